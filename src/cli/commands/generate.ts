@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+
+export function generateCommand(program: Command): void {
+  program.command('generate');
+}

@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+
+export function regionCommand(program: Command): void {
+  program.command('region');
+}

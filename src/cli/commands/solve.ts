@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+
+export function solveCommand(program: Command): void {
+  program.command('solve');
+}

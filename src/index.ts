@@ -1,0 +1,5 @@
+export { BackendError, InputError } from './problem/errors.js';
+export type { Algorithm, BackendChoice, BackendName, Effort, Goal, Init } from './problem/settings.js';
+export type { Result, RunInfo, Settings } from './problem/settings.js';
+export type { ArrayInput, BudgetMode, Problem, Solution, Status, Tensor } from './problem/types.js';
+export type { ChunkSink, Improvement, Progress, SolveOptions, Solver, SolverOptions } from './solver/options.js';

@@ -1,0 +1,76 @@
+import { type Arena, heap } from './arena.js';
+import { expand, valuesOf } from './arrays.js';
+import type { ShapedProblem } from './shape.js';
+import type { Batch, FloatArray } from './types.js';
+import { fromDb } from './units.js';
+
+/** A copy of `gain` with the crosstalk inside each vectoring group cancelled. */
+function cancelCrosstalk(problem: ShapedProblem, gain: FloatArray, group: Float64Array, arena: Arena): Float64Array {
+  const { scenarios, tones, users } = problem;
+  const remainder = fromDb(-problem.cancellationDb);
+  const cancelled = arena.float64(gain.length);
+  cancelled.set(gain);
+  for (let b = 0; b < scenarios; b++) {
+    for (let n = 0; n < users; n++) {
+      for (let m = 0; m < users; m++) {
+        if (m === n || !(group[b * users + n] > 0) || group[b * users + n] !== group[b * users + m]) continue;
+        for (let k = 0; k < tones; k++) cancelled[((b * tones + k) * users + n) * users + m] *= remainder;
+      }
+    }
+  }
+  return cancelled;
+}
+
+/** Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. */
+export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
+  const { first, scenarios, tones, users, arrays, maxBitsPerTone } = problem;
+  const perTone = [scenarios, tones, users];
+  const perUser = [scenarios, users];
+  const gain = valuesOf(arrays.gain, arena);
+  const mask = expand(arrays.mask, perTone, arena);
+  const budget = expand(arrays.budget, perUser, arena);
+  const fixed = expand(arrays.fixed, perUser, arena);
+  for (let i = 0; i < fixed.length; i++) {
+    if (!fixed[i]) continue;
+    const start = Math.floor(i / users) * tones * users + (i % users);
+    budget[i] = 0;
+    for (let k = 0; k < tones; k++) budget[i] += mask[start + k * users];
+  }
+  return {
+    first,
+    scenarios,
+    tones,
+    users,
+    gain: problem.cancellationDb
+      ? cancelCrosstalk(problem, gain, expand(arrays.vectoringGroup, perUser, arena), arena)
+      : gain,
+    noise: expand(arrays.noise, perTone, arena),
+    mask,
+    budget,
+    weight: expand(arrays.weight, perUser, arena),
+    minBits: expand(arrays.minBits, perUser, arena),
+    fixed,
+    gap: fromDb(problem.gapDb),
+    maxBitsPerTone,
+  };
+}
+
+/** Scenario `b` of a batch as a batch of one, without copying. */
+export function scenarioOf(batch: Batch, b: number): Batch {
+  const part = <T extends FloatArray>(array: T): T => {
+    const length = array.length / batch.scenarios;
+    return array.subarray(b * length, (b + 1) * length) as T;
+  };
+  return {
+    ...batch,
+    first: batch.first + b,
+    scenarios: 1,
+    gain: part(batch.gain),
+    noise: part(batch.noise),
+    mask: part(batch.mask),
+    budget: part(batch.budget),
+    weight: part(batch.weight),
+    minBits: part(batch.minBits),
+    fixed: part(batch.fixed),
+  };
+}

@@ -1,0 +1,14 @@
+/** The input or the usage is at fault. The message names the place and the cure; the command exits with 2. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+/** A backend is missing or has failed. The command exits with 1. */
+export class BackendError extends Error {
+  override readonly name = 'BackendError';
+}
+
+/** The text of anything thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

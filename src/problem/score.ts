@@ -1,0 +1,40 @@
+import type { Batch } from './types.js';
+
+/** Each user's signal to interference and noise ratio on each tone, divided by the gap, [B,K,N]. */
+export function sinr(batch: Batch, power: Float64Array): Float64Array {
+  const { users, gain, noise, gap } = batch;
+  const ratio = new Float64Array(power.length);
+  for (let i = 0; i < power.length; i++) {
+    const n = i % users;
+    let interference = noise[i];
+    for (let m = 0; m < users; m++) if (m !== n) interference += gain[i * users + m] * power[i - n + m];
+    ratio[i] = (gain[i * users + n] * power[i]) / (gap * interference);
+  }
+  return ratio;
+}
+
+/** The bits that each user loads on each tone, [B,K,N]: the paper's equation (2), up to the cap. */
+export function bitLoading(batch: Batch, power: Float64Array): Float64Array {
+  return sinr(batch, power).map((ratio) => Math.min(Math.log1p(ratio) / Math.LN2, batch.maxBitsPerTone));
+}
+
+/** Sums a [B,K,N] array over its tones, to [B,N]. */
+export function sumOverTones({ scenarios, tones, users }: Batch, values: Float64Array): Float64Array {
+  const sums = new Float64Array(scenarios * users);
+  for (let b = 0, i = 0; b < scenarios; b++) {
+    for (let k = 0; k < tones; k++) for (let n = 0; n < users; n++) sums[b * users + n] += values[i++];
+  }
+  return sums;
+}
+
+/** Bits per symbol of each user, [B,N]. */
+export function userBits(batch: Batch, power: Float64Array): Float64Array {
+  return sumOverTones(batch, bitLoading(batch, power));
+}
+
+/** The weighted sum of each scenario's bits, [B]. */
+export function objectives({ scenarios, users, weight }: Batch, bits: Float64Array): Float64Array {
+  const sums = new Float64Array(scenarios);
+  for (let b = 0, i = 0; b < scenarios; b++) for (let n = 0; n < users; n++, i++) sums[b] += weight[i] * bits[i];
+  return sums;
+}

@@ -1,0 +1,136 @@
+import { InputError } from './errors.js';
+import type { BudgetMode, Solution } from './types.js';
+
+export const ALGORITHMS = [
+  'fipdb',
+  'fipdb-paper',
+  'ipdb',
+  'flat',
+  'iwf',
+  'dsb',
+  'scale',
+  'wmmse',
+  'isb',
+  'osb',
+] as const;
+export const EFFORTS = ['fast', 'normal', 'thorough'] as const;
+export const BUDGET_MODES = ['at-most', 'exact'] as const;
+export const GOALS = ['weighted-sum', 'max-min'] as const;
+export const INITS = ['equal', 'random'] as const;
+export const BACKENDS = ['auto', 'webgpu', 'simd', 'reference'] as const;
+
+export type Algorithm = (typeof ALGORITHMS)[number];
+export type Effort = (typeof EFFORTS)[number];
+export type Goal = (typeof GOALS)[number];
+export type Init = (typeof INITS)[number];
+export type BackendChoice = (typeof BACKENDS)[number];
+export type BackendName = Exclude<BackendChoice, 'auto'>;
+
+/** Everything besides the problem and the backend that decides an answer. */
+export interface Settings {
+  /** Default `fipdb`. The others run on the CPU in float64. */
+  algorithm: Algorithm;
+  /** How much time `fipdb` trades for rate. Default `normal`. */
+  effort: Effort;
+  /** Whether a user may leave part of its budget unspent. Default `at-most`. */
+  budgetMode: BudgetMode;
+  /** What to maximise: the weighted sum of rates, or the lowest rate. Default `weighted-sum`. */
+  goal: Goal;
+  /** Seeds the schedule and the starts. Default 1. */
+  seed: number;
+  /** Convex approximations in each step of `fipdb`. Default 1. */
+  approximations: number;
+  /** The most rounds, or iterations of another algorithm, for a scenario. Default null: the algorithm decides. */
+  maxRounds: number | null;
+  /** The relative gain below which a scenario has converged. Default null: the algorithm decides. */
+  tolerance: number | null;
+  /** Ends by loading a whole number of bits on every tone. Default false. */
+  wholeBits: boolean;
+  /** Marks a scenario with bad values `invalid` and solves the rest. Default false. */
+  skipInvalid: boolean;
+  /** The grid of `ipdb`'s line search. Default 1. */
+  granularityDb: number;
+  /** The starting powers of `fipdb-paper` and `ipdb`. Default `equal`. */
+  init: Init;
+  /** Whether `fipdb-paper` and `ipdb` level spikes and dips every 5 iterations. Default true. */
+  equalize: boolean;
+}
+
+/** How a solve was run. */
+export interface RunInfo {
+  settings: Settings;
+  backend: BackendName;
+  /** What the backend ran on, in words: an adapter's name, or a number of threads. */
+  device: string;
+  /** Wall-clock time. */
+  seconds: number;
+  /** What was wrong with each `invalid` scenario. */
+  faults: string[];
+}
+
+export interface Result extends Solution, RunInfo {}
+
+export const DEFAULT_SETTINGS: Readonly<Settings> = {
+  algorithm: 'fipdb',
+  effort: 'normal',
+  budgetMode: 'at-most',
+  goal: 'weighted-sum',
+  seed: 1,
+  approximations: 1,
+  maxRounds: null,
+  tolerance: null,
+  wholeBits: false,
+  skipInvalid: false,
+  granularityDb: 1,
+  init: 'equal',
+  equalize: true,
+};
+
+/** A test of an option's value, and what to give instead. */
+export type Requirement = [isValid: (value: unknown) => boolean, cure: string];
+
+export function oneOf(choices: readonly unknown[]): Requirement {
+  return [(value) => choices.includes(value), `one of ${choices.join(', ')}`];
+}
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Requirement {
+  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+  return [
+    (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
+    `a whole number ${range}`,
+  ];
+}
+
+export function numberFrom(least: number): Requirement {
+  return [(value) => typeof value === 'number' && value >= least, `a number of ${least} or more`];
+}
+
+/** Throws unless an option is absent or meets its requirement. */
+export function checkOption(name: string, value: unknown, [isValid, cure]: Requirement): void {
+  if (value === undefined || value === null || isValid(value)) return;
+  throw new InputError(`${name} is ${typeof value === 'string' ? `"${value}"` : String(value)}. Give ${cure}.`);
+}
+
+const REQUIREMENTS: Record<keyof Settings, Requirement> = {
+  algorithm: oneOf(ALGORITHMS),
+  effort: oneOf(EFFORTS),
+  budgetMode: oneOf(BUDGET_MODES),
+  goal: oneOf(GOALS),
+  seed: wholeNumber(0),
+  approximations: wholeNumber(1, 16),
+  maxRounds: wholeNumber(0),
+  tolerance: numberFrom(0),
+  wholeBits: oneOf([true, false]),
+  skipInvalid: oneOf([true, false]),
+  granularityDb: numberFrom(0.01),
+  init: oneOf(INITS),
+  equalize: oneOf([true, false]),
+};
+
+/** Picks the settings out of a caller's options, checks them, and fills in the defaults. */
+export function resolveSettings(options: Partial<Settings>): Settings {
+  const names = Object.keys(REQUIREMENTS) as (keyof Settings)[];
+  for (const name of names) checkOption(name, options[name], REQUIREMENTS[name]);
+  const chosen = names.map((name) => [name, options[name] ?? DEFAULT_SETTINGS[name]]);
+  return Object.fromEntries(chosen) as Settings;
+}

@@ -1,0 +1,95 @@
+export type FloatArray = Float32Array | Float64Array;
+
+/** Numbers in C order (the last axis varies fastest), as NumPy keeps them. */
+export interface Tensor {
+  shape: readonly number[];
+  data: ArrayLike<number>;
+}
+
+/** Little-endian floats in C order that stay in an open file, and are read a chunk at a time. Node only. */
+export interface FileArray {
+  shape: readonly number[];
+  precision: 'float32' | 'float64';
+  fd: number;
+  byteOffset: number;
+}
+
+export type NestedArray = ArrayLike<number> | readonly NestedArray[];
+export type ArrayInput = number | NestedArray | Tensor | FileArray;
+
+/** One scenario or a batch of B scenarios, each of K tones and N users. Arrays broadcast as in NumPy. */
+export interface Problem {
+  /** Linear power gain, [B,K,N,N], [K,N,N] or [N,N], indexed [..., receiver, transmitter]. */
+  gain: ArrayInput;
+  /** Watts per tone, [B,K,N]. */
+  noise: ArrayInput;
+  /** Watts per user, [B,N]. */
+  budget: ArrayInput;
+  /** Watts per tone, [B,K,N]. Default Infinity. */
+  mask?: ArrayInput;
+  /** [B,N]. Default 1. */
+  weight?: ArrayInput;
+  /** The SNR gap. Default 0. */
+  gapDb?: number;
+  /** The least bits per symbol that each user must get, [B,N]. Default 0. */
+  minBits?: ArrayInput;
+  /** The most bits that a modem loads on one tone. Default Infinity. */
+  maxBitsPerTone?: number;
+  /** 1 for a user that is not controlled: it sends exactly its mask, whatever its budget. [B,N]. Default 0. */
+  fixed?: ArrayInput;
+  /** Users with the same positive number are vectored together, [B,N]. Default 0, no group. */
+  vectoringGroup?: ArrayInput;
+  /** How far crosstalk falls inside a vectoring group. */
+  cancellationDb?: number;
+  /** A name for each user, for tables and plots. */
+  names?: readonly string[];
+  /** The frequency of each tone, for plots. */
+  frequencyHz?: ArrayLike<number>;
+  /** The width of a tone, which turns watts per tone into a spectral density. */
+  toneSpacingHz?: number;
+  /** Symbols per second, which turns bits per symbol into a rate. */
+  symbolRateHz?: number;
+}
+
+export interface Shape {
+  scenarios: number;
+  tones: number;
+  users: number;
+}
+
+/** Consecutive scenarios of a problem with every array at its full shape and vectoring applied. Read-only. */
+export interface Batch extends Shape {
+  /** Where these scenarios begin in the whole problem, for messages. */
+  first: number;
+  gain: FloatArray;
+  noise: Float64Array;
+  mask: Float64Array;
+  /** A fixed user's budget is the sum of its mask. */
+  budget: Float64Array;
+  weight: Float64Array;
+  minBits: Float64Array;
+  fixed: Float64Array;
+  /** Linear. */
+  gap: number;
+  maxBitsPerTone: number;
+}
+
+export type BudgetMode = 'at-most' | 'exact';
+
+/** Why the solver stopped on a scenario. Every status but `invalid` comes with feasible powers. */
+export type Status = 'converged' | 'round-limit' | 'deadline' | 'aborted' | 'targets-missed' | 'invalid';
+
+/** What was found for consecutive scenarios. Arrays are flat, in C order. */
+export interface Solution extends Shape {
+  /** Watts, [B,K,N]. */
+  power: Float64Array;
+  /** Bits per symbol, [B,N]. */
+  bits: Float64Array;
+  /** The weighted sum of `bits`, [B]. */
+  objective: Float64Array;
+  status: Status[];
+  /** Rounds run on each scenario, or a rival algorithm's iterations, [B]. */
+  rounds: Uint32Array;
+  /** Bits per symbol by which each user misses its `minBits`, [B,N]. */
+  shortfall: Float64Array;
+}

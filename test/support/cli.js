@@ -1,0 +1,32 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+export const cli = join(root, 'dist/cli.js');
+
+/** Reference material that only the suites in test/data may use. */
+export const shared = process.env.FIPDB_SHARED ?? join(root, '../shared');
+
+/** Runs the built command, and returns its status, stdout and stderr. */
+export function fipdb(args, options = {}) {
+  return spawnSync(process.execPath, [cli, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
+}
+
+/** Runs Python source with NumPy and SciPy at hand, and returns what it printed. Not for `npm test`. */
+export function python(source, args = []) {
+  const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', PYTHONPATH: join(shared, 'yardstick') };
+  const run = spawnSync(process.env.PYTHON ?? 'python3', ['-c', source, ...args], { encoding: 'utf8', env });
+  if (run.status !== 0) throw new Error(`Python failed: ${run.error ?? run.stderr}`);
+  return run.stdout;
+}
+
+/** An empty folder that is removed when the current test ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'fipdb-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { configDefaults, defineConfig } from 'vitest/config';
+
+/** Loads shaders and WebAssembly as the build's esbuild loaders do. */
+const assets = {
+  name: 'assets',
+  enforce: 'pre',
+  load(id) {
+    if (id.endsWith('.wgsl')) return `export default ${JSON.stringify(readFileSync(id, 'utf8'))}`;
+    if (id.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(id, 'base64')}', 'base64')`;
+    return null;
+  },
+};
+
+const separate = ['slow', 'data', 'browser', 'package'];
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+
+export default defineConfig({
+  plugins: [assets],
+  test: {
+    // Dawn does not survive in worker threads.
+    pool: 'forks',
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    projects: [
+      project('unit', {
+        include: ['test/**/*.test.js'],
+        exclude: [...configDefaults.exclude, ...separate.map((name) => `test/${name}/**`)],
+      }),
+      project('webgpu', { include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'] }),
+      ...separate.map((name) =>
+        project(name, { include: [`test/${name}/**/*.test.js`], testTimeout: 900_000, hookTimeout: 900_000 }),
+      ),
+    ],
+  },
+});
