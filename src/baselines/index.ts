@@ -1,0 +1,72 @@
+// The paper's sequential algorithms and their rivals. Each solves one scenario, on the calling thread, in float64.
+import { InputError } from '../problem/errors.js';
+import { flatPower, project } from '../problem/feasible.js';
+import { seededRandom } from '../problem/random.js';
+import type { Algorithm, Settings } from '../problem/settings.js';
+import type { ShapedProblem } from '../problem/shape.js';
+import type { Stop } from '../problem/stop.js';
+import type { Batch } from '../problem/types.js';
+import type { Baseline } from './baseline.js';
+import { dsb } from './dsb.js';
+import { fipdbPaper } from './fipdb-paper.js';
+import { ipdb } from './ipdb.js';
+import { isb } from './isb.js';
+import { iwf } from './iwf.js';
+import { fromWatts, normalise, toWatts } from './model.js';
+import { osb, OSB_MAX_USERS } from './osb.js';
+import { iterateFrom, type Outcome } from './run.js';
+import { scale } from './scale.js';
+import { wmmse } from './wmmse.js';
+
+const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
+  'fipdb-paper': fipdbPaper,
+  ipdb,
+  iwf,
+  dsb,
+  scale,
+  wmmse,
+  isb,
+  osb,
+};
+
+export interface BaselineRun {
+  settings: Settings;
+  /** Feasible watts, [K,N]. */
+  start?: Float64Array;
+  stop: Stop;
+}
+
+/** Throws if the chosen algorithm cannot take this problem. It reads no array. */
+export function checkBaseline({ users }: ShapedProblem, { algorithm, goal }: Settings): void {
+  if (goal === 'max-min' && algorithm !== 'fipdb') {
+    throw new InputError(
+      `${algorithm} cannot pursue the goal max-min. Use the algorithm fipdb, or the goal weighted-sum.`,
+    );
+  }
+  if (algorithm === 'osb' && users > OSB_MAX_USERS) {
+    throw new InputError(
+      `osb takes up to ${OSB_MAX_USERS} users, and this problem has ${users}. It tries every combination of the users' powers ` +
+        'on each tone, so its time grows exponentially with their number. Use isb or fipdb.',
+    );
+  }
+}
+
+function defaultStart(scenario: Batch, { algorithm, init, seed, budgetMode }: Settings): Float64Array {
+  const flat = flatPower(scenario, budgetMode);
+  if (init === 'equal' || (algorithm !== 'fipdb-paper' && algorithm !== 'ipdb')) return flat;
+  const random = seededRandom(seed);
+  const scattered = flat.map((watts) => 2 * watts * random());
+  return project(scenario, scattered, budgetMode);
+}
+
+/** Solves a validated batch of one with any algorithm but `fipdb`. The powers, in watts, are feasible. */
+export async function runBaseline(scenario: Batch, { settings, start, stop }: BaselineRun): Promise<Outcome> {
+  const { algorithm, budgetMode } = settings;
+  if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
+  const baseline = ITERATIVE[algorithm];
+  if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
+  const model = normalise(scenario);
+  const first = fromWatts(model, start ?? defaultStart(scenario, settings));
+  const outcome = await iterateFrom(baseline, model, first, settings, stop);
+  return { ...outcome, power: project(scenario, toWatts(model, outcome.power), budgetMode) };
+}
