@@ -1,0 +1,47 @@
+import type { z } from 'zod';
+import { InputError } from '../problem/errors.js';
+import type { Binder, Measurement } from './binder.js';
+import { type BinderTemplate, drawBinder } from './template.js';
+import { binderKeys, binderTemplate } from './yaml/binder-schema.js';
+import { version } from './yaml/common-schema.js';
+import { readWith, readYaml, type YamlFile } from './yaml/document.js';
+import { mapping } from './yaml/fields.js';
+import { findName } from './yaml/names.js';
+import { constantField, STUDY_HINT } from './yaml/varying-fields.js';
+
+export interface BinderFileOptions {
+  /** Names the file in errors. */
+  fileName?: string;
+  /** Returns the text of a measurement, given its path as the file has it. */
+  readFile?: (path: string) => string;
+}
+
+const STUDY_KEYS = ['scenarios', 'algorithms', 'solver', 'sweep', 'wireless', 'links'];
+
+export function measurementReader(readFile: BinderFileOptions['readFile']): (path: string) => Measurement {
+  return (path) => {
+    if (!readFile) throw new InputError(`${path} cannot be read from here. Solve this file with the fipdb command.`);
+    throw new InputError('pending');
+  };
+}
+
+export function binderSchema(readFile?: BinderFileOptions['readFile']): z.ZodType<BinderTemplate> {
+  const keys = binderKeys({ varying: constantField, readMeasurement: measurementReader(readFile) });
+  return mapping(keys).transform(binderTemplate);
+}
+
+/** Parses a binder or study file. Its version is checked first, as a newer one may have keys unknown here. */
+export function readVersionedYaml(text: string, fileName: string): YamlFile {
+  const file = readYaml(text, fileName);
+  const key = Object.keys(file.value).find((written) => findName(written, ['version']));
+  if (key) readWith(mapping({ version }), { ...file, value: { version: file.value[key] } });
+  return file;
+}
+
+/** Reads the text of a YAML binder file. */
+export function parseBinder(text: string, { fileName = 'The binder file', readFile }: BinderFileOptions = {}): Binder {
+  const file = readVersionedYaml(text, fileName);
+  const studyKey = Object.keys(file.value).find((key) => findName(key, STUDY_KEYS));
+  if (studyKey) throw file.errorAt([studyKey], `this key makes it a study file. ${STUDY_HINT}`);
+  return drawBinder(readWith(binderSchema(readFile), file), 0);
+}

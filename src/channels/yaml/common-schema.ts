@@ -1,0 +1,85 @@
+// The keys that DSL and wireless files share.
+import type { z } from 'zod';
+import { InputError } from '../../problem/errors.js';
+import type { Varying } from '../distribution.js';
+import { PLAIN } from '../quantities.js';
+import type { Entry } from '../template.js';
+import { MAX_USERS, type User } from '../users.js';
+import {
+  decibels,
+  FREQUENCY,
+  LENGTH,
+  limit,
+  list,
+  optional,
+  POWER,
+  quantity,
+  RATE,
+  readMeasure,
+  reject,
+  scalar,
+  text,
+  WEIGHT,
+  wholeNumbers,
+} from './fields.js';
+import type { VaryingField } from './varying-fields.js';
+
+const FILE_VERSION = 1;
+
+function readVersion(written: string): number {
+  const version = readMeasure(written, wholeNumbers(1));
+  if (version > FILE_VERSION) throw new InputError(`this fipdb reads version ${FILE_VERSION} only. Upgrade fipdb.`);
+  return version;
+}
+
+export const version = scalar(readVersion, { type: 'integer' });
+export const toneSpacing = quantity({ ...FREQUENCY, least: 1 });
+
+export const FILE_KEYS = {
+  version: optional(version, `The version of this file's format. Default ${FILE_VERSION}.`),
+  name: optional(text, 'A title for reports.'),
+  seed: optional(quantity(wholeNumbers(0)), 'Seeds all that is drawn at random. Default 1.'),
+  gap: optional(quantity(decibels(-100, 100)), 'The SNR gap. Default 12.9 dB for DSL, and 0 dB for wireless links.'),
+  'max-bits-per-tone': optional(
+    limit({ units: PLAIN, least: 1, most: 64 }),
+    "The most bits on one tone, or off. Default: the profile's cap, and none for wireless links.",
+  ),
+};
+
+type Optional<Output> = z.ZodOptional<z.ZodType<Output>>;
+
+interface UserKeys {
+  name: Optional<string>;
+  count: Optional<Varying>;
+  length: z.ZodType<Varying>;
+  weight: Optional<Varying>;
+  'min-rate': Optional<Varying>;
+  budget: Optional<Varying>;
+}
+
+export function userKeys(varying: VaryingField): Pick<UserKeys, keyof UserKeys> {
+  return {
+    name: optional(text, 'Its name in tables and plots.'),
+    count: optional(varying(wholeNumbers(0, MAX_USERS)), 'How many there are of this kind. Default 1.'),
+    length: varying(LENGTH).describe('From transmitter to receiver, in m, km, ft or kft.'),
+    weight: optional(varying(WEIGHT), 'Its weight in the sum of rates. Default 1.'),
+    'min-rate': optional(varying(RATE), 'The rate that it must get, such as 2 Mbit/s.'),
+    budget: optional(varying(POWER), "Its total power, in dBm or mW. Default: the file's."),
+  };
+}
+
+export function userEntry(keys: z.output<z.ZodObject<ReturnType<typeof userKeys>>>): Entry<User> {
+  const { name, count, length, weight, budget } = keys;
+  return { name, count, lengthM: length, weight, minRateBitPerS: keys['min-rate'], budgetDbm: budget };
+}
+
+/** A list of lines or links, which must name each once and never be empty. */
+export function entries<Item extends { name?: string; count?: Varying }>(item: z.ZodType<Item>): z.ZodType<Item[]> {
+  return list(item).transform((items, context) => {
+    const repeated = items.findIndex(({ name }, i) => name && items.findIndex((other) => other.name === name) < i);
+    if (repeated >= 0) return reject(context, 'an earlier entry has this name. Give each its own.', repeated, 'name');
+    const fewest = items.reduce((sum, { count = 1 }) => sum + (typeof count === 'number' ? count : count.min), 0);
+    if (fewest >= 1 && fewest <= MAX_USERS) return items;
+    return reject(context, `the counts can add up to ${fewest}. Keep their sum from 1 to ${MAX_USERS}.`);
+  });
+}

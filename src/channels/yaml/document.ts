@@ -1,0 +1,129 @@
+import { type Document, isAlias, isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
+import type { z } from 'zod';
+import { InputError, messageOf } from '../../problem/errors.js';
+import { plainName } from './names.js';
+
+const MAX_CHARACTERS = 2 ** 18;
+const MAX_DEPTH = 32;
+/** One word and then a number, or at most one more word. */
+const SETTING = /^\S+(\s+[+-]?\d.*|\s+\S+)?\s*$/;
+
+export type Path = readonly PropertyKey[];
+
+/** A parsed file that remembers where each of its values stood. */
+export interface YamlFile {
+  /** Mappings, lists and strings. Numbers stay as they were typed, for the schema to read. */
+  value: Record<string, unknown>;
+  /** An error that names the file, the line and the key. */
+  errorAt(path: Path, message: string): InputError;
+}
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Where a path leads in the text, or as far as it can be followed. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pairs = isMap(node) ? node.items : [];
+    const pair = pairs.find(({ key }) => plainName(String(key)) === plainName(String(step)));
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const place = pair?.key ?? node;
+    if (!isNode(place)) break;
+    offset = place.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+function formatPath(path: Path): string {
+  return path.map((step, i) => (typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${String(step)}`)).join('');
+}
+
+/** Turns a title into a comment: a first line with no colon, unless it may be a setting that lacks one. */
+function withoutTitle(text: string): string {
+  return text.replace(/^(\s*)(\p{Lu}[^:\n]*\n)/u, (line, blank: string, title: string) =>
+    SETTING.test(title) ? line : `${blank}# ${title}`,
+  );
+}
+
+/** The YAML parser takes long to give up on deep nesting. */
+function nestsTooDeeply(text: string): boolean {
+  let depth = 0;
+  for (const [bracket] of text.replace(/#.*/g, '').matchAll(/[[\]{}]/g)) {
+    depth = Math.max(0, depth + ('[{'.includes(bracket) ? 1 : -1));
+    if (depth > MAX_DEPTH) return true;
+  }
+  return new RegExp(`^ *([-?:] +){${MAX_DEPTH}}`, 'm').test(text);
+}
+
+/** Parses a file whose top level is a mapping. */
+export function readYaml(text: string, fileName: string): YamlFile {
+  if (text.length > MAX_CHARACTERS || nestsTooDeeply(text)) {
+    const limits = `${MAX_CHARACTERS} characters or ${MAX_DEPTH} levels of nesting`;
+    throw new InputError(`${fileName} has over ${limits}. Describe lines that are alike with count.`);
+  }
+  const lineCounter = new LineCounter();
+  const source = withoutTitle(
+    text
+      .replace(/^\uFEFF/, '')
+      .replace(/\r\n?/g, '\n')
+      .replaceAll('\u00a0', ' '),
+  );
+  const document = parseDocument(source, {
+    lineCounter,
+    schema: 'failsafe',
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
+  const errorAtOffset = (offset: number, message: string): InputError =>
+    new InputError(`${fileName}, line ${Math.max(1, lineCounter.linePos(offset).line)}: ${message}`);
+  const [error] = document.errors;
+  if (error) throw errorAtOffset(error.pos[0], `this is not valid YAML. ${error.message}.`);
+  let value: unknown;
+  try {
+    // The round trip through JSON refuses an alias that contains itself.
+    value = JSON.parse(JSON.stringify(document.toJS({ maxAliasCount: 10_000 })));
+  } catch (error) {
+    throw new InputError(`${fileName} has an alias that cannot be followed. ${messageOf(error).split('\n')[0]}.`);
+  }
+  if (!isMapping(value)) throw errorAtOffset(0, 'there are no settings. Give keys such as profile and lines.');
+  return {
+    value,
+    errorAt: (path, message) =>
+      errorAtOffset(offsetOf(document, path), `${formatPath(path) || 'the file'}: ${message}`),
+  };
+}
+
+type Issue = z.core.$ZodIssue;
+
+const KINDS: Record<string, string> = {
+  string: 'a value',
+  object: 'a mapping of keys',
+  array: 'a list',
+  tuple: 'a list',
+};
+
+/** In a union, the branch of the value's own kind (text, list or mapping) knows best what is wrong. */
+function explain(issue: Issue): [Path, string] {
+  const issues = issue.code === 'invalid_union' ? issue.errors.map(([first]) => first) : [issue];
+  const wrongKind = issues
+    .filter((each) => each.code === 'invalid_type')
+    .filter((each) => each === issue || each.path.length === 0);
+  const telling = issues.find((each) => !(wrongKind as Issue[]).includes(each));
+  if (telling === issue) return [issue.path, issue.message];
+  if (telling === undefined)
+    return [issue.path, `this must be ${wrongKind.map(({ expected }) => KINDS[expected]).join(' or ')}.`];
+  const [rest, message] = explain(telling);
+  return [[...issue.path, ...rest], message];
+}
+
+/** What a schema makes of a file, or an error at its first fault. */
+export function readWith<Output>(schema: z.ZodType<Output>, file: YamlFile): Output {
+  const result = schema.safeParse(file.value);
+  if (result.success) return result.data;
+  throw file.errorAt(...explain(result.error.issues[0]));
+}
