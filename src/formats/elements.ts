@@ -1,0 +1,57 @@
+import type { FloatArray } from '../problem/types.js';
+import { viewOf } from './source.js';
+
+type Getter = (view: DataView, at: number, isLittleEndian: boolean) => number;
+
+function halfToNumber(bits: number): number {
+  const sign = bits & 0x8000 ? -1 : 1;
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  if (exponent === 31) return fraction ? NaN : sign * Infinity;
+  return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
+}
+
+/** The types of number that binary files hold: the bytes of one, and how to read it. */
+const ELEMENTS = {
+  int8: [1, (view, at) => view.getInt8(at)],
+  uint8: [1, (view, at) => view.getUint8(at)],
+  int16: [2, (view, at, little) => view.getInt16(at, little)],
+  uint16: [2, (view, at, little) => view.getUint16(at, little)],
+  int32: [4, (view, at, little) => view.getInt32(at, little)],
+  uint32: [4, (view, at, little) => view.getUint32(at, little)],
+  int64: [8, (view, at, little) => Number(view.getBigInt64(at, little))],
+  uint64: [8, (view, at, little) => Number(view.getBigUint64(at, little))],
+  float16: [2, (view, at, little) => halfToNumber(view.getUint16(at, little))],
+  float32: [4, (view, at, little) => view.getFloat32(at, little)],
+  float64: [8, (view, at, little) => view.getFloat64(at, little)],
+} satisfies Record<string, [number, Getter]>;
+
+export type ElementType = keyof typeof ELEMENTS;
+
+export function isElementType(name: string): name is ElementType {
+  return Object.hasOwn(ELEMENTS, name);
+}
+
+export function elementBytes(type: ElementType): number {
+  return ELEMENTS[type][0];
+}
+
+/** The bytes that one element takes once it is decoded. */
+export function decodedBytes(type: ElementType): number {
+  return type === 'float32' ? 4 : 8;
+}
+
+/** Turns packed numbers into floats. Aligned little-endian floats are not copied. */
+export function decodeElements(bytes: Uint8Array, type: ElementType, isLittleEndian: boolean): FloatArray {
+  const [size, get]: [number, Getter] = ELEMENTS[type];
+  const count = Math.floor(bytes.length / size);
+  const Floats = type === 'float32' ? Float32Array : Float64Array;
+  if (isLittleEndian && (type === 'float32' || type === 'float64')) {
+    const aligned = bytes.byteOffset % size ? new Uint8Array(bytes) : bytes;
+    return new Floats(aligned.buffer as ArrayBuffer, aligned.byteOffset, count);
+  }
+  const view = viewOf(bytes);
+  const values = new Floats(count);
+  for (let i = 0; i < count; i++) values[i] = get(view, i * size, isLittleEndian);
+  return values;
+}

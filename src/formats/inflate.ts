@@ -1,0 +1,50 @@
+import { InputError } from '../problem/errors.js';
+import { LIMITS } from './limits.js';
+import { bytesSource, checkRange, damaged, type Source, type Zlib } from './source.js';
+
+/** Deflate cannot unpack to more than this many times its size. */
+const MOST_RATIO = 1032;
+/** Enough of a stream to hold the header of any ordinary array. */
+const HEAD_BYTES = 1024;
+
+function inflate(name: string, packed: Uint8Array, most: number, zlib: Zlib): Uint8Array {
+  try {
+    return zlib.inflate(packed, Math.max(1, most));
+  } catch {
+    throw damaged(`${name} does not unpack`);
+  }
+}
+
+/** The first bytes of a deflated stream, at little cost whatever its size. */
+export function inflateHead(name: string, packed: Source, zlib: Zlib): Uint8Array {
+  return inflate(name, packed.read(0, Math.min(packed.size, HEAD_BYTES)), HEAD_BYTES * MOST_RATIO, zlib);
+}
+
+/** The `size` bytes in a deflated stream. Reading a header unpacks only the head; `verify` sees the whole. */
+export function inflatedSource(
+  name: string,
+  packed: Source,
+  size: number,
+  zlib: Zlib,
+  verify: (bytes: Uint8Array) => void,
+): Source {
+  if (size > packed.size * MOST_RATIO) throw damaged(`${name} claims ${size} bytes, packed into only ${packed.size}`);
+  const unpack = (): Uint8Array => {
+    if (Math.max(size, packed.size) > LIMITS.arrayBytes) {
+      throw new InputError(`${name} unpacks to ${size} bytes, and the limit is 4 GiB. Save it with numpy.savez.`);
+    }
+    const bytes = inflate(name, packed.read(0, packed.size), size, zlib);
+    if (bytes.length !== size) throw damaged(`${name} unpacks to ${bytes.length} bytes of the ${size} it claims`);
+    verify(bytes);
+    return bytes;
+  };
+  let known = packed.size > HEAD_BYTES ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : new Uint8Array();
+  return {
+    size,
+    read(offset, length) {
+      checkRange(size, offset, length);
+      if (offset + length > known.length) known = unpack();
+      return bytesSource(known).read(offset, length);
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import { formatShape, sizeOf } from '../problem/arrays.js';
+import { InputError } from '../problem/errors.js';
+
+/** What a file may ask for. docs/formats.md states the same figures. */
+export const LIMITS = {
+  axes: 32,
+  scenarios: 1e9,
+  tones: 2 ** 22,
+  users: 2 ** 14,
+  /** Arrays, or members of an archive. */
+  variables: 10_000,
+  /** Levels of lists, objects, structs or groups. */
+  nesting: 32,
+  /** One array, once it is unpacked and converted. An array that stays in its file has no limit. */
+  arrayBytes: 2 ** 32 - 1,
+  textBytes: 2 ** 28,
+};
+
+export function checkLimit(what: string, count: number, most: number): void {
+  if (count > most) throw new InputError(`The file has ${count} ${what}, and the limit is ${most}.`);
+}
+
+export function checkNesting(depth: number): void {
+  if (depth > LIMITS.nesting)
+    throw new InputError(`The file nests more than ${LIMITS.nesting} levels deep, the limit.`);
+}
+
+/** Refuses an array that is too large to hold in memory. Call it before allocating. */
+export function checkArraySize(name: string, shape: readonly number[], bytesEach: number): void {
+  const bytes = sizeOf(shape) * bytesEach;
+  if (bytes <= LIMITS.arrayBytes) return;
+  throw new InputError(
+    `${name} ${formatShape(shape)} would take ${(bytes / 2 ** 30).toFixed(1)} GiB of memory, and the limit is 4 GiB. ` +
+      'Split the batch, or save linear gains as C-order floats with numpy.savez, which are read as they are needed.',
+  );
+}

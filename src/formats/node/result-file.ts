@@ -1,0 +1,80 @@
+import { extname } from 'node:path';
+import { InputError } from '../../problem/errors.js';
+import type { Result } from '../../problem/settings.js';
+import type { Shape } from '../../problem/types.js';
+import { csvResultWriter } from '../results/csv.js';
+import { jsonResultWriter } from '../results/json.js';
+import { matResultWriter } from '../results/mat.js';
+import type { ResultLabels, ResultWriter } from '../results/members.js';
+import { npzResultWriter } from '../results/npz.js';
+import { type AtomicFile, openAtomicFile } from './atomic-file.js';
+import { zlib } from './zlib.js';
+
+const BUFFERED_CHARACTERS = 2 ** 16;
+
+/** `write` fits `Solver.stream`. The file appears on `finish`. */
+export interface ResultFile extends ResultWriter {
+  /** Leaves an earlier file of that name as it was. Does nothing after `finish`. */
+  abandon(): void;
+}
+
+type CreateWriter = (file: AtomicFile, shape: Shape, labels: ResultLabels) => ResultWriter;
+
+function buffered(create: typeof csvResultWriter): CreateWriter {
+  return (file, shape, labels) => {
+    let waiting = '';
+    const print = (text: string): void => {
+      waiting += text;
+      if (waiting.length < BUFFERED_CHARACTERS) return;
+      file.write(waiting);
+      waiting = '';
+    };
+    const { write, finish } = create(print, shape, labels);
+    return {
+      write,
+      finish(run) {
+        finish(run);
+        file.write(waiting);
+      },
+    };
+  };
+}
+
+const WRITERS: Record<string, CreateWriter | undefined> = {
+  '.npz': (file, shape, labels) => npzResultWriter(file.write, shape, labels, zlib),
+  '.mat': (file, shape, labels) => matResultWriter(file.write, shape, labels),
+  '.csv': buffered(csvResultWriter),
+  '.json': buffered(jsonResultWriter),
+};
+
+/** Starts a result file in the format of its extension. A path that cannot be written fails here, before any solving. */
+export function openResultFile(path: string, shape: Shape, labels: ResultLabels = {}): ResultFile {
+  const create = WRITERS[extname(path).toLowerCase()];
+  if (!create) throw new InputError(`Cannot write a result as ${path}. End its name in .npz, .mat, .csv or .json.`);
+  const file = openAtomicFile(path);
+  try {
+    const { write, finish } = create(file, shape, labels);
+    return {
+      write,
+      finish(run) {
+        finish(run);
+        file.commit();
+      },
+      abandon: file.abandon,
+    };
+  } catch (error) {
+    file.abandon();
+    throw error;
+  }
+}
+
+/** Saves a result as .npz, .mat, .csv or .json. Given its problem, the file also has the names and the rates. */
+export async function writeResult(path: string, result: Result, problem?: ResultLabels): Promise<void> {
+  const file = openResultFile(path, result, problem);
+  try {
+    file.write(result, 0);
+    file.finish(result);
+  } finally {
+    file.abandon();
+  }
+}

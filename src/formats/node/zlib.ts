@@ -1,0 +1,14 @@
+import { constants, crc32, inflateRawSync } from 'node:zlib';
+import type { Zlib } from '../source.js';
+
+const MOST_CHUNK_BYTES = 2 ** 24;
+
+export const zlib: Zlib = {
+  crc32,
+  inflate: (packed, most) =>
+    inflateRawSync(packed, {
+      maxOutputLength: most,
+      finishFlush: constants.Z_SYNC_FLUSH,
+      chunkSize: Math.min(MOST_CHUNK_BYTES, 4 * packed.length + constants.Z_DEFAULT_CHUNK),
+    }),
+};

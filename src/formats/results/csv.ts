@@ -1,0 +1,28 @@
+import type { Shape } from '../../problem/types.js';
+import { csvCell } from '../csv-cell.js';
+import { rateMbps, type ResultLabels, type ResultWriter } from './members.js';
+
+/** One row for each scenario, tone and user. What belongs to a whole user or scenario repeats on each of its rows. */
+export function csvResultWriter(print: (text: string) => void, shape: Shape, labels: ResultLabels): ResultWriter {
+  const { tones, users } = shape;
+  const { frequencyHz, symbolRateHz } = labels;
+  const names = labels.names?.map(csvCell);
+  const row = (...cells: (string | number | undefined)[]): string => cells.filter((cell) => cell !== undefined).join();
+  const rateColumn = symbolRateHz === undefined ? undefined : 'user_rate_mbps';
+  print(row('scenario', 'tone', frequencyHz && 'frequency_hz', 'user', names && 'name', 'power_w', ''));
+  print(`${row('user_bits', rateColumn, 'objective', 'status')}\n`);
+  return {
+    write({ scenarios, power, bits, objective, status }, first) {
+      for (let b = 0, i = 0; b < scenarios; b++) {
+        const totals = Array.from(bits.subarray(b * users, (b + 1) * users), (sum) =>
+          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), objective[b], status[b]),
+        );
+        for (let k = 0; k < tones; k++) {
+          const place = row(first + b, k, frequencyHz?.[k]);
+          for (let n = 0; n < users; n++) print(`${row(place, n, names?.[n], power[i++], totals[n])}\n`);
+        }
+      }
+    },
+    finish() {},
+  };
+}

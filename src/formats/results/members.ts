@@ -1,0 +1,49 @@
+import type { RunInfo } from '../../problem/settings.js';
+import type { Problem, Shape, Solution } from '../../problem/types.js';
+import { FORMAT_VERSION } from '../version.js';
+
+/** What a result file takes from its problem. */
+export type ResultLabels = Pick<Problem, 'names' | 'frequencyHz' | 'symbolRateHz'>;
+
+/** Takes the solutions of consecutive scenarios in order, and then how they were found. */
+export interface ResultWriter {
+  write(solution: Solution, first: number): void;
+  finish(run: RunInfo): void;
+}
+
+/** An array whose first axis counts scenarios. */
+export interface NumericMember {
+  name: string;
+  type: 'float64' | 'uint32';
+  shape: number[];
+  of(solution: Solution): Float64Array | Uint32Array;
+}
+
+export function rateMbps(bits: number, symbolRateHz: number): number {
+  return (bits * symbolRateHz) / 1e6;
+}
+
+/** The numbers of a result file, `power` first. */
+export function numericMembers({ scenarios, tones, users }: Shape, { symbolRateHz }: ResultLabels): NumericMember[] {
+  const members: NumericMember[] = [
+    { name: 'power', type: 'float64', shape: [scenarios, tones, users], of: ({ power }) => power },
+    { name: 'bits', type: 'float64', shape: [scenarios, users], of: ({ bits }) => bits },
+    { name: 'objective', type: 'float64', shape: [scenarios], of: ({ objective }) => objective },
+    { name: 'rounds', type: 'uint32', shape: [scenarios], of: ({ rounds }) => rounds },
+    { name: 'shortfall', type: 'float64', shape: [scenarios, users], of: ({ shortfall }) => shortfall },
+  ];
+  if (symbolRateHz === undefined) return members;
+  const of = ({ bits }: Solution): Float64Array => bits.map((value) => rateMbps(value, symbolRateHz));
+  return [...members, { name: 'rate_mbps', type: 'float64', shape: [scenarios, users], of }];
+}
+
+/** What a result file says of the whole run. It holds no timing, so that equal runs give equal bytes. */
+export function runMembers(run: RunInfo, { names }: ResultLabels): Record<string, number | string | readonly string[]> {
+  return {
+    format_version: FORMAT_VERSION,
+    settings: JSON.stringify(run.settings),
+    backend: run.backend,
+    ...(names && { names }),
+    ...(run.faults.length > 0 && { faults: run.faults }),
+  };
+}

@@ -1,0 +1,60 @@
+import { formatShape, type ShapedArray } from '../../problem/arrays.js';
+import { InputError } from '../../problem/errors.js';
+import { resolveSettings, type Settings } from '../../problem/settings.js';
+import { arrayOf, plainName, type Variable } from '../variable.js';
+import { checkFormatVersion } from '../version.js';
+
+/** A result as a file has it. Only `power` is certain, since another program may have written the file. */
+export interface StoredResult {
+  /** Watts, in the shape that the file gives: [B,K,N] from fipdb. */
+  power: ShapedArray;
+  bits?: Float64Array;
+  objective?: Float64Array;
+  rounds?: Float64Array;
+  shortfall?: Float64Array;
+  status?: string[];
+  names?: string[];
+  settings?: Settings;
+  backend?: string;
+}
+
+function parseSettings(text: string): Settings {
+  try {
+    return resolveSettings(JSON.parse(text));
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError('settings is not a JSON object. Solve again.');
+  }
+}
+
+/** Finds a result among a file's variables. One array without a name is taken for the powers. */
+export function storedResult(variables: Variable[]): StoredResult {
+  checkFormatVersion(variables);
+  const find = (name: string): Variable | undefined => variables.find((each) => plainName(each.name) === name);
+  const numbers = (name: string): Float64Array | undefined => {
+    const variable = find(name);
+    return variable?.kind === 'real' ? new Float64Array(variable.read().data) : undefined;
+  };
+  const text = (name: string): string[] | undefined => {
+    const variable = find(name);
+    return variable?.kind === 'text' ? variable.read() : undefined;
+  };
+  const power = find('power') ?? find('');
+  if (power?.kind !== 'real') {
+    throw new InputError('The file has no array of real numbers named power. Give a result of fipdb solve.');
+  }
+  if (power.shape.length > 3) {
+    throw new InputError(`power has shape ${formatShape(power.shape)}. Give [scenarios,tones,users].`);
+  }
+  const settings = text('settings')?.[0];
+  return {
+    power: arrayOf(power),
+    bits: numbers('bits'),
+    objective: numbers('objective'),
+    rounds: numbers('rounds'),
+    shortfall: numbers('shortfall'),
+    status: text('status'),
+    names: text('names'),
+    settings: settings === undefined ? undefined : parseSettings(settings),
+    backend: text('backend')?.[0],
+  };
+}
