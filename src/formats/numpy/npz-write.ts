@@ -13,7 +13,7 @@ export interface NpzWriter {
   numbers(name: string, type: keyof typeof DESCRS, shape: readonly number[]): Append<FloatArray | Uint32Array>;
   /** Likewise for strings of at most `width` characters. */
   text(name: string, width: number, shape: readonly number[]): Append<readonly string[]>;
-  /** Adds something small, all at once. */
+  /** Adds a whole number or some text, all at once. */
   whole(name: string, value: number | string | readonly string[]): void;
   finish(): void;
 }
@@ -42,7 +42,7 @@ export function createNpzWriter(sink: Sink, zlib: Zlib): NpzWriter {
     return (strings) => append(toUtf32(strings, width));
   };
   const whole: NpzWriter['whole'] = (name, value) => {
-    if (typeof value === 'number') return numbers(name, 'float64', [])(Float64Array.of(value));
+    if (typeof value === 'number') return numbers(name, 'uint32', [])(Uint32Array.of(value));
     const strings = [value].flat();
     const width = strings.reduce((most, { length }) => Math.max(most, length), 1);
     text(name, width, typeof value === 'string' ? [] : [strings.length])(strings);
