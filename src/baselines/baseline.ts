@@ -7,7 +7,7 @@ export interface Search {
   settings: Settings;
   /** The current point, [K,N], which the algorithm changes in place. */
   power: Float64Array;
-  /** Puts forward one more feasible point as the answer. */
+  /** Puts forward one more point, to be projected onto the constraints, as the answer. */
   offer(candidate: Float64Array): void;
 }
 

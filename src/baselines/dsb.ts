@@ -1,6 +1,4 @@
 import { pricedBaseline } from './prices.js';
 
 /** Distributed spectrum balancing: water-filling, with the level lowered on each tone by the harm done there. */
-export const dsb = pricedBaseline((weight, _power, interference, cost) =>
-  cost > 0 ? weight / cost - interference : Infinity,
-);
+export const dsb = pricedBaseline((weight, _power, interference, cost) => weight / cost - interference);

@@ -12,7 +12,6 @@ import { fipdbPaper } from './fipdb-paper.js';
 import { ipdb } from './ipdb.js';
 import { isb } from './isb.js';
 import { iwf } from './iwf.js';
-import { fromWatts, normalise, toWatts } from './model.js';
 import { osb, OSB_MAX_USERS } from './osb.js';
 import { iterateFrom, type Outcome } from './run.js';
 import { scale } from './scale.js';
@@ -65,8 +64,5 @@ export async function runBaseline(scenario: Batch, { settings, start, stop }: Ba
   if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
   const baseline = ITERATIVE[algorithm];
   if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
-  const model = normalise(scenario);
-  const first = fromWatts(model, start ?? defaultStart(scenario, settings));
-  const outcome = await iterateFrom(baseline, model, first, settings, stop);
-  return { ...outcome, power: project(scenario, toWatts(model, outcome.power), budgetMode) };
+  return iterateFrom(baseline, scenario, start?.slice() ?? defaultStart(scenario, settings), settings, stop);
 }

@@ -1,34 +1,41 @@
 import type { Baseline } from './baseline.js';
-import { interferenceAt } from './model.js';
+import { interferenceAt, usefulPower } from './model.js';
 import { MultiplierSearch } from './multiplier.js';
-import { setCeiling } from './prices.js';
+
+/** Fills each tone from its floor up to `level`, to a depth of `most` at most, and returns the power spent. */
+function fill(level: number, floor: Float64Array, most: Float64Array, spectrum: Float64Array): number {
+  let spent = 0;
+  for (let k = 0; k < floor.length; k++) {
+    const depth = level - floor[k];
+    spent += spectrum[k] = depth < 0 ? 0 : depth < most[k] ? depth : most[k];
+  }
+  return spent;
+}
 
 /** Iterative water-filling: each user in turn maximises its own rate against what it hears, whatever its weight. */
 export const iwf: Baseline = {
   maxRounds: 100,
-  tolerance: 1e-4,
+  tolerance: 1e-3,
   isSelfish: true,
   begin(search) {
     const { model, power } = search;
-    const { tones } = model;
     const multipliers = new MultiplierSearch(search);
-    const floor = new Float64Array(tones);
-    const ceiling = new Float64Array(tones);
-    const fill = (multiplier: number, spectrum: Float64Array): number => {
-      const level = multiplier > 0 ? 1 / multiplier : Infinity;
-      let spent = 0;
-      for (let k = 0; k < tones; k++) {
-        const depth = level - floor[k];
-        spent += spectrum[k] = depth < 0 ? 0 : depth < ceiling[k] ? depth : ceiling[k];
+    const [floor, useful, mask] = Array.from({ length: 3 }, () => new Float64Array(model.tones));
+    // Past the last useful watt, the rest of an exact budget spreads under the mask.
+    const respond = (multiplier: number, spectrum: Float64Array): number =>
+      multiplier > 0 ? fill(1 / multiplier, floor, useful, spectrum) : fill(Infinity, floor, mask, spectrum);
+    const waterFill = (n: number): number => {
+      for (let k = 0, i = n; k < model.tones; k++, i += model.users) {
+        floor[k] = interferenceAt(model, power, k, n);
+        useful[k] = usefulPower(model, i, floor[k]);
+        mask[k] = model.mask[i];
       }
-      return spent;
+      return multipliers.spend(n, respond);
     };
     return function* () {
       let moved = 0;
       for (const n of model.controlled) {
-        for (let k = 0; k < tones; k++) floor[k] = interferenceAt(model, power, k, n);
-        setCeiling(search, n, floor, ceiling);
-        moved = Math.max(moved, multipliers.spend(n, fill));
+        moved = Math.max(moved, waterFill(n));
         yield;
       }
       return moved;

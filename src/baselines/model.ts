@@ -24,7 +24,7 @@ function unitOf({ tones, users, mask, budget }: Batch, n: number): number {
   return Math.min(budget[n], room) / tones;
 }
 
-export function normalise(scenario: Batch): Model {
+export function toModel(scenario: Batch): Model {
   const { tones, users, gap } = scenario;
   const unit = scenario.budget.map((_, n) => unitOf(scenario, n));
   const gain = new Float64Array(scenario.gain);
@@ -80,6 +80,11 @@ export function interferenceAt(model: Model, power: Float64Array, k: number, n: 
 /** The rate of one user on one tone, in nats. */
 export function nats({ maxSinr }: Model, power: number, interference: number): number {
   return Math.log1p(Math.min(power / interference, maxSinr));
+}
+
+/** The most power worth sending at entry `i` of [K,N]: within the mask, and no more than reaches the cap on bits. */
+export function usefulPower({ mask, maxSinr }: Model, i: number, interference: number): number {
+  return interference < EXTREME ? Math.min(mask[i], maxSinr * interference) : 0;
 }
 
 /** The weighted rate of all users on tone `k`, in nats. */

@@ -9,7 +9,9 @@ export type Response = (multiplier: number, spectrum: Float64Array) => number;
 const SMALLEST = 1e-3 / EXTREME;
 const LAST_X = Math.asinh(EXTREME ** 3 / SMALLEST);
 const FIRST_X = Math.asinh(1 / SMALLEST);
-const PRECISION = 1e-9;
+const X_PRECISION = 1e-9;
+/** The share of the budget by which a response may miss it. Blending the two ends takes away the rest. */
+const NEAR_ENOUGH = 1e-4;
 const MAX_TRIALS = 200;
 
 /** One end of the interval that holds the multiplier. */
@@ -80,11 +82,11 @@ export class MultiplierSearch {
   /** Closes in by false position, and by bisection whenever that fails to halve the error. */
   private narrow(n: number, respond: Response): void {
     const { over, under } = this;
-    const enough = PRECISION * this.search.model.budget[n];
+    const enough = NEAR_ENOUGH * this.search.model.budget[n];
     let before = Infinity;
     for (let trial = 0; trial < MAX_TRIALS; trial++) {
       const error = Math.min(over.excess, -under.excess);
-      if (error <= enough || under.x - over.x <= PRECISION) return;
+      if (error <= enough || under.x - over.x <= X_PRECISION) return;
       const share = error < before / 2 ? over.excess / (over.excess - under.excess) : 0.5;
       this.probe(n, respond, over.x + share * (under.x - over.x));
       before = error;

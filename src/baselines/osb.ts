@@ -107,7 +107,7 @@ export const osb: Baseline = {
       const terms = termsOf(model, constraints, multipliers);
       for (let k = 0; k < model.tones; k++) yield search.maximise(k, terms);
       mix(model, mixture, search.power, merit);
-      offer(project(model, mixture.slice(), settings.budgetMode));
+      offer(mixture);
       power.set(search.power);
       project(model, power, settings.budgetMode);
 

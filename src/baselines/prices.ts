@@ -1,5 +1,5 @@
-import type { Baseline, Search } from './baseline.js';
-import { EXTREME, interferenceAt, type Model } from './model.js';
+import type { Baseline } from './baseline.js';
+import { interferenceAt, type Model, usefulPower } from './model.js';
 import { MultiplierSearch } from './multiplier.js';
 
 /** The first-order picture of a point. Each array is [K,N]. */
@@ -25,20 +25,7 @@ export function priceTone(model: Model, power: Float64Array, k: number, { interf
   }
 }
 
-/** Writes the most power worth sending on each tone, [K]: within the mask, and no more than reaches the cap on bits. */
-export function setCeiling({ model, settings }: Search, n: number, floor: Float64Array, ceiling: Float64Array): void {
-  const { tones, users, mask, maxSinr } = model;
-  let room = 0;
-  for (let k = 0; k < tones; k++) {
-    room += ceiling[k] = floor[k] < EXTREME ? Math.min(mask[k * users + n], maxSinr * floor[k]) : 0;
-  }
-  if (settings.budgetMode === 'at-most' || room >= model.budget[n]) return;
-  // An exact budget has to go somewhere, useful or not.
-  const share = (model.budget[n] - room) / ceiling.reduce((sum, most, k) => sum + mask[k * users + n] - most, 0);
-  for (let k = 0; k < tones; k++) ceiling[k] += Math.min(1, share) * (mask[k * users + n] - ceiling[k]);
-}
-
-/** A user's next power on a tone, from its last. `cost` is its multiplier plus its price there. */
+/** A user's next power on a tone, from its last. `cost` > 0 is its multiplier plus its price there. */
 type Update = (weight: number, power: number, interference: number, cost: number) => number;
 
 /** A multiplicative update cannot leave zero, so it is told that a tone holds at least this share of the noise. */
@@ -55,22 +42,20 @@ export function pricedBaseline(update: Update): Baseline {
       const { tones, users } = model;
       const prices = createPrices(model);
       const multipliers = new MultiplierSearch(search);
-      const floor = new Float64Array(tones);
-      const ceiling = new Float64Array(tones);
       const respond = (n: number, multiplier: number, spectrum: Float64Array): number => {
         let spent = 0;
         for (let k = 0, i = n; k < tones; k++, i += users) {
-          const last = Math.max(power[i], TRACE * Math.min(1, floor[k]));
-          const wanted = update(model.weight[n], last, floor[k], multiplier + prices.price[i]);
-          spent += spectrum[k] = Math.max(0, Math.min(wanted, ceiling[k]));
+          const floor = prices.interference[i];
+          const cost = multiplier + prices.price[i];
+          const wanted = update(model.weight[n], Math.max(power[i], TRACE * Math.min(1, floor)), floor, cost);
+          // Only an exact budget can make power free. It then has to go somewhere, useful or not.
+          spent += spectrum[k] = cost > 0 ? Math.max(0, Math.min(wanted, usefulPower(model, i, floor))) : model.mask[i];
         }
         return spent;
       };
       return function* () {
         for (let k = 0; k < tones; k++) yield priceTone(model, power, k, prices);
         for (const n of model.controlled) {
-          for (let k = 0; k < tones; k++) floor[k] = prices.interference[k * users + n];
-          setCeiling(search, n, floor, ceiling);
           multipliers.spend(n, (multiplier, spectrum) => respond(n, multiplier, spectrum));
           yield;
         }

@@ -1,85 +1,88 @@
+import { project } from '../problem/feasible.js';
 import { objectives, userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Stop } from '../problem/stop.js';
-import type { Status } from '../problem/types.js';
+import type { Batch, Status } from '../problem/types.js';
 import type { Baseline } from './baseline.js';
-import type { Model } from './model.js';
+import { fromWatts, toModel, toWatts } from './model.js';
 
 const STEPS_PER_BREATH = 16;
 
 export interface Outcome {
-  /** [K,N]. */
+  /** Watts, [K,N]. */
   power: Float64Array;
   status: Status;
   /** Iterations finished. */
   rounds: number;
 }
 
-/** The best of the points that it has been offered. */
+/** The best of the points that it has been offered, judged in watts against the scenario itself. */
 class Best {
-  readonly power: Float64Array;
   objective = -Infinity;
   private shortfall = Infinity;
 
   constructor(
-    private readonly model: Model,
+    private readonly scenario: Batch,
+    public power: Float64Array,
     private readonly aimsAtTargets = false,
   ) {
-    this.power = new Float64Array(model.tones * model.users);
+    this.offer(power);
   }
 
-  offer(candidate: Float64Array): void {
-    const { model } = this;
-    const bits = userBits(model, candidate);
-    const [objective] = objectives(model, bits);
-    const shortfall = this.aimsAtTargets
-      ? bits.reduce((sum, got, n) => sum + Math.max(0, model.minBits[n] - got), 0)
-      : 0;
+  offer(power: Float64Array): void {
+    const { scenario } = this;
+    const bits = userBits(scenario, power);
+    const [objective] = objectives(scenario, bits);
+    const missed = (sum: number, got: number, n: number): number => sum + Math.max(0, scenario.minBits[n] - got);
+    const shortfall = this.aimsAtTargets ? bits.reduce(missed, 0) : 0;
     if (!(shortfall < this.shortfall || (shortfall === this.shortfall && objective >= this.objective))) return;
-    this.power.set(candidate);
+    this.power = power;
     this.objective = objective;
     this.shortfall = shortfall;
   }
 }
 
-/** Iterates from `power`, which it changes, until the algorithm converges, runs out of rounds or is stopped. */
+/** Iterates from the watts in `start` until the algorithm converges, runs out of rounds or is stopped. */
 export async function iterateFrom(
   baseline: Baseline,
-  model: Model,
-  power: Float64Array,
+  scenario: Batch,
+  start: Float64Array,
   settings: Settings,
   stop: Stop,
 ): Promise<Outcome> {
-  const tolerance = settings.tolerance ?? baseline.tolerance;
-  const best = baseline.isSelfish ? undefined : new Best(model, baseline.aimsAtTargets);
-  const history: number[] = [];
-  const record = (): void => {
-    best?.offer(power);
-    history.push(best?.objective ?? 0);
-  };
-  const hasStalled = (patience = Infinity): boolean => {
-    const now = history[history.length - 1];
-    return history.length > patience && now - history[history.length - 1 - patience] <= tolerance * now;
-  };
-  const finish = (status: Status, rounds: number): Outcome => ({ power: best?.power ?? power, status, rounds });
+  const model = toModel(scenario);
+  const power = fromWatts(model, start);
+  const inWatts = (point: Float64Array): Float64Array => project(scenario, toWatts(model, point), settings.budgetMode);
+  const best = baseline.isSelfish ? undefined : new Best(scenario, start, baseline.aimsAtTargets);
+  const offer = (point: Float64Array): void => best?.offer(inWatts(point));
+  const finish = (status: Status, rounds: number): Outcome => ({
+    power: best?.power ?? inWatts(power),
+    status,
+    rounds,
+  });
 
-  const iterate = baseline.begin({ model, settings, power, offer: (candidate) => best?.offer(candidate) });
+  const { patience = Infinity } = baseline;
+  const tolerance = settings.tolerance ?? baseline.tolerance;
   const maxRounds = settings.maxRounds ?? baseline.maxRounds;
-  record();
-  for (let rounds = 0, steps = 0; rounds < maxRounds; rounds++) {
-    const iteration = iterate(rounds);
+  const iterate = baseline.begin({ model, settings, power, offer });
+  const history = [best?.objective ?? 0];
+  for (let rounds = 1, steps = 0; rounds <= maxRounds; rounds++) {
+    const iteration = iterate(rounds - 1);
     let step: IteratorResult<void, number | void>;
     do {
       if (++steps % STEPS_PER_BREATH === 0) await stop.breathe();
       const reason = stop.reason();
       if (reason) {
-        record();
-        return finish(reason, rounds);
+        if (steps > 1) offer(power);
+        return finish(reason, rounds - 1);
       }
       step = iteration.next();
     } while (!step.done);
-    record();
-    if ((step.value ?? Infinity) <= tolerance || hasStalled(baseline.patience)) return finish('converged', rounds + 1);
+
+    offer(power);
+    history.push(best?.objective ?? 0);
+    const hasStalled = rounds >= patience && history[rounds - patience] >= (1 - tolerance) * history[rounds];
+    if (hasStalled || (step.value ?? Infinity) <= tolerance) return finish('converged', rounds);
   }
   return finish('round-limit', maxRounds);
 }
