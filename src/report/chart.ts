@@ -1,0 +1,101 @@
+import * as Plot from '@observablehq/plot';
+import { type Builder, setAttributes, SVG_NAMESPACE } from './dom.js';
+
+export interface LegendEntry {
+  label: string;
+  color: string;
+}
+
+/** A plot that can be drawn at any width. */
+export interface Chart {
+  /** The stem of its SVG file. */
+  name: string;
+  title: string;
+  legend?: LegendEntry[];
+  /** Whether it takes a whole row of the page, and not half of one. */
+  isWide?: boolean;
+  plot(width: number): Plot.PlotOptions;
+}
+
+const INK = '#1c2530';
+const FONT_PX = 13;
+const TITLE_PX = 15;
+const ROW_PX = 22;
+const SWATCH_PX = 12;
+const PLOT_DEFAULTS = { height: 300, marginTop: 30, marginRight: 20, marginBottom: 44, marginLeft: 48 };
+
+/** Node cannot measure text, so this errs on the wide side. */
+export function textWidth(text: string, fontPx = FONT_PX): number {
+  const fullWidth = text.match(/[\u2e80-\uffdc]/g)?.length ?? 0;
+  return (text.length + fullWidth) * 0.58 * fontPx;
+}
+
+/** Cuts a name to fit beside a plot. */
+export function shorten(text: string, widthPx: number): string {
+  if (textWidth(text) <= widthPx) return text;
+  const letters = [...text].slice(0, Math.floor(widthPx / textWidth('x')));
+  while (letters.length > 1 && textWidth(`${letters.join('')}…`) > widthPx) letters.pop();
+  return `${letters.join('')}…`;
+}
+
+/** Deals items into rows no wider than `width`, and gives each its distance from the left. */
+function wrap<Item>(items: Item[], widthOf: (item: Item) => number, width: number): [Item, number][][] {
+  const rows: [Item, number][][] = [];
+  let x = Infinity;
+  for (const item of items) {
+    if (x + widthOf(item) > width) {
+      rows.push([]);
+      x = 0;
+    }
+    rows[rows.length - 1].push([item, x]);
+    x += widthOf(item);
+  }
+  return rows;
+}
+
+/** The title and the legend, a row at a time. They are part of the picture, so that a saved plot explains itself. */
+function headerRows({ svg }: Builder, { title, legend = [] }: Chart, width: number): SVGElement[][] {
+  const titleRows = wrap(title.split(' '), (word) => textWidth(`${word} `, TITLE_PX), width).map((row) => [
+    svg('text', { 'font-size': TITLE_PX, 'font-weight': 600 }, row.map(([word]) => word).join(' ')),
+  ]);
+  const legendRows = wrap(legend, ({ label }) => textWidth(label) + 2.5 * SWATCH_PX, width).map((row) =>
+    row.flatMap(([{ label, color }, x]) => [
+      svg('rect', { x, y: 1 - SWATCH_PX, width: SWATCH_PX, height: SWATCH_PX, rx: 2, fill: color }),
+      svg('text', { x: x + 1.5 * SWATCH_PX }, label),
+    ]),
+  );
+  return [...titleRows, ...legendRows];
+}
+
+/** Draws a chart as one SVG element that needs no style sheet. */
+export function drawChart(builder: Builder, chart: Chart, width: number): Element {
+  const { svg, document } = builder;
+  const header = headerRows(builder, chart, width);
+  const options = { ...PLOT_DEFAULTS, ...chart.plot(width) };
+  const picture = Plot.plot({
+    ...options,
+    document,
+    width,
+    height: options.height + header.length * ROW_PX,
+    marginTop: options.marginTop + header.length * ROW_PX,
+    x: { labelAnchor: 'center', labelArrow: 'none', ...options.x },
+    y: { labelArrow: 'none', ...options.y },
+  });
+  picture.querySelector('style')?.remove();
+  picture.removeAttribute('class');
+  picture.setAttributeNS('http://www.w3.org/2000/xmlns/', 'xmlns', SVG_NAMESPACE);
+  setAttributes(picture, {
+    role: 'img',
+    color: INK,
+    'font-size': FONT_PX,
+    'font-family': 'Helvetica, Arial, sans-serif',
+  });
+  picture.prepend(
+    svg('title', {}, chart.title),
+    svg('rect', { width: '100%', height: '100%', fill: 'white' }),
+    ...header.map((row, i) =>
+      svg('g', { 'text-anchor': 'start', transform: `translate(3,${(i + 0.75) * ROW_PX})` }, ...row),
+    ),
+  );
+  return picture;
+}
