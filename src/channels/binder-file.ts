@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { InputError } from '../problem/errors.js';
-import type { Binder, Measurement } from './binder.js';
+import type { Binder } from './binder.js';
 import { type BinderTemplate, drawBinder } from './template.js';
-import { binderKeys, binderTemplate } from './yaml/binder-schema.js';
-import { version } from './yaml/common-schema.js';
+import { binderKeys } from './yaml/binder-keys.js';
+import { binderTemplate, type ReadFile } from './yaml/binder-template.js';
+import { version } from './yaml/common-keys.js';
 import { readWith, readYaml, type YamlFile } from './yaml/document.js';
 import { mapping } from './yaml/fields.js';
 import { findName } from './yaml/names.js';
@@ -13,21 +13,13 @@ export interface BinderFileOptions {
   /** Names the file in errors. */
   fileName?: string;
   /** Returns the text of a measurement, given its path as the file has it. */
-  readFile?: (path: string) => string;
+  readFile?: ReadFile;
 }
 
-const STUDY_KEYS = ['scenarios', 'algorithms', 'solver', 'sweep', 'wireless', 'links'];
+const STUDY_KEYS = ['scenarios', 'algorithms', 'sweep', 'wireless', 'links'];
 
-export function measurementReader(readFile: BinderFileOptions['readFile']): (path: string) => Measurement {
-  return (path) => {
-    if (!readFile) throw new InputError(`${path} cannot be read from here. Solve this file with the fipdb command.`);
-    throw new InputError('pending');
-  };
-}
-
-export function binderSchema(readFile?: BinderFileOptions['readFile']): z.ZodType<BinderTemplate> {
-  const keys = binderKeys({ varying: constantField, readMeasurement: measurementReader(readFile) });
-  return mapping(keys).transform(binderTemplate);
+export function binderSchema(readFile?: ReadFile): z.ZodType<BinderTemplate> {
+  return mapping(binderKeys(constantField)).transform((keys, context) => binderTemplate(keys, context, readFile));
 }
 
 /** Parses a binder or study file. Its version is checked first, as a newer one may have keys unknown here. */

@@ -8,20 +8,32 @@ export const PLAIN: Units = { '': 1 };
 export const DECIBELS: Units = { dB: 1, '': 1 };
 export const METRES: Units = { m: 1, km: 1e3, ft: 0.3048, kft: 304.8 };
 export const HERTZ: Units = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 };
-export const DBM: Units = { dBm: 1, dBW: (dbw) => dbw + 30, W: wattsToDbm, mW: (mw) => wattsToDbm(mw / 1000) };
+export const DBM: Units = {
+  dBm: 1,
+  dBW: (dbw) => dbw + 30,
+  W: wattsToDbm,
+  mW: (milliwatts) => wattsToDbm(milliwatts / 1e3),
+  uW: (microwatts) => wattsToDbm(microwatts / 1e6),
+};
 export const DBM_PER_HZ: Units = Object.fromEntries(Object.entries(DBM).map(([unit, to]) => [`${unit}/Hz`, to]));
 export const BITS_PER_SECOND: Units = Object.fromEntries(
   ['bit/s', 'bps', 'b/s'].flatMap((unit) => ['', 'k', 'M', 'G'].map((prefix, i) => [prefix + unit, 1000 ** i])),
 );
 
-/** Spellings that differ from a known unit in case alone, yet mean another: megawatts, megametres and bytes. */
-const OTHER_UNITS = /^(MW|Mm$|[kKMG]?B(\/s|ps)$)/;
+/** Spellings that differ from a known unit in case alone, yet mean another: megawatts, millihertz and bytes. */
+const OTHER_UNITS = /^(MW|mHz$|[kKMG]?B(\/s|ps)$)/;
 
 const QUANTITY = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)([a-z/]*)$/i;
 
 /** The value of a text such as "2.5 km" or "−140 dBm/Hz", in the first of `units`. */
 export function parseQuantity(text: string, units: Units): number {
-  const [, digits, written] = QUANTITY.exec(text.replace(/[−–]/g, '-').replace(/(?<!\d)\s|\s(?!\d)/g, '')) ?? [];
+  const [, digits, written] =
+    QUANTITY.exec(
+      text
+        .replace(/[−–]/g, '-')
+        .replace(/[µμ]/g, 'u')
+        .replace(/(?<!\d)\s|\s(?!\d)/g, ''),
+    ) ?? [];
   const names = Object.keys(units).filter(Boolean).slice(0, 4);
   const cure =
     names.length > 0 ? `Give a number in ${names.join(', ').replace(/, (?!.*,)/, ' or ')}.` : 'Give a number.';

@@ -17,7 +17,7 @@ export type BinderTemplate = Drawable<Omit<Binder, 'lines' | 'crosstalk' | 'seed
   crosstalk: Drawable<Crosstalk>;
 };
 
-export type NetworkTemplate = Omit<Network, 'links' | 'seed'> & { seed: number; links: Entry<Link>[] };
+export type NetworkTemplate = Drawable<Omit<Network, 'links' | 'seed'>> & { seed: number; links: Entry<Link>[] };
 
 function isDistribution(value: unknown): value is Distribution {
   return typeof value === 'object' && value !== null && 'law' in value;
@@ -70,5 +70,9 @@ export function drawBinder({ lines, crosstalk, seed, ...rest }: BinderTemplate, 
 }
 
 export function drawNetwork({ links, seed, ...rest }: NetworkTemplate, index: number): Network {
-  return { ...rest, links: drawUsers<Link>(links, 'link', seed, index), seed: channelSeed(seed, index) };
+  return {
+    ...drawer<Omit<Network, 'links'>>(rest, seed, index, -1)(),
+    links: drawUsers<Link>(links, 'link', seed, index),
+    seed: channelSeed(seed, index),
+  };
 }

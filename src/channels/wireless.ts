@@ -25,7 +25,8 @@ export interface Radio {
 
 export interface Link extends User {
   budgetDbm: number;
-  noiseDbmPerHz: number;
+  /** Default: the network's. */
+  noiseDbmPerHz?: number;
   /** Default Infinity. */
   maskDbmPerHz?: number;
 }
@@ -34,6 +35,8 @@ export interface Link extends User {
 export interface Network {
   radio: Radio;
   links: Link[];
+  /** Default −165: thermal noise, and a noise figure of 9 dB. */
+  noiseDbmPerHz?: number;
   /** Default 0. */
   gapDb?: number;
   /** Default Infinity. */
@@ -70,11 +73,11 @@ function networkGain(network: Network): Tensor {
 }
 
 export function wirelessProblem(network: Network): Problem {
-  const { radio, links, gapDb = 0, maxBitsPerTone = Infinity } = network;
+  const { radio, links, noiseDbmPerHz = -165, gapDb = 0, maxBitsPerTone = Infinity } = network;
   const watts = (dbmPerHz: number): number => dbmToWatts(dbmPerHz) * radio.toneSpacingHz;
   return {
     gain: networkGain(network),
-    noise: links.map((link) => watts(link.noiseDbmPerHz)),
+    noise: links.map((link) => watts(link.noiseDbmPerHz ?? noiseDbmPerHz)),
     mask: links.map((link) => watts(link.maskDbmPerHz ?? Infinity)),
     budget: links.map((link) => dbmToWatts(link.budgetDbm)),
     gapDb,

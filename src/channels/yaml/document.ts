@@ -1,7 +1,7 @@
 import { type Document, isAlias, isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { InputError, messageOf } from '../../problem/errors.js';
-import { plainName } from './names.js';
+import { bareName } from './names.js';
 
 const MAX_CHARACTERS = 2 ** 18;
 const MAX_DEPTH = 32;
@@ -29,7 +29,7 @@ function offsetOf(document: Document, path: Path): number {
   for (const step of path) {
     if (isAlias(node)) node = node.resolve(document);
     const pairs = isMap(node) ? node.items : [];
-    const pair = pairs.find(({ key }) => plainName(String(key)) === plainName(String(step)));
+    const pair = pairs.find(({ key }) => bareName(String(key)) === bareName(String(step)));
     node = isSeq(node) ? node.items[Number(step)] : pair?.value;
     const place = pair?.key ?? node;
     if (!isNode(place)) break;

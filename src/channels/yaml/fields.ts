@@ -21,19 +21,26 @@ export function reject(context: z.core.ParsePayload, message: string, ...path: P
   return z.NEVER;
 }
 
+/** Reports the InputError of `read` as such a fault. */
+export function attempt<Output>(context: z.core.ParsePayload, read: () => Output, ...path: Path): Output {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return reject(context, error.message, ...path);
+  }
+}
+
 /** A single value, read by a function that throws InputError. */
 export function scalar<Output>(read: (text: string) => Output, jsonSchema: z.GlobalMeta = {}): z.ZodType<Output> {
-  const attempt = (text: string, context: z.core.ParsePayload): Output => {
-    try {
-      return text.trim() ? read(text.trim()) : reject(context, 'this is empty. Give a value, or leave the key out.');
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return reject(context, error.message);
-    }
-  };
   return z
     .string()
-    .transform(attempt)
+    .transform((written, context) => {
+      const line = written.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
+      return line
+        ? attempt(context, () => read(line))
+        : reject(context, 'this is empty. Give a value, or leave the key out.');
+    })
     .meta({ type: ['string', 'number', 'boolean'], ...jsonSchema });
 }
 

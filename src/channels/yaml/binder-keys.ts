@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import { InputError } from '../../problem/errors.js';
-import type { Line, Measurement } from '../binder.js';
 import { type Cable, CABLES } from '../cables.js';
-import { type Band, type Direction, DIRECTIONS, type Profile, PROFILES, tonesOf } from '../profiles.js';
+import { type Band, DIRECTIONS, PROFILES } from '../profiles.js';
 import { HERTZ, PLAIN } from '../quantities.js';
-import type { BinderTemplate, Entry } from '../template.js';
 import { MAX_TONES } from '../users.js';
-import { entries, FILE_KEYS, toneSpacing, userEntry, userKeys } from './common-schema.js';
+import { entries, FILE_KEYS, toneSpacing, userKeys } from './common-keys.js';
 import {
   choice,
   decibels,
@@ -61,16 +59,10 @@ const breakpoints = list(pair(quantity(FREQUENCY), quantity(DENSITY))).transform
 const mask = z.union([limit(DENSITY), breakpoints]);
 const fixed = z.union([scalar((written) => readSwitch(written) ?? readMeasure(written, DENSITY)), breakpoints]);
 
-/** What differs between binder files and study files, and between Node and the browser. */
-export interface SchemaOptions {
-  varying: VaryingField;
-  readMeasurement(path: string): Measurement;
-}
-
 // The two shapes are their own best description, and their types are inferred from them.
 /* eslint-disable @typescript-eslint/explicit-function-return-type */
 
-function lineKeys({ varying, readMeasurement }: SchemaOptions) {
+function lineKeys(varying: VaryingField) {
   return {
     ...userKeys(varying),
     offset: optional(varying(LENGTH), 'Where its network end lies along the cable. Default 0 m, the central office.'),
@@ -79,12 +71,11 @@ function lineKeys({ varying, readMeasurement }: SchemaOptions) {
     noise: optional(z.union([varying(DENSITY), breakpoints]), "Default: the file's."),
     fixed: optional(fixed, 'Not controlled: it sends this spectrum or, with true, its flat one.'),
     'vectoring-group': optional(text, 'Crosstalk is cancelled between lines of the same group.'),
-    measurement: optional(scalar(readMeasurement), "A modem's Hlog and QLN, as a path from this file."),
+    measurement: optional(text, "A modem's Hlog and QLN, as a path from this file."),
   };
 }
 
-export function binderKeys(options: SchemaOptions) {
-  const { varying } = options;
+export function binderKeys(varying: VaryingField) {
   const crosstalk = mapping({
     coupling: optional(varying(decibels(-300, 0)), "At 1 MHz over 1 km. Default -45.95 dB, ANSI's 1% worst case."),
     mean: optional(varying(decibels(-100, 100)), "The mean of each pair's offset from that. Default 0 dB."),
@@ -106,74 +97,10 @@ export function binderKeys(options: SchemaOptions) {
     noise: optional(z.union([varying(DENSITY), breakpoints]), 'A level or a list as for mask. Default -140 dBm/Hz.'),
     crosstalk: optional(crosstalk, 'Far-end crosstalk.'),
     cancellation: optional(quantity(decibels(0, 300)), 'How far crosstalk falls inside a vectoring group.'),
-    lines: entries(mapping(lineKeys(options))).describe('The lines that share the cable.'),
+    lines: entries(mapping(lineKeys(varying))).describe('The lines that share the cable.'),
   };
 }
 
 /* eslint-enable @typescript-eslint/explicit-function-return-type */
 
-type BinderKeys = z.output<z.ZodObject<ReturnType<typeof binderKeys>>>;
-
-function binderProfile(keys: BinderKeys): Profile {
-  const standard = PROFILES[keys.profile][keys.direction ?? 'down'];
-  return {
-    direction: standard.direction,
-    bands: keys.tones ?? standard.bands,
-    toneSpacingHz: keys['tone-spacing'] ?? standard.toneSpacingHz,
-    symbolRateHz: keys['symbol-rate'] ?? standard.symbolRateHz,
-    budgetDbm: keys.budget ?? standard.budgetDbm,
-    maskDbmPerHz: keys.mask ?? standard.maskDbmPerHz,
-    maxBitsPerTone: keys['max-bits-per-tone'] ?? standard.maxBitsPerTone,
-  };
-}
-
-function lineEntry(keys: BinderKeys['lines'][number], direction: Direction): Entry<Line> {
-  return {
-    ...userEntry(keys),
-    offsetM: keys.offset ?? 0,
-    profile: keys.profile && PROFILES[keys.profile][direction],
-    maskDbmPerHz: keys.mask,
-    noiseDbmPerHz: keys.noise,
-    fixed: keys.fixed,
-    vectoringGroup: keys['vectoring-group'],
-    measurement: keys.measurement,
-  };
-}
-
-/** The key of a line that contradicts another setting, and why. */
-function findConflict(line: Entry<Line>, profile: Profile, keys: BinderKeys): [string, string] | undefined {
-  if (line.profile && line.profile.toneSpacingHz !== profile.toneSpacingHz) {
-    return ['profile', `its tones are not ${profile.toneSpacingHz} Hz apart, as the binder's are. Choose another.`];
-  }
-  if (line.vectoringGroup !== undefined && keys.cancellation === undefined) {
-    return ['vectoring-group', 'say at the top of the file how well it works, such as "cancellation: 30 dB".'];
-  }
-  if (line.measurement && line.noiseDbmPerHz !== undefined) {
-    return ['noise', 'the measurement already gives the noise. Keep one of the two.'];
-  }
-  const hlogDb = line.measurement?.hlogDb;
-  if (hlogDb && tonesOf((line.profile ?? profile).bands).every((tone) => isNaN(hlogDb[tone]))) {
-    return ['measurement', "it has no data on any of the line's tones. Check the profile and the direction."];
-  }
-  return undefined;
-}
-
-export function binderTemplate(keys: BinderKeys, context: z.core.ParsePayload): BinderTemplate {
-  const profile = binderProfile(keys);
-  const lines = keys.lines.map((line) => lineEntry(line, profile.direction));
-  for (const [n, line] of lines.entries()) {
-    const conflict = findConflict(line, profile, keys);
-    if (conflict) return reject(context, conflict[1], 'lines', n, conflict[0]);
-  }
-  return {
-    name: keys.name,
-    seed: keys.seed ?? 1,
-    profile,
-    cable: keys.cable ?? CABLES['24awg'],
-    lines,
-    gapDb: keys.gap,
-    noiseDbmPerHz: keys.noise,
-    crosstalk: { couplingDb: keys.crosstalk?.coupling, meanDb: keys.crosstalk?.mean, spreadDb: keys.crosstalk?.spread },
-    cancellationDb: keys.cancellation,
-  };
-}
+export type BinderKeys = z.output<z.ZodObject<ReturnType<typeof binderKeys>>>;
