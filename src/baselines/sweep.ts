@@ -10,8 +10,8 @@ const EQUALIZE_EVERY = 5;
 export type LineSearch = (to: ToneView, from: ToneView, least: number, most: number) => number;
 
 function bestMove(lineSearch: LineSearch, to: ToneView, from: ToneView): number {
-  const least = -Math.min(to.power, Math.max(0, from.mask - from.power));
-  const most = Math.min(from.power, Math.max(0, to.mask - to.power));
+  const least = -Math.min(to.power, Math.max(0, from.limit - from.power));
+  const most = Math.min(from.power, Math.max(0, to.limit - to.power));
   return least < most ? lineSearch(to, from, least, most) : 0;
 }
 
@@ -22,16 +22,22 @@ export function sweepBaseline(createLineSearch: (settings: Settings) => LineSear
     tolerance: 1e-4,
     patience: EQUALIZE_EVERY,
     begin({ model: capped, settings, power }) {
-      // The paper has no cap on bits.
-      const model = { ...capped, maxSinr: Infinity };
+      // Exact budgets leave no place for the power above a cap on bits.
+      const model = settings.budgetMode === 'exact' ? { ...capped, maxSinr: Infinity } : capped;
       const { tones, users } = model;
       const lineSearch = createLineSearch(settings);
       const interference = new Float64Array(power.length);
       const [to, from, unspent] = Array.from({ length: 3 }, () => new ToneView(model, power, interference));
 
+      const open = (view: ToneView, k: number, n: number): void => {
+        view.open(k, n);
+        if (view.power <= view.limit) return;
+        unspent.power += view.power - view.limit;
+        view.set(view.limit);
+      };
       const stepPair = (k: number, q: number, n: number): void => {
-        to.open(k, n);
-        from.open(q, n);
+        open(to, k, n);
+        open(from, q, n);
         const move = bestMove(lineSearch, to, from);
         if (move === 0) return;
         to.set(to.power + move);
@@ -39,7 +45,7 @@ export function sweepBaseline(createLineSearch: (settings: Settings) => LineSear
       };
       // Where a budget is only an upper limit, each tone also trades with the part of it that is not in use.
       const stepUnspent = (k: number, n: number): void => {
-        to.open(k, n);
+        open(to, k, n);
         const move = bestMove(lineSearch, to, unspent);
         to.set(to.power + move);
         unspent.power -= move;

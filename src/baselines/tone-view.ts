@@ -14,7 +14,8 @@ export function* listen(model: Model, power: Float64Array, interference: Float64
  */
 export class ToneView {
   power = 0;
-  mask = Infinity;
+  /** The most that the user may send, within its mask and the cap on bits. */
+  limit = Infinity;
   weight = 0;
   /** What the user itself hears. */
   floor = EXTREME;
@@ -42,9 +43,9 @@ export class ToneView {
     this.k = k;
     this.n = n;
     this.power = powers[k * users + n];
-    this.mask = model.mask[k * users + n];
     this.weight = weight[n];
     this.floor = interference[k * users + n];
+    this.limit = Math.min(model.mask[k * users + n], model.maxSinr * this.floor);
     this.victimCount = 0;
     for (let m = 0, i = k * users; m < users; m++, i++) {
       if (m === n) continue;
@@ -85,7 +86,7 @@ export class ToneView {
   set(power: number): void {
     const { interference, rest, k, n } = this;
     const { users, gain } = this.model;
-    this.power = this.powers[k * users + n] = Math.min(power, this.mask);
+    this.power = this.powers[k * users + n] = Math.min(power, this.limit);
     for (let m = 0, i = k * users; m < users; m++, i++) {
       if (m !== n) interference[i] = rest[m] + gain[i * users + n] * this.power;
     }

@@ -102,14 +102,11 @@ test('iwf reaches the Nash equilibrium of two mirrored users', async () => {
   expectClose((await run({ gain, noise, budget: 4 }, { algorithm: 'iwf' })).power, [3, 1, 1, 3], 1e-3);
 });
 
-test.each(['iwf', 'dsb', 'scale', 'wmmse', 'isb', 'osb'])(
-  '%s moves power above the cap to another tone',
-  async (algorithm) => {
-    // Two bits need three times the noise.
-    const capped = { gain: repeat(2, [[1]]), noise: [[1], [10]], budget: 9, maxBitsPerTone: 2 };
-    expectClose((await run(capped, { algorithm })).power, [3, 6], 0.05);
-  },
-);
+test.each(['iwf', ...OPTIMISERS])('%s moves power above the cap to another tone', async (algorithm) => {
+  // Two bits need three times the noise.
+  const capped = { gain: repeat(2, [[1]]), noise: [[1], [10]], budget: 9, maxBitsPerTone: 2 };
+  expectClose((await run(capped, { algorithm })).power, [3, 6], 0.05);
+});
 
 describe('osb', () => {
   const rivals = { gain: repeat(20, repeat(2, [1, 1])), noise: 1, budget: 630 };
