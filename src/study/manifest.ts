@@ -1,0 +1,145 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { version } from '../../package.json';
+import { readTextFile } from '../formats/node/file-source.js';
+import { InputError } from '../problem/errors.js';
+import {
+  type Algorithm,
+  ALGORITHMS,
+  type BackendChoice,
+  BACKENDS,
+  EFFORTS,
+  type Settings,
+} from '../problem/settings.js';
+import type { Range, Study } from './study.js';
+import type { StudySource } from './study-file.js';
+
+const FORMAT = 'fipdb-study';
+const FORMAT_VERSION = 1;
+
+/** What a study's folder holds. */
+export const FILES = {
+  manifest: 'manifest.json',
+  progress: 'progress.json',
+  csv: 'lines.csv',
+  parquet: 'lines.parquet',
+  report: 'report.html',
+  spectra: 'spectra',
+};
+
+/** What a folder's results are of, and how they were found. It holds no times, and is written once. */
+export interface Manifest {
+  format: typeof FORMAT;
+  formatVersion: number;
+  fipdbVersion: string;
+  /** A digest of the study as it was understood, which comments and spelling do not change. */
+  id: string;
+  name: string;
+  kind: 'binder' | 'wireless';
+  /** Over all points and shards. */
+  scenarios: number;
+  /** The scenarios that this folder is for: all of them, or a shard's. */
+  range: Range;
+  seed: number;
+  algorithms: Algorithm[];
+  /** `auto` where several machines each chose their own. */
+  backend: BackendChoice;
+  sweep: Study['sweep'];
+  /** Each point's value for each key of the sweep. */
+  points: string[][];
+  /** Those of the first point. */
+  settings: Settings;
+  source: StudySource;
+}
+
+const count = z.int().nonnegative();
+
+export const sourceSchema: z.ZodType<StudySource> = z.object({
+  fileName: z.string(),
+  text: z.string(),
+  files: z.record(z.string(), z.string()),
+  overrides: z
+    .object({
+      scenarios: count.positive(),
+      seed: count,
+      algorithms: z.array(z.enum(ALGORITHMS)).min(1),
+      effort: z.enum(EFFORTS),
+      spectra: z.union([count, z.boolean()]),
+    })
+    .partial(),
+});
+
+/** What cannot be worked out again from the source. */
+const storedSchema = z.object({
+  fipdbVersion: z.string(),
+  id: z.string(),
+  range: z.object({ first: count, count }),
+  backend: z.enum(BACKENDS),
+  source: sourceSchema,
+});
+
+export type StoredManifest = z.output<typeof storedSchema>;
+
+export function studyId(study: Study): string {
+  // JSON would turn both infinities into null.
+  const text = JSON.stringify(study, (_, value) => (typeof value === 'number' ? String(value) : value));
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+export function createManifest(
+  study: Study,
+  stored: Pick<StoredManifest, 'range' | 'backend' | 'source'> & Partial<StoredManifest>,
+): Manifest {
+  const [{ template, settings }] = study.points;
+  return {
+    format: FORMAT,
+    formatVersion: FORMAT_VERSION,
+    fipdbVersion: stored.fipdbVersion ?? version,
+    id: stored.id ?? studyId(study),
+    name: study.name,
+    kind: 'radio' in template ? 'wireless' : 'binder',
+    scenarios: study.scenarios,
+    range: stored.range,
+    seed: template.seed,
+    algorithms: study.algorithms,
+    backend: stored.backend,
+    sweep: study.sweep,
+    points: study.points.map((point) => point.labels),
+    settings: { ...settings, algorithm: study.algorithms[0] },
+    source: stored.source,
+  };
+}
+
+/** A JSON file's value, or undefined if it is missing or broken. */
+export function readJson(path: string): unknown {
+  const text = existsSync(path) ? readTextFile(path) : '';
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isStudyFolder(folder: string): boolean {
+  return existsSync(join(folder, FILES.manifest));
+}
+
+export function readManifest(folder: string): StoredManifest {
+  const path = join(folder, FILES.manifest);
+  const value = readJson(path);
+  const head = z.object({ format: z.literal(FORMAT), formatVersion: z.int() }).safeParse(value);
+  if (!head.success)
+    throw new InputError(`${folder} is not the folder of a study: it has no ${FILES.manifest} of fipdb's.`);
+  if (head.data.formatVersion > FORMAT_VERSION) {
+    throw new InputError(
+      `${path} has format version ${head.data.formatVersion}, and this fipdb reads ${FORMAT_VERSION}. Upgrade fipdb.`,
+    );
+  }
+  const stored = storedSchema.safeParse(value);
+  if (stored.success) return stored.data;
+  throw new InputError(
+    `${path} is damaged at ${stored.error.issues[0].path.join('.')}. Run the study into a new folder.`,
+  );
+}

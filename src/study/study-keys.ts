@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { PLAIN } from '../channels/quantities.js';
+import { choice, decibels, flag, list, optional, quantity, wholeNumbers } from '../channels/yaml/fields.js';
+import {
+  ALGORITHMS,
+  BUDGET_MODES,
+  EFFORTS,
+  GOALS,
+  INITS,
+  resolveSettings,
+  type Settings,
+} from '../problem/settings.js';
+
+/** What a study file has beyond the keys of its channel. */
+export const STUDY_KEYS = {
+  scenarios: optional(quantity(wholeNumbers(1, 1e9)), 'How many to draw, for each point of the sweep. Default 1.'),
+  algorithms: optional(list(choice(ALGORITHMS)), 'The methods to compare. Default [fipdb, iwf, flat].'),
+  sweep: optional(
+    z.record(z.string(), list(z.unknown())),
+    'A list of values for each key, such as crosstalk.spread or lines.RT.count. Every combination is run.',
+  ),
+  goal: optional(choice(GOALS), 'What fipdb maximises. Default weighted-sum.'),
+  effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
+  'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),
+  'whole-bits': optional(flag, 'Loads a whole number of bits on every tone. Default false.'),
+  approximations: optional(quantity(wholeNumbers(1, 16)), 'Convex approximations in each step. Default 1.'),
+  'max-rounds': optional(quantity(wholeNumbers(0)), 'The most rounds or iterations for a scenario.'),
+  tolerance: optional(quantity({ units: PLAIN, least: 0, most: 1 }), 'A smaller relative gain counts as converged.'),
+  'granularity-db': optional(quantity(decibels(0.01, 100)), "The grid of ipdb's line search. Default 1."),
+  init: optional(choice(INITS), 'The start of fipdb-paper and ipdb. Default equal.'),
+  equalize: optional(flag, 'Whether fipdb-paper and ipdb level spikes and dips. Default true.'),
+};
+
+export type StudyKeys = z.output<z.ZodObject<typeof STUDY_KEYS>>;
+
+export function solverSettings(keys: StudyKeys): Settings {
+  const { goal, effort, approximations, tolerance, init, equalize } = keys;
+  return resolveSettings({
+    ...{ goal, effort, approximations, tolerance, init, equalize },
+    budgetMode: keys['budget-mode'],
+    wholeBits: keys['whole-bits'],
+    maxRounds: keys['max-rounds'],
+    granularityDb: keys['granularity-db'],
+  });
+}

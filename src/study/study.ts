@@ -1,0 +1,60 @@
+import { type Binder, binderProblem } from '../channels/binder.js';
+import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
+import type { User } from '../channels/users.js';
+import { wirelessProblem } from '../channels/wireless.js';
+import type { Algorithm, Settings } from '../problem/settings.js';
+import type { Problem } from '../problem/types.js';
+
+/** One combination of a sweep's values. A study without a sweep has one. */
+export interface Point {
+  labels: string[];
+  template: BinderTemplate | NetworkTemplate;
+  settings: Settings;
+}
+
+/** All that decides a study's results, besides the backend. It is plain data, and can be sent to a thread. */
+export interface Study {
+  name: string;
+  /** Over all points. */
+  scenarios: number;
+  algorithms: Algorithm[];
+  sweep: { key: string; values: string[] }[];
+  points: Point[];
+  /** How many scenarios, from the first, have their spectra saved. */
+  spectra: number;
+}
+
+/** Consecutive scenarios. */
+export interface Range {
+  first: number;
+  count: number;
+}
+
+export interface Scenario {
+  index: number;
+  point: Point;
+  users: (User & { offsetM?: number })[];
+  binder?: Binder;
+  /** Works out the gains, which takes far longer than drawing the users. */
+  problem(): Problem;
+}
+
+/**
+ * The points take turns, and each turn shares its random draws. Points thus differ by their settings and not by chance,
+ * and a scenario stays the same when the study grows.
+ */
+export function drawScenario({ points }: Study, index: number): Scenario {
+  const point = points[index % points.length];
+  const turn = Math.floor(index / points.length);
+  if ('radio' in point.template) {
+    const network = drawNetwork(point.template, turn);
+    return { index, point, users: network.links, problem: () => wirelessProblem(network) };
+  }
+  const binder = drawBinder(point.template, turn);
+  return { index, point, users: binder.lines, binder, problem: () => binderProblem(binder) };
+}
+
+/** Only `fipdb` has a choice of goals. The others are there to be compared with, and keep their own. */
+export function settingsFor({ settings }: Point, algorithm: Algorithm): Settings {
+  return { ...settings, algorithm, goal: algorithm === 'fipdb' ? settings.goal : 'weighted-sum' };
+}
