@@ -14,7 +14,8 @@ export interface Input {
 }
 
 /** Reads the problem that a command was given. */
-export function openInput(path: string, flags: InputFlags): Promise<Input> {
+export async function openInput(path: string, flags: InputFlags): Promise<Input> {
+  if (/\.ya?ml$/i.test(path)) return { ...(await import('./input-binder.js')).readBinderFile(path), close() {} };
   return readFrom(path, async (file) => {
     const variables = readNpz(file, zlib).map((each) =>
       each.name === flags.variable ? { ...each, name: 'gain' } : each,
