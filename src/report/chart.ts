@@ -4,6 +4,7 @@ import { type Builder, setAttributes, SVG_NAMESPACE } from './dom.js';
 export interface LegendEntry {
   label: string;
   color: string;
+  opacity?: number;
 }
 
 /** A plot that can be drawn at any width. */
@@ -59,8 +60,8 @@ function headerRows({ svg }: Builder, { title, legend = [] }: Chart, width: numb
     svg('text', { 'font-size': TITLE_PX, 'font-weight': 600 }, row.map(([word]) => word).join(' ')),
   ]);
   const legendRows = wrap(legend, ({ label }) => textWidth(label) + 2.5 * SWATCH_PX, width).map((row) =>
-    row.flatMap(([{ label, color }, x]) => [
-      svg('rect', { x, y: 1 - SWATCH_PX, width: SWATCH_PX, height: SWATCH_PX, rx: 2, fill: color }),
+    row.flatMap(([{ label, color, opacity = 1 }, x]) => [
+      svg('rect', { x, y: 1 - SWATCH_PX, width: SWATCH_PX, height: SWATCH_PX, rx: 2, fill: color, opacity }),
       svg('text', { x: x + 1.5 * SWATCH_PX }, label),
     ]),
   );

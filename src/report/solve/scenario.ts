@@ -1,0 +1,65 @@
+import type { Binder } from '../../channels/binder.js';
+import { rateMbps } from '../../formats/results/members.js';
+import { readBatch } from '../../problem/batch.js';
+import { InputError } from '../../problem/errors.js';
+import { flatPower } from '../../problem/feasible.js';
+import { userBits } from '../../problem/score.js';
+import type { Algorithm, Result } from '../../problem/settings.js';
+import { shapeProblem, sliceProblem } from '../../problem/shape.js';
+import type { Batch, BudgetMode, Problem } from '../../problem/types.js';
+
+/** One scenario, with what its plots need to know. */
+export interface Scenario {
+  problem: Problem;
+  batch: Batch;
+  binder?: Binder;
+  names: readonly string[];
+  /** What its users are called. */
+  noun: string;
+  rateUnit: string;
+  /** Turns bits per symbol into `rateUnit`. */
+  rateOf(bits: number): number;
+}
+
+/** One algorithm's spectra for a scenario. */
+export interface Answer {
+  algorithm: Algorithm;
+  /** Watts, [K,N]. */
+  power: Float64Array;
+  /** Bits per symbol, [N]. */
+  bits: Float64Array;
+}
+
+export function checkScenario(index: number, scenarios: number): void {
+  if (Number.isInteger(index) && index >= 0 && index < scenarios) return;
+  throw new InputError(`There is no scenario ${index}. Give a whole number from 0 to ${scenarios - 1}.`);
+}
+
+export function pickScenario(whole: Problem, index: number, binder?: Binder): Scenario {
+  const shaped = shapeProblem(whole);
+  checkScenario(index, shaped.scenarios);
+  const slice = sliceProblem(shaped, index, 1);
+  const { names, symbolRateHz } = whole;
+  return {
+    problem: { ...whole, ...slice.arrays, cancellationDb: slice.cancellationDb },
+    batch: readBatch(slice),
+    binder,
+    names: names ?? Array.from({ length: slice.users }, (_, n) => `user ${n}`),
+    noun: binder ? 'line' : 'user',
+    rateUnit: symbolRateHz ? 'Mbit/s' : 'bits/symbol',
+    rateOf: (bits) => (symbolRateHz ? rateMbps(bits, symbolRateHz) : bits),
+  };
+}
+
+export function answerOf({ settings, power, bits }: Result): Answer {
+  return { algorithm: settings.algorithm, power, bits };
+}
+
+export function flatAnswer({ batch }: Scenario, budgetMode: BudgetMode): Answer {
+  const power = flatPower(batch, budgetMode);
+  return { algorithm: 'flat', power, bits: userBits(batch, power) };
+}
+
+export function isWeighted({ batch }: Scenario): boolean {
+  return batch.weight.some((weight) => weight !== 1);
+}

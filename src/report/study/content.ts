@@ -1,0 +1,136 @@
+import type { Solver } from '../../solver/options.js';
+import type { Manifest, StudyFolder } from '../../study/folder.js';
+import { inWords } from '../algorithms.js';
+import { barChart } from '../bar-chart.js';
+import type { Headline, Report, Section } from '../content.js';
+import { countOf, formatChange, formatNumber, formatShare } from '../numbers.js';
+import { checkScenario } from '../solve/scenario.js';
+import { algorithmBars, changeChart, distributionChart, reachCharts, sweepChart } from './charts.js';
+import { exampleSection } from './example.js';
+import { Summary } from './summary.js';
+import { lossTable, partsTable, percentileTable } from './tables.js';
+
+const WORDS = {
+  binder: { noun: 'line', length: 'Length' },
+  wireless: { noun: 'link', length: 'Distance' },
+};
+type Words = (typeof WORDS)['binder'];
+
+function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): Headline[] {
+  const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet, losers } = all;
+  const names = algorithms.map(inWords);
+  const mean = (totals: Float64Array, i: number): string => formatNumber(totals[i] / lines);
+  const met = (i: number): string => formatShare(targetsMet[i] / targets);
+  const isAlone = algorithms.length === 1;
+  const target = { figure: met(0), label: `of ${noun}s with a target meet it` };
+  const targeted = targets > 0 ? [isAlone ? target : { ...target, detail: `${met(1)} with ${names[1]}` }] : [];
+  if (isAlone) {
+    const rate = { figure: `${mean(rateMbps, 0)} Mbit/s`, label: `mean rate with ${names[0]}` };
+    return [rate, ...targeted, { figure: `${mean(powerMw, 0)} mW`, label: `mean power of a ${noun}` }];
+  }
+  const gain = (i: number): Headline => ({
+    figure: formatChange(rateMbps[i], rateMbps[0]),
+    label: `mean rate over ${names[i]}`,
+    detail:
+      `${mean(rateMbps, i)} → ${mean(rateMbps, 0)} Mbit/s` +
+      (isWeighted ? `; weighted, ${formatChange(weightedMbps[i], weightedMbps[0])}` : ''),
+  });
+  return [
+    ...[...algorithms.keys()].slice(1, 3).map(gain),
+    ...targeted,
+    {
+      figure: formatShare(Math.abs(1 - powerMw[0] / powerMw[1])),
+      label: `${powerMw[0] > powerMw[1] ? 'more power than' : 'power saved against'} ${names[1]}`,
+      detail: `${mean(powerMw, 1)} → ${mean(powerMw, 0)} mW a ${noun}`,
+    },
+    { figure: formatShare(losers[1] / lines), label: `of ${noun}s lose rate`, detail: `over 1% below ${names[1]}` },
+  ];
+}
+
+function rateSection(summary: Summary, { noun, length }: Words): Section {
+  const [reach, ...reachByGroup] = reachCharts(summary, length);
+  const groups = [...summary.groups].map(([name, { totals }]) => ({ labels: [name], totals }));
+  return {
+    title: 'Rates',
+    charts: [reach, distributionChart(summary, noun), ...reachByGroup],
+    tables: [percentileTable(summary), ...(groups.length > 1 ? [partsTable(summary, ['Group'], groups)] : [])],
+  };
+}
+
+function sweepSection(summary: Summary, { sweep, points }: Manifest): Section {
+  const { algorithms } = summary;
+  const parts = points.map((labels, point) => ({ labels, totals: summary.points[point] }));
+  const charts = sweep.map(({ key, values }, at) => {
+    const lines = values.map(() => 0);
+    const sums = algorithms.map(() => values.map(() => 0));
+    for (const { labels, totals } of parts) {
+      const value = values.indexOf(labels[at]);
+      lines[value] += totals.lines;
+      sums.forEach((sum, i) => (sum[value] += totals.rateMbps[i]));
+    }
+    const means = sums.map((sum) => sum.map((rateMbps, value) => rateMbps / lines[value]));
+    return sweepChart(`sweep-${at + 1}`, key, values, algorithms, means);
+  });
+  const keys = sweep.map(({ key }) => key);
+  return {
+    title: 'The sweep',
+    text: `The rest of this report pools all ${countOf(points.length, 'point')} of the sweep.`,
+    charts,
+    tables: [partsTable(summary, keys, parts)],
+  };
+}
+
+function powerSection({ algorithms, all }: Summary, { noun }: Words): Section {
+  const power = Array.from(all.powerMw, (sum) => sum / all.lines);
+  const powerBars = algorithmBars(algorithms, power, (mw) => `${formatNumber(mw)} mW`);
+  const powerChart = barChart('power', `Mean transmit power of a ${noun}`, powerBars);
+  if (all.targets === 0) return { title: 'Power', text: `No ${noun} has a target rate.`, charts: [powerChart] };
+  const shares = Array.from(all.targetsMet, (met) => met / all.targets);
+  const title = `Share of ${noun}s meeting their target`;
+  return {
+    title: 'Targets and power',
+    text: `A target rate is set for ${countOf(all.targets, noun)}.`,
+    charts: [barChart('targets', title, algorithmBars(algorithms, shares, formatShare)), powerChart],
+  };
+}
+
+function lossSection(summary: Summary, { noun, length }: Words): Section {
+  const { algorithms, all } = summary;
+  const [subject, before] = algorithms.map(inWords);
+  const losers = all.losers[1];
+  return {
+    title: `${noun === 'line' ? 'Lines' : 'Links'} that lose`,
+    text: `With ${subject}, the rate is over 1% lower than with ${before} on ${countOf(losers, noun)}.`,
+    charts: [...algorithms.keys()].slice(1, 3).map((i) => changeChart(summary, i, noun)),
+    tables: losers > 0 ? [lossTable(summary, length)] : [],
+  };
+}
+
+function subtitle({ scenarios, all, algorithms, unconverged }: Summary, manifest: Manifest, { noun }: Words): string {
+  const limited = unconverged > 0 ? ` It stopped at the round limit in ${countOf(unconverged, 'scenario')}.` : '';
+  return (
+    `What ${inWords(algorithms[0])} achieves on ${countOf(all.lines, noun)} in ${countOf(scenarios, 'scenario')}, ` +
+    `drawn with seed ${manifest.seed}.${limited}`
+  );
+}
+
+/** Reads a study's rows once. `example` is the scenario to show in detail. */
+export async function studyContent(folder: StudyFolder, example: number, solver: Solver): Promise<Report> {
+  const { manifest } = folder;
+  checkScenario(example, manifest.scenarios);
+  const words = WORDS[manifest.kind];
+  const summary = new Summary(manifest.algorithms, manifest.points.length);
+  for await (const rows of folder.scenarios()) summary.addScenario(rows);
+  return {
+    title: manifest.name,
+    subtitle: subtitle(summary, manifest, words),
+    headlines: headlines(summary, words),
+    sections: [
+      ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest)] : []),
+      rateSection(summary, words),
+      powerSection(summary, words),
+      ...(summary.algorithms.length > 1 ? [lossSection(summary, words)] : []),
+      await exampleSection(folder, example, summary.algorithms[0], solver),
+    ],
+  };
+}

@@ -1,0 +1,61 @@
+import { Quantiles } from './quantiles.js';
+
+const MOST_BINS = 32;
+const FEWEST_BINS = 6;
+/** A percentile of fewer lines than this is mostly noise. */
+const LINES_PER_BIN = 60;
+
+/** Lines of similar length. */
+export interface ReachBin {
+  lines: number;
+  totalLengthM: number;
+  /** For each algorithm. */
+  rates: Quantiles[];
+}
+
+/** Rates by length of line. The range of lengths is not known ahead, so bins double in width when they get too many. */
+export class Reach {
+  private widthM = 25 / 1024;
+  private bins = new Map<number, ReachBin>();
+
+  constructor(private readonly algorithms: number) {}
+
+  /** Counts a line, and returns the distributions to add its rates to. */
+  addLine(lengthM: number): Quantiles[] {
+    if (this.bins.size > MOST_BINS) this.widenTo(MOST_BINS);
+    const bin = this.binAt(Math.floor(lengthM / this.widthM));
+    bin.lines++;
+    bin.totalLengthM += lengthM;
+    return bin.rates;
+  }
+
+  /** The bins from short to long, few enough that each has lines to speak for. */
+  finish(): ReachBin[] {
+    const lines = [...this.bins.values()].reduce((sum, bin) => sum + bin.lines, 0);
+    this.widenTo(Math.min(MOST_BINS, Math.max(FEWEST_BINS, lines / LINES_PER_BIN)));
+    return [...this.bins].sort(([a], [b]) => a - b).map(([, bin]) => bin);
+  }
+
+  private binAt(index: number): ReachBin {
+    let bin = this.bins.get(index);
+    if (!bin) {
+      bin = { lines: 0, totalLengthM: 0, rates: Array.from({ length: this.algorithms }, () => new Quantiles()) };
+      this.bins.set(index, bin);
+    }
+    return bin;
+  }
+
+  private widenTo(mostBins: number): void {
+    while (this.bins.size > mostBins) {
+      const narrow = this.bins;
+      this.bins = new Map();
+      this.widthM *= 2;
+      for (const [index, { lines, totalLengthM, rates }] of narrow) {
+        const bin = this.binAt(Math.floor(index / 2));
+        bin.lines += lines;
+        bin.totalLengthM += totalLengthM;
+        rates.forEach((part, i) => bin.rates[i].absorb(part));
+      }
+    }
+  }
+}
