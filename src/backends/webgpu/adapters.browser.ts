@@ -1,0 +1,29 @@
+import type { AdapterSource } from './adapter.js';
+
+const CURE = 'Use a browser with WebGPU turned on, on a page served over HTTPS or from localhost.';
+
+/** Says why there surely is no hardware GPU to use. Undefined if there may be one. */
+export function whyNoGpu(): string | undefined {
+  return globalThis.navigator?.gpu ? undefined : 'this browser has no WebGPU';
+}
+
+function source(name: string, options: GPURequestAdapterOptions): AdapterSource {
+  return {
+    name,
+    isSoftware: options.forceFallbackAdapter ?? false,
+    cure: CURE,
+    async request() {
+      const reason = whyNoGpu();
+      if (reason) throw new Error(reason);
+      return navigator.gpu.requestAdapter(options);
+    },
+  };
+}
+
+export function adapterSources(): AdapterSource[] {
+  return [
+    source('hardware', { powerPreference: 'high-performance' }),
+    source('compatibility', { powerPreference: 'high-performance', featureLevel: 'compatibility' }),
+    source('software', { forceFallbackAdapter: true }),
+  ];
+}

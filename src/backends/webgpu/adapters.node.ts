@@ -1,0 +1,77 @@
+import { existsSync } from 'node:fs';
+import { BackendError } from '../../problem/errors.js';
+import type { AdapterSource } from './adapter.js';
+import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
+
+/** Linux reaches a GPU through one of these: DRM, NVIDIA's own driver, Jetson, WSL, Mali or Adreno. */
+const GPU_DEVICES = ['dri', 'nvidiactl', 'nvgpu', 'nvhost-gpu', 'dxg', 'mali0', 'kgsl-3d0'];
+
+function whyNoDevice(): string | undefined {
+  const isAbsent = process.platform === 'linux' && !GPU_DEVICES.some((name) => existsSync(`/dev/${name}`));
+  return isAbsent ? 'this machine has no GPU' : undefined;
+}
+
+/** Says why there surely is no hardware GPU to use, without loading Dawn. Undefined if there may be one. */
+export function whyNoGpu(): string | undefined {
+  return whyNoDawn() ?? whyNoDevice();
+}
+
+const HIGH_PERFORMANCE = { powerPreference: 'high-performance' } as const;
+const COMPATIBILITY = { ...HIGH_PERFORMANCE, featureLevel: 'compatibility' } as const;
+
+function hardware(name: string, cure: string, request: AdapterSource['request']): AdapterSource {
+  return {
+    name,
+    isSoftware: false,
+    cure,
+    async request() {
+      const reason = whyNoGpu();
+      if (reason) throw new Error(reason);
+      return request();
+    },
+  };
+}
+
+async function requestOpenGl(key: string, settings: Record<string, string> = {}): Promise<GPUAdapter | null> {
+  const gpu = await dawn(key, ['backend=opengles']);
+  return withEnvironment({ EGL_PLATFORM: 'surfaceless', ...settings }, () => gpu.requestAdapter(COMPATIBILITY));
+}
+
+const requestDefault = async (options: GPURequestAdapterOptions): Promise<GPUAdapter | null> =>
+  (await dawn('default', [])).requestAdapter(options);
+
+const LINUX: AdapterSource[] = [
+  hardware('hardware', "Install your GPU's Vulkan driver and libvulkan1. A container must be given the GPU.", () =>
+    requestDefault(HIGH_PERFORMANCE),
+  ),
+  hardware('compatibility', 'For a GPU without Vulkan, install its OpenGL ES 3.1 driver and libegl1.', () =>
+    requestOpenGl('compatibility'),
+  ),
+  {
+    name: 'llvmpipe',
+    isSoftware: true,
+    cure: 'Install Mesa: on Debian or Ubuntu, libegl1, libegl-mesa0, libgl1-mesa-dri and libgles2.',
+    request: () => requestOpenGl('llvmpipe', { LIBGL_ALWAYS_SOFTWARE: '1', GALLIUM_DRIVER: 'llvmpipe' }),
+  },
+  {
+    name: 'swiftshader',
+    isSoftware: true,
+    cure: 'Install Chromium, or on x64 run: npm install @sparticuz/chromium',
+    request: async () => (await import('./swiftshader.js')).requestSwiftShader(),
+  },
+];
+
+const ELSEWHERE: AdapterSource[] = [
+  hardware('hardware', "Update the system and your GPU's driver.", () => requestDefault(HIGH_PERFORMANCE)),
+  hardware('compatibility', "Update your GPU's driver.", () => requestDefault(COMPATIBILITY)),
+];
+
+/** Every place to look, or the one that FIPDB_ADAPTER names. */
+export function adapterSources(): AdapterSource[] {
+  const sources = process.platform === 'linux' ? LINUX : ELSEWHERE;
+  const chosen = process.env.FIPDB_ADAPTER;
+  if (!chosen) return sources;
+  const source = sources.find(({ name }) => name === chosen.toLowerCase());
+  if (source) return [source];
+  throw new BackendError(`FIPDB_ADAPTER is "${chosen}". Give one of ${sources.map(({ name }) => name).join(', ')}.`);
+}

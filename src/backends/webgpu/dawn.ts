@@ -1,0 +1,49 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { messageOf } from '../../problem/errors.js';
+
+/** Node crashes if an instance is collected while one of its devices lives, so none is ever let go. */
+const instances = new Map<string, GPU>();
+
+/** The file that a package's name stands for, if the package is installed. */
+export function resolvePackage(name: string): string | undefined {
+  try {
+    return createRequire(import.meta.url).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Says why Dawn surely cannot be loaded, without trying to. */
+export function whyNoDawn(): string | undefined {
+  const entry = resolvePackage('webgpu');
+  if (!entry) return 'the optional package webgpu is not installed';
+  const target = `${process.platform}-${process.platform === 'darwin' ? 'universal' : process.arch}`;
+  if (existsSync(join(dirname(entry), 'dist', target, 'dawn.node'))) return undefined;
+  return `the package webgpu has no Dawn binary for ${target}`;
+}
+
+/** Dawn's entry point. An instance looks for drivers only once, so each `key` has its own. */
+export async function dawn(key: string, flags: string[]): Promise<GPU> {
+  const { create } = await import('webgpu').catch((error: unknown) => {
+    throw new Error(whyNoDawn() ?? `Dawn does not load: ${messageOf(error).split('\n')[0]}`);
+  });
+  const instance = instances.get(key) ?? create(flags);
+  instances.set(key, instance);
+  return instance;
+}
+
+/** Drivers take their settings from the environment, which is the caller's and so is put back. */
+export async function withEnvironment<T>(settings: Record<string, string>, work: () => Promise<T>): Promise<T> {
+  const before = Object.keys(settings).map((name) => [name, process.env[name]] as const);
+  Object.assign(process.env, settings);
+  try {
+    return await work();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
