@@ -1,5 +1,5 @@
 import { type LineSearch, sweepBaseline } from './sweep.js';
-import type { ToneView } from './tone-view.js';
+import { type ToneView, valueAfter } from './tone-view.js';
 
 /** Algorithm 1 has converged when neither tone's power changes by more than this share, which is 0.04 dB. */
 const PRECISION = 0.01;
@@ -27,7 +27,8 @@ export const convexSearch: LineSearch = (to, from, least, most) => {
     move = Math.max(least, Math.min(most, move + approximateStep(to, from, move)));
     if (Math.abs(move - last) <= PRECISION * Math.min(to.power + move, from.power - move)) break;
   }
-  return move;
+  // A cap on bits puts kinks in the other users' rates, so that the approximation is no longer a lower bound.
+  return to.isCapped && valueAfter(to, from, move) < valueAfter(to, from, 0) ? 0 : move;
 };
 
 /** F-IPDB as published: sequential, with a closed-form line search. */

@@ -28,6 +28,9 @@ const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
   osb,
 };
 
+/** `flat` and `iwf` pursue no goal, and are the points of comparison for all. */
+const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'iwf'];
+
 export interface BaselineRun {
   settings: Settings;
   /** Feasible watts, [K,N]. */
@@ -37,7 +40,7 @@ export interface BaselineRun {
 
 /** Throws if the chosen algorithm cannot take this problem. It reads no array. */
 export function checkBaseline({ users }: ShapedProblem, { algorithm, goal }: Settings): void {
-  if (goal === 'max-min' && algorithm !== 'fipdb') {
+  if (goal === 'max-min' && !ANY_GOAL.includes(algorithm)) {
     throw new InputError(
       `${algorithm} cannot pursue the goal max-min. Use the algorithm fipdb, or the goal weighted-sum.`,
     );

@@ -1,5 +1,6 @@
 import { fromDb } from '../problem/units.js';
 import { type LineSearch, sweepBaseline } from './sweep.js';
+import { valueAfter } from './tone-view.js';
 
 /** The grid starts 100 dB below a flat spectrum, which on ADSL is near the noise floor of −140 dBm/Hz. */
 const SMALLEST_MOVE = fromDb(-100);
@@ -9,9 +10,9 @@ export function gridSearch(granularityDb: number): LineSearch {
   const ratio = fromDb(granularityDb);
   return (to, from, least, most) => {
     let best = 0;
-    let bestValue = to.value(to.power) + from.value(from.power);
+    let bestValue = valueAfter(to, from, 0);
     const consider = (move: number): void => {
-      const value = to.value(to.power + move) + from.value(from.power - move);
+      const value = valueAfter(to, from, move);
       if (value <= bestValue) return;
       best = move;
       bestValue = value;

@@ -1,7 +1,10 @@
 import { interferenceAt, type Model, nats, powerAt, toneValue } from './model.js';
 
-/** Powers tried for each user, by the number of controlled users. The grid has this to that power points. */
-const GRID_SIDES = [1, 64, 32, 14, 8];
+/**
+ * Powers tried for each user, by the number of controlled users. Past four the grid is too coarse to be called
+ * exhaustive, and only gives the paper's benchmark its reference values.
+ */
+const GRID_SIDES = [1, 64, 32, 14, 8, 5, 4, 3];
 const FINEST_STEP = 1e-4;
 
 /** What a nat of each user earns and a unit of its power costs. Each array is [N]. */

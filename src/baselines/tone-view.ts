@@ -1,5 +1,8 @@
 import { EXTREME, interferenceAt, type Model, nats } from './model.js';
 
+/** Tells a user above the cap on bits from one that sits on it, to within rounding. */
+const WELL_ABOVE = 1 + 1e-9;
+
 /** What every user hears on every tone, [K,N]. Yields after each tone. */
 export function* listen(model: Model, power: Float64Array, interference: Float64Array): Generator<void> {
   for (let k = 0, i = 0; k < model.tones; k++) {
@@ -37,6 +40,11 @@ export class ToneView {
     this.victims = new Uint32Array(model.users);
   }
 
+  /** Whether there is a cap on bits. */
+  get isCapped(): boolean {
+    return this.model.maxSinr < Infinity;
+  }
+
   open(k: number, n: number): void {
     const { model, powers, interference, rest } = this;
     const { users, gain, weight } = model;
@@ -69,15 +77,16 @@ export class ToneView {
     return sum;
   }
 
-  /** How fast the other users' part of `value` falls at `power`. */
+  /** How fast the other users' part of `value` falls at `power`. One that is above the cap on bits loses nothing. */
   price(power: number): number {
     const { powers, rest, victims, n } = this;
-    const { users, gain, weight } = this.model;
+    const { users, gain, weight, maxSinr } = this.model;
     let sum = 0;
     for (let v = 0; v < this.victimCount; v++) {
       const m = victims[v];
       const i = this.k * users + m;
       const heard = rest[m] + gain[i * users + n] * power;
+      if (powers[i] > WELL_ABOVE * maxSinr * heard) continue;
       sum += (weight[m] * gain[i * users + n] * powers[i]) / (heard * (heard + powers[i]));
     }
     return sum;
@@ -91,4 +100,9 @@ export class ToneView {
       if (m !== n) interference[i] = rest[m] + gain[i * users + n] * this.power;
     }
   }
+}
+
+/** The paper's f of equation (6): the weighted nats on two tones after `move` has gone from one to the other. */
+export function valueAfter(to: ToneView, from: ToneView, move: number): number {
+  return to.value(to.power + move) + from.value(from.power - move);
 }

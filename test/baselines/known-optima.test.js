@@ -142,7 +142,8 @@ describe('checkBaseline', () => {
     expect(check(5, { algorithm: 'osb' })).toThrow(/up to 4 users.*has 5.*exponentially/);
   });
 
-  test('refuses max-min for a rival', () => {
+  test('refuses max-min for a rival that maximises the weighted sum', () => {
+    expect(check(2, { algorithm: 'iwf', goal: 'max-min' })).not.toThrow();
     expect(check(2, { algorithm: 'dsb', goal: 'max-min' })).toThrow(/dsb cannot pursue the goal max-min/);
   });
 });

@@ -60,8 +60,8 @@ test.each(['iwf', ...OPTIMISERS])('%s says why it was stopped', async (algorithm
 });
 
 test.each(Object.entries({ 'fipdb-paper': fipdbPaper, ipdb }))('no single update of %s loses rate', (_, baseline) => {
-  const property = fc.property(problems, budgetModes, (problem, budgetMode) => {
-    const scenario = scenarioFrom(problem);
+  const property = fc.property(problems, budgetModes, fc.boolean(), (problem, budgetMode, isCapped) => {
+    const scenario = scenarioFrom({ ...problem, maxBitsPerTone: isCapped && budgetMode === 'at-most' ? 1 : undefined });
     const model = toModel(scenario);
     const power = fromWatts(model, flatPower(scenario, budgetMode));
     const iterate = baseline.begin({ model, power, settings: resolveSettings({ budgetMode, granularityDb: 10 }) });
