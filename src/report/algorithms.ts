@@ -2,7 +2,11 @@
 import type { Algorithm } from '../problem/settings.js';
 import type { LegendEntry } from './chart.js';
 
-export const COLORS: Record<Algorithm, string> = {
+/** `given` stands for whatever made a file of spectra that does not say. */
+export type Method = Algorithm | 'given';
+
+export const COLORS: Record<Method, string> = {
+  given: '#1f63c6',
   fipdb: '#1f63c6',
   flat: '#6f7884',
   iwf: '#e08214',
@@ -17,11 +21,13 @@ export const COLORS: Record<Algorithm, string> = {
 
 export const WARNING_COLOR = '#c8372d';
 
+const WORDS: Partial<Record<Method, string>> = { flat: 'flat spectra', iwf: 'IWF', given: 'given spectra' };
+
 /** An algorithm's name inside a sentence. */
-export function inWords(algorithm: Algorithm): string {
-  return algorithm === 'flat' ? 'flat spectra' : algorithm === 'iwf' ? 'IWF' : algorithm;
+export function inWords(method: Method): string {
+  return WORDS[method] ?? method;
 }
 
-export function legendOf(algorithms: readonly Algorithm[]): LegendEntry[] {
-  return algorithms.map((algorithm) => ({ label: inWords(algorithm), color: COLORS[algorithm] }));
+export function legendOf(methods: readonly Method[]): LegendEntry[] {
+  return [...new Set(methods)].map((method) => ({ label: inWords(method), color: COLORS[method] }));
 }

@@ -23,7 +23,8 @@ const FONT_PX = 13;
 const TITLE_PX = 15;
 const ROW_PX = 22;
 const SWATCH_PX = 12;
-const PLOT_DEFAULTS = { height: 300, marginTop: 30, marginRight: 20, marginBottom: 44, marginLeft: 48 };
+const AXIS_DEFAULTS = { labelAnchor: 'center', labelArrow: 'none' } as const;
+const PLOT_DEFAULTS = { height: 300, marginTop: 16, marginRight: 20, marginBottom: 46, marginLeft: 56 };
 
 /** Node cannot measure text, so this errs on the wide side. */
 export function textWidth(text: string, fontPx = FONT_PX): number {
@@ -79,8 +80,8 @@ export function drawChart(builder: Builder, chart: Chart, width: number): Elemen
     width,
     height: options.height + header.length * ROW_PX,
     marginTop: options.marginTop + header.length * ROW_PX,
-    x: { labelAnchor: 'center', labelArrow: 'none', ...options.x },
-    y: { labelArrow: 'none', ...options.y },
+    x: { ...AXIS_DEFAULTS, labelOffset: 40, ...options.x },
+    y: { ...AXIS_DEFAULTS, ...options.y },
   });
   picture.querySelector('style')?.remove();
   picture.removeAttribute('class');

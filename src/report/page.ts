@@ -26,8 +26,7 @@ function renderSection(builder: Builder, { title, text, charts = [], tables = []
   );
 }
 
-/** One HTML file that loads nothing else. */
-export function pageText({ title, subtitle, headlines, sections }: Report): string {
+function pageText({ title, subtitle, headlines, sections }: Report): string {
   const builder = nodeBuilder();
   const { html, svg } = builder;
   const main = html(
@@ -55,6 +54,11 @@ ${markupOf(main)}
 </body>
 </html>
 `;
+}
+
+/** Writes a report as one HTML file that loads nothing else. */
+export function writePage(report: Report, path: string): void {
+  writeAtomically(path, pageText(report));
 }
 
 /** Writes each of a report's plots to an SVG file of its own, and returns their paths. */

@@ -94,7 +94,7 @@ export function solveContent(title: string, scenario: Scenario, solved: Solved):
       {
         title: 'Convergence',
         text: solved.convergence,
-        charts: steps.length > 0 ? [convergenceChart(scenario, steps, flat)] : [],
+        charts: steps.length > 0 ? [convergenceChart(scenario, steps, answer, flat)] : [],
       },
     ],
   };

@@ -4,9 +4,10 @@ import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
 import { flatPower } from '../../problem/feasible.js';
 import { userBits } from '../../problem/score.js';
-import type { Algorithm, Result } from '../../problem/settings.js';
+import type { Result } from '../../problem/settings.js';
 import { shapeProblem, sliceProblem } from '../../problem/shape.js';
 import type { Batch, BudgetMode, Problem } from '../../problem/types.js';
+import type { Method } from '../algorithms.js';
 
 /** One scenario, with what its plots need to know. */
 export interface Scenario {
@@ -23,7 +24,7 @@ export interface Scenario {
 
 /** One algorithm's spectra for a scenario. */
 export interface Answer {
-  algorithm: Algorithm;
+  algorithm: Method;
   /** Watts, [K,N]. */
   power: Float64Array;
   /** Bits per symbol, [N]. */

@@ -8,7 +8,7 @@ import type { Answer, Scenario } from './scenario.js';
 
 const MOST_ROWS = 10;
 const MOST_POINTS = 300;
-const ROW_PX = 62;
+const ROW_PX = 66;
 const NAME_PX = 96;
 /** Up to this many tones, each is wide enough to be seen as a step. */
 const STEPPED_TONES = 128;
@@ -100,7 +100,7 @@ function rowChart(scenario: Scenario, answers: Answer[], { name, title, axis, se
       marginRight: Math.min(NAME_PX, width / 5),
       x: { label: axis.label, ticks: width / 100 },
       y: { domain, ticks: [floor, (floor + ceiling) / 2, ceiling], tickSize: 3, grid: true, label: null },
-      fy: { domain: users, label: null, padding: 0.24, axis: null },
+      fy: { domain: users, label: null, padding: 0.28, axis: null },
       marks: [
         Plot.axisFy({ anchor: 'right', text: (n: number) => shorten(names[n], Math.min(NAME_PX, width / 5) - 10) }),
         Plot.areaY(series[0], { ...shape, y1: floor, y2: y, fill: colors[0], fillOpacity: 0.22 }),

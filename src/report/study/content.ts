@@ -43,7 +43,11 @@ function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): H
       label: `${powerMw[0] > powerMw[1] ? 'more power than' : 'power saved against'} ${names[1]}`,
       detail: `${mean(powerMw, 1)} → ${mean(powerMw, 0)} mW a ${noun}`,
     },
-    { figure: formatShare(losers[1] / lines), label: `of ${noun}s lose rate`, detail: `over 1% below ${names[1]}` },
+    {
+      figure: formatShare(losers[1] / lines),
+      label: `of ${noun}s lose rate`,
+      detail: `more than 1% below ${names[1]}`,
+    },
   ];
 }
 
@@ -100,7 +104,7 @@ function lossSection(summary: Summary, { noun, length }: Words): Section {
   const losers = all.losers[1];
   return {
     title: `${noun === 'line' ? 'Lines' : 'Links'} that lose`,
-    text: `With ${subject}, the rate is over 1% lower than with ${before} on ${countOf(losers, noun)}.`,
+    text: `With ${subject}, the rate is more than 1% lower than with ${before} on ${countOf(losers, noun)}.`,
     charts: [...algorithms.keys()].slice(1, 3).map((i) => changeChart(summary, i, noun)),
     tables: losers > 0 ? [lossTable(summary, length)] : [],
   };

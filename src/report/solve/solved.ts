@@ -1,0 +1,78 @@
+// The report of one solve: either a new one, or one that a result file holds.
+import type { StoredResult } from '../../formats/results/stored.js';
+import { heap } from '../../problem/arena.js';
+import { expand, sliceRows } from '../../problem/arrays.js';
+import { InputError } from '../../problem/errors.js';
+import { findViolation } from '../../problem/feasible.js';
+import { objectives, userBits } from '../../problem/score.js';
+import { type Result, resolveSettings, type Settings } from '../../problem/settings.js';
+import { broadcastable } from '../../problem/shape.js';
+import type { Shape } from '../../problem/types.js';
+import type { Solver } from '../../solver/options.js';
+import { formatShare } from '../numbers.js';
+import { type Climb, climb, ending } from './climb.js';
+import type { Solved } from './content.js';
+import { type Answer, answerOf, flatAnswer, type Scenario } from './scenario.js';
+
+/** Backends round differently, so runs whose objectives differ by less than this count as the same. */
+const SAME_OBJECTIVE = 1e-4;
+
+function describeRun({ settings, backend }: Pick<Result, 'settings'> & { backend?: string }): string {
+  const { algorithm, effort, goal, seed } = settings;
+  if (algorithm !== 'fipdb') return `Solved by ${algorithm}.`;
+  const fairness = goal === 'max-min' ? ', for the highest lowest rate' : '';
+  return `Solved by fipdb at ${effort} effort with seed ${seed}${backend ? ` on the ${backend} backend` : ''}${fairness}.`;
+}
+
+/** An algorithm that reports no steps is cut short after 0, 1, 2, 4… iterations, which at most triples its cost. */
+async function trace(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Climb> {
+  const { result, steps } = await climb(solver, scenario, settings);
+  const [last] = result.rounds;
+  if (steps.length > 0 || last === 0) return { result, steps };
+  for (let rounds = 0; rounds < last; rounds = 2 * rounds || 1) {
+    const { objective } = await solver.solve(scenario.problem, { ...settings, maxRounds: rounds });
+    steps.push({ rounds, objective: objective[0] });
+  }
+  return { result, steps: [...steps, { rounds: last, objective: result.objective[0] }] };
+}
+
+export async function solveAfresh(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Solved> {
+  const { result, steps } = await trace(solver, scenario, settings);
+  return {
+    answer: answerOf(result),
+    flat: flatAnswer(scenario, result.settings.budgetMode),
+    steps,
+    source: describeRun(result),
+    convergence: ending(result),
+  };
+}
+
+/** The spectra that a result file has for a scenario of a problem of this shape. Their rates are worked out again. */
+export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: Shape, { batch }: Scenario): Answer {
+  const whole = broadcastable('power', stored.power, [scenarios, tones, users]);
+  const power = expand(sliceRows(whole, batch.first, 1), [1, tones, users], heap);
+  const violation = findViolation(batch, power, 'at-most');
+  if (violation) throw new InputError(`${violation} Give the problem and the flags that this result was solved with.`);
+  return { algorithm: stored.settings?.algorithm ?? 'given', power, bits: userBits(batch, power) };
+}
+
+/** A result file has no record of convergence, so the scenario is solved again with the file's settings. */
+export async function retrace(
+  solver: Solver,
+  scenario: Scenario,
+  answer: Answer,
+  stored: StoredResult,
+): Promise<Solved> {
+  const { settings, backend } = stored;
+  const flat = flatAnswer(scenario, resolveSettings(settings ?? {}).budgetMode);
+  if (!settings) {
+    const convergence = 'The file does not say how its spectra were found.';
+    return { answer, flat, steps: [], source: 'The spectra come from a file.', convergence };
+  }
+  const { result, steps } = await trace(solver, scenario, settings);
+  const share = objectives(scenario.batch, answer.bits)[0] / result.objective[0];
+  const difference =
+    Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${formatShare(share)} of its objective.` : '';
+  const convergence = `This is a new run with the result's settings. ${ending(result)}${difference}`;
+  return { answer, flat, steps, source: describeRun({ settings, backend }), convergence };
+}

@@ -1,0 +1,6 @@
+# A short line from a remote terminal drowns a long one from the central office.
+name: Near and far ADSL
+profile: adsl
+lines:
+  - { name: CO, length: 5 km, weight: 4 }
+  - { name: RT, offset: 4 km, length: 3 km }

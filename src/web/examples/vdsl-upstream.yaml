@@ -1,0 +1,10 @@
+# Upstream, the modems close to the cabinet drown those far from it.
+name: VDSL2 upstream
+profile: vdsl2-17a
+direction: up
+crosstalk: { spread: 6 dB, mean: -6 dB }
+lines:
+  - { name: A, count: 12, length: 200 m }
+  - { name: B, count: 12, length: 400 m, weight: 1.5 }
+  - { name: C, count: 12, length: 600 m, weight: 2 }
+  - { name: D, count: 12, length: 900 m, weight: 4 }
