@@ -1,0 +1,93 @@
+/** Puts shaders together, and reads from their source what the host must agree with, so that the two cannot drift. */
+
+export type Constants = Record<string, number | boolean>;
+
+const COUNTED_LOOP = /for \(var (\w+) = 0u; \1 < ([A-Z_]+); \1\+\+\) \{/;
+
+function closingBrace(source: string, from: number): number {
+  let at = from;
+  for (let depth = 1; depth > 0; at++) depth += Number(source[at] === '{') - Number(source[at] === '}');
+  return at;
+}
+
+/**
+ * Writes out each loop that counts from 0 to a constant. WGSL cannot ask for that, and an array stays in registers
+ * only if every index into it is a constant.
+ */
+function unroll(source: string, constants: Constants): string {
+  const loop = COUNTED_LOOP.exec(source);
+  if (!loop) return source;
+  const [header, counter, bound] = loop;
+  const count = Number(constants[bound]);
+  if (Number.isNaN(count)) throw new Error(`A shader loops up to ${bound}, which is not a whole number.`);
+  const start = loop.index + header.length;
+  const end = closingBrace(source, start);
+  const body = unroll(source.slice(start, end), constants);
+  const turns = Array.from({ length: count }, (_, i) => `{ const ${counter} = ${i}u;${body}`);
+  return source.slice(0, loop.index) + turns.join('\n') + unroll(source.slice(end), constants);
+}
+
+/** One module from its pieces and the whole numbers and switches that they leave to the host. */
+export function compose(pieces: string[], constants: Constants): string {
+  const declared = Object.entries(constants).map(
+    ([name, value]) => `const ${name} = ${value}${typeof value === 'number' ? 'u' : ''};`,
+  );
+  const source = [...pieces, ...declared].join('\n').replace(/\/\/.*/g, '');
+  const counts = [...source.matchAll(/^const (\w+) = (\d+)u;/gm)].map(([, name, value]) => [name, Number(value)]);
+  return unroll(source, Object.fromEntries(counts));
+}
+
+export interface Binding {
+  name: string;
+  layout: GPUBindGroupLayoutEntry;
+}
+
+const COMPUTE_STAGE = 4;
+
+const RESOURCES: Record<string, Partial<GPUBindGroupLayoutEntry>> = {
+  '<uniform>': { buffer: { type: 'uniform', hasDynamicOffset: true } },
+  '<storage>': { buffer: { type: 'read-only-storage' } },
+  '<storage, read_write>': { buffer: { type: 'storage' } },
+  '': { texture: { sampleType: 'unfilterable-float' } },
+};
+
+export function bindingsOf(source: string): Binding[] {
+  return Array.from(source.matchAll(/@binding\((\d+)\) var(<.*?>|) (\w+)/g), ([, binding, space, name]) => ({
+    name,
+    layout: { binding: Number(binding), visibility: COMPUTE_STAGE, ...RESOURCES[space] },
+  }));
+}
+
+/** A WGSL struct of u32 and f32 members. */
+export class Struct {
+  readonly bytes: number;
+  private readonly members = new Map<string, { offset: number; isFloat: boolean }>();
+
+  constructor(source: string, name: string) {
+    const body = source.split(`struct ${name} {`)[1].split('}')[0];
+    for (const [, member, type] of body.matchAll(/^ +(\w+): (u32|f32),/gm)) {
+      this.members.set(member, { offset: 4 * this.members.size, isFloat: type === 'f32' });
+    }
+    this.bytes = 4 * this.members.size;
+  }
+
+  private member(name: string): { offset: number; isFloat: boolean } {
+    const member = this.members.get(name);
+    if (!member) throw new Error(`The shaders have no member ${name}.`);
+    return member;
+  }
+
+  /** `at` is where the struct begins in the view, in bytes. */
+  write(view: DataView, at: number, values: Record<string, number>): void {
+    for (const name in values) {
+      const { offset, isFloat } = this.member(name);
+      if (isFloat) view.setFloat32(at + offset, values[name], true);
+      else view.setUint32(at + offset, values[name], true);
+    }
+  }
+
+  read(view: DataView, at: number, name: string): number {
+    const { offset, isFloat } = this.member(name);
+    return isFloat ? view.getFloat32(at + offset, true) : view.getUint32(at + offset, true);
+  }
+}
