@@ -49,7 +49,9 @@ function fieldOf(mapping: Mapping, about: Key): Field {
 function errorAt(path: Path, message: string): FieldError {
   const key = String(path.filter((step) => typeof step === 'string').at(-1));
   const row = path[0] === 'lines' && typeof path[1] === 'number' ? path[1] : undefined;
-  return new FieldError(`${row !== undefined && path.length === 2 ? 'line' : key}: ${message}`, key, row);
+  // A length is the only key that a line can lack.
+  if (row !== undefined && path.length === 2) return new FieldError('length: give one, such as 2 km.', 'length', row);
+  return new FieldError(`${key}: ${message}`, key, row);
 }
 
 /** Edits a binder file's own text values, so that the page takes the units and gives the errors that a file does. */

@@ -1,0 +1,45 @@
+import { describe, expect, test } from 'vitest';
+import { solveContent } from '../../src/report/solve/content.ts';
+import { flatAnswer, pickScenario } from '../../src/report/solve/scenario.ts';
+import { spectraChart } from '../../src/report/solve/tone-charts.ts';
+import { svgText } from '../../src/report/svg.ts';
+
+function problemOf(tones, users, rest = {}) {
+  const data = Float64Array.from({ length: tones * users ** 2 }, (_, i) => ((i % users ** 2) % (users + 1) ? 0.01 : 1));
+  return { gain: { shape: [tones, users, users], data }, noise: 1e-3, budget: 1, ...rest };
+}
+
+function chartsOf(problem) {
+  const scenario = pickScenario(problem, 0);
+  const flat = flatAnswer(scenario, 'at-most');
+  const solved = { answer: { ...flat, algorithm: 'fipdb' }, flat, steps: [{ rounds: 0, objective: 1 }] };
+  return solveContent('', scenario, solved).sections.flatMap(({ charts }) => charts);
+}
+
+describe.each([
+  ['one user on one tone', problemOf(1, 1)],
+  ['no power at all', problemOf(4, 2, { budget: 0 })],
+  ['many users', problemOf(3, 60)],
+  ['frequencies out of order', problemOf(3, 2, { frequencyHz: [3e6, 1e6, 2e6], toneSpacingHz: 1e6 })],
+])('with %s', (_, problem) => {
+  test('every plot has only finite coordinates', () => {
+    const texts = chartsOf(problem).map(svgText);
+    expect(texts).toHaveLength(4);
+    for (const text of texts) expect(text).not.toMatch(/NaN|Infinity|undefined/);
+  });
+});
+
+test('a name stays text in a plot', () => {
+  const [rates] = chartsOf(problemOf(2, 2, { names: ['<a>&\u0001', '</svg>'] })).map(svgText);
+  expect(rates).toContain('>&lt;a&gt;&amp; <');
+  expect(rates.match(/<\/svg>/g)).toHaveLength(1);
+});
+
+test('a spectrum is drawn in dBm/Hz, with a gap between its bands', () => {
+  // 1 W over four tones of 250 kHz is 1 µW/Hz.
+  const frequencyHz = [1e6, 1.25e6, 3e6, 3.25e6];
+  const scenario = pickScenario(problemOf(4, 1, { frequencyHz, toneSpacingHz: 250e3 }), 0);
+  const { data } = spectraChart(scenario, [flatAnswer(scenario, 'at-most')]).plot(500).marks[1];
+  const band = (...megahertz) => [...megahertz.map((x) => [x, expect.closeTo(-30)]), [megahertz.at(-1), NaN]];
+  expect(data.map(({ x, y }) => [x, y])).toEqual([...band(0.875, 1, 1.25, 1.375), ...band(2.875, 3, 3.25, 3.375)]);
+});

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { Reach } from '../../src/report/study/reach.ts';
+import { Summary } from '../../src/report/study/summary.ts';
+import { lossTable, percentileTable } from '../../src/report/study/tables.ts';
+
+/** One scenario's rows, from each algorithm's rates. Line 0 has a target of 2 Mbit/s. */
+function rowsOf(scenario, rates) {
+  return Object.entries(rates).flatMap(([algorithm, each]) =>
+    each.map((rateMbps, line) => ({
+      ...{ scenario, algorithm, line, rateMbps, point: 0, offsetM: 0, weight: 1, status: 'converged' },
+      name: `line ${line}`,
+      group: line ? 'near' : 'far',
+      lengthM: 1000 * (3 - line),
+      targetMbps: line ? 0 : 2,
+      targetMet: line > 0 || rateMbps >= 2,
+      powerMw: algorithm === 'fipdb' ? 25 : 100,
+    })),
+  );
+}
+
+function twoScenarios() {
+  const summary = new Summary(['iwf', 'flat', 'fipdb'], 1);
+  summary.addScenario(rowsOf(0, { iwf: [2, 10], flat: [1, 10], fipdb: [4, 8] }));
+  summary.addScenario(rowsOf(1, { iwf: [1, 5, 6], flat: [0, 4, 5], fipdb: [3, 3.99, 11.01] }));
+  return summary;
+}
+
+test('sums follow the algorithm, whatever the order of the file and the number of lines', () => {
+  const { algorithms, all, groups } = twoScenarios();
+  expect(algorithms).toEqual(['fipdb', 'flat', 'iwf']);
+  expect(all).toMatchObject({ lines: 5, targets: 2 });
+  expect([...all.rateMbps]).toEqual([30, 20, 24]);
+  expect([...all.powerMw]).toEqual([125, 500, 500]);
+  expect([...all.targetsMet]).toEqual([2, 0, 1]);
+  expect([...all.losers]).toEqual([0, 1, 2]);
+  expect([...groups.get('far').totals.rateMbps]).toEqual([7, 1, 3]);
+});
+
+test('the tables give percentiles, gains and the largest losses', () => {
+  const summary = twoScenarios();
+  expect(percentileTable(summary).rows.slice(0, 2)).toEqual([
+    ['fipdb', '6.00', '3.00', '3.00', '3.99', '4.00', '8.00', '11.0', '3.50', ''],
+    ['flat spectra', '4.00', '0', '0', '1.00', '4.00', '5.00', '10.0', '0.500', '+50.0%'],
+  ]);
+  expect(lossTable(summary, 'Length').rows).toEqual([['line 1', '0', '2,000', '10.0', '8.00', '−20.0%']]);
+  expect(summary.changes[0].counts).toEqual([0, 1, 0, 1, 0, 0, 3]);
+});
+
+test.each([
+  [['flat'], ['flat']],
+  [
+    ['flat', 'iwf'],
+    ['iwf', 'flat'],
+  ],
+  [
+    ['iwf', 'dsb', 'scale'],
+    ['dsb', 'iwf', 'scale'],
+  ],
+])('a study of %j is reported as %j', (given, order) => expect(new Summary(given, 1).algorithms).toEqual(order));
+
+test('the bins of reach stay few, keep every line, and follow the rate', () => {
+  const reach = new Reach(1);
+  for (let lengthM = 1; lengthM <= 20_000; lengthM++) reach.addLine(lengthM)[0].add(lengthM / 100);
+  const bins = reach.finish();
+  expect(bins.length).toBeGreaterThan(10);
+  expect(bins.length).toBeLessThanOrEqual(32);
+  expect(bins.reduce((sum, { lines }) => sum + lines, 0)).toBe(20_000);
+  for (const { lines, totalLengthM, rates } of bins.filter((bin) => bin.lines > 1)) {
+    expect(rates[0].at([0.5])[0] / (totalLengthM / lines / 100)).toBeCloseTo(1, 1);
+  }
+});
