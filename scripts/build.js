@@ -6,6 +6,7 @@ import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { common } from './esbuild-options.js';
 
+await import('./build-kernels.js');
 rmSync('dist', { recursive: true, force: true });
 
 const workers = readdirSync('src', { recursive: true }).filter((path) => path.endsWith('.worker.ts'));
@@ -25,7 +26,7 @@ await build({
 });
 chmodSync('dist/cli.js', 0o755);
 
-if (existsSync('scripts/build-browser.js')) await import('./build-browser.js');
+if (existsSync('scripts/build-browser.js')) await (await import('./build-browser.js')).buildBrowser();
 
 if (process.argv.includes('--types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });

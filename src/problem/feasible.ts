@@ -1,55 +1,76 @@
+import { type Arena, heap } from './arena.js';
+import { expand } from './arrays.js';
 import { sumOverTones } from './score.js';
-import type { Batch, BudgetMode } from './types.js';
+import type { Batch, BudgetMode, FloatArray } from './types.js';
 import { BUDGET_TOLERANCE } from './validate.js';
 
-/** Makes one user's spectrum feasible in place. Its tones are `users` apart, from `start`. */
-function projectUser(batch: Batch, power: Float64Array, start: number, budget: number, isExact: boolean): void {
-  const { tones, users, mask } = batch;
-  const end = start + tones * users;
-  let spent = 0;
+/** Where one user's powers lie in an array, and the most that each may be. */
+interface Spectrum {
+  start: number;
+  step: number;
+  tones: number;
+  limitOf(tone: number): number;
+}
+
+/** Adds `missing` to a spectrum, or as much as fits. It goes to the tones in use if it can, so that rounding switches none on. */
+export function topUp(power: FloatArray, { start, step, tones, limitOf }: Spectrum, missing: number): void {
   let room = 0;
-  for (let i = start; i < end; i += users) {
-    const limit = Math.min(mask[i], budget);
-    power[i] = power[i] > 0 ? Math.min(power[i], limit) : 0;
-    spent += power[i];
-    room += limit - power[i];
+  let usable = 0;
+  for (let t = 0, i = start; t < tones; t++, i += step) {
+    room += limitOf(t) - power[i];
+    usable += Math.min(limitOf(t) - power[i], power[i]);
   }
-  if (spent > budget) {
-    for (let i = start; i < end; i += users) power[i] *= budget / spent;
-  } else if (isExact && spent < budget) {
-    // What is missing goes to the tones in use, in proportion, so that rounding never switches a tone on.
-    let usable = 0;
-    for (let i = start; i < end; i += users) usable += Math.min(mask[i] - power[i], power[i]);
-    const fitsInUse = usable >= budget - spent;
-    const share = Math.min(1, (budget - spent) / (fitsInUse ? usable : room));
-    for (let i = start; i < end; i += users) {
-      const free = fitsInUse ? Math.min(mask[i] - power[i], power[i]) : Math.min(mask[i], budget) - power[i];
-      power[i] = Math.min(mask[i], power[i] + share * free);
+  if (!(missing > 0 && room > 0)) return;
+  const fitsInUse = usable >= missing;
+  const share = Math.min(1, missing / (fitsInUse ? usable : room));
+  for (let t = 0, i = start; t < tones; t++, i += step) {
+    const free = limitOf(t) - power[i];
+    power[i] = Math.min(limitOf(t), power[i] + share * (fitsInUse ? Math.min(free, power[i]) : free));
+  }
+}
+
+/** Cuts scenario b's powers to the range from 0 to the lesser of mask and budget, and sums what each user then spends. */
+function cutToLimits({ tones, users, mask, budget }: Batch, power: Float64Array, b: number, spent: Float64Array): void {
+  spent.fill(0);
+  for (let k = 0, i = b * tones * users; k < tones; k++) {
+    for (let n = 0; n < users; n++, i++) {
+      let watts = power[i] > 0 ? power[i] : 0;
+      if (watts > mask[i]) watts = mask[i];
+      if (watts > budget[b * users + n]) watts = budget[b * users + n];
+      power[i] = watts;
+      spent[n] += watts;
     }
   }
 }
 
 /** Moves powers [B,K,N] onto the masks and budgets, in place. A feasible point moves by rounding at most. */
 export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMode): Float64Array {
-  const { scenarios, tones, users, mask, budget, fixed } = batch;
+  const { scenarios, tones, users, mask, fixed } = batch;
+  const spent = new Float64Array(users);
   for (let b = 0; b < scenarios; b++) {
+    cutToLimits(batch, power, b, spent);
     for (let n = 0; n < users; n++) {
       const start = b * tones * users + n;
-      if (fixed[b * users + n]) for (let k = 0; k < tones; k++) power[start + k * users] = mask[start + k * users];
-      else projectUser(batch, power, start, budget[b * users + n], budgetMode === 'exact');
+      const end = start + tones * users;
+      const budget = batch.budget[b * users + n];
+      if (fixed[b * users + n]) {
+        for (let i = start; i < end; i += users) power[i] = mask[i];
+      } else if (spent[n] > budget) {
+        for (let i = start, scale = budget / spent[n]; i < end; i += users) power[i] *= scale;
+      } else if (budgetMode === 'exact') {
+        const limitOf = (k: number): number => Math.min(mask[start + k * users], budget);
+        topUp(power, { start, step: users, tones, limitOf }, budget - spent[n]);
+      }
     }
   }
   return power;
 }
 
 /** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. */
-export function flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array {
+export function flatPower(batch: Batch, budgetMode: BudgetMode, arena: Arena = heap): Float64Array {
   const { scenarios, tones, users, budget } = batch;
-  const power = new Float64Array(scenarios * tones * users);
-  for (let b = 0, i = 0; b < scenarios; b++) {
-    for (let k = 0; k < tones; k++) for (let n = 0; n < users; n++) power[i++] = budget[b * users + n] / tones;
-  }
-  return project(batch, power, budgetMode);
+  const shares = { shape: [scenarios, 1, users], data: budget.map((watts) => watts / tones) };
+  return project(batch, expand(shares, [scenarios, tones, users], arena), budgetMode);
 }
 
 /** The first constraint that powers [B,K,N] break, in words, if they break one. */

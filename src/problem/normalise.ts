@@ -1,13 +1,8 @@
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from './bounds.js';
 import type { Batch, BudgetMode, FloatArray, Shape } from './types.js';
 
-/** These bounds keep every product in the kernels within float32. The WebAssembly twin repeats them. */
-export const LEAST_NOISE = 1e-15;
-export const DEAD_NOISE = 1e13;
-export const LEAST_CROSS = 1e-25;
-export const MOST_CROSS = 1e12;
-
 /** Below a signal to noise ratio of 1/LINEAR_NOISE, rate is proportional to power. */
-export const LINEAR_NOISE = 1e3;
+const LINEAR_NOISE = 1e3;
 
 /** A budget beyond this many times what the mask holds is as good as none. */
 const MOST_ALLOWANCE = 64;
@@ -20,6 +15,12 @@ export interface UserScales {
   allowance: Float64Array;
   /** 1 for a user that must spend its whole budget. A fixed user does, which holds it at its mask. */
   exact: Uint8Array;
+  fixed: Uint8Array;
+  /**
+   * Nearly always 1. A user so weak that rate is proportional to power has its noise and crosstalk multiplied by this,
+   * to stay within float32. Its true rate is `rateScale` times the one that the kernels see.
+   */
+  rateScale: Float64Array;
 }
 
 /**
@@ -31,25 +32,35 @@ export interface Normalised extends Shape, UserScales {
   cross: FloatArray;
   /** [B,K,N]. A dead tone has DEAD_NOISE and a zero row of `cross`. */
   noise: FloatArray;
-  /** [B,K,N], never above K times the allowance. */
+  /** [B,K,N], never above K. */
   mask: FloatArray;
-  /**
-   * [B,N], nearly always 1. A user so weak that rate is proportional to power has its noise and crosstalk multiplied
-   * by this, to stay within float32. Its true rate is `rateScale` times the one that the kernels see.
-   */
-  rateScale: Float64Array;
   /** The s/I at which the cap on bits per tone is reached, or Infinity. */
   maxSinr: number;
 }
 
-/** `room` is the sum over each user's tones of the lesser of its mask and its budget, [B,N]. */
-export function userScales(batch: Batch, room: Float64Array, budgetMode: BudgetMode): UserScales {
-  const { tones, budget, fixed } = batch;
-  return {
-    unit: budget.map((watts, i) => Math.min(watts, room[i]) / tones),
-    allowance: budget.map((watts, i) => (watts > room[i] ? Math.min(watts / room[i], MOST_ALLOWANCE) : 1)),
-    exact: Uint8Array.from(fixed, (isFixed) => Number(isFixed > 0 || budgetMode === 'exact')),
-  };
+/**
+ * Each user's scales from two figures, [B,N]. `room` is the sum over its tones of the lesser of mask and budget, and
+ * `reach` is its best direct gain over noise on a tone that its mask leaves open.
+ */
+export function userScales(batch: Batch, room: Float64Array, reach: Float64Array, budgetMode: BudgetMode): UserScales {
+  const { tones, budget, fixed, gap } = batch;
+  const unit = new Float64Array(budget.length);
+  const allowance = new Float64Array(budget.length);
+  const rateScale = new Float64Array(budget.length);
+  const exact = new Uint8Array(budget.length);
+  for (let i = 0; i < budget.length; i++) {
+    unit[i] = Math.min(budget[i], room[i]) / tones;
+    allowance[i] = budget[i] > room[i] ? Math.min(budget[i] / room[i], MOST_ALLOWANCE) : 1;
+    const bestSnr = (reach[i] * unit[i] * tones) / gap;
+    rateScale[i] = bestSnr > 0 ? Math.min(1, LINEAR_NOISE * bestSnr) : 1;
+    exact[i] = Number(fixed[i] > 0 || budgetMode === 'exact');
+  }
+  return { unit, allowance, exact, fixed: exact.map((_, i) => Number(fixed[i] > 0)), rateScale };
+}
+
+/** The signal to noise ratio, over the gap, that loads the most bits allowed on a tone. */
+export function maxSinrOf(batch: Batch): number {
+  return 2 ** batch.maxBitsPerTone - 1;
 }
 
 /** Normalises a valid batch in float64. */
@@ -60,30 +71,28 @@ export function normalise(batch: Batch, budgetMode: BudgetMode): Normalised {
 
   const limit = batch.mask.map((watts, i) => Math.min(watts, budget[userOf(i)]));
   const room = new Float64Array(scenarios * users);
-  limit.forEach((watts, i) => (room[userOf(i)] += watts));
-  const scales = userScales(batch, room, budgetMode);
-  const { unit, allowance, exact } = scales;
-
-  const noise = batch.noise.map((watts, i) => ((watts / direct(i)) * gap) / unit[userOf(i)]);
-  const quietest = new Float64Array(scenarios * users).fill(Infinity);
-  noise.forEach((level, i) => {
-    if (limit[i] > 0 && level < quietest[userOf(i)]) quietest[userOf(i)] = level;
+  const reach = new Float64Array(scenarios * users);
+  limit.forEach((watts, i) => {
+    room[userOf(i)] += watts;
+    if (watts > 0) reach[userOf(i)] = Math.max(reach[userOf(i)], direct(i) / batch.noise[i]);
   });
-  const rateScale = quietest.map((level) => (level < Infinity ? Math.min(1, (LINEAR_NOISE * tones) / level) : 1));
+  const scales = userScales(batch, room, reach, budgetMode);
+  const { unit, exact, rateScale } = scales;
 
   const cross = new Float64Array(gain.length);
-  const mask = new Float64Array(noise.length);
+  const noise = new Float64Array(limit.length);
+  const mask = new Float64Array(limit.length);
   for (let i = 0; i < noise.length; i++) {
     const user = userOf(i);
     const n = i % users;
-    const level = noise[i] * rateScale[user];
-    const isLive = level < DEAD_NOISE;
-    noise[i] = isLive ? Math.max(level, LEAST_NOISE) : DEAD_NOISE;
-    if (unit[user] > 0 && (isLive || exact[user])) mask[i] = Math.min(limit[i] / unit[user], tones * allowance[user]);
+    const scale = (gap * rateScale[user]) / unit[user] / direct(i);
+    const isLive = batch.noise[i] * scale < DEAD_NOISE;
+    noise[i] = isLive ? Math.max(batch.noise[i] * scale, LEAST_NOISE) : DEAD_NOISE;
+    if (unit[user] > 0 && (isLive || exact[user])) mask[i] = limit[i] / unit[user];
     for (let m = 0; isLive && m < users; m++) {
-      const coupling = (gain[i * users + m] / direct(i)) * (unit[user - n + m] / unit[user]) * gap * rateScale[user];
+      const coupling = gain[i * users + m] * unit[user - n + m] * scale;
       if (m !== n && coupling >= LEAST_CROSS) cross[i * users + m] = Math.min(coupling, MOST_CROSS);
     }
   }
-  return { scenarios, tones, users, ...scales, cross, noise, mask, rateScale, maxSinr: 2 ** batch.maxBitsPerTone - 1 };
+  return { scenarios, tones, users, ...scales, cross, noise, mask, maxSinr: maxSinrOf(batch) };
 }

@@ -1,4 +1,6 @@
 import { formatShape } from './arrays.js';
+import { scenarioOf } from './batch.js';
+import { InputError } from './errors.js';
 import type { Batch, BudgetMode, FloatArray } from './types.js';
 
 /** How far, relatively, a user's power may lie from its budget. */
@@ -96,10 +98,33 @@ export function findUnspendableBudget(scenario: Batch): string | undefined {
 }
 
 /** What is wrong with the values of a batch of one scenario, with the place and the cure, if anything is. */
-export function findFault(scenario: Batch, budgetMode: BudgetMode): string | undefined {
-  for (const rule of RULES) {
+export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES): string | undefined {
+  for (const rule of rules) {
     const fault = findBadValue(scenario, rule);
     if (fault) return fault;
   }
   return budgetMode === 'exact' ? findUnspendableBudget(scenario) : undefined;
+}
+
+/** The faults of a batch by scenario. Unless it `isSuspect`, its gains, noise and masks are known to be valid. */
+export function findFaults(batch: Batch, budgetMode: BudgetMode, isSuspect: boolean): Map<number, string> {
+  const rules = RULES.filter((rule) => isSuspect || rule.axes === 1);
+  const faults = new Map<number, string>();
+  if (budgetMode === 'at-most' && rules.every(({ name, least, most }) => firstOutside(batch[name], least, most) < 0))
+    return faults;
+  for (let b = 0; b < batch.scenarios; b++) {
+    const fault = findFault(scenarioOf(batch, b), budgetMode, rules);
+    if (fault) faults.set(b, fault);
+  }
+  return faults;
+}
+
+/** Throws unless a start, [B,K,N], is in watts. It may break today's masks and budgets. */
+export function checkStart({ first, tones, users }: Batch, power: Float64Array): void {
+  const at = firstOutside(power, 0, Infinity);
+  if (at < 0) return;
+  const row = Math.floor(at / users);
+  const place = formatShape([first + Math.floor(row / tones), row % tones, at % users]);
+  const cure = power[at] < 0 ? FROM_DBM : 'Give powers in watts.';
+  throw new InputError(`start${place} (scenario, tone, user) is ${power[at]}. ${cure}`);
 }

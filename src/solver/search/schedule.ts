@@ -1,5 +1,5 @@
-import { NO_TONE } from '../backends/backend.js';
-import { permutation, seededRandom } from '../problem/random.js';
+import { NO_TONE } from '../../backends/backend.js';
+import { permutation, seededRandom } from '../../problem/random.js';
 
 /** Every chunk of a batch asks for the same matchings, so they are kept, up to this many tones in all. */
 const MOST_KEPT_TONES = 2 ** 22;

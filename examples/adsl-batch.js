@@ -1,0 +1,47 @@
+// Optimises a batch of random ADSL binders, and compares the rates with those of flat spectra. Run it with `npm start`.
+import { binderProblem, createSolver, parseBinder } from 'fipdb';
+
+const BINDERS = 200;
+const EXCHANGE_LINES = 4;
+const CABINET_LINES = 4;
+
+/** A length between two bounds, spread evenly over the binders by steps of the golden ratio. */
+const metres = (least, most, index) => Math.round(least + (most - least) * ((index * 0.618034) % 1));
+
+/** Long lines from the exchange share a cable with short ones from a cabinet on the way. */
+function binder(b) {
+  const cabinetM = metres(1500, 3500, b);
+  const lines = Array.from({ length: EXCHANGE_LINES + CABINET_LINES }, (_, n) =>
+    n < EXCHANGE_LINES
+      ? `{ name: exchange ${n + 1}, length: ${metres(2500, 5500, b * 11 + n)} m }`
+      : `{ name: cabinet ${n - EXCHANGE_LINES + 1}, offset: ${cabinetM} m, length: ${metres(500, 3000, b * 13 + n)} m }`,
+  );
+  return binderProblem(parseBinder(`{ profile: adsl, direction: down, cable: 24awg, lines: [${lines.join(', ')}] }`));
+}
+
+// These binders differ in their gains alone, so a batch is the first of them with all the gains, one after another.
+const problems = Array.from({ length: BINDERS }, (_, b) => binder(b));
+const { gain, names, symbolRateHz } = problems[0];
+const data = new Float64Array(BINDERS * gain.data.length);
+problems.forEach((problem, b) => data.set(problem.gain.data, b * gain.data.length));
+const batch = { ...problems[0], gain: { shape: [BINDERS, ...gain.shape.slice(-3)], data } };
+
+const solver = await createSolver();
+const result = await solver.solve(batch);
+const flat = await solver.solve(batch, { algorithm: 'flat' });
+await solver.dispose();
+
+function meanMbps({ bits, users }, isCounted) {
+  const sum = bits.reduce((total, value, i) => total + (isCounted(i % users) ? value : 0), 0);
+  return ((sum * symbolRateHz) / BINDERS / 1e6).toFixed(2);
+}
+
+function printRow(name, ...cells) {
+  console.log(name.padEnd(12) + cells.map((cell) => cell.padStart(8)).join(''));
+}
+
+console.log(`Mean rates in Mbit/s over ${BINDERS} ADSL binders of ${result.users} lines and ${result.tones} tones\n`);
+printRow('line', 'fipdb', 'flat');
+names.forEach((name, n) => printRow(name, ...[result, flat].map((each) => meanMbps(each, (user) => user === n))));
+printRow('all', ...[result, flat].map((each) => meanMbps(each, () => true)));
+console.log(`\nSolved on ${result.backend} (${result.device}) in ${result.seconds.toFixed(2)} s.`);

@@ -1,0 +1,16 @@
+import type { Arena } from '../problem/arena.js';
+import type { Normalised } from '../problem/normalise.js';
+import type { ShapedProblem } from '../problem/shape.js';
+import type { Batch, BudgetMode } from '../problem/types.js';
+
+/** The passes over every gain that come before and after a backend's rounds. A host holds one chunk at a time. */
+export interface Host {
+  /** For arrays that last as long as the chunk. */
+  readonly arena: Arena;
+  /** Begins a chunk, and ends the one before. */
+  read(problem: ShapedProblem): Batch;
+  /** The problem is of no use if a value was invalid. `isSuspect` is false only if gains, noise and masks are valid. */
+  normalise(batch: Batch, budgetMode: BudgetMode): { problem: Normalised; isSuspect: boolean };
+  /** Each user's bits per symbol in float64, [B,N], under each of two sets of powers. */
+  bits(batch: Batch, first: Float64Array, second: Float64Array): [Float64Array, Float64Array];
+}

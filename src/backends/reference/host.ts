@@ -1,0 +1,13 @@
+import { heap } from '../../problem/arena.js';
+import { readBatch } from '../../problem/batch.js';
+import { normalise } from '../../problem/normalise.js';
+import { userBits } from '../../problem/score.js';
+import type { Host } from '../host.js';
+
+/** The host's work in plain float64 TypeScript. */
+export const referenceHost: Host = {
+  arena: heap,
+  read: (problem) => readBatch(problem),
+  normalise: (batch, budgetMode) => ({ problem: normalise(batch, budgetMode), isSuspect: true }),
+  bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
+};

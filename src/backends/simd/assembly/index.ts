@@ -1,0 +1,5 @@
+// The WebAssembly kernels, in AssemblyScript. ../kernels.ts declares them to TypeScript.
+export { ascentBytes, describeLanes, describeProblem, describeState, measure, scratchBytes, visit } from './ascent';
+export { batchBytes, describeBatch, isSuspect } from './batch';
+export { normalise, survey } from './normalise';
+export { sinr, sumBits } from './score';

@@ -1,0 +1,141 @@
+// What `fipdb solve` prints: a table for people, or JSON for scripts.
+import { rateMbps, runMembers } from '../../formats/results/members.js';
+import { readBatch } from '../../problem/batch.js';
+import { flatPower } from '../../problem/feasible.js';
+import { objectives, sumOverTones, userBits } from '../../problem/score.js';
+import type { RunInfo } from '../../problem/settings.js';
+import type { ShapedProblem } from '../../problem/shape.js';
+import type { Problem, Solution, Status } from '../../problem/types.js';
+import { wattsToDbm } from '../../problem/units.js';
+import { formatSeconds, formatTable } from '../table.js';
+
+const SCENARIOS_SHOWN = 10;
+
+/** Everything of a streamed result but its powers, which are kept for a single scenario alone. */
+export class Tally {
+  readonly bits: Float64Array;
+  readonly shortfall: Float64Array;
+  readonly objective: Float64Array;
+  readonly rounds: Uint32Array;
+  readonly status: Status[] = [];
+  power?: Float64Array;
+
+  constructor(readonly problem: ShapedProblem) {
+    const { scenarios, users } = problem;
+    this.bits = new Float64Array(scenarios * users);
+    this.shortfall = new Float64Array(scenarios * users);
+    this.objective = new Float64Array(scenarios);
+    this.rounds = new Uint32Array(scenarios);
+  }
+
+  add(solution: Solution, first: number): void {
+    this.bits.set(solution.bits, first * solution.users);
+    this.shortfall.set(solution.shortfall, first * solution.users);
+    this.objective.set(solution.objective, first);
+    this.rounds.set(solution.rounds, first);
+    for (const status of solution.status) this.status.push(status);
+    if (this.problem.scenarios === 1) this.power = solution.power.slice();
+  }
+
+  /** Scenario b's part of a [B,N] array. */
+  row(values: Float64Array, b: number): number[] {
+    return Array.from(values.subarray(b * this.problem.users, (b + 1) * this.problem.users));
+  }
+}
+
+/** The members of a result file, without `power`, and with the device and the time. */
+export function summaryJson(problem: Problem, tally: Tally, run: RunInfo): string {
+  const { scenarios, tones, users } = tally.problem;
+  const { symbolRateHz } = problem;
+  const rows = (values: Float64Array): number[][] => tally.status.map((_, b) => tally.row(values, b));
+  return JSON.stringify({
+    ...runMembers(run, problem),
+    settings: run.settings,
+    device: run.device,
+    seconds: run.seconds,
+    scenarios,
+    tones,
+    users,
+    objective: Array.from(tally.objective),
+    status: tally.status,
+    rounds: Array.from(tally.rounds),
+    bits: rows(tally.bits),
+    rate_mbps: symbolRateHz && rows(tally.bits.map((bits) => rateMbps(bits, symbolRateHz))),
+    shortfall: rows(tally.shortfall),
+  });
+}
+
+function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+function figure(value: number): string {
+  return value === 0 || (value >= 0.01 && value < 1e9) ? value.toFixed(value < 1000 ? 3 : 2) : value.toPrecision(4);
+}
+
+interface RateColumn {
+  unit: string;
+  cell(bits: number): string;
+}
+
+function rateColumn({ symbolRateHz }: Problem): RateColumn {
+  if (!symbolRateHz) return { unit: 'bits/symbol', cell: figure };
+  return { unit: 'Mbit/s', cell: (bits) => figure(rateMbps(bits, symbolRateHz)) };
+}
+
+function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo): string {
+  const { unit, cell } = rateColumn(problem);
+  const batch = readBatch(tally.problem);
+  const flat = userBits(batch, flatPower(batch, run.settings.budgetMode));
+  const spent = sumOverTones(batch, power);
+  const isShort = tally.shortfall.some((bits) => bits > 0);
+  const row = (name: string, pick: (values: Float64Array) => number): string[] => [
+    name,
+    cell(pick(tally.bits)),
+    cell(pick(flat)),
+    pick(spent) > 0 ? wattsToDbm(pick(spent)).toFixed(1) : 'off',
+    ...(isShort ? [cell(pick(tally.shortfall))] : []),
+  ];
+  const rows = Array.from(tally.bits, (_, n) => row(problem.names?.[n] ?? String(n), (values) => values[n]));
+  const header = ['user', unit, `flat, ${unit}`, 'power, dBm', ...(isShort ? [`short by, ${unit}`] : [])];
+  return (
+    `${formatTable(header, [...rows, row('all', sum)])}\n\n` +
+    `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(objectives(batch, flat)[0])} with flat spectra.\n` +
+    `Status: ${tally.status[0]}, after ${tally.rounds[0]} rounds.`
+  );
+}
+
+function scenarioTable(problem: Problem, tally: Tally): string {
+  const { unit, cell } = rateColumn(problem);
+  const { scenarios } = tally.problem;
+  const rows = tally.status.slice(0, SCENARIOS_SHOWN).map((status, b) => {
+    const bits = tally.row(tally.bits, b);
+    return [
+      String(b),
+      status,
+      String(tally.rounds[b]),
+      figure(tally.objective[b]),
+      cell(sum(bits)),
+      cell(Math.min(...bits)),
+    ];
+  });
+  const counts = new Map<Status, number>();
+  for (const status of tally.status) counts.set(status, (counts.get(status) ?? 0) + 1);
+  const solved = scenarios - (counts.get('invalid') ?? 0);
+  return [
+    formatTable(['scenario', 'status', 'rounds', 'objective', `total, ${unit}`, `lowest, ${unit}`], rows, 2),
+    ...(scenarios > rows.length ? [`and ${scenarios - rows.length} more, which --json and -o give in full`] : []),
+    '',
+    ...(solved > 0 ? [`Mean objective ${figure(sum(tally.objective) / solved)} weighted bits/symbol.`] : []),
+    `Status: ${Array.from(counts, ([status, count]) => `${count} ${status}`).join(', ')}.`,
+  ].join('\n');
+}
+
+export function summaryTable(problem: Problem, tally: Tally, run: RunInfo): string {
+  const { power, status } = tally;
+  const table =
+    power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally);
+  return `${table}\nSolved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
+}

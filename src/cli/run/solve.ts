@@ -1,0 +1,73 @@
+import { openResultFile } from '../../formats/node/result-file.js';
+import { shapeProblem } from '../../problem/shape.js';
+import type { RunInfo } from '../../problem/settings.js';
+import type { ArrayInput, Problem } from '../../problem/types.js';
+import { createSolver } from '../../solver/solver.js';
+import type { InputFlags } from '../input-flags.js';
+import { openInput } from '../input.js';
+import { untilInterrupted } from '../interrupt.js';
+import { showProgress, warn } from '../progress.js';
+import type { MachineFlags, SettingFlags } from '../solver-flags.js';
+import { summaryJson, summaryTable, Tally } from './solve-summary.js';
+
+interface SolveFlags extends InputFlags, MachineFlags, SettingFlags {
+  output?: string;
+  json?: boolean;
+  start?: string;
+  deadline?: number;
+}
+
+/** A batch may have thousands of invalid scenarios. The result file lists them all. */
+const MOST_FAULTS_SHOWN = 5;
+
+function warnOfFaults({ faults }: RunInfo): void {
+  for (const fault of faults.slice(0, MOST_FAULTS_SHOWN)) warn(`Skipped: ${fault}`);
+  if (faults.length > MOST_FAULTS_SHOWN) warn(`Skipped ${faults.length - MOST_FAULTS_SHOWN} more invalid scenarios.`);
+}
+
+async function solveAndPrint(
+  problem: Problem,
+  start: ArrayInput | undefined,
+  flags: SolveFlags,
+  signal: AbortSignal,
+): Promise<void> {
+  const shaped = shapeProblem(problem);
+  const solver = await createSolver({ ...flags, onWarning: warn });
+  const progress = showProgress();
+  let file: ReturnType<typeof openResultFile> | undefined;
+  try {
+    file = flags.output === undefined ? undefined : openResultFile(flags.output, shaped, problem);
+    const tally = new Tally(shaped);
+    const options = { ...flags, start, signal, deadlineMs: flags.deadline, onProgress: progress.update };
+    const run = await solver.stream(
+      problem,
+      (solution, first) => {
+        file?.write(solution, first);
+        tally.add(solution, first);
+      },
+      options,
+    );
+    progress.finish();
+    file?.finish(run);
+    warnOfFaults(run);
+    console.log(flags.json ? summaryJson(problem, tally, run) : summaryTable(problem, tally, run));
+  } finally {
+    progress.finish();
+    file?.abandon();
+    await solver.dispose();
+  }
+}
+
+/** Ctrl-C stops the search, and the best answer so far is written as usual. */
+export function runSolve(path: string, flags: SolveFlags): Promise<void> {
+  return untilInterrupted(async (signal) => {
+    const input = await openInput(path, flags);
+    const earlier =
+      flags.start === undefined
+        ? undefined
+        : await (await import('../../formats/node/read-result.js')).openResult(flags.start);
+    await solveAndPrint(input.problem, earlier?.power, flags, signal);
+    input.close();
+    earlier?.close();
+  });
+}

@@ -1,0 +1,119 @@
+import { CALLER_WORKS } from '#threads';
+import { simdChunkScenarios } from '../../backends/simd/index.js';
+import { compileKernels } from '../../backends/simd/kernels.js';
+import type { Effort } from '../../problem/settings.js';
+import { type Call, gainsPerScenario, laneTonesOf } from './call.js';
+import { type CpuBackendName, CpuEngines } from './engines.js';
+import { inOrder, type Slot } from './in-order.js';
+import { type Job, type JobResult, runJob, sliceJob } from './job.js';
+import { Remote } from './remote.js';
+
+/** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
+const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
+
+/** Starting a thread takes about as long as touching this many gains. */
+const THREAD_START_GAINS = 4e7;
+
+/** A job is long enough to hide its messages, and short enough to end with the others. */
+const JOB_GAINS = 1e7;
+const JOBS_PER_THREAD = 4;
+
+/** Threads share one scenario if it is at least this large and some would be idle otherwise. */
+const LEAST_TEAM_GAINS = 1e5;
+/** From this size they always do, since a copy for each thread would cost more in memory than it saves. */
+const ALWAYS_TEAM_GAINS = 8e6;
+
+function workPerScenario({ problem, settings }: Job): number {
+  const passes = PASSES[settings.algorithm === 'fipdb' ? settings.effort : 'thorough'];
+  return passes * problem.tones * problem.users * (problem.users + 8);
+}
+
+/** Runs calls on the CPU: scenarios side by side on threads, or all threads on one large scenario. */
+export class CpuRunner {
+  private readonly engines = new CpuEngines();
+  private remotes: Remote[] = [];
+
+  constructor(
+    private readonly threads: number,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** Up to `wanted` worker threads, some perhaps still starting. */
+  private hire(wanted: number, backend: CpuBackendName): Remote[] {
+    const failure = this.remotes.find((remote) => remote.failure)?.failure;
+    if (failure) this.warn(`A solver thread is not available, so fewer are in use: ${failure}`);
+    while (this.remotes.length < wanted) {
+      const remote = new Remote();
+      this.remotes.push(remote);
+      if (backend === 'simd' && CALLER_WORKS)
+        void compileKernels().then((module) => remote.post({ kind: 'kernels', module }));
+    }
+    return this.remotes.slice(0, wanted).filter((remote) => !remote.failure);
+  }
+
+  private async runTeam(call: Call, threads: number): Promise<void> {
+    const helpers = this.hire(threads - 1, 'simd');
+    const { machine } = await this.engines.openSimd();
+    machine.formTeam(helpers.length).forEach((invitation, i) => helpers[i].post({ kind: 'join', invitation }));
+    await this.runApart(call, 'simd', []).finally(() => machine.dismissTeam());
+  }
+
+  private async runApart(call: Call, backend: CpuBackendName, remotes: Remote[]): Promise<void> {
+    const { job, signal } = call;
+    const { scenarios } = job.problem;
+    const isCallerWorking = CALLER_WORKS || !(await remotes[0]?.isReady);
+    const concurrency = remotes.length + Number(isCallerWorking);
+    const isBatched = backend === 'simd' && job.settings.algorithm === 'fipdb';
+    const fairShare = Math.ceil(scenarios / (concurrency > 1 ? JOBS_PER_THREAD * concurrency : 1));
+    const chunkScenarios = isBatched ? Math.min(fairShare, simdChunkScenarios(job.problem, laneTonesOf(job))) : 1;
+    const chunks = Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios;
+    const size = chunkScenarios * Math.max(1, Math.round(chunks));
+    const handling = { chunkScenarios, concurrency };
+
+    let isCancelled = false;
+    const control = { ...call, isAborted: () => isCancelled || call.isAborted() };
+    const cancel = (): void => {
+      isCancelled = true;
+      for (const remote of remotes) remote.post({ kind: 'abort' });
+    };
+    const part = (index: number): Job => sliceJob(job, index * size, size);
+    // A worker is sent its next job while it is busy, in case this thread is busy too when it needs one.
+    const slots = [0, 2 * concurrency].flatMap((leaves) =>
+      remotes.map((remote): Slot<JobResult> => ({
+        leaves,
+        isReady: remote.isReady,
+        run: (i) => remote.run(part(i), backend, handling, control),
+      })),
+    );
+    if (isCallerWorking) {
+      const engine = await this.engines.open(backend);
+      slots.unshift({ run: (i) => runJob(engine, part(i), handling, control) });
+    }
+    signal?.addEventListener('abort', cancel);
+    await inOrder(Math.ceil(scenarios / size), slots, call.deliver, cancel).finally(() =>
+      signal?.removeEventListener('abort', cancel),
+    );
+  }
+
+  /** Returns the number of threads that it used. */
+  async run(call: Call, backend: CpuBackendName): Promise<number> {
+    const { problem, settings } = call.job;
+    const isFipdb = settings.algorithm === 'fipdb';
+    const worthStarting = Math.ceil((problem.scenarios * workPerScenario(call.job)) / THREAD_START_GAINS);
+    const available = Math.min(this.threads, Math.max(worthStarting, this.remotes.length + Number(CALLER_WORKS)));
+    const threads = isFipdb && backend === 'reference' ? 1 : available;
+
+    const leastShared = problem.scenarios < threads ? LEAST_TEAM_GAINS : ALWAYS_TEAM_GAINS;
+    if (CALLER_WORKS && threads > 1 && isFipdb && gainsPerScenario(problem) >= leastShared) {
+      await this.runTeam(call, threads);
+      return threads;
+    }
+    const apart = Math.min(threads, problem.scenarios);
+    await this.runApart(call, backend, this.hire(apart - Number(CALLER_WORKS), backend));
+    return apart;
+  }
+
+  dispose(): void {
+    for (const remote of this.remotes.splice(0)) remote.stop();
+  }
+}

@@ -1,0 +1,89 @@
+import { startThread } from '#threads';
+import type { ShapedArray } from '../../problem/arrays.js';
+import { BackendError, InputError, messageOf } from '../../problem/errors.js';
+import type { Thread } from '../../threads/thread.js';
+import type { CpuBackendName } from './engines.js';
+import type { Control, Handling, Job, JobResult } from './job.js';
+import type { FromWorker, ToWorker } from './messages.js';
+
+interface Pending extends Control {
+  resolve(result: JobResult): void;
+  reject(error: unknown): void;
+}
+
+/** Posting a view would copy all of its buffer, so a job is sent with copies of just its own numbers. */
+function packed(job: Job, buffers: ArrayBuffer[]): Job {
+  const pack = (array: ShapedArray): ShapedArray => {
+    if (!('data' in array)) return array;
+    const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
+    buffers.push(data.buffer);
+    return { shape: array.shape, data };
+  };
+  const arrays = Object.fromEntries(Object.entries(job.problem.arrays).map(([name, array]) => [name, pack(array)]));
+  return {
+    ...job,
+    problem: { ...job.problem, arrays: { ...job.problem.arrays, ...arrays } },
+    start: job.start && pack(job.start),
+  };
+}
+
+/** A worker thread, as the solver sees it. */
+export class Remote {
+  /** False if the thread could not be started. */
+  readonly isReady: Promise<boolean>;
+  /** Why it is of no more use. */
+  failure?: string;
+  private thread?: Thread;
+  private readonly pending: Pending[] = [];
+  private settle: (isReady: boolean) => void = () => {};
+
+  constructor() {
+    this.isReady = new Promise((resolve) => (this.settle = resolve));
+    try {
+      this.thread = startThread(
+        (message) => this.receive(message as FromWorker),
+        (error) => this.fail(messageOf(error)),
+      );
+    } catch (error) {
+      this.fail(messageOf(error));
+    }
+  }
+
+  private fail(reason: string): void {
+    this.failure ??= reason;
+    this.settle(false);
+    for (const { reject } of this.pending.splice(0)) reject(new BackendError(`A solver thread failed: ${reason}`));
+  }
+
+  private receive(message: FromWorker): void {
+    if (message.kind === 'ready') return this.settle(true);
+    if (message.kind === 'improvement') return this.pending[0]?.onImprovement?.(message.improvement);
+    const job = this.pending.shift();
+    this.thread?.keepAlive(this.pending.length > 0);
+    if (message.kind === 'done') job?.resolve(message.result);
+    else
+      job?.reject(
+        new ([InputError, BackendError].find((type) => new type().name === message.name) ?? Error)(message.message),
+      );
+  }
+
+  post(message: ToWorker, buffers: ArrayBuffer[] = []): void {
+    this.thread?.post(message, buffers);
+  }
+
+  run(job: Job, backend: CpuBackendName, handling: Handling, control: Control): Promise<JobResult> {
+    return new Promise((resolve, reject) => {
+      this.pending.push({ ...control, resolve, reject });
+      if (this.failure) return this.fail(this.failure);
+      const buffers: ArrayBuffer[] = [];
+      const flags = { isWatched: control.onImprovement !== undefined, isAborted: control.isAborted() };
+      this.thread?.keepAlive(true);
+      this.post({ kind: 'job', job: packed(job, buffers), backend, handling, ...flags }, buffers);
+    });
+  }
+
+  stop(): void {
+    this.thread?.stop();
+    this.fail('the solver was disposed.');
+  }
+}

@@ -1,0 +1,27 @@
+import type { Shape, Solution, Status } from '../problem/types.js';
+
+/** A solution in which every scenario is `invalid`, until something is put in its place. */
+export function blankSolution({ scenarios, tones, users }: Shape): Solution {
+  return {
+    scenarios,
+    tones,
+    users,
+    power: new Float64Array(scenarios * tones * users),
+    bits: new Float64Array(scenarios * users),
+    objective: new Float64Array(scenarios),
+    status: Array<Status>(scenarios).fill('invalid'),
+    rounds: new Uint32Array(scenarios),
+    shortfall: new Float64Array(scenarios * users),
+  };
+}
+
+/** Copies `part` into `whole`, from its scenario `first` on. */
+export function putSolution(whole: Solution, part: Solution, first: number): void {
+  const { tones, users } = whole;
+  whole.power.set(part.power, first * tones * users);
+  whole.bits.set(part.bits, first * users);
+  whole.objective.set(part.objective, first);
+  whole.rounds.set(part.rounds, first);
+  whole.shortfall.set(part.shortfall, first * users);
+  part.status.forEach((status, b) => (whole.status[first + b] = status));
+}

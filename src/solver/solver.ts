@@ -1,0 +1,93 @@
+import type { ShapedArray } from '../problem/arrays.js';
+import { InputError } from '../problem/errors.js';
+import { BACKENDS, checkOption, numberFrom, oneOf, resolveSettings, wholeNumber } from '../problem/settings.js';
+import type { Result, RunInfo } from '../problem/settings.js';
+import { broadcastable, shapeProblem } from '../problem/shape.js';
+import type { Problem, Shape, Solution } from '../problem/types.js';
+import { Dispatcher } from './dispatch.js';
+import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
+import type { Job } from './run/job.js';
+import { blankSolution, putSolution } from './solution.js';
+import { now } from './timer.js';
+
+const MOST_THREADS = 1024;
+
+function shapeStart(start: NonNullable<SolveOptions['start']>, { scenarios, tones, users }: Shape): ShapedArray {
+  const isSolution = typeof start === 'object' && 'power' in start;
+  const power = isSolution ? { shape: [start.scenarios, start.tones, start.users], data: start.power } : start;
+  return broadcastable('start', power, [scenarios, tones, users]);
+}
+
+/** Checks everything that can be checked without reading the arrays. The time allowed counts from here. */
+export async function prepareJob(given: Problem, options: SolveOptions): Promise<Job> {
+  const began = now();
+  const settings = resolveSettings(options);
+  checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
+  const problem = shapeProblem(given);
+  const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
+  if (settings.algorithm !== 'fipdb') (await import('../baselines/index.js')).checkBaseline(problem, settings);
+  const pace = { began, deadline: began + (options.deadlineMs ?? Infinity), scenarios: problem.scenarios };
+  return { problem, start, settings, pace };
+}
+
+async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, options: SolveOptions): Promise<RunInfo> {
+  const { signal, onProgress, onImprovement } = options;
+  const total = job.problem.scenarios;
+  const faults: string[] = [];
+  let done = 0;
+  const where = await dispatcher.run({
+    job,
+    signal,
+    isAborted: () => signal?.aborted ?? false,
+    onImprovement,
+    async deliver(result) {
+      await sink(result.solution, done);
+      for (const fault of result.faults) faults.push(fault);
+      done += result.solution.scenarios;
+      onProgress?.({ done, total });
+    },
+  });
+  return { settings: job.settings, ...where, seconds: (now() - job.pace.began) / 1000, faults };
+}
+
+/** Makes a solver to use for many calls. Calls that overlap take turns. */
+export async function createSolver(solverOptions: SolverOptions = {}): Promise<Solver> {
+  checkOption('backend', solverOptions.backend, oneOf(BACKENDS));
+  checkOption('threads', solverOptions.threads, wholeNumber(1, MOST_THREADS));
+  const dispatcher = new Dispatcher(solverOptions);
+  await dispatcher.open();
+
+  let isDisposed = false;
+  let last: Promise<unknown> = Promise.resolve();
+  const inTurn = <T>(problem: Problem, options: SolveOptions, work: (job: Job) => Promise<T>): Promise<T> => {
+    if (isDisposed) return Promise.reject(new InputError('This solver has been disposed. Create another.'));
+    const result = Promise.all([prepareJob(problem, options), last]).then(([job]) => work(job));
+    last = Promise.allSettled([last, result]).then(() => undefined);
+    return result;
+  };
+
+  return {
+    stream: (problem, sink, options = {}) => inTurn(problem, options, (job) => runCall(dispatcher, job, sink, options)),
+    solve: (problem, options = {}) =>
+      inTurn(problem, options, async (job) => {
+        let whole: Solution | undefined;
+        const collect: ChunkSink = (part, first) => {
+          if (part.scenarios === job.problem.scenarios) whole = part;
+          else putSolution((whole ??= blankSolution(job.problem)), part, first);
+        };
+        const run = await runCall(dispatcher, job, collect, options);
+        return { ...whole!, ...run };
+      }),
+    async dispose() {
+      isDisposed = true;
+      await last;
+      await dispatcher.dispose();
+    },
+  };
+}
+
+/** Solves one scenario or a batch. For many calls, `createSolver` saves the set-up. */
+export async function solve(problem: Problem, options: SolveOptions & SolverOptions = {}): Promise<Result> {
+  const solver = await createSolver(options);
+  return solver.solve(problem, options).finally(() => solver.dispose());
+}

@@ -1,0 +1,39 @@
+// A worker thread: it solves the jobs that it is sent, one after another, or helps with one large scenario.
+import { connectToParent } from '#threads';
+import { compileKernels } from '../backends/simd/kernels.js';
+import { joinTeam } from '../backends/simd/team.js';
+import { messageOf } from '../problem/errors.js';
+import type { Improvement } from './options.js';
+import { CpuEngines } from './run/engines.js';
+import { runJob } from './run/job.js';
+import type { FromWorker, ToWorker } from './run/messages.js';
+
+const engines = new CpuEngines();
+let queue = Promise.resolve();
+let aborts = 0;
+
+async function solve(order: ToWorker & { kind: 'job' }, abortsBefore: number): Promise<void> {
+  const report = (improvement: Improvement): void => post({ kind: 'improvement', improvement }, []);
+  const control = {
+    isAborted: () => order.isAborted || aborts > abortsBefore,
+    onImprovement: order.isWatched ? report : undefined,
+  };
+  try {
+    const result = await runJob(await engines.open(order.backend), order.job, order.handling, control);
+    post({ kind: 'done', result }, [result.solution.power.buffer as ArrayBuffer]);
+  } catch (error) {
+    post({ kind: 'failed', name: error instanceof Error ? error.name : '', message: messageOf(error) }, []);
+  }
+}
+
+function receive(message: ToWorker): void {
+  const abortsBefore = aborts;
+  if (message.kind === 'abort') aborts++;
+  else if (message.kind === 'kernels') void compileKernels(message.module);
+  else queue = queue.then(() => (message.kind === 'job' ? solve(message, abortsBefore) : joinTeam(message.invitation)));
+}
+
+const post: (message: FromWorker, buffers: ArrayBuffer[]) => void = connectToParent((message) =>
+  receive(message as ToWorker),
+);
+post({ kind: 'ready' }, []);

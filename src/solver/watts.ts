@@ -1,0 +1,30 @@
+import type { Arena } from '../problem/arena.js';
+import { project } from '../problem/feasible.js';
+import type { Normalised } from '../problem/normalise.js';
+import type { Batch, BudgetMode } from '../problem/types.js';
+
+/** Watts, [B,K,N], in each user's own unit. */
+export function fromWatts({ scenarios, tones, users, unit }: Normalised, watts: Float64Array): Float32Array {
+  const power = new Float32Array(watts.length);
+  for (let first = 0, i = 0; first < scenarios * users; first += users) {
+    for (let k = 0; k < tones; k++)
+      for (let n = first; n < first + users; n++, i++) power[i] = unit[n] && watts[i] / unit[n];
+  }
+  return power;
+}
+
+/** The reverse, with float32's rounding repaired, so that the result is feasible. */
+export function toWatts(
+  batch: Batch,
+  unit: Float64Array,
+  power: Float32Array,
+  mode: BudgetMode,
+  arena: Arena,
+): Float64Array {
+  const { scenarios, tones, users } = batch;
+  const watts = arena.float64(power.length);
+  for (let first = 0, i = 0; first < scenarios * users; first += users) {
+    for (let k = 0; k < tones; k++) for (let n = first; n < first + users; n++, i++) watts[i] = power[i] * unit[n];
+  }
+  return project(batch, watts, mode);
+}
