@@ -4,6 +4,7 @@ import { blankReading } from '../reading.js';
 import { Commands } from './commands.js';
 import type { Gains } from './gains.js';
 import type { Gpu } from './gpu.js';
+import { KERNELS } from './kernels.js';
 import { type AscentKernels, laneBytes, LaneSet } from './lane-set.js';
 import { Level, PAIR_WORDS } from './level.js';
 import { SUBMIT_MS } from './tuning.js';
@@ -87,7 +88,7 @@ export class GpuAscent implements Ascent {
   }
 
   async read(detail: Detail): Promise<Reading> {
-    const prices = detail === 'prices' ? await this.gpu.kernel('prices') : undefined;
+    const prices = detail === 'prices' ? await this.gpu.compile(KERNELS.prices) : undefined;
     const reading = blankReading(this.lanes, detail);
     await this.gpu.attempt(() => {
       const commands = new Commands(this.gpu);

@@ -1,5 +1,6 @@
 import { Commands } from './commands.js';
 import type { Gpu } from './gpu.js';
+import { KERNELS } from './kernels.js';
 import { BLOCK_BYTES } from './tuning.js';
 
 /** Long enough for the wait on the device not to count. */
@@ -9,7 +10,7 @@ const LEAST_MS = 100;
 export async function measureBandwidth(gpu: Gpu): Promise<number> {
   const blocks = Math.floor(Math.min(gpu.tuning.chunkBytes, gpu.tuning.bindingBytes) / BLOCK_BYTES);
   const bytes = blocks * BLOCK_BYTES;
-  const kernel = await gpu.kernel('copy');
+  const kernel = await gpu.compile(KERNELS.copy);
 
   const timeCopies = (copies: number): Promise<number> =>
     gpu.attempt(async () => {

@@ -4,7 +4,7 @@ import type { Chunk } from '../backend.js';
 import { GpuAscent } from './ascent.js';
 import { Gains, toneBytes } from './gains.js';
 import type { Gpu } from './gpu.js';
-import { roundKernel } from './kernels.js';
+import { KERNELS, roundKernel } from './kernels.js';
 import { laneBytes } from './lane-set.js';
 import type { Tuning } from './tuning.js';
 
@@ -27,7 +27,7 @@ async function orRelease<T>(held: { release(): void }, work: Promise<T>): Promis
 export async function loadChunk(gpu: Gpu, problem: Normalised): Promise<Chunk> {
   const gains = new Gains(gpu, problem);
   const [open, value, converge, power, pack, round] = await Promise.all([
-    ...(['open', 'value', 'converge', 'power', 'pack'] as const).map((name) => gpu.kernel(name)),
+    ...(['open', 'value', 'converge', 'power', 'pack'] as const).map((name) => gpu.compile(KERNELS[name])),
     gpu.compile(roundKernel(gpu.tuning, problem.users, gains.job.maxSinr > 0)),
   ]);
   await orRelease(gains, gains.load(pack));

@@ -1,7 +1,7 @@
 import type { Gpu, Kernel } from './gpu.js';
 import { JOB } from './kernels.js';
 
-export type Resources = Record<string, GPUBuffer | GPUBufferBinding | GPUTextureView>;
+export type Resources = Record<string, GPUBuffer>;
 
 /** Members of the struct in shaders/shared/job.wgsl. */
 export type Job = Record<string, number>;
@@ -43,14 +43,11 @@ export class Commands {
 
   /** Binds resources to a kernel by their names in its source, and returns a function that dispatches it. */
   bind(kernel: Kernel, resources: Resources): (job: Job, items: Items) => void {
-    const named: Resources = { ...resources, job: { buffer: this.jobBuffer, size: JOB_STRIDE } };
-    const group = this.gpu.device.createBindGroup({
-      layout: kernel.layout,
-      entries: kernel.bindings.map(({ name, layout }) => {
-        const resource = named[name];
-        return { binding: layout.binding, resource: 'mapAsync' in resource ? { buffer: resource } : resource };
-      }),
-    });
+    const entries = kernel.bindings.map(({ name, layout }) => ({
+      binding: layout.binding,
+      resource: name === 'job' ? { buffer: this.jobBuffer, size: JOB_STRIDE } : { buffer: resources[name] },
+    }));
+    const group = this.gpu.device.createBindGroup({ layout: kernel.layout, entries });
     const { submitGains } = this.gpu.tuning;
     const { itemsPerWorkgroup } = kernel;
     const mostWorkgroups = this.gpu.device.limits.maxComputeWorkgroupsPerDimension;

@@ -3,18 +3,16 @@ import type { Normalised } from '../../problem/normalise.js';
 import type { Shape } from '../../problem/types.js';
 import { Commands, type Job } from './commands.js';
 import type { Gpu, Kernel } from './gpu.js';
-import { BLOCK_BYTES, blocksOf, teamOf, TEXTURE_ROW_BYTES, TEXTURE_WIDTH, type Tuning } from './tuning.js';
+import { BLOCK_BYTES, blocksOf, teamOf, type Tuning } from './tuning.js';
 
 /** A run of tones, of every scenario in the chunk, that fits one binding. */
 export interface Segment {
   firstTone: number;
   endTone: number;
-  resource: GPUBufferBinding | GPUTextureView;
+  buffer: GPUBuffer;
 }
 
 const UPLOAD_BYTES = 16 * 2 ** 20;
-/** GPUTextureUsage.COPY_DST | GPUTextureUsage.TEXTURE_BINDING. */
-const TEXTURE_USAGE = 0x2 | 0x4;
 
 /** A cap of 60 bits or more is none to float32. */
 const MOST_SINR = 1e18;
@@ -26,7 +24,7 @@ export function toneBytes(users: number): number {
 
 /** Whether lanes or scenarios vary fastest in memory, rather than blocks. Either way neighbours load neighbours. */
 export function isInterleaved(users: number, tuning: Tuning): boolean {
-  return tuning.interleaves && teamOf(users, tuning) === 1;
+  return teamOf(users, tuning) === 1;
 }
 
 function jobOf({ scenarios, tones, users, maxSinr }: Normalised, tuning: Tuning): Job {
@@ -56,7 +54,6 @@ function* uploadsOf({ scenarios, tones }: Shape, first: number, end: number, mos
 export class Gains {
   readonly segments: Segment[] = [];
   readonly job: Job;
-  private readonly releases: (() => void)[] = [];
 
   constructor(
     private readonly gpu: Gpu,
@@ -80,26 +77,21 @@ export class Gains {
 
   private async loadSegment(pack: Kernel, firstTone: number, endTone: number): Promise<void> {
     const { gpu, problem } = this;
-    const { bindingBytes, usesTexture } = gpu.tuning;
-    const bytes = (endTone - firstTone) * problem.scenarios * toneBytes(problem.users);
-    const height = Math.ceil(bytes / TEXTURE_ROW_BYTES);
-    const buffer = await gpu.attempt(() => {
-      const taken = gpu.pool.take('storage', usesTexture ? height * TEXTURE_ROW_BYTES : bytes);
-      this.releases.push(() => gpu.pool.give(taken));
-      return taken;
+    const rowBytes = toneBytes(problem.users);
+    const { buffer } = await gpu.attempt(() => {
+      const bytes = (endTone - firstTone) * problem.scenarios * rowBytes;
+      const segment = { firstTone, endTone, buffer: gpu.pool.take('storage', bytes) };
+      this.segments.push(segment);
+      return segment;
     });
-
-    const packed = { buffer, size: bytes };
-    const mostRows = Math.max(1, Math.floor(Math.min(UPLOAD_BYTES, bindingBytes) / toneBytes(problem.users)));
+    const mostRows = Math.max(1, Math.floor(Math.min(UPLOAD_BYTES, gpu.tuning.bindingBytes) / rowBytes));
     for (const [firstRow, rows] of uploadsOf(problem, firstTone, endTone, mostRows)) {
-      await gpu.attempt(() => this.upload(pack, packed, { segmentTone: firstTone, firstRow, rows }));
+      await gpu.attempt(() => this.upload(pack, buffer, { segmentTone: firstTone, firstRow, rows }));
     }
-    const resource = usesTexture ? await gpu.attempt(() => this.moveToTexture(buffer, height)) : packed;
-    this.segments.push({ firstTone, endTone, resource });
   }
 
   /** Waits for the upload before this one, so that the driver never holds copies of more than two. */
-  private async upload(pack: Kernel, gains: GPUBufferBinding, job: Job): Promise<void> {
+  private async upload(pack: Kernel, gains: GPUBuffer, job: Job): Promise<void> {
     const { gpu } = this;
     const { users, cross, noise, mask } = this.problem;
     const { firstRow, rows } = job;
@@ -119,20 +111,7 @@ export class Gains {
     await Promise.all([commands.finish(), earlier]);
   }
 
-  private async moveToTexture(buffer: GPUBuffer, height: number): Promise<GPUTextureView> {
-    const size = [TEXTURE_WIDTH, height];
-    const texture = this.gpu.device.createTexture({ size, format: 'rgba32float', usage: TEXTURE_USAGE });
-    this.releases.splice(-1, 1, () => texture.destroy());
-    const commands = new Commands(this.gpu);
-    commands
-      .copies()
-      .copyBufferToTexture({ buffer: commands.borrow(buffer), bytesPerRow: TEXTURE_ROW_BYTES }, { texture }, size);
-    const view = texture.createView();
-    await commands.finish();
-    return view;
-  }
-
   release(): void {
-    for (const release of this.releases.splice(0)) release();
+    for (const { buffer } of this.segments.splice(0)) this.gpu.pool.give(buffer);
   }
 }

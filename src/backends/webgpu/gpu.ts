@@ -1,6 +1,6 @@
 import { BackendError, messageOf } from '../../problem/errors.js';
 import type { FloatArray } from '../../problem/types.js';
-import { type CommonKernel, commonKernels, type KernelSource } from './kernels.js';
+import type { KernelSource } from './kernels.js';
 import { BufferPool } from './pool.js';
 import type { Tuning } from './tuning.js';
 import { type Binding, bindingsOf } from './wgsl.js';
@@ -78,10 +78,6 @@ export class Gpu {
       });
     this.kernels.set(label, kernel);
     return kernel;
-  }
-
-  kernel(name: CommonKernel): Promise<Kernel> {
-    return this.compile(commonKernels(this.tuning)[name]);
   }
 
   /** Writes floats of either width. Dawn crashes on a view of shared memory, so that goes through a copy too. */

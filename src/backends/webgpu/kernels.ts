@@ -7,8 +7,7 @@ import prices from '../../../shaders/prices.wgsl';
 import roundFew from '../../../shaders/round-few.wgsl';
 import roundMany from '../../../shaders/round-many.wgsl';
 import flat from '../../../shaders/shared/flat.wgsl';
-import gainsBuffer from '../../../shaders/shared/gains-buffer.wgsl';
-import gainsTexture from '../../../shaders/shared/gains-texture.wgsl';
+import gains from '../../../shaders/shared/gains.wgsl';
 import job from '../../../shaders/shared/job.wgsl';
 import squadSingle from '../../../shaders/shared/squad-single.wgsl';
 import squadSubgroup from '../../../shaders/shared/squad-subgroup.wgsl';
@@ -16,7 +15,7 @@ import step from '../../../shaders/shared/step.wgsl';
 import visit from '../../../shaders/shared/visit.wgsl';
 import weights from '../../../shaders/shared/weights.wgsl';
 import value from '../../../shaders/value.wgsl';
-import { blocksOf, teamOf, TEXTURE_WIDTH, type Tuning, WORKGROUP } from './tuning.js';
+import { blocksOf, teamOf, type Tuning, WORKGROUP } from './tuning.js';
 import { compose, type Constants, Struct } from './wgsl.js';
 
 export const JOB = new Struct(job, 'Job');
@@ -39,32 +38,26 @@ function kernel(label: string, pieces: string[], constants: Constants = {}, team
   return {
     label,
     itemsPerWorkgroup: WORKGROUP / team,
-    code: () => compose([...pieces, job], { WORKGROUP, TEXTURE_WIDTH, VALUE_RUN, ...constants }),
+    code: () => compose([...pieces, job], { WORKGROUP, VALUE_RUN, ...constants }),
   };
 }
-
-const gainsPiece = ({ usesTexture }: Tuning): string => (usesTexture ? gainsTexture : gainsBuffer);
 
 /** The kernels that serve any number of users. */
-export type CommonKernel = 'pack' | 'open' | 'value' | 'converge' | 'power' | 'prices' | 'copy';
-
-export function commonKernels(tuning: Tuning): Record<CommonKernel, KernelSource> {
-  return {
-    pack: kernel('pack', [pack, flat]),
-    open: kernel('open', [open, flat, gainsPiece(tuning)]),
-    value: kernel('value', [value, weights]),
-    converge: kernel('converge', [converge]),
-    power: kernel('power', [power, flat]),
-    prices: kernel('prices', [prices, flat, weights, gainsPiece(tuning)]),
-    copy: kernel('copy', [copy]),
-  };
-}
+export const KERNELS = {
+  pack: kernel('pack', [pack, flat]),
+  open: kernel('open', [open, flat, gains]),
+  value: kernel('value', [value, weights]),
+  converge: kernel('converge', [converge]),
+  power: kernel('power', [power, flat]),
+  prices: kernel('prices', [prices, flat, weights, gains]),
+  copy: kernel('copy', [copy]),
+};
 
 export function roundKernel(tuning: Tuning, users: number, isCapped: boolean): KernelSource {
   const team = teamOf(users, tuning);
   const held = Math.ceil(blocksOf(users) / team);
   const label = `round ${team} x ${held}${isCapped ? ', capped' : ''}`;
-  const pieces = [visit, step, weights, gainsPiece(tuning)];
+  const pieces = [visit, step, weights, gains];
   const mostReread = Math.floor(tuning.mostLoopTurns * REREAD_SHARE);
   const constants = { TEAM: team, HELD: held, CAPPED: isCapped, MOST_REREAD: mostReread };
   if (team === 1) return kernel(label, [roundFew, ...pieces], constants);

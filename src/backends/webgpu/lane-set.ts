@@ -61,8 +61,8 @@ function packLanes(scenarios: Uint32Array): ArrayBuffer {
 }
 
 const gainsOf = (first: Segment, second = first): Resources => ({
-  firstGains: first.resource,
-  secondGains: second.resource,
+  firstGains: first.buffer,
+  secondGains: second.buffer,
 });
 
 /** As many consecutive lanes of an ascent as fit one binding. Its methods only record commands. */

@@ -1,10 +1,7 @@
 import type { AdapterDescription } from './adapter.js';
 
 export const WORKGROUP = 64;
-/** In texels of one block each. */
-export const TEXTURE_WIDTH = 2048;
 export const BLOCK_BYTES = 16;
-export const TEXTURE_ROW_BYTES = TEXTURE_WIDTH * BLOCK_BYTES;
 
 export const SUBMIT_MS = 100;
 
@@ -24,10 +21,6 @@ export interface Tuning {
   mostHeld: number;
   /** How many invocations surely share a subgroup. 1 without subgroups. */
   subgroupSize: number;
-  /** Whether neighbouring lanes lie side by side when an invocation has a pair to itself. CPU caches prefer not. */
-  interleaves: boolean;
-  /** Whether gains are read from a texture. */
-  usesTexture: boolean;
   /** The turns that all loops of an invocation may take together. llvmpipe silently cuts loops short beyond it. */
   mostLoopTurns: number;
 }
@@ -38,20 +31,15 @@ function subgroupSizeOf(device: GPUDevice): number {
 }
 
 export function tuningFor(device: GPUDevice, { name, isSoftware }: AdapterDescription): Tuning {
-  const { maxBufferSize, maxStorageBufferBindingSize, maxTextureDimension2D } = device.limits;
-  const isLlvmpipe = /llvmpipe/i.test(name);
-  const textureBytes = isLlvmpipe ? maxTextureDimension2D * TEXTURE_ROW_BYTES : Infinity;
-  const bindingBytes = Math.min(maxBufferSize, maxStorageBufferBindingSize, textureBytes, 1024 * MIB);
+  const { maxBufferSize, maxStorageBufferBindingSize } = device.limits;
   return {
-    bindingBytes,
+    bindingBytes: Math.min(maxBufferSize, maxStorageBufferBindingSize, 1024 * MIB),
     chunkBytes: (isSoftware ? 32 : 128) * MIB,
     submitGains: isSoftware ? 2 ** 24 : 2 ** 28,
     strideMs: isSoftware ? 5 : 20,
     mostHeld: isSoftware ? 8 : 3,
     subgroupSize: subgroupSizeOf(device),
-    interleaves: !isSoftware,
-    usesTexture: isLlvmpipe && bindingBytes % TEXTURE_ROW_BYTES === 0,
-    mostLoopTurns: isLlvmpipe ? 65535 : 2 ** 31,
+    mostLoopTurns: /llvmpipe/i.test(name) ? 65535 : 2 ** 31,
   };
 }
 

@@ -44,17 +44,16 @@ export interface Binding {
 
 const COMPUTE_STAGE = 4;
 
-const RESOURCES: Record<string, Partial<GPUBindGroupLayoutEntry>> = {
-  '<uniform>': { buffer: { type: 'uniform', hasDynamicOffset: true } },
-  '<storage>': { buffer: { type: 'read-only-storage' } },
-  '<storage, read_write>': { buffer: { type: 'storage' } },
-  '': { texture: { sampleType: 'unfilterable-float' } },
+const BUFFERS: Record<string, GPUBufferBindingLayout> = {
+  uniform: { type: 'uniform', hasDynamicOffset: true },
+  storage: { type: 'read-only-storage' },
+  'storage, read_write': { type: 'storage' },
 };
 
 export function bindingsOf(source: string): Binding[] {
-  return Array.from(source.matchAll(/@binding\((\d+)\) var(<.*?>|) (\w+)/g), ([, binding, space, name]) => ({
+  return Array.from(source.matchAll(/@binding\((\d+)\) var<(.*?)> (\w+)/g), ([, binding, space, name]) => ({
     name,
-    layout: { binding: Number(binding), visibility: COMPUTE_STAGE, ...RESOURCES[space] },
+    layout: { binding: Number(binding), visibility: COMPUTE_STAGE, buffer: BUFFERS[space] },
   }));
 }
 
