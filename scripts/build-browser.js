@@ -4,10 +4,10 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { common } from './esbuild-options.js';
 
-const browser = { ...common, platform: 'browser', loader: { ...common.loader, '.yaml': 'text' } };
+const browser = { ...common, platform: 'browser', minify: true, loader: { ...common.loader, '.yaml': 'text' } };
 
 async function bundleText(entry, options) {
-  const { outputFiles } = await build({ ...browser, entryPoints: [entry], minify: true, write: false, ...options });
+  const { outputFiles } = await build({ ...browser, entryPoints: [entry], write: false, ...options });
   return outputFiles[0].text;
 }
 

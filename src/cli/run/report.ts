@@ -1,0 +1,50 @@
+import { existsSync, statSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import { InputError } from '../../problem/errors.js';
+import { DEFAULT_SETTINGS } from '../../problem/settings.js';
+import type { Report } from '../../report/content.js';
+import { writePage, writePlots } from '../../report/page.js';
+import { studyReport } from '../../report/study/index.js';
+import { FILES } from '../../study/manifest.js';
+import type { ReportFlags } from '../commands/report.js';
+import { solveReport } from './report-solve.js';
+
+/** Each flag that was typed, by its name in `ReportFlags`. */
+type TypedFlags = Map<string, string>;
+
+/** A flag that is ignored would leave the reader believing that the report shows its effect. */
+function refuse(typed: TypedFlags, applies: (name: string) => boolean, subject: string): void {
+  const stray = [...typed].find(([name]) => name !== 'output' && name !== 'svg' && !applies(name));
+  if (stray) throw new InputError(`${stray[1]} does not apply to ${subject}, which is already solved. Leave it out.`);
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+async function reportOf(
+  input: string,
+  result: string | undefined,
+  flags: ReportFlags,
+  typed: TypedFlags,
+): Promise<Report> {
+  if (isFolder(input)) {
+    if (result !== undefined) throw new InputError(`A study's folder holds its own results. Leave out ${result}.`);
+    refuse(typed, (name) => name === 'scenario', 'a study');
+    return studyReport(input, flags.scenario);
+  }
+  if (result !== undefined) refuse(typed, (name) => !(name in DEFAULT_SETTINGS), result);
+  return solveReport(input, result, flags);
+}
+
+export async function runReport(
+  input: string,
+  result: string | undefined,
+  flags: ReportFlags,
+  typed: TypedFlags,
+): Promise<void> {
+  const report = await reportOf(input, result, flags, typed);
+  const page = flags.output ?? (isFolder(input) ? join(input, FILES.report) : `${parse(input).name}.html`);
+  writePage(report, page);
+  console.log([page, ...(flags.svg === undefined ? [] : writePlots(report, flags.svg))].join('\n'));
+}

@@ -1,0 +1,21 @@
+import './jitless.js';
+import { saveClickedPlot } from '../report/render.js';
+import { byId } from './dom.js';
+import { startPicker } from './picker.js';
+import { SolveView } from './solve-view.js';
+
+function showView(): void {
+  const shown = location.hash === '#benchmark' ? 'benchmark' : 'solve';
+  for (const link of document.querySelectorAll<HTMLAnchorElement>('nav a')) {
+    const view = link.hash.slice(1);
+    byId(`${view}-view`).hidden = view !== shown;
+    link.ariaCurrent = view === shown ? 'page' : null;
+  }
+}
+
+showView();
+addEventListener('hashchange', showView);
+document.addEventListener('click', saveClickedPlot);
+
+const solveView = new SolveView();
+startPicker((sheet) => solveView.open(sheet));
