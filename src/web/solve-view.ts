@@ -114,7 +114,7 @@ export class SolveView {
     if (turn !== this.latest) return;
     this.results.finish({ scenario, answer: answerOf(result), steps });
     const { seconds, backend, device } = result;
-    const status = `${ending(result)} That took ${formatNumber(seconds)} s on ${backend} (${device}).`;
+    const status = `${ending(result)} That took ${formatNumber(seconds)}\u00a0s on ${backend} (${device}).`;
     this.showState(status, false, { stem, problem: scenario.problem, result });
   }
 }

@@ -1,8 +1,12 @@
 import * as Plot from '@observablehq/plot';
 import { objectives } from '../../problem/score.js';
 import { COLORS, inWords, legendOf } from '../algorithms.js';
-import type { Chart } from '../chart.js';
+import { type Chart, textWidth } from '../chart.js';
+import { formatNumber } from '../numbers.js';
 import { type Answer, isWeighted, type Scenario } from './scenario.js';
+
+/** The axis spans at least this share of the rate, so that rounding does not look like progress. */
+const LEAST_RANGE = 0.02;
 
 /** The objective after some rounds. */
 export interface Step {
@@ -14,20 +18,30 @@ export function convergenceChart(scenario: Scenario, steps: Step[], { algorithm 
   const { batch, rateOf, rateUnit } = scenario;
   const climb = { x: 'rounds', y: ({ objective }: Step) => rateOf(objective) };
   const lastRound = Math.max(1, steps.at(-1)?.rounds ?? 0);
+  const flatRate = rateOf(objectives(batch, flat.bits)[0]);
+  const rates = [flatRate, ...steps.map(climb.y)];
+  const top = rates.reduce((a, b) => Math.max(a, b)) || 1;
+  const bottom = rates.reduce((a, b) => Math.min(a, b), (1 - LEAST_RANGE) * top);
   return {
     name: 'convergence',
     title: `Convergence of ${inWords(algorithm)}`,
     legend: legendOf([algorithm, 'flat']),
     plot: (width) => ({
-      marginLeft: 64,
+      marginLeft: 36 + Math.max(28, textWidth(formatNumber(top))),
       x: {
         label: algorithm === 'fipdb' ? 'Rounds' : 'Iterations',
         domain: [0, lastRound],
         ticks: Math.min(lastRound, width / 100),
       },
-      y: { label: `${isWeighted(scenario) ? 'Weighted' : 'Total'} rate (${rateUnit})`, grid: true, nice: true },
+      y: {
+        label: `${isWeighted(scenario) ? 'Weighted' : 'Total'} rate (${rateUnit})`,
+        domain: [bottom, top],
+        grid: true,
+        nice: true,
+        ticks: 6,
+      },
       marks: [
-        Plot.ruleY([rateOf(objectives(batch, flat.bits)[0])], { stroke: COLORS.flat, strokeWidth: 2 }),
+        Plot.ruleY([flatRate], { stroke: COLORS.flat, strokeWidth: 2 }),
         Plot.line(steps, { ...climb, curve: 'step-after', stroke: COLORS[algorithm], strokeWidth: 2.5 }),
         Plot.dot(steps.slice(-1), { ...climb, r: 4, fill: COLORS[algorithm] }),
       ],

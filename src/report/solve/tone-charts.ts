@@ -98,7 +98,7 @@ function rowChart(scenario: Scenario, answers: Answer[], { name, title, axis, se
       marginTop: 12,
       marginLeft: 40,
       marginRight: Math.min(NAME_PX, width / 5),
-      x: { label: axis.label, ticks: width / 100 },
+      x: { label: axis.label, ticks: Math.min(width / 100, batch.tones) },
       y: { domain, ticks: [floor, (floor + ceiling) / 2, ceiling], tickSize: 3, grid: true, label: null },
       fy: { domain: users, label: null, padding: 0.28, axis: null },
       marks: [
