@@ -16,6 +16,8 @@ export function whyNoGpu(): string | undefined {
   return whyNoDawn() ?? whyNoDevice();
 }
 
+const DAWN_CURE = 'Run: npm install webgpu. On Linux it needs glibc 2.34 or later.';
+
 const HIGH_PERFORMANCE = { powerPreference: 'high-performance' } as const;
 const COMPATIBILITY = { ...HIGH_PERFORMANCE, featureLevel: 'compatibility' } as const;
 
@@ -50,13 +52,13 @@ const LINUX: AdapterSource[] = [
   {
     name: 'llvmpipe',
     isSoftware: true,
-    cure: 'Install Mesa: on Debian or Ubuntu, libegl1, libegl-mesa0, libgl1-mesa-dri and libgles2.',
+    cure: 'For llvmpipe, install Mesa: on Debian or Ubuntu, libegl1, libegl-mesa0, libgl1-mesa-dri and libgles2.',
     request: () => requestOpenGl('llvmpipe', { LIBGL_ALWAYS_SOFTWARE: '1', GALLIUM_DRIVER: 'llvmpipe' }),
   },
   {
     name: 'swiftshader',
     isSoftware: true,
-    cure: 'Install Chromium, or on x64 run: npm install @sparticuz/chromium',
+    cure: 'For SwiftShader, install Chromium, or on x64 run: npm install @sparticuz/chromium',
     request: async () => (await import('./swiftshader.js')).requestSwiftShader(),
   },
 ];
@@ -68,7 +70,8 @@ const ELSEWHERE: AdapterSource[] = [
 
 /** Every place to look, or the one that FIPDB_ADAPTER names. */
 export function adapterSources(): AdapterSource[] {
-  const sources = process.platform === 'linux' ? LINUX : ELSEWHERE;
+  const own = process.platform === 'linux' ? LINUX : ELSEWHERE;
+  const sources = whyNoDawn() ? own.map((source) => ({ ...source, cure: DAWN_CURE })) : own;
   const chosen = process.env.FIPDB_ADAPTER;
   if (!chosen) return sources;
   const source = sources.find(({ name }) => name === chosen.toLowerCase());

@@ -17,6 +17,9 @@ export interface WebGpuOptions {
 
 export interface WebGpuBackend extends Backend {
   readonly isSoftware: boolean;
+  readonly gpuDevice: GPUDevice;
+  /** Waits until the device has nothing left to do. */
+  settle(): Promise<void>;
   /** In bytes per second. */
   measureBandwidth(): Promise<number>;
   dispose(): void;
@@ -33,6 +36,8 @@ export async function openWebGpu(options: WebGpuOptions = {}): Promise<WebGpuBac
     isSoftware: adapter.isSoftware,
     chunkScenarios: (shape, laneTones) => chunkScenarios(gpu.tuning, shape, laneTones),
     load: (problem) => loadChunk(gpu, problem),
+    gpuDevice: device,
+    settle: () => gpu.attempt(() => device.queue.onSubmittedWorkDone()),
     measureBandwidth: () => measureBandwidth(gpu),
     dispose() {
       gpu.end('the backend was disposed');

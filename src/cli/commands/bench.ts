@@ -1,5 +1,24 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type BackendName, BACKENDS, EFFORTS } from '../../problem/settings.js';
+import { parseCount } from '../solver-flags.js';
+
+const NAMES: readonly string[] = BACKENDS.filter((name) => name !== 'auto');
+
+function parseBackends(text: string, earlier: BackendName[] = []): BackendName[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.some((name) => !NAMES.includes(name))) throw new InvalidArgumentError(`Give any of ${NAMES.join(', ')}.`);
+  return [...earlier, ...(names as BackendName[])];
+}
 
 export function benchCommand(program: Command): void {
-  program.command('bench');
+  program
+    .command('bench')
+    .description('measure each backend on standard workloads and a sweep of sizes')
+    .option('--quick', 'run a few small cases only')
+    .option('--backend <names>', `any of ${NAMES.join(',')} (default: all that run here)`, parseBackends)
+    .option('--threads <count>', 'CPU threads (default: one for each core)', parseCount)
+    .addOption(new Option('--effort <level>', 'time to trade for rate (default: fast)').choices(EFFORTS))
+    .option('--json', 'print JSON in place of the table')
+    .option('-o, --output <file>', 'write the JSON to a file')
+    .action(async (flags) => (await import('../run/bench.js')).runBench(flags));
 }

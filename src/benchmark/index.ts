@@ -1,0 +1,92 @@
+import { version } from '../../package.json';
+import { BackendError } from '../problem/errors.js';
+import type { BackendName, Effort } from '../problem/settings.js';
+import type { Progress, SolverOptions } from '../solver/options.js';
+import { type Case, FULL_CASES, gainsOf, QUICK_CASES } from './cases.js';
+import { type Contender, openContender } from './contender.js';
+import type { Benchmark } from './result.js';
+import { drawCase } from './workloads.js';
+
+export type { Benchmark } from './result.js';
+
+export interface BenchmarkOptions extends Omit<SolverOptions, 'backend'> {
+  /** Default: all that can run here. One that is named and cannot run is an error. */
+  backends?: readonly BackendName[];
+  /** A few small cases, which are too small to fill a GPU. */
+  quick?: boolean;
+  /** Default `fast`. */
+  effort?: Effort;
+  /** Ends the benchmark, which resolves with the rows so far. */
+  signal?: AbortSignal;
+  /** Counts runs: a case on a backend. */
+  onProgress?: (progress: Progress) => void;
+}
+
+const EVERY_BACKEND: BackendName[] = ['webgpu', 'simd', 'reference'];
+
+/** A run is skipped if one solve would take longer than this, even at the best pace that its backend has shown. */
+const MOST_SECONDS: Record<Effort, number> = { fast: 3, normal: 10, thorough: 30 };
+const WARM_UP_TONES = 4;
+
+async function openContenders(options: BenchmarkOptions, contenders: Contender[]): Promise<void> {
+  const { backends, threads, device, onWarning = console.warn } = options;
+  for (const backend of new Set(backends ?? EVERY_BACKEND)) {
+    try {
+      contenders.push(await openContender(backend, { threads, device, onWarning }));
+    } catch (error) {
+      if (backends || !(error instanceof BackendError)) throw error;
+      onWarning(`Leaving out ${backend}. ${error.message}`);
+    }
+  }
+}
+
+function isTooSlow({ rows, effort }: Benchmark, backend: BackendName, shape: Case): boolean {
+  const paces = rows.filter((row) => row.backend === backend).map((row) => row.seconds / gainsOf(row));
+  return paces.length > 0 && Math.min(...paces) * gainsOf(shape) > MOST_SECONDS[effort];
+}
+
+async function runCases(benchmark: Benchmark, contenders: Contender[], options: BenchmarkOptions): Promise<void> {
+  const { signal, onProgress } = options;
+  const { rows, skipped, effort } = benchmark;
+  const cases = benchmark.quick ? QUICK_CASES : FULL_CASES;
+  for (const shape of cases) {
+    let problem: ReturnType<typeof drawCase> | undefined;
+    for (const contender of contenders) {
+      const { backend } = contender.about;
+      if (signal?.aborted) return;
+      if (isTooSlow(benchmark, backend, shape)) {
+        skipped.push({ backend, ...shape });
+      } else {
+        await contender.warmUp(await drawCase({ ...shape, scenarios: 1, tones: WARM_UP_TONES }), { effort, signal });
+        const measurement = await contender.measure(await (problem ??= drawCase(shape)), { effort, signal });
+        if (signal?.aborted) return;
+        rows.push({ backend, ...shape, ...measurement });
+      }
+      onProgress?.({ done: rows.length + skipped.length, total: cases.length * contenders.length });
+    }
+  }
+  benchmark.isComplete = true;
+}
+
+/** Times the standard workloads, and sweeps over users, tones and batch size, on each backend. */
+export async function runBenchmark(options: BenchmarkOptions = {}): Promise<Benchmark> {
+  const contenders: Contender[] = [];
+  try {
+    await openContenders(options, contenders);
+    const benchmark: Benchmark = {
+      format: 'fipdb-benchmark',
+      version: 1,
+      fipdbVersion: version,
+      effort: options.effort ?? 'fast',
+      quick: options.quick ?? false,
+      isComplete: false,
+      backends: contenders.map(({ about }) => about),
+      rows: [],
+      skipped: [],
+    };
+    await runCases(benchmark, contenders, options);
+    return benchmark;
+  } finally {
+    for (const contender of contenders) await contender.dispose();
+  }
+}

@@ -1,0 +1,34 @@
+import { coreCount } from '#threads';
+import { type Finding, surveyAdapters } from '../../backends/webgpu/survey.js';
+import { formatTable, printable } from '../table.js';
+
+function describe(finding: Finding): string[] {
+  if (!finding.adapter) return [finding.source, 'none', finding.reason];
+  const { name, isSoftware, bindingBytes, hasSubgroups } = finding.adapter;
+  const details = `${Math.floor(bindingBytes / 2 ** 20)} MiB a binding${hasSubgroups ? ', subgroups' : ''}`;
+  return [finding.source, isSoftware ? 'software' : 'hardware', `${name}; ${details}`];
+}
+
+function choices(findings: Finding[], threads: number): string[] {
+  const adapters = findings.flatMap(({ adapter }) => adapter ?? []);
+  const hardware = adapters.find(({ isSoftware }) => !isSoftware);
+  const cpu = `simd on ${threads} CPU ${threads === 1 ? 'thread' : 'threads'}`;
+  return [
+    `--backend auto uses ${hardware ? `${hardware.name} for large jobs, and otherwise ${cpu}` : cpu}.`,
+    adapters.length > 0 ? `--backend webgpu uses ${(hardware ?? adapters[0]).name}.` : '--backend webgpu cannot run.',
+    ...(adapters.length > 1 ? ['To choose another adapter, set FIPDB_ADAPTER to its source.'] : []),
+  ];
+}
+
+function cures(findings: Finding[]): string[] {
+  const distinct = new Set(findings.flatMap((finding) => (finding.adapter ? [] : `- ${finding.cure}`)));
+  return distinct.size > 0 ? ['', 'To get more:', ...distinct] : [];
+}
+
+export async function runDevices({ json }: { json?: boolean }): Promise<void> {
+  const sources = await surveyAdapters();
+  const cpuThreads = coreCount();
+  if (json) return console.log(JSON.stringify({ format: 'fipdb-devices', version: 1, cpuThreads, sources }, null, 2));
+  const table = formatTable(['Source', 'Found', 'Details'], sources.map(describe), 3);
+  console.log([table, '', ...choices(sources, cpuThreads).map(printable), ...cures(sources)].join('\n'));
+}
