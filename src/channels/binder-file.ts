@@ -16,15 +16,16 @@ export interface BinderFileOptions {
   readFile?: ReadFile;
 }
 
+const BINDER_KEYS = binderKeys(constantField);
 const STUDY_KEYS = ['scenarios', 'algorithms', 'sweep', 'wireless', 'links'];
 
 export function binderSchema(readFile?: ReadFile): z.ZodType<BinderTemplate> {
-  return mapping(binderKeys(constantField)).transform((keys, context) => binderTemplate(keys, context, readFile));
+  return mapping(BINDER_KEYS).transform((keys, context) => binderTemplate(keys, context, readFile));
 }
 
 /** Parses a binder or study file. Its version is checked first, as a newer one may have keys unknown here. */
-export function readVersionedYaml(text: string, fileName: string): YamlFile {
-  const file = readYaml(text, fileName);
+export function readVersionedYaml(text: string, fileName: string, keys: readonly string[]): YamlFile {
+  const file = readYaml(text, fileName, keys);
   const key = Object.keys(file.value).find((written) => findName(written, ['version']));
   if (key) readWith(mapping({ version }), { ...file, value: { version: file.value[key] } });
   return file;
@@ -32,7 +33,7 @@ export function readVersionedYaml(text: string, fileName: string): YamlFile {
 
 /** Reads the text of a YAML binder file. */
 export function parseBinder(text: string, { fileName = 'The binder file', readFile }: BinderFileOptions = {}): Binder {
-  const file = readVersionedYaml(text, fileName);
+  const file = readVersionedYaml(text, fileName, Object.keys(BINDER_KEYS));
   const studyKey = Object.keys(file.value).find((key) => findName(key, STUDY_KEYS));
   if (studyKey) throw file.errorAt([studyKey], `this key makes it a study file. ${STUDY_HINT}`);
   return drawBinder(readWith(binderSchema(readFile), file), 0);

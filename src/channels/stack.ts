@@ -1,8 +1,7 @@
 import { heap } from '../problem/arena.js';
-import { expand, type ShapedArray, sizeOf, valuesOf } from '../problem/arrays.js';
-import { InputError } from '../problem/errors.js';
+import { expand, type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../problem/arrays.js';
 import { type ShapedProblem, shapeProblem } from '../problem/shape.js';
-import type { Problem, Tensor } from '../problem/types.js';
+import type { Problem } from '../problem/types.js';
 
 /** Problems can be stacked if their keys are equal. */
 export function stackingKey({ tones, users, gapDb, maxBitsPerTone, cancellationDb }: ShapedProblem): string {
@@ -10,7 +9,7 @@ export function stackingKey({ tones, users, gapDb, maxBitsPerTone, cancellationD
 }
 
 /** Joins arrays of one scenario each. An axis that all of them broadcast stays short. */
-function stackArrays(arrays: ShapedArray[]): Tensor {
+export function stackArrays(arrays: ShapedArray[]): FloatTensor {
   const shape = arrays[0].shape.map((_, axis) => arrays.reduce((most, array) => Math.max(most, array.shape[axis]), 1));
   const size = sizeOf(shape);
   const rows = arrays.map((array) => (sizeOf(array.shape) < size ? expand(array, shape, heap) : valuesOf(array, heap)));
@@ -20,12 +19,10 @@ function stackArrays(arrays: ShapedArray[]): Tensor {
   return { shape: [rows.length, ...shape.slice(1)], data };
 }
 
-/** Makes a batch of problems that hold one scenario each. Names and frequencies are those of the first. */
+/** Makes a batch of problems with equal keys and one scenario each. Names and frequencies are those of the first. */
 export function stackProblems(problems: readonly Problem[]): Problem {
   if (problems.length === 1) return problems[0];
   const shaped = problems.map(shapeProblem);
-  const keys = [...new Set(shaped.map(stackingKey))];
-  if (keys.length > 1) throw new InputError(`Scenarios of one batch must be alike, but ${keys[0]} meets ${keys[1]}.`);
   const names = Object.keys(shaped[0].arrays) as (keyof ShapedProblem['arrays'])[];
   const stacked = names
     .filter((name) => problems.some((problem) => problem[name] !== undefined))

@@ -1,17 +1,35 @@
 // A run marks its folder with an empty file that names its process, and only then looks for the marks of others.
 // Of two runs that start together at least one sees the other, and the mark of a killed run is in nobody's way.
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../problem/errors.js';
 
-const LOCK_NAME = /^\.lock-(\d+)-(\d*)-(.*)$/;
-const HEARTBEAT_MS = 5000;
-/** A process on another machine cannot be asked, so its lock holds until it has not been touched for this long. */
-const EXPIRY_MS = 60_000;
+const LOCK_NAME = /^\.lock-(\d+)-(\d*)-(\d*-.*)$/;
+const HEARTBEAT_MS = 1000;
+/** A process on another machine cannot be asked. It counts as ended once its lock has lain untouched this long. */
+const EXPIRY_MS = 30_000;
 
-const HOST = encodeURIComponent(hostname());
+/** Containers may share a host's name, yet not see each other's processes. */
+const PID_SPACE = existsSync('/proc/self/ns/pid') ? readlinkSync('/proc/self/ns/pid').replace(/\D/g, '') : '';
+const HOST = `${PID_SPACE}-${encodeURIComponent(hostname())}`;
+
+interface Mark {
+  path: string;
+  pid: number;
+  startTime: string;
+  host: string;
+}
 
 export interface Lock {
   /** Throws if another run has taken the folder over. */
@@ -40,22 +58,29 @@ function isRunning(pid: number, startTime: string): boolean {
   }
 }
 
-function findLocks(folder: string): { path: string; owner: string; isLive: boolean }[] {
+function findMarks(folder: string): Mark[] {
   return readdirSync(folder).flatMap((name) => {
     const [, pid, startTime, host] = LOCK_NAME.exec(name) ?? [];
-    if (!pid) return [];
-    const path = join(folder, name);
-    const ageMs = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
-    const isLive = host === HOST ? isRunning(Number(pid), startTime) : ageMs < EXPIRY_MS;
-    const expiry = host === HOST ? '' : `; if that was killed, its lock expires within ${EXPIRY_MS / 1000} s`;
-    return [{ path, owner: `process ${pid} on ${host}${expiry}`, isLive }];
+    return pid ? [{ path: join(folder, name), pid: Number(pid), startTime, host }] : [];
   });
 }
 
-export function checkNotInUse(folder: string): void {
-  const live = findLocks(folder).find((lock) => lock.isLive);
-  if (live)
-    throw new InputError(`Another run is using ${folder} (${live.owner}). Wait for it, or give another folder.`);
+function touchedAt(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+}
+
+async function isLive({ path, pid, startTime, host }: Mark, onWarning: (message: string) => void): Promise<boolean> {
+  if (host === HOST) return isRunning(pid, startTime);
+  const touched = touchedAt(path);
+  const patienceMs = Math.min(EXPIRY_MS, touched + EXPIRY_MS - Date.now());
+  if (patienceMs > 0)
+    onWarning(`Waiting up to ${EXPIRY_MS / 1000} s to see whether the run that left ${path} has ended.`);
+  // A heartbeat is waited for even on an old lock, as the machines' clocks may differ.
+  for (let waitedMs = 0; waitedMs < Math.max(patienceMs, 2 * HEARTBEAT_MS); waitedMs += 100) {
+    await sleep(100);
+    if (touchedAt(path) !== touched) return touchedAt(path) > 0;
+  }
+  return false;
 }
 
 function hold(folder: string, path: string): Lock {
@@ -78,16 +103,18 @@ function hold(folder: string, path: string): Lock {
   };
 }
 
-export async function lockFolder(folder: string): Promise<Lock> {
+export async function lockFolder(folder: string, onWarning: (message: string) => void): Promise<Lock> {
   const path = join(folder, `.lock-${process.pid}-${startTimeOf(process.pid)}-${HOST}`);
   for (;;) {
-    checkNotInUse(folder);
-    writeFileSync(path, '');
-    const others = findLocks(folder).filter((lock) => lock.path !== path);
-    if (others.every((lock) => !lock.isLive)) {
-      for (const lock of others) rmSync(lock.path, { force: true });
-      return hold(folder, path);
+    for (const mark of findMarks(folder)) {
+      if (await isLive(mark, onWarning)) {
+        const owner = `process ${mark.pid} on ${mark.host.replace(/^\d*-/, '')}`;
+        throw new InputError(`Another run is using ${folder} (${owner}). Wait for it, or give another folder.`);
+      }
+      rmSync(mark.path, { force: true });
     }
+    writeFileSync(path, '', { flag: 'wx' });
+    if (findMarks(folder).length === 1) return hold(folder, path);
     rmSync(path);
     await sleep(Math.random() * 100);
   }

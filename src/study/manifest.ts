@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { z } from 'zod';
 import { version } from '../../package.json';
 import { readTextFile } from '../formats/node/file-source.js';
@@ -13,21 +13,12 @@ import {
   EFFORTS,
   type Settings,
 } from '../problem/settings.js';
+import { FILES } from './files.js';
 import type { Range, Study } from './study.js';
 import type { StudySource } from './study-file.js';
 
 const FORMAT = 'fipdb-study';
 const FORMAT_VERSION = 1;
-
-/** What a study's folder holds. */
-export const FILES = {
-  manifest: 'manifest.json',
-  progress: 'progress.json',
-  csv: 'lines.csv',
-  parquet: 'lines.parquet',
-  report: 'report.html',
-  spectra: 'spectra',
-};
 
 /** What a folder's results are of, and how they were found. It holds no times, and is written once. */
 export interface Manifest {
@@ -82,7 +73,7 @@ const storedSchema = z.object({
 
 export type StoredManifest = z.output<typeof storedSchema>;
 
-export function studyId(study: Study): string {
+function studyId(study: Study): string {
   // JSON would turn both infinities into null.
   const text = JSON.stringify(study, (_, value) => (typeof value === 'number' ? String(value) : value));
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
@@ -98,7 +89,7 @@ export function createManifest(
     formatVersion: FORMAT_VERSION,
     fipdbVersion: stored.fipdbVersion ?? version,
     id: stored.id ?? studyId(study),
-    name: study.name,
+    name: study.name ?? parse(stored.source.fileName).name,
     kind: 'radio' in template ? 'wireless' : 'binder',
     scenarios: study.scenarios,
     range: stored.range,

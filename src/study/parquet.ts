@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { ByteWriter, ParquetWriter, schemaFromColumnData } from 'hyparquet-writer';
 import { openAtomicFile } from '../formats/node/atomic-file.js';
-import type { StudyFolder } from './folder.js';
-import { FILES } from './manifest.js';
+import { FILES } from './files.js';
 import { COLUMNS, type ColumnType, type LineRow, sweepColumns } from './rows.js';
 import type { Study } from './study.js';
 
@@ -22,7 +21,7 @@ function columnsOf(
 }
 
 /** Writes the rows of lines.csv as lines.parquet, a row group at a time. */
-export async function writeParquet({ path, study, scenarios }: StudyFolder): Promise<void> {
+export async function writeParquet(path: string, study: Study, scenarios: AsyncIterable<LineRow[]>): Promise<void> {
   const file = openAtomicFile(join(path, FILES.parquet));
   const writer = new ByteWriter();
   const drain = (): void => {
@@ -36,7 +35,7 @@ export async function writeParquet({ path, study, scenarios }: StudyFolder): Pro
       parquet.write({ columnData: columnsOf(study, waiting.splice(0)), rowGroupSize: 2 * ROW_GROUP_ROWS });
       drain();
     };
-    for await (const rows of scenarios()) if (waiting.push(...rows) >= ROW_GROUP_ROWS) writeGroup();
+    for await (const rows of scenarios) if (waiting.push(...rows) >= ROW_GROUP_ROWS) writeGroup();
     writeGroup();
     parquet.finish();
     drain();

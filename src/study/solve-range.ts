@@ -3,10 +3,10 @@ import { resultToNpz } from '../formats/npz-bytes.js';
 import { rateMbps } from '../formats/results/members.js';
 import { heap } from '../problem/arena.js';
 import { expand } from '../problem/arrays.js';
-import type { Result } from '../problem/settings.js';
+import { InputError } from '../problem/errors.js';
+import type { Result, Settings } from '../problem/settings.js';
 import { type ShapedProblem, shapeProblem } from '../problem/shape.js';
 import type { Problem } from '../problem/types.js';
-import type { Solver } from '../solver/options.js';
 import { formatRow, type LineRow } from './rows.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';
 
@@ -16,7 +16,11 @@ export interface Part {
   csv: Uint8Array;
   /** A result file for each scenario whose spectra are wanted, and for each algorithm in turn. */
   spectra: Uint8Array[];
+  /** How long it took, which sizes later ranges. */
+  seconds: number;
 }
+
+type Solve = (problem: Problem, settings: Settings) => Promise<Result>;
 
 interface Task {
   scenario: Scenario;
@@ -70,13 +74,11 @@ function rowsOf({ scenario, problem, shaped }: Task, result: Result, point: numb
 }
 
 /** Solves scenarios that share their point and their shape, as one batch. */
-async function solveAlike(study: Study, tasks: Task[], solver: Solver, signal?: AbortSignal): Promise<void> {
+async function solveAlike(study: Study, tasks: Task[], solve: Solve): Promise<void> {
   const { point } = tasks[0].scenario;
   const batch = stackProblems(tasks.map((task) => task.problem));
   for (const algorithm of study.algorithms) {
-    const results = await solver.solve(batch, { ...settingsFor(point, algorithm), signal });
-    // A solve that was cut short must not reach the folder.
-    signal?.throwIfAborted();
+    const results = await solve(batch, settingsFor(point, algorithm));
     tasks.forEach((task, b) => {
       const result = resultOf(results, b);
       const { index } = task.scenario;
@@ -86,23 +88,52 @@ async function solveAlike(study: Study, tasks: Task[], solver: Solver, signal?: 
   }
 }
 
-/** Draws and solves a range of scenarios. What comes out for each does not depend on the range that it is in. */
-export async function solveRange(
-  study: Study,
-  { first, count }: Range,
-  solver: Solver,
-  signal?: AbortSignal,
-): Promise<Part> {
+/** The solver counts scenarios from the start of its batch, so one that it refuses is looked for alone. */
+async function solveOrBlame(study: Study, tasks: Task[], solve: Solve): Promise<void> {
+  try {
+    await solveAlike(study, tasks, solve);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (tasks.length === 1) throw new InputError(`Scenario ${tasks[0].scenario.index} of the study: ${error.message}`);
+    for (const task of tasks) await solveOrBlame(study, [task], solve);
+    throw error;
+  }
+}
+
+/** Draws scenarios from `first`, until they hold `gains` numbers or the next would be `end`. */
+function drawTasks(study: Study, first: number, end: number, gains: number): Task[] {
   const tasks: Task[] = [];
-  const batches = new Map<string, Task[]>();
-  for (let index = first; index < first + count; index++) {
+  for (let index = first; index < end && gains > 0; index++) {
     const scenario = drawScenario(study, index);
     const problem = scenario.problem();
-    const task = { scenario, problem, shaped: shapeProblem(problem), csv: '', spectra: [] };
-    const key = `${index % study.points.length} ${stackingKey(task.shaped)}`;
-    if (!batches.get(key)?.push(task)) batches.set(key, [task]);
-    tasks.push(task);
+    const shaped = shapeProblem(problem);
+    tasks.push({ scenario, problem, shaped, csv: '', spectra: [] });
+    gains -= shaped.tones * shaped.users ** 2;
   }
-  for (const batch of batches.values()) await solveAlike(study, batch, solver, signal);
-  return { csv: Buffer.from(tasks.map((task) => task.csv).join('')), spectra: tasks.flatMap((task) => task.spectra) };
+  return tasks;
+}
+
+/**
+ * Draws and solves a range of scenarios, about `batchGains` numbers at a time. What comes out for a scenario does not
+ * depend on the range that it is in.
+ */
+export async function solveRange(study: Study, range: Range, solve: Solve, batchGains: number): Promise<Part> {
+  const began = performance.now();
+  const end = range.first + range.count;
+  const done: Pick<Task, 'csv' | 'spectra'>[] = [];
+  while (done.length < range.count) {
+    const tasks = drawTasks(study, range.first + done.length, end, batchGains);
+    const batches = new Map<string, Task[]>();
+    for (const task of tasks) {
+      const key = `${task.scenario.index % study.points.length} ${stackingKey(task.shaped)}`;
+      if (!batches.get(key)?.push(task)) batches.set(key, [task]);
+    }
+    for (const batch of batches.values()) await solveOrBlame(study, batch, solve);
+    for (const { csv, spectra } of tasks) done.push({ csv, spectra });
+  }
+  return {
+    csv: Buffer.from(done.map((task) => task.csv).join('')),
+    spectra: done.flatMap((task) => task.spectra),
+    seconds: (performance.now() - began) / 1000,
+  };
 }

@@ -1,4 +1,4 @@
-import { basename, dirname, extname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { readVersionedYaml } from '../channels/binder-file.js';
 import { binderKeys } from '../channels/yaml/binder-keys.js';
@@ -10,23 +10,34 @@ import { drawnField } from '../channels/yaml/varying-fields.js';
 import { networkTemplate, WIRELESS_KEYS } from '../channels/yaml/wireless-keys.js';
 import { readTextFile } from '../formats/node/file-source.js';
 import { InputError } from '../problem/errors.js';
-import { type Algorithm, checkOption, type Effort, wholeNumber } from '../problem/settings.js';
+import {
+  type Algorithm,
+  ALGORITHMS,
+  checkOption,
+  type Effort,
+  EFFORTS,
+  oneOf,
+  type Requirement,
+  wholeNumber,
+} from '../problem/settings.js';
 import type { Point, Study } from './study.js';
 import { solverSettings, STUDY_KEYS, type StudyKeys } from './study-keys.js';
 import { readSweep } from './sweep.js';
 
 const DEFAULT_ALGORITHMS: Algorithm[] = ['fipdb', 'iwf', 'flat'];
+const DSL_KEYS = { ...binderKeys(drawnField), ...STUDY_KEYS };
 const UNSWEPT_KEYS = ['version', 'name', 'scenarios', 'algorithms', 'sweep'];
 /** Parquet holds a scenario's index in 32 bits. */
-const MAX_SCENARIOS = 2 ** 31 - 1;
+export const MAX_SCENARIOS = 2 ** 31 - 1;
 
-/** What the command line puts in place of the file's values. */
+/** What takes the place of a study file's own values. */
 export interface Overrides {
+  /** For each point of the sweep. */
   scenarios?: number;
   seed?: number;
   algorithms?: Algorithm[];
   effort?: Effort;
-  /** A number of scenarios, or true for all. */
+  /** Saves the spectra of this many scenarios from the first, or with true of all. */
   spectra?: number | boolean;
 }
 
@@ -42,7 +53,7 @@ export interface StudySource {
 type PointSchema = z.ZodType<{ keys: StudyKeys; template: Point['template']; name?: string }>;
 
 export function dslStudySchema(readFile?: ReadFile): PointSchema {
-  return mapping({ ...binderKeys(drawnField), ...STUDY_KEYS }).transform((keys, context) => ({
+  return mapping(DSL_KEYS).transform((keys, context) => ({
     keys,
     name: keys.name,
     template: binderTemplate(keys, context, readFile),
@@ -58,19 +69,13 @@ export function wirelessStudySchema(): PointSchema {
 }
 
 function parse({ fileName, text, overrides }: Omit<StudySource, 'files'>, readFile: ReadFile): Study {
-  checkOption('--seed', overrides.seed, wholeNumber(0));
-  const { axes, points } = readSweep(readVersionedYaml(text, fileName), UNSWEPT_KEYS);
-  const clash = axes.find(({ key }) =>
-    findName(
-      key,
-      Object.keys(overrides).filter((name) => overrides[name as keyof Overrides] !== undefined),
-    ),
-  );
+  const { axes, points } = readSweep(readVersionedYaml(text, fileName, Object.keys(DSL_KEYS)), UNSWEPT_KEYS);
+  const clash = axes.find(({ key }) => findName(key, Object.keys(overrides)));
   if (clash) throw new InputError(`${fileName} sweeps ${clash.key}. Leave out the flag that also sets it.`);
   const isWireless = Object.keys(points[0].value).some((key) => findName(key, ['wireless', 'links']));
   const schema = isWireless ? wirelessStudySchema() : dslStudySchema(readFile);
   const read = points.map((point) => readWith(schema, point));
-  const [{ keys, name = basename(fileName, extname(fileName)) }] = read;
+  const [{ keys, name }] = read;
   const scenarios = (overrides.scenarios ?? keys.scenarios ?? 1) * points.length;
   if (scenarios > MAX_SCENARIOS) throw new InputError(`The study has over ${MAX_SCENARIOS} scenarios. Ask for fewer.`);
   return {
@@ -95,8 +100,29 @@ export function parseStudy(source: StudySource): Study {
   });
 }
 
+const isAlgorithm = oneOf(ALGORITHMS)[0];
+
+const OVERRIDES: Record<keyof Overrides, Requirement> = {
+  scenarios: wholeNumber(1),
+  seed: wholeNumber(0),
+  algorithms: [
+    (list) => Array.isArray(list) && list.length > 0 && list.every(isAlgorithm),
+    `some of ${ALGORITHMS.join(', ')}`,
+  ],
+  effort: oneOf(EFFORTS),
+  spectra: [(value) => typeof value === 'boolean' || wholeNumber(0)[0](value), 'true or a number of scenarios'],
+};
+
+/** Picks the overrides out of a caller's options, and checks them. */
+export function overridesIn(options: Overrides): Overrides {
+  const names = (Object.keys(OVERRIDES) as (keyof Overrides)[]).filter((name) => (options[name] ?? null) !== null);
+  for (const name of names) checkOption(name, options[name], OVERRIDES[name]);
+  return Object.fromEntries(names.map((name) => [name, options[name]]));
+}
+
 /** Reads a study file or a binder file, and the measurements that it names. */
-export function readStudyFile(path: string, overrides: Overrides = {}): { study: Study; source: StudySource } {
+export function readStudyFile(path: string, options: Overrides = {}): { study: Study; source: StudySource } {
+  const overrides = overridesIn(options);
   const text = readTextFile(path);
   const files = new Map<string, string>();
   const study = parse({ fileName: path, text, overrides }, (name) => {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PLAIN } from '../channels/quantities.js';
+import { PLAIN } from '../formats/quantities.js';
 import { choice, decibels, flag, list, optional, quantity, wholeNumbers } from '../channels/yaml/fields.js';
 import {
   ALGORITHMS,

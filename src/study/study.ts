@@ -14,7 +14,7 @@ export interface Point {
 
 /** All that decides a study's results, besides the backend. It is plain data, and can be sent to a thread. */
 export interface Study {
-  name: string;
+  name?: string;
   /** Over all points. */
   scenarios: number;
   algorithms: Algorithm[];

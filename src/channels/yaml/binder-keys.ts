@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../../problem/errors.js';
 import { type Cable, CABLES } from '../cables.js';
 import { type Band, DIRECTIONS, PROFILES } from '../profiles.js';
-import { HERTZ, PLAIN } from '../quantities.js';
+import { HERTZ, PLAIN } from '../../formats/quantities.js';
 import { MAX_TONES } from '../users.js';
 import { entries, FILE_KEYS, toneSpacing, userKeys } from './common-keys.js';
 import {

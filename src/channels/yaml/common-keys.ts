@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 import { InputError } from '../../problem/errors.js';
 import type { Varying } from '../distribution.js';
-import { PLAIN } from '../quantities.js';
+import { PLAIN } from '../../formats/quantities.js';
 import type { Entry } from '../template.js';
 import { MAX_USERS, type User } from '../users.js';
 import {

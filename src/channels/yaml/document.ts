@@ -2,11 +2,10 @@ import { type Document, isAlias, isMap, isNode, isSeq, LineCounter, parseDocumen
 import type { z } from 'zod';
 import { InputError, messageOf } from '../../problem/errors.js';
 import { bareName } from './names.js';
+import { mendDecimalCommas, tidyText } from './typed-text.js';
 
 const MAX_CHARACTERS = 2 ** 18;
 const MAX_DEPTH = 32;
-/** One word and then a number, or at most one more word. */
-const SETTING = /^\S+(\s+[+-]?\d.*|\s+\S+)?\s*$/;
 
 export type Path = readonly PropertyKey[];
 
@@ -42,13 +41,6 @@ function formatPath(path: Path): string {
   return path.map((step, i) => (typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${String(step)}`)).join('');
 }
 
-/** Turns a title into a comment: a first line with no colon, unless it may be a setting that lacks one. */
-function withoutTitle(text: string): string {
-  return text.replace(/^(\s*)(\p{Lu}[^:\n]*\n)/u, (line, blank: string, title: string) =>
-    SETTING.test(title) ? line : `${blank}# ${title}`,
-  );
-}
-
 /** The YAML parser takes long to give up on deep nesting. */
 function nestsTooDeeply(text: string): boolean {
   let depth = 0;
@@ -59,20 +51,14 @@ function nestsTooDeeply(text: string): boolean {
   return new RegExp(`^ *([-?:] +){${MAX_DEPTH}}`, 'm').test(text);
 }
 
-/** Parses a file whose top level is a mapping. */
-export function readYaml(text: string, fileName: string): YamlFile {
+/** Parses a file whose top level is a mapping of some of `keys`. */
+export function readYaml(text: string, fileName: string, keys: readonly string[] = []): YamlFile {
   if (text.length > MAX_CHARACTERS || nestsTooDeeply(text)) {
     const limits = `${MAX_CHARACTERS} characters or ${MAX_DEPTH} levels of nesting`;
     throw new InputError(`${fileName} has over ${limits}. Describe lines that are alike with count.`);
   }
   const lineCounter = new LineCounter();
-  const source = withoutTitle(
-    text
-      .replace(/^\uFEFF/, '')
-      .replace(/\r\n?/g, '\n')
-      .replaceAll('\u00a0', ' '),
-  );
-  const document = parseDocument(source, {
+  const document = parseDocument(tidyText(text, keys), {
     lineCounter,
     schema: 'failsafe',
     merge: true,
@@ -83,6 +69,10 @@ export function readYaml(text: string, fileName: string): YamlFile {
     new InputError(`${fileName}, line ${Math.max(1, lineCounter.linePos(offset).line)}: ${message}`);
   const [error] = document.errors;
   if (error) throw errorAtOffset(error.pos[0], `this is not valid YAML. ${error.message}.`);
+  const comma = mendDecimalCommas(document);
+  if (comma !== undefined) {
+    throw errorAtOffset(comma, 'a comma in this list may be a decimal one. Write a point, or a space after the comma.');
+  }
   let value: unknown;
   try {
     // The round trip through JSON refuses an alias that contains itself.

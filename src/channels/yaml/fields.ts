@@ -11,7 +11,7 @@ import {
   parseQuantity,
   PLAIN,
   type Units,
-} from '../quantities.js';
+} from '../../formats/quantities.js';
 import { isMapping, type Path } from './document.js';
 import { findName, suggestName } from './names.js';
 
@@ -53,7 +53,7 @@ export function readName<Name extends string>(written: string, names: readonly N
 }
 
 export function choice<Name extends string>(names: readonly Name[]): z.ZodType<Name> {
-  return scalar((written) => readName(written, names), { enum: names });
+  return scalar((written) => readName(written, names), { type: 'string', enum: names });
 }
 
 export function readSwitch(written: string): boolean | undefined {

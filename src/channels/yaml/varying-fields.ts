@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Distribution, Varying } from '../distribution.js';
-import { METRES } from '../quantities.js';
+import { METRES } from '../../formats/quantities.js';
 import { decibels, flag, list, mapping, type Measure, optional, pair, quantity, reject, WEIGHT } from './fields.js';
 
 /** Makes the field of a number that a study may draw. */

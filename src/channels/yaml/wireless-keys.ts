@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { PLAIN } from '../quantities.js';
+import { PLAIN } from '../../formats/quantities.js';
 import type { NetworkTemplate } from '../template.js';
 import { MAX_TONES } from '../users.js';
 import { FADINGS, type Radio } from '../wireless.js';

@@ -1,5 +1,23 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { EFFORTS } from '../../problem/settings.js';
+import { addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 
 export function studyCommand(program: Command): void {
-  program.command('study');
+  const command = program
+    .command('study')
+    .description('solve the scenarios of a study file, and write their rates and a report')
+    .argument('<file>', 'a study file or a binder file')
+    .requiredOption('-o, --output <folder>', 'where the results go; a run that was cut short carries on there')
+    .option('--scenarios <count>', "scenarios for each point of the sweep (default: the file's)", parseCount)
+    .option('--algorithm, --algorithms <names>', "methods, with commas between (default: the file's)", (names) =>
+      names.split(',').map((name) => name.trim()),
+    )
+    .addOption(new Option('--effort <level>', "time to trade for rate (default: the file's)").choices(EFFORTS))
+    .option('--seed <number>', "seed of the draws (default: the file's)", parseNumber)
+    .option('--spectra [count]', 'save the spectra of all scenarios, or of the first few', parseCount)
+    .option('--shard <i/n>', 'run only part i of n, for fipdb merge to join')
+    .option('--queue <url>', 'have fipdb worker processes solve, through Redis: redis://host:port');
+  addMachineFlags(command)
+    .option('--json', 'print the summary as JSON')
+    .action(async (file, flags) => (await import('../run/study.js')).runStudyCommand(file, flags));
 }

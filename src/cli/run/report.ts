@@ -5,7 +5,7 @@ import { DEFAULT_SETTINGS } from '../../problem/settings.js';
 import type { Report } from '../../report/content.js';
 import { writePage, writePlots } from '../../report/page.js';
 import { studyReport } from '../../report/study/index.js';
-import { FILES } from '../../study/manifest.js';
+import { FILES } from '../../study/files.js';
 import type { ReportFlags } from '../commands/report.js';
 import { solveReport } from './report-solve.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { createSolver } from '../../solver/solver.js';
 import { openStudy } from '../../study/folder.js';
-import { FILES } from '../../study/manifest.js';
+import { FILES } from '../../study/files.js';
 import type { Report } from '../content.js';
 import { writePage } from '../page.js';
 import { studyContent } from './content.js';

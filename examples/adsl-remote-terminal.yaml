@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
+# A remote terminal's strong signals drown the weak ones from the central office that pass it in the same cable.
+name: ADSL with a remote terminal
+profile: adsl
+direction: down
+cable: 24awg
+noise: { normal: { mean: -138 dBm/Hz, deviation: 2 dB } }
+crosstalk: { mean: -3 dB, spread: 5 dB }
+
+lines:
+  - name: CO
+    count: 4
+    length: { uniform: [2.5 km, 5 km] }
+    min-rate: 1.5 Mbit/s
+  - name: RT
+    count: 4
+    offset: { uniform: [1.5 km, 3 km], shared: true } # one cabinet serves all four
+    length: { uniform: [500 m, 3 km] }
+
+scenarios: 1000
+algorithms: [fipdb, iwf, flat]

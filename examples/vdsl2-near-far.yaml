@@ -1,0 +1,19 @@
+# yaml-language-server: $schema=../schemas/study.schema.json
+# Upstream, the modems near the cabinet drown those far from it. There are 100 lines on 1184 tones.
+name: VDSL2 upstream, near and far
+profile: vdsl2-17a
+direction: up
+cable: 26awg
+crosstalk: { mean: -15 dB, spread: 6 dB }
+
+lines:
+  - name: near
+    count: 50
+    length: { uniform: [100 m, 400 m] }
+  - name: far
+    count: 50
+    length: { uniform: [500 m, 900 m] }
+    weight: 3
+
+scenarios: 8
+algorithms: [fipdb, iwf, flat]

@@ -1,0 +1,40 @@
+import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../problem/settings.js';
+import { writeScenarios } from '../../study/generate.js';
+import { isStudyFolder, readManifest } from '../../study/manifest.js';
+import type { Study } from '../../study/study.js';
+import { MAX_SCENARIOS, type Overrides, overridesIn, parseStudy, readStudyFile } from '../../study/study-file.js';
+import { warn } from '../progress.js';
+
+interface GenerateFlags extends Overrides {
+  output: string;
+  scenario?: number;
+}
+
+function readStudy(path: string, flags: Overrides): Study {
+  if (!isStudyFolder(path)) return readStudyFile(path, flags).study;
+  const { source } = readManifest(path);
+  return parseStudy({ ...source, overrides: { ...source.overrides, ...overridesIn(flags) } });
+}
+
+/** The flags that give `fipdb solve` these settings. */
+function flagsFor(settings: Settings): string {
+  return Object.entries(settings)
+    .filter(([name, value]) => value !== DEFAULT_SETTINGS[name as keyof Settings])
+    .map(([name, value]) => {
+      const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+      return typeof value === 'boolean' ? `--${value ? '' : 'no-'}${flag}` : `--${flag} ${value}`;
+    })
+    .join(' ');
+}
+
+export function runGenerate(path: string, flags: GenerateFlags): void {
+  const { scenario, output } = flags;
+  checkOption('--scenario', scenario, wholeNumber(0, MAX_SCENARIOS - 1));
+  const study = readStudy(path, flags);
+  const range = scenario === undefined ? { first: 0, count: study.scenarios } : { first: scenario, count: 1 };
+  const { scenarios, tones, users } = writeScenarios(output, study, range);
+  const what = scenario === undefined ? `${scenarios} scenario${scenarios > 1 ? 's' : ''}` : `scenario ${scenario}`;
+  console.log(`Wrote ${what} of ${users} users on ${tones} tones to ${output}.`);
+  const needed = flagsFor(study.points[range.first % study.points.length].settings);
+  if (needed) warn(`To solve scenario ${range.first} as the study does, give fipdb solve ${needed}`);
+}

@@ -1,0 +1,66 @@
+// Decides whether a run may write to a folder.
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../formats/node/atomic-file.js';
+import { reasonOf } from '../formats/node/file-source.js';
+import { InputError } from '../problem/errors.js';
+import { FILES } from './files.js';
+import { type Lock, lockFolder } from './lock.js';
+import { isStudyFolder, type Manifest, readManifest, type StoredManifest } from './manifest.js';
+
+/** What an atomic write of one of the folder's files leaves behind when it is killed. */
+const LEFTOVER = /^\.(manifest\.json|progress\.json|lines\.parquet|report\.html|\d+-[a-z-]+\.npz)\..*\.tmp$/;
+
+function findMismatch(stored: StoredManifest, wanted: Manifest): string | undefined {
+  const { first, count } = stored.range;
+  if (stored.fipdbVersion !== wanted.fipdbVersion) return `was begun by fipdb ${stored.fipdbVersion}. Use that version`;
+  if (stored.id !== wanted.id) return `belongs to a different study. Use the file and flags in its ${FILES.manifest}`;
+  if (first !== wanted.range.first || count !== wanted.range.count) {
+    return `is for ${count} of this study's scenarios, from ${first} on. Use the same --shard`;
+  }
+  const isOtherBackend = new Set([stored.backend, wanted.backend, 'auto']).size > 2;
+  return isOtherBackend ? `was begun on the backend ${stored.backend}. Use that one` : undefined;
+}
+
+/** The manifest of an earlier run of the same study in a folder, if any. Throws if the folder is another's. */
+export function findEarlierRun(folder: string, wanted: Manifest): StoredManifest | undefined {
+  if (!isStudyFolder(folder)) {
+    const taken = Object.values(FILES).find((name) => existsSync(join(folder, name)));
+    if (taken) throw new InputError(`${folder} has a ${taken} that is not this study's. Give another folder.`);
+    return undefined;
+  }
+  const stored = readManifest(folder);
+  const mismatch = findMismatch(stored, wanted);
+  if (mismatch) throw new InputError(`${folder} ${mismatch}, or give another folder.`);
+  return stored;
+}
+
+function removeLeftovers(folder: string): void {
+  for (const name of readdirSync(folder)) if (LEFTOVER.test(name)) rmSync(join(folder, name), { force: true });
+}
+
+/** Locks a folder, and gives it its manifest if it is new. A folder that is refused is left as it was. */
+export async function claimFolder(
+  folder: string,
+  manifest: Manifest,
+  onWarning: (message: string) => void,
+): Promise<{ lock: Lock; isNew: boolean }> {
+  findEarlierRun(folder, manifest);
+  let lock: Lock | undefined;
+  try {
+    mkdirSync(folder, { recursive: true });
+    lock = await lockFolder(folder, onWarning);
+    // Another run may have come and gone since the first look.
+    const isNew = !findEarlierRun(folder, manifest);
+    for (const each of [folder, join(folder, FILES.spectra)]) if (existsSync(each)) removeLeftovers(each);
+    const text = `${JSON.stringify(manifest, null, 2)}\n`;
+    if (isNew) writeAtomically(join(folder, FILES.manifest), text, { durable: true });
+    return { lock, isNew };
+  } catch (error) {
+    lock?.release();
+    const { code } = error as NodeJS.ErrnoException;
+    if (!code) throw error;
+    const message = `Cannot write to ${folder}: ${code === 'EEXIST' ? 'it is not a folder' : reasonOf(error)}.`;
+    throw code === 'ENOSPC' ? new Error(message) : new InputError(message);
+  }
+}

@@ -1,0 +1,81 @@
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { InputError } from '../problem/errors.js';
+import { finishFolder } from './finish.js';
+import { openShard, type StudyFolder } from './folder.js';
+import { isStudyFolder } from './manifest.js';
+import { readRowBytes } from './read-rows.js';
+import type { StudyOutcome } from './run.js';
+import { spectraPaths, type Store, withStore } from './store.js';
+
+/** A path stands for one shard, or for the shards directly inside it. */
+function shardsAt(path: string, output: string): string[] {
+  if (isStudyFolder(path) || !statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+  const inside = readdirSync(path)
+    .map((name) => join(path, name))
+    .filter((each) => isStudyFolder(each) && resolve(each) !== resolve(output));
+  return inside.length > 0 ? inside : [path];
+}
+
+/** Puts shards in order, after checking that they hold each scenario of one study once. */
+function inOrder(shards: StudyFolder[]): StudyFolder[] {
+  const [{ path, manifest }] = shards;
+  for (const other of shards) {
+    if (other.manifest.fipdbVersion !== manifest.fipdbVersion || other.manifest.id !== manifest.id) {
+      throw new InputError(`${other.path} and ${path} differ in their study, or in the version of fipdb that ran it.`);
+    }
+  }
+  const sorted = shards
+    .filter((shard) => shard.manifest.range.count > 0)
+    .sort((a, b) => a.manifest.range.first - b.manifest.range.first);
+  const missing: string[] = [];
+  let next = 0;
+  sorted.forEach((shard, i) => {
+    const { first, count } = shard.manifest.range;
+    if (first < next) {
+      throw new InputError(
+        `${sorted[i - 1].path} and ${shard.path} both hold scenario ${first}. Give each shard once.`,
+      );
+    }
+    if (first > next) missing.push(`${next} to ${first - 1}`);
+    next = first + count;
+  });
+  if (next < manifest.scenarios) missing.push(`${next} to ${manifest.scenarios - 1}`);
+  if (missing.length > 0) throw new InputError(`Scenarios ${missing.join(', ')} are missing. Give all the shards.`);
+  return sorted;
+}
+
+function checkSpectra({ path, study, manifest }: StudyFolder): void {
+  const lost = spectraPaths(path, study, manifest.range).find((file) => !existsSync(file));
+  if (lost) throw new InputError(`${lost} is missing. Run that shard again, into a new folder.`);
+}
+
+async function copyShard({ path, study, manifest }: StudyFolder, store: Store): Promise<void> {
+  const files = spectraPaths(path, study, manifest.range);
+  store.writeSpectra(manifest.range, (i) => readFileSync(files[i]));
+  for await (const block of readRowBytes(path, study)) store.appendCsv(block);
+  store.advance(manifest.range.count);
+}
+
+/** Joins the shards of a study into the folder that one run would have written. */
+export async function mergeShards(
+  paths: string[],
+  folder: string,
+  onWarning: (message: string) => void,
+): Promise<StudyOutcome> {
+  const opened: StudyFolder[] = [];
+  for (const path of paths.flatMap((each) => shardsAt(each, folder))) opened.push(await openShard(path));
+  const shards = inOrder(opened);
+  shards.forEach(checkSpectra);
+  const [{ study, manifest: first }] = shards;
+  const backend = shards.every((shard) => shard.manifest.backend === first.backend) ? first.backend : 'auto';
+  const manifest = { ...first, backend, range: { first: 0, count: study.scenarios } };
+  return withStore(folder, study, manifest, onWarning, async (store) => {
+    if (store.remaining.count > 0) {
+      store.restart();
+      for (const shard of shards) await copyShard(shard, store);
+      store.save();
+    }
+    return { ...store.progress, manifest, summaries: await finishFolder(folder, study) };
+  });
+}

@@ -1,0 +1,73 @@
+import { BACKENDS, checkOption, oneOf, wholeNumber } from '../problem/settings.js';
+import type { Progress } from '../solver/options.js';
+import { findEarlierRun } from './claim.js';
+import { dispatch, type Engine } from './dispatch.js';
+import { finishFolder } from './finish.js';
+import { backendFor, localEngine, type MachineOptions } from './local.js';
+import { createManifest, type Manifest } from './manifest.js';
+import { shardRange } from './shard.js';
+import type { Part } from './solve-range.js';
+import { type Store, withStore } from './store.js';
+import type { Range, Study } from './study.js';
+import { type Overrides, readStudyFile } from './study-file.js';
+import type { AlgorithmSummary } from './summary.js';
+
+export interface StudyOptions extends Overrides, MachineOptions {
+  /** The part of the study to run, such as "2/8". */
+  shard?: string;
+  /** The URL of a Redis server, through which `fipdb worker` processes do the solving. */
+  queue?: string;
+  /** Stops the run: the promise resolves with fewer than `total` done, and the same call carries on. */
+  signal?: AbortSignal;
+  /** The first call tells how many scenarios earlier runs have done. */
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface StudyOutcome extends Progress {
+  manifest: Manifest;
+  /** Only once a whole study is done. */
+  summaries?: AlgorithmSummary[];
+}
+
+/** Settles where the study runs before its folder is touched. */
+async function startEngine(study: Study, manifest: Manifest, options: StudyOptions): Promise<[Engine, Manifest]> {
+  const { threads, onWarning, queue } = options;
+  if (queue !== undefined) {
+    const { queueEngine } = await import('./queue/coordinator.js');
+    return [await queueEngine(queue, manifest, onWarning), manifest];
+  }
+  const backend = await backendFor(study, { backend: manifest.backend, threads, onWarning });
+  return [localEngine(study, backend, { threads, onWarning }), { ...manifest, backend }];
+}
+
+async function solveRemaining(store: Store, engine: Engine, { signal, onProgress }: StudyOptions): Promise<void> {
+  onProgress?.(store.progress);
+  const accept = (part: Part, { count }: Range): void => {
+    store.append(part, count);
+    onProgress?.(store.progress);
+  };
+  await dispatch(engine, store.remaining, accept, signal);
+  store.save();
+}
+
+/** Runs a study file into a folder, or carries on where an earlier run of it ended. */
+export async function runStudy(file: string, folder: string, options: StudyOptions = {}): Promise<StudyOutcome> {
+  const { backend = 'auto', onWarning = console.warn } = options;
+  checkOption('backend', backend, oneOf(BACKENDS));
+  checkOption('threads', options.threads, wholeNumber(1, 1024));
+  const { study, source } = readStudyFile(file, options);
+  const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
+  // A study keeps the backend that it began on.
+  if (backend === 'auto') wanted.backend = findEarlierRun(folder, wanted)?.backend ?? backend;
+  const [engine, manifest] = await startEngine(study, wanted, { ...options, onWarning });
+  try {
+    return await withStore(folder, study, manifest, onWarning, async (store) => {
+      await solveRemaining(store, engine, options);
+      await engine.close();
+      const isWhole = store.progress.done === study.scenarios;
+      return { ...store.progress, manifest, summaries: isWhole ? await finishFolder(folder, study) : undefined };
+    });
+  } finally {
+    await engine.close();
+  }
+}

@@ -1,0 +1,25 @@
+import { binderProblem } from '../../src/channels/binder.js';
+import { parseBinder } from '../../src/channels/binder-file.js';
+import { readBatch } from '../../src/problem/batch.js';
+import { shapeProblem } from '../../src/problem/shape.js';
+
+export const decibels = (ratio) => 10 * Math.log10(ratio);
+
+/** A binder file's problem as the solver sees it, looked up by tone index and in decibels. */
+export function channelOf(text, options) {
+  const problem = binderProblem(parseBinder(text, options));
+  const batch = readBatch(shapeProblem(problem));
+  const tones = Array.from(problem.frequencyHz, (hz) => Math.round(hz / problem.toneSpacingHz));
+  const at = (tone, n) => tones.indexOf(tone) * batch.users + n;
+  const density = (watts) => decibels((1000 * watts) / problem.toneSpacingHz);
+  return {
+    problem,
+    batch,
+    tones,
+    gainDb: (tone, receiver, transmitter = receiver) =>
+      decibels(batch.gain[at(tone, receiver) * batch.users + transmitter]),
+    maskDbmPerHz: (tone, n = 0) => density(batch.mask[at(tone, n)]),
+    noiseDbmPerHz: (tone, n = 0) => density(batch.noise[at(tone, n)]),
+    budgetDbm: (n = 0) => decibels(1000 * batch.budget[n]),
+  };
+}
