@@ -67,5 +67,8 @@ export async function runBaseline(scenario: Batch, { settings, start, stop }: Ba
   if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
   const baseline = ITERATIVE[algorithm];
   if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
-  return iterateFrom(baseline, scenario, start?.slice() ?? defaultStart(scenario, settings), settings, stop);
+  const power = start?.slice() ?? defaultStart(scenario, settings);
+  // The rest of a batch that has been stopped is not worth normalising.
+  const status = stop.reason();
+  return status ? { power, status, rounds: 0 } : iterateFrom(baseline, scenario, power, settings, stop);
 }
