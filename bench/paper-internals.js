@@ -1,0 +1,26 @@
+// The parts of src/ that the paper's benchmark needs and the package does not export, bundled on the spot.
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { common } from '../scripts/esbuild-options.js';
+
+const bundle = new URL('../build/paper-internals.js', import.meta.url);
+const contents = `
+  export { runBaseline } from './baselines/index.js';
+  export { binderProblem } from './channels/binder.js';
+  export { parseBinder } from './channels/binder-file.js';
+  export { readBatch } from './problem/batch.js';
+  export { objectives, userBits } from './problem/score.js';
+  export { resolveSettings } from './problem/settings.js';
+  export { shapeProblem } from './problem/shape.js';
+  export { wattsToDbm } from './problem/units.js';
+  export { svgText } from './report/svg.js';
+`;
+await build({
+  ...common,
+  platform: 'node',
+  packages: 'external',
+  stdin: { contents, resolveDir: fileURLToPath(new URL('../src', import.meta.url)) },
+  outfile: fileURLToPath(bundle),
+});
+
+export const internals = await import(bundle);
