@@ -11,6 +11,9 @@ export interface Host {
   read(problem: ShapedProblem): Batch;
   /** The problem is of no use if a value was invalid. `isSuspect` is false only if gains, noise and masks are valid. */
   normalise(batch: Batch, budgetMode: BudgetMode): { problem: Normalised; isSuspect: boolean };
+  flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array;
+  /** Feasible watts from powers in each user's `unit`. */
+  toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array;
   /** Each user's bits per symbol in float64, [B,N], under each of two sets of powers. */
   bits(batch: Batch, first: Float64Array, second: Float64Array): [Float64Array, Float64Array];
 }

@@ -1,4 +1,4 @@
-import { type Arena, heap } from './arena.js';
+import { heap } from './arena.js';
 import { expand } from './arrays.js';
 import { sumOverTones } from './score.js';
 import type { Batch, BudgetMode, FloatArray } from './types.js';
@@ -67,10 +67,10 @@ export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMod
 }
 
 /** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. */
-export function flatPower(batch: Batch, budgetMode: BudgetMode, arena: Arena = heap): Float64Array {
+export function flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array {
   const { scenarios, tones, users, budget } = batch;
   const shares = { shape: [scenarios, 1, users], data: budget.map((watts) => watts / tones) };
-  return project(batch, expand(shares, [scenarios, tones, users], arena), budgetMode);
+  return project(batch, expand(shares, [scenarios, tones, users], heap), budgetMode);
 }
 
 /** The first constraint that powers [B,K,N] break, in words, if they break one. */

@@ -3,18 +3,18 @@ import type { Backend } from '../backends/backend.js';
 import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
-import { flatPower, project } from '../problem/feasible.js';
+import { project } from '../problem/feasible.js';
 import type { Normalised } from '../problem/normalise.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Batch, Solution, Status } from '../problem/types.js';
 import { checkStart, findFaults } from '../problem/validate.js';
+import { fromWatts } from '../problem/watts.js';
 import { type Answer, finish } from './finish.js';
 import type { Improvement } from './options.js';
 import { chunkPoints, kernelWeights, search } from './search/search.js';
 import { now, type Timer } from './timer.js';
 import { watcher } from './watch.js';
-import { fromWatts, toWatts } from './watts.js';
 
 /** What solves chunks, one at a time. */
 export interface Engine {
@@ -51,7 +51,7 @@ async function runFipdb(
   const chunk = await engine.backend.load(problem);
   const found = await search({ problem, chunk, settings, timer, rounds, watch }, points).finally(() => chunk.release());
   return {
-    power: toWatts(batch, problem.unit, found.power, settings.budgetMode, engine.host.arena),
+    power: engine.host.toWatts(batch, settings.budgetMode, problem.unit, found.power),
     rounds,
     status: Array.from(found.converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')),
   };
@@ -97,7 +97,7 @@ export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solut
 
   const given = readStart(task, batch, host);
   if (settings.algorithm !== 'fipdb') return finish(host, batch, settings, await runRival(task, batch, given));
-  const start = given ?? flatPower(batch, settings.budgetMode, host.arena);
+  const start = given ?? host.flatPower(batch, settings.budgetMode);
   timer.reserve(FINISHING_TIME * (now() - began));
   return finish(host, batch, settings, await runFipdb(engine, task, batch, problem, start), start);
 }

@@ -2,11 +2,11 @@ import { heap } from '../problem/arena.js';
 import { scenarioOf } from '../problem/batch.js';
 import { objectives, userBits } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
+import { toWatts } from '../problem/watts.js';
 import type { Improvement } from './options.js';
 import type { Ground } from './search/climber.js';
 import { levelOf } from './search/levels.js';
 import { pointsOf, refine, type Summit, take } from './search/points.js';
-import { toWatts } from './watts.js';
 
 /** Reports each scenario's start, and returns a watcher that reports whatever betters the last report. */
 export function watcher(

@@ -1,7 +1,9 @@
 import { heap } from '../../problem/arena.js';
 import { readBatch } from '../../problem/batch.js';
+import { flatPower } from '../../problem/feasible.js';
 import { normalise } from '../../problem/normalise.js';
 import { userBits } from '../../problem/score.js';
+import { toWatts } from '../../problem/watts.js';
 import type { Host } from '../host.js';
 
 /** The host's work in plain float64 TypeScript. */
@@ -9,5 +11,7 @@ export const referenceHost: Host = {
   arena: heap,
   read: (problem) => readBatch(problem),
   normalise: (batch, budgetMode) => ({ problem: normalise(batch, budgetMode), isSuspect: true }),
+  flatPower,
+  toWatts: (batch, budgetMode, unit, power) => toWatts(batch, unit, power, budgetMode, heap),
   bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
 };

@@ -51,7 +51,6 @@ export class SimdAscent implements Ascent {
     this.power.set(lanes.power);
 
     const spare = this.perTone().fill(0, this.rows * users);
-    spread(lanes.spare, spare, this.tones, users);
     const maxSinr = problem.maxSinr < MOST_SINR ? problem.maxSinr : 0;
     const care = maxSinr ? this.perTone().fill(1).byteOffset : 0;
 
@@ -61,6 +60,7 @@ export class SimdAscent implements Ascent {
     kernels.describeProblem(at, users, problem.tones, maxSinr, cross.byteOffset, noise.byteOffset, mask.byteOffset);
     kernels.describeLanes(at, count, this.tones, ...indices, ...perUser);
     kernels.describeState(at, this.power.byteOffset, spare.byteOffset, care, this.value.byteOffset);
+    kernels.spreadSpare(at, stack.adopt(Float32Array, lanes.spare).byteOffset);
   }
 
   private perTone(): Float32Array {
@@ -140,11 +140,4 @@ export class SimdAscent implements Ascent {
 function countUp(values: Uint32Array): Uint32Array {
   for (let i = 0; i < values.length; i++) values[i] = i;
   return values;
-}
-
-/** Repeats each lane's row of `perUser` for each of its tones. */
-function spread(perUser: Float32Array, perTone: Float32Array, tones: number, users: number): void {
-  for (let first = 0, i = 0; first < perUser.length; first += users) {
-    for (let t = 0; t < tones; t++) for (let n = 0; n < users; n++) perTone[i++] = perUser[first + n];
-  }
 }

@@ -1,7 +1,8 @@
 import { sizeOf, type ShapedArray } from '../../problem/arrays.js';
 import { readBatch } from '../../problem/batch.js';
+import { project } from '../../problem/feasible.js';
 import { maxSinrOf, userScales } from '../../problem/normalise.js';
-import type { Batch } from '../../problem/types.js';
+import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
 import type { Machine } from './machine.js';
 
@@ -34,8 +35,22 @@ export function simdHost(machine: Machine): Host {
   const { stack, kernels } = machine;
   const bottom = stack.top;
   const place = (values: Float64Array): number => stack.adopt(Float64Array, values).byteOffset;
+  const toWatts = (batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power?: Float32Array): Float64Array => {
+    const watts = stack.float64(batch.noise.length);
+    const from = [place(unit), power ? stack.adopt(Float32Array, power).byteOffset : 0];
+    const at = describe(machine, batch);
+    machine.run('toWatts', batch.scenarios, batch.tones * batch.users, batch.users, [at, ...from, watts.byteOffset]);
+    return budgetMode === 'exact' || batch.fixed.some(Boolean) ? project(batch, watts, budgetMode) : watts;
+  };
   return {
     arena: stack,
+    toWatts,
+    flatPower: (batch, budgetMode) =>
+      toWatts(
+        batch,
+        budgetMode,
+        batch.budget.map((watts) => watts / batch.tones),
+      ),
 
     read(problem) {
       stack.top = bottom;

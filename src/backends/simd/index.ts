@@ -3,8 +3,8 @@ import type { Backend } from '../backend.js';
 import { SimdAscent } from './ascent.js';
 import type { Machine } from './machine.js';
 
-/** A chunk's gains and lanes should stay in a core's second-level cache from one round to the next. */
-const CHUNK_FLOATS = 200_000;
+/** A chunk should stay in cache from one round to the next, yet be large enough to hide the driver's own work. */
+const CHUNK_FLOATS = 600_000;
 
 export function simdChunkScenarios({ tones, users }: Shape, laneTones: number): number {
   return Math.max(1, Math.floor(CHUNK_FLOATS / (users * (tones * users + laneTones))));

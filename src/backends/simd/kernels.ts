@@ -3,7 +3,7 @@ import binary from '../../../build/kernels.wasm';
 /** A kernel that threads can share: it works on the items from `from` to `to`, with scratch memory of its own. */
 type Ranged = (from: number, to: number, scratch: number, ...rest: number[]) => void;
 
-export const RANGED_KERNELS = ['visit', 'measure', 'survey', 'normalise', 'sinr', 'sumBits'] as const;
+export const RANGED_KERNELS = ['visit', 'measure', 'survey', 'normalise', 'sinr', 'sumBits', 'toWatts'] as const;
 
 /** The exports of assembly/, where their arguments are explained. A pointer is a byte offset into the memory. */
 export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged> {
@@ -12,6 +12,7 @@ export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged>
   describeProblem(ascent: number, ...fields: number[]): void;
   describeLanes(ascent: number, ...fields: number[]): void;
   describeState(ascent: number, ...fields: number[]): void;
+  spreadSpare(ascent: number, spare: number): void;
   batchBytes(): number;
   describeBatch(batch: number, ...fields: number[]): void;
   isSuspect(batch: number): number;

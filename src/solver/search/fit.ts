@@ -1,20 +1,30 @@
 import { topUp } from '../../problem/feasible.js';
 import type { Normalised } from '../../problem/normalise.js';
+import type { FloatArray } from '../../problem/types.js';
 import type { Points } from './points.js';
 
-/** Cuts one lane's powers to the masks, and sums what each user then spends. */
-function cutToMasks(problem: Normalised, points: Points, lane: number, spent: Float64Array): void {
-  const { users, mask } = problem;
-  const { power } = points;
-  const { tones } = points.level;
-  const firstRow = points.scenario[lane] * problem.tones;
-  spent.fill(0);
-  for (let t = 0, i = lane * tones.length * users; t < tones.length; t++) {
-    for (let n = 0, at = (firstRow + tones[t]) * users; n < users; n++, i++, at++) {
-      if (power[i] > mask[at]) power[i] = mask[at];
-      spent[n] += power[i];
+/** Cuts the powers of one lane, from `start`, to the masks of its scenario, from `first`. Sums what each user then spends. */
+function cutToMasks(
+  power: Float32Array,
+  start: number,
+  mask: FloatArray,
+  first: number,
+  tones: Uint32Array,
+  spent: Float64Array,
+): void {
+  const users = spent.length;
+  for (let n = 0; n < users; n++) spent[n] = 0;
+  for (let t = 0, i = start; t < tones.length; t++) {
+    for (let n = 0, at = first + tones[t] * users; n < users; n++, i++, at++) {
+      const cut = power[i] < mask[at] ? power[i] : mask[at];
+      power[i] = cut;
+      spent[n] += cut;
     }
   }
+}
+
+function scale(power: Float32Array, start: number, end: number, step: number, factor: number): void {
+  for (let i = start; i < end; i += step) power[i] *= factor;
 }
 
 /**
@@ -28,14 +38,14 @@ export function fit(problem: Normalised, points: Points): Float32Array {
   const spare = new Float32Array(scenario.length * users);
   const spent = new Float64Array(users);
   for (let lane = 0; lane < scenario.length; lane++) {
-    cutToMasks(problem, points, lane, spent);
+    cutToMasks(power, lane * tones.length * users, mask, scenario[lane] * problem.tones * users, tones, spent);
     for (let n = 0; n < users; n++) {
       const user = scenario[lane] * users + n;
       const budget = allowance[user] * tones.length;
       const start = lane * tones.length * users + n;
       const end = start + tones.length * users;
       if (spent[n] > budget && !fixed[user]) {
-        for (let i = start, scale = budget / spent[n]; i < end; i += users) power[i] *= scale;
+        scale(power, start, end, users, budget / spent[n]);
       } else if (exact[lane * users + n]) {
         const limitOf = (t: number): number => mask[(scenario[lane] * problem.tones + tones[t]) * users + n];
         topUp(power, { start, step: users, tones: tones.length, limitOf }, fixed[user] ? Infinity : budget - spent[n]);

@@ -71,19 +71,28 @@ export function keepHigher(best: Summit, rival: Summit, lanes = everyLane(best))
   }
 }
 
-/** Gives each tone of a finer level the powers of the tone that stood for it. */
-export function refine(points: Points, level: Level): Points {
-  if (points.level.tones.length === level.tones.length) return pointsOf(points);
-  const { power: coarse, scenario } = points;
-  const { tones: coarseTones, nearest } = points.level;
-  const { tones } = level;
-  const users = usersOf(points);
-  const power = new Float32Array(scenario.length * tones.length * users);
-  for (let lane = 0, i = 0; lane < scenario.length; lane++) {
-    for (let t = 0; t < tones.length; t++) {
-      const from = (lane * coarseTones.length + nearest[tones[t]]) * users;
-      for (let n = 0; n < users; n++) power[i++] = coarse[from + n];
-    }
+/** Copies rows of `users` numbers: row t after `to` becomes row `rows[t]` after `from`. */
+function copyRows(
+  source: Float32Array,
+  from: number,
+  rows: Uint32Array,
+  into: Float32Array,
+  to: number,
+  users: number,
+): void {
+  for (let t = 0; t < rows.length; t++) {
+    for (let i = from + rows[t] * users, end = i + users; i < end; i++) into[to++] = source[i];
   }
+}
+
+/** Gives each tone of `level`, which has them all, the powers of the tone that stood for it. */
+export function refine(points: Points, level: Level): Points {
+  const { tones, nearest } = points.level;
+  if (tones.length === nearest.length) return pointsOf(points);
+  const users = usersOf(points);
+  const power = new Float32Array(points.scenario.length * nearest.length * users);
+  points.scenario.forEach((_, lane) =>
+    copyRows(points.power, lane * tones.length * users, nearest, power, lane * nearest.length * users, users),
+  );
   return { ...pointsOf(points, power), level };
 }

@@ -3,7 +3,8 @@ import { permutation, seededRandom } from '../../problem/random.js';
 
 /** Every chunk of a batch asks for the same matchings, so they are kept, up to this many tones in all. */
 const MOST_KEPT_TONES = 2 ** 22;
-const kept = new Map<string, Uint32Array[]>();
+const kept = new Map<number, Uint32Array[]>();
+let keptSeed = -1;
 let keptTones = 0;
 
 function drawMatching(seed: number, tones: number, round: number): Uint32Array {
@@ -18,15 +19,15 @@ function drawMatching(seed: number, tones: number, round: number): Uint32Array {
  * They depend on the arguments alone, which is why a scenario's result does not depend on the rest of its batch.
  */
 export function matching(seed: number, tones: number, round: number): Uint32Array {
-  if (keptTones > MOST_KEPT_TONES) {
+  if (keptTones > MOST_KEPT_TONES || seed !== keptSeed) {
     kept.clear();
+    keptSeed = seed;
     keptTones = 0;
   }
-  const key = `${seed} ${tones}`;
-  const rounds = kept.get(key) ?? [];
+  const rounds = kept.get(tones) ?? [];
   if (!rounds[round]) {
     rounds[round] = drawMatching(seed, tones, round);
-    kept.set(key, rounds);
+    kept.set(tones, rounds);
     keptTones += tones + 64;
   }
   return rounds[round];

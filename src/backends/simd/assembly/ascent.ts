@@ -75,6 +75,17 @@ export function describeState(ascent: Ascent, power: usize, spare: usize, care: 
   ascent.value = value;
 }
 
+/** Gives each tone of each lane the lane's row of `spare`, [L,N]. */
+export function spreadSpare(ascent: Ascent, spare: usize): void {
+  const size = ascent.users * 4;
+  for (let to = ascent.spare, end = to + ascent.closedRow * size; to < end; spare += size) {
+    memory.copy(to, spare, size);
+    const laneSize = ascent.levelTones * size;
+    for (let done = size; done < laneSize; done *= 2) memory.copy(to + done, to, min(done, laneSize - done));
+    to += laneSize;
+  }
+}
+
 /** A step is one long chain of dependent operations, so as many quads as fit in the first-level cache take turns. */
 function quadsAtOnce(users: usize): usize {
   return max<usize>(1, min<usize>(4, 32768 / quadBytes(users)));

@@ -1,5 +1,15 @@
 // The WebAssembly kernels, in AssemblyScript. ../kernels.ts declares them to TypeScript.
-export { ascentBytes, describeLanes, describeProblem, describeState, measure, scratchBytes, visit } from './ascent';
+export {
+  ascentBytes,
+  describeLanes,
+  describeProblem,
+  describeState,
+  measure,
+  scratchBytes,
+  spreadSpare,
+  visit,
+} from './ascent';
 export { batchBytes, describeBatch, isSuspect } from './batch';
 export { normalise, survey } from './normalise';
 export { sinr, sumBits } from './score';
+export { toWatts } from './watts';

@@ -3,23 +3,31 @@ import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../../probl
 import { Batch, gainAt, get, greater, lesser, set } from './batch';
 import { all, least, lowHalves, mul } from './vector';
 
-/** Writes the `room` and the `reach` of the users from `from` to `to`, counted through the whole batch. */
-export function survey(from: usize, to: usize, _scratch: usize, batch: Batch, room: usize, reach: usize): void {
+/** Surveys the users of scenario `b` from `from` to `to`. `room` and `reach` point at that scenario's. */
+function surveyUsers(batch: Batch, b: usize, from: usize, to: usize, room: usize, reach: usize): void {
   const users = batch.users;
-  for (let user = from; user < to; user++) {
-    const n = user % users;
-    const budget = get(batch.budget, user);
-    let sum: f64 = 0;
-    let best: f64 = 0;
-    for (let i = (user - n) * batch.tones + n, end = i + batch.tones * users; i < end; i += users) {
+  const budgets = batch.budget + b * users * 8;
+  for (let row = b * batch.tones, end = row + batch.tones; row < end; row++) {
+    for (let n = from, i = row * users + from; n < to; n++, i++) {
       const noise = get(batch.noise, i);
       const mask = get(batch.mask, i);
       if (!(noise > 0 && noise <= f64.MAX_VALUE && mask >= 0)) batch.isSuspect = true;
-      sum += lesser(mask, budget);
-      if (mask > 0) best = greater(best, gainAt(batch, i * users + n) / noise);
+      const limit = lesser(mask, get(budgets, n));
+      set(room, n, get(room, n) + limit);
+      // The reach matters only while it is small, and each direct gain lies in a cache line of its own.
+      if (get(reach, n) * limit >= batch.gap || limit === 0) continue;
+      set(reach, n, greater(get(reach, n), gainAt(batch, i * users + n) / noise));
     }
-    set(room, user, sum);
-    set(reach, user, best);
+  }
+}
+
+/** Writes the `room` and the `reach` of the users from `from` to `to`, counted through the whole batch. */
+export function survey(from: usize, to: usize, _scratch: usize, batch: Batch, room: usize, reach: usize): void {
+  const users = batch.users;
+  memory.fill(room + from * 8, 0, (to - from) * 8);
+  memory.fill(reach + from * 8, 0, (to - from) * 8);
+  for (let b = from / users, first = b * users; first < to; b++, first += users) {
+    surveyUsers(batch, b, max(from, first) - first, min(to - first, users), room + first * 8, reach + first * 8);
   }
 }
 

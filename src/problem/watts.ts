@@ -1,7 +1,7 @@
-import type { Arena } from '../problem/arena.js';
-import { project } from '../problem/feasible.js';
-import type { Normalised } from '../problem/normalise.js';
-import type { Batch, BudgetMode } from '../problem/types.js';
+import type { Arena } from './arena.js';
+import { project } from './feasible.js';
+import type { Normalised } from './normalise.js';
+import type { Batch, BudgetMode } from './types.js';
 
 /** Watts, [B,K,N], in each user's own unit. */
 export function fromWatts({ scenarios, tones, users, unit }: Normalised, watts: Float64Array): Float32Array {
