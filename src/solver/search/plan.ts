@@ -45,7 +45,7 @@ interface Outlay {
 }
 
 const TONES_PER_COARSE_TONE = 14;
-const MOST_WIDENING = 6;
+const MOST_WIDENING = 8;
 
 const NO_ESCAPES = { generations: 0, escapes: 0, escapeRounds: 0 };
 
@@ -53,7 +53,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
   fast: {
     coarseTones: [16, 32],
     smallLane: 0,
-    coarse: { starts: 1, rounds: 64, ...NO_ESCAPES, tolerance: 3e-5 },
+    coarse: { starts: 1, rounds: 96, ...NO_ESCAPES, tolerance: 4e-4 },
     fine: { starts: 0, rounds: 0, ...NO_ESCAPES, tolerance: 0 },
     direct: { starts: 1, rounds: 4, ...NO_ESCAPES, tolerance: 0 },
     finalRounds: 100,
@@ -61,19 +61,19 @@ const OUTLAYS: Record<Effort, Outlay> = {
     tolerance: 1e-3,
   },
   normal: {
-    coarseTones: [32, 48],
+    coarseTones: [16, 48],
     smallLane: 4000,
-    coarse: { starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-4 },
+    coarse: { starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1.5e-3 },
     fine: { starts: 0, rounds: 3, generations: 1, escapes: 2, escapeRounds: 3, tolerance: 1e-4 },
     direct: { starts: 3, rounds: 12, generations: 1, escapes: 2, escapeRounds: 5, tolerance: 3e-4 },
     finalRounds: 100,
     rebalances: 3,
-    tolerance: 3e-5,
+    tolerance: 1e-4,
   },
   thorough: {
     coarseTones: [56, 96],
     smallLane: 8000,
-    coarse: { starts: 16, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 1e-5 },
+    coarse: { starts: 16, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     fine: { starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
     direct: { starts: 12, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
     finalRounds: 400,
@@ -93,7 +93,11 @@ export function planFor({ tones, users }: Shape, { effort, maxRounds, tolerance 
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
   return {
     coarseTones: tones >= 3 * coarseTones ? coarseTones : 0,
-    coarse: widen(outlay.coarse, smallLane, coarseTones, users),
+    // A round on few tones is cheap, and so worth running for a smaller gain.
+    coarse: {
+      ...widen(outlay.coarse, smallLane, coarseTones, users),
+      tolerance: (outlay.coarse.tolerance * coarseTones) / tones,
+    },
     fine: outlay.fine,
     direct: widen(outlay.direct, smallLane, tones, users),
     finalRounds: maxRounds ?? outlay.finalRounds,
