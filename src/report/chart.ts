@@ -26,16 +26,21 @@ const SWATCH_PX = 12;
 const AXIS_DEFAULTS = { labelAnchor: 'center', labelArrow: 'none' } as const;
 const PLOT_DEFAULTS = { height: 300, marginTop: 16, marginRight: 20, marginBottom: 46, marginLeft: 56 };
 
+function letterEm(letter: string): number {
+  if (/[ ,.:'()fijlrt]/.test(letter)) return 0.36;
+  if (/[mwMW%@…]|[^\0-\u2e7f]/u.test(letter)) return 1;
+  return /\p{Lu}/u.test(letter) ? 0.76 : 0.6;
+}
+
 /** Node cannot measure text, so this errs on the wide side. */
 export function textWidth(text: string, fontPx = FONT_PX): number {
-  const fullWidth = text.match(/[\u2e80-\uffdc]/g)?.length ?? 0;
-  return (text.length + fullWidth) * 0.58 * fontPx;
+  return [...text].reduce((ems, letter) => ems + letterEm(letter), 0) * fontPx;
 }
 
 /** Cuts a name to fit beside a plot. */
 export function shorten(text: string, widthPx: number): string {
   if (textWidth(text) <= widthPx) return text;
-  const letters = [...text].slice(0, Math.floor(widthPx / textWidth('x')));
+  const letters = [...text].slice(0, Math.floor(widthPx / textWidth('i')));
   while (letters.length > 1 && textWidth(`${letters.join('')}…`) > widthPx) letters.pop();
   return `${letters.join('')}…`;
 }

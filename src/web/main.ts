@@ -1,5 +1,6 @@
 import './jitless.js';
 import { saveClickedPlot } from '../report/render.js';
+import { startBenchmarkView } from './benchmark-view.js';
 import { byId } from './dom.js';
 import { startPicker } from './picker.js';
 import { SolveView } from './solve-view.js';
@@ -19,3 +20,4 @@ document.addEventListener('click', saveClickedPlot);
 
 const solveView = new SolveView();
 startPicker((sheet) => solveView.open(sheet));
+startBenchmarkView(() => solveView.stop());

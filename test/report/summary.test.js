@@ -69,3 +69,9 @@ test('the bins of reach stay few, keep every line, and follow the rate', () => {
     expect(rates[0].at([0.5])[0] / (totalLengthM / lines / 100)).toBeCloseTo(1, 1);
   }
 });
+
+test('a few lines just past the last full bin get no point of their own', () => {
+  const reach = new Reach(1);
+  for (let i = 0; i < 5010; i++) reach.addLine(Math.min(i, 5000))[0].add(1);
+  expect(reach.finish().map(({ lines }) => lines)).toEqual([...Array(24).fill(200), 210]);
+});

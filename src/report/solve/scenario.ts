@@ -1,5 +1,4 @@
 import type { Binder } from '../../channels/binder.js';
-import { rateMbps } from '../../formats/results/members.js';
 import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
 import { flatPower } from '../../problem/feasible.js';
@@ -8,18 +7,16 @@ import type { Result } from '../../problem/settings.js';
 import { shapeProblem, sliceProblem } from '../../problem/shape.js';
 import type { Batch, BudgetMode, Problem } from '../../problem/types.js';
 import type { Method } from '../algorithms.js';
+import { type RateScale, rateScale } from '../rate-scale.js';
 
 /** One scenario, with what its plots need to know. */
-export interface Scenario {
+export interface Scenario extends RateScale {
   problem: Problem;
   batch: Batch;
   binder?: Binder;
   names: readonly string[];
   /** What its users are called. */
   noun: string;
-  rateUnit: string;
-  /** Turns bits per symbol into `rateUnit`. */
-  rateOf(bits: number): number;
 }
 
 /** One algorithm's spectra for a scenario. */
@@ -47,8 +44,7 @@ export function pickScenario(whole: Problem, index: number, binder?: Binder): Sc
     binder,
     names: names ?? Array.from({ length: slice.users }, (_, n) => `user ${n}`),
     noun: binder ? 'line' : 'user',
-    rateUnit: symbolRateHz ? 'Mbit/s' : 'bits/symbol',
-    rateOf: (bits) => (symbolRateHz ? rateMbps(bits, symbolRateHz) : bits),
+    ...rateScale(symbolRateHz),
   };
 }
 

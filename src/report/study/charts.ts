@@ -11,14 +11,17 @@ import { MOST_PLOTTED_GROUPS, type Summary } from './summary.js';
 const RATE_AXIS = { label: 'Rate (Mbit/s)', grid: true, zero: true, nice: true, ticks: 6 };
 const CURVE_SHARES = Array.from({ length: 201 }, (_, i) => i / 200);
 
-/** The first algorithm is drawn last, and boldest. */
+/** The first algorithm is drawn last, and boldest. Flat spectra are dashed, because IWF often lies just beneath. */
 function eachAlgorithm(
   algorithms: Algorithm[],
-  marks: (i: number, style: { stroke: string; strokeWidth: number }) => Plot.Markish,
+  marks: (i: number, style: Plot.LineOptions) => Plot.Markish,
 ): Plot.Markish[] {
-  return algorithms
-    .map((algorithm, i) => marks(i, { stroke: COLORS[algorithm], strokeWidth: i ? 1.8 : 2.6 }))
-    .reverse();
+  const style = (algorithm: Algorithm, i: number): Plot.LineOptions => ({
+    stroke: COLORS[algorithm],
+    strokeWidth: i ? 1.8 : 2.6,
+    strokeDasharray: algorithm === 'flat' ? '4 6' : undefined,
+  });
+  return algorithms.map((algorithm, i) => marks(i, style(algorithm, i))).reverse();
 }
 
 function reachChart(name: string, title: string, algorithms: Algorithm[], reach: Reach, length: string): Chart {
@@ -71,7 +74,7 @@ export function distributionChart({ algorithms, rates }: Summary, noun: string):
     plot: (width) => ({
       x: { ...RATE_AXIS, grid: false, ticks: width / 100 },
       y: { label: `Share of ${noun}s (%)`, grid: true, domain: [0, 100], ticks: 5 },
-      marks: eachAlgorithm(algorithms, (i, style) => Plot.line(curves[i], style)),
+      marks: eachAlgorithm(algorithms, (i, style) => Plot.line([[0, 100], ...curves[i]], style)),
     }),
   };
 }
@@ -96,17 +99,24 @@ export function changeChart({ algorithms, changes, all }: Summary, i: number, no
   return barChart(`changes-from-${algorithms[i]}`, title, bars.reverse());
 }
 
-/** The mean rate at each value of one swept setting, over the values of the others. `means` is [algorithm][value]. */
+/** The mean of a quantity at each value of one swept setting, over the values of the others. */
+export interface Swept {
+  key: string;
+  values: string[];
+  quantity: string;
+  axis: string;
+  /** [algorithm][value]. */
+  means: number[][];
+}
+
 export function sweepChart(
   name: string,
-  key: string,
-  values: string[],
   algorithms: Algorithm[],
-  means: number[][],
+  { key, values, quantity, axis, means }: Swept,
 ): Chart {
   return {
     name,
-    title: `Mean rate against ${shorten(key, 280)}`,
+    title: `Mean ${quantity} against ${shorten(key, 280)}`,
     legend: legendOf(algorithms),
     plot(width) {
       const labelPx = Math.min(width / 4, Math.max(...values.map((value) => textWidth(value))));
@@ -114,7 +124,7 @@ export function sweepChart(
       const ticks = [...values.keys()].filter((i) => i % stride === 0);
       return {
         x: { type: 'point', label: shorten(key, width), ticks, tickFormat: (i) => shorten(values[i], labelPx) },
-        y: RATE_AXIS,
+        y: { ...RATE_AXIS, label: axis },
         marks: eachAlgorithm(algorithms, (i, style) => Plot.lineY(means[i], { ...style, marker: stride < 3 && 'dot' })),
       };
     },

@@ -11,10 +11,15 @@ import { Summary } from './summary.js';
 import { lossTable, partsTable, percentileTable } from './tables.js';
 
 const WORDS = {
-  binder: { noun: 'line', length: 'Length' },
-  wireless: { noun: 'link', length: 'Distance' },
+  binder: { noun: 'line', plural: 'Lines', length: 'Length' },
+  wireless: { noun: 'link', plural: 'Links', length: 'Distance' },
 };
 type Words = (typeof WORDS)['binder'];
+
+const SWEPT_QUANTITIES = [
+  { quantity: 'rate', axis: 'Rate (Mbit/s)', sums: 'rateMbps' },
+  { quantity: 'power', axis: 'Power (mW)', sums: 'powerMw' },
+] as const;
 
 function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): Headline[] {
   const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet, losers } = all;
@@ -51,36 +56,35 @@ function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): H
   ];
 }
 
-function rateSection(summary: Summary, { noun, length }: Words): Section {
+function rateSection(summary: Summary, { noun, plural, length }: Words): Section {
   const [reach, ...reachByGroup] = reachCharts(summary, length);
   const groups = [...summary.groups].map(([name, { totals }]) => ({ labels: [name], totals }));
   return {
     title: 'Rates',
     charts: [reach, distributionChart(summary, noun), ...reachByGroup],
-    tables: [percentileTable(summary), ...(groups.length > 1 ? [partsTable(summary, ['Group'], groups)] : [])],
+    tables: [percentileTable(summary), ...(groups.length > 1 ? [partsTable(summary, ['Group'], groups, plural)] : [])],
   };
 }
 
-function sweepSection(summary: Summary, { sweep, points }: Manifest): Section {
+function sweepSection(summary: Summary, { sweep, points }: Manifest, { plural }: Words): Section {
   const { algorithms } = summary;
   const parts = points.map((labels, point) => ({ labels, totals: summary.points[point] }));
-  const charts = sweep.map(({ key, values }, at) => {
-    const lines = values.map(() => 0);
-    const sums = algorithms.map(() => values.map(() => 0));
-    for (const { labels, totals } of parts) {
-      const value = values.indexOf(labels[at]);
-      lines[value] += totals.lines;
-      sums.forEach((sum, i) => (sum[value] += totals.rateMbps[i]));
-    }
-    const means = sums.map((sum) => sum.map((rateMbps, value) => rateMbps / lines[value]));
-    return sweepChart(`sweep-${at + 1}`, key, values, algorithms, means);
-  });
+  const charts = sweep.flatMap(({ key, values }, at) =>
+    SWEPT_QUANTITIES.map(({ quantity, axis, sums }) => {
+      const meanAt = (value: string, i: number): number => {
+        const pooled = parts.filter(({ labels }) => labels[at] === value).map(({ totals }) => totals);
+        return pooled.reduce((sum, each) => sum + each[sums][i], 0) / pooled.reduce((sum, each) => sum + each.lines, 0);
+      };
+      const means = algorithms.map((_, i) => values.map((value) => meanAt(value, i)));
+      return sweepChart(`sweep-${at + 1}-${quantity}`, algorithms, { key, values, quantity, axis, means });
+    }),
+  );
   const keys = sweep.map(({ key }) => key);
   return {
     title: 'The sweep',
-    text: `The rest of this report pools all ${countOf(points.length, 'point')} of the sweep.`,
+    text: `The headlines and the sections below pool all ${countOf(points.length, 'point')} of the sweep.`,
     charts,
-    tables: [partsTable(summary, keys, parts)],
+    tables: [partsTable(summary, keys, parts, plural)],
   };
 }
 
@@ -98,12 +102,12 @@ function powerSection({ algorithms, all }: Summary, { noun }: Words): Section {
   };
 }
 
-function lossSection(summary: Summary, { noun, length }: Words): Section {
+function lossSection(summary: Summary, { noun, plural, length }: Words): Section {
   const { algorithms, all } = summary;
   const [subject, before] = algorithms.map(inWords);
   const losers = all.losers[1];
   return {
-    title: `${noun === 'line' ? 'Lines' : 'Links'} that lose`,
+    title: `${plural} that lose`,
     text: `With ${subject}, the rate is more than 1% lower than with ${before} on ${countOf(losers, noun)}.`,
     charts: [...algorithms.keys()].slice(1, 3).map((i) => changeChart(summary, i, noun)),
     tables: losers > 0 ? [lossTable(summary, length)] : [],
@@ -130,7 +134,7 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
     subtitle: subtitle(summary, manifest, words),
     headlines: headlines(summary, words),
     sections: [
-      ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest)] : []),
+      ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest, words)] : []),
       rateSection(summary, words),
       powerSection(summary, words),
       ...(summary.algorithms.length > 1 ? [lossSection(summary, words)] : []),

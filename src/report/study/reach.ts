@@ -4,6 +4,8 @@ const MOST_BINS = 32;
 const FEWEST_BINS = 6;
 /** A percentile of fewer lines than this is mostly noise. */
 const LINES_PER_BIN = 60;
+/** A bin with less than this share of the usual count, as at the end of a range, joins the next one. */
+const SLIVER = 0.2;
 
 /** Lines of similar length. */
 export interface ReachBin {
@@ -11,6 +13,12 @@ export interface ReachBin {
   totalLengthM: number;
   /** For each algorithm. */
   rates: Quantiles[];
+}
+
+function pour({ lines, totalLengthM, rates }: ReachBin, into: ReachBin): void {
+  into.lines += lines;
+  into.totalLengthM += totalLengthM;
+  rates.forEach((part, i) => into.rates[i].absorb(part));
 }
 
 /** Rates by length of line. The range of lengths is not known ahead, so bins double in width when they get too many. */
@@ -33,7 +41,15 @@ export class Reach {
   finish(): ReachBin[] {
     const lines = [...this.bins.values()].reduce((sum, bin) => sum + bin.lines, 0);
     this.widenTo(Math.min(MOST_BINS, Math.max(FEWEST_BINS, lines / LINES_PER_BIN)));
-    return [...this.bins].sort(([a], [b]) => a - b).map(([, bin]) => bin);
+    const fewestLines = (SLIVER * lines) / this.bins.size;
+    const sorted = [...this.bins].sort(([a], [b]) => a - b);
+    for (const [index, bin] of sorted) {
+      const neighbour = this.bins.get(index - 1) ?? this.bins.get(index + 1);
+      if (bin.lines >= fewestLines || !neighbour) continue;
+      pour(bin, neighbour);
+      this.bins.delete(index);
+    }
+    return sorted.filter(([index]) => this.bins.has(index)).map(([, bin]) => bin);
   }
 
   private binAt(index: number): ReachBin {
@@ -50,12 +66,7 @@ export class Reach {
       const narrow = this.bins;
       this.bins = new Map();
       this.widthM *= 2;
-      for (const [index, { lines, totalLengthM, rates }] of narrow) {
-        const bin = this.binAt(Math.floor(index / 2));
-        bin.lines += lines;
-        bin.totalLengthM += totalLengthM;
-        rates.forEach((part, i) => bin.rates[i].absorb(part));
-      }
+      for (const [index, bin] of narrow) pour(bin, this.binAt(Math.floor(index / 2)));
     }
   }
 }

@@ -33,7 +33,7 @@ export interface Part {
 }
 
 /** A row for each group, or for each point of a sweep. */
-export function partsTable({ algorithms, all }: Summary, headings: string[], parts: Part[]): Table {
+export function partsTable({ algorithms, all }: Summary, headings: string[], parts: Part[], counted: string): Table {
   const names = algorithms.map(inWords);
   const against = [...algorithms.keys()].slice(1, 3);
   const column = (heading: string, cell: (totals: Totals) => string, isShown = true): Column<Part> => [
@@ -47,7 +47,7 @@ export function partsTable({ algorithms, all }: Summary, headings: string[], par
     parts.slice(0, MOST_ROWS),
     [
       ...headings.map((heading, at): Column<Part> => [heading, ({ labels }) => labels[at]]),
-      column('Count', ({ lines }) => formatCount(lines)),
+      column(counted, ({ lines }) => formatCount(lines)),
       ...names.map((name, i) => column(name, ({ rateMbps, lines }) => formatNumber(rateMbps[i] / lines))),
       ...against.map((i) => column(`Gain over ${names[i]}`, ({ rateMbps }) => formatChange(rateMbps[i], rateMbps[0]))),
       column(`Lose against ${names[1]}`, ({ losers, lines }) => formatShare(losers[1] / lines), names.length > 1),
