@@ -35,6 +35,15 @@ struct Block {
   settled: vec4f,
 }
 
+// What else the owner of the stepping block needs to know of its users.
+struct Owned {
+  weight: vec4u,
+  mask: array<vec4f, SIDES>,
+  spare: array<vec4f, SIDES>,
+  care: array<vec4f, SIDES>,
+}
+
+var<private> owned: Owned;
 var<private> held: array<array<Block, HELD>, SIDES>;
 var<private> column: array<array<vec4f, HELD>, SIDES>;
 // The block in each slot. A member that is dealt too few repeats the last block, with no stake in it.
@@ -103,49 +112,54 @@ fn rotateSlots() {
   }
 }
 
-fn userField(visit: Visit, field: u32, n: u32) -> vec2f {
-  let at = visit.state + fieldOffset(field, n / 4u);
-  return vec2f(state[at.x][n % 4u], state[at.y][n % 4u]);
-}
-
-fn setUserField(visit: Visit, field: u32, n: u32, value: vec2f) {
-  let at = visit.state + fieldOffset(field, n / 4u);
-  state[at.x][n % 4u] = value.x;
-  if !visit.isAlone {
-    state[at.y][n % 4u] = value.y;
+fn loadOwned(visit: Visit, block: u32) {
+  owned.weight = weights[visit.lane * job.blocks + block];
+  for (var side = 0u; side < SIDES; side++) {
+    owned.mask[side] = gainsAt(side, visit.gains[side] + maskOffset(block)) * openSides(visit)[side];
+    owned.spare[side] = state[visit.state[side] + fieldOffset(SPARE, block)] * openSides(visit)[side];
+    if CAPPED {
+      owned.care[side] = state[visit.state[side] + fieldOffset(CARE, block)];
+    }
   }
 }
 
-fn loadUser(visit: Visit, n: u32) -> User {
-  let i = n % 4u;
-  let bits = weights[visit.lane * job.blocks + n / 4u][i];
-  let masks = visit.gains + maskOffset(n / 4u);
-  var user = User(
-    bitcast<f32>(bits & ~EXACT_BIT),
-    bits >= EXACT_BIT,
-    vec2f(pick(gainsAt(0u, masks.x), i), pick(gainsAt(1u, masks.y), i)) * openSides(visit),
-    vec2f(pick(held[0][0].interference, i), pick(held[1][0].interference, i)),
-    vec2f(pick(held[0][0].power, i), pick(held[1][0].power, i)),
-    userField(visit, SPARE, n) * openSides(visit),
-    vec2f(1.0),
-  );
-  if CAPPED {
-    user.care = userField(visit, CARE, n);
+fn storeOwned(visit: Visit, block: u32) {
+  for (var side = 0u; side < SIDES; side++) {
+    if visit.isLive & (openSides(visit)[side] > 0.0) {
+      state[visit.state[side] + fieldOffset(SPARE, block)] = owned.spare[side];
+      if CAPPED {
+        state[visit.state[side] + fieldOffset(CARE, block)] = owned.care[side];
+      }
+    }
+  }
+}
+
+// User i of the stepping block.
+fn ownedUser(i: u32) -> User {
+  var user: User;
+  let bits = select(owned.weight.xy, owned.weight.zw, i >= 2u);
+  let weight = select(bits.x, bits.y, i % 2u == 1u);
+  user.weight = bitcast<f32>(weight & ~EXACT_BIT);
+  user.isExact = weight >= EXACT_BIT;
+  for (var side = 0u; side < SIDES; side++) {
+    user.mask[side] = pick(owned.mask[side], i);
+    user.interference[side] = pick(held[side][0].interference, i);
+    user.power[side] = pick(held[side][0].power, i);
+    user.spare[side] = pick(owned.spare[side], i);
+    user.care[side] = select(1.0, pick(owned.care[side], i), CAPPED);
   }
   return user;
 }
 
-fn storeUser(visit: Visit, n: u32, user: User) {
-  let isUser = vec4u(0u, 1u, 2u, 3u) == vec4u(n % 4u);
+fn setOwnedUser(i: u32, user: User) {
+  let isUser = vec4u(0u, 1u, 2u, 3u) == vec4u(i);
   let stake = user.weight * user.power * user.care;
   for (var side = 0u; side < SIDES; side++) {
     held[side][0].power = select(held[side][0].power, vec4f(user.power[side]), isUser);
     held[side][0].stake = select(held[side][0].stake, vec4f(stake[side]), isUser);
-  }
-  if visit.isLive {
-    setUserField(visit, SPARE, n, user.spare);
+    owned.spare[side] = select(owned.spare[side], vec4f(user.spare[side]), isUser);
     if CAPPED {
-      setUserField(visit, CARE, n, user.care);
+      owned.care[side] = select(owned.care[side], vec4f(user.care[side]), isUser);
     }
   }
 }
@@ -170,62 +184,61 @@ fn partOfPrice() -> vec2f {
   return price;
 }
 
-// Sums interference anew after user n has stepped. Later users still have the powers that are in the state.
-fn rebuildInterference(visit: Visit, n: u32, power: vec2f) {
+// Sums the interference in a slot anew after user n has stepped. Later users still have the powers in the state.
+fn rebuildSlot(visit: Visit, wanted: u32, n: u32, power: vec2f) {
+  var block = 0u;
+  for (var slot = 0u; slot < HELD; slot++) {
+    block = select(block, blockIn[slot], slot == wanted);
+  }
+  var rest = array<vec4f, SIDES>();
+  for (var later = n + 1u; later < job.users; later++) {
+    for (var side = 0u; side < SIDES; side++) {
+      let old = state[visit.state[side] + fieldOffset(POWER, later / 4u)][later % 4u];
+      rest[side] += gainsAt(side, visit.gains[side] + columnOffset(later, block)) * old;
+    }
+  }
   for (var side = 0u; side < SIDES; side++) {
     for (var slot = 0u; slot < HELD; slot++) {
-      held[side][slot].interference = held[side][slot].settled + column[side][slot] * power[side];
+      let sum = held[side][slot].settled + column[side][slot] * power[side] + rest[side];
+      held[side][slot].interference = select(held[side][slot].interference, sum, slot == wanted);
     }
   }
-  for (var later = n + 1u; later < job.users; later++) {
-    let old = userField(visit, POWER, later);
-    for (var side = 0u; side < SIDES; side++) {
-      for (var slot = 0u; slot < HELD; slot++) {
-        let gains = gainsAt(side, visit.gains[side] + columnOffset(later, blockIn[slot]));
-        held[side][slot].interference += gains * old[side];
-      }
-    }
-  }
-  columnsReread += job.users - n;
+  columnsReread += job.users - n + 1u;
 }
 
 fn updateInterference(visit: Visit, n: u32, change: vec2f, power: vec2f) {
-  var margin = vec4f();
-  for (var side = 0u; side < SIDES; side++) {
-    for (var slot = 0u; slot < HELD; slot++) {
+  // A bit for each slot to rebuild.
+  var collapsed = 0u;
+  for (var slot = 0u; slot < HELD; slot++) {
+    var margin = vec4f();
+    for (var side = 0u; side < SIDES; side++) {
       let before = held[side][slot].interference;
       let after = before + column[side][slot] * change[side];
       margin = min(margin, after - COLLAPSE * before);
       held[side][slot].interference = max(after, held[side][slot].settled);
     }
+    collapsed |= select(0u, 1u << slot, any(margin < vec4f()));
   }
-  if any(margin < vec4f()) & (columnsReread < MOST_REREAD) {
-    rebuildInterference(visit, n, power);
+  for (; (collapsed != 0u) & (columnsReread < MOST_REREAD); collapsed &= collapsed - 1u) {
+    rebuildSlot(visit, firstTrailingBit(collapsed), n, power);
   }
 }
 
-fn visitUser(visit: Visit, n: u32) {
-  let owner = (n / 4u) % TEAM;
+fn visitUser(visit: Visit, n: u32, owner: u32) {
   let owns = owner == visit.member;
   for (var side = 0u; side < SIDES; side++) {
     for (var slot = 0u; slot < HELD; slot++) {
       column[side][slot] = gainsAt(side, visit.gains[side] + columnOffset(n, blockIn[slot]));
     }
   }
-  var user: User;
-  if owns {
-    user = loadUser(visit, n);
-  }
 
-  // A user is no victim of its own, so its stake can wait until its last step.
+  // Every member steps a user, and only the owner's counts. A user is no victim of its own, so its stake can wait.
+  var user = ownedUser(n % 4u);
   var power: vec2f;
   var steps = 0u;
   loop {
-    let price = teamSum(partOfPrice());
     let before = user.power;
-    if owns {
-      user = stepUser(user, price, visit.isAlone);
-    }
+    user = stepUser(user, teamSum(partOfPrice()), visit.isAlone);
     let moved = teamShare(vec4f(user.power - before, user.power), owner, owns);
     power = moved.zw;
     updateInterference(visit, n, moved.xy, power);
@@ -236,7 +249,7 @@ fn visitUser(visit: Visit, n: u32) {
   }
 
   if owns {
-    storeUser(visit, n, user);
+    setOwnedUser(n % 4u, user);
   }
   for (var side = 0u; side < SIDES; side++) {
     for (var slot = 0u; slot < HELD; slot++) {
@@ -247,12 +260,20 @@ fn visitUser(visit: Visit, n: u32) {
 
 fn visitPair(visit: Visit) {
   loadBlocks(visit);
-  for (var first = 0u; first < job.users; first += 4u * TEAM) {
-    let end = min(first + 4u * TEAM, job.users);
-    for (var n = first; n < end; n++) {
-      visitUser(visit, n);
+  for (var block = 0u; block < job.blocks; block++) {
+    let owner = block % TEAM;
+    if owner == visit.member {
+      loadOwned(visit, block);
     }
-    rotateSlots();
+    for (var n = 4u * block; n < min(4u * block + 4u, job.users); n++) {
+      visitUser(visit, n, owner);
+    }
+    if owner == visit.member {
+      storeOwned(visit, block);
+    }
+    if owner == TEAM - 1u || block == job.blocks - 1u {
+      rotateSlots();
+    }
   }
   // Another member may still be rebuilding from the old powers.
   teamBarrier();

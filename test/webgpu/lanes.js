@@ -1,5 +1,5 @@
 import { seededRandom } from '../../src/problem/random.js';
-import { matching } from '../../src/solver/schedule.js';
+import { matching } from '../../src/solver/search/schedule.js';
 
 const filled = (length, value, Type = Float32Array) => Type.from({ length }, (_, i) => value(i));
 
