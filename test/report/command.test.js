@@ -26,12 +26,12 @@ test("a study's report agrees with its rows, keeps names as text, and can be mad
   const study = `
 name: "${NAME}"
 profile: adsl
-tones: 32-47
+tones: 80-95
 scenarios: 6
 sweep: { gap: [6 dB, 12 dB] }
 lines:
   - { name: "=${NAME}", count: 2, length: { uniform: [3 km, 5 km] } }
-  - { name: RT, offset: 2.5 km, length: 1 km }
+  - { name: RT, offset: 2.5 km, length: 2.5 km }
 `;
   writeFileSync(join(cwd, 'study.yaml'), study);
   succeed(cwd, 'study', 'study.yaml', '-o', 'out', '--threads', '1');

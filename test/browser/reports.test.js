@@ -1,0 +1,48 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { fipdb, root, scratchFolder } from '../support/cli.js';
+import { downloadFrom, PHONE, screenshot, scrollsSideways, useChromium } from './chromium.js';
+
+const openPage = useChromium();
+const example = (name) => join(root, 'examples', `${name}.yaml`);
+
+/** The texts of each plot that run into each other, or over its edge. */
+function findClashes() {
+  const overlap = (a, b) =>
+    a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 3 && b.top < a.bottom - 3;
+  return [...document.querySelectorAll('figure > svg')].flatMap((plot) => {
+    const frame = plot.getBoundingClientRect();
+    const texts = [...plot.querySelectorAll('text')];
+    const boxes = texts.map((text) => text.getBoundingClientRect());
+    const clashes = (box, i) =>
+      box.left < frame.left - 1 ||
+      box.right > frame.right + 1 ||
+      boxes.slice(0, i).some((other) => overlap(box, other));
+    return texts
+      .filter((_, i) => clashes(boxes[i], i))
+      .map((text) => `${plot.firstChild.textContent}: ${text.textContent}`);
+  });
+}
+
+test.each([
+  ['study', [['study', example('adsl-remote-terminal'), '-o', '.', '--scenarios', '100']]],
+  ['solve', [['report', example('seven-lines'), '-o', 'report.html']]],
+  ['iwf', [['report', example('seven-lines'), '-o', 'report.html', '--algorithm', 'iwf']]],
+])('the %s report is legible offline, and saves its plots', async (name, commands) => {
+  const cwd = scratchFolder();
+  for (const args of commands) expect(fipdb(args, { cwd }).status).toBe(0);
+  const page = await openPage(pathToFileURL(join(cwd, 'report.html')).href);
+  await screenshot(page, `report-${name}`);
+  expect(await page.evaluate(findClashes)).toEqual([]);
+  await page.setViewportSize(PHONE);
+  expect(await scrollsSideways(page)).toBe(false);
+
+  const title = await page.locator('figure > svg > title').first().textContent();
+  const plot = await downloadFrom(page.getByRole('button', { name: 'Save SVG' }).first());
+  writeFileSync(join(cwd, plot.name), plot.bytes);
+  await page.goto(pathToFileURL(join(cwd, plot.name)).href);
+  expect(await page.title()).toBe(title);
+  expect(await page.locator('parsererror').count()).toBe(0);
+});
