@@ -6,11 +6,12 @@ import { createSolver } from '../../solver/solver.js';
 import type { InputFlags } from '../input-flags.js';
 import { openInput } from '../input.js';
 import { untilInterrupted } from '../interrupt.js';
+import { type PlanningFlags, withPlanningFlags } from '../planning-flags.js';
 import { showProgress, warn } from '../progress.js';
 import type { MachineFlags, SettingFlags } from '../solver-flags.js';
 import { summaryJson, summaryTable, Tally } from './solve-summary.js';
 
-interface SolveFlags extends InputFlags, MachineFlags, SettingFlags {
+interface SolveFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFlags {
   output?: string;
   json?: boolean;
   start?: string;
@@ -66,7 +67,7 @@ export function runSolve(path: string, flags: SolveFlags): Promise<void> {
       flags.start === undefined
         ? undefined
         : await (await import('../../formats/node/read-result.js')).openResult(flags.start);
-    await solveAndPrint(input.problem, earlier?.power, flags, signal);
+    await solveAndPrint(await withPlanningFlags(input.problem, flags), earlier?.power, flags, signal);
     input.close();
     earlier?.close();
   });

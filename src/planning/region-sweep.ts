@@ -1,0 +1,63 @@
+// The batch that traces a rate region: one scenario many times over, with the favour passing from one side to the other.
+import { heap } from '../problem/arena.js';
+import { expand, valuesOf } from '../problem/arrays.js';
+import type { Algorithm } from '../problem/settings.js';
+import type { ShapedProblem } from '../problem/shape.js';
+import type { Problem, Tensor } from '../problem/types.js';
+
+/** The side that is out of favour keeps this weight, so that it still takes what costs the other nothing. */
+const LEAST_WEIGHT = 1e-5;
+/** The side that is out of favour keeps this share of its budget. */
+const LEAST_BUDGET = 1e-7;
+
+/** These heed no weights. They trace their region by lowering one side's budgets. */
+const UNWEIGHTED: Algorithm[] = ['flat', 'iwf'];
+
+/** The weight of a side whose favour is from 0 to 1. The ratio of the two is tan², which spans five decades. */
+function weightOf(favour: number): number {
+  return Math.max(LEAST_WEIGHT, Math.sin((favour * Math.PI) / 2) ** 2);
+}
+
+function budgetShareOf(favour: number): number {
+  return LEAST_BUDGET ** Math.max(0, 1 - 2 * favour);
+}
+
+/** `count` copies of the gains of a problem of one scenario. */
+export function repeatGain({ arrays, tones, users }: ShapedProblem, count: number): Tensor {
+  const gain = valuesOf(arrays.gain, heap);
+  const data = new (gain instanceof Float32Array ? Float32Array : Float64Array)(count * gain.length);
+  for (let b = 0; b < count; b++) data.set(gain, b * gain.length);
+  return { shape: [count, tones, users, users], data };
+}
+
+/** All of a batch but its gains. It has a scenario for each of `favours`, which run from 0 to 1 for the first side. */
+export function sweep(
+  scenario: ShapedProblem,
+  sides: readonly number[][],
+  favours: number[],
+  algorithm: Algorithm,
+): Omit<Problem, 'gain'> {
+  const { arrays, users, gapDb, maxBitsPerTone, cancellationDb } = scenario;
+  const shape = [favours.length, users];
+  const [budget, minBits] = [arrays.budget, arrays.minBits].map((array) => expand(array, shape, heap));
+  const weight = new Float64Array(budget.length);
+  favours.forEach((first, b) => {
+    sides.forEach((side, axis) => {
+      const favour = axis === 0 ? first : 1 - first;
+      for (const n of side) {
+        weight[b * users + n] = weightOf(favour);
+        minBits[b * users + n] = 0;
+        if (UNWEIGHTED.includes(algorithm)) budget[b * users + n] *= budgetShareOf(favour);
+      }
+    });
+  });
+  return {
+    ...arrays,
+    budget: { shape, data: budget },
+    weight: { shape, data: weight },
+    minBits: { shape, data: minBits },
+    gapDb,
+    maxBitsPerTone,
+    cancellationDb,
+  };
+}
