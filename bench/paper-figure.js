@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { internals } from './paper-internals.js';
-import { F_IPDB, FINE_IPDB, mean, measure, OURS } from './paper-runs.js';
+import { F_IPDB, FINE_IPDB, mean, measure, METHODS, OURS } from './paper-runs.js';
 import { markdownTable } from './paper-table.js';
 
 const { svgText, wattsToDbm } = internals;
@@ -26,13 +26,15 @@ function roughnessDb(spectrum) {
   return Math.sqrt(mean(bends, (bend) => bend ** 2));
 }
 
-/** The mean roughness of each method when it has converged, and when it is stopped after a fixed count. */
+/** The mean roughness of each method when it has converged, and of the paper's after a fixed count. */
 export async function roughnessTable(solver, { problem, methods }, runs) {
   const cell = (results) => `${mean(results, (result) => roughnessDb(zoom(problem, result))).toFixed(3)} dB`;
   const rows = [['Converged', ...Object.values(methods).map(cell)]];
+  const published = Object.entries(METHODS).filter(([, { algorithm }]) => algorithm);
   for (const maxRounds of FIXED_COUNTS) {
-    const stopped = await measure(solver, problem, runs, { maxRounds, tolerance: 0 });
-    rows.push([maxRounds, ...Object.values(stopped).map(cell)]);
+    const limited = published.map(([name, settings]) => [name, { ...settings, maxRounds, tolerance: 0 }]);
+    const stopped = await measure(solver, problem, runs, Object.fromEntries(limited));
+    rows.push([maxRounds, ...Object.keys(methods).map((name) => (stopped[name] ? cell(stopped[name]) : '-'))]);
   }
   const title = `Roughness of user 1 of ${FIGURE_USERS} on tones ${FIRST_TONE} to ${LAST_TONE}`;
   return markdownTable(title, ['Iterations', ...Object.keys(methods)], rows);
@@ -56,7 +58,7 @@ export function figureSvg({ problem, methods }) {
     plot: () => ({
       marginLeft: 56,
       x: { label: 'Tone, from the bottom of the band' },
-      y: { label: 'dBm/Hz', grid: true, nice: true },
+      y: { label: 'dBm/Hz', labelAnchor: 'top', grid: true, nice: true },
       marks: series.map(line),
     }),
   });

@@ -20,7 +20,8 @@ const { quick, output } = new Command('npm run paper --')
 const { runs, maxUsers } = quick ? QUICK : FULL;
 mkdirSync(output, { recursive: true });
 
-const solver = await createSolver({ backend: 'simd', threads: 1 });
+// The only warning would be that the paper's algorithms run in float64, and not on simd.
+const solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} });
 // Unrecorded, so that no method is charged for compiling.
 for (const users of [2, 5, 2]) await measure(solver, sevenLines(users), 2);
 const cases = [];

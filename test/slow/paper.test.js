@@ -14,14 +14,16 @@ function readTable(markdown, title) {
 
 test("the quick run of the paper's benchmark writes Table I and Fig. 2", () => {
   const folder = scratchFolder();
-  const run = spawnSync(process.execPath, [join(root, 'bench/paper.js'), '--quick', '-o', folder], { encoding: 'utf8' });
+  const run = spawnSync(process.execPath, [join(root, 'bench/paper.js'), '--quick', '-o', folder], {
+    encoding: 'utf8',
+  });
   expect(run.status, run.stderr).toBe(0);
   expect(readFileSync(join(folder, 'tables.md'), 'utf8')).toBe(run.stdout);
   expect(run.stdout).not.toMatch(/NaN|Infinity|undefined/);
   expect(Object.keys(readTable(run.stdout, 'CPU time'))).toEqual(['2', '3', '4', '5']);
 
   // As in the paper, every method reaches the optimum for up to four users, and 96.9% of it beyond.
-  const methods = ['F-IPDB', 'IPDB 1 dB', 'IPDB 10 dB', 'IPDB 20 dB', 'fipdb'];
+  const methods = ['F-IPDB', 'IPDB 1 dB', 'IPDB 10 dB', 'IPDB 20 dB', 'Default'];
   const ofBestKnown = readTable(run.stdout, 'Share of the best known');
   const ofBestExact = readTable(run.stdout, 'Share of the best value found');
   for (const method of methods) {
