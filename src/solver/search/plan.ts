@@ -71,7 +71,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
     tolerance: 1e-4,
   },
   thorough: {
-    coarseTones: [56, 96],
+    coarseTones: [56, 72],
     smallLane: 8000,
     coarse: { starts: 16, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     fine: { starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
@@ -87,8 +87,15 @@ function widen(stage: Stage, smallLane: number, tones: number, users: number): S
   return { ...stage, starts: stage.starts * factor, generations: stage.generations * factor };
 }
 
-export function planFor({ tones, users }: Shape, { effort, maxRounds, tolerance }: Settings): Plan {
-  const { smallLane, ...outlay } = OUTLAYS[effort];
+/** Power that has to be spent fills whole tones. That takes a finer level to place, and moves on in small, rare steps. */
+function forExactBudgets(outlay: Outlay): Outlay {
+  const [least, most] = outlay.coarseTones;
+  const coarseTones: Outlay['coarseTones'] = [Math.min(2 * least, most), most];
+  return { ...outlay, coarseTones, smallLane: 2 * outlay.smallLane, tolerance: outlay.tolerance / 50 };
+}
+
+export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds, tolerance }: Settings): Plan {
+  const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
   return {
