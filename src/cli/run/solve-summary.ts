@@ -65,13 +65,13 @@ export function summaryJson(problem: Problem, tally: Tally, run: RunInfo): strin
   });
 }
 
-function sum(values: Iterable<number>): number {
+export function sum(values: Iterable<number>): number {
   let total = 0;
   for (const value of values) total += value;
   return total;
 }
 
-function figure(value: number): string {
+export function figure(value: number): string {
   return value === 0 || (value >= 0.01 && value < 1e9) ? value.toFixed(value < 1000 ? 3 : 2) : value.toPrecision(4);
 }
 
@@ -80,7 +80,7 @@ interface RateColumn {
   cell(bits: number): string;
 }
 
-function rateColumn({ symbolRateHz }: Problem): RateColumn {
+export function rateColumn({ symbolRateHz }: Problem): RateColumn {
   if (!symbolRateHz) return { unit: 'bits/symbol', cell: figure };
   return { unit: 'Mbit/s', cell: (bits) => figure(rateMbps(bits, symbolRateHz)) };
 }

@@ -21,7 +21,7 @@ interface SolveFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFla
 /** A batch may have thousands of invalid scenarios. The result file lists them all. */
 const MOST_FAULTS_SHOWN = 5;
 
-function warnOfFaults({ faults }: RunInfo): void {
+export function warnOfFaults({ faults }: RunInfo): void {
   for (const fault of faults.slice(0, MOST_FAULTS_SHOWN)) warn(`Skipped: ${fault}`);
   if (faults.length > MOST_FAULTS_SHOWN) warn(`Skipped ${faults.length - MOST_FAULTS_SHOWN} more invalid scenarios.`);
 }
