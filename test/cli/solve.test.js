@@ -1,0 +1,100 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { writeProblemFile } from '../../src/formats/node/problem-file.js';
+import { cli, fipdb, root, scratchFolder } from '../support/cli.js';
+import { brokenPromises, randomProblem } from '../support/problems.js';
+
+const sevenLines = join(root, 'examples/seven-lines.yaml');
+
+async function saved(problem) {
+  const folder = scratchFolder();
+  await writeProblemFile(join(folder, 'problem.npz'), problem);
+  return { folder, input: join(folder, 'problem.npz'), output: join(folder, 'result.json') };
+}
+
+function readJsonResult(path) {
+  const { power, bits, ...rest } = JSON.parse(readFileSync(path, 'utf8'));
+  return { ...rest, power: power.flat(2), bits: bits.flat(), users: bits[0].length };
+}
+
+test("a binder's table has each line's rate in Mbit/s, beside a flat spectrum's", () => {
+  const { status, stdout } = fipdb(['solve', sevenLines]);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^user +Mbit\/s +flat, Mbit\/s +power, dBm\nCO 1 /);
+  // The best known value is 10139.37 bits, at 4,000 symbols a second.
+  expect(Number(/^all +(\S+)/m.exec(stdout)[1]) / 40.557).toBeCloseTo(1, 2);
+  expect(stdout).toMatch(/Solved by fipdb on simd/);
+});
+
+test('--json prints nothing else, and agrees with the result file', async () => {
+  const problem = randomProblem(1, { scenarios: 3 });
+  const { input, output } = await saved(problem);
+  const { stdout } = fipdb(['solve', input, '-o', output, '--json', '--budget-mode', 'exact', '--seed', '5']);
+  const result = readJsonResult(output);
+  expect(brokenPromises(problem, result, { budgetMode: 'exact' })).toEqual([]);
+  const settings = { budgetMode: 'exact', seed: 5, effort: 'normal' };
+  expect(JSON.parse(stdout)).toMatchObject({ objective: result.objective, backend: 'simd', scenarios: 3, settings });
+});
+
+test('--start with no time to spare returns the earlier answer', () => {
+  const earlier = join(scratchFolder(), 'earlier.npz');
+  const first = JSON.parse(fipdb(['solve', sevenLines, '-o', earlier, '--json']).stdout);
+  const again = JSON.parse(
+    fipdb(['solve', sevenLines, '--start', earlier, '-o', earlier, '--deadline', '0ms', '--json']).stdout,
+  );
+  expect(again.status).toEqual(['deadline']);
+  expect(again.objective[0]).toBeCloseTo(first.objective[0], 8);
+});
+
+test('bad values exit with 2 and no stack trace, and leave an earlier result alone', async () => {
+  const problem = randomProblem(2, { scenarios: 3 });
+  problem.gain[2][4][1][0] = NaN;
+  const { folder, input, output } = await saved(problem);
+  writeFileSync(output, 'earlier');
+  const { status, stdout, stderr } = fipdb(['solve', input, '-o', output, '--backend', 'simd']);
+  expect([status, stdout]).toEqual([2, '']);
+  expect(stderr).toMatch(/^fipdb: .*gain\[2,4,1,0\].* NaN[^\n]*\n$/);
+  expect([readFileSync(output, 'utf8'), readdirSync(folder).length]).toEqual(['earlier', 2]);
+
+  const skipping = fipdb(['solve', input, '--skip-invalid']);
+  expect([skipping.status, skipping.stderr]).toEqual([0, expect.stringContaining('Skipped: gain[2,4,1,0]')]);
+  expect(skipping.stdout).toContain('Status: 2 converged, 1 invalid.');
+});
+
+test.each([
+  [['solve'], /missing required argument/],
+  [['solve', 'missing.npz'], /missing\.npz/],
+  [['solve', sevenLines, '--deadline', '50'], /such as 50ms/],
+  [['solve', sevenLines, '--efort', 'fast'], /Did you mean --effort/],
+  [['solve', sevenLines, '-o', 'result.xlsx'], /End its name in \.npz/],
+])('%j is a usage error', (args, message) => {
+  expect(fipdb(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+test('Ctrl-C writes a feasible answer for every scenario', async () => {
+  const problem = randomProblem(3, { scenarios: 150, tones: 32, users: 8 });
+  const { folder, input, output } = await saved(problem);
+  const child = spawn(process.execPath, [
+    cli,
+    'solve',
+    input,
+    '-o',
+    output,
+    '--effort',
+    'thorough',
+    '--backend',
+    'reference',
+  ]);
+  const exit = once(child, 'exit');
+  // The result's temporary file appears when solving begins.
+  while (readdirSync(folder).length < 2 && child.exitCode === null) await setTimeout(10);
+  child.kill('SIGINT');
+  expect(await exit).toEqual([0, null]);
+  const result = readJsonResult(output);
+  expect(result.status.at(-1)).toBe('aborted');
+  expect(brokenPromises(problem, result)).toEqual([]);
+});

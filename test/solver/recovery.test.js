@@ -1,0 +1,75 @@
+// A stand-in for the GPU, which computes as the reference backend does and fails on cue.
+import { beforeEach, expect, test, vi } from 'vitest';
+import { referenceBackend } from '../../src/backends/reference/index.js';
+import { BackendError, solve } from '../../src/index.js';
+import { brokenPromises, randomProblem } from '../support/problems.js';
+
+const gpu = vi.hoisted(() => ({}));
+vi.mock('#adapters', () => ({ whyNoGpu: () => gpu.absence }));
+vi.mock('../../src/backends/webgpu/model.js', () => ({ gainsFromGpu: () => gpu.isWorthIt }));
+vi.mock('../../src/backends/webgpu/index.js', () => ({ openWebGpu: () => gpu.open() }));
+
+const problem = randomProblem(1, { scenarios: 12, tones: 4 });
+
+beforeEach(() => {
+  Object.assign(gpu, { absence: undefined, isWorthIt: true, loads: [], fails: () => false });
+  gpu.open = async () => ({
+    name: 'webgpu',
+    device: 'stand-in',
+    chunkScenarios: () => 4,
+    async load(chunk) {
+      if (gpu.fails(gpu.loads.push(chunk.scenarios), chunk)) throw new BackendError('The device was lost.');
+      return referenceBackend.load(chunk);
+    },
+    dispose() {},
+  });
+});
+
+async function run(backend) {
+  const warnings = [];
+  const result = await solve(problem, { backend, effort: 'fast', onWarning: (line) => warnings.push(line) });
+  expect(brokenPromises(problem, result)).toEqual([]);
+  expect(new Set(result.status)).toEqual(new Set(['converged']));
+  return { ...result, warnings };
+}
+
+test('auto takes a GPU only for a job that gains from it', async () => {
+  expect(await run('auto')).toMatchObject({ backend: 'webgpu', device: 'stand-in', warnings: [] });
+  gpu.isWorthIt = false;
+  expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
+});
+
+test('without Dawn or an adapter, auto says in one line that it uses the CPU, and webgpu fails', async () => {
+  gpu.open = () => Promise.reject(new BackendError('No adapter was found.'));
+  expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: ['Solving on the CPU: No adapter was found.'] });
+  gpu.absence = 'Dawn is not installed';
+  expect(await run('auto')).toMatchObject({
+    backend: 'simd',
+    warnings: ['Solving on the CPU: Dawn is not installed.'],
+  });
+  await expect(run('webgpu')).rejects.toThrow('No adapter');
+});
+
+test('after a lost device the finished scenarios are kept, and the rest go in smaller chunks', async () => {
+  const undisturbed = await run('webgpu');
+  const isLastChunk = ({ scenarios, unit }) => scenarios === 4 && unit[1] === problem.budget[8][1] / 4;
+  Object.assign(gpu, { loads: [], fails: (_, chunk) => isLastChunk(chunk) });
+  const result = await run('webgpu');
+  expect(gpu.loads).toEqual([4, 4, 4, 2, 2]);
+  expect(result.warnings).toEqual([expect.stringMatching(/device was lost.* 8 finished scenarios/)]);
+  expect(result.power).toEqual(undisturbed.power);
+});
+
+test('chunks shrink until they can be allocated', async () => {
+  gpu.fails = (_, { scenarios }) => scenarios > 1;
+  expect((await run('webgpu')).backend).toBe('webgpu');
+  expect(gpu.loads.slice(-12)).toEqual(Array(12).fill(1));
+});
+
+test('when the device keeps failing, auto ends on the CPU and webgpu fails', async () => {
+  gpu.fails = (count) => count > 1;
+  const result = await run('auto');
+  expect(result.backend).toBe('simd');
+  expect(result.warnings.at(-1)).toMatch(/^Solving on the CPU: the GPU failed after 4 scenarios, which are kept/);
+  await expect(run('webgpu')).rejects.toThrow(BackendError);
+});
