@@ -1,10 +1,11 @@
+import { BackendError } from '../../problem/errors.js';
 import type { Normalised } from '../../problem/normalise.js';
 import type { Shape } from '../../problem/types.js';
 import type { Chunk } from '../backend.js';
 import { GpuAscent } from './ascent.js';
 import { Gains, toneBytes } from './gains.js';
 import type { Gpu } from './gpu.js';
-import { KERNELS, roundKernel } from './kernels.js';
+import { KERNELS, MOST_USERS, roundKernel } from './kernels.js';
 import { laneBytes } from './lane-set.js';
 import type { Tuning } from './tuning.js';
 
@@ -25,10 +26,14 @@ async function orRelease<T>(held: { release(): void }, work: Promise<T>): Promis
 }
 
 export async function loadChunk(gpu: Gpu, problem: Normalised): Promise<Chunk> {
+  const { scenarios, users } = problem;
+  if (users > MOST_USERS || scenarios * toneBytes(users) > gpu.tuning.bindingBytes) {
+    throw new BackendError(`One tone of ${users} users is too large for this WebGPU device. Use the simd backend.`);
+  }
   const gains = new Gains(gpu, problem);
   const [open, value, converge, power, pack, round] = await Promise.all([
     ...(['open', 'value', 'converge', 'power', 'pack'] as const).map((name) => gpu.compile(KERNELS[name])),
-    gpu.compile(roundKernel(gpu.tuning, problem.users, gains.job.maxSinr > 0)),
+    gpu.compile(roundKernel(gpu.tuning, users, gains.job.maxSinr > 0)),
   ]);
   await orRelease(gains, gains.load(pack));
   return {

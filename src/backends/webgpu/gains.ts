@@ -1,4 +1,3 @@
-import { BackendError } from '../../problem/errors.js';
 import type { Normalised } from '../../problem/normalise.js';
 import type { Shape } from '../../problem/types.js';
 import { Commands, type Job } from './commands.js';
@@ -66,9 +65,6 @@ export class Gains {
     const { scenarios, tones, users } = this.problem;
     const { bindingBytes } = this.gpu.tuning;
     const fitting = Math.floor(bindingBytes / (scenarios * toneBytes(users)));
-    if (fitting === 0) {
-      throw new BackendError(`One tone of ${users} users is too large for this WebGPU device. Use the simd backend.`);
-    }
     const length = Math.ceil(tones / Math.ceil(tones / fitting));
     for (let first = 0; first < tones; first += length) {
       await this.loadSegment(pack, first, Math.min(first + length, tones));

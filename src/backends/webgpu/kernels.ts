@@ -24,6 +24,9 @@ export const LANE = new Struct(job, 'Lane');
 /** The values that converge.wgsl loads at once. */
 export const VALUE_RUN = 16;
 
+/** A member of the largest team has a bit of one word for each block that it holds. */
+export const MOST_USERS = 4 * 32 * WORKGROUP;
+
 /** llvmpipe counts the turns of a loop for eight invocations together. Rereading may take under half of them all. */
 const REREAD_SHARE = 1 / 20;
 
