@@ -61,9 +61,12 @@ export function highest(summit: Summit, count: number): Summit {
   return take(summit, lanes);
 }
 
-/** Lane i of `rival` takes the place of lane `lanes[i]` of `best` if it is higher. Both were read in the same detail. */
-export function keepHigher(best: Summit, rival: Summit, lanes = everyLane(best)): void {
-  const winners = everyLane(rival).filter((i) => rival.objective[i] > best.objective[lanes[i]]);
+/**
+ * Lane i of `rival` takes the place of lane `lanes[i]` of `best` if it is higher, or lower by less than the share
+ * `favour`. Both were read in the same detail.
+ */
+export function keepHigher(best: Summit, rival: Summit, lanes = everyLane(best), favour = 0): void {
+  const winners = everyLane(rival).filter((i) => rival.objective[i] > (1 - favour) * best.objective[lanes[i]]);
   const sources = new Map(perLaneArrays(rival));
   for (const [name, array] of perLaneArrays(best)) {
     const size = array.length / best.scenario.length;
