@@ -41,6 +41,13 @@ export function decodedBytes(type: ElementType): number {
   return type === 'float32' ? 4 : 8;
 }
 
+/** Every other number, from the first or the second: one part of interleaved complex numbers. */
+export function everyOther(values: FloatArray, first: number): FloatArray {
+  const part = values.slice(0, values.length / 2);
+  for (let i = 0; i < part.length; i++) part[i] = values[2 * i + first];
+  return part;
+}
+
 /** Turns packed numbers into floats. Aligned little-endian floats are not copied. */
 export function decodeElements(bytes: Uint8Array, type: ElementType, isLittleEndian: boolean): FloatArray {
   const [size, get]: [number, Getter] = ELEMENTS[type];

@@ -3,7 +3,7 @@ import { LIMITS } from './limits.js';
 import { bytesSource, checkRange, damaged, type Source, type Zlib } from './source.js';
 
 /** Deflate cannot unpack to more than this many times its size. */
-const MOST_RATIO = 1032;
+export const MOST_RATIO = 1032;
 /** Enough of a stream to hold the header of any ordinary array. */
 const HEAD_BYTES = 1024;
 

@@ -14,6 +14,11 @@ export const LIMITS = {
   /** One array, once it is unpacked and converted. An array that stays in its file has no limit. */
   arrayBytes: 2 ** 32 - 1,
   textBytes: 2 ** 28,
+  /** One array of text inside a MAT or HDF5 file. */
+  arrayTextBytes: 2 ** 24,
+  /** Of a table. */
+  cells: 2 ** 25,
+  lineCharacters: 2 ** 22,
 };
 
 export function checkLimit(what: string, count: number, most: number): void {

@@ -3,7 +3,7 @@ import { Inflate } from 'fflate';
 import type { Result } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 import { readNpz } from './numpy/npz-read.js';
-import { interpret } from './problems/interpret.js';
+import { completeProblem, interpret } from './problems/interpret.js';
 import type { ResultLabels } from './results/members.js';
 import { npzResultWriter } from './results/npz.js';
 import { bytesSource, joinBytes, type Zlib } from './source.js';
@@ -41,7 +41,10 @@ const zlib: Zlib = {
 
 /** The problem in an .npz file, with a note for each thing that was assumed or ignored. */
 export async function problemFromNpz(bytes: Uint8Array): Promise<{ problem: Problem; notes: string[] }> {
-  return { problem: await interpret(readNpz(bytesSource(bytes), zlib)), notes: [] };
+  const notes: string[] = [];
+  const variables = readNpz(bytesSource(bytes), zlib);
+  const interpretation = await interpret(variables, {}, { isNpz: true, note: (message) => notes.push(message) });
+  return { problem: completeProblem(interpretation), notes };
 }
 
 /** The bytes that `fipdb solve` would write. */

@@ -1,4 +1,4 @@
-import { type FloatTensor, type ShapedArray, sizeOf } from '../problem/arrays.js';
+import { type FloatTensor, formatShape, type ShapedArray, sizeOf } from '../problem/arrays.js';
 import type { FileArray } from '../problem/types.js';
 
 /** Numbers in C order, whatever order the file kept them in. */
@@ -9,6 +9,8 @@ export interface Numbers extends FloatTensor {
 interface Named {
   /** Empty in a format that holds one array without a name. */
   name: string;
+  /** The last part of `name`, for a variable inside a struct, group or object. */
+  leaf?: string;
   /** What it is, for people: `float32`, `text`, `a sparse matrix`. */
   type: string;
 }
@@ -19,6 +21,8 @@ export interface NumericVariable extends Named {
   read(): Numbers;
   /** Where the solver can read it as it is. */
   inFile?: FileArray;
+  /** The reader knew what each axis counts, and gives them in the order of a problem's arrays. */
+  isArranged?: boolean;
 }
 
 export interface TextVariable extends Named {
@@ -37,6 +41,22 @@ export type Variable = NumericVariable | TextVariable | OtherVariable;
 export function isNumeric(variable: Variable): variable is NumericVariable {
   return variable.kind === 'real' || variable.kind === 'complex';
 }
+
+/** A variable's name, shape and type, for messages. */
+export function describe(variable: Variable): string {
+  const name = variable.name || 'the array';
+  return isNumeric(variable) ? `${name} ${formatShape(variable.shape)}` : `${name} (${variable.type})`;
+}
+
+const MOST_LISTED = 12;
+
+export function listOf(items: string[]): string {
+  const rest = items.length > MOST_LISTED ? ` and ${items.length - MOST_LISTED} more` : '';
+  return items.slice(0, MOST_LISTED).join(', ') + rest;
+}
+
+/** Hears what a reader assumed or ignored, a sentence or two at a time. */
+export type Note = (message: string) => void;
 
 /** A name without case or punctuation, so that `gap_db`, `gapDb` and `Gap (dB)` are one. */
 export function plainName(name: string): string {

@@ -21,5 +21,5 @@ export const TYPES = {
   utf32: 18,
 };
 
-/** The classes of array. Those from `double` to `uint64` are numeric. */
-export const CLASSES = { cell: 1, struct: 2, char: 4, sparse: 5, double: 6, single: 7, uint64: 15, opaque: 17 };
+/** The classes of array. The ten from `double` on are numeric. */
+export const CLASSES = { cell: 1, struct: 2, char: 4, sparse: 5, double: 6, opaque: 17 };

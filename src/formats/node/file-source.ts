@@ -3,6 +3,7 @@ import { InputError, messageOf } from '../../problem/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { bytesSource, checkRange, damaged, type Source } from '../source.js';
 import { decodeText } from '../text.js';
+import type { Note } from '../variable.js';
 
 /** One read or write moves less than 2 GiB. */
 export const TRANSFER_BYTES = 2 ** 30;
@@ -75,9 +76,9 @@ export async function readFrom<T>(path: string, read: (file: OpenFile) => Promis
   }
 }
 
-export function textOf(source: Source): string {
+export function textOf(source: Source, note?: Note): string {
   checkLimit('bytes of text', source.size, LIMITS.textBytes);
-  return decodeText(source.read(0, source.size));
+  return decodeText(source.read(0, source.size), note);
 }
 
 export function readTextFile(path: string): string {

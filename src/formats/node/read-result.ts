@@ -1,9 +1,27 @@
-import { readNpz } from '../numpy/npz-read.js';
+import { heap } from '../../problem/arena.js';
+import { type FloatTensor, valuesOf } from '../../problem/arrays.js';
 import { type StoredResult, storedResult } from '../results/stored.js';
+import { readContents } from './contents.js';
 import { readFrom } from './file-source.js';
-import { zlib } from './zlib.js';
 
 /** Reads a result file. Large powers stay in the file, so call `close` only when they have been used. */
 export function openResult(path: string): Promise<StoredResult & { close(): void }> {
-  return readFrom(path, async (file) => ({ ...storedResult(readNpz(file, zlib)), close: file.close }));
+  return readFrom(path, async (file) => {
+    const contents = await readContents(file);
+    try {
+      return { ...storedResult(contents.variables), close: file.close };
+    } finally {
+      contents.close?.();
+    }
+  });
+}
+
+/** Reads all of a result from .npz, .mat, .csv or .json. Its `power` can be the `start` of another solve. */
+export async function readResult(path: string): Promise<StoredResult & { power: FloatTensor }> {
+  const { close, ...result } = await openResult(path);
+  try {
+    return { ...result, power: { shape: result.power.shape, data: valuesOf(result.power, heap) } };
+  } finally {
+    close();
+  }
 }

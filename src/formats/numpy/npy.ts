@@ -1,7 +1,14 @@
 // NumPy's array format, versions 1 to 3, as numpy.lib.format describes it.
 import { formatShape, sizeOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
-import { decodedBytes, decodeElements, elementBytes, type ElementType, isElementType } from '../elements.js';
+import {
+  decodedBytes,
+  decodeElements,
+  elementBytes,
+  type ElementType,
+  everyOther,
+  isElementType,
+} from '../elements.js';
 import { checkArraySize, checkLimit, LIMITS } from '../limits.js';
 import { damaged, joinBytes, latin1, sliceSource, type Source, viewOf } from '../source.js';
 import { fromColumnMajor, movesData } from '../transpose.js';
@@ -64,7 +71,7 @@ function numericVariable(name: string, header: Header, type: ElementType): Numer
       checkArraySize(name || 'The array', shape, parts * decodedBytes(type));
       const values = decodeElements(body.read(0, body.size), type, isLittleEndian);
       const part = (which: number): typeof values => {
-        const own = isComplex ? values.slice(0, values.length / 2).map((_, i) => values[2 * i + which]) : values;
+        const own = isComplex ? everyOther(values, which) : values;
         return isColumnMajor ? fromColumnMajor(shape, own) : own;
       };
       return { shape, data: part(0), imaginary: isComplex ? part(1) : undefined };

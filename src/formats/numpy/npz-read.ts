@@ -12,8 +12,10 @@ function readMember({ name, source, verify }: ZipMember, verifiesAll: boolean): 
   if (variable.kind === 'other') return variable;
   const staysInFile = isNumeric(variable) && variable.inFile !== undefined;
   const isVerified = staysInFile && (verifiesAll || source.size <= VERIFIED_BYTES);
-  if (isVerified) verify();
-  if (isVerified) return variable;
+  if (isVerified) {
+    verify();
+    return variable;
+  }
   const read = (): unknown => {
     const contents = variable.read();
     verify();

@@ -1,19 +1,117 @@
 import { InputError } from '../../problem/errors.js';
+import { shapeProblem } from '../../problem/shape.js';
 import type { Problem } from '../../problem/types.js';
-import { arrayOf, type Variable } from '../variable.js';
+import { describe, isNumeric, listOf, type Note, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
-import { FIELDS, MEMBER_NAMES } from './members.js';
+import { type Chosen, chooseGain, findMember, leafOf, parentOf } from './choose.js';
+import { chooseByFlag, readField } from './fields.js';
+import { readGain } from './gain.js';
+import { type Field, FIELDS, MEMBER_NAMES } from './members.js';
+import { FIELD_OPTIONS, flagOf, type ReadOptions } from './options.js';
+import { findImplausible } from './plausible.js';
+import { unitsOf } from './units.js';
 
-export async function interpret(variables: Variable[]): Promise<Problem> {
+/** Where a field came from: a variable or a flag, and the unit that it had there. */
+export interface Origin {
+  name: string;
+  unit?: string;
+}
+
+/** What a file and the options say of a problem. It may still lack its noise or its budget. */
+export interface Interpretation {
+  fields: Pick<Problem, 'gain'> & Partial<Problem>;
+  origins: Partial<Record<Field, Origin>>;
+  /** What each axis of the gains counts, if the file holds them as an array. */
+  axes: string[];
+}
+
+/** The arrays of other files that options name. */
+export type Loaded = Partial<Record<Field, Variable>>;
+
+/** The tone spacing comes first, because densities need it. */
+const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...FIELDS])].filter((field) => field !== 'gain');
+
+/** A name within this many slips of a member's is taken for a misspelling. */
+const MOST_SLIPS = 2;
+
+async function noteUnused(unused: Variable[], absent: Field[], note: Note): Promise<void> {
+  const { distance } = await import('fastest-levenshtein');
+  const hints = unused.flatMap((variable) => {
+    const written = plainName(leafOf(variable)).slice(0, 100);
+    const isMeant = (member: string): boolean => written.startsWith(member) || distance(written, member) <= MOST_SLIPS;
+    const meant = absent.map((field) => MEMBER_NAMES[field]).find((member) => isMeant(plainName(member)));
+    return meant && written.length > 2 ? [` If ${variable.name} is the ${meant}, rename it to ${meant}.`] : [];
+  });
+  note(`Ignored ${listOf(unused.map(describe))}.${hints.slice(0, FIELDS.length).join('')}`);
+}
+
+/** Makes a problem's fields of a file's variables. It checks shapes, and leaves values for the solver to check. */
+export async function interpret(
+  variables: Variable[],
+  options: ReadOptions,
+  { isNpz, loaded, note }: { isNpz: boolean; loaded?: Loaded; note: Note },
+): Promise<Interpretation> {
   checkFormatVersion(variables);
-  const problem: Record<string, unknown> = {};
-  for (const variable of variables.filter(({ name }) => name !== 'format_version')) {
-    const field = FIELDS.find((field) => MEMBER_NAMES[field] === variable.name);
-    if (!field) throw new InputError(`${variable.name} is none of ${Object.values(MEMBER_NAMES).join(', ')}.`);
-    if (field === 'names' && variable.kind === 'text') problem.names = variable.read();
-    else if (variable.kind !== 'real') throw new InputError(`${variable.name} is ${variable.type}. Give real numbers.`);
-    else if (field === 'frequencyHz') problem[field] = variable.read().data;
-    else problem[field] = /Db$|Hz$|PerTone$/.test(field) ? variable.read().data[0] : arrayOf(variable);
+  const flagged = new Map<Field, Chosen>();
+  for (const [field, option] of Object.entries(FIELD_OPTIONS) as [Field, keyof ReadOptions][]) {
+    const text = options[option];
+    if (text !== undefined)
+      flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field]));
   }
-  return problem as unknown as Problem;
+  const taken = [...flagged.values()].map(({ variable }) => variable);
+  const free = variables.filter((each) => !taken.includes(each) && plainName(each.name) !== 'formatversion');
+  const gainVariable = chooseGain(free, options.variable, note);
+  const isContract = isNpz && gainVariable.name === 'gain' && options.axes === undefined;
+  const gain = readGain(gainVariable, options, isContract, note);
+
+  const fields: Interpretation['fields'] = { gain: gain.array };
+  const origins: Interpretation['origins'] = { gain: { name: gainVariable.name, unit: gain.unit } };
+  // An empty array is how MATLAB leaves a value out.
+  const isOmitted = (each: Variable): boolean => !isContract && isNumeric(each) && each.shape.includes(0);
+  const unused = new Set(free.filter((each) => each !== gainVariable));
+  const assumed: string[] = [];
+  for (const field of READING_ORDER) {
+    const candidates = [...unused].filter((each) => !isOmitted(each));
+    const chosen = flagged.get(field) ?? findMember(candidates, field, parentOf(gainVariable));
+    if (!chosen) continue;
+    const { name } = chosen.variable;
+    unused.delete(chosen.variable);
+    const { value, unit } = readField(field, chosen, { gain, isContract, toneSpacingHz: fields.toneSpacingHz, note });
+    const [usual] = Object.keys(unitsOf(field));
+    Object.assign(fields, { [field]: value });
+    origins[field] = { name, unit: unit ?? usual };
+    const isDefined = (isContract && name === MEMBER_NAMES[field]) || name === '--gap';
+    if (usual && !unit && !isDefined)
+      assumed.push(`${name} is in ${usual}${/noise|mask/.test(field) ? ' on each tone' : ''}`);
+  }
+  if (assumed.length > 0) {
+    note(
+      `Assumed that ${assumed.join(', ')}. To state a unit, write it as in --budget 20.4dBm or --noise NAME:dBm/Hz.`,
+    );
+  }
+  if (unused.size > 0)
+    await noteUnused(
+      [...unused],
+      FIELDS.filter((field) => !origins[field]),
+      note,
+    );
+  findImplausible(fields, origins).forEach((warning) => note(warning));
+  return { fields, origins, axes: isNumeric(gainVariable) && gainVariable.isArranged ? [] : gain.axes };
+}
+
+/** The whole problem, or an error that says which flags would complete it. */
+export function completeProblem({ fields }: Interpretation): Problem {
+  const examples = {
+    noise: '--noise -140dBm/Hz --tone-spacing 4312.5Hz or --noise 1e-12W',
+    budget: '--budget 20.4dBm or --budget 110mW',
+  };
+  const missing = (['noise', 'budget'] as const).filter((field) => fields[field] === undefined);
+  if (missing.length > 0) {
+    const cures = missing.map(
+      (field) => ` Add --${field} with a value or an array's name, such as ${examples[field]}.`,
+    );
+    throw new InputError(`The file has no ${missing.join(' and no ')}.${cures.join('')}`);
+  }
+  shapeProblem(fields as Problem);
+  return fields as Problem;
 }

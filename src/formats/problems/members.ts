@@ -1,4 +1,6 @@
 import type { Problem } from '../../problem/types.js';
+import { plainName } from '../variable.js';
+import { findUnit, unitsOf } from './units.js';
 
 /** What each field of a problem is called in a file. */
 export const MEMBER_NAMES = {
@@ -22,3 +24,27 @@ export const MEMBER_NAMES = {
 export type Field = keyof typeof MEMBER_NAMES;
 
 export const FIELDS = Object.keys(MEMBER_NAMES) as Field[];
+
+/** Each field's name without its unit, as a pattern that allows any case and punctuation, and a plural. */
+const PATTERNS = FIELDS.map((field): [Field, RegExp] => {
+  const words = MEMBER_NAMES[field].replace(/_(db|hz)$|s$/, '').split('_');
+  return [field, new RegExp(`^[\\W_]*${words.join('[\\W_]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
+});
+
+export interface Member {
+  field: Field;
+  /** The unit that the name states. */
+  unit?: string;
+}
+
+/** What a name such as `budget`, `noise_dbm_per_hz` or `Gain (dB)` stands for. */
+export function memberNamed(name: string): Member | undefined {
+  for (const [field, pattern] of PATTERNS) {
+    const rest = pattern.exec(name)?.[1];
+    if (rest === undefined) continue;
+    if (plainName(rest) === '') return { field };
+    const unit = findUnit(rest, unitsOf(field));
+    if (unit) return { field, unit };
+  }
+  return undefined;
+}

@@ -1,0 +1,79 @@
+import { openResult } from '../../formats/node/read-result.js';
+import type { Interpretation } from '../../formats/problems/interpret.js';
+import { openProblemFile, problemOf } from '../../input/open-problem.js';
+import { recheckResult } from '../../input/recheck.js';
+import { surveyProblem } from '../../input/survey.js';
+import { InputError, messageOf } from '../../problem/errors.js';
+import { shapeProblem } from '../../problem/shape.js';
+import type { BudgetMode } from '../../problem/types.js';
+import type { InputFlags } from '../input-flags.js';
+import { warn } from '../progress.js';
+import { type Findings, problemFindings, variableFindings } from './check-findings.js';
+import { findingsText } from './check-text.js';
+
+interface CheckFlags extends InputFlags {
+  json?: boolean;
+  budgetMode?: BudgetMode;
+  skipInvalid?: boolean;
+}
+
+function firstOf(faults: string[], scenarios: number): string {
+  return `${faults[0]}${scenarios > 1 ? ` Faults are in ${faults.length} of the ${scenarios} scenarios.` : ''}`;
+}
+
+/** Adds to the findings as far as the problem and the result allow, and then throws at their first fault. */
+async function examine(
+  findings: Findings,
+  interpretation: Interpretation,
+  resultPath: string | undefined,
+  flags: CheckFlags,
+): Promise<void> {
+  const result = resultPath === undefined ? undefined : await openResult(resultPath);
+  try {
+    const budgetMode = flags.budgetMode ?? result?.settings?.budgetMode ?? 'at-most';
+    // The gains are worth seeing before the noise and the budget are known.
+    const problem = shapeProblem({ noise: 1, budget: 0, ...interpretation.fields });
+    const survey = surveyProblem(problem, budgetMode);
+    findings.problem = problemFindings(interpretation, problem, survey);
+    problemOf(findings.file, interpretation);
+    if (result) {
+      const recheck = recheckResult(problem, result, budgetMode, survey.faults);
+      findings.result = { budgetMode, ...recheck };
+      if (recheck.faults.length > 0)
+        throw new InputError(`${resultPath} fails the check. ${firstOf(recheck.faults, problem.scenarios)}`);
+    } else if (survey.faults.size > 0 && !flags.skipInvalid) {
+      const hint = survey.faults.size < problem.scenarios ? ' Add --skip-invalid to solve the others.' : '';
+      throw new InputError(`${findings.file}: ${firstOf([...survey.faults.values()], problem.scenarios)}${hint}`);
+    }
+  } finally {
+    result?.close();
+  }
+}
+
+/** Prints what was understood even of a file that cannot be solved yet, which then ends in exit code 2. */
+export async function runCheck(path: string, resultPath: string | undefined, flags: CheckFlags): Promise<void> {
+  const warnings: string[] = [];
+  const onWarning = (message: string): void => {
+    warnings.push(message);
+    warn(message);
+  };
+  const file = await openProblemFile(path, { ...flags, onWarning }, true);
+  const findings: Findings = {
+    file: path,
+    format: file.format,
+    variables: file.variables.map(variableFindings),
+    warnings,
+  };
+  try {
+    await examine(findings, await file.interpret(), resultPath, flags);
+  } catch (error) {
+    findings.error = messageOf(error);
+    throw error;
+  } finally {
+    file.close();
+    // JSON has no Infinity, and would write null.
+    const spell = (_: string, value: unknown): unknown =>
+      value === Infinity || value === -Infinity ? String(value) : value;
+    console.log(flags.json ? JSON.stringify(findings, spell, 2) : findingsText(findings));
+  }
+}

@@ -1,0 +1,80 @@
+// Which of a file's variables plays which part in a problem.
+import { sizeOf } from '../../problem/arrays.js';
+import { InputError } from '../../problem/errors.js';
+import { describe, isNumeric, listOf, type Note, plainName, type Variable } from '../variable.js';
+import { likelyAxes } from './axes.js';
+import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
+
+export interface Chosen {
+  variable: Variable;
+  /** The unit that its name or a flag states. */
+  unit?: string;
+}
+
+export function leafOf({ name, leaf }: Variable): string {
+  return leaf ?? name;
+}
+
+/** The struct, group or object that a variable is in. */
+export function parentOf(variable: Variable): string {
+  return variable.name.slice(0, variable.name.length - leafOf(variable).length);
+}
+
+export function contentsOf(variables: Variable[]): string {
+  return variables.length > 0 ? `The file holds ${listOf(variables.map(describe))}.` : 'The file holds nothing.';
+}
+
+/** The variable that a flag names: exactly, or else whatever its case and its parent. */
+export function findVariable(variables: Variable[], name: string): Variable | undefined {
+  const exact = variables.find((each) => each.name === name);
+  const plain = plainName(name);
+  const loose = variables.filter((each) => [each.name, leafOf(each)].some((own) => plainName(own) === plain));
+  return exact ?? (loose.length === 1 && plain !== '' ? loose[0] : undefined);
+}
+
+/** The variable whose name is a field's. One beside the gains comes before one at the top of the file. */
+export function findMember(variables: Variable[], field: Field, parent: string): Chosen | undefined {
+  const named = variables.filter((each) => memberNamed(leafOf(each))?.field === field);
+  const beside = named.filter((each) => parentOf(each) === parent);
+  const found = beside.length > 0 ? beside : named.filter((each) => parentOf(each) === '');
+  const variable = found.find((each) => leafOf(each) === MEMBER_NAMES[field]) ?? found[0];
+  if (found.length > 1 && leafOf(variable) !== MEMBER_NAMES[field]) {
+    throw new InputError(`${listOf(found.map(describe))} all give the ${MEMBER_NAMES[field]}. Keep one of them.`);
+  }
+  return variable && { variable, unit: memberNamed(leafOf(variable))?.unit };
+}
+
+/** The likeliest arrays of gains: those named so, or else those with two equal axes, or else any. */
+function gainCandidates(variables: Variable[]): Variable[] {
+  const named = variables.filter((each) => memberNamed(leafOf(each))?.field === 'gain');
+  const arrays = variables.filter(isNumeric).filter((each) => !memberNamed(leafOf(each)) && sizeOf(each.shape) > 0);
+  const large = arrays.filter(({ shape }) => sizeOf(shape) > 1);
+  const square = large.filter(({ shape }) => likelyAxes(shape).length > 0);
+  const exact = named.filter(({ name }) => name === 'gain');
+  return [exact, named, square, large, arrays].find((each) => each.length > 0) ?? [];
+}
+
+export function chooseGain(variables: Variable[], name: string | undefined, note: Note): Variable {
+  if (name !== undefined) {
+    const variable = findVariable(variables, name);
+    if (!variable) throw new InputError(`--variable ${name} names no one array. ${contentsOf(variables)}`);
+    return variable;
+  }
+  if (['power', 'objective'].every((member) => variables.some((each) => each.name === member))) {
+    if (!variables.some((each) => each.name === 'gain'))
+      throw new InputError('This is a result. Give its problem first.');
+  }
+  const candidates = gainCandidates(variables);
+  const [gain] = candidates;
+  if (!gain) throw new InputError(`There is no array of gains. ${contentsOf(variables)} Save the gains as gain.`);
+  if (candidates.length > 1) {
+    const choices = listOf(candidates.map(describe));
+    throw new InputError(
+      `The gains could be ${choices}. Add --variable with one name, such as --variable ${gain.name}.`,
+    );
+  }
+  if (variables.length > 1 && !memberNamed(leafOf(gain))) {
+    note(`Assumed that ${describe(gain)} holds the gains. If another array does, add --variable with its name.`);
+  }
+  return gain;
+}

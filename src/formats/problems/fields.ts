@@ -1,0 +1,101 @@
+// Every field of a problem but its gains, from a flag or from a variable.
+import { heap } from '../../problem/arena.js';
+import { formatShape, type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
+import { InputError } from '../../problem/errors.js';
+import type { Note, Numbers, NumericVariable, Variable } from '../variable.js';
+import { arrange } from './arrange.js';
+import { type Chosen, contentsOf, findVariable, leafOf } from './choose.js';
+import { fit, PER_TONE, PER_USER } from './fit.js';
+import type { GainLayout } from './gain.js';
+import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
+import { splitUnit } from './options.js';
+import { parseQuantities, splitList, startsWithNumber } from './quantities.js';
+import { findUnit, unitsOf, type UnitTable } from './units.js';
+
+const SCALARS: Field[] = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', 'symbolRateHz'];
+
+export interface Context {
+  gain: GainLayout;
+  isContract: boolean;
+  toneSpacingHz?: number;
+  note: Note;
+}
+
+export interface FieldValue {
+  value: ShapedArray | Float64Array | number | string[];
+  /** The unit that it came in, if that was stated. */
+  unit?: string;
+}
+
+/** What a flag gives: values, which stand in for a variable of text, a variable of the file, or one `loaded` from another. */
+export function chooseByFlag(
+  field: Field,
+  flag: string,
+  text: string,
+  variables: Variable[],
+  loaded?: Variable,
+): Chosen {
+  const [name, written] = splitUnit(text);
+  if (!loaded && startsWithNumber(text))
+    return { variable: { name: flag, kind: 'text', type: 'text', read: () => splitList(text) } };
+  const variable = loaded ?? findVariable(variables, name);
+  if (!variable) throw new InputError(`${flag} ${text} is neither a number nor an array. ${contentsOf(variables)}`);
+  const own = memberNamed(leafOf(variable));
+  const unit =
+    written === undefined ? (own?.field === field ? own.unit : undefined) : findUnit(written, unitsOf(field));
+  if (written !== undefined && !unit) {
+    throw new InputError(`${flag} has the unit ${written}. Give ${Object.keys(unitsOf(field)).join(', ') || 'none'}.`);
+  }
+  return { variable, unit };
+}
+
+/** A variable as real numbers, and what is left to convert them from. */
+function numbersOf(
+  { variable, unit }: Chosen,
+  units: UnitTable,
+): { numbers: NumericVariable; from?: string; unit?: string } {
+  const { name } = variable;
+  if (variable.kind === 'real') return { numbers: variable, from: unit, unit };
+  if (variable.kind !== 'text') {
+    throw new InputError(`${name} is ${variable.kind === 'complex' ? 'complex' : variable.type}. Give real numbers.`);
+  }
+  const typed = parseQuantities(name, variable.read(), units);
+  const shape = typed.values.length === 1 ? [] : [typed.values.length];
+  const read = (): Numbers => ({ shape, data: Float64Array.from(typed.values) });
+  const numbers: NumericVariable = { name, kind: 'real', type: 'text', shape, read, isArranged: true };
+  return { numbers, from: typed.unit ? undefined : unit, unit: typed.unit ?? unit };
+}
+
+function readNames(variable: Variable, users: number): string[] {
+  const count = variable.kind === 'real' ? sizeOf(variable.shape) : undefined;
+  const numbers = variable.kind === 'real' && count === users ? Array.from(variable.read().data, String) : [];
+  const names = variable.kind === 'text' ? variable.read() : numbers;
+  if (names.length === users) return names;
+  throw new InputError(`${variable.name} must be text with a name for each of the ${users} users.`);
+}
+
+export function readField(field: Field, chosen: Chosen, context: Context): FieldValue {
+  const { gain, isContract, note } = context;
+  if (field === 'names') return { value: readNames(chosen.variable, gain.users) };
+  const units = unitsOf(field, context.toneSpacingHz);
+  const { numbers, from, unit } = numbersOf(chosen, units);
+  const convert = from === undefined || from === Object.keys(units)[0] ? undefined : units[from];
+  const { name, shape } = numbers;
+  if (!SCALARS.includes(field) && field !== 'frequencyHz') {
+    const places = field === 'noise' || field === 'mask' ? PER_TONE : PER_USER;
+    return { value: arrange(numbers, fit(numbers, places, gain, isContract, note), convert), unit };
+  }
+  const count = field === 'frequencyHz' ? gain.tones : 1;
+  if (sizeOf(shape) !== count) {
+    const wanted =
+      field === 'frequencyHz' ? `a frequency for each of the ${count} tones` : 'one number, with a decimal point';
+    throw new InputError(`${name} has shape ${formatShape(shape)}. Give ${wanted}.`);
+  }
+  const flat = { lengths: [count], order: [0], shape: [count] };
+  const values = Float64Array.from(valuesOf(arrange(numbers, flat, convert), heap));
+  if (field === 'frequencyHz') return { value: values, unit };
+  if (field.endsWith('Hz') && !(values[0] > 0 && values[0] < Infinity)) {
+    throw new InputError(`${name} is ${values[0]}. Give the ${MEMBER_NAMES[field]} as a positive number of Hz.`);
+  }
+  return { value: values[0], unit };
+}

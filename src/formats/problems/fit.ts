@@ -1,0 +1,87 @@
+// What each axis of a noise, a mask or a value for each user counts, judged by the lengths that the gains have.
+import { formatShape } from '../../problem/arrays.js';
+import { InputError } from '../../problem/errors.js';
+import { describe, type Note, type NumericVariable } from '../variable.js';
+import type { Arrangement } from './arrange.js';
+import type { GainLayout } from './gain.js';
+
+export type Place = 'scenario' | 'tone' | 'user';
+
+export const PER_TONE: Place[] = ['scenario', 'tone', 'user'];
+export const PER_USER: Place[] = ['scenario', 'user'];
+
+/** Every way to give each length a place of its own that is as long. */
+function readings(lengths: number[], places: Place[], sizes: Record<Place, number>): Place[][] {
+  if (lengths.length === 0) return [[]];
+  return places
+    .filter((place) => sizes[place] === lengths[0])
+    .flatMap((place) => {
+      const others = places.filter((other) => other !== place);
+      return readings(lengths.slice(1), others, sizes).map((rest) => [place, ...rest]);
+    });
+}
+
+function misfit(
+  variable: NumericVariable,
+  places: Place[],
+  sizes: Record<Place, number>,
+  gain: GainLayout,
+): InputError {
+  const { name, shape } = variable;
+  const full = formatShape(places.map((place) => sizes[place]));
+  const column = places.includes('tone') ? `[${gain.tones},1] for the tones, ` : '';
+  const isMisread = !places.includes('tone') && gain.scenarios === 1 && shape.includes(gain.tones);
+  return new InputError(
+    `${name} has shape ${formatShape(shape)}, which does not broadcast to ${full} (${places.join('s, ')}s, as in the gains). ` +
+      `Give one number, ${gain.users} values for the users, ${column}or the full shape.` +
+      (isMisread ? ' If the gains hold scenarios rather than tones, say so with --axes.' : ''),
+  );
+}
+
+/**
+ * Under the contract an array broadcasts as in NumPy. Elsewhere its axes may come in any order, and where lengths
+ * leave a doubt they follow the gains. A row or a column with a value for each user serves under both.
+ */
+export function fit(
+  variable: NumericVariable,
+  places: Place[],
+  gain: GainLayout,
+  isContract: boolean,
+  note: Note,
+): Arrangement {
+  const { shape } = variable;
+  const sizes = { scenario: gain.scenarios, tone: gain.tones, user: gain.users };
+  const lengths = shape.filter((length) => length !== 1);
+  const possible = readings(lengths, places, sizes);
+  const alignedWith = (order: string[]): string =>
+    shape.flatMap((length, axis) => (length === 1 ? [] : [order[order.length - shape.length + axis]])).join();
+  const gainOrder = gain.axes
+    .map((axis) => (axis === 'receiver' ? 'user' : axis))
+    .filter((axis) => places.includes(axis as Place));
+  const asVector = shape.length <= 2 ? ['user'] : [];
+  const isBroadcast = isContract || variable.isArranged;
+  const preferred = isBroadcast
+    ? [alignedWith(places), ...asVector]
+    : [...asVector, alignedWith(gainOrder), alignedWith(places)];
+  const usual = preferred.map((order) => possible.find((reading) => String(reading) === order)).find(Boolean);
+  const reading = usual ?? (isBroadcast ? undefined : possible[0]);
+  if (!reading) throw misfit(variable, places, sizes, gain);
+
+  const couldBeUsers =
+    isContract && asVector.length > 0 && String(reading) !== 'user' && possible.some((each) => String(each) === 'user');
+  if (isBroadcast ? couldBeUsers : possible.length > 1) {
+    const full = formatShape(places.map((place) => sizes[place]));
+    const cure = isBroadcast
+      ? `For one value a user, save it as [${gain.users}]`
+      : `If it does not, save it as ${full}`;
+    note(`Assumed that ${describe(variable)} runs over ${reading.join('s, then ')}s. ${cure}.`);
+  }
+  const order = places.map((place) => reading.indexOf(place)).filter((at) => at >= 0);
+  const padded = places.map((place) => (reading.includes(place) ? sizes[place] : 1));
+  const first = padded.findIndex((length) => length !== 1);
+  return {
+    lengths,
+    order,
+    shape: padded.slice(Math.min(first < 0 ? Infinity : first, Math.max(0, places.length - shape.length))),
+  };
+}

@@ -1,0 +1,108 @@
+// Signs of a wrong unit or axis order. Only a few tones of the first scenario are read, so that this costs nothing.
+import { heap } from '../../problem/arena.js';
+import { type ShapedArray, sliceRows, valuesOf } from '../../problem/arrays.js';
+import { type ShapedProblem, shapeProblem } from '../../problem/shape.js';
+import type { FloatArray, Problem } from '../../problem/types.js';
+import { dbmToWatts, toDb } from '../../problem/units.js';
+
+const SAMPLED_TONES = 8;
+const SAMPLED_GAINS = 2 ** 20;
+/** Some way below thermal noise at room temperature, −174 dBm/Hz. */
+const LEAST_NOISE_DBM_PER_HZ = -175;
+const SNR_DB = { least: -30, most: 170 };
+const GAP_DB = { least: 0, most: 30 };
+const MOST_BUDGET_WATTS = 1e3;
+
+/** The values that each user meets on the sampled tones, in step. `cross` is the gain from the next user. */
+type Sample = Record<'direct' | 'cross' | 'noise' | 'mask' | 'budget', number[]>;
+
+type Origins = Partial<Record<keyof Problem, { name: string; unit?: string }>>;
+
+function entryOf(array: ShapedArray, index: number): ShapedArray {
+  return { ...sliceRows(array, index, 1), shape: array.shape.slice(1) };
+}
+
+function sampleOf({ tones, users, arrays }: ShapedProblem): Sample {
+  const sample: Sample = { direct: [], cross: [], noise: [], mask: [], budget: [] };
+  const count = Math.min(tones, SAMPLED_TONES, Math.floor(SAMPLED_GAINS / users ** 2));
+  const budget = valuesOf(entryOf(arrays.budget, 0), heap);
+  for (let i = 0; i < count; i++) {
+    const onTone = (array: ShapedArray): FloatArray =>
+      valuesOf(entryOf(entryOf(array, 0), Math.floor(((i + 0.5) * tones) / count)), heap);
+    const [gain, noise, mask] = [arrays.gain, arrays.noise, arrays.mask].map(onTone);
+    for (let n = 0; n < users; n++) {
+      sample.direct.push(gain[n * users + n]);
+      if (users > 1) sample.cross.push(gain[n * users + ((n + 1) % users)]);
+      sample.noise.push(noise[n % noise.length]);
+      sample.mask.push(mask[n % mask.length]);
+      sample.budget.push(budget[n % budget.length]);
+    }
+  }
+  return sample;
+}
+
+/** The median of the values that are finite and not zero, or NaN. */
+function typical(values: number[]): number {
+  const sorted = Float64Array.from(values.filter((value) => value !== 0 && Number.isFinite(value))).sort();
+  return sorted[sorted.length >> 1] ?? NaN;
+}
+
+function gainWarning(sample: Sample, unit = 'linear'): string | undefined {
+  const [direct, cross] = [typical(sample.direct), typical(sample.cross)];
+  const all = [...sample.direct, ...sample.cross];
+  if (all.filter((gain) => gain < 0).length > all.length / 5) {
+    return 'Many gains are negative. If they are in dB add --gain-unit db, and if they are amplitudes, --gain-unit amplitude.';
+  }
+  if (unit.endsWith('db') && all.length > 1 && all.every((gain) => Math.abs(toDb(gain)) <= 1 && gain !== 1)) {
+    return 'Every gain is within 1 dB of 0 dB. If they are ratios and not dB, give --gain-unit linear.';
+  }
+  if (direct > 1 && (direct > 10 || cross > direct)) {
+    const other = unit === 'loss-db' ? 'gains in dB, give --gain-unit db' : 'losses in dB, give --gain-unit loss-db';
+    return `The direct gains are about +${toDb(direct).toFixed(0)} dB, more than a passive channel has. If they are ${other}.`;
+  }
+  if (cross > 100 * direct) {
+    return `Crosstalk is about ${toDb(cross / direct).toFixed(0)} dB above the direct gains. Check --axes and --gain-unit.`;
+  }
+  return undefined;
+}
+
+function powerWarnings(
+  sample: Sample,
+  problem: ShapedProblem,
+  origins: Origins,
+  toneSpacingHz = NaN,
+): (string | false)[] {
+  const [noise, mask, budget] = [typical(sample.noise), typical(sample.mask), typical(sample.budget)];
+  const negative = Object.entries({ noise, mask, budget }).filter(([, watts]) => watts < 0);
+  const snr = sample.direct.map((gain, i) => (gain * Math.min(sample.budget[i], sample.mask[i])) / sample.noise[i]);
+  const bestSnrDb = toDb(snr.reduce((best, ratio) => (ratio > best && ratio < Infinity ? ratio : best), 0) || NaN);
+  const densityHint = 'A density needs its unit, as in -140dBm/Hz.';
+  return [
+    ...negative.map(([field]) => {
+      const flag = `--${field} ${origins[field as keyof Problem]?.name}:dBm`;
+      return `The ${field} is negative. If it is in dBm, add ${flag}${field === 'budget' ? '' : ` or ${flag}/Hz`}.`;
+    }),
+    noise > 0 &&
+      noise < dbmToWatts(LEAST_NOISE_DBM_PER_HZ) * toneSpacingHz &&
+      `The noise is below thermal noise, which is -174 dBm/Hz. ${densityHint}`,
+    mask > 0 &&
+      mask * problem.tones < budget / 500 &&
+      `The mask holds only about ${((100 * mask * problem.tones) / budget).toPrecision(1)}% of the budget. ${densityHint}`,
+    budget > MOST_BUDGET_WATTS && `The budget is about ${budget.toPrecision(2)} W. Check its unit.`,
+    negative.length === 0 &&
+      (bestSnrDb < SNR_DB.least || bestSnrDb > SNR_DB.most) &&
+      `The signal to noise ratio reaches about ${bestSnrDb.toFixed(0)} dB. Check the units of the gains, noise and budget.`,
+  ];
+}
+
+/** A warning for each value that is valid, yet unlike those of any real channel. */
+export function findImplausible(fields: Pick<Problem, 'gain'> & Partial<Problem>, origins: Origins): string[] {
+  const problem = shapeProblem({ noise: NaN, budget: NaN, ...fields });
+  const sample = sampleOf(problem);
+  const { gapDb } = problem;
+  return [
+    gainWarning(sample, origins.gain?.unit),
+    ...powerWarnings(sample, problem, origins, fields.toneSpacingHz),
+    (gapDb < GAP_DB.least || gapDb > GAP_DB.most) && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
+  ].filter((warning) => typeof warning === 'string');
+}

@@ -1,0 +1,75 @@
+import { InputError } from '../../problem/errors.js';
+import type { Problem } from '../../problem/types.js';
+import { dbmToWatts, fromDb } from '../../problem/units.js';
+
+export type Convert = (value: number) => number;
+
+/** How to bring a number in each unit to the first. */
+export type UnitTable = Record<string, Convert>;
+
+export const GAIN_UNITS = ['linear', 'amplitude', 'db', 'loss-db'] as const;
+
+export type GainUnit = (typeof GAIN_UNITS)[number];
+
+const times =
+  (factor: number): Convert =>
+  (value) =>
+    value * factor;
+
+const GAIN: Record<GainUnit, Convert> = {
+  linear: times(1),
+  amplitude: (value) => value * value,
+  db: fromDb,
+  'loss-db': (db) => fromDb(-db),
+};
+
+const WATTS: UnitTable = {
+  W: times(1),
+  mW: (value) => value / 1e3,
+  dBm: dbmToWatts,
+  dBW: fromDb,
+  uW: (value) => value / 1e6,
+  nW: (value) => value / 1e9,
+  pW: (value) => value / 1e12,
+  kW: times(1e3),
+};
+
+const HERTZ: UnitTable = { Hz: times(1), kHz: times(1e3), MHz: times(1e6), GHz: times(1e9) };
+
+/** Watts on one tone, which a density gives once the tone spacing is known. */
+function wattsPerTone(toneSpacingHz?: number): UnitTable {
+  const densities = Object.entries(WATTS).map(([unit, toWatts]): [string, Convert] => [
+    `${unit}/Hz`,
+    (value) => {
+      if (toneSpacingHz !== undefined) return toWatts(value) * toneSpacingHz;
+      throw new InputError(
+        `${unit}/Hz needs the width of a tone. Add --tone-spacing, such as --tone-spacing 4312.5Hz.`,
+      );
+    },
+  ]);
+  const { W, mW, dBm } = WATTS;
+  return { W, mW, dBm, 'dBm/Hz': densities[2][1], ...WATTS, ...Object.fromEntries(densities) };
+}
+
+/** The units that a field may come in. It has none if it is a plain number. */
+export function unitsOf(field: keyof Problem, toneSpacingHz?: number): UnitTable {
+  if (field === 'gain') return GAIN;
+  if (field === 'noise' || field === 'mask') return wattsPerTone(toneSpacingHz);
+  if (field === 'budget') return WATTS;
+  if (field.endsWith('Db')) return { dB: times(1) };
+  return field.endsWith('Hz') ? HERTZ : {};
+}
+
+function plainUnit(text: string): string {
+  return text
+    .toLowerCase()
+    .replace(/[µμ]/g, 'u')
+    .replace(/watts?/, 'w')
+    .replace(/per|[^\p{L}\p{N}]/gu, '');
+}
+
+/** The unit that `written` spells in any case and with any punctuation. Megawatts and millihertz spell none. */
+export function findUnit(written: string, units: UnitTable): string | undefined {
+  if (/MW|mHz/.test(written) && !/Bm/.test(written)) return undefined;
+  return Object.keys(units).find((unit) => plainUnit(unit) === plainUnit(written));
+}

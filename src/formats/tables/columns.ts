@@ -1,0 +1,85 @@
+// The contents of a table's columns, as numbers or as places along an axis.
+import { InputError } from '../../problem/errors.js';
+import { numberOf } from '../number-text.js';
+import type { Table } from './table.js';
+
+/** A number whose mark could be a separator of thousands. It is one of decimals unless the table has both marks. */
+const THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const MIXED_MARKS = 'The table has both points and commas in numbers: use one for decimals, and none for thousands.';
+
+function markOf(cell: string): string | undefined {
+  return cell.includes('.') ? '.' : cell.includes(',') ? ',' : undefined;
+}
+
+export function columnLabel({ names }: Table, column: number): string {
+  return names?.[column] || `column ${column + 1}`;
+}
+
+function cellError(table: Table, cells: string[], column: number, line: number, cure: string): InputError {
+  const fault = cells[column] ? `is "${cells[column].slice(0, 60)}"` : 'is empty';
+  return new InputError(`Line ${line}: ${columnLabel(table, column)} ${fault}. ${cure}`);
+}
+
+/** Visits the numbers in some columns, row by row. `isWanted` passes over rows, whatever their cells hold. */
+export function forEachNumber(
+  table: Table,
+  columns: number[],
+  visit: (value: number, row: number, i: number, line: number) => void,
+  isWanted: (row: number) => boolean = () => true,
+): void {
+  let row = -1;
+  const marks = new Set<string>();
+  let doubt: InputError | undefined;
+  table.forEachRow((cells, line) => {
+    if (!isWanted(++row)) return;
+    columns.forEach((column, i) => {
+      const value = numberOf(cells[column]);
+      if (value === undefined) throw cellError(table, cells, column, line, 'Give a number.');
+      const mark = markOf(cells[column]);
+      if (mark) marks.add(mark);
+      if (mark && THOUSANDS.test(cells[column])) doubt ??= cellError(table, cells, column, line, MIXED_MARKS);
+      if (doubt && marks.size > 1) throw doubt;
+      visit(value, row, i, line);
+    });
+  });
+}
+
+/** The distinct values of an axis, numbers in rising order or names as they first appear. */
+export interface Index {
+  labels: string[];
+  isNumbered: boolean;
+  /** For each of the axis's columns, the place of each row among the labels. */
+  places: Uint32Array[];
+}
+
+/** Reads several axes in one pass. An axis has no column, one, or two that share their labels. */
+export function readIndexes(table: Table, axes: number[][]): { indexes: Index[]; lines: Uint32Array } {
+  const seen = axes.map(() => new Map<string | number, number>());
+  const ids = axes.map((columns) => columns.map(() => new Uint32Array(table.mostRows)));
+  const isNumbered = axes.map(([column]) => table.head.some((cells) => numberOf(cells[column] ?? '') !== undefined));
+  const lines = new Uint32Array(table.mostRows);
+  let rows = 0;
+  table.forEachRow((cells, line) => {
+    axes.forEach((columns, axis) =>
+      columns.forEach((column, i) => {
+        const key = isNumbered[axis] ? numberOf(cells[column]) : cells[column];
+        if (key === undefined || key === '' || (typeof key === 'number' && !Number.isFinite(key))) {
+          throw cellError(table, cells, column, line, isNumbered[axis] ? 'Give a number.' : 'Give a number or a name.');
+        }
+        if (!seen[axis].has(key)) seen[axis].set(key, seen[axis].size);
+        ids[axis][i][rows] = seen[axis].get(key) ?? 0;
+      }),
+    );
+    lines[rows++] = line;
+  });
+  const indexes = axes.map((columns, axis): Index => {
+    if (columns.length === 0) return { labels: ['0'], isNumbered: true, places: [new Uint32Array(rows)] };
+    const keys = [...seen[axis]];
+    if (isNumbered[axis]) keys.sort(([a], [b]) => Number(a) - Number(b));
+    const placeOf = new Uint32Array(keys.length);
+    keys.forEach(([, id], place) => (placeOf[id] = place));
+    const places = ids[axis].map((each) => each.subarray(0, rows).map((id) => placeOf[id]));
+    return { labels: keys.map(([key]) => String(key)), isNumbered: isNumbered[axis], places };
+  });
+  return { indexes, lines: lines.subarray(0, rows) };
+}

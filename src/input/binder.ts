@@ -1,0 +1,50 @@
+import { dirname, resolve } from 'node:path';
+import { parseBinder } from '../channels/binder-file.js';
+import { type Binder, binderProblem } from '../channels/binder.js';
+import { readTextFile } from '../formats/node/file-source.js';
+import { chooseByFlag, readField } from '../formats/problems/fields.js';
+import type { Interpretation, Loaded } from '../formats/problems/interpret.js';
+import { FIELD_OPTIONS, flagOf, type ReadOptions } from '../formats/problems/options.js';
+import { findImplausible } from '../formats/problems/plausible.js';
+import { unitsOf } from '../formats/problems/units.js';
+import type { Note } from '../formats/variable.js';
+import { InputError } from '../problem/errors.js';
+import { shapeProblem } from '../problem/shape.js';
+
+const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'weight'] as const;
+/** These would contradict the binder's own profile and cable. */
+const NOT_FOR_BINDERS = ['variable', 'axes', 'gainUnit', 'mask', 'toneSpacing', 'symbolRate'] as const;
+
+/** Reads a YAML binder file. The measurements that it names lie beside it. */
+export function interpretBinder(
+  path: string,
+  text: string,
+  options: ReadOptions,
+  { loaded, note }: { loaded: Loaded; note: Note },
+): Interpretation & { binder: Binder } {
+  const misplaced = NOT_FOR_BINDERS.find((option) => options[option] !== undefined);
+  if (misplaced)
+    throw new InputError(`${flagOf(misplaced)} is for files of arrays. Edit the binder file ${path} instead.`);
+  const readFile = (measurement: string): string => readTextFile(resolve(dirname(path), measurement));
+  const binder = parseBinder(text, { fileName: path, readFile });
+  const fields = binderProblem(binder);
+  const { scenarios, tones, users } = shapeProblem(fields);
+  const origins: Interpretation['origins'] = {};
+  for (const field of OVERRIDABLE) {
+    const given = options[FIELD_OPTIONS[field]];
+    if (given === undefined) continue;
+    const chosen = chooseByFlag(field, flagOf(FIELD_OPTIONS[field]), String(given), [], loaded[field]);
+    const context = {
+      gain: { scenarios, tones, users, axes: [] },
+      isContract: false,
+      toneSpacingHz: fields.toneSpacingHz,
+      note,
+    };
+    const { value, unit } = readField(field, chosen, context);
+    Object.assign(fields, { [field]: value });
+    origins[field] = { name: chosen.variable.name, unit };
+    if (!unit && 'W' in unitsOf(field)) note(`Assumed that ${chosen.variable.name} is in W. Add a unit if it is not.`);
+  }
+  if (Object.keys(origins).length > 0) findImplausible(fields, origins).forEach((warning) => note(warning));
+  return { fields, origins, axes: [], binder };
+}

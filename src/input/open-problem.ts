@@ -1,0 +1,80 @@
+import type { Binder } from '../channels/binder.js';
+import { type Contents, readContents } from '../formats/node/contents.js';
+import { naming, openFile, textOf } from '../formats/node/file-source.js';
+import { completeProblem, interpret, type Interpretation } from '../formats/problems/interpret.js';
+import type { ReadOptions } from '../formats/problems/options.js';
+import type { Problem } from '../problem/types.js';
+import { readValueFiles } from './value-files.js';
+
+export interface OpenOptions extends ReadOptions {
+  /** Hears what was assumed or ignored, and of implausible values, a line each. Default `console.warn`. */
+  onWarning?: (message: string) => void;
+}
+
+export interface OpenProblem {
+  problem: Problem;
+  /** What a binder file describes. */
+  binder?: Binder;
+  /** Large arrays stay in the file, so call this only when the problem has been used. */
+  close(): void;
+}
+
+/** A file whose variables are listed. */
+export interface ProblemFile extends Pick<Contents, 'format' | 'variables'> {
+  interpret(): Promise<Interpretation & { binder?: Binder }>;
+  close(): void;
+}
+
+/** Opens a file of any format, or a binder file. Errors name the file. */
+export async function openProblemFile(path: string, options: OpenOptions, verifiesAll = false): Promise<ProblemFile> {
+  const note = options.onWarning ?? console.warn;
+  const file = openFile(path);
+  let contents: Contents;
+  try {
+    contents = /\.ya?ml$/i.test(path)
+      ? { format: 'binder file', variables: [], yaml: textOf(file, note) }
+      : await readContents(file, { axes: options.axes, note, verifiesAll });
+  } catch (error) {
+    file.close();
+    throw naming(path, error);
+  }
+  const { format, variables, yaml } = contents;
+  return {
+    format,
+    variables,
+    async interpret() {
+      const loaded = await readValueFiles(options, variables);
+      if (yaml !== undefined)
+        return (await import('./binder.js')).interpretBinder(path, yaml, options, { loaded, note });
+      return interpret(variables, options, { isNpz: format === 'NPZ', loaded, note }).catch((error) => {
+        throw naming(path, error);
+      });
+    },
+    close() {
+      contents.close?.();
+      contents.close = undefined;
+      file.close();
+    },
+  };
+}
+
+/** The whole problem of a file, or an error that names the file and the flags that would complete it. */
+export function problemOf(path: string, interpretation: Interpretation): Problem {
+  try {
+    return completeProblem(interpretation);
+  } catch (error) {
+    throw naming(path, error);
+  }
+}
+
+/** Reads a problem from .npz, .npy, .mat, HDF5, JSON, a table or a binder file. */
+export async function openProblem(path: string, options: OpenOptions = {}): Promise<OpenProblem> {
+  const file = await openProblemFile(path, options);
+  try {
+    const interpretation = await file.interpret();
+    return { problem: problemOf(path, interpretation), binder: interpretation.binder, close: file.close };
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}

@@ -1,0 +1,110 @@
+// Holds a stored result against its problem, in float64.
+import type { StoredResult } from '../formats/results/stored.js';
+import { heap } from '../problem/arena.js';
+import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../problem/arrays.js';
+import { InputError } from '../problem/errors.js';
+import { findViolation } from '../problem/feasible.js';
+import { bitLoading, objectives, sumOverTones } from '../problem/score.js';
+import type { ShapedProblem } from '../problem/shape.js';
+import type { Batch, BudgetMode } from '../problem/types.js';
+import { scenariosOf } from './survey.js';
+
+/** How far, relatively, a stated rate may lie from the one that its powers give. */
+const RATE_TOLERANCE = 1e-6;
+/** A tone that was given just the power for a whole number of bits may fall this far short by rounding. */
+const BIT_ROUNDING = 1e-9;
+
+export interface Recheck {
+  /** The scenarios that were checked, which leaves out those with bad values. */
+  scenarios: number;
+  /** Means over those scenarios, recomputed from the powers. */
+  bits: number[];
+  objective: number;
+  /** Scenarios in which a user misses its least rate, as their status says. */
+  targetsMissed: number;
+  /** The first fault of each scenario that has one. */
+  faults: string[];
+}
+
+/** The powers as [B,K,N]. Axes of length 1 may be missing, as MATLAB leaves them out. */
+function powersOf(
+  { power, bits, objective, status }: StoredResult,
+  { scenarios, tones, users }: ShapedProblem,
+): ShapedArray {
+  const shape = [scenarios, tones, users];
+  const long = (lengths: readonly number[]): string => lengths.filter((length) => length !== 1).join();
+  if (long(power.shape) !== long(shape) || (power.shape.length === 3 && String(power.shape) !== String(shape))) {
+    throw new InputError(
+      `The result's power has shape ${formatShape(power.shape)}, but the problem has ${formatShape(shape)} ` +
+        '(scenarios, tones, users). Give the problem and the flags that were solved.',
+    );
+  }
+  for (const [name, values, count] of [
+    ['bits', bits, scenarios * users],
+    ['objective', objective, scenarios],
+    ['status', status, scenarios],
+  ] as const) {
+    if (values && values.length !== count)
+      throw new InputError(`The result's ${name} has ${values.length} entries, not ${count}. Solve again.`);
+  }
+  return { ...power, shape };
+}
+
+function differs(stated: number, computed: number): boolean {
+  return !(Math.abs(stated - computed) <= RATE_TOLERANCE * Math.abs(computed) + 1e-12);
+}
+
+function findWrongRate(
+  result: StoredResult,
+  { first, users }: Batch,
+  bits: Float64Array,
+  objective: number,
+): string | undefined {
+  const statedBits = result.bits?.subarray(first * users, (first + 1) * users);
+  const user = statedBits?.findIndex((stated, n) => differs(stated, bits[n])) ?? -1;
+  if (user >= 0) return `bits[${first},${user}] is ${statedBits?.[user]}, but the powers give ${bits[user]}.`;
+  const stated = result.objective?.[first] ?? objective;
+  return differs(stated, objective) ? `objective[${first}] is ${stated}, but the powers give ${objective}.` : undefined;
+}
+
+/** `invalid` holds the scenarios whose own values are bad. */
+export function recheckResult(
+  problem: ShapedProblem,
+  result: StoredResult,
+  budgetMode: BudgetMode,
+  invalid: Map<number, string>,
+): Recheck {
+  const powers = powersOf(result, problem);
+  const sums = { scenarios: 0, bits: Array<number>(problem.users).fill(0), objective: 0, targetsMissed: 0 };
+  const faults: string[] = [];
+  for (const scenario of scenariosOf(problem)) {
+    const { first, minBits } = scenario;
+    const status = result.status?.[first];
+    if (invalid.has(first) || status === 'invalid') {
+      if (status !== 'invalid') faults.push(`Scenario ${first} has an answer, but ${invalid.get(first)}`);
+      else if (!invalid.has(first)) faults.push(`Scenario ${first} is marked invalid, but its values are sound.`);
+      continue;
+    }
+    const power = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
+    const loading = bitLoading(scenario, power);
+    const bits = sumOverTones(
+      scenario,
+      result.settings?.wholeBits ? loading.map((each) => Math.floor(each + BIT_ROUNDING)) : loading,
+    );
+    const [objective] = objectives(scenario, bits);
+    const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
+    const isUnsaid = short >= 0 && status !== 'targets-missed';
+    const fault =
+      findViolation(scenario, power, budgetMode) ??
+      findWrongRate(result, scenario, bits, objective) ??
+      (isUnsaid &&
+        `User ${short} of scenario ${first} gets ${bits[short]} bits, below its least of ${minBits[short]}.`);
+    if (fault) faults.push(fault);
+    sums.scenarios++;
+    sums.objective += objective;
+    sums.targetsMissed += Number(short >= 0 && !isUnsaid);
+    bits.forEach((sum, n) => (sums.bits[n] += sum));
+  }
+  const mean = (sum: number): number => sum / Math.max(1, sums.scenarios);
+  return { ...sums, bits: sums.bits.map(mean), objective: mean(sums.objective), faults };
+}
