@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Binder } from './binder.js';
 import { type BinderTemplate, drawBinder } from './template.js';
 import { binderKeys } from './yaml/binder-keys.js';

@@ -7,7 +7,7 @@ import { normal } from './distribution.js';
 import type { Profile } from './profiles.js';
 import type { Spectrum } from './spectrum.js';
 import { type ToneGrid, toneGrid } from './tone-grid.js';
-import { allocateGain, sideBySide, type User, userFields } from './users.js';
+import { type Allocate, allocateGain, sideBySide, type User, userFields } from './users.js';
 
 /** What a modem measured, by tone index. NaN, or the end of an array, makes a tone dead. */
 export interface Measurement {
@@ -60,6 +60,7 @@ const DEFAULT_GAP_DB = 12.9;
 const DEFAULT_NOISE_DBM_PER_HZ = -140;
 /** Per Hz² and metre. */
 const WORST_CASE_COUPLING = 2.5407e-20;
+const TONES_PER_BLOCK = 32;
 
 /** The coupling of each transmitter into each receiver, per Hz², over the stretch that their lines share. [N,N]. */
 function couplings({ lines, crosstalk = {}, seed = 1 }: Binder): number[] {
@@ -67,12 +68,16 @@ function couplings({ lines, crosstalk = {}, seed = 1 }: Binder): number[] {
   const perMetre = couplingDb === undefined ? WORST_CASE_COUPLING : fromDb(couplingDb) / (1e6 ** 2 * 1000);
   const random = seededRandom(seed);
   const end = (line: Line): number => line.offsetM + line.lengthM;
-  return lines.flatMap((victim) =>
-    lines.map((disturber) => {
+  const coupling: number[] = [];
+  for (const victim of lines) {
+    for (const disturber of lines) {
       const sharedM = Math.min(end(victim), end(disturber)) - Math.max(victim.offsetM, disturber.offsetM);
-      return perMetre * Math.max(0, sharedM) * fromDb(meanDb + spreadDb * normal(random));
-    }),
-  );
+      coupling.push(
+        perMetre * Math.max(0, sharedM) * Math.exp((Math.LN10 / 10) * (meanDb + spreadDb * normal(random))),
+      );
+    }
+  }
+  return coupling;
 }
 
 function directGain({ lengthM, measurement }: Line, grid: ToneGrid): Float64Array {
@@ -81,24 +86,42 @@ function directGain({ lengthM, measurement }: Line, grid: ToneGrid): Float64Arra
   return Float64Array.from(grid.tones, (tone) => (isNaN(hlogDb[tone] + qlnDbmPerHz[tone]) ? 0 : fromDb(hlogDb[tone])));
 }
 
-function binderGain(binder: Binder, grid: ToneGrid): Tensor {
+/** Writes what one receiver hears of each transmitter, on each tone. */
+function fillReceiver(
+  gain: Float32Array,
+  n: number,
+  paths: Float64Array[],
+  coupling: number[],
+  hz: Float64Array,
+): void {
+  const users = paths.length;
+  const stride = users * users;
+  // A block's rows stay in the cache from one transmitter to the next.
+  for (let first = 0; first < hz.length; first += TONES_PER_BLOCK) {
+    const end = Math.min(hz.length, first + TONES_PER_BLOCK);
+    for (let m = 0; m < users; m++) {
+      const path = paths[m];
+      const factor = coupling[n * users + m];
+      let at = first * stride + n * users + m;
+      if (m === n) for (let k = first; k < end; k++, at += stride) gain[at] = path[k];
+      else for (let k = first; k < end; k++, at += stride) gain[at] = path[k] * hz[k] * hz[k] * factor;
+    }
+  }
+}
+
+function binderGain(binder: Binder, grid: ToneGrid, allocate?: Allocate): Tensor {
   const { lines, profile } = binder;
-  const { frequencyHz } = grid;
-  const [tones, users] = [frequencyHz.length, lines.length];
-  const gain = allocateGain(tones, users);
+  const [tones, users] = [grid.tones.length, lines.length];
+  const gain = allocateGain(tones, users, allocate);
   const coupling = couplings(binder);
+  const pathTo = (customer: Line, network: Line): Float64Array =>
+    grid.gainOver(Math.abs(customer.offsetM + customer.lengthM - network.offsetM));
   lines.forEach((victim, n) => {
     const paths = lines.map((disturber, m) => {
-      const [customer, network] = profile.direction === 'down' ? [victim, disturber] : [disturber, victim];
       if (m === n) return directGain(victim, grid);
-      return grid.gainOver(Math.abs(customer.offsetM + customer.lengthM - network.offsetM));
+      return profile.direction === 'down' ? pathTo(victim, disturber) : pathTo(disturber, victim);
     });
-    for (let k = 0; k < tones; k++) {
-      const row = (k * users + n) * users;
-      const hzSquared = frequencyHz[k] * frequencyHz[k];
-      for (let m = 0; m < users; m++) gain[row + m] = paths[m][k] * hzSquared * coupling[n * users + m];
-      gain[row + n] = paths[n][k];
-    }
+    fillReceiver(gain, n, paths, coupling, grid.frequencyHz);
   });
   return { shape: [tones, users, users], data: gain };
 }
@@ -149,14 +172,15 @@ function checkLine({ name, offsetM, lengthM, profile }: Line, binder: Binder): v
   }
 }
 
-/** The problem of one binder, on every tone that one of its profiles uses. */
-export function binderProblem(binder: Binder): Problem {
+/** Like `binderProblem`, with the gains in the caller's memory. */
+export function binderProblemIn(binder: Binder, allocate?: Allocate): Problem {
   const { lines, profile } = binder;
   for (const line of lines) checkLine(line, binder);
-  const bands = new Set([profile.bands, ...lines.map((line) => line.profile?.bands ?? [])].flat());
+  const bands = new Set(profile.bands);
+  for (const line of lines) line.profile?.bands.forEach((band) => bands.add(band));
   const grid = toneGrid(binder.cable, [...bands], profile.toneSpacingHz);
   return {
-    gain: binderGain(binder, grid),
+    gain: binderGain(binder, grid, allocate),
     noise: sideBySide(lines.map((line) => lineNoise(line, binder, grid))),
     mask: sideBySide(lines.map((line) => lineMask(line, binder, grid))),
     budget: lines.map((line) => lineBudget(line, binder)),
@@ -168,4 +192,9 @@ export function binderProblem(binder: Binder): Problem {
     frequencyHz: grid.frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };
+}
+
+/** The problem of one binder, on every tone that one of its profiles uses. */
+export function binderProblem(binder: Binder): Problem {
+  return binderProblemIn(binder);
 }

@@ -19,13 +19,16 @@ export interface User {
   budgetDbm?: number;
 }
 
+/** Gives room for some numbers. It need not be cleared. */
+export type Allocate = (length: number) => Float32Array;
+
 /** Room for one scenario's gains, [K,N,N]. */
-export function allocateGain(tones: number, users: number): Float32Array {
+export function allocateGain(tones: number, users: number, allocate?: Allocate): Float32Array {
   if (users === 0) throw new InputError('There are no lines. Give at least one.');
   if (tones * users ** 2 > MAX_GAINS) {
     throw new InputError(`${users} lines on ${tones} tones have over 2 GiB of gains. Use fewer lines or tones.`);
   }
-  return new Float32Array(tones * users ** 2);
+  return allocate?.(tones * users ** 2) ?? new Float32Array(tones * users ** 2);
 }
 
 export function userFields(users: readonly User[], symbolRateHz: number): Partial<Problem> {
@@ -44,7 +47,8 @@ export function sideBySide(columns: readonly (number | Float64Array)[]): Tensor 
   const rows = kept.find((column) => typeof column !== 'number')?.length ?? 1;
   const data = new Float64Array(rows * kept.length);
   kept.forEach((column, n) => {
-    for (let k = 0; k < rows; k++) data[k * kept.length + n] = typeof column === 'number' ? column : column[k];
+    if (typeof column === 'number') for (let k = 0; k < rows; k++) data[k * kept.length + n] = column;
+    else for (let k = 0; k < rows; k++) data[k * kept.length + n] = column[k];
   });
   return { shape: [rows, kept.length], data };
 }

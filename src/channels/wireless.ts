@@ -2,7 +2,7 @@ import { type Random, seededRandom } from '../problem/random.js';
 import type { Problem, Tensor } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
 import { normal } from './distribution.js';
-import { allocateGain, type User, userFields } from './users.js';
+import { type Allocate, allocateGain, type User, userFields } from './users.js';
 
 export const FADINGS = ['rayleigh', 'none'] as const;
 
@@ -59,9 +59,9 @@ function pathGains({ radio, links }: Network, random: Random): number[] {
   });
 }
 
-function networkGain(network: Network): Tensor {
+function networkGain(network: Network, allocate?: Allocate): Tensor {
   const { radio, links, seed = 1 } = network;
-  const gain = allocateGain(radio.tones, links.length);
+  const gain = allocateGain(radio.tones, links.length, allocate);
   const random = seededRandom(seed);
   const paths = pathGains(network, random);
   const fades = radio.fading === 'rayleigh';
@@ -72,11 +72,11 @@ function networkGain(network: Network): Tensor {
   return { shape: [radio.tones, links.length, links.length], data: gain };
 }
 
-export function wirelessProblem(network: Network): Problem {
+export function wirelessProblem(network: Network, allocate?: Allocate): Problem {
   const { radio, links, noiseDbmPerHz = -165, gapDb = 0, maxBitsPerTone = Infinity } = network;
   const watts = (dbmPerHz: number): number => dbmToWatts(dbmPerHz) * radio.toneSpacingHz;
   return {
-    gain: networkGain(network),
+    gain: networkGain(network, allocate),
     noise: links.map((link) => watts(link.noiseDbmPerHz ?? noiseDbmPerHz)),
     mask: links.map((link) => watts(link.maskDbmPerHz ?? Infinity)),
     budget: links.map((link) => dbmToWatts(link.budgetDbm)),

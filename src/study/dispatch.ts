@@ -28,7 +28,7 @@ export async function dispatch(
   signal?: AbortSignal,
 ): Promise<void> {
   const end = whole.first + whole.count;
-  const finished = new Map<number, { part: Part; range: Range }>();
+  const finished = new Map<number, [Part, Range]>();
   const failures: unknown[] = [];
   let [started, accepted, underWay, waitingBytes, size] = [whole.first, whole.first, 0, 0, 1];
   let wake = (): void => {};
@@ -38,7 +38,7 @@ export async function dispatch(
     underWay++;
     try {
       const part = await engine.solve(range);
-      finished.set(range.first, { part, range });
+      finished.set(range.first, [part, range]);
       waitingBytes += bytesIn(part);
       size = Math.ceil(range.count * Math.min(MAX_GROWTH, engine.rangeSeconds / part.seconds));
     } catch (error) {
@@ -52,18 +52,21 @@ export async function dispatch(
   signal?.addEventListener('abort', onAbort);
   try {
     while (!signal?.aborted) {
-      for (let next; (next = finished.get(accepted)); accepted += next.range.count) {
-        finished.delete(accepted);
-        waitingBytes -= bytesIn(next.part);
-        accept(next.part, next.range);
-      }
-      if (failures.length > 0) throw failures[0];
-      if (accepted === end) return;
       const woken = new Promise<void>((resolve) => (wake = resolve));
-      while (started < end && underWay < engine.slots() && waitingBytes < WAITING_BYTES) {
+      const ready: [Part, Range][] = [];
+      for (let next; (next = finished.get(accepted)); accepted += next[1].count) {
+        finished.delete(accepted);
+        waitingBytes -= bytesIn(next[0]);
+        ready.push(next);
+      }
+      while (failures.length === 0 && started < end && underWay < engine.slots() && waitingBytes < WAITING_BYTES) {
         // Ranges shrink toward the end, so that all slots finish together.
         void start({ first: started, count: Math.min(size, Math.ceil((end - started) / engine.slots())) });
       }
+      // This may wait for the disk, so the engine has its next ranges first.
+      for (const [part, range] of ready) accept(part, range);
+      if (failures.length > 0) throw failures[0];
+      if (accepted === end) return;
       await woken;
     }
   } finally {

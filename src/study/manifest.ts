@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { version } from '../../package.json';
 import { readTextFile } from '../formats/node/file-source.js';
 import { InputError } from '../problem/errors.js';

@@ -5,7 +5,7 @@ import { FILES } from './files.js';
 import { COLUMNS, type ColumnType, type LineRow, sweepColumns } from './rows.js';
 import type { Study } from './study.js';
 
-const ROW_GROUP_ROWS = 2 ** 16;
+const ROW_GROUP_ROWS = 2 ** 14;
 
 function columnsOf(
   study: Study,

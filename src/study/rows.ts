@@ -1,8 +1,9 @@
 // The rows of lines.csv, in both directions.
 import { csvCell } from '../formats/csv-cell.js';
-import type { Algorithm } from '../problem/settings.js';
-import type { Status } from '../problem/types.js';
-import type { Study } from './study.js';
+import { rateMbps } from '../formats/results/members.js';
+import type { Algorithm, Result } from '../problem/settings.js';
+import type { Problem, Status } from '../problem/types.js';
+import type { Scenario, Study } from './study.js';
 
 /** What one algorithm gave one line or link of one scenario. */
 export interface LineRow {
@@ -51,8 +52,6 @@ export const COLUMNS: [name: string, field: keyof LineRow, type: ColumnType][] =
   ['status', 'status', 'STRING'],
 ];
 
-const DIGITS = 9;
-
 export function sweepColumns({ sweep }: Study): string[] {
   return sweep.map(({ key }) => `sweep.${key}`);
 }
@@ -61,16 +60,26 @@ export function formatHeader(study: Study): string {
   return `${[...COLUMNS.map(([name]) => name), ...sweepColumns(study).map(csvCell)].join()}\n`;
 }
 
-function formatCell(value: string | number | boolean): string | number | boolean {
-  if (typeof value === 'string') return csvCell(value);
-  return typeof value === 'boolean' || Number.isInteger(value) ? value : Number(value.toPrecision(DIGITS));
+// Both directions spell the cells out, in the order of COLUMNS, because a loop over them takes several times as long.
+
+/** The rows of one scenario and one algorithm. */
+export function formatRows({ index, users, point }: Scenario, problem: Problem, result: Result): string {
+  const { power, bits, shortfall, settings, status } = result;
+  const ending = `${[status[0], ...point.labels.map(csvCell)].join()}\n`;
+  let rows = '';
+  users.forEach(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => {
+    let watts = 0;
+    for (let i = n; i < power.length; i += users.length) watts += power[i];
+    const isFixed = (problem.fixed as number[] | undefined)?.[n] === 1;
+    const budget = isFixed ? watts : (problem.budget as number[])[n];
+    rows +=
+      `${index},${settings.algorithm},${n},${csvCell(name)},${csvCell(group)},${offsetM},${lengthM},${weight},` +
+      `${bits[n]},${rateMbps(bits[n], problem.symbolRateHz ?? NaN)},${minRateBitPerS / 1e6},${shortfall[n] === 0},` +
+      `${1000 * watts},${1000 * budget},${isFixed},${ending}`;
+  });
+  return rows;
 }
 
-export function formatRow(row: LineRow, labels: string[]): string {
-  return `${[...COLUMNS.map(([, field]) => row[field]), ...labels].map(formatCell).join()}\n`;
-}
-
-/** The fields are spelt out, in the order of COLUMNS, because a loop over them takes several times as long. */
 export function parseRow(cells: string[], points: number): LineRow {
   const scenario = Number(cells[0]);
   return {

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { readVersionedYaml } from '../channels/binder-file.js';
 import { binderKeys } from '../channels/yaml/binder-keys.js';
 import { binderTemplate, type ReadFile } from '../channels/yaml/binder-template.js';

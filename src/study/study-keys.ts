@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { PLAIN } from '../formats/quantities.js';
 import { choice, decibels, flag, list, optional, quantity, wholeNumbers } from '../channels/yaml/fields.js';
 import {

@@ -1,6 +1,6 @@
-import { type Binder, binderProblem } from '../channels/binder.js';
+import { type Binder, binderProblemIn } from '../channels/binder.js';
 import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
-import type { User } from '../channels/users.js';
+import type { Allocate, User } from '../channels/users.js';
 import { wirelessProblem } from '../channels/wireless.js';
 import type { Algorithm, Settings } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
@@ -36,7 +36,7 @@ export interface Scenario {
   users: (User & { offsetM?: number })[];
   binder?: Binder;
   /** Works out the gains, which takes far longer than drawing the users. */
-  problem(): Problem;
+  problem(allocate?: Allocate): Problem;
 }
 
 /**
@@ -48,10 +48,10 @@ export function drawScenario({ points }: Study, index: number): Scenario {
   const turn = Math.floor(index / points.length);
   if ('radio' in point.template) {
     const network = drawNetwork(point.template, turn);
-    return { index, point, users: network.links, problem: () => wirelessProblem(network) };
+    return { index, point, users: network.links, problem: (allocate) => wirelessProblem(network, allocate) };
   }
   const binder = drawBinder(point.template, turn);
-  return { index, point, users: binder.lines, binder, problem: () => binderProblem(binder) };
+  return { index, point, users: binder.lines, binder, problem: (allocate) => binderProblemIn(binder, allocate) };
 }
 
 /** Only `fipdb` has a choice of goals. The others are there to be compared with, and keep their own. */

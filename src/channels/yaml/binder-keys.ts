@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../problem/errors.js';
 import { type Cable, CABLES } from '../cables.js';
 import { type Band, DIRECTIONS, PROFILES } from '../profiles.js';

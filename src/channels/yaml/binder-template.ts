@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { parseModemDump } from '../../formats/modem.js';
 import { InputError } from '../../problem/errors.js';
 import type { Line, Measurement } from '../binder.js';

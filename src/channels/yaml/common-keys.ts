@@ -1,5 +1,5 @@
 // The keys that DSL and wireless files share.
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { InputError } from '../../problem/errors.js';
 import type { Varying } from '../distribution.js';
 import { PLAIN } from '../../formats/quantities.js';

@@ -1,5 +1,5 @@
 import { type Document, isAlias, isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { InputError, messageOf } from '../../problem/errors.js';
 import { bareName } from './names.js';
 import { mendDecimalCommas, tidyText } from './typed-text.js';

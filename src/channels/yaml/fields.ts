@@ -1,5 +1,5 @@
 // The building blocks of the schemas. Each reads text as people type it, and describes itself to JSON Schema.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../problem/errors.js';
 import {
   BITS_PER_SECOND,

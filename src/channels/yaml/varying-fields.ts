@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Distribution, Varying } from '../distribution.js';
 import { METRES } from '../../formats/quantities.js';
 import { decibels, flag, list, mapping, type Measure, optional, pair, quantity, reject, WEIGHT } from './fields.js';

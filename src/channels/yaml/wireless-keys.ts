@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { PLAIN } from '../../formats/quantities.js';
 import type { NetworkTemplate } from '../template.js';
 import { MAX_TONES } from '../users.js';

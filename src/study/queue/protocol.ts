@@ -3,7 +3,7 @@
 // The coordinator keeps the study under a key that expires soon after it stops, and adds a job for each range. A worker
 // pushes its answer onto the run's list. Only the coordinator's folder is the record: it takes each range's first
 // answer, and adds a job again for as long as that has not come.
-import { z } from 'zod';
+import * as z from 'zod';
 import { BACKENDS } from '../../problem/settings.js';
 import { sourceSchema } from '../manifest.js';
 
