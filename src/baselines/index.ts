@@ -29,7 +29,7 @@ const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
 };
 
 /** `flat` and `iwf` pursue no goal, and are the points of comparison for all. */
-const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'iwf'];
+export const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'iwf'];
 
 export interface BaselineRun {
   settings: Settings;

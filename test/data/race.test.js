@@ -29,14 +29,17 @@ test('the race hands other flags to fipdb solve, and stops if that fails', () =>
   expect(refused.stderr).toMatch(/osb takes up to 4 users.*exited with 2/s);
 });
 
-test.each(['dsb', 'scale', 'wmmse'])("the NumPy %s keeps pace with the yardstick's, iteration for iteration", (method) => {
-  const [problem, result] = ['problem.npz', 'result.npz'].map((name) => join(scratchFolder(), name));
-  expect(bench('workloads.py', ['vdsl', '--scenarios', '1', '-o', problem]).status).toBe(0);
-  expect(bench('rivals.py', [problem, '-o', result, '--method', method, '--iterations', '8']).status).toBe(0);
-  const source = `
+test.each(['dsb', 'scale', 'wmmse'])(
+  "the NumPy %s keeps pace with the yardstick's, iteration for iteration",
+  (method) => {
+    const [problem, result] = ['problem.npz', 'result.npz'].map((name) => join(scratchFolder(), name));
+    expect(bench('workloads.py', ['vdsl', '--scenarios', '1', '-o', problem]).status).toBe(0);
+    expect(bench('rivals.py', [problem, '-o', result, '--method', method, '--iterations', '8']).status).toBe(0);
+    const source = `
 import sys, numpy as np, model, peers
 problem = model.load(sys.argv[1])
 ours, theirs = np.load(sys.argv[2])["power"], peers.solve(sys.argv[3], 8, problem)
 print(model.objectives(problem, ours)[0] / model.objectives(problem, theirs)[0])`;
-  expect(Number(python(source, [problem, result, method]))).toBeCloseTo(1, 2);
-});
+    expect(Number(python(source, [problem, result, method]))).toBeCloseTo(1, 2);
+  },
+);

@@ -1,0 +1,67 @@
+import { ANY_GOAL, checkBaseline } from '../../baselines/index.js';
+import { type Algorithm, resolveSettings } from '../../problem/settings.js';
+import { shapeProblem } from '../../problem/shape.js';
+import type { Problem } from '../../problem/types.js';
+import type { SolveOptions, Solver } from '../../solver/options.js';
+import { createSolver } from '../../solver/solver.js';
+import type { InputFlags } from '../input-flags.js';
+import { openInput } from '../input.js';
+import { untilInterrupted } from '../interrupt.js';
+import { type PlanningFlags, withPlanningFlags } from '../planning-flags.js';
+import { showProgress, warn } from '../progress.js';
+import type { MachineFlags, SettingFlags } from '../solver-flags.js';
+import { type Entry, Totals } from './compare-entry.js';
+import { comparisonJson, comparisonTables } from './compare-summary.js';
+import { warnOfFaults } from './solve.js';
+
+interface CompareFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFlags {
+  algorithms?: Algorithm[];
+  deadline?: number;
+  json?: boolean;
+}
+
+/** Those that search no grid, and so stay quick as the users grow in number. */
+const DEFAULT_ALGORITHMS: Algorithm[] = ['fipdb', 'fipdb-paper', 'flat', 'iwf', 'dsb', 'scale', 'wmmse'];
+
+/** Solved first, so that no algorithm's time includes loading code. */
+const WARM_UP: Problem = { gain: [[[1]], [[2]]], noise: 1, budget: 1 };
+
+async function measure(solver: Solver, problem: Problem, users: number, options: SolveOptions): Promise<Entry> {
+  await solver.solve(WARM_UP, { algorithm: options.algorithm });
+  const totals = new Totals(users);
+  const progress = showProgress();
+  const run = await solver
+    .stream(problem, (solution) => totals.add(solution), { ...options, onProgress: progress.update })
+    .finally(progress.finish);
+  return totals.entry(run);
+}
+
+async function compareAndPrint(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<void> {
+  const shaped = shapeProblem(problem);
+  const algorithms = flags.algorithms ?? (flags.goal === 'max-min' ? ANY_GOAL : DEFAULT_ALGORITHMS);
+  for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));
+
+  const solver = await createSolver({ ...flags, onWarning: warn });
+  const entries: Entry[] = [];
+  try {
+    for (const algorithm of algorithms) {
+      const options = { ...flags, algorithm, signal, deadlineMs: flags.deadline };
+      entries.push(await measure(solver, problem, shaped.users, options));
+      if (signal.aborted) break;
+    }
+  } finally {
+    await solver.dispose();
+  }
+  warnOfFaults(entries[0].run);
+  if (entries.length < algorithms.length) warn(`Interrupted before ${algorithms.slice(entries.length).join(', ')}.`);
+  console.log((flags.json ? comparisonJson : comparisonTables)(problem, shaped, entries));
+}
+
+/** Ctrl-C stops the algorithm that is running, and the comparison so far is printed. */
+export function runCompare(path: string, flags: CompareFlags): Promise<void> {
+  return untilInterrupted(async (signal) => {
+    const { problem, close } = await openInput(path, flags);
+    await compareAndPrint(await withPlanningFlags(problem, flags), flags, signal);
+    close();
+  });
+}
