@@ -30,6 +30,25 @@ test.each([
   ['study', [['study', example('adsl-remote-terminal'), '-o', '.', '--scenarios', '100']]],
   ['solve', [['report', example('seven-lines'), '-o', 'report.html']]],
   ['iwf', [['report', example('seven-lines'), '-o', 'report.html', '--algorithm', 'iwf']]],
+  ['sweep', [['study', example('wireless-links'), '-o', '.', '--scenarios', '2', '--effort', 'fast']]],
+  [
+    'region',
+    [
+      [
+        'region',
+        example('seven-lines'),
+        '-x',
+        '0-3',
+        '--algorithms',
+        'fipdb,iwf',
+        '--points',
+        '9',
+        '-o',
+        'report.json',
+      ],
+      ['report', 'report.json'],
+    ],
+  ],
 ])('the %s report is legible offline, and saves its plots', async (name, commands) => {
   const cwd = scratchFolder();
   for (const args of commands) expect(fipdb(args, { cwd }).status).toBe(0);

@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { addInputFlags, type InputFlags } from '../input-flags.js';
+import { addPlanningFlags, type PlanningFlags } from '../planning-flags.js';
 import { addAlgorithmFlag, addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
 import type { MachineFlags, SettingFlags } from '../solver-flags.js';
 
-export interface ReportFlags extends InputFlags, MachineFlags, SettingFlags {
+export interface ReportFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFlags {
   output?: string;
   svg?: string;
   scenario?: number;
@@ -23,7 +24,7 @@ export function reportCommand(program: Command): void {
     .option('-o, --output <file>', "the page (default: a study's report.html, or else INPUT.html here)", parsePagePath)
     .option('--svg <folder>', 'also save each plot there as SVG')
     .option('--scenario <index>', 'the scenario to show in detail (default: 0)', parseNumber);
-  for (const add of [addAlgorithmFlag, addSettingFlags, addMachineFlags, addInputFlags]) add(command);
+  for (const add of [addAlgorithmFlag, addSettingFlags, addPlanningFlags, addMachineFlags, addInputFlags]) add(command);
   command.action(async (input: string, result: string | undefined, flags: ReportFlags) => {
     const { runReport } = await import('../run/report.js');
     const typed = command.options.filter((option) => command.getOptionValueSource(option.attributeName()) === 'cli');

@@ -12,7 +12,8 @@ import { retrace, solveAfresh, storedAnswer } from '../../report/solve/solved.js
 import { createSolver } from '../../solver/solver.js';
 import type { Solver } from '../../solver/options.js';
 import type { ReportFlags } from '../commands/report.js';
-import { openInput } from '../input.js';
+import { type Input, openInput } from '../input.js';
+import { withPlanningFlags } from '../planning-flags.js';
 import { warn } from '../progress.js';
 
 async function readSolved(path: string, shape: Shape, scenario: Scenario, solver: Solver): Promise<Solved> {
@@ -26,14 +27,28 @@ async function readSolved(path: string, shape: Shape, scenario: Scenario, solver
   }
 }
 
-export async function solveReport(path: string, resultPath: string | undefined, flags: ReportFlags): Promise<Report> {
-  const { problem, binder, close } = await openInput(path, flags);
-  const solver = await createSolver({ backend: flags.backend, threads: flags.threads, onWarning: warn });
+/** A result alone has no channel to plot, and is the likeliest file to be given in place of a problem. */
+async function openProblem(path: string, flags: ReportFlags): Promise<Input> {
   try {
+    return await openInput(path, flags);
+  } catch (error) {
+    const stored = await openResult(path).catch(() => undefined);
+    stored?.close();
+    if (!stored?.status) throw error;
+    throw new InputError(`${path} is a result. Give its problem first: fipdb report PROBLEM ${path}`);
+  }
+}
+
+export async function solveReport(path: string, resultPath: string | undefined, flags: ReportFlags): Promise<Report> {
+  const { problem: given, binder, close } = await openProblem(path, flags);
+  let solver: Solver | undefined;
+  try {
+    const problem = await withPlanningFlags(given, flags);
     const shape = shapeProblem(problem);
     const scenario = pickScenario(problem, flags.scenario ?? 0, binder);
     const fault = findFault(scenario.batch, 'at-most');
     if (fault) throw new InputError(`${path}: ${fault}`);
+    solver = await createSolver({ backend: flags.backend, threads: flags.threads, onWarning: warn });
     const solved =
       resultPath === undefined
         ? await solveAfresh(solver, scenario, flags)
@@ -41,7 +56,7 @@ export async function solveReport(path: string, resultPath: string | undefined, 
     const which = shape.scenarios > 1 ? `, scenario ${scenario.batch.first}` : '';
     return solveContent(`${binder?.name ?? basename(path)}${which}`, scenario, solved);
   } finally {
-    await solver.dispose();
+    await solver?.dispose();
     close();
   }
 }

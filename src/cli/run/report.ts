@@ -1,9 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
+import { naming, readTextFile } from '../../formats/node/file-source.js';
+import { parseRegion, type Region } from '../../planning/region-file.js';
 import { InputError } from '../../problem/errors.js';
 import { DEFAULT_SETTINGS } from '../../problem/settings.js';
 import type { Report } from '../../report/content.js';
 import { writePage, writePlots } from '../../report/page.js';
+import { regionContent } from '../../report/region.js';
 import { studyReport } from '../../report/study/index.js';
 import { FILES } from '../../study/files.js';
 import type { ReportFlags } from '../commands/report.js';
@@ -22,6 +25,15 @@ function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
 
+function readRegion(path: string): Region | undefined {
+  const text = /\.json$/i.test(path) ? readTextFile(path) : '';
+  try {
+    return parseRegion(text);
+  } catch (error) {
+    throw naming(path, error);
+  }
+}
+
 async function reportOf(
   input: string,
   result: string | undefined,
@@ -32,6 +44,12 @@ async function reportOf(
     if (result !== undefined) throw new InputError(`A study's folder holds its own results. Leave out ${result}.`);
     refuse(typed, (name) => name === 'scenario', 'a study');
     return studyReport(input, flags.scenario);
+  }
+  const region = readRegion(input);
+  if (region) {
+    if (result !== undefined) throw new InputError(`A region file holds its own results. Leave out ${result}.`);
+    refuse(typed, () => false, 'a region');
+    return regionContent(region);
   }
   if (result !== undefined) refuse(typed, (name) => !(name in DEFAULT_SETTINGS), result);
   return solveReport(input, result, flags);

@@ -7,16 +7,12 @@ import { type Answer, isWeighted, type Scenario } from './scenario.js';
 import { bitLoadingChart, spectraChart } from './tone-charts.js';
 import { layoutChart, ratesChart } from './user-charts.js';
 
-/** A rate that is this close to its target, relatively, meets it. */
-const TARGET_TOLERANCE = 1e-9;
-
 function total(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0);
 }
 
 function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer, flat: Answer): Headline[] {
-  const met = ({ bits }: Answer): number =>
-    minBits.filter((least, n) => least > 0 && bits[n] >= least * (1 - TARGET_TOLERANCE)).length;
+  const met = ({ bits }: Answer): number => minBits.filter((least, n) => least > 0 && bits[n] >= least).length;
   const targets = minBits.filter(Boolean).length;
   if (targets === 0) return [];
   const detail = `${met(flat)} with flat spectra`;
