@@ -14,7 +14,7 @@ export function nextTurn(): Promise<void> {
 
 export function startThread(receive: Receive, onError: (error: unknown) => void): Thread {
   // The parent's own flags, such as --input-type, may not suit a worker.
-  const worker = new Worker(packagePath('dist', 'solver.worker.js'), { execArgv: [] });
+  const worker = new Worker(packagePath('dist', 'solver.worker.cjs'), { execArgv: [] });
   worker.on('message', receive).on('error', onError).unref();
   return {
     post: (message, buffers) => worker.postMessage(message, buffers),
