@@ -88,6 +88,6 @@ export interface Backend {
   readonly device: string;
   /** How many scenarios to load at once, at least 1, when each has lanes of up to `laneTones` tones in all. */
   chunkScenarios(shape: Shape, laneTones: number): number;
-  /** The problem's arrays stay untouched until the chunk is released. `webgpu` may hold two chunks at once. */
+  /** The problem's arrays stay untouched until the chunk is released. `webgpu` may hold several chunks at once. */
   load(problem: Normalised): Promise<Chunk>;
 }

@@ -18,7 +18,7 @@ export interface ProgressDisplay {
 }
 
 /** Shows progress on stderr: a bar on a terminal, and a plain line every few seconds elsewhere. */
-export function showProgress(doneBefore = 0): ProgressDisplay {
+export function showProgress(doneBefore = 0, noun = 'scenarios'): ProgressDisplay {
   const started = performance.now();
   let shown = started;
   return {
@@ -27,7 +27,7 @@ export function showProgress(doneBefore = 0): ProgressDisplay {
       if (now - shown < REDRAW_MS || (!process.stderr.isTTY && now - shown < PLAIN_LINE_MS)) return;
       shown = now;
       const secondsLeft = ((now - started) * (total - done)) / (done - doneBefore) / 1000;
-      const text = `${done}/${total} scenarios${done > doneBefore ? `, about ${formatSeconds(secondsLeft)} left` : ''}`;
+      const text = `${done}/${total} ${noun}${done > doneBefore ? `, about ${formatSeconds(secondsLeft)} left` : ''}`;
       const bar = '█'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '░');
       process.stderr.write(process.stderr.isTTY ? `${CLEAR_LINE}${bar} ${text}` : `${text}\n`);
     },

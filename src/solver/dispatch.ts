@@ -6,6 +6,7 @@ import type { Shape } from '../problem/types.js';
 import type { SolverOptions } from './options.js';
 import type { Call } from './run/call.js';
 import { CpuRunner } from './run/cpu-runner.js';
+import { Crew } from './run/crew.js';
 import type { CpuBackendName } from './run/engines.js';
 import type { GpuRunner } from './run/gpu-runner.js';
 import { sliceJob } from './run/job.js';
@@ -15,7 +16,7 @@ type Where = Pick<RunInfo, 'backend' | 'device'>;
 /** Chooses the backend for each call, and falls back to the CPU where `auto` allows it. */
 export class Dispatcher {
   private readonly choice: BackendChoice;
-  private readonly threads: number;
+  private readonly crew: Crew;
   private readonly cpu: CpuRunner;
   private gpu?: GpuRunner;
   private hasGivenUpGpu = false;
@@ -23,8 +24,8 @@ export class Dispatcher {
 
   constructor(private readonly options: SolverOptions) {
     this.choice = options.backend ?? 'auto';
-    this.threads = options.threads ?? coreCount();
-    this.cpu = new CpuRunner(this.threads, this.warn);
+    this.crew = new Crew(options.threads ?? coreCount(), this.warn);
+    this.cpu = new CpuRunner(this.crew);
   }
 
   private readonly warn = (message: string): void => {
@@ -38,8 +39,8 @@ export class Dispatcher {
       import('./run/gpu-runner.js'),
       import('../backends/webgpu/index.js'),
     ]);
-    const wanted = { device: this.options.device, hardwareOnly: this.choice === 'auto', onWarning: this.warn };
-    this.gpu ??= new GpuRunner(() => openWebGpu(wanted), this.warn);
+    const wanted = { device: this.options.device, hardwareOnly: this.choice === 'auto' };
+    this.gpu ??= new GpuRunner(() => openWebGpu(wanted), this.crew, this.warn);
     await this.gpu.open();
     return this.gpu;
   }
@@ -60,8 +61,14 @@ export class Dispatcher {
     const reason = this.options.device ? undefined : whyNoGpu();
     if (reason) return this.giveUpGpu(reason);
     const { gainsFromGpu } = await import('../backends/webgpu/model.js');
-    if (!gainsFromGpu(shape, settings, this.threads)) return undefined;
-    return this.openGpu().catch((error) => this.giveUpGpu(messageOf(error)));
+    if (!gainsFromGpu(shape, settings, this.crew.threads)) return undefined;
+    try {
+      // An integrated GPU can be slower than the CPU beside it.
+      const gpu = await this.openGpu();
+      return gainsFromGpu(shape, settings, this.crew.threads, await gpu.bandwidth()) ? gpu : undefined;
+    } catch (error) {
+      return this.giveUpGpu(messageOf(error));
+    }
   }
 
   /** The backend on which `fipdb` would begin a job of this shape. */
@@ -105,7 +112,7 @@ export class Dispatcher {
   }
 
   async dispose(): Promise<void> {
-    this.cpu.dispose();
-    await this.gpu?.dispose();
+    this.crew.dispose();
+    this.gpu?.dispose();
   }
 }

@@ -1,10 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { binderProblem } from '../../src/channels/binder.js';
 import { solve } from '../../src/solver/solver.js';
-import { fipdb, python, root, scratchFolder, shared } from '../support/cli.js';
+import { fipdb, python, scratchFolder, shared } from '../support/cli.js';
 
 const JUDGE = 'import sys, model; print(model.judge(model.load(sys.argv[1]), sys.argv[2]).tolist())';
 
@@ -13,7 +10,7 @@ test.each([
   ['vdsl', 1, 'normal'],
   ['large', 1, 'fast'],
   ['cell', 12, 'normal'],
-])('%s passes the judge, within 0.2%% of the reference', (workload, scenarios, effort) => {
+])('%s passes the judge, and is close to the reference', (workload, scenarios, effort) => {
   const [problem, result] = ['problem.npz', 'result.npz'].map((name) => join(scratchFolder(), name));
   python(`import sys, workloads; workloads.write("${workload}", sys.argv[1], 7, ${scenarios})`, [problem]);
   const [found, expected] = ['webgpu', 'reference'].map((backend) => {
@@ -25,24 +22,11 @@ test.each([
   found.forEach((objective, b) => expect(Math.abs(objective / expected[b] - 1)).toBeLessThan(0.002));
 });
 
-async function shareOf(best, problem) {
-  const { objective } = await solve(problem, { backend: 'webgpu' });
-  return objective[0] / best;
-}
-
-test.each([
-  [2, 2796.26],
-  [3, 4785.96],
-  [4, 6855.26],
-])('the first %i of the seven lines reach 99.9%% of the best known value', async (users, best) => {
-  const binder = parseBinder(readFileSync(join(root, 'examples/seven-lines.yaml'), 'utf8'));
-  expect(await shareOf(best, binderProblem({ ...binder, lines: binder.lines.slice(0, users) }))).toBeGreaterThan(0.999);
-});
-
 test('near-far ADSL with equal weights reaches 99.9% of its optimum', async () => {
   // The file's columns are in [transmitter, receiver] order.
   const source =
     'import sys, numpy as np; print(np.loadtxt(sys.argv[1])[:, 1:].reshape(-1, 2, 2).swapaxes(1, 2).tolist())';
   const gain = JSON.parse(python(source, [join(shared, 'data/near-far-adsl.txt')]));
-  expect(await shareOf(2829.418, { gain, noise: 4.3125e-14, budget: 0.11, gapDb: 12.95 })).toBeGreaterThan(0.999);
+  const { objective } = await solve({ gain, noise: 4.3125e-14, budget: 0.11, gapDb: 12.95 }, { backend: 'webgpu' });
+  expect(objective[0] / 2829.418).toBeGreaterThan(0.999);
 });

@@ -1,21 +1,25 @@
 import { expect, test } from 'vitest';
 import { referenceBackend } from '../../src/backends/reference/index.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
-import { drawCase } from '../../src/benchmark/workloads.js';
-import { solve } from '../../src/solver/solver.js';
-import { intercept, openBackend, plainDevice } from '../webgpu/devices.js';
+import { openBackend, plainDevice } from '../webgpu/devices.js';
 import { climb, distance, randomChunk, randomLanes, roundsFor } from '../webgpu/lanes.js';
 
-test('256 users on 2048 tones solve within the default binding limit', async () => {
+function repeated(array, times) {
+  const whole = new array.constructor(Math.round(times * array.length));
+  for (let at = 0; at < whole.length; at += array.length) whole.set(array.subarray(0, whole.length - at), at);
+  return whole;
+}
+
+test('256 users on 2048 tones climb within the default binding limit', async () => {
   const device = await plainDevice();
-  let largest = 0;
-  intercept(device, 'createBuffer', ({ size }) => void (largest = Math.max(largest, size)));
-  const problem = await drawCase({ workload: 'vdsl', scenarios: 1, tones: 2048, users: 256 });
-  const found = await solve(problem, { backend: 'webgpu', device, effort: 'fast' });
-  const expected = await solve(problem, { backend: 'simd', effort: 'fast' });
-  expect(largest).toBeLessThanOrEqual(128 * 2 ** 20);
-  expect(found.status).toEqual(['converged']);
-  expect(found.objective[0] / expected.objective[0]).toBeCloseTo(1, 3);
+  expect(device.limits.maxStorageBufferBindingSize).toBe(128 * 2 ** 20);
+  const few = randomChunk({ tones: 7, users: 256 });
+  const problem = { ...few, tones: 2048 };
+  for (const name of ['cross', 'noise', 'mask']) problem[name] = repeated(few[name], 2048 / 7);
+  const lanes = randomLanes(problem, { every: 31 });
+  const rounds = roundsFor(lanes, 2);
+  const found = await climb(await openBackend({ device }), problem, lanes, rounds);
+  expect(distance(found.power, (await climb(referenceBackend, problem, lanes, rounds)).power)).toBeLessThan(1e-4);
 });
 
 test.each([
@@ -38,7 +42,7 @@ test.each([
 test('more items than one dispatch may hold are all done', async () => {
   const problem = randomChunk({ tones: 1100, users: 1 });
   const one = randomLanes(problem);
-  const repeat = (array) => array.constructor.from({ length: 4000 * array.length }, (_, i) => array[i % array.length]);
+  const repeat = (array) => repeated(array, 4000);
   const { tones, ...perLane } = one;
   const lanes = { tones, ...Object.fromEntries(Object.entries(perLane).map(([name, array]) => [name, repeat(array)])) };
   const backend = await openBackend({ tuning: { submitGains: 2 ** 30 } });

@@ -6,17 +6,21 @@ import { brokenPromises, randomProblem } from '../support/problems.js';
 
 const gpu = vi.hoisted(() => ({}));
 vi.mock('#adapters', () => ({ whyNoGpu: () => gpu.absence }));
-vi.mock('../../src/backends/webgpu/model.js', () => ({ gainsFromGpu: () => gpu.isWorthIt }));
+vi.mock('../../src/backends/webgpu/model.js', async (actual) => ({
+  ...(await actual()),
+  gainsFromGpu: (shape, settings, threads, bytesPerSecond = Infinity) => gpu.isWorthIt && bytesPerSecond > 1e10,
+}));
 vi.mock('../../src/backends/webgpu/index.js', () => ({ openWebGpu: () => gpu.open() }));
 
 const problem = randomProblem(1, { scenarios: 12, tones: 4 });
 
 beforeEach(() => {
-  Object.assign(gpu, { absence: undefined, isWorthIt: true, loads: [], fails: () => false });
+  Object.assign(gpu, { absence: undefined, isWorthIt: true, bytesPerSecond: 1e11, loads: [], fails: () => false });
   gpu.open = async () => ({
     name: 'webgpu',
     device: 'stand-in',
     chunkScenarios: () => 4,
+    measureBandwidth: async () => gpu.bytesPerSecond,
     async load(chunk) {
       if (gpu.fails(gpu.loads.push(chunk.scenarios), chunk)) throw new BackendError('The device was lost.');
       return referenceBackend.load(chunk);
@@ -35,7 +39,9 @@ async function run(backend) {
 
 test('auto takes a GPU only for a job that gains from it', async () => {
   expect(await run('auto')).toMatchObject({ backend: 'webgpu', device: 'stand-in', warnings: [] });
-  gpu.isWorthIt = false;
+  gpu.bytesPerSecond = 1e9;
+  expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
+  Object.assign(gpu, { bytesPerSecond: 1e11, isWorthIt: false });
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
 });
 

@@ -4,7 +4,7 @@ import { KERNELS } from './kernels.js';
 import { BLOCK_BYTES } from './tuning.js';
 
 /** Long enough for the wait on the device not to count. */
-const LEAST_MS = 100;
+const LEAST_MS = 25;
 
 /** The bytes that a kernel reads and writes in a second when it does nothing but copy a buffer as large as a chunk. */
 export async function measureBandwidth(gpu: Gpu): Promise<number> {

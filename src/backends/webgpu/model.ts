@@ -4,42 +4,96 @@
  */
 import type { Effort, Settings } from '../../problem/settings.js';
 import type { Shape } from '../../problem/types.js';
+import { blocksOf, HARDWARE_HELD, teamOf } from './tuning.js';
 
-/** What a GPU sustains, as opposed to its peak. */
-export interface Hardware {
-  bytesPerSecond: number;
-  operationsPerSecond: number;
-}
+/** The most threads that do the host's share of a solve for one device. Each holds a chunk in memory. */
+export const MOST_FEEDERS = 6;
 
-/** A modest discrete GPU at half of its peak, so that `auto` errs toward the CPU. */
-const MODEST_GPU: Hardware = { bytesPerSecond: 100e9, operationsPerSecond: 2e12 };
-const TRANSFER_BYTES_PER_SECOND = 4e9;
+/** The host keeps about this many floats for each chunk, or one scenario if that is more. */
+export const CHUNK_FLOATS = 2 ** 23;
+
+/** A copy on a modest discrete GPU, which stands in until the real one has been measured. */
+const ASSUMED_BYTES_PER_SECOND = 200e9;
+/** What the kernels reach of a copy's bandwidth, and the operations that a GPU does while it moves a byte. */
+const BANDWIDTH_SHARE = 0.5;
+const OPERATIONS_PER_BYTE = 8;
+const BUS_BYTES_PER_SECOND = 8e9;
+/** What the calling thread spends on a round: recording it, and its share of the waits. */
+const SERVING_SECONDS = 1e-4;
 /** Loading Dawn, opening the device and compiling. */
 const START_SECONDS = 0.5;
+/** However few its lanes, a round waits for its dispatches, and for its users to step in turn. */
+const DISPATCH_SECONDS = 3e-5;
+const STEP_SECONDS = 1e-6;
 
-/** One thread of `simd`. */
-const CPU_GAINS_PER_SECOND = 1.5e9;
+/** One CPU thread, as measured: a round of `simd`, and the host's passes, for each gain. */
+const SIMD_SECONDS = 0.6e-9;
+const HOST_SECONDS = 1e-9;
 
-/** A whole solve, counted in rounds of one lane over all tones. */
-const ROUNDS: Record<Effort, number> = { fast: 10, normal: 50, thorough: 400 };
+/** What a solve of one scenario amounts to, as measured on DSL binders. */
+interface Workload {
+  /** Rounds, counted as if each were of one lane on all tones. */
+  passes: number;
+  /** Rounds one after another. */
+  rounds: number;
+  /** Spectra that go to the backend and come back with their prices. */
+  trips: number;
+  /** The driver's own time for each user on each tone. */
+  driverSeconds: number;
+}
 
-/** What one round costs for one tone of one lane. */
+const WORKLOADS: Record<Effort, Workload> = {
+  fast: { passes: 5, rounds: 40, trips: 1, driverSeconds: 60e-9 },
+  normal: { passes: 35, rounds: 80, trips: 8, driverSeconds: 220e-9 },
+  thorough: { passes: 650, rounds: 500, trips: 80, driverSeconds: 2000e-9 },
+};
+
+/** What one round costs for one tone of one lane, its convergence test included. */
 export function toneCost(users: number): { bytes: number; operations: number } {
-  const padded = 4 * Math.ceil(users / 4);
-  return { bytes: 4 * padded * (users + 8), operations: users * (12 * padded + 40) };
+  const padded = 4 * blocksOf(users);
+  const team = teamOf(users, { mostHeld: HARDWARE_HELD });
+  return { bytes: 4 * padded * (users + 10), operations: users * (10 * padded + 50 * team) };
 }
 
-/** The gains that a GPU passes over in a second, given enough lanes to fill it. */
-export function estimateGainsPerSecond(users: number, hardware = MODEST_GPU): number {
+/** The seconds that a job takes on `simd`, and on a GPU that is already open and copies `bytesPerSecond`. */
+export function estimateSeconds(
+  { scenarios, tones, users }: Shape,
+  { effort, maxRounds }: Pick<Settings, 'effort' | 'maxRounds'>,
+  threads: number,
+  bytesPerSecond: number,
+): { simd: number; webgpu: number } {
+  const { passes, rounds, trips, driverSeconds } = WORKLOADS[effort];
+  const share = Math.min(1, (maxRounds ?? Infinity) / rounds);
+  const cells = scenarios * tones * users;
+  const visits = share * passes * scenarios * tones;
+  const host = cells * (users * HOST_SECONDS + share * driverSeconds);
+  const simd = (host + visits * users * (users + 10) * SIMD_SECONDS) / threads;
+
   const { bytes, operations } = toneCost(users);
-  return users ** 2 / Math.max(bytes / hardware.bytesPerSecond, operations / hardware.operationsPerSecond);
+  const kernels = (visits * Math.max(bytes, operations / OPERATIONS_PER_BYTE)) / (BANDWIDTH_SHARE * bytesPerSecond);
+  const bus = (4 * cells * (users + 2 + 4 * share * trips)) / BUS_BYTES_PER_SECOND;
+  const floats = cells * (users + 8 + trips);
+  const chunks = Math.min(scenarios, Math.ceil(floats / CHUNK_FLOATS));
+  const allRounds = chunks * share * rounds;
+  const device = Math.max(
+    kernels + allRounds * (DISPATCH_SECONDS + users * STEP_SECONDS),
+    bus + allRounds * SERVING_SECONDS,
+  );
+  const feeders = Math.min(threads, chunks, Math.max(1, (MOST_FEEDERS * CHUNK_FLOATS * chunks) / floats));
+  // The host and the device overlap, except on the first chunk.
+  return { simd, webgpu: Math.max(host / feeders, device) + Math.min(host, device) / chunks };
 }
 
-/** Whether a hardware GPU should finish this job sooner than `threads` of the CPU, its start included. */
-export function gainsFromGpu(shape: Shape, settings: Pick<Settings, 'effort' | 'maxRounds'>, threads: number): boolean {
-  const gains = shape.scenarios * shape.tones * shape.users ** 2;
-  const work = gains * Math.min(ROUNDS[settings.effort], settings.maxRounds ?? Infinity);
-  const gpuSeconds =
-    START_SECONDS + (4 * gains) / TRANSFER_BYTES_PER_SECOND + work / estimateGainsPerSecond(shape.users);
-  return gpuSeconds < work / (threads * CPU_GAINS_PER_SECOND);
+/**
+ * Whether a hardware GPU should finish this job sooner than `threads` of the CPU. Without a measured bandwidth, it
+ * says whether one is worth opening.
+ */
+export function gainsFromGpu(
+  shape: Shape,
+  settings: Pick<Settings, 'effort' | 'maxRounds'>,
+  threads: number,
+  bytesPerSecond?: number,
+): boolean {
+  const { simd, webgpu } = estimateSeconds(shape, settings, threads, bytesPerSecond ?? ASSUMED_BYTES_PER_SECOND);
+  return webgpu + (bytesPerSecond === undefined ? START_SECONDS : 0) < simd;
 }

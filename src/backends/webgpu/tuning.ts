@@ -5,6 +5,10 @@ export const BLOCK_BYTES = 16;
 
 export const SUBMIT_MS = 100;
 
+/** A block takes 40 registers. A CPU has its cache to spill to, and pays dearly for barriers. */
+export const HARDWARE_HELD = 3;
+const SOFTWARE_HELD = 8;
+
 const MIB = 2 ** 20;
 
 /** How the kernels are fitted to a device. It depends on the device alone, so a batch has no say in a lane's numbers. */
@@ -37,7 +41,7 @@ export function tuningFor(device: GPUDevice, { name, isSoftware }: AdapterDescri
     chunkBytes: (isSoftware ? 32 : 128) * MIB,
     submitGains: isSoftware ? 2 ** 24 : 2 ** 28,
     strideMs: isSoftware ? 5 : 20,
-    mostHeld: isSoftware ? 8 : 3,
+    mostHeld: isSoftware ? SOFTWARE_HELD : HARDWARE_HELD,
     subgroupSize: subgroupSizeOf(device),
     mostLoopTurns: /llvmpipe/i.test(name) ? 65535 : 2 ** 31,
   };

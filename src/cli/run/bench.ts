@@ -14,7 +14,7 @@ interface BenchFlags extends Pick<BenchmarkOptions, 'quick' | 'threads' | 'effor
 /** Ctrl-C ends it with the rows so far. */
 export async function runBench({ backend: backends, json, output, ...options }: BenchFlags): Promise<void> {
   const file = output === undefined ? undefined : openAtomicFile(output);
-  const progress = showProgress();
+  const progress = showProgress(0, 'runs');
   try {
     const benchmark = await untilInterrupted((signal) =>
       runBenchmark({ ...options, backends, signal, onProgress: progress.update, onWarning: warn }),

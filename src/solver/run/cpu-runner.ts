@@ -1,12 +1,11 @@
 import { CALLER_WORKS } from '#threads';
 import { simdChunkScenarios } from '../../backends/simd/index.js';
-import { compileKernels } from '../../backends/simd/kernels.js';
 import type { Effort } from '../../problem/settings.js';
 import { type Call, gainsPerScenario, laneTonesOf } from './call.js';
+import { type Crew, runOnSlots } from './crew.js';
 import { type CpuBackendName, CpuEngines } from './engines.js';
-import { inOrder, type Slot } from './in-order.js';
-import { type Job, type JobResult, runJob, sliceJob } from './job.js';
-import { Remote } from './remote.js';
+import { type Job, runJob, sliceJob } from './job.js';
+import type { Remote } from './remote.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
@@ -31,35 +30,18 @@ function workPerScenario({ problem, settings }: Job): number {
 /** Runs calls on the CPU: scenarios side by side on threads, or all threads on one large scenario. */
 export class CpuRunner {
   private readonly engines = new CpuEngines();
-  private remotes: Remote[] = [];
 
-  constructor(
-    private readonly threads: number,
-    private readonly warn: (message: string) => void,
-  ) {}
-
-  /** Up to `wanted` worker threads, some perhaps still starting. */
-  private hire(wanted: number, backend: CpuBackendName): Remote[] {
-    const failure = this.remotes.find((remote) => remote.failure)?.failure;
-    if (failure) this.warn(`A solver thread is not available, so fewer are in use: ${failure}`);
-    while (this.remotes.length < wanted) {
-      const remote = new Remote();
-      this.remotes.push(remote);
-      if (backend === 'simd' && CALLER_WORKS)
-        void compileKernels().then((module) => remote.post({ kind: 'kernels', module }));
-    }
-    return this.remotes.slice(0, wanted).filter((remote) => !remote.failure);
-  }
+  constructor(private readonly crew: Crew) {}
 
   private async runTeam(call: Call, threads: number): Promise<void> {
-    const helpers = this.hire(threads - 1, 'simd');
+    const helpers = this.crew.hire(threads - 1, true);
     const { machine } = await this.engines.openSimd();
     machine.formTeam(helpers.length).forEach((invitation, i) => helpers[i].post({ kind: 'join', invitation }));
     await this.runApart(call, 'simd', []).finally(() => machine.dismissTeam());
   }
 
   private async runApart(call: Call, backend: CpuBackendName, remotes: Remote[]): Promise<void> {
-    const { job, signal } = call;
+    const { job } = call;
     const { scenarios } = job.problem;
     const isCallerWorking = CALLER_WORKS || !(await remotes[0]?.isReady);
     const concurrency = remotes.length + Number(isCallerWorking);
@@ -70,29 +52,19 @@ export class CpuRunner {
     const size = chunkScenarios * Math.max(1, Math.round(chunks));
     const handling = { chunkScenarios, concurrency };
 
-    let isCancelled = false;
-    const control = { ...call, isAborted: () => isCancelled || call.isAborted() };
-    const cancel = (): void => {
-      isCancelled = true;
-      for (const remote of remotes) remote.post({ kind: 'abort' });
-    };
+    const engine = isCallerWorking ? await this.engines.open(backend) : undefined;
     const part = (index: number): Job => sliceJob(job, index * size, size);
-    // A worker is sent its next job while it is busy, in case this thread is busy too when it needs one.
-    const slots = [0, 2 * concurrency].flatMap((leaves) =>
-      remotes.map((remote): Slot<JobResult> => ({
-        leaves,
-        isReady: remote.isReady,
-        run: (i) => remote.run(part(i), backend, handling, control),
-      })),
-    );
-    if (isCallerWorking) {
-      const engine = await this.engines.open(backend);
-      slots.unshift({ run: (i) => runJob(engine, part(i), handling, control) });
-    }
-    signal?.addEventListener('abort', cancel);
-    await inOrder(Math.ceil(scenarios / size), slots, call.deliver, cancel).finally(() =>
-      signal?.removeEventListener('abort', cancel),
-    );
+    await runOnSlots(call, Math.ceil(scenarios / size), remotes, (control) => [
+      ...(engine ? [{ run: (i: number) => runJob(engine, part(i), handling, control) }] : []),
+      // A worker is sent its next job while it is busy, in case this thread is busy too when it needs one.
+      ...[0, 2 * concurrency].flatMap((leaves) =>
+        remotes.map((remote) => ({
+          leaves,
+          isReady: remote.isReady,
+          run: (i: number) => remote.run(part(i), backend, handling, control),
+        })),
+      ),
+    ]);
   }
 
   /** Returns the number of threads that it used. */
@@ -100,7 +72,7 @@ export class CpuRunner {
     const { problem, settings } = call.job;
     const isFipdb = settings.algorithm === 'fipdb';
     const worthStarting = Math.ceil((problem.scenarios * workPerScenario(call.job)) / THREAD_START_GAINS);
-    const available = Math.min(this.threads, Math.max(worthStarting, this.remotes.length + Number(CALLER_WORKS)));
+    const available = Math.min(this.crew.threads, Math.max(worthStarting, this.crew.started + Number(CALLER_WORKS)));
     const threads = isFipdb && backend === 'reference' ? 1 : available;
 
     const leastShared = problem.scenarios < threads ? LEAST_TEAM_GAINS : ALWAYS_TEAM_GAINS;
@@ -109,11 +81,7 @@ export class CpuRunner {
       return threads;
     }
     const apart = Math.min(threads, problem.scenarios);
-    await this.runApart(call, backend, this.hire(apart - Number(CALLER_WORKS), backend));
+    await this.runApart(call, backend, this.crew.hire(apart - Number(CALLER_WORKS), backend === 'simd'));
     return apart;
-  }
-
-  dispose(): void {
-    for (const remote of this.remotes.splice(0)) remote.stop();
   }
 }

@@ -4,9 +4,13 @@ import { BackendError, InputError, messageOf } from '../../problem/errors.js';
 import type { Thread } from '../../threads/thread.js';
 import type { CpuBackendName } from './engines.js';
 import type { Control, Handling, Job, JobResult } from './job.js';
-import type { FromWorker, ToWorker } from './messages.js';
+import type { FromWorker, Request, ToWorker } from './messages.js';
+
+/** A backend on this thread that a worker uses. It is handed each request, and the worker to answer. */
+export type Relay = (request: Request, remote: Remote) => void;
 
 interface Pending extends Control {
+  relay?: Relay;
   resolve(result: JobResult): void;
   reject(error: unknown): void;
 }
@@ -58,6 +62,7 @@ export class Remote {
   private receive(message: FromWorker): void {
     if (message.kind === 'ready') return this.settle(true);
     if (message.kind === 'improvement') return this.pending[0]?.onImprovement?.(message.improvement);
+    if (message.kind === 'request') return this.pending[0]?.relay?.(message.request, this);
     const job = this.pending.shift();
     this.thread?.keepAlive(this.pending.length > 0);
     if (message.kind === 'done') job?.resolve(message.result);
@@ -71,9 +76,10 @@ export class Remote {
     this.thread?.post(message, buffers);
   }
 
-  run(job: Job, backend: CpuBackendName, handling: Handling, control: Control): Promise<JobResult> {
+  run(job: Job, on: CpuBackendName | Relay, handling: Handling, control: Control): Promise<JobResult> {
     return new Promise((resolve, reject) => {
-      this.pending.push({ ...control, resolve, reject });
+      const [backend, relay] = typeof on === 'string' ? [on] : (['webgpu', on] as const);
+      this.pending.push({ ...control, relay, resolve, reject });
       if (this.failure) return this.fail(this.failure);
       const buffers: ArrayBuffer[] = [];
       const flags = { isWatched: control.onImprovement !== undefined, isAborted: control.isAborted() };

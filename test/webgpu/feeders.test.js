@@ -1,0 +1,35 @@
+// A batch that is large enough has its host work done by worker threads, which use this thread's device.
+import { beforeAll, expect, test } from 'vitest';
+import { drawCase } from '../../src/benchmark/workloads.js';
+import { createSolver } from '../../src/index.js';
+import { intercept, plainDevice } from './devices.js';
+
+const OPTIONS = { effort: 'fast', maxRounds: 2 };
+
+let problem;
+beforeAll(async () => void (problem = await drawCase({ workload: 'adsl', scenarios: 6, tones: 8192, users: 4 })));
+
+test('the result is that of one thread, also after a failed allocation, and an abort is heard', async () => {
+  const device = await plainDevice();
+  const warnings = [];
+  const solverOn = (threads) =>
+    createSolver({ backend: 'webgpu', device, threads, onWarning: (line) => warnings.push(line) });
+  const [alone, fed] = [await solverOn(1), await solverOn(2)];
+  const bytesOf = ({ power }) => Buffer.from(power.buffer);
+  try {
+    const expected = bytesOf(await alone.solve(problem, OPTIONS));
+    let untilFailure = 12;
+    intercept(device, 'createBuffer', (buffer) => (untilFailure-- === 0 ? [{ ...buffer, size: 2 ** 40 }] : undefined));
+    expect(bytesOf(await fed.solve(problem, OPTIONS)).equals(expected)).toBe(true);
+    expect(warnings).toEqual([expect.stringMatching(/^WebGPU failed.*smaller chunks/)]);
+
+    expect(bytesOf(await fed.solve(problem, OPTIONS)).equals(expected)).toBe(true);
+    expect(process.report.getReport().workers).toHaveLength(2);
+
+    const stop = new AbortController();
+    intercept(device.queue, 'submit', () => stop.abort());
+    expect(new Set((await fed.solve(problem, { signal: stop.signal })).status)).toEqual(new Set(['aborted']));
+  } finally {
+    await Promise.all([alone.dispose(), fed.dispose()]);
+  }
+});
