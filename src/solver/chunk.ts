@@ -1,6 +1,7 @@
 // The life of one chunk of scenarios: read, check, normalise, search, and check again in float64.
 import type { Backend } from '../backends/backend.js';
 import type { Host } from '../backends/host.js';
+import type { Planner } from '../planning/index.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
 import { project } from '../problem/feasible.js';
@@ -40,16 +41,18 @@ async function runFipdb(
   batch: Batch,
   problem: Normalised,
   start: Float64Array,
+  planner?: Planner,
 ): Promise<Answer> {
   const { settings, timer, onImprovement } = task;
   const rounds = new Uint32Array(batch.scenarios);
-  const watch = onImprovement && watcher({ problem, settings, rounds }, batch, start, onImprovement);
+  const watch = onImprovement && watcher({ problem, settings, rounds }, batch, start, onImprovement, planner);
   const early = timer.reason();
   if (early) return { power: start, rounds, status: Array<Status>(batch.scenarios).fill(early) };
 
   const points = chunkPoints(problem, kernelWeights(problem, batch.weight), task.start && fromWatts(problem, start));
   const chunk = await engine.backend.load(problem);
-  const found = await search({ problem, chunk, settings, timer, rounds, watch }, points).finally(() => chunk.release());
+  const ground = { problem, chunk, settings, timer, rounds, watch };
+  const found = await (planner?.search(ground, points) ?? search(ground, points)).finally(() => chunk.release());
   return {
     power: engine.host.toWatts(batch, settings.budgetMode, problem.unit, found.power),
     rounds,
@@ -75,6 +78,10 @@ async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Fl
   return answer;
 }
 
+function isPlanned({ minBits, maxBitsPerTone }: Batch, { goal, wholeBits }: Settings): boolean {
+  return goal === 'max-min' || wholeBits || maxBitsPerTone < Infinity || minBits.some(Boolean);
+}
+
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {
   if (!start) return undefined;
   const power = expand(start, [batch.scenarios, batch.tones, batch.users], host.arena);
@@ -96,8 +103,13 @@ export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solut
   if (faults.size > 0) return faults;
 
   const given = readStart(task, batch, host);
-  if (settings.algorithm !== 'fipdb') return finish(host, batch, settings, await runRival(task, batch, given));
+  const planner = isPlanned(batch, settings)
+    ? new (await import('../planning/index.js')).Planner(batch, settings, timer)
+    : undefined;
+  if (settings.algorithm !== 'fipdb') {
+    return finish(host, batch, planner, await runRival(task, planner?.posed() ?? batch, given));
+  }
   const start = given ?? host.flatPower(batch, settings.budgetMode);
   timer.reserve(FINISHING_TIME * (now() - began));
-  return finish(host, batch, settings, await runFipdb(engine, task, batch, problem, start), start);
+  return finish(host, batch, planner, await runFipdb(engine, task, batch, problem, start, planner), start);
 }

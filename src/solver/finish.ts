@@ -1,24 +1,44 @@
 import type { Host } from '../backends/host.js';
+import type { Planner } from '../planning/index.js';
 import { objectives } from '../problem/score.js';
-import type { Settings } from '../problem/settings.js';
 import type { Batch, Solution } from '../problem/types.js';
 
 /** What an algorithm found for a chunk. The powers are feasible watts. */
 export type Answer = Pick<Solution, 'power' | 'status' | 'rounds'>;
 
-/** Scores an answer in float64. Where `start` is given and does better, it takes the answer's place. */
-export function finish(host: Host, batch: Batch, _settings: Settings, answer: Answer, start?: Float64Array): Solution {
+/** Scenario b's part of an array. */
+function partOf(values: Float64Array, { scenarios }: Batch, b: number): Float64Array {
+  const size = values.length / scenarios;
+  return values.subarray(b * size, (b + 1) * size);
+}
+
+/**
+ * Scores an answer in float64, after the planner's last steps. Where `start` is given and does better by the goal in
+ * force, it takes the answer's place.
+ */
+export function finish(
+  host: Host,
+  batch: Batch,
+  planner: Planner | undefined,
+  answer: Answer,
+  start?: Float64Array,
+): Solution {
   const { scenarios, tones, users } = batch;
-  const { power } = answer;
-  const [bits, startBits] = host.bits(batch, power, start ?? power);
-  const objective = objectives(batch, bits);
-  const startObjective = objectives(batch, startBits);
+  const { power, status } = answer;
+  for (let b = 0; planner && b < scenarios; b++) planner.conform(b, partOf(power, batch, b));
+  const [bits, startBits] = planner?.wholeBits(power, start) ?? host.bits(batch, power, start ?? power);
+  const [found, given] = [objectives(batch, bits), objectives(batch, startBits)];
   for (let b = 0; start && b < scenarios; b++) {
-    if (objective[b] >= startObjective[b]) continue;
-    power.set(start.subarray(b * tones * users, (b + 1) * tones * users), b * tones * users);
-    bits.set(startBits.subarray(b * users, (b + 1) * users), b * users);
-    objective[b] = startObjective[b];
+    const isStartBetter =
+      planner?.prefers(b, partOf(startBits, batch, b), partOf(bits, batch, b)) ?? !(found[b] >= given[b]);
+    if (!isStartBetter) continue;
+    const own = partOf(power, batch, b);
+    own.set(partOf(start, batch, b));
+    planner?.conform(b, own);
+    bits.set(planner?.bitsOf(b, own) ?? partOf(startBits, batch, b), b * users);
   }
-  const shortfall = batch.minBits.map((wanted, i) => Math.max(0, wanted - bits[i]));
-  return { scenarios, tones, users, ...answer, bits, objective, shortfall };
+  const shortfall = planner?.shortfall(bits) ?? new Float64Array(bits.length);
+  for (let b = 0; planner && b < scenarios; b++)
+    if (partOf(shortfall, batch, b).some(Boolean)) status[b] = 'targets-missed';
+  return { scenarios, tones, users, ...answer, bits, objective: objectives(batch, bits), shortfall };
 }

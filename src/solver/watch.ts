@@ -1,3 +1,4 @@
+import type { Planner } from '../planning/index.js';
 import { heap } from '../problem/arena.js';
 import { scenarioOf } from '../problem/batch.js';
 import { objectives, userBits } from '../problem/score.js';
@@ -8,22 +9,24 @@ import type { Ground } from './search/climber.js';
 import { levelOf } from './search/levels.js';
 import { pointsOf, refine, type Summit, take } from './search/points.js';
 
-/** Reports each scenario's start, and returns a watcher that reports whatever betters the last report. */
+/** Reports each scenario's start, and returns a watcher that reports whatever betters the last by the goal in force. */
 export function watcher(
   { problem, settings, rounds }: Pick<Ground, 'problem' | 'settings' | 'rounds'>,
   batch: Batch,
   start: Float64Array,
   onImprovement: (improvement: Improvement) => void,
+  planner?: Planner,
 ): (summit: Summit) => void {
   const { scenarios, tones, users } = batch;
   const allTones = levelOf(tones, tones);
-  const reported = new Float64Array(scenarios).fill(-Infinity);
+  const reported = new Map<number, Pick<Improvement, 'bits' | 'objective'>>();
   const offer = (b: number, power: Float64Array): void => {
     const scenario = scenarioOf(batch, b);
     const bits = userBits(scenario, power);
     const [objective] = objectives(scenario, bits);
-    if (objective <= reported[b]) return;
-    reported[b] = objective;
+    const last = reported.get(b);
+    if (last && !(planner?.prefers(b, bits, last.bits) ?? objective > last.objective)) return;
+    reported.set(b, { bits: bits.slice(), objective });
     onImprovement({ scenario: scenario.first, rounds: rounds[b], power, bits, objective });
   };
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users));

@@ -1,0 +1,77 @@
+// Climbing and steering by turns.
+import type { Level } from '../solver/search/levels.js';
+import type { Course } from './course.js';
+import type { Attempt, Trial } from './trial.js';
+
+/** When to stop steering. */
+export interface Patience {
+  /** The most climbs. */
+  legs: number;
+  /** The share of the goal that may be left unclaimed. */
+  tolerance: number;
+}
+
+/** The rounds of a climb from a start, and of one that goes on from the last. */
+export const COLD_ROUNDS = 8;
+const WARM_ROUNDS = 3;
+/** At a cap on bits, users have to learn again in each climb how much to care. */
+const CAPPED_ROUNDS = 6;
+
+/** The climbs after which the coarse level's rates are checked on all tones. */
+const CALIBRATED_LEGS = [0, 3];
+
+/**
+ * Finds the rough weights for one start of each scenario, and returns each one's trials. Every climb begins afresh, so
+ * that no user is kept off a tone by whoever had it under earlier weights.
+ */
+export async function scout(
+  course: Course,
+  level: Level,
+  starts: Attempt[],
+  { legs, tolerance }: Patience,
+): Promise<Trial[][]> {
+  const history = starts.map((): Trial[] => []);
+  for (let leg = 0, open = [...starts.keys()]; open.length > 0; leg++) {
+    const trials = await course.climb(
+      level,
+      open.map((i) => starts[i]),
+      COLD_ROUNDS,
+      0,
+      true,
+    );
+    if (level !== course.allTones && CALIBRATED_LEGS.includes(leg) && !course.isStopped) await course.calibrate(trials);
+    open = open.filter((i, j) => {
+      const trial = trials[j];
+      history[i].push(trial);
+      return !trial.steering.review(trial.bits, tolerance) && leg + 1 < legs && course.canClimb(level, trial);
+    });
+    for (const i of open) starts[i].steering.steer();
+  }
+  return history;
+}
+
+/** Steers each attempt, with every climb going on from the last, until its rates are as wanted. */
+export async function settle(
+  course: Course,
+  level: Level,
+  attempts: Attempt[],
+  { legs, tolerance }: Patience,
+): Promise<Trial[]> {
+  const rounds = course.ground.problem.maxSinr < Infinity ? CAPPED_ROUNDS : WARM_ROUNDS;
+  const trials: Trial[] = [];
+  for (let leg = 0, open = [...attempts.keys()]; open.length > 0; leg++) {
+    const climbed = await course.climb(
+      level,
+      open.map((i) => trials[i] ?? attempts[i]),
+      rounds,
+      leg,
+    );
+    open = open.filter((i, j) => {
+      const trial = (trials[i] = climbed[j]);
+      trial.isSettled = trial.steering.review(trial.bits, tolerance);
+      return (!trial.isSettled || leg === 0) && leg + 1 < legs && course.canClimb(level, trial);
+    });
+    for (const i of open) trials[i].steering.steer();
+  }
+  return trials;
+}
