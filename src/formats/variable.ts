@@ -4,6 +4,8 @@ import type { FileArray } from '../problem/types.js';
 /** Numbers in C order, whatever order the file kept them in. */
 export interface Numbers extends FloatTensor {
   imaginary?: FloatTensor['data'];
+  /** 0 for each entry that the file leaves out, which is zero in whatever unit the others are. */
+  isGiven?: Uint8Array;
 }
 
 interface Named {

@@ -56,6 +56,7 @@ function openMatrix({ type, body }: Element, isLittleEndian: boolean): Matrix {
   const lengths = arrayClass === CLASSES.opaque ? undefined : elements.next().value.body;
   checkLimit('axes in one array', Math.floor((lengths?.size ?? 0) / 4), LIMITS.axes);
   const shape = lengths ? Array.from(decodeElements(lengths.read(0, lengths.size), 'uint32', isLittleEndian)) : [];
+  if (lengths && shape.length === 0) throw damaged('A variable has no shape');
   const { body: name, next } = elements.next().value;
   checkLimit('bytes in a name', name.size, MOST_NAME_BYTES);
   const isComplex = (flags & COMPLEX_FLAG) !== 0;

@@ -94,7 +94,7 @@ export function gridVariable(name: string, table: Table, axes: GridAxis[], sourc
         data[at] = value;
       };
       forEachNumber(table, columns, take, isWanted);
-      return { shape, data, imaginary };
+      return { shape, data, imaginary, isGiven };
     },
   };
 }

@@ -52,7 +52,8 @@ export function isKnownHeader(cells: string[]): boolean {
   const users = usersOfPairs(cells.map(pairNamed).filter((pair) => pair !== undefined));
   const isCounted =
     users !== undefined && users.length > 1 && users[0] <= 1 && users.at(-1) === users[0] + users.length - 1;
-  // Among numbers a known word is a remark, unless it heads the first column.
-  const words = cells.some((cell) => numberOf(cell) !== undefined) ? cells.slice(0, 1) : cells;
-  return isCounted || words.some((cell) => (cell.length > 1 && axisOfColumn(cell)) || memberNamed(memberName(cell)));
+  if (isCounted) return true;
+  // Among numbers a known word is a remark, unless it heads a first column of tones.
+  if (cells.some((cell) => numberOf(cell) !== undefined)) return /^(tone|freq)\D*$/i.test(cells[0]);
+  return cells.some((cell) => (cell.length > 1 && axisOfColumn(cell)) || memberNamed(memberName(cell)));
 }
