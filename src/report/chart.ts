@@ -24,7 +24,7 @@ const TITLE_PX = 15;
 const ROW_PX = 22;
 const SWATCH_PX = 12;
 const AXIS_DEFAULTS = { labelAnchor: 'center', labelArrow: 'none' } as const;
-const PLOT_DEFAULTS = { height: 300, marginTop: 16, marginRight: 20, marginBottom: 46, marginLeft: 56 };
+const PLOT_DEFAULTS = { height: 300, marginTop: 16, marginRight: 24, marginBottom: 46, marginLeft: 64 };
 
 function letterEm(letter: string): number {
   if (/[ ,.:'()fijlrt]/.test(letter)) return 0.36;
@@ -43,6 +43,12 @@ export function shorten(text: string, widthPx: number): string {
   const letters = [...text].slice(0, Math.floor(widthPx / textWidth('i')));
   while (letters.length > 1 && textWidth(`${letters.join('')}…`) > widthPx) letters.pop();
   return `${letters.join('')}…`;
+}
+
+/** An axis from 0, which keeps a length even if every amount is 0. */
+export function amountAxis(label: string, amounts: Iterable<number>): Plot.ScaleOptions {
+  const most = [...amounts].reduce((most, amount) => (amount > most ? amount : most), 0);
+  return { label, domain: [0, most || 1], grid: true, nice: true, ticks: 6 };
 }
 
 /** Deals items into rows no wider than `width`, and gives each its distance from the left. */

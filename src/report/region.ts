@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Region } from '../planning/region-file.js';
 import { COLORS, inWords, legendOf } from './algorithms.js';
-import { type Chart, shorten, textWidth } from './chart.js';
+import { amountAxis, type Chart, shorten } from './chart.js';
 import { type Column, type Headline, type Report, type Table, tabulate } from './content.js';
 import { countOf, formatChange, formatNumber } from './numbers.js';
 import { rateScale } from './rate-scale.js';
@@ -44,13 +44,11 @@ function regionChart({ axes, curves, flat, symbolRateHz }: Region): Chart {
   const closed = boundaries.map((points) => [[0, points[0][1]], ...points, [points[points.length - 1][0], 0]]);
   const colors = curves.map(({ algorithm }) => COLORS[algorithm]);
   const flatPoint = [flat.map(rateOf)];
-  const axis = (i: number): Plot.ScaleOptions => ({
-    label: `${shorten(axes[i].name, NAME_PX)} (${rateUnit})`,
-    grid: true,
-    nice: true,
-    zero: true,
-    ticks: 7,
-  });
+  const axis = (i: number): Plot.ScaleOptions =>
+    amountAxis(
+      `${shorten(axes[i].name, NAME_PX)} (${rateUnit})`,
+      [...flatPoint, ...boundaries.flat()].map((point) => point[i]),
+    );
   return {
     name: 'region',
     isWide: true,
@@ -58,7 +56,6 @@ function regionChart({ axes, curves, flat, symbolRateHz }: Region): Chart {
     legend: legendOf([...curves.map(({ algorithm }) => algorithm), 'flat']),
     plot: () => ({
       height: 500,
-      marginLeft: 40 + Math.max(20, textWidth(formatNumber(boundaries[0][0][1]))),
       x: axis(0),
       y: axis(1),
       marks: [

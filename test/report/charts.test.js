@@ -25,7 +25,7 @@ describe.each([
   test('every plot has only finite coordinates', () => {
     const texts = chartsOf(problem).map(svgText);
     expect(texts).toHaveLength(4);
-    for (const text of texts) expect(text).not.toMatch(/NaN|Infinity|undefined/);
+    for (const text of texts) expect(text).not.toMatch(/NaN|Infinity|undefined|0\.000000/);
   });
 });
 

@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Binder } from '../../channels/binder.js';
 import { COLORS, legendOf, WARNING_COLOR } from '../algorithms.js';
-import { type Chart, shorten, textWidth } from '../chart.js';
+import { amountAxis, type Chart, shorten, textWidth } from '../chart.js';
 import type { Answer, Scenario } from './scenario.js';
 
 /** Beyond this, rows are too thin for names. */
@@ -70,7 +70,10 @@ export function ratesChart(scenario: Scenario, answer: Answer, flat: Answer): Ch
     ],
     plot: (width) => ({
       ...userRows(scenario, width),
-      x: { label: `Rate (${rateUnit})`, grid: true, nice: true, ticks: width / 100 },
+      x: {
+        ...amountAxis(`Rate (${rateUnit})`, [...answer.bits, ...flat.bits, ...batch.minBits].map(rateOf)),
+        ticks: width / 100,
+      },
       marks: [
         Plot.barX(users, { ...of(answer.bits), fill: COLORS[answer.algorithm] }),
         Plot.tickX(targeted, { ...of(batch.minBits), stroke: WARNING_COLOR, strokeWidth: 3, inset: -r / 2 }),

@@ -2,14 +2,14 @@ import * as Plot from '@observablehq/plot';
 import type { Algorithm } from '../../problem/settings.js';
 import { COLORS, inWords, legendOf, WARNING_COLOR } from '../algorithms.js';
 import { type Bar, barChart } from '../bar-chart.js';
-import { type Chart, shorten, textWidth } from '../chart.js';
+import { amountAxis, type Chart, shorten, textWidth } from '../chart.js';
 import { formatShare } from '../numbers.js';
 import { CHANGE_BANDS } from './changes.js';
-import type { Reach } from './reach.js';
+import type { ReachBin } from './reach.js';
 import { MOST_PLOTTED_GROUPS, type Summary } from './summary.js';
 
-const RATE_AXIS = { label: 'Rate (Mbit/s)', grid: true, zero: true, nice: true, ticks: 6 };
-const CURVE_SHARES = Array.from({ length: 201 }, (_, i) => i / 200);
+export const RATE_LABEL = 'Rate (Mbit/s)';
+const CURVE_SHARES = Array.from({ length: 101 }, (_, i) => i / 100);
 
 /** The first algorithm is drawn last, and boldest. Flat spectra are dashed, because IWF often lies just beneath. */
 function eachAlgorithm(
@@ -24,8 +24,7 @@ function eachAlgorithm(
   return algorithms.map((algorithm, i) => marks(i, style(algorithm, i))).reverse();
 }
 
-function reachChart(name: string, title: string, algorithms: Algorithm[], reach: Reach, length: string): Chart {
-  const bins = reach.finish();
+function reachChart(name: string, title: string, algorithms: Algorithm[], bins: ReachBin[], length: string): Chart {
   const series = algorithms.map((_, i) =>
     bins.map(({ lines, totalLengthM, rates }) => {
       const [low, median, high] = rates[i].at([0.1, 0.5, 0.9]);
@@ -39,8 +38,11 @@ function reachChart(name: string, title: string, algorithms: Algorithm[], reach:
     title,
     legend: [...legendOf(algorithms), { label: `${inWords(algorithms[0])}, middle 80%`, color, opacity: 0.16 }],
     plot: (width) => ({
-      x: { label: `${length} (m)`, ticks: width / 100, inset: 6 },
-      y: RATE_AXIS,
+      x: { label: `${length} (m)`, ticks: width / 100, tickFormat: ',~f', inset: 6 },
+      y: amountAxis(
+        RATE_LABEL,
+        series.flatMap((points, i) => points.map(({ median, high }) => (i ? median : high))),
+      ),
       marks: [
         bins.length > 1
           ? Plot.areaY(series[0], { ...range, fill: color, fillOpacity: 0.16 })
@@ -57,10 +59,11 @@ function reachChart(name: string, title: string, algorithms: Algorithm[], reach:
 export function reachCharts({ algorithms, reach, groups }: Summary, length: string): Chart[] {
   const plotted = groups.size > 1 && groups.size <= MOST_PLOTTED_GROUPS ? [...groups] : [];
   return [
-    reachChart('rate-reach', 'Median rate against reach', algorithms, reach, length),
+    reachChart('rate-reach', 'Median rate against reach', algorithms, reach.finish(), length),
     ...plotted.flatMap(([name, group], i) => {
       const title = `Median rate against reach: ${shorten(name, 200)}`;
-      return group.reach ? reachChart(`rate-reach-group-${i + 1}`, title, algorithms, group.reach, length) : [];
+      const bins = group.reach?.finish() ?? [];
+      return bins.length > 1 ? reachChart(`rate-reach-group-${i + 1}`, title, algorithms, bins, length) : [];
     }),
   ];
 }
@@ -69,10 +72,17 @@ export function distributionChart({ algorithms, rates }: Summary, noun: string):
   const curves = rates.map((each) => each.at(CURVE_SHARES).map((rate, i) => [rate, 100 * (1 - CURVE_SHARES[i])]));
   return {
     name: 'rate-distribution',
-    title: `Share of ${noun}s that reach a rate`,
+    title: `Share of ${noun}s with at least a given rate`,
     legend: legendOf(algorithms),
     plot: (width) => ({
-      x: { ...RATE_AXIS, grid: false, ticks: width / 100 },
+      x: {
+        ...amountAxis(
+          RATE_LABEL,
+          curves.flat().map(([rate]) => rate),
+        ),
+        grid: false,
+        ticks: width / 100,
+      },
       y: { label: `Share of ${noun}s (%)`, grid: true, domain: [0, 100], ticks: 5 },
       marks: eachAlgorithm(algorithms, (i, style) => Plot.line([[0, 100], ...curves[i]], style)),
     }),
@@ -124,7 +134,7 @@ export function sweepChart(
       const ticks = [...values.keys()].filter((i) => i % stride === 0);
       return {
         x: { type: 'point', label: shorten(key, width), ticks, tickFormat: (i) => shorten(values[i], labelPx) },
-        y: { ...RATE_AXIS, label: axis },
+        y: amountAxis(axis, means.flat()),
         marks: eachAlgorithm(algorithms, (i, style) => Plot.lineY(means[i], { ...style, marker: stride < 3 && 'dot' })),
       };
     },

@@ -5,7 +5,7 @@ import { barChart } from '../bar-chart.js';
 import type { Headline, Report, Section } from '../content.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../numbers.js';
 import { checkScenario } from '../solve/scenario.js';
-import { algorithmBars, changeChart, distributionChart, reachCharts, sweepChart } from './charts.js';
+import { algorithmBars, changeChart, distributionChart, RATE_LABEL, reachCharts, sweepChart } from './charts.js';
 import { exampleSection } from './example.js';
 import { Summary } from './summary.js';
 import { lossTable, partsTable, percentileTable } from './tables.js';
@@ -17,9 +17,17 @@ const WORDS = {
 type Words = (typeof WORDS)['binder'];
 
 const SWEPT_QUANTITIES = [
-  { quantity: 'rate', axis: 'Rate (Mbit/s)', sums: 'rateMbps' },
+  { quantity: 'rate', axis: RATE_LABEL, sums: 'rateMbps' },
   { quantity: 'power', axis: 'Power (mW)', sums: 'powerMw' },
 ] as const;
+
+/** What the goal max-min pursues, often at the cost of the mean. */
+function fairnessHeadlines({ algorithms, lowestMbps, scenarios }: Summary, { settings }: Manifest): Headline[] {
+  if (settings.goal !== 'max-min' || algorithms[0] !== 'fipdb' || algorithms.length === 1) return [];
+  const [after, before] = lowestMbps.map((sum) => sum / scenarios);
+  const detail = `${formatNumber(before)} → ${formatNumber(after)} Mbit/s, on average`;
+  return [{ figure: formatChange(before, after), label: `lowest rate over ${inWords(algorithms[1])}`, detail }];
+}
 
 function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): Headline[] {
   const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet, losers } = all;
@@ -108,7 +116,7 @@ function lossSection(summary: Summary, { noun, plural, length }: Words): Section
   const losers = all.losers[1];
   return {
     title: `${plural} that lose`,
-    text: `With ${subject}, the rate is more than 1% lower than with ${before} on ${countOf(losers, noun)}.`,
+    text: `With ${subject}, the rate is more than 1% lower than with ${before} on ${losers > 0 ? countOf(losers, noun) : `no ${noun}`}.`,
     charts: [...algorithms.keys()].slice(1, 3).map((i) => changeChart(summary, i, noun)),
     tables: losers > 0 ? [lossTable(summary, length)] : [],
   };
@@ -117,7 +125,7 @@ function lossSection(summary: Summary, { noun, plural, length }: Words): Section
 function subtitle({ scenarios, all, algorithms, unconverged }: Summary, manifest: Manifest, { noun }: Words): string {
   const limited = unconverged > 0 ? ` It stopped at the round limit in ${countOf(unconverged, 'scenario')}.` : '';
   return (
-    `What ${inWords(algorithms[0])} achieves on ${countOf(all.lines, noun)} in ${countOf(scenarios, 'scenario')}, ` +
+    `The results of ${inWords(algorithms[0])} on ${countOf(all.lines, noun)} in ${countOf(scenarios, 'scenario')}, ` +
     `drawn with seed ${manifest.seed}.${limited}`
   );
 }
@@ -132,7 +140,7 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
   return {
     title: manifest.name,
     subtitle: subtitle(summary, manifest, words),
-    headlines: headlines(summary, words),
+    headlines: [...fairnessHeadlines(summary, manifest), ...headlines(summary, words)],
     sections: [
       ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest, words)] : []),
       rateSection(summary, words),
