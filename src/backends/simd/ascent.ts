@@ -2,8 +2,11 @@ import type { Normalised } from '../../problem/normalise.js';
 import { type Ascent, type Detail, type Lanes, NO_TONE, type Reading, type Round } from '../backend.js';
 import type { Machine } from './machine.js';
 
-/** Rounds are handed over in about this many gains at a time, a fraction of a millisecond. */
-const STRIDE_GAINS = 500_000;
+/** Rounds are handed over in up to this many gains at a time, a few milliseconds, and in fewer near a deadline. */
+const STRIDE_GAINS = 4e6;
+const SURE_GAINS_PER_MS = 1e5;
+
+const NO_TOLERANCE = -1;
 
 /** A cap beyond this is out of float32's reach, and as good as none. */
 const MOST_SINR = 1e19;
@@ -26,7 +29,6 @@ export class SimdAscent implements Ascent {
   private activeCount: number;
   private readonly rounds: Uint32Array;
   private readonly converged: Uint8Array;
-  private readonly measured: Float64Array;
 
   constructor(
     private readonly machine: Machine,
@@ -40,9 +42,9 @@ export class SimdAscent implements Ascent {
     this.users = users;
     this.tones = lanes.tones.length;
     this.rows = count * this.tones;
-    this.rounds = new Uint32Array(count);
-    this.converged = new Uint8Array(count);
-    this.measured = new Float64Array(count).fill(-Infinity);
+    this.rounds = stack.array(Uint32Array, count).fill(0);
+    this.converged = stack.array(Uint8Array, count).fill(0);
+    const measured = stack.float64(count).fill(-Infinity);
     this.pairs = stack.array(Uint32Array, this.tones + (this.tones % 2));
     this.active = countUp(stack.array(Uint32Array, count));
     this.activeCount = count;
@@ -60,6 +62,7 @@ export class SimdAscent implements Ascent {
     kernels.describeProblem(at, users, problem.tones, maxSinr, cross.byteOffset, noise.byteOffset, mask.byteOffset);
     kernels.describeLanes(at, count, this.tones, ...indices, ...perUser);
     kernels.describeState(at, this.power.byteOffset, spare.byteOffset, care, this.value.byteOffset);
+    kernels.describeProgress(at, this.rounds.byteOffset, this.converged.byteOffset, measured.byteOffset);
     kernels.spreadSpare(at, stack.adopt(Float32Array, lanes.spare).byteOffset);
   }
 
@@ -75,39 +78,47 @@ export class SimdAscent implements Ascent {
     ]);
   }
 
-  /** Counts the round, and freezes the lanes that it found converged. */
-  private review(tolerance: number | undefined): void {
-    const { active, value, tones, measured } = this;
-    let kept = 0;
-    for (let i = 0; i < this.activeCount; i++) {
-      const lane = active[i];
-      this.rounds[lane]++;
-      if (tolerance !== undefined) {
-        let objective = 0;
-        for (let row = lane * tones; row < (lane + 1) * tones; row++) objective += value[row];
-        if (objective - measured[lane] <= tolerance * objective) this.converged[lane] = 1;
-        measured[lane] = objective;
-      }
-      if (!this.converged[lane]) active[kept++] = lane;
-    }
-    this.activeCount = kept;
+  stride(withinMs: number): number {
+    return Math.ceil(
+      Math.min(STRIDE_GAINS, SURE_GAINS_PER_MS * withinMs) / (this.rows * this.users * (this.users + 8)),
+    );
   }
 
-  stride(): number {
-    return Math.ceil(STRIDE_GAINS / (this.rows * this.users * (this.users + 8)));
+  /** The team shares each round, so they go one at a time. */
+  private advanceTogether(rounds: readonly Round[]): void {
+    const { kernels } = this.machine;
+    for (const { pairs, ceiling, approximations, tolerance = NO_TOLERANCE } of rounds) {
+      this.pairs.set(pairs);
+      this.runOnPairs('visit', this.active, this.activeCount, [ceiling, approximations, Number(tolerance >= 0)]);
+      this.activeCount = kernels.review(this.description, this.active.byteOffset, this.activeCount, tolerance);
+    }
+  }
+
+  private advanceAlone(rounds: readonly Round[]): void {
+    const { stack, kernels } = this.machine;
+    const top = stack.top;
+    const table = stack.float64(4 * rounds.length);
+    const allPairs = stack.array(Uint32Array, this.pairs.length * rounds.length);
+    for (let i = 0; i < rounds.length; i++) {
+      const { pairs, ceiling, approximations, tolerance = NO_TOLERANCE } = rounds[i];
+      allPairs.set(pairs, i * pairs.length);
+      table.set([allPairs.byteOffset + i * pairs.byteLength, ceiling, approximations, tolerance], 4 * i);
+    }
+    const scratch = stack.reserve(kernels.scratchBytes(this.users));
+    this.activeCount = kernels.advance(
+      scratch,
+      this.description,
+      this.active.byteOffset,
+      this.activeCount,
+      table.byteOffset,
+      rounds.length,
+    );
+    stack.top = top;
   }
 
   async advance(rounds: readonly Round[]): Promise<number> {
-    for (const { pairs, ceiling, approximations, tolerance } of rounds) {
-      if (this.activeCount === 0) break;
-      this.pairs.set(pairs);
-      this.runOnPairs('visit', this.active, this.activeCount, [
-        ceiling,
-        approximations,
-        Number(tolerance !== undefined),
-      ]);
-      this.review(tolerance);
-    }
+    if (this.machine.threads > 1) this.advanceTogether(rounds);
+    else this.advanceAlone(rounds);
     return this.activeCount;
   }
 

@@ -4,7 +4,7 @@ import { SimdAscent } from './ascent.js';
 import type { Machine } from './machine.js';
 
 /** A chunk should stay in cache from one round to the next, yet be large enough to hide the driver's own work. */
-const CHUNK_FLOATS = 600_000;
+const CHUNK_FLOATS = 300_000;
 
 export function simdChunkScenarios({ tones, users }: Shape, laneTones: number): number {
   return Math.max(1, Math.floor(CHUNK_FLOATS / (users * (tones * users + laneTones))));

@@ -12,6 +12,9 @@ export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged>
   describeProblem(ascent: number, ...fields: number[]): void;
   describeLanes(ascent: number, ...fields: number[]): void;
   describeState(ascent: number, ...fields: number[]): void;
+  describeProgress(ascent: number, ...fields: number[]): void;
+  advance(scratch: number, ascent: number, active: number, count: number, rounds: number, roundCount: number): number;
+  review(ascent: number, active: number, count: number, tolerance: number): number;
   spreadSpare(ascent: number, spare: number): void;
   batchBytes(): number;
   describeBatch(batch: number, ...fields: number[]): void;

@@ -9,7 +9,8 @@ const PIECES_PER_THREAD = 8;
 /** One instance of the kernels with its memory, and perhaps a team of threads to help it. */
 export class Machine {
   private team?: Team;
-  private threads = 1;
+  /** This thread and its helpers. */
+  threads = 1;
 
   private constructor(
     readonly stack: Stack,

@@ -102,7 +102,8 @@ export class Climber {
       for (let done = 0, climbing = 1, lastMs = 0; done < allowed && climbing > 0;) {
         await timer.breathe();
         if (timer.reason(lastMs)) break;
-        const count = Math.min(allowed - done, ascent.stride(timer.msLeft()), watch ? WATCHED_STRIDE : Infinity);
+        const stride = Math.min(ascent.stride(timer.msLeft()), watch ? WATCHED_STRIDE : Infinity);
+        const count = Math.max(1, Math.min(allowed - done, stride));
         const began = performance.now();
         climbing = await ascent.advance(
           Array.from({ length: count }, (_, i) => this.roundOf(leg, tones.length, done + i)),

@@ -3,28 +3,50 @@ import type { Normalised } from '../../problem/normalise.js';
 import type { FloatArray } from '../../problem/types.js';
 import type { Points } from './points.js';
 
-/** Cuts the powers of one lane, from `start`, to the masks of its scenario, from `first`. Sums what each user then spends. */
+/** Cuts the powers of one lane to the masks of its scenario, from `first`, and sums what each user then spends. */
 function cutToMasks(
   power: Float32Array,
-  start: number,
   mask: FloatArray,
   first: number,
   tones: Uint32Array,
   spent: Float64Array,
 ): void {
   const users = spent.length;
-  for (let n = 0; n < users; n++) spent[n] = 0;
-  for (let t = 0, i = start; t < tones.length; t++) {
+  spent.fill(0);
+  for (let t = 0, i = 0; t < tones.length; t++) {
     for (let n = 0, at = first + tones[t] * users; n < users; n++, i++, at++) {
-      const cut = power[i] < mask[at] ? power[i] : mask[at];
+      const wanted = power[i];
+      const limit = mask[at];
+      const cut = wanted < limit ? wanted : limit;
       power[i] = cut;
       spent[n] += cut;
     }
   }
 }
 
-function scale(power: Float32Array, start: number, end: number, step: number, factor: number): void {
-  for (let i = start; i < end; i += step) power[i] *= factor;
+/** Scales down the users of one lane that spend over their budget, and writes each tone's share of what the others leave. */
+function keepToBudgets(power: Float32Array, allowance: Float64Array, spent: Float64Array, spare: Float32Array): void {
+  const users = spent.length;
+  const tones = power.length / users;
+  for (let n = 0; n < users; n++) {
+    const budget = allowance[n] * tones;
+    spare[n] = Math.max(0, budget - spent[n]) / tones;
+    const factor = budget / spent[n];
+    for (let i = n; factor < 1 && i < power.length; i += users) power[i] *= factor;
+  }
+}
+
+/** Has the users of one lane that must spend everything do so. */
+function spendAll({ tones, users, mask, fixed }: Normalised, points: Points, lane: number, spare: Float32Array): void {
+  const level = points.level.tones;
+  const b = points.scenario[lane];
+  for (let n = 0; n < users; n++) {
+    if (!points.exact[lane * users + n]) continue;
+    const limitOf = (t: number): number => mask[(b * tones + level[t]) * users + n];
+    const spectrum = { start: lane * level.length * users + n, step: users, tones: level.length, limitOf };
+    topUp(points.power, spectrum, fixed[b * users + n] ? Infinity : spare[n] * level.length);
+    spare[n] = 0;
+  }
 }
 
 /**
@@ -32,27 +54,19 @@ function scale(power: Float32Array, start: number, end: number, step: number, fa
  * is left unspent, [L,N].
  */
 export function fit(problem: Normalised, points: Points): Float32Array {
-  const { users, mask, allowance, fixed } = problem;
-  const { scenario, exact, power } = points;
-  const { tones } = points.level;
+  const { tones, users, mask, allowance } = problem;
+  const { scenario, exact, level } = points;
+  const size = level.tones.length * users;
   const spare = new Float32Array(scenario.length * users);
   const spent = new Float64Array(users);
+  const isAnyExact = exact.includes(1);
   for (let lane = 0; lane < scenario.length; lane++) {
-    cutToMasks(power, lane * tones.length * users, mask, scenario[lane] * problem.tones * users, tones, spent);
-    for (let n = 0; n < users; n++) {
-      const user = scenario[lane] * users + n;
-      const budget = allowance[user] * tones.length;
-      const start = lane * tones.length * users + n;
-      const end = start + tones.length * users;
-      if (spent[n] > budget && !fixed[user]) {
-        scale(power, start, end, users, budget / spent[n]);
-      } else if (exact[lane * users + n]) {
-        const limitOf = (t: number): number => mask[(scenario[lane] * problem.tones + tones[t]) * users + n];
-        topUp(power, { start, step: users, tones: tones.length, limitOf }, fixed[user] ? Infinity : budget - spent[n]);
-      } else {
-        spare[lane * users + n] = (budget - spent[n]) / tones.length;
-      }
-    }
+    const first = scenario[lane] * users;
+    const power = points.power.subarray(lane * size, (lane + 1) * size);
+    const left = spare.subarray(lane * users, (lane + 1) * users);
+    cutToMasks(power, mask, first * tones, level.tones, spent);
+    keepToBudgets(power, allowance.subarray(first, first + users), spent, left);
+    if (isAnyExact) spendAll(problem, points, lane, left);
   }
   return spare;
 }

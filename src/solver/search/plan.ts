@@ -45,16 +45,18 @@ interface Outlay {
 }
 
 const TONES_PER_COARSE_TONE = 14;
+const MANY_USERS = 24;
 const MOST_WIDENING = 8;
 
 const NO_ESCAPES = { generations: 0, escapes: 0, escapeRounds: 0 };
+const NOTHING = { starts: 0, rounds: 0, ...NO_ESCAPES, tolerance: 0 };
 
 const OUTLAYS: Record<Effort, Outlay> = {
   fast: {
     coarseTones: [16, 32],
     smallLane: 0,
     coarse: { starts: 1, rounds: 96, ...NO_ESCAPES, tolerance: 4e-4 },
-    fine: { starts: 0, rounds: 0, ...NO_ESCAPES, tolerance: 0 },
+    fine: NOTHING,
     direct: { starts: 1, rounds: 4, ...NO_ESCAPES, tolerance: 0 },
     finalRounds: 100,
     rebalances: 0,
@@ -64,7 +66,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
     coarseTones: [16, 48],
     smallLane: 4000,
     coarse: { starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1.5e-3 },
-    fine: { starts: 0, rounds: 3, generations: 1, escapes: 2, escapeRounds: 3, tolerance: 1e-4 },
+    fine: NOTHING,
     direct: { starts: 3, rounds: 12, generations: 1, escapes: 2, escapeRounds: 5, tolerance: 3e-4 },
     finalRounds: 100,
     rebalances: 3,
@@ -97,19 +99,21 @@ function forExactBudgets(outlay: Outlay): Outlay {
 export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds, tolerance }: Settings): Plan {
   const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
+  // Few users settle in few rounds, so less is still to come after a round of a given gain.
+  const ease = effort === 'fast' ? Math.max(1, Math.min(3, MANY_USERS / users)) : 1;
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
   return {
     coarseTones: tones >= 3 * coarseTones ? coarseTones : 0,
     // A round on few tones is cheap, and so worth running for a smaller gain.
     coarse: {
       ...widen(outlay.coarse, smallLane, coarseTones, users),
-      tolerance: (outlay.coarse.tolerance * coarseTones) / tones,
+      tolerance: (ease * outlay.coarse.tolerance * coarseTones) / tones,
     },
     fine: outlay.fine,
     direct: widen(outlay.direct, smallLane, tones, users),
     finalRounds: maxRounds ?? outlay.finalRounds,
     rebalances: outlay.rebalances,
-    tolerance: tolerance ?? outlay.tolerance,
+    tolerance: tolerance ?? ease * outlay.tolerance,
   };
 }
 

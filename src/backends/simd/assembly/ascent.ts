@@ -9,7 +9,7 @@ const NO_TONE: u32 = 0xffffffff;
 
 /** Sizes, and pointers to the arrays of backend.ts. The host fills it through the `describe` functions. */
 @unmanaged
-class Ascent {
+export class Ascent {
   users: usize;
   tones: usize;
   levelTones: usize;
@@ -28,6 +28,10 @@ class Ascent {
   spare: usize;
   care: usize;
   value: usize;
+  rounds: usize;
+  converged: usize;
+  /** Each lane's objective when it was last measured, as float64. */
+  measured: usize;
 }
 
 export function ascentBytes(): usize {
@@ -73,6 +77,12 @@ export function describeState(ascent: Ascent, power: usize, spare: usize, care: 
   ascent.spare = spare;
   ascent.care = care;
   ascent.value = value;
+}
+
+export function describeProgress(ascent: Ascent, rounds: usize, converged: usize, measured: usize): void {
+  ascent.rounds = rounds;
+  ascent.converged = converged;
+  ascent.measured = measured;
 }
 
 /** Gives each tone of each lane the lane's row of `spare`, [L,N]. */

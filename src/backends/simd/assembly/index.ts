@@ -3,6 +3,7 @@ export {
   ascentBytes,
   describeLanes,
   describeProblem,
+  describeProgress,
   describeState,
   measure,
   scratchBytes,
@@ -11,5 +12,6 @@ export {
 } from './ascent';
 export { batchBytes, describeBatch, isSuspect } from './batch';
 export { normalise, survey } from './normalise';
+export { advance, review } from './rounds';
 export { sinr, sumBits } from './score';
 export { toWatts } from './watts';
