@@ -14,8 +14,8 @@ import { type Profile, withStopwatch } from './stopwatch.js';
 /** A backend under test. */
 export interface Contender {
   about: BenchmarkDevice;
-  /** Compiles and starts whatever a problem with this many users needs. */
-  warmUp(problem: Problem, options: SolveOptions): Promise<void>;
+  /** Compiles and starts whatever a problem with this many users needs, and returns the seconds that it took. */
+  warmUp(problem: Problem, options: SolveOptions): Promise<number>;
   measure(problem: Problem, options: SolveOptions): Promise<Measurement>;
   dispose(): Promise<void>;
 }
@@ -80,8 +80,9 @@ export async function openContender(backend: BackendName, options: SolverOptions
   return {
     about: bare.about,
     async warmUp(problem, solveOptions) {
-      await solver.solve(problem, solveOptions);
+      const { seconds } = await solver.solve(problem, solveOptions);
       await profileOf(bare, problem, solveOptions);
+      return seconds;
     },
     async measure(problem, solveOptions) {
       const { kernelSeconds, transferSeconds, toneVisits } = await profileOf(bare, problem, solveOptions);

@@ -57,10 +57,13 @@ async function runCases(benchmark: Benchmark, contenders: Contender[], options: 
       if (isTooSlow(benchmark, backend, shape)) {
         skipped.push({ backend, ...shape });
       } else {
-        await contender.warmUp(await drawCase({ ...shape, scenarios: 1, tones: WARM_UP_TONES }), { effort, signal });
+        const warmUpSeconds = await contender.warmUp(await drawCase({ ...shape, scenarios: 1, tones: WARM_UP_TONES }), {
+          effort,
+          signal,
+        });
         const measurement = await contender.measure(await (problem ??= drawCase(shape)), { effort, signal });
         if (signal?.aborted) return;
-        rows.push({ backend, ...shape, ...measurement });
+        rows.push({ backend, ...shape, ...measurement, warmUpSeconds });
       }
       onProgress?.({ done: rows.length + skipped.length, total: cases.length * contenders.length });
     }

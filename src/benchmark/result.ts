@@ -39,7 +39,8 @@ export interface Benchmark {
   /** False if it was stopped early. */
   isComplete: boolean;
   backends: BenchmarkDevice[];
-  rows: (BenchmarkRun & Measurement)[];
+  /** `warmUpSeconds` is the time of a tiny solve beforehand, which compiles any kernel that is new. */
+  rows: (BenchmarkRun & Measurement & { warmUpSeconds: number })[];
   /** Runs left out because they would have taken too long. */
   skipped: BenchmarkRun[];
 }

@@ -34,6 +34,9 @@ export function benchmarkTable({ backends, rows, skipped, effort, isComplete }: 
     ...backends.map(deviceNote),
     `Effort ${effort}. Kernel and transfer times are of a separate solve on one thread. Bandwidth is the share that the kernels use.`,
   ];
+  const warmUps = rows.filter((row) => row.backend === 'webgpu').map((row) => row.warmUpSeconds);
+  if (warmUps.length > 0)
+    notes.push(`The kernels of a case compiled within ${figure(Math.max(...warmUps))} s, which is not counted.`);
   for (const { backend } of backends) {
     const count = skipped.filter((run) => run.backend === backend).length;
     if (count > 0)

@@ -1,7 +1,11 @@
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeAdapter } from '../../src/backends/webgpu/adapter.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
-import { fipdb } from '../support/cli.js';
+import { fipdb, root } from '../support/cli.js';
 import { openBackend } from './devices.js';
 
 test.each([
@@ -40,6 +44,13 @@ test('an unknown FIPDB_ADAPTER is refused with the choices', async () => {
   vi.stubEnv('FIPDB_ADAPTER', 'voodoo');
   onTestFinished(() => vi.unstubAllEnvs());
   await expect(openWebGpu()).rejects.toThrow(/FIPDB_ADAPTER is "voodoo". Give one of hardware, /);
+});
+
+test('a worker thread, which Dawn would crash, is refused', async () => {
+  const source = `import(require('node:worker_threads').workerData).then((fipdb) => fipdb.createSolver({ backend: 'webgpu' }))`;
+  const worker = new Worker(source, { eval: true, workerData: pathToFileURL(join(root, 'dist/index.js')).href });
+  const [error] = await once(worker, 'error');
+  expect(error.message).toMatch(/only on Node's main thread/);
 });
 
 test('fipdb devices lists the adapter that the backend takes, and exits', async () => {

@@ -1,17 +1,20 @@
 import type { AdapterSource } from './adapter.js';
 
-const CURE = 'Use a browser with WebGPU turned on, on a page served over HTTPS or from localhost.';
-
 /** Says why there surely is no hardware GPU to use. Undefined if there may be one. */
 export function whyNoGpu(): string | undefined {
   return globalThis.navigator?.gpu ? undefined : 'this browser has no WebGPU';
+}
+
+/** What to do when no source can work at all. */
+export function commonCure(): string | undefined {
+  return whyNoGpu() && 'Use a browser with WebGPU turned on, on a page served over HTTPS or from localhost.';
 }
 
 function source(name: string, options: GPURequestAdapterOptions): AdapterSource {
   return {
     name,
     isSoftware: options.forceFallbackAdapter ?? false,
-    cure: CURE,
+    cure: "Update the browser and your GPU's driver.",
     async request() {
       const reason = whyNoGpu();
       if (reason) throw new Error(reason);

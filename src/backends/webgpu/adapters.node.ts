@@ -16,7 +16,10 @@ export function whyNoGpu(): string | undefined {
   return whyNoDawn() ?? whyNoDevice();
 }
 
-const DAWN_CURE = 'Run: npm install webgpu. On Linux it needs glibc 2.34 or later.';
+/** What to do when no source can work at all. */
+export function commonCure(): string | undefined {
+  return whyNoDawn() && 'Run: npm install webgpu. On Linux it needs glibc 2.34 or later.';
+}
 
 const HIGH_PERFORMANCE = { powerPreference: 'high-performance' } as const;
 const COMPATIBILITY = { ...HIGH_PERFORMANCE, featureLevel: 'compatibility' } as const;
@@ -70,8 +73,7 @@ const ELSEWHERE: AdapterSource[] = [
 
 /** Every place to look, or the one that FIPDB_ADAPTER names. */
 export function adapterSources(): AdapterSource[] {
-  const own = process.platform === 'linux' ? LINUX : ELSEWHERE;
-  const sources = whyNoDawn() ? own.map((source) => ({ ...source, cure: DAWN_CURE })) : own;
+  const sources = process.platform === 'linux' ? LINUX : ELSEWHERE;
   const chosen = process.env.FIPDB_ADAPTER;
   if (!chosen) return sources;
   const source = sources.find(({ name }) => name === chosen.toLowerCase());

@@ -66,7 +66,8 @@ export class GpuAscent implements Ascent {
   async advance(rounds: readonly Round[]): Promise<number> {
     const { bindingBytes, mostLoopTurns } = this.gpu.tuning;
     const { users } = this.gains.job;
-    if (rounds.some(({ approximations }) => users * (approximations + 3) > mostLoopTurns / 2)) {
+    // A step passes through three loops, and a user through two more. The other half is for rereading columns.
+    if (rounds.some(({ approximations }) => users * (3 * approximations + 2) > mostLoopTurns / 2)) {
       throw new BackendError(`This adapter cannot loop over ${users} users so often. Use the simd backend.`);
     }
     const started = performance.now();

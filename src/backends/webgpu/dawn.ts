@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
 import { messageOf } from '../../problem/errors.js';
 
 /** Node crashes if an instance is collected while one of its devices lives, so none is ever let go. */
 const instances = new Map<string, GPU>();
+let loadFailure: string | undefined;
 
 /** The file that a package's name stands for, if the package is installed. */
 export function resolvePackage(name: string): string | undefined {
@@ -17,17 +19,22 @@ export function resolvePackage(name: string): string | undefined {
 
 /** Says why Dawn surely cannot be loaded, without trying to. */
 export function whyNoDawn(): string | undefined {
+  // Dawn keeps state for the whole process, and crashes it when a worker that has used it ends.
+  if (!isMainThread) return "Dawn runs only on Node's main thread";
   const entry = resolvePackage('webgpu');
   if (!entry) return 'the optional package webgpu is not installed';
   const target = `${process.platform}-${process.platform === 'darwin' ? 'universal' : process.arch}`;
-  if (existsSync(join(dirname(entry), 'dist', target, 'dawn.node'))) return undefined;
+  if (existsSync(join(dirname(entry), 'dist', target, 'dawn.node'))) return loadFailure;
   return `the package webgpu has no Dawn binary for ${target}`;
 }
 
 /** Dawn's entry point. An instance looks for drivers only once, so each `key` has its own. */
 export async function dawn(key: string, flags: string[]): Promise<GPU> {
+  const reason = whyNoDawn();
+  if (reason) throw new Error(reason);
   const { create } = await import('webgpu').catch((error: unknown) => {
-    throw new Error(whyNoDawn() ?? `Dawn does not load: ${messageOf(error).split('\n')[0]}`);
+    loadFailure = `Dawn does not load: ${messageOf(error).split('\n')[0]}`;
+    throw new Error(loadFailure);
   });
   const instance = instances.get(key) ?? create(flags);
   instances.set(key, instance);

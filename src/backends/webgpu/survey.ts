@@ -1,4 +1,4 @@
-import { adapterSources } from '#adapters';
+import { adapterSources, commonCure } from '#adapters';
 import { type AdapterDescription, describeAdapter } from './adapter.js';
 import { search } from './find-device.js';
 
@@ -8,14 +8,16 @@ export type Finding = { source: string } & (
   | { adapter: null; reason: string; cure: string }
 );
 
-export function surveyAdapters(): Promise<Finding[]> {
-  return Promise.all(
-    adapterSources().map(async (source) => {
-      const found = await search(source);
-      if (typeof found === 'string') return { source: source.name, adapter: null, reason: found, cure: source.cure };
-      const bindingBytes = found.limits.maxStorageBufferBindingSize;
-      const adapter = { ...describeAdapter(found.info), bindingBytes, hasSubgroups: found.features.has('subgroups') };
-      return { source: source.name, adapter };
-    }),
-  );
+export async function surveyAdapters(): Promise<Finding[]> {
+  const sources = adapterSources();
+  const outcomes = await Promise.all(sources.map(search));
+  return outcomes.map((found, i) => {
+    const { name: source, cure } = sources[i];
+    if (typeof found === 'string') return { source, adapter: null, reason: found, cure: commonCure() ?? cure };
+    const bindingBytes = found.limits.maxStorageBufferBindingSize;
+    return {
+      source,
+      adapter: { ...describeAdapter(found.info), bindingBytes, hasSubgroups: found.features.has('subgroups') },
+    };
+  });
 }

@@ -38,8 +38,7 @@ function preload(library: string): void {
   }
 }
 
-async function requestFrom(folder: string): Promise<GPUAdapter | null> {
-  const gpu = await dawn('swiftshader', ['backend=vulkan']);
+function requestFrom(gpu: GPU, folder: string): Promise<GPUAdapter | null> {
   preload(join(folder, LOADER));
   const manifest = join(folder, MANIFEST);
   return withEnvironment({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest }, () => gpu.requestAdapter());
@@ -47,15 +46,16 @@ async function requestFrom(folder: string): Promise<GPUAdapter | null> {
 
 /** SwiftShader from npm, or else from an installed Chromium or Chrome. Linux only. */
 export async function requestSwiftShader(): Promise<GPUAdapter | null> {
+  const gpu = await dawn('swiftshader', ['backend=vulkan']);
   const archive = packagedArchive();
   if (!archive) {
     const installed = BROWSER_FOLDERS.find((folder) => existsSync(join(folder, MANIFEST)));
-    return installed ? requestFrom(installed) : null;
+    return installed ? requestFrom(gpu, installed) : null;
   }
   const folder = mkdtempSync(join(tmpdir(), 'fipdb-swiftshader-'));
   try {
     unpack(archive, folder);
-    return await requestFrom(folder);
+    return await requestFrom(gpu, folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
