@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { writeProblemFile } from '../../src/formats/node/problem-file.js';
+import { solve } from '../../src/index.js';
 import { cli, fipdb, root, scratchFolder } from '../support/cli.js';
-import { brokenPromises, randomProblem } from '../support/problems.js';
+import { brokenPromises, generator, randomProblem } from '../support/problems.js';
 
 const sevenLines = join(root, 'examples/seven-lines.yaml');
 
@@ -98,3 +99,22 @@ test('Ctrl-C writes a feasible answer for every scenario', async () => {
   expect(result.status.at(-1)).toBe('aborted');
   expect(brokenPromises(problem, result)).toEqual([]);
 });
+
+test.each([Float32Array, Float64Array])(
+  'a large scenario gives the same bits from its file as from memory (%o)',
+  async (Values) => {
+    const [tones, users] = [1300, 41];
+    const random = generator(1);
+    const data = Values.from(
+      { length: tones * users ** 2 },
+      (_, i) => ((i % users ** 2) % (users + 1) ? 1e-4 : 1) * random(),
+    );
+    // One user is all but unplugged until the last tones, which a look at the first few would miss.
+    for (let k = 0; k < tones - 9; k++) data[k * users ** 2] = 1e-20;
+    const problem = { gain: { shape: [tones, users, users], data }, noise: 1e-6, budget: 1 };
+    const { input } = await saved(problem);
+    const { stdout } = fipdb(['solve', input, '--effort', 'fast', '--json']);
+    const { bits } = await solve(problem, { backend: 'simd', effort: 'fast' });
+    expect(JSON.parse(stdout).bits).toEqual([Array.from(bits)]);
+  },
+);

@@ -18,6 +18,7 @@ export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged>
   spreadSpare(ascent: number, spare: number): void;
   batchBytes(): number;
   describeBatch(batch: number, ...fields: number[]): void;
+  describeGains(batch: number, ...fields: number[]): void;
   isSuspect(batch: number): number;
 }
 

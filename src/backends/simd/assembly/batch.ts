@@ -7,7 +7,10 @@ export class Batch {
   /** Whether `gain` alone is float32. */
   isSingle: bool;
   gap: f64;
+  /** Where the gains would begin if all were in memory. Only those of the tones from `firstRow` to `endRow` are. */
   gain: usize;
+  firstRow: usize;
+  endRow: usize;
   noise: usize;
   mask: usize;
   budget: usize;
@@ -24,9 +27,7 @@ export function describeBatch(
   scenarios: usize,
   tones: usize,
   users: usize,
-  isSingle: bool,
   gap: f64,
-  gain: usize,
   noise: usize,
   mask: usize,
   budget: usize,
@@ -34,13 +35,19 @@ export function describeBatch(
   batch.scenarios = scenarios;
   batch.tones = tones;
   batch.users = users;
-  batch.isSingle = isSingle;
   batch.gap = gap;
-  batch.gain = gain;
   batch.noise = noise;
   batch.mask = mask;
   batch.budget = budget;
   batch.isSuspect = false;
+}
+
+/** Says which tones' gains are at `gain` now. */
+export function describeGains(batch: Batch, isSingle: bool, gain: usize, firstRow: usize, rows: usize): void {
+  batch.isSingle = isSingle;
+  batch.gain = gain - firstRow * batch.users * batch.users * (isSingle ? 4 : 8);
+  batch.firstRow = firstRow;
+  batch.endRow = firstRow + rows;
 }
 
 export function isSuspect(batch: Batch): bool {

@@ -10,7 +10,7 @@ export {
   spreadSpare,
   visit,
 } from './ascent';
-export { batchBytes, describeBatch, isSuspect } from './batch';
+export { batchBytes, describeBatch, describeGains, isSuspect } from './batch';
 export { normalise, survey } from './normalise';
 export { advance, review } from './rounds';
 export { sinr, sumBits } from './score';

@@ -15,17 +15,16 @@ function surveyUsers(batch: Batch, b: usize, from: usize, to: usize, room: usize
       const limit = lesser(mask, get(budgets, n));
       set(room, n, get(room, n) + limit);
       // The reach matters only while it is small, and each direct gain lies in a cache line of its own.
-      if (get(reach, n) * limit >= batch.gap || limit === 0) continue;
+      if (get(reach, n) * limit >= batch.gap || limit === 0 || row < batch.firstRow || row >= batch.endRow) continue;
       set(reach, n, greater(get(reach, n), gainAt(batch, i * users + n) / noise));
     }
   }
 }
 
-/** Writes the `room` and the `reach` of the users from `from` to `to`, counted through the whole batch. */
+/** Writes the `room` and raises the `reach` of the users from `from` to `to`, counted through the whole batch. */
 export function survey(from: usize, to: usize, _scratch: usize, batch: Batch, room: usize, reach: usize): void {
   const users = batch.users;
   memory.fill(room + from * 8, 0, (to - from) * 8);
-  memory.fill(reach + from * 8, 0, (to - from) * 8);
   for (let b = from / users, first = b * users; first < to; b++, first += users) {
     surveyUsers(batch, b, max(from, first) - first, min(to - first, users), room + first * 8, reach + first * 8);
   }
@@ -94,40 +93,43 @@ function scaleRow(batch: Batch, i: usize, units: usize, shares: usize, largest: 
   return isValid;
 }
 
-/**
- * Normalises the tones from `from` to `to`, counted through the whole batch. For each user, `boost` is
- * gap · rateScale / unit, `perWatt` is 1/unit or 0, and `exact` is a byte. `shares` is scratch.
- */
+/** Normalises the tones from `from` to `to` of those whose gains are in memory. `exact` has a byte for each user. */
 export function normalise(
   from: usize,
   to: usize,
-  shares: usize,
+  scratch: usize,
   batch: Batch,
   unit: usize,
-  boost: usize,
-  perWatt: usize,
+  rateScale: usize,
   exact: usize,
   cross: usize,
   noise: usize,
   mask: usize,
 ): void {
   const users = batch.users;
+  const boost = scratch;
+  const perWatt = boost + users * 8;
+  const shares = perWatt + users * 8;
   let first: usize = 0;
   let largest: f64 = 0;
-  for (let row = from, scenarioEnd = from; row < to; row++) {
+  for (let row = batch.firstRow + from, scenarioEnd = row; row < batch.firstRow + to; row++) {
     if (row === scenarioEnd) {
       first = (row / batch.tones) * users;
       scenarioEnd = (row / batch.tones + 1) * batch.tones;
       largest = shareUnits(unit + first * 8, users, shares);
+      for (let n: usize = 0; n < users; n++) {
+        const watts = get(unit, first + n);
+        set(boost, n, (batch.gap * get(rateScale, first + n)) / watts);
+        set(perWatt, n, watts > 0 ? 1 / watts : 0);
+      }
     }
     for (let n: usize = 0, i = row * users; n < users; n++, i++) {
-      const user = first + n;
-      const scale = get(boost, user) / gainAt(batch, i * users + n);
+      const scale = get(boost, n) / gainAt(batch, i * users + n);
       const level = get(batch.noise, i) * scale;
       const isLive = level < DEAD_NOISE;
-      const limit = lesser(get(batch.mask, i), get(batch.budget, user)) * get(perWatt, user);
+      const limit = lesser(get(batch.mask, i), get(batch.budget, first + n)) * get(perWatt, n);
       store<f32>(noise + i * 4, f32(isLive ? greater(level, LEAST_NOISE) : DEAD_NOISE));
-      store<f32>(mask + i * 4, isLive || load<bool>(exact + user) ? f32(limit) : 0);
+      store<f32>(mask + i * 4, isLive || load<bool>(exact + first + n) ? f32(limit) : 0);
       const into = cross + i * users * 4;
       if (!scaleRow(batch, i, unit + first * 8, shares, largest, isLive ? scale : 0, into)) batch.isSuspect = true;
       store<f32>(into + n * 4, 0);

@@ -9,7 +9,7 @@ function twoGains(batch: Batch, index: usize): v128 {
 }
 
 /**
- * Writes the two ratios of each user side by side, for the tones from `from` to `to`, counted through the whole batch.
+ * Writes the two ratios of each user side by side, for the tones from `from` to `to` of those whose gains are in memory.
  * Each vector holds one transmitter's power in both sets.
  */
 export function sinr(
@@ -22,7 +22,7 @@ export function sinr(
   ratios: usize,
 ): void {
   const users = batch.users;
-  for (let row = from; row < to; row++) {
+  for (let row = batch.firstRow + from; row < batch.firstRow + to; row++) {
     for (let m: usize = 0, i = row * users; m < users; m++, i++) {
       v128.store(powers + m * 16, f64x2(get(first, i), get(second, i)));
     }
