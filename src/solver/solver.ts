@@ -7,6 +7,7 @@ import type { Problem, Shape, Solution } from '../problem/types.js';
 import { Dispatcher } from './dispatch.js';
 import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
 import type { Job } from './run/job.js';
+import { keepSpare } from './run/spares.js';
 import { blankSolution, putSolution } from './solution.js';
 import { now } from './timer.js';
 
@@ -44,6 +45,7 @@ async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, option
       await sink(result.solution, done);
       for (const fault of result.faults) faults.push(fault);
       done += result.solution.scenarios;
+      if (result.solution.scenarios < total) keepSpare(result.solution.power.buffer as ArrayBuffer);
       onProgress?.({ done, total });
     },
   });

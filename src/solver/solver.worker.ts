@@ -10,6 +10,7 @@ import { CpuEngines } from './run/engines.js';
 import { runJob } from './run/job.js';
 import type { FromWorker, ToWorker } from './run/messages.js';
 import type { RelayedBackend } from './run/relay.js';
+import { keepSpare } from './run/spares.js';
 
 const engines = new CpuEngines();
 let queue = Promise.resolve();
@@ -28,6 +29,7 @@ async function solve(order: ToWorker & { kind: 'job' }, abortsBefore: number): P
     isAborted: () => order.isAborted || aborts > abortsBefore,
     onImprovement: order.isWatched ? report : undefined,
   };
+  if (order.spare) keepSpare(order.spare);
   try {
     const result = await runJob(await engineFor(order.backend), order.job, order.handling, control);
     post({ kind: 'done', result }, [result.solution.power.buffer as ArrayBuffer]);

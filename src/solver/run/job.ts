@@ -7,6 +7,7 @@ import { type Engine, solveChunk } from '../chunk.js';
 import type { Improvement } from '../options.js';
 import { blankSolution, putSolution } from '../solution.js';
 import { breathe, Timer } from '../timer.js';
+import { takeSpare } from './spares.js';
 
 /** How the time until a deadline is dealt out among the scenarios of a call. Times are from `now`. */
 export interface Pace {
@@ -67,7 +68,7 @@ function dueTime({ problem, pace }: Job, count: number, concurrency: number): nu
 export async function runJob(engine: Engine, job: Job, handling: Handling, control: Control): Promise<JobResult> {
   const { scenarios } = job.problem;
   const { isAborted, onImprovement } = control;
-  const result: JobResult = { solution: blankSolution(job.problem), faults: [] };
+  const result: JobResult = { solution: blankSolution(job.problem, takeSpare(job.problem)), faults: [] };
 
   const solveRange = async (first: number, end: number): Promise<void> => {
     if (first === end) return;

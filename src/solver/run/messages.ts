@@ -22,7 +22,15 @@ export interface Reply {
 
 export type ToWorker =
   | { kind: 'kernels'; module: WebAssembly.Module }
-  | { kind: 'job'; job: Job; backend: BackendName; handling: Handling; isWatched: boolean; isAborted: boolean }
+  | {
+      kind: 'job';
+      job: Job;
+      backend: BackendName;
+      handling: Handling;
+      isWatched: boolean;
+      isAborted: boolean;
+      spare?: ArrayBuffer;
+    }
   /** Stops the jobs sent so far. */
   | { kind: 'abort' }
   /** Answers the oldest request that is open. */

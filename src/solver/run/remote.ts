@@ -5,9 +5,12 @@ import type { Thread } from '../../threads/thread.js';
 import type { CpuBackendName } from './engines.js';
 import type { Control, Handling, Job, JobResult } from './job.js';
 import type { FromWorker, Request, ToWorker } from './messages.js';
+import { takeSpare } from './spares.js';
 
 /** A backend on this thread that a worker uses. It is handed each request, and the worker to answer. */
 export type Relay = (request: Request, remote: Remote) => void;
+
+const ERRORS: Record<string, new (message: string) => Error> = { InputError, BackendError };
 
 interface Pending extends Control {
   relay?: Relay;
@@ -66,10 +69,7 @@ export class Remote {
     const job = this.pending.shift();
     this.thread?.keepAlive(this.pending.length > 0);
     if (message.kind === 'done') job?.resolve(message.result);
-    else
-      job?.reject(
-        new ([InputError, BackendError].find((type) => new type().name === message.name) ?? Error)(message.message),
-      );
+    else job?.reject(new (ERRORS[message.name] ?? Error)(message.message));
   }
 
   post(message: ToWorker, buffers: ArrayBuffer[] = []): void {
@@ -81,10 +81,11 @@ export class Remote {
       const [backend, relay] = typeof on === 'string' ? [on] : (['webgpu', on] as const);
       this.pending.push({ ...control, relay, resolve, reject });
       if (this.failure) return this.fail(this.failure);
-      const buffers: ArrayBuffer[] = [];
+      const spare = takeSpare(job.problem);
+      const buffers = spare ? [spare] : [];
       const flags = { isWatched: control.onImprovement !== undefined, isAborted: control.isAborted() };
       this.thread?.keepAlive(true);
-      this.post({ kind: 'job', job: packed(job, buffers), backend, handling, ...flags }, buffers);
+      this.post({ kind: 'job', job: packed(job, buffers), backend, handling, spare, ...flags }, buffers);
     });
   }
 
