@@ -1,8 +1,6 @@
 // Sets up the state from an upload of power [L,T,N] and spare [L,N]. An item is a cell.
 
 @group(0) @binding(4) var<storage, read_write> state: array<vec4f>;
-@group(0) @binding(5) var<storage> lanes: array<Lane>;
-@group(0) @binding(6) var<storage> tones: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -10,7 +8,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let cell = cellOf(job.firstItem + id.x);
-  let gains = gainsOf(tones[cell.place] - job.segmentTone, lanes[cell.lane].scenario);
+  let gains = gainsOfCell(cell);
   let power = rowOf(cell, 0u);
   let spare = (job.lanes * job.levelTones + cell.lane) * job.users;
 

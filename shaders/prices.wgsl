@@ -1,8 +1,6 @@
 // Writes interference and prices as the second and third [L,T,N] arrays of a reading. An item is a cell.
 
 @group(0) @binding(4) var<storage> state: array<vec4f>;
-@group(0) @binding(5) var<storage> lanes: array<Lane>;
-@group(0) @binding(6) var<storage> tones: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -10,7 +8,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let cell = cellOf(job.firstItem + id.x);
-  let gains = gainsOf(tones[cell.place] - job.segmentTone, lanes[cell.lane].scenario);
+  let gains = gainsOfCell(cell);
   let at = stateOf(cell.place, cell.lane);
 
   var price: vec4f;

@@ -1,7 +1,10 @@
 // A batch that is large enough has its host work done by worker threads, which use this thread's device.
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { drawCase } from '../../src/benchmark/workloads.js';
+import { writeProblemFile } from '../../src/formats/node/problem-file.js';
 import { createSolver } from '../../src/index.js';
+import { fipdb, scratchFolder } from '../support/cli.js';
 import { intercept, plainDevice } from './devices.js';
 
 const OPTIONS = { effort: 'fast', maxRounds: 2 };
@@ -32,4 +35,11 @@ test('the result is that of one thread, also after a failed allocation, and an a
   } finally {
     await Promise.all([alone.dispose(), fed.dispose()]);
   }
+});
+
+test('the command waits for its threads to start, and exits when it is done', () => {
+  const path = join(scratchFolder(), 'batch.npz');
+  writeProblemFile(path, problem);
+  const { status, stdout } = fipdb(['solve', path, '--backend', 'webgpu', '--threads', '2', '--max-rounds', '1']);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/on webgpu/)]);
 });

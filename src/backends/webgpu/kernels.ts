@@ -9,6 +9,7 @@ import roundMany from '../../../shaders/round-many.wgsl';
 import flat from '../../../shaders/shared/flat.wgsl';
 import gains from '../../../shaders/shared/gains.wgsl';
 import job from '../../../shaders/shared/job.wgsl';
+import level from '../../../shaders/shared/level.wgsl';
 import squadSingle from '../../../shaders/shared/squad-single.wgsl';
 import squadSubgroup from '../../../shaders/shared/squad-subgroup.wgsl';
 import step from '../../../shaders/shared/step.wgsl';
@@ -48,11 +49,11 @@ function kernel(label: string, pieces: string[], constants: Constants = {}, team
 /** The kernels that serve any number of users. */
 export const KERNELS = {
   pack: kernel('pack', [pack, flat]),
-  open: kernel('open', [open, flat, gains]),
+  open: kernel('open', [open, flat, level, gains]),
   value: kernel('value', [value, weights]),
   converge: kernel('converge', [converge]),
   power: kernel('power', [power, flat]),
-  prices: kernel('prices', [prices, flat, weights, gains]),
+  prices: kernel('prices', [prices, flat, level, weights, gains]),
   copy: kernel('copy', [copy]),
 };
 

@@ -46,7 +46,7 @@ export class GpuRunner {
   private async feeders(wanted: number): Promise<Remote[]> {
     const count = Math.min(wanted, this.crew.threads);
     const remotes = count > 1 || !CALLER_WORKS ? this.crew.hire(count, true) : [];
-    return (await remotes[0]?.isReady) ? remotes : [];
+    return (await remotes[0]?.waitUntilReady()) ? remotes : [];
   }
 
   private async attempt(call: Call, backend: Backend, halvings: number): Promise<void> {

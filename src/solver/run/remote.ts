@@ -72,6 +72,12 @@ export class Remote {
     else job?.reject(new (ERRORS[message.name] ?? Error)(message.message));
   }
 
+  /** `isReady`, for a caller that has nothing else to keep the process alive meanwhile. */
+  waitUntilReady(): Promise<boolean> {
+    this.thread?.keepAlive(true);
+    return this.isReady.finally(() => this.thread?.keepAlive(this.pending.length > 0));
+  }
+
   post(message: ToWorker, buffers: ArrayBuffer[] = []): void {
     this.thread?.post(message, buffers);
   }
