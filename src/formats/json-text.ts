@@ -1,5 +1,6 @@
 import { InputError, messageOf } from '../problem/errors.js';
 import { checkNesting } from './limits.js';
+import { damaged } from './source.js';
 
 /** Checks the nesting before anything is built, and quotes the Infinity and NaN that Python writes bare. */
 function toStrictJson(text: string): string {
@@ -21,6 +22,8 @@ function toStrictJson(text: string): string {
 }
 
 export function parseJson(text: string): unknown {
+  const ends = text.trimStart().slice(0, 1) + text.trimEnd().slice(-1);
+  if (/^(\{[^}]|\[[^\]])/.test(ends)) throw damaged('The JSON does not end with its closing bracket');
   const strict = toStrictJson(text);
   try {
     return JSON.parse(strict);

@@ -18,6 +18,7 @@ export const LIMITS = {
   arrayTextBytes: 2 ** 24,
   /** Of a table. */
   cells: 2 ** 25,
+  columns: 2 ** 17,
   lineCharacters: 2 ** 22,
 };
 

@@ -31,7 +31,7 @@ export function decodeText(bytes: Uint8Array, note?: Note): string {
   const text = decode(bytes, note);
   if (text.includes('\0'))
     throw new InputError('The file is not text in UTF-8 or UTF-16, nor in another format that fipdb reads.');
-  const unmarked = text.replace(/^\ufeff+/, '').replace(/\r{0,2}\n|\r/g, '\n');
+  const unmarked = text.replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n');
   // DOS programs end a file with Ctrl-Z.
   return unmarked.endsWith('\x1a') ? unmarked.slice(0, -1) : unmarked;
 }

@@ -60,6 +60,7 @@ test.each([
     JSON.stringify(Object.fromEntries(Array.from({ length: 10_001 }, (_, i) => [`v${i}`, 1]))),
     /limit is 10000/,
   ],
+  ['columns', '1,'.repeat(2 ** 17 + 1), /more than 131072 columns/],
   ['cells', `${Array(1000).fill(1)}${'\n'.repeat(40_000)}`, /more than 33554432 cells/],
 ])('a file past the limit on %s is refused', async (_, contents, message) => {
   await expect(read(contents, POWERS)).rejects.toThrow(message);

@@ -18,7 +18,7 @@ const SAVED_AS = {
   'tabs and decimal commas': (text) => text.replaceAll(',', '\t').replaceAll('.', ','),
   'aligned spaces': (text) => text.replace(/^|,/gm, '   '),
   'a title in a code page': (text) =>
-    Buffer.from(`Gain of c\xe2ble 7, "east", 2024\nDate,2024-05-01\n\n${text}`, 'latin1'),
+    Buffer.from(`Gain of c\xe2ble 7, "east", 2024\nLines: 2\nDate,2024-05-01\n\n${text}`, 'latin1'),
   'a title over spaces': (text) => `Tone gains of binder 7\n${text.replaceAll(',', ' ')}`,
   'blank rows and comments': (text) => `# export\n${text.replaceAll('\n', '\n\n,,,\n% note\n')}`,
   capitals: (text) => text.toUpperCase(),
@@ -28,6 +28,7 @@ const SAVED_AS = {
 
 describe.each([
   ['long form', [LONG_HEADER, ...LONG]],
+  ['long form under other names', [['k', 'n', 'm', 'gain'], ...LONG]],
   ['long form without a header', LONG],
   ['one row a tone', [['tone', 'g11', 'g12', 'g21', 'g22'], ...WIDE]],
   ['one row a tone without a header', WIDE],

@@ -62,7 +62,7 @@ async function readText(text: string, { isMatrix, axes, note = () => {} }: Conte
       "This is a modem's measurement of one line. Name it in a binder file, as that line's measurement.",
     );
   }
-  if (/^(lines|links) *:/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
+  if (/^(lines|links) *:[ \t]*(#|\[|$)/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
   if (/^\s*(\{|\[\s*[-\d["\]]|\/\/.*\n\s*\{|```json)/.test(head.slice(0, 2 ** 12))) {
     return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text) };
   }

@@ -25,7 +25,7 @@ export function looksLong({ columns, head }: Table, axes: Axis[]): boolean {
   return (
     rows.filter(isWhole).length >= Math.max(1, rows.length - 1) &&
     isDistinct &&
-    rows.some((row) => row[receiver] === row[transmitter])
+    rows.some((row) => row[receiver] === row[transmitter] && row[receiver] <= 1)
   );
 }
 

@@ -1,9 +1,10 @@
 import { InputError } from '../../problem/errors.js';
+import { LIMITS } from '../limits.js';
 import { AXES, axesNote, type Axis, parseAxes } from '../problems/axes.js';
 import type { Note, Variable } from '../variable.js';
 import { forEachNumber } from './columns.js';
 import { type AxisColumns, looksLong, readLongForm } from './long-form.js';
-import { axisOfColumn, isKnownHeader } from './names.js';
+import { axisOfColumn, isKnownHeader, pairNamed } from './names.js';
 import { isResultForm, readResultForm } from './result-form.js';
 import { readTable, type Table } from './table.js';
 import { beginsWithIndex, FORMS, readWideForm } from './wide-form.js';
@@ -22,8 +23,7 @@ function namedAxes({ names = [] }: Table): AxisColumns {
   const at: AxisColumns = {};
   names.forEach((name, column) => {
     const axis = axisOfColumn(name);
-    // A single letter names an axis only in a header that has other names to vouch for it.
-    if (!axis || !isKnownHeader(names)) return;
+    if (!axis) return;
     if (axis in at) throw new InputError(`Two columns count the ${axis}s. Remove or rename one.`);
     at[axis] = column;
   });
@@ -34,6 +34,7 @@ function namedAxes({ names = [] }: Table): AxisColumns {
 function isMatrix(table: Table, stated?: Axis[]): boolean {
   const size = table.columns.length;
   if (stated) return stated.length === 2 && stated.includes('receiver');
+  if (table.head.length > size || table.mostRows > LIMITS.tones) return false;
   let rows = 0;
   table.forEachRow(() => rows++);
   if (rows !== size) return false;
@@ -44,13 +45,19 @@ function isMatrix(table: Table, stated?: Axis[]): boolean {
   );
 }
 
-function readUnnamed(table: Table, stated: Axis[] | undefined, note: Note): Variable[] {
+/** Which columns count the axes, in a table that looks long though no header names a receiver and a transmitter. */
+function guessLongForm(
+  table: Table,
+  named: AxisColumns,
+  stated: Axis[] | undefined,
+  note: Note,
+): AxisColumns | undefined {
   const axes = stated ?? AXES.slice(Math.max(0, AXES.length + 1 - table.columns.length));
-  if (looksLong(table, axes)) {
-    if (!stated) note(axesNote('the first columns', axes));
-    return readLongForm(table, Object.fromEntries(axes.map((axis, i) => [axis, table.columns[i]])), note);
-  }
-  return isMatrix(table, stated) ? [matrixOf(table)] : readWideForm(table, {}, stated, note);
+  const at: AxisColumns = Object.fromEntries(axes.map((axis, i) => [axis, table.columns[i]]));
+  const agrees = AXES.every((axis) => named[axis] === undefined || named[axis] === at[axis]);
+  if (!agrees || table.names?.some(pairNamed) || !looksLong(table, axes)) return undefined;
+  if (!stated) note(axesNote('the first columns', axes));
+  return at;
 }
 
 /** Lists what a table holds: gains in long form, with one row a tone or as one matrix, or else a result. */
@@ -58,13 +65,14 @@ export function readTableVariables(text: string, axes: string | undefined, note:
   const table = readTable(text);
   if (isResultForm(table)) return readResultForm(table);
   const stated = axes === undefined ? undefined : parseAxes(axes);
-  if (!table.names || !isKnownHeader(table.names)) return readUnnamed(table, stated, note);
-  const at = namedAxes(table);
-  const lacking = AXES.slice(2).filter((axis) => at[axis] === undefined);
-  if (lacking.length === 2) return readWideForm(table, at, stated, note);
+  const isNamed = isKnownHeader(table.names ?? []);
+  const named = isNamed ? namedAxes(table) : {};
+  const lacking = AXES.slice(2).filter((axis) => named[axis] === undefined);
   if (lacking.length === 1) throw new InputError(`The table has no column named ${lacking[0]}. ${FORMS}`);
-  if (stated) note('Ignored --axes, because the header of the table names them.');
-  return readLongForm(table, at, note);
+  if (lacking.length === 0 && stated) note('Ignored --axes, because the header of the table names them.');
+  const long = lacking.length === 0 ? named : guessLongForm(table, named, stated, note);
+  if (long) return readLongForm(table, long, note);
+  return !isNamed && isMatrix(table, stated) ? [matrixOf(table)] : readWideForm(table, named, stated, note);
 }
 
 /** A table of values for a flag such as --noise. */

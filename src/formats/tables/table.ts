@@ -5,8 +5,8 @@ import { plainName } from '../variable.js';
 import { isKnownHeader } from './names.js';
 import { chooseSeparator, forEachRow, isComment, isNumber, type RowVisitor, splitLine, widthOf } from './separator.js';
 
-/** The start of a table, which decides its form: so many lines, but no more characters than it takes to get a few. */
-const HEAD = { lines: 200, characters: 2 ** 16, leastLines: 12 };
+/** The start of a table, which decides its form: so many lines or rows, but no more characters than it takes to get a few. */
+const HEAD = { lines: 10_000, rows: 200, characters: 2 ** 16, leastRows: 12 };
 const UNIT_CELL = /^[([]?(-?|linear|amplitude|db|dbm|dbw|[a-z]?w|[a-z]?hz|\w{1,3}\/hz)[)\]]?$/i;
 
 export interface Table {
@@ -27,17 +27,27 @@ interface Line {
   offset: number;
 }
 
+function checkColumns(line: string): void {
+  const separator = line.includes(';') ? ';' : /[\s,|]+/;
+  if (line.split(separator, LIMITS.columns + 1).length <= LIMITS.columns) return;
+  throw new InputError(
+    `The table has more than ${LIMITS.columns} columns, the limit. Save it in long form or as .npz.`,
+  );
+}
+
 function headLines(text: string): Line[] {
   const lines: Line[] = [];
   let [kept, characters] = [0, 0];
-  for (let offset = 0, number = 1; offset < text.length && kept < HEAD.lines; number++) {
+  for (let offset = 0, number = 1; offset < text.length && kept < HEAD.rows && number <= HEAD.lines; number++) {
     const end = text.indexOf('\n', offset) + 1 || text.length + 1;
     const line = text.slice(offset, end - 1);
     checkLimit('characters on one line', line.length, LIMITS.lineCharacters);
     if (/[^\s,;|"]/.test(line)) lines.push({ text: line, number, offset });
-    if (/\d/.test(line) && !isComment(line)) [kept, characters] = [kept + 1, characters + line.length];
-    if (characters > HEAD.characters && (kept >= HEAD.leastLines || characters > LIMITS.lineCharacters)) break;
-    if (kept === 0) checkLimit('lines above its table', number, LIMITS.variables);
+    if (/\d/.test(line) && !isComment(line)) {
+      checkColumns(line);
+      [kept, characters] = [kept + 1, characters + line.length];
+    }
+    if (characters > HEAD.characters && (kept >= HEAD.leastRows || characters > LIMITS.lineCharacters)) break;
     offset = end;
   }
   return lines;
@@ -126,19 +136,24 @@ export function readTable(text: string): Table {
     .slice(start)
     .filter((line) => !isComment(line.text))
     .map((line) => splitLine(line.text, separator));
+  const mostRows = countLines(body, width);
+  const visitFrom = (rows: string, firstLine: number, visit: RowVisitor): void =>
+    forEachRow(rows, firstLine, separator, (cells, line) => {
+      if (cells.length < width || widthOf(cells) > width) {
+        throw new InputError(
+          `Line ${line} has ${widthOf(cells)} cells, where the table has ${width} columns. Mend or remove it.`,
+        );
+      }
+      visit(cells, line);
+    });
+  // A file that was cut short shows it on its last line, which saves reading the others.
+  const last = body.slice(body.lastIndexOf('\n') + 1);
+  if (!last.includes('"')) visitFrom(last, lines[start].number + mostRows - 1, () => {});
   return {
     names,
     columns: Array.from({ length: width }, (_, i) => i).filter((i) => names?.[i] || head.some((row) => row[i])),
     head,
-    mostRows: countLines(body, width),
-    forEachRow: (visit) =>
-      forEachRow(body, lines[start].number, separator, (cells, line) => {
-        if (cells.length < width || widthOf(cells) > width) {
-          throw new InputError(
-            `Line ${line} has ${widthOf(cells)} cells, where the table has ${width} columns. Mend or remove it.`,
-          );
-        }
-        visit(cells, line);
-      }),
+    mostRows,
+    forEachRow: (visit) => visitFrom(body, lines[start].number, visit),
   };
 }

@@ -1,5 +1,6 @@
 // A table with one row a tone, and a column for each pair of users.
 import { InputError } from '../../problem/errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, axesNote, type Axis } from '../problems/axes.js';
 import { memberNamed } from '../problems/members.js';
@@ -63,6 +64,8 @@ function memberColumns(table: Table): Map<string, number[]> {
 }
 
 export function readWideForm(table: Table, at: AxisColumns, stated: Axis[] | undefined, note: Note): Variable[] {
+  if (at.scenario === undefined && !stated?.includes('scenario'))
+    checkLimit('rows of tones', table.mostRows - 1, LIMITS.tones);
   const members = memberColumns(table);
   const known = [...Object.values(at), ...[...members.values()].flat()];
   let free = table.columns.filter((column) => !known.includes(column));
