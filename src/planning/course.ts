@@ -18,6 +18,9 @@ const LANDING_MARGINS = [1e-5, 3e-4, 3e-3];
 /** Landing takes time in the cube of the users. */
 const MOST_LANDED_USERS = 256;
 
+/** The rounds of a climb, for all attempts or for each. */
+type Rounds = number | ((attempt: Attempt) => number);
+
 function standingOfTrial({ steering, bits }: Trial): Standing {
   return standingOf(
     steering.goal,
@@ -68,8 +71,10 @@ export class Course {
   }
 
   /** Climbs from attempts whose scenarios ascend. With no rounds, it only measures them. */
-  async climb(level: Level, attempts: Attempt[], most: number, phase = 0, isRamped = false): Promise<Trial[]> {
-    const allowed = attempts.map(({ scenario }) => Math.min(most, this.roundsLeft(level, scenario)));
+  async climb(level: Level, attempts: Attempt[], wanted: Rounds, phase = 0, isRamped = false): Promise<Trial[]> {
+    const allowed = attempts.map((attempt) =>
+      Math.min(typeof wanted === 'number' ? wanted : wanted(attempt), this.roundsLeft(level, attempt.scenario)),
+    );
     const trials = Array<Trial>(attempts.length);
     for (const rounds of new Set(allowed)) {
       const alike = attempts.filter((_, i) => allowed[i] === rounds);

@@ -15,12 +15,12 @@ const PATIENCE: Record<Effort, Record<'scouting' | 'exploring' | 'final', Patien
   fast: {
     scouting: { legs: 5, tolerance: 2e-2 },
     exploring: { legs: 8, tolerance: 1e-2 },
-    final: { legs: 10, tolerance: 4e-3 },
+    final: { legs: 28, tolerance: 4e-3 },
   },
   normal: {
     scouting: { legs: 8, tolerance: 1e-2 },
     exploring: { legs: 12, tolerance: 3e-3 },
-    final: { legs: 32, tolerance: 5e-4 },
+    final: { legs: 48, tolerance: 5e-4 },
   },
   thorough: {
     scouting: { legs: 16, tolerance: 3e-3 },
@@ -35,8 +35,6 @@ const STIFFNESS = [4, 16];
 const SCOUTED_MATES = 3;
 /** With no more tones than this, rates jump as the weights change, and every trial is landed. */
 const FEW_TONES = 8;
-/** A scenario that is still short of a target gets at least this many generations. */
-const RESCUING_GENERATIONS = 3;
 /** A search that never settled has converged if it landed within this share of what it promised. */
 const CLOSE = 1e-2;
 
@@ -108,7 +106,7 @@ export class Pursuit {
     const best = first.slice();
     for (let generation = 0; ; generation++) {
       const isDue = ({ steering, bits }: Trial): boolean =>
-        generation < stage.generations || (generation < RESCUING_GENERATIONS && steering.isStuck(bits));
+        generation < stage.generations || (generation === 0 && steering.isStuck(bits));
       const open = [...best.keys()].filter((i) => isDue(best[i]) && course.canClimb(level, best[i]));
       if (open.length === 0) return best;
       const parents = open.map((i) => best[i]);

@@ -14,8 +14,13 @@ export interface Patience {
 /** The rounds of a climb from a start, and of one that goes on from the last. */
 export const COLD_ROUNDS = 8;
 const WARM_ROUNDS = 3;
-/** At a cap on bits, users have to learn again in each climb how much to care. */
-const CAPPED_ROUNDS = 6;
+/**
+ * In each climb a user at the cap on bits has to learn again how little to care. Its care halves each round,
+ * so the heavier it is, the longer that takes. Lanes with equal rounds climb together, so the rounds go up in steps.
+ */
+function cappedRounds({ steering }: Attempt): number {
+  return 6 + 4 * Math.ceil(Math.log2(Math.max(1, ...steering.weight)) / 4);
+}
 
 /** The climbs after which the coarse level's rates are checked on all tones. */
 const CALIBRATED_LEGS = [0, 3];
@@ -57,7 +62,7 @@ export async function settle(
   attempts: Attempt[],
   { legs, tolerance }: Patience,
 ): Promise<Trial[]> {
-  const rounds = course.ground.problem.maxSinr < Infinity ? CAPPED_ROUNDS : WARM_ROUNDS;
+  const rounds = course.ground.problem.maxSinr < Infinity ? cappedRounds : WARM_ROUNDS;
   const trials: Trial[] = [];
   for (let leg = 0, open = [...attempts.keys()]; open.length > 0; leg++) {
     const climbed = await course.climb(
