@@ -70,6 +70,7 @@ test('shows which algorithms miss a minimum rate, and by how much', () => {
   const { stdout } = fipdb(['compare', SEVEN_LINES, '--algorithms', 'fipdb,flat', '--min-rate', '0=2Mbit/s']);
   const column = cellsOf(stdout, 'algorithm').indexOf('short by');
   const [, , flatMbps] = cellsOf(stdout, 'CO 1');
+  expect(cellsOf(stdout, 'flat')[1]).toBe('targets-missed');
   expect(Number(cellsOf(stdout, 'flat')[column])).toBeCloseTo(2 - flatMbps, 2);
   expect(Number(cellsOf(stdout, 'fipdb')[column])).toBe(0);
 });
