@@ -21,5 +21,5 @@ lines:
 sweep:
   cancellation: [0 dB, 15 dB, 30 dB]
 
-scenarios: 40
+scenarios: 20
 algorithms: [fipdb, iwf, flat]

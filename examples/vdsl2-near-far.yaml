@@ -15,5 +15,5 @@ lines:
     length: { uniform: [500 m, 900 m] }
     weight: 3
 
-scenarios: 8
+scenarios: 4
 algorithms: [fipdb, iwf, flat]

@@ -21,5 +21,5 @@ links:
 sweep:
   links.link.count: [8, 16, 24]
 
-scenarios: 100
-algorithms: [fipdb, wmmse, iwf, flat]
+scenarios: 50
+algorithms: [fipdb, iwf, flat]

@@ -3,7 +3,7 @@ import type { Progress } from '../solver/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';
 import { finishFolder } from './finish.js';
-import { backendFor, localEngine, type MachineOptions } from './local.js';
+import { backendFor, localEngine, type MachineOptions, shapeOf } from './local.js';
 import { createManifest, type Manifest } from './manifest.js';
 import { shardRange } from './shard.js';
 import type { Part } from './solve-range.js';
@@ -36,8 +36,9 @@ async function startEngine(study: Study, manifest: Manifest, options: StudyOptio
     const { queueEngine } = await import('./queue/coordinator.js');
     return [await queueEngine(queue, manifest, onWarning), manifest];
   }
-  const backend = await backendFor(study, { backend: manifest.backend, threads, onWarning });
-  return [localEngine(study, backend, { threads, onWarning }), { ...manifest, backend }];
+  const shape = shapeOf(study);
+  const backend = await backendFor(study, shape, { backend: manifest.backend, threads, onWarning });
+  return [localEngine(study, shape, backend, { threads, onWarning }), { ...manifest, backend }];
 }
 
 async function solveRemaining(store: Store, engine: Engine, { signal, onProgress }: StudyOptions): Promise<void> {

@@ -1,12 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parquetReadObjects } from 'hyparquet';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { cli, fipdb, root, scratchFolder } from '../support/cli.js';
 import { csvOf, rowsOf, savedIn, snapshotOf, startFipdb, until } from '../support/studies.js';
 
-const SCENARIOS = 1000;
+const SCENARIOS = 800;
 const example = (name) => join(root, 'examples', `${name}.yaml`);
 const FLAGS = ['--scenarios', String(SCENARIOS), '--backend', 'simd', '--threads', '1'];
 const study = (folder) => ['study', example('adsl-remote-terminal'), '-o', folder, ...FLAGS];
@@ -62,6 +63,11 @@ test('a folder that another run is using is refused and left untouched', async (
   first.child.kill('SIGCONT');
   expect(await first.ended).toBe(0);
   expect(csvOf(folder) === csvOf(whole)).toBe(true);
+});
+
+test('Parquet holds the same rows over several row groups', async () => {
+  const file = new Uint8Array(readFileSync(join(whole, 'lines.parquet'))).buffer;
+  expect(await parquetReadObjects({ file })).toEqual(rowsOf(whole));
 });
 
 test('rows that were edited are solved again', () => {

@@ -42,7 +42,10 @@ afterAll(() => rmSync(home, { recursive: true }));
 
 describe('a finished study', () => {
   test('has its files, and prints a summary', () => {
-    expect(run).toMatchObject({ status: 0, stderr: '' });
+    expect(run).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/^0\/12 scenarios\n(.*left\n)*12\/12 scenarios\n$/),
+    });
     expect(readdirSync(whole, { recursive: true }).sort()).toEqual([
       ...['lines.csv', 'lines.parquet', 'manifest.json', 'progress.json', 'report.html', 'spectra'],
       ...['0-fipdb', '0-flat', '1-fipdb', '1-flat'].map((name) => join('spectra', `${name}.npz`)),

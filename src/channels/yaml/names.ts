@@ -2,7 +2,10 @@ import { closest } from 'fastest-levenshtein';
 
 /** What is left of a key or a name without its letter case and its separators. */
 export function bareName(name: string): string {
-  return name.toLowerCase().replace(/[\s_.-]/g, '');
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]/g, '');
 }
 
 export function findName<Name extends string>(written: string, names: readonly Name[]): Name | undefined {

@@ -29,8 +29,9 @@ function flagsFor(settings: Settings): string {
 
 export function runGenerate(path: string, flags: GenerateFlags): void {
   const { scenario, output } = flags;
-  checkOption('--scenario', scenario, wholeNumber(0, MAX_SCENARIOS - 1));
   const study = readStudy(path, flags);
+  // A file has a scenario for any index, as a run may have asked for more than it does.
+  checkOption('--scenario', scenario, wholeNumber(0, (isStudyFolder(path) ? study.scenarios : MAX_SCENARIOS) - 1));
   const range = scenario === undefined ? { first: 0, count: study.scenarios } : { first: scenario, count: 1 };
   const { scenarios, tones, users } = writeScenarios(output, study, range);
   const what = scenario === undefined ? `${scenarios} scenario${scenarios > 1 ? 's' : ''}` : `scenario ${scenario}`;

@@ -8,8 +8,12 @@ export async function runStudyCommand(file: string, flags: StudyOptions & Output
   const began = performance.now();
   let display: ProgressDisplay | undefined;
   const onProgress = (progress: Progress): void => {
-    if (!display && progress.done > 0) warn(`${progress.done} of ${progress.total} scenarios are done already.`);
-    (display ??= showProgress(progress.done)).update(progress);
+    const { done, total } = progress;
+    if (!display && done > 0) warn(`${done} of ${total} scenarios are done already.`);
+    // A log shows the start and the end of even a short run.
+    if (!process.stderr.isTTY && (!display || done === total)) process.stderr.write(`${done}/${total} scenarios\n`);
+    else display?.update(progress);
+    display ??= showProgress(done);
   };
   const outcome = await untilInterrupted((signal) =>
     runStudy(file, flags.output, { ...flags, signal, onProgress, onWarning: warn }),

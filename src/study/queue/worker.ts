@@ -4,7 +4,7 @@ import { version } from '../../../package.json';
 import type { BackendName } from '../../problem/settings.js';
 import { createSolver } from '../../solver/solver.js';
 import { toFailure } from '../failure.js';
-import { backendFor, type MachineOptions } from '../local.js';
+import { backendFor, type MachineOptions, shapeOf } from '../local.js';
 import { Pool } from '../pool.js';
 import type { Study } from '../study.js';
 import { parseStudy } from '../study-file.js';
@@ -32,7 +32,11 @@ async function prepare(announcement: string, options: WorkerOptions): Promise<{ 
   if (new Set([asked, own, 'auto']).size > 2)
     throw new Error(`It keeps to the backend ${own}, and the study to ${asked}.`);
   const study = parseStudy(source);
-  const backend = await backendFor(study, { backend: asked === 'auto' ? own : asked, threads, onWarning: log });
+  const backend = await backendFor(study, shapeOf(study), {
+    backend: asked === 'auto' ? own : asked,
+    threads,
+    onWarning: log,
+  });
   log(`Working on ${study.name ?? source.fileName} with ${backend}.`);
   return { study, backend };
 }
