@@ -48,11 +48,16 @@ async function solveInNode(problem) {
   return readResult(path);
 }
 
+function expectSound(problem, result) {
+  const { status, stderr } = fipdb(['check', problem, result]);
+  expect(status, stderr).toBe(0);
+}
+
 async function expectNodeAgrees(page, problem) {
   const path = await saved(page, 'Download .npz');
   const [inPage, inNode] = [await readResult(path), await solveInNode(problem)];
   expect(Math.abs(inPage.objective[0] / inNode.objective[0] - 1)).toBeLessThan(1e-3);
-  expect(fipdb(['check', problem, path]).status).toBe(0);
+  expectSound(problem, path);
   return inPage;
 }
 
@@ -110,7 +115,7 @@ test('a long solve is drawn as it runs, and when stopped gives a feasible result
   expect(await solved(page)).toMatch(/It was stopped/);
   const path = await saved(page, 'Download .npz');
   expect((await readResult(path)).status).toEqual(['aborted']);
-  expect(fipdb(['check', problem, path]).status).toBe(0);
+  expectSound(problem, path);
   await screenshot(page, 'stopped');
 });
 
