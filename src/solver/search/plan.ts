@@ -15,6 +15,17 @@ export interface Stage {
   tolerance: number;
 }
 
+/** The last climbs, on all tones. */
+export interface Ending {
+  /** The most rounds in each. */
+  rounds: number;
+  tolerance: number;
+  /** The most times that the budgets are rebalanced, with a climb after each. */
+  rebalances: number;
+  /** A lane that converges within this many rounds of the first is spared that. */
+  quickRounds: number;
+}
+
 /** How much of everything to do. It depends on a scenario's shape and never on its batch. */
 export interface Plan {
   /** The tones of the coarse level, or 0 if there are too few to thin out. */
@@ -24,11 +35,9 @@ export interface Plan {
   fine: Stage;
   /** For any other scenario. */
   direct: Stage;
-  /** The most rounds in each final climb. */
-  finalRounds: number;
-  /** The most times that the budgets are rebalanced, with a final climb after each. */
-  rebalances: number;
-  tolerance: number;
+  /** For a scenario that began on the coarse level or from a warm start, and for any other. */
+  refinedEnding: Ending;
+  directEnding: Ending;
 }
 
 interface Outlay {
@@ -39,9 +48,7 @@ interface Outlay {
   coarse: Stage;
   fine: Stage;
   direct: Stage;
-  finalRounds: number;
-  rebalances: number;
-  tolerance: number;
+  ending: Ending;
 }
 
 const TONES_PER_COARSE_TONE = 14;
@@ -58,9 +65,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
     coarse: { starts: 1, rounds: 96, ...NO_ESCAPES, tolerance: 4e-4 },
     fine: NOTHING,
     direct: { starts: 1, rounds: 4, ...NO_ESCAPES, tolerance: 0 },
-    finalRounds: 100,
-    rebalances: 0,
-    tolerance: 1e-3,
+    ending: { rounds: 100, tolerance: 1e-3, rebalances: 1, quickRounds: 12 },
   },
   normal: {
     coarseTones: [16, 48],
@@ -68,9 +73,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
     coarse: { starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1.5e-3 },
     fine: NOTHING,
     direct: { starts: 3, rounds: 12, generations: 1, escapes: 2, escapeRounds: 5, tolerance: 3e-4 },
-    finalRounds: 100,
-    rebalances: 3,
-    tolerance: 1e-4,
+    ending: { rounds: 100, tolerance: 1e-4, rebalances: 3, quickRounds: 0 },
   },
   thorough: {
     coarseTones: [56, 72],
@@ -78,9 +81,7 @@ const OUTLAYS: Record<Effort, Outlay> = {
     coarse: { starts: 16, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     fine: { starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
     direct: { starts: 12, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    finalRounds: 400,
-    rebalances: 8,
-    tolerance: 1e-6,
+    ending: { rounds: 400, tolerance: 1e-6, rebalances: 8, quickRounds: 0 },
   },
 };
 
@@ -93,15 +94,21 @@ function widen(stage: Stage, smallLane: number, tones: number, users: number): S
 function forExactBudgets(outlay: Outlay): Outlay {
   const [least, most] = outlay.coarseTones;
   const coarseTones: Outlay['coarseTones'] = [Math.min(2 * least, most), most];
-  return { ...outlay, coarseTones, smallLane: 2 * outlay.smallLane, tolerance: outlay.tolerance / 50 };
+  const ending = { ...outlay.ending, tolerance: outlay.ending.tolerance / 50 };
+  return { ...outlay, coarseTones, smallLane: 2 * outlay.smallLane, ending };
 }
 
 export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds, tolerance }: Settings): Plan {
   const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
-  // Few users settle in few rounds, so less is still to come after a round of a given gain.
+  // Few users settle soon once their spectra have a shape.
   const ease = effort === 'fast' ? Math.max(1, Math.min(3, MANY_USERS / users)) : 1;
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
+  const endingAt = (factor: number): Ending => ({
+    ...outlay.ending,
+    rounds: maxRounds ?? outlay.ending.rounds,
+    tolerance: tolerance ?? factor * outlay.ending.tolerance,
+  });
   return {
     coarseTones: tones >= 3 * coarseTones ? coarseTones : 0,
     // A round on few tones is cheap, and so worth running for a smaller gain.
@@ -111,9 +118,8 @@ export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds
     },
     fine: outlay.fine,
     direct: widen(outlay.direct, smallLane, tones, users),
-    finalRounds: maxRounds ?? outlay.finalRounds,
-    rebalances: outlay.rebalances,
-    tolerance: tolerance ?? ease * outlay.tolerance,
+    refinedEnding: endingAt(ease),
+    directEnding: endingAt(1),
   };
 }
 

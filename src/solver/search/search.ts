@@ -60,7 +60,7 @@ async function searchAlike(ground: Ground, given: Points, plan: Plan, isSmooth: 
   }
 
   // Settle on the optimum.
-  return polish(climber, pointsOf(points), plan);
+  return polish(climber, pointsOf(points), isWarm || isSmooth ? plan.refinedEnding : plan.directEnding);
 }
 
 /** What a search found for each of its lanes. */
