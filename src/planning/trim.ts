@@ -4,7 +4,7 @@ import type { Batch } from '../problem/types.js';
 import { followersOn, interferenceOn } from './tone.js';
 
 /** The share of its power by which a user may stay above the cap. */
-const TOLERANCE = 1e-11;
+const TOLERANCE = 1e-9;
 const LEAST_SWEEPS = 12;
 
 /** Lowers each of the candidates in turn, and says whether any was above the cap. */
