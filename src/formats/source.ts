@@ -3,8 +3,8 @@ import { InputError } from '../problem/errors.js';
 /** The bytes of a file, in memory or on disk. */
 export interface Source {
   size: number;
-  /** Throws if the range passes the end, before allocating anything. */
-  read(offset: number, length: number): Uint8Array;
+  /** Throws if the range passes the end, before allocating anything. It may use `scratch` rather than allocate. */
+  read(offset: number, length: number, scratch?: Uint8Array): Uint8Array;
   /** Where the bytes begin, if they lie in an open file as they are. */
   place?: { fd: number; byteOffset: number };
 }
@@ -68,9 +68,9 @@ export function sliceSource(source: Source, start: number, size: number): Source
   checkRange(source.size, start, size);
   return {
     size,
-    read(offset, length) {
+    read(offset, length, scratch) {
       checkRange(size, offset, length);
-      return source.read(start + offset, length);
+      return source.read(start + offset, length, scratch);
     },
     place: source.place && { fd: source.place.fd, byteOffset: source.place.byteOffset + start },
   };

@@ -5,8 +5,9 @@ import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../problem/a
 import { InputError } from '../problem/errors.js';
 import { findViolation } from '../problem/feasible.js';
 import { bitLoading, objectives, sumOverTones } from '../problem/score.js';
+import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
-import type { Batch, BudgetMode } from '../problem/types.js';
+import type { Batch } from '../problem/types.js';
 import { scenariosOf } from './survey.js';
 
 /** How far, relatively, a stated rate may lie from the one that its powers give. */
@@ -71,7 +72,7 @@ function findWrongRate(
 export function recheckResult(
   problem: ShapedProblem,
   result: StoredResult,
-  budgetMode: BudgetMode,
+  { budgetMode, wholeBits }: Pick<Settings, 'budgetMode' | 'wholeBits'>,
   invalid: Map<number, string>,
 ): Recheck {
   const powers = powersOf(result, problem);
@@ -87,10 +88,7 @@ export function recheckResult(
     }
     const power = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
     const loading = bitLoading(scenario, power);
-    const bits = sumOverTones(
-      scenario,
-      result.settings?.wholeBits ? loading.map((each) => Math.floor(each + BIT_ROUNDING)) : loading,
-    );
+    const bits = sumOverTones(scenario, wholeBits ? loading.map((each) => Math.floor(each + BIT_ROUNDING)) : loading);
     const [objective] = objectives(scenario, bits);
     const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
     const isUnsaid = short >= 0 && status !== 'targets-missed';

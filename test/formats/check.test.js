@@ -18,7 +18,7 @@ test('check shows shapes, units, ranges and dead tones, and then asks for what i
   const { status, stdout, stderr } = fipdb(['check', path, '--budget', '20dBm']);
   expect(stdout).toMatch(/MAT v5[^]*H +double +\[3,2,2\] +0.001 to 0.75, 1 zero/);
   expect(stdout).toMatch(/1 scenario, 3 tones, 2 users/);
-  expect(stdout).toMatch(/budget +--budget \(dBm\) +\[\] +0.1 W +20.0 dBm/);
+  expect(stdout).toMatch(/budget +--budget, as dBm +\[\] +0.1 W +20.0 dBm/);
   expect(stdout).toMatch(/^0 +-4.3 to -3.0 +-30.0 to -23.0 +1 +0$/m);
   expect(stderr).toMatch(/has no noise. Add --noise/);
   expect(status).toBe(2);
@@ -54,9 +54,9 @@ test('a batch with a bad scenario fails the check, solves with --skip-invalid, a
 const PROBLEM = { gain: [[[3]], [[3]]], noise: 1, budget: 4, mask: 2 };
 const BITS = 2 + Math.log2(7);
 
-function recheck({ power = [1, 2], problem, mode = 'at-most', ...stated }) {
+function recheck({ power = [1, 2], problem, mode = 'at-most', wholeBits, ...stated }) {
   const result = { power: { shape: [power.length], data: Float64Array.from(power) }, ...stated };
-  return recheckResult(shapeProblem({ ...PROBLEM, ...problem }), result, mode, new Map());
+  return recheckResult(shapeProblem({ ...PROBLEM, ...problem }), result, { budgetMode: mode, wholeBits }, new Map());
 }
 
 test('rates are recomputed from the powers', () => {
@@ -65,7 +65,7 @@ test('rates are recomputed from the powers', () => {
     objective: expect.closeTo(2 * BITS, 12),
     faults: [],
   });
-  expect(recheck({ settings: { wholeBits: true } }).bits).toEqual([4]);
+  expect(recheck({ wholeBits: true }).bits).toEqual([4]);
   expect(recheck({ problem: { minBits: 5 }, status: ['targets-missed'] })).toMatchObject({
     targetsMissed: 1,
     faults: [],

@@ -112,7 +112,7 @@ describe('units', () => {
   });
 
   test.each([
-    [{ budget: '110MW' }, /the unit MW/],
+    [{ budget: '110MW' }, /--budget: .* the unit MW/],
     [{ budget: '20,4dBm' }, /decimals with a point/],
     [{ budget: '-40dBm/Hz' }, /the unit dBm\/Hz/],
     [{ budget: '1,2,3' }, /2 values for the users/],

@@ -131,7 +131,7 @@ test('a path that cannot take a result fails before any solving', () => {
 
 test('every member of a problem reads back as it was written', async () => {
   const path = join(scratchFolder(), 'problem.npz');
-  writeProblemFile(path, PROBLEM);
+  await writeProblemFile(path, PROBLEM);
   expectProblem(await read(readFileSync(path)));
 });
 

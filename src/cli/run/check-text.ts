@@ -47,8 +47,8 @@ function quantityRow({ name, from, givenIn, shape, range }: QuantityFindings, sp
   let level = name === 'direct_gain' || name === 'crosstalk' ? logarithmic(range, toDb, 'dB') : '';
   if (isPerTone && spacingHz) level = logarithmic(range, (watts) => wattsToDbm(watts / spacingHz), 'dBm/Hz');
   else if (isPower) level = logarithmic(range, wattsToDbm, 'dBm');
-  const source = [from, givenIn && `(${givenIn})`].filter(Boolean).join(' ');
-  return [name, source || 'the binder', formatShape(shape), linear(range, isPower ? 'W' : ''), level];
+  const source = [from, givenIn && `as ${givenIn}`].filter(Boolean).join(', ');
+  return [name, source || '-', formatShape(shape), linear(range, isPower ? 'W' : ''), level];
 }
 
 function problemText(problem: ProblemFindings): string[] {

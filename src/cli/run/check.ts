@@ -7,13 +7,15 @@ import { InputError, messageOf } from '../../problem/errors.js';
 import { shapeProblem } from '../../problem/shape.js';
 import type { BudgetMode } from '../../problem/types.js';
 import type { InputFlags } from '../input-flags.js';
+import { type PlanningFlags, withPlanningFlags } from '../planning-flags.js';
 import { warn } from '../progress.js';
 import { type Findings, problemFindings, variableFindings } from './check-findings.js';
 import { findingsText } from './check-text.js';
 
-interface CheckFlags extends InputFlags {
+interface CheckFlags extends InputFlags, PlanningFlags {
   json?: boolean;
   budgetMode?: BudgetMode;
+  wholeBits?: boolean;
   skipInvalid?: boolean;
 }
 
@@ -32,12 +34,19 @@ async function examine(
   try {
     const budgetMode = flags.budgetMode ?? result?.settings?.budgetMode ?? 'at-most';
     // The gains are worth seeing before the noise and the budget are known.
-    const problem = shapeProblem({ noise: 1, budget: 0, ...interpretation.fields });
+    const constrained = await withPlanningFlags({ noise: 1, budget: 0, ...interpretation.fields }, flags);
+    const { noise, budget } = interpretation.fields;
+    const problem = shapeProblem(constrained);
     const survey = surveyProblem(problem, budgetMode);
-    findings.problem = problemFindings(interpretation, problem, survey);
+    findings.problem = problemFindings(
+      { ...interpretation, fields: { ...constrained, noise, budget } },
+      problem,
+      survey,
+    );
     problemOf(findings.file, interpretation);
     if (result) {
-      const recheck = recheckResult(problem, result, budgetMode, survey.faults);
+      const wholeBits = flags.wholeBits ?? result.settings?.wholeBits ?? false;
+      const recheck = recheckResult(problem, result, { budgetMode, wholeBits }, survey.faults);
       findings.result = { budgetMode, ...recheck };
       if (recheck.faults.length > 0)
         throw new InputError(`${resultPath} fails the check. ${firstOf(recheck.faults, problem.scenarios)}`);

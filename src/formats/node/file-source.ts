@@ -26,8 +26,8 @@ export interface OpenFile extends Source {
   close(): void;
 }
 
-function readRange(fd: number, offset: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+function readRange(fd: number, offset: number, length: number, scratch?: Uint8Array): Uint8Array {
+  const bytes = scratch?.subarray(0, length) ?? new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
   for (let done = 0; done < length;) {
     const count = readSync(fd, bytes.subarray(done, done + TRANSFER_BYTES), { position: offset + done });
     if (count === 0) throw damaged('The file shrank while it was being read');
@@ -49,9 +49,9 @@ export function openFile(path: string): OpenFile {
     if (stats.isCharacterDevice()) throw new Error('it is a device');
     if (!stats.isFile()) return { ...bytesSource(readFileSync(fd)), close };
     const place = { fd, byteOffset: 0 };
-    const read = (offset: number, length: number): Uint8Array => {
+    const read: Source['read'] = (offset, length, scratch) => {
       checkRange(stats.size, offset, length);
-      return readRange(place.fd, offset, length);
+      return readRange(place.fd, offset, length, scratch);
     };
     return { size: stats.size, read, place, close };
   } catch (error) {

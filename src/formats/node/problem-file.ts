@@ -10,7 +10,7 @@ import { openAtomicFile } from './atomic-file.js';
 import { zlib } from './zlib.js';
 
 /** Saves a problem's arrays as .npz, each in the shape and precision that it has. */
-export function writeProblemFile(path: string, problem: Problem): void {
+export async function writeProblemFile(path: string, problem: Problem): Promise<void> {
   if (extname(path).toLowerCase() !== '.npz')
     throw new InputError(`Cannot write arrays as ${path}. End its name in .npz.`);
   const file = openAtomicFile(path);

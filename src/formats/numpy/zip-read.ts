@@ -97,9 +97,10 @@ function readEntries(file: Source): Entry[] {
 }
 
 function crcOf(source: Source, zlib: Zlib): number {
+  const scratch = new Uint8Array(Math.min(CRC_BLOCK_BYTES, source.size));
   let crc = 0;
   for (let at = 0; at < source.size; at += CRC_BLOCK_BYTES) {
-    crc = zlib.crc32(source.read(at, Math.min(CRC_BLOCK_BYTES, source.size - at)), crc);
+    crc = zlib.crc32(source.read(at, Math.min(CRC_BLOCK_BYTES, source.size - at), scratch), crc);
   }
   return crc;
 }

@@ -9,7 +9,7 @@ import { fit, PER_TONE, PER_USER } from './fit.js';
 import type { GainLayout } from './gain.js';
 import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
 import { splitUnit } from './options.js';
-import { parseQuantities, splitList, startsWithNumber } from './quantities.js';
+import { parseQuantities, splitList, startsWithNumber } from './typed-values.js';
 import { findUnit, unitsOf, type UnitTable } from './units.js';
 
 const SCALARS: Field[] = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', 'symbolRateHz'];
