@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # A remote terminal's strong signals drown the weak ones from the central office that pass it in the same cable.
+# Every line is promised a rate. Once those are met, the sum of all rates is maximised.
 name: ADSL with a remote terminal
 profile: adsl
 direction: down
@@ -16,6 +17,7 @@ lines:
     count: 4
     offset: { uniform: [1.5 km, 3 km], shared: true } # one cabinet serves all four
     length: { uniform: [500 m, 3 km] }
+    min-rate: 4 Mbit/s
 
 scenarios: 1000
 algorithms: [fipdb, iwf, flat]

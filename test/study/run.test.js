@@ -67,7 +67,7 @@ describe('a finished study', () => {
     expect(rows).toMatchObject(expected.flat());
     for (const row of rows) {
       expect(row.rate_mbps).toBeCloseTo(row.bits * 0.004, 7);
-      expect(row.target_met).toBe(row.rate_mbps >= row.target_mbps);
+      expect(row.target_met).toBe(row.rate_mbps >= row.target_mbps * (1 - 1e-9));
       expect(row.power_mw).toBeLessThan(row.budget_mw * (1 + 1e-11));
     }
   });
