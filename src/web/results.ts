@@ -58,7 +58,7 @@ export class Results {
     if (!this.shown || this.drawnWidth === 0) return;
     const started = performance.now();
     const { scenario, answer, steps } = this.shown;
-    const flat = flatAnswer(scenario, 'at-most');
+    const flat = flatAnswer(scenario, answer.settings);
     const charts = [
       spectraChart(scenario, [answer, flat]),
       ratesChart(scenario, answer, flat),

@@ -6,7 +6,7 @@ import type { Effort, Goal, Result } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 import { formatNumber } from '../report/numbers.js';
 import { climb, ending } from '../report/solve/climb.js';
-import { answerOf, type Scenario } from '../report/solve/scenario.js';
+import { type Answer, answerOf, type Scenario } from '../report/solve/scenario.js';
 import { createSolver } from '../solver/solver.js';
 import type { Solver } from '../solver/options.js';
 import { byId, download, fillSelect, onPress, setEnabled } from './dom.js';
@@ -107,9 +107,11 @@ export class SolveView {
   }
 
   private async solve(scenario: Scenario, stem: string, turn: AbortController): Promise<void> {
-    const options = { effort: this.effort.value as Effort, goal: this.goal.value as Goal, signal: turn.signal };
+    const settings = { ...DEFAULT_SETTINGS, effort: this.effort.value as Effort, goal: this.goal.value as Goal };
+    const options = { ...settings, signal: turn.signal };
     const { result, steps } = await climb(await this.chosenSolver(), scenario, options, ({ power, bits }, steps) => {
-      if (turn === this.latest) this.results.update({ scenario, answer: { algorithm: 'fipdb', power, bits }, steps });
+      const answer: Answer = { algorithm: 'fipdb', settings, power, bits };
+      if (turn === this.latest) this.results.update({ scenario, answer, steps });
     });
     if (turn !== this.latest) return;
     this.results.finish({ scenario, answer: answerOf(result), steps });

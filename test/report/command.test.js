@@ -65,7 +65,7 @@ test('the report of a solve shows the chosen scenario of a result, and refuses t
   expect(succeed(cwd, 'report', 'batch.npz', 'result.npz', '--scenario', '1')).toBe('batch.html\n');
   const { texts, rows } = readPage(join(cwd, 'batch.html'));
   expect(rows(0)).toEqual([['user 0', '3.09', '4.00', '+29.6%', '1,000', '1,000']]);
-  expect(texts('svg > title')).toContain('Convergence of fipdb');
+  expect(texts('svg > title')).toContain('Convergence of fipdb: total rate');
 
   expect(fipdb(['report', 'weaker.npz', 'result.npz'], { cwd })).toMatchObject({
     status: 2,

@@ -30,11 +30,11 @@ export async function climb(
   const result = await solver.solve(problem, {
     ...options,
     onImprovement(best) {
-      steps.push({ rounds: best.rounds, objective: best.objective });
+      steps.push({ rounds: best.rounds, bits: best.bits });
       onStep?.(best, steps);
     },
   });
-  if (steps.length > 0) steps.push({ rounds: result.rounds[0], objective: result.objective[0] });
+  if (steps.length > 0) steps.push({ rounds: result.rounds[0], bits: result.bits });
   return { result, steps };
 }
 

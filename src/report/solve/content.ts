@@ -1,9 +1,10 @@
-import { objectives, sumOverTones } from '../../problem/score.js';
+import { shortfallOf } from '../../planning/goal.js';
+import { sumOverTones } from '../../problem/score.js';
 import { inWords } from '../algorithms.js';
 import { type Headline, type Report, type Table, tabulate } from '../content.js';
 import { countOf, formatChange, formatCount, formatNumber } from '../numbers.js';
 import { convergenceChart, type Step } from './convergence-chart.js';
-import { type Answer, isWeighted, type Scenario } from './scenario.js';
+import { aimOf, type Answer, isWeighted, type Scenario } from './scenario.js';
 import { bitLoadingChart, spectraChart } from './tone-charts.js';
 import { layoutChart, ratesChart } from './user-charts.js';
 
@@ -12,7 +13,8 @@ function total(values: Float64Array): number {
 }
 
 function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer, flat: Answer): Headline[] {
-  const met = ({ bits }: Answer): number => minBits.filter((least, n) => least > 0 && bits[n] >= least).length;
+  const met = ({ bits }: Answer): number =>
+    minBits.filter((least, n) => least > 0 && shortfallOf(least, bits[n]) === 0).length;
   const targets = minBits.filter(Boolean).length;
   if (targets === 0) return [];
   const detail = `${met(flat)} with flat spectra`;
@@ -20,17 +22,17 @@ function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer,
 }
 
 export function solveHeadlines(scenario: Scenario, answer: Answer, flat: Answer): Headline[] {
-  const { batch, rateOf, rateUnit } = scenario;
+  const { rateOf, rateUnit } = scenario;
   const beside = (label: string, unit: string, measure: (of: Answer) => number): Headline => ({
     figure: `${formatNumber(measure(answer))} ${unit}`,
     label,
     detail: `${formatNumber(measure(flat))} ${unit} with flat spectra`,
   });
-  const objective = ({ bits }: Answer): number => objectives(batch, bits)[0];
+  const aim = aimOf(scenario, answer);
   return [
     {
-      figure: formatChange(objective(flat), objective(answer)),
-      label: `${isWeighted(scenario) ? 'weighted' : 'total'} rate over flat spectra`,
+      figure: formatChange(aim.of(flat.bits), aim.of(answer.bits)),
+      label: `${aim.name} rate over flat spectra`,
     },
     beside('total rate', rateUnit, ({ bits }) => rateOf(total(bits))),
     beside('lowest rate', rateUnit, ({ bits }) => rateOf(Math.min(...bits))),

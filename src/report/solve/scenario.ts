@@ -1,11 +1,13 @@
 import type { Binder } from '../../channels/binder.js';
+import { goalOf, lowestOf } from '../../planning/goal.js';
+import { wholeBitsOf } from '../../planning/loading.js';
 import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
 import { flatPower } from '../../problem/feasible.js';
-import { userBits } from '../../problem/score.js';
-import type { Result } from '../../problem/settings.js';
+import { objectives, userBits } from '../../problem/score.js';
+import type { Result, Settings } from '../../problem/settings.js';
 import { shapeProblem, sliceProblem } from '../../problem/shape.js';
-import type { Batch, BudgetMode, Problem } from '../../problem/types.js';
+import type { Batch, Problem } from '../../problem/types.js';
 import type { Method } from '../algorithms.js';
 import { type RateScale, rateScale } from '../rate-scale.js';
 
@@ -22,6 +24,7 @@ export interface Scenario extends RateScale {
 /** One algorithm's spectra for a scenario. */
 export interface Answer {
   algorithm: Method;
+  settings: Settings;
   /** Watts, [K,N]. */
   power: Float64Array;
   /** Bits per symbol, [N]. */
@@ -49,14 +52,31 @@ export function pickScenario(whole: Problem, index: number, binder?: Binder): Sc
 }
 
 export function answerOf({ settings, power, bits }: Result): Answer {
-  return { algorithm: settings.algorithm, power, bits };
+  return { algorithm: settings.algorithm, settings, power, bits };
 }
 
-export function flatAnswer({ batch }: Scenario, budgetMode: BudgetMode): Answer {
-  const power = flatPower(batch, budgetMode);
-  return { algorithm: 'flat', power, bits: userBits(batch, power) };
+/** Works out the rates of some spectra, as a solve with these settings would count them. */
+export function scoreAnswer({ batch }: Scenario, algorithm: Method, settings: Settings, power: Float64Array): Answer {
+  return { algorithm, settings, power, bits: (settings.wholeBits ? wholeBitsOf : userBits)(batch, power) };
+}
+
+export function flatAnswer(scenario: Scenario, settings: Settings): Answer {
+  return scoreAnswer(scenario, 'flat', settings, flatPower(scenario.batch, settings.budgetMode));
 }
 
 export function isWeighted({ batch }: Scenario): boolean {
   return batch.weight.some((weight) => weight !== 1);
+}
+
+/** What an answer's solve set out to raise. */
+export interface Aim {
+  name: 'lowest' | 'weighted' | 'total';
+  of(bits: Float64Array): number;
+}
+
+export function aimOf(scenario: Scenario, { algorithm, settings }: Answer): Aim {
+  const { batch } = scenario;
+  const goal = algorithm === 'fipdb' && settings.goal === 'max-min' ? goalOf(batch, settings) : undefined;
+  if (goal) return { name: 'lowest', of: (bits) => lowestOf(goal, bits) };
+  return { name: isWeighted(scenario) ? 'weighted' : 'total', of: (bits) => objectives(batch, bits)[0] };
 }

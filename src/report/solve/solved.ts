@@ -4,15 +4,14 @@ import { heap } from '../../problem/arena.js';
 import { expand, sliceRows } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
 import { findViolation } from '../../problem/feasible.js';
-import { objectives, userBits } from '../../problem/score.js';
-import { type Result, resolveSettings, type Settings } from '../../problem/settings.js';
+import { DEFAULT_SETTINGS, type Result, type Settings } from '../../problem/settings.js';
 import { broadcastable } from '../../problem/shape.js';
 import type { Shape } from '../../problem/types.js';
 import type { Solver } from '../../solver/options.js';
 import { formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';
-import { type Answer, answerOf, flatAnswer, type Scenario } from './scenario.js';
+import { aimOf, type Answer, answerOf, flatAnswer, type Scenario, scoreAnswer } from './scenario.js';
 
 /** Backends round differently, so runs whose objectives differ by less than this count as the same. */
 const SAME_OBJECTIVE = 1e-4;
@@ -30,17 +29,17 @@ async function trace(solver: Solver, scenario: Scenario, settings: Partial<Setti
   const [last] = result.rounds;
   if (steps.length > 0 || last === 0) return { result, steps };
   for (let rounds = 0; rounds < last; rounds = 2 * rounds || 1) {
-    const { objective } = await solver.solve(scenario.problem, { ...settings, maxRounds: rounds });
-    steps.push({ rounds, objective: objective[0] });
+    const { bits } = await solver.solve(scenario.problem, { ...settings, maxRounds: rounds });
+    steps.push({ rounds, bits });
   }
-  return { result, steps: [...steps, { rounds: last, objective: result.objective[0] }] };
+  return { result, steps: [...steps, { rounds: last, bits: result.bits }] };
 }
 
 export async function solveAfresh(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Solved> {
   const { result, steps } = await trace(solver, scenario, settings);
   return {
     answer: answerOf(result),
-    flat: flatAnswer(scenario, result.settings.budgetMode),
+    flat: flatAnswer(scenario, result.settings),
     steps,
     source: describeRun(result),
     convergence: ending(result),
@@ -48,12 +47,13 @@ export async function solveAfresh(solver: Solver, scenario: Scenario, settings: 
 }
 
 /** The spectra that a result file has for a scenario of a problem of this shape. Their rates are worked out again. */
-export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: Shape, { batch }: Scenario): Answer {
+export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: Shape, scenario: Scenario): Answer {
+  const { batch } = scenario;
   const whole = broadcastable('power', stored.power, [scenarios, tones, users]);
   const power = expand(sliceRows(whole, batch.first, 1), [1, tones, users], heap);
   const violation = findViolation(batch, power, 'at-most');
   if (violation) throw new InputError(`${violation} Give the problem and the flags that this result was solved with.`);
-  return { algorithm: stored.settings?.algorithm ?? 'given', power, bits: userBits(batch, power) };
+  return scoreAnswer(scenario, stored.settings?.algorithm ?? 'given', stored.settings ?? DEFAULT_SETTINGS, power);
 }
 
 /** A result file has no record of convergence, so the scenario is solved again with the file's settings. */
@@ -64,15 +64,16 @@ export async function retrace(
   stored: StoredResult,
 ): Promise<Solved> {
   const { settings, backend } = stored;
-  const flat = flatAnswer(scenario, resolveSettings(settings ?? {}).budgetMode);
+  const flat = flatAnswer(scenario, answer.settings);
   if (!settings) {
     const convergence = 'The file does not say how its spectra were found.';
     return { answer, flat, steps: [], source: 'The spectra come from a file.', convergence };
   }
   const { result, steps } = await trace(solver, scenario, settings);
-  const share = objectives(scenario.batch, answer.bits)[0] / result.objective[0];
+  const aim = aimOf(scenario, answer);
+  const share = aim.of(answer.bits) / aim.of(result.bits);
   const difference =
-    Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${formatShare(share)} of its objective.` : '';
+    Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${formatShare(share)} of its ${aim.name} rate.` : '';
   const convergence = `This is a new run with the result's settings. ${ending(result)}${difference}`;
   return { answer, flat, steps, source: describeRun({ settings, backend }), convergence };
 }

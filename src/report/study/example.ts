@@ -16,7 +16,7 @@ export async function exampleSection(
   const { problem, settings, binder } = draw(index, algorithm);
   const scenario = { ...pickScenario(problem, 0, binder), noun: binder ? 'line' : 'link' };
   const answer = answerOf(await solver.solve(problem, settings));
-  const flat = flatAnswer(scenario, settings.budgetMode);
+  const flat = flatAnswer(scenario, settings);
   const swept = sweep.map(({ key }, at) => `${key} is ${points[index % points.length][at]}`);
   return {
     title: `An example: scenario ${index}`,
