@@ -1,4 +1,4 @@
-// Sums the values of a lane, and freezes it if it has gained too little. An item is a running lane.
+// Sums the values that a lane had as a round began, and freezes it if it has gained too little. An item is a running lane.
 
 @group(0) @binding(5) var<storage, read_write> lanes: array<Lane>;
 @group(0) @binding(6) var<storage> order: array<u32>;
@@ -18,7 +18,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
 
-  let runs = (job.levelTones + VALUE_RUN - 1u) / VALUE_RUN;
+  let runs = job.valueRuns;
   var sum: vec4f;
   for (var first = 0u; first < runs; first += RUNS_IN_STAGE) {
     var stage: vec4f;

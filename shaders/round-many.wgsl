@@ -8,7 +8,7 @@ var<workgroup> squadSums: array<vec2f, TEAMS * SQUADS>;
 var<workgroup> notices: array<vec4f, TEAMS>;
 var<private> rank: u32;
 
-// Each call is followed by a teamShare, whose barrier keeps the next call from writing too early.
+// Between two calls comes a teamShare, whose barrier keeps the second from writing too early.
 fn teamSum(part: vec2f) -> vec2f {
   let ours = squadSum(part);
   if SQUADS == 1u {

@@ -23,11 +23,13 @@ struct Job {
 
   lanes: u32,
   levelTones: u32,
+  // The runs of VALUE_RUN that hold a value for each tone of the level.
+  valueRuns: u32,
   stateToneStride: u32,
   stateLaneStride: u32,
   stateBlockStride: u32,
 
-  // How many lanes, from the start of `order`, take part.
+  // How many lanes `order` lists.
   running: u32,
   round: u32,
   firstPair: u32,

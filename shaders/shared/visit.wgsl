@@ -22,6 +22,7 @@ struct Visit {
   // False for a team that only keeps the others company at barriers.
   isLive: bool,
   isAlone: bool,
+  places: vec2u,
   gains: vec2u,
   state: vec2u,
 }
@@ -61,6 +62,7 @@ fn visitOf(wanted: u32, member: u32) -> Visit {
     member,
     (item == wanted) & (job.round < lanes[lane].frozenAfter),
     pair.x == pair.y,
+    pair.xy,
     vec2u(gainsOf(pair.z, scenario), gainsOf(pair.w, scenario)),
     vec2u(stateOf(pair.x, lane), stateOf(pair.y, lane)),
   );
@@ -71,7 +73,9 @@ fn openSides(visit: Visit) -> vec2f {
   return vec2f(1.0, f32(!visit.isAlone));
 }
 
-fn loadBlocks(visit: Visit) {
+// Returns this member's part of the two tones' values.
+fn loadBlocks(visit: Visit) -> vec2f {
+  var value: vec2f;
   for (var slot = 0u; slot < HELD; slot++) {
     let dealt = slot * TEAM + visit.member;
     let block = min(dealt, job.blocks - 1u);
@@ -85,8 +89,10 @@ fn loadBlocks(visit: Visit) {
       }
       let interference = state[visit.state[side] + fieldOffset(INTERFERENCE, block)];
       held[side][slot] = Block(power, stake, interference, gainsAt(side, visit.gains[side] + noiseOffset(block)));
+      value[side] += weightedNats(weight, power, interference);
     }
   }
+  return value;
 }
 
 fn storeBlocks(visit: Visit) {
@@ -97,6 +103,14 @@ fn storeBlocks(visit: Visit) {
         state[visit.state[side] + fieldOffset(POWER, block)] = held[side][slot].power;
         state[visit.state[side] + fieldOffset(INTERFERENCE, block)] = held[side][slot].settled;
       }
+    }
+  }
+}
+
+fn storeValues(visit: Visit, value: vec2f) {
+  for (var side = 0u; side < SIDES; side++) {
+    if visit.isLive & (visit.member == 0u) & (openSides(visit)[side] > 0.0) {
+      values[valueOffset(visit.lane, visit.places[side])] = value[side];
     }
   }
 }
@@ -259,7 +273,7 @@ fn visitUser(visit: Visit, n: u32, owner: u32) {
 }
 
 fn visitPair(visit: Visit) {
-  loadBlocks(visit);
+  let value = loadBlocks(visit);
   for (var block = 0u; block < job.blocks; block++) {
     let owner = block % TEAM;
     if owner == visit.member {
@@ -275,6 +289,7 @@ fn visitPair(visit: Visit) {
       rotateSlots();
     }
   }
+  storeValues(visit, teamSum(value));
   // Another member may still be rebuilding from the old powers.
   teamBarrier();
   storeBlocks(visit);

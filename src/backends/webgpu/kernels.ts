@@ -10,6 +10,7 @@ import flat from '../../../shaders/shared/flat.wgsl';
 import gains from '../../../shaders/shared/gains.wgsl';
 import job from '../../../shaders/shared/job.wgsl';
 import level from '../../../shaders/shared/level.wgsl';
+import nats from '../../../shaders/shared/nats.wgsl';
 import squadSingle from '../../../shaders/shared/squad-single.wgsl';
 import squadSubgroup from '../../../shaders/shared/squad-subgroup.wgsl';
 import step from '../../../shaders/shared/step.wgsl';
@@ -50,7 +51,7 @@ function kernel(label: string, pieces: string[], constants: Constants = {}, team
 export const KERNELS = {
   pack: kernel('pack', [pack, flat]),
   open: kernel('open', [open, flat, level, gains]),
-  value: kernel('value', [value, weights]),
+  value: kernel('value', [value, weights, nats]),
   converge: kernel('converge', [converge]),
   power: kernel('power', [power, flat]),
   prices: kernel('prices', [prices, flat, level, weights, gains]),
@@ -61,7 +62,7 @@ export function roundKernel(tuning: Tuning, users: number, isCapped: boolean): K
   const team = teamOf(users, tuning);
   const held = Math.ceil(blocksOf(users) / team);
   const label = `round ${team} x ${held}${isCapped ? ', capped' : ''}`;
-  const pieces = [visit, step, weights, gains];
+  const pieces = [visit, step, weights, nats, gains];
   const mostReread = Math.floor(tuning.mostLoopTurns * REREAD_SHARE);
   const constants = { TEAM: team, HELD: held, CAPPED: isCapped, MOST_REREAD: mostReread };
   if (team === 1) return kernel(label, [roundFew, ...pieces], constants);

@@ -67,7 +67,7 @@ const gainsOf = (first: Segment, second = first): Resources => ({
 
 /** As many consecutive lanes of an ascent as fit one binding. Its methods only record commands. */
 export class LaneSet {
-  /** How many lanes are not frozen. They come first in the buffer `order`. */
+  /** How many lanes are not frozen. The buffer `order` lists them. */
   running: number;
   private readonly frozenAfter: Uint32Array;
   private readonly job: Job;
@@ -89,6 +89,7 @@ export class LaneSet {
       ...job,
       lanes: count,
       levelTones,
+      valueRuns: valueRowOf(levelTones) / VALUE_RUN,
       stateToneStride: count * job.blocks,
       stateLaneStride: interleaved ? 1 : job.blocks,
       stateBlockStride: interleaved ? count : 1,
@@ -134,12 +135,10 @@ export class LaneSet {
     this.onCells(commands, kernels.open, flat);
   }
 
-  /** Puts the running lanes first, so that no invocation is spent on the others. */
+  /** Lists the running lanes, so that no invocation is spent on the others. */
   private updateOrder(): void {
     if (!this.isOrderStale) return;
-    const order = new Uint32Array(this.count);
-    let [running, frozen] = [0, this.running];
-    this.frozenAfter.forEach((rounds, lane) => (order[rounds === NEVER ? running++ : frozen++] = lane));
+    const order = this.frozenAfter.map((_, lane) => lane).filter((lane) => this.frozenAfter[lane] === NEVER);
     this.setting.gpu.device.queue.writeBuffer(this.buffers.order, 0, order.buffer);
     this.isOrderStale = false;
   }
@@ -149,16 +148,11 @@ export class LaneSet {
     const { running, buffers } = this;
     const { users, blocks, levelTones } = this.job;
     this.updateOrder();
-    const value = commands.bind(kernels.value, buffers);
     const converge = commands.bind(kernels.converge, buffers);
     const visitors = new Map<string, ReturnType<Commands['bind']>>();
 
     rounds.forEach(({ approximations, ceiling, tolerance }, i) => {
       const job = { ...this.job, running, round: firstRound + i, approximations, ceiling: Math.min(ceiling, LARGE) };
-      if (tolerance !== undefined) {
-        value(job, { end: running * levelTones, gains: 16 * blocks });
-        converge({ ...job, tolerance: Math.min(tolerance, LARGE) }, { end: running, gains: levelTones });
-      }
       const gains = 2 * users * (4 * blocks + 8) * approximations;
       for (const run of runs[i]) {
         const key = `${run.first.firstTone} ${run.second.firstTone}`;
@@ -167,6 +161,8 @@ export class LaneSet {
         visitors.set(key, visit);
         visit({ ...job, firstPair: run.firstPair }, { end: run.pairs * running, gains });
       }
+      if (tolerance === undefined) return;
+      converge({ ...job, tolerance: Math.min(tolerance, LARGE) }, { end: running, gains: levelTones });
     });
 
     commands.download(buffers.lanes, this.count * LANE.bytes, (data) => this.noteFrozen(new DataView(data)));
@@ -210,9 +206,8 @@ export class LaneSet {
   private readValues(commands: Commands, values: Float32Array): void {
     const { count } = this;
     const { blocks, levelTones } = this.job;
-    this.updateOrder();
     const value = commands.bind(this.setting.kernels.value, this.buffers);
-    value({ ...this.job, running: count }, { end: count * levelTones, gains: 16 * blocks });
+    value(this.job, { end: count * levelTones, gains: 16 * blocks });
     commands.download(this.buffers.values, this.valueBytes, (data) => {
       const padded = new Float32Array(data);
       const row = valueRowOf(levelTones);

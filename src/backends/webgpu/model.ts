@@ -52,7 +52,7 @@ const WORKLOADS: Record<Effort, Workload> = {
 export function toneCost(users: number): { bytes: number; operations: number } {
   const padded = 4 * blocksOf(users);
   const team = teamOf(users, { mostHeld: HARDWARE_HELD });
-  return { bytes: 4 * padded * (users + 10), operations: users * (10 * padded + 50 * team) };
+  return { bytes: 4 * padded * (users + 8), operations: users * (10 * padded + 50 * team + 20) };
 }
 
 /** The seconds that a job takes on `simd`, and on a GPU that is already open and copies `bytesPerSecond`. */
