@@ -30,7 +30,7 @@ export function parseAxes(text: string): Axis[] {
 }
 
 /** The same axes with the receiver and the transmitter exchanged. */
-export function swapPair(axes: readonly Axis[]): Axis[] {
+function swapPair(axes: readonly Axis[]): Axis[] {
   return axes.map((axis) => (axis === 'receiver' ? 'transmitter' : axis === 'transmitter' ? 'receiver' : axis));
 }
 
