@@ -75,6 +75,13 @@ test('shows which algorithms miss a minimum rate, and by how much', () => {
   expect(Number(cellsOf(stdout, 'fipdb')[column])).toBe(0);
 });
 
+test('ranks by the lowest rate when the goal is max-min', () => {
+  const { stdout } = fipdb(['compare', SEVEN_LINES, '--goal', 'max-min']);
+  expect(cellsOf(stdout, 'user, Mbit/s').slice(1)).toEqual(['fipdb', 'flat', 'iwf']);
+  const [ours, flat] = ['fipdb', 'flat'].map((algorithm) => cellsOf(stdout, algorithm));
+  expect(parseFloat(flat[3])).toBeCloseTo((100 * flat[5]) / ours[5], 1);
+});
+
 test('keeps control characters in a name off the terminal', () => {
   const path = join(scratchFolder(), 'binder.yaml');
   writeFileSync(path, 'profile: adsl\nlines:\n  - { name: "a\\e[2Jb", length: 1 km }\n');

@@ -35,12 +35,14 @@ function statusCell({ statuses }: Entry): string {
 
 function algorithmTable(problem: Problem, entries: Entry[]): string {
   const { unit, cell } = rateColumn(problem);
-  const best = Math.max(...entries.map(({ objective }) => objective));
+  const merit = ({ run, objective, lowestBits }: Entry): number =>
+    run.settings.goal === 'max-min' ? lowestBits : objective;
+  const best = Math.max(...entries.map(merit));
   const columns: Record<string, (entry: Entry) => string> = {
     algorithm: ({ run }) => run.settings.algorithm,
     status: statusCell,
     objective: ({ objective }) => figure(objective),
-    'of best': ({ objective }) => (best > 0 ? `${((100 * objective) / best).toFixed(2)}%` : '-'),
+    'of best': (entry) => (best > 0 ? `${((100 * merit(entry)) / best).toFixed(2)}%` : '-'),
     [`total, ${unit}`]: ({ bits }) => cell(sum(bits)),
     lowest: ({ lowestBits }) => cell(lowestBits),
     ...(entries.some(({ shortfall }) => sum(shortfall) > 0) && { 'short by': ({ shortfall }) => cell(sum(shortfall)) }),
@@ -66,6 +68,7 @@ export function comparisonTables(problem: Problem, { scenarios, users }: Shape, 
   const ours = entries.find(({ run }) => run.settings.algorithm === 'fipdb')?.run;
   const notes = [
     'The objective is in weighted bits/symbol, and the power is that of all users.',
+    ...(entries[0].run.settings.goal === 'max-min' ? ['The share of the best is that of the lowest rate.'] : []),
     ...(scenarios > 1
       ? [`Rates and power are means over ${solved} of ${scenarios} scenarios; times are for all.`]
       : []),
