@@ -56,9 +56,9 @@ export function figureSvg({ problem, methods }) {
       label: `${name}: roughness ${roughnessDb(levels).toFixed(3)} dB`,
     })),
     plot: () => ({
-      marginLeft: 56,
+      marginLeft: 68,
       x: { label: 'Tone, from the bottom of the band' },
-      y: { label: 'dBm/Hz', labelAnchor: 'top', grid: true, nice: true },
+      y: { label: 'dBm/Hz', labelAnchor: 'center', grid: true, nice: true },
       marks: series.map(line),
     }),
   });
