@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
 import { describe, expect, test } from 'vitest';
@@ -119,6 +119,12 @@ test('a name in a CSV result cannot become a formula', async () => {
   await writeResult(path, RESULT, PROBLEM);
   const { data } = Papa.parse(readFileSync(path, 'utf8'), { header: true });
   expect(data[1]).toMatchObject({ user: '1', name: `'=1+1, "far"`, frequency_hz: '1000', user_rate_mbps: '0.01' });
+});
+
+test('a CSV result from a later release is refused by its version', async () => {
+  const path = join(scratchFolder(), 'later.csv');
+  writeFileSync(path, readFileSync(stored('result.csv'), 'utf8').replaceAll(',1\n', ',2\n'));
+  await expect(readResult(path)).rejects.toThrow('format version 2');
 });
 
 test('a path that cannot take a result fails before any solving', () => {
