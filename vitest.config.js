@@ -29,7 +29,12 @@ export default defineConfig({
       }),
       project('webgpu', { include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'] }),
       ...separate.map((name) =>
-        project(name, { include: [`test/${name}/**/*.test.js`], testTimeout: 900_000, hookTimeout: 900_000 }),
+        project(name, {
+          include: [`test/${name}/**/*.test.js`],
+          testTimeout: 900_000,
+          hookTimeout: 900_000,
+          fileParallelism: name !== 'browser',
+        }),
       ),
     ],
   },

@@ -76,7 +76,10 @@ export function flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array {
 /** The first constraint that powers [B,K,N] break, in words, if they break one. */
 export function findViolation(batch: Batch, power: Float64Array, budgetMode: BudgetMode): string | undefined {
   const { first, tones, users, mask, budget, fixed } = batch;
-  const at = power.findIndex((value, i) => !(value >= 0 && value <= mask[i] && value < Infinity));
+  // A mask worked out from dB may differ in its last digit from one JavaScript engine to another.
+  const at = power.findIndex(
+    (value, i) => !(value >= 0 && value <= mask[i] * (1 + BUDGET_TOLERANCE) && value < Infinity),
+  );
   if (at >= 0) {
     const row = Math.floor(at / users);
     const place = `${first + Math.floor(row / tones)},${row % tones},${at % users}`;

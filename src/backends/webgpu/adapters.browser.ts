@@ -1,5 +1,8 @@
 import type { AdapterSource } from './adapter.js';
 
+/** Ends the message that no adapter was found. A page's visitor has no command to run. */
+export const WHERE_TO_LOOK: string = '';
+
 /** Says why there surely is no hardware GPU to use. Undefined if there may be one. */
 export function whyNoGpu(): string | undefined {
   return globalThis.navigator?.gpu ? undefined : 'this browser has no WebGPU';

@@ -3,6 +3,9 @@ import { BackendError } from '../../problem/errors.js';
 import type { AdapterSource } from './adapter.js';
 import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
 
+/** Ends the message that no adapter was found. */
+export const WHERE_TO_LOOK: string = ' `fipdb devices` says more.';
+
 /** Linux reaches a GPU through one of these: DRM, NVIDIA's own driver, Jetson, WSL, Mali or Adreno. */
 const GPU_DEVICES = ['dri', 'nvidiactl', 'nvgpu', 'nvhost-gpu', 'dxg', 'mali0', 'kgsl-3d0'];
 

@@ -1,4 +1,4 @@
-import { adapterSources } from '#adapters';
+import { adapterSources, WHERE_TO_LOOK } from '#adapters';
 import { BackendError, messageOf } from '../../problem/errors.js';
 import { type AdapterSource, describeAdapter } from './adapter.js';
 
@@ -41,5 +41,5 @@ export async function findDevice(hardwareOnly: boolean): Promise<GPUDevice> {
     }
   }
   const why = [...reasons].join('; ') || 'only a software adapter was asked for';
-  throw new BackendError(`No ${hardwareOnly ? 'hardware ' : ''}WebGPU adapter: ${why}. \`fipdb devices\` says more.`);
+  throw new BackendError(`No ${hardwareOnly ? 'hardware ' : ''}WebGPU adapter: ${why}.${WHERE_TO_LOOK}`);
 }
