@@ -26,6 +26,8 @@ const EVERY_BACKEND: BackendName[] = ['webgpu', 'simd', 'reference'];
 
 /** A run is skipped if one solve would take longer than this, even at the best pace that its backend has shown. */
 const MOST_SECONDS: Record<Effort, number> = { fast: 3, normal: 10, thorough: 30 };
+/** The standard workloads are what machines are compared on, so they may take this many times longer. */
+const STANDARD_PATIENCE = 5;
 const WARM_UP_TONES = 4;
 
 async function openContenders(options: BenchmarkOptions, contenders: Contender[]): Promise<void> {
@@ -42,7 +44,8 @@ async function openContenders(options: BenchmarkOptions, contenders: Contender[]
 
 function isTooSlow({ rows, effort }: Benchmark, backend: BackendName, shape: Case): boolean {
   const paces = rows.filter((row) => row.backend === backend).map((row) => row.seconds / gainsOf(row));
-  return paces.length > 0 && Math.min(...paces) * gainsOf(shape) > MOST_SECONDS[effort];
+  const allowed = MOST_SECONDS[effort] * (shape.series === 'standard' ? STANDARD_PATIENCE : 1);
+  return paces.length > 0 && Math.min(...paces) * gainsOf(shape) > allowed;
 }
 
 async function runCases(benchmark: Benchmark, contenders: Contender[], options: BenchmarkOptions): Promise<void> {
