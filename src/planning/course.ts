@@ -21,6 +21,16 @@ const MOST_LANDED_USERS = 256;
 /** The rounds of a climb, for all attempts or for each. */
 type Rounds = number | ((attempt: Attempt) => number);
 
+const POOL_SIZE = 16;
+/** Rates are alike if they differ by less than this share of their sum. */
+const LIKENESS = 0.02;
+
+function areAlike(bits: number[], other: number[]): boolean {
+  let leeway = 0;
+  for (let n = 0; n < bits.length; n++) leeway += LIKENESS * bits[n] - Math.abs(bits[n] - other[n]);
+  return leeway >= 0;
+}
+
 function standingOfTrial({ steering, bits }: Trial): Standing {
   return standingOf(
     steering.goal,
@@ -36,6 +46,8 @@ export class Course {
   readonly curtailed = new Set<number>();
   /** What each user's rate on the coarse level must be multiplied by, [N]. */
   private readonly bias = new Map<number, number[]>();
+  /** Each scenario's recent trials that differ from one another, on the coarse level and on all tones. */
+  private readonly pools = [new Map<number, Trial[]>(), new Map<number, Trial[]>()];
   private readonly hasTimeToLand: boolean;
 
   constructor(readonly ground: Ground) {
@@ -62,6 +74,19 @@ export class Course {
     return hasRounds && !this.isStopped;
   }
 
+  poolOf(level: Level, scenario: number): Trial[] {
+    const pools = this.pools[Number(level === this.allTones)];
+    return pools.get(scenario) ?? pools.set(scenario, []).get(scenario)!;
+  }
+
+  /** A trial takes the place of one with like rates, or else of the oldest. */
+  private pool(level: Level, trial: Trial): void {
+    const pool = this.poolOf(level, trial.scenario);
+    const alike = pool.findIndex(({ bits }) => areAlike(bits, trial.bits));
+    if (alike >= 0 || pool.length === POOL_SIZE) pool.splice(Math.max(0, alike), 1);
+    pool.push(trial);
+  }
+
   private note(level: Level, trial: Trial): void {
     if (level !== this.allTones)
       return this.bias.get(trial.scenario)?.forEach((factor, n) => (trial.bits[n] *= factor));
@@ -82,6 +107,7 @@ export class Course {
       for (let i = 0, next = 0; i < trials.length; i++) if (allowed[i] === rounds) trials[i] = climbed[next++];
     }
     for (const trial of trials) this.note(level, trial);
+    for (const trial of trials) this.pool(level, trial);
     return trials;
   }
 

@@ -6,9 +6,10 @@ import type { Plan, Stage } from '../solver/search/plan.js';
 import { coldStarts, QUIET } from '../solver/search/starts.js';
 import type { Course } from './course.js';
 import type { Goal } from './goal.js';
-import { mix } from './mix.js';
+import { Mixture } from './mix.js';
 import { COLD_ROUNDS, type Patience, scout, settle } from './settle.js';
 import { Steering } from './steering.js';
+import { isSteady } from './trade.js';
 import { type Attempt, pointsFor, type Trial } from './trial.js';
 
 const PATIENCE: Record<Effort, Record<'scouting' | 'exploring' | 'final', Patience>> = {
@@ -48,6 +49,13 @@ export interface Quest {
 
 function promiseOf({ steering, bits }: Trial): number {
   return steering.promise(bits, STIFFNESS[0]);
+}
+
+/** Rates that have not settled promise nothing, and are taken as they are. */
+function isBetter(child: Trial, parent: Trial): boolean {
+  if (isSteady(child) && isSteady(parent)) return promiseOf(child) > promiseOf(parent);
+  const meritOf = ({ bits }: Trial): number => child.steering.merit(bits) + parent.steering.merit(bits);
+  return meritOf(child) > meritOf(parent);
 }
 
 /** An attempt that is steered on from where another was. */
@@ -92,7 +100,9 @@ export class Pursuit {
   private async breed(level: Level, parents: Trial[], mates: Trial[][], generation: number): Promise<Trial[]> {
     const { course } = this;
     const stiffness = STIFFNESS[generation % STIFFNESS.length];
-    const children = parents.map((parent, i) => heir(parent, mix(course.ground.problem, parent, mates[i], stiffness)));
+    const children = parents.map((parent, i) =>
+      heir(parent, new Mixture(course.ground.problem, parent, mates[i]).pass(parent.steering, stiffness).power),
+    );
     const settled = await settle(course, level, children, this.patience.exploring);
     if (this.hasFewTones) await course.land(settled);
     return settled;
@@ -125,7 +135,7 @@ export class Pursuit {
       if (course.isStopped) return best;
       const mates = escaped.map((brood, j) => [...brood, ...fresh[j]]);
       (await this.breed(level, parents, mates, generation + 1)).forEach((child, j) => {
-        if (promiseOf(child) > promiseOf(parents[j])) best[open[j]] = child;
+        if (isBetter(child, parents[j])) best[open[j]] = child;
       });
     }
   }

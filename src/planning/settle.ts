@@ -1,6 +1,8 @@
 // Climbing and steering by turns.
 import type { Level } from '../solver/search/levels.js';
 import type { Course } from './course.js';
+import { Steering } from './steering.js';
+import { Market } from './trade.js';
 import type { Attempt, Trial } from './trial.js';
 
 /** When to stop steering. */
@@ -14,6 +16,8 @@ export interface Patience {
 /** The rounds of a climb from a start, and of one that goes on from the last. */
 export const COLD_ROUNDS = 8;
 const WARM_ROUNDS = 3;
+const LEGS_PER_TRADE = 4;
+
 /**
  * In each climb a user at the cap on bits has to learn again how little to care. Its care halves each round,
  * so the heavier it is, the longer that takes. Lanes with equal rounds climb together, so the rounds go up in steps.
@@ -55,7 +59,7 @@ export async function scout(
   return history;
 }
 
-/** Steers each attempt, with every climb going on from the last, until its rates are as wanted. */
+/** Steers each attempt, with every climb going on from the last, until its rates are as wanted. Failing that, it trades. */
 export async function settle(
   course: Course,
   level: Level,
@@ -64,6 +68,7 @@ export async function settle(
 ): Promise<Trial[]> {
   const rounds = course.ground.problem.maxSinr < Infinity ? cappedRounds : WARM_ROUNDS;
   const trials: Trial[] = [];
+  const before = attempts.map(({ steering }) => new Steering(steering.goal, steering));
   for (let leg = 0, open = [...attempts.keys()]; open.length > 0; leg++) {
     const climbed = await course.climb(
       level,
@@ -78,5 +83,12 @@ export async function settle(
     });
     for (const i of open) trials[i].steering.steer();
   }
-  return trials;
+
+  const markets = trials.map((trial, i) => Market.after(before[i], trial, course.poolOf(level, trial.scenario)));
+  for (let turn = 0; turn < legs / LEGS_PER_TRADE; turn++) {
+    const open = markets.flatMap((market) => (market && course.canClimb(level, market.best) ? [market] : []));
+    const proposals = open.map((market) => market.propose(course, level, tolerance));
+    (await course.climb(level, proposals, WARM_ROUNDS, turn)).forEach((trial, i) => open[i].receive(trial, tolerance));
+  }
+  return trials.map((trial, i) => markets[i]?.best ?? trial);
 }

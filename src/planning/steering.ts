@@ -17,6 +17,8 @@ const LEAST_PULL = 0.1;
 const NEAR = 1.1;
 /** The share of its target below which a user is well short. */
 const STUCK = 0.98;
+/** A bit of shortfall is taken to cost this many times its weight to make up. */
+const PREMIUM = 3;
 const TINY = 1e-300;
 
 /** Arrays are per user. */
@@ -113,6 +115,11 @@ export class Steering {
       const step = clamp(own + common * (1 - least[n] / weight[n]), -MOST_STEP, MOST_STEP);
       weight[n] = clamp(weight[n] * Math.exp(step), least[n], most[n]);
     }
+    this.normalise();
+  }
+
+  private normalise(): void {
+    const { weight, least, most } = this;
     const shared = this.sharedWeight();
     for (let n = 0; shared > 0 && n < weight.length; n++) {
       if (weight[n] > least[n]) weight[n] = clamp(weight[n] / shared, least[n], most[n]);
@@ -132,6 +139,31 @@ export class Steering {
     const shortBy = 1 - bits / aim[n];
     const pull = stiffness * shortBy * (shortBy > 0 ? Math.max(weight[n], LEAST_PULL) : weight[n]);
     return clamp(weight[n] + pull, least[n], most[n]);
+  }
+
+  /** The method of multipliers: each weight moves toward its slope at these rates. */
+  learn(bits: number[], stiffness: number): void {
+    const { weight } = this;
+    bits.forEach(
+      (own, n) =>
+        (weight[n] = clamp(this.slope(n, own, stiffness), weight[n] / 2, Math.max(2 * weight[n], LEAST_PULL))),
+    );
+    this.normalise();
+  }
+
+  /** Whether a user that is being steered was more than this share from its aim at the last review. */
+  isOffBy(share: number): boolean {
+    return this.error.some((own) => Math.abs(own) > share);
+  }
+
+  /** The worth of rates as they are, with each bit of shortfall bought at a premium on its weight. */
+  merit(bits: number[]): number {
+    const { goal, weight } = this;
+    const owed = bits.reduce(
+      (sum, own, n) => sum + Math.max(weight[n], LEAST_PULL) * Math.max(0, goal.target[n] - own),
+      0,
+    );
+    return worthOf(goal, bits) - PREMIUM * owed;
   }
 
   /** An estimate of the score that the rates of the last review would have once steered to their targets. */
