@@ -4,7 +4,7 @@ import { heap } from '../problem/arena.js';
 import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import { findViolation } from '../problem/feasible.js';
-import { bitLoading, objectives, sumOverTones } from '../problem/score.js';
+import { objectives, userBits, wholeBitsOf } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Batch } from '../problem/types.js';
@@ -12,8 +12,6 @@ import { scenariosOf } from './survey.js';
 
 /** How far, relatively, a stated rate may lie from the one that its powers give. */
 const RATE_TOLERANCE = 1e-6;
-/** A tone that was given just the power for a whole number of bits may fall this far short by rounding. */
-const BIT_ROUNDING = 1e-9;
 
 export interface Recheck {
   /** The scenarios that were checked, which leaves out those with bad values. */
@@ -87,8 +85,7 @@ export function recheckResult(
       continue;
     }
     const power = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
-    const loading = bitLoading(scenario, power);
-    const bits = sumOverTones(scenario, wholeBits ? loading.map((each) => Math.floor(each + BIT_ROUNDING)) : loading);
+    const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
     const [objective] = objectives(scenario, bits);
     const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
     const isUnsaid = short >= 0 && status !== 'targets-missed';

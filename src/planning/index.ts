@@ -1,7 +1,7 @@
 // Minimum rates, max-min fairness, the cap on bits and whole bits. The solver loads this only for a chunk that has one.
 import { heap } from '../problem/arena.js';
 import { scenarioOf } from '../problem/batch.js';
-import { userBits } from '../problem/score.js';
+import { userBits, wholeBitsOf } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
 import { toWatts } from '../problem/watts.js';
@@ -10,7 +10,6 @@ import type { Points } from '../solver/search/points.js';
 import type { Found } from '../solver/search/search.js';
 import { now, type Timer } from '../solver/timer.js';
 import { type Goal, goalOf, isAbove, shortfallOf, standingOf } from './goal.js';
-import { wholeBitsOf } from './loading.js';
 import { type Rounding, searchGoals } from './search.js';
 import { trimToCap } from './trim.js';
 import { loadingMs, loadWholeBits } from './whole-bits.js';

@@ -1,6 +1,6 @@
 // A whole number of bits for each user on each tone, with the least powers that carry them.
 import { project } from '../problem/feasible.js';
-import { bitLoading, sumOverTones } from '../problem/score.js';
+import { BIT_TOLERANCE } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
 import type { Followers } from './followers.js';
 import { followersOn } from './tone.js';
@@ -9,16 +9,6 @@ import { followersOn } from './tone.js';
 const MARGIN = 1 + 1e-10;
 /** Bits that fit a limit exactly fit, margin or not. */
 const LEEWAY = 1 + 3e-10;
-/** And they count, though the limit has taken their margin. */
-const BIT_TOLERANCE = 1e-9;
-
-/** Each user's bits per symbol if every tone carries whole bits, [B,N]. */
-export function wholeBitsOf(batch: Batch, power: Float64Array): Float64Array {
-  return sumOverTones(
-    batch,
-    bitLoading(batch, power).map((bits) => Math.floor(bits + BIT_TOLERANCE)),
-  );
-}
 
 /** The loading of a batch of one. It begins empty, and grows only within the masks, the budgets and the cap. */
 export class Loading {

@@ -32,6 +32,17 @@ export function userBits(batch: Batch, power: Float64Array): Float64Array {
   return sumOverTones(batch, bitLoading(batch, power));
 }
 
+/** A tone that was given just the power for a whole number of bits may fall this far short by rounding. */
+export const BIT_TOLERANCE = 1e-9;
+
+/** Bits per symbol of each user if every tone carries whole bits, [B,N]. */
+export function wholeBitsOf(batch: Batch, power: Float64Array): Float64Array {
+  return sumOverTones(
+    batch,
+    bitLoading(batch, power).map((bits) => Math.floor(bits + BIT_TOLERANCE)),
+  );
+}
+
 /** The weighted sum of each scenario's bits, [B]. */
 export function objectives({ scenarios, users, weight }: Batch, bits: Float64Array): Float64Array {
   const sums = new Float64Array(scenarios);
