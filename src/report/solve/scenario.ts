@@ -1,10 +1,9 @@
 import type { Binder } from '../../channels/binder.js';
 import { goalOf, lowestOf } from '../../planning/goal.js';
-import { wholeBitsOf } from '../../planning/loading.js';
 import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
 import { flatPower } from '../../problem/feasible.js';
-import { objectives, userBits } from '../../problem/score.js';
+import { objectives, userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Result, Settings } from '../../problem/settings.js';
 import { shapeProblem, sliceProblem } from '../../problem/shape.js';
 import type { Batch, Problem } from '../../problem/types.js';
