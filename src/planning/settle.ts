@@ -1,5 +1,6 @@
 // Climbing and steering by turns.
 import type { Level } from '../solver/search/levels.js';
+import { catchUp } from './catch-up.js';
 import type { Course } from './course.js';
 import { Steering } from './steering.js';
 import { Market } from './trade.js';
@@ -59,6 +60,14 @@ export async function scout(
   return history;
 }
 
+/** Replaces each trial in which a user lags behind the cap by one in which it has caught up. */
+async function catchAllUp(course: Course, level: Level, trials: Trial[]): Promise<void> {
+  const powers = trials.map((trial) => catchUp(course.ground.problem, trial));
+  const lagging = [...trials.keys()].filter((i) => powers[i]);
+  const attempts = lagging.map((i) => ({ ...trials[i], power: powers[i]! }));
+  (await course.climb(level, attempts, 0)).forEach((trial, j) => (trials[lagging[j]] = trial));
+}
+
 /** Steers each attempt, with every climb going on from the last, until its rates are as wanted. Failing that, it trades. */
 export async function settle(
   course: Course,
@@ -66,7 +75,8 @@ export async function settle(
   attempts: Attempt[],
   { legs, tolerance }: Patience,
 ): Promise<Trial[]> {
-  const rounds = course.ground.problem.maxSinr < Infinity ? cappedRounds : WARM_ROUNDS;
+  const isCapped = course.ground.problem.maxSinr < Infinity;
+  const rounds = isCapped ? cappedRounds : WARM_ROUNDS;
   const trials: Trial[] = [];
   const before = attempts.map(({ steering }) => new Steering(steering.goal, steering));
   for (let leg = 0, open = [...attempts.keys()]; open.length > 0; leg++) {
@@ -76,6 +86,7 @@ export async function settle(
       rounds,
       leg,
     );
+    if (isCapped) await catchAllUp(course, level, climbed);
     open = open.filter((i, j) => {
       const trial = (trials[i] = climbed[j]);
       trial.isSettled = trial.steering.review(trial.bits, tolerance);
