@@ -161,7 +161,7 @@ export class Pursuit {
   /** Settles attempts on all tones for the last time, and lands those that would not. */
   private async conclude(attempts: Attempt[]): Promise<void> {
     const trials = await settle(this.course, this.course.allTones, attempts, this.patience.final);
-    await this.course.land(trials.filter(({ isSettled }) => !isSettled));
+    await this.course.land(trials.filter(({ isSettled, steering, bits }) => !isSettled && !steering.hasGivenUp(bits)));
     for (const trial of trials) this.last.set(trial.scenario, trial);
   }
 

@@ -14,7 +14,9 @@ const LEAST_WEIGHT = 1e-6;
 /** A user that falls short pulls at least as if it had this weight. */
 const LEAST_PULL = 0.1;
 /** A weight within this factor of its ceiling has reached it. The ceiling moves with the rates. */
-const NEAR = 1.1;
+const NEAR = 1.25;
+/** Once a target is given up, this share of its user's weighted rate counts as being at stake too. */
+const GIVEN_UP_STAKE = 0.3;
 /** The share of its target below which a user is well short. */
 const STUCK = 0.98;
 /** A bit of shortfall is taken to cost this many times its weight to make up. */
@@ -34,6 +36,8 @@ export class Steering {
   /** Users with targets that mostly hear each other gain little by their own steps, so they also step together. */
   private readonly common = new Secant(1);
   private commonError = 0;
+  /** The most worth so far. Ceilings follow it, since the worth of the moment falls as the weights near them. */
+  private mostWorth: number;
   /** In max-min, the rate that the lowest users are steered to, and those users. Their weights add up to 1. */
   private level = 0;
   private sharers: number[] = [];
@@ -48,6 +52,7 @@ export class Steering {
     this.weight = from?.weight.slice() ?? this.least.map((own, n) => (target[n] > 0 && tie[n] > 0 ? 1 : own));
     if (!from) for (const n of fair) this.weight[n] = 1 / fair.length;
     this.aim = from?.aim.slice() ?? target.slice();
+    this.mostWorth = from?.mostWorth ?? 0;
     this.most = weight.map(() => Infinity);
     this.error = weight.map(() => 0);
     this.own = weight.map((_, n) => new Secant(Math.min(from?.own[n].gain ?? FIRST_GAIN, MOST_INHERITED_GAIN)));
@@ -77,6 +82,28 @@ export class Steering {
     for (const n of goal.fair) aim[n] = Math.max(aim[n], this.level);
   }
 
+  private isGivenUp(n: number, bits: number): boolean {
+    return bits < this.goal.target[n] && this.weight[n] * NEAR >= this.most[n];
+  }
+
+  /** Returns the weighted rate of the users that are short even at their ceilings. */
+  private setCeilings(bits: number[], worth: number): number {
+    const { goal, weight, least, most } = this;
+    const scale = (this.mostWorth = Math.max(this.mostWorth, worth));
+    let givenUp = 0;
+    for (let n = 0; n < weight.length; n++) {
+      const rate = bits[n] + 1e-3 * Math.min(goal.target[n] || scale, scale);
+      most[n] = Math.max(least[n], (urgencyOf(goal, n) * scale) / rate);
+      if (this.isGivenUp(n, bits[n])) givenUp += weight[n] * bits[n];
+    }
+    return givenUp;
+  }
+
+  /** Whether a user is short of a target that it could meet alone, though its weight is at its ceiling. */
+  hasGivenUp(bits: number[]): boolean {
+    return bits.some((own, n) => !this.goal.isHopeless[n] && this.isGivenUp(n, own));
+  }
+
   /** Takes in new rates. Says whether they meet the targets, and leave under `tolerance` of the goal unclaimed. */
   review(bits: number[], tolerance: number): boolean {
     const { goal, weight, aim, error, least, most } = this;
@@ -84,14 +111,14 @@ export class Steering {
     const { level } = this;
     const reached = worthOf(goal, bits);
     const worth = Math.max(reached, level, TINY);
-    this.setAims((tolerance * worth) / 2);
+    const stake = worth + GIVEN_UP_STAKE * this.setCeilings(bits, worth);
+    this.setAims((tolerance * stake) / 2);
 
     let isMet = true;
     let unclaimed = worth - reached;
     let owed = 0;
     for (let n = 0; n < weight.length; n++) {
       if (aim[n] === 0) continue;
-      most[n] = Math.max(least[n], (urgencyOf(goal, n) * worth) / (bits[n] + 1e-3 * Math.min(aim[n], worth)));
       const isBound =
         bits[n] < aim[n] ? weight[n] * NEAR >= most[n] && weight[n] <= NEAR * most[n] : weight[n] <= least[n];
       error[n] = isBound ? 0 : clamp(Math.log(aim[n] / bits[n]), -10, 1);
@@ -101,8 +128,8 @@ export class Steering {
       if (aim[n] > level && !goal.isHopeless[n]) owed += multiplier * (aim[n] - bits[n]);
       unclaimed += multiplier * Math.max(0, bits[n] - Math.max(goal.target[n], level));
     }
-    this.commonError = clamp(owed / worth, -1, 1);
-    return isMet && unclaimed <= tolerance * worth;
+    this.commonError = clamp(owed / stake, -1, 1);
+    return isMet && unclaimed <= tolerance * stake;
   }
 
   /** Steps against the errors of the last review. */
@@ -159,20 +186,17 @@ export class Steering {
   /** The worth of rates as they are, with each bit of shortfall bought at a premium on its weight. */
   merit(bits: number[]): number {
     const { goal, weight } = this;
-    const owed = bits.reduce(
-      (sum, own, n) => sum + Math.max(weight[n], LEAST_PULL) * Math.max(0, goal.target[n] - own),
-      0,
-    );
-    return worthOf(goal, bits) - PREMIUM * owed;
+    const costOf = (n: number): number => (goal.isHopeless[n] ? 1 : PREMIUM) * Math.max(weight[n], LEAST_PULL);
+    return bits.reduce((left, own, n) => left - costOf(n) * Math.max(0, goal.target[n] - own), worthOf(goal, bits));
   }
 
   /** An estimate of the score that the rates of the last review would have once steered to their targets. */
   promise(bits: number[], stiffness: number): number {
-    const { goal, aim, least, most, weight, level } = this;
+    const { goal, aim, least, level } = this;
     let worth = worthOf(goal, bits) + level - lowestOf(goal, bits);
     let miss = 0;
     bits.forEach((own, n) => {
-      if (own < goal.target[n] && weight[n] * NEAR >= most[n]) miss += missOf(goal, n, own);
+      if (this.isGivenUp(n, own)) miss += missOf(goal, n, own);
       else if (aim[n] > 0) {
         const multiplier = this.slope(n, (own + aim[n]) / 2, stiffness) - least[n];
         worth += multiplier * (own - Math.max(goal.target[n], level));

@@ -35,7 +35,11 @@ export class Market {
     judge.weight.forEach((own, n) => (judge.weight[n] = Math.max(own, before.weight[n])));
     const found = pool.reduce((most, trial) => (judge.merit(trial.bits) > judge.merit(most.bits) ? trial : most), last);
     const lost = judge.merit(found.bits) - judge.merit(last.bits);
-    if (isSteady(last) && lost <= ASTRAY * worthOf(goal, last.bits)) return undefined;
+    const isShort = last.bits.some((own, n) => own < (1 - ASTRAY) * goal.target[n]);
+    const stake = isShort
+      ? last.bits.reduce((sum, own, n) => sum + last.steering.weight[n] * own, 0)
+      : worthOf(goal, last.bits);
+    if (isSteady(last) && lost <= ASTRAY * stake) return undefined;
     if (found === last) return new Market(last, judge, before);
     const steering = new Steering(goal, before);
     steering.review(found.bits, 0);
@@ -61,7 +65,7 @@ export class Market {
   }
 }
 
-/** Whether a trial's rates are near enough to their aims for its weights to be believed. */
-export function isSteady({ isSettled, steering }: Trial): boolean {
-  return isSettled || !steering.isOffBy(ASTRAY);
+/** Whether a trial's rates are near enough to their aims, or to their limits, for its weights to be believed. */
+export function isSteady({ isSettled, steering, bits }: Trial): boolean {
+  return isSettled || !steering.isOffBy(ASTRAY) || steering.hasGivenUp(bits);
 }
