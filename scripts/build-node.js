@@ -40,7 +40,14 @@ const requireCommander = {
 };
 
 export async function buildNode() {
-  const forNode = { ...common, platform: 'node', packages: 'external', outdir: 'dist' };
+  const forNode = {
+    ...common,
+    platform: 'node',
+    packages: 'external',
+    minifyWhitespace: true,
+    minifySyntax: true,
+    outdir: 'dist',
+  };
   const workers = readdirSync('src', { recursive: true })
     .map((path) => resolve('src', path))
     .filter((path) => path.endsWith('.worker.ts') && path !== resolve(SOLVER_WORKER))

@@ -1,18 +1,8 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
-import { InputError, messageOf } from '../problem/errors.js';
-import { createProgram } from './program.js';
+import { takeHeadStart } from './head-start.js';
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
-
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    console.error(process.env.FIPDB_DEBUG ? error : `fipdb: ${messageOf(error)}`);
-    process.exitCode = error instanceof InputError ? 2 : 1;
-  }
-}
+const args = process.argv.slice(2);
+const isRacing = takeHeadStart(args);
+process.exitCode = await (await import('./program.js')).runProgram(args);
+// Taking the heap apart piece by piece would add a twentieth to the time.
+if (isRacing) process.stderr.write('', () => process.stdout.write('', () => process.exit()));

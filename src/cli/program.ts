@@ -1,5 +1,6 @@
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
+import { InputError, messageOf } from '../problem/errors.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';
 import { compareCommand } from './commands/compare.js';
@@ -14,27 +15,43 @@ import { uiCommand } from './commands/ui.js';
 import { workerCommand } from './commands/worker.js';
 
 /** Each file in commands/ only declares its flags, and imports the code that does the work when it runs. */
-const COMMANDS = [
-  solveCommand,
-  checkCommand,
-  generateCommand,
-  compareCommand,
-  regionCommand,
-  studyCommand,
-  mergeCommand,
-  workerCommand,
-  reportCommand,
-  uiCommand,
-  devicesCommand,
-  benchCommand,
-];
+const COMMANDS = {
+  solve: solveCommand,
+  check: checkCommand,
+  generate: generateCommand,
+  compare: compareCommand,
+  region: regionCommand,
+  study: studyCommand,
+  merge: mergeCommand,
+  worker: workerCommand,
+  report: reportCommand,
+  ui: uiCommand,
+  devices: devicesCommand,
+  bench: benchCommand,
+};
 
-export function createProgram(): Command {
+/** Declaring flags takes time, so if `only` is the name of a command, the others are left out. */
+export function createProgram(only?: string): Command {
   const program = new Command('fipdb')
     .description('Optimise transmit spectra for DSL binders and interfering wireless links.')
     .version(version)
     .showSuggestionAfterError()
     .exitOverride();
-  for (const declare of COMMANDS) declare(program);
+  const isKnown = only !== undefined && Object.hasOwn(COMMANDS, only);
+  for (const [name, declare] of Object.entries(COMMANDS)) if (!isKnown || name === only) declare(program);
   return program;
+}
+
+/** Returns the exit code. */
+export async function runProgram(args: string[]): Promise<number> {
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+  try {
+    await createProgram(args[0]).parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    console.error(process.env.FIPDB_DEBUG ? error : `fipdb: ${messageOf(error)}`);
+    return error instanceof InputError ? 2 : 1;
+  }
 }

@@ -16,7 +16,7 @@ function whyNoDevice(): string | undefined {
 
 /** Says why there surely is no hardware GPU to use, without loading Dawn. Undefined if there may be one. */
 export function whyNoGpu(): string | undefined {
-  return whyNoDawn() ?? whyNoDevice();
+  return whyNoDevice() ?? whyNoDawn();
 }
 
 /** What to do when no source can work at all. */

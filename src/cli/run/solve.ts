@@ -8,6 +8,7 @@ import { openInput } from '../input.js';
 import { untilInterrupted } from '../interrupt.js';
 import { type PlanningFlags, withPlanningFlags } from '../planning-flags.js';
 import { showProgress, warn } from '../progress.js';
+import { compileSparingly } from '../short-run.js';
 import type { MachineFlags, SettingFlags } from '../solver-flags.js';
 import { summaryJson, summaryTable, Tally } from './solve-summary.js';
 
@@ -40,6 +41,7 @@ async function solveAndPrint(
     file = flags.output === undefined ? undefined : openResultFile(flags.output, shaped, problem);
     const tally = new Tally(shaped);
     const options = { ...flags, start, signal, deadlineMs: flags.deadline, onProgress: progress.update };
+    if ((flags.algorithm ?? 'fipdb') === 'fipdb') await compileSparingly();
     const run = await solver.stream(
       problem,
       (solution, first) => {

@@ -1,0 +1,20 @@
+// A large batch can be solved in less time than Node takes to start a thread and to compile the code that it runs.
+import { statSync } from 'node:fs';
+import { coreCount, startEarly } from '../threads/threads.node.js';
+
+const LARGE_BYTES = 2 ** 24;
+
+function isLargeFile(path: string): boolean {
+  try {
+    return statSync(path).size >= LARGE_BYTES;
+  } catch {
+    return false;
+  }
+}
+
+/** If the arguments are those of a large solve, starts a thread that gets ready while the command loads, and says so. */
+export function takeHeadStart([command, ...rest]: string[]): boolean {
+  if (command !== 'solve' || !rest.some(isLargeFile)) return false;
+  if (coreCount() > 1 && !rest.some((argument) => argument.startsWith('--threads'))) startEarly();
+  return true;
+}
