@@ -2,7 +2,7 @@
 import { CARE, columnBytes, crossOf, EXACT, FLOOR, gather, gatherCross, HEADER, INTERFERENCE, LANE } from './quad';
 import { LANE_ROW, MASK, matrixBytes, NOISE, PAIRED, PENDING, POWER, PROBLEM_ROW, quadBytes, RECORD } from './quad';
 import { scatter, SECOND, SPARE, STAKE, WEIGHT } from './quad';
-import { raiseFloors, step } from './step';
+import { move, raiseFloors, setPrices } from './step';
 import { add, all, div, least, log1p, mul } from './vector';
 
 const NO_TONE: u32 = 0xffffffff;
@@ -202,8 +202,9 @@ export function visit(
     }
     for (let n: usize = 0, last: usize = 0; n < users; n++) {
       for (let i = 0; i < approximations; i++, last = n) {
+        for (let quad = scratch; quad < end; quad += size) setPrices(quad, users, last, n);
         for (let quad = scratch; quad < end; quad += size) {
-          step(quad, users, last, n, ceiling, ascent.maxSinr);
+          move(quad, quad + HEADER + n * RECORD, ceiling, ascent.maxSinr);
           if (i > 0) raiseFloors(quad, users);
         }
       }

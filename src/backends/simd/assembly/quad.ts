@@ -15,7 +15,9 @@ export const LANE: usize = 64;
 export const PAIRED: usize = 80;
 /** The change in power of the last step, which the interference does not include yet. */
 export const PENDING: usize = 96;
-export const HEADER: usize = 128;
+/** The prices of the user whose turn it is. */
+export const PRICES: usize = 128;
+export const HEADER: usize = 192;
 
 // Then comes a record for each user.
 export const INTERFERENCE: usize = 0;

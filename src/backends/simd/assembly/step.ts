@@ -1,6 +1,6 @@
 // One user's step on the four pairs of a quad: the twin of reference/step.ts, tone.ts and pair.ts.
 import { CARE, columnBytes, crossOf, EXACT, FLOOR, FLOOR_SHARE, HEADER, INTERFERENCE, MASK, matrixBytes } from './quad';
-import { NOISE, PAIRED, PENDING, POWER, RECORD, SECOND, SPARE, STAKE, WEIGHT } from './quad';
+import { NOISE, PAIRED, PENDING, POWER, PRICES, RECORD, SECOND, SPARE, STAKE, WEIGHT } from './quad';
 import { add, all, choose, clamp, div, least, most, mul, sub } from './vector';
 
 const TINY: f32 = 1e-25;
@@ -61,7 +61,9 @@ function updateCares(user: usize, spendsAll: v128, priceA: v128, priceB: v128, m
 }
 
 /** The closed-form step of the user whose record is at `user`. `maxSinr` is 0 for no cap. */
-function move(quad: usize, user: usize, priceA: v128, priceB: v128, ceiling: f32, maxSinr: f32): void {
+export function move(quad: usize, user: usize, ceiling: f32, maxSinr: f32): void {
+  const priceA = v128.load(quad, PRICES);
+  const priceB = v128.load(quad, PRICES + SECOND);
   const zero = all(0);
   const weight = v128.load(user, WEIGHT);
   const exact = f32x4.gt(v128.load(user, EXACT), zero);
@@ -109,8 +111,8 @@ function move(quad: usize, user: usize, priceA: v128, priceB: v128, ceiling: f32
   if (maxSinr > 0) updateCares(user, spendsAll, priceA, priceB, maxSinr);
 }
 
-/** Prices user n's power and moves it. The same pass adds the pending change of user `last` to the interference. */
-export function step(quad: usize, users: usize, last: usize, n: usize, ceiling: f32, maxSinr: f32): void {
+/** Prices user n's power. The same pass adds the pending change of user `last` to the interference. */
+export function setPrices(quad: usize, users: usize, last: usize, n: usize): void {
   const second = matrixBytes(users);
   const changed = crossOf(quad, users) + last * columnBytes(users);
   const ahead = (n - last) * columnBytes(users);
@@ -134,7 +136,8 @@ export function step(quad: usize, users: usize, last: usize, n: usize, ceiling: 
       fallen = v128.or(fallen, fell);
     }
     if (!v128.any_true(fallen)) {
-      move(quad, quad + HEADER + n * RECORD, priceA, priceB, ceiling, maxSinr);
+      v128.store(quad, priceA, PRICES);
+      v128.store(quad, priceB, PRICES + SECOND);
       return;
     }
     rebuildFallen(quad, 0, users);
