@@ -1,8 +1,8 @@
 // Node takes most of a millisecond for each module file that it loads, and a whole solve may take a few hundred. So the
 // library, the command and the solver's worker are built apart, each in as few files as it can start from.
-import { readdirSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
-import * as commander from 'commander';
+import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { common } from './esbuild-options.js';
 
@@ -27,14 +27,18 @@ function keepTogether(hot) {
   };
 }
 
-/** Importing a CommonJS package sets up a lexer for its exports, which takes longer than requiring it. */
-const requireCommander = {
-  name: 'require-commander',
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^commander$/ }, ({ path }) => ({ namespace: 'required', path }));
-    onLoad({ namespace: 'required', filter: /./ }, () => ({
-      contents: `import { createRequire } from 'node:module';
-        export const { ${Object.keys(commander)} } = createRequire(import.meta.url)('commander');`,
+/** commander is eight CommonJS files, so it is bundled, with its licence and a `require` for Node's own modules. */
+const bundleCommander = {
+  name: 'bundle-commander',
+  setup({ onResolve, onLoad, initialOptions }) {
+    initialOptions.banner = {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    };
+    const main = createRequire(import.meta.url).resolve('commander');
+    const licence = readFileSync(join(dirname(main), 'LICENSE'), 'utf8');
+    onResolve({ filter: /^commander$/ }, () => ({ path: main }));
+    onLoad({ filter: /commander.index\.js$/ }, () => ({
+      contents: `/*! commander\n${licence}*/\n${readFileSync(main)}`,
     }));
   },
 };
@@ -52,13 +56,13 @@ export async function buildNode() {
     .map((path) => resolve('src', path))
     .filter((path) => path.endsWith('.worker.ts') && path !== resolve(SOLVER_WORKER))
     .map((path) => [basename(path, '.ts'), path]);
-  const split = (name, entryPoints, hot) =>
+  const split = (name, entryPoints, hot, ...plugins) =>
     build({
       ...forNode,
       entryPoints,
       splitting: true,
       chunkNames: `${name}/[name]-[hash]`,
-      plugins: [keepTogether(hot), requireCommander],
+      plugins: [keepTogether(hot), ...plugins],
     });
   await Promise.all([
     split(
@@ -66,7 +70,7 @@ export async function buildNode() {
       { index: 'src/index.ts', node: 'src/node.ts', ...Object.fromEntries(workers) },
       'src/solver/solver.ts',
     ),
-    split('commands', { cli: 'src/cli/main.ts' }, 'src/cli/run/solve.ts'),
+    split('commands', { cli: 'src/cli/main.ts' }, 'src/cli/run/solve.ts', bundleCommander),
     // CommonJS spares each thread the loader of ES modules.
     build({
       ...forNode,

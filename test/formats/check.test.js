@@ -94,5 +94,5 @@ test('solving an .npz file loads no other reader', () => {
   const args = ['solve', saved(npz({ gain: GAIN, noise: 1e-6, budget: 1 })), '--backend', 'simd'];
   const { status, stderr } = fipdb(args, { env: { ...process.env, NODE_OPTIONS: `--import=${logger}` } });
   expect([status, stderr]).toEqual([0, expect.stringContaining('dist/cli.js')]);
-  expect(stderr).not.toMatch(/node_modules\/(?!commander)|-read-|binder-/);
+  expect(stderr).not.toMatch(/node_modules\/|-read-|binder-/);
 });

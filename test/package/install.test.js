@@ -84,11 +84,11 @@ describe.each([
     expect((await (await fetch(url)).text()).includes('<title>fipdb</title>')).toBe(true);
   });
 
-  test('--help loads no package but commander', () => {
+  test('--help loads no other package', () => {
     const hook = pathToFileURL(join(root, 'test/package/list-imports.js')).href;
     const { stdout, stderr } = attempt(app, process.execPath, '--import', hook, command, '--help');
     expect(stdout).toContain('Usage: fipdb');
-    expect(new Set(stderr.match(/(?<=node_modules\/)[^/]+(?=\/)/g))).toEqual(new Set(['commander', 'fipdb']));
+    expect(new Set(stderr.match(/(?<=node_modules\/)[^/]+(?=\/)/g))).toEqual(new Set(['fipdb']));
   });
 
   if (optional === 'omit') {

@@ -57,13 +57,10 @@ export class Climber {
   /** A leg is charged in full even if it converges early, or one scenario's rounds would depend on the others'. */
   private roundsLeft: number;
   private readonly heldBack: number;
-  /** The rounds at the start of a leg that are not tested for convergence. */
-  readonly settlingRounds: number;
 
   constructor(readonly ground: Ground) {
     const { maxRounds } = ground.settings;
     this.roundsLeft = maxRounds ?? Infinity;
-    this.settlingRounds = ground.problem.maxSinr < Infinity ? SETTLING_ROUNDS : 0;
     this.heldBack = Math.ceil((maxRounds ?? 0) * FINAL_SHARE);
   }
 
@@ -72,15 +69,18 @@ export class Climber {
     return this.roundsLeft <= this.heldBack || this.ground.timer.reason() !== undefined;
   }
 
+  /** The rounds at the start of a leg that are not tested for convergence. */
+  untestedRounds({ isRamped }: Leg): number {
+    return (isRamped ? RAMP.length : 0) + (this.ground.problem.maxSinr < Infinity ? SETTLING_ROUNDS : 0);
+  }
+
   private roundOf(leg: Leg, tones: number, index: number): Round {
     const { settings, problem } = this.ground;
-    const rising = leg.isRamped ? RAMP.length : 0;
-    const untested = rising + this.settlingRounds;
     return {
       pairs: matching(settings.seed, tones, leg.phase * ROUNDS_PER_PHASE + index),
-      ceiling: index < rising ? RAMP[index] : problem.tones,
+      ceiling: leg.isRamped && index < RAMP.length ? RAMP[index] : problem.tones,
       approximations: settings.approximations,
-      tolerance: index < untested ? undefined : leg.tolerance,
+      tolerance: index < this.untestedRounds(leg) ? undefined : leg.tolerance,
     };
   }
 

@@ -53,6 +53,8 @@ interface Outlay {
 
 const TONES_PER_COARSE_TONE = 14;
 const MANY_USERS = 24;
+const FEW_TONES = 16;
+const MANY_TONES = 160;
 const MOST_WIDENING = 8;
 
 const NO_ESCAPES = { generations: 0, escapes: 0, escapeRounds: 0 };
@@ -98,6 +100,11 @@ function forExactBudgets(outlay: Outlay): Outlay {
   return { ...outlay, coarseTones, smallLane: 2 * outlay.smallLane, ending };
 }
 
+/** Power spreads through random pairs more slowly the more tones there are, and very few tones cost next to nothing. */
+function easeForTones(tones: number): number {
+  return Math.max(0.5, Math.min(2.5, tones / FEW_TONES, MANY_TONES / tones));
+}
+
 export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds, tolerance }: Settings): Plan {
   const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
@@ -119,7 +126,7 @@ export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds
     fine: outlay.fine,
     direct: widen(outlay.direct, smallLane, tones, users),
     refinedEnding: endingAt(ease),
-    directEnding: endingAt(1),
+    directEnding: endingAt(effort === 'fast' ? easeForTones(tones) : 1),
   };
 }
 

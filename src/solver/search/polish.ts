@@ -26,15 +26,16 @@ async function settle(climber: Climber, best: Summit, leg: Leg, rebalances: numb
 }
 
 /** Climbs until each lane has converged. */
-export async function polish(climber: Climber, points: Points, ending: Ending): Promise<Summit> {
+export async function polish(climber: Climber, points: Points, ending: Ending, isRamped = false): Promise<Summit> {
   const { rounds, tolerance, rebalances, quickRounds } = ending;
   const leg: Leg = { rounds, tolerance, detail: 'prices', phase: FIRST_PHASE, isFinal: true };
-  const best = await climber.climb(points, quickRounds ? { ...leg, detail: 'power' } : leg);
+  const first: Leg = { ...leg, isRamped, detail: quickRounds ? 'power' : 'prices' };
+  const best = await climber.climb(points, first);
   if (!quickRounds) {
     await settle(climber, best, leg, rebalances);
     return best;
   }
-  const slow = everyLane(best).filter((lane) => best.rounds[lane] > quickRounds + climber.settlingRounds);
+  const slow = everyLane(best).filter((lane) => best.rounds[lane] > quickRounds + climber.untestedRounds(first));
   if (slow.length === 0 || climber.isSpent) return best;
   const priced = await climber.climb(take(best, slow), { ...leg, rounds: 0 });
   await settle(climber, priced, leg, rebalances);

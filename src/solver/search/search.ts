@@ -7,6 +7,7 @@ import { type Plan, planFor, type Stage } from './plan.js';
 import { everyLane, type Points, pointsOf, refine, type Summit, take } from './points.js';
 import { polish } from './polish.js';
 import { rebalance } from './rebalance.js';
+import { coldStarts } from './starts.js';
 
 const NO_POWER = new Float32Array(0);
 
@@ -51,6 +52,8 @@ async function searchAlike(ground: Ground, given: Points, plan: Plan, isSmooth: 
     const level = levelOf(ground.problem.tones, plan.coarseTones);
     points = refine(await exploreCold(climber, { ...given, level }, plan.coarse, true), given.level);
   } else if (!isWarm) {
+    const isOneClimb = plan.direct.starts === 1 && ground.settings.budgetMode === 'at-most';
+    if (isOneClimb) return polish(climber, coldStarts(given, 1, ground.settings.seed), plan.directEnding, true);
     points = await exploreCold(climber, given, plan.direct, false);
   }
 
