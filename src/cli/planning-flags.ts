@@ -1,13 +1,6 @@
 import type { Command } from 'commander';
 import type { Problem } from '../problem/types.js';
-
-export interface PlanningFlags {
-  minRate?: string[];
-  maxBits?: string;
-  fixed?: string[];
-  vectoring?: string[];
-  cancellation?: string;
-}
+import type { PlanningFlags } from './planning-input.js';
 
 /** Gathers the values of a flag that may be given several times. */
 function collect(text: string, earlier: string[] = []): string[] {

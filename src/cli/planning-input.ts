@@ -4,8 +4,15 @@ import { expand, type ShapedArray } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import { type ShapedProblem, shapeProblem } from '../problem/shape.js';
 import type { Problem, Tensor } from '../problem/types.js';
-import type { PlanningFlags } from './planning-flags.js';
 import { readFlag, selectUsers } from './planning-users.js';
+
+export interface PlanningFlags {
+  minRate?: string[];
+  maxBits?: string;
+  fixed?: string[];
+  vectoring?: string[];
+  cancellation?: string;
+}
 
 const BITS: Units = { bits: 1, bit: 1, 'bits/symbol': 1, 'bit/symbol': 1 };
 

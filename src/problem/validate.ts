@@ -82,7 +82,7 @@ function findBadValue(scenario: Batch, rule: Rule): string | undefined {
 }
 
 /** With exact budgets, names a user of the scenario whose mask cannot hold its budget. */
-export function findUnspendableBudget(scenario: Batch): string | undefined {
+function findUnspendableBudget(scenario: Batch): string | undefined {
   const { first, tones, users, mask, budget } = scenario;
   for (let n = 0; n < users; n++) {
     let room = 0;

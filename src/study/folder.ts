@@ -12,7 +12,7 @@ import type { LineRow } from './rows.js';
 import { drawScenario, settingsFor, type Study } from './study.js';
 import { parseStudy } from './study-file.js';
 
-export { isStudyFolder, type Manifest } from './manifest.js';
+export type { Manifest } from './manifest.js';
 export type { LineRow } from './rows.js';
 
 /** The folder of a study, or of one shard, in which every scenario is done. */

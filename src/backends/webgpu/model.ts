@@ -43,8 +43,8 @@ interface Workload {
 }
 
 const WORKLOADS: Record<Effort, Workload> = {
-  fast: { passes: 5, rounds: 40, trips: 1, driverSeconds: 60e-9 },
-  normal: { passes: 35, rounds: 80, trips: 8, driverSeconds: 220e-9 },
+  fast: { passes: 4, rounds: 40, trips: 1, driverSeconds: 30e-9 },
+  normal: { passes: 20, rounds: 70, trips: 4, driverSeconds: 150e-9 },
   thorough: { passes: 650, rounds: 500, trips: 80, driverSeconds: 2000e-9 },
 };
 

@@ -46,7 +46,7 @@ export function scalar<Output>(read: (text: string) => Output, jsonSchema: z.Glo
 
 export const text = scalar((written) => written);
 
-export function readName<Name extends string>(written: string, names: readonly Name[]): Name {
+function readName<Name extends string>(written: string, names: readonly Name[]): Name {
   const name = findName(written, names);
   if (name === undefined) throw new InputError(`"${written}" is not known. ${suggestName(written, names)}`);
   return name;

@@ -1,14 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { addInputFlags, type InputFlags } from '../input-flags.js';
-import { addPlanningFlags, type PlanningFlags } from '../planning-flags.js';
+import { addInputFlags } from '../input-flags.js';
+import { addPlanningFlags } from '../planning-flags.js';
 import { addAlgorithmFlag, addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
-import type { MachineFlags, SettingFlags } from '../solver-flags.js';
-
-export interface ReportFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFlags {
-  output?: string;
-  svg?: string;
-  scenario?: number;
-}
 
 function parsePagePath(path: string): string {
   if (/\.html?$/i.test(path)) return path;
@@ -25,7 +18,7 @@ export function reportCommand(program: Command): void {
     .option('--svg <folder>', 'also save each plot there as SVG')
     .option('--scenario <index>', 'the scenario to show in detail (default: 0)', parseNumber);
   for (const add of [addAlgorithmFlag, addSettingFlags, addPlanningFlags, addMachineFlags, addInputFlags]) add(command);
-  command.action(async (input: string, result: string | undefined, flags: ReportFlags) => {
+  command.action(async (input: string, result: string | undefined, flags) => {
     const { runReport } = await import('../run/report.js');
     const typed = command.options.filter((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
     await runReport(

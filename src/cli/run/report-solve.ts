@@ -11,10 +11,18 @@ import { pickScenario, type Scenario } from '../../report/solve/scenario.js';
 import { retrace, solveAfresh, storedAnswer } from '../../report/solve/solved.js';
 import { createSolver } from '../../solver/solver.js';
 import type { Solver } from '../../solver/options.js';
-import type { ReportFlags } from '../commands/report.js';
+import type { InputFlags } from '../input-flags.js';
 import { type Input, openInput } from '../input.js';
 import { withPlanningFlags } from '../planning-flags.js';
+import type { PlanningFlags } from '../planning-input.js';
+import type { MachineFlags, SettingFlags } from '../solver-flags.js';
 import { warn } from '../progress.js';
+
+export interface ReportFlags extends InputFlags, PlanningFlags, MachineFlags, SettingFlags {
+  output?: string;
+  svg?: string;
+  scenario?: number;
+}
 
 async function readSolved(path: string, shape: Shape, scenario: Scenario, solver: Solver): Promise<Solved> {
   const stored = await openResult(path);

@@ -9,7 +9,7 @@ import { writePage, writePlots } from '../../report/page.js';
 import { regionContent } from '../../report/region.js';
 import { studyReport } from '../../report/study/index.js';
 import { FILES } from '../../study/files.js';
-import type { ReportFlags } from '../commands/report.js';
+import type { ReportFlags } from './report-solve.js';
 import { solveReport } from './report-solve.js';
 
 /** Each flag that was typed, by its name in `ReportFlags`. */

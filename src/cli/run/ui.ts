@@ -6,8 +6,12 @@ import { writeAtomically } from '../../formats/node/atomic-file.js';
 import { reasonOf } from '../../formats/node/file-source.js';
 import { InputError } from '../../problem/errors.js';
 import { packagePath } from '../../threads/package-path.js';
-import type { UiFlags } from '../commands/ui.js';
 import { untilInterrupted } from '../interrupt.js';
+
+interface UiFlags {
+  port?: number;
+  output?: string;
+}
 
 const LOOPBACK = '127.0.0.1';
 
