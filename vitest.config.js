@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { configDefaults, defineConfig } from 'vitest/config';
 
 /** Loads shaders and WebAssembly as the build's esbuild loaders do. */
@@ -20,6 +21,7 @@ export default defineConfig({
   test: {
     // Dawn does not survive in worker threads.
     pool: 'forks',
+    maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [

@@ -7,6 +7,9 @@ import { Course } from './course.js';
 import { type Goal, isAbove, shortfallOf, type Standing, standingOf } from './goal.js';
 import { Pursuit, type Quest } from './pursuit.js';
 
+/** Rates are steered on the coarse level, so it must tell them more closely than a plain search needs. */
+const LEAST_COARSE_TONES = 16;
+
 /** The bits per symbol, [N], that powers of a scenario, [K,N], come to once they carry whole bits. */
 export type Rounding = (scenario: number, power: Float32Array) => Float64Array;
 
@@ -76,7 +79,8 @@ export async function searchGoals(
     });
   }
 
-  const plan = planFor(problem, settings);
+  const usual = planFor(problem, settings);
+  const plan = { ...usual, coarseTones: usual.coarseTones && Math.max(LEAST_COARSE_TONES, usual.coarseTones) };
   const pursuit = new Pursuit(course, plan);
   const smooth = plan.coarseTones ? findSmooth(problem, levelOf(problem.tones, plan.coarseTones)) : [];
   const quests = goals.flatMap((goal, scenario) =>

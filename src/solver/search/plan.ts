@@ -51,7 +51,8 @@ interface Outlay {
   ending: Ending;
 }
 
-const TONES_PER_COARSE_TONE = 14;
+const TONES_PER_COARSE_TONE = 28;
+const LEAST_TONES_TO_THIN = 48;
 const MANY_USERS = 24;
 const FEW_TONES = 16;
 const MANY_TONES = 160;
@@ -62,7 +63,7 @@ const NOTHING = { starts: 0, rounds: 0, ...NO_ESCAPES, tolerance: 0 };
 
 const OUTLAYS: Record<Effort, Outlay> = {
   fast: {
-    coarseTones: [16, 32],
+    coarseTones: [8, 32],
     smallLane: 0,
     coarse: { starts: 1, rounds: 96, ...NO_ESCAPES, tolerance: 4e-4 },
     fine: NOTHING,
@@ -117,7 +118,7 @@ export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds
     tolerance: tolerance ?? factor * outlay.ending.tolerance,
   });
   return {
-    coarseTones: tones >= 3 * coarseTones ? coarseTones : 0,
+    coarseTones: tones >= Math.max(LEAST_TONES_TO_THIN, 3 * coarseTones) ? coarseTones : 0,
     // A round on few tones is cheap, and so worth running for a smaller gain.
     coarse: {
       ...widen(outlay.coarse, smallLane, coarseTones, users),

@@ -2,10 +2,28 @@
 // the gains, because an answer is always compared with its start.
 import { Batch, gainAt, get } from './batch';
 
-function twoGains(batch: Batch, index: usize): v128 {
-  return batch.isSingle
-    ? f64x2.promote_low_f32x4(v128.load64_zero(batch.gain + index * 4))
-    : v128.load(batch.gain + index * 8);
+function twoGains<T>(at: usize): v128 {
+  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(at)) : v128.load(at);
+}
+
+function sumOfTwo(gains: v128, powers: usize): v128 {
+  const first = f64x2.mul(v128.shuffle<f64>(gains, gains, 0, 0), v128.load(powers));
+  return f64x2.add(first, f64x2.mul(v128.shuffle<f64>(gains, gains, 1, 1), v128.load(powers, 16)));
+}
+
+/** The sum of one receiver's gains, of type T, times the powers. */
+function heard<T>(gains: usize, powers: usize, users: usize): v128 {
+  const end = powers + users * 16;
+  let sum = f64x2.splat(0);
+  for (; powers + 64 <= end; powers += 64, gains += 4 * sizeof<T>()) {
+    const first = sumOfTwo(twoGains<T>(gains), powers);
+    const last = sumOfTwo(twoGains<T>(gains + 2 * sizeof<T>()), powers + 32);
+    sum = f64x2.add(sum, f64x2.add(first, last));
+  }
+  for (; powers < end; powers += 16, gains += sizeof<T>()) {
+    sum = f64x2.add(sum, f64x2.mul(f64x2.splat(f64(load<T>(gains))), v128.load(powers)));
+  }
+  return sum;
 }
 
 /**
@@ -30,19 +48,13 @@ export function sinr(
       // The user's own power is left out rather than subtracted, since it may be 16 decades above the rest.
       const own = v128.load(powers + n * 16);
       v128.store(powers + n * 16, f64x2.splat(0));
-      let even = f64x2.splat(get(batch.noise, i));
-      let odd = f64x2.splat(0);
-      let m: usize = 0;
-      for (; m + 1 < users; m += 2) {
-        const gains = twoGains(batch, i * users + m);
-        even = f64x2.add(even, f64x2.mul(v128.shuffle<f64>(gains, gains, 0, 0), v128.load(powers + m * 16)));
-        odd = f64x2.add(odd, f64x2.mul(v128.shuffle<f64>(gains, gains, 1, 1), v128.load(powers + m * 16, 16)));
-      }
-      if (m < users)
-        even = f64x2.add(even, f64x2.mul(f64x2.splat(gainAt(batch, i * users + m)), v128.load(powers + m * 16)));
+      const crosstalk = batch.isSingle
+        ? heard<f32>(batch.gain + i * users * 4, powers, users)
+        : heard<f64>(batch.gain + i * users * 8, powers, users);
+      const interference = f64x2.add(crosstalk, f64x2.splat(get(batch.noise, i)));
       v128.store(powers + n * 16, own);
       const signal = f64x2.mul(f64x2.splat(gainAt(batch, i * users + n)), own);
-      v128.store(ratios + i * 16, f64x2.div(signal, f64x2.mul(f64x2.splat(batch.gap), f64x2.add(even, odd))));
+      v128.store(ratios + i * 16, f64x2.div(signal, f64x2.mul(f64x2.splat(batch.gap), interference)));
     }
   }
 }
