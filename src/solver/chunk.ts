@@ -51,7 +51,7 @@ async function runFipdb(
 
   const points = chunkPoints(problem, kernelWeights(problem, batch.weight), task.start && fromWatts(problem, start));
   const chunk = await engine.backend.load(problem);
-  const ground = { problem, chunk, settings, timer, rounds, watch };
+  const ground = { problem, host: engine.host, chunk, settings, timer, rounds, watch };
   const found = await (planner?.search(ground, points) ?? search(ground, points)).finally(() => chunk.release());
   return {
     power: engine.host.toWatts(batch, settings.budgetMode, problem.unit, found.power),

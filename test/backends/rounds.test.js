@@ -1,6 +1,7 @@
 // The contract of backend.ts, on every backend.
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { referenceHost } from '../../src/backends/reference/host.js';
 import { referenceBackend } from '../../src/backends/reference/index.js';
 import { simdBackend } from '../../src/backends/simd/index.js';
 import { Machine } from '../../src/backends/simd/machine.js';
@@ -26,7 +27,7 @@ async function withLane(backend, given, { budgetMode = 'at-most', approximations
   const { tones, users, unit } = problem;
   const points = chunkPoints(problem, kernelWeights(problem, batch.weight), new Float32Array(tones * users).fill(1));
   const chunk = await backend.load(problem);
-  const ascent = await chunk.open({ ...points, tones: points.level.tones, spare: fit(problem, points) });
+  const ascent = await chunk.open({ ...points, tones: points.level.tones, spare: fit(referenceHost, problem, points) });
   let done = 0;
   const round = () => ({ pairs: matching(1, tones, done++), ceiling: tones, approximations, tolerance });
   const spectra = async () =>

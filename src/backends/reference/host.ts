@@ -5,6 +5,7 @@ import { normalise } from '../../problem/normalise.js';
 import { userBits } from '../../problem/score.js';
 import { toWatts } from '../../problem/watts.js';
 import type { Host } from '../host.js';
+import { confine, copyToAllTones } from './spectra.js';
 
 /** The host's work in plain float64 TypeScript. */
 export const referenceHost: Host = {
@@ -12,6 +13,8 @@ export const referenceHost: Host = {
   read: (problem) => readBatch(problem),
   normalise: (batch, budgetMode) => ({ problem: normalise(batch, budgetMode), isSuspect: true }),
   flatPower,
+  copyToAllTones,
+  confine,
   toWatts: (batch, budgetMode, unit, power) => toWatts(batch, unit, power, budgetMode, heap),
   bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
 };

@@ -4,6 +4,7 @@ import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
 import { loadBatch, type Window, windowsOf } from './gains.js';
 import type { Machine } from './machine.js';
+import { simdSpectra } from './spectra.js';
 
 /** The host's work on WebAssembly SIMD, for the `simd` and `webgpu` backends. */
 export function simdHost(machine: Machine): Host {
@@ -55,6 +56,7 @@ export function simdHost(machine: Machine): Host {
 
   return {
     arena: stack,
+    ...simdSpectra(machine),
     toWatts,
 
     flatPower(batch, budgetMode) {

@@ -3,7 +3,17 @@ import binary from '../../../build/kernels.wasm';
 /** A kernel that threads can share: it works on the items from `from` to `to`, with scratch memory of its own. */
 type Ranged = (from: number, to: number, scratch: number, ...rest: number[]) => void;
 
-export const RANGED_KERNELS = ['visit', 'measure', 'survey', 'normalise', 'sinr', 'sumBits', 'toWatts'] as const;
+export const RANGED_KERNELS = [
+  'visit',
+  'measure',
+  'survey',
+  'normalise',
+  'sinr',
+  'sumBits',
+  'toWatts',
+  'copyToAllTones',
+  'confine',
+] as const;
 
 /** The exports of assembly/, where their arguments are explained. A pointer is a byte offset into the memory. */
 export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged> {

@@ -1,4 +1,5 @@
 import type { Ascent, Chunk, Detail, Round } from '../../backends/backend.js';
+import type { Host } from '../../backends/host.js';
 import type { Normalised } from '../../problem/normalise.js';
 import type { Settings } from '../../problem/settings.js';
 import type { Timer } from '../timer.js';
@@ -24,6 +25,7 @@ export interface Leg {
 /** A chunk on a backend, and the rules for climbing on it. */
 export interface Ground {
   problem: Normalised;
+  host: Host;
   chunk: Chunk;
   settings: Settings;
   timer: Timer;
@@ -93,13 +95,13 @@ export class Climber {
 
   /** Fits the points to the constraints, in place, and climbs from there. */
   async climb(points: Points, leg: Leg): Promise<Summit> {
-    const { problem, chunk, timer, watch } = this.ground;
+    const { problem, host, chunk, timer, watch } = this.ground;
     const { tones } = points.level;
     const counted = this.ground.rounds.slice();
     const allowed = Math.max(0, Math.min(leg.rounds, this.roundsLeft - (leg.isFinal ? 0 : this.heldBack)));
     this.roundsLeft -= allowed;
 
-    const spare = fit(problem, points);
+    const spare = fit(host, problem, points);
     const ascent = await chunk.open({ ...pointsOf(points), tones, spare });
     try {
       for (let done = 0, climbing = 1, lastMs = 0; done < allowed && climbing > 0;) {

@@ -1,4 +1,6 @@
 import type { Lanes, Reading } from '../../backends/backend.js';
+import type { Spectra } from '../../backends/host.js';
+import { copyToAllTones } from '../../backends/reference/spectra.js';
 import type { Level } from './levels.js';
 
 /** Spectra on one level, a lane each. The lanes of a scenario are adjacent, and all scenarios have equally many. */
@@ -74,28 +76,14 @@ export function keepHigher(best: Summit, rival: Summit, lanes = everyLane(best),
   }
 }
 
-/** Copies rows of `users` numbers: row t after `to` becomes row `rows[t]` after `from`. */
-function copyRows(
-  source: Float32Array,
-  from: number,
-  rows: Uint32Array,
-  into: Float32Array,
-  to: number,
-  users: number,
-): void {
-  for (let t = 0; t < rows.length; t++) {
-    for (let i = from + rows[t] * users, end = i + users; i < end; i++) into[to++] = source[i];
-  }
+export function spectraOf({ level, scenario, power }: Points): Spectra {
+  return { tones: level.tones, scenario, power };
 }
 
 /** Gives each tone of `level`, which has them all, the powers of the tone that stood for it. */
-export function refine(points: Points, level: Level): Points {
+export function refine(points: Points, level: Level, copy = copyToAllTones): Points {
   const { tones, nearest } = points.level;
-  if (tones.length === nearest.length) return pointsOf(points);
-  const users = usersOf(points);
-  const power = new Float32Array(points.scenario.length * nearest.length * users);
-  points.scenario.forEach((_, lane) =>
-    copyRows(points.power, lane * tones.length * users, nearest, power, lane * nearest.length * users, users),
-  );
-  return { ...pointsOf(points, power), level };
+  return tones.length === nearest.length
+    ? pointsOf(points)
+    : { ...pointsOf(points, copy(spectraOf(points), nearest)), level };
 }

@@ -50,7 +50,11 @@ async function searchAlike(ground: Ground, given: Points, plan: Plan, isSmooth: 
   // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
   if (!isWarm && isSmooth) {
     const level = levelOf(ground.problem.tones, plan.coarseTones);
-    points = refine(await exploreCold(climber, { ...given, level }, plan.coarse, true), given.level);
+    points = refine(
+      await exploreCold(climber, { ...given, level }, plan.coarse, true),
+      given.level,
+      ground.host.copyToAllTones,
+    );
   } else if (!isWarm) {
     const isOneClimb = plan.direct.starts === 1 && ground.settings.budgetMode === 'at-most';
     if (isOneClimb) return polish(climber, coldStarts(given, 1, ground.settings.seed), plan.directEnding, true);

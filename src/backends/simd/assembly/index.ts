@@ -15,3 +15,4 @@ export { normalise, survey } from './normalise';
 export { advance, review } from './rounds';
 export { sinr, sumBits } from './score';
 export { toWatts } from './watts';
+export { confine, copyToAllTones } from './spectra';
