@@ -14,7 +14,7 @@ const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
 const THREAD_START_GAINS = 4e7;
 
 /** A job is long enough to hide its messages, and short enough to end with the others. */
-const JOB_GAINS = 1e7;
+const JOB_GAINS = 2e7;
 const JOBS_PER_THREAD = 4;
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
