@@ -97,3 +97,14 @@ test('a disposed solver says so', async () => {
   await gone.dispose();
   await expect(gone.solve(many)).rejects.toThrow('disposed');
 });
+
+test('a narrow interferer misleads the coarse level on no tone', async () => {
+  const problem = randomProblem(7, { tones: 64, users: 6, isSmooth: true, coupling: 0.2 });
+  const brief = { effort: 'fast', maxRounds: 40, tolerance: 1 };
+  const undisturbed = spectraOf(problem, (await solver.solve(problem, brief)).power);
+  for (let k = 0; k < 64; k++) {
+    const disturbed = { ...problem, noise: [problem.noise[0].with(k, Array(6).fill(1))] };
+    const { objective } = await solver.solve(disturbed, brief);
+    expect(objective[0] / objectiveOf(disturbed, undisturbed), `tone ${k}`).toBeGreaterThan(0.98);
+  }
+});

@@ -4,7 +4,7 @@ import { type Invitation, runTask, type Task, Team } from './team.js';
 
 /** Work is counted in gains touched. A piece of fewer is not worth another thread's attention. */
 const LEAST_PIECE_GAINS = 16_384;
-const PIECES_PER_THREAD = 8;
+const PIECES_PER_THREAD = 2;
 
 /** One instance of the kernels with its memory, and perhaps a team of threads to help it. */
 export class Machine {

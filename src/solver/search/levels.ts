@@ -45,6 +45,10 @@ function drawSample({ tones, nearest }: Level, users: number): Uint32Array {
   return sample;
 }
 
+export function isUnlike(a: number, b: number): boolean {
+  return a > UNLIKE * b || b > UNLIKE * a;
+}
+
 /** The share of the sampled pairs of values that are unlike, among those that are not both zero. */
 function unlikeShare(values: FloatArray, sample: Uint32Array, first: number, width: number): number {
   let present = 0;

@@ -53,6 +53,9 @@ interface Outlay {
 
 const TONES_PER_COARSE_TONE = 28;
 const LEAST_TONES_TO_THIN = 48;
+/** A round of a scenario this large comes from main memory, and so has to gain more to be worth its time. */
+const UNCACHED_GAINS = 8e6;
+const UNCACHED_EASE = 5;
 const MANY_USERS = 24;
 const FEW_TONES = 16;
 const MANY_TONES = 160;
@@ -109,7 +112,7 @@ function easeForTones(tones: number): number {
 export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds, tolerance }: Settings): Plan {
   const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
-  // Few users settle soon once their spectra have a shape.
+  // Few users settle in few rounds, so less is still to come after a round of a given gain.
   const ease = effort === 'fast' ? Math.max(1, Math.min(3, MANY_USERS / users)) : 1;
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
   const endingAt = (factor: number): Ending => ({
@@ -126,7 +129,7 @@ export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds
     },
     fine: outlay.fine,
     direct: widen(outlay.direct, smallLane, tones, users),
-    refinedEnding: endingAt(ease),
+    refinedEnding: endingAt(effort === 'fast' && tones * users ** 2 >= UNCACHED_GAINS ? UNCACHED_EASE : ease),
     directEnding: endingAt(effort === 'fast' ? easeForTones(tones) : 1),
   };
 }

@@ -3,6 +3,7 @@ import type { Normalised } from '../../problem/normalise.js';
 import { Climber, type Ground } from './climber.js';
 import { explore } from './explore.js';
 import { findSmooth, levelOf } from './levels.js';
+import { replaceOutliers } from './outliers.js';
 import { type Plan, planFor, type Stage } from './plan.js';
 import { everyLane, type Points, pointsOf, refine, type Summit, take } from './points.js';
 import { polish } from './polish.js';
@@ -50,11 +51,8 @@ async function searchAlike(ground: Ground, given: Points, plan: Plan, isSmooth: 
   // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
   if (!isWarm && isSmooth) {
     const level = levelOf(ground.problem.tones, plan.coarseTones);
-    points = refine(
-      await exploreCold(climber, { ...given, level }, plan.coarse, true),
-      given.level,
-      ground.host.copyToAllTones,
-    );
+    const coarse = replaceOutliers(ground.problem, await exploreCold(climber, { ...given, level }, plan.coarse, true));
+    points = refine(coarse, given.level, ground.host.copyToAllTones);
   } else if (!isWarm) {
     const isOneClimb = plan.direct.starts === 1 && ground.settings.budgetMode === 'at-most';
     if (isOneClimb) return polish(climber, coldStarts(given, 1, ground.settings.seed), plan.directEnding, true);
