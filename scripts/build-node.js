@@ -48,8 +48,7 @@ export async function buildNode() {
     ...common,
     platform: 'node',
     packages: 'external',
-    minifyWhitespace: true,
-    minifySyntax: true,
+    minify: true,
     outdir: 'dist',
   };
   const workers = readdirSync('src', { recursive: true })

@@ -32,7 +32,7 @@ interface Bare {
 
 const COPIED_BYTES = 64 * 2 ** 20;
 
-/** A solve is repeated until it has taken this long in all, and its best time counts. */
+/** The first solve of a case may start threads, so it is repeated: once, and on to this long in all. The best time counts. */
 const LEAST_SECONDS = 0.3;
 const MOST_REPEATS = 5;
 
@@ -88,7 +88,7 @@ export async function openContender(backend: BackendName, options: SolverOptions
       const { kernelSeconds, transferSeconds, toneVisits } = await profileOf(bare, problem, solveOptions);
       const first = await solver.solve(problem, solveOptions);
       const times = [first.seconds];
-      while (times.length < Math.min(MOST_REPEATS, LEAST_SECONDS / Math.min(...times))) {
+      while (times.length < Math.max(2, Math.min(MOST_REPEATS, LEAST_SECONDS / Math.min(...times)))) {
         times.push((await solver.solve(problem, solveOptions)).seconds);
       }
       const seconds = Math.min(...times);

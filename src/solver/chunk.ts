@@ -34,6 +34,8 @@ export interface ChunkTask {
 
 /** Finishing passes over the gains as reading them did, so it is allowed this multiple of that time. */
 const FINISHING_TIME = 1.5;
+/** For the last reading of the lanes, and a pause of the garbage collector. */
+const SPARE_MS = 1;
 
 async function runFipdb(
   engine: Engine,
@@ -110,6 +112,6 @@ export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solut
     return finish(host, batch, planner, await runRival(task, planner?.posed() ?? batch, given));
   }
   const start = given ?? host.flatPower(batch, settings.budgetMode);
-  timer.reserve(FINISHING_TIME * (now() - began));
+  timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
   return finish(host, batch, planner, await runFipdb(engine, task, batch, problem, start, planner), start);
 }

@@ -17,7 +17,7 @@ test('the result is that of one thread, also after a failed allocation, and an a
   const warnings = [];
   const solverOn = (threads) =>
     createSolver({ backend: 'webgpu', device, threads, onWarning: (line) => warnings.push(line) });
-  const [alone, fed] = [await solverOn(1), await solverOn(2)];
+  const [alone, fed] = [await solverOn(1), await solverOn(4)];
   const bytesOf = ({ power }) => Buffer.from(power.buffer);
   try {
     const expected = bytesOf(await alone.solve(problem, OPTIONS));
@@ -40,6 +40,6 @@ test('the result is that of one thread, also after a failed allocation, and an a
 test('the command waits for its threads to start, and exits when it is done', () => {
   const path = join(scratchFolder(), 'batch.npz');
   writeProblemFile(path, problem);
-  const { status, stdout } = fipdb(['solve', path, '--backend', 'webgpu', '--threads', '2', '--max-rounds', '1']);
+  const { status, stdout } = fipdb(['solve', path, '--backend', 'webgpu', '--threads', '4', '--max-rounds', '1']);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/on webgpu/)]);
 });

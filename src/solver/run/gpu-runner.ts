@@ -1,5 +1,4 @@
 import { CALLER_WORKS } from '#threads';
-import type { Backend } from '../../backends/backend.js';
 import { simdHost } from '../../backends/simd/host.js';
 import { Machine } from '../../backends/simd/machine.js';
 import type { Host } from '../../backends/host.js';
@@ -43,20 +42,24 @@ export class GpuRunner {
   }
 
   /** The worker threads that feed the device. With none, this thread does. */
-  private async feeders(wanted: number): Promise<Remote[]> {
-    const count = Math.min(wanted, this.crew.threads);
+  private async feeders(wanted: number, isSoftware: boolean): Promise<Remote[]> {
+    // A software adapter runs on the same cores.
+    const count = Math.min(wanted, Math.ceil(this.crew.threads / (isSoftware ? 2 : 1)));
     const remotes = count > 1 || !CALLER_WORKS ? this.crew.hire(count, true) : [];
     return (await remotes[0]?.waitUntilReady()) ? remotes : [];
   }
 
-  private async attempt(call: Call, backend: Backend, halvings: number): Promise<void> {
+  private async attempt(call: Call, backend: WebGpuBackend, halvings: number): Promise<void> {
     const { job } = call;
     const { scenarios, tones, users } = job.problem;
     const laneTones = laneTonesOf(job);
     const floats = gainsPerScenario(job.problem) + users * (8 * tones + laneTones);
     // After a failure the device holds one chunk at a time.
     const room = halvings > 0 ? 1 : Math.floor((MOST_FEEDERS * CHUNK_FLOATS) / Math.max(floats, CHUNK_FLOATS)) || 1;
-    const remotes = await this.feeders(Math.min(room, scenarios, Math.ceil((scenarios * floats) / LEAST_CHUNK_FLOATS)));
+    const remotes = await this.feeders(
+      Math.min(room, scenarios, Math.ceil((scenarios * floats) / LEAST_CHUNK_FLOATS)),
+      backend.isSoftware,
+    );
 
     const fairShare = Math.ceil(scenarios / (remotes.length || 1));
     const most = Math.min(fairShare, CHUNK_FLOATS / floats, backend.chunkScenarios(job.problem, laneTones));

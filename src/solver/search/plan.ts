@@ -113,7 +113,7 @@ export function planFor({ tones, users }: Shape, { effort, budgetMode, maxRounds
   const { smallLane, ...outlay } = budgetMode === 'exact' ? forExactBudgets(OUTLAYS[effort]) : OUTLAYS[effort];
   const [least, most] = outlay.coarseTones;
   // Few users settle in few rounds, so less is still to come after a round of a given gain.
-  const ease = effort === 'fast' ? Math.max(1, Math.min(3, MANY_USERS / users)) : 1;
+  const ease = effort === 'fast' ? Math.max(1, Math.min(5, (MANY_USERS / users) ** 2)) : 1;
   const coarseTones = Math.min(most, Math.max(least, 8 * Math.round(tones / TONES_PER_COARSE_TONE / 8)));
   const endingAt = (factor: number): Ending => ({
     ...outlay.ending,
