@@ -1,6 +1,6 @@
 /**
  * Node 20's V8 has no compiler between its baseline and its best, and hands the best any function that has run for a
- * fraction of a millisecond. Each thread compiles for itself, which takes a quarter of a short solve and gains nothing,
+ * fraction of a millisecond. Each thread compiles for itself, which takes up to a quarter of a short run and gains nothing,
  * since the rounds are WebAssembly, which should be optimised at once instead.
  * Later versions have other flags, so this can go with Node 20.
  *

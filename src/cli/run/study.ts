@@ -2,6 +2,7 @@ import type { Progress } from '../../solver/options.js';
 import { runStudy, type StudyOptions } from '../../study/run.js';
 import { untilInterrupted } from '../interrupt.js';
 import { type ProgressDisplay, showProgress, warn } from '../progress.js';
+import { compileSparingly } from '../short-run.js';
 import { type OutputFlags, printOutcome } from '../study-outcome.js';
 
 export async function runStudyCommand(file: string, flags: StudyOptions & OutputFlags): Promise<void> {
@@ -15,6 +16,7 @@ export async function runStudyCommand(file: string, flags: StudyOptions & Output
     else display?.update(progress);
     display ??= showProgress(done);
   };
+  await compileSparingly();
   const outcome = await untilInterrupted((signal) =>
     runStudy(file, flags.output, { ...flags, signal, onProgress, onWarning: warn }),
   ).finally(() => display?.finish());
