@@ -1,5 +1,4 @@
 // Minimum rates, max-min fairness, the cap on bits and whole bits. The solver loads this only for a chunk that has one.
-import { heap } from '../problem/arena.js';
 import { scenarioOf } from '../problem/batch.js';
 import { userBits, wholeBitsOf } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
@@ -40,10 +39,9 @@ export class Planner {
     const round: Rounding = (b, power) => {
       const watts = toWatts(
         this.scenarios[b],
+        this.settings.budgetMode,
         unit.subarray(b * users, (b + 1) * users),
         power,
-        this.settings.budgetMode,
-        heap,
       );
       this.conform(b, watts);
       return this.bitsOf(b, watts);

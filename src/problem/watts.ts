@@ -1,4 +1,3 @@
-import type { Arena } from './arena.js';
 import { project } from './feasible.js';
 import type { Normalised } from './normalise.js';
 import type { Batch, BudgetMode } from './types.js';
@@ -14,17 +13,11 @@ export function fromWatts({ scenarios, tones, users, unit }: Normalised, watts: 
 }
 
 /** The reverse, with float32's rounding repaired, so that the result is feasible. */
-export function toWatts(
-  batch: Batch,
-  unit: Float64Array,
-  power: Float32Array,
-  mode: BudgetMode,
-  arena: Arena,
-): Float64Array {
+export function toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array {
   const { scenarios, tones, users } = batch;
-  const watts = arena.float64(power.length);
+  const watts = new Float64Array(power.length);
   for (let first = 0, i = 0; first < scenarios * users; first += users) {
     for (let k = 0; k < tones; k++) for (let n = first; n < first + users; n++, i++) watts[i] = power[i] * unit[n];
   }
-  return project(batch, watts, mode);
+  return project(batch, watts, budgetMode);
 }

@@ -4,12 +4,11 @@ import { BackendError, messageOf } from '../problem/errors.js';
 import type { BackendChoice, BackendName, RunInfo, Settings } from '../problem/settings.js';
 import type { Shape } from '../problem/types.js';
 import type { SolverOptions } from './options.js';
-import type { Call } from './run/call.js';
+import { type Call, ResumableCall } from './run/call.js';
 import { CpuRunner } from './run/cpu-runner.js';
 import { Crew } from './run/crew.js';
 import type { CpuBackendName } from './run/engines.js';
 import type { GpuRunner } from './run/gpu-runner.js';
-import { sliceJob } from './run/job.js';
 
 type Where = Pick<RunInfo, 'backend' | 'device'>;
 
@@ -83,19 +82,15 @@ export class Dispatcher {
   }
 
   private async runAuto(call: Call): Promise<Where> {
-    let done = 0;
-    const deliver: Call['deliver'] = (result) => {
-      done += result.solution.scenarios;
-      return call.deliver(result);
-    };
+    const resumable = new ResumableCall(call);
     try {
       const gpu = await this.gpuWorthUsing(call.job.problem, call.job.settings);
-      if (gpu) return { backend: 'webgpu', device: await gpu.run({ ...call, deliver }) };
+      if (gpu) return { backend: 'webgpu', device: await gpu.run(resumable.rest()) };
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
-      this.giveUpGpu(`the GPU failed after ${done} scenarios, which are kept. ${error.message}`);
+      this.giveUpGpu(`the GPU failed after ${resumable.done} scenarios, which are kept. ${error.message}`);
     }
-    return this.runOnCpu({ ...call, job: sliceJob(call.job, done, Infinity) }, 'simd');
+    return this.runOnCpu(resumable.rest(), 'simd');
   }
 
   async run(call: Call): Promise<Where> {

@@ -1,5 +1,4 @@
 import type { Planner } from '../planning/index.js';
-import { heap } from '../problem/arena.js';
 import { scenarioOf } from '../problem/batch.js';
 import { objectives, userBits } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
@@ -39,7 +38,7 @@ export function watcher(
     for (const [b, lane] of leaders) {
       const { power } = refine(take(pointsOf(summit), [lane]), allTones);
       const unit = problem.unit.subarray(b * users, (b + 1) * users);
-      offer(b, toWatts(scenarioOf(batch, b), unit, power, settings.budgetMode, heap));
+      offer(b, toWatts(scenarioOf(batch, b), settings.budgetMode, unit, power));
     }
   };
 }

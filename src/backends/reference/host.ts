@@ -15,6 +15,6 @@ export const referenceHost: Host = {
   flatPower,
   copyToAllTones,
   confine,
-  toWatts: (batch, budgetMode, unit, power) => toWatts(batch, unit, power, budgetMode, heap),
+  toWatts,
   bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
 };

@@ -5,7 +5,7 @@ import type { Host } from '../../backends/host.js';
 import type { WebGpuBackend } from '../../backends/webgpu/index.js';
 import { CHUNK_FLOATS, MOST_FEEDERS } from '../../backends/webgpu/model.js';
 import { BackendError } from '../../problem/errors.js';
-import { type Call, gainsPerScenario, laneTonesOf } from './call.js';
+import { type Call, gainsPerScenario, laneTonesOf, ResumableCall } from './call.js';
 import { type Crew, runOnSlots } from './crew.js';
 import { type Job, runJob, sliceJob } from './job.js';
 import { relayTo } from './relay.js';
@@ -83,22 +83,18 @@ export class GpuRunner {
 
   /** Returns the device's name. If it rejects with a BackendError, what it delivered until then is sound. */
   async run(call: Call): Promise<string> {
-    let done = 0;
-    const deliver: Call['deliver'] = (result) => {
-      done += result.solution.scenarios;
-      return call.deliver(result);
-    };
+    const resumable = new ResumableCall(call);
     for (let retries = 0; ; retries++) {
       const backend = await this.open();
       try {
-        await this.attempt({ ...call, deliver, job: sliceJob(call.job, done, Infinity) }, backend, retries);
+        await this.attempt(resumable.rest(), backend, retries);
         return backend.device;
       } catch (error) {
         if (!(error instanceof BackendError)) throw error;
         this.dispose();
         if (retries === MOST_RETRIES) throw error;
         this.warn(
-          `${error.message} Keeping the ${done} finished scenarios, and trying the rest again in smaller chunks.`,
+          `${error.message} Keeping the ${resumable.done} finished scenarios, and trying the rest again in smaller chunks.`,
         );
       }
     }

@@ -76,12 +76,9 @@ export interface Found {
 }
 
 /** Maximises the weighted rate of each of the lanes, which are on all tones. It may change their powers. */
-export async function search(
-  ground: Ground,
-  given: Points,
-  plan = planFor(ground.problem, ground.settings),
-): Promise<Found> {
+export async function search(ground: Ground, given: Points): Promise<Found> {
   const { problem } = ground;
+  const plan = planFor(problem, ground.settings);
   const smooth = plan.coarseTones ? findSmooth(problem, levelOf(problem.tones, plan.coarseTones)) : [];
   const groups = [true, false].map((is) => everyLane(given).filter((lane) => !!smooth[given.scenario[lane]] === is));
   if (groups.some((lanes) => lanes.length === 0)) return searchAlike(ground, given, plan, groups[0].length > 0);
