@@ -38,7 +38,8 @@ export function inflatedSource(
     verify(bytes);
     return bytes;
   };
-  let known = packed.size > HEAD_BYTES ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : new Uint8Array();
+  const hasHead = Math.min(size, packed.size) > HEAD_BYTES;
+  let known = hasHead ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : new Uint8Array();
   return {
     size,
     read(offset, length) {

@@ -1,4 +1,6 @@
-import { InputError } from '../problem/errors.js';
+import { damaged } from '../problem/errors.js';
+
+export { damaged };
 
 /** The bytes of a file, in memory or on disk. */
 export interface Source {
@@ -6,7 +8,7 @@ export interface Source {
   /** Throws if the range passes the end, before allocating anything. It may use `scratch` rather than allocate. */
   read(offset: number, length: number, scratch?: Uint8Array): Uint8Array;
   /** Where the bytes begin, if they lie in an open file as they are. */
-  place?: { fd: number; byteOffset: number };
+  place?: { path: string; fd: number; byteOffset: number };
 }
 
 /** Takes a file's bytes in any order, and has no use for them after it returns. */
@@ -17,11 +19,6 @@ export interface Zlib {
   crc32(bytes: Uint8Array, previous: number): number;
   /** Unpacks a raw deflate stream, or as much of one as `packed` holds. Throws past `most` bytes. */
   inflate(packed: Uint8Array, most: number): Uint8Array;
-}
-
-/** The error for a file that breaks the rules of its own format. */
-export function damaged(fault: string): InputError {
-  return new InputError(`${fault}. The file is damaged or cut short: save or copy it again.`);
 }
 
 export function checkRange(size: number, offset: number, length: number): void {
@@ -72,6 +69,6 @@ export function sliceSource(source: Source, start: number, size: number): Source
       checkRange(size, offset, length);
       return source.read(start + offset, length, scratch);
     },
-    place: source.place && { fd: source.place.fd, byteOffset: source.place.byteOffset + start },
+    place: source.place && { ...source.place, byteOffset: source.place.byteOffset + start },
   };
 }

@@ -67,7 +67,7 @@ export function problemOf(path: string, interpretation: Interpretation): Problem
   }
 }
 
-/** Reads a problem from .npz, .npy, .mat, HDF5, JSON, a table or a binder file. */
+/** Reads a problem from .npz, .npy, .mat, HDF5, JSON, Touchstone, a table or a binder file. */
 export async function openProblem(path: string, options: OpenOptions = {}): Promise<OpenProblem> {
   const file = await openProblemFile(path, options);
   try {

@@ -8,6 +8,11 @@ export class BackendError extends Error {
   override readonly name = 'BackendError';
 }
 
+/** The error for a file that breaks the rules of its own format. */
+export function damaged(fault: string): InputError {
+  return new InputError(`${fault}. The file is damaged or cut short: save or copy it again.`);
+}
+
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

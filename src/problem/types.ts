@@ -6,12 +6,29 @@ export interface Tensor {
   data: ArrayLike<number>;
 }
 
+/** The CRC-32 that an archive states for a header and the bytes after it, which lie `from` one offset `to` another. */
+export interface Checksum {
+  /** Differs each time that a file is opened. */
+  id: number;
+  /** Names the file and the member in an error. */
+  label: string;
+  from: number;
+  to: number;
+  headerCrc: number;
+  crc: number;
+}
+
+/** The CRC-32 of some of the bytes that a checksum covers. */
+export type PartialSum = Pick<Checksum, 'id' | 'from' | 'to' | 'crc'>;
+
 /** Little-endian floats in C order that stay in an open file, and are read a chunk at a time. Node only. */
 export interface FileArray {
   shape: readonly number[];
   precision: 'float32' | 'float64';
   fd: number;
   byteOffset: number;
+  /** Set by `openProblem` on a large member of an .npz file. A solve tests it before it resolves. */
+  checksum?: Checksum;
 }
 
 export type NestedArray = ArrayLike<number> | readonly NestedArray[];

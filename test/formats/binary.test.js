@@ -1,7 +1,7 @@
 import h5wasm from 'h5wasm';
 import { describe, expect, test } from 'vitest';
 import { problemFromNpz } from '../../src/formats/npz-bytes.js';
-import { openProblem, openProblemFile } from '../../src/input/open-problem.js';
+import { openProblem } from '../../src/input/open-problem.js';
 import {
   columnMajor,
   FLAT_GAIN,
@@ -69,13 +69,6 @@ describe('NumPy', () => {
     const bytes = npz({ gain: GAIN, noise: 1, budget: 1 });
     bytes[bytes.indexOf(pack('<f8', [0.375])) + 3] ^= 1;
     await expect(read(bytes)).rejects.toThrow(/gain.npy fails its checksum/);
-  });
-
-  test('tests the checksum of a large member only when asked, as check does', async () => {
-    const gain = Buffer.concat([npyHeader('<f4', [2 ** 12, 2 ** 8, 2, 2]), Buffer.alloc(2 ** 24)]);
-    const path = saved(npz({ gain, noise: 1, budget: 1 }).fill(1, 2 ** 20, 2 ** 20 + 1));
-    (await openProblemFile(path, {})).close();
-    await expect(openProblemFile(path, {}, true)).rejects.toThrow(/gain.npy fails its checksum/);
   });
 
   test.each([0, 6])('reads an archive from bytes, as a browser does, at level %i', async (level) => {

@@ -4,7 +4,7 @@ import type { RunInfo } from '../../problem/settings.js';
 import type { ArrayInput, Problem } from '../../problem/types.js';
 import { createSolver } from '../../solver/solver.js';
 import type { InputFlags } from '../input-flags.js';
-import { openInput } from '../input.js';
+import { openInputToSolve } from '../input.js';
 import { untilInterrupted } from '../interrupt.js';
 import { withPlanningFlags } from '../planning-flags.js';
 import type { PlanningFlags } from '../planning-input.js';
@@ -65,7 +65,7 @@ async function solveAndPrint(
 /** Ctrl-C stops the search, and the best answer so far is written as usual. */
 export function runSolve(path: string, flags: SolveFlags): Promise<void> {
   return untilInterrupted(async (signal) => {
-    const input = await openInput(path, flags);
+    const input = await openInputToSolve(path, flags);
     const earlier =
       flags.start === undefined
         ? undefined

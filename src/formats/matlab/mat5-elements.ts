@@ -39,8 +39,13 @@ function adler32(bytes: Uint8Array): number {
   return high * 2 ** 16 + low;
 }
 
-/** The element inside a compressed one. Only its head is unpacked until more is read. */
-export function unpackElement({ body }: Element, isLittleEndian: boolean, zlib: Zlib): Element {
+/** The element inside a compressed one. Unless it is tested now, only its head is unpacked until more is read. */
+export function unpackElement(
+  { body }: Element,
+  isLittleEndian: boolean,
+  zlib: Zlib,
+  isTestedNow: (bytes: number) => boolean,
+): Element {
   const label = 'A compressed variable';
   const packed = sliceSource(body, ZLIB_HEADER_BYTES, body.size - ZLIB_HEADER_BYTES);
   const head = inflateHead(label, packed, zlib);
@@ -50,5 +55,7 @@ export function unpackElement({ body }: Element, isLittleEndian: boolean, zlib: 
       throw damaged(`${label} fails its checksum`);
   };
   const size = TAG_BYTES + viewOf(head).getUint32(4, isLittleEndian);
-  return elementAt(inflatedSource(label, packed, size, zlib, verify), 0, isLittleEndian);
+  const source = inflatedSource(label, packed, size, zlib, verify);
+  if (isTestedNow(size)) source.read(0, size);
+  return elementAt(source, 0, isLittleEndian);
 }

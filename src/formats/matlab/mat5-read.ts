@@ -1,5 +1,6 @@
 // Level 5 of "MAT-File Format" by MathWorks, which MATLAB writes with -v6 and, compressed, with -v7.
 import { formatShape, sizeOf } from '../../problem/arrays.js';
+import { testsAtOpening } from '../checksums.js';
 import { decodeElements, elementBytes, type ElementType, isElementType } from '../elements.js';
 import { checkLimit, checkNesting, LIMITS } from '../limits.js';
 import { damaged, latin1, type Source, viewOf, type Zlib } from '../source.js';
@@ -154,12 +155,14 @@ function* variablesOf(matrix: Matrix, depth: number): Generator<Variable> {
 }
 
 /** Lists the variables of a file. The fields of a struct `s` are listed as `s.field`. */
-export function readMat5(file: Source, zlib: Zlib): Variable[] {
+export function readMat5(file: Source, zlib: Zlib, verifiesAll = false): Variable[] {
+  const isTestedNow = testsAtOpening(verifiesAll);
   const isLittleEndian = latin1(file.read(HEADER_BYTES - 2, 2)) === 'IM';
   const variables: Variable[] = [];
   for (let at = HEADER_BYTES, count = 1; at < file.size; count++) {
     const element = elementAt(file, at, isLittleEndian);
-    const unpacked = element.type === TYPES.compressed ? unpackElement(element, isLittleEndian, zlib) : element;
+    const unpacked =
+      element.type === TYPES.compressed ? unpackElement(element, isLittleEndian, zlib, isTestedNow) : element;
     const matrix = openMatrix(unpacked, isLittleEndian);
     checkLimit('variables', count, LIMITS.variables);
     // MATLAB keeps the insides of its objects in a last variable with no name.

@@ -34,7 +34,7 @@ export interface Contents {
 export interface ContentsOptions {
   /** Takes a table for one plain matrix rather than for gains. */
   isMatrix?: boolean;
-  /** Tests the checksum of every member of an .npz, however large. */
+  /** Tests every checksum of an .npz or MAT file at once, however large its arrays. */
   verifiesAll?: boolean;
   axes?: string;
   note?: Note;
@@ -77,7 +77,10 @@ export async function readContents(file: Source, options: ContentsOptions = {}):
   if (head.startsWith(NPY_SIGNATURE)) return { format: 'NPY', variables: [readNpy('', file)] };
   const isMatlab = /^MATLAB \d\.\d MAT-file/.test(head);
   if (['\0\x01IM', '\x01\0MI'].includes(head.slice(124))) {
-    return { format: 'MAT v5', variables: (await import('../matlab/mat5-read.js')).readMat5(file, zlib) };
+    return {
+      format: 'MAT v5',
+      variables: (await import('../matlab/mat5-read.js')).readMat5(file, zlib, options.verifiesAll),
+    };
   }
   if (isHdf5(file)) {
     const { readHdf5 } = await import('../hdf5/hdf5-read.js');

@@ -48,7 +48,7 @@ export function openFile(path: string): OpenFile {
     const stats = fstatSync(fd);
     if (stats.isCharacterDevice()) throw new Error('it is a device');
     if (!stats.isFile()) return { ...bytesSource(readFileSync(fd)), close };
-    const place = { fd, byteOffset: 0 };
+    const place = { path, fd, byteOffset: 0 };
     const read: Source['read'] = (offset, length, scratch) => {
       checkRange(stats.size, offset, length);
       return readRange(place.fd, offset, length, scratch);
@@ -62,7 +62,8 @@ export function openFile(path: string): OpenFile {
 
 /** Puts a file's name before the message of an InputError. */
 export function naming(path: string, error: unknown): unknown {
-  return error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  if (!(error instanceof InputError) || error.message.startsWith(`${path}: `)) return error;
+  return new InputError(`${path}: ${error.message}`);
 }
 
 /** Opens a file for `read`, and closes it again only if that fails. */

@@ -4,10 +4,10 @@ import { type StoredResult, storedResult } from '../results/stored.js';
 import { readContents } from './contents.js';
 import { readFrom } from './file-source.js';
 
-/** Reads a result file. Large powers stay in the file, so call `close` only when they have been used. */
+/** Reads a result file and tests its checksums. Large powers stay in the file, so call `close` only when they have been used. */
 export function openResult(path: string): Promise<StoredResult & { close(): void }> {
   return readFrom(path, async (file) => {
-    const contents = await readContents(file);
+    const contents = await readContents(file, { verifiesAll: true });
     try {
       return { ...storedResult(contents.variables), close: file.close };
     } finally {

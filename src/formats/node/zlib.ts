@@ -1,10 +1,11 @@
-import { constants, crc32, inflateRawSync } from 'node:zlib';
+import { constants, inflateRawSync } from 'node:zlib';
+import { sumBytes } from '../../problem/file-array.node.js';
 import type { Zlib } from '../source.js';
 
 const MOST_CHUNK_BYTES = 2 ** 24;
 
 export const zlib: Zlib = {
-  crc32,
+  crc32: sumBytes,
   inflate: (packed, most) =>
     inflateRawSync(packed, {
       maxOutputLength: most,

@@ -55,6 +55,7 @@ function checkBody(label: string, { shape, body }: Header, bytesEach: number): v
 
 function numericVariable(name: string, header: Header, type: ElementType): NumericVariable {
   const { descr, isColumnMajor, shape, body } = header;
+  const { place } = body;
   const isComplex = descr[1] === 'c';
   const isLittleEndian = descr[0] !== '>';
   const parts = isComplex ? 2 : 1;
@@ -66,7 +67,7 @@ function numericVariable(name: string, header: Header, type: ElementType): Numer
     kind: isComplex ? 'complex' : 'real',
     type: isComplex ? `complex${16 * elementBytes(type)}` : type,
     shape,
-    inFile: isReady && body.place ? { shape, precision: type, ...body.place } : undefined,
+    inFile: isReady && place ? { shape, precision: type, fd: place.fd, byteOffset: place.byteOffset } : undefined,
     read() {
       checkArraySize(name || 'The array', shape, parts * decodedBytes(type));
       const values = decodeElements(body.read(0, body.size), type, isLittleEndian);

@@ -1,32 +1,44 @@
+import type { FileArray } from '../../problem/types.js';
+import { testsAtOpening } from '../checksums.js';
 import { damaged, type Source, type Zlib } from '../source.js';
 import { isNumeric, type Variable } from '../variable.js';
 import { readNpy } from './npy.js';
 import { readZip, type ZipMember } from './zip-read.js';
 
-/** A large member of a large archive goes to the solver with its checksum untested: testing would read it twice. */
-const VERIFIED_BYTES = { archive: 2 ** 24, member: 2 ** 20 };
+/** Adds what it takes to test an array as the solver reads it. The member's checksum covers its header too. */
+function withChecksum(array: FileArray, { name, source, crc }: ZipMember, zlib: Zlib): FileArray {
+  const start = source.place?.byteOffset ?? 0;
+  const checksum = {
+    id: Math.random(),
+    label: source.place ? `${source.place.path}: ${name}` : name,
+    from: array.byteOffset,
+    to: start + source.size,
+    headerCrc: zlib.crc32(source.read(0, array.byteOffset - start), 0),
+    crc,
+  };
+  return { ...array, checksum };
+}
 
-function readMember({ name, source, verify }: ZipMember, verifiesAll: boolean): Variable {
-  if (!name.endsWith('.npy')) return { name, kind: 'other', type: 'not a NumPy array' };
-  const variable = readNpy(name.slice(0, -'.npy'.length), source);
-  if (variable.kind === 'other') return variable;
-  const staysInFile = isNumeric(variable) && variable.inFile !== undefined;
-  const isVerified = staysInFile && (verifiesAll || source.size <= VERIFIED_BYTES.member);
-  if (isVerified) {
-    verify();
-    return variable;
-  }
+function readMember(member: ZipMember, isTestedNow: boolean, zlib: Zlib): Variable {
+  const { name, source, verify } = member;
+  const variable: Variable = name.endsWith('.npy')
+    ? readNpy(name.slice(0, -'.npy'.length), source)
+    : { name, kind: 'other', type: 'not a NumPy array' };
+  if (isTestedNow) verify();
+  if (isTestedNow || variable.kind === 'other') return variable;
   const read = (): unknown => {
     const contents = variable.read();
     verify();
     return contents;
   };
-  return { ...variable, read } as Variable;
+  const inFile = isNumeric(variable) && variable.inFile && withChecksum(variable.inFile, member, zlib);
+  return { ...variable, read, ...(inFile && { inFile }) } as Variable;
 }
 
-/** Lists the arrays of an .npz archive. Whatever is read has its checksum tested. */
+/** Lists the arrays of an .npz archive. Whatever is read has its checksum tested, or carries it if it stays in the file. */
 export function readNpz(file: Source, zlib: Zlib, verifiesAll = false): Variable[] {
   const members = readZip(file, zlib);
   if (new Set(members.map(({ name }) => name)).size < members.length) throw damaged('Two members have the same name');
-  return members.map((member) => readMember(member, verifiesAll || file.size <= VERIFIED_BYTES.archive));
+  const isTestedNow = testsAtOpening(verifiesAll);
+  return members.map((member) => readMember(member, isTestedNow(member.source.size), zlib));
 }

@@ -23,6 +23,7 @@ interface Entry {
 export interface ZipMember {
   name: string;
   source: Source;
+  crc: number;
   /** Throws unless the member has the checksum that it was saved with. */
   verify(): void;
 }
@@ -106,7 +107,7 @@ function crcOf(source: Source, zlib: Zlib): number {
 }
 
 function openMember(file: Source, entry: Entry, zlib: Zlib): ZipMember {
-  const { name, method, size } = entry;
+  const { name, method, size, crc } = entry;
   if (entry.isEncrypted || (method !== STORED && method !== DEFLATED)) {
     throw new InputError(`${name} is encrypted or packed in an unusual way. Save the file with numpy.savez.`);
   }
@@ -117,11 +118,11 @@ function openMember(file: Source, entry: Entry, zlib: Zlib): ZipMember {
   const start = entry.offset + RECORD_BYTES.member + nameBytes.length + record.getUint16(28, true);
   const packed = sliceSource(file, start, entry.packedSize);
   const checkCrc = (contents: Source): void => {
-    if (crcOf(contents, zlib) !== entry.crc) throw damaged(`${name} fails its checksum`);
+    if (crcOf(contents, zlib) !== crc) throw damaged(`${name} fails its checksum`);
   };
-  if (method === STORED) return { name, source: packed, verify: () => checkCrc(packed) };
+  if (method === STORED) return { name, source: packed, crc, verify: () => checkCrc(packed) };
   const source = inflatedSource(name, packed, size, zlib, (bytes) => checkCrc(bytesSource(bytes)));
-  return { name, source, verify: () => void source.read(0, size) };
+  return { name, source, crc, verify: () => void source.read(0, size) };
 }
 
 /** Lists the members of a ZIP or ZIP64 archive. It reads their headers only. */

@@ -19,7 +19,8 @@ type Sample = Record<'direct' | 'cross' | 'noise' | 'mask' | 'budget', number[]>
 type Origins = Partial<Record<keyof Problem, { name: string; unit?: string }>>;
 
 function entryOf(array: ShapedArray, index: number): ShapedArray {
-  return { ...sliceRows(array, index, 1), shape: array.shape.slice(1) };
+  // A sample is no part of an answer, so it is not summed.
+  return { ...sliceRows(array, index, 1), shape: array.shape.slice(1), checksum: undefined } as ShapedArray;
 }
 
 function sampleOf({ tones, users, arrays }: ShapedProblem): Sample {
