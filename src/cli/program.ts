@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
+import { protectInputs } from '../formats/node/overwrite.js';
 import { InputError, messageOf } from '../problem/errors.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';
@@ -13,6 +14,7 @@ import { solveCommand } from './commands/solve.js';
 import { studyCommand } from './commands/study.js';
 import { uiCommand } from './commands/ui.js';
 import { workerCommand } from './commands/worker.js';
+import { outliveReaders } from './streams.js';
 
 /** Each file in commands/ only declares its flags, and imports the code that does the work when it runs. */
 const COMMANDS = {
@@ -44,8 +46,8 @@ export function createProgram(only?: string): Command {
 
 /** Returns the exit code. */
 export async function runProgram(args: string[]): Promise<number> {
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+  outliveReaders();
+  protectInputs();
   try {
     await createProgram(args[0]).parseAsync(args, { from: 'user' });
     return 0;

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../formats/node/atomic-file.js';
 import { reasonOf } from '../formats/node/file-source.js';
+import { checkReplaceable } from '../formats/node/overwrite.js';
 import { InputError } from '../problem/errors.js';
 import { FILES } from './files.js';
 import { type Lock, lockFolder } from './lock.js';
@@ -48,6 +49,7 @@ export async function claimFolder(
   findEarlierRun(folder, manifest);
   let lock: Lock | undefined;
   try {
+    for (const name of Object.values(FILES)) if (name !== FILES.spectra) checkReplaceable(join(folder, name));
     mkdirSync(folder, { recursive: true });
     lock = await lockFolder(folder, onWarning);
     // Another run may have come and gone since the first look.

@@ -5,7 +5,7 @@ import { InputError } from '../problem/errors.js';
 import type { Algorithm, Settings } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 import { FILES } from './files.js';
-import { createManifest, type Manifest, readManifest } from './manifest.js';
+import { createManifest, type Manifest, noteStudyInput, readManifest } from './manifest.js';
 import { isIntact, readProgress } from './progress.js';
 import { readScenarios } from './read-rows.js';
 import type { LineRow } from './rows.js';
@@ -28,6 +28,7 @@ export interface StudyFolder {
 
 export async function openShard(path: string): Promise<StudyFolder> {
   const stored = readManifest(path);
+  noteStudyInput(path);
   const progress = readProgress(path);
   const cure = 'Run its fipdb study command again.';
   if (progress.bytes === 0 || progress.done !== stored.range.count) {

@@ -1,18 +1,9 @@
 // A run marks its folder with an empty file that names its process, and only then looks for the marks of others.
 // Of two runs that start together at least one sees the other, and the mark of a killed run is in nobody's way.
-import {
-  existsSync,
-  readdirSync,
-  readFileSync,
-  readlinkSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
-import { hostname } from 'node:os';
+import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isRunning, startTimeOf, thisHost } from '../formats/node/processes.js';
 import { InputError } from '../problem/errors.js';
 
 const LOCK_NAME = /^\.lock-(\d+)-(\d*)-(\d*-.*)$/;
@@ -20,9 +11,7 @@ const HEARTBEAT_MS = 1000;
 /** A process on another machine cannot be asked. It counts as ended once its lock has lain untouched this long. */
 const EXPIRY_MS = 30_000;
 
-/** Containers may share a host's name, yet not see each other's processes. */
-const PID_SPACE = existsSync('/proc/self/ns/pid') ? readlinkSync('/proc/self/ns/pid').replace(/\D/g, '') : '';
-const HOST = `${PID_SPACE}-${encodeURIComponent(hostname())}`;
+const HOST = thisHost();
 
 interface Mark {
   path: string;
@@ -35,27 +24,6 @@ export interface Lock {
   /** Throws if another run has taken the folder over. */
   check(): void;
   release(): void;
-}
-
-/** Tells a process from a later one with its number, on Linux. It is '' elsewhere, and for one that has ended. */
-function startTimeOf(pid: number): string {
-  try {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    return fields[0] === 'Z' ? '' : fields[19];
-  } catch {
-    return '';
-  }
-}
-
-function isRunning(pid: number, startTime: string): boolean {
-  if (startTime) return startTimeOf(pid) === startTime;
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
 }
 
 function findMarks(folder: string): Mark[] {

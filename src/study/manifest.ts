@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import * as z from 'zod';
 import { version } from '../../package.json';
-import { readTextFile } from '../formats/node/file-source.js';
+import { reasonOf } from '../formats/node/file-source.js';
+import { noteInput } from '../formats/node/overwrite.js';
+import { decodeText } from '../formats/text.js';
 import { InputError } from '../problem/errors.js';
 import {
   type Algorithm,
@@ -103,18 +105,24 @@ export function createManifest(
   };
 }
 
-/** A JSON file's value, or undefined if it is missing or broken. */
+/** The value of one of a folder's own JSON files, which are not inputs. Undefined if it is missing or broken. */
 export function readJson(path: string): unknown {
-  const text = existsSync(path) ? readTextFile(path) : '';
   try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
+    return JSON.parse(decodeText(readFileSync(path)));
+  } catch (error) {
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    if (!syscall || code === 'ENOENT' || code === 'ENOTDIR') return undefined;
+    throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
   }
 }
 
 export function isStudyFolder(folder: string): boolean {
   return existsSync(join(folder, FILES.manifest));
+}
+
+/** Says that the command reads a study's folder, and so must not replace its records. */
+export function noteStudyInput(folder: string): void {
+  for (const name of [FILES.manifest, FILES.progress, FILES.csv]) noteInput(join(folder, name));
 }
 
 export function readManifest(folder: string): StoredManifest {

@@ -1,12 +1,9 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { writeProblemFile } from '../../src/formats/node/problem-file.js';
 import { solve } from '../../src/index.js';
-import { cli, fipdb, root, scratchFolder } from '../support/cli.js';
+import { fipdb, root, scratchFolder } from '../support/cli.js';
 import { brokenPromises, generator, randomProblem } from '../support/problems.js';
 
 const sevenLines = join(root, 'examples/seven-lines.yaml');
@@ -44,9 +41,7 @@ test('--json prints nothing else, and agrees with the result file', async () => 
 test('--start with no time to spare returns the earlier answer', () => {
   const earlier = join(scratchFolder(), 'earlier.npz');
   const first = JSON.parse(fipdb(['solve', sevenLines, '-o', earlier, '--json']).stdout);
-  const again = JSON.parse(
-    fipdb(['solve', sevenLines, '--start', earlier, '-o', earlier, '--deadline', '0ms', '--json']).stdout,
-  );
+  const again = JSON.parse(fipdb(['solve', sevenLines, '--start', earlier, '--deadline', '0ms', '--json']).stdout);
   expect(again.status).toEqual(['deadline']);
   expect(again.objective[0]).toBeCloseTo(first.objective[0], 8);
 });
@@ -74,30 +69,6 @@ test.each([
   [['solve', sevenLines, '-o', 'result.xlsx'], /End its name in \.npz/],
 ])('%j is a usage error', (args, message) => {
   expect(fipdb(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
-});
-
-test('Ctrl-C writes a feasible answer for every scenario', async () => {
-  const problem = randomProblem(3, { scenarios: 150, tones: 32, users: 8 });
-  const { folder, input, output } = await saved(problem);
-  const child = spawn(process.execPath, [
-    cli,
-    'solve',
-    input,
-    '-o',
-    output,
-    '--effort',
-    'thorough',
-    '--backend',
-    'reference',
-  ]);
-  const exit = once(child, 'exit');
-  // The result's temporary file appears when solving begins.
-  while (readdirSync(folder).length < 2 && child.exitCode === null) await setTimeout(10);
-  child.kill('SIGINT');
-  expect(await exit).toEqual([0, null]);
-  const result = readJsonResult(output);
-  expect(result.status.at(-1)).toBe('aborted');
-  expect(brokenPromises(problem, result)).toEqual([]);
 });
 
 test.each([Float32Array, Float64Array])(

@@ -19,5 +19,6 @@ test('fipdb ui serves on loopback the page that -o saves, and nothing else', asy
 
   const second = fipdb(['ui', '--port', new URL(url).port]);
   expect(second).toMatchObject({ status: 2, stderr: expect.stringContaining('it is in use') });
-  expect(await stop()).toBe(0);
+  // On Windows a process cannot be asked to end, only killed.
+  if (process.platform !== 'win32') expect(await stop()).toBe(0);
 });

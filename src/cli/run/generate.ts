@@ -1,6 +1,6 @@
 import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../problem/settings.js';
 import { writeScenarios } from '../../study/generate.js';
-import { isStudyFolder, readManifest } from '../../study/manifest.js';
+import { isStudyFolder, noteStudyInput, readManifest } from '../../study/manifest.js';
 import type { Study } from '../../study/study.js';
 import { MAX_SCENARIOS, type Overrides, overridesIn, parseStudy, readStudyFile } from '../../study/study-file.js';
 import { warn } from '../progress.js';
@@ -13,6 +13,7 @@ interface GenerateFlags extends Overrides {
 function readStudy(path: string, flags: Overrides): Study {
   if (!isStudyFolder(path)) return readStudyFile(path, flags).study;
   const { source } = readManifest(path);
+  noteStudyInput(path);
   return parseStudy({ ...source, overrides: { ...source.overrides, ...overridesIn(flags) } });
 }
 

@@ -1,7 +1,10 @@
-import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { closeSync, fsyncSync, lstatSync, openSync, readlinkSync } from 'node:fs';
+import { realpathSync, renameSync, rmSync, statSync, utimes, writeSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { InputError } from '../../problem/errors.js';
 import { reasonOf, TRANSFER_BYTES } from './file-source.js';
+import { checkReplaceable } from './overwrite.js';
+import { removeLeftovers, temporaryPathFor, TOUCH_MS } from './temporary-files.js';
 
 /** A file that appears whole or not at all. Until `commit`, an earlier file of that name stays as it was. */
 export interface AtomicFile {
@@ -19,25 +22,31 @@ function abandonAll(): void {
   for (const abandon of unfinished) abandon();
 }
 
+/** Renaming onto a link would replace the link, not its file, which need not exist yet. */
+function followLinks(path: string): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path)));
+}
+
 function openBeside(path: string): { fd: number; temporary: string; target: string } {
   try {
-    const earlier = statSync(path, { throwIfNoEntry: false });
-    if (earlier && !earlier.isFile()) throw new Error(earlier.isDirectory() ? 'it is a folder' : 'it is not a file');
-    // Renaming onto a link would replace the link, not its file.
-    const target = earlier ? realpathSync(path) : path;
-    const suffix = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
-    const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${suffix}.tmp`);
-    return { fd: openSync(temporary, 'wx', earlier?.mode), temporary, target };
+    checkReplaceable(path);
+    const target = followLinks(path);
+    removeLeftovers(target);
+    const temporary = temporaryPathFor(target);
+    return { fd: openSync(temporary, 'wx', statSync(path, { throwIfNoEntry: false })?.mode), temporary, target };
   } catch (error) {
-    throw new InputError(`Cannot write ${path}: ${reasonOf(error)}.`);
+    throw error instanceof InputError ? error : new InputError(`Cannot write ${path}: ${reasonOf(error)}.`);
   }
 }
 
-/** Fails at once if the path cannot be written. */
+/** Fails at once if the path cannot be written, or leads to a read-only file or to one of the command's inputs. */
 export function openAtomicFile(path: string): AtomicFile {
   const { fd, temporary, target } = openBeside(path);
   let size = 0;
+  const heartbeat = setInterval(() => utimes(temporary, new Date(), new Date(), () => {}), TOUCH_MS).unref();
   const release = (): void => {
+    clearInterval(heartbeat);
     if (unfinished.delete(abandon)) closeSync(fd);
     if (unfinished.size === 0) process.off('exit', abandonAll);
   };
@@ -51,6 +60,7 @@ export function openAtomicFile(path: string): AtomicFile {
       work();
     } catch (error) {
       abandon();
+      if (error instanceof InputError) throw error;
       throw new Error(`Cannot write ${path}: ${reasonOf(error)}.`, { cause: error });
     }
   };
@@ -69,6 +79,8 @@ export function openAtomicFile(path: string): AtomicFile {
       attempt(() => {
         if (options?.durable) fsyncSync(fd);
         release();
+        // The command may have read the file since it was opened here.
+        checkReplaceable(path);
         renameSync(temporary, target);
       }),
     abandon,

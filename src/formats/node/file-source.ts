@@ -4,6 +4,7 @@ import { checkLimit, LIMITS } from '../limits.js';
 import { bytesSource, checkRange, damaged, type Source } from '../source.js';
 import { decodeText } from '../text.js';
 import type { Note } from '../variable.js';
+import { noteInput } from './overwrite.js';
 
 /** One read or write moves less than 2 GiB. */
 export const TRANSFER_BYTES = 2 ** 30;
@@ -45,6 +46,7 @@ export function openFile(path: string): OpenFile {
   };
   try {
     fd = openSync(path, 'r');
+    noteInput(path);
     const stats = fstatSync(fd);
     if (stats.isCharacterDevice()) throw new Error('it is a device');
     if (!stats.isFile()) return { ...bytesSource(readFileSync(fd)), close };

@@ -1,0 +1,18 @@
+import { reasonOf } from '../formats/node/file-source.js';
+
+/** A reader such as `head` has left, or the terminal has closed. */
+const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF', 'EIO'];
+
+/**
+ * Lets a command finish its work, and exit with the code of that work, when nobody reads what it prints. Output that is
+ * lost in any other way, as on a full disk, is a failure.
+ */
+export function outliveReaders(): void {
+  process.stderr.on('error', () => {});
+  process.stdout.on('error', () => {});
+  process.stdout.once('error', (error: NodeJS.ErrnoException) => {
+    if (READER_GONE.includes(error.code ?? '')) return;
+    process.stderr.write(`fipdb: Cannot write the standard output: ${reasonOf(error)}.\n`);
+    process.once('exit', () => (process.exitCode ||= 1));
+  });
+}
