@@ -1,3 +1,4 @@
+import { pow } from '../problem/pow.js';
 import type { Batch } from '../problem/types.js';
 
 /** Normalised gains and noise stay within this factor of 1, so that their fourth powers fit in float64. */
@@ -50,7 +51,7 @@ export function toModel(scenario: Batch): Model {
     weight: scenario.weight.map((weight) => weight / heaviest),
     gap: 1,
     unit,
-    maxSinr: 2 ** scenario.maxBitsPerTone - 1,
+    maxSinr: pow(2, scenario.maxBitsPerTone) - 1,
     controlled: [...unit.keys()].filter((n) => unit[n] > 0 && !scenario.fixed[n]),
   };
 }

@@ -1,3 +1,4 @@
+import { pow } from '../problem/pow.js';
 import type { Search } from './baseline.js';
 import { EXTREME } from './model.js';
 
@@ -7,7 +8,7 @@ export type Response = (multiplier: number, spectrum: Float64Array) => number;
 // The search runs over x, where the multiplier is SMALLEST·sinh(x). That is logarithmic in its size, and reaches the
 // negative values that make a user spend an exact budget against its own interest.
 const SMALLEST = 1e-3 / EXTREME;
-const LAST_X = Math.asinh(EXTREME ** 3 / SMALLEST);
+const LAST_X = Math.asinh(pow(EXTREME, 3) / SMALLEST);
 const FIRST_X = Math.asinh(1 / SMALLEST);
 const X_PRECISION = 1e-9;
 /** The share of the budget by which a response may miss it. Blending the two ends takes away the rest. */

@@ -1,3 +1,4 @@
+import { pow } from '../problem/pow.js';
 import { interferenceAt, type Model, nats, powerAt, toneValue } from './model.js';
 
 /**
@@ -28,7 +29,7 @@ export class ToneSearch {
     this.power = model.mask.slice();
     this.position = new Float64Array(this.power.length).fill(1);
     this.side = GRID_SIDES[model.controlled.length];
-    this.points = this.side ** model.controlled.length;
+    this.points = pow(this.side, model.controlled.length);
   }
 
   /** Sets `power` on tone `k`. The last answer competes with the grid's. */
@@ -73,7 +74,7 @@ export class ToneSearch {
     const table = (this.tables[k] ??= this.tabulate(k));
     const costs = new Float64Array(this.points);
     model.controlled.forEach((n, digit) => {
-      const stride = side ** digit;
+      const stride = pow(side, digit);
       for (let level = 1; level < side; level++) {
         const added = cost[n] * powerAt(model, k * users + n, level / (side - 1));
         for (let point = 0; point < stride; point++) costs[level * stride + point] = costs[point] + added;

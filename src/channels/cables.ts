@@ -1,3 +1,4 @@
+import { pow } from '../problem/pow.js';
 import { type Complex, magnitude, over, phase, raise, times } from './complex.js';
 
 /** The parametric model of telephone pairs, in SI units per km. The names are those of the published tables. */
@@ -48,10 +49,10 @@ type LineConstants = [series: Complex, shunt: Complex];
 
 function rlcgConstants({ r0c, ac, l0, linf, b, fm, cinf, g0, ge }: RlcgCable, hz: number): LineConstants {
   const omega = 2 * Math.PI * hz;
-  const x = (hz / fm) ** b;
+  const x = pow(hz / fm, b);
   return [
-    [(r0c ** 4 + ac * hz ** 2) ** 0.25 / 1000, (omega * (l0 + linf * x)) / (1 + x) / 1000],
-    [(g0 * hz ** ge) / 1000, (omega * cinf) / 1000],
+    [pow(pow(r0c, 4) + ac * hz ** 2, 0.25) / 1000, (omega * (l0 + linf * x)) / (1 + x) / 1000],
+    [(g0 * pow(hz, ge)) / 1000, (omega * cinf) / 1000],
   ];
 }
 

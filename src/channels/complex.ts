@@ -1,3 +1,5 @@
+import { pow } from '../problem/pow.js';
+
 export type Complex = readonly [real: number, imaginary: number];
 
 export function times([a, b]: Complex, [c, d]: Complex): Complex {
@@ -19,7 +21,7 @@ export function phase([a, b]: Complex): number {
 
 /** The principal value of z to a real power. */
 export function raise(z: Complex, exponent: number): Complex {
-  const radius = magnitude(z) ** exponent;
+  const radius = pow(magnitude(z), exponent);
   const angle = phase(z) * exponent;
   return [radius * Math.cos(angle), radius * Math.sin(angle)];
 }

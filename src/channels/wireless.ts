@@ -1,3 +1,4 @@
+import { pow } from '../problem/pow.js';
 import { type Random, seededRandom } from '../problem/random.js';
 import type { Problem, Tensor } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
@@ -54,7 +55,7 @@ function pathGains({ radio, links }: Network, random: Random): number[] {
     const y = transmitters[n][1] + lengthM * Math.sin(angle);
     return transmitters.map((from) => {
       const distanceM = Math.max(radio.minDistanceM, Math.hypot(x - from[0], y - from[1]));
-      return fromDb(radio.shadowingDb * normal(random) - radio.lossAt1mDb) / distanceM ** radio.lossExponent;
+      return fromDb(radio.shadowingDb * normal(random) - radio.lossAt1mDb) / pow(distanceM, radio.lossExponent);
     });
   });
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../problem/errors.js';
+import { pow } from '../problem/pow.js';
 import { wattsToDbm } from '../problem/units.js';
 
 /** How to bring a number in each unit to the first one. The unit '' lets a number go without. */
@@ -17,7 +18,7 @@ export const DBM: Units = {
 };
 export const DBM_PER_HZ: Units = Object.fromEntries(Object.entries(DBM).map(([unit, to]) => [`${unit}/Hz`, to]));
 export const BITS_PER_SECOND: Units = Object.fromEntries(
-  ['bit/s', 'bps', 'b/s'].flatMap((unit) => ['', 'k', 'M', 'G'].map((prefix, i) => [prefix + unit, 1000 ** i])),
+  ['bit/s', 'bps', 'b/s'].flatMap((unit) => ['', 'k', 'M', 'G'].map((prefix, i) => [prefix + unit, pow(1000, i)])),
 );
 
 /** Spellings that differ from a known unit in case alone, yet mean another: megawatts, millihertz and bytes. */

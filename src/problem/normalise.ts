@@ -1,4 +1,5 @@
 import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from './bounds.js';
+import { pow } from './pow.js';
 import type { Batch, BudgetMode, FloatArray, Shape } from './types.js';
 
 /** Below a signal to noise ratio of 1/LINEAR_NOISE, rate is proportional to power. */
@@ -60,7 +61,7 @@ export function userScales(batch: Batch, room: Float64Array, reach: Float64Array
 
 /** The signal to noise ratio, over the gap, that loads the most bits allowed on a tone. */
 export function maxSinrOf(batch: Batch): number {
-  return 2 ** batch.maxBitsPerTone - 1;
+  return pow(2, batch.maxBitsPerTone) - 1;
 }
 
 /** Normalises a valid batch in float64. */

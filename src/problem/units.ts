@@ -1,5 +1,7 @@
+import { pow } from './pow.js';
+
 export function fromDb(db: number): number {
-  return 10 ** (db / 10);
+  return pow(10, db / 10);
 }
 
 export function toDb(ratio: number): number {
