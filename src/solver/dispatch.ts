@@ -1,5 +1,6 @@
 import { whyNoGpu } from '#adapters';
 import { coreCount } from '#threads';
+import { NO_GPU } from '../backends/webgpu/adapter.js';
 import { BackendError, messageOf } from '../problem/errors.js';
 import type { BackendChoice, BackendName, RunInfo, Settings } from '../problem/settings.js';
 import type { Shape } from '../problem/types.js';
@@ -58,7 +59,7 @@ export class Dispatcher {
   private async gpuWorthUsing(shape: Shape, settings: Settings): Promise<GpuRunner | undefined> {
     if (this.hasGivenUpGpu) return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
-    if (reason) return this.giveUpGpu(reason);
+    if (reason) return reason === NO_GPU ? undefined : this.giveUpGpu(reason);
     const { gainsFromGpu } = await import('../backends/webgpu/model.js');
     if (!gainsFromGpu(shape, settings, this.crew.threads)) return undefined;
     try {

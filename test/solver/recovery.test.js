@@ -45,6 +45,11 @@ test('auto takes a GPU only for a job that gains from it', async () => {
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
 });
 
+test('auto says nothing on a machine that has no GPU', async () => {
+  gpu.absence = 'this machine has no GPU';
+  expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
+});
+
 test('without Dawn or an adapter, auto says in one line that it uses the CPU, and webgpu fails', async () => {
   gpu.open = () => Promise.reject(new BackendError('No adapter was found.'));
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: ['Solving on the CPU: No adapter was found.'] });

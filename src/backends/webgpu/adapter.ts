@@ -27,3 +27,6 @@ export function describeAdapter(info: GPUAdapterInfo | undefined): AdapterDescri
   const name = [model.trim(), description && `(${description})`].filter(Boolean).join(' ');
   return { name: name || 'unnamed adapter', isSoftware: isFallbackAdapter || software !== undefined };
 }
+
+/** The one reason for solving on the CPU that the user can do nothing about, and so is not warned of. */
+export const NO_GPU = 'this machine has no GPU';

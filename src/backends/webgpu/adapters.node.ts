@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { BackendError } from '../../problem/errors.js';
-import type { AdapterSource } from './adapter.js';
+import { type AdapterSource, NO_GPU } from './adapter.js';
 import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
 
 /** Ends the message that no adapter was found. */
@@ -11,7 +11,7 @@ const GPU_DEVICES = ['dri', 'nvidiactl', 'nvgpu', 'nvhost-gpu', 'dxg', 'mali0', 
 
 function whyNoDevice(): string | undefined {
   const isAbsent = process.platform === 'linux' && !GPU_DEVICES.some((name) => existsSync(`/dev/${name}`));
-  return isAbsent ? 'this machine has no GPU' : undefined;
+  return isAbsent ? NO_GPU : undefined;
 }
 
 /** Says why there surely is no hardware GPU to use, without loading Dawn. Undefined if there may be one. */
