@@ -1,21 +1,31 @@
 // Decides whether a run may write to a folder.
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from '../formats/node/atomic-file.js';
+import { version } from '../../package.json';
 import { reasonOf } from '../formats/node/file-source.js';
 import { checkReplaceable } from '../formats/node/overwrite.js';
 import { InputError } from '../problem/errors.js';
 import { FILES } from './files.js';
 import { type Lock, lockFolder } from './lock.js';
-import { isStudyFolder, type Manifest, readManifest, type StoredManifest } from './manifest.js';
+import {
+  isSameStudy,
+  isStudyFolder,
+  type Manifest,
+  readManifest,
+  type StoredManifest,
+  writeManifest,
+} from './manifest.js';
+import { compareVersions } from './versions.js';
 
 /** What an atomic write of one of the folder's files leaves behind when it is killed. */
 const LEFTOVER = /^\.(manifest\.json|progress\.json|lines\.parquet|report\.html|\d+-[a-z-]+\.npz)\..*\.tmp$/;
 
 function findMismatch(stored: StoredManifest, wanted: Manifest): string | undefined {
   const { first, count } = stored.range;
-  if (stored.fipdbVersion !== wanted.fipdbVersion) return `was begun by fipdb ${stored.fipdbVersion}. Use that version`;
-  if (stored.id !== wanted.id) return `belongs to a different study. Use the file and flags in its ${FILES.manifest}`;
+  if (compareVersions(stored.fipdbVersion, version) > 0)
+    return `was written by fipdb ${stored.fipdbVersion}, and this is ${version}. Upgrade fipdb`;
+  if (!isSameStudy(stored, wanted))
+    return `belongs to a different study. Use the file and flags in its ${FILES.manifest}`;
   if (first !== wanted.range.first || count !== wanted.range.count) {
     return `is for ${count} of this study's scenarios, from ${first} on. Use the same --shard`;
   }
@@ -45,7 +55,7 @@ export async function claimFolder(
   folder: string,
   manifest: Manifest,
   onWarning: (message: string) => void,
-): Promise<{ lock: Lock; isNew: boolean }> {
+): Promise<{ lock: Lock; earlier?: StoredManifest }> {
   findEarlierRun(folder, manifest);
   let lock: Lock | undefined;
   try {
@@ -53,11 +63,10 @@ export async function claimFolder(
     mkdirSync(folder, { recursive: true });
     lock = await lockFolder(folder, onWarning);
     // Another run may have come and gone since the first look.
-    const isNew = !findEarlierRun(folder, manifest);
+    const earlier = findEarlierRun(folder, manifest);
     for (const each of [folder, join(folder, FILES.spectra)]) if (existsSync(each)) removeLeftovers(each);
-    const text = `${JSON.stringify(manifest, null, 2)}\n`;
-    if (isNew) writeAtomically(join(folder, FILES.manifest), text, { durable: true });
-    return { lock, isNew };
+    if (!earlier) writeManifest(folder, manifest);
+    return { lock, earlier };
   } catch (error) {
     lock?.release();
     const { code } = error as NodeJS.ErrnoException;

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import * as z from 'zod';
 import { version } from '../../package.json';
+import { writeAtomically } from '../formats/node/atomic-file.js';
 import { reasonOf } from '../formats/node/file-source.js';
 import { noteInput } from '../formats/node/overwrite.js';
 import { decodeText } from '../formats/text.js';
@@ -17,17 +18,20 @@ import {
 } from '../problem/settings.js';
 import { FILES } from './files.js';
 import type { Range, Study } from './study.js';
-import type { StudySource } from './study-file.js';
+import { parseStudy, type StudySource } from './study-file.js';
 
 const FORMAT = 'fipdb-study';
 const FORMAT_VERSION = 1;
 
-/** What a folder's results are of, and how they were found. It holds no times, and is written once. */
+/** What a folder's results are of, and how they were found. It holds no times. */
 export interface Manifest {
   format: typeof FORMAT;
   formatVersion: number;
+  /** The release that solves the scenarios, but for those in `earlierVersions`. */
   fipdbVersion: string;
-  /** A digest of the study as it was understood, which comments and spelling do not change. */
+  /** The scenarios that other releases solved, where a study was carried on or merged after an upgrade. */
+  earlierVersions?: VersionRange[];
+  /** A digest of the study as `fipdbVersion` understood it, which comments and spelling do not change. */
   id: string;
   name: string;
   kind: 'binder' | 'wireless';
@@ -47,7 +51,13 @@ export interface Manifest {
   source: StudySource;
 }
 
+export interface VersionRange {
+  fipdbVersion: string;
+  range: Range;
+}
+
 const count = z.int().nonnegative();
+const rangeSchema = z.object({ first: count, count });
 
 export const sourceSchema: z.ZodType<StudySource> = z.object({
   fileName: z.string(),
@@ -67,8 +77,9 @@ export const sourceSchema: z.ZodType<StudySource> = z.object({
 /** What cannot be worked out again from the source. */
 const storedSchema = z.object({
   fipdbVersion: z.string(),
+  earlierVersions: z.array(z.object({ fipdbVersion: z.string(), range: rangeSchema })).optional(),
   id: z.string(),
-  range: z.object({ first: count, count }),
+  range: rangeSchema,
   backend: z.enum(BACKENDS),
   source: sourceSchema,
 });
@@ -81,6 +92,17 @@ function studyId(study: Study): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
+/** Releases may digest one study differently, so those of two releases are made again from the sources. */
+export function isSameStudy(a: StoredManifest, b: StoredManifest): boolean {
+  if (a.fipdbVersion === b.fipdbVersion) return a.id === b.id;
+  try {
+    return studyId(parseStudy(a.source)) === studyId(parseStudy(b.source));
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
 export function createManifest(
   study: Study,
   stored: Pick<StoredManifest, 'range' | 'backend' | 'source'> & Partial<StoredManifest>,
@@ -90,6 +112,7 @@ export function createManifest(
     format: FORMAT,
     formatVersion: FORMAT_VERSION,
     fipdbVersion: stored.fipdbVersion ?? version,
+    ...(stored.earlierVersions && { earlierVersions: stored.earlierVersions }),
     id: stored.id ?? studyId(study),
     name: study.name ?? parse(stored.source.fileName).name,
     kind: 'radio' in template ? 'wireless' : 'binder',
@@ -118,6 +141,10 @@ export function readJson(path: string): unknown {
 
 export function isStudyFolder(folder: string): boolean {
   return existsSync(join(folder, FILES.manifest));
+}
+
+export function writeManifest(folder: string, manifest: Manifest): void {
+  writeAtomically(join(folder, FILES.manifest), `${JSON.stringify(manifest, null, 2)}\n`, { durable: true });
 }
 
 /** Says that the command reads a study's folder, and so must not replace its records. */

@@ -3,10 +3,11 @@ import { join, resolve } from 'node:path';
 import { InputError } from '../problem/errors.js';
 import { finishFolder } from './finish.js';
 import { openShard, type StudyFolder } from './folder.js';
-import { isStudyFolder } from './manifest.js';
+import { createManifest, isSameStudy, isStudyFolder, writeManifest } from './manifest.js';
 import { readRowBytes } from './read-rows.js';
 import type { StudyOutcome } from './run.js';
 import { spectraPaths, type Store, withStore } from './store.js';
+import { compareVersions, credit, versionRanges } from './versions.js';
 
 /** A path stands for one shard, or for the shards directly inside it. */
 function shardsAt(path: string, output: string): string[] {
@@ -20,11 +21,8 @@ function shardsAt(path: string, output: string): string[] {
 /** Puts shards in order, after checking that they hold each scenario of one study once. */
 function inOrder(shards: StudyFolder[]): StudyFolder[] {
   const [{ path, manifest }] = shards;
-  for (const other of shards) {
-    if (other.manifest.fipdbVersion !== manifest.fipdbVersion || other.manifest.id !== manifest.id) {
-      throw new InputError(`${other.path} and ${path} differ in their study, or in the version of fipdb that ran it.`);
-    }
-  }
+  const other = shards.find((shard) => !isSameStudy(shard.manifest, manifest));
+  if (other) throw new InputError(`${other.path} and ${path} differ in their study. Give the shards of one.`);
   const sorted = shards
     .filter((shard) => shard.manifest.range.count > 0)
     .sort((a, b) => a.manifest.range.first - b.manifest.range.first);
@@ -67,14 +65,28 @@ export async function mergeShards(
   for (const path of paths.flatMap((each) => shardsAt(each, folder))) opened.push(await openShard(path));
   const shards = inOrder(opened);
   shards.forEach(checkSpectra);
-  const [{ study, manifest: first }] = shards;
-  const backend = shards.every((shard) => shard.manifest.backend === first.backend) ? first.backend : 'auto';
-  const manifest = { ...first, backend, range: { first: 0, count: study.scenarios } };
-  return withStore(folder, study, manifest, onWarning, async (store) => {
+  const [{ study, manifest: latest }] = shards.toSorted((a, b) =>
+    compareVersions(b.manifest.fipdbVersion, a.manifest.fipdbVersion),
+  );
+  const backend = shards.every((shard) => shard.manifest.backend === latest.backend) ? latest.backend : 'auto';
+  const versions = credit(
+    shards.flatMap((shard) => versionRanges(shard.manifest, shard.manifest.range.count)),
+    latest.fipdbVersion,
+  );
+  let manifest = createManifest(study, {
+    ...latest,
+    ...versions,
+    backend,
+    range: { first: 0, count: study.scenarios },
+  });
+  return withStore(folder, study, manifest, onWarning, async (store, earlier) => {
     if (store.remaining.count > 0) {
       store.restart();
+      if (earlier) writeManifest(folder, manifest);
       for (const shard of shards) await copyShard(shard, store);
       store.save();
+    } else if (earlier) {
+      manifest = createManifest(study, earlier);
     }
     return { ...store.progress, manifest, summaries: await finishFolder(folder, study) };
   });

@@ -1,16 +1,18 @@
+import { version } from '../../package.json';
 import { BACKENDS, checkOption, oneOf, wholeNumber } from '../problem/settings.js';
 import type { Progress } from '../solver/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';
 import { finishFolder } from './finish.js';
 import { backendFor, localEngine, type MachineOptions, shapeOf } from './local.js';
-import { createManifest, type Manifest } from './manifest.js';
+import { createManifest, type Manifest, type StoredManifest, writeManifest } from './manifest.js';
 import { shardRange } from './shard.js';
 import type { Part } from './solve-range.js';
 import { type Store, withStore } from './store.js';
 import type { Range, Study } from './study.js';
 import { type Overrides, readStudyFile } from './study-file.js';
 import type { AlgorithmSummary } from './summary.js';
+import { credit, versionRanges } from './versions.js';
 
 export interface StudyOptions extends Overrides, MachineOptions {
   /** The part of the study to run, such as "2/8". */
@@ -47,8 +49,39 @@ async function solveRemaining(store: Store, engine: Engine, { signal, onProgress
     store.append(part, count);
     onProgress?.(store.progress);
   };
-  await dispatch(engine, store.remaining, accept, signal);
+  try {
+    await dispatch(engine, store.remaining, accept, signal);
+  } catch (error) {
+    try {
+      store.save();
+    } catch {
+      // The first failure is the one to tell, and the last save still stands.
+    }
+    throw error;
+  }
   store.save();
+}
+
+/** The manifest of a folder that has been run before. If another release left it unfinished, it records both. */
+function carryOn(
+  folder: string,
+  study: Study,
+  earlier: StoredManifest,
+  { done, total }: Progress,
+  onWarning: (message: string) => void,
+): Manifest {
+  const kept = versionRanges(earlier, done);
+  const manifest = createManifest(
+    study,
+    done === total ? earlier : { ...earlier, ...credit(kept, version), id: undefined },
+  );
+  if (done > 0 && manifest.fipdbVersion !== earlier.fipdbVersion) {
+    onWarning(
+      `Keeping the rows that fipdb ${earlier.fipdbVersion} solved. This is ${version}, whose rates may differ.`,
+    );
+  }
+  if (done < total && (earlier.fipdbVersion !== version || earlier.earlierVersions)) writeManifest(folder, manifest);
+  return manifest;
 }
 
 /** Runs a study file into a folder, or carries on where an earlier run of it ended. */
@@ -60,9 +93,10 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
   const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
   // A study keeps the backend that it began on.
   if (backend === 'auto') wanted.backend = findEarlierRun(folder, wanted)?.backend ?? backend;
-  const [engine, manifest] = await startEngine(study, wanted, { ...options, onWarning });
+  const [engine, planned] = await startEngine(study, wanted, { ...options, onWarning });
   try {
-    return await withStore(folder, study, manifest, onWarning, async (store) => {
+    return await withStore(folder, study, planned, onWarning, async (store, earlier) => {
+      const manifest = earlier ? carryOn(folder, study, earlier, store.progress, onWarning) : planned;
       await solveRemaining(store, engine, options);
       await engine.close();
       const isWhole = store.progress.done === study.scenarios;

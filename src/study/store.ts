@@ -8,7 +8,7 @@ import type { Progress } from '../solver/options.js';
 import { claimFolder } from './claim.js';
 import { FILES } from './files.js';
 import type { Lock } from './lock.js';
-import type { Manifest } from './manifest.js';
+import type { Manifest, StoredManifest } from './manifest.js';
 import { isIntact, NO_PROGRESS, readProgress } from './progress.js';
 import { formatHeader } from './rows.js';
 import type { Part } from './solve-range.js';
@@ -111,22 +111,22 @@ export class Store {
   }
 }
 
-/** Holds a study's folder while `work` adds to it. */
+/** Holds a study's folder while `work` adds to it. `earlier` is the manifest that the folder already had. */
 export async function withStore<T>(
   folder: string,
   study: Study,
   manifest: Manifest,
   onWarning: (message: string) => void,
-  work: (store: Store) => Promise<T>,
+  work: (store: Store, earlier?: StoredManifest) => Promise<T>,
 ): Promise<T> {
-  const { lock, isNew } = await claimFolder(folder, manifest, onWarning);
+  const { lock, earlier } = await claimFolder(folder, manifest, onWarning);
   const store = new Store(folder, study, manifest.range, lock);
   try {
     await store.resume(onWarning);
-    return await work(store);
+    return await work(store, earlier);
   } catch (error) {
     // A study that fails at its first scenario leaves the folder free for the mended one.
-    if (isNew && store.progress.done === 0) store.remove(FILES.progress, FILES.csv, FILES.spectra, FILES.manifest);
+    if (!earlier && store.progress.done === 0) store.remove(FILES.progress, FILES.csv, FILES.spectra, FILES.manifest);
     if (error instanceof InputError || store.progress.done === 0) throw error;
     throw new Error(`${messageOf(error)} Once that is mended, the same command carries on.`, { cause: error });
   } finally {
