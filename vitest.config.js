@@ -21,6 +21,7 @@ export default defineConfig({
   test: {
     // Dawn does not survive in worker threads.
     pool: 'forks',
+    globalSetup: 'test/support/build.js',
     maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -24,8 +24,8 @@ async function pageText(define) {
 
 export async function buildBrowser() {
   // Workers start from this text, so that no bundler or host has a file of theirs to find.
-  const worker = await bundleText('src/solver/solver.worker.ts', { format: 'iife' });
-  const define = { SOLVER_WORKER_SOURCE: JSON.stringify(worker) };
+  const worker = await bundleText('src/runtime/worker.ts', { format: 'iife', define: { IS_BROWSER: 'true' } });
+  const define = { WORKER_SOURCE: JSON.stringify(worker) };
   await build({ ...browser, entryPoints: ['src/index.ts'], outfile: 'dist/browser/index.js', define });
   mkdirSync('dist/web', { recursive: true });
   writeFileSync('dist/web/index.html', await pageText(define));

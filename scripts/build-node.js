@@ -6,8 +6,6 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { common } from './esbuild-options.js';
 
-const SOLVER_WORKER = 'src/solver/solver.worker.ts';
-
 /**
  * esbuild makes a chunk for each set of entry points that share code, and a lazy import is an entry point. When they all
  * import `hot` too, everything that it needs lands in one chunk.
@@ -23,6 +21,21 @@ function keepTogether(hot) {
         contents: `import ${JSON.stringify(resolve(hot))}; export * from ${JSON.stringify(path)};`,
         resolveDir: process.cwd(),
       }));
+    },
+  };
+}
+
+/** Bundles a package with its licence, which saves finding and loading it at every start. */
+function bundled(name) {
+  const main = createRequire(import.meta.url).resolve(name);
+  const licence = readFileSync(join('node_modules', name, 'LICENSE'), 'utf8');
+  return {
+    name: `bundle-${name}`,
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: new RegExp(`^${name}$`) }, () => ({ path: main }));
+      onLoad({ filter: /node_modules/ }, ({ path }) =>
+        path === main ? { contents: `/*! ${name}\n${licence}*/\n${readFileSync(main)}` } : undefined,
+      );
     },
   };
 }
@@ -53,7 +66,7 @@ export async function buildNode() {
   };
   const workers = readdirSync('src', { recursive: true })
     .map((path) => resolve('src', path))
-    .filter((path) => path.endsWith('.worker.ts') && path !== resolve(SOLVER_WORKER))
+    .filter((path) => path.endsWith('.worker.ts'))
     .map((path) => [basename(path, '.ts'), path]);
   const split = (name, entryPoints, hot, ...plugins) =>
     build({
@@ -61,7 +74,7 @@ export async function buildNode() {
       entryPoints,
       splitting: true,
       chunkNames: `${name}/[name]-[hash]`,
-      plugins: [keepTogether(hot), ...plugins],
+      plugins: [keepTogether(hot), bundled('birpc'), ...plugins],
     });
   await Promise.all([
     split(
@@ -73,10 +86,12 @@ export async function buildNode() {
     // CommonJS spares each thread the loader of ES modules.
     build({
       ...forNode,
-      entryPoints: [SOLVER_WORKER],
+      entryPoints: ['src/runtime/worker.ts'],
+      define: { IS_BROWSER: 'false', 'import.meta.url': 'importMetaUrl' },
+      banner: { js: "'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;" },
+      plugins: [bundled('birpc')],
       format: 'cjs',
       outExtension: { '.js': '.cjs' },
-      logOverride: { 'empty-import-meta': 'silent' },
     }),
   ]);
 }

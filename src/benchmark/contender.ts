@@ -4,9 +4,8 @@ import type { BackendName } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 import type { Engine } from '../solver/chunk.js';
 import type { SolveOptions, SolverOptions } from '../solver/options.js';
-import { laneTonesOf } from '../solver/run/call.js';
-import { CpuEngines } from '../solver/run/engines.js';
-import { runJob } from '../solver/run/job.js';
+import { laneTonesOf, OPEN_ENGINE } from '../solver/engines.js';
+import { runJob } from '../solver/job.js';
 import { createSolver, prepareJob } from '../solver/solver.js';
 import type { BenchmarkDevice, Measurement } from './result.js';
 import { type Profile, withStopwatch } from './stopwatch.js';
@@ -52,9 +51,9 @@ async function openBare(backend: BackendName, options: SolverOptions): Promise<B
     const threads = backend === 'simd' ? (options.threads ?? coreCount()) : 1;
     const device = `CPU, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
     const about = { backend, device, isSoftware: false, bytesPerSecond: cpuBandwidth() };
-    return { engine: await new CpuEngines().open(backend), about };
+    return { engine: await OPEN_ENGINE[backend](), about };
   }
-  const { host } = await new CpuEngines().open('simd');
+  const { host } = await OPEN_ENGINE.simd();
   const gpu = await (await import('../backends/webgpu/index.js')).openWebGpu({ device: options.device });
   const bytesPerSecond = await gpu.measureBandwidth().catch((error) => {
     gpu.dispose();

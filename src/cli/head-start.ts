@@ -1,6 +1,6 @@
 // A large batch can be solved in less time than Node takes to start a thread and to compile the code that it runs.
 import { statSync } from 'node:fs';
-import { coreCount, startEarly } from '../threads/threads.node.js';
+import { coreCount, startEarly } from '../runtime/threads.node.js';
 
 const LARGE_BYTES = 2 ** 24;
 

@@ -1,14 +1,14 @@
+import { verifyChecksums } from '#file-array';
 import type { ShapedArray } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import { BACKENDS, checkOption, numberFrom, oneOf, resolveSettings, wholeNumber } from '../problem/settings.js';
 import type { Result, RunInfo } from '../problem/settings.js';
 import { broadcastable, shapeProblem } from '../problem/shape.js';
 import type { Problem, Shape, Solution } from '../problem/types.js';
-import { Dispatcher } from './dispatch.js';
+import { Dispatcher } from './dispatcher.js';
+import type { Job, JobResult } from './job.js';
 import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
-import type { Job } from './run/job.js';
-import { keepSpare } from './run/spares.js';
-import { blankSolution, putSolution } from './solution.js';
+import { blankSolution, keepSpare, putSolution } from './solution.js';
 import { now } from './timer.js';
 
 const MOST_THREADS = 1024;
@@ -31,24 +31,57 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   return { problem, start, settings, pace };
 }
 
+/** Stops the call at the first error of a callback that nobody waits for, and keeps that error for the caller. */
+function guardCallbacks(signal?: AbortSignal) {
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  const errors: unknown[] = [];
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  return {
+    signal: stop.signal,
+    guarded: <T>(callback?: (value: T) => void) =>
+      callback &&
+      (async (value: T): Promise<void> => {
+        try {
+          if (errors.length === 0) await callback(value);
+        } catch (error) {
+          errors.push(error);
+          abort();
+        }
+      }),
+    rethrow(): void {
+      if (errors.length > 0) throw errors[0];
+    },
+    release: () => signal?.removeEventListener('abort', abort),
+  };
+}
+
 async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, options: SolveOptions): Promise<RunInfo> {
-  const { signal, onProgress, onImprovement } = options;
+  const { signal, guarded, rethrow, release } = guardCallbacks(options.signal);
+  const onProgress = guarded(options.onProgress);
   const total = job.problem.scenarios;
   const faults: string[] = [];
   let done = 0;
-  const where = await dispatcher.run({
-    job,
-    signal,
-    isAborted: () => signal?.aborted ?? false,
-    onImprovement,
-    async deliver(result) {
-      await sink(result.solution, done);
-      for (const fault of result.faults) faults.push(fault);
-      done += result.solution.scenarios;
-      if (result.solution.scenarios < total) keepSpare(result.solution.power.buffer as ArrayBuffer);
-      onProgress?.({ done, total });
-    },
-  });
+  const deliver = async ({ solution, faults: found }: JobResult): Promise<void> => {
+    rethrow();
+    await sink(solution, done);
+    for (const fault of found) faults.push(fault);
+    done += solution.scenarios;
+    if (solution.scenarios < total) keepSpare(solution.power.buffer as ArrayBuffer);
+    void onProgress?.({ done, total });
+  };
+  const verify = (): void => verifyChecksums([...Object.values(job.problem.arrays), job.start]);
+  const where = await dispatcher
+    .run({ job, signal, onImprovement: guarded(options.onImprovement), deliver })
+    .catch((error) => {
+      // A bad value may come from a damaged file, which is then the better thing to report.
+      if (error instanceof InputError) verify();
+      throw error;
+    })
+    .finally(release);
+  rethrow();
+  verify();
   return { settings: job.settings, ...where, seconds: (now() - job.pace.began) / 1000, faults };
 }
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { packagePath } from '../threads/package-path.js';
+import { packagePath } from '../runtime/package-path.js';
 import type { Study } from './study.js';
 import type { AlgorithmSummary } from './summary.js';
 

@@ -38,9 +38,8 @@ async function startEngine(study: Study, manifest: Manifest, options: StudyOptio
     const { queueEngine } = await import('./queue/coordinator.js');
     return [await queueEngine(queue, manifest, onWarning), manifest];
   }
-  const shape = shapeOf(study);
-  const backend = await backendFor(study, shape, { backend: manifest.backend, threads, onWarning });
-  return [localEngine(study, shape, backend, { threads, onWarning }), { ...manifest, backend }];
+  const backend = await backendFor(study, shapeOf(study), { backend: manifest.backend, threads, onWarning });
+  return [localEngine(study, backend, { threads, onWarning }), { ...manifest, backend }];
 }
 
 async function solveRemaining(store: Store, engine: Engine, { signal, onProgress }: StudyOptions): Promise<void> {

@@ -24,11 +24,7 @@ export interface Study {
   spectra: number;
 }
 
-/** Consecutive scenarios. */
-export interface Range {
-  first: number;
-  count: number;
-}
+export type { Range } from '../runtime/scheduler.js';
 
 export interface Scenario {
   index: number;

@@ -1,9 +1,10 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { createSolver, solve } from '../../src/index.js';
 import { brokenPromises, flatSpectra, objectiveOf, randomProblem, spectraOf } from '../support/problems.js';
 
 const many = randomProblem(1, { scenarios: 60, tones: 48, users: 6 });
 let solver;
+vi.stubEnv('FIPDB_CORES', '3');
 beforeAll(async () => (solver = await createSolver({ backend: 'simd', threads: 3 })));
 afterAll(() => solver.dispose());
 
@@ -65,6 +66,29 @@ test('the solver goes on after a call has failed', async () => {
   await expect(solver.solve(spoilt)).rejects.toThrow('noise[31,0,0]');
   await expect(solver.stream(many, () => Promise.reject(new Error('disk full')))).rejects.toThrow('disk full');
   expect(new Set((await solver.solve(many)).status)).toEqual(new Set(['converged']));
+});
+
+test.each([1, 3])('a callback that throws rejects the call with its own error, on %i threads', async (threads) => {
+  const own = await createSolver({ backend: 'simd', threads });
+  onTestFinished(() => own.dispose());
+  const error = new RangeError('from the callback');
+  const fail = () => {
+    throw error;
+  };
+  const options = { effort: 'thorough', maxRounds: 10 };
+  for (const at of [0, 15, 30, 45]) {
+    const onImprovement = ({ scenario }) => scenario === at && fail();
+    await expect(own.solve(many, { ...options, onImprovement })).rejects.toBe(error);
+  }
+  await expect(own.solve(many, { ...options, onImprovement: async () => fail() })).rejects.toBe(error);
+  const onProgress = ({ done, total }) => done === total && fail();
+  await expect(own.solve(many, { ...options, onProgress })).rejects.toBe(error);
+  expect(brokenPromises(many, await own.solve(many))).toEqual([]);
+});
+
+test('no more threads work than there are cores', async () => {
+  const { device } = await solve(many, { backend: 'simd', threads: 64, effort: 'thorough', maxRounds: 1 });
+  expect(device).toBe('CPU, 3 threads');
 });
 
 test('calls that overlap take turns', async () => {

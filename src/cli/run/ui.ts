@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { writeAtomically } from '../../formats/node/atomic-file.js';
 import { reasonOf } from '../../formats/node/file-source.js';
 import { InputError } from '../../problem/errors.js';
-import { packagePath } from '../../threads/package-path.js';
+import { packagePath } from '../../runtime/package-path.js';
 import { untilInterrupted } from '../interrupt.js';
 
 interface UiFlags {

@@ -4,8 +4,7 @@ import { version } from '../../../package.json';
 import type { BackendName } from '../../problem/settings.js';
 import { createSolver } from '../../solver/solver.js';
 import { toFailure } from '../failure.js';
-import { backendFor, type MachineOptions, shapeOf } from '../local.js';
-import { Pool } from '../pool.js';
+import { backendFor, LocalThreads, type MachineOptions, shapeOf } from '../local.js';
 import type { Study } from '../study.js';
 import { parseStudy } from '../study-file.js';
 import { announcementSchema, type Answer, answersKey, EXPIRY_SECONDS, type Job, jobSchema } from './protocol.js';
@@ -42,7 +41,7 @@ async function prepare(announcement: string, options: WorkerOptions): Promise<{ 
 }
 
 /** Returns what does one job. */
-function processor({ redis }: Connection, pool: Pool, options: WorkerOptions): (job: Job) => Promise<void> {
+function processor({ redis }: Connection, pool: LocalThreads, options: WorkerOptions): (job: Job) => Promise<void> {
   const prepared = new Map<string, ReturnType<typeof prepare>>();
   async function answer(announcement: string, { first, count }: Job): Promise<Answer> {
     try {
@@ -88,7 +87,7 @@ export async function runWorker(url: string, options: WorkerOptions): Promise<vo
   // A backend that cannot run here should end this worker, and not a study.
   await (await createSolver({ backend: options.backend, threads: options.threads })).dispose();
   const connection = await connect(url);
-  const pool = new Pool({ threads: options.threads, onWarning: options.log });
+  const pool = new LocalThreads({ threads: options.threads, onWarning: options.log });
   const solveJob = processor(connection, pool, options);
   let [jobs, idleSince] = [0, performance.now()];
   const take = async ({ data }: { data: unknown }): Promise<void> => {

@@ -1,31 +1,30 @@
 import { whyNoGpu } from '#adapters';
-import { coreCount } from '#threads';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
 import { BackendError, messageOf } from '../problem/errors.js';
 import type { BackendChoice, BackendName, RunInfo, Settings } from '../problem/settings.js';
 import type { Shape } from '../problem/types.js';
+import { Pool } from '../runtime/pool.js';
+import { runOnCpu } from './cpu.js';
+import type { CpuBackendName } from './engines.js';
+import type { GpuRunner } from './gpu.js';
+import { type Call, type JobResult, sliceJob } from './job.js';
 import type { SolverOptions } from './options.js';
-import { type Call, ResumableCall } from './run/call.js';
-import { CpuRunner } from './run/cpu-runner.js';
-import { Crew } from './run/crew.js';
-import type { CpuBackendName } from './run/engines.js';
-import type { GpuRunner } from './run/gpu-runner.js';
 
 type Where = Pick<RunInfo, 'backend' | 'device'>;
 
-/** Chooses the backend for each call, and falls back to the CPU where `auto` allows it. */
+const MOST_RETRIES = 3;
+
+/** Chooses the backend for each call, opens a failed device afresh, and falls back to the CPU where `auto` allows it. */
 export class Dispatcher {
+  readonly pool: Pool;
   private readonly choice: BackendChoice;
-  private readonly crew: Crew;
-  private readonly cpu: CpuRunner;
   private gpu?: GpuRunner;
   private hasGivenUpGpu = false;
   private readonly warned = new Set<string>();
 
   constructor(private readonly options: SolverOptions) {
     this.choice = options.backend ?? 'auto';
-    this.crew = new Crew(options.threads ?? coreCount(), this.warn);
-    this.cpu = new CpuRunner(this.crew);
+    this.pool = new Pool({ threads: options.threads, onWarning: this.warn });
   }
 
   private readonly warn = (message: string): void => {
@@ -36,13 +35,16 @@ export class Dispatcher {
 
   private async openGpu(): Promise<GpuRunner> {
     const [{ GpuRunner }, { openWebGpu }] = await Promise.all([
-      import('./run/gpu-runner.js'),
+      import('./gpu.js'),
       import('../backends/webgpu/index.js'),
     ]);
     const wanted = { device: this.options.device, hardwareOnly: this.choice === 'auto' };
-    this.gpu ??= new GpuRunner(() => openWebGpu(wanted), this.crew, this.warn);
-    await this.gpu.open();
-    return this.gpu;
+    return (this.gpu ??= new GpuRunner(await openWebGpu(wanted)));
+  }
+
+  private closeGpu(): void {
+    this.gpu?.backend.dispose();
+    this.gpu = undefined;
   }
 
   /** Fails now if a backend chosen by name cannot run. */
@@ -61,11 +63,11 @@ export class Dispatcher {
     const reason = this.options.device ? undefined : whyNoGpu();
     if (reason) return reason === NO_GPU ? undefined : this.giveUpGpu(reason);
     const { gainsFromGpu } = await import('../backends/webgpu/model.js');
-    if (!gainsFromGpu(shape, settings, this.crew.threads)) return undefined;
+    if (!gainsFromGpu(shape, settings, this.pool.size)) return undefined;
     try {
       // An integrated GPU can be slower than the CPU beside it.
       const gpu = await this.openGpu();
-      return gainsFromGpu(shape, settings, this.crew.threads, await gpu.bandwidth()) ? gpu : undefined;
+      return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth()) ? gpu : undefined;
     } catch (error) {
       return this.giveUpGpu(messageOf(error));
     }
@@ -78,20 +80,38 @@ export class Dispatcher {
   }
 
   private async runOnCpu(call: Call, backend: CpuBackendName): Promise<Where> {
-    const threads = await this.cpu.run(call, backend);
+    const threads = await runOnCpu(this.pool, call, backend);
     return { backend, device: `CPU, ${threads} ${threads === 1 ? 'thread' : 'threads'}` };
   }
 
-  private async runAuto(call: Call): Promise<Where> {
-    const resumable = new ResumableCall(call);
-    try {
-      const gpu = await this.gpuWorthUsing(call.job.problem, call.job.settings);
-      if (gpu) return { backend: 'webgpu', device: await gpu.run(resumable.rest()) };
-    } catch (error) {
-      if (!(error instanceof BackendError)) throw error;
-      this.giveUpGpu(`the GPU failed after ${resumable.done} scenarios, which are kept. ${error.message}`);
+  /** What a device has delivered before it fails is sound, so each attempt takes up the rest. */
+  private async runOnGpu(call: Call): Promise<Where> {
+    let done = 0;
+    const deliver = (result: JobResult): Promise<void> => {
+      done += result.solution.scenarios;
+      return call.deliver(result);
+    };
+    const rest = (): Call => ({ ...call, deliver, job: sliceJob(call.job, done, Infinity) });
+    for (let failures = 0; ; failures++) {
+      let gpu: GpuRunner | undefined;
+      try {
+        gpu = await this.openGpu();
+        await gpu.run(rest(), failures);
+        return { backend: 'webgpu', device: gpu.backend.device };
+      } catch (error) {
+        if (!(error instanceof BackendError)) throw error;
+        this.closeGpu();
+        if (gpu && failures < MOST_RETRIES) {
+          this.warn(
+            `${error.message} Keeping the ${done} finished scenarios, and trying the rest again in smaller chunks.`,
+          );
+          continue;
+        }
+        if (this.choice !== 'auto') throw error;
+        this.giveUpGpu(`the GPU failed after ${done} scenarios, which are kept. ${error.message}`);
+        return this.runOnCpu(rest(), 'simd');
+      }
     }
-    return this.runOnCpu(resumable.rest(), 'simd');
   }
 
   async run(call: Call): Promise<Where> {
@@ -102,13 +122,12 @@ export class Dispatcher {
         this.warn(`Only fipdb runs on ${choice}. Other algorithms run on the CPU in float64.`);
       return { ...(await this.runOnCpu(call, choice === 'reference' ? choice : 'simd')), backend: 'reference' };
     }
-    if (choice === 'auto') return this.runAuto(call);
-    if (choice === 'webgpu') return { backend: choice, device: await (await this.openGpu()).run(call) };
-    return this.runOnCpu(call, choice);
+    const backend = await this.choose(call.job.problem, call.job.settings);
+    return backend === 'webgpu' ? this.runOnGpu(call) : this.runOnCpu(call, backend);
   }
 
   async dispose(): Promise<void> {
-    this.crew.dispose();
-    this.gpu?.dispose();
+    this.pool.dispose();
+    this.closeGpu();
   }
 }

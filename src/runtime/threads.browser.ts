@@ -1,7 +1,7 @@
-import type { Receive, Thread } from './thread.js';
+import type { Port, Thread } from './channel.js';
 
 /** The build puts the worker's bundle here, so that it needs no URL of its own under any bundler or host. */
-declare const SOLVER_WORKER_SOURCE: string;
+declare const WORKER_SOURCE: string;
 
 /** A page's own thread is left free for the page. */
 export const CALLER_WORKS: boolean = false;
@@ -24,19 +24,28 @@ export function nextTurn(): Promise<void> {
   });
 }
 
-export function startThread(receive: Receive, onError: (error: unknown) => void): Thread {
-  workerUrl ??= URL.createObjectURL(new Blob([SOLVER_WORKER_SOURCE], { type: 'text/javascript' }));
-  const worker = new Worker(workerUrl);
-  worker.onmessage = (event) => receive(event.data);
-  worker.onerror = (event) => onError(event.message ?? 'the page does not allow workers from blob: URLs.');
+function portOf(target: Worker | typeof self): Port {
   return {
-    post: (message, buffers) => worker.postMessage(message, buffers),
+    post: (message, moved) => target.postMessage(message, { transfer: moved }),
+    listen(receive) {
+      target.onmessage = (event: MessageEvent) => receive(event.data);
+    },
+  };
+}
+
+export function startThread(): Thread {
+  workerUrl ??= URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }));
+  const worker = new Worker(workerUrl);
+  return {
+    ...portOf(worker),
+    failed: new Promise((resolve) => {
+      worker.onerror = (event) => resolve(event.message ?? 'the page does not allow workers from blob: URLs.');
+    }),
     keepAlive() {},
     stop: () => worker.terminate(),
   };
 }
 
-export function connectToParent(receive: Receive): Thread['post'] {
-  self.onmessage = (event) => receive(event.data);
-  return (message, buffers) => self.postMessage(message, { transfer: buffers });
+export function portToParent(): Port {
+  return portOf(self);
 }

@@ -1,0 +1,12 @@
+import { joinTeamTask } from '../solver/engines.js';
+import { solveTask } from '../solver/job.js';
+
+/** Set by the build. Studies need Node, and so stay out of the browser's worker. */
+declare const IS_BROWSER: boolean;
+
+/** What a worker can run, by name. A task that `fipdb solve` does not need is loaded by its first job. */
+export const TASKS: Record<string, (() => unknown) | undefined> = {
+  solve: () => solveTask,
+  'join-team': () => joinTeamTask,
+  study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
+};

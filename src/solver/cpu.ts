@@ -1,0 +1,73 @@
+// Runs a call on the CPU: scenarios side by side on the pool's threads, or a team of all of them on one at a time.
+import { CALLER_WORKS } from '#threads';
+import { simdChunkScenarios } from '../backends/simd/index.js';
+import type { Effort } from '../problem/settings.js';
+import type { Pool } from '../runtime/pool.js';
+import { type CpuBackendName, joinTeamTask, laneTonesOf, OPEN_ENGINE } from './engines.js';
+import { type Call, type Job, runInParts, solveTask } from './job.js';
+
+/** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
+const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
+
+/** Starting a thread takes about as long as touching this many gains. */
+const THREAD_START_GAINS = 4e7;
+
+/** A job is long enough to hide its messages, and short enough to end with the others. */
+const JOB_GAINS = 2e7;
+
+/** Threads share one scenario if it is at least this large and some would be idle otherwise. */
+const LEAST_TEAM_GAINS = 1e5;
+/** From this size they always do, since a copy for each thread would cost more in memory than it saves. */
+const ALWAYS_TEAM_GAINS = 8e6;
+
+function workPerScenario({ problem, settings }: Job): number {
+  const passes = PASSES[settings.algorithm === 'fipdb' ? settings.effort : 'thorough'];
+  return passes * problem.tones * problem.users * (problem.users + 8);
+}
+
+/** With one slot, all jobs run on one thread. */
+function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number): Promise<void> {
+  const { job, onImprovement } = call;
+  const { scenarios } = job.problem;
+  const isBatched = backend === 'simd' && job.settings.algorithm === 'fipdb';
+  const fairShare = Math.ceil(scenarios / slots);
+  const chunkScenarios = isBatched ? Math.min(fairShare, simdChunkScenarios(job.problem, laneTonesOf(job))) : 1;
+  const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
+  const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
+  const input = { backend, handling, isWatched: onImprovement !== undefined };
+  return runInParts(call, chunksPerJob * chunkScenarios, slots, (part, signal) =>
+    pool.run(solveTask, { ...input, job: part }, { signal, onMessage: onImprovement }),
+  );
+}
+
+/** The workers join the calling thread's engine, which then runs every job. */
+async function runAsTeam(pool: Pool, call: Call): Promise<void> {
+  const { machine } = await pool.keep(OPEN_ENGINE.simd);
+  const membersLeft = pool.runOnEachWorker(joinTeamTask, machine.formTeam(pool.threads - 1));
+  try {
+    await runJobs(pool, call, 'simd', 1);
+  } finally {
+    machine.dismissTeam();
+    await membersLeft();
+  }
+}
+
+/** Returns the number of threads that it used. */
+export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName): Promise<number> {
+  const { problem, settings } = call.job;
+  const { scenarios, tones, users } = problem;
+  const isFipdb = settings.algorithm === 'fipdb';
+  if (isFipdb && backend === 'reference') {
+    pool.start(1);
+    await runJobs(pool, call, backend, 1);
+    return 1;
+  }
+  const worthStarting = Math.ceil((scenarios * workPerScenario(call.job)) / THREAD_START_GAINS);
+  const available = Math.min(pool.size, Math.max(worthStarting, pool.threads));
+  const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : ALWAYS_TEAM_GAINS;
+  // Teams share memory, which a browser allows only to isolated pages.
+  const isTeam = CALLER_WORKS && isFipdb && available > 1 && tones * users ** 2 >= leastTeamGains;
+  const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
+  await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots));
+  return isTeam ? threads : Math.min(threads, scenarios);
+}

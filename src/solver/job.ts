@@ -1,0 +1,159 @@
+import { type ShapedArray, sliceRows } from '../problem/arrays.js';
+import { InputError } from '../problem/errors.js';
+import type { Settings } from '../problem/settings.js';
+import { type ShapedProblem, sliceProblem } from '../problem/shape.js';
+import type { Solution } from '../problem/types.js';
+import { inOrder } from '../runtime/scheduler.js';
+import type { Task } from '../runtime/task.js';
+import { type Engine, solveChunk } from './chunk.js';
+import { type CpuBackendName, OPEN_ENGINE } from './engines.js';
+import type { Improvement } from './options.js';
+import { blankSolution, keepSpare, putSolution, takeSpare } from './solution.js';
+import { breathe, Timer } from './timer.js';
+
+/** How the time until a deadline is dealt out among the scenarios of a call. Times are from `now`. */
+export interface Pace {
+  began: number;
+  deadline: number;
+  scenarios: number;
+}
+
+/** Consecutive scenarios and how to solve them. It can be posted to a worker. */
+export interface Job {
+  problem: ShapedProblem;
+  start?: ShapedArray;
+  settings: Settings;
+  pace: Pace;
+}
+
+/** How a job is carried out. */
+export interface Handling {
+  chunkScenarios: number;
+  /** How many jobs run side by side. */
+  concurrency: number;
+}
+
+/** How a job hears from its caller, and reports to it. */
+export interface Control {
+  isAborted(): boolean;
+  onImprovement?: (improvement: Improvement) => void;
+}
+
+export interface JobResult {
+  solution: Solution;
+  /** What was wrong with each `invalid` scenario. */
+  faults: string[];
+}
+
+/** One call of the solver, or what is left of it. */
+export interface Call {
+  job: Job;
+  signal: AbortSignal;
+  onImprovement?: (improvement: Improvement) => void;
+  /** Takes the results of consecutive parts of the job, in order. */
+  deliver(result: JobResult): Promise<void>;
+}
+
+/** The first chunks run on cold code, so this share of the time is theirs besides their own. */
+const HEAD_START = 0.1;
+
+export function sliceJob(job: Job, first: number, count: number): Job {
+  const kept = Math.min(count, job.problem.scenarios - first);
+  return {
+    ...job,
+    problem: sliceProblem(job.problem, first, kept),
+    start: job.start && sliceRows(job.start, first, kept),
+  };
+}
+
+/** When a job's first `count` scenarios are due. Every scenario gets its share, and what one leaves goes to the next. */
+function dueTime({ problem, pace }: Job, count: number, concurrency: number): number {
+  const share = Math.min(1, HEAD_START + (problem.first + concurrency * count) / pace.scenarios);
+  return pace.began + share * (pace.deadline - pace.began);
+}
+
+/** Solves a job on one engine, a chunk at a time. */
+export async function runJob(engine: Engine, job: Job, handling: Handling, control: Control): Promise<JobResult> {
+  const { scenarios } = job.problem;
+  const { isAborted, onImprovement } = control;
+  const result: JobResult = { solution: blankSolution(job.problem, takeSpare(job.problem)), faults: [] };
+
+  const solveRange = async (first: number, end: number): Promise<void> => {
+    if (first === end) return;
+    await breathe();
+    const timer = new Timer(dueTime(job, end, handling.concurrency), isAborted);
+    const outcome = await solveChunk(engine, { ...sliceJob(job, first, end - first), timer, onImprovement });
+    if (!(outcome instanceof Map)) return putSolution(result.solution, outcome, first);
+    let sound = first;
+    for (const [b, fault] of outcome) {
+      if (!job.settings.skipInvalid) throw new InputError(fault);
+      result.faults.push(fault);
+      await solveRange(sound, first + b);
+      sound = first + b + 1;
+    }
+    await solveRange(sound, end);
+  };
+
+  for (let first = 0; first < scenarios; first += handling.chunkScenarios) {
+    await solveRange(first, Math.min(scenarios, first + handling.chunkScenarios));
+  }
+  return result;
+}
+
+/** Cuts a call into jobs of `size` scenarios, has `run` solve up to `slots` at once, and delivers them in order. */
+export function runInParts(
+  { job, signal, deliver }: Call,
+  size: number,
+  slots: number,
+  run: (part: Job, signal: AbortSignal) => Promise<JobResult>,
+): Promise<void> {
+  return inOrder({
+    whole: { first: 0, count: job.problem.scenarios },
+    slots: () => slots,
+    size: () => size,
+    run: ({ first, count }, stop) => run(sliceJob(job, first, count), stop),
+    bytes: ({ solution }) => solution.power.byteLength,
+    deliver,
+    signal,
+  });
+}
+
+interface SolveInput {
+  job: Job;
+  backend: CpuBackendName;
+  handling: Handling;
+  isWatched: boolean;
+  spare?: ArrayBuffer;
+}
+
+/** Solves a job on the CPU, on any thread of a pool. */
+export const solveTask: Task<SolveInput, JobResult, Improvement> = {
+  name: 'solve',
+
+  async run({ job, backend, handling, isWatched, spare }, { signal, send, keep }) {
+    if (spare) keepSpare(spare);
+    const engine = await keep<Promise<Engine>>(OPEN_ENGINE[backend]);
+    return runJob(engine, job, handling, {
+      isAborted: () => signal.aborted,
+      onImprovement: isWatched ? send : undefined,
+    });
+  },
+
+  /** Posting a view would copy all of its buffer, so a job takes copies of just its own numbers. */
+  pack(input, moved) {
+    const copy = (array: ShapedArray): ShapedArray => {
+      if (!('data' in array)) return array;
+      const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
+      moved.push(data.buffer);
+      return { shape: array.shape, data };
+    };
+    const { problem, start } = input.job;
+    const arrays = Object.fromEntries(Object.entries(problem.arrays).map(([name, array]) => [name, copy(array)]));
+    const job = { ...input.job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
+    const spare = takeSpare(problem);
+    if (spare) moved.push(spare);
+    return { ...input, job, spare };
+  },
+
+  buffersOf: ({ solution }) => [solution.power.buffer as ArrayBuffer],
+};
