@@ -6,5 +6,5 @@ export type { Region } from './planning/region-file.js';
 export { createSolver, solve } from './solver/solver.js';
 export type { Algorithm, BackendChoice, BackendName, Effort, Goal, Init } from './problem/settings.js';
 export type { Result, RunInfo, Settings } from './problem/settings.js';
-export type { ArrayInput, BudgetMode, Problem, Solution, Status, Tensor } from './problem/types.js';
+export type { ArrayInput, BudgetMode, MinRateMode, Problem, Solution, Status, Tensor } from './problem/types.js';
 export type { ChunkSink, Improvement, Progress, SolveOptions, Solver, SolverOptions } from './solver/options.js';

@@ -40,9 +40,9 @@ export interface BaselineRun {
 
 /** Throws if the chosen algorithm cannot take this problem. It reads no array. */
 export function checkBaseline({ users }: ShapedProblem, { algorithm, goal }: Settings): void {
-  if (goal === 'max-min' && !ANY_GOAL.includes(algorithm)) {
+  if (goal !== 'weighted-sum' && !ANY_GOAL.includes(algorithm)) {
     throw new InputError(
-      `${algorithm} cannot pursue the goal max-min. Use the algorithm fipdb, or the goal weighted-sum.`,
+      `${algorithm} cannot pursue the goal ${goal}. Use the algorithm fipdb, or the goal weighted-sum.`,
     );
   }
   if (algorithm === 'osb' && users > OSB_MAX_USERS) {

@@ -1,6 +1,6 @@
 import { InputError } from '../problem/errors.js';
 import { seededRandom } from '../problem/random.js';
-import type { Problem, Tensor } from '../problem/types.js';
+import type { MinRateMode, Problem, Tensor } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
 import type { Cable } from './cables.js';
 import { normal } from './distribution.js';
@@ -52,6 +52,8 @@ export interface Binder {
   noiseDbmPerHz?: Spectrum;
   crosstalk?: Crosstalk;
   cancellationDb?: number;
+  /** Default `hold`. */
+  minRateMode?: MinRateMode;
   /** Seeds the crosstalk's spread. Default 1. */
   seed?: number;
 }
@@ -189,6 +191,7 @@ export function binderProblemIn(binder: Binder, allocate?: Allocate): Problem {
     ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),
+    ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
     frequencyHz: grid.frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };

@@ -3,7 +3,17 @@ import { expand, type FloatTensor, type ShapedArray, sizeOf, toShaped, valuesOf 
 import type { Problem, Shape, Tensor } from '../problem/types.js';
 
 /** The arrays of a problem besides its gains, and how many axes each has for one scenario. */
-const AXES = { noise: 2, mask: 2, budget: 1, weight: 1, minBits: 1, fixed: 1, vectoringGroup: 1 };
+const AXES = {
+  noise: 2,
+  mask: 2,
+  budget: 1,
+  weight: 1,
+  minBits: 1,
+  fixed: 1,
+  vectoringGroup: 1,
+  budgetGroup: 1,
+  groupBudget: 1,
+};
 
 const SMALL_ARRAYS = Object.keys(AXES) as (keyof typeof AXES)[];
 
@@ -47,7 +57,7 @@ export class Stack {
   arrays({ tones, users }: Omit<Shape, 'scenarios'>): SmallArrays {
     const stacked: SmallArrays = {};
     for (const { name, arrays } of this.lists.filter((list) => list.isGiven)) {
-      const shape = [tones, users].slice(-AXES[name]);
+      const shape = name === 'groupBudget' ? arrays[0].shape : [tones, users].slice(-AXES[name]);
       const isShared = arrays.every((array) => array === arrays[0]);
       stacked[name] = isShared ? { shape, data: expand(arrays[0], shape, heap) } : join(arrays);
     }

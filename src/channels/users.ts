@@ -1,5 +1,6 @@
 import { InputError } from '../problem/errors.js';
 import type { Problem, Tensor } from '../problem/types.js';
+import { dbmToWatts } from '../problem/units.js';
 
 export const MAX_USERS = 1024;
 export const MAX_TONES = 16384;
@@ -17,6 +18,9 @@ export interface User {
   /** Default 0. */
   minRateBitPerS?: number;
   budgetDbm?: number;
+  /** Users that name the same group share its budget, which the first of them states. */
+  budgetGroup?: string;
+  groupBudgetDbm?: number;
 }
 
 /** Gives room for some numbers. It need not be cleared. */
@@ -31,12 +35,25 @@ export function allocateGain(tones: number, users: number, allocate?: Allocate):
   return allocate?.(tones * users ** 2) ?? new Float32Array(tones * users ** 2);
 }
 
+function groupFields(users: readonly User[]): Partial<Problem> {
+  const firsts = users.filter(
+    ({ budgetGroup }, n) =>
+      budgetGroup !== undefined && users.findIndex((user) => user.budgetGroup === budgetGroup) === n,
+  );
+  if (firsts.length === 0) return {};
+  return {
+    budgetGroup: users.map((user) => firsts.findIndex((first) => first.budgetGroup === user.budgetGroup) + 1),
+    groupBudget: firsts.map(({ groupBudgetDbm = NaN }) => dbmToWatts(groupBudgetDbm)),
+  };
+}
+
 export function userFields(users: readonly User[], symbolRateHz: number): Partial<Problem> {
   const minBits = users.map((user) => (user.minRateBitPerS ?? 0) / symbolRateHz);
   return {
     names: users.map((user) => user.name),
     weight: users.map((user) => user.weight ?? 1),
     ...(minBits.some(Boolean) && { minBits }),
+    ...groupFields(users),
     symbolRateHz,
   };
 }

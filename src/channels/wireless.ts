@@ -1,6 +1,6 @@
 import { pow } from '../problem/pow.js';
 import { type Random, seededRandom } from '../problem/random.js';
-import type { Problem, Tensor } from '../problem/types.js';
+import type { MinRateMode, Problem, Tensor } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
 import { normal } from './distribution.js';
 import { type Allocate, allocateGain, type User, userFields } from './users.js';
@@ -42,6 +42,8 @@ export interface Network {
   gapDb?: number;
   /** Default Infinity. */
   maxBitsPerTone?: number;
+  /** Default `hold`. */
+  minRateMode?: MinRateMode;
   /** Default 1. */
   seed?: number;
 }
@@ -84,6 +86,7 @@ export function wirelessProblem(network: Network, allocate?: Allocate): Problem 
     gapDb,
     ...userFields(links, radio.toneSpacingHz),
     ...(maxBitsPerTone < Infinity && { maxBitsPerTone }),
+    ...(network.minRateMode && { minRateMode: network.minRateMode }),
     toneSpacingHz: radio.toneSpacingHz,
   };
 }

@@ -12,6 +12,8 @@ export function addInputFlags(command: Command): Command {
     .option('--gain-unit <unit>', 'linear (power), amplitude, db or loss-db (default: linear)')
     .option('--noise <value>', 'on each tone, such as -140dBm/Hz or 1e-12W; a list, an array or a file')
     .option('--budget <value>', 'of each user, such as 20.4dBm or 110mW; a list, an array or a file')
+    .option('--budget-group <value>', "each user's group from 1 on, or 0, such as 1,1,2,2; an array or a file")
+    .option('--group-budget <value>', 'shared by each group, such as 40W; a list, an array or a file')
     .option('--mask <value>', 'the most on each tone, such as -36.5dBm/Hz; a list, an array or a file')
     .option('--weight <value>', 'of each user, such as 0.8,0.2; an array or a file')
     .option('--gap <dB>', 'the SNR gap (default: 0)')

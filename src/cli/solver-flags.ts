@@ -1,5 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ALGORITHMS, BACKENDS, BUDGET_MODES, EFFORTS, GOALS, INITS, type Settings } from '../problem/settings.js';
+import {
+  ALGORITHMS,
+  BACKENDS,
+  BUDGET_MODES,
+  EFFORTS,
+  GOALS,
+  INITS,
+  MIN_RATE_MODES,
+  type Settings,
+} from '../problem/settings.js';
 import type { SolverOptions } from '../solver/options.js';
 
 /** The parsed flags carry the names of the library's options, and can be passed on as they are. */
@@ -43,7 +52,12 @@ export function addSettingFlags(command: Command): Command {
   return command
     .addOption(new Option('--effort <level>', 'time to trade for rate (default: normal)').choices(EFFORTS))
     .addOption(new Option('--budget-mode <mode>', 'how budgets bind (default: at-most)').choices(BUDGET_MODES))
-    .addOption(new Option('--goal <name>', 'what to maximise (default: weighted-sum)').choices(GOALS))
+    .addOption(new Option('--goal <name>', 'what to optimise (default: weighted-sum)').choices(GOALS))
+    .addOption(
+      new Option('--min-rate-mode <mode>', 'hold users at their minimums, or let them rise (default: hold)').choices(
+        MIN_RATE_MODES,
+      ),
+    )
     .option('--whole-bits', 'load a whole number of bits on every tone')
     .option('--skip-invalid', 'mark scenarios with bad values and solve the rest')
     .option('--seed <number>', 'seed of the schedule and the starts (default: 1)', parseNumber)

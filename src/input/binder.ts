@@ -11,7 +11,7 @@ import type { Note } from '../formats/variable.js';
 import { InputError } from '../problem/errors.js';
 import { shapeProblem } from '../problem/shape.js';
 
-const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'weight'] as const;
+const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'budgetGroup', 'groupBudget', 'weight'] as const;
 /** These would contradict the binder's own profile and cable. */
 const NOT_FOR_BINDERS = ['variable', 'axes', 'gainUnit', 'mask', 'toneSpacing', 'symbolRate'] as const;
 
@@ -38,6 +38,7 @@ export function interpretBinder(
       gain: { scenarios, tones, users, axes: [] },
       isContract: false,
       toneSpacingHz: fields.toneSpacingHz,
+      budgetGroup: fields.budgetGroup,
       note,
     };
     const { value, unit } = readField(field, chosen, context);

@@ -88,7 +88,7 @@ export function recheckResult(
     const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
     const [objective] = objectives(scenario, bits);
     const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
-    const isUnsaid = short >= 0 && status !== 'targets-missed';
+    const isUnsaid = short >= 0 && (status ?? 'converged') === 'converged';
     const fault =
       findViolation(scenario, power, budgetMode) ??
       findWrongRate(result, scenario, bits, objective) ??

@@ -37,15 +37,15 @@ export interface Standing {
 }
 
 /** Users with a target are held at it for the sake of the rest. If there is no rest, all the weights count. */
-function countedWeights({ weight, minBits }: Batch, controlled: number[]): number[] {
-  const hasRest = controlled.some((n) => weight[n] > 0 && minBits[n] === 0);
+function countedWeights({ weight, minBits }: Batch, controlled: number[], holds: boolean): number[] {
+  const hasRest = holds && controlled.some((n) => weight[n] > 0 && minBits[n] === 0);
   const counted = Array.from(weight, (own, n) => (hasRest && minBits[n] > 0 ? 0 : own));
   const largest = Math.max(...counted);
   return counted.map((own) => (largest > 0 ? own / largest : 1));
 }
 
 /** The goal of a batch of one, or undefined if it is the plain weighted sum. */
-export function goalOf(scenario: Batch, { goal }: Settings): Goal | undefined {
+export function goalOf(scenario: Batch, { goal, minRateMode }: Settings): Goal | undefined {
   const { users, minBits, fixed } = scenario;
   if (goal !== 'max-min' && !minBits.some(Boolean)) return undefined;
   const alone = ratesAlone(scenario);
@@ -53,7 +53,7 @@ export function goalOf(scenario: Batch, { goal }: Settings): Goal | undefined {
   const controlled = [...alone.keys()].filter((n) => alone[n] > least && !fixed[n]);
   const fair = goal === 'max-min' ? controlled : [];
   const target = Array.from(minBits, (bits, n) => (alone[n] > least || alone[n] >= bits ? bits : 0));
-  const weight = fair.length > 0 ? target.map(() => 0) : countedWeights(scenario, controlled);
+  const weight = fair.length > 0 ? target.map(() => 0) : countedWeights(scenario, controlled, minRateMode === 'hold');
   const tie = weight.map((own, n) => {
     if (fair.length > 0) return TIE_WEIGHT / users;
     return own === 0 && minBits[n] > 0 ? TIE_WEIGHT : 0;

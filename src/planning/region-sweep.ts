@@ -1,6 +1,8 @@
 // The batch that traces a rate region: one scenario many times over, with the favour passing from one side to the other.
 import { heap } from '../problem/arena.js';
 import { expand, valuesOf } from '../problem/arrays.js';
+import { readBatch } from '../problem/batch.js';
+import { evenSplit } from '../problem/groups.js';
 import type { Algorithm } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Problem, Tensor } from '../problem/types.js';
@@ -39,7 +41,9 @@ export function sweep(
 ): Omit<Problem, 'gain'> {
   const { arrays, users, gapDb, maxBitsPerTone, cancellationDb } = scenario;
   const shape = [favours.length, users];
-  const [budget, minBits] = [arrays.budget, arrays.minBits].map((array) => expand(array, shape, heap));
+  const splits = arrays.groupBudget && UNWEIGHTED.includes(algorithm);
+  const own = splits ? { shape: [1, users], data: evenSplit(readBatch(scenario)).budget } : arrays.budget;
+  const [budget, minBits] = [own, arrays.minBits].map((array) => expand(array, shape, heap));
   const weight = new Float64Array(budget.length);
   favours.forEach((first, b) => {
     sides.forEach((side, axis) => {

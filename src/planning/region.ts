@@ -103,6 +103,7 @@ export async function rateRegion(problem: Problem, options: RegionOptions): Prom
     ...options,
     algorithm: options.algorithms?.[0] ?? options.algorithm,
     goal: 'weighted-sum',
+    minRateMode: options.minRateMode ?? problem?.minRateMode,
     skipInvalid: false,
   });
   const whole = shapeProblem(problem);

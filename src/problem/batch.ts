@@ -21,6 +21,19 @@ function cancelCrosstalk(problem: ShapedProblem, gain: FloatArray, group: Float6
   return cancelled;
 }
 
+/** Reads the shared budgets, and lowers to its group's the `budget` of each user that has more. */
+function readGroups({ scenarios, users, arrays }: ShapedProblem, budget: Float64Array, arena: Arena): Partial<Batch> {
+  if (!arrays.budgetGroup || !arrays.groupBudget) return {};
+  const groups = arrays.groupBudget.shape[1] === 1 ? users : arrays.groupBudget.shape[1];
+  const budgetGroup = expand(arrays.budgetGroup, [scenarios, users], arena);
+  const groupBudget = expand(arrays.groupBudget, [scenarios, groups], arena);
+  budgetGroup.forEach((group, i) => {
+    const shared = group >= 1 && group <= groups ? groupBudget[Math.floor(i / users) * groups + group - 1] : Infinity;
+    if (shared < budget[i]) budget[i] = shared;
+  });
+  return { budgetGroup, groupBudget };
+}
+
 /** Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. */
 export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
   const { first, scenarios, tones, users, arrays, maxBitsPerTone } = problem;
@@ -29,6 +42,7 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
   const gain = valuesOf(arrays.gain, arena);
   const mask = expand(arrays.mask, perTone, arena);
   const budget = expand(arrays.budget, perUser, arena);
+  const groups = readGroups(problem, budget, arena);
   const fixed = expand(arrays.fixed, perUser, arena);
   for (let i = 0; i < fixed.length; i++) {
     if (!fixed[i]) continue;
@@ -47,6 +61,7 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
     noise: expand(arrays.noise, perTone, arena),
     mask,
     budget,
+    ...groups,
     weight: expand(arrays.weight, perUser, arena),
     minBits: expand(arrays.minBits, perUser, arena),
     fixed,
@@ -69,6 +84,8 @@ export function scenarioOf(batch: Batch, b: number): Batch {
     noise: part(batch.noise),
     mask: part(batch.mask),
     budget: part(batch.budget),
+    budgetGroup: batch.budgetGroup && part(batch.budgetGroup),
+    groupBudget: batch.groupBudget && part(batch.groupBudget),
     weight: part(batch.weight),
     minBits: part(batch.minBits),
     fixed: part(batch.fixed),

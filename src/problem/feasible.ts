@@ -1,5 +1,6 @@
 import { heap } from './arena.js';
 import { expand } from './arrays.js';
+import { evenSplit, groupOf, groupScales } from './groups.js';
 import { sumOverTones } from './score.js';
 import type { Batch, BudgetMode, FloatArray } from './types.js';
 import { BUDGET_TOLERANCE } from './validate.js';
@@ -43,6 +44,17 @@ function cutToLimits({ tones, users, mask, budget }: Batch, power: Float64Array,
   }
 }
 
+/** Scales down, in place, the powers [B,K,N] of each group that spends more than its budget. */
+export function projectOnGroups(batch: Batch, power: Float64Array): Float64Array {
+  if (!batch.groupBudget) return power;
+  const { scenarios, tones, users } = batch;
+  const scales = groupScales(batch, sumOverTones(batch, power));
+  for (let first = 0, i = 0; first < scenarios * users; first += users) {
+    for (let k = 0; k < tones; k++) for (let n = first; n < first + users; n++) power[i++] *= scales[n];
+  }
+  return power;
+}
+
 /** Moves powers [B,K,N] onto the masks and budgets, in place. A feasible point moves by rounding at most. */
 export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMode): Float64Array {
   const { scenarios, tones, users, mask, fixed } = batch;
@@ -63,14 +75,25 @@ export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMod
       }
     }
   }
-  return power;
+  return projectOnGroups(batch, power);
 }
 
-/** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. */
+/** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. Groups split theirs evenly. */
 export function flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array {
-  const { scenarios, tones, users, budget } = batch;
+  const { scenarios, tones, users, budget } = evenSplit(batch);
   const shares = { shape: [scenarios, 1, users], data: budget.map((watts) => watts / tones) };
   return project(batch, expand(shares, [scenarios, tones, users], heap), budgetMode);
+}
+
+function findGroupViolation(batch: Batch, spent: Float64Array): string | undefined {
+  const { first, scenarios, groupBudget } = batch;
+  if (!groupBudget) return undefined;
+  const sums = new Float64Array(groupBudget.length);
+  spent.forEach((watts, i) => groupOf(batch, i) >= 0 && (sums[groupOf(batch, i)] += watts));
+  const at = sums.findIndex((sum, group) => sum > groupBudget[group] * (1 + BUDGET_TOLERANCE));
+  if (at < 0) return undefined;
+  const groups = groupBudget.length / scenarios;
+  return `Group ${(at % groups) + 1} of scenario ${first + Math.floor(at / groups)} spends ${sums[at]} W of a budget of ${groupBudget[at]} W.`;
 }
 
 /** The first constraint that powers [B,K,N] break, in words, if they break one. */
@@ -90,6 +113,6 @@ export function findViolation(batch: Batch, power: Float64Array, budgetMode: Bud
     const excess = budgetMode === 'exact' || fixed[i] ? Math.abs(sum - budget[i]) : sum - budget[i];
     return excess > BUDGET_TOLERANCE * budget[i];
   });
-  if (user < 0) return undefined;
+  if (user < 0) return findGroupViolation(batch, spent);
   return `User ${user % users} of scenario ${first + Math.floor(user / users)} spends ${spent[user]} W of a budget of ${budget[user]} W.`;
 }

@@ -1,7 +1,7 @@
 import type { Batch } from './types.js';
 
 /** Each user's signal to interference and noise ratio on each tone, divided by the gap, [B,K,N]. */
-function sinr(batch: Batch, power: Float64Array): Float64Array {
+export function sinr(batch: Batch, power: Float64Array): Float64Array {
   const { users, gain, noise, gap } = batch;
   const ratio = new Float64Array(power.length);
   for (let i = 0; i < power.length; i++) {

@@ -1,5 +1,5 @@
 import { InputError } from './errors.js';
-import type { BudgetMode, Solution } from './types.js';
+import type { BudgetMode, MinRateMode, Solution } from './types.js';
 
 export const ALGORITHMS = [
   'fipdb',
@@ -15,7 +15,8 @@ export const ALGORITHMS = [
 ] as const;
 export const EFFORTS = ['fast', 'normal', 'thorough'] as const;
 export const BUDGET_MODES = ['at-most', 'exact'] as const;
-export const GOALS = ['weighted-sum', 'max-min'] as const;
+export const GOALS = ['weighted-sum', 'max-min', 'proportional-fair', 'least-power', 'max-margin'] as const;
+export const MIN_RATE_MODES = ['hold', 'floor'] as const;
 export const INITS = ['equal', 'random'] as const;
 export const BACKENDS = ['auto', 'webgpu', 'simd', 'reference'] as const;
 
@@ -34,8 +35,10 @@ export interface Settings {
   effort: Effort;
   /** Whether a user may leave part of its budget unspent. Default `at-most`. */
   budgetMode: BudgetMode;
-  /** What to maximise: the weighted sum of rates, or the lowest rate. Default `weighted-sum`. */
+  /** What to optimise. Default `weighted-sum`. */
   goal: Goal;
+  /** Whether a user is held at its minimum rate, or may rise above it by its weight. Default: the problem's, or `hold`. */
+  minRateMode: MinRateMode;
   /** Seeds the schedule and the starts. Default 1. */
   seed: number;
   /** Convex approximations in each step of `fipdb`. Default 1. */
@@ -54,6 +57,11 @@ export interface Settings {
   init: Init;
   /** Whether `fipdb-paper` and `ipdb` level spikes and dips every 5 iterations. Default true. */
   equalize: boolean;
+}
+
+/** These goals have no value without minimum rates. */
+export function needsMinRates(goal: Goal): boolean {
+  return goal === 'least-power' || goal === 'max-margin';
 }
 
 /** How a solve was run. */
@@ -75,6 +83,7 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   effort: 'normal',
   budgetMode: 'at-most',
   goal: 'weighted-sum',
+  minRateMode: 'hold',
   seed: 1,
   approximations: 1,
   maxRounds: null,
@@ -116,6 +125,7 @@ const REQUIREMENTS: Record<keyof Settings, Requirement> = {
   effort: oneOf(EFFORTS),
   budgetMode: oneOf(BUDGET_MODES),
   goal: oneOf(GOALS),
+  minRateMode: oneOf(MIN_RATE_MODES),
   seed: wholeNumber(0),
   approximations: wholeNumber(1, 16),
   maxRounds: wholeNumber(0),

@@ -8,7 +8,7 @@ type ArrayName = 'gain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | '
 export interface ShapedProblem extends Shape {
   /** Where these scenarios begin in the whole problem. */
   first: number;
-  arrays: Record<ArrayName, ShapedArray>;
+  arrays: Record<ArrayName, ShapedArray> & Partial<Record<'budgetGroup' | 'groupBudget', ShapedArray>>;
   gapDb: number;
   maxBitsPerTone: number;
   cancellationDb: number;
@@ -45,9 +45,36 @@ function scalar(name: string, value: unknown, isValid: (value: number) => boolea
   return value;
 }
 
+/** One budget for the groups broadcasts to as many as there can be. */
+function shapeGroups(
+  { budgetGroup, groupBudget }: Problem,
+  scenarios: number,
+  users: number,
+): Partial<ShapedProblem['arrays']> {
+  if (budgetGroup === undefined && groupBudget === undefined) return {};
+  if (budgetGroup === undefined || groupBudget === undefined) {
+    throw new InputError(
+      `The problem has ${budgetGroup === undefined ? 'group_budget but no budget_group' : 'budget_group but no group_budget'}. ` +
+        "Give both: each user's group from 1 on, or 0 for none, and each group's watts.",
+    );
+  }
+  const budgets = toShaped('groupBudget', groupBudget);
+  const [groups = 1, rows = 1, ...rest] = [...budgets.shape].reverse();
+  if (rest.length > 0 || groups === 0 || (rows !== 1 && rows !== scenarios)) {
+    throw new InputError(
+      `groupBudget has shape ${formatShape(budgets.shape)}. Give one number, one for each group, or [${scenarios},groups].`,
+    );
+  }
+  return {
+    budgetGroup: broadcastable('budgetGroup', budgetGroup, [scenarios, users]),
+    groupBudget: { ...budgets, shape: [rows, groups] },
+  };
+}
+
 /** Checks a problem's shapes and scalars, and fills in its defaults. It reads no array from a file. */
 export function shapeProblem(problem: Problem): ShapedProblem {
   for (const name of ['gain', 'noise', 'budget'] as const) {
+    if (name === 'budget' && (problem.groupBudget ?? problem.budgetGroup) !== undefined) continue;
     if (problem?.[name] === undefined) throw new InputError(`The problem has no ${name}. Give gain, noise and budget.`);
   }
   const gain = shapeGain(problem.gain);
@@ -70,7 +97,8 @@ export function shapeProblem(problem: Problem): ShapedProblem {
       gain,
       noise: perTone('noise', problem.noise),
       mask: perTone('mask', problem.mask ?? Infinity),
-      budget: perUser('budget', problem.budget),
+      budget: perUser('budget', problem.budget ?? Infinity),
+      ...shapeGroups(problem, scenarios, users),
       weight: perUser('weight', problem.weight ?? 1),
       minBits: perUser('minBits', problem.minBits ?? 0),
       fixed: perUser('fixed', problem.fixed ?? 0),

@@ -40,8 +40,12 @@ export interface Problem {
   gain: ArrayInput;
   /** Watts per tone, [B,K,N]. */
   noise: ArrayInput;
-  /** Watts per user, [B,N]. */
-  budget: ArrayInput;
+  /** Watts per user, [B,N]. It may be left out, or be Infinity, for users that share a budget. */
+  budget?: ArrayInput;
+  /** Users with the same number g, from 1 on, share the g-th `groupBudget`. [B,N]. Default 0, no group. */
+  budgetGroup?: ArrayInput;
+  /** Watts per group, [B,G]. */
+  groupBudget?: ArrayInput;
   /** Watts per tone, [B,K,N]. Default Infinity. */
   mask?: ArrayInput;
   /** [B,N]. Default 1. */
@@ -50,6 +54,8 @@ export interface Problem {
   gapDb?: number;
   /** The least bits per symbol that each user must get, [B,N]. Default 0. */
   minBits?: ArrayInput;
+  /** What `minBits` mean, unless the setting of this name says otherwise. */
+  minRateMode?: MinRateMode;
   /** The most bits that a modem loads on one tone. Default Infinity. */
   maxBitsPerTone?: number;
   /** 1 for a user that is not controlled: it sends exactly its mask, whatever its budget. [B,N]. Default 0. */
@@ -81,8 +87,11 @@ export interface Batch extends Shape {
   gain: FloatArray;
   noise: Float64Array;
   mask: Float64Array;
-  /** A fixed user's budget is the sum of its mask. */
+  /** A fixed user's budget is the sum of its mask, and nobody else's is above its group's. */
   budget: Float64Array;
+  /** [B,N] and [B,G]. Both are absent if the problem has no shared budgets. */
+  budgetGroup?: Float64Array;
+  groupBudget?: Float64Array;
   weight: Float64Array;
   minBits: Float64Array;
   fixed: Float64Array;
@@ -91,6 +100,7 @@ export interface Batch extends Shape {
   maxBitsPerTone: number;
 }
 
+export type MinRateMode = 'hold' | 'floor';
 export type BudgetMode = 'at-most' | 'exact';
 
 /** Why the solver stopped on a scenario. Every status but `invalid` comes with feasible powers. */
@@ -104,6 +114,8 @@ export interface Solution extends Shape {
   bits: Float64Array;
   /** The weighted sum of `bits`, [B]. */
   objective: Float64Array;
+  /** The goal's own value, [B]: weighted bits, the lowest bits, their geometric mean, watts, or dB of margin. */
+  goalValue: Float64Array;
   status: Status[];
   /** Rounds run on each scenario, or a rival algorithm's iterations, [B]. */
   rounds: Uint32Array;

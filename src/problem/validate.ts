@@ -1,6 +1,9 @@
 import { formatShape } from './arrays.js';
 import { scenarioOf } from './batch.js';
 import { InputError } from './errors.js';
+import { freeGroupBudgets } from './groups.js';
+import { needsMinRates, type Goal, type Settings } from './settings.js';
+import type { ShapedProblem } from './shape.js';
 import type { Batch, BudgetMode, FloatArray } from './types.js';
 
 /** How far, relatively, a user's power may lie from its budget. */
@@ -50,7 +53,7 @@ const RULES: Rule[] = [
     axes: 1,
     least: 0,
     most: FINITE,
-    cure: 'Give a finite budget in watts, and a fixed user a finite mask.',
+    cure: 'Give a finite budget in watts or a group to share one with, and a fixed user a finite mask.',
     fromDb: FROM_DBM,
   },
   {
@@ -97,8 +100,27 @@ function findUnspendableBudget(scenario: Batch): string | undefined {
   return undefined;
 }
 
+function findBadGroup(scenario: Batch): string | undefined {
+  const { first, budgetGroup, groupBudget } = scenario;
+  if (!budgetGroup || !groupBudget) return undefined;
+  const n = budgetGroup.findIndex((group) => !(Number.isInteger(group) && group >= 0 && group <= groupBudget.length));
+  if (n >= 0) {
+    return `budgetGroup[${first},${n}] (scenario, user) is ${budgetGroup[n]}. Give a whole number from 1 to ${groupBudget.length}, for a place in groupBudget, or 0 for no group.`;
+  }
+  const stated = (at: number): string =>
+    `groupBudget[${first},${at}] (scenario, group ${at + 1}) is ${groupBudget[at]}`;
+  const bad = firstOutside(groupBudget, 0, Infinity);
+  if (bad >= 0) return `${stated(bad)}. ${groupBudget[bad] < 0 ? FROM_DBM : 'Give a budget in watts.'}`;
+  const free = freeGroupBudgets(scenario);
+  const over = free.findIndex((watts, at) => watts < (-BUDGET_TOLERANCE / 2) * groupBudget[at]);
+  if (over < 0) return undefined;
+  return `${stated(over)} W, but its fixed users send ${groupBudget[over] - free[over]} W. Raise it, or lower their masks.`;
+}
+
 /** What is wrong with the values of a batch of one scenario, with the place and the cure, if anything is. */
 export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES): string | undefined {
+  const badGroup = findBadGroup(scenario);
+  if (badGroup) return badGroup;
   for (const rule of rules) {
     const fault = findBadValue(scenario, rule);
     if (fault) return fault;
@@ -110,13 +132,52 @@ export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES
 export function findFaults(batch: Batch, budgetMode: BudgetMode, isSuspect: boolean): Map<number, string> {
   const rules = RULES.filter((rule) => isSuspect || rule.axes === 1);
   const faults = new Map<number, string>();
-  if (budgetMode === 'at-most' && rules.every(({ name, least, most }) => firstOutside(batch[name], least, most) < 0))
-    return faults;
+  const isPlain = budgetMode === 'at-most' && !batch.groupBudget;
+  if (isPlain && rules.every(({ name, least, most }) => firstOutside(batch[name], least, most) < 0)) return faults;
   for (let b = 0; b < batch.scenarios; b++) {
     const fault = findFault(scenarioOf(batch, b), budgetMode, rules);
     if (fault) faults.set(b, fault);
   }
   return faults;
+}
+
+function lackOfMinRates(goal: Goal, subject: string): string {
+  return (
+    `The goal ${goal} needs minimum rates, and ${subject} has none. ` +
+    'Give them with --min-rate, such as --min-rate 100bits, as min-rate in a binder, or as min_bits (minBits).'
+  );
+}
+
+/** Adds to `faults` the scenarios of a batch in which the goal has no value. */
+export function addGoalFaults(
+  { first, scenarios, users, minBits }: Batch,
+  goal: Goal,
+  faults: Map<number, string>,
+): Map<number, string> {
+  if (!needsMinRates(goal)) return faults;
+  const all = new Map<number, string>();
+  for (let b = 0; b < scenarios; b++) {
+    const hasAny = minBits.subarray(b * users, (b + 1) * users).some(Boolean);
+    const fault = faults.get(b) ?? (hasAny ? undefined : lackOfMinRates(goal, `scenario ${first + b}`));
+    if (fault) all.set(b, fault);
+  }
+  return all;
+}
+
+/** Throws if the settings do not suit the problem. It reads no array from a file. */
+export function checkGoal({ arrays }: ShapedProblem, { goal, budgetMode }: Settings): void {
+  const { minBits, groupBudget } = arrays;
+  if (needsMinRates(goal) && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
+    throw new InputError(lackOfMinRates(goal, 'the problem'));
+  }
+  if (budgetMode === 'exact' && goal === 'least-power') {
+    throw new InputError('The goal least-power can save nothing of exact budgets. Use the budget mode at-most.');
+  }
+  if (budgetMode === 'exact' && groupBudget) {
+    throw new InputError(
+      'Shared budgets are upper limits. Use the budget mode at-most, or give each user its own budget.',
+    );
+  }
 }
 
 /** Throws unless a start, [B,K,N], is in watts. It may break today's masks and budgets. */

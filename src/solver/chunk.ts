@@ -5,11 +5,12 @@ import type { Planner } from '../planning/index.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
 import { project } from '../problem/feasible.js';
+import { evenSplit } from '../problem/groups.js';
 import type { Normalised } from '../problem/normalise.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Batch, Solution, Status } from '../problem/types.js';
-import { checkStart, findFaults } from '../problem/validate.js';
+import { addGoalFaults, checkStart, findFaults } from '../problem/validate.js';
 import { fromWatts } from '../problem/watts.js';
 import { type Answer, finish } from './finish.js';
 import type { Improvement } from './options.js';
@@ -101,7 +102,7 @@ export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solut
   const began = now();
   const batch = host.read(task.problem);
   const { problem, isSuspect } = host.normalise(batch, settings.budgetMode);
-  const faults = findFaults(batch, settings.budgetMode, isSuspect);
+  const faults = addGoalFaults(batch, settings.goal, findFaults(batch, settings.budgetMode, isSuspect));
   if (faults.size > 0) return faults;
 
   const given = readStart(task, batch, host);
@@ -109,9 +110,9 @@ export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solut
     ? new (await import('../planning/index.js')).Planner(batch, settings, timer)
     : undefined;
   if (settings.algorithm !== 'fipdb') {
-    return finish(host, batch, planner, await runRival(task, planner?.posed() ?? batch, given));
+    return finish(host, batch, settings, planner, await runRival(task, evenSplit(planner?.posed() ?? batch), given));
   }
   const start = given ?? host.flatPower(batch, settings.budgetMode);
   timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
-  return finish(host, batch, planner, await runFipdb(engine, task, batch, problem, start, planner), start);
+  return finish(host, batch, settings, planner, await runFipdb(engine, task, batch, problem, start, planner), start);
 }

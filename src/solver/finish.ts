@@ -1,6 +1,8 @@
 import type { Host } from '../backends/host.js';
 import type { Planner } from '../planning/index.js';
+import { goalValues } from '../problem/goal-value.js';
 import { objectives } from '../problem/score.js';
+import type { Settings } from '../problem/settings.js';
 import type { Batch, Solution } from '../problem/types.js';
 
 /** What an algorithm found for a chunk. The powers are feasible watts. */
@@ -19,6 +21,7 @@ function partOf(values: Float64Array, { scenarios }: Batch, b: number): Float64A
 export function finish(
   host: Host,
   batch: Batch,
+  settings: Settings,
   planner: Planner | undefined,
   answer: Answer,
   start?: Float64Array,
@@ -38,7 +41,10 @@ export function finish(
     bits.set(planner?.bitsOf(b, own) ?? partOf(startBits, batch, b), b * users);
   }
   const shortfall = planner?.shortfall(bits) ?? new Float64Array(bits.length);
-  for (let b = 0; planner && b < scenarios; b++)
-    if (partOf(shortfall, batch, b).some(Boolean)) status[b] = 'targets-missed';
-  return { scenarios, tones, users, ...answer, bits, objective: objectives(batch, bits), shortfall };
+  for (let b = 0; planner && b < scenarios; b++) {
+    const ranItsCourse = status[b] === 'converged' || (status[b] === 'round-limit' && settings.maxRounds === null);
+    if (ranItsCourse && partOf(shortfall, batch, b).some(Boolean)) status[b] = 'targets-missed';
+  }
+  const goalValue = goalValues(batch, settings, bits, power);
+  return { scenarios, tones, users, ...answer, bits, objective: objectives(batch, bits), goalValue, shortfall };
 }

@@ -9,6 +9,7 @@ export function blankSolution({ scenarios, tones, users }: Shape, spare?: ArrayB
     power: spare ? new Float64Array(spare).fill(0) : new Float64Array(scenarios * tones * users),
     bits: new Float64Array(scenarios * users),
     objective: new Float64Array(scenarios),
+    goalValue: new Float64Array(scenarios),
     status: Array<Status>(scenarios).fill('invalid'),
     rounds: new Uint32Array(scenarios),
     shortfall: new Float64Array(scenarios * users),
@@ -21,6 +22,7 @@ export function putSolution(whole: Solution, part: Solution, first: number): voi
   whole.power.set(part.power, first * tones * users);
   whole.bits.set(part.bits, first * users);
   whole.objective.set(part.objective, first);
+  whole.goalValue.set(part.goalValue, first);
   whole.rounds.set(part.rounds, first);
   whole.shortfall.set(part.shortfall, first * users);
   part.status.forEach((status, b) => (whole.status[first + b] = status));

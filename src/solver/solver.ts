@@ -5,6 +5,7 @@ import { BACKENDS, checkOption, numberFrom, oneOf, resolveSettings, wholeNumber 
 import type { Result, RunInfo } from '../problem/settings.js';
 import { broadcastable, shapeProblem } from '../problem/shape.js';
 import type { Problem, Shape, Solution } from '../problem/types.js';
+import { checkGoal } from '../problem/validate.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Job, JobResult } from './job.js';
 import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
@@ -22,9 +23,10 @@ function shapeStart(start: NonNullable<SolveOptions['start']>, { scenarios, tone
 /** Checks everything that can be checked without reading the arrays. The time allowed counts from here. */
 export async function prepareJob(given: Problem, options: SolveOptions): Promise<Job> {
   const began = now();
-  const settings = resolveSettings(options);
+  const settings = resolveSettings({ ...options, minRateMode: options.minRateMode ?? given?.minRateMode });
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
   const problem = shapeProblem(given);
+  checkGoal(problem, settings);
   const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
   if (settings.algorithm !== 'fipdb') (await import('../baselines/index.js')).checkBaseline(problem, settings);
   const pace = { began, deadline: began + (options.deadlineMs ?? Infinity), scenarios: problem.scenarios };

@@ -87,8 +87,12 @@ const storedSchema = z.object({
 export type StoredManifest = z.output<typeof storedSchema>;
 
 function studyId(study: Study): string {
-  // JSON would turn both infinities into null.
-  const text = JSON.stringify(study, (_, value) => (typeof value === 'number' ? String(value) : value));
+  const text = JSON.stringify(study, (key, value) => {
+    // Release 0.1.0 had no other mode, and its folders keep their ids.
+    if (key === 'minRateMode' && value === 'hold') return undefined;
+    // JSON would turn both infinities into null.
+    return typeof value === 'number' ? String(value) : value;
+  });
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 

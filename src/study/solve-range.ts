@@ -33,6 +33,7 @@ function resultOf(result: Result, b: number): Result {
     bits: result.bits.subarray(b * users, (b + 1) * users),
     shortfall: result.shortfall.subarray(b * users, (b + 1) * users),
     objective: result.objective.subarray(b, b + 1),
+    goalValue: result.goalValue.subarray(b, b + 1),
     rounds: result.rounds.subarray(b, b + 1),
     status: [result.status[b]],
   };

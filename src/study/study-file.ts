@@ -61,10 +61,10 @@ export function dslStudySchema(readFile?: ReadFile): PointSchema {
 }
 
 export function wirelessStudySchema(): PointSchema {
-  return mapping({ ...WIRELESS_KEYS, ...STUDY_KEYS }).transform((keys) => ({
+  return mapping({ ...WIRELESS_KEYS, ...STUDY_KEYS }).transform((keys, context) => ({
     keys,
     name: keys.name,
-    template: networkTemplate(keys),
+    template: networkTemplate(keys, context),
   }));
 }
 

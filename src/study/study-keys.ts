@@ -19,7 +19,7 @@ export const STUDY_KEYS = {
     z.record(z.string(), list(z.unknown())),
     'A list of values for each key, such as crosstalk.spread or lines.RT.count. Every combination is run.',
   ),
-  goal: optional(choice(GOALS), 'What fipdb maximises. Default weighted-sum.'),
+  goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
   effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
   'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),
   'whole-bits': optional(flag, 'Loads a whole number of bits on every tone. Default false.'),
@@ -33,10 +33,11 @@ export const STUDY_KEYS = {
 
 export type StudyKeys = z.output<z.ZodObject<typeof STUDY_KEYS>>;
 
-export function solverSettings(keys: StudyKeys): Settings {
+export function solverSettings(keys: StudyKeys & { 'min-rate-mode'?: Settings['minRateMode'] }): Settings {
   const { goal, effort, approximations, tolerance, init, equalize } = keys;
   return resolveSettings({
     ...{ goal, effort, approximations, tolerance, init, equalize },
+    minRateMode: keys['min-rate-mode'],
     budgetMode: keys['budget-mode'],
     wholeBits: keys['whole-bits'],
     maxRounds: keys['max-rounds'],

@@ -1,9 +1,9 @@
 import { resultToNpz } from '../formats/npz-bytes.js';
 import { csvResultWriter } from '../formats/results/csv.js';
 import { messageOf } from '../problem/errors.js';
-import { type BackendChoice, BACKENDS, DEFAULT_SETTINGS, EFFORTS, GOALS } from '../problem/settings.js';
+import { type BackendChoice, BACKENDS, DEFAULT_SETTINGS, EFFORTS, GOALS, MIN_RATE_MODES } from '../problem/settings.js';
 import type { Effort, Goal, Result } from '../problem/settings.js';
-import type { Problem } from '../problem/types.js';
+import type { MinRateMode, Problem } from '../problem/types.js';
 import { formatNumber } from '../report/numbers.js';
 import { climb, ending } from '../report/solve/climb.js';
 import { type Answer, answerOf, type Scenario } from '../report/solve/scenario.js';
@@ -30,6 +30,7 @@ function resultToCsv(result: Result, problem: Problem): string[] {
 export class SolveView {
   private readonly effort = fillSelect(byId('effort'), EFFORTS, DEFAULT_SETTINGS.effort);
   private readonly goal = fillSelect(byId('goal'), GOALS, DEFAULT_SETTINGS.goal);
+  private readonly minRateMode = fillSelect(byId('min-rate-mode'), MIN_RATE_MODES, DEFAULT_SETTINGS.minRateMode);
   private readonly backend = fillSelect(byId('backend'), BACKENDS, 'auto');
   private readonly results = new Results(byId('results'));
   private editor?: Editor;
@@ -38,13 +39,15 @@ export class SolveView {
   private latest = new AbortController();
   private running = Promise.resolve();
   private finished?: Finished;
+  /** The mode that the problem last stated. The select follows it whenever it changes. */
+  private statedMode?: MinRateMode;
 
   constructor() {
     byId('problem').addEventListener('submit', (event) => {
       event.preventDefault();
       this.restart();
     });
-    for (const select of [this.effort, this.goal, this.backend])
+    for (const select of [this.effort, this.goal, this.minRateMode, this.backend])
       select.addEventListener('change', () => this.restart());
     onPress(byId('stop'), () => this.stop());
     this.offerDownload('npz', (result, problem) => [resultToNpz(result, problem)]);
@@ -84,6 +87,8 @@ export class SolveView {
     byId('solver-error').textContent = '';
     this.results.markStale();
     if (!scenario) return this.showState('Not solved: the problem has an error.', false);
+    const { minRateMode = DEFAULT_SETTINGS.minRateMode } = scenario.problem;
+    if (minRateMode !== this.statedMode) this.minRateMode.value = this.statedMode = minRateMode;
     this.showState('Solving…', true);
     this.running = this.running
       .then(() => (turn === this.latest ? this.solve(scenario, stem, turn) : undefined))
@@ -107,7 +112,12 @@ export class SolveView {
   }
 
   private async solve(scenario: Scenario, stem: string, turn: AbortController): Promise<void> {
-    const settings = { ...DEFAULT_SETTINGS, effort: this.effort.value as Effort, goal: this.goal.value as Goal };
+    const settings = {
+      ...DEFAULT_SETTINGS,
+      effort: this.effort.value as Effort,
+      goal: this.goal.value as Goal,
+      minRateMode: this.minRateMode.value as MinRateMode,
+    };
     const options = { ...settings, signal: turn.signal };
     const { result, steps } = await climb(await this.chosenSolver(), scenario, options, ({ power, bits }, steps) => {
       const answer: Answer = { algorithm: 'fipdb', settings, power, bits };

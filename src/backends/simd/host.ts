@@ -1,4 +1,5 @@
 import { project } from '../../problem/feasible.js';
+import { evenSplit } from '../../problem/groups.js';
 import { maxSinrOf, type UserScales, userScales } from '../../problem/normalise.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
@@ -51,7 +52,8 @@ export function simdHost(machine: Machine): Host {
     const from = power ? stack.adopt(Float32Array, power).byteOffset : 0;
     const args = [describe(batch), place(unit), from, watts.byteOffset];
     machine.run('toWatts', batch.scenarios, batch.tones * batch.users, batch.users, args);
-    return budgetMode === 'exact' || batch.fixed.some(Boolean) ? project(batch, watts, budgetMode) : watts;
+    const needsProjecting = budgetMode === 'exact' || batch.groupBudget || batch.fixed.some(Boolean);
+    return needsProjecting ? project(batch, watts, budgetMode) : watts;
   }
 
   return {
@@ -60,7 +62,7 @@ export function simdHost(machine: Machine): Host {
     toWatts,
 
     flatPower(batch, budgetMode) {
-      const shares = batch.budget.map((watts) => watts / batch.tones);
+      const shares = evenSplit(batch).budget.map((watts) => watts / batch.tones);
       return toWatts(batch, budgetMode, shares);
     },
 

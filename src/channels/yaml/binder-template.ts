@@ -6,7 +6,7 @@ import { CABLES } from '../cables.js';
 import { type Direction, type Profile, PROFILES, tonesOf } from '../profiles.js';
 import type { BinderTemplate, Entry } from '../template.js';
 import type { BinderKeys } from './binder-keys.js';
-import { userEntry } from './common-keys.js';
+import { groupEntry, userEntry } from './common-keys.js';
 import { attempt, reject } from './fields.js';
 
 type LineKeys = BinderKeys['lines'][number];
@@ -64,7 +64,10 @@ export function binderTemplate(keys: BinderKeys, context: z.core.ParsePayload, r
   const lines = keys.lines.map((line, n) => {
     const conflict = findConflict(line, profile, keys);
     if (conflict) return reject(context, conflict[1], 'lines', n, conflict[0]);
-    const entry = lineEntry(line, profile.direction);
+    const entry = {
+      ...lineEntry(line, profile.direction),
+      ...groupEntry(line['budget-group'], keys['group-budget'], context, 'lines', n),
+    };
     const path = line.measurement;
     if (path === undefined) return entry;
     const read = (): Measurement => readMeasurement(path, entry.profile ?? profile, readFile);
@@ -80,5 +83,6 @@ export function binderTemplate(keys: BinderKeys, context: z.core.ParsePayload, r
     noiseDbmPerHz: keys.noise,
     crosstalk: { couplingDb: keys.crosstalk?.coupling, meanDb: keys.crosstalk?.mean, spreadDb: keys.crosstalk?.spread },
     cancellationDb: keys.cancellation,
+    minRateMode: keys['min-rate-mode'],
   };
 }

@@ -1,11 +1,13 @@
 // The keys that DSL and wireless files share.
-import type * as z from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../problem/errors.js';
+import { MIN_RATE_MODES } from '../../problem/settings.js';
 import type { Varying } from '../distribution.js';
 import { PLAIN } from '../../formats/quantities.js';
 import type { Entry } from '../template.js';
 import { MAX_USERS, type User } from '../users.js';
 import {
+  choice,
   decibels,
   FREQUENCY,
   LENGTH,
@@ -44,6 +46,14 @@ export const FILE_KEYS = {
     limit({ units: PLAIN, least: 1, most: 64 }),
     "The most bits on one tone, or off. Default: the profile's cap, and none for wireless links.",
   ),
+  'min-rate-mode': optional(
+    choice(MIN_RATE_MODES),
+    'Whether a user is held at its min-rate, or may rise. Default hold.',
+  ),
+  'group-budget': optional(
+    z.union([quantity(POWER), z.record(z.string(), quantity(POWER))]),
+    'The power that each budget-group shares, or one for each group by its name.',
+  ),
 };
 
 type Optional<Output> = z.ZodOptional<z.ZodType<Output>>;
@@ -55,6 +65,7 @@ interface UserKeys {
   weight: Optional<Varying>;
   'min-rate': Optional<Varying>;
   budget: Optional<Varying>;
+  'budget-group': Optional<string>;
 }
 
 export function userKeys(varying: VaryingField): Pick<UserKeys, keyof UserKeys> {
@@ -65,12 +76,30 @@ export function userKeys(varying: VaryingField): Pick<UserKeys, keyof UserKeys> 
     weight: optional(varying(WEIGHT), 'Its weight in the sum of rates. Default 1.'),
     'min-rate': optional(varying(RATE), 'The rate that it must get, such as 2 Mbit/s.'),
     budget: optional(varying(POWER), "Its total power, in dBm or mW. Default: the file's."),
+    'budget-group': optional(text, 'Users of the same group share its group-budget.'),
   };
 }
 
 export function userEntry(keys: z.output<z.ZodObject<ReturnType<typeof userKeys>>>): Entry<User> {
   const { name, count, length, weight, budget } = keys;
   return { name, count, lengthM: length, weight, minRateBitPerS: keys['min-rate'], budgetDbm: budget };
+}
+
+type GroupKeys = Pick<User, 'budgetGroup' | 'groupBudgetDbm'>;
+
+/** The shared budget of the entry at `path`, from the file's `group-budget`. */
+export function groupEntry(
+  budgetGroup: string | undefined,
+  budgets: number | Record<string, number> | undefined,
+  context: z.core.ParsePayload,
+  ...path: [list: string, entry: number]
+): GroupKeys {
+  if (budgetGroup === undefined) return {};
+  const groupBudgetDbm = typeof budgets === 'object' ? new Map(Object.entries(budgets)).get(budgetGroup) : budgets;
+  if (groupBudgetDbm !== undefined) return { budgetGroup, groupBudgetDbm };
+  const cure =
+    'say at the top of the file what this group shares, such as "group-budget: 40 W" or "group-budget: {north: 40 W}".';
+  return reject(context, cure, ...path, 'budget-group');
 }
 
 /** A list of lines or links, which must name each once and never be empty. */

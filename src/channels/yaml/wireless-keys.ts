@@ -3,7 +3,7 @@ import { PLAIN } from '../../formats/quantities.js';
 import type { NetworkTemplate } from '../template.js';
 import { MAX_TONES } from '../users.js';
 import { FADINGS, type Radio } from '../wireless.js';
-import { entries, FILE_KEYS, toneSpacing, userEntry, userKeys } from './common-keys.js';
+import { entries, FILE_KEYS, groupEntry, toneSpacing, userEntry, userKeys } from './common-keys.js';
 import {
   choice,
   decibels,
@@ -47,24 +47,32 @@ const link = mapping({
 export const WIRELESS_KEYS = {
   ...FILE_KEYS,
   wireless: radio.describe('The area, the band and the propagation.'),
-  budget: optional(quantity(POWER), "Each link's total power, in dBm or mW. Default 23 dBm."),
+  budget: optional(quantity(POWER), "Each link's total power, in dBm or mW. Default 23 dBm, or its group's."),
   mask: optional(limit(DENSITY), 'A level in dBm/Hz. Default off.'),
   noise: optional(drawnField(DENSITY), "At each link's receiver. Default -165 dBm/Hz."),
   links: entries(link).describe('Pairs of a transmitter and a receiver.'),
 };
 
-export function networkTemplate(keys: z.output<z.ZodObject<typeof WIRELESS_KEYS>>): NetworkTemplate {
+export function networkTemplate(
+  keys: z.output<z.ZodObject<typeof WIRELESS_KEYS>>,
+  context: z.core.ParsePayload,
+): NetworkTemplate {
   return {
     seed: keys.seed ?? 1,
     radio: keys.wireless,
     noiseDbmPerHz: keys.noise,
     gapDb: keys.gap,
     maxBitsPerTone: keys['max-bits-per-tone'],
-    links: keys.links.map((link) => ({
-      ...userEntry(link),
-      budgetDbm: link.budget ?? keys.budget ?? 23,
-      maskDbmPerHz: link.mask ?? keys.mask,
-      noiseDbmPerHz: link.noise,
-    })),
+    minRateMode: keys['min-rate-mode'],
+    links: keys.links.map((link, n) => {
+      const group = groupEntry(link['budget-group'], keys['group-budget'], context, 'links', n);
+      return {
+        ...userEntry(link),
+        ...group,
+        budgetDbm: link.budget ?? keys.budget ?? group?.groupBudgetDbm ?? 23,
+        maskDbmPerHz: link.mask ?? keys.mask,
+        noiseDbmPerHz: link.noise,
+      };
+    }),
   };
 }

@@ -35,8 +35,11 @@ async function examine(
   try {
     const budgetMode = flags.budgetMode ?? result?.settings?.budgetMode ?? 'at-most';
     // The gains are worth seeing before the noise and the budget are known.
-    const constrained = await withPlanningFlags({ noise: 1, budget: 0, ...interpretation.fields }, flags);
-    const { noise, budget } = interpretation.fields;
+    const { noise, budget, groupBudget } = interpretation.fields;
+    const constrained = await withPlanningFlags(
+      { noise: 1, budget: groupBudget === undefined ? 0 : Infinity, ...interpretation.fields },
+      flags,
+    );
     const problem = shapeProblem(constrained);
     const survey = surveyProblem(problem, budgetMode);
     findings.problem = problemFindings(

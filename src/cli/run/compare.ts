@@ -39,7 +39,8 @@ async function measure(solver: Solver, problem: Problem, users: number, options:
 
 async function compareAndPrint(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<void> {
   const shaped = shapeProblem(problem);
-  const algorithms = flags.algorithms ?? (flags.goal === 'max-min' ? ANY_GOAL : DEFAULT_ALGORITHMS);
+  const algorithms =
+    flags.algorithms ?? ((flags.goal ?? 'weighted-sum') === 'weighted-sum' ? DEFAULT_ALGORITHMS : ANY_GOAL);
   for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));
 
   const solver = await createSolver({ ...flags, onWarning: warn });

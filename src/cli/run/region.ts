@@ -74,7 +74,8 @@ function regionTable({ axes, curves, flat, symbolRateHz }: Region): string {
 
 /** Ctrl-C stops the search, and the points so far are written as usual. */
 export function runRegion(path: string, flags: RegionFlags): Promise<void> {
-  if (flags.goal === 'max-min') throw new InputError('A region has no goal. Leave out --goal.');
+  if ((flags.goal ?? 'weighted-sum') !== 'weighted-sum')
+    throw new InputError('A region has no goal. Leave out --goal.');
   if (flags.output !== undefined && !/\.json$/i.test(flags.output)) {
     throw new InputError(`Cannot write ${flags.output}: a region file is JSON. End its name in .json.`);
   }

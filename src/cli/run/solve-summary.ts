@@ -16,6 +16,7 @@ export class Tally {
   readonly bits: Float64Array;
   readonly shortfall: Float64Array;
   readonly objective: Float64Array;
+  readonly goalValue: Float64Array;
   readonly rounds: Uint32Array;
   readonly status: Status[] = [];
   power?: Float64Array;
@@ -25,6 +26,7 @@ export class Tally {
     this.bits = new Float64Array(scenarios * users);
     this.shortfall = new Float64Array(scenarios * users);
     this.objective = new Float64Array(scenarios);
+    this.goalValue = new Float64Array(scenarios);
     this.rounds = new Uint32Array(scenarios);
   }
 
@@ -32,6 +34,7 @@ export class Tally {
     this.bits.set(solution.bits, first * solution.users);
     this.shortfall.set(solution.shortfall, first * solution.users);
     this.objective.set(solution.objective, first);
+    this.goalValue.set(solution.goalValue, first);
     this.rounds.set(solution.rounds, first);
     for (const status of solution.status) this.status.push(status);
     if (this.problem.scenarios === 1) this.power = solution.power.slice();
@@ -57,6 +60,7 @@ export function summaryJson(problem: Problem, tally: Tally, run: RunInfo): strin
     tones,
     users,
     objective: Array.from(tally.objective),
+    goal_value: Array.from(tally.goalValue),
     status: tally.status,
     rounds: Array.from(tally.rounds),
     bits: rows(tally.bits),

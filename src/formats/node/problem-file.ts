@@ -17,12 +17,13 @@ export async function writeProblemFile(path: string, problem: Problem): Promise<
   try {
     const npz = createNpzWriter(file.write, zlib);
     for (const field of FIELDS) {
-      if (field === 'names' || problem[field] === undefined) continue;
+      if (field === 'names' || field === 'minRateMode' || problem[field] === undefined) continue;
       const array = toShaped(field, problem[field]);
       const values = valuesOf(array, heap);
       npz.numbers(MEMBER_NAMES[field], values instanceof Float32Array ? 'float32' : 'float64', array.shape)(values);
     }
     if (problem.names) npz.whole(MEMBER_NAMES.names, problem.names);
+    if (problem.minRateMode) npz.whole(MEMBER_NAMES.minRateMode, problem.minRateMode);
     npz.whole('format_version', FORMAT_VERSION);
     npz.finish();
     file.commit();

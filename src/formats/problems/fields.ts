@@ -1,7 +1,9 @@
 // Every field of a problem but its gains, from a flag or from a variable.
 import { heap } from '../../problem/arena.js';
-import { formatShape, type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
+import { formatShape, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
+import { MIN_RATE_MODES } from '../../problem/settings.js';
+import type { ArrayInput } from '../../problem/types.js';
 import type { Note, Numbers, NumericVariable, Variable } from '../variable.js';
 import { arrange } from './arrange.js';
 import { type Chosen, contentsOf, findVariable, leafOf } from './choose.js';
@@ -18,11 +20,12 @@ export interface Context {
   gain: GainLayout;
   isContract: boolean;
   toneSpacingHz?: number;
+  budgetGroup?: ArrayInput;
   note: Note;
 }
 
 export interface FieldValue {
-  value: ShapedArray | Float64Array | number | string[];
+  value: ShapedArray | Float64Array | number | string | string[];
   /** The unit that it came in, if that was stated. */
   unit?: string;
 }
@@ -74,16 +77,32 @@ function readNames(variable: Variable, users: number): string[] {
   throw new InputError(`${variable.name} must be text with a name for each of the ${users} users.`);
 }
 
+function readMinRateMode(variable: Variable): string {
+  const mode = variable.kind === 'text' ? variable.read().join().trim() : '';
+  if (MIN_RATE_MODES.some((each) => each === mode)) return mode;
+  throw new InputError(`${variable.name} must be the text ${MIN_RATE_MODES.join(' or ')}.`);
+}
+
+/** The groups are those that the users name, or more if the budgets have an axis that can count nothing else. */
+function countGroups(shape: readonly number[], { gain, budgetGroup = 0 }: Context): number {
+  const named = valuesOf(toShaped('budgetGroup', budgetGroup), heap) as Float64Array;
+  const long = shape.filter((length) => length !== 1);
+  const own = long.find((length) => length !== gain.scenarios) ?? long[1];
+  return own ?? named.reduce((most, group) => (group > most ? group : most), 1);
+}
+
 export function readField(field: Field, chosen: Chosen, context: Context): FieldValue {
   const { gain, isContract, note } = context;
   if (field === 'names') return { value: readNames(chosen.variable, gain.users) };
+  if (field === 'minRateMode') return { value: readMinRateMode(chosen.variable) };
   const units = unitsOf(field, context.toneSpacingHz);
   const { numbers, from, unit } = numbersOf(chosen, units);
   const convert = from === undefined || from === Object.keys(units)[0] ? undefined : units[from];
   const { name, shape } = numbers;
   if (!SCALARS.includes(field) && field !== 'frequencyHz') {
     const places = field === 'noise' || field === 'mask' ? PER_TONE : PER_USER;
-    return { value: arrange(numbers, fit(numbers, places, gain, isContract, note), convert), unit };
+    const layout = field === 'groupBudget' ? { ...gain, users: countGroups(shape, context) } : gain;
+    return { value: arrange(numbers, fit(numbers, places, layout, isContract, note), convert), unit };
   }
   const count = field === 'frequencyHz' ? gain.tones : 1;
   if (sizeOf(shape) !== count) {

@@ -76,7 +76,13 @@ export async function interpret(
     if (!chosen) continue;
     const { name } = chosen.variable;
     unused.delete(chosen.variable);
-    const { value, unit } = readField(field, chosen, { gain, isContract, toneSpacingHz: fields.toneSpacingHz, note });
+    const { value, unit } = readField(field, chosen, {
+      gain,
+      isContract,
+      toneSpacingHz: fields.toneSpacingHz,
+      budgetGroup: fields.budgetGroup,
+      note,
+    });
     const [usual] = Object.keys(unitsOf(field));
     Object.assign(fields, { [field]: value });
     origins[field] = { name, unit: unit ?? usual };
@@ -105,7 +111,8 @@ export function completeProblem({ fields }: Interpretation): Problem {
     noise: '--noise -140dBm/Hz --tone-spacing 4312.5Hz or --noise 1e-12W',
     budget: '--budget 20.4dBm or --budget 110mW',
   };
-  const missing = (['noise', 'budget'] as const).filter((field) => fields[field] === undefined);
+  const given = { noise: fields.noise, budget: fields.budget ?? fields.groupBudget ?? fields.budgetGroup };
+  const missing = (['noise', 'budget'] as const).filter((field) => given[field] === undefined);
   if (missing.length > 0) {
     const cures = missing.map(
       (field) => ` Add --${field} with a value or an array's name, such as ${examples[field]}.`,

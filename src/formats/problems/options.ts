@@ -12,6 +12,10 @@ export interface ReadOptions {
   noise?: string | number;
   /** Likewise, such as `20.4dBm` or `110mW`. */
   budget?: string | number;
+  /** Each user's group, from 1 on, or 0 for none. */
+  budgetGroup?: string | number;
+  /** What each group shares, such as `40W`. */
+  groupBudget?: string | number;
   mask?: string | number;
   weight?: string | number;
   /** In dB. */
@@ -28,6 +32,8 @@ export const FIELD_OPTIONS = {
   gapDb: 'gap',
   noise: 'noise',
   budget: 'budget',
+  budgetGroup: 'budgetGroup',
+  groupBudget: 'groupBudget',
   mask: 'mask',
   weight: 'weight',
 } as const;

@@ -55,7 +55,7 @@ function wattsPerTone(toneSpacingHz?: number): UnitTable {
 export function unitsOf(field: keyof Problem, toneSpacingHz?: number): UnitTable {
   if (field === 'gain') return GAIN;
   if (field === 'noise' || field === 'mask') return wattsPerTone(toneSpacingHz);
-  if (field === 'budget') return WATTS;
+  if (field === 'budget' || field === 'groupBudget') return WATTS;
   if (field.endsWith('Db')) return { dB: times(1) };
   return field.endsWith('Hz') ? HERTZ : {};
 }

@@ -11,12 +11,12 @@ export function csvResultWriter(print: (text: string) => void, shape: Shape, lab
   const row = (...cells: (string | number | undefined)[]): string => cells.filter((cell) => cell !== undefined).join();
   const rateColumn = symbolRateHz === undefined ? undefined : 'user_rate_mbps';
   print(row('scenario', 'tone', frequencyHz && 'frequency_hz', 'user', names && 'name', 'power_w', ''));
-  print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version')}\n`);
+  print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value')}\n`);
   return {
-    write({ scenarios, power, bits, objective, status }, first) {
+    write({ scenarios, power, bits, objective, goalValue = objective, status }, first) {
       for (let b = 0, i = 0; b < scenarios; b++) {
         const totals = Array.from(bits.subarray(b * users, (b + 1) * users), (sum) =>
-          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), objective[b], status[b], FORMAT_VERSION),
+          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), objective[b], status[b], FORMAT_VERSION, goalValue[b]),
         );
         for (let k = 0; k < tones; k++) {
           const place = row(first + b, k, frequencyHz?.[k]);

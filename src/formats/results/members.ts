@@ -29,6 +29,13 @@ export function numericMembers({ scenarios, tones, users }: Shape, { symbolRateH
     { name: 'power', type: 'float64', shape: [scenarios, tones, users], of: ({ power }) => power },
     { name: 'bits', type: 'float64', shape: [scenarios, users], of: ({ bits }) => bits },
     { name: 'objective', type: 'float64', shape: [scenarios], of: ({ objective }) => objective },
+    // A result that a program kept from release 0.1.0 has no goal value.
+    {
+      name: 'goal_value',
+      type: 'float64',
+      shape: [scenarios],
+      of: ({ goalValue, objective }) => goalValue ?? objective,
+    },
     { name: 'rounds', type: 'uint32', shape: [scenarios], of: ({ rounds }) => rounds },
     { name: 'shortfall', type: 'float64', shape: [scenarios, users], of: ({ shortfall }) => shortfall },
   ];

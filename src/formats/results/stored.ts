@@ -10,6 +10,7 @@ export interface StoredResult {
   power: ShapedArray;
   bits?: Float64Array;
   objective?: Float64Array;
+  goalValue?: Float64Array;
   rounds?: Float64Array;
   shortfall?: Float64Array;
   status?: string[];
@@ -50,6 +51,7 @@ export function storedResult(variables: Variable[]): StoredResult {
     power: arrayOf(power),
     bits: numbers('bits'),
     objective: numbers('objective'),
+    goalValue: numbers('goalvalue'),
     rounds: numbers('rounds'),
     shortfall: numbers('shortfall'),
     status: text('status'),

@@ -40,6 +40,7 @@ export function readResultForm(table: Table): Variable[] {
     power_w: numbers('power', axes),
     user_bits: numbers('bits', [scenario, user]),
     objective: numbers('objective', [scenario]),
+    goal_value: numbers('goal_value', [scenario]),
     format_version: numbers('format_version', [scenario]),
     status: text('status', scenario),
     name: text('names', user),

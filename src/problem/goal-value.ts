@@ -1,0 +1,127 @@
+// What each goal is worth at given powers, in float64. The method that pursues the goals is in src/goals.
+import { scenarioOf } from './batch.js';
+import { DEAD_NOISE } from './bounds.js';
+import { maxSinrOf } from './normalise.js';
+import { pow } from './pow.js';
+import { BIT_TOLERANCE, objectives, sinr } from './score.js';
+import type { Goal, Settings } from './settings.js';
+import type { Batch } from './types.js';
+import { fromDb, toDb } from './units.js';
+
+/** A minimum rate is met to within this share of it. */
+const TARGET_TOLERANCE = 1e-9;
+
+/** The margin of powers that meet the minimum rates at no gap at all. Files cannot all hold an infinity. */
+export const NO_MARGIN_DB = -300;
+
+/** What each goal's value is called, its unit, and which way is better. */
+export const GOAL_VALUES: Record<Goal, { name: string; unit: 'bits' | 'W' | 'dB'; sign: 1 | -1 }> = {
+  'weighted-sum': { name: 'weighted rate', unit: 'bits', sign: 1 },
+  'max-min': { name: 'lowest rate', unit: 'bits', sign: 1 },
+  'proportional-fair': { name: 'geometric mean rate', unit: 'bits', sign: 1 },
+  'least-power': { name: 'total power', unit: 'W', sign: -1 },
+  'max-margin': { name: 'margin', unit: 'dB', sign: 1 },
+};
+
+export function shortfallOf(target: number, bits: number): number {
+  return bits >= target * (1 - TARGET_TOLERANCE) ? 0 : target - bits;
+}
+
+/** Whether user n of a batch of one can come within 130 dB of its noise on any tone. If not, it is unplugged. */
+export function isPlugged({ tones, users, gain, noise, mask, budget, gap }: Batch, n: number): boolean {
+  for (let k = 0, i = n; k < tones; k++, i += users) {
+    if (gain[i * users + n] * Math.min(mask[i], budget[n]) * DEAD_NOISE > gap * noise[i]) return true;
+  }
+  return false;
+}
+
+function lowestBits(scenario: Batch, bits: Float64Array): number {
+  const counted = bits.filter((_, n) => !scenario.fixed[n] && isPlugged(scenario, n));
+  return counted.length > 0 ? Math.min(...counted) : 0;
+}
+
+function geometricMean(scenario: Batch, bits: Float64Array): number {
+  let [logs, weights] = [0, 0];
+  scenario.weight.forEach((weight, n) => {
+    if (weight === 0 || !isPlugged(scenario, n)) return;
+    logs += weight * Math.log(bits[n]);
+    weights += weight;
+  });
+  return weights > 0 ? Math.exp(logs / weights) : 0;
+}
+
+/** The largest factor by which a user's ratios, [K], can all fall and still carry `target` bits. */
+function marginOf(ratios: Float64Array, target: number, maxSinr: number): number {
+  const [nats, most] = [target * Math.LN2, fromDb(-NO_MARGIN_DB)];
+  // The nats fall with x = ln(factor). Newton's method finds the root, and bisection keeps it in its bracket.
+  let [low, high, x] = [-Math.log(most), Math.log(most), 0];
+  for (let step = 0; step < 100 && high - low > 1e-12; step++) {
+    const scale = Math.exp(-x);
+    let [excess, slope] = [-nats, 0];
+    for (let k = 0; k < ratios.length; k++) {
+      const ratio = Math.min(maxSinr, scale * ratios[k]);
+      excess += Math.log1p(ratio);
+      if (ratio < maxSinr) slope += ratio / (1 + ratio);
+    }
+    if (slope > 0 && Math.abs(excess) <= 1e-11 * slope) return Math.exp(x + excess / slope);
+    if (excess >= -1e-13 * nats) low = x;
+    else high = x;
+    const next = x + excess / slope;
+    x = next > low && next < high ? next : (low + high) / 2;
+  }
+  return Math.exp(low);
+}
+
+/** The same if each tone carries whole bits. */
+function wholeBitMarginOf(ratios: Float64Array, target: number, maxBitsPerTone: number): number {
+  let [low, high] = [NO_MARGIN_DB, -NO_MARGIN_DB];
+  while (high - low > 1e-10) {
+    const middle = (low + high) / 2;
+    const scale = pow(10, -middle / 10);
+    let bits = 0;
+    for (const ratio of ratios)
+      bits += Math.floor(Math.min(maxBitsPerTone, Math.log1p(scale * ratio) / Math.LN2) + BIT_TOLERANCE);
+    if (shortfallOf(target, bits) === 0) low = middle;
+    else high = middle;
+  }
+  return fromDb(low);
+}
+
+/** The most dB that can be added to the gap of a batch of one, with every minimum rate still met by these powers. */
+export function marginDb(scenario: Batch, power: Float64Array, wholeBits = false): number {
+  const { tones, users, minBits, maxBitsPerTone } = scenario;
+  const all = sinr(scenario, power);
+  const ratios = new Float64Array(tones);
+  let least = Infinity;
+  for (let n = 0; n < users; n++) {
+    if (minBits[n] === 0 || !isPlugged(scenario, n)) continue;
+    for (let k = 0; k < tones; k++) ratios[k] = all[k * users + n];
+    const own = wholeBits
+      ? wholeBitMarginOf(ratios, minBits[n], maxBitsPerTone)
+      : marginOf(ratios, minBits[n], maxSinrOf(scenario));
+    least = Math.min(least, own);
+  }
+  return least < Infinity ? Math.max(NO_MARGIN_DB, toDb(least)) : NO_MARGIN_DB;
+}
+
+/** The goal's own value in each scenario, [B], at powers [B,K,N] that carry `bits`, [B,N]. */
+export function goalValues(
+  batch: Batch,
+  { goal, wholeBits }: Pick<Settings, 'goal' | 'wholeBits'>,
+  bits: Float64Array,
+  power: Float64Array,
+): Float64Array {
+  if (goal === 'weighted-sum') return objectives(batch, bits);
+  const { scenarios, tones, users } = batch;
+  return new Float64Array(scenarios).map((_, b) => {
+    const scenario = scenarioOf(batch, b);
+    const ownBits = bits.subarray(b * users, (b + 1) * users);
+    const ownPower = power.subarray(b * tones * users, (b + 1) * tones * users);
+    if (goal === 'max-min') return lowestBits(scenario, ownBits);
+    if (goal === 'proportional-fair') return geometricMean(scenario, ownBits);
+    if (goal === 'max-margin') return marginDb(scenario, ownPower, wholeBits);
+    let watts = 0;
+    for (let i = 0; i < ownPower.length; i++) watts += ownPower[i];
+    return watts;
+  });
+}
