@@ -10,8 +10,8 @@ import type { Found } from '../solver/search/search.js';
 import { now, type Timer } from '../solver/timer.js';
 import { type Goal, goalOf, isAbove, shortfallOf, standingOf } from './goal.js';
 import { type Rounding, searchGoals } from './search.js';
-import { trimToCap } from './trim.js';
-import { loadingMs, loadWholeBits } from './whole-bits.js';
+import { trimToCap } from '../loading/trim.js';
+import { loadingMs, loadWholeBits } from '../loading/whole-bits.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;

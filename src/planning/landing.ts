@@ -2,7 +2,7 @@
 // there directly: it keeps the shape of each user's spectrum, and solves for the factor to scale it by.
 import type { Normalised } from '../problem/normalise.js';
 import type { Shape } from '../problem/types.js';
-import { Followers } from './followers.js';
+import { Followers } from '../loading/followers.js';
 import { bitsPerNat, type Trial } from './trial.js';
 
 const HALVINGS = 24;

@@ -1,8 +1,18 @@
 // Rounds every tone down to whole bits, and spends the power that this frees on rounding as many as possible up.
 import { bitLoading } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
-import type { Goal } from './goal.js';
 import { Loading } from './loading.js';
+
+/** What a goal says of who needs bits most. Arrays are per user. */
+export interface Claims {
+  /** Bits per symbol, or 0. */
+  target: ArrayLike<number>;
+  /** The targets that their users could not meet even alone. */
+  isHopeless: boolean[];
+  /** The users whose lowest rate is maximised. */
+  fair: number[];
+  weight: ArrayLike<number>;
+}
 
 /** A user's tones that may still take a bit. At an optimum, the one that lost most by rounding is the cheapest. */
 class Queue {
@@ -31,7 +41,7 @@ class Queue {
 }
 
 /** How strong user n's claim to the next bit is. Targets come first, then what the goal counts, then the others. */
-function claimOf(scenario: Batch, goal: Goal | undefined, n: number, rate: number, loss: number): number {
+function claimOf(scenario: Batch, goal: Claims | undefined, n: number, rate: number, loss: number): number {
   const target = goal?.target[n] ?? 0;
   if (rate < target) return (goal?.isHopeless[n] ? 1e6 : 2e6) + loss;
   if (goal?.fair.length) return -rate;
@@ -50,7 +60,7 @@ export function loadingMs({ tones, users }: Batch): number {
 export function loadWholeBits(
   scenario: Batch,
   power: Float64Array,
-  goal: Goal | undefined,
+  goal: Claims | undefined,
   isLate: () => boolean,
 ): boolean {
   const { tones, users } = scenario;
