@@ -1,84 +1,160 @@
 /**
- * The contract between the driver and a backend.
+ * The contract between the search and a backend.
  *
- * The driver owns starts, levels, the schedule and stopping. A backend loads a chunk of normalised scenarios, opens
- * lanes on it, runs the rounds that it is handed, and reports. A lane is one spectrum of one scenario, so several
- * starts are just several lanes over the same gains.
+ * A backend loads a chunk of scenarios and holds their candidates for the whole search. A candidate is one spectrum of
+ * one scenario, and a population is the same number of candidates for each scenario, on one level. The search queues
+ * bulk operations on populations, which take effect in order, and waits only where it reads something back.
  *
- * A lane's numbers depend on its own scenario, its own start and the rounds alone: never on its place among the
- * lanes, on its neighbours, on how the rounds were divided between calls, or on the number of threads.
+ * A candidate's variables are its powers and, under a cap on bits, each user's sensitivity to interference (see
+ * reference/step.ts). Whatever copies a tone copies both. `fit` and `ascend` leave a candidate evaluated: its
+ * interference, the value of each tone and its objective are up to date. An operation that judges, prices or measures
+ * candidates needs them so, under the present terms.
  *
- * reference/ is the definition of what a round computes. A backend that fails rejects with a BackendError.
+ * A candidate's numbers depend on its own scenario and on the operations alone: never on the rest of the chunk, on how
+ * rounds were divided between calls, or on the number of threads.
+ *
+ * reference/ defines what each operation computes. kernels/ and shaders/ have its twins, under the same file names.
+ * A backend that fails rejects with a BackendError.
  */
-import type { Normalised } from '../problem/normalise.js';
+import type { UserScales } from '../problem/scales.js';
 import type { BackendName } from '../problem/settings.js';
-import type { Shape } from '../problem/types.js';
+import type { Deadline } from '../problem/stop.js';
+import type { Batch, Shape } from '../problem/types.js';
+import type { Host } from './host.js';
+import type { Schedule } from './schedule.js';
 
-/** Stands in a pair for the missing partner of the tone that is left over when their number is odd. */
-export const NO_TONE = 0xffffffff;
-
-/** L lanes over the T tones of one level. */
-export interface Lanes {
+/** T evenly spaced tones, each of which stands for its neighbours. A user has T/K of its budget on them. */
+export interface Level extends Schedule {
   /** The scenario's tones that make up the level, ascending, [T]. */
   tones: Uint32Array;
-  /** Each lane's scenario in the chunk, ascending, [L]. */
-  scenario: Uint32Array;
-  /** From 0 to 1, [L,N]. */
-  weight: Float32Array;
-  /** 1 for a user that must spend all that it has, [L,N]. */
-  exact: Uint8Array;
-  /** [L,T,N]. */
-  power: Float32Array;
-  /** Each tone's share of the user's unspent budget, [L,N]. */
-  spare: Float32Array;
+  /** For each tone of the scenario, the place in `tones` of the one that stands for it, [K]. */
+  nearest: Uint32Array;
 }
 
-export interface Round {
-  /** A matching of the level's tones, as places in `Lanes.tones`, two to a pair. Only the last may be NO_TONE. */
-  pairs: Uint32Array;
-  /** No power is raised above this in the round. It is finite. */
-  ceiling: number;
+/**
+ * What is maximised: the sum over tones and users of weight · nats − price · power. Powers are in each user's `unit`,
+ * and every array is [B,N].
+ */
+export interface Terms {
+  /** From 0 to 1. */
+  weight: Float32Array;
+  /** Finite, and 0 or more. */
+  price: Float32Array;
+  /** The budget for each tone of a level. */
+  allowance: Float32Array;
+  /** 1 for a user that must spend its whole budget, or as much as its mask holds. */
+  exact: Uint8Array;
+}
+
+/** A run of rounds. */
+export interface Ascent {
+  /** Round i pairs the tones by matching `first + i` of the level's schedule, which repeats. */
+  first: number;
+  /** The most rounds. */
+  rounds: number;
+  /** Round i raises no power above `ceilings[i]`. Later rounds have no ceiling. */
+  ceilings: readonly number[];
   /** Convex approximations in each step. */
   approximations: number;
-  /**
-   * If set, the round also measures each lane's objective as it finds it. A lane that has gained no more than this
-   * share of it since the measurement before has converged: it finishes the round and is frozen from then on.
-   */
-  tolerance?: number;
+  /** After this many rounds, a candidate converges with the first round that gains `tolerance` of its objective or less. */
+  untested: number;
+  tolerance: number;
 }
 
-/** How much to read back: powers alone, also the objective, or also what the objective's gradient is made of. */
-export type Detail = 'power' | 'value' | 'prices';
+/** A change that no small step would make, applied to every tone of a candidate. reference/escape.ts has the details. */
+export interface Escape {
+  /** Each tone takes the variables of the one this many places before it. */
+  shift: number;
+  /** Chooses one of the users that transmit on the tone, which goes silent. NOBODY chooses none. */
+  silence: number;
+  /** Chooses one of the users that are weak on the tone, which rises to the flat level. */
+  raise: number;
+  /** Multiplies the other users' powers. */
+  others: number;
+}
 
-/** The caller owns these arrays. Those beyond the detail asked for are empty. */
+export const NOBODY = -1;
+
+/** 40 dB below the flat spectrum. A user at or below this power counts as silent. */
+export const QUIET = 1e-4;
+
+/** Sums over the level's tones, for each user of each scenario, [B,N]. */
+export interface Rates {
+  /** Up to the cap on bits. */
+  nats: Float32Array;
+  /** The derivative of `nats` in the logarithm of a factor on all of the user's powers. */
+  slope: Float32Array;
+  spent: Float32Array;
+  /** The number of tones on which the power is neither 0 nor at a limit. */
+  free: Float32Array;
+}
+
 export interface Reading {
-  /** [L,T,N]. */
+  /** [B,T,N]. */
   power: Float32Array;
-  /** Rounds that each lane has run, [L]. */
-  rounds: Uint32Array;
-  /** 1 for a frozen lane, [L]. */
+  /** [B]. */
   converged: Uint8Array;
-  /** From `value` on: the weighted nats of each tone, [L,T]. */
-  value: Float32Array;
-  /** With `prices`: noise plus crosstalk, [L,T,N]. */
-  interference: Float32Array;
-  /** With `prices`: the weighted nats that the other users lose for a unit more of this user's power, [L,T,N]. */
-  price: Float32Array;
+  /** All rounds run on each scenario since it was loaded, in which the candidates of a population count once, [B]. */
+  rounds: Uint32Array;
 }
 
-/** Lanes whose state stays with the backend from round to round. Calls on one never overlap. */
-export interface Ascent {
-  /** How many rounds to hand to the next `advance`, for it to be efficient and yet end within `withinMs`. */
-  stride(withinMs: number): number;
-  /** Runs the rounds in order, and returns the number of lanes that are not yet frozen. */
-  advance(rounds: readonly Round[]): Promise<number>;
-  read(detail: Detail): Promise<Reading>;
+/** New candidates have no power, a sensitivity of 1, and an objective below any other. */
+export interface Population {
+  readonly level: Level;
+  /** Candidates for each scenario. */
+  readonly size: number;
   release(): void;
 }
 
-/** Scenarios held by the backend. One ascent is open on a chunk at a time. */
-export interface Chunk {
-  open(lanes: Lanes): Promise<Ascent>;
+/**
+ * Scenarios held by a backend. The populations of one operation are distinct and, except in `refine`, share a level.
+ * Those called `best` or `one` have size 1. Arrays that are passed in may be reused at once, and those that are
+ * returned are the caller's.
+ */
+export interface Chunk<P extends Population = Population> {
+  /** False only if every gain is valid. Otherwise the chunk is of no use until they have been checked. */
+  readonly isSuspect: boolean;
+  /** 1 for a scenario whose sampled tones resemble those that stand for them, [B]. All 0 without a sample. */
+  readonly smooth: Uint8Array;
+
+  /** Comes before any operation. Candidates then need a `fit` to count as evaluated. */
+  setTerms(terms: Terms): void;
+  /** From now on, operations change only the scenarios marked 1, [B]. At first that is all. Reads ignore it. */
+  select(scenarios: Uint8Array): void;
+  create(level: Level, size: number): P;
+
+  /** Gives every scenario the same starts, [size,T,N]. */
+  start(into: P, power: Float32Array): void;
+  /** Gives each scenario its own powers, [B,T,N]. */
+  write(one: P, power: Float32Array): void;
+  /** Makes candidate `place` of `into` a copy of `one`, with its evaluation and whether it has converged. */
+  copy(one: P, into: P, place: number): void;
+  /** Multiplies each user's powers by its `factor`, [B,N], and projects them onto masks and budgets. None has converged. */
+  fit(population: P, factor?: Float32Array): void;
+  /**
+   * Runs rounds on the candidates that have not converged, which come from `fit` or from `ascend` itself. It ends early
+   * if `deadline` says so. It may resolve while the rounds are still queued.
+   */
+  ascend(population: P, ascent: Ascent, deadline: Deadline): Promise<void>;
+  /** Prices the budgets at `best`, and gives each tone of `one` the variables that do best on it, of `best` or `others`. */
+  recombine(best: P, others: P, one: P): void;
+  /** Makes candidate i of `into` a copy of `one`, changed by `escapes[i]`. */
+  escape(one: P, into: P, escapes: readonly Escape[]): void;
+  /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
+  refine(coarse: P, fine: P): void;
+  /** Every user water-fills its tones at once, against the interference and the prices at `best`. */
+  waterFill(best: P, one: P): void;
+  /**
+   * The highest candidate of each scenario is copied to `best` if it is higher. With a `tolerance` it may be lower by a
+   * quarter of that share, and a scenario that gains no more than that share is deselected.
+   */
+  keepBest(population: P, best: P, tolerance?: number): void;
+
+  rates(one: P): Promise<Rates>;
+  /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. */
+  budgetPrices(one: P): Promise<Float32Array>;
+  read(one: P): Promise<Reading>;
+  /** Releases its populations too. */
   release(): void;
 }
 
@@ -86,8 +162,11 @@ export interface Backend {
   readonly name: BackendName;
   /** What it runs on, in words. */
   readonly device: string;
-  /** How many scenarios to load at once, at least 1, when each has lanes of up to `laneTones` tones in all. */
-  chunkScenarios(shape: Shape, laneTones: number): number;
-  /** The problem's arrays stay untouched until the chunk is released. `webgpu` may hold several chunks at once. */
-  load(problem: Normalised): Promise<Chunk>;
+  /** How many scenarios to load at once, at least 1, when each has candidates of up to `candidateTones` tones in all. */
+  chunkScenarios(shape: Shape, candidateTones: number): number;
+  /**
+   * Normalises a batch that `host` has read and surveyed, and that stays untouched until the chunk is released. `sample`
+   * is [S,4]: a tone, the tone that stands for it, a receiver and another user. `webgpu` may hold several chunks at once.
+   */
+  load(host: Host, batch: Batch, scales: UserScales, sample: Uint32Array, deadline: Deadline): Promise<Chunk>;
 }

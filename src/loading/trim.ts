@@ -1,5 +1,5 @@
 // Takes off the power that loads bits above the cap. Nobody's rate falls by it.
-import { maxSinrOf } from '../problem/normalise.js';
+import { maxSinrOf } from '../problem/scales.js';
 import type { Batch } from '../problem/types.js';
 import { followersOn, interferenceOn } from './tone.js';
 

@@ -1,4 +1,4 @@
-import type { Normalised } from '../problem/normalise.js';
+import type { Normalised } from '../problem/scales.js';
 import type { Trial } from './trial.js';
 
 /** A user this much heavier than the rest feels the lag. */

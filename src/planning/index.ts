@@ -3,13 +3,8 @@ import { scenarioOf } from '../problem/batch.js';
 import { userBits, wholeBitsOf } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
-import { toWatts } from '../problem/watts.js';
-import type { Ground } from '../solver/search/climber.js';
-import type { Points } from '../solver/search/points.js';
-import type { Found } from '../solver/search/search.js';
 import { now, type Timer } from '../solver/timer.js';
 import { type Goal, goalOf, isAbove, shortfallOf, standingOf } from './goal.js';
-import { type Rounding, searchGoals } from './search.js';
 import { trimToCap } from '../loading/trim.js';
 import { loadingMs, loadWholeBits } from '../loading/whole-bits.js';
 
@@ -32,21 +27,6 @@ export class Planner {
     const msLeft = timer.msLeft();
     this.due = now() + msLeft + GRACE_MS;
     if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
-  }
-
-  search(ground: Ground, given: Points): Promise<Found> {
-    const { users, unit } = ground.problem;
-    const round: Rounding = (b, power) => {
-      const watts = toWatts(
-        this.scenarios[b],
-        this.settings.budgetMode,
-        unit.subarray(b * users, (b + 1) * users),
-        power,
-      );
-      this.conform(b, watts);
-      return this.bitsOf(b, watts);
-    };
-    return searchGoals(ground, given, this.goals, this.settings.wholeBits ? round : undefined);
   }
 
   /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */

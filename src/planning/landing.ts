@@ -1,6 +1,6 @@
 // Weights cannot reach a point where the rate region is hollow, and reach the others only in the limit. Landing goes
 // there directly: it keeps the shape of each user's spectrum, and solves for the factor to scale it by.
-import type { Normalised } from '../problem/normalise.js';
+import type { Normalised } from '../problem/scales.js';
 import type { Shape } from '../problem/types.js';
 import { Followers } from '../loading/followers.js';
 import { bitsPerNat, type Trial } from './trial.js';

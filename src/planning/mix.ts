@@ -1,6 +1,6 @@
 // The crossover of a goal: each tone takes the powers of whichever trial does best on it. Tones that are alike would
 // all switch at once under fixed weights, so here the weights answer each switch, the more so the stiffer the pass.
-import type { Normalised } from '../problem/normalise.js';
+import type { Normalised } from '../problem/scales.js';
 import { budgetPrices } from '../solver/search/crossover.js';
 import type { Steering } from './steering.js';
 import { bitsPerNat, type Trial } from './trial.js';

@@ -1,4 +1,4 @@
-import type { Normalised } from '../problem/normalise.js';
+import type { Normalised } from '../problem/scales.js';
 import { Climber, type Ground, type Leg } from '../solver/search/climber.js';
 import type { Level } from '../solver/search/levels.js';
 import type { Points, Summit } from '../solver/search/points.js';

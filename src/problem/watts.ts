@@ -1,9 +1,8 @@
 import { project } from './feasible.js';
-import type { Normalised } from './normalise.js';
-import type { Batch, BudgetMode } from './types.js';
+import type { Batch, BudgetMode, Shape } from './types.js';
 
 /** Watts, [B,K,N], in each user's own unit. */
-export function fromWatts({ scenarios, tones, users, unit }: Normalised, watts: Float64Array): Float32Array {
+export function fromWatts({ scenarios, tones, users }: Shape, unit: Float64Array, watts: Float64Array): Float32Array {
   const power = new Float32Array(watts.length);
   for (let first = 0, i = 0; first < scenarios * users; first += users) {
     for (let k = 0; k < tones; k++)

@@ -1,20 +1,21 @@
-// The life of one chunk of scenarios: read, check, normalise, search, and check again in float64.
-import type { Backend } from '../backends/backend.js';
+// The life of one chunk of scenarios: read, check, search, and check again in float64.
+import type { Backend, Chunk } from '../backends/backend.js';
 import type { Host } from '../backends/host.js';
 import type { Planner } from '../planning/index.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
 import { project } from '../problem/feasible.js';
 import { evenSplit } from '../problem/groups.js';
-import type { Normalised } from '../problem/normalise.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Batch, Solution, Status } from '../problem/types.js';
 import { addGoalFaults, checkStart, findFaults } from '../problem/validate.js';
 import { fromWatts } from '../problem/watts.js';
+import { type Context, termsOf } from '../search/context.js';
+import { planFor } from '../search/plan.js';
+import { search } from '../search/search.js';
 import { type Answer, finish } from './finish.js';
 import type { Improvement } from './options.js';
-import { chunkPoints, kernelWeights, search } from './search/search.js';
 import { now, type Timer } from './timer.js';
 import { watcher } from './watch.js';
 
@@ -35,31 +36,20 @@ export interface ChunkTask {
 
 /** Finishing passes over the gains as reading them did, so it is allowed this multiple of that time. */
 const FINISHING_TIME = 1.5;
-/** For the last reading of the lanes, and a pause of the garbage collector. */
+/** For the last reading of the candidates, and a pause of the garbage collector. */
 const SPARE_MS = 1;
 
-async function runFipdb(
-  engine: Engine,
-  task: ChunkTask,
-  batch: Batch,
-  problem: Normalised,
-  start: Float64Array,
-  planner?: Planner,
-): Promise<Answer> {
-  const { settings, timer, onImprovement } = task;
-  const rounds = new Uint32Array(batch.scenarios);
-  const watch = onImprovement && watcher({ problem, settings, rounds }, batch, start, onImprovement, planner);
-  const early = timer.reason();
-  if (early) return { power: start, rounds, status: Array<Status>(batch.scenarios).fill(early) };
-
-  const points = chunkPoints(problem, kernelWeights(problem, batch.weight), task.start && fromWatts(problem, start));
-  const chunk = await engine.backend.load(problem);
-  const ground = { problem, host: engine.host, chunk, settings, timer, rounds, watch };
-  const found = await (planner?.search(ground, points) ?? search(ground, points)).finally(() => chunk.release());
+/** Searches a loaded chunk, from the flat spectrum or from `given` watts. */
+async function runFipdb(host: Host, context: Context, timer: Timer, given?: Float64Array): Promise<Answer> {
+  const { batch, scales, chunk, plan, settings } = context;
+  const best = chunk.create(plan.allTones, 1);
+  if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
+  await search(context, termsOf(context, batch.weight), best, { isWarm: given !== undefined });
+  const { power, converged, rounds } = await chunk.read(best);
   return {
-    power: engine.host.toWatts(batch, settings.budgetMode, problem.unit, found.power),
+    power: host.toWatts(batch, settings.budgetMode, scales.unit, power),
     rounds,
-    status: Array.from(found.converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')),
+    status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')),
   };
 }
 
@@ -96,23 +86,43 @@ function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Fl
  * Solves a chunk. The solution's arrays last until the engine's next chunk. If any scenario is invalid, none is solved,
  * and the result says what is wrong with each, by its place in the chunk.
  */
-export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solution | Map<number, string>> {
-  const { host } = engine;
-  const { settings, timer } = task;
+export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Promise<Solution | Map<number, string>> {
+  const { settings, timer, onImprovement } = task;
+  const { budgetMode } = settings;
   const began = now();
   const batch = host.read(task.problem);
-  const { problem, isSuspect } = host.normalise(batch, settings.budgetMode);
-  const faults = addGoalFaults(batch, settings.goal, findFaults(batch, settings.budgetMode, isSuspect));
-  if (faults.size > 0) return faults;
+  const { scales, isSuspect } = host.survey(batch, budgetMode);
+  const plan = planFor(batch, settings);
+  const faultsOf = (checksAll: boolean): Map<number, string> =>
+    addGoalFaults(batch, settings.goal, findFaults(batch, budgetMode, checksAll));
 
-  const given = readStart(task, batch, host);
-  const planner = isPlanned(batch, settings)
-    ? new (await import('../planning/index.js')).Planner(batch, settings, timer)
-    : undefined;
-  if (settings.algorithm !== 'fipdb') {
-    return finish(host, batch, settings, planner, await runRival(task, evenSplit(planner?.posed() ?? batch), given));
+  // A backend checks the gains as it loads them, and needs all other values to be valid.
+  if (faultsOf(isSuspect).size > 0) return faultsOf(true);
+  const isSearched = settings.algorithm === 'fipdb' && !timer.reason();
+  const chunk: Chunk | undefined = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  try {
+    const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
+    if (faults?.size) return faults;
+
+    const given = readStart(task, batch, host);
+    const planner = isPlanned(batch, settings)
+      ? new (await import('../planning/index.js')).Planner(batch, settings, timer)
+      : undefined;
+    if (settings.algorithm !== 'fipdb') {
+      return finish(host, batch, settings, planner, await runRival(task, evenSplit(planner?.posed() ?? batch), given));
+    }
+    const start = given ?? host.flatPower(batch, budgetMode);
+    timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
+    const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, planner);
+    const answer = chunk
+      ? await runFipdb(host, { batch, scales, chunk, plan, settings, deadline: timer, watch }, timer, given)
+      : {
+          power: start,
+          rounds: new Uint32Array(batch.scenarios),
+          status: Array<Status>(batch.scenarios).fill(timer.stopped!),
+        };
+    return finish(host, batch, settings, planner, answer, start);
+  } finally {
+    chunk?.release();
   }
-  const start = given ?? host.flatPower(batch, settings.budgetMode);
-  timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
-  return finish(host, batch, settings, planner, await runFipdb(engine, task, batch, problem, start, planner), start);
 }

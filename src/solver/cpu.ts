@@ -3,7 +3,7 @@ import { CALLER_WORKS } from '#threads';
 import { simdChunkScenarios } from '../backends/simd/index.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
-import { type CpuBackendName, joinTeamTask, laneTonesOf, OPEN_ENGINE } from './engines.js';
+import { type CpuBackendName, joinTeamTask, candidateTonesOf, OPEN_ENGINE } from './engines.js';
 import { type Call, type Job, runInParts, solveTask } from './job.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
@@ -31,7 +31,7 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number)
   const { scenarios } = job.problem;
   const isBatched = backend === 'simd' && job.settings.algorithm === 'fipdb';
   const fairShare = Math.ceil(scenarios / slots);
-  const chunkScenarios = isBatched ? Math.min(fairShare, simdChunkScenarios(job.problem, laneTonesOf(job))) : 1;
+  const chunkScenarios = isBatched ? Math.min(fairShare, simdChunkScenarios(job.problem, candidateTonesOf(job))) : 1;
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
   const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
   const input = { backend, handling, isWatched: onImprovement !== undefined };

@@ -1,7 +1,7 @@
 // Runs a call on a WebGPU device. The calling thread alone feeds it, with chunks as large as the device holds.
 import type { Host } from '../backends/host.js';
 import type { WebGpuBackend } from '../backends/webgpu/index.js';
-import { laneTonesOf, OPEN_ENGINE } from './engines.js';
+import { candidateTonesOf, OPEN_ENGINE } from './engines.js';
 import { type Call, runInParts, runJob } from './job.js';
 
 /** While the device works on one chunk, the host finishes the one before and reads the next. */
@@ -27,7 +27,7 @@ export class GpuRunner {
     const { backend, idleHosts } = this;
     const { job, onImprovement } = call;
     const { scenarios, tones, users } = job.problem;
-    const fitting = Math.min(scenarios, backend.chunkScenarios(job.problem, laneTonesOf(job)));
+    const fitting = Math.min(scenarios, backend.chunkScenarios(job.problem, candidateTonesOf(job)));
     const chunks = Math.ceil(scenarios / Math.max(1, Math.floor(fitting / 2 ** failures)));
     const chunkScenarios = Math.ceil(scenarios / chunks);
     const isAlone = failures > 0 || tones * users ** 2 >= LEAST_LONE_GAINS;

@@ -1,5 +1,5 @@
 import { nextTurn } from '#threads';
-import type { Stop, StopReason } from '../problem/stop.js';
+import type { Deadline, StopReason } from '../problem/stop.js';
 
 const BREATH_MS = 5;
 
@@ -18,7 +18,7 @@ export async function breathe(): Promise<void> {
 }
 
 /** Tells the work on one chunk when to stop. Once it has said so, it keeps saying so. */
-export class Timer implements Stop {
+export class Timer implements Deadline {
   /** Why it told the work to stop, if it has. */
   stopped?: StopReason;
   readonly breathe = breathe;

@@ -1,44 +1,47 @@
 import type { Planner } from '../planning/index.js';
 import { scenarioOf } from '../problem/batch.js';
 import { objectives, userBits } from '../problem/score.js';
+import type { Settings } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
 import { toWatts } from '../problem/watts.js';
+import type { Context } from '../search/context.js';
 import type { Improvement } from './options.js';
-import type { Ground } from './search/climber.js';
-import { levelOf } from './search/levels.js';
-import { pointsOf, refine, type Summit, take } from './search/points.js';
 
 /** Reports each scenario's start, and returns a watcher that reports whatever betters the last by the goal in force. */
 export function watcher(
-  { problem, settings, rounds }: Pick<Ground, 'problem' | 'settings' | 'rounds'>,
   batch: Batch,
+  unit: Float64Array,
+  { budgetMode }: Settings,
   start: Float64Array,
   onImprovement: (improvement: Improvement) => void,
   planner?: Planner,
-): (summit: Summit) => void {
+): Context['watch'] {
   const { scenarios, tones, users } = batch;
-  const allTones = levelOf(tones, tones);
   const reported = new Map<number, Pick<Improvement, 'bits' | 'objective'>>();
-  const offer = (b: number, power: Float64Array): void => {
+  const offer = (b: number, power: Float64Array, rounds: number): void => {
     const scenario = scenarioOf(batch, b);
     const bits = userBits(scenario, power);
     const [objective] = objectives(scenario, bits);
     const last = reported.get(b);
     if (last && !(planner?.prefers(b, bits, last.bits) ?? objective > last.objective)) return;
     reported.set(b, { bits: bits.slice(), objective });
-    onImprovement({ scenario: scenario.first, rounds: rounds[b], power, bits, objective });
+    onImprovement({ scenario: scenario.first, rounds, power, bits, objective });
   };
-  for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users));
+  for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);
 
-  return (summit) => {
-    const leaders = new Map<number, number>();
-    summit.scenario.forEach((b, lane) => {
-      if (summit.objective[lane] >= summit.objective[leaders.get(b) ?? lane]) leaders.set(b, lane);
-    });
-    for (const [b, lane] of leaders) {
-      const { power } = refine(take(pointsOf(summit), [lane]), allTones);
-      const unit = problem.unit.subarray(b * users, (b + 1) * users);
-      offer(b, toWatts(scenarioOf(batch, b), settings.budgetMode, unit, power));
+  return async (chunk, population) => {
+    const { level } = population;
+    const highest = chunk.create(level, 1);
+    chunk.keepBest(population, highest);
+    const { power, rounds } = await chunk.read(highest).finally(() => highest.release());
+    const onAllTones = new Float32Array(tones * users);
+    for (let b = 0; b < scenarios; b++) {
+      level.nearest.forEach((t, k) => {
+        const first = (b * level.tones.length + t) * users;
+        onAllTones.set(power.subarray(first, first + users), k * users);
+      });
+      const own = unit.subarray(b * users, (b + 1) * users);
+      offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), rounds[b]);
     }
   };
 }

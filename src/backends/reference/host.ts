@@ -1,20 +1,32 @@
 import { heap } from '../../problem/arena.js';
 import { readBatch } from '../../problem/batch.js';
 import { flatPower } from '../../problem/feasible.js';
-import { normalise } from '../../problem/normalise.js';
+import { type UserScales, userScales } from '../../problem/scales.js';
 import { userBits } from '../../problem/score.js';
+import type { Batch, BudgetMode } from '../../problem/types.js';
 import { toWatts } from '../../problem/watts.js';
 import type { Host } from '../host.js';
-import { confine, copyToAllTones } from './spectra.js';
 
-/** The host's work in plain float64 TypeScript. */
+function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
+  const { tones, users, gain, noise, budget } = batch;
+  const room = new Float64Array(budget.length);
+  const reach = new Float64Array(budget.length);
+  batch.mask.forEach((mask, i) => {
+    const user = Math.floor(i / (tones * users)) * users + (i % users);
+    const limit = Math.min(mask, budget[user]);
+    room[user] += limit;
+    if (limit > 0) reach[user] = Math.max(reach[user], gain[i * users + (i % users)] / noise[i]);
+  });
+  return userScales(batch, room, reach, budgetMode === 'exact');
+}
+
+/** The host's work in plain TypeScript. It leaves all checking of values to problem/validate.ts. */
 export const referenceHost: Host = {
   arena: heap,
   read: (problem) => readBatch(problem),
-  normalise: (batch, budgetMode) => ({ problem: normalise(batch, budgetMode), isSuspect: true }),
+  survey: (batch, budgetMode) => ({ scales: survey(batch, budgetMode), isSuspect: true }),
+  suspectsGains: () => true,
   flatPower,
-  copyToAllTones,
-  confine,
   toWatts,
   bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
 };

@@ -1,92 +1,164 @@
-import type { Normalised } from '../../problem/normalise.js';
-import { type Ascent, type Backend, type Detail, type Lanes, NO_TONE, type Reading, type Round } from '../backend.js';
-import { blankReading } from '../reading.js';
-import { visitPair } from './pair.js';
-import { closedTone, createTone, priceOf, rebuildInterference, type Tone, valueOf } from './tone.js';
+import { maxSinrOf, type UserScales } from '../../problem/scales.js';
+import type { Deadline } from '../../problem/stop.js';
+import type { Batch } from '../../problem/types.js';
+import type { Ascent, Backend, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import { pairsOf } from '../schedule.js';
+import { ascend } from './ascend.js';
+import { budgetPrices } from './budget-prices.js';
+import { type Candidate, createTone, LOWEST_OBJECTIVE, type Scenario } from './candidate.js';
+import { escape } from './escape.js';
+import { fit } from './fit.js';
+import { copy, keepBest } from './keep-best.js';
+import { type Gains, isSmooth, normalise } from './normalise.js';
+import { rates } from './rates.js';
+import { recombine } from './recombine.js';
+import { refine } from './refine.js';
+import { start } from './start.js';
+import { waterFill } from './water-fill.js';
 
-interface Lane {
-  tones: Tone[];
-  exact: Uint8Array;
-  rounds: number;
-  converged: boolean;
-  /** The objective when it was last measured. */
-  measured: number;
+interface Candidates extends Population {
+  /** [B][size]. */
+  of: Candidate[][];
 }
 
-function createLanes(problem: Normalised, lanes: Lanes): Lane[] {
-  const row = <T extends Float32Array | Uint8Array>(array: T, index: number): T =>
-    array.subarray(index * problem.users, (index + 1) * problem.users) as T;
-  return Array.from(lanes.scenario, (scenario, l) => ({
-    tones: Array.from(lanes.tones, (tone, t) =>
-      createTone(problem, scenario * problem.tones + tone, {
-        weight: row(lanes.weight, l),
-        power: row(lanes.power, l * lanes.tones.length + t),
-        spare: row(lanes.spare, l),
-      }),
-    ),
-    exact: row(lanes.exact, l),
-    rounds: 0,
-    converged: false,
-    measured: -Infinity,
-  }));
-}
+/** Applies each operation to one scenario after another. */
+class ReferenceChunk implements Chunk<Candidates> {
+  readonly isSuspect = true;
+  readonly smooth: Uint8Array;
+  private readonly gains: Gains[][];
+  private readonly rounds: Uint32Array;
+  private selected: Uint8Array;
+  private scenarios: Scenario[] = [];
 
-function runRound(lane: Lane, round: Round, closed: Tone, maxSinr: number): void {
-  lane.tones.forEach(rebuildInterference);
-  if (round.tolerance !== undefined) {
-    const objective = lane.tones.reduce((sum, tone) => sum + valueOf(tone, maxSinr), 0);
-    lane.converged = objective - lane.measured <= round.tolerance * objective;
-    lane.measured = objective;
+  constructor(
+    private readonly batch: Batch,
+    scales: UserScales,
+    sample: Uint32Array,
+  ) {
+    this.gains = Array.from({ length: batch.scenarios }, (_, b) => normalise(batch, scales, b));
+    this.smooth = Uint8Array.from(this.gains, (tones) => Number(isSmooth(tones, sample)));
+    this.rounds = new Uint32Array(batch.scenarios);
+    this.selected = new Uint8Array(batch.scenarios).fill(1);
   }
-  const rules = { round, exact: lane.exact, maxSinr };
-  for (let i = 0; i < round.pairs.length; i += 2) {
-    const isAlone = round.pairs[i + 1] === NO_TONE;
-    visitPair(lane.tones[round.pairs[i]], isAlone ? closed : lane.tones[round.pairs[i + 1]], isAlone, rules);
-  }
-  lane.rounds++;
-}
 
-function readLanes({ users, maxSinr }: Normalised, lanes: Lane[], reading: Reading, detail: Detail): Reading {
-  let row = 0;
-  lanes.forEach((lane, l) => {
-    reading.rounds[l] = lane.rounds;
-    reading.converged[l] = Number(lane.converged);
-    for (const tone of lane.tones) {
-      reading.power.set(tone.power, row * users);
-      if (detail !== 'power') {
-        rebuildInterference(tone);
-        reading.value[row] = valueOf(tone, maxSinr);
-      }
-      if (detail === 'prices') {
-        reading.interference.set(tone.interference, row * users);
-        for (let n = 0; n < users; n++) reading.price[row * users + n] = priceOf(tone, n);
-      }
-      row++;
+  private usersOf<T extends Float32Array | Uint8Array>(values: T, b: number): T {
+    return values.slice(b * this.batch.users, (b + 1) * this.batch.users) as T;
+  }
+
+  private forSelected(action: (b: number, scenario: Scenario) => void): void {
+    this.selected.forEach((isSelected, b) => isSelected && action(b, this.scenarios[b]));
+  }
+
+  setTerms({ weight, price, allowance, exact }: Terms): void {
+    this.scenarios = this.gains.map((gains, b) => ({
+      gains,
+      maxSinr: maxSinrOf(this.batch),
+      weight: this.usersOf(weight, b),
+      price: this.usersOf(price, b),
+      allowance: this.usersOf(allowance, b),
+      exact: this.usersOf(exact, b),
+    }));
+  }
+
+  select(scenarios: Uint8Array): void {
+    this.selected = scenarios.slice();
+  }
+
+  create(level: Level, size: number): Candidates {
+    const blank = (gains: Gains[]): Candidate => ({
+      tones: Array.from(level.tones, (k) => createTone(gains[k])),
+      objective: LOWEST_OBJECTIVE,
+      converged: false,
+    });
+    return {
+      level,
+      size,
+      of: this.gains.map((gains) => Array.from({ length: size }, () => blank(gains))),
+      release() {},
+    };
+  }
+
+  start(into: Candidates, power: Float32Array): void {
+    this.forSelected((b) => into.of[b].forEach((candidate, i) => start(candidate, power, i)));
+  }
+
+  write(one: Candidates, power: Float32Array): void {
+    this.forSelected((b) => start(one.of[b][0], power, b));
+  }
+
+  copy(one: Candidates, into: Candidates, place: number): void {
+    this.forSelected((b) => copy(one.of[b][0], into.of[b][place]));
+  }
+
+  fit(population: Candidates, factor?: Float32Array): void {
+    this.forSelected((b, scenario) => {
+      for (const candidate of population.of[b]) fit(scenario, candidate, factor && this.usersOf(factor, b));
+    });
+  }
+
+  async ascend({ level, of }: Candidates, ascent: Ascent, deadline: Deadline): Promise<void> {
+    const isRising = (candidates: Candidate[], b: number): boolean =>
+      this.selected[b] > 0 && candidates.some(({ converged }) => !converged);
+    for (let round = 0; round < ascent.rounds && of.some(isRising); round++) {
+      await deadline.breathe();
+      if (deadline.reason()) return;
+      const pairs = pairsOf(level, level.tones.length, ascent.first + round);
+      this.forSelected((b, scenario) => {
+        this.rounds[b] += Number(isRising(of[b], b));
+        for (const candidate of of[b]) if (!candidate.converged) ascend(scenario, candidate, ascent, round, pairs);
+      });
     }
-  });
-  return reading;
+  }
+
+  recombine(best: Candidates, others: Candidates, one: Candidates): void {
+    this.forSelected((b, scenario) => recombine(scenario, best.of[b][0], others.of[b], one.of[b][0]));
+  }
+
+  escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
+    this.forSelected((b) => into.of[b].forEach((candidate, i) => escape(one.of[b][0], candidate, escapes[i])));
+  }
+
+  refine(coarse: Candidates, fine: Candidates): void {
+    this.forSelected((b, scenario) => refine(scenario, coarse.level, coarse.of[b][0], fine.of[b][0]));
+  }
+
+  waterFill(best: Candidates, one: Candidates): void {
+    this.forSelected((b, scenario) => waterFill(scenario, best.of[b][0], one.of[b][0]));
+  }
+
+  keepBest(population: Candidates, best: Candidates, tolerance?: number): void {
+    this.forSelected((b) => {
+      const hasGained = keepBest(population.of[b], best.of[b][0], tolerance ?? 0);
+      if (tolerance !== undefined && !hasGained) this.selected[b] = 0;
+    });
+  }
+
+  async rates(one: Candidates): Promise<Rates> {
+    const [nats, slope, spent, free] = Array.from({ length: 4 }, () => new Float32Array(this.batch.weight.length));
+    const sums = { nats, slope, spent, free };
+    this.scenarios.forEach((scenario, b) => rates(scenario, one.of[b][0], sums, b * this.batch.users));
+    return sums;
+  }
+
+  async budgetPrices(one: Candidates): Promise<Float32Array> {
+    return Float32Array.from(this.scenarios.flatMap((scenario, b) => [...budgetPrices(scenario, one.of[b][0])]));
+  }
+
+  async read({ of }: Candidates): Promise<Reading> {
+    return {
+      power: Float32Array.from(of.flatMap(([{ tones }]) => tones.flatMap(({ power }) => [...power]))),
+      converged: Uint8Array.from(of, ([{ converged }]) => Number(converged)),
+      rounds: this.rounds.slice(),
+    };
+  }
+
+  release(): void {}
 }
 
-function open(problem: Normalised, given: Lanes): Ascent {
-  const lanes = createLanes(problem, given);
-  const closed = closedTone(problem.users);
-  return {
-    stride: () => 1,
-    async advance(rounds) {
-      for (const round of rounds) {
-        for (const lane of lanes) if (!lane.converged) runRound(lane, round, closed, problem.maxSinr);
-      }
-      return lanes.filter((lane) => !lane.converged).length;
-    },
-    read: async (detail) => readLanes(problem, lanes, blankReading(given, detail), detail),
-    release() {},
-  };
-}
-
-/** Sequential float64, written to be read. It defines a round, and the other backends are tested against it. */
+/** Sequential float64, written to be read. It defines the operations, and the other backends are tested against it. */
 export const referenceBackend: Backend = {
   name: 'reference',
   device: 'CPU, float64',
   chunkScenarios: () => 1,
-  load: async (problem) => ({ open: async (lanes) => open(problem, lanes), release() {} }),
+  load: async (_host, batch, scales, sample) => new ReferenceChunk(batch, scales, sample),
 };

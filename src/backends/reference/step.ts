@@ -1,3 +1,5 @@
+import { AT_LIMIT, interferenceAt, limitOf, priceOf, type Scenario, type Tone } from './candidate.js';
+
 /** What one user sees on one tone of a pair. */
 export interface Side {
   interference: number;
@@ -10,7 +12,7 @@ export interface Side {
 const TINY = 1e-25;
 const HUGE = 1e18;
 
-export function clamp(value: number, least: number, most: number): number {
+function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
 }
 
@@ -34,4 +36,70 @@ export function splitPower(weight: number, total: number, first: Side, second: S
   const onDear = clamp(level - dear.interference, Math.max(0, total - cheap.limit), Math.min(dear.limit, total));
   const onCheap = Math.min(total - onDear, cheap.limit);
   return isFirstDearer ? [onDear, onCheap] : [onCheap, onDear];
+}
+
+/** Sets a user's power, and updates what the others hear. */
+function setPower(tone: Tone, n: number, value: number): void {
+  const { cross, power, interference } = tone;
+  const change = value - power[n];
+  power[n] = value;
+  for (let m = 0; m < power.length; m++) {
+    const updated = interference[m] + cross[m * power.length + n] * change;
+    // When a dominant disturber goes quiet, the difference is mostly rounding.
+    interference[m] = updated < interference[m] / 4 ? interferenceAt(tone, m) : updated;
+  }
+}
+
+/** What one more unit of power on a tone in use would bring the user, net of its price. */
+function marginal(weight: number, side: Side, power: number): number {
+  return power > 0 ? weight / (side.interference + power) - side.price : Infinity;
+}
+
+/**
+ * A user at the cap on bits loses no rate to more interference, only the power that it takes to make up for it. So its
+ * sensitivity is the ratio of that power's cost to its worth, and returns to 1 as it nears its mask. Moving half way
+ * damps the swing between it and its disturbers.
+ */
+function updateSensitivity(
+  { weight, maxSinr }: Scenario,
+  tone: Tone,
+  n: number,
+  side: Side,
+  budgetPrice: number,
+): void {
+  const power = tone.power[n];
+  let target = 1;
+  if (power >= AT_LIMIT * maxSinr * side.interference) {
+    const cost = ((budgetPrice + side.price) * (side.interference + power)) / Math.max(weight[n], 1e-20);
+    target = Math.min(1, Math.max(cost, ((power / tone.mask[n]) ** 2) ** 2));
+  }
+  tone.sensitivity[n] = (tone.sensitivity[n] + target) / 2;
+}
+
+/** One convex approximation for user n on a pair of tones: the paper's Algorithm 1, lines 3 to 6. */
+export function step(scenario: Scenario, first: Tone, second: Tone, n: number, ceiling: number): void {
+  const weight = scenario.weight[n];
+  const [a, b] = [first, second].map((tone) => ({
+    interference: tone.interference[n],
+    price: priceOf(scenario, tone, n),
+    limit: Math.min(limitOf(scenario, tone, n), Math.max(ceiling, tone.power[n])),
+  }));
+  const total = first.power[n] + second.power[n] + (first.spare[n] + second.spare[n]);
+
+  let x = freePower(weight, a);
+  let y = freePower(weight, b);
+  const spendsAll = scenario.exact[n] > 0 || x + y > total;
+  if (spendsAll) [x, y] = splitPower(weight, total, a, b);
+
+  // A tone that the mask closes holds no share of what is left.
+  const left = Math.max(0, total - x - y);
+  second.spare[n] = second.mask[n] === 0 ? 0 : first.mask[n] === 0 ? left : left / 2;
+  first.spare[n] = left - second.spare[n];
+  setPower(first, n, x);
+  setPower(second, n, y);
+
+  if (scenario.maxSinr === Infinity) return;
+  const budgetPrice = spendsAll ? Math.max(0, Math.min(marginal(weight, a, x), marginal(weight, b, y))) : 0;
+  updateSensitivity(scenario, first, n, a, budgetPrice);
+  updateSensitivity(scenario, second, n, b, budgetPrice);
 }

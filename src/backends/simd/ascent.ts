@@ -1,4 +1,4 @@
-import type { Normalised } from '../../problem/normalise.js';
+import type { Normalised } from '../../problem/scales.js';
 import { type Ascent, type Detail, type Lanes, NO_TONE, type Reading, type Round } from '../backend.js';
 import type { Machine } from './machine.js';
 

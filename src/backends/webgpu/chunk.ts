@@ -1,5 +1,5 @@
 import { BackendError } from '../../problem/errors.js';
-import type { Normalised } from '../../problem/normalise.js';
+import type { Normalised } from '../../problem/scales.js';
 import type { Shape } from '../../problem/types.js';
 import type { Chunk } from '../backend.js';
 import { GpuAscent } from './ascent.js';

@@ -1,4 +1,4 @@
-import type { Normalised } from '../../problem/normalise.js';
+import type { Normalised } from '../../problem/scales.js';
 import type { Shape } from '../../problem/types.js';
 import { Commands, type Job } from './commands.js';
 import type { Gpu, Kernel } from './gpu.js';

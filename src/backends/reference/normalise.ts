@@ -1,0 +1,69 @@
+import type { UserScales } from '../../problem/scales.js';
+import type { Batch } from '../../problem/types.js';
+
+// Bounds on normalised values, which keep every product in the kernels within float32.
+export const LEAST_NOISE = 1e-15;
+/** A tone with this much noise is dead. */
+export const DEAD_NOISE = 1e13;
+export const LEAST_CROSS = 1e-25;
+export const MOST_CROSS = 1e12;
+
+/** Two values are unlike if they differ by this factor, 4 dB. Under Rayleigh fading, 57% are. */
+export const UNLIKE = 2.5;
+export const MOST_UNLIKE_SHARE = 0.3;
+
+/**
+ * One tone as the kernels see it. User n carries ln(1 + s[n]/I[n]) nats on it, where I[n] = noise[n] + Σ cross[n,m]·s[m],
+ * and s is in the user's own `unit`. Every number is finite.
+ */
+export interface Gains {
+  /** [receiver,transmitter], with a zero diagonal. */
+  cross: Float64Array;
+  /** A user for which the tone is dead has DEAD_NOISE and a zero row of `cross`. */
+  noise: Float64Array;
+  /** Never above K. */
+  mask: Float64Array;
+}
+
+/** The tones of scenario b, [K]. */
+export function normalise(batch: Batch, { unit, exact, rateScale }: UserScales, b: number): Gains[] {
+  const { tones, users, gain, gap, budget } = batch;
+  return Array.from({ length: tones }, (_, k) => {
+    const [cross, noise, mask] = [users * users, users, users].map((length) => new Float64Array(length));
+    for (let n = 0, i = (b * tones + k) * users, user = b * users; n < users; n++, i++, user++) {
+      const scale = (gap * rateScale[user]) / unit[user] / gain[i * users + n];
+      const isLive = batch.noise[i] * scale < DEAD_NOISE;
+      noise[n] = isLive ? Math.max(batch.noise[i] * scale, LEAST_NOISE) : DEAD_NOISE;
+      if (unit[user] > 0 && (isLive || exact[user])) mask[n] = Math.min(batch.mask[i], budget[user]) / unit[user];
+      for (let m = 0; isLive && m < users; m++) {
+        const coupling = gain[i * users + m] * unit[b * users + m] * scale;
+        if (m !== n && coupling >= LEAST_CROSS) cross[n * users + m] = Math.min(coupling, MOST_CROSS);
+      }
+    }
+    return { cross, noise, mask };
+  });
+}
+
+export function isUnlike(a: number, b: number): boolean {
+  return a > UNLIKE * b || b > UNLIKE * a;
+}
+
+/** Whether few of the sampled noises, few of the masks and few of the couplings are unlike those that stand for them. */
+export function isSmooth(tones: Gains[], sample: Uint32Array): boolean {
+  const users = tones[0].noise.length;
+  const isAlike = (valueOf: (tone: Gains, n: number, m: number) => number): boolean => {
+    let [present, unlike] = [0, 0];
+    for (let i = 0; i < sample.length; i += 4) {
+      const [here, there] = [sample[i], sample[i + 1]].map((k) => valueOf(tones[k], sample[i + 2], sample[i + 3]));
+      present += Number(here + there > 0);
+      unlike += Number(isUnlike(here, there));
+    }
+    return unlike <= MOST_UNLIKE_SHARE * (present + 1);
+  };
+  return (
+    sample.length > 0 &&
+    isAlike(({ noise }, n) => noise[n]) &&
+    isAlike(({ mask }, n) => mask[n]) &&
+    isAlike(({ cross }, n, m) => cross[n * users + m])
+  );
+}

@@ -1,0 +1,61 @@
+import type { Population } from '../backends/backend.js';
+import type { Context } from './context.js';
+
+/** From a start, powers rise only tenfold a round, so that no user takes a tone just because it steps first. */
+const RAMP = [1e-3, 1e-2, 1e-1, 1];
+
+/** The share of `maxRounds` that is held back for the last ascents. */
+const FINAL_SHARE = 1 / 4;
+const WATCHED_ROUNDS = 2;
+
+export interface Run {
+  /** The most rounds. */
+  rounds: number;
+  /** The relative gain in a round at which a candidate has converged. */
+  tolerance: number;
+  isRamped?: boolean;
+  /** Whether it may use the rounds that are held back. */
+  isFinal?: boolean;
+}
+
+/** The successive ascents of one search. They go on through the schedule, and share `maxRounds`. */
+export class Ascents {
+  /** An ascent is charged in full even if it converges early, or one scenario's rounds would depend on the others'. */
+  private charged = 0;
+  private readonly limit: number;
+  private readonly explorationLimit: number;
+
+  constructor(private readonly context: Context) {
+    this.limit = context.settings.maxRounds ?? Infinity;
+    this.explorationLimit = Math.floor((1 - FINAL_SHARE) * this.limit);
+  }
+
+  /** Whether only a final ascent is worth starting. */
+  get isExhausted(): boolean {
+    return this.charged >= this.explorationLimit || this.context.deadline.reason() !== undefined;
+  }
+
+  /** Fits the candidates to the constraints, and runs rounds until each has converged. */
+  async run(population: Population, { rounds, tolerance, isRamped, isFinal }: Run): Promise<void> {
+    const { chunk, settings, deadline, watch } = this.context;
+    const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
+    const first = this.charged;
+    this.charged += allowed;
+
+    chunk.fit(population);
+    const stride = watch ? WATCHED_ROUNDS : allowed;
+    for (let done = 0; done < allowed && !deadline.reason(); done += stride) {
+      const ceilings = isRamped ? RAMP.slice(done) : [];
+      const ascent = {
+        first: first + done,
+        rounds: Math.min(stride, allowed - done),
+        ceilings,
+        approximations: settings.approximations,
+        untested: ceilings.length,
+        tolerance,
+      };
+      await chunk.ascend(population, ascent, deadline);
+      await watch?.(chunk, population);
+    }
+  }
+}

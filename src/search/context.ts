@@ -1,0 +1,31 @@
+import type { Chunk, Population, Terms } from '../backends/backend.js';
+import type { UserScales } from '../problem/scales.js';
+import type { Settings } from '../problem/settings.js';
+import type { Deadline } from '../problem/stop.js';
+import type { Batch } from '../problem/types.js';
+import type { Plan } from './plan.js';
+
+/** A chunk on a backend, and how to search it. */
+export interface Context {
+  batch: Batch;
+  scales: UserScales;
+  chunk: Chunk;
+  plan: Plan;
+  settings: Settings;
+  deadline: Deadline;
+  /** Shown the candidates every few rounds. */
+  watch?: (chunk: Chunk, population: Population) => Promise<void>;
+}
+
+/** The terms of a weighted sum of rates, with `weight` [B,N]. Each scenario's largest weight becomes 1. */
+export function termsOf({ batch, scales }: Context, weight: Float64Array): Terms {
+  const { users } = batch;
+  const { rateScale, allowance, exact } = scales;
+  const scaled = new Float32Array(weight.length);
+  for (let first = 0; first < weight.length; first += users) {
+    let largest = Number.MIN_VALUE;
+    for (let i = first; i < first + users; i++) largest = Math.max(largest, weight[i] * rateScale[i]);
+    for (let i = first; i < first + users; i++) scaled[i] = (weight[i] * rateScale[i]) / largest;
+  }
+  return { weight: scaled, price: new Float32Array(weight.length), allowance: new Float32Array(allowance), exact };
+}
