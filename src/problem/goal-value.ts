@@ -1,7 +1,7 @@
 // What each goal is worth at given powers, in float64. The method that pursues the goals is in src/goals.
 import { scenarioOf } from './batch.js';
 import { DEAD_NOISE } from './bounds.js';
-import { maxSinrOf } from './normalise.js';
+import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
 import { BIT_TOLERANCE, objectives, sinr } from './score.js';
 import type { Goal, Settings } from './settings.js';

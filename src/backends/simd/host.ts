@@ -1,6 +1,6 @@
 import { project } from '../../problem/feasible.js';
 import { evenSplit } from '../../problem/groups.js';
-import { maxSinrOf, type UserScales, userScales } from '../../problem/normalise.js';
+import { maxSinrOf, type UserScales, userScales } from '../../problem/scales.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
 import { loadBatch, type Window, windowsOf } from './gains.js';

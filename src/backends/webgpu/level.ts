@@ -1,4 +1,4 @@
-import { NO_TONE, type Round } from '../backend.js';
+import { NO_TONE } from '../schedule.js';
 import type { Segment } from './gains.js';
 
 /** The words in an entry of `pairs` in shaders/shared/visit.wgsl. */
