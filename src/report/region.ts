@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Region } from '../planning/region-file.js';
+import type { Region } from '../regions/region-file.js';
 import { COLORS, inWords, legendOf } from './algorithms.js';
 import { amountAxis, type Chart, shorten } from './chart.js';
 import { type Column, type Headline, type Report, type Table, tabulate } from './content.js';

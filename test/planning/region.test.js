@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { InputError, rateRegion } from '../../src/index.js';
-import { parseRegion } from '../../src/planning/region-file.js';
+import { parseRegion } from '../../src/regions/region-file.js';
 import { list, randomProblem } from '../support/problems.js';
 
 const CPU = { backend: 'simd', threads: 1, onWarning() {} };

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { version } from '../../package.json';
 import { benchmarkTable } from '../../src/benchmark/table.js';
 import { openProblem, openStudy, readResult, runStudy, solve } from '../../src/node.js';
-import { parseRegion } from '../../src/planning/region-file.js';
+import { parseRegion } from '../../src/regions/region-file.js';
 import { mergeShards } from '../../src/study/merge.js';
 import { credit, versionRanges } from '../../src/study/versions.js';
 import { root, scratchFolder } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { rateMbps } from '../../formats/results/members.js';
-import type { Region } from '../../planning/region-file.js';
-import { rateRegion, type RegionOptions } from '../../planning/region.js';
+import type { Region } from '../../regions/region-file.js';
+import { rateRegion, type RegionOptions } from '../../regions/region.js';
 import { heap } from '../../problem/arena.js';
 import { expand, sliceRows } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';

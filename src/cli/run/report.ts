@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { naming, readTextFile } from '../../formats/node/file-source.js';
-import { parseRegion, type Region } from '../../planning/region-file.js';
+import { parseRegion, type Region } from '../../regions/region-file.js';
 import { InputError } from '../../problem/errors.js';
 import { DEFAULT_SETTINGS } from '../../problem/settings.js';
 import type { Report } from '../../report/content.js';
