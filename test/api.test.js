@@ -38,7 +38,7 @@ test('a solver, a result and the default settings', async () => {
   const result = await solver.solve({ gain: [[1]], noise: 1, budget: 1 });
   expect(Object.keys(solver).sort()).toEqual(['dispose', 'solve', 'stream']);
   expect(Object.keys(result).sort().join(' ')).toMatchInlineSnapshot(
-    `"backend bits device faults goalValue objective power rounds scenarios seconds settings shortfall status tones users"`,
+    `"backend bits device faults goalValue heldBack objective power rounds scenarios seconds settings shortfall status tones users"`,
   );
   expect(result.settings).toMatchInlineSnapshot(`
     {

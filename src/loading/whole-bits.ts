@@ -12,6 +12,8 @@ export interface Claims {
   /** The users whose lowest rate is maximised. */
   fair: number[];
   weight: ArrayLike<number>;
+  /** Whether no bit beyond a target is worth its power. */
+  savesPower?: boolean;
 }
 
 /** A user's tones that may still take a bit. At an optimum, the one that lost most by rounding is the cheapest. */
@@ -44,6 +46,7 @@ class Queue {
 function claimOf(scenario: Batch, goal: Claims | undefined, n: number, rate: number, loss: number): number {
   const target = goal?.target[n] ?? 0;
   if (rate < target) return (goal?.isHopeless[n] ? 1e6 : 2e6) + loss;
+  if (goal?.savesPower) return -Infinity;
   if (goal?.fair.length) return -rate;
   return (goal ?? scenario).weight[n] > 0 ? loss : loss - 1e6;
 }

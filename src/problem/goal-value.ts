@@ -30,6 +30,16 @@ export function shortfallOf(target: number, bits: number): number {
   return bits >= target * (1 - TARGET_TOLERANCE) ? 0 : target - bits;
 }
 
+/** Answers that meet every target within reach come first. Then the higher score wins. */
+export interface Standing {
+  isMet: boolean;
+  score: number;
+}
+
+export function isAbove(standing: Standing, other?: Standing): boolean {
+  return !other || (standing.isMet === other.isMet ? standing.score > other.score : standing.isMet);
+}
+
 /** How many of one scenario's users are starved. */
 export function countStarved(rates: Float64Array | number[]): number {
   let [mean, starved] = [0, 0];

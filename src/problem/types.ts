@@ -121,4 +121,6 @@ export interface Solution extends Shape {
   rounds: Uint32Array;
   /** Bits per symbol by which each user misses its `minBits`, [B,N]. */
   shortfall: Float64Array;
+  /** Bits per symbol that a user held at its minimum has less than it would without minimum rates, [B,N]. */
+  heldBack: Float64Array;
 }

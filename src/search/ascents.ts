@@ -21,11 +21,15 @@ export interface Run {
 /** The successive ascents of one search. They go on through the schedule, and share `maxRounds`. */
 export class Ascents {
   /** An ascent is charged in full even if it converges early, or one scenario's rounds would depend on the others'. */
-  private charged = 0;
+  private charged: number;
   private readonly limit: number;
   private readonly explorationLimit: number;
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    charged = 0,
+  ) {
+    this.charged = charged;
     this.limit = context.settings.maxRounds ?? Infinity;
     this.explorationLimit = Math.floor((1 - FINAL_SHARE) * this.limit);
   }

@@ -1,20 +1,19 @@
 // The life of one chunk of scenarios: read, check, search, and check again in float64.
-import type { Backend, Chunk } from '../backends/backend.js';
+import type { Backend, Chunk, Reading, Terms } from '../backends/backend.js';
 import type { Host } from '../backends/host.js';
-import type { Planner } from '../planning/index.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
 import { project } from '../problem/feasible.js';
 import { evenSplit } from '../problem/groups.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
-import type { Batch, Solution, Status } from '../problem/types.js';
+import type { Batch, Solution } from '../problem/types.js';
 import { addGoalFaults, checkStart, findFaults } from '../problem/validate.js';
 import { fromWatts } from '../problem/watts.js';
 import { type Context, termsOf } from '../search/context.js';
 import { planFor } from '../search/plan.js';
 import { search } from '../search/search.js';
-import { type Answer, finish } from './finish.js';
+import { type Answer, finishGoals, finishPlain } from './finish.js';
 import type { Improvement } from './options.js';
 import { now, type Timer } from './timer.js';
 import { watcher } from './watch.js';
@@ -39,18 +38,17 @@ const FINISHING_TIME = 1.5;
 /** For the last reading of the candidates, and a pause of the garbage collector. */
 const SPARE_MS = 1;
 
-/** Searches a loaded chunk, from the flat spectrum or from `given` watts. */
-async function runFipdb(host: Host, context: Context, timer: Timer, given?: Float64Array): Promise<Answer> {
-  const { batch, scales, chunk, plan, settings } = context;
+/** Searches a loaded chunk for a weighted sum, from the flat spectrum or from `given` watts. */
+async function searchFrom(context: Context, terms: Terms, given?: Float64Array): Promise<Reading> {
+  const { batch, scales, chunk, plan } = context;
   const best = chunk.create(plan.allTones, 1);
   if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
-  await search(context, termsOf(context, batch.weight), best, { isWarm: given !== undefined });
-  const { power, converged, rounds } = await chunk.read(best);
-  return {
-    power: host.toWatts(batch, settings.budgetMode, scales.unit, power),
-    rounds,
-    status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')),
-  };
+  await search(context, terms, best, { isWarm: given !== undefined });
+  return chunk.read(best).finally(() => best.release());
+}
+
+function endingOf({ converged, rounds }: Omit<Reading, 'power'>, timer: Timer): Omit<Answer, 'power'> {
+  return { rounds, status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')) };
 }
 
 async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Float64Array): Promise<Answer> {
@@ -71,8 +69,8 @@ async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Fl
   return answer;
 }
 
-function isPlanned({ minBits, maxBitsPerTone }: Batch, { goal, wholeBits }: Settings): boolean {
-  return goal === 'max-min' || wholeBits || maxBitsPerTone < Infinity || minBits.some(Boolean);
+function isPlain({ minBits, maxBitsPerTone, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
+  return goal === 'weighted-sum' && !wholeBits && maxBitsPerTone === Infinity && !groupBudget && !minBits.some(Boolean);
 }
 
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {
@@ -99,29 +97,44 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
   // A backend checks the gains as it loads them, and needs all other values to be valid.
   if (faultsOf(isSuspect).size > 0) return faultsOf(true);
   const isSearched = settings.algorithm === 'fipdb' && !timer.reason();
-  const chunk: Chunk | undefined = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  let chunk: Chunk | undefined = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
   try {
     const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
     if (faults?.size) return faults;
 
     const given = readStart(task, batch, host);
-    const planner = isPlanned(batch, settings)
-      ? new (await import('../planning/index.js')).Planner(batch, settings, timer)
-      : undefined;
-    if (settings.algorithm !== 'fipdb') {
-      return finish(host, batch, settings, planner, await runRival(task, evenSplit(planner?.posed() ?? batch), given));
-    }
-    const start = given ?? host.flatPower(batch, budgetMode);
+    const start = settings.algorithm === 'fipdb' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
+    const goals = isPlain(batch, settings) ? undefined : await import('../goals/index.js');
+    const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, start);
+    const finish = (answer: Answer): Solution => {
+      if (!incumbents) return finishPlain(host, batch, answer, start);
+      incumbents.offer(answer.power);
+      return finishGoals(incumbents, settings, answer);
+    };
+    if (!start) return finish(await runRival(task, evenSplit(incumbents?.posed() ?? batch), given));
+
     timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
-    const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, planner);
-    const answer = chunk
-      ? await runFipdb(host, { batch, scales, chunk, plan, settings, deadline: timer, watch }, timer, given)
-      : {
-          power: start,
-          rounds: new Uint32Array(batch.scenarios),
-          status: Array<Status>(batch.scenarios).fill(timer.stopped!),
-        };
-    return finish(host, batch, settings, planner, answer, start);
+    const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, incumbents);
+    if (!chunk) {
+      const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
+      return finish({ power: start.slice(), ...endingOf(none, timer) });
+    }
+    const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
+    const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
+    if (!goals || !incumbents) {
+      const found = await searchFrom(context, termsOf(context, batch.weight), given);
+      return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
+    }
+    const outcome = await goals.pursueGoals(context, incumbents, {
+      search: (terms) => searchFrom(context, terms, given),
+      toWatts,
+      async reload(others) {
+        chunk?.release();
+        chunk = undefined;
+        return (chunk = await backend.load(host, batch, others, plan.sample, timer));
+      },
+    });
+    return finishGoals(incumbents, settings, endingOf(outcome, timer));
   } finally {
     chunk?.release();
   }

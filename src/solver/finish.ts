@@ -1,6 +1,6 @@
 import type { Host } from '../backends/host.js';
-import type { Planner } from '../planning/index.js';
-import { goalValues } from '../problem/goal-value.js';
+import type { Incumbents } from '../goals/index.js';
+import { goalValues, shortfallOf } from '../problem/goal-value.js';
 import { objectives } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Batch, Solution } from '../problem/types.js';
@@ -8,43 +8,45 @@ import type { Batch, Solution } from '../problem/types.js';
 /** What an algorithm found for a chunk. The powers are feasible watts. */
 export type Answer = Pick<Solution, 'power' | 'status' | 'rounds'>;
 
-/** Scenario b's part of an array. */
-function partOf(values: Float64Array, { scenarios }: Batch, b: number): Float64Array {
-  const size = values.length / scenarios;
-  return values.subarray(b * size, (b + 1) * size);
+/** Scores an answer to the plain weighted sum in float64. Where `start` is given and does better, it takes its place. */
+export function finishPlain(host: Host, batch: Batch, answer: Answer, start?: Float64Array): Solution {
+  const { scenarios, tones, users } = batch;
+  const { power } = answer;
+  const [bits, startBits] = host.bits(batch, power, start ?? power);
+  const [objective, given] = [objectives(batch, bits), objectives(batch, startBits)];
+  for (let b = 0; start && b < scenarios; b++) {
+    if (objective[b] >= given[b]) continue;
+    power.set(start.subarray(b * tones * users, (b + 1) * tones * users), b * tones * users);
+    bits.set(startBits.subarray(b * users, (b + 1) * users), b * users);
+    objective[b] = given[b];
+  }
+  const [shortfall, heldBack] = [new Float64Array(bits.length), new Float64Array(bits.length)];
+  return { scenarios, tones, users, ...answer, bits, objective, goalValue: objective.slice(), shortfall, heldBack };
 }
 
-/**
- * Scores an answer in float64, after the planner's last steps. Where `start` is given and does better by the goal in
- * force, it takes the answer's place.
- */
-export function finish(
-  host: Host,
-  batch: Batch,
-  settings: Settings,
-  planner: Planner | undefined,
-  answer: Answer,
-  start?: Float64Array,
-): Solution {
+/** The solution of the best answers that were offered. A scenario that was cut short says so, whatever it missed. */
+export function finishGoals(incumbents: Incumbents, settings: Settings, ending: Omit<Answer, 'power'>): Solution {
+  incumbents.offerStart();
+  const { batch, power, bits } = incumbents;
   const { scenarios, tones, users } = batch;
-  const { power, status } = answer;
-  for (let b = 0; planner && b < scenarios; b++) planner.conform(b, partOf(power, batch, b));
-  const [bits, startBits] = planner?.wholeBits(power, start) ?? host.bits(batch, power, start ?? power);
-  const [found, given] = [objectives(batch, bits), objectives(batch, startBits)];
-  for (let b = 0; start && b < scenarios; b++) {
-    const isStartBetter =
-      planner?.prefers(b, partOf(startBits, batch, b), partOf(bits, batch, b)) ?? !(found[b] >= given[b]);
-    if (!isStartBetter) continue;
-    const own = partOf(power, batch, b);
-    own.set(partOf(start, batch, b));
-    planner?.conform(b, own);
-    bits.set(planner?.bitsOf(b, own) ?? partOf(startBits, batch, b), b * users);
-  }
-  const shortfall = planner?.shortfall(bits) ?? new Float64Array(bits.length);
-  for (let b = 0; planner && b < scenarios; b++) {
-    const ranItsCourse = status[b] === 'converged' || (status[b] === 'round-limit' && settings.maxRounds === null);
-    if (ranItsCourse && partOf(shortfall, batch, b).some(Boolean)) status[b] = 'targets-missed';
-  }
-  const goalValue = goalValues(batch, settings, bits, power);
-  return { scenarios, tones, users, ...answer, bits, objective: objectives(batch, bits), goalValue, shortfall };
+  const shortfall = bits.map((own, i) => shortfallOf(batch.minBits[i], own));
+  const status = ending.status.map((own, b) => {
+    const ranItsCourse = own === 'converged' || (own === 'round-limit' && settings.maxRounds === null);
+    return ranItsCourse && shortfall.subarray(b * users, (b + 1) * users).some(Boolean) ? 'targets-missed' : own;
+  });
+  const [objective, goalValue] = [objectives(batch, bits), goalValues(batch, settings, bits, power)];
+  const heldBack = incumbents.heldBack();
+  return {
+    scenarios,
+    tones,
+    users,
+    power,
+    bits,
+    objective,
+    goalValue,
+    status,
+    rounds: ending.rounds,
+    shortfall,
+    heldBack,
+  };
 }

@@ -12,6 +12,7 @@ export function blankSolution({ scenarios, tones, users }: Shape, spare?: ArrayB
     goalValue: new Float64Array(scenarios),
     status: Array<Status>(scenarios).fill('invalid'),
     rounds: new Uint32Array(scenarios),
+    heldBack: new Float64Array(scenarios * users),
     shortfall: new Float64Array(scenarios * users),
   };
 }
@@ -24,6 +25,7 @@ export function putSolution(whole: Solution, part: Solution, first: number): voi
   whole.objective.set(part.objective, first);
   whole.goalValue.set(part.goalValue, first);
   whole.rounds.set(part.rounds, first);
+  whole.heldBack.set(part.heldBack, first * users);
   whole.shortfall.set(part.shortfall, first * users);
   part.status.forEach((status, b) => (whole.status[first + b] = status));
 }

@@ -1,4 +1,5 @@
-import type { Planner } from '../planning/index.js';
+import type { Incumbents } from '../goals/index.js';
+import { isAbove, type Standing } from '../problem/goal-value.js';
 import { scenarioOf } from '../problem/batch.js';
 import { objectives, userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
@@ -14,17 +15,17 @@ export function watcher(
   { budgetMode }: Settings,
   start: Float64Array,
   onImprovement: (improvement: Improvement) => void,
-  planner?: Planner,
+  incumbents?: Incumbents,
 ): Context['watch'] {
   const { scenarios, tones, users } = batch;
-  const reported = new Map<number, Pick<Improvement, 'bits' | 'objective'>>();
+  const reported = new Map<number, Standing>();
   const offer = (b: number, power: Float64Array, rounds: number): void => {
     const scenario = scenarioOf(batch, b);
     const bits = userBits(scenario, power);
     const [objective] = objectives(scenario, bits);
-    const last = reported.get(b);
-    if (last && !(planner?.prefers(b, bits, last.bits) ?? objective > last.objective)) return;
-    reported.set(b, { bits: bits.slice(), objective });
+    const standing = incumbents?.standingOf(b, power, bits) ?? { isMet: true, score: objective };
+    if (!isAbove(standing, reported.get(b))) return;
+    reported.set(b, standing);
     onImprovement({ scenario: scenario.first, rounds, power, bits, objective });
   };
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);

@@ -35,6 +35,7 @@ function resultOf(result: Result, b: number): Result {
     power: result.power.subarray(b * tones * users, (b + 1) * tones * users),
     bits: result.bits.subarray(b * users, (b + 1) * users),
     shortfall: result.shortfall.subarray(b * users, (b + 1) * users),
+    heldBack: result.heldBack.subarray(b * users, (b + 1) * users),
     objective: result.objective.subarray(b, b + 1),
     goalValue: result.goalValue.subarray(b, b + 1),
     rounds: result.rounds.subarray(b, b + 1),

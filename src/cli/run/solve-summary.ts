@@ -8,9 +8,10 @@ import type { Goal, RunInfo } from '../../problem/settings.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { Problem, Solution, Status } from '../../problem/types.js';
 import { wattsToDbm } from '../../problem/units.js';
-import { formatSeconds, formatTable } from '../table.js';
+import { formatSeconds, formatTable, printable } from '../table.js';
 
 const SCENARIOS_SHOWN = 10;
+const HELD_SHARE = 0.01;
 
 /** Everything of a streamed result but its powers, which are kept for a single scenario alone. */
 export class Tally {
@@ -21,6 +22,8 @@ export class Tally {
   readonly rounds: Uint32Array;
   readonly status: Status[] = [];
   power?: Float64Array;
+  /** Users that are held at a minimum rate and so lose more than 1%, and the one that loses most. */
+  readonly held = { count: 0, user: 0, bits: 0, lost: 0 };
 
   constructor(readonly problem: ShapedProblem) {
     const { scenarios, users } = problem;
@@ -37,6 +40,11 @@ export class Tally {
     this.objective.set(solution.objective, first);
     this.goalValue.set(solution.goalValue, first);
     this.rounds.set(solution.rounds, first);
+    solution.heldBack.forEach((lost, i) => {
+      if (!(lost > HELD_SHARE * solution.bits[i])) return;
+      this.held.count++;
+      if (lost > this.held.lost) Object.assign(this.held, { user: i % solution.users, bits: solution.bits[i], lost });
+    });
     for (const status of solution.status) this.status.push(status);
     if (this.problem.scenarios === 1) this.power = solution.power.slice();
   }
@@ -106,6 +114,17 @@ function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
   const users = tally.problem.users * tally.status.filter((status) => status !== 'invalid').length;
   return [
     `Starved: ${starved} of ${users} users get under 1% of the mean rate. --goal proportional-fair serves them all.`,
+  ];
+}
+
+function heldNotes(problem: Problem, { held }: Tally): string[] {
+  if (held.count === 0) return [];
+  const { unit, cell } = rateColumn(problem);
+  const name = problem.names ? printable(problem.names[held.user]) : `user ${held.user}`;
+  const others = held.count > 1 ? `, and ${held.count - 1} more lose too` : '';
+  return [
+    `Held at its minimum rate, ${name} gets ${cell(held.bits)} ${unit} where it would get ${cell(held.bits + held.lost)} with none${others}. ` +
+      'With --min-rate-mode floor a minimum only bounds.',
   ];
 }
 
@@ -185,5 +204,5 @@ export function summaryTable(problem: Problem, tally: Tally, run: RunInfo): stri
   const table =
     power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally, run);
   const how = `Solved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
-  return [table, ...starvedNotes(tally, run), how].join('\n');
+  return [table, ...heldNotes(problem, tally), ...starvedNotes(tally, run), how].join('\n');
 }

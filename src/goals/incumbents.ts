@@ -1,0 +1,186 @@
+// The best answer so far of each scenario of a chunk, judged in float64 by its goal, after the cap and whole bits.
+import type { Host } from '../backends/host.js';
+import { trimToCap } from '../loading/trim.js';
+import { loadingMs, loadWholeBits } from '../loading/whole-bits.js';
+import { scenarioOf } from '../problem/batch.js';
+import { isAbove, isPlugged, marginDb, shortfallOf, type Standing } from '../problem/goal-value.js';
+import { sumOverTones, userBits, wholeBitsOf } from '../problem/score.js';
+import type { Settings } from '../problem/settings.js';
+import type { Batch } from '../problem/types.js';
+import { fromDb } from '../problem/units.js';
+import { now, type Timer } from '../solver/timer.js';
+import type { CreateGoal, Goal } from './goal.js';
+import { leastPower } from './least-power.js';
+import { maxMargin } from './max-margin.js';
+import { maxMin } from './max-min.js';
+import { proportionalFair } from './proportional-fair.js';
+import { Targets } from './targets.js';
+import { weightedSum } from './weighted-sum.js';
+
+const GOALS: Record<Settings['goal'], CreateGoal> = {
+  'weighted-sum': weightedSum,
+  'max-min': maxMin,
+  'proportional-fair': proportionalFair,
+  'least-power': leastPower,
+  'max-margin': maxMargin,
+};
+
+/** Loading may run this far past a deadline, rather than be left out. */
+const GRACE_MS = 5;
+
+/** What one scenario is after. */
+export interface Aim {
+  scenario: Batch;
+  /** The users that can carry anything. */
+  plugged: number[];
+  goal: Goal;
+  targets: Targets;
+  isShared: boolean;
+}
+
+function aimOf(scenario: Batch, settings: Settings): Aim {
+  const isPlain = settings.goal === 'weighted-sum' && !scenario.minBits.some(Boolean);
+  const plugged = isPlain ? [] : [...scenario.weight.keys()].filter((n) => isPlugged(scenario, n));
+  const goal = GOALS[settings.goal](scenario, plugged, settings);
+  const isShared = scenario.budgetGroup?.some(Boolean) ?? false;
+  return { scenario, plugged, goal, targets: new Targets(scenario, plugged), isShared };
+}
+
+export class Incumbents {
+  readonly aims: Aim[];
+  /** Watts, [B,K,N], and bits per symbol, [B,N]. They are set by the first offer. */
+  power!: Float64Array;
+  bits!: Float64Array;
+  /** The bits without minimum rates, if that answer was offered. */
+  unconstrained?: Float64Array;
+  private readonly standings: Standing[] = [];
+  private lastBits!: Float64Array;
+  private startBits?: Float64Array;
+  private readonly due: number;
+
+  constructor(
+    private readonly host: Host,
+    readonly batch: Batch,
+    private readonly settings: Settings,
+    timer: Timer,
+    /** Feasible watts, which the answer is never worse than. */
+    private readonly start?: Float64Array,
+  ) {
+    this.aims = Array.from({ length: batch.scenarios }, (_, b) => aimOf(scenarioOf(batch, b), settings));
+    const msLeft = timer.msLeft();
+    this.due = now() + msLeft + GRACE_MS;
+    if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
+  }
+
+  private partOf(values: Float64Array, b: number): Float64Array {
+    const size = values.length / this.batch.scenarios;
+    return values.subarray(b * size, (b + 1) * size);
+  }
+
+  /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */
+  posed(): Batch {
+    const { batch, aims, settings } = this;
+    if (settings.algorithm !== 'osb') return batch;
+    const weight = batch.weight.slice();
+    aims.forEach(({ goal }, b) => weight.set(goal.weight, b * batch.users));
+    return { ...batch, weight };
+  }
+
+  /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
+  standingOf(b: number, power: Float64Array, bits: Float64Array): Standing {
+    const { scenario, goal, targets } = this.aims[b];
+    if (this.settings.goal === 'max-margin')
+      return { isMet: true, score: marginDb(scenario, power, this.settings.wholeBits) };
+    return targets.standingOf(bits, goal.merit({ bits, watts: goal.powerCost ? sumOverTones(scenario, power) : bits }));
+  }
+
+  /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
+  private conform(b: number, power: Float64Array): void {
+    const { wholeBits, budgetMode, algorithm } = this.settings;
+    const { scenario, goal, targets } = this.aims[b];
+    const isTrimmed = scenario.maxBitsPerTone < Infinity && algorithm !== 'flat' && algorithm !== 'back-off';
+    // An exact budget has to go somewhere.
+    if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
+
+    // Power that holds a margin is not spare, so those steps are taken at the wider gap.
+    const margin = this.settings.goal === 'max-margin' ? Math.max(0, marginDb(scenario, power)) : 0;
+    const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
+    const weight = goal.holds ? goal.weight.map((own, n) => (targets.bits[n] > 0 ? 0 : own)) : goal.weight;
+    const claims = {
+      target: targets.bits,
+      isHopeless: targets.isHopeless,
+      fair: goal.fair,
+      weight,
+      savesPower: goal.powerCost > 0,
+    };
+    const isLate = (): boolean => this.due < Infinity && now() > this.due;
+    for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
+      const [own, loaded] = [widened(margin - concession), margin > concession ? power.slice() : power];
+      if (!loadWholeBits(own, loaded, claims, isLate)) break;
+      if (loaded === power) return;
+      if (wholeBitsOf(own, loaded).every((bits, n) => shortfallOf(targets.bits[n], bits) === 0))
+        return power.set(loaded);
+    }
+    if (isTrimmed) trimToCap(widened(margin), power);
+  }
+
+  /** Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. */
+  offer(power: Float64Array, among?: Uint8Array): void {
+    const { batch, standings, start, host } = this;
+    const offered = [...this.aims.keys()].filter((b) => among?.[b] !== 0);
+    for (const b of offered) this.conform(b, this.partOf(power, b));
+    const second = this.startBits ? undefined : start;
+    const [bits, startBits] = this.settings.wholeBits
+      ? [wholeBitsOf(batch, power), second && wholeBitsOf(batch, second)]
+      : host.bits(batch, power, second ?? power);
+    if (second) this.startBits = startBits;
+    this.lastBits = bits;
+    this.power ??= power;
+    this.bits ??= bits.slice();
+    for (const b of offered) {
+      const standing = this.standingOf(b, this.partOf(power, b), this.partOf(bits, b));
+      if (!isAbove(standing, standings[b])) continue;
+      standings[b] = standing;
+      if (this.power !== power) this.partOf(this.power, b).set(this.partOf(power, b));
+      this.partOf(this.bits, b).set(this.partOf(bits, b));
+    }
+  }
+
+  offerUnconstrained(power: Float64Array): void {
+    this.offer(power);
+    this.unconstrained = this.lastBits;
+  }
+
+  /** Scenario b's bits in the last offer. */
+  offered(b: number): Float64Array {
+    return this.partOf(this.lastBits, b);
+  }
+
+  meetsTargets(b: number): boolean {
+    return this.aims[b].targets.bits.every(
+      (target, n) => shortfallOf(target, this.bits[b * this.batch.users + n]) === 0,
+    );
+  }
+
+  /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
+  offerStart(): void {
+    const { start, startBits, standings } = this;
+    if (!start || !startBits) return;
+    this.aims.forEach(({ scenario }, b) => {
+      if (!isAbove(this.standingOf(b, this.partOf(start, b), this.partOf(startBits, b)), standings[b])) return;
+      const own = this.partOf(this.power, b);
+      own.set(this.partOf(start, b));
+      this.conform(b, own);
+      this.partOf(this.bits, b).set((this.settings.wholeBits ? wholeBitsOf : userBits)(scenario, own));
+    });
+  }
+
+  /** The bits that each held user has less than without minimum rates, [B,N]. */
+  heldBack(): Float64Array {
+    const { batch, aims, unconstrained, bits } = this;
+    return bits.map((own, i) => {
+      const isHeld = batch.minBits[i] > 0 && aims[Math.floor(i / batch.users)].goal.holds;
+      return isHeld && unconstrained ? Math.max(0, unconstrained[i] - own) : 0;
+    });
+  }
+}

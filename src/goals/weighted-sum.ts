@@ -1,0 +1,23 @@
+import { type CreateGoal, dot, sum, TIE_SHARE } from './goal.js';
+
+/** Under `hold`, the weights of users with a minimum rate do not count, unless no other user is left to gain. */
+export const weightedSum: CreateGoal = ({ users, weight: own, minBits, fixed }, plugged, { minRateMode }) => {
+  const holds =
+    minRateMode === 'hold' &&
+    plugged.some((n) => minBits[n] > 0) &&
+    plugged.some((n) => own[n] > 0 && minBits[n] === 0 && !fixed[n]);
+  const counted = own.map((weight, n) => (holds && minBits[n] > 0 ? 0 : weight));
+  const largest = Math.max(...counted);
+  const weight = counted.map((each, n) => (largest > 0 ? each / largest || (minBits[n] && TIE_SHARE / users) : 1));
+  return {
+    weight,
+    holds,
+    powerCost: 0,
+    fair: [],
+    merit: ({ bits }) => dot(weight, bits),
+    demand({ bits }, { base }) {
+      base.set(weight);
+      return (sum(weight) * sum(bits)) / users;
+    },
+  };
+};
