@@ -30,6 +30,8 @@ export interface Demands {
   readonly compliance: Float64Array;
   /** What a bit is worth to the goal itself. */
   readonly base: Float64Array;
+  /** How fast that worth falls as the user's bits rise. It comes in as 0. */
+  readonly stiffness: Float64Array;
   /** The bits that a user must get. They come in as its minimum rate. */
   readonly need: Float64Array;
 }

@@ -17,6 +17,7 @@ export class Multipliers implements Demands {
   readonly weight: Float64Array;
   readonly compliance: Float64Array;
   readonly base: Float64Array;
+  readonly stiffness: Float64Array;
   readonly need: Float64Array;
   /** What a watt costs in each group, [G]. */
   readonly price: Float64Array;
@@ -41,7 +42,7 @@ export class Multipliers implements Demands {
     this.weight = goal.weight.map((weight, n) =>
       goal.powerCost ? weight : Math.max(weight, targets.bits[n] && 0.3 * Math.max(...goal.weight)),
     );
-    [this.compliance, this.base, this.need] = [0, 1, 2].map(() => new Float64Array(users));
+    [this.compliance, this.base, this.need, this.stiffness] = [0, 1, 2, 3].map(() => new Float64Array(users));
     this.groupBudget = scenario.groupBudget ? freeGroupBudgets(scenario) : new Float64Array(0);
     const worth = this.sumOverGroups(this.weight);
     this.price = this.groupBudget.map((watts, g) => (watts > 0 ? ((X.p0 ?? 0.3) * worth[g] * tones) / watts : 0));
@@ -95,6 +96,7 @@ export class Multipliers implements Demands {
       compliance[n] = (damping[n] * model) / (weight[n] || 1);
     }
     need.set(this.wanted);
+    this.stiffness.fill(0);
     const worth = goal.demand(iterate, this);
     const total = dot(weight, bits) + Number.MIN_VALUE;
     const barrier = (this.slack * total) / users;
@@ -107,6 +109,7 @@ export class Multipliers implements Demands {
         next += balance(atBase - need[n], c, barrier);
         if (this.wanted[n] >= need[n])
           next = Math.min(next, base[n] + balance(atBase, c, this.targets.urgencyOf(n) * worth));
+        this.stiffness[n] += 1 / (c + barrier / (next - base[n]) ** 2);
       }
       const asked = c * (next - own);
       imbalance += Math.abs(asked) * (need[n] > 0 ? next - base[n] : Math.abs(next - own));

@@ -30,6 +30,7 @@ export class OuterLoop {
   private current: Population;
   private best: Population;
   private first = 0;
+  private readonly stiffness: Float32Array;
 
   constructor(
     context: Context,
@@ -40,6 +41,7 @@ export class OuterLoop {
     this.limit = context.settings.maxRounds ?? Infinity;
     this.terms = termsOf(context, context.batch.weight);
     const [bits, watts, slope, response] = [0, 1, 2, 3].map(() => new Float64Array(context.batch.users));
+    this.stiffness = new Float32Array(context.batch.weight.length);
     this.iterate = { bits, watts, slope, response, widening: 0 };
     this.current = context.chunk.create(context.plan.allTones, 1);
     this.best = context.chunk.create(context.plan.allTones, 1);
@@ -69,6 +71,7 @@ export class OuterLoop {
         const group = own.groupOf(n);
         const cost = own.goal.powerCost + (group < 0 ? 0 : own.price[group]);
         weight[i] = (own.weight[n] * scales.rateScale[i]) / largest;
+        this.stiffness[i] = (own.stiffness[n] * scales.rateScale[i] ** 2) / Math.LN2 / largest;
         price[i] = Math.min((Math.LN2 * cost * scales.unit[i]) / largest, 1e15);
       }
     }
@@ -183,7 +186,13 @@ export class OuterLoop {
     if (isStarts) chunk.start(others, stage.startPower);
     else chunk.escape(one, others, moves);
     await this.ascend(others, rounds, first, isStarts, stage.tolerance);
-    chunk.recombine(one, others, child);
+    const spread = this.context.batch.tones / one.level.tones.length;
+    chunk.mix(
+      one,
+      others,
+      child,
+      this.stiffness.map((own) => own * spread * (X.st ?? 1)),
+    );
     chunk.copy(child, one, 0);
     child.release();
     others.release();

@@ -9,6 +9,7 @@ import { type Candidate, createTone, LOWEST_OBJECTIVE, type Scenario } from './c
 import { escape } from './escape.js';
 import { fit } from './fit.js';
 import { copy, keepBest } from './keep-best.js';
+import { mix } from './mix.js';
 import { type Gains, isSmooth, normalise } from './normalise.js';
 import { rates } from './rates.js';
 import { recombine } from './recombine.js';
@@ -112,6 +113,12 @@ class ReferenceChunk implements Chunk<Candidates> {
 
   recombine(best: Candidates, others: Candidates, one: Candidates): void {
     this.forSelected((b, scenario) => recombine(scenario, best.of[b][0], others.of[b], one.of[b][0]));
+  }
+
+  mix(best: Candidates, others: Candidates, one: Candidates, stiffness: Float32Array): void {
+    this.forSelected((b, scenario) =>
+      mix(scenario, best.of[b][0], others.of[b], one.of[b][0], this.usersOf(stiffness, b)),
+    );
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
