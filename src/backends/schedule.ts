@@ -12,22 +12,29 @@ export const MOST_SPAN = 16;
 /** The most empty places for each tone. A tone that meets one steps alone. */
 const MOST_PADDING = 1 / 4;
 
-export interface Schedule {
+export interface Layout {
   /** The places in a block: a power of two. */
   span: number;
   blocks: number;
+}
+
+export interface Schedule extends Layout {
   /** In random order. */
   matchings: Uint32Array;
 }
 
-/** It depends on its arguments alone, which is why a scenario's result does not depend on the rest of its batch. */
-export function scheduleOf(tones: number, seed: number): Schedule {
+/** The widest blocks of which there are two or more, and that leave few places empty. */
+export function layoutOf(tones: number): Layout {
   let span = MOST_SPAN;
   while (span > 1 && (2 * span > tones || Math.ceil(tones / span) * span > (1 + MOST_PADDING) * tones)) span /= 2;
-  const blocks = Math.ceil(tones / span);
-  // Without a twist, a block that is its own mirror image would pair each tone with itself.
-  const isUseful = (matching: number): boolean =>
-    matching % span > 0 || (blocks % 2 === 0 ? (matching / span) % 2 === 1 : span === 1);
+  return { span, blocks: Math.ceil(tones / span) };
+}
+
+/** It depends on its arguments alone, which is why a scenario's result does not depend on the rest of its batch. */
+export function scheduleOf(tones: number, seed: number): Schedule {
+  const { span, blocks } = layoutOf(tones);
+  // Without a twist, the tones of a block that is its own mirror image step alone. Of two blocks, both would.
+  const isUseful = (matching: number): boolean => matching > 0 || blocks !== 2;
   return { span, blocks, matchings: permutation(blocks * span, seededRandom(seed, tones)).filter(isUseful) };
 }
 

@@ -1,5 +1,5 @@
 import { type Arena, heap } from './arena.js';
-import { expand, valuesOf } from './arrays.js';
+import { expand, type ShapedArray, sizeOf, valuesOf } from './arrays.js';
 import type { ShapedProblem } from './shape.js';
 import type { Batch, FloatArray } from './types.js';
 import { fromDb } from './units.js';
@@ -40,7 +40,11 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
   const perTone = [scenarios, tones, users];
   const perUser = [scenarios, users];
   const gain = valuesOf(arrays.gain, arena);
-  const mask = expand(arrays.mask, perTone, arena);
+  const readOnly = (array: ShapedArray): Float64Array =>
+    'data' in array && array.data instanceof Float64Array && array.data.length === sizeOf(perTone)
+      ? array.data
+      : expand(array, perTone, arena);
+  const mask = readOnly(arrays.mask);
   const budget = expand(arrays.budget, perUser, arena);
   const groups = readGroups(problem, budget, arena);
   const fixed = expand(arrays.fixed, perUser, arena);
@@ -58,7 +62,7 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
     gain: problem.cancellationDb
       ? cancelCrosstalk(problem, gain, expand(arrays.vectoringGroup, perUser, arena), arena)
       : gain,
-    noise: expand(arrays.noise, perTone, arena),
+    noise: readOnly(arrays.noise),
     mask,
     budget,
     ...groups,

@@ -1,5 +1,4 @@
 // Bounds on normalised values, which keep every product in the kernels within float32.
-// AssemblyScript compiles this file too, so it holds nothing but numbers.
 
 export const LEAST_NOISE = 1.0e-15;
 /** A tone with this much noise is dead. */

@@ -12,3 +12,7 @@ export function takeSums(): never[] {
 export function addSums(): void {}
 
 export function verifyChecksums(): void {}
+
+export function sumBytes(): number {
+  return 0;
+}

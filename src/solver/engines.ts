@@ -1,6 +1,8 @@
 // What the threads need to know of the CPU backends.
 import { referenceHost } from '../backends/reference/host.js';
 import { referenceBackend } from '../backends/reference/index.js';
+import { simdHost } from '../backends/simd/host.js';
+import { simdBackend } from '../backends/simd/index.js';
 import { Machine } from '../backends/simd/machine.js';
 import { type Invitation, joinTeam } from '../backends/simd/team.js';
 import type { Task } from '../runtime/task.js';
@@ -14,7 +16,7 @@ export type CpuBackendName = keyof typeof OPEN_ENGINE;
 export const OPEN_ENGINE = {
   async simd(): Promise<Engine & { machine: Machine }> {
     const machine = await Machine.create();
-    return { machine, host: referenceHost, backend: referenceBackend };
+    return { machine, host: simdHost(machine), backend: simdBackend(machine) };
   },
   reference: async (): Promise<Engine> => ({ host: referenceHost, backend: referenceBackend }),
 };

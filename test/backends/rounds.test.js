@@ -1,56 +1,35 @@
-// The contract of backend.ts, on every backend.
+// What a round promises, on every backend.
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { referenceHost } from '../../src/backends/reference/host.js';
-import { referenceBackend } from '../../src/backends/reference/index.js';
-import { simdBackend } from '../../src/backends/simd/index.js';
-import { Machine } from '../../src/backends/simd/machine.js';
-import { openWebGpu } from '../../src/backends/webgpu/index.js';
-import { readBatch } from '../../src/problem/batch.js';
-import { normalise } from '../../src/problem/normalise.js';
-import { shapeProblem } from '../../src/problem/shape.js';
-import { fit } from '../../src/solver/search/fit.js';
-import { matching } from '../../src/solver/search/schedule.js';
-import { chunkPoints, kernelWeights } from '../../src/solver/search/search.js';
-import { list, objectiveOf, randomProblem, spectraOf, sum } from '../support/problems.js';
+import { NO_TONE, pairsOf, scheduleOf } from '../../src/backends/schedule.js';
+import { ENGINES, withChunk } from '../support/chunks.js';
+import { list, objectiveOf, randomProblem, sum } from '../support/problems.js';
 
-const OPENERS = {
-  reference: async () => referenceBackend,
-  simd: async () => simdBackend(await Machine.create()),
-  webgpu: openWebGpu,
-};
-
-/** Opens a lane on one scenario, at its flat spectrum, and hands `work` the means to run and read it. */
-async function withLane(backend, given, { budgetMode = 'at-most', approximations = 1, tolerance } = {}, work) {
-  const batch = readBatch(shapeProblem(given));
-  const problem = normalise(batch, budgetMode);
-  const { tones, users, unit } = problem;
-  const points = chunkPoints(problem, kernelWeights(problem, batch.weight), new Float32Array(tones * users).fill(1));
-  const chunk = await backend.load(problem);
-  const ascent = await chunk.open({ ...points, tones: points.level.tones, spare: fit(referenceHost, problem, points) });
-  let done = 0;
-  const round = () => ({ pairs: matching(1, tones, done++), ceiling: tones, approximations, tolerance });
-  const spectra = async () =>
-    spectraOf(
-      given,
-      Array.from((await ascent.read('power')).power, (x, i) => x * unit[i % users]),
-    );
-  try {
-    return await work({
-      advance: (count) => ascent.advance(list(count, round)),
-      read: (detail) => ascent.read(detail),
-      spectra,
-    });
-  } finally {
-    ascent.release();
-    chunk.release();
-  }
+/** Opens a candidate at the flat spectrum, and hands `work` the means to run and read it. */
+function withCandidate(engine, problem, { budgetMode, approximations = 1 }, work) {
+  return withChunk(engine, problem, { budgetMode }, ({ fitted, ascend, spectra }) => {
+    const one = fitted(1);
+    let done = 0;
+    const advance = (rounds) => ascend(one, rounds, { first: (done += rounds) - rounds, approximations });
+    return work({ advance, spectra: () => spectra(one) });
+  });
 }
 
-describe.each(Object.keys(OPENERS))('%s', (name) => {
-  let backend;
-  beforeAll(async () => (backend = await OPENERS[name]()));
-  afterAll(() => backend?.dispose?.());
+test.each([1, 2, 3, 7, 16, 33, 48, 100])('a schedule for %i tones pairs each with every other once', (tones) => {
+  const schedule = scheduleOf(tones, 3);
+  const met = [];
+  for (let round = 0; round < schedule.matchings.length; round++) {
+    const pairs = Array.from(pairsOf(schedule, tones, round));
+    expect(pairs.filter((tone) => tone !== NO_TONE).sort((a, b) => a - b)).toEqual(list(tones, (t) => t));
+    for (let i = 0; i < pairs.length; i += 2) if (pairs[i + 1] !== NO_TONE) met.push(`${pairs[i]} ${pairs[i + 1]}`);
+  }
+  expect([met.length, new Set(met).size]).toEqual(list(2, () => (tones * (tones - 1)) / 2));
+});
+
+describe.each(Object.keys(ENGINES))('%s', (name) => {
+  let engine;
+  beforeAll(async () => (engine = await ENGINES[name]()));
+  afterAll(() => engine?.backend.dispose?.());
 
   test('every round is feasible, and the objective never falls beyond rounding', async () => {
     const cases = fc.record({
@@ -63,7 +42,7 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     });
     const holds = async ({ seed, ...options }) => {
       const problem = randomProblem(seed, options);
-      await withLane(backend, problem, options, async ({ advance, spectra }) => {
+      await withCandidate(engine, problem, options, async ({ advance, spectra }) => {
         let before = objectiveOf(problem, await spectra());
         for (let round = 0; round < 6; round++) {
           await advance(1);
@@ -91,7 +70,7 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       const [budget] = problem.budget[0];
       const others = { ...problem, weight: [[0, ...problem.weight[0].slice(1)]] };
       const own = { ...problem, weight: [[problem.weight[0][0], 0, 0]] };
-      await withLane(backend, problem, { budgetMode }, async ({ advance, spectra }) => {
+      await withCandidate(engine, problem, { budgetMode }, async ({ advance, spectra }) => {
         const start = await spectra();
         const at = (x, y) => [x, y].map((power, k) => [power, ...start[k].slice(1)]);
         const [x0, y0, h] = [start[0][0], start[1][0], 1e-6 * budget];
@@ -116,36 +95,41 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     },
   );
 
-  test('a lane that has converged is frozen', async () => {
-    await withLane(backend, randomProblem(3), { tolerance: 1e-3 }, async ({ advance, read }) => {
-      expect(await advance(40)).toBe(0);
-      const frozen = await read('power');
-      expect([frozen.converged[0], frozen.rounds[0] > 1, frozen.rounds[0] < 40]).toEqual([1, true, true]);
-      await advance(2);
-      expect(await read('power')).toEqual(frozen);
+  test('a candidate that has converged stays as it is, and so does one that is not selected', async () => {
+    await withChunk(engine, randomProblem(3, { scenarios: 2 }), {}, async ({ chunk, fitted, ascend }) => {
+      const one = fitted(1);
+      const before = await chunk.read(one);
+      chunk.select(Uint8Array.of(1, 0));
+      await ascend(one, 40, { untested: 0, tolerance: 1e-3 });
+      const after = await chunk.read(one);
+      expect([...after.converged, after.rounds[0] > 1, after.rounds[0] < 40, after.rounds[1]]).toEqual([
+        1,
+        0,
+        true,
+        true,
+        0,
+      ]);
+      expect(after.power.subarray(36)).toEqual(before.power.subarray(36));
+      await ascend(one, 2);
+      expect(await chunk.read(one)).toEqual(after);
     });
   });
 
-  test.each([
-    [1, 5, Infinity],
-    [3, 7, Infinity],
-    [4, 6, 4],
-    [9, 5, 6],
-    [37, 4, Infinity],
-  ])(
-    '%i users on %i tones with a cap of %f bits read as the float64 definition does',
-    async (users, tones, maxBitsPerTone) => {
-      const problem = { ...randomProblem(users, { users, tones, coupling: 1e-3 }), maxBitsPerTone };
-      const run = (on) => withLane(on, problem, {}, async ({ advance, read }) => advance(3).then(() => read('prices')));
-      const [ours, defined] = [await run(backend), await run(referenceBackend)];
-      for (const key of ['power', 'value', 'interference', 'price']) {
-        const error = sum(Array.from(ours[key], (value, i) => Math.abs(value - defined[key][i])));
-        expect(error, key).toBeLessThanOrEqual(2e-3 * sum(Array.from(defined[key])));
-      }
-      if (maxBitsPerTone < Infinity) return;
-      const spectra = await withLane(backend, problem, {}, ({ advance, spectra }) => advance(3).then(spectra));
-      const nats = (objectiveOf(problem, spectra) * Math.LN2) / Math.max(...problem.weight[0]);
-      expect(sum(Array.from(ours.value)) / nats).toBeCloseTo(1, 4);
-    },
-  );
+  test('rounds give the same bits in one call or in several', async () => {
+    const problem = { ...randomProblem(4, { tones: 21 }), maxBitsPerTone: 8 };
+    const after = (calls) =>
+      withCandidate(engine, problem, {}, async ({ advance, spectra }) => {
+        for (const rounds of calls) await advance(rounds);
+        return spectra();
+      });
+    expect(await after([1, 3, 2])).toEqual(await after([6]));
+  });
+
+  test('a ceiling holds powers down for its round', async () => {
+    await withChunk(engine, randomProblem(5, { users: 1 }), {}, async ({ fitted, ascend, power }) => {
+      const one = fitted(1e-4);
+      await ascend(one, 1, { ceilings: [0.125] });
+      expect(await power(one)).toEqual(list(12, () => 0.125));
+    });
+  });
 });

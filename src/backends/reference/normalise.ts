@@ -1,12 +1,6 @@
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
 import type { UserScales } from '../../problem/scales.js';
 import type { Batch } from '../../problem/types.js';
-
-// Bounds on normalised values, which keep every product in the kernels within float32.
-export const LEAST_NOISE = 1e-15;
-/** A tone with this much noise is dead. */
-export const DEAD_NOISE = 1e13;
-export const LEAST_CROSS = 1e-25;
-export const MOST_CROSS = 1e12;
 
 /** Two values are unlike if they differ by this factor, 4 dB. Under Rayleigh fading, 57% are. */
 export const UNLIKE = 2.5;

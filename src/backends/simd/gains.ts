@@ -1,73 +1,116 @@
-// Brings a batch into the machine's memory. Touching fresh memory costs more than reading a cached file twice, so the
-// gains of one large scenario stay in their file, and pass through a small window.
+// Brings a batch into the machine's memory. The gains of one large scenario stay in their file and pass through a window
+// that fits the cache, which halves the memory that it needs.
 import { heap } from '../../problem/arena.js';
-import { type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
+import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
 import { readBatch } from '../../problem/batch.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { Batch, FileArray, FloatArray } from '../../problem/types.js';
-import type { Machine } from './machine.js';
+import { MOST_SPAN } from '../schedule.js';
+import type { Machine, Placed } from './machine.js';
 
-const WINDOW_GAINS_PER_THREAD = 2 ** 18;
+const WINDOW_GAINS_PER_THREAD = 2 ** 17;
 const LEAST_WINDOWED_GAINS = 2 ** 21;
 
 const inFile = new WeakMap<Batch, FileArray>();
 
-/** The gains of consecutive tones, counted through the whole batch. */
+/** The gains of consecutive tones, counted through the whole batch. They are whole blocks. */
 export interface Window {
-  gain: FloatArray;
+  /** kernels/batch.h's record. */
+  batch: Placed;
   firstRow: number;
   rows: number;
 }
 
-/** A team shares the reading. */
-function read(machine: Machine, file: FileArray, first: number, into: FloatArray): FloatArray {
-  machine.run('read', into.byteLength / 4, 1, 1, [
-    file.fd,
-    file.byteOffset + first * into.BYTES_PER_ELEMENT,
-    into.byteOffset,
-  ]);
-  return into;
+function fetch(machine: Machine, array: ShapedArray): FloatTensor {
+  const { stack } = machine;
+  const { shape } = array;
+  if ('data' in array) {
+    const { data } = array;
+    return {
+      shape,
+      data: data instanceof Float32Array ? stack.adopt(Float32Array, data) : stack.adopt(Float64Array, data),
+    };
+  }
+  const data = stack[array.precision](sizeOf(shape));
+  machine.read(array, data);
+  return { shape, data };
 }
 
-function fetchWhole(machine: Machine, gain: ShapedArray): FloatArray {
-  const { stack } = machine;
-  if (!('data' in gain)) return read(machine, gain, 0, stack[gain.precision](sizeOf(gain.shape)));
-  return gain.data instanceof Float32Array
-    ? stack.adopt(Float32Array, gain.data)
-    : stack.adopt(Float64Array, gain.data);
+function fetchWidened(machine: Machine, array: ShapedArray): FloatTensor {
+  const { shape, data } = fetch(machine, array);
+  if (data instanceof Float64Array) return { shape, data };
+  const wide = machine.stack.float64(data.length);
+  machine.run('Widen', { from: data, to: wide, length: data.length }, Math.ceil(data.length / 8));
+  return { shape, data: wide };
 }
 
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
-  const { gain } = problem.arrays;
-  const withGain = (data: FloatArray): Batch =>
-    readBatch({ ...problem, arrays: { ...problem.arrays, gain: { shape: gain.shape, data } } }, machine.stack);
+  const { gain, noise, mask } = problem.arrays;
+  const arrays = { ...problem.arrays, noise: fetchWidened(machine, noise), mask: fetchWidened(machine, mask) };
+  const withGain = (own: FloatTensor): Batch =>
+    readBatch({ ...problem, arrays: { ...arrays, gain: own } }, machine.stack);
   const isLarge = problem.scenarios === 1 && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
-  if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetchWhole(machine, gain));
+  if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetch(machine, gain));
 
   // Code outside the kernels can still have all the gains, by asking.
   let whole: FloatArray | undefined;
-  const batch = Object.defineProperty(withGain(new Float32Array(0)), 'gain', {
+  const batch = Object.defineProperty(withGain({ shape: gain.shape, data: new Float32Array(0) }), 'gain', {
     get: () => (whole ??= valuesOf(gain, heap)),
   });
   inFile.set(batch, gain);
   return batch;
 }
 
-/** Goes through the gains of a batch from `loadBatch`. Each window takes the place of the one before. */
-export function* windowsOf(machine: Machine, batch: Batch): Generator<Window> {
+/** Writes the kernels' record of a batch, with no gains unless some are given. They set `isSuspect` if a value is bad. */
+export function describeBatch(
+  machine: Machine,
+  batch: Batch,
+  isSuspect?: Placed,
+  gain?: FloatArray,
+  firstRow = 0,
+): Placed {
+  const { stack } = machine;
+  const { scenarios, tones, users, gap } = batch;
+  return machine.record('Batch', {
+    ...{ scenarios, tones, users, gap, gain, firstRow, isSuspect },
+    noise: stack.adopt(Float64Array, batch.noise),
+    mask: stack.adopt(Float64Array, batch.mask),
+    budget: stack.adopt(Float64Array, batch.budget),
+    isSingle: Number(gain instanceof Float32Array),
+    endRow: firstRow + (gain?.length ?? 0) / users ** 2,
+  });
+}
+
+/**
+ * Shows `visit` the gains of a batch, a window at a time, until it returns true. Returns whether a kernel found a bad
+ * value. Only the pass that `sums` adds to the file's checksum, which then needs no reading of its own.
+ */
+export function passOverGains(
+  machine: Machine,
+  batch: Batch,
+  visit: (window: Window) => boolean | void,
+  sums = false,
+): boolean {
+  const { stack, threads } = machine;
   const { scenarios, tones, users } = batch;
   const file = inFile.get(batch);
-  if (!file) return yield { gain: batch.gain, firstRow: 0, rows: scenarios * tones };
-  const { stack, threads } = machine;
-  const top = stack.top;
-  const most = Math.min(tones, Math.ceil((threads * WINDOW_GAINS_PER_THREAD) / users ** 2));
-  const room = stack[file.precision](most * users ** 2);
-  try {
+  return stack.scoped(() => {
+    const isSuspect = stack.array(Uint32Array, 1).fill(0);
+    const show = (gain: FloatArray, firstRow: number, rows: number): boolean | void =>
+      stack.scoped(() => visit({ batch: describeBatch(machine, batch, isSuspect, gain, firstRow), firstRow, rows }));
+    if (!file) {
+      show(fetch(machine, { shape: [], data: batch.gain }).data, 0, scenarios * tones);
+      return isSuspect[0] > 0;
+    }
+    const most = Math.min(tones, threads * MOST_SPAN * Math.ceil(WINDOW_GAINS_PER_THREAD / MOST_SPAN / users ** 2));
+    const room = stack[file.precision](most * users ** 2);
     for (let firstRow = 0; firstRow < tones; firstRow += most) {
       const rows = Math.min(most, tones - firstRow);
-      yield { gain: read(machine, file, firstRow * users ** 2, room.subarray(0, rows * users ** 2)), firstRow, rows };
+      const gain = room.subarray(0, rows * users ** 2);
+      const byteOffset = file.byteOffset + firstRow * users ** 2 * room.BYTES_PER_ELEMENT;
+      machine.read({ ...file, byteOffset, checksum: sums ? file.checksum : undefined }, gain);
+      if (show(gain, firstRow, rows)) break;
     }
-  } finally {
-    stack.top = top;
-  }
+    return isSuspect[0] > 0;
+  });
 }

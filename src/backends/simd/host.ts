@@ -1,102 +1,89 @@
+import { scenarioOf } from '../../problem/batch.js';
 import { project } from '../../problem/feasible.js';
 import { evenSplit } from '../../problem/groups.js';
 import { maxSinrOf, type UserScales, userScales } from '../../problem/scales.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
-import { loadBatch, type Window, windowsOf } from './gains.js';
+import { describeBatch, loadBatch, passOverGains } from './gains.js';
 import type { Machine } from './machine.js';
-import { simdSpectra } from './spectra.js';
 
-/** The host's work on WebAssembly SIMD, for the `simd` and `webgpu` backends. */
+/** The host's work on the C kernels, for the `simd` and `webgpu` backends. */
 export function simdHost(machine: Machine): Host {
-  const { stack, kernels } = machine;
+  const { stack } = machine;
   const bottom = stack.top;
-  const place = (values: Float64Array): number => stack.adopt(Float64Array, values).byteOffset;
 
-  /** Writes the description that the kernels take of a batch, and returns its place. */
-  function describe({ scenarios, tones, users, gap, noise, mask, budget }: Batch): number {
-    const at = stack.reserve(kernels.batchBytes());
-    kernels.describeBatch(at, scenarios, tones, users, gap, noise.byteOffset, mask.byteOffset, budget.byteOffset);
-    return at;
-  }
-
-  function show(at: number, { gain, firstRow, rows }: Window): void {
-    kernels.describeGains(at, Number(gain instanceof Float32Array), gain.byteOffset, firstRow, rows);
-  }
-
-  /** Runs a kernel whose items are tones. */
-  function runOnGains(task: 'normalise' | 'sinr', batch: Batch, at: number, args: number[]): void {
-    for (const window of windowsOf(machine, batch)) {
-      show(at, window);
-      machine.run(task, window.rows, batch.users ** 2, batch.users, [at, ...args]);
-    }
-  }
-
-  /** One strong tone settles a user's scales, so the first window is nearly always enough. */
-  function survey(batch: Batch, at: number, budgetMode: BudgetMode): UserScales {
-    const { scenarios, tones, users } = batch;
-    const room = stack.float64(scenarios * users);
-    const reach = stack.float64(scenarios * users).fill(0);
-    for (const window of windowsOf(machine, batch)) {
-      show(at, window);
-      machine.run('survey', scenarios * users, 8 * tones, users, [at, room.byteOffset, reach.byteOffset]);
-      if (window.rows === scenarios * tones) break;
-      const { unit, rateScale } = userScales(batch, room, reach, budgetMode);
-      if (unit.every((watts, i) => watts === 0 || (reach[i] > 0 && rateScale[i] === 1))) break;
-    }
-    return userScales(batch, room, reach, budgetMode);
-  }
-
+  /** The kernel knows only each user's upper limits. The scenarios that have other constraints are projected after it. */
   function toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power?: Float32Array): Float64Array {
+    const { scenarios, tones, users, fixed } = batch;
     const watts = stack.float64(batch.noise.length);
-    const from = power ? stack.adopt(Float32Array, power).byteOffset : 0;
-    const args = [describe(batch), place(unit), from, watts.byteOffset];
-    machine.run('toWatts', batch.scenarios, batch.tones * batch.users, batch.users, args);
-    const needsProjecting = budgetMode === 'exact' || batch.groupBudget || batch.fixed.some(Boolean);
-    return needsProjecting ? project(batch, watts, budgetMode) : watts;
+    stack.scoped(() => {
+      const arrays = { unit: stack.adopt(Float64Array, unit), power: power && stack.adopt(Float32Array, power), watts };
+      machine.run('ToWatts', { batch: describeBatch(machine, batch), ...arrays }, scenarios);
+    });
+    if (budgetMode === 'exact' || batch.groupBudget) return project(batch, watts, budgetMode);
+    for (let i = fixed.findIndex(Boolean); i >= 0 && i < fixed.length; i++) {
+      if (!fixed[i]) continue;
+      const b = Math.floor(i / users);
+      project(scenarioOf(batch, b), watts.subarray(b * tones * users, (b + 1) * tones * users), budgetMode);
+      i = (b + 1) * users - 1;
+    }
+    return watts;
   }
 
   return {
     arena: stack,
-    ...simdSpectra(machine),
     toWatts,
+
+    read(problem) {
+      stack.top = bottom;
+      machine.expect(problem);
+      return loadBatch(machine, problem);
+    },
+
+    survey(batch, budgetMode) {
+      const { scenarios, users } = batch;
+      const room = stack.float64(scenarios * users);
+      const reach = stack.float64(scenarios * users).fill(0);
+      let scales!: UserScales;
+      // One strong tone settles a user's scales, so the first window is nearly always enough.
+      const isSuspect = passOverGains(machine, batch, (window) => {
+        if (window.firstRow === 0) machine.run('SurveyRoom', { batch: window.batch, room }, scenarios);
+        machine.run('SurveyReach', { batch: window.batch, reach }, scenarios);
+        scales = userScales(batch, room, reach, budgetMode === 'exact');
+        return (
+          scenarios > 1 || scales.unit.every((watts, i) => watts === 0 || (reach[i] > 0 && scales.rateScale[i] === 1))
+        );
+      });
+      return { scales, isSuspect };
+    },
+
+    suspectsGains: (batch) =>
+      passOverGains(
+        machine,
+        batch,
+        (window) => machine.run('CheckGains', { batch: window.batch }, window.rows, window.rows * batch.users ** 2),
+        true,
+      ),
 
     flatPower(batch, budgetMode) {
       const shares = evenSplit(batch).budget.map((watts) => watts / batch.tones);
       return toWatts(batch, budgetMode, shares);
     },
 
-    read(problem) {
-      stack.top = bottom;
-      return loadBatch(machine, problem);
-    },
-
-    normalise(batch, budgetMode) {
-      const { scenarios, tones, users } = batch;
-      const at = describe(batch);
-      const scales = survey(batch, at, budgetMode);
-      const cross = stack.float32(batch.noise.length * users);
-      const noise = stack.float32(batch.noise.length);
-      const mask = stack.float32(batch.noise.length);
-      const perUser = [place(scales.unit), place(scales.rateScale), stack.adopt(Uint8Array, scales.exact).byteOffset];
-      runOnGains('normalise', batch, at, [...perUser, cross.byteOffset, noise.byteOffset, mask.byteOffset]);
-      return {
-        problem: { scenarios, tones, users, ...scales, cross, noise, mask, maxSinr: maxSinrOf(batch) },
-        isSuspect: kernels.isSuspect(at) !== 0,
-      };
-    },
-
-    bits(batch, first, second) {
-      const { scenarios, tones, users } = batch;
-      const top = stack.top;
-      const at = describe(batch);
-      const ratios = stack.float64(2 * first.length).byteOffset;
-      const [a, b] = [stack.float64(scenarios * users), stack.float64(scenarios * users)];
-      runOnGains('sinr', batch, at, [place(first), place(second), ratios]);
-      const args = [at, ratios, maxSinrOf(batch), a.byteOffset, b.byteOffset];
-      machine.run('sumBits', scenarios * users, 4 * tones, users, args);
-      stack.top = top;
-      return [a.slice(), b.slice()];
-    },
+    bits: (batch, first, second) =>
+      stack.scoped(() => {
+        const size = batch.budget.length;
+        const ratios = stack.float64(2 * first.length);
+        const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
+        passOverGains(machine, batch, (window) =>
+          machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
+        );
+        const [product, exponent] = [stack.float64(2 * size), stack.float64(2 * size)];
+        const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), product, exponent };
+        machine.run('Multiply', job, 2 * batch.scenarios, ratios.length);
+        const bits = new Float64Array(2 * size);
+        for (let i = 0; i < bits.length; i++) bits[i] = Math.log1p(product[i]) / Math.LN2 + exponent[i];
+        return [bits.subarray(0, size), bits.subarray(size)];
+      }),
   };
 }

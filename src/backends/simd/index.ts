@@ -1,7 +1,26 @@
 import type { Shape } from '../../problem/types.js';
+import type { Backend } from '../backend.js';
+import { layoutOf, MOST_SPAN } from '../schedule.js';
+import { SimdChunk } from './chunk.js';
+import { WIDTHS } from './kernels.js';
+import type { Machine } from './machine.js';
 
-const CHUNK_FLOATS = 300_000;
+/** A chunk should stay in cache from one operation to the next, yet be large enough to hide the cost of calling them. */
+const CHUNK_FLOATS = 2 ** 21;
 
+/** Gains are held as read and as normalised, and a candidate has six numbers for each power. */
 export function simdChunkScenarios({ tones, users }: Shape, candidateTones: number): number {
-  return Math.max(1, Math.floor(CHUNK_FLOATS / (users * (tones * users + candidateTones))));
+  const fitting = CHUNK_FLOATS / (users * (2 * tones * users + 6 * candidateTones));
+  const group = MOST_SPAN / layoutOf(tones).span;
+  return group * Math.max(1, Math.floor(fitting / group));
+}
+
+/** Float32 on the C kernels, with 16 tones to a vector. */
+export function simdBackend(machine: Machine): Backend {
+  return {
+    name: 'simd',
+    device: `CPU, ${WIDTHS[machine.kernels.width]}`,
+    chunkScenarios: simdChunkScenarios,
+    load: async (_host, batch, scales, sample) => new SimdChunk(machine, batch, scales, sample),
+  };
 }

@@ -1,46 +1,57 @@
-import binary from '../../../build/kernels.wasm';
+// Chooses among the builds of kernels/, which give the same bits and work on the same memory.
+import { loadAddon, wantedWidth } from '#addon';
+import { InputError } from '../../problem/errors.js';
+import { MOST_BYTES } from './memory.js';
 
-/** A kernel that threads can share: it works on the items from `from` to `to`, with scratch memory of its own. */
-type Ranged = (from: number, to: number, scratch: number, ...rest: number[]) => void;
+/** Fastest first. */
+export const WIDTHS = { avx512: 'AVX-512', avx2: 'AVX2', wasm: 'WebAssembly SIMD' };
+export type Width = keyof typeof WIDTHS;
 
-export const RANGED_KERNELS = [
-  'visit',
-  'measure',
-  'survey',
-  'normalise',
-  'sinr',
-  'sumBits',
-  'toWatts',
-  'copyToAllTones',
-  'confine',
-] as const;
+/** kernels.c's one export. */
+export type Entry = (kernel: number, job: number, from: number, to: number, scratch: number) => void;
 
-/** The exports of assembly/, where their arguments are explained. A pointer is a byte offset into the memory. */
-export interface Kernels extends Record<(typeof RANGED_KERNELS)[number], Ranged> {
-  scratchBytes(users: number): number;
-  ascentBytes(): number;
-  describeProblem(ascent: number, ...fields: number[]): void;
-  describeLanes(ascent: number, ...fields: number[]): void;
-  describeState(ascent: number, ...fields: number[]): void;
-  describeProgress(ascent: number, ...fields: number[]): void;
-  advance(scratch: number, ascent: number, active: number, count: number, rounds: number, roundCount: number): number;
-  review(ascent: number, active: number, count: number, tolerance: number): number;
-  spreadSpare(ascent: number, spare: number): void;
-  batchBytes(): number;
-  describeBatch(batch: number, ...fields: number[]): void;
-  describeGains(batch: number, ...fields: number[]): void;
-  isSuspect(batch: number): number;
+/** addon.c's exports. */
+export interface Addon extends Partial<Record<Width, Entry>> {
+  attach(view: Uint8Array, reservedBytes: number): number;
 }
 
-let compiled: Promise<WebAssembly.Module> | undefined;
-
-/** The kernels, compiled once. A worker passes its parent's module, and so shares the optimised code. */
-export function compileKernels(shared?: WebAssembly.Module): Promise<WebAssembly.Module> {
-  compiled ??= shared ? Promise.resolve(shared) : WebAssembly.compile(binary);
-  return compiled;
+export interface Kernels {
+  width: Width;
+  /** The address of the memory's first byte, as the kernels see it. */
+  base: number;
+  pointerBytes: number;
+  /** Takes byte offsets into the memory. */
+  run: Entry;
 }
 
-export async function instantiateKernels(memory: WebAssembly.Memory): Promise<Kernels> {
-  const instance = await WebAssembly.instantiate(await compileKernels(), { env: { memory } });
-  return instance.exports as unknown as Kernels;
+let loaded: { addon?: Addon } | undefined;
+
+function addon(): Addon | undefined {
+  return (loaded ??= { addon: loadAddon() }).addon;
+}
+
+/** Those that run here, fastest first. */
+export function availableWidths(): Width[] {
+  return (Object.keys(WIDTHS) as Width[]).filter((width) => width === 'wasm' || addon()?.[width]);
+}
+
+export function chosenWidth(): Width {
+  const [wanted, available] = [wantedWidth(), availableWidths()];
+  const width = wanted ? available.find((own) => own === wanted) : available[0];
+  if (width) return width;
+  throw new InputError(
+    `FIPDB_SIMD is "${wanted}", which does not run here. Unset it, or give ${available.join(' or ')}.`,
+  );
+}
+
+export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {
+  if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory);
+  const { attach, [width]: entry } = addon()!;
+  const base = attach(new Uint8Array(memory.buffer, 0, 1), MOST_BYTES);
+  return {
+    width,
+    base,
+    pointerBytes: 8,
+    run: (kernel, job, from, to, scratch) => entry!(kernel, base + job, from, to, base + scratch),
+  };
 }

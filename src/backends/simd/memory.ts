@@ -2,10 +2,14 @@ import type { Arena } from '../../problem/arena.js';
 import { BackendError } from '../../problem/errors.js';
 
 const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
+/** One short of WebAssembly's 4 GiB, which the linker cannot express. */
+const MOST_PAGES = 65535;
+export const MOST_BYTES = MOST_PAGES * PAGE_BYTES;
+/** Untouched memory costs nothing, and the operating system gives huge pages only where there is room for them. */
+const SPARE_PAGES = 256;
 
-/** Arrays start on a cache line, and a kernel may read one vector past an array's end. */
-const LINE_BYTES = 64;
+/** Arrays start on a cache line, and a kernel may read one beyond an array's end. */
+export const LINE_BYTES = 64;
 
 type Numbers = Float32Array | Float64Array | Uint32Array | Uint8Array;
 interface NumbersType<T extends Numbers> {
@@ -13,18 +17,19 @@ interface NumbersType<T extends Numbers> {
   BYTES_PER_ELEMENT: number;
 }
 
-/** A stack of arrays in WebAssembly memory. The memory is shared, so views of it outlive its growth. */
+/** A stack of arrays for the kernels. Shared WebAssembly memory never moves, so views and addresses outlive its growth. */
 export class Stack implements Arena {
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
-  /** The first page holds the module's constants. */
+  readonly memory = new WebAssembly.Memory({ initial: SPARE_PAGES, maximum: MOST_PAGES, shared: true });
+  /** The first page holds WebAssembly's constants. */
   top = PAGE_BYTES;
-  private buffer = this.memory.buffer;
-  private readonly buffers = new WeakSet<ArrayBufferLike>();
+  view = new DataView(this.memory.buffer);
+  private buffer = this.view.buffer;
+  private readonly buffers = new WeakSet<ArrayBufferLike>([this.buffer]);
 
   /** Reserves bytes, and returns where they start. Setting `top` back frees them. */
   reserve(bytes: number): number {
     const start = this.top;
-    const top = start + Math.ceil((bytes + 16) / LINE_BYTES) * LINE_BYTES;
+    const top = start + (Math.ceil(bytes / LINE_BYTES) + 1) * LINE_BYTES;
     if (top > this.buffer.byteLength) this.grow(top);
     this.top = top;
     return start;
@@ -32,18 +37,16 @@ export class Stack implements Arena {
 
   private grow(bytes: number): void {
     try {
-      const pages = Math.max(
-        Math.ceil(bytes / PAGE_BYTES),
-        Math.min(MOST_PAGES, Math.ceil((1.25 * bytes) / PAGE_BYTES)),
-      );
+      const needed = Math.ceil(bytes / PAGE_BYTES);
+      const pages = Math.max(needed, Math.min(MOST_PAGES, needed + SPARE_PAGES));
       this.memory.grow(pages - this.buffer.byteLength / PAGE_BYTES);
     } catch {
       throw new BackendError(
-        `One scenario needs over ${(bytes / 2 ** 30).toFixed(1)} GiB of WebAssembly memory, which holds 4 GiB at most. ` +
+        `One scenario needs over ${(bytes / 2 ** 30).toFixed(1)} GiB of the CPU backend's memory, which holds 4 GiB at most. ` +
           'Give float32 gains, use fewer tones or users, or choose the reference backend.',
       );
     }
-    this.buffer = this.memory.buffer;
+    this.view = new DataView((this.buffer = this.memory.buffer));
     this.buffers.add(this.buffer);
   }
 
@@ -60,15 +63,19 @@ export class Stack implements Arena {
     return this.array(Float64Array, length);
   }
 
-  holds(values: Numbers): boolean {
-    return this.buffers.has(values.buffer);
-  }
-
-  /** The array itself if it is of this type and in this memory, and otherwise a copy that is. */
-  adopt<T extends Numbers>(type: NumbersType<T>, values: Numbers): T {
-    if (this.holds(values) && values instanceof type) return values;
+  /** The values themselves if they are an array of this type in this memory, and otherwise a copy that is. */
+  adopt<T extends Numbers>(type: NumbersType<T>, values: Numbers | readonly number[]): T {
+    if (values instanceof type && this.buffers.has(values.buffer)) return values;
     const copy = this.array(type, values.length);
     copy.set(values);
     return copy;
+  }
+
+  /** Frees whatever `work` reserved. */
+  scoped<T>(work: () => T): T {
+    const { top } = this;
+    const result = work();
+    this.top = top;
+    return result;
   }
 }

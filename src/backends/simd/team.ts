@@ -3,11 +3,12 @@
  * pieces until none is left. Nobody waits for a member that is still starting, and since a piece's result does not
  * depend on who computes it, neither does the answer.
  */
-import { readFileArray } from '#file-array';
-import { instantiateKernels, type Kernels, RANGED_KERNELS } from './kernels.js';
+import { addSums, readFileArray, sumBytes, takeSums } from '#file-array';
+import type { PartialSum } from '../../problem/types.js';
+import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
 
-const TASKS = [...RANGED_KERNELS, 'read'] as const;
-export type Task = (typeof TASKS)[number];
+/** In place of a kernel's number: read from a file. An item is four bytes. */
+export const READ = -1;
 
 // The counters of the control block.
 const UNCLAIMED = 0;
@@ -17,7 +18,7 @@ const FAILED = 2;
 const DISMISSED = -1;
 
 const COUNTER_BYTES = 64;
-const ORDER_LENGTH = 32;
+const ORDER_LENGTH = 8;
 
 /** Rounds follow each other closely, so a member looks this many times before it sleeps. */
 const SPINS = 20_000;
@@ -26,35 +27,10 @@ const SPINS = 20_000;
 export interface Invitation {
   memory: WebAssembly.Memory;
   control: SharedArrayBuffer;
+  /** The leader's, whose records only the same build can read. */
+  width: Width;
   /** From 1; the leader is 0. */
   member: number;
-}
-
-/** A task on `items` items. Member i's scratch memory starts at `scratch + i * scratchBytes`. */
-export interface Order {
-  task: Task;
-  items: number;
-  scratch: number;
-  scratchBytes: number;
-  args: number[];
-}
-
-/** Runs part of a task. The items of `read` are float32 places in a file, and its arguments say from where to where. */
-export function runTask(
-  kernels: Kernels,
-  memory: WebAssembly.Memory,
-  order: Order,
-  from: number,
-  to: number,
-  member: number,
-): void {
-  if (order.task !== 'read')
-    return kernels[order.task](from, to, order.scratch + member * order.scratchBytes, ...order.args);
-  const [fd, byteOffset, into] = order.args;
-  // Growing by nothing brings this thread's view of the memory up to date.
-  if (memory.buffer.byteLength < into + to * 4) memory.grow(0);
-  const part = new Float32Array(memory.buffer, into + from * 4, to - from);
-  readFileArray({ shape: [part.length], precision: 'float32', fd, byteOffset: byteOffset + from * 4 }, part);
 }
 
 export class Team {
@@ -70,16 +46,29 @@ export class Team {
     this.posted = new Float64Array(control, COUNTER_BYTES);
   }
 
+  /** Reads part of an array, and keeps its checksum with this thread's others unless `id` is negative. */
+  private read(from: number, to: number, [fd, fileOffset, into, id]: number[]): void {
+    // Growing by nothing brings this thread's view of the memory up to date.
+    if (this.memory.buffer.byteLength < into + to * 4) this.memory.grow(0);
+    const part = new Float32Array(this.memory.buffer, into + from * 4, to - from);
+    const byteOffset = fileOffset + from * 4;
+    readFileArray({ shape: [part.length], precision: 'float32', fd, byteOffset }, part);
+    if (id < 0) return;
+    const crc = sumBytes(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), 0);
+    addSums([{ id, from: byteOffset, to: byteOffset + part.byteLength, crc }]);
+  }
+
   /** Claims a piece and runs it, if there is one. The order is read after the claim, which keeps it in place. */
   private helpOnce(member: number): boolean {
     const left = Atomics.load(this.counters, UNCLAIMED);
     if (left <= 0) return false;
     if (Atomics.compareExchange(this.counters, UNCLAIMED, left, left - 1) !== left) return true;
-    const [pieces, pieceItems, task, items, scratch, scratchBytes, count, ...args] = this.posted;
-    const order = { task: TASKS[task], items, scratch, scratchBytes, args: args.slice(0, count) };
-    const from = (pieces - left) * pieceItems;
+    const [kernel, items, pieces, ...args] = this.posted;
+    const from = Math.floor(((pieces - left) * items) / pieces);
+    const to = Math.floor(((pieces - left + 1) * items) / pieces);
     try {
-      runTask(this.kernels, this.memory, order, from, Math.min(items, from + pieceItems), member);
+      if (kernel === READ) this.read(from, to, args);
+      else this.kernels.run(kernel, args[0], from, to, args[1] + member * args[2]);
     } catch {
       Atomics.store(this.counters, FAILED, 1);
     }
@@ -87,18 +76,15 @@ export class Team {
     return true;
   }
 
-  /** Has the order carried out in about `wanted` pieces, each a whole number of quads. */
-  lead(order: Order, wanted: number): void {
-    const pieceItems = 4 * Math.ceil(order.items / wanted / 4);
-    const pieces = Math.ceil(order.items / pieceItems);
-    const { task, items, scratch, scratchBytes, args } = order;
-    this.posted.set([pieces, pieceItems, TASKS.indexOf(task), items, scratch, scratchBytes, args.length, ...args]);
+  /** Has `items` items done in `pieces` pieces. A kernel's `args` are its record, the scratch memory and each member's share. */
+  lead(kernel: number, items: number, pieces: number, args: number[]): void {
+    this.posted.set([kernel, items, pieces, ...args]);
     Atomics.store(this.counters, FINISHED, 0);
     Atomics.store(this.counters, UNCLAIMED, pieces);
     Atomics.notify(this.counters, UNCLAIMED);
     while (Atomics.load(this.counters, FINISHED) < pieces) this.helpOnce(0);
     // Only a read can fail. Repeating it here throws its error on the thread that can report it.
-    if (Atomics.exchange(this.counters, FAILED, 0)) runTask(this.kernels, this.memory, order, 0, items, 0);
+    if (Atomics.exchange(this.counters, FAILED, 0)) this.read(0, items, args);
   }
 
   /** Blocks the thread, helping, until the team is dismissed. */
@@ -115,6 +101,8 @@ export class Team {
   }
 }
 
-export async function joinTeam({ memory, control, member }: Invitation): Promise<void> {
-  new Team(await instantiateKernels(memory), memory, control).serve(member);
+/** Returns the checksums of what this thread read for the team. */
+export async function joinTeam({ memory, control, width, member }: Invitation): Promise<PartialSum[]> {
+  if (availableWidths().includes(width)) new Team(await openKernels(memory, width), memory, control).serve(member);
+  return takeSums();
 }

@@ -1,0 +1,211 @@
+// The twin of reference/ascend.ts. The pairs are those of src/backends/schedule.ts.
+#include "candidate.h"
+
+RECORD(Ascend,
+  Population *population;
+  int *matchings;
+  int matching_count;
+  /** As in backend.ts's Ascent. This call runs its rounds from `from_round` to `to_round`. */
+  int first, approximations, untested, ceiling_count;
+  float *ceilings;
+  double tolerance;
+  int from_round, to_round;
+  /** The rounds run on each scenario, [B]. */
+  int *rounds;
+  /** Set to 1 if a candidate has yet to converge. */
+  int *is_rising;
+);
+
+/** A step is one long chain of dependent operations, so up to this many visits take turns. */
+enum { MOST_VISITS = 4 };
+
+/** As many as keep their state in a first-level cache of 32 KiB. */
+INLINE int visits_at_once(int users) { return users > 16 ? 1 : users > 8 ? 2 : MOST_VISITS; }
+
+INLINE int visits_in_round(const Level *level) { return (level->blocks + 1) / 2; }
+
+INLINE Mask rising_in(const Population *population, int index) {
+  return selected_in(population->level, index / population->size) & ~candidate_of(population, index)->converged;
+}
+
+/** Sets up visit number i of a candidate's round. The last takes the blocks that are their own mirror images, if any are. */
+INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask rising, Visit *visit) {
+  const Level *level = job->population->level;
+  int blocks = level->blocks, group = index / job->population->size;
+  int matching = job->matchings[((unsigned)job->first + round) % job->matching_count];
+  int mirror = matching >> span_bits(level);
+  if (mirror % 2 && blocks % 2) mirror += blocks;
+  int block[2] = {mirror / 2 + 1 + i, (mirror + 1) / 2 - 1 - i + blocks};
+  visit->is_within = mirror % 2 == 0 && i == visits_in_round(level) - 1;
+  if (visit->is_within) block[0] = mirror / 2, block[1] = mirror / 2 + blocks / 2;
+  visit->sides = visit->is_within && blocks % 2 ? 1 : 2;
+  visit->twist = matching & (level->span - 1);
+  visit->ceiling = round < job->ceiling_count ? job->ceilings[round] : INFINITE;
+  visit->terms = terms_of(level, group);
+  visit->rising = rising;
+  for (int s = 0; s < visit->sides; s++) {
+    int a = block[s] % blocks;
+    visit->side[s].gains = gains_of(level, group, a);
+    visit->side[s].block = block_of(level, candidate_of(job->population, index), a);
+    visit->side[s].pending = ZERO;
+  }
+}
+
+/** When a dominant disturber goes quiet, what is left of victim m's interference is mostly rounding. */
+static __attribute__((noinline)) void sum_again(const Side *side, int users, int m) {
+  User *user = side->block->user;
+  Floats sum = noise_in(side->gains, users)[m];
+  FOR_USERS(n) sum += side->gains[(size_t)n * users + m] * user[n].power;
+  Mask has_fallen = user[m].interference < user[m].floor;
+  set(has_fallen, &user[m].interference, sum);
+  set(has_fallen, &user[m].floor, sum * FLOOR_SHARE);
+}
+
+/** Adds a pending change to victim m's interference, and returns that. */
+INLINE Floats hear(const Side *side, int users, User *victim, int m, Floats change) {
+  Floats interference = victim->interference += change;
+  if (__builtin_expect(!any(interference < victim->floor), 1)) return interference;
+  sum_again(side, users, m);
+  return victim->interference;
+}
+
+/** Prices user n's power. The same pass adds the pending change of user `last` to the interference. */
+INLINE void set_price(Side *side, int users, int last, int n, Floats price) {
+  const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
+  User *victim = side->block->user;
+  Floats pending = side->pending;
+  for (int m = 0; m < users; m++, victim++) {
+    Floats interference = hear(side, users, victim, m, changed[m] * pending);
+    price += column[m] * harm_of(victim->stake, victim->power, interference);
+  }
+  side->price = price;
+}
+
+INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }
+
+/** Adds the last user's pending change, and values the block. */
+INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
+  int users = level->users;
+  const Floats *changed = side->gains + (size_t)(users - 1) * users;
+  User *user = side->block->user;
+  Floats value = ZERO;
+  FOR_USERS(m) {
+    hear(side, users, user + m, m, changed[m] * side->pending);
+    raise_floor(user + m);
+    value += value_of(level, visit->terms + m, user + m);
+  }
+  set(visit->rising, &side->block->value, value);
+}
+
+#define FOR_SIDES(visit, side)                                                                                         \
+  for (Visit *visit = visits; visit < visits + count; visit++)                                                         \
+    for (Side *side = visit->side; side < visit->side + visit->sides; side++)
+
+static void run_visits(const Ascend *job, Visit *visits, int count) {
+  const Level own = *job->population->level, *level = &own;
+  int users = level->users;
+  for (int n = 0, last = 0; n < users; n++) {
+    for (int i = 0; i < job->approximations; i++, last = n) {
+      FOR_SIDES(visit, side) set_price(side, users, last, n, visit->terms[n].price);
+      // A further approximation may take back what the one before added.
+      if (i > 0) FOR_SIDES(visit, side) FOR_USERS(m) raise_floor(side->block->user + m);
+      for (Visit *visit = visits; visit < visits + count; visit++) {
+        if (!visit->is_within || visit->twist > 0) step(level, visit, n);
+        else for (int s = 0; s < visit->sides; s++) step_alone(level, visit, visit->side + s, n);
+      }
+    }
+  }
+  FOR_SIDES(visit, side) close_side(level, visit, side);
+}
+
+/** Ends a candidate's round, and returns the elements that are still rising. */
+static Mask review(const Ascend *job, int index, int round, Mask rising) {
+  Candidate *candidate = candidate_of(job->population, index);
+  Floats objective = objective_of(job->population->level, candidate);
+  Floats gain = objective - candidate->objective;
+  if (round >= job->untested) candidate->converged |= rising & (gain <= (float)job->tolerance * magnitude(objective));
+  set(rising, &candidate->objective, objective);
+  candidate->rounds -= rising;
+  return rising & ~candidate->converged;
+}
+
+/** Adds to each scenario's rounds the most that one of its candidates ran, and notes whether any is still rising. */
+static void count_rounds(const Ascend *job) {
+  const Population *population = job->population;
+  const Level *level = population->level;
+  *job->is_rising = 0;
+  for (int group = 0, index = 0; group < level->groups; group++) {
+    Ints rounds = {0};
+    Mask converged = ~(Mask){0};
+    for (int i = 0; i < population->size; i++, index++) {
+      Candidate *candidate = candidate_of(population, index);
+      rounds = __builtin_elementwise_max(rounds, candidate->rounds);
+      converged &= candidate->converged;
+      candidate->rounds = (Ints){0};
+    }
+    *job->is_rising |= any(selected_in(level, group) & ~converged);
+    for (int i = 0, b = group * group_size(level); i < FLOATS && b < level->scenarios; i += level->span, b++)
+      job->rounds[b] += rounds[i];
+  }
+}
+
+/**
+ * Runs the rounds on one thread, as its only item. A few candidates at a time go through all of theirs, while their
+ * gains are in cache.
+ */
+KERNEL(Ascend) {
+  (void)range;
+  const Population *population = job->population;
+  int candidates = population->level->groups * population->size, in_round = visits_in_round(population->level);
+  int at_once = visits_at_once(population->level->users), most_open = (at_once + in_round - 1) / in_round;
+  struct { Mask rising; int index, round; } open[MOST_VISITS];
+  Visit visits[MOST_VISITS];
+  for (int next = 0, count = 0;;) {
+    for (; count < most_open && next < candidates; next++) {
+      open[count].rising = rising_in(population, next);
+      open[count].index = next;
+      open[count].round = job->from_round;
+      count += any(open[count].rising);
+    }
+    if (count == 0) break;
+    int planned = 0;
+    for (int c = 0; c < count; c++) {
+      for (int i = 0; i < in_round; i++) {
+        plan_visit(job, open[c].index, open[c].round, i, open[c].rising, visits + planned++);
+        if (planned == at_once) run_visits(job, visits, planned), planned = 0;
+      }
+    }
+    if (planned > 0) run_visits(job, visits, planned);
+    for (int c = count - 1; c >= 0; c--) {
+      open[c].rising = review(job, open[c].index, open[c].round++, open[c].rising);
+      if (open[c].round == job->to_round || !any(open[c].rising)) open[c] = open[--count];
+    }
+  }
+  count_rounds(job);
+}
+
+RECORD(VisitPairs, Ascend *ascent;);
+
+/** A team's share of round `from_round`. An item is a visit of a candidate. */
+KERNEL(VisitPairs) {
+  const Ascend *ascent = job->ascent;
+  int in_round = visits_in_round(ascent->population->level), planned = 0;
+  Visit visits[MOST_VISITS];
+  FOR_ITEMS(item) {
+    Mask rising = rising_in(ascent->population, item / in_round);
+    if (any(rising)) plan_visit(ascent, item / in_round, ascent->from_round, item % in_round, rising, visits + planned++);
+    if (planned == visits_at_once(ascent->population->level->users)) run_visits(ascent, visits, planned), planned = 0;
+  }
+  if (planned > 0) run_visits(ascent, visits, planned);
+}
+
+RECORD(EndRound, Ascend *ascent;);
+
+/** Follows VisitPairs, as one item. */
+KERNEL(EndRound) {
+  (void)range;
+  const Ascend *ascent = job->ascent;
+  for (int index = 0; index < ascent->population->level->groups * ascent->population->size; index++)
+    review(ascent, index, ascent->from_round, rising_in(ascent->population, index));
+  count_rounds(ascent);
+}

@@ -1,0 +1,104 @@
+// The twin of reference/fit.ts. The host runs Fit, Evaluate and SumValues, one after the other.
+#include "candidate.h"
+
+RECORD(Fit, Population *population; /** [B,N], or null. */ float *factor;);
+
+static void top_up(const Level *level, int group, Candidate *candidate, int n, Mask where, Floats missing) {
+  int users = level->users;
+  Floats room = ZERO, in_use = ZERO;
+  FOR_BLOCKS(a) {
+    Floats power = block_of(level, candidate, a)->user[n].power;
+    Floats unused = masks_in(gains_of(level, group, a), users)[n] - power;
+    room += unused;
+    in_use += least(unused, power);
+  }
+  in_use = total(level, in_use);
+  Mask fits_in_use = in_use >= missing;
+  Floats share = missing / most(missing, pick(fits_in_use, in_use, total(level, room)));
+  FOR_BLOCKS(a) {
+    Floats *power = &block_of(level, candidate, a)->user[n].power, mask = masks_in(gains_of(level, group, a), users)[n];
+    Floats unused = mask - *power;
+    set(where, power, least(mask, *power + share * pick(fits_in_use, least(unused, *power), unused)));
+  }
+}
+
+/** An item is a candidate. */
+KERNEL(Fit) {
+  const Level *level = job->population->level;
+  int users = level->users;
+  FOR_ITEMS(index) {
+    int group = index / job->population->size;
+    Mask selected = selected_in(level, group);
+    Candidate *candidate = candidate_of(job->population, index);
+    if (any(selected)) FOR_USERS(n) {
+      const Terms *terms = terms_of(level, group) + n;
+      Floats factor = job->factor ? of_scenarios(level, group, job->factor + n, users) : all(1);
+      Floats spent = ZERO, open = ZERO;
+      FOR_BLOCKS(a) {
+        Floats mask = masks_in(gains_of(level, group, a), users)[n];
+        spent += least(block_of(level, candidate, a)->user[n].power * factor, mask);
+        open += only(mask > 0, all(1));
+      }
+      spent = total(level, spent);
+      Floats left = most(terms->budget - spent, ZERO);
+      Floats scale = pick(spent > terms->budget, terms->budget / spent, all(1));
+      Floats spare = only(~terms->exact, left / total(level, open));
+      FOR_BLOCKS(a) {
+        Floats mask = masks_in(gains_of(level, group, a), users)[n];
+        User *user = block_of(level, candidate, a)->user + n;
+        set(selected, &user->power, least(user->power * factor, mask) * scale);
+        set(selected, &user->spare, only(mask > 0, spare));
+      }
+      Mask is_short = selected & terms->exact & (left > 0);
+      if (any(is_short)) top_up(level, group, candidate, n, is_short, left);
+    }
+  }
+}
+
+RECORD(Evaluate, Population *population;);
+
+/** An item is a block of a candidate. */
+KERNEL(Evaluate) {
+  const Level *level = job->population->level;
+  int users = level->users;
+  Floats *restrict sum = range.scratch;
+  FOR_ITEMS(item) {
+    int index = item / level->blocks, a = item % level->blocks, group = index / job->population->size;
+    Mask selected = selected_in(level, group);
+    if (!any(selected)) continue;
+    const Floats *gains = gains_of(level, group, a), *column = gains;
+    const Terms *terms = terms_of(level, group);
+    Block *block = block_of(level, candidate_of(job->population, index), a);
+    User *user = block->user;
+
+    FOR_USERS(m) sum[m] = noise_in(gains, users)[m];
+    int n = 0;
+    for (; n + 1 < users; n += 2, column += 2 * users) {
+      Floats first = user[n].power, second = user[n + 1].power;
+      FOR_USERS(m) sum[m] += column[m] * first + column[users + m] * second;
+    }
+    if (n < users) FOR_USERS(m) sum[m] += column[m] * user[n].power;
+
+    Floats value = ZERO;
+    FOR_USERS(m) {
+      set(selected, &user[m].interference, sum[m]);
+      set(selected, &user[m].floor, sum[m] * FLOOR_SHARE);
+      set(selected, &user[m].stake, stake_of(level, terms + m, user + m));
+      value += value_of(level, terms + m, user + m);
+    }
+    set(selected, &block->value, value);
+  }
+}
+
+RECORD(SumValues, Population *population;);
+
+/** An item is a candidate. */
+KERNEL(SumValues) {
+  const Level *level = job->population->level;
+  FOR_ITEMS(index) {
+    Mask selected = selected_in(level, index / job->population->size);
+    Candidate *candidate = candidate_of(job->population, index);
+    set(selected, &candidate->objective, objective_of(level, candidate));
+    candidate->converged &= ~selected;
+  }
+}

@@ -1,0 +1,20 @@
+// How the host calls a kernel. It writes the kernel's arguments into memory as a record, and hands over a range of
+// items. Threads may share the items, since no item reads what another writes.
+//
+// scripts/build-kernels.js reads every RECORD and KERNEL, so the host keeps no copy of either. The fields of a record are
+// ints, doubles and pointers. Arrays that the host allocates start on a cache line and have a spare one at their end.
+#pragma once
+#include "vector.h"
+
+#define RECORD(name, ...) typedef struct { __VA_ARGS__ } name
+
+typedef struct {
+  int from, to;
+  /** This thread's own. scratch_bytes() in src/backends/simd/machine.ts says how much there is. */
+  void *scratch;
+} Range;
+
+/** Defines the kernel that takes the record `name` as `job`. */
+#define KERNEL(name) static __attribute__((noinline)) void run_##name(name *job, Range range)
+
+#define FOR_ITEMS(item) for (int item = range.from; item < range.to; item++)

@@ -1,0 +1,25 @@
+// All kernels as one translation unit, which is compiled once for each vector width. ENTRY names its one export.
+#include "survey.c"
+#include "normalise.c"
+#include "start.c"
+#include "fit.c"
+#include "step.c"
+#include "ascend.c"
+#include "budget-prices.c"
+#include "recombine.c"
+#include "escape.c"
+#include "refine.c"
+#include "water-fill.c"
+#include "keep-best.c"
+#include "rates.c"
+#include "watts.c"
+#include "score.c"
+
+/** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
+void ENTRY(int kernel, void *job, int from, int to, void *scratch) {
+  Range range = {from, to, scratch};
+  switch (kernel) {
+#define CASE(number, name) case number: run_##name(job, range); break;
+#include "kernel-list.h"
+  }
+}

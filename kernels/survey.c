@@ -1,0 +1,59 @@
+// The twin of reference/host.ts's survey, which also checks the values that it passes.
+#include "batch.h"
+
+RECORD(Widen, float *from; double *to; int length;);
+
+/** Converts float32 to float64. An item is a vector. */
+KERNEL(Widen) {
+  FOR_ITEMS(item) {
+    int i = item * DOUBLES;
+    store_doubles(job->to + i, load_widened(job->from + i), job->length - i);
+  }
+}
+
+RECORD(CheckGains, Batch *batch;);
+
+/** An item is one of the rows whose gains are in memory. */
+KERNEL(CheckGains) {
+  size_t size = (size_t)job->batch->users * job->batch->users;
+  check_gains(job->batch, range.from * size, range.to * size);
+}
+
+RECORD(SurveyRoom, Batch *batch; double *room;);
+
+/** An item is a scenario. */
+KERNEL(SurveyRoom) {
+  const Batch *batch = job->batch;
+  int users = batch->users, tones = batch->tones;
+  FOR_ITEMS(b) for (int n = 0; n < users; n += DOUBLES) {
+    Doubles budget = load_doubles(batch->budget + b * users + n), room = DOUBLE_ZERO;
+    Longs is_valid = first_doubles(DOUBLES);
+    for (size_t i = (size_t)b * tones * users + n, k = 0; k < (size_t)tones; k++, i += users) {
+      Doubles noise = load_doubles(batch->noise + i), mask = load_doubles(batch->mask + i);
+      is_valid &= (noise > 0) & (noise <= LARGEST_DOUBLE) & (mask >= 0);
+      room += least_doubles(mask, budget);
+    }
+    if (any_longs(~is_valid & first_doubles(users - n))) *batch->is_suspect = 1;
+    store_doubles(job->room + b * users + n, room, users - n);
+  }
+}
+
+RECORD(SurveyReach, Batch *batch; double *reach;);
+
+/** Raises each user's `reach`. That matters only while it is small, so one strong tone ends the search. An item is a scenario. */
+KERNEL(SurveyReach) {
+  const Batch *batch = job->batch;
+  int users = batch->users, tones = batch->tones;
+  FOR_ITEMS(b) for (int n = 0; n < users; n++) {
+    double budget = batch->budget[b * users + n], *reach = job->reach + b * users + n;
+    int first = b * tones > batch->first_row ? b * tones : batch->first_row;
+    for (int row = first; row < lesser((b + 1) * tones, batch->end_row); row++) {
+      size_t i = (size_t)row * users + n;
+      double limit = batch->mask[i] < budget ? batch->mask[i] : budget;
+      if (!(limit > 0)) continue;
+      double ratio = gain_at(batch, batch->is_single, gains_into(batch, row, n) + n) / batch->noise[i];
+      if (ratio > *reach) *reach = ratio;
+      if (*reach * limit >= batch->gap) break;
+    }
+  }
+}

@@ -1,0 +1,136 @@
+// Vectors of one cache line. The compiler cuts them into as many registers as the target needs: one for AVX-512, two for
+// AVX2 and four for WebAssembly. Every operation is exactly rounded and none is fused, so all widths give the same bits.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#elif defined(__wasm_simd128__)
+#include <wasm_simd128.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define INFINITE __builtin_inff()
+
+enum { FLOATS = 16, DOUBLES = 8 };
+
+typedef float Floats __attribute__((vector_size(64)));
+typedef int32_t Ints __attribute__((vector_size(64)));
+typedef double Doubles __attribute__((vector_size(64)));
+typedef int64_t Longs __attribute__((vector_size(64)));
+typedef float Octet __attribute__((vector_size(32)));
+typedef float Quad __attribute__((vector_size(16)));
+
+/** All ones in the elements where a condition holds. */
+typedef Ints Mask;
+
+static const Ints ELEMENT = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+static const Floats ZERO = {0};
+
+INLINE Floats all(float value) { return value - ZERO; }
+INLINE Floats pick(Mask where, Floats yes, Floats no) { return (Floats)((where & (Ints)yes) | (~where & (Ints)no)); }
+INLINE Floats only(Mask where, Floats value) { return (Floats)(where & (Ints)value); }
+INLINE Ints pick_ints(Mask where, Ints yes, Ints no) { return (where & yes) | (~where & no); }
+INLINE void set(Mask where, Floats *place, Floats value) { *place = pick(where, value, *place); }
+INLINE Floats least(Floats a, Floats b) { return pick(b < a, b, a); }
+INLINE Floats most(Floats a, Floats b) { return pick(a < b, b, a); }
+INLINE Floats clamp(Floats value, Floats low, Floats high) { return least(most(value, low), high); }
+INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value); }
+INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
+INLINE int lesser(int a, int b) { return a < b ? a : b; }
+
+INLINE bool any(Mask where) {
+#if defined(__AVX512F__)
+  return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0;
+#elif defined(__AVX2__)
+  union { Mask whole; __m256i part[2]; } u = {where};
+  return _mm256_movemask_ps((__m256)(u.part[0] | u.part[1])) != 0;
+#else
+  union { Mask whole; v128_t part[4]; } u = {where};
+  return wasm_v128_any_true((u.part[0] | u.part[1]) | (u.part[2] | u.part[3]));
+#endif
+}
+
+#define SWAPPED(v, bit)                                                                                                \
+  __builtin_shufflevector(v, v, 0 ^ bit, 1 ^ bit, 2 ^ bit, 3 ^ bit, 4 ^ bit, 5 ^ bit, 6 ^ bit, 7 ^ bit, 8 ^ bit,       \
+                          9 ^ bit, 10 ^ bit, 11 ^ bit, 12 ^ bit, 13 ^ bit, 14 ^ bit, 15 ^ bit)
+
+/** Element i takes the value of element i XOR `twist`. */
+INLINE Floats twisted(Floats v, int twist) {
+#if defined(__AVX512F__)
+  return _mm512_permutexvar_ps((__m512i)(ELEMENT ^ twist), v);
+#elif defined(__AVX2__)
+  union { Floats whole; __m256 part[2]; } u = {v}, out;
+  __m256i order = (__m256i)(__builtin_shufflevector(ELEMENT, ELEMENT, 0, 1, 2, 3, 4, 5, 6, 7) ^ twist);
+  for (int i = 0; i < 2; i++) out.part[i] = _mm256_permutevar8x32_ps(u.part[i ^ (twist >> 3)], order);
+  return out.whole;
+#else
+  union { Floats whole; v128_t part[4]; } u = {v}, out;
+  v128_t bytes = wasm_i8x16_const(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  v128_t order = bytes ^ wasm_i8x16_splat((int8_t)(4 * (twist & 3)));
+  for (int i = 0; i < 4; i++) out.part[i] = wasm_i8x16_swizzle(u.part[i ^ (twist >> 2)], order);
+  return out.whole;
+#endif
+}
+
+INLINE Floats gather(const float *values, Ints index) {
+  Floats out;
+  for (int i = 0; i < FLOATS; i++) out[i] = values[index[i]];
+  return out;
+}
+
+/** ln(1 + x) to float32 accuracy, also for tiny x: 1 + x = 2ᵉ(1 + f), and ln(1 + f) = 2 atanh(f / (2 + f)). */
+INLINE Floats log_1p(Floats x) {
+  Ints bits = (Ints)(1.0f + x);
+  Ints exponent = (bits - (Ints)all(0.70710678f)) >> 23;
+  Floats f = pick(exponent == 0, x, (Floats)(bits - exponent * (1 << 23)) - 1.0f);
+  Floats t = f / (2.0f + f), t2 = t * t;
+  Floats series = 2.0f + t2 * (2.0f / 3 + t2 * (2.0f / 5 + t2 * (2.0f / 7)));
+  return __builtin_convertvector(exponent, Floats) * 0.69314718f + t * series;
+}
+
+// The host's float64 arrays keep users side by side. A load may read up to a vector beyond the end of an array.
+
+static const Longs DOUBLE_ELEMENT = {0, 1, 2, 3, 4, 5, 6, 7};
+static const Doubles DOUBLE_ZERO = {0};
+
+INLINE Doubles all_doubles(double value) { return value - DOUBLE_ZERO; }
+INLINE Doubles pick_doubles(Longs where, Doubles yes, Doubles no) {
+  return (Doubles)((where & (Longs)yes) | (~where & (Longs)no));
+}
+INLINE Doubles only_doubles(Longs where, Doubles value) { return (Doubles)(where & (Longs)value); }
+INLINE Doubles least_doubles(Doubles a, Doubles b) { return pick_doubles(b < a, b, a); }
+INLINE Doubles most_doubles(Doubles a, Doubles b) { return pick_doubles(a < b, b, a); }
+INLINE bool any_longs(Longs where) { return any((Mask)where); }
+
+/** The first `count` elements. */
+INLINE Longs first_doubles(int count) { return __builtin_convertvector(DOUBLE_ELEMENT, Doubles) < (double)count; }
+
+INLINE Doubles load_doubles(const double *from) {
+  Doubles out;
+  __builtin_memcpy(&out, from, sizeof out);
+  return out;
+}
+
+INLINE Doubles load_widened(const float *from) {
+  Octet narrow;
+  __builtin_memcpy(&narrow, from, sizeof narrow);
+  return __builtin_convertvector(narrow, Doubles);
+}
+
+/** Stores the first `count` elements, or all if there are fewer. */
+INLINE void store_doubles(double *to, Doubles value, int count) {
+  if (count >= DOUBLES) {
+    __builtin_memcpy(to, &value, sizeof value);
+    return;
+  }
+#if defined(__AVX512F__)
+  _mm512_mask_storeu_pd(to, (__mmask8)((1 << count) - 1), value);
+#else
+#pragma clang loop unroll(full)
+  for (int i = 0; i < DOUBLES - 1; i++)
+    if (i < count) to[i] = value[i];
+#endif
+}

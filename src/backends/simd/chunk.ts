@@ -1,0 +1,260 @@
+import type { UserScales } from '../../problem/scales.js';
+import type { Deadline } from '../../problem/stop.js';
+import type { Batch } from '../../problem/types.js';
+import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import { MOST_SPAN } from '../schedule.js';
+import { Levels, type PlacedLevel } from './levels.js';
+import type { Machine, Placed } from './machine.js';
+import { LINE_BYTES } from './memory.js';
+
+/** The vectors in kernels/candidate.h's Candidate and User. A Block has one more than its users. */
+const CANDIDATE_VECTORS = 3;
+const USER_VECTORS = 6;
+
+/** The kernels run this many gains at a time, a few milliseconds' worth, and fewer near a deadline. */
+const STRIDE_GAINS = 2e7;
+/** WebAssembly manages this on a slow core, before it is optimised. */
+const SURE_GAINS_PER_MS = 1e5;
+/** A step costs as much as pricing this many victims. */
+const STEP_GAINS = 8;
+
+/** kernels/candidate.h's record of a population. */
+interface PlacedPopulation extends Population, Placed {
+  placed: PlacedLevel;
+  /** The items of a kernel that takes a candidate of each scenario of a group, and of one that takes a block of that. */
+  candidates: number;
+  blocks: number;
+  /** The number of powers, which measures the work of a pass. */
+  powers: number;
+}
+
+/** Runs each operation as one or a few of the C kernels. */
+export class SimdChunk implements Chunk<PlacedPopulation> {
+  readonly isSuspect: boolean;
+  readonly smooth: Uint8Array;
+  private readonly levels: Levels;
+  private readonly rounds: Uint32Array;
+  /** Where each released population begins, by where it ends. It is freed once nothing lies above it. */
+  private readonly released = new Map<number, number>();
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly batch: Batch,
+    scales: UserScales,
+    sample: Uint32Array,
+  ) {
+    const { stack } = machine;
+    const { scenarios } = batch;
+    machine.expect(batch);
+    this.levels = new Levels(machine, batch, scales);
+    this.isSuspect = this.levels.isSuspect;
+    this.rounds = stack.array(Uint32Array, scenarios).fill(0);
+    const smooth = stack.array(Uint8Array, scenarios);
+    const sampled = { sample: stack.adopt(Uint32Array, sample), sampleSize: sample.length / 4 };
+    machine.run('FindSmooth', { level: this.levels.allTones, ...sampled, smooth }, scenarios);
+    this.smooth = smooth.slice();
+  }
+
+  setTerms(terms: Terms): void {
+    this.levels.setTerms(terms);
+  }
+
+  select(scenarios: Uint8Array): void {
+    this.levels.selected.set(scenarios);
+  }
+
+  create(level: Level, size: number): PlacedPopulation {
+    const { machine, released } = this;
+    const { stack } = machine;
+    const { users } = this.batch;
+    const placed = this.levels.of(level);
+    const candidates = placed.groups * size;
+    const blocks = candidates * placed.blocks;
+    const start = stack.reserve(LINE_BYTES * (candidates * CANDIDATE_VECTORS + blocks * (1 + users * USER_VECTORS)));
+    const { byteOffset } = machine.record('Population', { level: placed, size, memory: { byteOffset: start } });
+    const end = stack.top;
+    const release = (): void => {
+      released.set(end, start);
+      for (let top = stack.top; released.has(top); released.delete(top), top = stack.top)
+        stack.top = released.get(top)!;
+    };
+    const population = {
+      level,
+      size,
+      byteOffset,
+      placed,
+      candidates,
+      blocks,
+      powers: blocks * MOST_SPAN * users,
+      release,
+    };
+    machine.run('Create', { population }, candidates, population.powers);
+    return population;
+  }
+
+  private assign(into: PlacedPopulation, given: Float32Array, isOwn: boolean): void {
+    const { machine } = this;
+    machine.stack.scoped(() => {
+      const power = machine.stack.adopt(Float32Array, given);
+      machine.run('Start', { into, power, isOwn: Number(isOwn) }, into.candidates, into.powers);
+    });
+  }
+
+  start(into: PlacedPopulation, power: Float32Array): void {
+    this.assign(into, power, false);
+  }
+
+  write(one: PlacedPopulation, power: Float32Array): void {
+    this.assign(one, power, true);
+  }
+
+  copy(one: PlacedPopulation, into: PlacedPopulation, place: number): void {
+    this.machine.run('Copy', { one, into, place }, one.candidates);
+  }
+
+  fit(population: PlacedPopulation, factor?: Float32Array): void {
+    const { machine } = this;
+    const { candidates, blocks, powers } = population;
+    machine.stack.scoped(() =>
+      machine.run(
+        'Fit',
+        { population, factor: factor && machine.stack.adopt(Float32Array, factor) },
+        candidates,
+        powers,
+      ),
+    );
+    machine.run('Evaluate', { population }, blocks, powers * this.batch.users);
+    machine.run('SumValues', { population }, candidates);
+  }
+
+  /** Returns whether any candidate has yet to converge. A team shares each round, so it takes them one at a time. */
+  private runRounds(
+    population: PlacedPopulation,
+    ascent: Ascent,
+    from: number,
+    to: number,
+    roundGains: number,
+  ): boolean {
+    const { machine, rounds } = this;
+    const { stack } = machine;
+    const { matchings } = population.level;
+    const { approximations, untested, tolerance, ceilings } = ascent;
+    const isRising = stack.array(Uint32Array, 1).fill(1);
+    const job = {
+      ...{ population, approximations, untested, tolerance, rounds, isRising, fromRound: from, toRound: to },
+      matchings: stack.adopt(Uint32Array, matchings),
+      matchingCount: matchings.length,
+      first: ascent.first % matchings.length,
+      ceilings: stack.adopt(Float32Array, ceilings),
+      ceilingCount: ceilings.length,
+    };
+    const visits = population.candidates * Math.ceil(population.placed.blocks / 2);
+    if (machine.piecesOf(visits, roundGains) <= 1) machine.run('Ascend', job, 1);
+    else
+      for (; job.fromRound < to && isRising[0]; job.fromRound++) {
+        const record = machine.record('Ascend', job);
+        machine.run('VisitPairs', { ascent: record }, visits, roundGains);
+        machine.run('EndRound', { ascent: record }, 1);
+      }
+    return isRising[0] > 0;
+  }
+
+  async ascend(population: PlacedPopulation, ascent: Ascent, deadline: Deadline): Promise<void> {
+    const roundGains = population.powers * (this.batch.users + STEP_GAINS) * ascent.approximations;
+    for (let done = 0, isRising = true, roundMs = 0; done < ascent.rounds && isRising;) {
+      await deadline.breathe();
+      if (deadline.reason(roundMs)) return;
+      const stride = Math.ceil(Math.min(STRIDE_GAINS, SURE_GAINS_PER_MS * deadline.msLeft()) / roundGains);
+      const count = Math.max(1, Math.min(stride, ascent.rounds - done));
+      const began = performance.now();
+      isRising = this.machine.stack.scoped(() => this.runRounds(population, ascent, done, done + count, roundGains));
+      roundMs = (performance.now() - began) / count;
+      done += count;
+    }
+  }
+
+  /** Prices the tones and the budgets at `one`, and hands kernels/budget-prices.c's record of them to `use`. */
+  private withPrices(one: PlacedPopulation, use: (prices: Placed) => void, reading?: Float32Array): void {
+    const { machine } = this;
+    const { users } = this.batch;
+    machine.stack.scoped(() => {
+      const ofTones = machine.stack.float32(one.powers);
+      const ofBudgets = machine.stack.float32(one.candidates * users * MOST_SPAN);
+      const prices = machine.record('Prices', { one, ofTones, ofBudgets, reading });
+      machine.run('PriceTones', { prices }, one.blocks, one.powers * users);
+      machine.run('PriceBudgets', { prices }, one.candidates * users, one.powers);
+      use(prices);
+    });
+  }
+
+  recombine(best: PlacedPopulation, others: PlacedPopulation, into: PlacedPopulation): void {
+    this.withPrices(best, (prices) =>
+      this.machine.run('Recombine', { prices, others, into }, into.blocks, others.powers),
+    );
+  }
+
+  escape(one: PlacedPopulation, into: PlacedPopulation, moves: readonly Escape[]): void {
+    const { machine } = this;
+    machine.stack.scoped(() => {
+      const escapes = machine.stack.float32(4 * moves.length);
+      moves.forEach(({ shift, silence, raise, others }, i) => escapes.set([shift, silence, raise, others], 4 * i));
+      machine.run('Escape', { one, into, escapes }, into.candidates, into.powers);
+    });
+  }
+
+  refine(coarse: PlacedPopulation, fine: PlacedPopulation): void {
+    const { machine } = this;
+    const { stack } = machine;
+    const { scenarios } = this.batch;
+    stack.scoped(() => {
+      const tones = stack.adopt(Uint32Array, coarse.level.tones);
+      const nearest = stack.adopt(Uint32Array, coarse.level.nearest);
+      const sources = stack.array(Uint32Array, scenarios * tones.length);
+      machine.run('FindSources', { level: coarse.placed, allTones: fine.placed, tones, sources }, scenarios);
+      machine.run('Refine', { coarse, fine, nearest, sources }, fine.blocks, fine.powers);
+    });
+  }
+
+  waterFill(best: PlacedPopulation, into: PlacedPopulation): void {
+    const items = into.candidates * this.batch.users;
+    this.withPrices(best, (prices) => this.machine.run('WaterFill', { prices, into }, items, into.powers));
+  }
+
+  keepBest(population: PlacedPopulation, best: PlacedPopulation, tolerance?: number): void {
+    const job = { population, best, tolerance: tolerance ?? 0, deselects: Number(tolerance !== undefined) };
+    this.machine.run('KeepBest', job, best.candidates);
+  }
+
+  async rates(one: PlacedPopulation): Promise<Rates> {
+    const { machine } = this;
+    const { scenarios, users } = this.batch;
+    return machine.stack.scoped(() => {
+      const [nats, slope, spent, free] = Array.from({ length: 4 }, () => machine.stack.float32(scenarios * users));
+      machine.run('Rates', { one, nats, slope, spent, free }, one.candidates * users, one.powers);
+      return { nats: nats.slice(), slope: slope.slice(), spent: spent.slice(), free: free.slice() };
+    });
+  }
+
+  async budgetPrices(one: PlacedPopulation): Promise<Float32Array> {
+    const { stack } = this.machine;
+    return stack.scoped(() => {
+      const reading = stack.float32(this.batch.budget.length);
+      this.withPrices(one, () => {}, reading);
+      return reading.slice();
+    });
+  }
+
+  async read(one: PlacedPopulation): Promise<Reading> {
+    const { machine } = this;
+    const { scenarios, users } = this.batch;
+    return machine.stack.scoped(() => {
+      const power = machine.stack.float32(scenarios * one.level.tones.length * users);
+      const converged = machine.stack.array(Uint8Array, scenarios);
+      machine.run('Read', { one, power, converged }, scenarios);
+      return { power: power.slice(), converged: converged.slice(), rounds: this.rounds.slice() };
+    });
+  }
+
+  /** The host frees the memory when it reads the next chunk. */
+  release(): void {}
+}

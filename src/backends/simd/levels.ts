@@ -1,0 +1,100 @@
+import { maxSinrOf, type UserScales } from '../../problem/scales.js';
+import type { Batch } from '../../problem/types.js';
+import type { Level, Terms } from '../backend.js';
+import { MOST_SPAN, layoutOf, type Layout } from '../schedule.js';
+import { passOverGains } from './gains.js';
+import type { Machine, Placed } from './machine.js';
+import { LINE_BYTES } from './memory.js';
+
+/** A cap beyond this is out of float32's reach, and as good as none. */
+const MOST_SINR = 1e19;
+/** The vectors in kernels/candidate.h's Terms. */
+const TERMS_VECTORS = 4;
+
+/** kernels/candidate.h's record of a level. */
+export interface PlacedLevel extends Placed {
+  groups: number;
+  blocks: number;
+}
+
+/** The normalised gains and the terms of a chunk, in the kernels' layout, on all tones and on each level in use. */
+export class Levels {
+  readonly allTones: PlacedLevel;
+  readonly isSuspect: boolean;
+  /** [B]. */
+  readonly selected: Float32Array;
+  /** By their number of tones. */
+  private readonly placed = new Map<number, PlacedLevel>();
+  private readonly terms: Record<keyof Terms, Float32Array>;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly batch: Batch,
+    { unit, rateScale, exact }: UserScales,
+  ) {
+    const { stack } = machine;
+    const { tones, users, gap } = batch;
+    const perUser = (): Float32Array => stack.float32(unit.length).fill(0);
+    this.terms = { weight: perUser(), price: perUser(), allowance: perUser(), exact: perUser() };
+    this.selected = stack.float32(batch.scenarios).fill(1);
+    const { span, blocks } = layoutOf(tones);
+    const level = (this.allTones = this.place(tones, { span, blocks }));
+
+    const boost = stack.float64(unit.length);
+    for (let i = 0; i < unit.length; i++) boost[i] = (gap * rateScale[i]) / unit[i];
+    const scales = { unit: stack.adopt(Float64Array, unit), boost, exact: stack.adopt(Float64Array, exact) };
+    this.isSuspect = passOverGains(
+      machine,
+      batch,
+      ({ batch: own, firstRow, rows }) => {
+        const items = batch.scenarios === 1 ? Math.ceil(rows / span) : level.groups * blocks;
+        machine.run(
+          'Normalise',
+          { batch: own, level, ...scales, firstItem: firstRow / span },
+          items,
+          rows * users ** 2,
+        );
+      },
+      true,
+    );
+  }
+
+  private place(tones: number, { span, blocks }: Layout): PlacedLevel {
+    const { machine, selected } = this;
+    const { scenarios, users } = this.batch;
+    const groups = Math.ceil((scenarios * span) / MOST_SPAN);
+    const maxSinr = maxSinrOf(this.batch);
+    const vectors = (count: number): Placed => ({ byteOffset: machine.stack.reserve(count * LINE_BYTES) });
+    const { byteOffset } = machine.record('Level', {
+      ...{ scenarios, users, tones, span, blocks, groups, selected },
+      maxSinr: maxSinr < MOST_SINR ? maxSinr : Infinity,
+      gains: vectors(groups * blocks * (users + 2) * users),
+      terms: vectors(groups * users * TERMS_VECTORS),
+    });
+    const level = { byteOffset, groups, blocks };
+    this.placed.set(tones, level);
+    return level;
+  }
+
+  /** A coarse level's gains are copied when it is first asked for, and then stay as long as the chunk. */
+  of(level: Level): PlacedLevel {
+    const { machine, allTones } = this;
+    const known = this.placed.get(level.tones.length);
+    if (known) return known;
+    const own = this.place(level.tones.length, level);
+    const items = own.groups * own.blocks;
+    const tones = machine.stack.adopt(Uint32Array, level.tones);
+    machine.run('Thin', { allTones, level: own, tones }, items, items * MOST_SPAN * this.batch.users ** 2);
+    machine.run('SetTerms', { level: own, ...this.terms }, own.groups);
+    return own;
+  }
+
+  setTerms({ weight, price, allowance, exact }: Terms): void {
+    const { terms } = this;
+    terms.weight.set(weight);
+    terms.price.set(price);
+    terms.allowance.set(allowance);
+    terms.exact.set(exact);
+    for (const level of this.placed.values()) this.machine.run('SetTerms', { level, ...terms }, level.groups);
+  }
+}

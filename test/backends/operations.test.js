@@ -1,0 +1,128 @@
+// What each operation of backend.ts is for, on every backend, in cases that can be worked out on paper.
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ENGINES, withChunk } from '../support/chunks.js';
+import { list, randomProblem } from '../support/problems.js';
+
+/** Users that do not hear each other, with these gains [K][N]. A unit of power is a watt, and so is the noise. */
+const apart = (gains, more) => ({
+  gain: gains.map((row) => row.map((own, n) => row.map((_, m) => (m === n ? own : 0)))),
+  noise: 1,
+  budget: gains.length,
+  ...more,
+});
+const near = (values) => values.map((value) => expect.closeTo(value, 4));
+const NO_ESCAPE = { shift: 0, silence: -1, raise: -1, others: 1 };
+
+describe.each(Object.keys(ENGINES))('%s', (name) => {
+  let engine;
+  beforeAll(async () => (engine = await ENGINES[name]()));
+  afterAll(() => engine?.backend.dispose?.());
+  const on = (problem, work, options) => withChunk(engine, problem, options, work);
+
+  test('loading tells cables from fading, and notices a bad gain', async () => {
+    const smoothness = (isSmooth) =>
+      on(randomProblem(1, { tones: 96, isSmooth }), ({ chunk }) => chunk.smooth[0], { coarseTones: 16 });
+    expect([await smoothness(true), await smoothness(false)]).toEqual([1, 0]);
+    for (const bad of [NaN, -1, Infinity]) {
+      for (const Gains of [Float32Array, Float64Array]) {
+        const gain = { shape: [3, 3, 3], data: new Gains(27).fill(1).fill(bad, 25, 26) };
+        expect(await on({ gain, noise: 1, budget: 1 }, ({ chunk }) => chunk.isSuspect)).toBe(true);
+      }
+    }
+  });
+
+  test('fit cuts to the mask, scales to the budget, and tops up the tones in use of an exact budget', async () => {
+    const problem = apart([[1], [1], [1], [1]], { mask: [[3], [9], [9], [9]] });
+    const fit = (given, budgetMode) => on(problem, ({ fitted, power }) => power(fitted(given)), { budgetMode });
+    expect(await fit([9, 3, 2, 0])).toEqual(near([1.5, 1.5, 1, 0]));
+    expect(await fit([1, 1, 0.5, 0])).toEqual(near([1, 1, 0.5, 0]));
+    expect(await fit([1, 1, 0.5, 0], 'exact')).toEqual(near([1.6, 1.6, 0.8, 0]));
+  });
+
+  test('water-filling levels the noise, at the multiplier that the budget is then priced at', async () => {
+    await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, level, fitted, power }) => {
+      const filled = chunk.create(level, 1);
+      chunk.waterFill(fitted(1), filled);
+      expect(await power(filled)).toEqual(near([2, 1, 0]));
+      chunk.fit(filled);
+      expect([...(await chunk.budgetPrices(filled))]).toEqual(near([1 / 3]));
+      const { nats, slope, spent, free } = await chunk.rates(filled);
+      expect([nats[0], slope[0], spent[0], free[0]]).toEqual(near([Math.log(3 * 1.5), 2 / 3 + 1 / 3, 3, 2]));
+    });
+  });
+
+  test('a price on power lowers the water to weight over price', async () => {
+    await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, terms, fitted, ascend, power }) => {
+      chunk.setTerms({ ...terms, price: Float32Array.of(0.4) });
+      const one = fitted(1);
+      await ascend(one, 6);
+      expect(await power(one)).toEqual(near([1.5, 0.5, 0]));
+    });
+  });
+
+  test('recombining takes each tone from the candidate that does best on it', async () => {
+    // Each tone suits one user, and the other drowns it.
+    const gain = list(4, (k) => list(2, (n) => list(2, (m) => (n !== m ? 1000 : n === k % 2 ? 100 : 1))));
+    await on({ gain, noise: 1, budget: 4 }, async ({ chunk, level, fitted, power }) => {
+      const [others, one] = [chunk.create(level, 2), chunk.create(level, 1)];
+      chunk.start(others, Float32Array.of(0.5, 0, 0.5, 0, 0.5, 0, 0.5, 0.5, 0, 0.5, 0, 0.5, 0, 0.5, 0.5, 0.5));
+      chunk.fit(others);
+      chunk.recombine(fitted([0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0, 0.25]), others, one);
+      expect(await power(one)).toEqual([0.5, 0, 0, 0.5, 0.5, 0, 0, 0.25]);
+    });
+  });
+
+  test('recombining charges a tone for the budget that it uses', async () => {
+    await on(apart([[1], [1]]), async ({ chunk, fitted, level, power }) => {
+      const one = chunk.create(level, 1);
+      chunk.recombine(fitted(1), fitted([2, 0]), one);
+      expect(await power(one)).toEqual([1, 1]);
+    });
+  });
+
+  test.each([
+    [{ shift: 1 }, [1, 0, 0.75, 1, 0, 0.75]],
+    [{ shift: -1 }, [0, 0.25, 1, 0, 0.25, 1]],
+    [{ silence: 0 }, [0, 0, 0.75, 0, 0.25, 0]],
+    [{ silence: 1 }, [1, 0, 0, 0, 0, 1]],
+    [{ raise: 0, others: 0.5 }, [0.5, 1, 0.375, 0, 1, 0.5]],
+    [{ raise: 1 }, [1, 1, 0.75, 1, 0.25, 1]],
+  ])('the escape %j', async (escape, expected) => {
+    await on(apart(list(2, () => [1, 1, 1])), async ({ chunk, level, fitted, power }) => {
+      const one = chunk.create(level, 1);
+      chunk.escape(fitted([1, 0, 0.75, 0, 0.25, 1]), one, [{ ...NO_ESCAPE, ...escape }]);
+      expect(await power(one)).toEqual(expected);
+    });
+  });
+
+  test.each([
+    [1, [0.25, 0.5, 1]],
+    [100, [0.25, 0.25, 1]],
+  ])(
+    'refining copies each coarse tone to its neighbours, unless its noise is %i times theirs',
+    async (factor, taken) => {
+      const problem = apart(
+        list(9, () => [1]),
+        { noise: list(9, (k) => [k === 4 ? factor : 1]) },
+      );
+      const refined = ({ chunk, level, coarse, fitted, power }) => {
+        const fine = chunk.create(level, 1);
+        chunk.refine(fitted([0.25, 0.5, 1], coarse), fine);
+        return power(fine);
+      };
+      expect(await on(problem, refined, { coarseTones: 3 })).toEqual(taken.flatMap((own) => [own, own, own]));
+    },
+  );
+
+  test('keeping the best takes the highest only if it is higher, and retires a scenario that gains too little', async () => {
+    await on({ gain: list(3, () => [[[1]]]), noise: 1, budget: 1 }, async ({ chunk, level, fitted, power }) => {
+      const [best, others] = [fitted([0.25, 0.746, 1]), chunk.create(level, 3)];
+      chunk.start(others, Float32Array.of(0.5, 0.75, 0.125));
+      chunk.fit(others);
+      chunk.keepBest(others, best, 0.01);
+      expect(await power(best)).toEqual([0.75, 0.75, 1]);
+      chunk.write(best, new Float32Array(3));
+      expect(await power(best)).toEqual([0, 0.75, 1]);
+    });
+  });
+});

@@ -1,0 +1,83 @@
+// Each operation of the float32 backends against its twin in reference/, and the C kernels' widths against each other.
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { availableWidths } from '../../src/backends/simd/kernels.js';
+import { shapeProblem } from '../../src/problem/shape.js';
+import { ENGINES, everyOperation, randomPower, withChunk } from '../support/chunks.js';
+import { list, randomProblem, sum } from '../support/problems.js';
+
+/** Between them they have every span of a block, odd and even numbers of blocks, and rows that fill no vector. */
+const CASES = [
+  { scenarios: 18, tones: 1, users: 4 },
+  { scenarios: 3, tones: 3, users: 1 },
+  { scenarios: 9, tones: 5, users: 3, budgetMode: 'exact', coarseTones: 2 },
+  { scenarios: 5, tones: 12, users: 9, maxBitsPerTone: 6, coarseTones: 4 },
+  { scenarios: 3, tones: 21, users: 4, maxBitsPerTone: 4, budgetMode: 'exact', coarseTones: 7 },
+  { scenarios: 2, tones: 45, users: 4, isSmooth: true, fixed: [1, 0, 0, 0], coarseTones: 15 },
+  { scenarios: 1, tones: 64, users: 3, isSmooth: true, coarseTones: 8 },
+  { scenarios: 1, tones: 4, users: 37, coarseTones: 2 },
+];
+
+function problemOf({ maxBitsPerTone, fixed, ...shape }) {
+  const problem = { ...randomProblem(shape.users, { ...shape, coupling: 1e-3 }), maxBitsPerTone, fixed };
+  if (shape.tones > 4) problem.mask[0][3][0] = 0;
+  if (shape.isSmooth) problem.noise[0][4] = problem.noise[0][4].map((noise) => 100 * noise);
+  return problem;
+}
+
+const run = (engine, options) => withChunk(engine, problemOf(options), options, everyOperation);
+
+describe.each(['simd', 'webgpu'])('%s', (name) => {
+  let engine;
+  beforeAll(async () => (engine = await ENGINES[name]()));
+  afterAll(() => engine?.backend.dispose?.());
+
+  test.each(CASES)('computes what the reference does for %j', async (options) => {
+    const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
+    for (const [operation, values] of Object.entries(defined)) {
+      const error = sum(values.map((value, i) => Math.abs(ours[operation][i] - value)));
+      const tolerance = ['ascend', 'refine', 'waterFill', 'budgetPrices'].includes(operation) ? 2e-3 : 1e-5;
+      expect(error, operation).toBeLessThanOrEqual(tolerance * sum(values.map(Math.abs)));
+    }
+  });
+});
+
+/** The float64 passes, on gains of either precision. */
+function hostPasses({ host }, options, Gains) {
+  const problem = problemOf(options);
+  const { scenarios, tones, users, budgetMode = 'at-most' } = options;
+  const gain = { shape: [scenarios, tones, users, users], data: Gains.from(problem.gain.flat(3)) };
+  const batch = host.read(shapeProblem({ ...problem, gain }));
+  const { scales } = host.survey(batch, budgetMode);
+  const flat = host.flatPower(batch, budgetMode);
+  const watts = host.toWatts(batch, budgetMode, scales.unit, randomPower(1, flat.length));
+  return [...Object.values(scales), flat, watts, ...host.bits(batch, watts, flat)].flatMap((values) => [...values]);
+}
+
+test.each(CASES)("the C kernels' float64 passes match plain TypeScript for %j", async (options) => {
+  for (const Gains of [Float32Array, Float64Array]) {
+    const ours = hostPasses(await ENGINES.simd(), options, Gains);
+    const defined = hostPasses(await ENGINES.reference(), options, Gains);
+    expect(defined.filter((value, i) => !(Math.abs(ours[i] - value) <= 1e-12 * value))).toEqual([]);
+  }
+});
+
+test('bits whose product of ratios would overflow are summed all the same', async () => {
+  const { host } = await ENGINES.simd();
+  const batch = host.read(shapeProblem({ gain: list(300, () => [[1]]), noise: 2 ** -500, budget: 300 }));
+  const [loud, quiet] = host.bits(batch, new Float64Array(300).fill(1), new Float64Array(300).fill(2 ** -600));
+  expect([loud[0], (quiet[0] * Math.LN2) / 2 ** -100]).toEqual([300 * 500, expect.closeTo(300, 10)]);
+});
+
+test('the addon was built, where it can be', () => {
+  const isBuilt = process.arch === 'x64' && ['linux', 'darwin'].includes(process.platform);
+  expect(availableWidths().includes('avx2')).toBe(isBuilt);
+});
+
+test.each(CASES)('every vector width that this CPU has gives the same bits for %j', async (options) => {
+  const resultsAt = async (width) => {
+    const engine = await ENGINES.simd(width);
+    return [await run(engine, options), hostPasses(engine, options, Float32Array)];
+  };
+  const narrowest = await resultsAt('wasm');
+  for (const width of availableWidths()) expect(await resultsAt(width), width).toEqual(narrowest);
+});
