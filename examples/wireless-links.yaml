@@ -20,6 +20,8 @@ links:
 
 sweep:
   links.link.count: [8, 16, 24]
+  # The plain sum switches weak links off. Proportional fairness serves them all, for a little of the total.
+  goal: [weighted-sum, proportional-fair]
 
 scenarios: 50
 algorithms: [fipdb, iwf, flat]

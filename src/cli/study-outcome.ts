@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { GOAL_VALUES } from '../problem/goal-value.js';
+import type { Goal } from '../problem/settings.js';
 import { FILES } from '../study/files.js';
 import type { StudyOutcome } from '../study/run.js';
 import type { AlgorithmSummary } from '../study/summary.js';
@@ -9,19 +11,31 @@ export interface OutputFlags {
   json?: boolean;
 }
 
-function summaryTable(summaries: AlgorithmSummary[]): string {
-  const columns = summaries[0].targets > 0 ? 4 : 3;
-  const rows = summaries.map(({ algorithm, meanRateMbps, meanPowerMw, targets, targetsMet }) => [
-    algorithm,
-    meanRateMbps.toFixed(3),
-    meanPowerMw.toPrecision(4),
+function summaryTable(summaries: AlgorithmSummary[], goal: Goal): string {
+  const { name, unit } = GOAL_VALUES[goal];
+  const goalHeading = `${name[0].toUpperCase()}${name.slice(1)}, ${unit === 'bits' ? 'bits/symbol' : unit}`;
+  const columns: [heading: string, cell: (summary: AlgorithmSummary) => string, isShown: boolean][] = [
+    ['Algorithm', ({ algorithm }) => algorithm, true],
+    [goalHeading, ({ meanGoalValue = 0 }) => meanGoalValue.toPrecision(5), summaries[0].meanGoalValue !== undefined],
+    ['Mean rate, Mbit/s', ({ meanRateMbps }) => meanRateMbps.toFixed(3), true],
+    ['Mean power, mW', ({ meanPowerMw }) => meanPowerMw.toPrecision(4), true],
     // Rounded down, so that 100% means all.
-    `${(Math.floor((1000 * targetsMet) / targets) / 10).toFixed(1)}%`,
-  ]);
-  const [header, ...body] = [['Algorithm', 'Mean rate, Mbit/s', 'Mean power, mW', 'Targets met'], ...rows].map((row) =>
-    row.slice(0, columns),
+    [
+      'Targets met',
+      ({ targets, targetsMet }) => `${(Math.floor((1000 * targetsMet) / targets) / 10).toFixed(1)}%`,
+      summaries[0].targets > 0,
+    ],
+    [
+      'Starved',
+      ({ starved, lines }) => `${((100 * starved) / lines).toFixed(1)}%`,
+      summaries.some(({ starved }) => starved > 0),
+    ],
+  ];
+  const shown = columns.filter(([, , isShown]) => isShown);
+  return formatTable(
+    shown.map(([heading]) => heading),
+    summaries.map((summary) => shown.map(([, cell]) => cell(summary))),
   );
-  return formatTable(header, body);
 }
 
 /** Prints what a finished study or shard has come to. */
@@ -33,6 +47,6 @@ export function printOutcome({ manifest, total, summaries }: StudyOutcome, flags
   const done = `${printable(name)}: ${total}${summaries ? '' : ` of ${scenarios}`} scenario${scenarios > 1 ? 's' : ''}${where}`;
   console.log(`${done}, ${formatSeconds(seconds)}\n`);
   if (!summaries) return console.log(`Once all shards are done, join ${flags.output} to the others with fipdb merge.`);
-  console.log(`${summaryTable(summaries)}\n`);
+  console.log(`${summaryTable(summaries, manifest.settings.goal)}\n`);
   console.log(`Report: ${join(flags.output, FILES.report)}\nRates:  ${join(flags.output, FILES.csv)}`);
 }

@@ -14,6 +14,9 @@ const TARGET_TOLERANCE = 1e-9;
 /** The margin of powers that meet the minimum rates at no gap at all. Files cannot all hold an infinity. */
 export const NO_MARGIN_DB = -300;
 
+/** A user is starved if it gets less than this share of its scenario's mean rate. */
+export const STARVED_SHARE = 0.01;
+
 /** What each goal's value is called, its unit, and which way is better. */
 export const GOAL_VALUES: Record<Goal, { name: string; unit: 'bits' | 'W' | 'dB'; sign: 1 | -1 }> = {
   'weighted-sum': { name: 'weighted rate', unit: 'bits', sign: 1 },
@@ -25,6 +28,14 @@ export const GOAL_VALUES: Record<Goal, { name: string; unit: 'bits' | 'W' | 'dB'
 
 export function shortfallOf(target: number, bits: number): number {
   return bits >= target * (1 - TARGET_TOLERANCE) ? 0 : target - bits;
+}
+
+/** How many of one scenario's users are starved. */
+export function countStarved(rates: Float64Array | number[]): number {
+  let [mean, starved] = [0, 0];
+  for (const rate of rates) mean += rate / rates.length;
+  for (const rate of rates) if (rate < STARVED_SHARE * mean) starved++;
+  return starved;
 }
 
 /** Whether user n of a batch of one can come within 130 dB of its noise on any tone. If not, it is unplugged. */

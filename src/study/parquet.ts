@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { ByteWriter, ParquetWriter, schemaFromColumnData } from 'hyparquet-writer';
 import { openAtomicFile } from '../formats/node/atomic-file.js';
 import { FILES } from './files.js';
-import { COLUMNS, type ColumnType, type LineRow, sweepColumns } from './rows.js';
+import { COLUMNS, type ColumnType, hasGoalValues, type LineRow, sweepColumns } from './rows.js';
 import type { Study } from './study.js';
 
 const ROW_GROUP_ROWS = 2 ** 14;
@@ -17,7 +17,8 @@ function columnsOf(
     type: 'STRING' as const,
     data: rows.map((row) => study.points[row.point].labels[axis]),
   }));
-  return [...own, ...swept].map((column) => ({ ...column, nullable: false }));
+  const goal = { name: 'goal_value', type: 'DOUBLE' as const, data: rows.map((row) => row.goalValue) };
+  return [...own, ...swept, ...(hasGoalValues(study) ? [goal] : [])].map((column) => ({ ...column, nullable: false }));
 }
 
 /** Writes the rows of lines.csv as lines.parquet, a row group at a time. */

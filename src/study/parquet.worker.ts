@@ -9,8 +9,9 @@ const { path, study } = workerData;
 const summaries: AlgorithmSummary[] = [];
 
 async function* summedUp(): AsyncGenerator<LineRow[]> {
+  let earlier = 0;
   for await (const rows of readScenarios(path, study)) {
-    for (const row of rows) addToSummaries(summaries, row);
+    addToSummaries(summaries, study, rows, earlier++);
     yield rows;
   }
 }

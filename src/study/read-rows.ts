@@ -34,7 +34,7 @@ export async function* readScenarios(folder: string, study: Study): AsyncGenerat
   let rows: LineRow[] = [];
   for await (const block of readCells(readRowBytes(folder, study))) {
     for (const cells of block) {
-      const row = parseRow(cells, study.points.length);
+      const row = parseRow(cells, study);
       if (rows.length > 0 && row.scenario !== rows[0].scenario) {
         yield withTrueNames(study, rows);
         rows = [];

@@ -28,6 +28,8 @@ export interface LineRow {
   fixed: boolean;
   /** Of the whole scenario. */
   status: Status;
+  /** Of the whole scenario, in a study that `hasGoalValues`. */
+  goalValue?: number;
 }
 
 export type ColumnType = 'INT32' | 'DOUBLE' | 'BOOLEAN' | 'STRING';
@@ -56,16 +58,27 @@ export function sweepColumns({ sweep }: Study): string[] {
   return sweep.map(({ key }) => `sweep.${key}`);
 }
 
+/** Whether the column `goal_value` ends each row. Studies for the goals of release 0.1.0 keep its columns. */
+export function hasGoalValues({ points }: Study): boolean {
+  return points.some(({ settings: { goal } }) => goal !== 'weighted-sum' && goal !== 'max-min');
+}
+
 export function formatHeader(study: Study): string {
-  return `${[...COLUMNS.map(([name]) => name), ...sweepColumns(study).map(csvCell)].join()}\n`;
+  const last = hasGoalValues(study) ? ['goal_value'] : [];
+  return `${[...COLUMNS.map(([name]) => name), ...sweepColumns(study).map(csvCell), ...last].join()}\n`;
 }
 
 // Both directions spell the cells out, in the order of COLUMNS, because a loop over them takes several times as long.
 
 /** The rows of one scenario and one algorithm. */
-export function formatRows({ index, users, point }: Scenario, problem: Problem, result: Result): string {
+export function formatRows(
+  { index, users, point }: Scenario,
+  problem: Problem,
+  result: Result,
+  goalValue?: number,
+): string {
   const { power, bits, shortfall, settings, status } = result;
-  const ending = `${[status[0], ...point.labels.map(csvCell)].join()}\n`;
+  const ending = `${[status[0], ...point.labels.map(csvCell)].join()}${goalValue === undefined ? '' : `,${goalValue}`}\n`;
   let rows = '';
   users.forEach(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => {
     let watts = 0;
@@ -80,11 +93,12 @@ export function formatRows({ index, users, point }: Scenario, problem: Problem, 
   return rows;
 }
 
-export function parseRow(cells: string[], points: number): LineRow {
+export function parseRow(cells: string[], { points, sweep }: Study): LineRow {
   const scenario = Number(cells[0]);
+  const last = cells.at(COLUMNS.length + sweep.length);
   return {
     scenario,
-    point: scenario % points,
+    point: scenario % points.length,
     algorithm: cells[1] as Algorithm,
     line: Number(cells[2]),
     name: cells[3],
@@ -100,5 +114,6 @@ export function parseRow(cells: string[], points: number): LineRow {
     budgetMw: Number(cells[13]),
     fixed: cells[14] === 'true',
     status: cells[15] as Status,
+    ...(last !== undefined && { goalValue: Number(last) }),
   };
 }

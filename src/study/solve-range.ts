@@ -1,9 +1,12 @@
 import { resultToNpz } from '../formats/npz-bytes.js';
+import { readBatch } from '../problem/batch.js';
 import { InputError } from '../problem/errors.js';
+import { goalValues } from '../problem/goal-value.js';
 import type { Result, Settings } from '../problem/settings.js';
+import { shapeProblem } from '../problem/shape.js';
 import type { Problem } from '../problem/types.js';
 import { drawBatch } from './batch.js';
-import { formatRows } from './rows.js';
+import { formatRows, hasGoalValues } from './rows.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';
 
 /** What a range of scenarios adds to a study's folder. */
@@ -39,6 +42,12 @@ function resultOf(result: Result, b: number): Result {
   };
 }
 
+/** The value of the study's goal, which is not the goal that another algorithm than `fipdb` was given. */
+function goalValueOf(settings: Settings, problem: Problem, result: Result): number {
+  if (result.settings.goal === settings.goal) return result.goalValue[0];
+  return goalValues(readBatch(shapeProblem(problem)), settings, result.bits, result.power)[0];
+}
+
 /** Solves as many of some alike scenarios as fit in one batch, and returns how many that is. */
 async function solveBatch(study: Study, tasks: Task[], solve: Solve, batchGains: number): Promise<number> {
   const { batch, problems } = drawBatch(tasks, batchGains);
@@ -47,7 +56,8 @@ async function solveBatch(study: Study, tasks: Task[], solve: Solve, batchGains:
       const results = await solve(batch, settingsFor(tasks[0].point, algorithm));
       problems.forEach((problem, b) => {
         const [task, result] = [tasks[b], resultOf(results, b)];
-        task.csv += formatRows(task, problem, result);
+        const goalValue = hasGoalValues(study) ? goalValueOf(task.point.settings, problem, result) : undefined;
+        task.csv += formatRows(task, problem, result, goalValue);
         if (task.index < study.spectra) task.spectra.push(resultToNpz(result, problem));
       });
     }

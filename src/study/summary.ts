@@ -1,5 +1,7 @@
-import type { Algorithm } from '../problem/settings.js';
+import { countStarved } from '../problem/goal-value.js';
+import type { Algorithm, Goal } from '../problem/settings.js';
 import type { LineRow } from './rows.js';
+import type { Study } from './study.js';
 
 /** What an algorithm gave the lines of all scenarios. */
 export interface AlgorithmSummary {
@@ -10,18 +12,41 @@ export interface AlgorithmSummary {
   /** Lines with a minimum rate. */
   targets: number;
   targetsMet: number;
+  /** Lines with less than 1% of their scenario's mean rate. */
+  starved: number;
+  /** The mean over the scenarios of the goal's value, if all have the same goal and it is not the weighted sum. */
+  meanGoalValue?: number;
 }
 
-export function addToSummaries(summaries: AlgorithmSummary[], row: LineRow): void {
-  const { algorithm } = row;
-  let summary = summaries.find((each) => each.algorithm === algorithm);
-  if (!summary) {
-    summaries.push((summary = { algorithm, lines: 0, meanRateMbps: 0, meanPowerMw: 0, targets: 0, targetsMet: 0 }));
-  }
-  summary.lines++;
-  summary.meanRateMbps += (row.rateMbps - summary.meanRateMbps) / summary.lines;
-  summary.meanPowerMw += (row.powerMw - summary.meanPowerMw) / summary.lines;
-  if (row.targetMbps === 0) return;
-  summary.targets++;
-  if (row.targetMet) summary.targetsMet++;
+/** The goal's value for one algorithm's rows of one scenario. Rows that state none are of max-min, or of no such goal. */
+export function goalValueOfRows(rows: readonly LineRow[]): number {
+  const counted = rows.filter((row) => !row.fixed && row.budgetMw > 0).map((row) => row.bits);
+  return rows[0].goalValue ?? (counted.length > 0 ? Math.min(...counted) : 0);
+}
+
+/** The goal of a study, unless it is the weighted sum or varies over the sweep. */
+export function leadingGoal({ points }: Study): Goal | undefined {
+  const { goal } = points[0].settings;
+  return goal !== 'weighted-sum' && points.every(({ settings }) => settings.goal === goal) ? goal : undefined;
+}
+
+/** Takes the rows of the next scenario, of which there were `earlier` before it. */
+export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows: LineRow[], earlier: number): void {
+  const lines = rows.length / study.algorithms.length;
+  study.algorithms.forEach((algorithm, i) => {
+    const own = rows.slice(i * lines, (i + 1) * lines);
+    summaries[i] ??= { algorithm, lines: 0, meanRateMbps: 0, meanPowerMw: 0, targets: 0, targetsMet: 0, starved: 0 };
+    const summary = summaries[i];
+    for (const row of own) {
+      summary.lines++;
+      summary.meanRateMbps += (row.rateMbps - summary.meanRateMbps) / summary.lines;
+      summary.meanPowerMw += (row.powerMw - summary.meanPowerMw) / summary.lines;
+      if (row.targetMbps > 0) summary.targets++;
+      if (row.targetMbps > 0 && row.targetMet) summary.targetsMet++;
+    }
+    summary.starved += countStarved(own.map((row) => row.bits));
+    if (!leadingGoal(study)) return;
+    const mean = summary.meanGoalValue ?? 0;
+    summary.meanGoalValue = mean + (goalValueOfRows(own) - mean) / (earlier + 1);
+  });
 }

@@ -79,7 +79,7 @@ test('ranks by the lowest rate when the goal is max-min', () => {
   const { stdout } = fipdb(['compare', SEVEN_LINES, '--goal', 'max-min']);
   expect(cellsOf(stdout, 'user, Mbit/s').slice(1)).toEqual(['fipdb', 'flat', 'iwf']);
   const [ours, flat] = ['fipdb', 'flat'].map((algorithm) => cellsOf(stdout, algorithm));
-  expect(parseFloat(flat[3])).toBeCloseTo((100 * flat[5]) / ours[5], 1);
+  expect(parseFloat(flat[3])).toBeCloseTo((100 * flat[2]) / ours[2], 1);
 });
 
 test('keeps control characters in a name off the terminal', () => {

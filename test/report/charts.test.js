@@ -13,7 +13,7 @@ function problemOf(tones, users, rest = {}) {
 function chartsOf(problem) {
   const scenario = pickScenario(problem, 0);
   const flat = flatAnswer(scenario, DEFAULT_SETTINGS);
-  const solved = { answer: { ...flat, algorithm: 'fipdb' }, flat, steps: [{ rounds: 0, bits: flat.bits }] };
+  const solved = { answer: { ...flat, algorithm: 'fipdb' }, flat, steps: [{ rounds: 0, value: 1 }] };
   return solveContent('', scenario, solved).sections.flatMap(({ charts }) => charts);
 }
 
@@ -47,7 +47,7 @@ test('a spectrum is drawn in dBm/Hz, with a gap between its bands', () => {
 
 test.each([
   ['weighted-sum', { figure: '−20.0%', label: 'total rate over flat spectra' }],
-  ['max-min', { figure: '+100.0%', label: 'lowest rate over flat spectra' }],
+  ['max-min', { figure: '4.00 bits/symbol', label: 'lowest rate', detail: '2.00 bits/symbol with flat spectra' }],
 ])('the first headline is of what %s raises', (goal, headline) => {
   const scenario = pickScenario(problemOf(1, 3, { fixed: [0, 0, 1], mask: 1 }), 0);
   const flat = { ...flatAnswer(scenario, DEFAULT_SETTINGS), bits: Float64Array.of(2, 8, 0) };

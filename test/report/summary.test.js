@@ -39,8 +39,8 @@ test('sums follow the algorithm, whatever the order of the file and the number o
 test('the tables give percentiles, gains and the largest losses', () => {
   const summary = twoScenarios();
   expect(percentileTable(summary).rows.slice(0, 2)).toEqual([
-    ['fipdb', '6.00', '3.00', '3.00', '3.99', '4.00', '8.00', '11.0', '3.50', ''],
-    ['flat spectra', '4.00', '0', '0', '1.00', '4.00', '5.00', '10.0', '0.500', '+50.0%'],
+    ['fipdb', '6.00', '3.00', '3.00', '3.99', '4.00', '8.00', '11.0', '3.50', '0%', ''],
+    ['flat spectra', '4.00', '0', '0', '1.00', '4.00', '5.00', '10.0', '0.500', '20.0%', '+50.0%'],
   ]);
   expect(lossTable(summary, 'Length').rows).toEqual([['line 1', '0', '2,000', '10.0', '8.00', '−20.0%']]);
   expect(summary.changes[0].counts).toEqual([0, 1, 0, 1, 0, 0, 3]);

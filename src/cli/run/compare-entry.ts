@@ -1,3 +1,4 @@
+import { countStarved } from '../../problem/goal-value.js';
 import type { RunInfo } from '../../problem/settings.js';
 import type { Solution, Status } from '../../problem/types.js';
 
@@ -7,6 +8,9 @@ export interface Entry {
   /** The number of scenarios that ended with each status. */
   statuses: Map<Status, number>;
   objective: number;
+  goalValue: number;
+  /** Users with less than 1% of the mean rate. */
+  starved: number;
   rounds: number;
   /** The bits per symbol of the user that gets the fewest. */
   lowestBits: number;
@@ -23,6 +27,8 @@ export class Totals {
   private readonly statuses = new Map<Status, number>();
   private solved = 0;
   private objective = 0;
+  private goalValue = 0;
+  private starved = 0;
   private rounds = 0;
   private lowestBits = 0;
   private readonly bits: Float64Array;
@@ -33,12 +39,14 @@ export class Totals {
     [this.bits, this.shortfall, this.spent] = Array.from({ length: 3 }, () => new Float64Array(users));
   }
 
-  add({ tones, users, status, objective, rounds, bits, shortfall, power }: Solution): void {
+  add({ tones, users, status, objective, goalValue, rounds, bits, shortfall, power }: Solution): void {
     status.forEach((ending, b) => {
       this.statuses.set(ending, (this.statuses.get(ending) ?? 0) + 1);
       if (ending === 'invalid') return;
       this.solved++;
       this.objective += objective[b];
+      this.goalValue += goalValue[b];
+      this.starved += countStarved(bits.subarray(b * users, (b + 1) * users));
       this.rounds += rounds[b];
       this.lowestBits += Math.min(...bits.subarray(b * users, (b + 1) * users));
       for (let n = 0; n < users; n++) {
@@ -55,6 +63,8 @@ export class Totals {
       run,
       statuses: this.statuses,
       objective: mean(this.objective),
+      goalValue: mean(this.goalValue),
+      starved: mean(this.starved),
       rounds: mean(this.rounds),
       lowestBits: mean(this.lowestBits),
       bits: Array.from(this.bits, mean),

@@ -1,11 +1,12 @@
 // What `fipdb compare` prints: tables for people, or JSON for scripts.
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
+import { GOAL_VALUES } from '../../problem/goal-value.js';
 import type { Problem, Shape } from '../../problem/types.js';
-import { wattsToDbm } from '../../problem/units.js';
+import { fromDb, wattsToDbm } from '../../problem/units.js';
 import { formatSeconds, formatTable } from '../table.js';
 import type { Entry } from './compare-entry.js';
-import { figure, rateColumn, sum } from './solve-summary.js';
+import { figure, goalColumn, rateColumn, sum } from './solve-summary.js';
 
 const MOST_USERS_SHOWN = 32;
 
@@ -18,6 +19,8 @@ export function comparisonJson({ names, symbolRateHz }: Problem, shape: Shape, e
     device: run.device,
     seconds: run.seconds,
     status_counts: Object.fromEntries(entry.statuses),
+    mean_goal_value: entry.goalValue,
+    mean_starved_users: entry.starved,
     mean_objective: entry.objective,
     mean_rounds: entry.rounds,
     mean_lowest_bits: entry.lowestBits,
@@ -35,18 +38,28 @@ function statusCell({ statuses }: Entry): string {
 
 function algorithmTable(problem: Problem, entries: Entry[]): string {
   const { unit, cell } = rateColumn(problem);
-  const merit = ({ run, objective, lowestBits }: Entry): number =>
-    run.settings.goal === 'max-min' ? lowestBits : objective;
+  const { goal } = entries[0].run.settings;
+  const own = goalColumn(problem, goal);
+  // Power that misses the minimum rates is no saving.
+  const merit = ({ goalValue, shortfall }: Entry): number => {
+    if (goal === 'least-power') return sum(shortfall) > 0 ? 0 : 1 / goalValue;
+    return goal === 'max-margin' ? fromDb(goalValue) : goalValue;
+  };
   const best = Math.max(...entries.map(merit));
+  const share = {
+    'of best': (entry: Entry) => (best > 0 && best < Infinity ? `${((100 * merit(entry)) / best).toFixed(2)}%` : '-'),
+  };
   const columns: Record<string, (entry: Entry) => string> = {
     algorithm: ({ run }) => run.settings.algorithm,
     status: statusCell,
+    ...(own && { [`${own.name}, ${own.unit}`]: ({ goalValue }: Entry) => own.cell(goalValue), ...share }),
     objective: ({ objective }) => figure(objective),
-    'of best': (entry) => (best > 0 ? `${((100 * merit(entry)) / best).toFixed(2)}%` : '-'),
+    ...share,
     [`total, ${unit}`]: ({ bits }) => cell(sum(bits)),
     lowest: ({ lowestBits }) => cell(lowestBits),
     ...(entries.some(({ shortfall }) => sum(shortfall) > 0) && { 'short by': ({ shortfall }) => cell(sum(shortfall)) }),
     'power, dBm': ({ spent }) => (sum(spent) > 0 ? wattsToDbm(sum(spent)).toFixed(1) : 'off'),
+    ...(entries.some(({ starved }) => starved > 0) && { starved: ({ starved }) => String(Number(starved.toFixed(2))) }),
     time: ({ run }) => formatSeconds(run.seconds),
   };
   const rows = entries.map((entry) => Object.values(columns).map((cellOf) => cellOf(entry)));
@@ -66,9 +79,11 @@ function userTable(problem: Problem, users: number, entries: Entry[]): string {
 export function comparisonTables(problem: Problem, { scenarios, users }: Shape, entries: Entry[]): string {
   const solved = scenarios - (entries[0].statuses.get('invalid') ?? 0);
   const ours = entries.find(({ run }) => run.settings.algorithm === 'fipdb')?.run;
+  const { goal } = entries[0].run.settings;
   const notes = [
     'The objective is in weighted bits/symbol, and the power is that of all users.',
-    ...(entries[0].run.settings.goal === 'max-min' ? ['The share of the best is that of the lowest rate.'] : []),
+    ...(goal === 'weighted-sum' ? [] : [`The share of the best is that of the ${GOAL_VALUES[goal].name}.`]),
+    ...(entries.some(({ starved }) => starved > 0) ? ['Starved users get under 1% of the mean rate.'] : []),
     ...(scenarios > 1
       ? [`Rates and power are means over ${solved} of ${scenarios} scenarios; times are for all.`]
       : []),

@@ -2,8 +2,9 @@
 import { rateMbps, runMembers } from '../../formats/results/members.js';
 import { readBatch } from '../../problem/batch.js';
 import { flatPower } from '../../problem/feasible.js';
+import { countStarved, GOAL_VALUES, goalValues } from '../../problem/goal-value.js';
 import { objectives, sumOverTones, userBits } from '../../problem/score.js';
-import type { RunInfo } from '../../problem/settings.js';
+import type { Goal, RunInfo } from '../../problem/settings.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { Problem, Solution, Status } from '../../problem/types.js';
 import { wattsToDbm } from '../../problem/units.js';
@@ -76,7 +77,8 @@ export function sum(values: Iterable<number>): number {
 }
 
 export function figure(value: number): string {
-  return value === 0 || (value >= 0.01 && value < 1e9) ? value.toFixed(value < 1000 ? 3 : 2) : value.toPrecision(4);
+  const size = Math.abs(value);
+  return value === 0 || (size >= 0.01 && size < 1e9) ? value.toFixed(size < 1000 ? 3 : 2) : value.toPrecision(4);
 }
 
 interface RateColumn {
@@ -89,10 +91,29 @@ export function rateColumn({ symbolRateHz }: Problem): RateColumn {
   return { unit: 'Mbit/s', cell: (bits) => figure(rateMbps(bits, symbolRateHz)) };
 }
 
+/** How to show the value of a goal other than the weighted sum, which the objective already shows. */
+export function goalColumn(problem: Problem, goal: Goal): (RateColumn & { name: string }) | undefined {
+  if (goal === 'weighted-sum') return undefined;
+  const { name, unit } = GOAL_VALUES[goal];
+  if (unit === 'bits') return { name, ...rateColumn(problem) };
+  return unit === 'W' ? { name, unit: 'mW', cell: (watts) => figure(1000 * watts) } : { name, unit, cell: figure };
+}
+
+/** A sentence on the users that the weighted sum gave next to nothing, if there are any. */
+function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
+  const starved = sum(tally.status.map((_, b) => countStarved(tally.row(tally.bits, b))));
+  if (starved === 0 || settings.goal !== 'weighted-sum' || settings.algorithm !== 'fipdb') return [];
+  const users = tally.problem.users * tally.status.filter((status) => status !== 'invalid').length;
+  return [
+    `Starved: ${starved} of ${users} users get under 1% of the mean rate. --goal proportional-fair serves them all.`,
+  ];
+}
+
 function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo): string {
   const { unit, cell } = rateColumn(problem);
   const batch = readBatch(tally.problem);
-  const flat = userBits(batch, flatPower(batch, run.settings.budgetMode));
+  const flatWatts = flatPower(batch, run.settings.budgetMode);
+  const flat = userBits(batch, flatWatts);
   const spent = sumOverTones(batch, power);
   const isShort = tally.shortfall.some((bits) => bits > 0);
   const row = (name: string, pick: (values: Float64Array) => number): string[] => [
@@ -104,15 +125,21 @@ function userTable(problem: Problem, tally: Tally, power: Float64Array, run: Run
   ];
   const rows = Array.from(tally.bits, (_, n) => row(problem.names?.[n] ?? String(n), (values) => values[n]));
   const header = ['user', unit, `flat, ${unit}`, 'power, dBm', ...(isShort ? [`short by, ${unit}`] : [])];
+  const goal = goalColumn(problem, run.settings.goal);
+  const [flatValue] = goalValues(batch, run.settings, flat, flatWatts);
   return (
     `${formatTable(header, [...rows, row('all', sum)])}\n\n` +
+    (goal
+      ? `The ${goal.name} is ${goal.cell(tally.goalValue[0])} ${goal.unit}, against ${goal.cell(flatValue)} with flat spectra.\n`
+      : '') +
     `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(objectives(batch, flat)[0])} with flat spectra.\n` +
     `Status: ${tally.status[0]}, after ${tally.rounds[0]} rounds.`
   );
 }
 
-function scenarioTable(problem: Problem, tally: Tally): string {
+function scenarioTable(problem: Problem, tally: Tally, run: RunInfo): string {
   const { unit, cell } = rateColumn(problem);
+  const goal = goalColumn(problem, run.settings.goal);
   const { scenarios } = tally.problem;
   const rows = tally.status.slice(0, SCENARIOS_SHOWN).map((status, b) => {
     const bits = tally.row(tally.bits, b);
@@ -120,6 +147,7 @@ function scenarioTable(problem: Problem, tally: Tally): string {
       String(b),
       status,
       String(tally.rounds[b]),
+      ...(goal ? [goal.cell(tally.goalValue[b])] : []),
       figure(tally.objective[b]),
       cell(sum(bits)),
       cell(Math.min(...bits)),
@@ -129,9 +157,24 @@ function scenarioTable(problem: Problem, tally: Tally): string {
   for (const status of tally.status) counts.set(status, (counts.get(status) ?? 0) + 1);
   const solved = scenarios - (counts.get('invalid') ?? 0);
   return [
-    formatTable(['scenario', 'status', 'rounds', 'objective', `total, ${unit}`, `lowest, ${unit}`], rows, 2),
+    formatTable(
+      [
+        'scenario',
+        'status',
+        'rounds',
+        ...(goal ? [`${goal.name}, ${goal.unit}`] : []),
+        'objective',
+        `total, ${unit}`,
+        `lowest, ${unit}`,
+      ],
+      rows,
+      2,
+    ),
     ...(scenarios > rows.length ? [`and ${scenarios - rows.length} more, which --json and -o give in full`] : []),
     '',
+    ...(goal && solved > 0
+      ? [`The ${goal.name} is ${goal.cell(sum(tally.goalValue) / solved)} ${goal.unit} on average.`]
+      : []),
     ...(solved > 0 ? [`Mean objective ${figure(sum(tally.objective) / solved)} weighted bits/symbol.`] : []),
     `Status: ${Array.from(counts, ([status, count]) => `${count} ${status}`).join(', ')}.`,
   ].join('\n');
@@ -140,6 +183,7 @@ function scenarioTable(problem: Problem, tally: Tally): string {
 export function summaryTable(problem: Problem, tally: Tally, run: RunInfo): string {
   const { power, status } = tally;
   const table =
-    power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally);
-  return `${table}\nSolved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
+    power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally, run);
+  const how = `Solved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
+  return [table, ...starvedNotes(tally, run), how].join('\n');
 }

@@ -1,8 +1,8 @@
-import type { Result } from '../../problem/settings.js';
+import { resolveSettings, type Result } from '../../problem/settings.js';
 import type { Improvement, SolveOptions, Solver } from '../../solver/options.js';
 import { countOf } from '../numbers.js';
 import type { Step } from './convergence-chart.js';
-import type { Scenario } from './scenario.js';
+import { aimOf, type Scenario } from './scenario.js';
 
 const ENDINGS = {
   converged: 'It converged',
@@ -22,19 +22,20 @@ export interface Climb {
 /** Solves a scenario. `onStep` hears of each better point, with the steps so far. */
 export async function climb(
   solver: Solver,
-  { problem }: Scenario,
+  scenario: Scenario,
   options: SolveOptions,
   onStep?: (best: Improvement, steps: Step[]) => void,
 ): Promise<Climb> {
   const steps: Step[] = [];
-  const result = await solver.solve(problem, {
+  const aim = aimOf(scenario, resolveSettings(options));
+  const result = await solver.solve(scenario.problem, {
     ...options,
     onImprovement(best) {
-      steps.push({ rounds: best.rounds, bits: best.bits });
+      steps.push({ rounds: best.rounds, value: aim.of(best) });
       onStep?.(best, steps);
     },
   });
-  if (steps.length > 0) steps.push({ rounds: result.rounds[0], bits: result.bits });
+  if (steps.length > 0) steps.push({ rounds: result.rounds[0], value: aim.of(result) });
   return { result, steps };
 }
 

@@ -1,4 +1,4 @@
-import { shortfallOf } from '../../planning/goal.js';
+import { countStarved, shortfallOf } from '../../problem/goal-value.js';
 import { sumOverTones } from '../../problem/score.js';
 import { inWords } from '../algorithms.js';
 import { type Headline, type Report, type Table, tabulate } from '../content.js';
@@ -21,6 +21,12 @@ function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer,
   return [{ figure: `${met(answer)} of ${targets}`, label: `${noun}s meet their target`, detail }];
 }
 
+function starvedHeadlines({ noun }: Scenario, { bits }: Answer, flat: Answer): Headline[] {
+  if (countStarved(bits) === 0) return [];
+  const detail = `under 1% of the mean rate; ${countStarved(flat.bits)} with flat spectra`;
+  return [{ figure: `${countStarved(bits)} of ${bits.length}`, label: `${noun}s are starved`, detail }];
+}
+
 export function solveHeadlines(scenario: Scenario, answer: Answer, flat: Answer): Headline[] {
   const { rateOf, rateUnit } = scenario;
   const beside = (label: string, unit: string, measure: (of: Answer) => number): Headline => ({
@@ -28,17 +34,19 @@ export function solveHeadlines(scenario: Scenario, answer: Answer, flat: Answer)
     label,
     detail: `${formatNumber(measure(flat))} ${unit} with flat spectra`,
   });
-  const aim = aimOf(scenario, answer);
-  return [
-    {
-      figure: formatChange(aim.of(flat.bits), aim.of(answer.bits)),
-      label: `${aim.name} rate over flat spectra`,
-    },
+  const aim = aimOf(scenario, answer.settings);
+  const first =
+    answer.settings.goal === 'weighted-sum'
+      ? { figure: formatChange(aim.of(flat), aim.of(answer)), label: `${aim.name} over flat spectra` }
+      : beside(aim.name, aim.unit, aim.of);
+  const others = [
     beside('total rate', rateUnit, ({ bits }) => rateOf(total(bits))),
     beside('lowest rate', rateUnit, ({ bits }) => rateOf(Math.min(...bits))),
+    ...starvedHeadlines(scenario, answer, flat),
     ...targetHeadlines(scenario, answer, flat),
     beside('total power', 'mW', ({ power }) => 1000 * total(power)),
   ];
+  return [first, ...others.filter(({ label }) => label !== first.label)];
 }
 
 export function ratesTable(scenario: Scenario, answer: Answer, flat: Answer): Table {

@@ -1,9 +1,9 @@
 import type { Binder } from '../../channels/binder.js';
-import { goalOf, lowestOf } from '../../planning/goal.js';
 import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
 import { flatPower } from '../../problem/feasible.js';
-import { objectives, userBits, wholeBitsOf } from '../../problem/score.js';
+import { GOAL_VALUES, goalValues } from '../../problem/goal-value.js';
+import { userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Result, Settings } from '../../problem/settings.js';
 import { shapeProblem, sliceProblem } from '../../problem/shape.js';
 import type { Batch, Problem } from '../../problem/types.js';
@@ -67,15 +67,19 @@ export function isWeighted({ batch }: Scenario): boolean {
   return batch.weight.some((weight) => weight !== 1);
 }
 
-/** What an answer's solve set out to raise. */
+/** What a solve set out to better, in the unit that a report shows it in. */
 export interface Aim {
-  name: 'lowest' | 'weighted' | 'total';
-  of(bits: Float64Array): number;
+  name: string;
+  unit: string;
+  of(answer: Pick<Answer, 'bits' | 'power'>): number;
 }
 
-export function aimOf(scenario: Scenario, { algorithm, settings }: Answer): Aim {
-  const { batch } = scenario;
-  const goal = algorithm === 'fipdb' && settings.goal === 'max-min' ? goalOf(batch, settings) : undefined;
-  if (goal) return { name: 'lowest', of: (bits) => lowestOf(goal, bits) };
-  return { name: isWeighted(scenario) ? 'weighted' : 'total', of: (bits) => objectives(batch, bits)[0] };
+export function aimOf(scenario: Scenario, settings: Pick<Settings, 'goal' | 'wholeBits'>): Aim {
+  const { name, unit } = GOAL_VALUES[settings.goal];
+  const shown = { bits: scenario.rateOf, W: (watts: number) => 1000 * watts, dB: (db: number) => db }[unit];
+  return {
+    name: settings.goal === 'weighted-sum' && !isWeighted(scenario) ? 'total rate' : name,
+    unit: { bits: scenario.rateUnit, W: 'mW', dB: 'dB' }[unit],
+    of: ({ bits, power }) => shown(goalValues(scenario.batch, settings, bits, power)[0]),
+  };
 }

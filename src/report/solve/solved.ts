@@ -4,11 +4,12 @@ import { heap } from '../../problem/arena.js';
 import { expand, sliceRows } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
 import { findViolation } from '../../problem/feasible.js';
+import { GOAL_VALUES } from '../../problem/goal-value.js';
 import { DEFAULT_SETTINGS, type Result, type Settings } from '../../problem/settings.js';
 import { broadcastable } from '../../problem/shape.js';
 import type { Shape } from '../../problem/types.js';
 import type { Solver } from '../../solver/options.js';
-import { formatShare } from '../numbers.js';
+import { formatNumber, formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';
 import { aimOf, type Answer, answerOf, flatAnswer, type Scenario, scoreAnswer } from './scenario.js';
@@ -19,8 +20,8 @@ const SAME_OBJECTIVE = 1e-4;
 function describeRun({ settings, backend }: Pick<Result, 'settings'> & { backend?: string }): string {
   const { algorithm, effort, goal, seed } = settings;
   if (algorithm !== 'fipdb') return `Solved by ${algorithm}.`;
-  const fairness = goal === 'max-min' ? ', for the highest lowest rate' : '';
-  return `Solved by fipdb at ${effort} effort with seed ${seed}${backend ? ` on the ${backend} backend` : ''}${fairness}.`;
+  const purpose = goal === 'weighted-sum' ? '' : `, for the best ${GOAL_VALUES[goal].name}`;
+  return `Solved by fipdb at ${effort} effort with seed ${seed}${backend ? ` on the ${backend} backend` : ''}${purpose}.`;
 }
 
 /** An algorithm that reports no steps is cut short after 0, 1, 2, 4… iterations, which at most triples its cost. */
@@ -28,11 +29,11 @@ async function trace(solver: Solver, scenario: Scenario, settings: Partial<Setti
   const { result, steps } = await climb(solver, scenario, settings);
   const [last] = result.rounds;
   if (steps.length > 0 || last === 0) return { result, steps };
+  const aim = aimOf(scenario, result.settings);
   for (let rounds = 0; rounds < last; rounds = 2 * rounds || 1) {
-    const { bits } = await solver.solve(scenario.problem, { ...settings, maxRounds: rounds });
-    steps.push({ rounds, bits });
+    steps.push({ rounds, value: aim.of(await solver.solve(scenario.problem, { ...settings, maxRounds: rounds })) });
   }
-  return { result, steps: [...steps, { rounds: last, bits: result.bits }] };
+  return { result, steps: [...steps, { rounds: last, value: aim.of(result) }] };
 }
 
 export async function solveAfresh(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Solved> {
@@ -70,10 +71,11 @@ export async function retrace(
     return { answer, flat, steps: [], source: 'The spectra come from a file.', convergence };
   }
   const { result, steps } = await trace(solver, scenario, settings);
-  const aim = aimOf(scenario, answer);
-  const share = aim.of(answer.bits) / aim.of(result.bits);
-  const difference =
-    Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${formatShare(share)} of its ${aim.name} rate.` : '';
+  const aim = aimOf(scenario, answer.settings);
+  const share = aim.of(answer) / aim.of(result);
+  const has =
+    aim.unit === 'dB' ? `a margin of ${formatNumber(aim.of(answer))} dB` : `${formatShare(share)} of its ${aim.name}`;
+  const difference = Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${has}.` : '';
   const convergence = `This is a new run with the result's settings. ${ending(result)}${difference}`;
   return { answer, flat, steps, source: describeRun({ settings, backend }), convergence };
 }

@@ -7,6 +7,7 @@ import { countOf, formatChange, formatNumber, formatShare } from '../numbers.js'
 import { checkScenario } from '../solve/scenario.js';
 import { algorithmBars, changeChart, distributionChart, RATE_LABEL, reachCharts, sweepChart } from './charts.js';
 import { exampleSection } from './example.js';
+import { goalHeadlines, starvedHeadlines } from './goals.js';
 import { Summary } from './summary.js';
 import { lossTable, partsTable, percentileTable } from './tables.js';
 
@@ -20,14 +21,6 @@ const SWEPT_QUANTITIES = [
   { quantity: 'rate', axis: RATE_LABEL, sums: 'rateMbps' },
   { quantity: 'power', axis: 'Power (mW)', sums: 'powerMw' },
 ] as const;
-
-/** What the goal max-min pursues, often at the cost of the mean. */
-function fairnessHeadlines({ algorithms, lowestMbps, scenarios }: Summary, { settings }: Manifest): Headline[] {
-  if (settings.goal !== 'max-min' || algorithms[0] !== 'fipdb' || algorithms.length === 1) return [];
-  const [after, before] = lowestMbps.map((sum) => sum / scenarios);
-  const detail = `${formatNumber(before)} → ${formatNumber(after)} Mbit/s, on average`;
-  return [{ figure: formatChange(before, after), label: `lowest rate over ${inWords(algorithms[1])}`, detail }];
-}
 
 function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): Headline[] {
   const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet, losers } = all;
@@ -140,7 +133,11 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
   return {
     title: manifest.name,
     subtitle: subtitle(summary, manifest, words),
-    headlines: [...fairnessHeadlines(summary, manifest), ...headlines(summary, words)],
+    headlines: [
+      ...goalHeadlines(summary, manifest),
+      ...headlines(summary, words),
+      ...starvedHeadlines(summary, manifest, words.noun),
+    ],
     sections: [
       ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest, words)] : []),
       rateSection(summary, words),

@@ -1,6 +1,8 @@
 // Everything that a study's report says, gathered in one pass over its rows and in bounded memory.
+import { STARVED_SHARE } from '../../problem/goal-value.js';
 import type { Algorithm } from '../../problem/settings.js';
 import type { LineRow } from '../../study/rows.js';
+import { goalValueOfRows } from '../../study/summary.js';
 import { Changes } from './changes.js';
 import { Quantiles } from './quantiles.js';
 import { Reach } from './reach.js';
@@ -18,6 +20,8 @@ export class Totals {
   readonly targetsMet: Float64Array;
   /** Lines that have a lower rate with the first algorithm than with this one. */
   readonly losers: Float64Array;
+  /** Lines with less than 1% of their scenario's mean rate. */
+  readonly starved: Float64Array;
 
   constructor(algorithms: number) {
     const zeros = (): Float64Array => new Float64Array(algorithms);
@@ -26,9 +30,11 @@ export class Totals {
     this.powerMw = zeros();
     this.targetsMet = zeros();
     this.losers = zeros();
+    this.starved = zeros();
   }
 
-  add(line: LineRow[]): void {
+  /** `meanMbps` is the mean rate in the line's scenario. */
+  add(line: LineRow[], meanMbps: number[]): void {
     const hasTarget = line[0].targetMbps > 0;
     this.lines++;
     if (hasTarget) this.targets++;
@@ -38,6 +44,7 @@ export class Totals {
       this.weightedMbps[i] += weight * rateMbps;
       this.powerMw[i] += powerMw;
       if (hasTarget && targetMet) this.targetsMet[i]++;
+      if (rateMbps < STARVED_SHARE * meanMbps[i]) this.starved[i]++;
       if (Changes.isLoss(rateMbps, line[0].rateMbps)) this.losers[i]++;
     }
   }
@@ -66,6 +73,8 @@ export class Summary {
   readonly rates: Quantiles[];
   /** The sum of each scenario's lowest rate. */
   readonly lowestMbps: Float64Array;
+  /** For each point of the sweep, its scenarios and the sum of their goal's values: as they are, and as Mbit/s if they are bits. */
+  readonly goals: { scenarios: number; value: Float64Array; mbps: Float64Array }[];
   /** From each algorithm but the first, to the first. */
   readonly changes: Changes[];
   /** Scenarios on which the first algorithm ran out of rounds. */
@@ -84,6 +93,11 @@ export class Summary {
     this.reach = new Reach(count);
     this.rates = algorithms.map(() => new Quantiles());
     this.lowestMbps = new Float64Array(count);
+    this.goals = this.points.map(() => ({
+      scenarios: 0,
+      value: new Float64Array(count),
+      mbps: new Float64Array(count),
+    }));
     this.changes = algorithms.slice(1).map(() => new Changes());
   }
 
@@ -91,23 +105,33 @@ export class Summary {
   addScenario(rows: readonly LineRow[]): void {
     const { places } = this;
     const lines = rows.length / places.length;
-    for (let n = 0; n < lines; n++) this.addLine(places.map((place) => rows[place * lines + n]));
-    places.forEach((place, i) => {
-      let lowest = Infinity;
-      for (let n = 0; n < lines; n++) lowest = Math.min(lowest, rows[place * lines + n].rateMbps);
-      this.lowestMbps[i] += lowest;
+    const byAlgorithm = places.map((place) => rows.slice(place * lines, (place + 1) * lines));
+    const meanMbps = byAlgorithm.map((own) => own.reduce((sum, row) => sum + row.rateMbps, 0) / lines);
+    for (let n = 0; n < lines; n++)
+      this.addLine(
+        byAlgorithm.map((own) => own[n]),
+        meanMbps,
+      );
+    const goal = this.goals[rows[0].point];
+    const live = rows.find((row) => row.bits > 0);
+    goal.scenarios++;
+    byAlgorithm.forEach((own, i) => {
+      const value = goalValueOfRows(own);
+      goal.value[i] += value;
+      goal.mbps[i] += live ? (value * live.rateMbps) / live.bits : 0;
+      this.lowestMbps[i] += Math.min(...own.map((row) => row.rateMbps));
     });
     if (rows[places[0] * lines].status === 'round-limit') this.unconverged++;
     this.scenarios++;
   }
 
   /** Takes one line's row for each algorithm. */
-  private addLine(line: LineRow[]): void {
+  private addLine(line: LineRow[], meanMbps: number[]): void {
     const { point, group: name, lengthM, weight } = line[0];
     const group = this.groupOf(name);
-    this.all.add(line);
-    this.points[point].add(line);
-    group.totals.add(line);
+    this.all.add(line, meanMbps);
+    this.points[point].add(line, meanMbps);
+    group.totals.add(line, meanMbps);
     const byReach = this.reach.addLine(lengthM);
     const byGroupReach = group.reach?.addLine(lengthM);
     for (let i = 0; i < line.length; i++) {
