@@ -14,6 +14,8 @@ export interface BinderFileOptions {
   fileName?: string;
   /** Returns the text of a measurement, given its path as the file has it. */
   readFile?: ReadFile;
+  /** Hears what was assumed of a measurement, a line each. Default `console.warn`. */
+  onWarning?: (message: string) => void;
 }
 
 const BINDER_KEYS = binderKeys(constantField);

@@ -1,4 +1,5 @@
 import { InputError } from '../problem/errors.js';
+import { printable } from '../problem/printable.js';
 import { seededRandom } from '../problem/random.js';
 import type { MinRateMode, Problem, Tensor } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
@@ -13,6 +14,13 @@ import { type Allocate, allocateGain, sideBySide, type User, userFields } from '
 export interface Measurement {
   hlogDb: ArrayLike<number>;
   qlnDbmPerHz: ArrayLike<number>;
+  /** What its reader assumed. */
+  warnings?: readonly string[];
+}
+
+/** What was assumed in reading the measurements of some lines, once each. */
+export function measurementWarnings(lines: readonly { measurement?: Measurement }[]): string[] {
+  return [...new Set(lines.flatMap((line) => line.measurement?.warnings ?? []))].map(printable);
 }
 
 export interface Line extends User {

@@ -8,6 +8,8 @@ export type InputFlags = ReadOptions;
 export function addInputFlags(command: Command): Command {
   return command
     .option('--variable <name>', 'the array of gains in the file')
+    .option('--imaginary <name>', 'the array of their imaginary parts, if those were saved apart')
+    .option('--ports <pairs>', 'from:to for each line of a Touchstone file, such as 1:3,2:4')
     .option('--axes <order>', 'the axes of the gains, from scenario,tone,receiver,transmitter')
     .option('--gain-unit <unit>', 'linear (power), amplitude, db or loss-db (default: linear)')
     .option('--noise <value>', 'on each tone, such as -140dBm/Hz or 1e-12W; a list, an array or a file')

@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { protectInputs } from '../formats/node/overwrite.js';
 import { InputError, messageOf } from '../problem/errors.js';
+import { escapeUnprintable } from '../problem/printable.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';
 import { compareCommand } from './commands/compare.js';
@@ -14,7 +15,7 @@ import { solveCommand } from './commands/solve.js';
 import { studyCommand } from './commands/study.js';
 import { uiCommand } from './commands/ui.js';
 import { workerCommand } from './commands/worker.js';
-import { outliveReaders } from './streams.js';
+import { outliveReaders, printOnlyText } from './streams.js';
 
 /** Each file in commands/ only declares its flags, and imports the code that does the work when it runs. */
 const COMMANDS = {
@@ -38,6 +39,7 @@ export function createProgram(only?: string): Command {
     .description('Optimise transmit spectra for DSL binders and interfering wireless links.')
     .version(version)
     .showSuggestionAfterError()
+    .configureOutput({ outputError: (message, write) => write(escapeUnprintable(message)) })
     .exitOverride();
   const isKnown = only !== undefined && Object.hasOwn(COMMANDS, only);
   for (const [name, declare] of Object.entries(COMMANDS)) if (!isKnown || name === only) declare(program);
@@ -47,6 +49,7 @@ export function createProgram(only?: string): Command {
 /** Returns the exit code. */
 export async function runProgram(args: string[]): Promise<number> {
   outliveReaders();
+  printOnlyText();
   protectInputs();
   try {
     await createProgram(args[0]).parseAsync(args, { from: 'user' });

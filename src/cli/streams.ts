@@ -1,4 +1,5 @@
 import { reasonOf } from '../formats/node/file-source.js';
+import { escapeUnprintable } from '../problem/printable.js';
 
 /** A reader such as `head` has left, or the terminal has closed. */
 const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF', 'EIO'];
@@ -15,4 +16,13 @@ export function outliveReaders(): void {
     process.stderr.write(`fipdb: Cannot write the standard output: ${reasonOf(error)}.\n`);
     process.once('exit', () => (process.exitCode ||= 1));
   });
+}
+
+/** Whatever a command prints may quote a file, so no text that goes through the console can steer the terminal. */
+export function printOnlyText(): void {
+  for (const method of ['log', 'warn', 'error'] as const) {
+    const print = console[method];
+    console[method] = (...parts) =>
+      print(...parts.map((part) => (typeof part === 'string' ? escapeUnprintable(part) : part)));
+  }
 }

@@ -1,7 +1,6 @@
-/** Replaces control characters, so that a name from a file cannot steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, ' ');
-}
+import { printable } from '../problem/printable.js';
+
+export { printable };
 
 /** Lines up rows under their header. The first `textColumns` columns align left, and the rest right. */
 export function formatTable(header: string[], rows: string[][], textColumns = 1): string {

@@ -20,28 +20,32 @@ export function inflateHead(name: string, packed: Source, zlib: Zlib): Uint8Arra
   return inflate(name, packed.read(0, Math.min(packed.size, HEAD_BYTES)), HEAD_BYTES * MOST_RATIO, zlib);
 }
 
-/** The `size` bytes in a deflated stream. Reading a header unpacks only the head; `verify` sees the whole. */
+/** The `size` bytes in a deflated stream. Reading a header unpacks only the head; `check` sees the whole. */
 export function inflatedSource(
   name: string,
   packed: Source,
   size: number,
   zlib: Zlib,
-  verify: (bytes: Uint8Array) => void,
-): Source {
+  check: (bytes: Uint8Array) => void,
+): Source & { verify(): void } {
   if (size > packed.size * MOST_RATIO) throw damaged(`${name} claims ${size} bytes, packed into only ${packed.size}`);
+  let isChecked = false;
   const unpack = (): Uint8Array => {
     if (Math.max(size, packed.size) > LIMITS.arrayBytes) {
       throw new InputError(`${name} unpacks to ${size} bytes, and the limit is 4 GiB. Save it with numpy.savez.`);
     }
     const bytes = inflate(name, packed.read(0, packed.size), size, zlib);
     if (bytes.length !== size) throw damaged(`${name} unpacks to ${bytes.length} bytes of the ${size} it claims`);
-    verify(bytes);
+    check(bytes);
+    isChecked = true;
     return bytes;
   };
   const hasHead = Math.min(size, packed.size) > HEAD_BYTES;
   let known = hasHead ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : new Uint8Array();
   return {
     size,
+    // It keeps nothing, so that testing many variables needs the memory of only one.
+    verify: () => void (isChecked || unpack()),
     read(offset, length) {
       checkRange(size, offset, length);
       if (offset + length > known.length) known = unpack();

@@ -53,10 +53,11 @@ function tensorOf(name: string, lists: unknown): { shape: number[]; read(): Floa
 
 function listVariable(name: string, value: unknown): Variable {
   const first = firstEntry(value);
-  if (isObject(first)) return { name, kind: 'other', type: 'a list of objects' };
-  const texts = [value].flat();
+  if (isObject(first)) return { name, kind: 'other', type: 'a list of objects', mayHoldArrays: true };
+  const texts: unknown[] = Array.isArray(value) ? value : [value];
   const hasWords = texts.some((text) => typeof text === 'string' && numberOf(text) === undefined);
   if ((hasWords || plainName(name) === 'names') && !texts.some((text) => typeof text === 'object')) {
+    checkLimit('texts in one array', texts.length, LIMITS.texts);
     return { name, kind: 'text', type: 'text', read: () => texts.map(String) };
   }
   return { name, kind: 'real', type: 'numbers', ...tensorOf(name, value) };
@@ -64,6 +65,7 @@ function listVariable(name: string, value: unknown): Variable {
 
 /** An object that stands for one array: { re, im } of nested lists, or { shape, data } of flat ones. */
 function objectVariable(name: string, object: Record<string, unknown>): Variable | undefined {
+  if (Object.keys(object).length !== 2) return undefined;
   const entries = Object.entries(object).sort(([a], [b]) => plainName(a).localeCompare(plainName(b)));
   const keys = entries.map(([key]) => plainName(key)).join();
   if (!/^(im,re|imag,real|data,shape)$/.test(keys)) return undefined;
@@ -87,6 +89,7 @@ function objectVariable(name: string, object: Record<string, unknown>): Variable
 export function readJson(text: string): Variable[] {
   const variables: Variable[] = [];
   const visit = (name: string, leaf: string, value: unknown): void => {
+    checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
     if (value === null) return;
     const whole = name === 'settings' ? listVariable(name, JSON.stringify(value)) : undefined;
     const variable = whole ?? (isObject(value) ? objectVariable(name, value) : listVariable(name, value));

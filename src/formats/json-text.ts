@@ -1,24 +1,46 @@
 import { InputError, messageOf } from '../problem/errors.js';
-import { checkNesting } from './limits.js';
+import { checkNesting, LIMITS } from './limits.js';
 import { damaged } from './source.js';
 
-/** Checks the nesting before anything is built, and quotes the Infinity and NaN that Python writes bare. */
+function checkWidth(counts: typeof LIMITS.json): void {
+  for (const [what, most] of Object.entries(LIMITS.json)) {
+    if (counts[what as keyof typeof counts] <= most) continue;
+    throw new InputError(`The JSON has more than ${most} ${what}, the limit. Save its arrays as .npz.`);
+  }
+}
+
+/** Checks the depth and the width before anything is built, and quotes the Infinity and NaN that Python writes bare. */
 function toStrictJson(text: string): string {
   const parts: string[] = [];
-  let copied = 0;
-  let depth = 0;
-  let isInString = false;
-  for (const { 0: token, index } of text.matchAll(/\\.|["[\]{}]|-?Infinity|NaN/g)) {
-    if (token === '"') isInString = !isInString;
-    else if (isInString || token[0] === '\\') continue;
-    else if (token === '[' || token === '{') checkNesting(++depth);
-    else if (token === ']' || token === '}') depth--;
-    else {
-      parts.push(text.slice(copied, index), `"${token}"`);
-      copied = index + token.length;
+  let [copied, depth, commas, lists, strings, objects] = [0, 0, 0, 0, 0, 0];
+  for (let i = 0; i < text.length; i++) {
+    const letter = text[i];
+    if (letter === ',') commas++;
+    else if (letter === ':') objects++;
+    else if (letter === ']' || letter === '}') depth--;
+    else if (letter === '[' || letter === '{') {
+      checkNesting(++depth);
+      if (letter === '[') lists++;
+      else objects++;
+    } else if (letter === '"') {
+      strings++;
+      for (i++; i < text.length && text[i] !== '"'; i++) if (text[i] === '\\') i++;
+    } else if (letter === 'N' || letter === 'I') {
+      const word = letter === 'N' ? 'NaN' : 'Infinity';
+      if (!text.startsWith(word, i) || ++strings > LIMITS.json['lists and strings']) continue;
+      const start = text[i - 1] === '-' ? i - 1 : i;
+      parts.push(`${text.slice(copied, start)}"${text.slice(start, i)}${word}"`);
+      copied = i + word.length;
     }
   }
+  checkWidth({ values: commas, 'lists and strings': lists + strings, 'objects and keys': objects });
   return parts.join('') + text.slice(copied);
+}
+
+function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;
+  return line;
 }
 
 export function parseJson(text: string): unknown {
@@ -29,7 +51,7 @@ export function parseJson(text: string): unknown {
     return JSON.parse(strict);
   } catch (error) {
     const [fault, position] = messageOf(error).split(/(?: in JSON)? at position (\d+)/);
-    const line = position ? ` on line ${strict.slice(0, Number(position)).split('\n').length}` : '';
+    const line = position ? ` on line ${lineAt(strict, Number(position))}` : '';
     throw new InputError(`The JSON is broken${line}: ${fault.replace(/\s+/g, ' ')}. Mend it, or save it again.`);
   }
 }

@@ -16,6 +16,14 @@ export const LIMITS = {
   textBytes: 2 ** 28,
   /** One array of text inside a MAT or HDF5 file. */
   arrayTextBytes: 2 ** 24,
+  /** The strings of one array of text, in any format. */
+  texts: 2 ** 23,
+  nameCharacters: 2 ** 12,
+  /** Of a JSON text. A list, a string, an object or a key takes many times the room of its text once it is parsed. */
+  json: { values: 2 ** 26, 'lists and strings': 2 ** 24, 'objects and keys': 2 ** 18 },
+  measurementCharacters: 2 ** 24,
+  /** Of a table in long form, where each is a variable that takes a pass over the rows. */
+  longFormColumns: 2 ** 10,
   /** Of a table. */
   cells: 2 ** 25,
   columns: 2 ** 17,

@@ -35,3 +35,13 @@ export function decodeText(bytes: Uint8Array, note?: Note): string {
   // DOS programs end a file with Ctrl-Z.
   return unmarked.endsWith('\x1a') ? unmarked.slice(0, -1) : unmarked;
 }
+
+/** Each line of a text with its number, without holding them all. */
+export function* linesOf(text: string): Generator<[line: string, number: number]> {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const end = text.indexOf('\n', start) + 1 || text.length + 1;
+    checkLimit('characters on one line', end - 1 - start, LIMITS.lineCharacters);
+    if (end - 1 > start) yield [text.slice(start, end - 1), number];
+    start = end;
+  }
+}

@@ -25,6 +25,10 @@ export interface NumericVariable extends Named {
   inFile?: FileArray;
   /** The reader knew what each axis counts, and gives them in the order of a problem's arrays. */
   isArranged?: boolean;
+  /** The program that saved it varies the first axis fastest when it reshapes an array, as MATLAB does. */
+  isColumnMajor?: boolean;
+  /** The unit of gains that the format itself fixes. */
+  gainUnit?: string;
 }
 
 export interface TextVariable extends Named {
@@ -35,6 +39,8 @@ export interface TextVariable extends Named {
 /** Something that is listed by name and never read. */
 export interface OtherVariable extends Named {
   kind: 'other';
+  /** Such as a sparse matrix or a cell array, which could be the gains in a form that is not read. */
+  mayHoldArrays?: boolean;
 }
 
 /** One named thing in a file. Every reader lists these, and reads a variable's contents only when asked. */
@@ -63,6 +69,12 @@ export type Note = (message: string) => void;
 /** A name without case or punctuation, so that `gap_db`, `gapDb` and `Gap (dB)` are one. */
 export function plainName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** The words of a name in lower case, however it joins them: `H_dB`, `pathLoss` and `path loss` each have two. */
+export function wordsOf(name: string): string[] {
+  const spaced = name.replace(/dB/g, ' db').replace(/(\p{Ll})(?=\p{Lu})/gu, '$1 ');
+  return spaced.toLowerCase().match(/\p{L}+|\p{N}+/gu) ?? [];
 }
 
 /** Below this, an array is as cheap to keep in memory as to read again for each chunk. */

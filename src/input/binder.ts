@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { parseBinder } from '../channels/binder-file.js';
-import { type Binder, binderProblem } from '../channels/binder.js';
+import { type Binder, binderProblem, measurementWarnings } from '../channels/binder.js';
 import { readTextFile } from '../formats/node/file-source.js';
 import { chooseByFlag, readField } from '../formats/problems/fields.js';
 import type { Interpretation, Loaded } from '../formats/problems/interpret.js';
@@ -13,7 +13,16 @@ import { shapeProblem } from '../problem/shape.js';
 
 const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'budgetGroup', 'groupBudget', 'weight'] as const;
 /** These would contradict the binder's own profile and cable. */
-const NOT_FOR_BINDERS = ['variable', 'axes', 'gainUnit', 'mask', 'toneSpacing', 'symbolRate'] as const;
+const NOT_FOR_BINDERS = [
+  'variable',
+  'imaginary',
+  'ports',
+  'axes',
+  'gainUnit',
+  'mask',
+  'toneSpacing',
+  'symbolRate',
+] as const;
 
 /** Reads a YAML binder file. The measurements that it names lie beside it. */
 export function interpretBinder(
@@ -27,6 +36,7 @@ export function interpretBinder(
     throw new InputError(`${flagOf(misplaced)} is for files of arrays. Edit the binder file ${path} instead.`);
   const readFile = (measurement: string): string => readTextFile(resolve(dirname(path), measurement));
   const binder = parseBinder(text, { fileName: path, readFile });
+  for (const warning of measurementWarnings(binder.lines)) note(warning);
   const fields = binderProblem(binder);
   const { scenarios, tones, users } = shapeProblem(fields);
   const origins: Interpretation['origins'] = {};

@@ -3,6 +3,7 @@ import { type Contents, readContents } from '../formats/node/contents.js';
 import { naming, openFile, textOf } from '../formats/node/file-source.js';
 import { completeProblem, interpret, type Interpretation } from '../formats/problems/interpret.js';
 import type { ReadOptions } from '../formats/problems/options.js';
+import { printable } from '../problem/printable.js';
 import type { Problem } from '../problem/types.js';
 import { readValueFiles } from './value-files.js';
 
@@ -27,13 +28,13 @@ export interface ProblemFile extends Pick<Contents, 'format' | 'variables'> {
 
 /** Opens a file of any format, or a binder file. Errors name the file. */
 export async function openProblemFile(path: string, options: OpenOptions, verifiesAll = false): Promise<ProblemFile> {
-  const note = options.onWarning ?? console.warn;
+  const note = (message: string): void => (options.onWarning ?? console.warn)(printable(message));
   const file = openFile(path);
   let contents: Contents;
   try {
     contents = /\.ya?ml$/i.test(path)
       ? { format: 'binder file', variables: [], yaml: textOf(file, note) }
-      : await readContents(file, { axes: options.axes, note, verifiesAll });
+      : await readContents(file, { ...options, path, note, verifiesAll });
   } catch (error) {
     file.close();
     throw naming(path, error);

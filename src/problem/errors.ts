@@ -1,6 +1,13 @@
+import { printable } from './printable.js';
+
 /** The input or the usage is at fault. The message names the place and the cure; the command exits with 2. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+
+  /** A message quotes what users wrote, and may be shown on a terminal. */
+  constructor(message = '', options?: ErrorOptions) {
+    super(printable(String(message)), options);
+  }
 }
 
 /** A backend is missing or has failed. The command exits with 1. */

@@ -1,4 +1,5 @@
 import { version } from '../../package.json';
+import { measurementWarnings } from '../channels/binder.js';
 import { BACKENDS, checkOption, oneOf, wholeNumber } from '../problem/settings.js';
 import type { Progress } from '../solver/options.js';
 import { findEarlierRun } from './claim.js';
@@ -89,6 +90,8 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
   checkOption('backend', backend, oneOf(BACKENDS));
   checkOption('threads', options.threads, wholeNumber(1, 1024));
   const { study, source } = readStudyFile(file, options);
+  const lines = study.points.flatMap(({ template }) => ('lines' in template ? template.lines : []));
+  for (const warning of measurementWarnings(lines)) onWarning(warning);
   const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
   // A study keeps the backend that it began on.
   if (backend === 'auto') wanted.backend = findEarlierRun(folder, wanted)?.backend ?? backend;

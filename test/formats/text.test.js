@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { parseModemDump } from '../../src/formats/modem.js';
 import { decodeText } from '../../src/formats/text.js';
 import { FLAT_GAIN, GAIN, POWERS, read } from '../support/files.js';
 
@@ -148,31 +147,4 @@ test.each([
   const notes = [];
   expect(decodeText(Buffer.from(hex.replace(' ', ''), 'hex'), (note) => notes.push(note))).toBe(text);
   expect(notes).toEqual([expect.stringMatching(/Assumed that the text is in/)]);
-});
-
-describe('a modem dump', () => {
-  const broadcom =
-    'Tone number  QLN\n0 -160.0\n1 -130.5\n2 -120.0\n3 -125\n> next\nTone number  Hlog\n0 -20\n1 -21.5\n2 -96.0\n3 -30\n';
-
-  test("marks Broadcom's tones without data as dead", () => {
-    expect(parseModemDump(broadcom, 'down')).toEqual({
-      hlogDb: Float64Array.of(NaN, -21.5, NaN, -30),
-      qlnDbmPerHz: Float64Array.of(NaN, -130.5, NaN, -125),
-    });
-    expect(() => parseModemDump(broadcom.slice(0, -6), 'down')).toThrow(/Hlog on 3 tones but QLN on 4/);
-  });
-
-  test("spreads OpenWrt's groups over their tones", () => {
-    const table = (data, groupsize) => ({ downstream: { groupsize, data: [] }, upstream: { groupsize, data } });
-    const text = JSON.stringify({ hlog: table([null, -10], 2), qln: table([-140, -141, -142, null], 1) });
-    expect(parseModemDump(text, 'up')).toEqual({
-      hlogDb: Float64Array.of(NaN, NaN, -10, NaN),
-      qlnDbmPerHz: Float64Array.of(NaN, NaN, -142, NaN),
-    });
-    expect(() => parseModemDump(text, 'down')).toThrow(/No tone of the dump/);
-  });
-
-  test('given as a problem points to the binder file', async () => {
-    await expect(read(broadcom)).rejects.toThrow(/Name it in a binder file/);
-  });
 });

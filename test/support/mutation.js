@@ -1,7 +1,7 @@
 // Damages sound files at random, and reads them.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseModemDump } from '../../src/formats/modem.js';
+import { readMeasured } from '../../src/formats/measurements/modem.js';
 import { readContents } from '../../src/formats/node/contents.js';
 import { completeProblem, interpret } from '../../src/formats/problems/interpret.js';
 import { storedResult } from '../../src/formats/results/stored.js';
@@ -31,6 +31,18 @@ export const SAMPLES = {
   'bare table': GAIN[0].join('\n'),
   ...Object.fromEntries(['npz', 'mat', 'csv', 'json'].map((type) => [`${type} result`, stored(`result.${type}`)])),
   'Broadcom dump': 'Tone number QLN\n0 -130.5\n1 -160\nTone number Hlog\n0 -20\n1 -96.3\n',
+  'Lantiq dump': ['Hlog', 'Qln']
+    .map(
+      (name) =>
+        `nReturn=0 nDirection=1 nGroupSize=2 nNumData=2\nnFormat=(nTone(dec),n${name}(dec)) nData="(0,150) (1,200)"\n`,
+    )
+    .join(''),
+  'table dump': 'Tone spacing: 4 kHz\ntone,hlog,qln\n0,-1,-130\n1,,-140\n2,-3,-135\n',
+  'frequency dump': 'f (kHz);QLN;Hlog\n0;-130;-1\n9,5;-140;-2\n',
+  'Touchstone 1': '! pair\n# MHz S DB R 100\n1 -30 0 -10 45 -11 45 -30 0\n2 -30 0 -12 45 -13 45 -30 0\n1 2 3 4 5\n',
+  'Touchstone 2':
+    '[Version] 2.0\n# Hz S RI\n[Number of Ports] 2\n[Number of Frequencies] 1\n[Matrix Format] Upper\n' +
+    '[Mixed-Mode Order] S1 S2\n[Network Data]\n1 0 0 .3 .4\n0 0\n[End]',
   'OpenWrt dump': JSON.stringify({ hlog: openWrt([-10, null]), qln: openWrt([-140, -141]) }),
 };
 
@@ -64,7 +76,8 @@ function mutate(bytes, random) {
 }
 
 async function parse(name, bytes) {
-  if (name.endsWith('dump')) return parseModemDump(decodeText(bytes), 'down');
+  if (name.endsWith('dump'))
+    return readMeasured(decodeText(bytes), { direction: 'down', toneSpacingHz: 4312.5, tones: [0, 1, 2] }, () => {});
   const { format, variables } = await readContents(bytesSource(bytes));
   if (name.endsWith('result')) return storedResult(variables);
   completeProblem(await interpret(variables, POWERS, { isNpz: format === 'NPZ', note() {} }));

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { parseModemDump } from '../../formats/modem.js';
+import { readMeasured } from '../../formats/measurements/modem.js';
 import { InputError } from '../../problem/errors.js';
 import type { Line, Measurement } from '../binder.js';
 import { CABLES } from '../cables.js';
@@ -52,11 +52,16 @@ function findConflict(line: LineKeys, profile: Profile, keys: BinderKeys): [stri
 
 export type ReadFile = (path: string) => string;
 
-function readMeasurement(path: string, { direction, bands }: Profile, readFile?: ReadFile): Measurement {
+function readMeasurement(path: string, profile: Profile, readFile?: ReadFile): Measurement {
   if (!readFile) throw new InputError(`${path} cannot be read from here. Solve this file with the fipdb command.`);
-  const measurement = parseModemDump(readFile(path), direction);
-  if (tonesOf(bands).some((tone) => !isNaN(measurement.hlogDb[tone]))) return measurement;
-  throw new InputError(`${path} has no data on any of the line's tones. Check the profile and the direction.`);
+  const warnings: string[] = [];
+  const note = (warning: string): number => warnings.push(`${path}: ${warning}`);
+  const text = readFile(path);
+  try {
+    return { ...readMeasured(text, { ...profile, tones: tonesOf(profile.bands) }, note), warnings };
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
 }
 
 export function binderTemplate(keys: BinderKeys, context: z.core.ParsePayload, readFile?: ReadFile): BinderTemplate {

@@ -12,6 +12,8 @@ import type { ArrayInput, BudgetMode, Shape } from '../../problem/types.js';
 
 /** A larger variable is listed without being read. */
 const MOST_LISTED_NUMBERS = 2 ** 22;
+/** In a file with more variables than this, the later ones are read only if that costs next to nothing. */
+const LATER_VARIABLES = { from: 32, mostNumbers: 2 ** 10 };
 
 /** `least` and `most` leave out zeros and NaN, and are absent if there is nothing else. */
 export interface Extent {
@@ -60,11 +62,12 @@ function extentOf({ least, most, zeros, nans }: Range): Extent {
   return { ...(least <= most && { least, most }), zeros, nans };
 }
 
-export function variableFindings(variable: Variable): VariableFindings {
+export function variableFindings(variable: Variable, index: number): VariableFindings {
   const { name, type } = variable;
   if (!isNumeric(variable)) return { name, type };
   const { shape } = variable;
-  if (sizeOf(shape) > MOST_LISTED_NUMBERS) return { name, type, shape };
+  const isCheap = sizeOf(shape) <= LATER_VARIABLES.mostNumbers && !variable.isArranged;
+  if (sizeOf(shape) > MOST_LISTED_NUMBERS || (index >= LATER_VARIABLES.from && !isCheap)) return { name, type, shape };
   try {
     const { data, imaginary } = variable.read();
     const values = imaginary ? Float64Array.from(data, (real, i) => Math.hypot(real, imaginary[i])) : data;

@@ -1,4 +1,4 @@
-// HDF5 files, and MAT files of version 7.3, which are HDF5 with each array's axes reversed.
+// HDF5 files, and MAT files of version 7.3 and Octave's -hdf5 files, which are HDF5 with each array's axes reversed.
 import { Dataset, Group, type Metadata, type Reference } from 'h5wasm';
 import { formatShape, sizeOf } from '../../problem/arrays.js';
 import { decodedBytes, decodeElements, type ElementType, everyOther, isElementType } from '../elements.js';
@@ -9,6 +9,7 @@ import { damaged, type Source } from '../source.js';
 import { fromColumnMajor } from '../transpose.js';
 import type { Numbers, Variable } from '../variable.js';
 import { datasetBytes, guarded, openHdf5 } from './library.js';
+import { octaveValue, specialVariable } from './octave.js';
 
 /** HDF5's classes of type. */
 const [INTEGER, FLOAT, STRING, REFERENCE, ENUM, COMPLEX] = [0, 1, 3, 7, 8, 11];
@@ -58,7 +59,14 @@ function numericVariable(name: string, dataset: Dataset, element: ElementType, i
     const [data, imaginary] = isMatlab ? parts.map((part) => fromColumnMajor(shape, part)) : parts;
     return { shape, data, imaginary };
   };
-  return { name, kind: isComplex ? 'complex' : 'real', type: `${isComplex ? 'complex ' : ''}${element}`, shape, read };
+  return {
+    name,
+    kind: isComplex ? 'complex' : 'real',
+    type: `${isComplex ? 'complex ' : ''}${element}`,
+    shape,
+    read,
+    isColumnMajor: isMatlab,
+  };
 }
 
 function checkTextSize({ metadata }: Dataset): void {
@@ -76,6 +84,7 @@ function textReader(dataset: Dataset, matlabClass?: string): (() => string[]) | 
   const { type } = dataset.metadata;
   const entries = (): unknown[] => {
     checkTextSize(dataset);
+    checkLimit('texts in one array', dataset.metadata.total_size, LIMITS.texts);
     return [dataset.value].flat();
   };
   if (matlabClass === 'char') return () => readChars(dataset);
@@ -84,7 +93,15 @@ function textReader(dataset: Dataset, matlabClass?: string): (() => string[]) | 
   const cell = (reference: unknown): unknown => dataset.dereference(reference as Reference);
   const first = cell([dataset.slice(dataset.shape?.map(() => [0, 1]) ?? [])].flat()[0]);
   if (!(first instanceof Dataset) || attribute(first, 'MATLAB_class') !== 'char') return undefined;
-  return () => entries().map((reference) => readChars(cell(reference)).join(' '));
+  return () => {
+    // Every cell may refer to the same long text.
+    let characters = 0;
+    return entries().map((reference) => {
+      const text = readChars(cell(reference)).join(' ');
+      checkLimit('bytes of text in one array', (characters += text.length), LIMITS.arrayTextBytes);
+      return text;
+    });
+  };
 }
 
 function datasetVariable(name: string, dataset: Dataset, file: Source, isMatlab: boolean): Variable {
@@ -95,7 +112,7 @@ function datasetVariable(name: string, dataset: Dataset, file: Source, isMatlab:
   const readText = textReader(dataset, matlabClass);
   if (readText) return { name, kind: 'text', type: 'text', read: () => guarded(readText) };
   if (matlabClass && !MATLAB_NUMBERS.test(matlabClass)) {
-    return { name, kind: 'other', type: matlabClass === 'cell' ? CELLS : `a MATLAB ${matlabClass}` };
+    return matlabClass === 'cell' ? { name, ...CELLS } : { name, kind: 'other', type: `a MATLAB ${matlabClass}` };
   }
   if (metadata.shape === null || attribute(dataset, 'MATLAB_empty')) {
     const empty = { shape: [0, 0], data: new Float64Array() };
@@ -118,11 +135,17 @@ export function readHdf5(file: Source, isMatlab: boolean): { variables: Variable
     checkLimit('variables', (count += leaves.length), LIMITS.variables);
     for (const leaf of leaves) {
       const name = prefix + leaf;
-      const entry = group.get(leaf);
-      if (entry instanceof Dataset) variables.push({ ...datasetVariable(name, entry, file, isMatlab), leaf });
+      checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
+      const stored = group.get(leaf);
+      const octave = octaveValue(stored);
+      const special = octave && specialVariable(name, octave);
+      const entry = octave ? octave.value : stored;
+      const isReversed = isMatlab || octave !== undefined;
+      if (special) variables.push({ ...special, leaf });
+      else if (entry instanceof Dataset) variables.push({ ...datasetVariable(name, entry, file, isReversed), leaf });
       else if (!(entry instanceof Group)) variables.push({ name, leaf, kind: 'other', type: 'a link or a type' });
-      else if (attribute(entry, 'MATLAB_sparse')) variables.push({ name, leaf, kind: 'other', type: SPARSE });
-      else visit(entry, name + (isMatlab ? '.' : '/'), depth + 1);
+      else if (attribute(entry, 'MATLAB_sparse')) variables.push({ name, leaf, ...SPARSE });
+      else visit(entry, name + (isReversed ? '.' : '/'), depth + 1);
     }
   };
   try {

@@ -52,11 +52,13 @@ export function readMat4(file: Source): Variable[] {
       isLittleEndian,
     );
     const readText = (): string[] => {
+      checkLimit('bytes of text in one array', shape[0] * shape[1], LIMITS.arrayTextBytes);
+      checkLimit('texts in one array', shape[0], LIMITS.texts);
       const { data } = matrix.read();
       const row = (i: number): string => charRows(data.subarray(i * shape[1], (i + 1) * shape[1]), 1)[0];
       return Array.from({ length: size > 0 ? shape[0] : 1 }, (_, i) => row(i));
     };
-    if (form === 'sparse') variables.push({ name, kind: 'other', type: SPARSE });
+    if (form === 'sparse') variables.push({ name, ...SPARSE });
     else variables.push(form === 'text' ? { name, kind: 'text', type: 'text', read: readText } : matrix);
     checkLimit('variables', variables.length, LIMITS.variables);
   }

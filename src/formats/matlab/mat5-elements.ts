@@ -56,6 +56,6 @@ export function unpackElement(
   };
   const size = TAG_BYTES + viewOf(head).getUint32(4, isLittleEndian);
   const source = inflatedSource(label, packed, size, zlib, verify);
-  if (isTestedNow(size)) source.read(0, size);
+  if (isTestedNow(size)) source.verify();
   return elementAt(source, 0, isLittleEndian);
 }

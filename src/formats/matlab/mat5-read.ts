@@ -7,7 +7,7 @@ import { damaged, latin1, type Source, viewOf, type Zlib } from '../source.js';
 import type { Variable } from '../variable.js';
 import { type Element, elementAt, unpackElement } from './mat5-elements.js';
 import { CLASSES, HEADER_BYTES, TYPES } from './mat5-layout.js';
-import { CELLS, charRows, matrixVariable, type Part, SPARSE } from './matrix.js';
+import { CELLS, charRows, matrixVariable, type Part, SPARSE, STRUCTS } from './matrix.js';
 
 const COMPLEX_FLAG = 0x800;
 const MOST_NAME_BYTES = 4096;
@@ -113,13 +113,15 @@ function cellVariable(matrix: Matrix): Variable {
   const { name, shape, isLittleEndian } = matrix;
   const count = sizeOf(shape);
   const nextCell = (cells: Generator<Element, never>): Matrix => openMatrix(cells.next().value, isLittleEndian);
-  if (count === 0 || nextCell(matrix.contents()).arrayClass !== CLASSES.char)
-    return { name, kind: 'other', type: CELLS };
+  if (count === 0 || nextCell(matrix.contents()).arrayClass !== CLASSES.char) return { name, ...CELLS };
   const read = (): string[] => {
+    checkLimit('texts in one array', count, LIMITS.texts);
     const cells = matrix.contents();
     const texts: string[] = [];
-    while (texts.length < count) {
+    for (let characters = 0; texts.length < count;) {
       const cell = nextCell(cells);
+      if (cell.arrayClass === CLASSES.char) characters += sizeOf(cell.shape);
+      checkLimit('bytes of text in one array', characters, LIMITS.arrayTextBytes);
       texts.push(cell.arrayClass === CLASSES.char ? readChars(cell).join(' ') : '');
     }
     return texts;
@@ -134,6 +136,8 @@ function* structFields(struct: Matrix, depth: number): Generator<Variable> {
   const names = contents.next().value.body;
   if (names.size > 0 && (width === 0 || width > MOST_NAME_BYTES))
     throw damaged(`${struct.name} has broken field names`);
+  // A struct without fields lists nothing, so it is counted as a variable of its own.
+  if (names.size === 0) yield { name: struct.name, kind: 'other', type: 'an empty struct' };
   for (let at = 0; at < names.size; at += width) {
     const leaf = nameOf(names.read(at, width));
     const field = openMatrix(contents.next().value, struct.isLittleEndian);
@@ -148,10 +152,10 @@ function* variablesOf(matrix: Matrix, depth: number): Generator<Variable> {
   if (numericClass) yield numericVariable(matrix, numericClass);
   else if (arrayClass === CLASSES.char) yield { name, kind: 'text', type: 'text', read: () => readChars(matrix) };
   else if (arrayClass === CLASSES.cell) yield cellVariable(matrix);
-  else if (arrayClass === CLASSES.sparse) yield { name, kind: 'other', type: SPARSE };
+  else if (arrayClass === CLASSES.sparse) yield { name, ...SPARSE };
   else if (arrayClass !== CLASSES.struct) yield { name, kind: 'other', type: 'a MATLAB object' };
   else if (sizeOf(shape) === 1) yield* structFields(matrix, depth + 1);
-  else yield { name, kind: 'other', type: 'an array of structs' };
+  else yield { name, ...STRUCTS };
 }
 
 /** Lists the variables of a file. The fields of a struct `s` are listed as `s.field`. */

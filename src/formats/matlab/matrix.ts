@@ -3,10 +3,15 @@ import { decodedBytes, decodeElements, type ElementType } from '../elements.js';
 import { checkArraySize, checkLimit, LIMITS } from '../limits.js';
 import type { Source } from '../source.js';
 import { fromColumnMajor } from '../transpose.js';
-import type { NumericVariable } from '../variable.js';
+import type { NumericVariable, OtherVariable } from '../variable.js';
 
-export const SPARSE = 'a sparse matrix; save it with full()';
-export const CELLS = 'a cell array; join it into one array with cat()';
+function container(type: string): Omit<OtherVariable, 'name'> {
+  return { kind: 'other', type, mayHoldArrays: true };
+}
+
+export const SPARSE = container('a sparse matrix; save it with full()');
+export const CELLS = container('a cell array; join it into one array with cat()');
+export const STRUCTS = container('an array of structs; join a field into one array with cat()');
 
 /** The real or the imaginary part of a matrix. MATLAB often stores doubles as smaller integers. */
 export interface Part {
@@ -23,6 +28,7 @@ export function matrixVariable(
   const { name, kind, shape } = head;
   return {
     ...head,
+    isColumnMajor: true,
     read() {
       checkArraySize(
         name,

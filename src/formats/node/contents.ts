@@ -1,7 +1,9 @@
 // Tells a file's format from its first bytes. Every reader but NumPy's is loaded only when it is needed.
 import { InputError } from '../../problem/errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { NPY_SIGNATURE, readNpy } from '../numpy/npy.js';
 import { readNpz } from '../numpy/npz-read.js';
+import type { ReadOptions } from '../problems/options.js';
 import { damaged, latin1, type Source } from '../source.js';
 import type { Note, Variable } from '../variable.js';
 import { textOf } from './file-source.js';
@@ -31,12 +33,12 @@ export interface Contents {
   close?(): void;
 }
 
-export interface ContentsOptions {
+export interface ContentsOptions extends ReadOptions {
+  path?: string;
   /** Takes a table for one plain matrix rather than for gains. */
   isMatrix?: boolean;
   /** Tests every checksum of an .npz or MAT file at once, however large its arrays. */
   verifiesAll?: boolean;
-  axes?: string;
   note?: Note;
 }
 
@@ -55,9 +57,29 @@ function readArchive(file: Source, verifiesAll = false): Contents {
   return { format: 'NPZ', variables };
 }
 
-async function readText(text: string, { isMatrix, axes, note = () => {} }: ContentsOptions): Promise<Contents> {
+/** Touchstone is told by its name, by its keyword of version 2, or by an option line that no table's header resembles. */
+function isTouchstone(head: string, path: string): boolean {
+  if (/\.[syzhg]\d+p$/i.test(path)) return true;
+  const first = /^[ \t]*([^!\s][^!\n]{0,200})/m.exec(head)?.[1].trim().toLowerCase() ?? '';
+  const words = first.slice(1).match(/\S+/g) ?? [];
+  const isOptions =
+    first.startsWith('#') && words.every((word) => /^([kmg]?hz|[syzhgr]|db|ma|ri|[\d.e+]+)$/.test(word));
+  return first.startsWith('[version]') || (isOptions && /[#\s](s|ma|ri)\b|\br\s+\d/.test(first));
+}
+
+async function readText(text: string, options: ContentsOptions): Promise<Contents> {
+  const { isMatrix, axes, path = '', note = () => {} } = options;
   const head = text.slice(0, 2 ** 20);
-  if (/^tone number\s+(hlog|qln)|"qln"\s*:/im.test(head)) {
+  if (isTouchstone(head, path)) {
+    const ports = /\.[syzhg](\d+)p$/i.exec(path)?.[1];
+    const { readTouchstone } = await import('../touchstone/touchstone-read.js');
+    return { format: 'Touchstone', variables: readTouchstone(text, ports ? Number(ports) : undefined, options, note) };
+  }
+  if (
+    /^tone number\s+(hlog|qln)|"qln"\s*:|^nReturn=|^\W{0,9}(tone|f)[^\n]{0,80}(hlog[^\n]{1,80}qln|qln[^\n]{1,80}hlog)/im.test(
+      head,
+    )
+  ) {
     throw new InputError(
       "This is a modem's measurement of one line. Name it in a binder file, as that line's measurement.",
     );
@@ -70,7 +92,7 @@ async function readText(text: string, { isMatrix, axes, note = () => {} }: Conte
   return { format: 'table', variables: isMatrix ? [readMatrix(text)] : readTableVariables(text, axes, note) };
 }
 
-export async function readContents(file: Source, options: ContentsOptions = {}): Promise<Contents> {
+async function readFormat(file: Source, options: ContentsOptions): Promise<Contents> {
   if (file.size === 0) throw new InputError('The file is empty. Save it again.');
   const head = latin1(file.read(0, Math.min(file.size, 128)));
   if (head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06')) return readArchive(file, options.verifiesAll);
@@ -83,6 +105,8 @@ export async function readContents(file: Source, options: ContentsOptions = {}):
     };
   }
   if (isHdf5(file)) {
+    if (/^[ -~]*Julia/.test(head))
+      options.note?.('Julia wrote this file with its axes reversed. List them backwards in --axes.');
     const { readHdf5 } = await import('../hdf5/hdf5-read.js');
     return { format: isMatlab ? 'MAT v7.3' : 'HDF5', ...readHdf5(file, isMatlab) };
   }
@@ -92,4 +116,13 @@ export async function readContents(file: Source, options: ContentsOptions = {}):
   const refusal = REFUSED.find(([signature]) => head.startsWith(signature));
   if (refusal) throw new InputError(refusal[1]);
   return readText(textOf(file, options.note), options);
+}
+
+export async function readContents(file: Source, options: ContentsOptions = {}): Promise<Contents> {
+  const contents = await readFormat(file, options);
+  checkLimit('variables', contents.variables.length, LIMITS.variables);
+  for (const { name } of contents.variables) checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
+  if (options.ports !== undefined && contents.format !== 'Touchstone')
+    options.note?.('Ignored --ports, which is for Touchstone files.');
+  return contents;
 }

@@ -86,6 +86,7 @@ function textVariable(name: string, header: Header, width: number): TextVariable
   const bytesEach = width * (isUnicode ? 4 : 1);
   checkBody(name || 'The array', header, bytesEach);
   const decode = (bytes: Uint8Array): string => {
+    checkLimit('bytes in one text', bytes.length, LIMITS.arrayTextBytes);
     if (!isUnicode) return new TextDecoder().decode(bytes);
     const codes = decodeElements(bytes, 'uint32', descr[0] !== '>');
     return Array.from(codes, (code) => String.fromCodePoint(code > 0x10ffff ? 0xfffd : code)).join('');
@@ -96,6 +97,7 @@ function textVariable(name: string, header: Header, width: number): TextVariable
     type: 'text',
     read() {
       checkLimit('bytes of text in one array', body.size, LIMITS.textBytes);
+      checkLimit('texts in one array', sizeOf(shape), LIMITS.texts);
       const bytes = body.read(0, body.size);
       return Array.from(
         { length: sizeOf(shape) },
@@ -111,7 +113,8 @@ export function readNpy(name: string, source: Source): Variable {
   const type = `${KINDS[kind]}${Number(size) * (kind === 'c' ? 4 : 8)}`;
   if (isElementType(type)) return numericVariable(name, header, type);
   if ((kind === 'U' || kind === 'S') && Number(size) > 0) return textVariable(name, header, Number(size));
-  if (kind === 'O') return { name, kind: 'other', type: 'pickled Python objects, which fipdb never evaluates' };
+  if (kind === 'O')
+    return { name, kind: 'other', type: 'pickled Python objects, which fipdb never evaluates', mayHoldArrays: true };
   return { name, kind: 'other', type: header.descr ? `of NumPy type ${header.descr}` : 'a record array' };
 }
 

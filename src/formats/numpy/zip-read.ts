@@ -94,6 +94,10 @@ function readEntries(file: Source): Entry[] {
     at += RECORD_BYTES.entry + rest.length + commentBytes;
   }
   if (at !== size) throw damaged("The archive's directory holds more members than it counts");
+  // Members that overlap would let a small file unpack the same bytes thousands of times.
+  if (entries.reduce((sum, { packedSize }) => sum + packedSize, 0) > file.size) {
+    throw damaged('The archive claims more bytes for its members than it holds');
+  }
   return entries;
 }
 
@@ -122,7 +126,7 @@ function openMember(file: Source, entry: Entry, zlib: Zlib): ZipMember {
   };
   if (method === STORED) return { name, source: packed, crc, verify: () => checkCrc(packed) };
   const source = inflatedSource(name, packed, size, zlib, (bytes) => checkCrc(bytesSource(bytes)));
-  return { name, source, crc, verify: () => void source.read(0, size) };
+  return { name, source, crc, verify: source.verify };
 }
 
 /** Lists the members of a ZIP or ZIP64 archive. It reads their headers only. */

@@ -1,8 +1,6 @@
 // Which of a file's variables plays which part in a problem.
-import { sizeOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
-import { describe, isNumeric, listOf, type Note, plainName, type Variable } from '../variable.js';
-import { likelyAxes } from './axes.js';
+import { describe, listOf, plainName, type Variable } from '../variable.js';
 import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
 
 export interface Chosen {
@@ -42,39 +40,4 @@ export function findMember(variables: Variable[], field: Field, parent: string):
     throw new InputError(`${listOf(found.map(describe))} all give the ${MEMBER_NAMES[field]}. Keep one of them.`);
   }
   return variable && { variable, unit: memberNamed(leafOf(variable))?.unit };
-}
-
-/** The likeliest arrays of gains: those named so, or else those with two equal axes, or else any. */
-function gainCandidates(variables: Variable[]): Variable[] {
-  const named = variables.filter((each) => memberNamed(leafOf(each))?.field === 'gain');
-  const arrays = variables.filter(isNumeric).filter((each) => !memberNamed(leafOf(each)) && sizeOf(each.shape) > 0);
-  const large = arrays.filter(({ shape }) => sizeOf(shape) > 1);
-  const square = large.filter(({ shape }) => likelyAxes(shape).length > 0);
-  const exact = named.filter(({ name }) => name === 'gain');
-  return [exact, named, square, large, arrays].find((each) => each.length > 0) ?? [];
-}
-
-export function chooseGain(variables: Variable[], name: string | undefined, note: Note): Variable {
-  if (name !== undefined) {
-    const variable = findVariable(variables, name);
-    if (!variable) throw new InputError(`--variable ${name} names no one array. ${contentsOf(variables)}`);
-    return variable;
-  }
-  if (['power', 'objective'].every((member) => variables.some((each) => each.name === member))) {
-    if (!variables.some((each) => each.name === 'gain'))
-      throw new InputError('This is a result. Give its problem first.');
-  }
-  const candidates = gainCandidates(variables);
-  const [gain] = candidates;
-  if (!gain) throw new InputError(`There is no array of gains. ${contentsOf(variables)} Save the gains as gain.`);
-  if (candidates.length > 1) {
-    const choices = listOf(candidates.map(describe));
-    throw new InputError(
-      `The gains could be ${choices}. Add --variable with one name, such as --variable ${gain.name}.`,
-    );
-  }
-  if (variables.length > 1 && !memberNamed(leafOf(gain))) {
-    note(`Assumed that ${describe(gain)} holds the gains. If another array does, add --variable with its name.`);
-  }
-  return gain;
 }

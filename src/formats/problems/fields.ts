@@ -4,6 +4,7 @@ import { formatShape, type ShapedArray, sizeOf, toShaped, valuesOf } from '../..
 import { InputError } from '../../problem/errors.js';
 import { MIN_RATE_MODES } from '../../problem/settings.js';
 import type { ArrayInput } from '../../problem/types.js';
+import { checkLimit } from '../limits.js';
 import type { Note, Numbers, NumericVariable, Variable } from '../variable.js';
 import { arrange } from './arrange.js';
 import { type Chosen, contentsOf, findVariable, leafOf } from './choose.js';
@@ -12,9 +13,12 @@ import type { GainLayout } from './gain.js';
 import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
 import { splitUnit } from './options.js';
 import { parseQuantities, splitList, startsWithNumber } from './typed-values.js';
-import { findUnit, unitsOf, type UnitTable } from './units.js';
+import { findUnit, unitInName, unitsOf, type UnitTable } from './units.js';
 
 const SCALARS: Field[] = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', 'symbolRateHz'];
+
+/** Each takes microseconds to parse. */
+const MOST_TYPED_VALUES = 2 ** 20;
 
 export interface Context {
   gain: GainLayout;
@@ -43,11 +47,20 @@ export function chooseByFlag(
     return { variable: { name: flag, kind: 'text', type: 'text', read: () => splitList(text) } };
   const variable = loaded ?? findVariable(variables, name);
   if (!variable) throw new InputError(`${flag} ${text} is neither a number nor an array. ${contentsOf(variables)}`);
+  const units = unitsOf(field);
+  const choices = Object.keys(units).join(', ');
+  if (written !== undefined) {
+    const unit = findUnit(written, units);
+    if (unit) return { variable, unit };
+    throw new InputError(`${flag} has the unit ${written}. Give ${choices || 'none'}.`);
+  }
   const own = memberNamed(leafOf(variable));
-  const unit =
-    written === undefined ? (own?.field === field ? own.unit : undefined) : findUnit(written, unitsOf(field));
-  if (written !== undefined && !unit) {
-    throw new InputError(`${flag} has the unit ${written}. Give ${Object.keys(unitsOf(field)).join(', ') || 'none'}.`);
+  const named = own?.field === field ? { unit: own.unit } : unitInName(leafOf(variable), units);
+  const { unit } = named;
+  if (!unit && 'written' in named && choices && variable.kind !== 'text') {
+    throw new InputError(
+      `${flag} ${text} seems to be in ${named.written}. Write its unit after a colon, as one of ${choices}.`,
+    );
   }
   return { variable, unit };
 }
@@ -62,7 +75,9 @@ function numbersOf(
   if (variable.kind !== 'text') {
     throw new InputError(`${name} is ${variable.kind === 'complex' ? 'complex' : variable.type}. Give real numbers.`);
   }
-  const typed = parseQuantities(name, variable.read(), units);
+  const texts = variable.read();
+  checkLimit('values written as text in one array', texts.length, MOST_TYPED_VALUES);
+  const typed = parseQuantities(name, texts, units);
   const shape = typed.values.length === 1 ? [] : [typed.values.length];
   const read = (): Numbers => ({ shape, data: Float64Array.from(typed.values) });
   const numbers: NumericVariable = { name, kind: 'real', type: 'text', shape, read, isArranged: true };

@@ -4,8 +4,10 @@ import type { Shape } from '../../problem/types.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { describe, isNumeric, type Note, type NumericVariable, type Variable } from '../variable.js';
 import { arrange } from './arrange.js';
-import { AXES, axesNote, type Axis, likelyAxes, parseAxes, shapeFor } from './axes.js';
+import { AXES, axesNote, type Axis, fitAxes, hasTooManyAxes, likelyAxes, packedAxes } from './axes.js';
+import { parseAxes, tooManyAxes, withoutPart } from './axes.js';
 import { leafOf } from './choose.js';
+import { joinAlong } from './complex-parts.js';
 import { memberNamed } from './members.js';
 import type { ReadOptions } from './options.js';
 import { findUnit, GAIN_UNITS, unitsOf } from './units.js';
@@ -28,13 +30,14 @@ function assumeAxes(variable: NumericVariable, isContract: boolean, note: Note):
   const standard = AXES.slice(-shape.length);
   const isStandard = String(orders[0]) === String(standard);
   if (isArranged || (isContract && isStandard)) return standard;
+  if (hasTooManyAxes(shape)) throw tooManyAxes(variable);
   const isVector = shape.length <= 2 && shape.filter((length) => length > 1).length <= 1;
   if (isVector && orders.length === 0) orders.push(['tone']);
   if (!isContract && (orders.length === 1 || (isStandard && memberNamed(leafOf(variable))))) {
     note(axesNote(label, orders[0]));
     return orders[0];
   }
-  const flags = orders.map((order) => `--axes ${order}`).join(' or ');
+  const flags = [...orders, ...packedAxes(shape)].map((order) => `--axes ${order}`).join(' or ');
   if (orders.length > 1 && !isContract)
     throw new InputError(`The axes of ${label} are ambiguous. Add ${flags}, or their order.`);
   throw new InputError(
@@ -46,6 +49,10 @@ function assumeAxes(variable: NumericVariable, isContract: boolean, note: Note):
 function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: Note | undefined): string {
   if (gainUnit !== undefined && !findUnit(gainUnit, unitsOf('gain'))) {
     throw new InputError(`--gain-unit is "${gainUnit}". Give one of ${GAIN_UNITS.join(', ')}.`);
+  }
+  if (variable.gainUnit) {
+    if (gainUnit !== undefined) note?.('Ignored --gain-unit, because the file states its own.');
+    return variable.gainUnit;
   }
   const name = leafOf(variable);
   // A name such as H_dB or loss_db states its unit too.
@@ -63,21 +70,28 @@ function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: 
 }
 
 /** The gains of a problem from a variable. Those of the contract, `gain` in an .npz file, need no assumption. */
-export function readGain(variable: Variable, options: ReadOptions, isContract: boolean, note: Note): Gain {
-  if (!isNumeric(variable)) {
-    throw new InputError(`${variable.name || 'The array'} is ${variable.type}. Give the gains as an array of numbers.`);
+export function readGain(given: Variable, options: ReadOptions, isContract: boolean, note: Note): Gain {
+  if (!isNumeric(given)) {
+    throw new InputError(`${given.name || 'The array'} is ${given.type}. Give the gains as an array of numbers.`);
   }
-  if (sizeOf(variable.shape) === 0)
-    throw new InputError(`${describe(variable)} is empty. Give gains with no empty axis.`);
-  const stated = options.axes === undefined || variable.isArranged ? undefined : parseAxes(options.axes);
-  const axes = stated ?? assumeAxes(variable, isContract, note);
-  const lengths = shapeFor(variable.name || 'the array', variable.shape, axes);
+  if (sizeOf(given.shape) === 0) throw new InputError(`${describe(given)} is empty. Give gains with no empty axis.`);
+  const listed = options.axes === undefined || given.isArranged ? undefined : withoutPart(options.axes);
+  const variable = listed && listed.partAt >= 0 ? joinAlong(given, listed.partAt) : given;
+  const named = listed ? parseAxes(listed.rest) : assumeAxes(variable, isContract, note);
+  const { lengths, axes } = fitAxes(variable, named, note);
   const full = AXES.map((axis) => lengths[axes.indexOf(axis)] ?? 1);
   const [scenarios, tones, users] = full;
   for (const [name, count] of Object.entries({ scenarios, tones, users })) {
     checkLimit(name, count, LIMITS[name as keyof Shape]);
   }
   const unit = chooseUnit(variable, options, isContract ? undefined : note);
+  const pairAxis = axes.find((axis, i) => lengths[i] === 2 && (axis === 'scenario' || axis === 'tone'));
+  if (unit === 'amplitude' && variable.kind === 'real' && pairAxis && !variable.isArranged) {
+    const parted = axes.map((axis) => (axis === pairAxis ? 'part' : axis));
+    note(
+      `Assumed that the amplitudes are real. If the two ${pairAxis}s are real and imaginary parts, give --axes ${parted}.`,
+    );
+  }
   const order = AXES.map((axis) => axes.indexOf(axis)).filter((at) => at >= 0);
   const shape = full.slice(axes.includes('scenario') ? 0 : axes.includes('tone') ? 1 : 2);
   const convert = unit === 'linear' ? undefined : unitsOf('gain')[unit];

@@ -1,9 +1,11 @@
 import { InputError } from '../../problem/errors.js';
 import { shapeProblem } from '../../problem/shape.js';
 import type { Problem } from '../../problem/types.js';
-import { describe, isNumeric, listOf, type Note, plainName, type Variable } from '../variable.js';
+import { isNumeric, type Note, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
-import { type Chosen, chooseGain, findMember, leafOf, parentOf } from './choose.js';
+import { type Chosen, findMember, parentOf } from './choose.js';
+import { chooseGain } from './choose-gain.js';
+import { findImaginary, findOtherPart, joinParts } from './complex-parts.js';
 import { chooseByFlag, readField } from './fields.js';
 import { readGain } from './gain.js';
 import { type Field, FIELDS, MEMBER_NAMES } from './members.js';
@@ -31,20 +33,6 @@ export type Loaded = Partial<Record<Field, Variable>>;
 /** The tone spacing comes first, because densities need it. */
 const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...FIELDS])].filter((field) => field !== 'gain');
 
-/** A name within this many slips of a member's is taken for a misspelling. */
-const MOST_SLIPS = 2;
-
-async function noteUnused(unused: Variable[], absent: Field[], note: Note): Promise<void> {
-  const { distance } = await import('fastest-levenshtein');
-  const hints = unused.flatMap((variable) => {
-    const written = plainName(leafOf(variable)).slice(0, 100);
-    const isMeant = (member: string): boolean => written.startsWith(member) || distance(written, member) <= MOST_SLIPS;
-    const meant = absent.map((field) => MEMBER_NAMES[field]).find((member) => isMeant(plainName(member)));
-    return meant && written.length > 2 ? [` If ${variable.name} is the ${meant}, rename it to ${meant}.`] : [];
-  });
-  note(`Ignored ${listOf(unused.map(describe))}.${hints.slice(0, FIELDS.length).join('')}`);
-}
-
 /** Makes a problem's fields of a file's variables. It checks shapes, and leaves values for the solver to check. */
 export async function interpret(
   variables: Variable[],
@@ -58,11 +46,14 @@ export async function interpret(
     if (text !== undefined)
       flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field]));
   }
-  const taken = [...flagged.values()].map(({ variable }) => variable);
+  const imaginary = options.imaginary === undefined ? undefined : findImaginary(variables, options.imaginary);
+  const taken = [imaginary, ...[...flagged.values()].map(({ variable }) => variable)];
   const free = variables.filter((each) => !taken.includes(each) && plainName(each.name) !== 'formatversion');
   const gainVariable = chooseGain(free, options.variable, note);
   const isContract = isNpz && gainVariable.name === 'gain' && options.axes === undefined;
-  const gain = readGain(gainVariable, options, isContract, note);
+  const otherPart = imaginary ? undefined : findOtherPart(gainVariable, free);
+  if (otherPart) note(otherPart);
+  const gain = readGain(imaginary ? joinParts(gainVariable, imaginary) : gainVariable, options, isContract, note);
 
   const fields: Interpretation['fields'] = { gain: gain.array };
   const origins: Interpretation['origins'] = { gain: { name: gainVariable.name, unit: gain.unit } };
@@ -86,6 +77,7 @@ export async function interpret(
     const [usual] = Object.keys(unitsOf(field));
     Object.assign(fields, { [field]: value });
     origins[field] = { name, unit: unit ?? usual };
+    if (unit?.startsWith('mW') && name.includes('MW')) note(`Assumed that ${name} is in milliwatts, not megawatts.`);
     const isDefined = (isContract && name === MEMBER_NAMES[field]) || name === '--gap';
     if (usual && !unit && !isDefined)
       assumed.push(`${name} is in ${usual}${/noise|mask/.test(field) ? ' on each tone' : ''}`);
@@ -95,12 +87,8 @@ export async function interpret(
       `Assumed that ${assumed.join(', ')}. To state a unit, write it as in --budget 20.4dBm or --noise NAME:dBm/Hz.`,
     );
   }
-  if (unused.size > 0)
-    await noteUnused(
-      [...unused],
-      FIELDS.filter((field) => !origins[field]),
-      note,
-    );
+  const absent = FIELDS.filter((field) => !origins[field]);
+  if (unused.size > 0) note((await import('./unused.js')).unusedNote([...unused], absent));
   findImplausible(fields, origins).forEach((warning) => note(warning));
   return { fields, origins, axes: isNumeric(gainVariable) && gainVariable.isArranged ? [] : gain.axes };
 }

@@ -1,6 +1,6 @@
 import type { Problem } from '../../problem/types.js';
 import { plainName } from '../variable.js';
-import { findUnit, unitsOf } from './units.js';
+import { findUnit, isCapitals, unitsOf } from './units.js';
 
 /** What each field of a problem is called in a file. */
 export const MEMBER_NAMES = {
@@ -46,7 +46,7 @@ export function memberNamed(name: string): Member | undefined {
     const rest = pattern.exec(name)?.[1];
     if (rest === undefined) continue;
     if (plainName(rest) === '') return { field };
-    const unit = findUnit(rest, unitsOf(field));
+    const unit = findUnit(isCapitals(name) ? rest.toLowerCase() : rest, unitsOf(field));
     if (unit) return { field, unit };
   }
   return undefined;

@@ -4,6 +4,10 @@ import type { GainUnit } from './units.js';
 export interface ReadOptions {
   /** The array that holds the gains. */
   variable?: string;
+  /** The array of their imaginary parts, if `variable` holds only the real parts. */
+  imaginary?: string;
+  /** The transmitting and the receiving port of each line in a Touchstone file, such as `1:3,2:4`. */
+  ports?: string;
   /** What each axis of the gains counts, such as `tone,receiver,transmitter`. */
   axes?: string;
   /** Default `linear`, a ratio of powers. */

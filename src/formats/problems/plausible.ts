@@ -1,16 +1,18 @@
-// Signs of a wrong unit or axis order. Only a few tones of the first scenario are read, so that this costs nothing.
+// Signs of a wrong unit or axis order. Only a little of a large file is read, so that this costs nothing.
 import { heap } from '../../problem/arena.js';
 import { type ShapedArray, sliceRows, valuesOf } from '../../problem/arrays.js';
+import { findSenseless } from '../../problem/senseless.js';
 import { type ShapedProblem, shapeProblem } from '../../problem/shape.js';
 import type { FloatArray, Problem } from '../../problem/types.js';
 import { dbmToWatts, toDb } from '../../problem/units.js';
+import { findSpike } from './spikes.js';
 
 const SAMPLED_TONES = 8;
 const SAMPLED_GAINS = 2 ** 20;
 /** Some way below thermal noise at room temperature, −174 dBm/Hz. */
 const LEAST_NOISE_DBM_PER_HZ = -175;
 const SNR_DB = { least: -30, most: 170 };
-const GAP_DB = { least: 0, most: 30 };
+const MOST_GAP_DB = 30;
 const MOST_BUDGET_WATTS = 1e3;
 
 /** The values that each user meets on the sampled tones, in step. `cross` is the gain from the next user. */
@@ -61,6 +63,9 @@ function gainWarning(sample: Sample, unit = 'linear'): string | undefined {
     const other = unit === 'loss-db' ? 'gains in dB, give --gain-unit db' : 'losses in dB, give --gain-unit loss-db';
     return `The direct gains are about +${toDb(direct).toFixed(0)} dB, more than a passive channel has. If they are ${other}.`;
   }
+  if (cross > 0 && sample.direct.every((gain) => gain === 0)) {
+    return 'Every direct gain that was sampled is zero. They belong on the diagonal: check --axes and --variable.';
+  }
   if (cross > 100 * direct) {
     return `Crosstalk is about ${toDb(cross / direct).toFixed(0)} dB above the direct gains. Check --axes and --gain-unit.`;
   }
@@ -96,6 +101,26 @@ function powerWarnings(
   ];
 }
 
+function spikeWarnings({ arrays, scenarios, users }: ShapedProblem): (string | undefined)[] {
+  return (['gain', 'noise'] as const).map((field) => {
+    const direction = field === 'gain' ? 'above' : 'below';
+    const spike = findSpike(arrays[field], direction);
+    if (!spike) return undefined;
+    const [scenario, tone, at] = spike.index;
+    const who = field === 'gain' ? `receiver ${Math.floor(at / users)}, transmitter ${at % users}` : `user ${at}`;
+    const place = `${scenarios > 1 ? `scenario ${scenario}, ` : ''}tone ${tone}, ${who} (counted from 0)`;
+    return `The ${field} of ${place} is ${spike.db.toFixed(0)} dB ${direction} that of the neighbouring tones. Check it for a slip.`;
+  });
+}
+
+/** Each frequency is solved as one tone, so a coarse sweep gives the rate of only a part of its band. */
+function spacingWarning({ frequencyHz, toneSpacingHz }: Partial<Problem>): string | undefined {
+  if (!frequencyHz || !toneSpacingHz) return undefined;
+  const step = typical(Array.from(frequencyHz, (hz, k) => Math.abs(hz - frequencyHz[k - 1])));
+  if (!(Math.abs(Math.log2(step / toneSpacingHz)) > 0.5)) return undefined;
+  return `The frequencies lie ${Number(step.toPrecision(6))} Hz apart, but each is solved as one tone of ${toneSpacingHz} Hz. Check the tone spacing.`;
+}
+
 /** A warning for each value that is valid, yet unlike those of any real channel. */
 export function findImplausible(fields: Pick<Problem, 'gain'> & Partial<Problem>, origins: Origins): string[] {
   const problem = shapeProblem({ noise: NaN, budget: NaN, ...fields });
@@ -104,6 +129,9 @@ export function findImplausible(fields: Pick<Problem, 'gain'> & Partial<Problem>
   return [
     gainWarning(sample, origins.gain?.unit),
     ...powerWarnings(sample, problem, origins, fields.toneSpacingHz),
-    (gapDb < GAP_DB.least || gapDb > GAP_DB.most) && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
+    gapDb > MOST_GAP_DB && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
+    ...spikeWarnings(problem),
+    spacingWarning(fields),
+    ...findSenseless(fields),
   ].filter((warning) => typeof warning === 'string');
 }

@@ -73,3 +73,23 @@ export function findUnit(written: string, units: UnitTable): string | undefined 
   if (/MW|mHz/.test(written) && !/Bm/.test(written)) return undefined;
   return Object.keys(units).find((unit) => plainUnit(unit) === plainUnit(written));
 }
+
+/** A unit after a separator, or straight after a word if its capitals set it apart. It may go on with "per Hz". */
+const UNIT_WORDS = new RegExp(
+  String.raw`(?:(?<=[\W_])(?:[dD][bB][a-zA-Z]{0,2}|[kKmMgG]?(?:[hH][zZ]|bps|bit/s)|mw|W|(?:milli)?watts?)` +
+    String.raw`|(?<=.)(?:dB[a-zA-Z]?|Db[mw]?)|(?<=[\W_\d])[kMmunpµ]W)` +
+    String.raw`(?:[\W_]*(?:[pP]er|PER)?[\W_]*[kKmMG]?[hH][zZ])?(?![a-zA-Z])`,
+  'g',
+);
+
+/** The unit that a name such as `Pmax_dBm` has `written` in it, and which of `units` that is, if any. */
+export function unitInName(name: string, units: UnitTable): { written?: string; unit?: string } {
+  const written = name.match(UNIT_WORDS)?.at(-1);
+  if (written === undefined) return {};
+  return { written, unit: findUnit(isCapitals(name) ? written.toLowerCase() : written.replace('milli', 'm'), units) };
+}
+
+/** Text in capitals alone cannot tell mW from MW, and no transmitter here sends megawatts. */
+export function isCapitals(name: string): boolean {
+  return !/\p{Ll}/u.test(name);
+}

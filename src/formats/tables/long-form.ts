@@ -1,6 +1,7 @@
 // A table with one gain a row: scenario, tone, receiver, transmitter, gain.
 import { sizeOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, type Axis } from '../problems/axes.js';
 import { memberNamed } from '../problems/members.js';
@@ -36,6 +37,7 @@ export function frequencyColumn({ names = [] }: Table): number | undefined {
 
 /** Every other column is a variable. A user's noise, mask, budget and so on stand in the rows of its direct gain. */
 export function readLongForm(table: Table, at: AxisColumns, note: Note): Variable[] {
+  checkLimit('columns in long form', table.columns.length, LIMITS.longFormColumns);
   const toneColumn = at.tone ?? frequencyColumn(table);
   const axisColumns = [[at.scenario], [toneColumn], [at.receiver, at.transmitter]];
   const { indexes, lines } = readIndexes(

@@ -1,6 +1,7 @@
 // How the lines of a table split into cells.
 import Papa from 'papaparse';
 import { InputError } from '../../problem/errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 
 /** A space stands for any run of white space. Where two do equally well, the earlier one is right. */
@@ -59,6 +60,7 @@ export function forEachRow(text: string, firstLine: number, separator: string, v
   for (let start = 0, line = firstLine; start < text.length; line++) {
     const first = line;
     let end = lineEnd(start);
+    checkLimit('characters on one line', end - start, LIMITS.lineCharacters);
     const own = text.slice(start, end);
     const isSkipped = isComment(own);
     for (
@@ -69,6 +71,7 @@ export function forEachRow(text: string, firstLine: number, separator: string, v
       if (end >= text.length) throw new InputError(`Line ${first} opens a quote that is never closed. Close it.`);
       const from = end + 1;
       end = lineEnd(from);
+      checkLimit(`characters in the row that opens a quote on line ${first}`, end - start, LIMITS.lineCharacters);
       isOpen = countQuotes(text.slice(from, end)) % 2 === 0;
     }
     const cells = isSkipped ? [] : splitLine(text.slice(start, end), separator);

@@ -30,14 +30,20 @@ function namedAxes({ names = [] }: Table): AxisColumns {
   return at;
 }
 
-/** Whether a table is one matrix of gains, with a row for each receiver. */
-function isMatrix(table: Table, stated?: Axis[]): boolean {
-  const size = table.columns.length;
-  if (stated) return stated.length === 2 && stated.includes('receiver');
-  if (table.head.length > size || table.mostRows > LIMITS.tones) return false;
+function countRows(table: Table): number {
   let rows = 0;
   table.forEachRow(() => rows++);
-  if (rows !== size) return false;
+  return rows;
+}
+
+/** Whether a table is one array of gains, whose rows count receivers, or pairs of users. */
+function isMatrix(table: Table, stated?: Axis[]): boolean {
+  const size = table.columns.length;
+  if (stated?.length === 3 && stated.slice(0, 2).sort().join() === 'receiver,transmitter') {
+    return Number.isInteger(Math.sqrt(countRows(table)));
+  }
+  if (stated) return stated.length === 2 && stated.includes('receiver');
+  if (table.head.length > size || table.mostRows > LIMITS.tones || countRows(table) !== size) return false;
   const couldBeTones = size > 1 && Number.isInteger(Math.sqrt(beginsWithIndex(table) && size !== 4 ? size - 1 : size));
   if (!couldBeTones) return true;
   throw new InputError(

@@ -37,16 +37,15 @@ function checkColumns(line: string): void {
 
 function headLines(text: string): Line[] {
   const lines: Line[] = [];
-  let [kept, characters] = [0, 0];
+  let [kept, characters, titles] = [0, 0, 0];
   for (let offset = 0, number = 1; offset < text.length && kept < HEAD.rows && number <= HEAD.lines; number++) {
     const end = text.indexOf('\n', offset) + 1 || text.length + 1;
     const line = text.slice(offset, end - 1);
     checkLimit('characters on one line', line.length, LIMITS.lineCharacters);
     if (/[^\s,;|"]/.test(line)) lines.push({ text: line, number, offset });
-    if (/\d/.test(line) && !isComment(line)) {
-      checkColumns(line);
-      [kept, characters] = [kept + 1, characters + line.length];
-    }
+    if (!isComment(line)) checkColumns(line);
+    if (/\d/.test(line) && !isComment(line)) [kept, characters] = [kept + 1, characters + line.length];
+    else checkLimit('characters of titles and comments at its start', (titles += line.length), LIMITS.lineCharacters);
     if (characters > HEAD.characters && (kept >= HEAD.leastRows || characters > LIMITS.lineCharacters)) break;
     offset = end;
   }

@@ -18,7 +18,8 @@ export const FORMS =
 interface GainColumns {
   columns: number[];
   first?: Axis;
-  isDb: boolean;
+  /** Of the variable that they make, with the unit that their own names state. */
+  name: string;
 }
 
 function isSquare(count: number): boolean {
@@ -32,8 +33,13 @@ export function beginsWithIndex({ columns, head }: Table): boolean {
   return values.every(isIndex) && (values.every(Number.isInteger) || values[values.length - 1] > 1);
 }
 
+function gainName({ names = [] }: Table, columns: number[]): string {
+  const allSay = (pattern: RegExp): boolean => columns.every((column) => pattern.test(names[column] ?? ''));
+  if (!allSay(/db(?!m)/i)) return 'gain';
+  return allSay(/loss|atten/i) ? 'gain_loss_db' : 'gain_db';
+}
+
 function findGainColumns(table: Table, free: number[]): GainColumns | undefined {
-  const isDb = (columns: number[]): boolean => columns.every((column) => /db(?!m)/i.test(table.names?.[column] ?? ''));
   const paired = free.flatMap((column) => {
     const pair = pairNamed(table.names?.[column] ?? '');
     return pair ? [{ ...pair, column }] : [];
@@ -41,23 +47,26 @@ function findGainColumns(table: Table, free: number[]): GainColumns | undefined 
   if (usersOfPairs(paired) && (paired.length > 1 || free.length === 1)) {
     paired.sort(({ users: a }, { users: b }) => a[0] - b[0] || a[1] - b[1]);
     const columns = paired.map(({ column }) => column);
-    return { columns, first: paired[0].first, isDb: isDb(columns) };
+    return { columns, first: paired[0].first, name: gainName(table, columns) };
   }
   // From ten users on, names such as g110 no longer tell the pair.
   if (paired.length > 0 && free.length < 100) return undefined;
-  return isSquare(free.length) ? { columns: free, isDb: isDb(free) } : undefined;
+  return isSquare(free.length) ? { columns: free, name: gainName(table, free) } : undefined;
 }
 
 /** Groups the columns of the other members. `noise` is for all users, and `noise 1`, `noise 2` for one each. */
 function memberColumns(table: Table): Map<string, number[]> {
   const groups = new Map<string, number[]>();
+  const spellings = new Map<string, string>();
   const userOf = (column: number): number => Number(/\d+/.exec(columnLabel(table, column))?.[0] ?? 0);
   for (const column of table.columns) {
-    const name = memberName(columnLabel(table, column))
-      .replace(/[ _]?\d+/, '')
-      .toLowerCase();
+    const name = memberName(columnLabel(table, column)).replace(/[ _]?\d+/, '');
     const field = memberNamed(name)?.field;
-    if (field && field !== 'gain' && field !== 'names') groups.set(name, [...(groups.get(name) ?? []), column]);
+    if (!field || field === 'gain' || field === 'names') continue;
+    const spelt = spellings.get(name.toLowerCase()) ?? name;
+    spellings.set(name.toLowerCase(), spelt);
+    if (!groups.has(spelt)) groups.set(spelt, []);
+    groups.get(spelt)?.push(column);
   }
   for (const columns of groups.values()) columns.sort((a, b) => userOf(a) - userOf(b));
   return groups;
@@ -67,8 +76,8 @@ export function readWideForm(table: Table, at: AxisColumns, stated: Axis[] | und
   if (at.scenario === undefined && !stated?.includes('scenario'))
     checkLimit('rows of tones', table.mostRows - 1, LIMITS.tones);
   const members = memberColumns(table);
-  const known = [...Object.values(at), ...[...members.values()].flat()];
-  let free = table.columns.filter((column) => !known.includes(column));
+  const known = new Set([...Object.values(at), ...[...members.values()].flat()]);
+  let free = table.columns.filter((column) => !known.has(column));
   let rowColumn = at.tone ?? frequencyColumn(table);
   if (rowColumn === undefined && free[0] === table.columns[0] && beginsWithIndex(table)) {
     // Gains that count up in whole numbers are far less likely than a missing column.
@@ -108,15 +117,14 @@ export function readWideForm(table: Table, at: AxisColumns, stated: Axis[] | und
   const columns = gains.columns.map((column, i, all) =>
     first === 'transmitter' ? all[(i % users) * users + Math.floor(i / users)] : column,
   );
-  const variables: Variable[] = [
-    gridVariable(gains.isDb ? 'gain_db' : 'gain', table, [scenario, tone], { columns, inner: [users, users] }),
-  ];
+  const variables: Variable[] = [gridVariable(gains.name, table, [scenario, tone], { columns, inner: [users, users] })];
   for (const [name, own] of members) {
     const field = memberNamed(name)?.field;
     const axes = field === 'noise' || field === 'mask' ? [scenario, tone] : [field === 'frequencyHz' ? tone : scenario];
     variables.push(gridVariable(name, table, axes, { columns: own, inner: [own.length] }));
   }
-  const unused = free.filter((column) => !gains.columns.includes(column) && table.names?.[column]);
+  const used = new Set(gains.columns);
+  const unused = free.filter((column) => !used.has(column) && table.names?.[column]);
   return [
     ...variables,
     ...unused.map((column): Variable => ({ name: columnLabel(table, column), kind: 'other', type: 'a column' })),

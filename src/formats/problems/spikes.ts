@@ -1,0 +1,66 @@
+// A single tone far from its neighbours in a smooth spectrum, as a slipped digit leaves. The solver would make the most of it.
+import { heap } from '../../problem/arena.js';
+import { type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
+import type { FloatArray } from '../../problem/types.js';
+import { toDb } from '../../problem/units.js';
+
+/** 30 dB, about what a slipped decimal point makes of a gain of −33 dB. */
+const SPIKE_RATIO = 1e3;
+/** A spectrum is smooth if few of its steps pass 6 dB. Two in five do with Rayleigh fading. */
+const ROUGH = { ratio: 4, share: 0.1, besideSpikes: 4 };
+const NEIGHBOURS_EACH_SIDE = 3;
+/** So many numbers are searched. Few are read of an array that stays in its file, since that is the fast path. */
+const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 14 };
+
+interface Spike {
+  /** The scenario, the tone, and the place among the values of one tone. */
+  index: [number, number, number];
+  db: number;
+}
+
+function isSmooth(spectrum: number[]): boolean {
+  const live = spectrum.filter((value) => value > 0 && value < Infinity);
+  const rough = live.filter((value, k) => Math.abs(Math.log(value / live[k - 1])) > Math.log(ROUGH.ratio));
+  return rough.length <= Math.max(live.length * ROUGH.share, Math.min(ROUGH.besideSpikes, (live.length - 1) / 2));
+}
+
+/** The tone that lies furthest above the median of its neighbours, if that is far. */
+function spikeIn(spectrum: number[]): { tone: number; ratio: number } | undefined {
+  if (!isSmooth(spectrum)) return undefined;
+  const ratios = spectrum.map((value, k) => {
+    const first = Math.max(0, k - NEIGHBOURS_EACH_SIDE);
+    const near = spectrum.slice(first, k + NEIGHBOURS_EACH_SIDE + 1).filter((each, i) => each > 0 && first + i !== k);
+    return near.length < 2 ? 0 : value / near.sort((a, b) => a - b)[near.length >> 1];
+  });
+  const ratio = ratios.reduce((most, each) => (each > most && each < Infinity ? each : most), 0);
+  return ratio > SPIKE_RATIO ? { tone: ratios.indexOf(ratio), ratio } : undefined;
+}
+
+function hasLeap(values: FloatArray, first: number, end: number, stride: number): boolean {
+  for (let i = first + stride; i < end; i += stride) {
+    const a = values[i - stride];
+    const b = values[i];
+    if ((a > SPIKE_RATIO * b && b > 0) || (b > SPIKE_RATIO * a && a > 0)) return true;
+  }
+  return false;
+}
+
+/** The first spike of an array [B,K,…] along its tones, upward or downward. */
+export function findSpike(array: ShapedArray, direction: 'above' | 'below'): Spike | undefined {
+  const [, tones, ...rest] = array.shape;
+  const width = sizeOf(rest);
+  const count = Math.min(sizeOf(array.shape), 'data' in array ? SEARCHED.inMemory : SEARCHED.inFile);
+  if (tones < 4 || count < 4 * width) return undefined;
+  const values = 'data' in array ? array.data : valuesOf({ ...array, shape: [count], checksum: undefined }, heap);
+  for (let scenario = 0, start = 0; start < count; scenario++, start += tones * width) {
+    const end = Math.min(count, start + tones * width);
+    for (let place = 0; place < width; place++) {
+      if (!hasLeap(values, start + place, end, width)) continue;
+      const spectrum: number[] = [];
+      for (let i = start + place; i < end; i += width) spectrum.push(direction === 'above' ? values[i] : 1 / values[i]);
+      const spike = spikeIn(spectrum);
+      if (spike) return { index: [scenario, spike.tone, place], db: toDb(spike.ratio) };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,35 @@
+import { distance } from 'fastest-levenshtein';
+import { describe, listOf, plainName, type Variable } from '../variable.js';
+import { leafOf } from './choose.js';
+import { type Field, FIELDS, MEMBER_NAMES } from './members.js';
+import { unitInName, unitsOf } from './units.js';
+
+/** A name within this many slips of a member's is taken for a misspelling. */
+const MOST_SLIPS = 2;
+
+/** How to rename a variable that resembles a field. The new name keeps the unit, which the numbers depend on. */
+function renaming(variable: Variable, field: Field): string {
+  const member = MEMBER_NAMES[field];
+  const stem = member.replace(/_(db|hz)$/, '');
+  const units = Object.keys(unitsOf(field));
+  const { unit, written } = unitInName(leafOf(variable), unitsOf(field));
+  const premise = `If ${variable.name} is the ${member}`;
+  if (unit) return `${premise}, rename it to ${stem}_${unit.replace('/', '_per_')}.`;
+  if (written === 'MW' && units.includes('mW')) return `${premise} in milliwatts, write mW.`;
+  if (written)
+    return `${premise}, convert it from ${written}${units.length > 0 ? `, and end its name in one of ${units.slice(0, 4).join(', ')}` : ' and leave the unit out of its name'}.`;
+  return `${premise}${units.length > 0 ? ` in ${units[0]}` : ''}, rename it to ${member}.`;
+}
+
+/** Names the variables that no field took, and the `absent` fields that they resemble. */
+export function unusedNote(unused: Variable[], absent: Field[]): string {
+  const hints = unused.flatMap((variable) => {
+    const name = leafOf(variable).slice(0, 100);
+    const spellings = [name, name.replace(unitInName(name, {}).written ?? '', '')].map(plainName);
+    const isMeant = (member: string): boolean =>
+      spellings.some((each) => each.length > 2 && (each.startsWith(member) || distance(each, member) <= MOST_SLIPS));
+    const meant = absent.find((field) => isMeant(plainName(MEMBER_NAMES[field])));
+    return meant ? [renaming(variable, meant)] : [];
+  });
+  return [`Ignored ${listOf(unused.map(describe))}.`, ...hints.slice(0, FIELDS.length)].join(' ');
+}

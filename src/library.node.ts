@@ -1,0 +1,28 @@
+// As library.ts, for the functions that need Node.
+import { type OpenOptions, type OpenProblem, openProblem as openKnownProblem } from './input/open-problem.js';
+import { warnOfOptions } from './library.js';
+import { keysOf } from './problem/unknown-keys.js';
+import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from './study/run.js';
+
+// prettier-ignore
+const OPEN = keysOf<OpenOptions>({
+  variable: 0, imaginary: 0, ports: 0, axes: 0, gainUnit: 0, noise: 0, budget: 0, mask: 0, weight: 0, gap: 0,
+  toneSpacing: 0, symbolRate: 0, budgetGroup: 0, groupBudget: 0, onWarning: 0,
+});
+// prettier-ignore
+const STUDY = keysOf<StudyOptions>({
+  scenarios: 0, seed: 0, algorithms: 0, effort: 0, spectra: 0, backend: 0, threads: 0, shard: 0, queue: 0, signal: 0,
+  onProgress: 0, onWarning: 0,
+});
+
+/** Reads a problem from .npz, .npy, .mat, HDF5, JSON, Touchstone, a table or a binder file. */
+export async function openProblem(path: string, options: OpenOptions = {}): Promise<OpenProblem> {
+  warnOfOptions(options, { place: 'the options of openProblem', keys: OPEN });
+  return openKnownProblem(path, options);
+}
+
+/** Runs a study file into a folder, or carries on where an earlier run of it ended. */
+export async function runStudy(file: string, folder: string, options: StudyOptions = {}): Promise<StudyOutcome> {
+  warnOfOptions(options, { place: 'the options of runStudy', keys: STUDY });
+  return runKnownStudy(file, folder, options);
+}

@@ -1,0 +1,118 @@
+// The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
+import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
+import { type Binder, measurementWarnings } from './channels/binder.js';
+import { rateRegion as traceRegion, type RegionOptions } from './planning/region.js';
+import type { Region } from './planning/region-file.js';
+import { findSenseless } from './problem/senseless.js';
+import { DEFAULT_SETTINGS, type Result, type Settings } from './problem/settings.js';
+import type { Problem } from './problem/types.js';
+import { findUnknownKeys, type Keys, keysOf } from './problem/unknown-keys.js';
+import type { SolveOptions, Solver, SolverOptions } from './solver/options.js';
+import { createSolver as createKnownSolver, solve as solveKnown } from './solver/solver.js';
+
+type Warn = (message: string) => void;
+
+const PROBLEM: Keys = {
+  place: 'the problem',
+  // prettier-ignore
+  keys: keysOf<Problem>({
+    gain: 0, noise: 0, budget: 0, mask: 0, weight: 0, gapDb: 0, minBits: 0, maxBitsPerTone: 0, fixed: 0,
+    vectoringGroup: 0, cancellationDb: 0, names: 0, frequencyHz: 0, toneSpacingHz: 0, symbolRateHz: 0,
+    minRateMode: 0, budgetGroup: 0, groupBudget: 0,
+  }),
+};
+const SETTINGS = Object.keys(DEFAULT_SETTINGS);
+const SOLVER: Keys = {
+  place: 'the options of createSolver',
+  keys: keysOf<SolverOptions>({ backend: 0, threads: 0, device: 0, onWarning: 0 }),
+};
+const CALL: Keys = {
+  place: 'the options of solve',
+  keys: [
+    ...SETTINGS,
+    ...keysOf<Omit<SolveOptions, keyof Settings>>({
+      start: 0,
+      deadlineMs: 0,
+      signal: 0,
+      onProgress: 0,
+      onImprovement: 0,
+    }),
+  ],
+};
+const SOLVE: Keys = { ...CALL, keys: [...CALL.keys, ...SOLVER.keys] };
+const REGION: Keys = {
+  place: 'the options of rateRegion',
+  keys: [
+    ...SETTINGS.filter((key) => key !== 'goal' && key !== 'skipInvalid'),
+    ...SOLVER.keys,
+    ...keysOf<Omit<RegionOptions, keyof Settings | keyof SolverOptions>>({
+      x: 0,
+      y: 0,
+      points: 0,
+      algorithms: 0,
+      scenario: 0,
+      signal: 0,
+      onProgress: 0,
+    }),
+  ],
+};
+const BINDER_FILE: Keys = {
+  place: 'the options of parseBinder',
+  keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, onWarning: 0 }),
+};
+
+/** Warns of the unknown keys of a function's options, through their own `onWarning`. */
+export function warnOfOptions(options: { onWarning?: Warn } | undefined, keys: Keys): void {
+  for (const warning of findUnknownKeys(options, keys, keys === SOLVER ? [PROBLEM, CALL] : []))
+    (options?.onWarning ?? console.warn)(warning);
+}
+
+/** Keys come first, since a misspelt one may be why the problem is then refused. */
+function warnOfCall(problem: Problem, options: unknown, keys: Keys, warn: Warn = console.warn): void {
+  for (const warning of findUnknownKeys(problem, PROBLEM, [CALL, SOLVER])) warn(warning);
+  for (const warning of findUnknownKeys(options, keys, [PROBLEM, SOLVER])) warn(warning);
+  for (const warning of findSenseless(problem)) warn(warning);
+}
+
+/** Makes a solver to use for many calls. Calls that overlap take turns. It gives each warning once. */
+export async function createSolver(options: SolverOptions = {}): Promise<Solver> {
+  warnOfOptions(options, SOLVER);
+  const solver = await createKnownSolver(options);
+  const warned = new Set<string>();
+  const warn: Warn = (message) => {
+    if (warned.has(message)) return;
+    warned.add(message);
+    (options.onWarning ?? console.warn)(message);
+  };
+  return {
+    ...solver,
+    async solve(problem, call) {
+      warnOfCall(problem, call, CALL, warn);
+      return solver.solve(problem, call);
+    },
+    async stream(problem, sink, call) {
+      warnOfCall(problem, call, CALL, warn);
+      return solver.stream(problem, sink, call);
+    },
+  };
+}
+
+/** Solves one scenario or a batch. For many calls, `createSolver` saves the set-up. */
+export async function solve(problem: Problem, options: SolveOptions & SolverOptions = {}): Promise<Result> {
+  warnOfCall(problem, options, SOLVE, options.onWarning);
+  return solveKnown(problem, options);
+}
+
+/** Traces the rates that two users, or two groups of users, can have at once. */
+export async function rateRegion(problem: Problem, options: RegionOptions): Promise<Region> {
+  warnOfCall(problem, options, REGION, options?.onWarning);
+  return traceRegion(problem, options);
+}
+
+/** Reads the text of a YAML binder file. */
+export function parseBinder(text: string, options: BinderFileOptions = {}): Binder {
+  warnOfOptions(options, BINDER_FILE);
+  const binder = parseKnownBinder(text, options);
+  for (const warning of measurementWarnings(binder.lines)) (options.onWarning ?? console.warn)(warning);
+  return binder;
+}
