@@ -6,6 +6,7 @@ import type { Result, RunInfo } from '../problem/settings.js';
 import { broadcastable, shapeProblem } from '../problem/shape.js';
 import type { Problem, Shape, Solution } from '../problem/types.js';
 import { checkGoal } from '../problem/validate.js';
+import { guardCallbacks } from './callbacks.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Job, JobResult } from './job.js';
 import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
@@ -33,32 +34,6 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   return { problem, start, settings, pace };
 }
 
-/** Stops the call at the first error of a callback that nobody waits for, and keeps that error for the caller. */
-function guardCallbacks(signal?: AbortSignal) {
-  const stop = new AbortController();
-  const abort = (): void => stop.abort();
-  const errors: unknown[] = [];
-  if (signal?.aborted) abort();
-  signal?.addEventListener('abort', abort);
-  return {
-    signal: stop.signal,
-    guarded: <T>(callback?: (value: T) => void) =>
-      callback &&
-      (async (value: T): Promise<void> => {
-        try {
-          if (errors.length === 0) await callback(value);
-        } catch (error) {
-          errors.push(error);
-          abort();
-        }
-      }),
-    rethrow(): void {
-      if (errors.length > 0) throw errors[0];
-    },
-    release: () => signal?.removeEventListener('abort', abort),
-  };
-}
-
 async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, options: SolveOptions): Promise<RunInfo> {
   const { signal, guarded, rethrow, release } = guardCallbacks(options.signal);
   const onProgress = guarded(options.onProgress);
@@ -71,7 +46,7 @@ async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, option
     for (const fault of found) faults.push(fault);
     done += solution.scenarios;
     if (solution.scenarios < total) keepSpare(solution.power.buffer as ArrayBuffer);
-    void onProgress?.({ done, total });
+    onProgress?.({ done, total });
   };
   const verify = (): void => verifyChecksums([...Object.values(job.problem.arrays), job.start]);
   const where = await dispatcher

@@ -1,4 +1,4 @@
-import type { BackendName } from '../problem/settings.js';
+import type { BackendName, Result } from '../problem/settings.js';
 import { shapeProblem } from '../problem/shape.js';
 import type { Shape } from '../problem/types.js';
 import { Pool } from '../runtime/pool.js';
@@ -63,7 +63,7 @@ export class LocalThreads {
     const threads = this.threadsFor(study, backend);
     this.pool.start(threads);
     const isShared = backend === 'webgpu' || 2 * threads <= this.size;
-    const onMessage = async ({ problem, settings }: SharedBatch) => {
+    const onMessage = async ({ problem, settings }: SharedBatch): Promise<Result> => {
       const solver = this.solvers.get(backend) ?? createSolver({ ...this.options, backend });
       this.solvers.set(backend, solver);
       return (await solver).solve(problem, { ...settings, signal: this.closing.signal });
