@@ -3,13 +3,14 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
 import { csvOf, savedIn, startFipdb, startProcess, until } from '../support/studies.js';
 
 const PASSWORD = 'open/sesame';
-const SCENARIOS = 800;
+const SCENARIOS = 1600;
 const EXAMPLE = join(root, 'examples/adsl-remote-terminal.yaml');
 const study = (folder) => ['study', EXAMPLE, '-o', folder, '--scenarios', String(SCENARIOS), '--spectra', '3'];
 const urlOf = (port, password = PASSWORD) => `redis://:${encodeURIComponent(password)}@127.0.0.1:${port}`;
@@ -33,8 +34,8 @@ async function freePort() {
   return port;
 }
 
-async function startRedis(port) {
-  const settings = { port, bind: '127.0.0.1', requirepass: PASSWORD, save: '', dir: scratchFolder() };
+async function startRedis(port, changes) {
+  const settings = { port, bind: '127.0.0.1', requirepass: PASSWORD, save: '', dir: scratchFolder(), ...changes };
   const server = startProcess(
     'redis-server',
     Object.entries(settings).flatMap(([key, value]) => [`--${key}`, String(value)]),
@@ -43,10 +44,10 @@ async function startRedis(port) {
   return server;
 }
 
-async function startCluster() {
+async function startCluster(settings, query = '') {
   const [port, folder] = [await freePort(), scratchFolder()];
-  const queue = ['--queue', urlOf(port)];
-  const server = await startRedis(port);
+  const queue = ['--queue', urlOf(port) + query];
+  const server = await startRedis(port, settings);
   const redis = new Redis(urlOf(port)).on('error', () => {});
   onTestFinished(() => redis.disconnect());
   const worker = (...flags) => startFipdb(['worker', ...queue, '--threads', '1', '--backend', 'simd', ...flags]);
@@ -64,6 +65,14 @@ async function expectLocalResults(coordinator, folder) {
   expect(csvOf(folder) === csvOf(local)).toBe(true);
   expect(readFileSync(join(folder, 'spectra/2-iwf.npz'))).toEqual(readFileSync(join(local, 'spectra/2-iwf.npz')));
   expect(existsSync(join(folder, 'report.html'))).toBe(true);
+}
+
+function expectOwnWords(...runs) {
+  for (const { output } of runs) {
+    const messages = output.split('\n').filter((line) => line.startsWith('fipdb: '));
+    expect(output).not.toMatch(/IMPORTANT|ioredis|bull|Error|\block\b|sesame|saying/);
+    expect(messages.length, output).toBeLessThan(10);
+  }
 }
 
 test('jobs carry ranges, two workers share them, and the study leaves the server', async () => {
@@ -84,14 +93,16 @@ test('jobs carry ranges, two workers share them, and the study leaves the server
   expect(await redis.keys('fipdb:*:study')).toEqual([]);
 });
 
-test('killing a worker in the middle of a job loses and duplicates nothing', async () => {
+test('killing the last worker in the middle of a job is reported, and loses and duplicates nothing', async () => {
   const { folder, redis, worker, coordinator } = await startCluster();
   const [run, doomed] = [coordinator(), worker()];
   await until(async () => savedIn(folder) > 0 && (await redis.llen('bull:fipdb:active')) > 0);
   await kill(doomed);
   expect(savedIn(folder)).toBeLessThan(SCENARIOS);
+  await until(() => /No worker has been heard from.*Waiting for workers/.test(run.output));
   worker();
   await expectLocalResults(run, folder);
+  expect(run.output).toContain('A worker has taken up the study');
 });
 
 test('killing the coordinator loses and duplicates nothing', async () => {
@@ -106,12 +117,12 @@ test('killing the coordinator loses and duplicates nothing', async () => {
 
 test('a server that restarts empty loses nothing', async () => {
   const { port, folder, server, worker, coordinator } = await startCluster();
-  const run = coordinator();
-  worker();
+  const [run, survivor] = [coordinator(), worker()];
   await until(() => savedIn(folder) > 0);
   await kill(server);
   await startRedis(port);
   await expectLocalResults(run, folder);
+  expectOwnWords(run, survivor);
 });
 
 test('a server that stays away ends the coordinator, and a worker can still be stopped', async () => {
@@ -125,7 +136,69 @@ test('a server that stays away ends the coordinator, and a worker can still be s
   expect(run.output + stranded.output).not.toContain('sesame');
 });
 
-test("a worker's refusal reaches the coordinator", async () => {
+test('a server that returns with another password is reported as that, and a worker outlasts it', async () => {
+  const { port, folder, server, worker, coordinator } = await startCluster();
+  const [run, patient] = [coordinator(), worker()];
+  await until(() => savedIn(folder) > 0);
+  await kill(server);
+  const changed = await startRedis(port, { requirepass: 'another' });
+  expect([await run.ended, run.output]).toEqual([
+    1,
+    expect.stringMatching(/failed.*refuses the password.*same command/),
+  ]);
+  expect(patient.output).toContain('refuses the password');
+  await kill(changed);
+  await startRedis(port);
+  await expectLocalResults(coordinator(), folder);
+  expectOwnWords(run, patient);
+});
+
+test('a server that is full for a while is waited for', async () => {
+  const { folder, redis, worker, coordinator } = await startCluster();
+  const [run, patient] = [coordinator(), worker()];
+  await until(() => savedIn(folder) > 0);
+  await redis.config('SET', 'maxmemory', '1');
+  await until(() => [run, patient].every(({ output }) => output.includes('is out of memory')));
+  await redis.config('SET', 'maxmemory', '0');
+  await expectLocalResults(run, folder);
+  expectOwnWords(run, patient);
+});
+
+test('a worker with another backend leaves the study to one that can serve it', async () => {
+  const { folder, worker, coordinator } = await startCluster({ 'maxmemory-policy': 'allkeys-lru' }, '?family=4');
+  const [run, unfit] = [coordinator('--backend', 'simd'), worker('--backend', 'reference', '--threads', '2')];
+  await until(() => /keeps to the backend reference[^]*Waiting for workers.*--backend simd/.test(run.output));
+  const healthy = worker();
+  await expectLocalResults(run, folder);
+  expect([unfit.child.exitCode, unfit.output]).toEqual([null, expect.stringContaining('leaves a study to the others')]);
+  expectOwnWords(run, unfit, healthy);
+});
+
+test('a worker whose backend fails leaves the study to the others, and counts as idle', async () => {
+  const { port, coordinator } = await startCluster();
+  const run = coordinator('--backend', 'webgpu');
+  const env = { ...process.env, FIPDB_ADAPTER: 'none' };
+  const broken = startFipdb(['worker', '--queue', urlOf(port), '--threads', '1', '--idle-timeout', '8s'], { env });
+  await until(() => /cannot serve this study. It has failed.*FIPDB_ADAPTER[^]*Waiting for workers/.test(run.output));
+  expect([await broken.ended, run.child.exitCode]).toEqual([0, null]);
+});
+
+test("the refusal of a 0.1.0 worker does not end the study, and a 0.1.0 study's jobs are left alone", async () => {
+  const { folder, redis, worker, coordinator } = await startCluster();
+  const run = coordinator();
+  const [key] = await until(async () => (await redis.keys('fipdb:*:study')).length && redis.keys('fipdb:*:study'));
+  const failure = { message: 'The worker on old failed. It runs fipdb 0.1.0, and the study 0.2.0.', isInput: false };
+  await redis.rpush(key.replace(/study$/, 'answers'), JSON.stringify({ first: 0, failure }));
+  await redis.set('fipdb:old:study', JSON.stringify({ fipdbVersion: '0.1.0' }));
+  const queue = new Queue('fipdb', { connection: redis });
+  await queue.add('range', { run: 'old', first: 0, count: 1 }, { jobId: 'old-0', lifo: true });
+  worker();
+  await expectLocalResults(run, folder);
+  expect(run.output).toContain('It runs fipdb 0.1.0');
+  expect([await redis.exists('fipdb:old:answers'), await redis.exists('bull:fipdb:old-0')]).toEqual([0, 1]);
+});
+
+test('a fault of the study reaches the coordinator', async () => {
   const { worker, coordinator } = await startCluster();
   worker();
   const run = coordinator('--algorithms', 'osb');
@@ -138,7 +211,9 @@ test('a server that cannot be used gives a clear error without the password', as
   const cases = [
     [urlOf(await freePort()), 1, /Redis at 127\.0\.0\.1:\d+: .*ECONNREFUSED/],
     [urlOf(silent.port), 1, /no answer in/],
-    [urlOf(port, 'wrong sesame'), 1, /WRONGPASS/],
+    [urlOf(port, 'wrong sesame'), 1, /refuses the password \(WRONGPASS\)/],
+    [`redis://127.0.0.1:${port}`, 1, /wants a password/],
+    [`${urlOf(port)}/99`, 1, /no database of that number/],
     [`redis://:${PASSWORD}@127.0.0.1:${port}`, 2, /percent-encoded/],
   ];
   for (const [url, status, message] of cases) {

@@ -5,13 +5,14 @@ import type { Engine } from '../dispatch.js';
 import { fromFailure } from '../failure.js';
 import type { Part } from '../solve-range.js';
 import type { Range } from '../study.js';
-import { type Announcement, answerSchema, answersKey, EXPIRY_SECONDS, type Job } from './protocol.js';
-import { QUEUE_NAME, studyKey } from './protocol.js';
+import { Health } from './health.js';
+import { type Announcement, answerSchema, answersKey, EXPIRY_SECONDS, heartbeatKey, type Job } from './protocol.js';
+import { QUEUE_NAME, refusalsKey, studyKey } from './protocol.js';
 import { connect, type Connection, within } from './redis.js';
 
 const POLL_MS = 50;
 const REFRESH_MS = 1000;
-const LONELY_MS = 5000;
+const UNSERVED_MS = 5000;
 const OUTAGE_MS = 20_000;
 /** Jobs that wait in the queue beyond those for the workers known so far. */
 const SPARE_JOBS = 8;
@@ -32,8 +33,11 @@ class Coordinator implements Engine {
   private isClosed = false;
   private activeJobs = 0;
   private refreshedAt = -Infinity;
-  /** Infinity once a worker has been seen, or their absence has been reported. */
-  private lonelyAt = performance.now() + LONELY_MS;
+  private readonly health: Health;
+  private readonly refusals = new Set<string>();
+  /** When a worker last showed that it serves this study. */
+  private servedAt = performance.now();
+  private workers: 'awaited' | 'present' | 'missed' = 'awaited';
 
   constructor(
     private readonly connection: Connection,
@@ -41,11 +45,12 @@ class Coordinator implements Engine {
     private readonly onWarning: (message: string) => void,
   ) {
     this.queue = new connection.bullmq.Queue(QUEUE_NAME, {
-      connection: connection.redis,
+      ...connection.queueOptions,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
     });
-    // An outage that lasts is reported by `serve`.
+    // These repeat the connection's errors.
     this.queue.on('error', () => {});
+    this.health = new Health(connection, `Waiting up to ${OUTAGE_MS / 1000} s for it.`, onWarning);
   }
 
   slots(): number {
@@ -63,9 +68,11 @@ class Coordinator implements Engine {
   async close(): Promise<void> {
     if (this.isClosed) return;
     this.isClosed = true;
+    this.health.stop();
     const { redis } = this.connection;
     const removals = [...this.pending.keys()].map((first) => this.queue.remove(this.jobId(first)));
-    const cleared = Promise.allSettled([redis.del(studyKey(this.run), answersKey(this.run)), ...removals]);
+    const keys = [studyKey, answersKey, heartbeatKey, refusalsKey].map((keyOf) => keyOf(this.run));
+    const cleared = Promise.allSettled([redis.del(keys), ...removals]);
     // What cannot be cleared away now expires.
     await within(REFRESH_MS, cleared).catch(() => {});
     redis.disconnect();
@@ -76,14 +83,26 @@ class Coordinator implements Engine {
   }
 
   private async serve(): Promise<void> {
-    const { address, describe } = this.connection;
-    try {
-      for (; !this.isClosed; await sleep(POLL_MS)) await within(OUTAGE_MS, this.exchange());
-    } catch (error) {
-      const failure = new Error(`Redis at ${address} has failed: ${describe(error)}.`);
-      for (const { reject } of this.pending.values()) reject(failure);
-      this.serving = undefined;
+    for (let wellAt = performance.now(); !this.isClosed; await sleep(POLL_MS)) {
+      try {
+        await within(OUTAGE_MS, this.exchange());
+        wellAt = performance.now();
+      } catch (error) {
+        this.health.fail(error);
+        if (performance.now() - wellAt > OUTAGE_MS - POLL_MS) return this.giveUp(error);
+        // Reading may still work on a server that takes no writes, so the next exchange must write again.
+        this.refreshedAt = -Infinity;
+        await sleep(REFRESH_MS);
+      }
     }
+  }
+
+  private giveUp(error: unknown): void {
+    const { address, explain } = this.connection;
+    const { state, cure } = this.health.trouble ?? explain(error);
+    const failure = new Error(`Redis at ${address} has failed for ${OUTAGE_MS / 1000} s: it ${state}. ${cure}.`);
+    for (const { reject } of this.pending.values()) reject(failure);
+    this.serving = undefined;
   }
 
   private async exchange(): Promise<void> {
@@ -104,21 +123,51 @@ class Coordinator implements Engine {
   }
 
   private async refresh(): Promise<void> {
-    const { redis, address } = this.connection;
+    const { redis } = this.connection;
     this.refreshedAt = performance.now();
     await redis.set(studyKey(this.run), JSON.stringify(this.announcement), 'EX', EXPIRY_SECONDS);
     this.activeJobs = await this.queue.getActiveCount();
-    if (this.activeJobs === 0 && performance.now() < this.lonelyAt) return;
-    if (this.activeJobs === 0) this.onWarning(`Waiting for workers at ${address}. Start some with fipdb worker.`);
-    this.lonelyAt = Infinity;
+    for (const refusal of await redis.smembers(refusalsKey(this.run))) this.noteRefusal(refusal);
+    if ((await redis.del(heartbeatKey(this.run))) > 0) this.noteService();
+    // Workers cannot be heard while the server is away.
+    if (this.health.trouble) this.servedAt = performance.now();
+    if (performance.now() - this.servedAt > UNSERVED_MS) this.noteAbsence();
+  }
+
+  private noteRefusal(refusal: string): void {
+    if (!this.refusals.has(refusal)) this.onWarning(`${refusal} Its jobs go to other workers.`);
+    this.refusals.add(refusal);
+  }
+
+  private noteService(): void {
+    if (this.workers === 'missed') this.onWarning('A worker has taken up the study.');
+    [this.workers, this.servedAt] = ['present', performance.now()];
+  }
+
+  private noteAbsence(): void {
+    if (this.workers === 'missed') return;
+    const { fipdbVersion, backend } = this.announcement;
+    const news = this.workers === 'present' ? `No worker has been heard from for ${UNSERVED_MS / 1000} s. ` : '';
+    const flag = backend === 'auto' ? '' : ` --backend ${backend}`;
+    const release = this.refusals.size > 0 ? `, of fipdb ${fipdbVersion}` : '';
+    this.onWarning(
+      `${news}Waiting for workers at ${this.connection.address}. Start some with fipdb worker${flag}${release}.`,
+    );
+    this.workers = 'missed';
   }
 
   private async takeAnswers(): Promise<void> {
     for (let text; (text = await this.connection.redis.lpop(answersKey(this.run)));) {
       const answer = answerSchema.parse(JSON.parse(text));
       const pending = this.pending.get(answer.first);
+      if ('failure' in answer && !answer.failure.isInput) {
+        // This is how a worker of release 0.1.0 refuses a study.
+        this.noteRefusal(answer.failure.message);
+        if (pending) pending.isQueued = false;
+        continue;
+      }
       this.pending.delete(answer.first);
-      this.lonelyAt = Infinity;
+      this.noteService();
       if ('failure' in answer) {
         pending?.reject(fromFailure(answer.failure));
       } else {
@@ -135,5 +184,5 @@ export async function queueEngine(
   { fipdbVersion, backend, source }: Announcement,
   onWarning: (message: string) => void = console.warn,
 ): Promise<Engine> {
-  return new Coordinator(await connect(url), { fipdbVersion, backend, source }, onWarning);
+  return new Coordinator(await connect(url, onWarning), { fipdbVersion, backend, source }, onWarning);
 }

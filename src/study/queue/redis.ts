@@ -1,5 +1,6 @@
 import type { Redis } from 'ioredis';
-import { InputError, messageOf } from '../../problem/errors.js';
+import { Timeout, type Trouble, troubleOf } from './trouble.js';
+import { parseRedisUrl } from './url.js';
 
 const CONNECT_MS = 4000;
 const RETRY_MS = 1000;
@@ -8,27 +9,12 @@ export interface Connection {
   bullmq: typeof import('bullmq');
   /** It reconnects for ever, and its commands wait meanwhile. */
   redis: Redis;
+  /** For BullMQ, which would otherwise print advice on eviction. A study's folder is its record, so that is harmless. */
+  queueOptions: { connection: Redis; skipVersionCheck: true };
   /** The host and the port, which are safe to print. */
   address: string;
-  /** The text of an error, without the password. */
-  describe(error: unknown): string;
-}
-
-/** A password with an unescaped / or # would be misread as part of the address, so no message repeats the URL. */
-function parseUrl(text: string): { url: URL; password: string } {
-  try {
-    const url = new URL(text);
-    if (/^rediss?:$/.test(url.protocol) && url.hostname && /^\/?\d*$/.test(url.pathname + url.search + url.hash)) {
-      if (!url.password) url.password = encodeURIComponent(process.env.FIPDB_REDIS_PASSWORD ?? '');
-      return { url, password: decodeURIComponent(url.password) };
-    }
-  } catch {
-    // The error below covers this too.
-  }
-  throw new InputError(
-    'The queue is not a Redis URL. Give redis://[[user]:password@]host[:port][/database], or rediss:// for TLS, ' +
-      "with the password's special characters percent-encoded.",
-  );
+  /** What an error means, without the password. */
+  explain(error: unknown): Trouble;
 }
 
 async function loadPackages(): Promise<[typeof import('bullmq'), typeof import('ioredis')]> {
@@ -43,29 +29,27 @@ async function loadPackages(): Promise<[typeof import('bullmq'), typeof import('
 /** Rejects if the server takes too long. The timer does not keep the process alive. */
 export function within<T>(milliseconds: number, answer: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer in ${milliseconds / 1000} s`)), milliseconds).unref();
+    const timer = setTimeout(() => reject(new Timeout(`no answer in ${milliseconds / 1000} s`)), milliseconds).unref();
     answer.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
 
 /** Fails within seconds if the server cannot be reached or refuses the password. */
-export async function connect(text: string): Promise<Connection> {
-  const { url, password } = parseUrl(text);
+export async function connect(url: string, onWarning: (message: string) => void): Promise<Connection> {
+  const server = parseRedisUrl(url, onWarning);
   const [bullmq, { Redis }] = await loadPackages();
-  const address = `${url.hostname}:${url.port || 6379}`;
-  const describe = (error: unknown): string => {
-    const message = (messageOf(error) || (error as NodeJS.ErrnoException).code || 'no reason given').replace(/\.$/, '');
-    return password ? message.replaceAll(password, '***') : message;
-  };
-  const redis = new Redis(url.href, {
+  const address = `${server.host.includes(':') ? `[${server.host}]` : server.host}:${server.port}`;
+  const explain = (error: unknown): Trouble => troubleOf(error, server.password);
+  const redis = new Redis({
+    ...server,
     maxRetriesPerRequest: null,
     retryStrategy: () => RETRY_MS,
     connectTimeout: CONNECT_MS,
     disconnectTimeout: 100,
   });
   const ready = new Promise<void>((resolve, reject) => redis.once('ready', resolve).on('error', reject));
-  const reason = await within(CONNECT_MS, ready).catch(describe);
-  if (reason === undefined) return { bullmq, redis, address, describe };
+  const trouble = await within(CONNECT_MS, ready).catch(explain);
+  if (!trouble) return { bullmq, redis, queueOptions: { connection: redis, skipVersionCheck: true }, address, explain };
   redis.disconnect();
-  throw new Error(`Cannot use Redis at ${address}: ${reason}. Check that it runs there, and the URL's password.`);
+  throw new Error(`Cannot use Redis at ${address}: it ${trouble.state}. ${trouble.cure}.`);
 }
