@@ -6,7 +6,7 @@ import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from 
 
 // prettier-ignore
 const OPEN = keysOf<OpenOptions>({
-  variable: 0, imaginary: 0, ports: 0, axes: 0, gainUnit: 0, noise: 0, budget: 0, mask: 0, weight: 0, gap: 0,
+  variable: 0, direction: 0, imaginary: 0, ports: 0, axes: 0, gainUnit: 0, noise: 0, budget: 0, mask: 0, weight: 0, gap: 0,
   toneSpacing: 0, symbolRate: 0, budgetGroup: 0, groupBudget: 0, onWarning: 0,
 });
 // prettier-ignore

@@ -18,7 +18,7 @@ const PROBLEM: Keys = {
   keys: keysOf<Problem>({
     gain: 0, noise: 0, budget: 0, mask: 0, weight: 0, gapDb: 0, minBits: 0, maxBitsPerTone: 0, fixed: 0,
     vectoringGroup: 0, cancellationDb: 0, names: 0, frequencyHz: 0, toneSpacingHz: 0, symbolRateHz: 0,
-    minRateMode: 0, budgetGroup: 0, groupBudget: 0,
+    minRateMode: 0, budgetGroup: 0, groupBudget: 0, backOffMask: 0,
   }),
 };
 const SETTINGS = Object.keys(DEFAULT_SETTINGS);
@@ -58,7 +58,7 @@ const REGION: Keys = {
 };
 const BINDER_FILE: Keys = {
   place: 'the options of parseBinder',
-  keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, onWarning: 0 }),
+  keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, direction: 0, onWarning: 0 }),
 };
 
 /** Warns of the unknown keys of a function's options, through their own `onWarning`. */

@@ -6,6 +6,7 @@ import type { Algorithm, Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Stop } from '../problem/stop.js';
 import type { Batch } from '../problem/types.js';
+import { modemPower } from './back-off.js';
 import type { Baseline } from './baseline.js';
 import { dsb } from './dsb.js';
 import { fipdbPaper } from './fipdb-paper.js';
@@ -28,8 +29,8 @@ const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
   osb,
 };
 
-/** `flat` and `iwf` pursue no goal, and are the points of comparison for all. */
-export const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'iwf'];
+/** `flat`, `back-off` and `iwf` pursue no goal, and are the points of comparison for all. */
+export const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'back-off', 'iwf'];
 
 export interface BaselineRun {
   settings: Settings;
@@ -39,7 +40,10 @@ export interface BaselineRun {
 }
 
 /** Throws if the chosen algorithm cannot take this problem. It reads no array. */
-export function checkBaseline({ users }: ShapedProblem, { algorithm, goal }: Settings): void {
+export function checkBaseline({ users }: ShapedProblem, { algorithm, goal, budgetMode }: Settings): void {
+  if (algorithm === 'back-off' && budgetMode === 'exact') {
+    throw new InputError('Modems under back-off leave part of their budget unspent. Use the budget mode at-most.');
+  }
   if (goal !== 'weighted-sum' && !ANY_GOAL.includes(algorithm)) {
     throw new InputError(
       `${algorithm} cannot pursue the goal ${goal}. Use the algorithm fipdb, or the goal weighted-sum.`,
@@ -65,6 +69,7 @@ function defaultStart(scenario: Batch, { algorithm, init, seed, budgetMode }: Se
 export async function runBaseline(scenario: Batch, { settings, start, stop }: BaselineRun): Promise<Outcome> {
   const { algorithm, budgetMode } = settings;
   if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
+  if (algorithm === 'back-off') return { power: modemPower(scenario), status: 'converged', rounds: 0 };
   const baseline = ITERATIVE[algorithm];
   if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
   const power = start?.slice() ?? defaultStart(scenario, settings);

@@ -1,14 +1,16 @@
 import { InputError } from '../problem/errors.js';
 import { printable } from '../problem/printable.js';
-import { seededRandom } from '../problem/random.js';
-import type { MinRateMode, Problem, Tensor } from '../problem/types.js';
+import type { MinRateMode, Problem } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
+import { backOffLimit, type Dpbo, electricalLengthDb, hasBackOff, type LineTones, type Upbo } from './back-off.js';
+import { binderGain, type Crosstalk, type PathGain, pathGains } from './binder-gain.js';
 import type { Cable } from './cables.js';
-import { normal } from './distribution.js';
-import type { Profile } from './profiles.js';
-import type { Spectrum } from './spectrum.js';
+import type { Loop } from './loop.js';
+import { type Notch, withoutNotches } from './notches.js';
+import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
+import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import { type ToneGrid, toneGrid } from './tone-grid.js';
-import { type Allocate, allocateGain, sideBySide, type User, userFields } from './users.js';
+import { type Allocate, sideBySide, type User, userFields } from './users.js';
 
 /** What a modem measured, by tone index. NaN, or the end of an array, makes a tone dead. */
 export interface Measurement {
@@ -23,11 +25,11 @@ export function measurementWarnings(lines: readonly { measurement?: Measurement 
   return [...new Set(lines.flatMap((line) => line.measurement?.warnings ?? []))].map(printable);
 }
 
-export interface Line extends User {
-  /** Where its network end lies along the cable. The customer is `lengthM` further on. */
-  offsetM: number;
+export interface Line extends User, Loop {
   /** Its own bands, budget and mask, on the binder's tone spacing. Default: the binder's profile. */
   profile?: Profile;
+  /** A carrier mask: of its profile's tones, it uses only these. */
+  bands?: readonly Band[];
   maskDbmPerHz?: Spectrum;
   noiseDbmPerHz?: Spectrum;
   /** Takes the line out of the optimisation. It sends this spectrum or, with true, its flat one. */
@@ -36,16 +38,6 @@ export interface Line extends User {
   vectoringGroup?: string;
   /** Replaces the line's direct gain and noise. */
   measurement?: Measurement;
-}
-
-/** Far-end crosstalk. Each ordered pair of lines is offset from the worst case by a normal draw in dB. */
-export interface Crosstalk {
-  /** The coupling at 1 MHz over 1 km. Default −45.95, ANSI's 1% worst case. */
-  couplingDb?: number;
-  /** The mean of the offset. Default 0. */
-  meanDb?: number;
-  /** The standard deviation of the offset. Default 0. */
-  spreadDb?: number;
 }
 
 /** Lines that share a cable. */
@@ -64,76 +56,20 @@ export interface Binder {
   minRateMode?: MinRateMode;
   /** Seeds the crosstalk's spread. Default 1. */
   seed?: number;
+  /** No line sends here, whatever its profile. */
+  notchesHz?: readonly Notch[];
+  /** These two shape what the algorithm `back-off` sends, and bind no other. */
+  upbo?: Upbo;
+  dpbo?: Dpbo;
 }
 
 const DEFAULT_GAP_DB = 12.9;
 const DEFAULT_NOISE_DBM_PER_HZ = -140;
-/** Per Hz² and metre. */
-const WORST_CASE_COUPLING = 2.5407e-20;
-const TONES_PER_BLOCK = 32;
 
-/** The coupling of each transmitter into each receiver, per Hz², over the stretch that their lines share. [N,N]. */
-function couplings({ lines, crosstalk = {}, seed = 1 }: Binder): number[] {
-  const { couplingDb, meanDb = 0, spreadDb = 0 } = crosstalk;
-  const perMetre = couplingDb === undefined ? WORST_CASE_COUPLING : fromDb(couplingDb) / (1e6 ** 2 * 1000);
-  const random = seededRandom(seed);
-  const end = (line: Line): number => line.offsetM + line.lengthM;
-  const coupling: number[] = [];
-  for (const victim of lines) {
-    for (const disturber of lines) {
-      const sharedM = Math.min(end(victim), end(disturber)) - Math.max(victim.offsetM, disturber.offsetM);
-      coupling.push(
-        perMetre * Math.max(0, sharedM) * Math.exp((Math.LN10 / 10) * (meanDb + spreadDb * normal(random))),
-      );
-    }
-  }
-  return coupling;
-}
-
-function directGain({ lengthM, measurement }: Line, grid: ToneGrid): Float64Array {
-  if (!measurement) return grid.gainOver(lengthM);
-  const { hlogDb, qlnDbmPerHz } = measurement;
+function directGain(line: Line, grid: ToneGrid, pathGain: PathGain): Float64Array {
+  if (!line.measurement) return pathGain(line, line);
+  const { hlogDb, qlnDbmPerHz } = line.measurement;
   return Float64Array.from(grid.tones, (tone) => (isNaN(hlogDb[tone] + qlnDbmPerHz[tone]) ? 0 : fromDb(hlogDb[tone])));
-}
-
-/** Writes what one receiver hears of each transmitter, on each tone. */
-function fillReceiver(
-  gain: Float32Array,
-  n: number,
-  paths: Float64Array[],
-  coupling: number[],
-  hz: Float64Array,
-): void {
-  const users = paths.length;
-  const stride = users * users;
-  // A block's rows stay in the cache from one transmitter to the next.
-  for (let first = 0; first < hz.length; first += TONES_PER_BLOCK) {
-    const end = Math.min(hz.length, first + TONES_PER_BLOCK);
-    for (let m = 0; m < users; m++) {
-      const path = paths[m];
-      const factor = coupling[n * users + m];
-      let at = first * stride + n * users + m;
-      if (m === n) for (let k = first; k < end; k++, at += stride) gain[at] = path[k];
-      else for (let k = first; k < end; k++, at += stride) gain[at] = path[k] * hz[k] * hz[k] * factor;
-    }
-  }
-}
-
-function binderGain(binder: Binder, grid: ToneGrid, allocate?: Allocate): Tensor {
-  const { lines, profile } = binder;
-  const [tones, users] = [grid.tones.length, lines.length];
-  const gain = allocateGain(tones, users, allocate);
-  const coupling = couplings(binder);
-  const pathTo = (customer: Line, network: Line): Float64Array =>
-    grid.gainOver(Math.abs(customer.offsetM + customer.lengthM - network.offsetM));
-  lines.forEach((victim, n) => {
-    const paths = lines.map((disturber, m) => {
-      if (m === n) return directGain(victim, grid);
-      return profile.direction === 'down' ? pathTo(victim, disturber) : pathTo(disturber, victim);
-    });
-    fillReceiver(gain, n, paths, coupling, grid.frequencyHz);
-  });
-  return { shape: [tones, users, users], data: gain };
 }
 
 function lineNoise(line: Line, binder: Binder, grid: ToneGrid): number | Float64Array {
@@ -153,15 +89,49 @@ function isFixed({ fixed = false }: Line): boolean {
   return fixed !== false;
 }
 
-/** A line's mask, which for a fixed line is also what it sends. */
-function lineMask(line: Line, binder: Binder, grid: ToneGrid): Float64Array {
-  const { bands, maskDbmPerHz } = line.profile ?? binder.profile;
+/** The tones that a line may use. */
+export function lineBands(
+  { profile, bands: own }: Pick<Line, 'profile' | 'bands'>,
+  binder: Pick<Binder, 'profile' | 'notchesHz'>,
+): readonly Band[] {
+  const { bands, toneSpacingHz } = profile ?? binder.profile;
+  return withoutNotches(own ? intersectBands(bands, own) : bands, binder.notchesHz ?? [], toneSpacingHz);
+}
+
+/** The most that a line may send on each tone, which for a fixed line is also what it sends. */
+function lineLimit(line: Line, binder: Binder, grid: ToneGrid): Float64Array {
+  const { maskDbmPerHz, belowMaskDb = 0 } = line.profile ?? binder.profile;
+  const bands = lineBands(line, binder);
   const { fixed = false } = line;
   if (typeof fixed !== 'boolean') return grid.wattsOf(fixed, bands);
-  const mask = grid.wattsOf(line.maskDbmPerHz ?? maskDbmPerHz, bands);
+  const mask = grid.wattsOf(shiftSpectrum(line.maskDbmPerHz ?? maskDbmPerHz, -belowMaskDb), bands);
   if (!fixed) return mask;
   const share = lineBudget(line, binder) / mask.filter(Boolean).length;
   return mask.map((limit) => Math.min(limit, share));
+}
+
+/** A line's arrays, on the tones of its binder's problem. */
+interface LineArrays {
+  gain: Float64Array;
+  noise: number | Float64Array;
+  limit: Float64Array;
+}
+
+/**
+ * A binder has one cap on bits, which holds its fastest profile within that one's ceiling. A line of a slower profile
+ * gives up the highest tones, from where it could pass its own ceiling on a quiet cable.
+ */
+function limitWithinCeiling(line: Line, binder: Binder, { gain, noise, limit }: LineArrays): Float64Array {
+  const { ceilingBitPerS = Infinity, bands } = line.profile ?? binder.profile;
+  const { maxBitsPerTone } = binder.profile;
+  let bitsLeft = ceilingBitPerS / netSymbolRateHz(binder.profile);
+  if (bitsLeft === Infinity || isFixed(line) || tonesOf(bands).length * maxBitsPerTone <= bitsLeft) return limit;
+  const gap = fromDb(binder.gapDb ?? DEFAULT_GAP_DB);
+  return limit.map((watts, k) => {
+    const snr = gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k]));
+    bitsLeft -= Math.min(maxBitsPerTone, Math.log2(1 + snr));
+    return bitsLeft >= 0 ? watts : 0;
+  });
 }
 
 function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
@@ -173,39 +143,95 @@ function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
   };
 }
 
-function checkLine({ name, offsetM, lengthM, profile }: Line, binder: Binder): void {
+function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }: Line, binder: Binder): void {
   if (![offsetM, lengthM].every((metres) => Number.isFinite(metres) && metres >= 0)) {
     throw new InputError(`Line "${name}" has offset ${offsetM} and length ${lengthM}. Give 0 m or more for each.`);
+  }
+  if (![...sections, ...taps].every((piece) => Number.isFinite(piece.lengthM) && piece.lengthM >= 0)) {
+    throw new InputError(`Line "${name}" has a section or a tap without a length. Give 0 m or more for each.`);
   }
   if (profile && profile.toneSpacingHz !== binder.profile.toneSpacingHz) {
     throw new InputError(`Line "${name}" has another tone spacing than its binder. Give profiles of one spacing.`);
   }
 }
 
-/** Like `binderProblem`, with the gains in the caller's memory. */
-export function binderProblemIn(binder: Binder, allocate?: Allocate): Problem {
-  const { lines, profile } = binder;
-  for (const line of lines) checkLine(line, binder);
+export interface ModelOptions {
+  /** Puts the gains in the caller's memory. */
+  allocate?: Allocate;
+  /** Picks some of the problem's tones by their numbers, in rising order. Budgets and minimum rates stay whole. */
+  sample?: (tones: readonly number[]) => readonly number[];
+}
+
+export interface BinderModel {
+  problem: Problem;
+  /** What a line's back-off depends on. */
+  lineTones(n: number): LineTones;
+}
+
+/** The tones of a binder's problem: those of all its profiles, less the notches. */
+function binderBands({ profile, lines, notchesHz = [] }: Binder): readonly Band[] {
   const bands = new Set(profile.bands);
   for (const line of lines) line.profile?.bands.forEach((band) => bands.add(band));
-  const grid = toneGrid(binder.cable, [...bands], profile.toneSpacingHz);
-  return {
-    gain: binderGain(binder, grid, allocate),
-    noise: sideBySide(lines.map((line) => lineNoise(line, binder, grid))),
-    mask: sideBySide(lines.map((line) => lineMask(line, binder, grid))),
+  return withoutNotches([...bands], notchesHz, profile.toneSpacingHz);
+}
+
+export function binderModel(binder: Binder, { allocate, sample }: ModelOptions = {}): BinderModel {
+  const { lines, profile } = binder;
+  for (const line of lines) checkLine(line, binder);
+  const bands = binderBands(binder);
+  const grid = toneGrid(binder.cable, bands, profile.toneSpacingHz);
+  const pathGain = pathGains(binder, bands);
+  const arrays = lines.map((line): LineArrays => {
+    const [gain, noise] = [directGain(line, grid, pathGain), lineNoise(line, binder, grid)];
+    return {
+      gain,
+      noise,
+      limit: limitWithinCeiling(line, binder, { gain, noise, limit: lineLimit(line, binder, grid) }),
+    };
+  });
+
+  const sampled = sample?.(grid.tones);
+  const places = sampled?.map((tone) => grid.tones.indexOf(tone));
+  const pick = (values: Float64Array): Float64Array => (places ? Float64Array.from(places, (k) => values[k]) : values);
+  const frequencyHz = pick(grid.frequencyHz);
+  const crossGain = sampled
+    ? pathGains(
+        binder,
+        sampled.map((tone) => [tone, tone]),
+      )
+    : pathGain;
+  const lineTones = (n: number): LineTones => {
+    const { gain, limit } = arrays[n];
+    const isUp = profile.direction === 'up';
+    return { frequencyHz, limit: pick(limit), kl0Db: isUp ? electricalLengthDb(grid.frequencyHz, gain, limit) : NaN };
+  };
+  const problem: Problem = {
+    gain: binderGain(
+      binder,
+      frequencyHz,
+      arrays.map(({ gain }) => pick(gain)),
+      crossGain,
+      allocate,
+    ),
+    noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
+    mask: sideBySide(arrays.map(({ limit }) => pick(limit))),
     budget: lines.map((line) => lineBudget(line, binder)),
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
-    ...userFields(lines, profile.symbolRateHz),
+    ...userFields(lines, netSymbolRateHz(profile)),
     ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
-    frequencyHz: grid.frequencyHz.slice(),
+    ...(hasBackOff(binder) && {
+      backOffMask: sideBySide(lines.map((line, n) => backOffLimit(binder, line, lineTones(n)))),
+    }),
+    frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };
+  return { problem, lineTones };
 }
 
 /** The problem of one binder, on every tone that one of its profiles uses. */
 export function binderProblem(binder: Binder): Problem {
-  return binderProblemIn(binder);
+  return binderModel(binder).problem;
 }

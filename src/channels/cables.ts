@@ -37,10 +37,12 @@ export const CABLES = {
   '26awg': { model: 'rlcg', r0c: 286.17578, ac: 0.1476962, l0: 675.36888e-6, linf: 488.95186e-6, b: 0.92930728, fm: 806338.63, cinf: 49e-9, g0: 43e-9, ge: 0.7 },
   b05a: { model: 'tno', z0: 105.0694, nvf: 0.6976, rs0: 0.1871, ql: 1.5315, qh: 0.7415, qx: 1, qy: 0, phi: -0.2356, qc: 1.0016 },
   cat5: { model: 'tno', z0: 98, nvf: 0.690464, rs0: 0.1659, ql: 2.15, qh: 0.85945, qx: 0.5, qy: 0.722636, phi: 0.973846e-3, qc: 0 },
+  t05b: { model: 'tno', z0: 132.348256, nvf: 0.675449, rs0: 0.1705, ql: 1.789725, qh: 0.725776, qx: 0.799306, qy: 1.030832, phi: 5.222e-6, qc: 0 },
+  t05h: { model: 'tno', z0: 98.369783, nvf: 0.681182, rs0: 0.1708, ql: 1.7, qh: 0.65, qx: 0.777307, qy: 1.5, phi: 3.02393e-3, qc: 0 },
   t05u: { model: 'tno', z0: 125.636455, nvf: 0.729623, rs0: 0.18, ql: 1.66605, qh: 0.74, qx: 0.848761, qy: 1.207166, phi: 1.762056e-3, qc: 0 },
 } satisfies Record<string, Cable>;
 
-const TERMINATION_OHMS = 100;
+export const TERMINATION_OHMS = 100;
 const LIGHT_SPEED = 3e8;
 const MU_0 = 4e-7 * Math.PI;
 
@@ -70,14 +72,27 @@ function tnoConstants({ z0, nvf, rs0, ql, qh, qx, qy, phi, qc }: TnoCable, hz: n
   ];
 }
 
+/** A cable at one frequency. */
+export interface Wave {
+  /** γ, per metre. */
+  propagation: Complex;
+  /** The characteristic impedance, in ohms. */
+  impedance: Complex;
+}
+
+export function waveOn(cable: Cable, hz: number): Wave {
+  const [series, shunt] = cable.model === 'rlcg' ? rlcgConstants(cable, hz) : tnoConstants(cable, hz);
+  return { propagation: raise(times(series, shunt), 0.5), impedance: raise(over(series, shunt), 0.5) };
+}
+
 /**
  * The insertion power gain at one frequency, as a function of the length d. With propagation constant γ and reflection
  * coefficient ρ at each end it is |(1 − ρ²)·e^(−γd) / (1 − ρ²·e^(−2γd))|², which cannot overflow on a long line.
  */
 export function insertionGain(cable: Cable, hz: number): (lengthM: number) => number {
-  const [series, shunt] = cable.model === 'rlcg' ? rlcgConstants(cable, hz) : tnoConstants(cable, hz);
-  const [alpha, beta] = raise(times(series, shunt), 0.5);
-  const [resistance, reactance] = raise(over(series, shunt), 0.5);
+  const { propagation, impedance } = waveOn(cable, hz);
+  const [alpha, beta] = propagation;
+  const [resistance, reactance] = impedance;
   const reflection = over([resistance - TERMINATION_OHMS, reactance], [resistance + TERMINATION_OHMS, reactance]);
   const echo = times(reflection, reflection);
   const [echoSize, echoPhase] = [magnitude(echo), phase(echo)];

@@ -17,6 +17,22 @@ export interface Profile {
   maskDbmPerHz: Spectrum;
   /** Infinity for no cap. */
   maxBitsPerTone: number;
+  /** Its name in a file of version 2. */
+  name?: string;
+  technology?: 'adsl' | 'vdsl2' | 'gfast';
+  /** How far a signal stays under its mask. Default 0. */
+  belowMaskDb?: number;
+  /** The share of the symbol rate that is left after overhead and the other direction's time. Default 1. */
+  payloadShare?: number;
+  /** The highest rate that its standard allows. Default: none. */
+  ceilingBitPerS?: number;
+  /** The bands that upstream power back-off shapes: US1, US2 and so on. Default: none. */
+  upboBands?: readonly Band[];
+}
+
+/** The symbols per second that turn bits per symbol into a net rate. */
+export function netSymbolRateHz({ symbolRateHz, payloadShare = 1 }: Profile): number {
+  return symbolRateHz * payloadShare;
 }
 
 const DMT = { toneSpacingHz: 4312.5, symbolRateHz: 4000, maxBitsPerTone: 15 };
@@ -49,6 +65,7 @@ function gfast(lastTone: number): Record<Direction, Profile> {
 
 const ADSL_UP = dmt('up', [[6, 31]], 12.5, -34.5);
 
+/** The profiles of version 1 files: peak masks and gross rates. Version 2 builds on them in standards.ts. */
 // prettier-ignore
 export const PROFILES = {
   adsl: { down: dmt('down', [[32, 255]], 20.4, -36.5), up: ADSL_UP },
@@ -68,4 +85,11 @@ export function tonesOf(bands: readonly Band[]): number[] {
     for (let tone = Math.max(first, (tones.at(-1) ?? -1) + 1); tone <= last; tone++) tones.push(tone);
   }
   return tones;
+}
+
+/** The tones that lie in both lists of bands. */
+export function intersectBands(bands: readonly Band[], others: readonly Band[]): Band[] {
+  return bands
+    .flatMap(([first, last]) => others.map(([from, to]): Band => [Math.max(first, from), Math.min(last, to)]))
+    .filter(([first, last]) => first <= last);
 }

@@ -13,3 +13,7 @@ export function densityAt(spectrum: Spectrum, hz: number): number {
   const [[fromHz, from], [toHz, to]] = [spectrum[next - 1], spectrum[next]];
   return from + ((to - from) * (hz - fromHz)) / (toHz - fromHz);
 }
+
+export function shiftSpectrum(spectrum: Spectrum, db: number): Spectrum {
+  return typeof spectrum === 'number' ? spectrum + db : spectrum.map(([hz, level]): Breakpoint => [hz, level + db]);
+}

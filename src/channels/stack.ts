@@ -6,6 +6,7 @@ import type { Problem, Shape, Tensor } from '../problem/types.js';
 const AXES = {
   noise: 2,
   mask: 2,
+  backOffMask: 2,
   budget: 1,
   weight: 1,
   minBits: 1,

@@ -1,5 +1,6 @@
 import { seededRandom } from '../problem/random.js';
-import type { Binder, Crosstalk, Line } from './binder.js';
+import type { Binder, Line } from './binder.js';
+import type { Crosstalk } from './binder-gain.js';
 import { type Distribution, draw, type Varying } from './distribution.js';
 import type { User } from './users.js';
 import type { Link, Network } from './wireless.js';

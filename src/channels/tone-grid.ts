@@ -1,5 +1,5 @@
 import { dbmToWatts } from '../problem/units.js';
-import { type Cable, insertionGain } from './cables.js';
+import { type Cable, insertionGain, type Wave, waveOn } from './cables.js';
 import { type Band, tonesOf } from './profiles.js';
 import { densityAt, type Spectrum } from './spectrum.js';
 
@@ -7,17 +7,18 @@ import { densityAt, type Spectrum } from './spectrum.js';
 export interface ToneGrid {
   tones: readonly number[];
   frequencyHz: Float64Array;
+  waves(): readonly Wave[];
   /** The cable's power gain on each tone. */
   gainOver(lengthM: number): Float64Array;
   /** A spectrum in watts per tone, and 0 outside `bands`. */
   wattsOf(spectrum: Spectrum, bands: readonly Band[]): Float64Array;
 }
 
-const CACHED_GRIDS = 8;
-const CACHED_NUMBERS = 2 ** 21;
+const CACHED_GRIDS = 16;
+export const CACHED_NUMBERS = 2 ** 21;
 
 /** Remembers the results of a pure function by key, and forgets them all when it holds `limit`. */
-function cache<Value>(limit: number): (key: string | number, make: () => Value) => Value {
+export function cache<Value>(limit: number): (key: string | number, make: () => Value) => Value {
   const values = new Map<string | number, Value>();
   return (key, make) => {
     let value = values.get(key);
@@ -31,12 +32,14 @@ function cache<Value>(limit: number): (key: string | number, make: () => Value) 
 
 function createGrid(cable: Cable, tones: number[], spacingHz: number): ToneGrid {
   const frequencyHz = Float64Array.from(tones, (tone) => tone * spacingHz);
+  let waves: Wave[] | undefined;
   const gains = tones.map((tone) => insertionGain(cable, tone * spacingHz));
   const paths = cache<Float64Array>(CACHED_NUMBERS / tones.length);
   const spectra = cache<Float64Array>(CACHED_NUMBERS / tones.length / 16);
   return {
     tones,
     frequencyHz,
+    waves: () => (waves ??= tones.map((tone) => waveOn(cable, tone * spacingHz))),
     gainOver: (lengthM) => paths(lengthM, () => frequencyHz.map((_, k) => gains[k](lengthM))),
     wattsOf: (spectrum, bands) =>
       spectra(`${spectrum} ${bands}`, () =>

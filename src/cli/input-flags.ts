@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ReadOptions } from '../formats/problems/options.js';
 
 /** The parsed flags carry the names of the library's options. */
@@ -7,6 +7,7 @@ export type InputFlags = ReadOptions;
 /** What an input file may leave unsaid. */
 export function addInputFlags(command: Command): Command {
   return command
+    .addOption(new Option('--direction <name>', 'one direction of a binder file that has both').choices(['down', 'up']))
     .option('--variable <name>', 'the array of gains in the file')
     .option('--imaginary <name>', 'the array of their imaginary parts, if those were saved apart')
     .option('--ports <pairs>', 'from:to for each line of a Touchstone file, such as 1:3,2:4')

@@ -3,6 +3,7 @@ import { type Contents, readContents } from '../formats/node/contents.js';
 import { naming, openFile, textOf } from '../formats/node/file-source.js';
 import { completeProblem, interpret, type Interpretation } from '../formats/problems/interpret.js';
 import type { ReadOptions } from '../formats/problems/options.js';
+import { InputError } from '../problem/errors.js';
 import { printable } from '../problem/printable.js';
 import type { Problem } from '../problem/types.js';
 import { readValueFiles } from './value-files.js';
@@ -47,6 +48,7 @@ export async function openProblemFile(path: string, options: OpenOptions, verifi
       const loaded = await readValueFiles(options, variables);
       if (yaml !== undefined)
         return (await import('./binder.js')).interpretBinder(path, yaml, options, { loaded, note });
+      if (options.direction) throw new InputError(`--direction is for binder files, and ${path} holds arrays.`);
       return interpret(variables, options, { isNpz: format === 'NPZ', loaded, note }).catch((error) => {
         throw naming(path, error);
       });

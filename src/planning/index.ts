@@ -74,7 +74,8 @@ export class Planner {
     // An exact budget has to go somewhere.
     if (budgetMode === 'exact') return;
     if (wholeBits && loadWholeBits(scenario, power, this.goals[b], isLate)) return;
-    if (scenario.maxBitsPerTone < Infinity && algorithm !== 'flat') trimToCap(scenario, power);
+    if (scenario.maxBitsPerTone < Infinity && algorithm !== 'flat' && algorithm !== 'back-off')
+      trimToCap(scenario, power);
   }
 
   /** Each user's bits per symbol in a scenario, [N]. */

@@ -13,7 +13,7 @@ const LEAST_WEIGHT = 1e-5;
 const LEAST_BUDGET = 1e-7;
 
 /** These heed no weights. They trace their region by lowering one side's budgets. */
-const UNWEIGHTED: Algorithm[] = ['flat', 'iwf'];
+const UNWEIGHTED: Algorithm[] = ['flat', 'back-off', 'iwf'];
 
 /** The weight of a side whose favour is from 0 to 1. The ratio of the two is tan², which spans five decades. */
 function weightOf(favour: number): number {

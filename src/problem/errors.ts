@@ -15,6 +15,9 @@ export class BackendError extends Error {
   override readonly name = 'BackendError';
 }
 
+/** One problem was asked of a binder file that has two. */
+export class TwoDirectionsError extends InputError {}
+
 /** The error for a file that breaks the rules of its own format. */
 export function damaged(fault: string): InputError {
   return new InputError(`${fault}. The file is damaged or cut short: save or copy it again.`);

@@ -6,6 +6,7 @@ export const ALGORITHMS = [
   'fipdb-paper',
   'ipdb',
   'flat',
+  'back-off',
   'iwf',
   'dsb',
   'scale',

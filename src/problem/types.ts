@@ -48,6 +48,8 @@ export interface Problem {
   groupBudget?: ArrayInput;
   /** Watts per tone, [B,K,N]. Default Infinity. */
   mask?: ArrayInput;
+  /** Watts per tone, [B,K,N]: what power back-off leaves of the mask. Only the algorithm `back-off` heeds it. */
+  backOffMask?: ArrayInput;
   /** [B,N]. Default 1. */
   weight?: ArrayInput;
   /** The SNR gap. Default 0. */

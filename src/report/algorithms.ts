@@ -9,6 +9,7 @@ export const COLORS: Record<Method, string> = {
   given: '#1f63c6',
   fipdb: '#1f63c6',
   flat: '#6f7884',
+  'back-off': '#1a8a8f',
   iwf: '#e08214',
   'fipdb-paper': '#3aa6d0',
   ipdb: '#8c5a3c',

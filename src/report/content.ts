@@ -41,3 +41,22 @@ export function tabulate<Item>(caption: string, items: Item[], columns: Column<I
     textColumns,
   };
 }
+
+/** One report of a binder's downstream and upstream. */
+export function bothDirections(down: Report, up: Report): Report {
+  const reports = Object.entries({ downstream: down, upstream: up });
+  return {
+    title: down.title,
+    subtitle: `Downstream: ${down.subtitle} Upstream: ${up.subtitle}`,
+    headlines: reports.flatMap(([name, { headlines }]) =>
+      headlines.map((headline) => ({ ...headline, label: `${headline.label}, ${name}` })),
+    ),
+    sections: reports.flatMap(([name, { sections }]) =>
+      sections.map((section) => ({
+        ...section,
+        title: `${section.title}, ${name}`,
+        charts: section.charts?.map((chart) => ({ ...chart, name: `${chart.name}-${name}` })),
+      })),
+    ),
+  };
+}

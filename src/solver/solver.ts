@@ -26,7 +26,8 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   const began = now();
   const settings = resolveSettings({ ...options, minRateMode: options.minRateMode ?? given?.minRateMode });
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
-  const problem = shapeProblem(given);
+  const isBackOff = settings.algorithm === 'back-off';
+  const problem = shapeProblem(isBackOff ? (await import('../baselines/back-off.js')).underBackOff(given) : given);
   checkGoal(problem, settings);
   const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
   if (settings.algorithm !== 'fipdb') (await import('../baselines/index.js')).checkBaseline(problem, settings);

@@ -1,8 +1,10 @@
 import { basename, dirname, resolve } from 'node:path';
 import type * as z from 'zod';
+import { hasBackOff } from '../channels/back-off.js';
 import { readVersionedYaml } from '../channels/binder-file.js';
+import { DIRECTIONS } from '../channels/profiles.js';
 import { binderKeys } from '../channels/yaml/binder-keys.js';
-import { binderTemplate, type ReadFile } from '../channels/yaml/binder-template.js';
+import { binderTemplates, type ReadFile } from '../channels/yaml/binder-template.js';
 import { readWith } from '../channels/yaml/document.js';
 import { mapping } from '../channels/yaml/fields.js';
 import { findName } from '../channels/yaml/names.js';
@@ -24,7 +26,6 @@ import type { Point, Study } from './study.js';
 import { solverSettings, STUDY_KEYS, type StudyKeys } from './study-keys.js';
 import { readSweep } from './sweep.js';
 
-const DEFAULT_ALGORITHMS: Algorithm[] = ['fipdb', 'iwf', 'flat'];
 const DSL_KEYS = { ...binderKeys(drawnField), ...STUDY_KEYS };
 const UNSWEPT_KEYS = ['version', 'name', 'scenarios', 'algorithms', 'sweep'];
 /** Parquet holds a scenario's index in 32 bits. */
@@ -50,13 +51,13 @@ export interface StudySource {
   overrides: Overrides;
 }
 
-type PointSchema = z.ZodType<{ keys: StudyKeys; template: Point['template']; name?: string }>;
+type PointSchema = z.ZodType<{ keys: StudyKeys; templates: Point['template'][]; name?: string }>;
 
 export function dslStudySchema(readFile?: ReadFile): PointSchema {
   return mapping(DSL_KEYS).transform((keys, context) => ({
     keys,
     name: keys.name,
-    template: binderTemplate(keys, context, readFile),
+    templates: binderTemplates(keys, context, readFile),
   }));
 }
 
@@ -64,8 +65,14 @@ export function wirelessStudySchema(): PointSchema {
   return mapping({ ...WIRELESS_KEYS, ...STUDY_KEYS }).transform((keys, context) => ({
     keys,
     name: keys.name,
-    template: networkTemplate(keys, context),
+    templates: [networkTemplate(keys, context)],
   }));
+}
+
+function defaultAlgorithms(points: { keys: StudyKeys; template: Point['template'] }[]): Algorithm[] {
+  const isBackedOff = points.some(({ template }) => 'profile' in template && hasBackOff(template));
+  const isExact = points.some(({ keys }) => keys['budget-mode'] === 'exact');
+  return isBackedOff && !isExact ? ['fipdb', 'back-off', 'iwf', 'flat'] : ['fipdb', 'iwf', 'flat'];
 }
 
 function parse({ fileName, text, overrides }: Omit<StudySource, 'files'>, readFile: ReadFile): Study {
@@ -74,19 +81,27 @@ function parse({ fileName, text, overrides }: Omit<StudySource, 'files'>, readFi
   if (clash) throw new InputError(`${fileName} sweeps ${clash.key}. Leave out the flag that also sets it.`);
   const isWireless = Object.keys(points[0].value).some((key) => findName(key, ['wireless', 'links']));
   const schema = isWireless ? wirelessStudySchema() : dslStudySchema(readFile);
-  const read = points.map((point) => readWith(schema, point));
+  // Both directions are the last axis of the sweep.
+  const read = points.flatMap((point) => {
+    const { templates, ...rest } = readWith(schema, point);
+    if (templates.length === 1) return [{ ...rest, template: templates[0], labels: point.labels }];
+    if (axes.some(({ key }) => findName(key, ['direction'])))
+      throw point.errorAt(['direction'], 'a sweep takes one direction at a time. Give [down, up].');
+    return templates.map((template, i) => ({ ...rest, template, labels: [...point.labels, DIRECTIONS[i]] }));
+  });
+  if (read.length > points.length) axes.push({ key: 'direction', values: [...DIRECTIONS] });
   const [{ keys, name }] = read;
-  const scenarios = (overrides.scenarios ?? keys.scenarios ?? 1) * points.length;
+  const scenarios = (overrides.scenarios ?? keys.scenarios ?? 1) * read.length;
   if (scenarios > MAX_SCENARIOS) throw new InputError(`The study has over ${MAX_SCENARIOS} scenarios. Ask for fewer.`);
   return {
     name,
     scenarios,
-    algorithms: [...new Set(overrides.algorithms ?? keys.algorithms ?? DEFAULT_ALGORITHMS)],
+    algorithms: [...new Set(overrides.algorithms ?? keys.algorithms ?? defaultAlgorithms(read))],
     sweep: axes,
-    points: read.map(({ keys, template }, i) => ({
-      labels: points[i].labels,
+    points: read.map(({ keys, template, labels }) => ({
+      labels,
       template: { ...template, seed: overrides.seed ?? template.seed },
-      settings: solverSettings({ ...keys, effort: overrides.effort ?? keys.effort }),
+      settings: solverSettings({ ...keys, effort: overrides.effort ?? keys.effort }, template.minRateMode),
     })),
     spectra: overrides.spectra === true ? scenarios : Math.min(scenarios, overrides.spectra || 0),
   };

@@ -14,7 +14,10 @@ import {
 /** What a study file has beyond the keys of its channel. */
 export const STUDY_KEYS = {
   scenarios: optional(quantity(wholeNumbers(1, 1e9)), 'How many to draw, for each point of the sweep. Default 1.'),
-  algorithms: optional(list(choice(ALGORITHMS)), 'The methods to compare. Default [fipdb, iwf, flat].'),
+  algorithms: optional(
+    list(choice(ALGORITHMS)),
+    'The methods to compare. Default [fipdb, iwf, flat], and back-off with upbo or dpbo.',
+  ),
   sweep: optional(
     z.record(z.string(), list(z.unknown())),
     'A list of values for each key, such as crosstalk.spread or lines.RT.count. Every combination is run.',
@@ -33,11 +36,11 @@ export const STUDY_KEYS = {
 
 export type StudyKeys = z.output<z.ZodObject<typeof STUDY_KEYS>>;
 
-export function solverSettings(keys: StudyKeys & { 'min-rate-mode'?: Settings['minRateMode'] }): Settings {
+export function solverSettings(keys: StudyKeys, minRateMode?: Settings['minRateMode']): Settings {
   const { goal, effort, approximations, tolerance, init, equalize } = keys;
   return resolveSettings({
     ...{ goal, effort, approximations, tolerance, init, equalize },
-    minRateMode: keys['min-rate-mode'],
+    minRateMode,
     budgetMode: keys['budget-mode'],
     wholeBits: keys['whole-bits'],
     maxRounds: keys['max-rounds'],

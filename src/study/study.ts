@@ -1,4 +1,4 @@
-import { type Binder, binderProblemIn } from '../channels/binder.js';
+import { type Binder, binderModel } from '../channels/binder.js';
 import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
 import type { Allocate, User } from '../channels/users.js';
 import { wirelessProblem } from '../channels/wireless.js';
@@ -47,7 +47,13 @@ export function drawScenario({ points }: Study, index: number): Scenario {
     return { index, point, users: network.links, problem: (allocate) => wirelessProblem(network, allocate) };
   }
   const binder = drawBinder(point.template, turn);
-  return { index, point, users: binder.lines, binder, problem: (allocate) => binderProblemIn(binder, allocate) };
+  return {
+    index,
+    point,
+    users: binder.lines,
+    binder,
+    problem: (allocate) => binderModel(binder, { allocate }).problem,
+  };
 }
 
 /** Only `fipdb` has a choice of goals. The others are there to be compared with, and keep their own. */

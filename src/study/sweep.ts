@@ -46,7 +46,8 @@ function placesOf(value: unknown, steps: string[], fail: (message: string) => Er
 function replaced(value: unknown, [step, ...rest]: Path, part: unknown): unknown {
   if (step === undefined) return part;
   const copy = (Array.isArray(value) ? [...value] : { ...(isMapping(value) && value) }) as Container;
-  copy[step] = replaced(copy[step], rest, part);
+  const isNamedModel = typeof copy[step] === 'string' && findName(String(step), ['cable', 'crosstalk']);
+  copy[step] = replaced(isNamedModel ? { base: copy[step] } : copy[step], rest, part);
   return copy;
 }
 

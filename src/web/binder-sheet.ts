@@ -74,7 +74,7 @@ export function binderSheet(text: string, fileName: string, stem: string): Sheet
       text: () => stringify(value, { schema: 'failsafe' }),
     },
     scenario() {
-      const binder = drawBinder(readWith(binderSchema(), { value, errorAt }), 0);
+      const binder = drawBinder(readWith(binderSchema(), { value, errorAt })[0], 0);
       return pickScenario(binderProblem(binder), 0, binder);
     },
   };

@@ -98,7 +98,7 @@ describe('errors', () => {
     [withLine('{length: 1 km, measurement: dump.txt}'), /line 4: .*dump\.txt cannot be read/],
     [withLine('{name: a, length: 1 km}\n  - {name: a, length: 2 km}'), /line 5: lines\[1\]\.name/],
     [withLine('length: {uniform: [1 km, 2 km]}'), /line 4: .*fipdb study/],
-    [withLine('length: 1 km', 'version: 2\nfuture: key'), /line 2: version: .*Upgrade/],
+    [withLine('length: 1 km', 'version: 3\nfuture: key'), /line 2: version: .*Upgrade/],
     [withLine('length: 1 km', 'mask: [[2 MHz, -40 dBm/Hz], [1 MHz, -50 dBm/Hz]]'), /mask\[1\]: .*order/],
     [withLine('{length: 1 km'), /not valid YAML/],
     [withLine('length: 1 km', 'name: &a [*a]'), /alias/],

@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { InputError } from '../../problem/errors.js';
 import { MIN_RATE_MODES } from '../../problem/settings.js';
+import type { MinRateMode } from '../../problem/types.js';
 import type { Varying } from '../distribution.js';
 import { PLAIN } from '../../formats/quantities.js';
 import type { Entry } from '../template.js';
@@ -26,11 +27,11 @@ import {
 } from './fields.js';
 import type { VaryingField } from './varying-fields.js';
 
-const FILE_VERSION = 1;
+const FILE_VERSION = 2;
 
 function readVersion(written: string): number {
   const version = readMeasure(written, wholeNumbers(1));
-  if (version > FILE_VERSION) throw new InputError(`this fipdb reads version ${FILE_VERSION} only. Upgrade fipdb.`);
+  if (version > FILE_VERSION) throw new InputError(`this fipdb reads versions up to ${FILE_VERSION}. Upgrade fipdb.`);
   return version;
 }
 
@@ -38,23 +39,30 @@ export const version = scalar(readVersion, { type: 'integer' });
 export const toneSpacing = quantity({ ...FREQUENCY, least: 1 });
 
 export const FILE_KEYS = {
-  version: optional(version, `The version of this file's format. Default ${FILE_VERSION}.`),
+  version: optional(version, `The version of this file's format. Give ${FILE_VERSION} in a new file. Default 1.`),
   name: optional(text, 'A title for reports.'),
   seed: optional(quantity(wholeNumbers(0)), 'Seeds all that is drawn at random. Default 1.'),
-  gap: optional(quantity(decibels(-100, 100)), 'The SNR gap. Default 12.9 dB for DSL, and 0 dB for wireless links.'),
+  gap: optional(
+    quantity(decibels(-100, 100)),
+    'The SNR gap. Default: from the margin for DSL (12.9 dB in version 1), and 0 dB for wireless links.',
+  ),
   'max-bits-per-tone': optional(
     limit({ units: PLAIN, least: 1, most: 64 }),
     "The most bits on one tone, or off. Default: the profile's cap, and none for wireless links.",
   ),
   'min-rate-mode': optional(
     choice(MIN_RATE_MODES),
-    'Whether a user is held at its min-rate, or may rise. Default hold.',
+    'Whether a user is held at its min-rate, or may rise. Default floor, and hold in version 1.',
   ),
   'group-budget': optional(
     z.union([quantity(POWER), z.record(z.string(), quantity(POWER))]),
     'The power that each budget-group shares, or one for each group by its name.',
   ),
 };
+
+export function minRateModeOf(keys: { version?: number; 'min-rate-mode'?: MinRateMode }): MinRateMode | undefined {
+  return keys['min-rate-mode'] ?? (keys.version === 2 ? 'floor' : undefined);
+}
 
 type Optional<Output> = z.ZodOptional<z.ZodType<Output>>;
 
@@ -105,10 +113,14 @@ export function groupEntry(
 /** A list of lines or links, which must name each once and never be empty. */
 export function entries<Item extends { name?: string; count?: Varying }>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   return list(item).transform((items, context) => {
-    const repeated = items.findIndex(({ name }, i) => name && items.findIndex((other) => other.name === name) < i);
-    if (repeated >= 0) return reject(context, 'an earlier entry has this name. Give each its own.', repeated, 'name');
     const fewest = items.reduce((sum, { count = 1 }) => sum + (typeof count === 'number' ? count : count.min), 0);
-    if (fewest >= 1 && fewest <= MAX_USERS) return items;
-    return reject(context, `the counts can add up to ${fewest}. Keep their sum from 1 to ${MAX_USERS}.`);
+    if (fewest < 1 || fewest > MAX_USERS) {
+      return reject(context, `the counts can add up to ${fewest}. Keep their sum from 1 to ${MAX_USERS}.`);
+    }
+    const names = new Set<string>();
+    const repeated = items.findIndex(({ name }) => name && names.size === names.add(name).size);
+    return repeated < 0
+      ? items
+      : reject(context, 'an earlier entry has this name. Give each its own.', repeated, 'name');
   });
 }

@@ -99,6 +99,17 @@ export function quantity(measure: Measure): z.ZodType<number> {
   return scalar((written) => readMeasure(written, measure), { type: measure.whole ? 'integer' : ['string', 'number'] });
 }
 
+/** The share that a text such as "92%" or "0.92" stands for. */
+export function readPercentage(written: string, least: number, most: number): number {
+  const percent = parseQuantity(written.replace(/%$/, ''), PLAIN) * (written.endsWith('%') ? 1 : 100);
+  if (percent >= least && percent <= most) return percent / 100;
+  throw new InputError(`"${written}" is out of range. Give a percentage from ${least}% to ${most}%.`);
+}
+
+export function percentage(least: number, most: number): z.ZodType<number> {
+  return scalar((written) => readPercentage(written, least, most), { type: ['string', 'number'] });
+}
+
 /** An upper limit that `off` or `none` lifts. */
 export function limit(measure: Measure): z.ZodType<number> {
   return scalar((written) => (readSwitch(written) === false ? Infinity : readMeasure(written, measure)));
@@ -111,6 +122,12 @@ export function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
 export function pair<First, Second>(first: z.ZodType<First>, second: z.ZodType<Second>): z.ZodType<[First, Second]> {
   return z.tuple([first, second], 'this must be a list of two, such as [a, b].');
 }
+
+/** A spectrum, as pairs of a frequency and a density. */
+export const breakpoints = list(pair(quantity(FREQUENCY), quantity(DENSITY))).transform((points, context) => {
+  const falling = points.findIndex(([hz], i) => i > 0 && hz < points[i - 1][0]);
+  return falling < 0 ? points : reject(context, 'this frequency is below the one before. Put them in order.', falling);
+});
 
 /** A mapping whose keys may come in any letter case, and with any separators. */
 export function mapping<Shape extends Record<string, z.ZodType>>(

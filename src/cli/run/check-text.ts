@@ -42,7 +42,7 @@ function scalarOf({ quantities }: ProblemFindings, member: string): number | und
 }
 
 function quantityRow({ name, from, givenIn, shape, range }: QuantityFindings, spacingHz?: number): string[] {
-  const isPerTone = name === 'noise' || name === 'mask';
+  const isPerTone = name === 'noise' || name.endsWith('mask');
   const isPower = isPerTone || name === 'budget';
   let level = name === 'direct_gain' || name === 'crosstalk' ? logarithmic(range, toDb, 'dB') : '';
   if (isPerTone && spacingHz) level = logarithmic(range, (watts) => wattsToDbm(watts / spacingHz), 'dBm/Hz');

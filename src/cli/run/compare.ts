@@ -4,6 +4,7 @@ import { shapeProblem } from '../../problem/shape.js';
 import type { Problem } from '../../problem/types.js';
 import type { SolveOptions, Solver } from '../../solver/options.js';
 import { createSolver } from '../../solver/solver.js';
+import { printEachDirection } from '../directions.js';
 import type { InputFlags } from '../input-flags.js';
 import { openInput } from '../input.js';
 import { untilInterrupted } from '../interrupt.js';
@@ -22,7 +23,7 @@ interface CompareFlags extends InputFlags, PlanningFlags, MachineFlags, SettingF
 }
 
 /** Those that search no grid, and so stay quick as the users grow in number. */
-const DEFAULT_ALGORITHMS: Algorithm[] = ['fipdb', 'fipdb-paper', 'flat', 'iwf', 'dsb', 'scale', 'wmmse'];
+const DEFAULT_ALGORITHMS: Algorithm[] = ['fipdb', 'fipdb-paper', 'flat', 'back-off', 'iwf', 'dsb', 'scale', 'wmmse'];
 
 /** Solved first, so that no algorithm's time includes loading code. */
 const WARM_UP: Problem = { gain: [[[1]], [[2]]], noise: 1, budget: 1 };
@@ -37,10 +38,11 @@ async function measure(solver: Solver, problem: Problem, users: number, options:
   return totals.entry(run);
 }
 
-async function compareAndPrint(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<void> {
+async function compare(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<string> {
   const shaped = shapeProblem(problem);
-  const algorithms =
-    flags.algorithms ?? ((flags.goal ?? 'weighted-sum') === 'weighted-sum' ? DEFAULT_ALGORITHMS : ANY_GOAL);
+  const usual = (flags.goal ?? 'weighted-sum') === 'weighted-sum' ? DEFAULT_ALGORITHMS : ANY_GOAL;
+  const hasBackOff = problem.backOffMask !== undefined && flags.budgetMode !== 'exact';
+  const algorithms = flags.algorithms ?? usual.filter((algorithm) => algorithm !== 'back-off' || hasBackOff);
   for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));
 
   const solver = await createSolver({ ...flags, onWarning: warn });
@@ -56,14 +58,15 @@ async function compareAndPrint(problem: Problem, flags: CompareFlags, signal: Ab
   }
   warnOfFaults(entries[0].run);
   if (entries.length < algorithms.length) warn(`Interrupted before ${algorithms.slice(entries.length).join(', ')}.`);
-  console.log((flags.json ? comparisonJson : comparisonTables)(problem, shaped, entries));
+  return (flags.json ? comparisonJson : comparisonTables)(problem, shaped, entries);
 }
 
 /** Ctrl-C stops the algorithm that is running, and the comparison so far is printed. */
-export function runCompare(path: string, flags: CompareFlags): Promise<void> {
-  return untilInterrupted(async (signal) => {
-    const { problem, close } = await openInput(path, flags);
-    await compareAndPrint(await withPlanningFlags(problem, flags), flags, signal);
-    close();
-  });
+export function runCompare(path: string, given: CompareFlags): Promise<void> {
+  return untilInterrupted((signal) =>
+    printEachDirection(given, async (flags) => {
+      const { problem, close } = await openInput(path, flags);
+      return compare(await withPlanningFlags(problem, flags), flags, signal).finally(close);
+    }),
+  );
 }

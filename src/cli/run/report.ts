@@ -4,11 +4,12 @@ import { naming, readTextFile } from '../../formats/node/file-source.js';
 import { parseRegion, type Region } from '../../planning/region-file.js';
 import { InputError } from '../../problem/errors.js';
 import { DEFAULT_SETTINGS } from '../../problem/settings.js';
-import type { Report } from '../../report/content.js';
+import { bothDirections, type Report } from '../../report/content.js';
 import { writePage, writePlots } from '../../report/page.js';
 import { regionContent } from '../../report/region.js';
 import { studyReport } from '../../report/study/index.js';
 import { FILES } from '../../study/files.js';
+import { inEachDirection } from '../directions.js';
 import type { ReportFlags } from './report-solve.js';
 import { solveReport } from './report-solve.js';
 
@@ -52,7 +53,10 @@ async function reportOf(
     return regionContent(region);
   }
   if (result !== undefined) refuse(typed, (name) => !(name in DEFAULT_SETTINGS), result);
-  return solveReport(input, result, flags);
+  const [report, upstream] = await inEachDirection({ ...flags, start: result }, (own) =>
+    solveReport(input, own.start, own),
+  );
+  return upstream ? bothDirections(report, upstream) : report;
 }
 
 export async function runReport(

@@ -3,6 +3,7 @@ import { shapeProblem } from '../../problem/shape.js';
 import type { RunInfo } from '../../problem/settings.js';
 import type { ArrayInput, Problem } from '../../problem/types.js';
 import { createSolver } from '../../solver/solver.js';
+import { printEachDirection } from '../directions.js';
 import type { InputFlags } from '../input-flags.js';
 import { openInputToSolve } from '../input.js';
 import { untilInterrupted } from '../interrupt.js';
@@ -28,12 +29,12 @@ export function warnOfFaults({ faults }: RunInfo): void {
   if (faults.length > MOST_FAULTS_SHOWN) warn(`Skipped ${faults.length - MOST_FAULTS_SHOWN} more invalid scenarios.`);
 }
 
-async function solveAndPrint(
+async function solveAndSummarise(
   problem: Problem,
   start: ArrayInput | undefined,
   flags: SolveFlags,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<string> {
   const shaped = shapeProblem(problem);
   const solver = await createSolver({ ...flags, onWarning: warn });
   const progress = showProgress();
@@ -54,7 +55,7 @@ async function solveAndPrint(
     progress.finish();
     file?.finish(run);
     warnOfFaults(run);
-    console.log(flags.json ? summaryJson(problem, tally, run) : summaryTable(problem, tally, run));
+    return flags.json ? summaryJson(problem, tally, run) : summaryTable(problem, tally, run);
   } finally {
     progress.finish();
     file?.abandon();
@@ -63,15 +64,23 @@ async function solveAndPrint(
 }
 
 /** Ctrl-C stops the search, and the best answer so far is written as usual. */
-export function runSolve(path: string, flags: SolveFlags): Promise<void> {
-  return untilInterrupted(async (signal) => {
-    const input = await openInputToSolve(path, flags);
-    const earlier =
-      flags.start === undefined
-        ? undefined
-        : await (await import('../../formats/node/read-result.js')).openResult(flags.start);
-    await solveAndPrint(await withPlanningFlags(input.problem, flags), earlier?.power, flags, signal);
-    input.close();
-    earlier?.close();
-  });
+export function runSolve(path: string, given: SolveFlags): Promise<void> {
+  return untilInterrupted((signal) =>
+    printEachDirection(given, async (flags) => {
+      const input = await openInputToSolve(path, flags);
+      const earlier =
+        flags.start === undefined
+          ? undefined
+          : await (await import('../../formats/node/read-result.js')).openResult(flags.start);
+      const summary = await solveAndSummarise(
+        await withPlanningFlags(input.problem, flags),
+        earlier?.power,
+        flags,
+        signal,
+      );
+      input.close();
+      earlier?.close();
+      return summary;
+    }),
+  );
 }

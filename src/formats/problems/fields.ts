@@ -10,7 +10,7 @@ import { arrange } from './arrange.js';
 import { type Chosen, contentsOf, findVariable, leafOf } from './choose.js';
 import { fit, PER_TONE, PER_USER } from './fit.js';
 import type { GainLayout } from './gain.js';
-import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
+import { type Field, isPerTone, MEMBER_NAMES, memberNamed } from './members.js';
 import { splitUnit } from './options.js';
 import { parseQuantities, splitList, startsWithNumber } from './typed-values.js';
 import { findUnit, unitInName, unitsOf, type UnitTable } from './units.js';
@@ -115,7 +115,7 @@ export function readField(field: Field, chosen: Chosen, context: Context): Field
   const convert = from === undefined || from === Object.keys(units)[0] ? undefined : units[from];
   const { name, shape } = numbers;
   if (!SCALARS.includes(field) && field !== 'frequencyHz') {
-    const places = field === 'noise' || field === 'mask' ? PER_TONE : PER_USER;
+    const places = isPerTone(field) ? PER_TONE : PER_USER;
     const layout = field === 'groupBudget' ? { ...gain, users: countGroups(shape, context) } : gain;
     return { value: arrange(numbers, fit(numbers, places, layout, isContract, note), convert), unit };
   }

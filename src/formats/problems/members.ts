@@ -10,6 +10,7 @@ export const MEMBER_NAMES = {
   budgetGroup: 'budget_group',
   groupBudget: 'group_budget',
   mask: 'mask',
+  backOffMask: 'back_off_mask',
   weight: 'weight',
   gapDb: 'gap_db',
   minBits: 'min_bits',
@@ -27,6 +28,11 @@ export const MEMBER_NAMES = {
 export type Field = keyof typeof MEMBER_NAMES;
 
 export const FIELDS = Object.keys(MEMBER_NAMES) as Field[];
+
+/** Whether a field is in watts for each tone and user. */
+export function isPerTone(field?: Field): boolean {
+  return field === 'noise' || field === 'mask' || field === 'backOffMask';
+}
 
 /** Each field's name without its unit, as a pattern that allows any case and punctuation, and a plural. */
 const PATTERNS = FIELDS.map((field): [Field, RegExp] => {

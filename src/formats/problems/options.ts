@@ -22,6 +22,8 @@ export interface ReadOptions {
   groupBudget?: string | number;
   mask?: string | number;
   weight?: string | number;
+  /** Picks one direction of a binder file that has both. */
+  direction?: 'down' | 'up';
   /** In dB. */
   gap?: string | number;
   /** Such as `4312.5Hz`. */

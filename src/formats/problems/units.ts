@@ -54,7 +54,7 @@ function wattsPerTone(toneSpacingHz?: number): UnitTable {
 /** The units that a field may come in. It has none if it is a plain number. */
 export function unitsOf(field: keyof Problem, toneSpacingHz?: number): UnitTable {
   if (field === 'gain') return GAIN;
-  if (field === 'noise' || field === 'mask') return wattsPerTone(toneSpacingHz);
+  if (field === 'noise' || field === 'mask' || field === 'backOffMask') return wattsPerTone(toneSpacingHz);
   if (field === 'budget' || field === 'groupBudget') return WATTS;
   if (field.endsWith('Db')) return { dB: times(1) };
   return field.endsWith('Hz') ? HERTZ : {};

@@ -1,0 +1,69 @@
+// The profiles that the keys of a binder file come to, in each version of the format.
+import { type Direction, intersectBands, netSymbolRateHz, type Profile, PROFILES, tonesOf } from '../profiles.js';
+import { DEFAULT_EFFICIENCY, DEFAULT_FRAME, type StandardName, standardProfile, timeShare } from '../standards.js';
+import type { BinderKeys } from './binder-keys.js';
+import type { InDirection } from './directed.js';
+
+type Keys = InDirection<BinderKeys>;
+
+export interface FileProfiles {
+  profile: Profile;
+  /** The profile of a line that names one. Undefined leaves it the binder's. */
+  profileOf(name: StandardName): Profile | undefined;
+}
+
+function withFileKeys(standard: Profile, keys: Keys): Profile {
+  return {
+    direction: standard.direction,
+    bands: keys.tones ?? standard.bands,
+    toneSpacingHz: keys['tone-spacing'] ?? standard.toneSpacingHz,
+    symbolRateHz: keys['symbol-rate'] ?? standard.symbolRateHz,
+    budgetDbm: keys.budget ?? standard.budgetDbm,
+    maskDbmPerHz: keys.mask ?? standard.maskDbmPerHz,
+    maxBitsPerTone: keys['max-bits-per-tone'] ?? standard.maxBitsPerTone,
+  };
+}
+
+export function profilesOfVersion1(keys: Keys, direction: Direction): FileProfiles {
+  const named = (name: StandardName): Profile => PROFILES[name as keyof typeof PROFILES][direction];
+  return {
+    profile: withFileKeys(named(keys.profile), keys),
+    profileOf: (name) => (name === keys.profile && keys.tones ? { ...named(name), bands: keys.tones } : named(name)),
+  };
+}
+
+/** The most bits that every tone can carry at once within the ceiling, in hundredths. */
+function capWithinCeiling({ bands, maxBitsPerTone, ceilingBitPerS = Infinity }: Profile, symbolRateHz: number): number {
+  const cap = ceilingBitPerS / (symbolRateHz * tonesOf(bands).length);
+  return Math.min(maxBitsPerTone, Math.floor(100 * cap) / 100);
+}
+
+export function profilesOfVersion2(keys: Keys, direction: Direction): FileProfiles {
+  const frame = keys.frame && {
+    symbols: keys.frame.symbols ?? DEFAULT_FRAME.symbols,
+    down: keys.frame['down-symbols'],
+  };
+  const named = (name: StandardName): Profile => {
+    const standard = standardProfile(name, direction, keys['band-plan']);
+    const time = standard.technology === 'gfast' ? timeShare(frame ?? DEFAULT_FRAME, direction) : 1;
+    return {
+      ...standard,
+      payloadShare: (keys.efficiency ?? DEFAULT_EFFICIENCY) * time,
+      ...(keys.signal === 'mask' && { belowMaskDb: 0 }),
+      // The ceiling is held by the cap on bits, so a file's own cap replaces it.
+      ...(keys['max-bits-per-tone'] !== undefined && { ceilingBitPerS: undefined }),
+    };
+  };
+  const profile = { ...named(keys.profile), ...withFileKeys(named(keys.profile), keys) };
+  const others = new Map<StandardName, Profile>();
+  for (const { profile: name = keys.profile } of keys.lines) {
+    if (name === keys.profile || others.has(name)) continue;
+    const own = named(name);
+    others.set(name, { ...own, bands: keys.tones ? intersectBands(own.bands, keys.tones) : own.bands });
+  }
+  const caps = [profile, ...others.values()].map((each) => capWithinCeiling(each, netSymbolRateHz(profile)));
+  return {
+    profile: { ...profile, maxBitsPerTone: keys['max-bits-per-tone'] ?? Math.max(...caps) },
+    profileOf: (name) => others.get(name),
+  };
+}
