@@ -1,9 +1,9 @@
 // Runs every ```sh block of the README and the docs, a page's blocks in order, as a user with a checkout would.
-import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cli, root, scratchFolder } from '../support/cli.js';
+import { root } from '../support/cli.js';
+import { blocksOf, expectToRun, folderWithFipdb, textOf } from '../support/docs.js';
 
 const pages = [
   'README.md',
@@ -11,28 +11,6 @@ const pages = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const textOf = (page) => readFileSync(join(root, page), 'utf8');
-const blocksOf = (page, language) =>
-  Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms')), (match) => match[1]);
-
-function folderWithFipdb() {
-  const folder = scratchFolder();
-  cpSync(join(root, 'examples'), join(folder, 'examples'), { recursive: true });
-  mkdirSync(join(folder, 'node_modules/.bin'), { recursive: true });
-  symlinkSync(root, join(folder, 'node_modules/fipdb'));
-  symlinkSync(cli, join(folder, 'node_modules/.bin/fipdb'));
-  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  return folder;
-}
-
-function expectToRun(command, args, cwd, source) {
-  const { status, stderr } = spawnSync(command, args, {
-    cwd,
-    encoding: 'utf8',
-    env: { ...process.env, npm_config_offline: 'true' },
-  });
-  expect(status, `${source}\n${stderr}`).toBe(0);
-}
 
 test.each(pages.filter((page) => blocksOf(page, 'sh').length > 0))('the commands of %s run', (page) => {
   const folder = folderWithFipdb();
@@ -50,4 +28,8 @@ test.each(['README.md', 'docs/library.md'])('the JavaScript of %s runs, its bloc
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const targets = Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g), (match) => match[1]);
   expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+});
+
+test.each(pages)('%s names no folder beside the repository', (page) => {
+  expect(textOf(page)).not.toMatch(/\.\.\/shared\b/);
 });

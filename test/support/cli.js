@@ -8,7 +8,7 @@ import { onTestFinished } from 'vitest';
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const cli = join(root, 'dist/cli.js');
 
-/** Reference material that only the suites in test/data may use. */
+/** Other people's data, which is not in the repository. Only test/data may use it. */
 export const shared = process.env.FIPDB_SHARED ?? join(root, '../shared');
 
 /** Runs the built command, and returns its status, stdout and stderr. */
@@ -18,7 +18,7 @@ export function fipdb(args, options = {}) {
 
 /** Runs Python source with NumPy and SciPy at hand, and returns what it printed. Not for `npm test`. */
 export function python(source, args = []) {
-  const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', PYTHONPATH: join(shared, 'yardstick') };
+  const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', PYTHONPATH: join(root, 'bench/yardstick') };
   const run = spawnSync(process.env.PYTHON ?? 'python3', ['-c', source, ...args], { encoding: 'utf8', env });
   if (run.status !== 0) throw new Error(`Python failed: ${run.error ?? run.stderr}`);
   return run.stdout;
