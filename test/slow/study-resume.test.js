@@ -32,6 +32,7 @@ function expectToCarryOn(folder) {
 
 test.each([
   ['SIGINT', 1],
+  ['SIGHUP', 1],
   ['SIGKILL', null],
 ])('a study carries on after %s, twice over', async (signal, status) => {
   const folder = scratchFolder();

@@ -4,6 +4,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { writeAtomically } from '../../formats/node/atomic-file.js';
 import { reasonOf } from '../../formats/node/file-source.js';
+import { noteInput } from '../../formats/node/overwrite.js';
 import { InputError } from '../../problem/errors.js';
 import { packagePath } from '../../runtime/package-path.js';
 import { untilInterrupted } from '../interrupt.js';
@@ -36,7 +37,9 @@ async function listen(server: Server, port: number, mayMove: boolean): Promise<v
 }
 
 export async function runUi({ port, output }: UiFlags, defaultPort: number): Promise<void> {
-  const page = readFileSync(packagePath('dist', 'web', 'index.html'));
+  const path = packagePath('dist', 'web', 'index.html');
+  const page = readFileSync(path);
+  noteInput(path);
   if (output !== undefined) return writeAtomically(output, page);
   const server = pageServer(page);
   await listen(server, port ?? defaultPort, port === undefined);

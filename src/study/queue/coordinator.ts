@@ -149,7 +149,7 @@ class Coordinator implements Engine {
     const { fipdbVersion, backend } = this.announcement;
     const news = this.workers === 'present' ? `No worker has been heard from for ${UNSERVED_MS / 1000} s. ` : '';
     const flag = backend === 'auto' ? '' : ` --backend ${backend}`;
-    const release = this.refusals.size > 0 ? `, of fipdb ${fipdbVersion}` : '';
+    const release = this.refusals.size > 0 ? `, from release ${fipdbVersion}` : '';
     this.onWarning(
       `${news}Waiting for workers at ${this.connection.address}. Start some with fipdb worker${flag}${release}.`,
     );

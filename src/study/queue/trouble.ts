@@ -42,7 +42,8 @@ export function isLostJob(error: unknown): boolean {
 }
 
 export function troubleOf(error: unknown, password?: string): Trouble {
-  if (error instanceof Timeout) return { state: `gives ${error.message}`, cure: RUNNING };
+  if (error instanceof Timeout)
+    return { state: `gives ${error.message}`, cure: `${RUNNING}, with TLS if the URL has rediss://` };
   const message = messageOf(error).replace(/\.$/, '');
   const text = `${(error as NodeJS.ErrnoException).code ?? ''} ${message}`;
   for (const [pattern, state, cure] of TROUBLES) {
