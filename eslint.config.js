@@ -12,4 +12,19 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/problem/pow.ts', 'src/{cli,report,web}/**', 'src/backends/webgpu/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'warn',
+        {
+          selector:
+            "BinaryExpression[operator='**']:not([right.value=2], [left.value=2][right.type=/Literal|Unary/]), " +
+            "MemberExpression[object.name='Math'][property.name='pow']",
+          message: 'Releases of Node round this differently. Use pow of src/problem/pow.ts.',
+        },
+      ],
+    },
+  },
 );

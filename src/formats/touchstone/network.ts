@@ -1,5 +1,6 @@
 // Touchstone files of versions 1 and 2, as the IBIS Open Forum's specification describes them.
 import { InputError } from '../../problem/errors.js';
+import { pow } from '../../problem/pow.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { linesOf } from '../text.js';
@@ -23,7 +24,7 @@ const polar: Form = (size, degrees) => [
 const FORMS = new Map<string, Form>([
   ['ri', (real, imaginary) => [real, imaginary]],
   ['ma', polar],
-  ['db', (db, degrees) => polar(10 ** (db / 20), degrees)],
+  ['db', (db, degrees) => polar(pow(10, db / 20), degrees)],
 ]);
 const FREQUENCY_UNITS = ['hz', 'khz', 'mhz', 'ghz'];
 /** A frequency and four figures. In version 1 such rows may follow the data of two ports. */
@@ -105,7 +106,7 @@ function readOptions({ options }: Parts): { hzPerUnit: number; form: Form } {
   if (!options) throw new InputError('The Touchstone file has no option line. Add one such as "# MHz S DB R 100".');
   const settings = { hzPerUnit: 1e9, form: polar };
   for (const word of options.text.toLowerCase().match(/\br\s*[\d\s.,e+-]+|\S+/g) ?? []) {
-    if (FREQUENCY_UNITS.includes(word)) settings.hzPerUnit = 1000 ** FREQUENCY_UNITS.indexOf(word);
+    if (FREQUENCY_UNITS.includes(word)) settings.hzPerUnit = pow(1000, FREQUENCY_UNITS.indexOf(word));
     else if (FORMS.has(word)) settings.form = FORMS.get(word) as Form;
     else if (/^[yzhg]$/.test(word)) {
       throw new InputError(
