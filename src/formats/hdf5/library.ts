@@ -51,7 +51,7 @@ export function openHdf5(source: Source): { root: File; close(): void } {
 }
 
 /** A dataset's elements in C order, which the library turns to little-endian. */
-export function datasetBytes(dataset: Dataset): Uint8Array {
+export function datasetBytes(dataset: Dataset, slabBytes = SLAB_BYTES): Uint8Array {
   const { size, chunks } = dataset.metadata;
   const shape = dataset.shape ?? [];
   const bytes = new Uint8Array(size * sizeOf(shape));
@@ -80,7 +80,7 @@ export function datasetBytes(dataset: Dataset): Uint8Array {
     const axis = place.length;
     if (axis === shape.length) return copySlab([], []);
     const inner = shape.slice(axis + 1);
-    const fitting = Math.floor(SLAB_BYTES / (size * sizeOf(inner)));
+    const fitting = Math.floor(slabBytes / (size * sizeOf(inner)));
     const chunk = chunks?.[axis] ?? 1;
     const step = Math.max(1, fitting > chunk ? fitting - (fitting % chunk) : fitting);
     for (let i = 0; i < shape[axis]; i += step) {

@@ -136,11 +136,21 @@ export function readTable(text: string): Table {
     .filter((line) => !isComment(line.text))
     .map((line) => splitLine(line.text, separator));
   const mostRows = countLines(body, width);
+  const all = Array.from({ length: width }, (_, i) => i);
+  const isUsed = (i: number): boolean => Boolean(names?.[i]) || head.some((row) => row[i]);
+  // Under a header, a column without a name holds remarks. Without one, it may hold gains.
+  const blank = names ? [] : all.filter((i) => !isUsed(i));
   const visitFrom = (rows: string, firstLine: number, visit: RowVisitor): void =>
     forEachRow(rows, firstLine, separator, (cells, line) => {
       if (cells.length < width || widthOf(cells) > width) {
         throw new InputError(
           `Line ${line} has ${widthOf(cells)} cells, where the table has ${width} columns. Mend or remove it.`,
+        );
+      }
+      const stray = blank.find((i) => isNumber(cells[i]));
+      if (stray !== undefined) {
+        throw new InputError(
+          `Line ${line}: column ${stray + 1} has no name, and is empty in the first rows. Fill or remove it.`,
         );
       }
       visit(cells, line);
@@ -150,7 +160,7 @@ export function readTable(text: string): Table {
   if (!last.includes('"')) visitFrom(last, lines[start].number + mostRows - 1, () => {});
   return {
     names,
-    columns: Array.from({ length: width }, (_, i) => i).filter((i) => names?.[i] || head.some((row) => row[i])),
+    columns: all.filter(isUsed),
     head,
     mostRows,
     forEachRow: (visit) => visitFrom(body, lines[start].number, visit),
