@@ -1,4 +1,5 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
+import { verifyChecksums } from '#file-array';
 import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
 import { type Binder, measurementWarnings } from './channels/binder.js';
 import { rateRegion as traceRegion, type RegionOptions } from './planning/region.js';
@@ -106,6 +107,8 @@ export async function solve(problem: Problem, options: SolveOptions & SolverOpti
 /** Traces the rates that two users, or two groups of users, can have at once. */
 export async function rateRegion(problem: Problem, options: RegionOptions): Promise<Region> {
   warnOfCall(problem, options, REGION, options?.onWarning);
+  // A region reads only one scenario.
+  verifyChecksums(Object.values(problem ?? {}));
   return traceRegion(problem, options);
 }
 

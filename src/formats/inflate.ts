@@ -40,8 +40,10 @@ export function inflatedSource(
     isChecked = true;
     return bytes;
   };
-  const hasHead = Math.min(size, packed.size) > HEAD_BYTES;
-  let known = hasHead ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : new Uint8Array();
+  // The copy lets go of the rest of the head, which may be a megabyte.
+  let known: Uint8Array = new Uint8Array(
+    size > HEAD_BYTES ? inflateHead(name, packed, zlib).subarray(0, HEAD_BYTES) : [],
+  );
   return {
     size,
     // It keeps nothing, so that testing many variables needs the memory of only one.

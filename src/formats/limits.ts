@@ -18,10 +18,10 @@ export const LIMITS = {
   arrayTextBytes: 2 ** 24,
   /** The strings of one array of text, in any format. */
   texts: 2 ** 23,
-  nameCharacters: 2 ** 12,
+  nameCharacters: 2 ** 10,
   /** Of a JSON text. A list, a string, an object or a key takes many times the room of its text once it is parsed. */
   json: { values: 2 ** 26, 'lists and strings': 2 ** 24, 'objects and keys': 2 ** 18 },
-  measurementCharacters: 2 ** 24,
+  measurementCharacters: 2 ** 23,
   /** Of a table in long form, where each is a variable that takes a pass over the rows. */
   longFormColumns: 2 ** 10,
   /** Of a table. */

@@ -1,12 +1,16 @@
+import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readResult } from '../../src/formats/node/read-result.js';
+import { rateRegion, solve } from '../../src/index.js';
 import { openProblem, openProblemFile } from '../../src/input/open-problem.js';
 import { heap } from '../../src/problem/arena.js';
 import { sliceRows, valuesOf } from '../../src/problem/arrays.js';
 import { combineCrc32 } from '../../src/problem/crc32.js';
 import { addSums, takeSums, verifyChecksums } from '../../src/problem/file-array.node.js';
+import { fipdb } from '../support/cli.js';
 import { GAIN, mat5, npyHeader, npz, POWERS, read, saved } from '../support/files.js';
 
 const SHAPE = [300, 256, 2, 2];
@@ -69,6 +73,44 @@ describe('an array that stays in its file', () => {
   test('is tested at once when it is read whole', async () => {
     const { gain } = await opened(flipped(archive(), 7));
     expect(() => valuesOf(gain, heap)).toThrow(/fails its checksum/);
+  });
+});
+
+describe('a damaged archive gives no answer', () => {
+  test.each([
+    ['simd', 1],
+    ['simd', 2],
+    ['reference', 2],
+  ])('from solve on %s with %i threads, which solves the sound one', async (backend, threads) => {
+    const options = {
+      backend,
+      threads,
+      maxRounds: 1,
+      effort: 'fast',
+      ...(backend === 'reference' && { algorithm: 'flat' }),
+    };
+    expect((await solve(await opened(archive()), options)).scenarios).toBe(300);
+    await expect(solve(await opened(flipped(archive(), 290)), options)).rejects.toThrow(/gain\.npy fails its checksum/);
+  });
+
+  test('even where the damage makes a bad value', async () => {
+    const bytes = archive().fill(255, 2 ** 19, 2 ** 19 + 8);
+    await expect(solve(await opened(bytes), { algorithm: 'flat', threads: 1 })).rejects.toThrow(/fails its checksum/);
+  });
+
+  test('from a region of one of its scenarios', async () => {
+    const options = { x: 0, y: 1, points: 2, algorithm: 'flat', threads: 1 };
+    await expect(rateRegion(await opened(flipped(archive(), 290)), options)).rejects.toThrow(/fails its checksum/);
+  });
+
+  test('from the command, which leaves no result file', () => {
+    const path = saved(flipped(archive(), 290), 'p.npz');
+    const { status, stderr } = fipdb(['solve', path, '--algorithm', 'flat', '-o', `${path}.out.npz`]);
+    expect([status, stderr, readdirSync(dirname(path))]).toEqual([
+      2,
+      expect.stringMatching(/fails its checksum/),
+      ['p.npz'],
+    ]);
   });
 });
 

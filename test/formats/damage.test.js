@@ -61,6 +61,22 @@ test.each([
     /limit is 10000/,
   ],
   ['columns', '1,'.repeat(2 ** 17 + 1), /more than 131072 columns/],
+  ['keys', `{${'"":null,'.repeat(2 ** 18)}"gain":1}`, /more than 262144 objects and keys/],
+  ['the length of a key', JSON.stringify({ ['a'.repeat(1025)]: 1 }), /1025 characters in a name/],
+  ['the length of a heading', `tone,${'a'.repeat(1025)}\n1,1`, /1025 characters in a name/],
+  ['a late line', `${'1\n'.repeat(300)}${','.repeat(2 ** 22 + 1)}\n1`, /4194305 characters on one line/],
+  ['titles', `# ${'a'.repeat(2 ** 21)}\n`.repeat(3), /characters of titles/],
+  ['columns in long form', `rx,tx${',g'.repeat(1023)}\n0,0${',1'.repeat(1023)}`, /1025 columns in long form/],
+  [
+    'texts',
+    npz({ gain: [[1]], names: Buffer.concat([npyHeader('|S1', [2 ** 23 + 1]), Buffer.alloc(2 ** 23 + 1)]) }),
+    /8388609 texts in one array/,
+  ],
+  [
+    'empty structs',
+    mat5({ s: Object.fromEntries(Array.from({ length: 10_001 }, (_, i) => [`f${i}`, {}])) }),
+    /limit is 10000/,
+  ],
   ['cells', `${Array(1000).fill(1)}${'\n'.repeat(40_000)}`, /more than 33554432 cells/],
 ])('a file past the limit on %s is refused', async (_, contents, message) => {
   await expect(read(contents, POWERS)).rejects.toThrow(message);

@@ -130,6 +130,7 @@ export function readTable(text: string): Table {
     );
   }
   const { names, start, width } = findHeader(lines, separator);
+  for (const name of names ?? []) checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
   const body = text.slice(lines[start].offset);
   const head = lines
     .slice(start)
