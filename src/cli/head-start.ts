@@ -12,9 +12,8 @@ function isLargeFile(path: string): boolean {
   }
 }
 
-/** If the arguments are those of a large solve, starts a thread that gets ready while the command loads, and says so. */
-export function takeHeadStart([command, ...rest]: string[]): boolean {
-  if (command !== 'solve' || !rest.some(isLargeFile)) return false;
+/** If the arguments are those of a large solve, starts a thread that gets ready while the command loads. */
+export function takeHeadStart([command, ...rest]: string[]): void {
+  if (command !== 'solve' || !rest.some(isLargeFile)) return;
   if (coreCount() > 1 && !rest.some((argument) => argument.startsWith('--threads'))) startEarly();
-  return true;
 }

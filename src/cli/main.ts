@@ -1,8 +1,7 @@
-#!/usr/bin/env node
 import { takeHeadStart } from './head-start.js';
 
 const args = process.argv.slice(2);
-const isRacing = takeHeadStart(args);
+takeHeadStart(args);
 process.exitCode = await (await import('./program.js')).runProgram(args);
-// Taking the heap apart piece by piece would add a twentieth to the time.
-if (isRacing) process.stderr.write('', () => process.stdout.write('', () => process.exit()));
+// Waiting for V8's compiler threads and taking the heap apart would add a twentieth to a solve's time.
+if (args[0] === 'solve') process.stderr.write('', () => process.stdout.write('', () => process.exit()));

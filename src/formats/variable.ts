@@ -66,15 +66,22 @@ export function listOf(items: string[]): string {
 /** Hears what a reader assumed or ignored, a sentence or two at a time. */
 export type Note = (message: string) => void;
 
+/** Patterns with Unicode's classes take milliseconds to compile, so most names get simpler ones. */
+function isAscii(name: string): boolean {
+  return /^[ -~]*$/.test(name);
+}
+
 /** A name without case or punctuation, so that `gap_db`, `gapDb` and `Gap (dB)` are one. */
 export function plainName(name: string): string {
-  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return name.toLowerCase().replace(isAscii(name) ? /[^a-z0-9]/g : /[^\p{L}\p{N}]/gu, '');
 }
 
 /** The words of a name in lower case, however it joins them: `H_dB`, `pathLoss` and `path loss` each have two. */
 export function wordsOf(name: string): string[] {
-  const spaced = name.replace(/dB/g, ' db').replace(/(\p{Ll})(?=\p{Lu})/gu, '$1 ');
-  return spaced.toLowerCase().match(/\p{L}+|\p{N}+/gu) ?? [];
+  const [joint, word] = isAscii(name)
+    ? [/([a-z])(?=[A-Z])/g, /[a-z]+|\d+/g]
+    : [/(\p{Ll})(?=\p{Lu})/gu, /\p{L}+|\p{N}+/gu];
+  return name.replace(/dB/g, ' db').replace(joint, '$1 ').toLowerCase().match(word) ?? [];
 }
 
 /** Below this, an array is as cheap to keep in memory as to read again for each chunk. */

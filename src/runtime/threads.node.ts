@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { parentPort, Worker } from 'node:worker_threads';
+import { parentPort, SHARE_ENV, Worker } from 'node:worker_threads';
 import type { Port, Thread } from './channel.js';
 import { packagePath } from './package-path.js';
 
@@ -7,6 +7,7 @@ import { packagePath } from './package-path.js';
 export const CALLER_WORKS: boolean = true;
 
 let early: Thread | undefined;
+const loading = new Set<Promise<void>>();
 
 /** FIPDB_CORES overrides the system's count, which ignores a container's CPU quota. */
 export function coreCount(): number {
@@ -19,8 +20,18 @@ export function nextTurn(): Promise<void> {
 }
 
 function spawn(): Thread {
-  // The parent's own flags, such as --input-type, may not suit a worker.
-  const worker = new Worker(packagePath('dist', 'worker.cjs'), { execArgv: [] });
+  // Workers print nothing, and connecting their output would delay their start.
+  const isMuted = !process.env.FIPDB_DEBUG;
+  const worker = new Worker(packagePath('dist', 'worker.cjs'), {
+    // The parent's own flags, such as --input-type, may not suit a worker.
+    execArgv: [],
+    env: SHARE_ENV,
+    stdout: isMuted,
+    stderr: isMuted,
+  });
+  const loaded = new Promise<void>((resolve) => worker.once('message', () => resolve()).once('exit', () => resolve()));
+  loading.add(loaded);
+  void loaded.then(() => loading.delete(loaded));
   worker.unref();
   return {
     post: (message, moved) => worker.postMessage(message, moved),
@@ -45,6 +56,11 @@ export function startThread(): Thread {
   const thread = early ?? spawn();
   early = undefined;
   return thread;
+}
+
+/** Resolves once every thread that has been started has answered its pool, or has ended. */
+export async function threadsLoaded(): Promise<void> {
+  await Promise.all(loading);
 }
 
 export function portToParent(): Port {

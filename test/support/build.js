@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const SOURCES = ['src', 'shaders', 'kernels', 'scripts'];
-const OUTPUTS = ['dist/worker.cjs', 'dist/cli.js', 'dist/node.js', 'dist/web/index.html'];
+const OUTPUTS = ['dist/script.cache', 'dist/node.js', 'dist/web/index.html'];
 
 const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 

@@ -14,9 +14,10 @@ export async function runStudyCommand(file: string, flags: StudyOptions & Output
     // A log shows the start and the end of even a short run.
     if (!process.stderr.isTTY && (!display || done === total)) process.stderr.write(`${done}/${total} scenarios\n`);
     else display?.update(progress);
+    // The first report comes just before the threads start.
+    if (!display) void compileSparingly();
     display ??= showProgress(done);
   };
-  await compileSparingly();
   const outcome = await untilInterrupted((signal) =>
     runStudy(file, flags.output, { ...flags, signal, onProgress, onWarning: warn }),
   ).finally(() => display?.finish());

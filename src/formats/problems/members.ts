@@ -37,7 +37,8 @@ export function isPerTone(field?: Field): boolean {
 /** Each field's name without its unit, as a pattern that allows any case and punctuation, and a plural. */
 const PATTERNS = FIELDS.map((field): [Field, RegExp] => {
   const words = MEMBER_NAMES[field].replace(/_(db|hz)$|s$/, '').split('_');
-  return [field, new RegExp(`^[\\W_]*${words.join('[\\W_]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
+  // Without regard to case, \W would take milliseconds to compile.
+  return [field, new RegExp(`^[^a-z\\d]*${words.join('[^a-z\\d]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
 });
 
 export interface Member {

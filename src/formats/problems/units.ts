@@ -1,3 +1,4 @@
+import { plainName } from '../variable.js';
 import { InputError } from '../../problem/errors.js';
 import type { Problem } from '../../problem/types.js';
 import { dbmToWatts, fromDb } from '../../problem/units.js';
@@ -61,11 +62,13 @@ export function unitsOf(field: keyof Problem, toneSpacingHz?: number): UnitTable
 }
 
 function plainUnit(text: string): string {
-  return text
-    .toLowerCase()
-    .replace(/[µμ]/g, 'u')
-    .replace(/watts?/, 'w')
-    .replace(/per|[^\p{L}\p{N}]/gu, '');
+  return plainName(
+    text
+      .toLowerCase()
+      .replace(/[µμ]/g, 'u')
+      .replace(/watts?/, 'w')
+      .replaceAll('per', ''),
+  );
 }
 
 /** The unit that `written` spells in any case and with any punctuation. Megawatts and millihertz spell none. */
