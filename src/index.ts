@@ -1,9 +1,9 @@
 export { BackendError, InputError } from './problem/errors.js';
-export { type Binder, binderProblem, type Line } from './channels/binder.js';
+export type { Binder, Line } from './channels/binder.js';
 export type { BinderFileOptions } from './channels/binder-file.js';
 export type { RegionOptions } from './planning/region.js';
 export type { Region } from './planning/region-file.js';
-export { createSolver, parseBinder, rateRegion, solve } from './library.js';
+export { binderProblem, createSolver, parseBinder, rateRegion, solve } from './library.js';
 export type { Algorithm, BackendChoice, BackendName, Effort, Goal, Init } from './problem/settings.js';
 export type { Result, RunInfo, Settings } from './problem/settings.js';
 export type { ArrayInput, BudgetMode, MinRateMode, Problem, Solution, Status, Tensor } from './problem/types.js';

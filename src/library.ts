@@ -1,7 +1,8 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
 import { verifyChecksums } from '#file-array';
 import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
-import { type Binder, measurementWarnings } from './channels/binder.js';
+import { type Binder, binderProblem as knownBinderProblem, type Line, measurementWarnings } from './channels/binder.js';
+import type { Crosstalk } from './channels/binder-gain.js';
 import { rateRegion as traceRegion, type RegionOptions } from './planning/region.js';
 import type { Region } from './planning/region-file.js';
 import { findSenseless } from './problem/senseless.js';
@@ -62,6 +63,19 @@ const BINDER_FILE: Keys = {
   keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, direction: 0, onWarning: 0 }),
 };
 
+// prettier-ignore
+const BINDER = keysOf<Binder>({
+  name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0,
+  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0,
+});
+// prettier-ignore
+const LINE = keysOf<Line>({
+  name: 0, group: 0, lengthM: 0, offsetM: 0, weight: 0, minRateBitPerS: 0, budgetDbm: 0, budgetGroup: 0,
+  groupBudgetDbm: 0, profile: 0, bands: 0, maskDbmPerHz: 0, noiseDbmPerHz: 0, fixed: 0, vectoringGroup: 0,
+  measurement: 0, cable: 0, sections: 0, taps: 0,
+});
+const CROSSTALK = keysOf<Crosstalk>({ couplingDb: 0, meanDb: 0, spreadDb: 0, sumExponent: 0 });
+
 /** Warns of the unknown keys of a function's options, through their own `onWarning`. */
 export function warnOfOptions(options: { onWarning?: Warn } | undefined, keys: Keys): void {
   for (const warning of findUnknownKeys(options, keys, keys === SOLVER ? [PROBLEM, CALL] : []))
@@ -118,4 +132,15 @@ export function parseBinder(text: string, options: BinderFileOptions = {}): Bind
   const binder = parseKnownBinder(text, options);
   for (const warning of measurementWarnings(binder.lines)) (options.onWarning ?? console.warn)(warning);
   return binder;
+}
+
+/** The problem of one binder, on every tone that one of its lines may use. */
+export function binderProblem(binder: Binder, options: { onWarning?: Warn } = {}): Problem {
+  const warnings = new Set([
+    ...findUnknownKeys(binder, { place: 'the binder', keys: BINDER }),
+    ...findUnknownKeys(binder.crosstalk, { place: 'the crosstalk', keys: CROSSTALK }),
+    ...binder.lines.flatMap((line) => findUnknownKeys(line, { place: 'a line', keys: LINE })),
+  ]);
+  for (const warning of warnings) (options.onWarning ?? console.warn)(warning);
+  return knownBinderProblem(binder);
 }

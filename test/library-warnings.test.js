@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createSolver, openProblem, rateRegion, solve } from '../src/node.js';
+import { binderProblem, createSolver, openProblem, parseBinder, rateRegion, solve } from '../src/node.js';
 import { GAIN, npy, POWERS, saved } from './support/files.js';
 
 const PROBLEM = { gain: GAIN, noise: 1e-3, budget: 1 };
@@ -82,4 +82,14 @@ test('the other functions warn too', async () => {
   const flags = { ...POWERS, axes: 'tone,rx,tx', gainUnit: 'linear', gapDb: 3 };
   const open = async (onWarning) => (await openProblem(saved(npy(GAIN)), { ...flags, onWarning })).close();
   expect(await warningsOf(open)).toEqual([expect.stringMatching(/gapDb of the options of openProblem.* is gap\b/)]);
+});
+
+test('a binder warns of its own keys and of those of its lines', async () => {
+  const binder = parseBinder('{ profile: adsl, lines: [{ length: 1 km, count: 2 }] }');
+  const warningsFor = (change) => warningsOf((onWarning) => binderProblem({ ...binder, ...change }, { onWarning }));
+  expect(await warningsFor({})).toEqual([]);
+  expect(await warningsFor({ gap: 9, lines: binder.lines.map((line) => ({ ...line, offset: 5 })) })).toEqual([
+    expect.stringMatching(/gap of the binder.* is gapDb/),
+    expect.stringMatching(/offset of a line.* is offsetM/),
+  ]);
 });

@@ -45,7 +45,7 @@ export async function openProblemFile(path: string, options: OpenOptions, verifi
     format,
     variables,
     async interpret() {
-      const loaded = await readValueFiles(options, variables);
+      const loaded = await readValueFiles(options, variables, note);
       if (yaml !== undefined)
         return (await import('./binder.js')).interpretBinder(path, yaml, options, { loaded, note });
       if (options.direction) throw new InputError(`--direction is for binder files, and ${path} holds arrays.`);

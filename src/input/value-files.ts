@@ -4,15 +4,18 @@ import { contentsOf, findMember } from '../formats/problems/choose.js';
 import type { Loaded } from '../formats/problems/interpret.js';
 import type { Field } from '../formats/problems/members.js';
 import { FIELD_OPTIONS, type ReadOptions, splitUnit } from '../formats/problems/options.js';
-import { isNumeric, type Variable } from '../formats/variable.js';
+import { isNumeric, type Note, type Variable } from '../formats/variable.js';
 import { InputError } from '../problem/errors.js';
 
 const FILE_NAME = /\.(np[yz]|mat|h5|hdf5|json|csv|tsv|txt|dat)$/i;
 
 /** A file's only array, or the one named for the field, as a variable that is named by the path. */
-function readValueFile(path: string, field: Field): Promise<Variable> {
+function readValueFile(path: string, field: Field, note: Note): Promise<Variable> {
   return readFrom(path, async (file) => {
-    const { variables, close } = await readContents(file, { isMatrix: true });
+    const { variables, close } = await readContents(file, {
+      isMatrix: true,
+      note: (message) => note(`${path}: ${message}`),
+    });
     try {
       const variable = variables.length === 1 ? variables[0] : findMember(variables, field, '')?.variable;
       if (!variable || !isNumeric(variable))
@@ -27,12 +30,12 @@ function readValueFile(path: string, field: Field): Promise<Variable> {
 }
 
 /** The arrays of the other files that options name, as in --noise noise.npy. */
-export async function readValueFiles(options: ReadOptions, own: Variable[]): Promise<Loaded> {
+export async function readValueFiles(options: ReadOptions, own: Variable[], note: Note): Promise<Loaded> {
   const loaded: Loaded = {};
   for (const [field, option] of Object.entries(FIELD_OPTIONS)) {
     const [path] = splitUnit(String(options[option] ?? ''));
     if (!FILE_NAME.test(path) || own.some(({ name }) => name === path)) continue;
-    loaded[field as Field] = await readValueFile(path, field as Field);
+    loaded[field as Field] = await readValueFile(path, field as Field, note);
   }
   return loaded;
 }

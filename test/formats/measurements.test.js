@@ -42,6 +42,11 @@ describe('a Broadcom dump', () => {
     expect(levels('Mode: G.fast', 51750)).toEqual([-150.5, -150]);
   });
 
+  test('may have been saved from a terminal with colours', () => {
+    const text = broadcom('Mode: ADSL2+', [-1], [-130]).replace(/^.+$/gm, '\x1b[1;32m$&\x1b[0m');
+    expect(measured(text, 1)).toEqual({ hlog: [-1], qln: [-130], notes: '' });
+  });
+
   const sloping = (head) =>
     broadcom(
       head,

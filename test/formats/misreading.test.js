@@ -94,6 +94,24 @@ describe('a unit in a name', () => {
   });
 });
 
+describe('a table that a flag names', () => {
+  const noiseIn = (text) => read(npy(GAIN), { budget: 1, noise: saved(text, 'noise.csv') });
+
+  test('does not give its column of tones to the first user, and keeps its unit', async () => {
+    expect((await noiseIn('tone,level (mW)\n1,5\n2,6\n3,7\n')).noise).toEqual([
+      0.005, 0.005, 0.006, 0.006, 0.007, 0.007,
+    ]);
+    expect((await noiseIn('1,5\n2,6\n3,7\n')).notes).toMatch(/noise.csv: Assumed that the first column holds values/);
+  });
+
+  test.each([
+    ['tone,noise\n2,5\n1,6\n3,7\n', /Line 3 is out of order/],
+    ['a (mW),b (dBm)\n5,5\n', /different units/],
+  ])('is refused as %j', async (text, message) => {
+    await expect(noiseIn(text)).rejects.toThrow(message);
+  });
+});
+
 describe('complex gains saved in two parts', () => {
   const flags = { gainUnit: 'amplitude', axes: 'scenario,rx,tx', noise: 0.01, budget: 1 };
   const cure = /--variable H_r --imaginary H_i/;

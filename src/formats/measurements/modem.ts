@@ -24,6 +24,9 @@ export interface Measured {
 
 /** Users add such a line to a dump that does not show its mode. */
 const STATED_SPACING = /^[\W_]{0,9}tone[ _-]?spacing[ \t]*[:=][ \t]*([^\n",;]{1,40}(?:,\d[^\n",;]{0,20})?).*$/im;
+/** The log of a terminal keeps these. */
+// eslint-disable-next-line no-control-regex
+const COLOUR_CODE = /\x1b\[[\d;?]{0,20}[a-zA-Z]/g;
 /** A step between frequencies this many times those beside it is a band that was not measured. */
 const GAP_RATIO = 2.5;
 
@@ -39,8 +42,9 @@ function readLayout(text: string, direction: Direction, note: Note): Dump {
   return readPlainTable(text, direction, note);
 }
 
-function readDump(text: string, direction: Direction, note: Note): Dump {
-  checkLimit('characters', text.length, LIMITS.measurementCharacters);
+function readDump(capture: string, direction: Direction, note: Note): Dump {
+  checkLimit('characters', capture.length, LIMITS.measurementCharacters);
+  const text = capture.replace(COLOUR_CODE, '');
   const [line, stated] = STATED_SPACING.exec(text) ?? [];
   const dump = readLayout(line ? text.replace(line, '') : text, direction, note);
   if (stated !== undefined) dump.spacingsHz = [parseQuantity(stated, HERTZ)];

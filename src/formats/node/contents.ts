@@ -89,7 +89,7 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
     return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text) };
   }
   const { readMatrix, readTableVariables } = await import('../tables/table-read.js');
-  return { format: 'table', variables: isMatrix ? [readMatrix(text)] : readTableVariables(text, axes, note) };
+  return { format: 'table', variables: isMatrix ? [readMatrix(text, note)] : readTableVariables(text, axes, note) };
 }
 
 async function readFormat(file: Source, options: ContentsOptions): Promise<Contents> {

@@ -9,8 +9,8 @@ const SPIKE_RATIO = 1e3;
 /** A spectrum is smooth if few of its steps pass 6 dB. Two in five do with Rayleigh fading. */
 const ROUGH = { ratio: 4, share: 0.1, besideSpikes: 4 };
 const NEIGHBOURS_EACH_SIDE = 3;
-/** So many numbers are searched. Few are read of an array that stays in its file, since that is the fast path. */
-const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 14 };
+/** So many numbers are searched. Of a large array that stays in its file only the start is, since that is the fast path. */
+const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, ofLargerInFile: 2 ** 14 };
 
 interface Spike {
   /** The scenario, the tone, and the place among the values of one tone. */
@@ -49,7 +49,9 @@ function hasLeap(values: FloatArray, first: number, end: number, stride: number)
 export function findSpike(array: ShapedArray, direction: 'above' | 'below'): Spike | undefined {
   const [, tones, ...rest] = array.shape;
   const width = sizeOf(rest);
-  const count = Math.min(sizeOf(array.shape), 'data' in array ? SEARCHED.inMemory : SEARCHED.inFile);
+  const size = sizeOf(array.shape);
+  const inFile = size <= SEARCHED.inFile ? size : SEARCHED.ofLargerInFile;
+  const count = 'data' in array ? Math.min(size, SEARCHED.inMemory) : inFile;
   if (tones < 4 || count < 4 * width) return undefined;
   const values = 'data' in array ? array.data : valuesOf({ ...array, shape: [count], checksum: undefined }, heap);
   for (let scenario = 0, start = 0; start < count; scenario++, start += tones * width) {

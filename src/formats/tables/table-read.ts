@@ -1,10 +1,12 @@
 import { InputError } from '../../problem/errors.js';
 import { LIMITS } from '../limits.js';
 import { AXES, axesNote, type Axis, parseAxes } from '../problems/axes.js';
+import { memberNamed } from '../problems/members.js';
+import { unitInName } from '../problems/units.js';
 import type { Note, Variable } from '../variable.js';
 import { forEachNumber } from './columns.js';
 import { type AxisColumns, looksLong, readLongForm } from './long-form.js';
-import { axisOfColumn, isKnownHeader, pairNamed } from './names.js';
+import { axisOfColumn, isKnownHeader, memberName, pairNamed } from './names.js';
 import { isResultForm, readResultForm } from './result-form.js';
 import { readTable, type Table } from './table.js';
 import { beginsWithIndex, FORMS, readWideForm } from './wide-form.js';
@@ -81,7 +83,29 @@ export function readTableVariables(text: string, axes: string | undefined, note:
   return !isNamed && isMatrix(table, stated) ? [matrixOf(table)] : readWideForm(table, named, stated, note);
 }
 
-/** A table of values for a flag such as --noise. */
-export function readMatrix(text: string): Variable {
-  return matrixOf(readTable(text));
+/** Whether a heading says that its column counts the rows, as in a table of `tone,noise` or `user,budget`. */
+function countsRows(name: string): boolean {
+  const isAxis = name.length > 1 && (axisOfColumn(name) === 'tone' || axisOfColumn(name) === 'scenario');
+  return isAxis || /^(user|line|link|index)$/i.test(name) || memberNamed(memberName(name))?.field === 'frequencyHz';
+}
+
+/** A table of values for a flag such as --noise. It is named after its first column of values, which may state a unit. */
+export function readMatrix(text: string, note: Note): Variable {
+  const table = readTable(text);
+  const { names, columns, head } = table;
+  const [first, ...rest] = columns;
+  const isCounted = rest.length > 0 && countsRows(names?.[first] ?? '');
+  if (isCounted) {
+    let last = -Infinity;
+    forEachNumber(table, [first], (value, _, __, line) => {
+      if (!(value > last)) throw new InputError(`Line ${line} is out of order. Sort the rows by ${names?.[first]}.`);
+      last = value;
+    });
+  } else if (rest.length > 0 && head.length > 2 && beginsWithIndex(table)) {
+    note('Assumed that the first column holds values too. If it counts the rows, head it tone or user.');
+  }
+  const values = isCounted ? rest : columns;
+  const units = new Set(values.map((column) => unitInName(names?.[column] ?? '', {}).written));
+  if (units.size > 1) throw new InputError('The columns are headed with different units. Give them all one.');
+  return { ...matrixOf({ ...table, columns: values }), leaf: names?.[values[0]] };
 }
