@@ -7,6 +7,7 @@ import { binderGain, type Crosstalk, type PathGain, pathGains } from './binder-g
 import type { Cable } from './cables.js';
 import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
+import { checkPorts, limitAtPort, portOf, type PortSettings } from './port-settings.js';
 import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import { type ToneGrid, toneGrid } from './tone-grid.js';
@@ -61,6 +62,8 @@ export interface Binder {
   /** These two shape what the algorithm `back-off` sends, and bind no other. */
   upbo?: Upbo;
   dpbo?: Dpbo;
+  /** An export read back. It lowers the masks of the lines that it names, and takes the place of their back-off. */
+  ports?: PortSettings[];
 }
 
 const DEFAULT_GAP_DB = 12.9;
@@ -82,7 +85,8 @@ function lineNoise(line: Line, binder: Binder, grid: ToneGrid): number | Float64
 }
 
 function lineBudget(line: Line, binder: Binder): number {
-  return dbmToWatts(line.budgetDbm ?? (line.profile ?? binder.profile).budgetDbm);
+  const ownDbm = line.budgetDbm ?? (line.profile ?? binder.profile).budgetDbm;
+  return dbmToWatts(Math.min(ownDbm, portOf(binder, line)?.mask?.budgetDbm ?? Infinity));
 }
 
 function isFixed({ fixed = false }: Line): boolean {
@@ -178,16 +182,14 @@ function binderBands({ profile, lines, notchesHz = [] }: Binder): readonly Band[
 export function binderModel(binder: Binder, { allocate, sample }: ModelOptions = {}): BinderModel {
   const { lines, profile } = binder;
   for (const line of lines) checkLine(line, binder);
+  checkPorts(binder);
   const bands = binderBands(binder);
   const grid = toneGrid(binder.cable, bands, profile.toneSpacingHz);
   const pathGain = pathGains(binder, bands);
   const arrays = lines.map((line): LineArrays => {
     const [gain, noise] = [directGain(line, grid, pathGain), lineNoise(line, binder, grid)];
-    return {
-      gain,
-      noise,
-      limit: limitWithinCeiling(line, binder, { gain, noise, limit: lineLimit(line, binder, grid) }),
-    };
+    const limit = limitWithinCeiling(line, binder, { gain, noise, limit: lineLimit(line, binder, grid) });
+    return { gain, noise, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
   });
 
   const sampled = sample?.(grid.tones);
@@ -223,7 +225,11 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
     ...vectoringFields(binder),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
     ...(hasBackOff(binder) && {
-      backOffMask: sideBySide(lines.map((line, n) => backOffLimit(binder, line, lineTones(n)))),
+      backOffMask: sideBySide(
+        lines.map((line, n) =>
+          portOf(binder, line) ? pick(arrays[n].limit) : backOffLimit(binder, line, lineTones(n)),
+        ),
+      ),
     }),
     frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,

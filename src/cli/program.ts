@@ -7,8 +7,10 @@ import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';
 import { compareCommand } from './commands/compare.js';
 import { devicesCommand } from './commands/devices.js';
+import { exportCommand } from './commands/export.js';
 import { generateCommand } from './commands/generate.js';
 import { mergeCommand } from './commands/merge.js';
+import { qualifyCommand } from './commands/qualify.js';
 import { regionCommand } from './commands/region.js';
 import { reportCommand } from './commands/report.js';
 import { solveCommand } from './commands/solve.js';
@@ -24,6 +26,8 @@ const COMMANDS = {
   generate: generateCommand,
   compare: compareCommand,
   region: regionCommand,
+  export: exportCommand,
+  qualify: qualifyCommand,
   study: studyCommand,
   merge: mergeCommand,
   worker: workerCommand,

@@ -26,7 +26,7 @@ function renderSection(builder: Builder, { title, text, charts = [], tables = []
   );
 }
 
-function pageText({ title, subtitle, headlines, sections }: Report): string {
+export function pageText({ title, subtitle, headlines, sections }: Report): string {
   const builder = nodeBuilder();
   const { html, svg } = builder;
   const main = html(

@@ -134,6 +134,7 @@ export function binderKeys(varying: VaryingField) {
     ),
     upbo: optional(upbo, 'Upstream power back-off, for the algorithm back-off.'),
     dpbo: optional(dpbo, 'Downstream power back-off, for the algorithm back-off.'),
+    masks: optional(text, 'What fipdb export wrote, as a path from this file. It lowers the masks of its lines.'),
     cancellation: optional(quantity(decibels(0, 300)), 'How far crosstalk falls inside a vectoring group.'),
     lines: entries(mapping(lineKeys(varying))).describe('The lines that share the cable.'),
   };

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import { readMeasured } from '../../formats/measurements/modem.js';
+import { readPorts } from '../../export/read-export.js';
 import { InputError } from '../../problem/errors.js';
 import type { Line, Measurement } from '../binder.js';
 import { CABLES } from '../cables.js';
@@ -86,6 +87,10 @@ function binderTemplate(
   const { dpbo } = template;
   if (dpbo?.isFromCabinet && dpbo.eselDb === undefined) {
     reject(context, 'no line has an offset from the exchange. Give them one, or give an esel in dB.', 'dpbo');
+  }
+  const { masks } = keys;
+  if (masks !== undefined) {
+    template.ports = attempt(context, () => readPorts(masks, direction, file.direction === 'both', readFile), 'masks');
   }
   template.lines = keys.lines.map((line, n) => {
     const entry = {

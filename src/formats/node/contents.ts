@@ -10,7 +10,7 @@ import { textOf } from './file-source.js';
 import { zlib } from './zlib.js';
 
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
-const WORKBOOK = 'The file is a workbook. Save its sheet as CSV.';
+const WORKBOOK = 'The file is a workbook. Save its sheet as CSV or, if it lists lines, run fipdb qualify.';
 
 /** Files that people try, and what to do with them. */
 const REFUSED: [signature: string, cure: string][] = [
@@ -87,6 +87,11 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
   if (/^(lines|links) *:[ \t]*(#|\[|$)/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
   if (/^\s*(\{|\[\s*[-\d["\]]|\/\/.*\n\s*\{|```json)/.test(head.slice(0, 2 ** 12))) {
     return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text) };
+  }
+  if ((await import('../../qualify/columns.js')).isInventory(head) && !isMatrix) {
+    throw new InputError(
+      'This is an inventory of lines. Give it to fipdb qualify, with a --profile such as vdsl2-17a.',
+    );
   }
   const { readMatrix, readTableVariables } = await import('../tables/table-read.js');
   return { format: 'table', variables: isMatrix ? [readMatrix(text, note)] : readTableVariables(text, axes, note) };

@@ -1,0 +1,29 @@
+import { type Command, Option } from 'commander';
+import { addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
+import { collectOutputs } from '../output-flags.js';
+
+/** The other settings are for rival algorithms, or ask for what no mask can hold. */
+const SETTINGS = ['--effort', '--goal', '--min-rate-mode', '--seed'];
+
+export function exportCommand(program: Command): void {
+  const command = program
+    .command('export')
+    .description("write a binder's spectra as masks, and its back-off, in the form that a DSLAM takes")
+    .argument('<binder>', 'a binder or study file')
+    .requiredOption(
+      '-o, --output <file>',
+      'the settings (.csv or .json); repeatable',
+      collectOutputs(['.csv', '.json']),
+    )
+    .addOption(new Option('--per <unit>', 'what shares a mask (default: line)').choices(['line', 'group']))
+    .addOption(
+      new Option('--algorithm <name>', 'back-off writes no masks (default: fipdb)').choices(['fipdb', 'back-off']),
+    )
+    .addOption(new Option('--direction <way>', 'one direction of a file that has both').choices(['down', 'up']))
+    .option('--scenario <index>', 'which scenario of a study (default: 0)', parseNumber)
+    .option('--json', 'print the rates as JSON in place of the table')
+    .action(async (path, flags) => (await import('../run/export.js')).runExport(path, flags));
+  const { options } = addSettingFlags(command.createCommand());
+  for (const option of options) if (SETTINGS.includes(option.long ?? '')) command.addOption(option);
+  addMachineFlags(command);
+}

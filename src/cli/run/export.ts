@@ -1,0 +1,67 @@
+import { exportCsv } from '../../export/export-csv.js';
+import { exportJson } from '../../export/export-json.js';
+import { exportBinder, type Subject } from '../../export/export.js';
+import type { Direction } from '../../channels/profiles.js';
+import { openAtomicFile } from '../../formats/node/atomic-file.js';
+import { InputError } from '../../problem/errors.js';
+import { checkOption, resolveSettings, wholeNumber } from '../../problem/settings.js';
+import { createSolver } from '../../solver/solver.js';
+import { readStudyFile } from '../../study/study-file.js';
+import { drawScenario } from '../../study/study.js';
+import { untilInterrupted } from '../interrupt.js';
+import { warn } from '../progress.js';
+import type { MachineFlags, SettingFlags } from '../solver-flags.js';
+import { exportSummary, exportSummaryJson, exportWarnings } from './export-summary.js';
+
+interface ExportFlags extends MachineFlags, SettingFlags {
+  output: string[];
+  per?: 'line' | 'group';
+  direction?: Direction;
+  scenario?: number;
+  json?: boolean;
+}
+
+/** A binder file is read as a study of one scenario in each of its directions. */
+function readSubjects(path: string, flags: ExportFlags): Subject[] {
+  if (/\.(npz|npy|mat|h5|hdf5|csv|xlsx)$/i.test(path)) {
+    throw new InputError(`${path} does not say which standard its lines follow. Give a binder or study file.`);
+  }
+  const { study } = readStudyFile(path);
+  const { scenario = 0, direction } = flags;
+  checkOption('--scenario', scenario, wholeNumber(0, study.scenarios - 1));
+  const axis = study.sweep.at(-1);
+  const indices = axis?.key === 'direction' && axis.values.length === 2 ? [scenario & ~1, scenario | 1] : [scenario];
+  if (study.scenarios > indices.length && flags.scenario === undefined) {
+    warn(`Took scenario 0 of the study's ${study.scenarios}. For another, add --scenario.`);
+  }
+  const subjects = indices.map((index): Subject => {
+    const { binder, point } = drawScenario(study, index);
+    if (!binder) throw new InputError(`${path} describes wireless links. Masks are for DSL binders.`);
+    return { binder, settings: resolveSettings({ ...point.settings, ...flags, algorithm: 'fipdb', wholeBits: false }) };
+  });
+  const chosen = subjects.filter(({ binder }) => binder.profile.direction === (direction ?? binder.profile.direction));
+  if (chosen.length === 0) throw new InputError(`${path} has no direction ${direction}. Give it "direction: both".`);
+  return chosen;
+}
+
+/** Ctrl-C stops the search, and the best masks so far are written as usual. */
+export async function runExport(path: string, flags: ExportFlags): Promise<void> {
+  const subjects = readSubjects(path, flags);
+  const masksPer = flags.algorithm === 'back-off' ? undefined : (flags.per ?? 'line');
+  if (flags.per && !masksPer) throw new InputError('--algorithm back-off writes no masks. Leave out --per.');
+  const files = flags.output.map((output) => openAtomicFile(output));
+  const solver = await createSolver({ ...flags, onWarning: warn });
+  try {
+    await untilInterrupted(async (signal) => {
+      const result = await exportBinder(subjects, solver, { masksPer, signal });
+      files.forEach((file, i) => file.write(/\.csv$/i.test(flags.output[i]) ? exportCsv(result) : exportJson(result)));
+      for (const file of files) file.commit();
+      console.log(flags.json ? exportSummaryJson(result) : exportSummary(result));
+      if (signal.aborted) warn('Stopped early. The masks are valid, but may not be the best.');
+      exportWarnings(result).forEach(warn);
+    });
+  } finally {
+    for (const file of files) file.abandon();
+    await solver.dispose();
+  }
+}

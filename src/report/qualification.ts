@@ -1,0 +1,153 @@
+import * as Plot from '@observablehq/plot';
+import type { Direction } from '../channels/profiles.js';
+import { megabits } from '../qualify/output.js';
+import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../qualify/qualify.js';
+import type { Verdict } from '../qualify/qualify.js';
+import { COLORS, WARNING_COLOR } from './algorithms.js';
+import { barChart } from './bar-chart.js';
+import { amountAxis, type Chart } from './chart.js';
+import { type Column, type Report, type Section, type Table, tabulate } from './content.js';
+import { countOf, formatCount, formatNumber } from './numbers.js';
+import {
+  countSold,
+  countWith,
+  meanRate,
+  qualificationHeadlines,
+  qualificationSubject,
+  tierText,
+} from './qualification-summary.js';
+
+/** A page stays small whatever the inventory. The table that `qualify` writes has every line. */
+const MOST_ROWS = 500;
+const MOST_DOTS = 1500;
+
+const VERDICTS: Record<Verdict, [words: string, color: string]> = {
+  holds: ['Holds today', COLORS.dsb],
+  'holds-if-optimised': ['Holds if optimised', COLORS.fipdb],
+  fails: ['Fails', WARNING_COLOR],
+  'no-tier': ['No tier', COLORS.flat],
+};
+
+function reachChart(lines: QualifiedLine[], direction: Direction): Chart {
+  const shown = lines.filter((_, i) => i % Math.ceil(lines.length / MOST_DOTS) === 0);
+  const lengths = shown.map(({ lengthM }) => lengthM);
+  const series = (['today', 'optimised'] as const).map((label, i) => ({
+    label,
+    color: [COLORS.flat, COLORS.fipdb][i],
+    rates: shown.map((line) => line[label].rates[direction] / 1e6),
+  }));
+  return {
+    name: `reach-${direction}`,
+    title: `Rate ${direction} against length${shown.length < lines.length ? `, for ${countOf(shown.length, 'line')}` : ''}`,
+    legend: series,
+    plot: () => ({
+      x: amountAxis('Length (m)', lengths),
+      y: amountAxis(
+        'Net rate (Mbit/s)',
+        series.flatMap(({ rates }) => rates),
+      ),
+      marks: series.map(({ rates, color }) =>
+        Plot.dot(rates, { x: lengths, y: rates, r: 2, fill: color, fillOpacity: 0.6 }),
+      ),
+    }),
+  };
+}
+
+function verdictChart(lines: QualifiedLine[]): Chart {
+  const bars = Object.entries(VERDICTS).map(([verdict, [label, color]]) => {
+    const value = countWith(lines, verdict as Verdict);
+    return { label, color, value, text: formatCount(value) };
+  });
+  return {
+    ...barChart(
+      'verdicts',
+      'Lines by verdict',
+      bars.filter(({ value }) => value > 0),
+    ),
+    isWide: true,
+  };
+}
+
+function firstRows<Item>(caption: string, items: Item[], columns: Column<Item>[], textColumns: number): Table {
+  const cut = items.length > MOST_ROWS ? `: the first ${MOST_ROWS} of ${formatCount(items.length)}` : '';
+  return tabulate(caption + cut, items.slice(0, MOST_ROWS), columns, textColumns);
+}
+
+function binderTable(lines: QualifiedLine[], isSelling: boolean): Table {
+  const atRisk = (own: QualifiedLine[]): number => countWith(own, 'fails') + countWith(own, 'holds-if-optimised');
+  const binders = [...byBinder(lines).values()].sort((a, b) => atRisk(b) - atRisk(a));
+  const count = (verdict: Verdict): Column<QualifiedLine[]> => [
+    VERDICTS[verdict][0],
+    (own) => formatCount(countWith(own, verdict)),
+  ];
+  const mean = (direction: Direction): Column<QualifiedLine[]> => [
+    `Mean ${direction}, Mbit/s`,
+    (own) =>
+      `${formatNumber(meanRate(own, 'today', direction))} → ${formatNumber(meanRate(own, 'optimised', direction))}`,
+  ];
+  const columns: Column<QualifiedLine[]>[] = [
+    ['Binder', ([{ binder }]) => binder],
+    ['Lines', (own) => formatCount(own.length)],
+    count('holds'),
+    count('holds-if-optimised'),
+    count('fails'),
+    ['Can be sold', (own) => formatCount(countSold(own)), isSelling],
+    mean('down'),
+    mean('up'),
+  ];
+  return firstRows('Binders, those with the most missed tiers first', binders, columns, 1);
+}
+
+function lineTable(lines: QualifiedLine[], isSelling: boolean): Table {
+  const order: Verdict[] = ['fails', 'holds-if-optimised', 'holds', 'no-tier'];
+  const rates = (direction: Direction): Column<QualifiedLine> => [
+    `Rate ${direction}, Mbit/s`,
+    ({ today, optimised }) => [today, optimised].map((each) => megabits(each.rates[direction]).toFixed(2)).join(' → '),
+  ];
+  const columns: Column<QualifiedLine>[] = [
+    ['Line', ({ id }) => id],
+    ['Binder', ({ binder }) => binder],
+    ['Verdict', ({ verdict }) => VERDICTS[verdict][0]],
+    ['Sell', ({ sale }) => sale?.answer.replace('-', ' ') ?? '', isSelling],
+    ['Length, m', ({ lengthM }) => formatCount(lengthM)],
+    ['Tier', ({ tier }) => tierText(tier)],
+    rates('down'),
+    rates('up'),
+    ['Margin, dB', ({ today, optimised }) => `${formatNumber(today.marginDb)} → ${formatNumber(optimised.marginDb)}`],
+  ];
+  const sorted = lines.toSorted((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict));
+  return firstRows('Lines, those that miss their tier first', sorted, columns, isSelling ? 4 : 3);
+}
+
+function badRowSections({ badRows }: Qualification): Section[] {
+  const columns: Column<(typeof badRows)[number]>[] = [
+    ['Row', ({ row }) => String(row)],
+    ['Line', ({ id }) => id],
+    ['Binder', ({ binder }) => binder],
+    ['Why', ({ fault }) => fault],
+  ];
+  const text = "The rates of their binders' other lines leave out their crosstalk.";
+  return badRows.length > 0
+    ? [{ title: 'Rows not qualified', text, tables: [firstRows('Rows', badRows, columns, 4)] }]
+    : [];
+}
+
+export function qualificationContent(name: string, qualification: Qualification, options: QualifyOptions): Report {
+  const { lines } = qualification;
+  const isSelling = options.sell !== undefined;
+  return {
+    title: `Qualification of ${name}`,
+    subtitle: qualificationSubject(qualification, options),
+    headlines: qualificationHeadlines(qualification, options),
+    sections: [
+      ...badRowSections(qualification),
+      {
+        title: 'Tiers and rates',
+        text: 'Optimised spectra first hold as many tiers as they can, which may take rate from lines that have more than their tier.',
+        charts: [verdictChart(lines), reachChart(lines, 'down'), reachChart(lines, 'up')],
+      },
+      { title: 'Binders', text: 'Arrows lead from today to optimised.', tables: [binderTable(lines, isSelling)] },
+      { title: 'Lines', tables: [lineTable(lines, isSelling)] },
+    ],
+  };
+}

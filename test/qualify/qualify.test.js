@@ -1,0 +1,86 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readSheets } from '../../src/formats/workbook.js';
+import { binderProblem, parseBinder, solve } from '../../src/index.js';
+import { Draws } from '../../src/qualify/draws.js';
+import { fipdb, root, scratchFolder } from '../support/cli.js';
+
+function qualify(inventory, ...flags) {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'lines.csv'), inventory);
+  const run = fipdb(['qualify', 'lines.csv', '-o', 'out.json', '--threads', '1', ...flags], { cwd });
+  expect(run.status, run.stderr).toBe(0);
+  const read = (name) => readFileSync(join(cwd, name));
+  return { ...run, read, lines: JSON.parse(read('out.json')).lines };
+}
+
+test('with one disturber, the rate and the margin are those of the normal quantile', () => {
+  const problem = { gain: { shape: [1, 2, 2], data: [1, 1e-3, 1e-3, 1] }, noise: 1e-15, budget: 1 };
+  const draws = new Draws(problem, 6, { draws: 20000, percentile: 10, seed: 1 });
+  const sinrDb = 30 - 1.2816 * 6;
+  const power = Float64Array.of(1, 1);
+  expect(Math.abs(draws.bits(power)[0] - Math.log2(1 + 10 ** (sinrDb / 10)))).toBeLessThan(0.06);
+  expect(Math.abs(draws.spareDb(power, 1, 1) - sinrDb)).toBeLessThan(0.2);
+});
+
+test('a line alone has the rate of its binder file on all tones, and the target margin at that rate', async () => {
+  const rateOf = async (metres, direction) => {
+    const text = `{ version: 2, profile: vdsl2-17a, direction: ${direction}, cable: 26awg, upbo: { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } }, lines: [{ length: ${metres} m }] }`;
+    const problem = binderProblem(parseBinder(text));
+    return ((await solve(problem, { algorithm: 'back-off', threads: 1 })).bits[0] * problem.symbolRateHz) / 1e6;
+  };
+  const rates = await Promise.all(
+    [200, 900, 2500].map(async (metres) => [metres, await rateOf(metres, 'down'), await rateOf(metres, 'up')]),
+  );
+  const rows = rates.map(([metres, down], i) => `${i},${i},${metres},${down}`);
+  const { lines } = qualify(
+    `id,binder,length_m,tier\n${rows.join('\n')}`,
+    '--profile',
+    'vdsl2-17a',
+    '--cable',
+    '0.4mm',
+  );
+  lines.forEach((line, i) => {
+    expect(Math.abs(line.today_down_mbps / rates[i][1] - 1)).toBeLessThan(0.02);
+    expect(Math.abs(line.today_up_mbps / rates[i][2] - 1)).toBeLessThan(0.02);
+    expect(Math.abs(line.today_margin_db - 6)).toBeLessThan(0.5);
+  });
+});
+
+test('a sale keeps every present tier, a bad row stops nothing, and text stays text', async () => {
+  const inventory = `id,cabinet,length_m,offset_m,tier
+007,K,3000,,6
+=1+1,K,4500,,20
+<b>near</b>,K,400,2000,4
+other,K,600,2000,
+broken,L,abc,,4
+alone,L,500,,24
+`;
+  const flags = ['--profile', 'adsl2+', '--sell', '12', '-o', 'out.csv', '-o', 'out.xlsx', '--report', 'out.html'];
+  const { lines, stderr, read } = qualify(inventory, ...flags);
+  expect(stderr).toMatch(/row 6 \(broken\): length_m: "abc"/);
+  expect(lines.map(({ verdict }) => verdict).slice(0, 5)).toEqual([
+    'holds-if-optimised',
+    'fails',
+    'holds',
+    'no-tier',
+    'not-qualified',
+  ]);
+  expect(lines[0].optimised_margin_db).toBeGreaterThanOrEqual(6);
+  expect(lines[0].after_sale_down_mbps).toBeGreaterThanOrEqual(6);
+  expect(lines[1].after_sale_down_mbps).toBeGreaterThanOrEqual(0.99 * lines[1].today_down_mbps);
+  expect(lines.slice(1, 4).map(({ sell }) => sell)).toEqual(['has-it', 'yes', 'yes']);
+  for (const line of lines.filter(({ sell }) => sell === 'yes'))
+    expect(line.after_sale_down_mbps).toBeGreaterThanOrEqual(12);
+  expect(lines[5].note).toMatch(/row 6/);
+  expect(String(read('out.csv'))).toMatch(/\n007,K,2,.*\n'=1\+1,/);
+  const [{ rows }] = await readSheets(read('out.xlsx'));
+  expect(rows.slice(1, 3).map(([id]) => id)).toEqual(['007', '=1+1']);
+  expect(String(read('out.html'))).toContain('&lt;b&gt;near&lt;/b&gt;');
+});
+
+test('solve sends an inventory to qualify', () => {
+  const { status, stderr } = fipdb(['solve', join(root, 'examples/inventory.csv')]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('fipdb qualify')]);
+});
