@@ -3,8 +3,7 @@
  * pieces until none is left. Nobody waits for a member that is still starting, and since a piece's result does not
  * depend on who computes it, neither does the answer.
  */
-import { addSums, readFileArray, sumBytes, takeSums } from '#file-array';
-import type { PartialSum } from '../../problem/types.js';
+import { addSums, readFileArray, sumBytes } from '#file-array';
 import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
 
 /** In place of a kernel's number: read from a file. An item is four bytes. */
@@ -101,8 +100,6 @@ export class Team {
   }
 }
 
-/** Returns the checksums of what this thread read for the team. */
-export async function joinTeam({ memory, control, width, member }: Invitation): Promise<PartialSum[]> {
+export async function joinTeam({ memory, control, width, member }: Invitation): Promise<void> {
   if (availableWidths().includes(width)) new Team(await openKernels(memory, width), memory, control).serve(member);
-  return takeSums();
 }

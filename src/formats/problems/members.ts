@@ -1,6 +1,6 @@
 import type { Problem } from '../../problem/types.js';
 import { plainName } from '../variable.js';
-import { findUnit, unitsOf } from './units.js';
+import { findUnit, isCapitals, unitsOf } from './units.js';
 
 /** What each field of a problem is called in a file. */
 export const MEMBER_NAMES = {
@@ -10,6 +10,7 @@ export const MEMBER_NAMES = {
   budgetGroup: 'budget_group',
   groupBudget: 'group_budget',
   mask: 'mask',
+  backOffMask: 'back_off_mask',
   weight: 'weight',
   gapDb: 'gap_db',
   minBits: 'min_bits',
@@ -28,10 +29,16 @@ export type Field = keyof typeof MEMBER_NAMES;
 
 export const FIELDS = Object.keys(MEMBER_NAMES) as Field[];
 
+/** Whether a field is in watts for each tone and user. */
+export function isPerTone(field?: Field): boolean {
+  return field === 'noise' || field === 'mask' || field === 'backOffMask';
+}
+
 /** Each field's name without its unit, as a pattern that allows any case and punctuation, and a plural. */
 const PATTERNS = FIELDS.map((field): [Field, RegExp] => {
   const words = MEMBER_NAMES[field].replace(/_(db|hz)$|s$/, '').split('_');
-  return [field, new RegExp(`^[\\W_]*${words.join('[\\W_]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
+  // Without regard to case, \W would take milliseconds to compile.
+  return [field, new RegExp(`^[^a-z\\d]*${words.join('[^a-z\\d]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
 });
 
 export interface Member {
@@ -46,7 +53,7 @@ export function memberNamed(name: string): Member | undefined {
     const rest = pattern.exec(name)?.[1];
     if (rest === undefined) continue;
     if (plainName(rest) === '') return { field };
-    const unit = findUnit(rest, unitsOf(field));
+    const unit = findUnit(isCapitals(name) ? rest.toLowerCase() : rest, unitsOf(field));
     if (unit) return { field, unit };
   }
   return undefined;

@@ -37,16 +37,15 @@ function checkColumns(line: string): void {
 
 function headLines(text: string): Line[] {
   const lines: Line[] = [];
-  let [kept, characters] = [0, 0];
+  let [kept, characters, titles] = [0, 0, 0];
   for (let offset = 0, number = 1; offset < text.length && kept < HEAD.rows && number <= HEAD.lines; number++) {
     const end = text.indexOf('\n', offset) + 1 || text.length + 1;
     const line = text.slice(offset, end - 1);
     checkLimit('characters on one line', line.length, LIMITS.lineCharacters);
     if (/[^\s,;|"]/.test(line)) lines.push({ text: line, number, offset });
-    if (/\d/.test(line) && !isComment(line)) {
-      checkColumns(line);
-      [kept, characters] = [kept + 1, characters + line.length];
-    }
+    if (!isComment(line)) checkColumns(line);
+    if (/\d/.test(line) && !isComment(line)) [kept, characters] = [kept + 1, characters + line.length];
+    else checkLimit('characters of titles and comments at its start', (titles += line.length), LIMITS.lineCharacters);
     if (characters > HEAD.characters && (kept >= HEAD.leastRows || characters > LIMITS.lineCharacters)) break;
     offset = end;
   }
@@ -131,17 +130,28 @@ export function readTable(text: string): Table {
     );
   }
   const { names, start, width } = findHeader(lines, separator);
+  for (const name of names ?? []) checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
   const body = text.slice(lines[start].offset);
   const head = lines
     .slice(start)
     .filter((line) => !isComment(line.text))
     .map((line) => splitLine(line.text, separator));
   const mostRows = countLines(body, width);
+  const all = Array.from({ length: width }, (_, i) => i);
+  const isUsed = (i: number): boolean => Boolean(names?.[i]) || head.some((row) => row[i]);
+  // Under a header, a column without a name holds remarks. Without one, it may hold gains.
+  const blank = names ? [] : all.filter((i) => !isUsed(i));
   const visitFrom = (rows: string, firstLine: number, visit: RowVisitor): void =>
     forEachRow(rows, firstLine, separator, (cells, line) => {
       if (cells.length < width || widthOf(cells) > width) {
         throw new InputError(
           `Line ${line} has ${widthOf(cells)} cells, where the table has ${width} columns. Mend or remove it.`,
+        );
+      }
+      const stray = blank.find((i) => isNumber(cells[i]));
+      if (stray !== undefined) {
+        throw new InputError(
+          `Line ${line}: column ${stray + 1} has no name, and is empty in the first rows. Fill or remove it.`,
         );
       }
       visit(cells, line);
@@ -151,7 +161,7 @@ export function readTable(text: string): Table {
   if (!last.includes('"')) visitFrom(last, lines[start].number + mostRows - 1, () => {});
   return {
     names,
-    columns: Array.from({ length: width }, (_, i) => i).filter((i) => names?.[i] || head.some((row) => row[i])),
+    columns: all.filter(isUsed),
     head,
     mostRows,
     forEachRow: (visit) => visitFrom(body, lines[start].number, visit),
