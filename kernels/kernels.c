@@ -10,6 +10,8 @@
 #include "escape.c"
 #include "refine.c"
 #include "water-fill.c"
+#include "mix.c"
+#include "scale-step.c"
 #include "keep-best.c"
 #include "rates.c"
 #include "watts.c"

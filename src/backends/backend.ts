@@ -146,6 +146,8 @@ export interface Chunk<P extends Population = Population> {
   refine(coarse: P, fine: P): void;
   /** Every user water-fills its tones at once, against the interference and the prices at `best`. */
   waterFill(best: P, one: P): void;
+  /** One iteration of SCALE, in place. */
+  scaleStep(one: P): void;
   /**
    * The highest candidate of each scenario is copied to `best` if it is higher. With a `tolerance` it may be lower by a
    * quarter of that share, and a scenario that gains no more than that share is deselected.

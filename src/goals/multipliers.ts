@@ -30,6 +30,7 @@ export class Multipliers implements Demands {
   private readonly groupBudget: Float64Array;
   /** For users and then for groups: the true response over the model's, and the change that was last asked for. */
   private readonly damping: Float64Array;
+  private readonly last: Float64Array;
   private readonly asked: Float64Array;
 
   constructor(
@@ -47,6 +48,7 @@ export class Multipliers implements Demands {
     const worth = this.sumOverGroups(this.weight);
     this.price = this.groupBudget.map((watts, g) => (watts > 0 ? ((X.p0 ?? 0.3) * worth[g] * tones) / watts : 0));
     this.damping = new Float64Array(users + this.price.length).fill(K0);
+    this.last = new Float64Array(users);
     this.asked = new Float64Array(this.damping.length);
   }
 
@@ -85,14 +87,22 @@ export class Multipliers implements Demands {
   /** After a change of level or of candidate, the last step says nothing about the response. */
   forget(): void {
     this.asked.fill(NaN);
+    this.last.fill(0);
+    if (X.reset) this.damping.fill(K0);
   }
 
-  update(iterate: Iterate): void {
+  update(iterate: Iterate, isSmooth: boolean): void {
     const { weight, compliance, base, need, damping, goal } = this;
-    const { bits, response } = iterate;
+    const { bits } = iterate;
+    const response = isSmooth ? iterate.slope : iterate.response;
     const users = bits.length;
     for (let n = 0; n < users; n++) {
-      const model = Math.min(Math.max(response[n], 1), Math.max(bits[n], need[n], this.wanted[n]) || 1);
+      const moved = this.last[n] / bits[n];
+      if (isSmooth && moved > 0 && moved < Infinity)
+        weight[n] *= Math.min(Math.max(moved, 1 / MOST_FACTOR), MOST_FACTOR);
+      this.last[n] = bits[n];
+      const most = Math.max(bits[n], isSmooth ? 0 : need[n], isSmooth ? 0 : this.wanted[n]) || 1e-9;
+      const model = Math.min(Math.max(response[n], isSmooth ? most / 32 : 1), most);
       compliance[n] = (damping[n] * model) / (weight[n] || 1);
     }
     need.set(this.wanted);

@@ -112,6 +112,7 @@ export class OuterLoop {
     iterations: number,
     tolerance: number,
     isFinal = false,
+    isSmooth = false,
   ): Promise<void> {
     const { chunk, plan } = this.context;
     const live = among.slice();
@@ -119,7 +120,13 @@ export class OuterLoop {
     this.first += iterations * ROUNDS;
     live.forEach((isLive, b) => isLive && this.runs[b]!.multipliers.forget());
     for (let i = 0; i < iterations && this.pose(live, ROUNDS); i++) {
-      await this.ascend(one, ROUNDS, first + i * ROUNDS);
+      if (isSmooth) {
+        if (i === 0) chunk.fit(one);
+        for (let j = 0; j < (X.ss ?? 1); j++) {
+          chunk.scaleStep(one);
+          chunk.fit(one);
+        }
+      } else await this.ascend(one, ROUNDS, first + i * ROUNDS);
       const rates = await chunk.rates(one);
       const better = new Uint8Array(live.length);
       for (let b = 0; b < live.length; b++) {
@@ -156,7 +163,7 @@ export class OuterLoop {
             [...multipliers.weight, ...multipliers.price].map((x) => x.toPrecision(2)).join(' '),
             multipliers.imbalance.toPrecision(2),
           ); //KNOB
-        multipliers.update(iterate);
+        multipliers.update(iterate, isSmooth);
         if (isFinal) {
           run.isConverged =
             run.stalled >= 1 &&
@@ -235,11 +242,12 @@ export class OuterLoop {
       let one = isSmooth ? chunk.create(stage.level, 1) : this.current;
       chunk.start(one, stage.startPower.subarray(0, stage.level.tones.length * batch.users));
       this.pose(among.slice(), 4);
-      await this.ascend(one, 4, 0, true);
+      if (X.flat) chunk.start(one, new Float32Array(stage.level.tones.length * batch.users).fill(X.flat));
+      else await this.ascend(one, 4, 0, true);
       this.first = 4;
       for (const step of X.plan ?? [8, -1, 6, -2, 6]) {
         if (step > 0) {
-          await this.steer(one, among, step, X.ctol ?? 3e-3);
+          await this.steer(one, among, step % 1000, X.ctol ?? 3e-3, false, step > 1000);
           one = await this.widen(one, among);
           chunk = this.context.chunk;
         } else await this.explore(one, among, stage, -step - 2);
@@ -254,7 +262,8 @@ export class OuterLoop {
   /** Steers some scenarios to convergence on all tones, and returns their best powers. */
   async finish(among: Uint8Array): Promise<Float32Array> {
     this.first = 1000;
-    await this.steer(this.current, among, X.final ?? 30, 0, true);
+    await this.steer(this.current, among, X.pre ?? 0, X.ctol ?? 3e-3);
+    await this.steer(this.current, among, X.final ?? 30, 0, true, X.fs ?? true);
     const { chunk } = this.context;
     chunk.select(this.among((run) => !run.standing));
     chunk.copy(this.current, this.best, 0);

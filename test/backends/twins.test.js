@@ -35,7 +35,9 @@ describe.each(['simd', 'webgpu'])('%s', (name) => {
     const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
     for (const [operation, values] of Object.entries(defined)) {
       const error = sum(values.map((value, i) => Math.abs(ours[operation][i] - value)));
-      const tolerance = ['ascend', 'refine', 'waterFill', 'budgetPrices'].includes(operation) ? 2e-3 : 1e-5;
+      const tolerance = ['ascend', 'refine', 'waterFill', 'scaleStep', 'budgetPrices'].includes(operation)
+        ? 2e-3
+        : 1e-5;
       expect(error, operation).toBeLessThanOrEqual(tolerance * sum(values.map(Math.abs)));
     }
   });

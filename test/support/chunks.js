@@ -93,6 +93,16 @@ export async function everyOperation(tools) {
   chunk.fit(others);
   chunk.recombine(best, others, one);
   seen.recombine = await power(one);
+  chunk.mix(
+    best,
+    others,
+    one,
+    randomPower(5, scenarios * users).map((own) => own / tones),
+  );
+  seen.mix = await power(one);
+  chunk.copy(best, one, 0);
+  chunk.scaleStep(one);
+  seen.scaleStep = await power(one);
   const highest = chunk.create(level, 1);
   chunk.keepBest(others, highest);
   seen.keepBest = await power(highest);

@@ -14,6 +14,7 @@ import { type Gains, isSmooth, normalise } from './normalise.js';
 import { rates } from './rates.js';
 import { recombine } from './recombine.js';
 import { refine } from './refine.js';
+import { scaleStep } from './scale-step.js';
 import { start } from './start.js';
 import { waterFill } from './water-fill.js';
 
@@ -131,6 +132,10 @@ class ReferenceChunk implements Chunk<Candidates> {
 
   waterFill(best: Candidates, one: Candidates): void {
     this.forSelected((b, scenario) => waterFill(scenario, best.of[b][0], one.of[b][0]));
+  }
+
+  scaleStep(one: Candidates): void {
+    this.forSelected((b, scenario) => scaleStep(scenario, one.of[b][0]));
   }
 
   keepBest(population: Candidates, best: Candidates, tolerance?: number): void {

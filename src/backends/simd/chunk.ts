@@ -193,6 +193,15 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     );
   }
 
+  mix(best: PlacedPopulation, others: PlacedPopulation, into: PlacedPopulation, given: Float32Array): void {
+    const { machine, batch } = this;
+    this.withPrices(best, (prices) => {
+      const stiffness = machine.stack.adopt(Float32Array, given);
+      const choices = machine.stack.float32(into.candidates * (others.size + 1) * (batch.users + 1) * MOST_SPAN);
+      machine.run('Mix', { prices, others, into, stiffness, choices }, into.candidates, others.powers);
+    });
+  }
+
   escape(one: PlacedPopulation, into: PlacedPopulation, moves: readonly Escape[]): void {
     const { machine } = this;
     machine.stack.scoped(() => {
@@ -218,6 +227,11 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   waterFill(best: PlacedPopulation, into: PlacedPopulation): void {
     const items = into.candidates * this.batch.users;
     this.withPrices(best, (prices) => this.machine.run('WaterFill', { prices, into }, items, into.powers));
+  }
+
+  scaleStep(one: PlacedPopulation): void {
+    const items = one.candidates * this.batch.users;
+    this.withPrices(one, (prices) => this.machine.run('ScaleStep', { prices }, items, one.powers));
   }
 
   keepBest(population: PlacedPopulation, best: PlacedPopulation, tolerance?: number): void {

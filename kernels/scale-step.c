@@ -1,0 +1,43 @@
+// The twin of reference/scale-step.ts.
+#include "candidate.h"
+
+static const float LEAST_SINR = 1e-6f, LEAST_PRICE = 1e-18f;
+enum { BUDGET_ITERATIONS = 3 };
+
+RECORD(ScaleStep, Prices *prices;);
+
+/** An item is a user of a group. */
+KERNEL(ScaleStep) {
+  const Level *level = job->prices->one->level;
+  int users = level->users;
+  struct { Floats stake, price, limit; } *sides = range.scratch;
+  FOR_ITEMS(item) {
+    int group = item / users, n = item % users;
+    Mask selected = selected_in(level, group);
+    if (!any(selected)) continue;
+    const Terms *terms = level->terms + item;
+    Candidate *candidate = candidate_of(job->prices->one, group);
+    FOR_BLOCKS(a) {
+      const User *user = block_of(level, candidate, a)->user + n;
+      sides[a].stake = terms->weight * most(all(LEAST_SINR), user->power / (user->power + user->interference));
+      sides[a].price = tone_prices(job->prices, group, a)[n] + LEAST_PRICE;
+      sides[a].limit = limit_of(level, terms, user, masks_in(gains_of(level, group, a), users)[n]);
+    }
+    Floats multiplier = most(ZERO, job->prices->of_budgets[item]);
+    for (int i = 0; i < BUDGET_ITERATIONS; i++) {
+      Floats spent = ZERO, slope = ZERO;
+      FOR_BLOCKS(a) {
+        Floats inverse = 1.0f / (sides[a].price + multiplier), power = sides[a].stake * inverse;
+        spent += least(sides[a].limit, power);
+        slope += only(power < sides[a].limit, power * inverse);
+      }
+      spent = total(level, spent);
+      slope = total(level, slope);
+      set(slope > 0, &multiplier, most(ZERO, multiplier + spent / terms->budget * ((spent - terms->budget) / slope)));
+    }
+    FOR_BLOCKS(a) {
+      Floats power = least(sides[a].limit, sides[a].stake / (sides[a].price + multiplier));
+      set(selected, &block_of(level, candidate, a)->user[n].power, power);
+    }
+  }
+}
