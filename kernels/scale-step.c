@@ -1,8 +1,8 @@
 // The twin of reference/scale-step.ts.
 #include "candidate.h"
 
-static const float LEAST_SINR = 1e-6f, LEAST_PRICE = 1e-18f;
-enum { BUDGET_ITERATIONS = 3 };
+static const float LEAST_SINR = 1e-6f, LEAST_PRICE = 1e-18f, SCALE_TOLERANCE = 1e-4f;
+enum { MOST_SCALE_ITERATIONS = 24 };
 
 RECORD(ScaleStep, Prices *prices;);
 
@@ -17,14 +17,18 @@ KERNEL(ScaleStep) {
     if (!any(selected)) continue;
     const Terms *terms = level->terms + item;
     Candidate *candidate = candidate_of(job->prices->one, group);
+    Floats stakes = ZERO;
     FOR_BLOCKS(a) {
       const User *user = block_of(level, candidate, a)->user + n;
       sides[a].stake = terms->weight * most(all(LEAST_SINR), user->power / (user->power + user->interference));
+      stakes += sides[a].stake;
       sides[a].price = tone_prices(job->prices, group, a)[n] + LEAST_PRICE;
       sides[a].limit = limit_of(level, terms, user, masks_in(gains_of(level, group, a), users)[n]);
     }
-    Floats multiplier = most(ZERO, job->prices->of_budgets[item]);
-    for (int i = 0; i < BUDGET_ITERATIONS; i++) {
+    Floats low = ZERO, high = total(level, stakes) / most(terms->budget, all(LEAST_PRICE));
+    Floats multiplier = most(ZERO, least(job->prices->of_budgets[item], high));
+    Mask open = selected;
+    for (int i = 0; i < MOST_SCALE_ITERATIONS && any(open); i++) {
       Floats spent = ZERO, slope = ZERO;
       FOR_BLOCKS(a) {
         Floats inverse = 1.0f / (sides[a].price + multiplier), power = sides[a].stake * inverse;
@@ -32,8 +36,13 @@ KERNEL(ScaleStep) {
         slope += only(power < sides[a].limit, power * inverse);
       }
       spent = total(level, spent);
-      slope = total(level, slope);
-      set(slope > 0, &multiplier, most(ZERO, multiplier + spent / terms->budget * ((spent - terms->budget) / slope)));
+      Floats excess = spent - terms->budget;
+      open &= ~((magnitude(excess) <= SCALE_TOLERANCE * terms->budget) | ((excess < 0) & (multiplier == 0)));
+      set(excess > 0, &low, multiplier);
+      set(excess <= 0, &high, multiplier);
+      Floats newton = multiplier + spent / terms->budget * (excess / total(level, slope));
+      Floats fallback = i == 0 ? only(excess >= 0, (low + high) * 0.5f) : (low + high) * 0.5f;
+      set(open, &multiplier, pick((newton > low) & (newton < high), newton, fallback));
     }
     FOR_BLOCKS(a) {
       Floats power = least(sides[a].limit, sides[a].stake / (sides[a].price + multiplier));
