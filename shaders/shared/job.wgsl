@@ -1,81 +1,132 @@
-// What every kernel is told. The host reads these structs, and each kernel's bindings, from the source.
+// What every kernel is told, and how buffers are laid out. The host reads this struct from the source.
 //
-// Users come four to a vec4f, a block. Offsets and strides count blocks unless they say otherwise.
+// Users come four to a vec4f, a quad. Those that pad the last quad have a mask, a weight and gains of 0.
+// A row is one tone of one scenario or candidate. Its `width` vectors are `1 << tileShift` apart, because that many
+// consecutive rows are interleaved, so that invocations on neighbouring tones load neighbouring vectors.
 
 struct Job {
   // This dispatch does the items from firstItem up to endItem. Each kernel says what an item is.
   firstItem: u32,
   endItem: u32,
 
+  scenarios: u32,
   users: u32,
-  blocks: u32,
+  quads: u32,
+  tileShift: u32,
   // The s/I at the cap on bits, or 0 if there is none.
   maxSinr: f32,
-  scenarioTones: u32,
-  // The scenario's tone at which the bound segment of gains begins.
-  segmentTone: u32,
-  gainsToneStride: u32,
-  gainsScenarioStride: u32,
-  gainsBlockStride: u32,
-  // The tones in an upload, counted over all scenarios of the chunk.
+  // 1 if scenarios count whether or not they are selected.
+  isForAll: u32,
+
+  // The tones of the level, and the candidates of a scenario, in the population that is written and in the one that is read.
+  tones: u32,
+  size: u32,
+  sourceTones: u32,
+  sourceSize: u32,
+  // The invocations that share a sum over tones.
+  team: u32,
+
+  // The rows of gains in the bound segment, and in a second one.
   firstRow: u32,
-  rows: u32,
+  endRow: u32,
+  secondFirstRow: u32,
+  secondEndRow: u32,
 
-  lanes: u32,
-  levelTones: u32,
-  // The runs of VALUE_RUN that hold a value for each tone of the level.
-  valueRuns: u32,
-  stateToneStride: u32,
-  stateLaneStride: u32,
-  stateBlockStride: u32,
-
-  // How many lanes `order` lists.
-  running: u32,
+  // The schedule and the round's matching, as in src/backends/schedule.ts.
+  span: u32,
+  blocks: u32,
+  mirror: u32,
+  twist: u32,
+  pairs: u32,
+  pairsPerWorkgroup: u32,
+  // Counts the rounds since the chunk was loaded, from 1. It is 0 before the first round of an ascent.
   round: u32,
-  firstPair: u32,
+  // Which of the two counts of live candidates is current.
+  turn: u32,
   approximations: u32,
   ceiling: f32,
+  isTested: u32,
   tolerance: f32,
-}
 
-struct Lane {
-  scenario: u32,
-  // The number of rounds after which it is frozen. All ones until it converges.
-  frozenAfter: u32,
-  // The objective when it was last measured, and negative before that.
-  measured: f32,
+  // Each kernel that uses these says what they mean to it.
+  mode: u32,
+  place: u32,
+  count: u32,
+  share: f32,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
 
-// The gains of a tone are a column for each transmitter, then a column of noise and one of masks.
-fn gainsOf(toneInSegment: u32, scenario: u32) -> u32 {
-  return toneInSegment * job.gainsToneStride + scenario * job.gainsScenarioStride;
+fn rowStart(row: u32, width: u32) -> u32 {
+  return (((row >> job.tileShift) * width) << job.tileShift) + (row & ((1u << job.tileShift) - 1u));
 }
 
-fn columnOffset(column: u32, block: u32) -> u32 {
-  return (column * job.blocks + block) * job.gainsBlockStride;
+// From the start of a row to one quad of one of its columns.
+fn offsetOf(column: u32, quad: u32) -> u32 {
+  return (column * job.quads + quad) << job.tileShift;
 }
 
-fn noiseOffset(block: u32) -> u32 {
-  return columnOffset(job.users, block);
+// A row of `cross` has a column for each transmitter. `row` counts from the start of its segment.
+fn crossRow(row: u32) -> u32 {
+  return rowStart(row, job.users * job.quads);
 }
 
-fn maskOffset(block: u32) -> u32 {
-  return columnOffset(job.users + 1u, block);
+// The columns in a row of `bounds`.
+const NOISE = 0u;
+const MASK = 1u;
+
+fn boundsRow(row: u32) -> u32 {
+  return rowStart(row, 2u * job.quads);
 }
 
-// The fields of the state. Between rounds, INTERFERENCE is a fresh sum over POWER. CARE exists only under a cap.
+// The columns in a row of a population. SENSITIVITY exists only under a cap on bits. One vector more holds the tone's value.
 const POWER = 0u;
 const INTERFERENCE = 1u;
 const SPARE = 2u;
-const CARE = 3u;
+const SENSITIVITY = 3u;
 
-// `place` counts the tones of the level.
-fn stateOf(place: u32, lane: u32) -> u32 {
-  return place * job.stateToneStride + lane * job.stateLaneStride;
+fn isCapped() -> bool {
+  return job.maxSinr > 0.0;
 }
 
-fn fieldOffset(field: u32, block: u32) -> u32 {
-  return field * job.levelTones * job.stateToneStride + block * job.stateBlockStride;
+fn stateColumns() -> u32 {
+  return select(3u, 4u, isCapped());
 }
+
+fn stateRow(row: u32) -> u32 {
+  return rowStart(row, stateColumns() * job.quads + 1u);
+}
+
+fn valueOffset() -> u32 {
+  return offsetOf(stateColumns(), 0u);
+}
+
+struct Cell {
+  row: u32,
+  part: u32,
+}
+
+// For kernels whose items are the `parts` of each row, in the order of memory. The last tile may hold rows too many.
+fn cellOf(item: u32, parts: u32) -> Cell {
+  let inTile = item & ((1u << job.tileShift) - 1u);
+  let index = item >> job.tileShift;
+  return Cell(((index / parts) << job.tileShift) + inTile, index % parts);
+}
+
+fn usersOf(quad: u32) -> vec4u {
+  return 4u * quad + vec4u(0u, 1u, 2u, 3u);
+}
+
+fn total(values: vec4f) -> f32 {
+  return (values.x + values.y) + (values.z + values.w);
+}
+
+struct Candidate {
+  objective: f32,
+  converged: u32,
+}
+
+const QUAD = 4u;
+const NONE = 0xffffffffu;
+// Keeps divisions clear of 0/0.
+const TINY = 1e-25;

@@ -1,8 +1,8 @@
-// One user's step on a pair. It is the twin of step.ts and pair.ts in src/backends/reference, which explain it.
-// Each vec2f holds the first and the second tone.
+// One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
 
-const TINY = 1e-25;
 const HUGE = 1e18;
+// What rounding may have added to a budget must not spill from a full tone onto one that is better left silent.
+const UNROUNDED = 1.0 - 0x1p-21;
 
 struct User {
   weight: f32,
@@ -11,46 +11,47 @@ struct User {
   interference: vec2f,
   power: vec2f,
   spare: vec2f,
-  care: vec2f,
+  sensitivity: vec2f,
 }
 
-fn splitPower(weight: f32, total: f32, interference: vec2f, price: vec2f, limit: vec2f) -> vec2f {
+fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit: vec2f) -> vec2f {
   let isFirstDearer = price.x >= price.y;
   let dearFirst = select(limit.yx, limit, isFirstDearer);
-  let sum = total + interference.x + interference.y;
+  let sum = budget + interference.x + interference.y;
   let d = min(min(abs(price.x - price.y), HUGE) * sum, HUGE);
   let level = 2.0 * weight * sum / (2.0 * weight + d + sqrt(4.0 * weight * weight + d * d) + TINY);
   let wanted = level - select(interference.y, interference.x, isFirstDearer);
-  let onDear = min(max(wanted, max(0.0, total - dearFirst.y)), min(dearFirst.x, total));
-  let split = vec2f(onDear, min(total - onDear, dearFirst.y));
+  let onDear = min(max(wanted, max(0.0, budget * UNROUNDED - dearFirst.y)), min(dearFirst.x, budget));
+  let split = vec2f(onDear, min(budget - onDear, dearFirst.y));
   return select(split.yx, split, isFirstDearer);
 }
 
-fn updatedCare(user: User, price: vec2f, spendsAll: bool) -> vec2f {
+fn updatedSensitivity(user: User, price: vec2f, spendsAll: bool) -> vec2f {
   let level = user.interference + user.power;
   let marginal = select(vec2f(HUGE), user.weight / level - price, user.power > vec2f());
   let budgetPrice = select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll);
   let cost = min(min(budgetPrice + price, vec2f(HUGE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
   let fill = min(user.power, user.mask) / max(user.mask, vec2f(TINY));
   let atCap = min(vec2f(1.0), max(cost, (fill * fill) * (fill * fill)));
-  return (user.care + select(vec2f(1.0), atCap, user.power >= 0.999 * job.maxSinr * user.interference)) / 2.0;
+  return (user.sensitivity + select(vec2f(1.0), atCap, user.power >= AT_LIMIT * job.maxSinr * user.interference)) / 2.0;
 }
 
-fn stepUser(before: User, price: vec2f, isAlone: bool) -> User {
+fn stepUser(before: User, price: vec2f) -> User {
   var user = before;
   var limit = min(user.mask, max(vec2f(job.ceiling), user.power));
-  if CAPPED && !user.isExact {
-    limit = min(limit, job.maxSinr * user.interference);
+  if CAPPED {
+    limit = select(min(limit, job.maxSinr * user.interference), limit, user.isExact);
   }
-  let total = user.power.x + user.power.y + (user.spare.x + user.spare.y);
+  let budget = user.power.x + user.power.y + (user.spare.x + user.spare.y);
 
   let free = min(max(user.weight / max(price, vec2f(TINY)) - user.interference, vec2f()), limit);
-  let spendsAll = user.isExact | (free.x + free.y > total);
-  user.power = select(free, splitPower(user.weight, total, user.interference, price, limit), spendsAll);
-  user.spare = max(0.0, total - user.power.x - user.power.y) * select(vec2f(0.5), vec2f(1.0, 0.0), isAlone);
+  let spendsAll = user.isExact | (free.x + free.y > budget);
+  user.power = select(free, splitPower(user.weight, budget, user.interference, price, limit), spendsAll);
 
+  let onSecond = select(select(0.5, 1.0, user.mask.x == 0.0), 0.0, user.mask.y == 0.0);
+  user.spare = max(0.0, budget - user.power.x - user.power.y) * vec2f(1.0 - onSecond, onSecond);
   if CAPPED {
-    user.care = updatedCare(user, price, spendsAll);
+    user.sensitivity = updatedSensitivity(user, price, spendsAll);
   }
   return user;
 }

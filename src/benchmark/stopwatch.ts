@@ -1,18 +1,19 @@
-import type { Ascent, Backend } from '../backends/backend.js';
+import type { Backend, Chunk, Population } from '../backends/backend.js';
 
 /** Where a backend's time went. */
 export interface Profile {
   /** Running rounds. */
   kernelSeconds: number;
-  /** Loading gains, opening lanes and reading them back. */
+  /** Loading gains and reading the answer back. */
   transferSeconds: number;
-  /** Rounds run, times their tones, summed over lanes. */
+  /** Rounds times tones, summed over candidates. Those of a population count until the last of them has converged. */
   toneVisits: number;
 }
 
-/** The same backend, adding up its time in `profile`. `settle` waits for work that a call has left running. */
+/** The same backend, adding up its time in `profile`. `settle` waits for work that has been queued. */
 export function withStopwatch(backend: Backend, profile: Profile, settle?: () => Promise<void>): Backend {
   async function timed<T>(kind: 'kernelSeconds' | 'transferSeconds', work: () => Promise<T>): Promise<T> {
+    await settle?.();
     const started = performance.now();
     const result = await work();
     await settle?.();
@@ -20,30 +21,23 @@ export function withStopwatch(backend: Backend, profile: Profile, settle?: () =>
     return result;
   }
 
-  function watch(ascent: Ascent, tones: number): Ascent {
+  function watch(chunk: Chunk): Chunk {
+    const [ascend, read] = [chunk.ascend.bind(chunk), chunk.read.bind(chunk)];
     let counted = 0;
-    return {
-      stride: (withinMs) => ascent.stride(withinMs),
-      advance: (rounds) => timed('kernelSeconds', () => ascent.advance(rounds)),
-      async read(detail) {
-        const reading = await timed('transferSeconds', () => ascent.read(detail));
-        const rounds = reading.rounds.reduce((sum, ofLane) => sum + ofLane, 0);
-        profile.toneVisits += tones * (rounds - counted);
-        counted = rounds;
-        return reading;
-      },
-      release: () => ascent.release(),
+    async function countVisits({ level, size }: Population): Promise<void> {
+      const any = chunk.create(level, 1);
+      const { rounds } = await read(any).finally(() => any.release());
+      const total = rounds.reduce((sum, ofScenario) => sum + ofScenario, 0);
+      profile.toneVisits += size * level.tones.length * (total - counted);
+      counted = total;
+    }
+    chunk.ascend = async (population, ascent, deadline) => {
+      await timed('kernelSeconds', () => ascend(population, ascent, deadline));
+      await countVisits(population);
     };
+    chunk.read = (one) => timed('transferSeconds', () => read(one));
+    return chunk;
   }
 
-  return {
-    ...backend,
-    async load(problem) {
-      const chunk = await timed('transferSeconds', () => backend.load(problem));
-      return {
-        open: async (lanes) => watch(await timed('transferSeconds', () => chunk.open(lanes)), lanes.tones.length),
-        release: () => chunk.release(),
-      };
-    },
-  };
+  return { ...backend, load: async (...given) => watch(await timed('transferSeconds', () => backend.load(...given))) };
 }

@@ -1,8 +1,9 @@
 // Runs a call on a WebGPU device. The calling thread alone feeds it, with chunks as large as the device holds.
 import type { Host } from '../backends/host.js';
 import type { WebGpuBackend } from '../backends/webgpu/index.js';
+import { Overdue } from '../backends/webgpu/overdue.js';
 import { candidateTonesOf, OPEN_ENGINE } from './engines.js';
-import { type Call, runInParts, runJob } from './job.js';
+import { type Call, type Control, type Job, type JobResult, runInParts, runJob } from './job.js';
 
 /** While the device works on one chunk, the host finishes the one before and reads the next. */
 const CHUNKS_UNDER_WAY = 2;
@@ -34,10 +35,18 @@ export class GpuRunner {
     const concurrency = isAlone ? 1 : Math.min(CHUNKS_UNDER_WAY, chunks);
     return runInParts(call, chunkScenarios, concurrency, async (part, signal) => {
       const host = idleHosts.pop() ?? (await OPEN_ENGINE.simd()).host;
-      const control = { isAborted: () => signal.aborted, onImprovement };
-      return runJob({ host, backend }, part, { chunkScenarios, concurrency }, control).finally(() =>
-        idleHosts.push(host),
-      );
+      const isAborted = (): boolean => signal.aborted;
+      const solve = (given: Job, control: Control): Promise<JobResult> =>
+        runJob({ host, backend }, given, { chunkScenarios, concurrency }, control);
+      try {
+        return await solve(part, { isAborted, onImprovement });
+      } catch (error) {
+        if (!(error instanceof Overdue)) throw error;
+        // A job with no time left ends at its start, without the device.
+        return await solve({ ...part, pace: { ...part.pace, deadline: part.pace.began } }, { isAborted });
+      } finally {
+        idleHosts.push(host);
+      }
     });
   }
 }

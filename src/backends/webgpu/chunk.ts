@@ -1,47 +1,348 @@
-import { BackendError } from '../../problem/errors.js';
-import type { Normalised } from '../../problem/scales.js';
-import type { Shape } from '../../problem/types.js';
-import type { Chunk } from '../backend.js';
-import { GpuAscent } from './ascent.js';
-import { Gains, toneBytes } from './gains.js';
-import type { Gpu } from './gpu.js';
-import { KERNELS, MOST_USERS, roundKernel } from './kernels.js';
-import { laneBytes } from './lane-set.js';
-import type { Tuning } from './tuning.js';
+// The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
+import { maxSinrOf, type UserScales } from '../../problem/scales.js';
+import type { Deadline } from '../../problem/stop.js';
+import type { Batch } from '../../problem/types.js';
+import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import { MIX_PASSES } from '../reference/mix.js';
+import { ascend } from './ascend.js';
+import { Gains, run, type Setting, tooLarge } from './gains.js';
+import { type Kernels, searchKernels } from './kernels.js';
+import { Layout, MOST_USERS, teamOf, VECTOR_BYTES, WATER_FILL_ITERATIONS } from './layout.js';
+import { type Findings, normalise } from './normalise.js';
+import { requireLoops } from './probes.js';
+import type { Bound, Items, Job, Queue } from './queue.js';
+import { SURE_LOOP_TURNS } from './tuning.js';
 
-export function chunkScenarios(tuning: Tuning, { tones, users }: Shape, laneTones: number): number {
-  const gains = tones * toneBytes(users);
-  const state = laneBytes(laneTones, users, true);
-  return Math.max(1, Math.floor(Math.min(tuning.chunkBytes / (gains + state), tuning.bindingBytes / gains)));
+/** A cap of 60 bits or more is none to float32. */
+const MOST_SINR = 1e18;
+/** Times any power, or any square of nats, these are finite. */
+const MOST_FACTOR = 1e30;
+const MOST_STIFFNESS = 1e20;
+
+/** job.mode in start.wgsl and in keep-best.wgsl. */
+const START = { blank: 0, shared: 1, own: 2 };
+const KEEP = { always: 0, ifHigher: 1, whileGaining: 2 };
+
+/** The work of a kernel that reads and writes one user on one tone, in gains passed over. */
+const CELL_WORK = 4;
+/** Newton's method takes about this many passes. */
+const WATER_FILL_PASSES = 8;
+
+type Buffers = Bound['buffers'];
+
+interface Candidates extends Population {
+  state: GPUBuffer;
+  candidates: GPUBuffer;
+  gains: Gains;
+  /** Tones of all candidates. */
+  rows: number;
 }
 
-/** Lets go of what a failed step of loading or opening has taken. */
-async function orRelease<T>(held: { release(): void }, work: Promise<T>): Promise<T> {
+class GpuChunk implements Chunk<Candidates> {
+  readonly isSuspect: boolean;
+  readonly smooth: Uint8Array;
+  private readonly queue: Queue;
+  private readonly layout: Layout;
+  private readonly scenarios: number;
+  /** Any kernel may bind these. */
+  private readonly common: { selected: GPUBuffer; terms: GPUBuffer; rounds: GPUBuffer; chosen: GPUBuffer };
+  private readonly coarser = new Map<Level, { gains: Gains; buffer: GPUBuffer }>();
+  private readonly populations = new Set<Candidates>();
+  private roundsQueued = 0;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly allTones: Gains,
+    findings: Findings,
+    private readonly deadline: Deadline,
+  ) {
+    ({ isSuspect: this.isSuspect, smooth: this.smooth } = findings);
+    ({ queue: this.queue, layout: this.layout, scenarios: this.scenarios } = setting);
+    const { queue, layout, scenarios } = setting;
+    this.common = {
+      selected: queue.upload(new Uint32Array(scenarios).fill(1)),
+      terms: queue.pool.take('storage', 4 * scenarios * layout.quads * VECTOR_BYTES),
+      rounds: queue.upload(new Uint32Array(2 * scenarios)),
+      chosen: queue.pool.take('storage', 4 * scenarios),
+    };
+  }
+
+  private jobOf({ level, size }: Candidates): Job {
+    return { tones: level.tones.length, size, team: this.layout.sumTeam(level.tones.length) };
+  }
+
+  private buffersOf({ state, candidates, gains }: Candidates): Buffers {
+    // A kernel that is given nothing still needs something bound.
+    const unused = { given: this.common.terms, cross: gains.cross[0].buffer };
+    return { ...this.common, ...unused, state, candidates, bounds: gains.bounds.buffer };
+  }
+
+  /** Queues a kernel on a population. */
+  private run(name: keyof Kernels, on: Candidates, items: Items, buffers: Buffers = {}, job: Job = {}): void {
+    run(this.setting, name, { ...this.buffersOf(on), ...buffers }, { ...this.jobOf(on), ...job }, items);
+  }
+
+  /** Queues a kernel that passes over the gains, a segment at a time. */
+  private runOnGains(name: keyof Kernels, on: Candidates, buffers: Buffers = {}, job: Job = {}): void {
+    const { count } = this.eachCell(on.rows);
+    for (const { buffer, rows, share } of on.gains.cross) {
+      const work = share * on.rows * this.layout.users ** 2;
+      this.run(name, on, { count, work }, { ...buffers, cross: buffer }, { ...job, ...rows });
+    }
+  }
+
+  private eachRow(rows: number, passes = 1): Items {
+    return { count: rows, work: passes * rows * this.layout.users * CELL_WORK };
+  }
+
+  private eachCell(rows: number): Items {
+    return { ...this.eachRow(rows), count: this.layout.cells(rows, this.layout.quads) };
+  }
+
+  /** A team for each quad of each candidate. */
+  private eachQuad(of: Candidates, passes = 1): Items {
+    const count = this.scenarios * of.size * this.layout.quads;
+    return { ...this.eachRow(of.rows, passes), count, team: this.jobOf(of).team };
+  }
+
+  /** A buffer for the commands up to the next one that takes from the pool or writes. */
+  private briefly(buffer: GPUBuffer): GPUBuffer {
+    this.queue.pool.give(buffer);
+    return buffer;
+  }
+
+  private levelOf(level: Level): { gains: Gains; buffer: GPUBuffer } {
+    if (!this.coarser.has(level)) {
+      const buffer = this.queue.upload(level.tones, level.nearest);
+      const isWhole = level.tones.length === this.allTones.tones;
+      this.coarser.set(level, {
+        buffer,
+        gains: isWhole ? this.allTones : this.allTones.thinnedTo(level.tones.length, buffer),
+      });
+    }
+    return this.coarser.get(level)!;
+  }
+
+  setTerms({ weight, price, allowance, exact }: Terms): void {
+    const { users, quads } = this.layout;
+    const packed = new Float32Array(this.scenarios * 16 * quads);
+    [weight, price, allowance, exact].forEach((values, term) => {
+      for (let b = 0; b < this.scenarios; b++) {
+        for (let n = 0; n < users; n++) packed[(4 * b + term) * 4 * quads + n] = values[b * users + n];
+      }
+    });
+    this.queue.write(this.common.terms, packed);
+  }
+
+  select(scenarios: Uint8Array): void {
+    this.queue.write(this.common.selected, new Uint32Array(scenarios));
+  }
+
+  create(level: Level, size: number): Candidates {
+    const { queue, layout, scenarios } = this;
+    const rows = scenarios * size * level.tones.length;
+    const bytes = layout.bytes(rows, layout.widths.state);
+    if (bytes > queue.tuning.bindingBytes) {
+      throw tooLarge(`${scenarios * size} candidates of ${level.tones.length} tones and ${layout.users} users`);
+    }
+    const population: Candidates = {
+      level,
+      size,
+      rows,
+      gains: this.levelOf(level).gains,
+      state: queue.pool.take('storage', bytes),
+      candidates: queue.pool.take('storage', 8 * scenarios * size),
+      release: () => {
+        if (this.populations.delete(population)) queue.pool.give(population.state, population.candidates);
+      },
+    };
+    this.populations.add(population);
+    this.run('start', population, this.eachCell(rows), {}, { mode: START.blank, isForAll: 1 });
+    return population;
+  }
+
+  private startFrom(into: Candidates, power: Float32Array, mode: number): void {
+    this.run('start', into, this.eachCell(into.rows), { given: this.briefly(this.queue.upload(power)) }, { mode });
+  }
+
+  start(into: Candidates, power: Float32Array): void {
+    this.startFrom(into, power, START.shared);
+  }
+
+  write(one: Candidates, power: Float32Array): void {
+    this.startFrom(one, power, START.own);
+  }
+
+  private copyChosen(from: Candidates, into: Candidates, job: Job): void {
+    const buffers = { source: from.state, sourceCandidates: from.candidates };
+    const items = { count: this.scenarios, work: this.scenarios * from.size };
+    this.run('choose', into, items, buffers, { ...job, sourceSize: from.size });
+    this.run('copy', into, this.eachCell(from.rows / from.size), buffers, job);
+  }
+
+  copy(one: Candidates, into: Candidates, place: number): void {
+    this.copyChosen(one, into, { mode: KEEP.always, place });
+  }
+
+  keepBest(population: Candidates, best: Candidates, tolerance?: number): void {
+    const job: Job = tolerance === undefined ? { mode: KEEP.ifHigher } : { mode: KEEP.whileGaining, tolerance };
+    this.copyChosen(population, best, job);
+  }
+
+  fit(population: Candidates, factor?: Float32Array): void {
+    const finite = factor?.map((value) => Math.min(value, MOST_FACTOR));
+    const given = finite && { given: this.briefly(this.queue.upload(finite)) };
+    const { count, team } = this.eachQuad(population);
+    this.run('fit', population, this.eachQuad(population, 2), given, { mode: Number(factor !== undefined) });
+    this.runOnGains('interference', population);
+    this.run('values', population, this.eachRow(population.rows));
+    this.run('objectives', population, { count: count / this.layout.quads, work: population.rows, team });
+  }
+
+  ascend(population: Candidates, ascent: Ascent, deadline: Deadline): Promise<void> {
+    const ascending = {
+      ...population,
+      job: this.jobOf(population),
+      buffers: this.buffersOf(population),
+      allTones: this.allTones.tones,
+      nextRound: () => ++this.roundsQueued,
+    };
+    return ascend(this.setting, ascending, ascent, deadline);
+  }
+
+  /** The prices on each tone and the budgets' multipliers, for the next kernel. */
+  private price(one: Candidates, job: Job = {}): { prices: GPUBuffer; multipliers: GPUBuffer } {
+    const { queue, layout } = this;
+    const buffers = {
+      prices: queue.pool.take('storage', layout.bytes(one.rows, layout.quads)),
+      multipliers: queue.pool.take('storage', this.scenarios * layout.quads * VECTOR_BYTES),
+    };
+    this.runOnGains('tonePrices', one, buffers, job);
+    this.run('budgetPrices', one, this.eachQuad(one), buffers, job);
+    return { prices: this.briefly(buffers.prices), multipliers: this.briefly(buffers.multipliers) };
+  }
+
+  recombine(best: Candidates, others: Candidates, one: Candidates): void {
+    const buffers = { ...this.price(best), best: best.state, source: others.state };
+    this.run('recombine', one, this.eachRow(one.rows, others.size), buffers, { sourceSize: others.size });
+  }
+
+  mix(best: Candidates, others: Candidates, one: Candidates, stiffness: Float32Array): void {
+    const given = this.queue.upload(stiffness.map((value) => Math.min(value, MOST_STIFFNESS)));
+    const buffers = { ...this.price(best), best: best.state, source: others.state, given: this.briefly(given) };
+    const [tones, team] = [one.level.tones.length, teamOf(others.size + 1)];
+    // The tones go in turn, so a dispatch takes as many as keep its loops short.
+    const turns = (Math.ceil((others.size + 1) / team) + 1) * (this.layout.quads + 2) + team;
+    const most = Math.ceil(SURE_LOOP_TURNS / 4 / turns);
+    MIX_PASSES.forEach((share, pass) => {
+      for (let place = 0; place < tones; place += most) {
+        const job = { sourceSize: others.size, team, share, place, count: Math.min(most, tones - place) };
+        const { work } = this.eachRow(this.scenarios * job.count, 2 * team);
+        this.run('mix', one, { count: this.scenarios, work, team }, buffers, { ...job, mode: Number(pass === 0) });
+      }
+    });
+  }
+
+  escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
+    const packed = Float32Array.from(
+      escapes.flatMap(({ shift, silence, raise, others }) => [shift, silence, raise, others]),
+    );
+    const buffers = { source: one.state, escapes: this.briefly(this.queue.upload(packed)) };
+    this.run('escape', into, this.eachRow(into.rows), buffers);
+  }
+
+  refine(coarse: Candidates, fine: Candidates): void {
+    const buffers = { source: coarse.state, level: this.levelOf(coarse.level).buffer };
+    this.run('refine', fine, this.eachRow(fine.rows), buffers, { sourceTones: coarse.level.tones.length });
+  }
+
+  waterFill(best: Candidates, one: Candidates): void {
+    this.run('waterFill', one, this.eachQuad(one, WATER_FILL_PASSES), { ...this.price(best), source: best.state });
+  }
+
+  private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T): Promise<T> {
+    return this.queue.wait(this.queue.download(buffer, bytes, use), this.deadline);
+  }
+
+  /** Reads `count` arrays that are [B, quad] as [B,N]. */
+  private downloadUsers(buffer: GPUBuffer, count: number): Promise<Float32Array[]> {
+    const { users, quads } = this.layout;
+    return this.download(buffer, count * this.scenarios * quads * VECTOR_BYTES, (data) => {
+      const padded = new Float32Array(data);
+      return Array.from({ length: count }, (_, i) => {
+        const values = new Float32Array(this.scenarios * users);
+        for (let b = 0; b < this.scenarios; b++) {
+          for (let n = 0; n < users; n++) values[b * users + n] = padded[(i * this.scenarios + b) * 4 * quads + n];
+        }
+        return values;
+      });
+    });
+  }
+
+  async rates(one: Candidates): Promise<Rates> {
+    const sums = this.briefly(this.queue.pool.take('storage', 4 * this.scenarios * this.layout.quads * VECTOR_BYTES));
+    this.run('rates', one, this.eachQuad(one), { sums });
+    const [nats, slope, spent, free] = await this.downloadUsers(sums, 4);
+    return { nats, slope, spent, free };
+  }
+
+  async budgetPrices(one: Candidates): Promise<Float32Array> {
+    const [multipliers] = await this.downloadUsers(this.price(one, { isForAll: 1 }).multipliers, 1);
+    return multipliers;
+  }
+
+  async read(one: Candidates): Promise<Reading> {
+    const { scenarios } = this;
+    const powerBytes = 4 * one.rows * this.layout.users;
+    const reading = this.briefly(this.queue.pool.take('storage', powerBytes + 8 * scenarios));
+    this.run('read', one, this.eachCell(one.rows), { reading });
+    return this.download(reading, powerBytes + 8 * scenarios, (data) => ({
+      power: new Float32Array(data.slice(0, powerBytes)),
+      converged: new Uint8Array(new Uint32Array(data, powerBytes, scenarios)),
+      rounds: new Uint32Array(data.slice(powerBytes + 4 * scenarios)),
+    }));
+  }
+
+  release(): void {
+    for (const population of this.populations) population.release();
+    for (const { gains, buffer } of this.coarser.values()) {
+      gains.release();
+      this.queue.pool.give(buffer);
+    }
+    this.allTones.release();
+    this.queue.pool.give(...Object.values(this.common));
+  }
+}
+
+export async function loadChunk(
+  queue: Queue,
+  batch: Batch,
+  scales: UserScales,
+  sample: Uint32Array,
+  deadline: Deadline,
+): Promise<Chunk> {
+  const { scenarios, tones, users } = batch;
+  queue.check();
+  if (users > MOST_USERS) throw tooLarge(`The gains of ${users} users on one tone`);
+  const maxSinr = maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0;
+  const layout = new Layout(users, maxSinr > 0, queue.tuning);
+  // Water-filling passes over a member's tones in each iteration, and twice over its team.
+  const team = layout.sumTeam(tones);
+  await requireLoops(queue, (WATER_FILL_ITERATIONS + 2) * (tones / team + team + 4), `${tones} tones`, deadline);
+
+  const compiling = Object.entries(searchKernels(layout)).map(async ([name, from]) => [
+    name,
+    await queue.compile(from),
+  ]);
+  const kernels = Object.fromEntries(await queue.wait(Promise.all(compiling), deadline)) as Kernels;
+  const job = { scenarios, users, quads: layout.quads, tileShift: layout.tileShift, maxSinr };
+  const setting = { queue, kernels, layout, scenarios, job };
+  const gains = new Gains(setting, tones);
   try {
-    return await work;
+    const findings = await normalise(setting, gains, { batch, scales, sample }, deadline);
+    return new GpuChunk(setting, gains, findings, deadline);
   } catch (error) {
-    held.release();
+    gains.release();
     throw error;
   }
-}
-
-export async function loadChunk(gpu: Gpu, problem: Normalised): Promise<Chunk> {
-  const { scenarios, users } = problem;
-  if (users > MOST_USERS || scenarios * toneBytes(users) > gpu.tuning.bindingBytes) {
-    throw new BackendError(`One tone of ${users} users is too large for this WebGPU device. Use the simd backend.`);
-  }
-  const gains = new Gains(gpu, problem);
-  const [open, value, converge, power, pack, round] = await Promise.all([
-    ...(['open', 'value', 'converge', 'power', 'pack'] as const).map((name) => gpu.compile(KERNELS[name])),
-    gpu.compile(roundKernel(gpu.tuning, users, gains.job.maxSinr > 0)),
-  ]);
-  await orRelease(gains, gains.load(pack));
-  return {
-    async open(lanes) {
-      const ascent = new GpuAscent(gpu, gains, lanes);
-      await orRelease(ascent, ascent.open({ open, round, value, converge, power }));
-      return ascent;
-    },
-    release: () => gains.release(),
-  };
 }

@@ -2,9 +2,6 @@ import { adapterSources, WHERE_TO_LOOK } from '#adapters';
 import { BackendError, messageOf } from '../../problem/errors.js';
 import { type AdapterSource, describeAdapter } from './adapter.js';
 
-/** The kernels gain from these, and work without them. */
-const WANTED_FEATURES: GPUFeatureName[] = ['subgroups'];
-
 /** Searches change the environment for a moment, so they take turns. */
 let lastSearch: Promise<unknown> = Promise.resolve();
 
@@ -17,10 +14,7 @@ export function search(source: AdapterSource): Promise<GPUAdapter | string> {
 
 function requestDevice(adapter: GPUAdapter): Promise<GPUDevice | string> {
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
-  const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
-  return adapter
-    .requestDevice({ requiredFeatures, requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } })
-    .catch(messageOf);
+  return adapter.requestDevice({ requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } }).catch(messageOf);
 }
 
 /** A device of the best adapter that gives one. A software adapter is taken only when no source has hardware. */

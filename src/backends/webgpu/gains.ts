@@ -1,113 +1,108 @@
-import type { Normalised } from '../../problem/scales.js';
-import type { Shape } from '../../problem/types.js';
-import { Commands, type Job } from './commands.js';
-import type { Gpu, Kernel } from './gpu.js';
-import { BLOCK_BYTES, blocksOf, teamOf, type Tuning } from './tuning.js';
+import { BackendError } from '../../problem/errors.js';
+import type { Level } from '../backend.js';
+import { NO_TONE, pairsOf } from '../schedule.js';
+import type { Kernels } from './kernels.js';
+import type { Layout } from './layout.js';
+import type { Bound, Items, Job, Queue } from './queue.js';
 
-/** A run of tones, of every scenario in the chunk, that fits one binding. */
+/** What the parts of a chunk have in common. */
+export interface Setting {
+  queue: Queue;
+  kernels: Kernels;
+  layout: Layout;
+  scenarios: number;
+  /** The members that are the same for all of the chunk's dispatches. */
+  job: Job;
+}
+
+/** Queues one kernel of a chunk. */
+export function run(setting: Setting, name: keyof Kernels, buffers: Bound['buffers'], job: Job, items: Items): void {
+  setting.queue.dispatch({ kernel: setting.kernels[name], buffers }, { ...setting.job, ...job }, items);
+}
+
+/** Consecutive rows that fit one binding. */
 export interface Segment {
-  firstTone: number;
-  endTone: number;
   buffer: GPUBuffer;
+  rows: { firstRow: number; endRow: number };
+  /** Of all rows. */
+  share: number;
 }
 
-const UPLOAD_BYTES = 16 * 2 ** 20;
-
-/** A cap of 60 bits or more is none to float32. */
-const MOST_SINR = 1e18;
-
-/** The bytes of one tone of one scenario: a column for each user, and those of noise and masks. */
-export function toneBytes(users: number): number {
-  return (users + 2) * blocksOf(users) * BLOCK_BYTES;
+export function tooLarge(what: string): BackendError {
+  return new BackendError(`${what} do not fit a buffer of this WebGPU device. Use the simd backend.`);
 }
 
-/** Whether lanes or scenarios vary fastest in memory, rather than blocks. Either way neighbours load neighbours. */
-export function isInterleaved(users: number, tuning: Tuning): boolean {
-  return teamOf(users, tuning) === 1;
-}
-
-function jobOf({ scenarios, tones, users, maxSinr }: Normalised, tuning: Tuning): Job {
-  const toneBlocks = toneBytes(users) / BLOCK_BYTES;
-  const interleaved = isInterleaved(users, tuning);
-  return {
-    users,
-    blocks: blocksOf(users),
-    maxSinr: maxSinr < MOST_SINR ? maxSinr : 0,
-    scenarioTones: tones,
-    gainsToneStride: scenarios * toneBlocks,
-    gainsScenarioStride: interleaved ? 1 : toneBlocks,
-    gainsBlockStride: interleaved ? scenarios : 1,
-  };
-}
-
-/** The runs of rows, counted over the whole chunk, in which a segment is uploaded. */
-function* uploadsOf({ scenarios, tones }: Shape, first: number, end: number, most: number): Generator<number[]> {
-  const isWhole = end - first === tones;
-  for (let scenario = 0; scenario < (isWhole ? 1 : scenarios); scenario++) {
-    const endRow = isWhole ? scenarios * tones : scenario * tones + end;
-    for (let row = scenario * tones + first; row < endRow; row += most) yield [row, Math.min(most, endRow - row)];
-  }
-}
-
-/** A chunk's gains, noise and masks on the device. */
+/** The normalised gains, noise and masks of a chunk, on the tones of one level. */
 export class Gains {
-  readonly segments: Segment[] = [];
-  readonly job: Job;
+  /** A segment holds whole scenarios, unless one is too large for that. */
+  readonly cross: Segment[] = [];
+  readonly bounds: Segment;
+  private readonly segmentRows: number;
 
   constructor(
-    private readonly gpu: Gpu,
-    private readonly problem: Normalised,
+    private readonly setting: Setting,
+    readonly tones: number,
   ) {
-    this.job = jobOf(problem, gpu.tuning);
-  }
+    const { queue, layout, scenarios } = setting;
+    const { widths, users } = layout;
+    const rows = scenarios * tones;
+    const fitting = layout.rowsIn(queue.tuning.bindingBytes, widths.cross);
+    if (fitting === 0) throw tooLarge(`The gains of ${users} users on one tone`);
+    if (rows > layout.rowsIn(queue.tuning.bindingBytes, widths.bounds)) throw tooLarge(`The masks of ${rows} tones`);
 
-  async load(pack: Kernel): Promise<void> {
-    const { scenarios, tones, users } = this.problem;
-    const { bindingBytes } = this.gpu.tuning;
-    const fitting = Math.floor(bindingBytes / (scenarios * toneBytes(users)));
-    const length = Math.ceil(tones / Math.ceil(tones / fitting));
-    for (let first = 0; first < tones; first += length) {
-      await this.loadSegment(pack, first, Math.min(first + length, tones));
-    }
-  }
-
-  private async loadSegment(pack: Kernel, firstTone: number, endTone: number): Promise<void> {
-    const { gpu, problem } = this;
-    const rowBytes = toneBytes(problem.users);
-    const { buffer } = await gpu.attempt(() => {
-      const bytes = (endTone - firstTone) * problem.scenarios * rowBytes;
-      const segment = { firstTone, endTone, buffer: gpu.pool.take('storage', bytes) };
-      this.segments.push(segment);
-      return segment;
+    const unit = tones <= fitting ? tones : 1;
+    const segments = Math.ceil(rows / unit / Math.floor(fitting / unit));
+    this.segmentRows = unit * Math.ceil(rows / unit / segments);
+    const segment = (firstRow: number, endRow: number, width: number): Segment => ({
+      buffer: queue.pool.take('storage', layout.bytes(endRow - firstRow, width)),
+      rows: { firstRow, endRow },
+      share: (endRow - firstRow) / rows,
     });
-    const mostRows = Math.max(1, Math.floor(Math.min(UPLOAD_BYTES, gpu.tuning.bindingBytes) / rowBytes));
-    for (const [firstRow, rows] of uploadsOf(problem, firstTone, endTone, mostRows)) {
-      await gpu.attempt(() => this.upload(pack, buffer, { segmentTone: firstTone, firstRow, rows }));
+    this.bounds = segment(0, rows, widths.bounds);
+    for (let first = 0; first < rows; first += this.segmentRows) {
+      this.cross.push(segment(first, Math.min(first + this.segmentRows, rows), widths.cross));
     }
   }
 
-  /** Waits for the upload before this one, so that the driver never holds copies of more than two. */
-  private async upload(pack: Kernel, gains: GPUBuffer, job: Job): Promise<void> {
-    const { gpu } = this;
-    const { users, cross, noise, mask } = this.problem;
-    const { firstRow, rows } = job;
-    const earlier = gpu.device.queue.onSubmittedWorkDone();
-    const commands = new Commands(gpu);
-    const flat = commands.borrow(gpu.pool.take('storage', 4 * rows * users * (users + 2)));
-    let at = 0;
-    for (const [array, width] of [
-      [cross, users * users],
-      [noise, users],
-      [mask, users],
-    ] as const) {
-      gpu.writeFloats(flat, at, array.subarray(firstRow * width, (firstRow + rows) * width));
-      at += rows * width;
+  /** A copy of the tones of a coarser level, which `levelTones` lists on the device. */
+  thinnedTo(tones: number, levelTones: GPUBuffer): Gains {
+    const { setting } = this;
+    const thinned = new Gains(setting, tones);
+    const copy = (sources: Segment[], targets: Segment[], width: number): void => {
+      for (const { buffer, rows } of targets) {
+        const count = setting.layout.cells(rows.endRow - rows.firstRow, width);
+        const job = { tones, sourceTones: this.tones, secondFirstRow: rows.firstRow, secondEndRow: rows.endRow };
+        for (const source of sources) {
+          const buffers = { tones: levelTones, source: source.buffer, rows: buffer };
+          run(setting, 'level', buffers, { ...job, ...source.rows, count: width }, { count, work: 4 * count });
+        }
+      }
+    };
+    copy(this.cross, thinned.cross, setting.layout.widths.cross);
+    copy([this.bounds], [thinned.bounds], setting.layout.widths.bounds);
+    return thinned;
+  }
+
+  /** The segments that hold the first and the second tone of a round's pairs, with the share of the pairs in each. */
+  pairings(level: Level, round: number): { first: number; second: number; share: number }[] {
+    const { tones, segmentRows, cross } = this;
+    if (segmentRows % tones === 0) return cross.map(({ share }, i) => ({ first: i, second: i, share }));
+    const pairs = pairsOf(level, tones, round);
+    const { scenarios } = this.setting;
+    const found = new Map<number, { first: number; second: number; share: number }>();
+    for (let row = 0; row < scenarios * tones; row += tones) {
+      for (let i = 0; i < pairs.length; i += 2) {
+        const first = Math.floor((row + pairs[i]) / segmentRows);
+        const second = pairs[i + 1] === NO_TONE ? first : Math.floor((row + pairs[i + 1]) / segmentRows);
+        const key = first * cross.length + second;
+        if (!found.has(key)) found.set(key, { first, second, share: 0 });
+        found.get(key)!.share += 2 / (scenarios * pairs.length);
+      }
     }
-    commands.bind(pack, { gains, flat })({ ...this.job, ...job }, { end: rows * blocksOf(users), gains: 4 * users });
-    await Promise.all([commands.finish(), earlier]);
+    return [...found.values()];
   }
 
   release(): void {
-    for (const { buffer } of this.segments.splice(0)) this.gpu.pool.give(buffer);
+    this.setting.queue.pool.give(this.bounds.buffer, ...this.cross.map(({ buffer }) => buffer));
   }
 }

@@ -1,9 +1,11 @@
+import type { Stop } from '../../problem/stop.js';
 import type { Backend } from '../backend.js';
 import { describeAdapter } from './adapter.js';
-import { measureBandwidth } from './bandwidth.js';
-import { chunkScenarios, loadChunk } from './chunk.js';
+import { loadChunk } from './chunk.js';
 import { findDevice } from './find-device.js';
-import { Gpu } from './gpu.js';
+import { chunkScenarios } from './layout.js';
+import { measureBandwidth } from './probes.js';
+import { Queue } from './queue.js';
 import { type Tuning, tuningFor } from './tuning.js';
 
 export interface WebGpuOptions {
@@ -21,26 +23,26 @@ export interface WebGpuBackend extends Backend {
   /** Waits until the device has nothing left to do. */
   settle(): Promise<void>;
   /** In bytes per second. */
-  measureBandwidth(): Promise<number>;
+  measureBandwidth(stop?: Stop): Promise<number>;
   dispose(): void;
 }
 
 /** Rejects with a BackendError when there is no adapter. */
 export async function openWebGpu(options: WebGpuOptions = {}): Promise<WebGpuBackend> {
   const device = options.device ?? (await findDevice(options.hardwareOnly ?? false));
-  const adapter = describeAdapter(device.adapterInfo);
-  const gpu = new Gpu(device, { ...tuningFor(device, adapter), ...options.tuning });
+  const { name, isSoftware } = describeAdapter(device.adapterInfo);
+  const queue = new Queue(device, { ...tuningFor(device, isSoftware), ...options.tuning });
   return {
     name: 'webgpu',
-    device: adapter.isSoftware ? `${adapter.name}, software` : adapter.name,
-    isSoftware: adapter.isSoftware,
-    chunkScenarios: (shape, laneTones) => chunkScenarios(gpu.tuning, shape, laneTones),
-    load: (problem) => loadChunk(gpu, problem),
+    device: isSoftware ? `${name}, software` : name,
+    isSoftware,
+    chunkScenarios: (shape, candidateTones) => chunkScenarios(queue.tuning, shape, candidateTones),
+    load: (_host, batch, scales, sample, deadline) => loadChunk(queue, batch, scales, sample, deadline),
     gpuDevice: device,
-    settle: () => gpu.attempt(() => device.queue.onSubmittedWorkDone()),
-    measureBandwidth: () => measureBandwidth(gpu),
+    settle: () => queue.wait(queue.settle()),
+    measureBandwidth: (stop) => measureBandwidth(queue, stop),
     dispose() {
-      gpu.end('the backend was disposed');
+      queue.dispose();
       if (!options.device) device.destroy();
     },
   };

@@ -1,77 +1,106 @@
-import converge from '../../../shaders/converge.wgsl';
-import copy from '../../../shaders/copy.wgsl';
-import open from '../../../shaders/open.wgsl';
-import pack from '../../../shaders/pack.wgsl';
-import power from '../../../shaders/power.wgsl';
-import prices from '../../../shaders/prices.wgsl';
-import roundFew from '../../../shaders/round-few.wgsl';
-import roundMany from '../../../shaders/round-many.wgsl';
-import flat from '../../../shaders/shared/flat.wgsl';
-import gains from '../../../shaders/shared/gains.wgsl';
-import job from '../../../shaders/shared/job.wgsl';
-import level from '../../../shaders/shared/level.wgsl';
-import nats from '../../../shaders/shared/nats.wgsl';
-import squadSingle from '../../../shaders/shared/squad-single.wgsl';
-import squadSubgroup from '../../../shaders/shared/squad-subgroup.wgsl';
-import step from '../../../shaders/shared/step.wgsl';
-import visit from '../../../shaders/shared/visit.wgsl';
-import weights from '../../../shaders/shared/weights.wgsl';
-import value from '../../../shaders/value.wgsl';
-import { blocksOf, teamOf, type Tuning, WORKGROUP } from './tuning.js';
-import { compose, type Constants, Struct } from './wgsl.js';
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
+import { QUIET } from '../backend.js';
+import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
+import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
+import { type Layout, WATER_FILL_ITERATIONS } from './layout.js';
+import { SHADERS } from './shaders.js';
+import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
+import { type Binding, bindingsOf, compose, type Constants, Struct } from './wgsl.js';
 
-export const JOB = new Struct(job, 'Job');
-export const LANE = new Struct(job, 'Lane');
+export const JOB = new Struct(SHADERS['shared/job'], 'Job');
 
-/** The values that converge.wgsl loads at once. */
-export const VALUE_RUN = 16;
-
-/** A member of the largest team has a bit of one word for each block that it holds. */
-export const MOST_USERS = 4 * 32 * WORKGROUP;
-
-/** llvmpipe counts the turns of a loop for eight invocations together. Rereading may take under half of them all. */
-const REREAD_SHARE = 1 / 20;
+export interface Kernel {
+  pipeline: GPUComputePipeline;
+  layout: GPUBindGroupLayout;
+  bindings: Binding[];
+}
 
 export interface KernelSource {
-  /** Equal for equal code, on one device. */
+  /** Equal for equal code. */
   label: string;
-  itemsPerWorkgroup: number;
-  code(): string;
+  files: string[];
+  entryPoint: string;
+  constants?: Constants;
 }
 
-function kernel(label: string, pieces: string[], constants: Constants = {}, team = 1): KernelSource {
-  return {
-    label,
-    itemsPerWorkgroup: WORKGROUP / team,
-    code: () => compose([...pieces, job], { WORKGROUP, VALUE_RUN, ...constants }),
-  };
-}
+/** llvmpipe counts the turns of a loop for eight invocations together. Rereading may take under half of them all. */
+const MOST_REREAD = Math.floor(SURE_LOOP_TURNS / 20);
 
-/** The kernels that serve any number of users. */
-export const KERNELS = {
-  pack: kernel('pack', [pack, flat]),
-  open: kernel('open', [open, flat, level, gains]),
-  value: kernel('value', [value, weights, nats]),
-  converge: kernel('converge', [converge]),
-  power: kernel('power', [power, flat]),
-  prices: kernel('prices', [prices, flat, level, weights, gains]),
-  copy: kernel('copy', [copy]),
+const FLOATS = {
+  QUIET,
+  AT_LIMIT,
+  LOWEST_OBJECTIVE,
+  LEAST_NOISE,
+  DEAD_NOISE,
+  LEAST_CROSS,
+  MOST_CROSS,
+  UNLIKE,
+  MOST_UNLIKE_SHARE,
 };
 
-export function roundKernel(tuning: Tuning, users: number, isCapped: boolean): KernelSource {
-  const team = teamOf(users, tuning);
-  const held = Math.ceil(blocksOf(users) / team);
-  const label = `round ${team} x ${held}${isCapped ? ', capped' : ''}`;
-  const pieces = [visit, step, weights, nats, gains];
-  const mostReread = Math.floor(tuning.mostLoopTurns * REREAD_SHARE);
-  const constants = { TEAM: team, HELD: held, CAPPED: isCapped, MOST_REREAD: mostReread };
-  if (team === 1) return kernel(label, [roundFew, ...pieces], constants);
+const CONSTANTS: Constants = {
+  ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
+  WORKGROUP: `${WORKGROUP}u`,
+  WATER_FILL_ITERATIONS: `${WATER_FILL_ITERATIONS}u`,
+  MOST_REREAD: `${MOST_REREAD}u`,
+};
 
-  const squad = Math.min(team, tuning.subgroupSize);
-  return kernel(
+function kernel(file: string, entryPoint = 'main'): KernelSource {
+  return { label: `${file} ${entryPoint}`, files: [file], entryPoint };
+}
+
+/** The kernels of a search that serve any number of users. */
+const SEARCH = {
+  normalise: kernel('normalise'),
+  collectSample: kernel('smooth', 'collect'),
+  judgeSample: kernel('smooth', 'judge'),
+  level: kernel('level'),
+  start: kernel('start'),
+  fit: kernel('fit'),
+  interference: kernel('evaluate', 'interference'),
+  values: kernel('evaluate', 'values'),
+  objectives: kernel('evaluate', 'objectives'),
+  converge: kernel('converge'),
+  tonePrices: kernel('budget-prices', 'tones'),
+  budgetPrices: kernel('budget-prices', 'budgets'),
+  recombine: kernel('recombine'),
+  mix: kernel('mix'),
+  escape: kernel('escape'),
+  refine: kernel('refine'),
+  waterFill: kernel('water-fill'),
+  choose: kernel('keep-best', 'choose'),
+  copy: kernel('keep-best', 'copy'),
+  rates: kernel('rates'),
+  read: kernel('read'),
+};
+
+export const PROBES = { copy: kernel('probe', 'copy'), loops: kernel('probe', 'loops') };
+
+export type Kernels = Record<keyof typeof SEARCH | 'ascend', Kernel>;
+
+export function searchKernels({ team, held, isCapped }: Layout): Record<keyof Kernels, KernelSource> {
+  const ascend = {
+    label: `ascend ${team} x ${held}${isCapped ? ', capped' : ''}`,
+    files: ['ascend', team === 1 ? 'shared/team-of-one' : 'shared/team'],
+    entryPoint: 'main',
+    constants: { TEAM: `${team}u`, TEAMS: `${WORKGROUP / team}u`, HELD: `${held}u`, CAPPED: String(isCapped) },
+  };
+  return { ascend, ...SEARCH };
+}
+
+export function codeOf({ files, constants }: KernelSource): string {
+  return compose(SHADERS, [...files, 'shared/job'], { ...CONSTANTS, ...constants });
+}
+
+export async function compile(device: GPUDevice, source: KernelSource): Promise<Kernel> {
+  const { label, entryPoint } = source;
+  const code = codeOf(source);
+  const bindings = bindingsOf(code);
+  const layout = device.createBindGroupLayout({ entries: bindings.map((binding) => binding.layout) });
+  const pipeline = await device.createComputePipelineAsync({
     label,
-    [...(squad > 1 ? ['enable subgroups;', squadSubgroup] : [squadSingle]), roundMany, ...pieces],
-    { ...constants, TEAMS: WORKGROUP / team, SQUAD: squad, SQUADS: team / squad, SHUFFLES: Math.log2(squad) },
-    team,
-  );
+    layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+    compute: { module: device.createShaderModule({ label, code }), entryPoint },
+  });
+  return { pipeline, layout, bindings };
 }

@@ -4,7 +4,8 @@
  */
 import type { Effort, Settings } from '../../problem/settings.js';
 import type { Shape } from '../../problem/types.js';
-import { blocksOf, HARDWARE_HELD, teamOf } from './tuning.js';
+import { Layout } from './layout.js';
+import { HARDWARE } from './tuning.js';
 
 /** The most threads that do the host's share of a solve for one device. Each holds a chunk in memory. */
 export const MOST_FEEDERS = 6;
@@ -50,8 +51,8 @@ const WORKLOADS: Record<Effort, Workload> = {
 
 /** What one round costs for one tone of one lane, its convergence test included. */
 export function toneCost(users: number): { bytes: number; operations: number } {
-  const padded = 4 * blocksOf(users);
-  const team = teamOf(users, { mostHeld: HARDWARE_HELD });
+  const { quads, team } = new Layout(users, false, HARDWARE);
+  const padded = 4 * quads;
   return { bytes: 4 * padded * (users + 8), operations: users * (10 * padded + 50 * team + 20) };
 }
 

@@ -4,57 +4,66 @@ const COPY_SRC = 0x4;
 const COPY_DST = 0x8;
 const UNIFORM = 0x40;
 const STORAGE = 0x80;
+const INDIRECT = 0x100;
 
 const USAGES = {
   storage: STORAGE | COPY_SRC | COPY_DST,
+  indirect: STORAGE | COPY_SRC | COPY_DST | INDIRECT,
   uniform: UNIFORM | COPY_DST,
   readback: MAP_READ | COPY_DST,
 };
 
-const LEAST_BYTES = 256;
-const MOST_SPARE_BUFFERS = 64;
+export type BufferKind = keyof typeof USAGES;
 
-/** Keeps buffers for reuse, because a solve opens and reads many short ascents. Their contents are undefined. */
+const LEAST_BYTES = 256;
+const MOST_SPARE_BUFFERS = 256;
+
+interface Entry {
+  buffer: GPUBuffer;
+  kind: BufferKind;
+  size: number;
+}
+
+/** Keeps buffers for reuse, because every chunk asks for the same ones. Their contents are undefined. */
 export class BufferPool {
-  private spare: GPUBuffer[] = [];
-  private readonly taken = new Set<GPUBuffer>();
-  private reuses = true;
+  private readonly spare: Entry[] = [];
+  private readonly taken = new Map<GPUBuffer, Entry>();
 
   constructor(
-    private readonly device: GPUDevice,
+    private readonly create: (descriptor: GPUBufferDescriptor) => GPUBuffer,
     private readonly mostSpareBytes: number,
   ) {}
 
-  take(kind: keyof typeof USAGES, bytes: number): GPUBuffer {
-    const usage = USAGES[kind];
+  take(kind: BufferKind, bytes: number): GPUBuffer {
     const size = Math.max(bytes, LEAST_BYTES);
-    const fit = this.spare.findIndex((spare) => spare.usage === usage && spare.size >= size && spare.size <= 2 * size);
-    const buffer = fit < 0 ? this.device.createBuffer({ usage, size }) : this.spare.splice(fit, 1)[0];
-    this.taken.add(buffer);
-    return buffer;
+    const fit = this.spare.findIndex((spare) => spare.kind === kind && spare.size >= size && spare.size <= 1.25 * size);
+    const entry = fit < 0 ? { buffer: this.create({ usage: USAGES[kind], size }), kind, size } : this.spare[fit];
+    if (fit >= 0) this.spare.splice(fit, 1);
+    this.taken.set(entry.buffer, entry);
+    return entry.buffer;
   }
 
-  /** Every command that uses the buffer must have been submitted. */
-  give(buffer: GPUBuffer): void {
-    if (!this.taken.delete(buffer)) return;
-    if (!this.reuses || buffer.size > this.mostSpareBytes) return buffer.destroy();
-    this.spare.push(buffer);
-    let bytes = this.spare.reduce((sum, { size }) => sum + size, 0);
-    while (bytes > this.mostSpareBytes || this.spare.length > MOST_SPARE_BUFFERS) {
-      const oldest = this.spare.shift()!;
-      bytes -= oldest.size;
-      oldest.destroy();
+  /** Commands run in order, so those that use a buffer need not have run, or even have been submitted. */
+  give(...buffers: GPUBuffer[]): void {
+    for (const buffer of buffers) {
+      const entry = this.taken.get(buffer);
+      if (entry) this.spare.push(entry);
+      this.taken.delete(buffer);
     }
   }
 
-  /** A buffer that failed to be allocated looks like any other, so after a failure none is used twice. */
-  stopReusing(): void {
-    this.reuses = false;
-    for (const buffer of this.spare.splice(0)) buffer.destroy();
+  /** Destroys the oldest spare buffers. Every command must have been submitted. */
+  trim(): void {
+    let bytes = this.spare.reduce((sum, { size }) => sum + size, 0);
+    while (bytes > this.mostSpareBytes || this.spare.length > MOST_SPARE_BUFFERS) {
+      const { buffer, size } = this.spare.shift()!;
+      bytes -= size;
+      buffer.destroy();
+    }
   }
 
-  dispose(): void {
-    this.stopReusing();
-    for (const buffer of this.taken) this.give(buffer);
+  destroyAll(): void {
+    for (const { buffer } of [...this.spare.splice(0), ...this.taken.values()]) buffer.destroy();
+    this.taken.clear();
   }
 }

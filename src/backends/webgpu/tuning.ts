@@ -1,59 +1,43 @@
-import type { AdapterDescription } from './adapter.js';
-
 export const WORKGROUP = 64;
-export const BLOCK_BYTES = 16;
 
-export const SUBMIT_MS = 100;
-
-/** A block takes 40 registers. A CPU has its cache to spill to, and pays dearly for barriers. */
-export const HARDWARE_HELD = 3;
-const SOFTWARE_HELD = 8;
+/** llvmpipe silently cuts loops short after this many turns in one invocation. No known device allows fewer. */
+export const SURE_LOOP_TURNS = 65535;
 
 const MIB = 2 ** 20;
 
-/** How the kernels are fitted to a device. It depends on the device alone, so a batch has no say in a lane's numbers. */
+/** How the kernels are fitted to a device. It depends on the device alone, so a batch has no say in a candidate's numbers. */
 export interface Tuning {
   /** The most that one buffer may hold. */
   bindingBytes: number;
-  /** The gains and state of one chunk. */
+  /** The gains and candidates of one chunk. */
   chunkBytes: number;
-  /** The work in one submit, in gains passed over. A slow device of the kind takes SUBMIT_MS for it. */
-  submitGains: number;
-  /** How long to run rounds before the host looks which lanes have converged. */
-  strideMs: number;
-  /** The blocks of four users that an invocation should keep in registers. More users take a larger team. */
+  /** The work, in gains passed over, that a slow device of the kind does in a millisecond. */
+  gainsPerMs: number;
+  /** The most quads of users that an invocation keeps in registers, until its team is a whole workgroup. */
   mostHeld: number;
-  /** How many invocations surely share a subgroup. 1 without subgroups. */
-  subgroupSize: number;
-  /** The turns that all loops of an invocation may take together. llvmpipe silently cuts loops short beyond it. */
-  mostLoopTurns: number;
+  /** Users that need a team are spread over up to this many invocations before any holds a second quad. */
+  spread: number;
+  /** The tones that one invocation adds up before a sum is shared among more. */
+  tonesPerMember: number;
 }
 
-function subgroupSizeOf(device: GPUDevice): number {
-  const { subgroupMinSize = 1, subgroupMaxSize = Infinity } = device.adapterInfo ?? {};
-  return device.features.has('subgroups') && subgroupMaxSize <= WORKGROUP ? subgroupMinSize : 1;
+/** A GPU needs many invocations with few registers each. */
+export const HARDWARE = { gainsPerMs: 2.5e6, mostHeld: 2, spread: 8, tonesPerMember: 8 };
+/** A CPU has its cache to spill to, and pays dearly for barriers. */
+const SOFTWARE = { gainsPerMs: 1.5e5, mostHeld: 8, spread: 1, tonesPerMember: 256 };
+
+/**
+ * WebGPU does not tell how much memory a device has, but its largest buffer grows with that. Two chunks are under way at
+ * once. The host holds about as much as the device, which is the reason for the upper bound.
+ */
+function chunkBytesOf({ maxBufferSize }: GPUSupportedLimits): number {
+  return Math.min(maxBufferSize / 2, 512 * MIB);
 }
 
-export function tuningFor(device: GPUDevice, { name, isSoftware }: AdapterDescription): Tuning {
-  const { maxBufferSize, maxStorageBufferBindingSize } = device.limits;
+export function tuningFor({ limits }: GPUDevice, isSoftware: boolean): Tuning {
   return {
-    bindingBytes: Math.min(maxBufferSize, maxStorageBufferBindingSize, 1024 * MIB),
-    chunkBytes: (isSoftware ? 32 : 128) * MIB,
-    submitGains: isSoftware ? 2 ** 24 : 2 ** 28,
-    strideMs: isSoftware ? 5 : 20,
-    mostHeld: isSoftware ? SOFTWARE_HELD : HARDWARE_HELD,
-    subgroupSize: subgroupSizeOf(device),
-    mostLoopTurns: /llvmpipe/i.test(name) ? 65535 : 2 ** 31,
+    ...(isSoftware ? SOFTWARE : HARDWARE),
+    bindingBytes: Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize, 1024 * MIB),
+    chunkBytes: isSoftware ? 64 * MIB : chunkBytesOf(limits),
   };
-}
-
-export function blocksOf(users: number): number {
-  return Math.ceil(users / 4);
-}
-
-/** The invocations that visit a pair together: the fewest, as a power of two, that can hold its users. */
-export function teamOf(users: number, { mostHeld }: Pick<Tuning, 'mostHeld'>): number {
-  let team = 1;
-  while (team < WORKGROUP && team * mostHeld < blocksOf(users)) team *= 2;
-  return team;
 }

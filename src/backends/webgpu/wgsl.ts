@@ -1,6 +1,7 @@
 /** Puts shaders together, and reads from their source what the host must agree with, so that the two cannot drift. */
 
-export type Constants = Record<string, number | boolean>;
+/** WGSL literals, by name. */
+export type Constants = Record<string, string>;
 
 const COUNTED_LOOP = /for \(var (\w+) = 0u; \1 < ([A-Z_]+); \1\+\+\) \{/;
 
@@ -14,25 +15,25 @@ function closingBrace(source: string, from: number): number {
  * Writes out each loop that counts from 0 to a constant. WGSL cannot ask for that, and an array stays in registers
  * only if every index into it is a constant.
  */
-function unroll(source: string, constants: Constants): string {
+function unroll(source: string, counts: Record<string, number>): string {
   const loop = COUNTED_LOOP.exec(source);
   if (!loop) return source;
   const [header, counter, bound] = loop;
-  const count = Number(constants[bound]);
-  if (Number.isNaN(count)) throw new Error(`A shader loops up to ${bound}, which is not a whole number.`);
+  if (!(bound in counts)) throw new Error(`A shader loops up to ${bound}, which is not a whole number.`);
   const start = loop.index + header.length;
   const end = closingBrace(source, start);
-  const body = unroll(source.slice(start, end), constants);
-  const turns = Array.from({ length: count }, (_, i) => `{ const ${counter} = ${i}u;${body}`);
-  return source.slice(0, loop.index) + turns.join('\n') + unroll(source.slice(end), constants);
+  const body = unroll(source.slice(start, end), counts);
+  const turns = Array.from({ length: counts[bound] }, (_, i) => `{ const ${counter} = ${i}u;${body}`);
+  return source.slice(0, loop.index) + turns.join('\n') + unroll(source.slice(end), counts);
 }
 
-/** One module from its pieces and the whole numbers and switches that they leave to the host. */
-export function compose(pieces: string[], constants: Constants): string {
-  const declared = Object.entries(constants).map(
-    ([name, value]) => `const ${name} = ${value}${typeof value === 'number' ? 'u' : ''};`,
-  );
-  const source = [...pieces, ...declared].join('\n').replace(/\/\/.*/g, '');
+/** One module from the named files, those that they `#import`, and the constants that they leave to the host. */
+export function compose(files: Record<string, string>, names: string[], constants: Constants): string {
+  const wanted = new Set(names);
+  for (const name of wanted) for (const [, imported] of files[name].matchAll(/^#import (\S+)/gm)) wanted.add(imported);
+  const declared = Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`);
+  const pieces = [...declared, ...Array.from(wanted, (name) => files[name])];
+  const source = pieces.join('\n').replace(/(\/\/|#import).*/g, '');
   const counts = [...source.matchAll(/^const (\w+) = (\d+)u;/gm)].map(([, name, value]) => [name, Number(value)]);
   return unroll(source, Object.fromEntries(counts));
 }
@@ -70,23 +71,14 @@ export class Struct {
     this.bytes = 4 * this.members.size;
   }
 
-  private member(name: string): { offset: number; isFloat: boolean } {
-    const member = this.members.get(name);
-    if (!member) throw new Error(`The shaders have no member ${name}.`);
-    return member;
-  }
-
   /** `at` is where the struct begins in the view, in bytes. */
   write(view: DataView, at: number, values: Record<string, number>): void {
     for (const name in values) {
-      const { offset, isFloat } = this.member(name);
+      const member = this.members.get(name);
+      if (!member) throw new Error(`The shaders have no member ${name}.`);
+      const { offset, isFloat } = member;
       if (isFloat) view.setFloat32(at + offset, values[name], true);
       else view.setUint32(at + offset, values[name], true);
     }
-  }
-
-  read(view: DataView, at: number, name: string): number {
-    const { offset, isFloat } = this.member(name);
-    return isFloat ? view.getFloat32(at + offset, true) : view.getUint32(at + offset, true);
   }
 }

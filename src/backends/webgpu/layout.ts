@@ -1,0 +1,78 @@
+// The sizes of things on the device. shaders/shared/job.wgsl describes the layout.
+import type { Shape } from '../../problem/types.js';
+import { type Tuning, WORKGROUP } from './tuning.js';
+
+export const VECTOR_BYTES = 16;
+export const WATER_FILL_ITERATIONS = 32;
+
+/** A member of the largest team has a bit of one word for each quad that it holds. */
+export const MOST_USERS = 4 * 32 * WORKGROUP;
+
+/** A whole block of the schedule. */
+const TILE_SHIFT = 4;
+
+/** From this size a team's own quads make a run of 64 bytes, so rows need not be interleaved. */
+const LEAST_UNTILED_TEAM = 4;
+
+/** The smallest team, a power of two, with this many members. None is larger than a workgroup. */
+export function teamOf(members: number): number {
+  return Math.min(WORKGROUP, 1 << (32 - Math.clz32(Math.ceil(members) - 1)));
+}
+
+/** What follows from the number of users. */
+export class Layout {
+  readonly quads: number;
+  /** The invocations that visit a pair together, and the quads that each holds. */
+  readonly team: number;
+  readonly held: number;
+  readonly tileShift: number;
+  /** The vectors in a row of each kind of buffer. */
+  readonly widths: { cross: number; bounds: number; state: number };
+
+  constructor(
+    readonly users: number,
+    readonly isCapped: boolean,
+    private readonly tuning: Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>,
+  ) {
+    const quads = (this.quads = Math.ceil(users / 4));
+    const wanted = Math.max(quads / tuning.mostHeld, Math.min(quads, tuning.spread));
+    this.team = quads <= tuning.mostHeld ? 1 : teamOf(wanted);
+    this.held = Math.ceil(quads / this.team);
+    this.tileShift = this.team < LEAST_UNTILED_TEAM ? TILE_SHIFT : 0;
+    this.widths = { cross: users * quads, bounds: 2 * quads, state: (isCapped ? 4 : 3) * quads + 1 };
+  }
+
+  /** The parts of `rows` rows, with those that fill up the last tile. */
+  cells(rows: number, parts: number): number {
+    const tile = 2 ** this.tileShift;
+    return Math.ceil(rows / tile) * tile * parts;
+  }
+
+  bytes(rows: number, width: number): number {
+    return this.cells(rows, width) * VECTOR_BYTES;
+  }
+
+  /** The most rows that fit in so many bytes. */
+  rowsIn(bytes: number, width: number): number {
+    return Math.floor(bytes / this.bytes(1, width)) * 2 ** this.tileShift;
+  }
+
+  /** The invocations that share a sum over this many tones. */
+  sumTeam(tones: number): number {
+    return teamOf(tones / this.tuning.tonesPerMember);
+  }
+
+  /** The work of one step for every user on one tone, in gains passed over. A step's own arithmetic is worth eight. */
+  get toneWork(): number {
+    return this.users * (this.users + 8);
+  }
+}
+
+/** As many scenarios as fit the memory of a chunk, and whose largest population fits a binding. */
+export function chunkScenarios(tuning: Tuning, { tones, users }: Shape, candidateTones: number): number {
+  const layout = new Layout(users, true, tuning);
+  const { cross, bounds, state } = layout.widths;
+  const bytes = VECTOR_BYTES * (tones * (cross + bounds) + candidateTones * state);
+  const inBinding = layout.rowsIn(tuning.bindingBytes, state) / Math.max(tones, candidateTones - tones);
+  return Math.max(1, Math.floor(Math.min(tuning.chunkBytes / bytes, inBinding)));
+}

@@ -1,0 +1,272 @@
+import { BackendError, messageOf } from '../../problem/errors.js';
+import type { Stop } from '../../problem/stop.js';
+import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
+import { Overdue } from './overdue.js';
+import { Pace } from './pace.js';
+import { BufferPool } from './pool.js';
+import { type Tuning, WORKGROUP } from './tuning.js';
+
+/** Members of the struct in shaders/shared/job.wgsl. Those left out are 0. */
+export type Job = Record<string, number>;
+
+/** A kernel, and buffers for its bindings by their names in its source. */
+export interface Bound {
+  kernel: Kernel;
+  buffers: Record<string, GPUBuffer>;
+  group?: GPUBindGroup;
+}
+
+export interface Items {
+  count: number;
+  /** Of all the items, in gains passed over. */
+  work: number;
+  /** The invocations for each. Default 1. */
+  team?: number;
+}
+
+/** Where a kernel has left the number of workgroups to dispatch. */
+export interface Indirect {
+  buffer: GPUBuffer;
+  offset: number;
+}
+
+/** No device asks for a coarser alignment of uniforms. */
+const JOB_STRIDE = 256;
+const JOBS_IN_SUBMIT = 256;
+
+/** What a submit may take on a slow device. Windows resets a GPU that is busy for about 2 s. */
+const SUBMIT_MS = 100;
+/** What a dispatch costs on a slow device however small it is. */
+const DISPATCH_MS = 0.05;
+
+/** A stopped solve gives up on a device that is silent for this long, beyond twice the time of the queued work. */
+const PATIENCE_MS = 1000;
+const PATIENCE_STEP_MS = 200;
+
+const ERROR_KINDS: GPUErrorFilter[] = ['validation', 'internal', 'out-of-memory'];
+const MAP_MODE_READ = 1;
+
+/** Backends on one device share its kernels. */
+const compiled = new WeakMap<GPUDevice, Map<string, Kernel>>();
+
+function firstLine(message: string): string {
+  return message.trim().split('\n')[0].replace(/\.$/, '');
+}
+
+/**
+ * The one ordered stream of work for a device. Dispatches are recorded, and submitted in pieces that keep within the
+ * device's limits. The first error ends the queue: later commands do nothing, and every wait rejects with a BackendError.
+ */
+export class Queue {
+  readonly pool: BufferPool;
+  readonly pace: Pace;
+  /** The work in a dispatch of nothing. */
+  readonly dispatchWork: number;
+  private readonly mostWorkgroups: number;
+  private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
+  private readonly jobView = new DataView(this.jobs.buffer);
+  private jobBuffer?: GPUBuffer;
+  private recorded: { bound: Bound; size: number | Indirect }[] = [];
+  private recordedWork = 0;
+  /** What has been submitted since the last download. */
+  private unanswered?: { work: number; since: number };
+  private readonly compiling = new Map<string, Promise<Kernel>>();
+  /** Resolves when the device has reported on every call so far. */
+  private checked: Promise<unknown> = Promise.resolve();
+  private readonly downloads = new Set<Promise<unknown>>();
+  private readonly waiting = new Set<(error: BackendError) => void>();
+  private failure?: BackendError;
+
+  constructor(
+    readonly device: GPUDevice,
+    readonly tuning: Tuning,
+  ) {
+    const create = (descriptor: GPUBufferDescriptor): GPUBuffer => this.guarded(() => device.createBuffer(descriptor));
+    this.pool = new BufferPool(create, 2 * tuning.chunkBytes);
+    this.pace = new Pace(tuning.gainsPerMs);
+    this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
+    this.mostWorkgroups = device.limits.maxComputeWorkgroupsPerDimension;
+    // A caller's device outlives this object, and should not keep it alive.
+    const self = new WeakRef(this);
+    void device.lost.then(({ message }) => self.deref()?.end(`the device was lost (${firstLine(message)})`));
+  }
+
+  /** Returns the error with which the queue ended, which is the first. */
+  end(reason: unknown): BackendError {
+    this.failure ??= new BackendError(`WebGPU failed: ${firstLine(messageOf(reason))}.`, { cause: reason });
+    for (const reject of this.waiting) reject(this.failure);
+    return this.failure;
+  }
+
+  /** Throws if the queue has ended. */
+  check(): void {
+    if (this.failure) throw this.failure;
+  }
+
+  dispose(): void {
+    this.end('the backend was disposed');
+    this.pool.destroyAll();
+  }
+
+  /** Makes calls of the device, whose errors then end the queue. */
+  private guarded<T>(calls: () => T): T {
+    for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
+    try {
+      return calls();
+    } catch (error) {
+      throw this.end(error);
+    } finally {
+      const scopes = Promise.all(ERROR_KINDS.map(() => this.device.popErrorScope().catch((error: Error) => error)));
+      // A failed allocation causes the other errors, so errors are taken in the order of the calls.
+      this.checked = Promise.all([scopes, this.checked]).then(([errors]) => {
+        for (const error of errors) if (error) this.end(error.message);
+      });
+    }
+  }
+
+  compile(source: KernelSource): Promise<Kernel> {
+    const kernels = compiled.get(this.device) ?? new Map<string, Kernel>();
+    compiled.set(this.device, kernels);
+    const { label } = source;
+    const build = async (): Promise<Kernel> => {
+      if (!kernels.has(label)) kernels.set(label, await this.guarded(() => compile(this.device, source)));
+      return kernels.get(label)!;
+    };
+    if (!this.compiling.has(label)) this.compiling.set(label, build());
+    return this.compiling.get(label)!;
+  }
+
+  /** `data` may be reused at once. Dawn crashes on a view of shared memory. */
+  write(buffer: GPUBuffer, ...pieces: ArrayBufferView[]): GPUBuffer {
+    this.submit();
+    if (this.failure) return buffer;
+    this.guarded(() => {
+      let at = 0;
+      for (const { buffer: memory, byteOffset, byteLength } of pieces) {
+        const isPlain = memory instanceof ArrayBuffer;
+        const data = isPlain ? memory : new Uint8Array(memory, byteOffset, byteLength).slice().buffer;
+        this.device.queue.writeBuffer(buffer, at, data, isPlain ? byteOffset : 0, byteLength);
+        at += byteLength;
+      }
+    });
+    return buffer;
+  }
+
+  /** A storage buffer from the pool, which holds the pieces one after another. */
+  upload(...pieces: ArrayBufferView[]): GPUBuffer {
+    const bytes = pieces.reduce((sum, { byteLength }) => sum + byteLength, 0);
+    return this.write(this.pool.take('storage', bytes), ...pieces);
+  }
+
+  /** With `indirect`, `items` are the most that there may be. If those need several dispatches, all are dispatched. */
+  dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items, indirect?: Indirect): void {
+    const submitWork = SUBMIT_MS * this.tuning.gainsPerMs;
+    const perWorkgroup = WORKGROUP / team;
+    const most = perWorkgroup * Math.min(this.mostWorkgroups, Math.ceil((submitWork * count) / work / perWorkgroup));
+    for (let firstItem = 0; firstItem < count; firstItem += most) {
+      const items = Math.min(most, count - firstItem);
+      const share = this.dispatchWork + (work * items) / count;
+      if (this.recorded.length === JOBS_IN_SUBMIT || this.recordedWork + share > submitWork) this.submit();
+      const at = JOB_STRIDE * this.recorded.length;
+      this.jobs.fill(0, at, at + JOB.bytes);
+      JOB.write(this.jobView, at, job);
+      JOB.write(this.jobView, at, { firstItem, endItem: firstItem + items });
+      this.recorded.push({ bound, size: indirect && count <= most ? indirect : Math.ceil(items / perWorkgroup) });
+      this.recordedWork += share;
+    }
+  }
+
+  private bindGroupOf({ kernel, buffers }: Bound, job: GPUBuffer): GPUBindGroup {
+    const entries = kernel.bindings.map(({ name, layout }) => ({
+      binding: layout.binding,
+      resource: name === 'job' ? { buffer: job, size: JOB_STRIDE } : { buffer: buffers[name] },
+    }));
+    return this.device.createBindGroup({ layout: kernel.layout, entries });
+  }
+
+  /** Submits what has been recorded, and then what `after` encodes. */
+  private submit(after?: (encoder: GPUCommandEncoder) => void): void {
+    const { device, recorded, recordedWork } = this;
+    [this.recorded, this.recordedWork] = [[], 0];
+    if (this.failure || (recorded.length === 0 && !after)) return;
+    (this.unanswered ??= { work: 0, since: performance.now() }).work += recordedWork;
+    const jobBuffer = (this.jobBuffer ??= this.pool.take('uniform', this.jobs.byteLength));
+    this.guarded(() => {
+      device.queue.writeBuffer(jobBuffer, 0, this.jobs.buffer, 0, JOB_STRIDE * recorded.length);
+      const encoder = device.createCommandEncoder();
+      const pass = encoder.beginComputePass();
+      recorded.forEach(({ bound, size }, i) => {
+        pass.setPipeline(bound.kernel.pipeline);
+        pass.setBindGroup(0, (bound.group ??= this.bindGroupOf(bound, jobBuffer)), [JOB_STRIDE * i]);
+        if (typeof size === 'number') pass.dispatchWorkgroups(size);
+        else pass.dispatchWorkgroupsIndirect(size.buffer, size.offset);
+      });
+      pass.end();
+      after?.(encoder);
+      device.queue.submit([encoder.finish()]);
+    });
+  }
+
+  /**
+   * Submits everything, and shows `use` the start of a buffer as it then is. `skipped` tells from the result how much of
+   * the work since the last download the device had no need to do. Wait for the result through `wait`.
+   */
+  download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T, skipped?: (result: T) => number) {
+    const readback = this.pool.take('readback', bytes);
+    this.submit((encoder) => encoder.copyBufferToBuffer(buffer, 0, readback, 0, bytes));
+    const { work, since } = this.unanswered ?? { work: 0, since: 0 };
+    this.unanswered = undefined;
+    const answered = this.pace.expect(work, since);
+    const map = async (): Promise<T> => {
+      this.check();
+      this.pool.trim();
+      await Promise.all([this.guarded(() => readback.mapAsync(MAP_MODE_READ, 0, bytes)), this.checked]);
+      this.check();
+      const result = use(readback.getMappedRange(0, bytes));
+      readback.unmap();
+      this.pool.give(readback);
+      answered(skipped?.(result) ?? 0);
+      return result;
+    };
+    const result = map();
+    const settled: Promise<unknown> = result
+      .catch((error) => this.checked.then(() => this.end(error)))
+      .then(() => this.downloads.delete(settled));
+    this.downloads.add(settled);
+    return result;
+  }
+
+  /** Resolves with the answer to the oldest download, if one is under way. */
+  async nextAnswer(): Promise<void> {
+    await this.downloads.values().next().value;
+  }
+
+  /** Resolves when the device has done everything so far. */
+  settle(): Promise<void> {
+    const any = this.pool.take('storage', 4);
+    this.pool.give(any);
+    return this.download(any, 4, () => {});
+  }
+
+  /** Waits for something that the device owes. Rejects if the queue ends, or if `stop` says so and the device is silent. */
+  wait<T>(owed: Promise<T>, stop?: Stop): Promise<T> {
+    const { pace, waiting } = this;
+    let [silentMs, answers] = [0, pace.answers];
+    let timer: ReturnType<typeof setInterval> | undefined;
+    let fail: (error: BackendError) => void;
+    return new Promise<T>((resolve, reject) => {
+      waiting.add((fail = reject));
+      owed.then(resolve, (error) => this.checked.then(() => this.end(error)));
+      if (this.failure) reject(this.failure);
+      // Steps are counted, rather than time, so that a busy host is not taken for a silent device.
+      timer = setInterval(() => {
+        silentMs = pace.answers === answers && stop?.reason() ? silentMs + PATIENCE_STEP_MS : 0;
+        answers = pace.answers;
+        if (silentMs >= PATIENCE_MS + Math.min(2 * pace.queuedMs, PATIENCE_MS)) reject(new Overdue());
+      }, PATIENCE_STEP_MS);
+    }).finally(() => {
+      clearInterval(timer);
+      waiting.delete(fail);
+    });
+  }
+}

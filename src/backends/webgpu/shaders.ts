@@ -1,0 +1,64 @@
+import ascend from '../../../shaders/ascend.wgsl';
+import budgetPrices from '../../../shaders/budget-prices.wgsl';
+import converge from '../../../shaders/converge.wgsl';
+import escape from '../../../shaders/escape.wgsl';
+import evaluate from '../../../shaders/evaluate.wgsl';
+import fit from '../../../shaders/fit.wgsl';
+import keepBest from '../../../shaders/keep-best.wgsl';
+import level from '../../../shaders/level.wgsl';
+import mix from '../../../shaders/mix.wgsl';
+import normalise from '../../../shaders/normalise.wgsl';
+import probe from '../../../shaders/probe.wgsl';
+import rates from '../../../shaders/rates.wgsl';
+import read from '../../../shaders/read.wgsl';
+import recombine from '../../../shaders/recombine.wgsl';
+import refine from '../../../shaders/refine.wgsl';
+import candidate from '../../../shaders/shared/candidate.wgsl';
+import given from '../../../shaders/shared/given.wgsl';
+import job from '../../../shaders/shared/job.wgsl';
+import objective from '../../../shaders/shared/objective.wgsl';
+import schedule from '../../../shaders/shared/schedule.wgsl';
+import selection from '../../../shaders/shared/selection.wgsl';
+import step from '../../../shaders/shared/step.wgsl';
+import sums from '../../../shaders/shared/sums.wgsl';
+import teamOfOne from '../../../shaders/shared/team-of-one.wgsl';
+import team from '../../../shaders/shared/team.wgsl';
+import unlike from '../../../shaders/shared/unlike.wgsl';
+import variables from '../../../shaders/shared/variables.wgsl';
+import smooth from '../../../shaders/smooth.wgsl';
+import start from '../../../shaders/start.wgsl';
+import waterFill from '../../../shaders/water-fill.wgsl';
+
+/** The files of shaders/, by the names that `#import` takes. */
+export const SHADERS: Record<string, string> = {
+  ascend,
+  'budget-prices': budgetPrices,
+  converge,
+  escape,
+  evaluate,
+  fit,
+  'keep-best': keepBest,
+  level,
+  mix,
+  normalise,
+  probe,
+  rates,
+  read,
+  recombine,
+  refine,
+  'shared/candidate': candidate,
+  'shared/given': given,
+  'shared/job': job,
+  'shared/objective': objective,
+  'shared/schedule': schedule,
+  'shared/selection': selection,
+  'shared/step': step,
+  'shared/sums': sums,
+  'shared/team-of-one': teamOfOne,
+  'shared/team': team,
+  'shared/unlike': unlike,
+  'shared/variables': variables,
+  smooth,
+  start,
+  'water-fill': waterFill,
+};
