@@ -2,7 +2,7 @@
 // An item is a quad of a scenario.
 #import shared/selection
 #import shared/candidate
-#import shared/sums
+#import shared/newton
 #import shared/variables
 
 const BUDGET_TOLERANCE = 1e-5;
@@ -12,9 +12,6 @@ const FLOOD = 1e30;
 @group(0) @binding(3) var<storage> bounds: array<vec4f>;
 @group(0) @binding(6) var<storage> prices: array<vec4f>;
 @group(0) @binding(7) var<storage> multipliers: array<vec4f>;
-
-var<workgroup> lastUnfinished: atomic<u32>;
-var<workgroup> lastUnfinishedCopy: u32;
 
 struct Tone {
   interference: vec4f,
@@ -49,18 +46,6 @@ fn teamMax(part: vec4f) -> vec4f {
   return highest;
 }
 
-// A loop with barriers has to end for the whole workgroup at once. `iteration` counts from 1.
-fn isAnyUnfinished(isUnfinished: bool, iteration: u32) -> bool {
-  if isUnfinished {
-    atomicMax(&lastUnfinished, iteration);
-  }
-  workgroupBarrier();
-  if seat == 0u {
-    lastUnfinishedCopy = atomicLoad(&lastUnfinished);
-  }
-  return workgroupUniformLoad(&lastUnfinishedCopy) == iteration;
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let member = memberOf(id.x);
@@ -80,33 +65,24 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   let budget = min(termOf(scenario, ALLOWANCE, quad) * f32(job.tones), teamSum(room));
   let lowest = select(vec4f(), -teamMax(dearest), exact);
-  var low = lowest;
-  var high = weight * f32(job.tones) / max(budget, vec4f(1e-20));
-  var multiplier = max(low, min(multipliers[member.item], high));
+  let highest = weight * f32(job.tones) / max(budget, vec4f(1e-20));
+  var bracket = bracketOf(lowest, highest, multipliers[member.item], tones > 0u);
 
-  var isDone = vec4(tones == 0u);
   // The last iteration of the reference only sets the powers.
-  for (var iteration = 1u; iteration != WATER_FILL_ITERATIONS; iteration++) {
+  for (var iteration = 1u; iteration < WATER_FILL_ITERATIONS; iteration++) {
     var spent = vec4f();
     var slope = vec4f();
-    for (var t = member.rank; t < select(tones, 0u, all(isDone)); t += job.team) {
+    for (var t = member.rank; t < select(tones, 0u, all(bracket.isDone)); t += job.team) {
       let tone = toneOf(firstRow + t, quad, exact);
-      let level = levelOf(tone, weight, multiplier);
+      let level = levelOf(tone, weight, bracket.multiplier);
       let power = powerOf(tone, level);
       let freeLevel = select(vec4f(), level, (power > vec4f()) & (power < tone.limit));
       spent += power;
       slope += freeLevel * freeLevel;
     }
     let excess = teamSum(spent) - budget;
-    slope = teamSum(slope);
-    let isShort = excess < vec4f();
-    isDone = isDone | (abs(excess) <= BUDGET_TOLERANCE * budget) | (isShort & (multiplier <= lowest));
-    low = select(multiplier, low, isShort);
-    high = select(high, multiplier, isShort);
-    let newton = multiplier + excess * weight / max(slope, vec4f(TINY));
-    let fallback = select((low + high) / 2.0, lowest, isShort & vec4(iteration == 1u));
-    multiplier = select(select(fallback, newton, (slope > vec4f()) & (newton > low) & (newton < high)), multiplier, isDone);
-    if !isAnyUnfinished(!all(isDone), iteration) {
+    bracket = narrowed(bracket, iteration, lowest, excess, BUDGET_TOLERANCE * budget, excess * weight, teamSum(slope));
+    if !isAnyUnfinished(bracket, iteration) {
       break;
     }
   }
@@ -114,7 +90,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   for (var t = member.rank; t < tones; t += job.team) {
     let at = stateRow(firstRow + t);
     let tone = toneOf(firstRow + t, quad, exact);
-    state[at + offsetOf(POWER, quad)] = powerOf(tone, levelOf(tone, weight, multiplier));
+    state[at + offsetOf(POWER, quad)] = powerOf(tone, levelOf(tone, weight, bracket.multiplier));
     if isCapped() {
       copyColumn(at, at, SENSITIVITY, quad);
     }

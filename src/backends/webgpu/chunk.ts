@@ -26,7 +26,7 @@ const KEEP = { always: 0, ifHigher: 1, whileGaining: 2 };
 /** The work of a kernel that reads and writes one user on one tone, in gains passed over. */
 const CELL_WORK = 4;
 /** Newton's method takes about this many passes. */
-const WATER_FILL_PASSES = 8;
+const NEWTON_PASSES = 8;
 
 type Buffers = Bound['buffers'];
 
@@ -257,7 +257,11 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   waterFill(best: Candidates, one: Candidates): void {
-    this.run('waterFill', one, this.eachQuad(one, WATER_FILL_PASSES), { ...this.price(best), source: best.state });
+    this.run('waterFill', one, this.eachQuad(one, NEWTON_PASSES), { ...this.price(best), source: best.state });
+  }
+
+  scaleStep(one: Candidates): void {
+    this.run('scaleStep', one, this.eachQuad(one, NEWTON_PASSES), this.price(one));
   }
 
   private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T): Promise<T> {

@@ -68,6 +68,7 @@ const SEARCH = {
   escape: kernel('escape'),
   refine: kernel('refine'),
   waterFill: kernel('water-fill'),
+  scaleStep: kernel('scale-step'),
   choose: kernel('keep-best', 'choose'),
   copy: kernel('keep-best', 'copy'),
   rates: kernel('rates'),

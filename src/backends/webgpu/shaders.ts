@@ -25,6 +25,8 @@ import teamOfOne from '../../../shaders/shared/team-of-one.wgsl';
 import team from '../../../shaders/shared/team.wgsl';
 import unlike from '../../../shaders/shared/unlike.wgsl';
 import variables from '../../../shaders/shared/variables.wgsl';
+import scaleStep from '../../../shaders/scale-step.wgsl';
+import newton from '../../../shaders/shared/newton.wgsl';
 import smooth from '../../../shaders/smooth.wgsl';
 import start from '../../../shaders/start.wgsl';
 import waterFill from '../../../shaders/water-fill.wgsl';
@@ -58,6 +60,8 @@ export const SHADERS: Record<string, string> = {
   'shared/team': team,
   'shared/unlike': unlike,
   'shared/variables': variables,
+  'scale-step': scaleStep,
+  'shared/newton': newton,
   smooth,
   start,
   'water-fill': waterFill,
