@@ -16,6 +16,8 @@
 #include "rates.c"
 #include "watts.c"
 #include "score.c"
+#include "trim.c"
+#include "whole-bits.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
 void ENTRY(int kernel, void *job, int from, int to, void *scratch) {

@@ -1,3 +1,4 @@
+import type { Claims } from '../loading/claims.js';
 import type { Arena } from '../problem/arena.js';
 import type { UserScales } from '../problem/scales.js';
 import type { ShapedProblem } from '../problem/shape.js';
@@ -17,5 +18,12 @@ export interface Host {
   /** Feasible watts from powers in each user's `unit`. */
   toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array;
   /** Each user's bits per symbol, [B,N], under each of two sets of powers. */
-  bits(batch: Batch, first: Float64Array, second: Float64Array): [Float64Array, Float64Array];
+  bits(batch: Batch, first: Float64Array, second: Float64Array, wholeBits?: boolean): [Float64Array, Float64Array];
+  /** Takes off, in place, the watts that load bits above the cap. Nobody's rate falls, and fixed users stay as they are. */
+  trimToCap(batch: Batch, power: Float64Array): void;
+  /**
+   * Changes the feasible watts of a batch of one, in place, to carry whole bits with nothing to spare.
+   * Returns false, with the watts as they were, if `isLate` stopped it before it had rounded them down.
+   */
+  loadWholeBits(scenario: Batch, power: Float64Array, claims: Claims, isLate: () => boolean): boolean;
 }

@@ -1,11 +1,10 @@
 // The best answer so far of each scenario of a chunk, judged in float64 by its goal, after the cap and whole bits.
 import type { Host } from '../backends/host.js';
-import { trimToCap } from '../loading/trim.js';
-import { loadingMs, loadWholeBits } from '../loading/whole-bits.js';
+import { loadingMs } from '../loading/claims.js';
 import { scenarioOf } from '../problem/batch.js';
 import { isAbove, isPlugged, marginDb, shortfallOf, type Standing } from '../problem/goal-value.js';
-import { sumOverTones, userBits, wholeBitsOf } from '../problem/score.js';
-import type { Settings } from '../problem/settings.js';
+import { sumOverTones } from '../problem/score.js';
+import { type Settings, trimsToCap } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
 import { fromDb } from '../problem/units.js';
 import { now, type Timer } from '../solver/timer.js';
@@ -96,9 +95,10 @@ export class Incumbents {
 
   /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
   private conform(b: number, power: Float64Array): void {
-    const { wholeBits, budgetMode, algorithm } = this.settings;
+    const { host, settings } = this;
+    const { wholeBits, budgetMode } = settings;
     const { scenario, goal, targets } = this.aims[b];
-    const isTrimmed = scenario.maxBitsPerTone < Infinity && algorithm !== 'flat' && algorithm !== 'back-off';
+    const isTrimmed = trimsToCap(scenario, settings);
     // An exact budget has to go somewhere.
     if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
 
@@ -116,12 +116,12 @@ export class Incumbents {
     const isLate = (): boolean => this.due < Infinity && now() > this.due;
     for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
       const [own, loaded] = [widened(margin - concession), margin > concession ? power.slice() : power];
-      if (!loadWholeBits(own, loaded, claims, isLate)) break;
+      if (!host.loadWholeBits(own, loaded, claims, isLate)) break;
       if (loaded === power) return;
-      if (wholeBitsOf(own, loaded).every((bits, n) => shortfallOf(targets.bits[n], bits) === 0))
+      if (host.bits(own, loaded, loaded, true)[0].every((bits, n) => shortfallOf(targets.bits[n], bits) === 0))
         return power.set(loaded);
     }
-    if (isTrimmed) trimToCap(widened(margin), power);
+    if (isTrimmed) host.trimToCap(widened(margin), power);
   }
 
   /** Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. */
@@ -130,9 +130,7 @@ export class Incumbents {
     const offered = [...this.aims.keys()].filter((b) => among?.[b] !== 0);
     for (const b of offered) this.conform(b, this.partOf(power, b));
     const second = this.startBits ? undefined : start;
-    const [bits, startBits] = this.settings.wholeBits
-      ? [wholeBitsOf(batch, power), second && wholeBitsOf(batch, second)]
-      : host.bits(batch, power, second ?? power);
+    const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
     if (second) this.startBits = startBits;
     this.lastBits = bits;
     this.power ??= power;
@@ -171,7 +169,7 @@ export class Incumbents {
       const own = this.partOf(this.power, b);
       own.set(this.partOf(start, b));
       this.conform(b, own);
-      this.partOf(this.bits, b).set((this.settings.wholeBits ? wholeBitsOf : userBits)(scenario, own));
+      this.partOf(this.bits, b).set(this.host.bits(scenario, own, own, this.settings.wholeBits)[0]);
     });
   }
 

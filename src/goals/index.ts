@@ -1,4 +1,4 @@
-// Goals, minimum rates and shared budgets. The solver loads this only for a chunk that has one, a cap on bits or whole bits.
+// Goals, minimum rates and shared budgets. The solver loads this only for a chunk that has one, or whole bits.
 import type { Chunk, Reading, Terms } from '../backends/backend.js';
 import { shortfallOf } from '../problem/goal-value.js';
 import { project } from '../problem/feasible.js';

@@ -1,5 +1,4 @@
 // A whole number of bits for each user on each tone, with the least powers that carry them.
-import { project } from '../problem/feasible.js';
 import { BIT_TOLERANCE } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
 import type { Followers } from './followers.js';
@@ -89,6 +88,5 @@ export class Loading {
     for (let k = 0; k < tones; k++) {
       for (let n = 0; n < users; n++) power[k * users + n] = this.powerOf(k, n);
     }
-    project(this.scenario, power, 'at-most');
   }
 }

@@ -1,4 +1,5 @@
 // Takes off the power that loads bits above the cap. Nobody's rate falls by it.
+import { scenarioOf } from '../problem/batch.js';
 import { maxSinrOf } from '../problem/scales.js';
 import type { Batch } from '../problem/types.js';
 import { followersOn, interferenceOn } from './tone.js';
@@ -32,8 +33,7 @@ function lowerTogether(scenario: Batch, power: Float64Array, k: number, candidat
   for (const n of lowered) own[n] = Math.max(0, Math.min(own[n], maxSinr * tone.interference[n]));
 }
 
-/** Trims the watts of a batch of one, in place. Fixed users stay as they are. */
-export function trimToCap(scenario: Batch, power: Float64Array): void {
+function trimScenario(scenario: Batch, power: Float64Array): void {
   const { tones, users, gain, noise, fixed, gap } = scenario;
   const maxSinr = maxSinrOf(scenario);
   for (let k = 0, i = 0; k < tones; k++) {
@@ -46,4 +46,10 @@ export function trimToCap(scenario: Batch, power: Float64Array): void {
       if (sweeps === 2 * LEAST_SWEEPS + users) break;
     }
   }
+}
+
+export function trimToCap(batch: Batch, power: Float64Array): void {
+  const size = batch.tones * batch.users;
+  for (let b = 0; b < batch.scenarios; b++)
+    trimScenario(scenarioOf(batch, b), power.subarray(b * size, (b + 1) * size));
 }

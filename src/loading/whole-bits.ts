@@ -1,20 +1,9 @@
 // Rounds every tone down to whole bits, and spends the power that this frees on rounding as many as possible up.
+import { project } from '../problem/feasible.js';
 import { bitLoading } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
+import { allowancesOf, type Claims } from './claims.js';
 import { Loading } from './loading.js';
-
-/** What a goal says of who needs bits most. Arrays are per user. */
-export interface Claims {
-  /** Bits per symbol, or 0. */
-  target: ArrayLike<number>;
-  /** The targets that their users could not meet even alone. */
-  isHopeless: boolean[];
-  /** The users whose lowest rate is maximised. */
-  fair: number[];
-  weight: ArrayLike<number>;
-  /** Whether no bit beyond a target is worth its power. */
-  savesPower?: boolean;
-}
 
 /** A user's tones that may still take a bit. At an optimum, the one that lost most by rounding is the cheapest. */
 class Queue {
@@ -43,33 +32,19 @@ class Queue {
 }
 
 /** How strong user n's claim to the next bit is. Targets come first, then what the goal counts, then the others. */
-function claimOf(scenario: Batch, goal: Claims | undefined, n: number, rate: number, loss: number): number {
-  const target = goal?.target[n] ?? 0;
-  if (rate < target) return (goal?.isHopeless[n] ? 1e6 : 2e6) + loss;
-  if (goal?.savesPower) return -Infinity;
-  if (goal?.fair.length) return -rate;
-  return (goal ?? scenario).weight[n] > 0 ? loss : loss - 1e6;
+function claimOf(goal: Claims, n: number, rate: number, loss: number): number {
+  const target = goal.target[n];
+  if (rate < target) return (goal.isHopeless[n] ? 1e6 : 2e6) + loss;
+  if (goal.savesPower) return -Infinity;
+  if (goal.fair.length) return -rate;
+  return goal.weight[n] > 0 ? loss : loss - 1e6;
 }
 
-/** Roughly how long `loadWholeBits` takes on one scenario. */
-export function loadingMs({ tones, users }: Batch): number {
-  return 1.5e-6 * tones * users * (users * users + 300);
-}
-
-/**
- * Changes the feasible watts of a batch of one, in place, to carry whole bits with nothing to spare.
- * Returns false, with the watts as they were, if `isLate` stopped it before it had rounded them down.
- */
-export function loadWholeBits(
-  scenario: Batch,
-  power: Float64Array,
-  goal: Claims | undefined,
-  isLate: () => boolean,
-): boolean {
+export function loadWholeBits(scenario: Batch, power: Float64Array, goal: Claims, isLate: () => boolean): boolean {
   const { tones, users } = scenario;
   if (isLate()) return false;
   const continuous = bitLoading(scenario, power);
-  const loading = new Loading(scenario);
+  const loading = new Loading({ ...scenario, budget: allowancesOf(scenario, power) });
   for (let k = 0; k < tones; k++) {
     if (isLate()) return false;
     loading.open(continuous);
@@ -81,7 +56,7 @@ export function loadWholeBits(
   );
   const claimOfUser = (n: number): number => {
     const { loss } = queues[n];
-    return loss === undefined ? -Infinity : claimOf(scenario, goal, n, loading.rate[n], loss);
+    return loss === undefined ? -Infinity : claimOf(goal, n, loading.rate[n], loss);
   };
   const claims = loading.rate.map((_, n) => claimOfUser(n));
   for (let offers = 1; ; offers++) {
@@ -92,5 +67,6 @@ export function loadWholeBits(
     claims[next] = claimOfUser(next);
   }
   loading.writeTo(power);
+  project(scenario, power, 'at-most');
   return true;
 }

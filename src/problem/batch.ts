@@ -76,6 +76,8 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
 
 /** Scenario `b` of a batch as a batch of one, without copying. */
 export function scenarioOf(batch: Batch, b: number): Batch {
+  // Gains that were left in their file stay there.
+  if (batch.scenarios === 1) return batch;
   const part = <T extends FloatArray>(array: T): T => {
     const length = array.length / batch.scenarios;
     return array.subarray(b * length, (b + 1) * length) as T;

@@ -145,3 +145,11 @@ export function resolveSettings(options: Partial<Settings>): Settings {
   const chosen = names.map((name) => [name, options[name] ?? DEFAULT_SETTINGS[name]]);
   return Object.fromEntries(chosen) as Settings;
 }
+
+/** Whether an answer loses its power above the cap on bits. Flat spectra stay flat, and an exact budget has to go somewhere. */
+export function trimsToCap(
+  { maxBitsPerTone }: { maxBitsPerTone: number },
+  { algorithm, budgetMode }: Settings,
+): boolean {
+  return maxBitsPerTone < Infinity && algorithm !== 'flat' && algorithm !== 'back-off' && budgetMode !== 'exact';
+}

@@ -69,8 +69,8 @@ async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Fl
   return answer;
 }
 
-function isPlain({ minBits, maxBitsPerTone, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
-  return goal === 'weighted-sum' && !wholeBits && maxBitsPerTone === Infinity && !groupBudget && !minBits.some(Boolean);
+function isPlain({ minBits, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
+  return goal === 'weighted-sum' && !wholeBits && !groupBudget && !minBits.some(Boolean);
 }
 
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {
@@ -107,7 +107,7 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
     const goals = isPlain(batch, settings) ? undefined : await import('../goals/index.js');
     const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, start);
     const finish = (answer: Answer): Solution => {
-      if (!incumbents) return finishPlain(host, batch, answer, start);
+      if (!incumbents) return finishPlain(host, batch, settings, answer, start);
       incumbents.offer(answer.power);
       return finishGoals(incumbents, settings, answer);
     };

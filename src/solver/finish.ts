@@ -1,24 +1,36 @@
 import type { Host } from '../backends/host.js';
 import type { Incumbents } from '../goals/index.js';
+import { scenarioOf } from '../problem/batch.js';
 import { goalValues, shortfallOf } from '../problem/goal-value.js';
 import { objectives } from '../problem/score.js';
-import type { Settings } from '../problem/settings.js';
+import { type Settings, trimsToCap } from '../problem/settings.js';
 import type { Batch, Solution } from '../problem/types.js';
 
 /** What an algorithm found for a chunk. The powers are feasible watts. */
 export type Answer = Pick<Solution, 'power' | 'status' | 'rounds'>;
 
 /** Scores an answer to the plain weighted sum in float64. Where `start` is given and does better, it takes its place. */
-export function finishPlain(host: Host, batch: Batch, answer: Answer, start?: Float64Array): Solution {
+export function finishPlain(
+  host: Host,
+  batch: Batch,
+  settings: Settings,
+  answer: Answer,
+  start?: Float64Array,
+): Solution {
   const { scenarios, tones, users } = batch;
   const { power } = answer;
+  const isTrimmed = trimsToCap(batch, settings);
+  if (isTrimmed) host.trimToCap(batch, power);
   const [bits, startBits] = host.bits(batch, power, start ?? power);
   const [objective, given] = [objectives(batch, bits), objectives(batch, startBits)];
   for (let b = 0; start && b < scenarios; b++) {
     if (objective[b] >= given[b]) continue;
-    power.set(start.subarray(b * tones * users, (b + 1) * tones * users), b * tones * users);
-    bits.set(startBits.subarray(b * users, (b + 1) * users), b * users);
-    objective[b] = given[b];
+    const [scenario, own] = [scenarioOf(batch, b), power.subarray(b * tones * users, (b + 1) * tones * users)];
+    own.set(start.subarray(b * tones * users, (b + 1) * tones * users));
+    if (isTrimmed) host.trimToCap(scenario, own);
+    const ownBits = isTrimmed ? host.bits(scenario, own, own)[0] : startBits.subarray(b * users, (b + 1) * users);
+    bits.set(ownBits, b * users);
+    [objective[b]] = objectives(scenario, ownBits);
   }
   const [shortfall, heldBack] = [new Float64Array(bits.length), new Float64Array(bits.length)];
   return { scenarios, tones, users, ...answer, bits, objective, goalValue: objective.slice(), shortfall, heldBack };

@@ -1,8 +1,10 @@
+import { trimToCap } from '../../loading/trim.js';
+import { loadWholeBits } from '../../loading/whole-bits.js';
 import { heap } from '../../problem/arena.js';
 import { readBatch } from '../../problem/batch.js';
 import { flatPower } from '../../problem/feasible.js';
 import { type UserScales, userScales } from '../../problem/scales.js';
-import { userBits } from '../../problem/score.js';
+import { userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import { toWatts } from '../../problem/watts.js';
 import type { Host } from '../host.js';
@@ -28,5 +30,10 @@ export const referenceHost: Host = {
   suspectsGains: () => true,
   flatPower,
   toWatts,
-  bits: (batch, first, second) => [userBits(batch, first), userBits(batch, second)],
+  bits(batch, first, second, wholeBits) {
+    const score = wholeBits ? wholeBitsOf : userBits;
+    return [score(batch, first), score(batch, second)];
+  },
+  trimToCap,
+  loadWholeBits,
 };

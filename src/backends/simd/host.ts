@@ -5,6 +5,7 @@ import { maxSinrOf, type UserScales, userScales } from '../../problem/scales.js'
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
+import { loadWholeBits, trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
 
 /** The host's work on the C kernels, for the `simd` and `webgpu` backends. */
@@ -33,6 +34,8 @@ export function simdHost(machine: Machine): Host {
   return {
     arena: stack,
     toWatts,
+    trimToCap: (...args) => trimToCap(machine, ...args),
+    loadWholeBits: (...args) => loadWholeBits(machine, ...args),
 
     read(problem) {
       stack.top = bottom;
@@ -70,7 +73,7 @@ export function simdHost(machine: Machine): Host {
       return toWatts(batch, budgetMode, shares);
     },
 
-    bits: (batch, first, second) =>
+    bits: (batch, first, second, wholeBits) =>
       stack.scoped(() => {
         const size = batch.budget.length;
         const ratios = stack.float64(2 * first.length);
@@ -78,9 +81,9 @@ export function simdHost(machine: Machine): Host {
         passOverGains(machine, batch, (window) =>
           machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
         );
-        const [product, exponent] = [stack.float64(2 * size), stack.float64(2 * size)];
+        const [product, exponent] = [stack.float64(2 * size).fill(0), stack.float64(2 * size)];
         const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), product, exponent };
-        machine.run('Multiply', job, 2 * batch.scenarios, ratios.length);
+        machine.run(wholeBits ? 'CountBits' : 'Multiply', job, 2 * batch.scenarios, ratios.length);
         const bits = new Float64Array(2 * size);
         for (let i = 0; i < bits.length; i++) bits[i] = Math.log1p(product[i]) / Math.LN2 + exponent[i];
         return [bits.subarray(0, size), bits.subarray(size)];

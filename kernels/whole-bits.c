@@ -1,0 +1,379 @@
+// The twin of src/loading/whole-bits.ts and loading.ts, for a batch of one. The host runs RoundDown on every tone, then
+// QueueTones, then RoundUp until it is done, and LeastPowers. Only RoundDown reads the gains.
+#include "batch.h"
+#include "followers.h"
+
+static const double MARGIN = 1 + 1e-10, LEEWAY = 1 + 3e-10;
+/** 2 to the power of BIT_TOLERANCE in src/problem/score.ts. */
+static const double BIT_FACTOR = 1 + 6.931471808e-10;
+
+/** The members of a tone are the users that have bits on it or could take one. Arrays have an element for each. */
+typedef struct {
+  /** A line is a column: what a watt more from one member adds to the interference of each. */
+  Followers followers;
+  Doubles *interference, *ratio, *mask;
+  int *user;
+} Tone;
+
+/** The bits of the float 2^loss, then the complement of the tone's number. The greatest entry is offered first. */
+typedef uint64_t Offer;
+
+/** A ring of K offers. */
+typedef struct { int head, length; } Queue;
+
+RECORD(Loading,
+  int tones, users;
+  /** 2^bits − 1 at the cap, and at the most whole bits under it. */
+  double max_sinr, max_ratio;
+  /** [K] pointers into `pool`, of which `used` vectors are taken. */
+  void *tone, *pool;
+  int *used;
+  /** Each user's place among a tone's members, or -1, and its bits after rounding down, [K,N]. */
+  int *member, *bits;
+  /** Offers, [N,K], and a Queue for each user. */
+  void *offers, *queue;
+  /** Each user's watts left and bits per symbol, [N]. */
+  double *left, *rate;
+);
+
+INLINE Tone **tones_of(const Loading *loading) { return loading->tone; }
+INLINE Offer *offers_of(const Loading *loading, int n) { return (Offer *)loading->offers + (size_t)n * loading->tones; }
+INLINE int vectors_for(int count) { return (count + DOUBLES - 1) / DOUBLES; }
+INLINE double sum_of(Doubles v) { return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])); }
+
+/** What one bit more adds to a ratio. */
+INLINE double step_from(double ratio) { return ratio + MARGIN; }
+INLINE bool is_full(const Loading *loading, double ratio) { return ratio + 0.5 > loading->max_ratio * MARGIN; }
+
+RECORD(RoundDown,
+  Batch *batch;
+  Loading *loading;
+  double *fixed, *power;
+  /** The tones to open. Each of the `shares` items has `room` vectors of `space`: N + MOST_PENDING + 5 lines. */
+  int from, to, shares, room;
+  void *space;
+);
+
+/** A tone while it opens. Its arrays have an element for every user, and its lines are the rows of those in `user`. */
+typedef struct {
+  Followers followers;
+  double *interference, *ratio;
+  int *user;
+} Opening;
+
+/** Reads the rows of the users that noise alone does not keep off tone k, and rounds their bits down. */
+INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone, Doubles *spare) {
+  const Batch *batch = job->batch;
+  const Loading *loading = job->loading;
+  Followers *followers = &tone->followers;
+  int users = batch->users, vectors = followers->vectors;
+  size_t first = (size_t)k * users;
+  Doubles *power = spare;
+  Longs *follows = (Longs *)(spare + vectors);
+  for (int v = 0; v < vectors; v++) {
+    Longs exists = first_doubles(users - v * DOUBLES);
+    power[v] = only_doubles(exists, load_doubles(job->power + first + v * DOUBLES));
+    follows[v] = exists & (load_doubles(job->fixed + v * DOUBLES) == 0);
+    ((Doubles *)tone->interference)[v] = ((Doubles *)tone->ratio)[v] = DOUBLE_ZERO;
+  }
+  Longs in_last = first_doubles(users - DOUBLES * (vectors - 1));
+  for (int n = 0; n < users; n++) {
+    size_t at = gains_into(batch, k, n);
+    double scale = batch->gap / gain_at(batch, is_single, at + n), noise = scale * batch->noise[first + n];
+    loading->member[first + n] = -1;
+    loading->bits[first + n] = 0;
+    if (!(noise <= LEEWAY * batch->mask[first + n] && noise <= LEEWAY * batch->budget[n])) continue;
+
+    Doubles *row = line_of(followers, followers->lines), moving = DOUBLE_ZERO, steady = DOUBLE_ZERO;
+    tone->user[followers->lines++] = n;
+    for (int v = 0; v < vectors; v++) {
+      Longs is_crosstalk = DOUBLE_ELEMENT != n - v * DOUBLES;
+      if (v == vectors - 1) is_crosstalk &= in_last;
+      Doubles gain = only_doubles(is_crosstalk, scale * load_gains(batch, is_single, at + v * DOUBLES));
+      row[v] = only_doubles(follows[v], gain);
+      moving += row[v] * power[v];
+      steady += only_doubles(~follows[v], gain) * power[v];
+    }
+    tone->interference[n] = noise + sum_of(steady);
+    double sinr = entry_of(power, n) / (tone->interference[n] + sum_of(moving));
+    double levels = 1 + (sinr < loading->max_sinr ? sinr : loading->max_sinr);
+    union { double value; uint64_t word; } whole = {levels / BIT_FACTOR < 1 ? 1 : levels / BIT_FACTOR};
+    whole.word &= 0x7ffull << 52;
+    union { float value; uint32_t word; } lost = {(float)(levels / whole.value)};
+    loading->bits[first + n] = (int)(whole.word >> 52) - 1023;
+    tone->ratio[n] = MARGIN * (whole.value - 1);
+    offers_of(loading, n)[k] = (Offer)lost.word << 32 | (uint32_t)~k;
+  }
+}
+
+/** Has every user with bits follow its interference, and finds where that settles. */
+static void settle(Opening *tone, int *bits, Doubles *spare) {
+  Followers *followers = &tone->followers;
+  for (int line = 0; line < followers->lines; line++) {
+    int n = tone->user[line];
+    if (bits[n] == 0) continue;
+    read_line(followers, line, spare);
+    if (tone->ratio[n] * entry_of(spare, n) < 1) follow(followers, spare, n, tone->ratio[n]);
+    else tone->ratio[n] = bits[n] = 0;
+  }
+  update_matrix(followers);
+  for (int v = 0; v < followers->vectors; v++) spare[v] = ((Doubles *)tone->ratio)[v] * ((Doubles *)tone->interference)[v];
+  for (int line = 0; line < followers->lines; line++) {
+    Doubles heard = DOUBLE_ZERO;
+    for (int v = 0; v < followers->vectors; v++) heard += line_of(followers, line)[v] * spare[v];
+    tone->interference[tone->user[line]] += sum_of(heard);
+  }
+}
+
+/** Numbers the members. A silent user whose first bit would break a mask is none, since interference only grows. */
+static int choose_members(const Opening *tone, const double *mask, int *member, Doubles *spare) {
+  const Followers *followers = &tone->followers;
+  int vectors = followers->vectors, members = 0;
+  Doubles *injected = spare;
+  for (int v = 0; v < vectors; v++) injected[v] = DOUBLE_ZERO;
+  for (int line = 0; line < followers->lines; line++) {
+    int n = tone->user[line];
+    double watts = MARGIN * tone->interference[n] / (1 - MARGIN * entry_of(line_of(followers, line), n));
+    if (watts > 0 && watts <= LEEWAY * mask[n]) ((double *)injected)[n] = watts;
+  }
+  for (int line = 0; line < followers->lines; line++) {
+    int m = tone->user[line];
+    if (tone->ratio[m] == 0) continue;
+    double room = LEEWAY * mask[m] / tone->ratio[m] - tone->interference[m];
+    for (int v = 0; v < vectors; v++)
+      injected[v] = only_doubles(line_of(followers, line)[v] * injected[v] <= room, injected[v]);
+  }
+  for (int line = 0; line < followers->lines; line++) {
+    int n = tone->user[line];
+    if (tone->ratio[n] > 0 || entry_of(injected, n) > 0) member[n] = members++;
+  }
+  return members;
+}
+
+/** Copies the members' part of an opened tone to the pool. */
+static Tone *keep(const Loading *loading, const Opening *opened, const double *mask, const int *member, int members) {
+  enum { HEAD = 2 };
+  _Static_assert(sizeof(Tone) <= HEAD * sizeof(Doubles), "A tone's head takes two vectors.");
+  int vectors = vectors_for(members), size = HEAD + (4 + members + MOST_PENDING) * vectors;
+  Doubles *place = (Doubles *)loading->pool + __atomic_fetch_add(loading->used, size, __ATOMIC_RELAXED);
+  Tone *tone = (Tone *)place;
+  Followers *followers = &tone->followers;
+  tone->interference = place + HEAD;
+  tone->ratio = tone->interference + vectors;
+  tone->mask = tone->ratio + vectors;
+  tone->user = (int *)(tone->mask + vectors);
+  followers->matrix = tone->mask + 2 * vectors;
+  followers->changes = followers->matrix + (size_t)members * vectors;
+  followers->lines = members;
+  followers->vectors = vectors;
+  followers->pending = 0;
+  if (members == 0) return tone;
+
+  for (int line = 0; line < 4 + members; line++) tone->interference[(size_t)(line + 1) * vectors - 1] = DOUBLE_ZERO;
+  for (int n = 0; n < loading->users; n++) {
+    int i = member[n];
+    if (i < 0) continue;
+    tone->user[i] = n;
+    ((double *)tone->interference)[i] = opened->interference[n];
+    ((double *)tone->ratio)[i] = opened->ratio[n];
+    ((double *)tone->mask)[i] = LEEWAY * mask[n];
+  }
+  for (int line = 0; line < opened->followers.lines; line++) {
+    int i = member[opened->user[line]];
+    if (i < 0) continue;
+    const Doubles *row = line_of(&opened->followers, line);
+    for (int j = 0; j < members; j++) ((double *)line_of(followers, j))[i] = entry_of(row, tone->user[j]);
+  }
+  return tone;
+}
+
+/** An item is a share of the tones, which take one each in turn. */
+KERNEL(RoundDown) {
+  const Loading *loading = job->loading;
+  int users = loading->users, vectors = vectors_for(users);
+  FOR_ITEMS(share) for (int k = job->from + share; k < job->to; k += job->shares) {
+    Doubles *space = (Doubles *)job->space + (size_t)share * job->room, *spare = space + 3 * vectors;
+    Opening tone;
+    tone.interference = (double *)space;
+    tone.ratio = (double *)(space + vectors);
+    tone.user = (int *)(space + 2 * vectors);
+    tone.followers.changes = spare + 2 * vectors;
+    tone.followers.matrix = tone.followers.changes + MOST_PENDING * vectors;
+    tone.followers.vectors = vectors;
+    tone.followers.lines = tone.followers.pending = 0;
+    if (job->batch->is_single) read_tone(job, true, k, &tone, spare);
+    else read_tone(job, false, k, &tone, spare);
+
+    size_t first = (size_t)k * users;
+    const double *mask = job->batch->mask + first;
+    settle(&tone, loading->bits + first, spare);
+    int members = choose_members(&tone, mask, loading->member + first, spare);
+    tones_of(loading)[k] = keep(loading, &tone, mask, loading->member + first, members);
+  }
+}
+
+/** A merge sort, greatest first. `spare` is as long as `offers`. */
+static void sort_offers(Offer *offers, Offer *spare, int length) {
+  Offer *from = offers, *to = spare;
+  for (int run = 1; run < length; run *= 2) {
+    for (int i = 0; i < length;) {
+      int a = i, middle = lesser(i + run, length), b = middle, end = lesser(i + 2 * run, length);
+      while (a < middle && b < end) {
+        bool takes_second = from[b] > from[a];
+        to[i++] = takes_second ? from[b] : from[a];
+        a += !takes_second;
+        b += takes_second;
+      }
+      while (i < end) to[i++] = from[a < middle ? a++ : b++];
+    }
+    Offer *sorted = to;
+    to = from;
+    from = sorted;
+  }
+  for (int i = 0; from != offers && i < length; i++) offers[i] = from[i];
+}
+
+RECORD(QueueTones, Loading *loading; /** What each user may spend, [N]. */ double *allowance;);
+
+/** An item is a user. */
+KERNEL(QueueTones) {
+  const Loading *loading = job->loading;
+  FOR_ITEMS(n) {
+    Offer *offers = offers_of(loading, n);
+    int length = 0;
+    double spent = 0, rate = 0;
+    for (int k = 0; k < loading->tones; k++) {
+      size_t at = (size_t)k * loading->users + n;
+      int i = loading->member[at];
+      if (i < 0) continue;
+      const Tone *tone = tones_of(loading)[k];
+      spent += entry_of(tone->ratio, i) * entry_of(tone->interference, i);
+      rate += loading->bits[at];
+      offers[length++] = offers[k];
+    }
+    sort_offers(offers, range.scratch, length);
+    ((Queue *)loading->queue)[n] = (Queue){0, length};
+    loading->left[n] = LEEWAY * job->allowance[n] - spent;
+    loading->rate[n] = rate;
+  }
+}
+
+/** What member i must inject for one more bit if `column` is its line, or 0 if some member cannot afford that. */
+INLINE double affordable(const Loading *loading, const Tone *tone, int i, const Doubles *column) {
+  double ratio = entry_of(tone->ratio, i), step = step_from(ratio), echo = entry_of(column, i);
+  if (!(step * echo < 1)) return 0;
+  double interference = entry_of(tone->interference, i), injected = step * interference / (1 - step * echo);
+  double extra = (ratio * echo + 1) * injected;
+  if (!(ratio * interference + extra <= entry_of(tone->mask, i) && extra <= loading->left[tone->user[i]])) return 0;
+  Longs is_over = {0};
+  for (int v = 0; v < tone->followers.vectors; v++)
+    is_over |= tone->ratio[v] * (tone->interference[v] + column[v] * injected) > tone->mask[v];
+  if (any_longs(is_over)) return 0;
+  bool fits = true;
+  for (int m = 0; m < tone->followers.lines; m++) {
+    double more = entry_of(tone->ratio, m) * entry_of(column, m) * injected;
+    fits &= (more == 0) | (more <= loading->left[tone->user[m]]);
+  }
+  return fits ? injected : 0;
+}
+
+/** Gives user n one more bit on tone k if every user can afford to keep its own. If not, they never will. */
+static bool try_adding(const Loading *loading, int k, int n, Doubles *column) {
+  Tone *tone = tones_of(loading)[k];
+  Followers *followers = &tone->followers;
+  int i = loading->member[(size_t)k * loading->users + n];
+  double *ratio = (double *)tone->ratio, step = step_from(ratio[i]);
+  // Pending changes only raise the responses, so most bits can be refused without them.
+  if (is_full(loading, ratio[i]) || !affordable(loading, tone, i, line_of(followers, i))) return false;
+  read_line(followers, i, column);
+  double injected = affordable(loading, tone, i, column);
+  if (!injected) return false;
+
+  for (int m = 0; m < followers->lines; m++) loading->left[tone->user[m]] -= ratio[m] * entry_of(column, m) * injected;
+  loading->left[n] -= injected;
+  loading->rate[n]++;
+  for (int v = 0; v < followers->vectors; v++) tone->interference[v] += column[v] * injected;
+  ratio[i] += step;
+  follow(followers, column, i, step);
+  return true;
+}
+
+RECORD(RoundUp,
+  Loading *loading;
+  /** As in src/loading/claims.ts, [N]. */
+  double *target, *is_hopeless, *weight;
+  int is_fair, saves_power, most_offers;
+  /** Set to 1 when no offer is left. */
+  int *is_done;
+);
+
+/** How strong user n's claim to the next bit is. Targets come first, then what the goal counts, then the others. */
+static double claim_of(const RoundUp *job, int n) {
+  const Loading *loading = job->loading;
+  const Queue *queue = (Queue *)loading->queue + n;
+  if (queue->length == 0) return -INFINITE;
+  double loss = (double)(offers_of(loading, n)[queue->head] >> 32), rank = 0x1p32;
+  if (loading->rate[n] < job->target[n]) return (job->is_hopeless[n] ? 1 : 2) * rank + loss;
+  if (job->saves_power) return -INFINITE;
+  if (job->is_fair) return -loading->rate[n];
+  return job->weight[n] > 0 ? loss : loss - rank;
+}
+
+/** The one item makes up to `most_offers` offers. A tournament keeps the strongest claim, the first of equals, at its root. */
+KERNEL(RoundUp) {
+  const Loading *loading = job->loading;
+  int users = loading->users, leaves = 1;
+  while (leaves < users) leaves *= 2;
+  Doubles *column = range.scratch;
+  double *claim = (double *)(column + vectors_for(users));
+  int *winner = (int *)(claim + leaves);
+#define PLAY(node) (winner[node] = winner[2 * (node) + (claim[winner[2 * (node) + 1]] > claim[winner[2 * (node)]])])
+  for (int n = 0; n < leaves; n++) {
+    claim[n] = n < users ? claim_of(job, n) : -INFINITE;
+    winner[leaves + n] = n;
+  }
+  for (int node = leaves - 1; node > 0; node--) PLAY(node);
+
+  for (int made = 0; made < job->most_offers && claim[winner[1]] > -INFINITE; made++) {
+    int n = winner[1];
+    Queue *queue = (Queue *)loading->queue + n;
+    Offer *offers = offers_of(loading, n), offer = offers[queue->head];
+    // A tone that takes its bit goes to the back, with a bit less of loss. One that does not leaves.
+    Offer one_bit = offer >> 55 ? 1ull << 55 : 0;
+    if (try_adding(loading, (int)~(uint32_t)offer, n, column))
+      offers[(queue->head + queue->length++) % loading->tones] = offer - one_bit;
+    queue->head = queue->head + 1 < loading->tones ? queue->head + 1 : 0;
+    queue->length--;
+    claim[n] = claim_of(job, n);
+    for (int node = (leaves + n) / 2; node > 0; node /= 2) PLAY(node);
+  }
+#undef PLAY
+  *job->is_done = claim[winner[1]] == -INFINITE;
+}
+
+RECORD(LeastPowers, Loading *loading; /** Watts, [K,N]. */ double *power;);
+
+/** An item is a tone. */
+KERNEL(LeastPowers) {
+  const Loading *loading = job->loading;
+  FOR_ITEMS(k) for (int n = 0; n < loading->users; n++) {
+    size_t at = (size_t)k * loading->users + n;
+    const Tone *tone = tones_of(loading)[k];
+    int i = loading->member[at];
+    job->power[at] = i < 0 ? 0 : entry_of(tone->ratio, i) * entry_of(tone->interference, i);
+  }
+}
+
+RECORD(CountBits, Batch *batch; /** From Sinr. */ double *ratios; double max_sinr; /** The bits, [2,B,N]. */ double *exponent;);
+
+/** The twin of wholeBitsOf in src/problem/score.ts. An item is a scenario under one of the sets of powers. */
+KERNEL(CountBits) {
+  int users = job->batch->users, tones = job->batch->tones;
+  FOR_ITEMS(item) for (int n = 0; n < users; n += DOUBLES) {
+    const double *ratios = job->ratios + (size_t)item * tones * users + n;
+    Longs bits = {0};
+    for (int k = 0; k < tones; k++, ratios += users)
+      bits += ((Longs)((1 + least_doubles(load_doubles(ratios), all_doubles(job->max_sinr))) * BIT_FACTOR) >> 52) - 1023;
+    store_doubles(job->exponent + item * users + n, __builtin_convertvector(bits, Doubles), users - n);
+  }
+}
