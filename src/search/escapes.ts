@@ -1,4 +1,4 @@
-import { type Escape, NOBODY, QUIET } from '../backends/backend.js';
+import { type Escape, NOBODY } from '../backends/backend.js';
 import { pow } from '../problem/pow.js';
 import { seededRandom } from '../problem/random.js';
 
@@ -10,19 +10,32 @@ type Kind = (turn: number, distance: number) => Partial<Escape>;
 /** Tones take the powers of a neighbour, which moves the edges between bands. */
 const shiftUp: Kind = (_, distance) => ({ shift: distance });
 const shiftDown: Kind = (_, distance) => ({ shift: -distance });
-/** A weak user gets the tone to itself, and the others return only as far as that pays. */
-const takeOver: Kind = (turn) => ({ raise: turn, others: QUIET });
+/** A weak user goes loud. The others fall by 20 dB, and return only as far as that pays. */
+const takeOver: Kind = (turn) => ({ raise: turn, others: 0.01 });
 const silence: Kind = (turn) => ({ silence: turn });
+const join: Kind = (turn) => ({ raise: turn });
 
 const ON_SMOOTH = [shiftUp, shiftDown, takeOver, silence];
-const ON_ROUGH = [takeOver, silence];
+const ON_ROUGH = [takeOver, join, silence];
 
-/** Escapes `first` to `first + count` of an endless list that takes the kinds in turn. */
-export function drawEscapes(first: number, count: number, tones: number, isSmooth: boolean, seed: number): Escape[] {
-  const kinds = isSmooth ? ON_SMOOTH : ON_ROUGH;
+/**
+ * Escapes `first` to `first + count` of an endless list. On a smooth level the kinds take turns. On any other, what
+ * counts most is that each user gets to take each tone over, so one kind goes through all users before the next begins.
+ */
+export function drawEscapes(
+  first: number,
+  count: number,
+  tones: number,
+  users: number,
+  isSmooth: boolean,
+  seed: number,
+): Escape[] {
   return Array.from({ length: count }, (_, i) => {
     const index = first + i;
     const distance = Math.round(pow(Math.max(1, tones / 16), seededRandom(seed, index)()));
-    return { ...NO_ESCAPE, ...kinds[index % kinds.length](Math.floor(index / kinds.length), distance) };
+    const escape = isSmooth
+      ? ON_SMOOTH[index % ON_SMOOTH.length](Math.floor(index / ON_SMOOTH.length), distance)
+      : ON_ROUGH[Math.floor(index / users) % ON_ROUGH.length](index, distance);
+    return { ...NO_ESCAPE, ...escape };
   });
 }

@@ -36,14 +36,17 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
   const stageOf = (level: Level, exploration: Exploration, isSmooth: boolean): Stage => {
     const { starts, generations, escapes } = exploration;
     const count = level.tones.length;
-    const movesOf = (g: number): Escape[] => [NO_ESCAPE, ...drawEscapes(g * escapes, escapes, count, isSmooth, seed)];
+    const movesOf = (g: number): Escape[] => [
+      NO_ESCAPE,
+      ...drawEscapes(g * escapes, escapes, count, users, isSmooth, seed),
+    ];
     let startPower: Float32Array | undefined;
     return {
       ...exploration,
       level,
       moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
       get startPower() {
-        return (startPower ??= drawStarts(starts, count, users, seed));
+        return (startPower ??= drawStarts(starts, exploration.dealtStarts, count, users, seed));
       },
     };
   };

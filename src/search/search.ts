@@ -19,7 +19,7 @@ async function explore(
   // Ascend from every start.
   const starts = chunk.create(level, stage.starts);
   chunk.start(starts, stage.startPower);
-  await ascents.run(starts, { rounds, tolerance, isRamped: true });
+  await ascents.run(starts, { rounds, tolerance, isRamped: stage.isRamped });
   chunk.keepBest(starts, best);
 
   // Take each tone from the candidate that does best on it, and try to escape from there.
@@ -58,8 +58,14 @@ async function exploreCold(context: Context, ascents: Ascents, terms: Terms, sta
 }
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
-async function converge({ chunk, plan }: Context, ascents: Ascents, best: Population): Promise<void> {
-  const { rounds, tolerance, waterFillings } = plan.convergence;
+async function converge(
+  { chunk, plan }: Context,
+  ascents: Ascents,
+  best: Population,
+  isRefined: boolean,
+): Promise<void> {
+  const { rounds, tolerance } = plan.convergence;
+  const waterFillings = isRefined ? plan.convergence.refinedWaterFillings : plan.convergence.waterFillings;
   await ascents.run(best, { rounds, tolerance, isFinal: true });
   if (waterFillings === 0) return;
   const filled = chunk.create(best.level, 1);
@@ -106,6 +112,6 @@ export async function search(
     if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted)
       await explore(context, ascents, plan.fine, best, true);
 
-    await converge(context, ascents, best);
+    await converge(context, ascents, best, isSmooth && !isWarm);
   }
 }

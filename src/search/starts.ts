@@ -2,25 +2,41 @@ import { QUIET } from '../backends/backend.js';
 import { pow } from '../problem/pow.js';
 import { type Random, seededRandom } from '../problem/random.js';
 
-/** Each user has a flat spectrum of its own height. */
-function uneven(power: Float32Array, users: number, random: Random): void {
-  const heights = Array.from({ length: users }, () => pow(QUIET, random()));
-  for (let i = 0; i < power.length; i++) power[i] = heights[i % users];
+/** Every power is drawn by itself, evenly in dB from quiet to flat. */
+function scattered(power: Float32Array, random: Random): void {
+  for (let i = 0; i < power.length; i++) power[i] = pow(QUIET, random());
 }
 
-/** Each tone begins with one user on it, which suits users that do best in separate bands. Each turn passes it on. */
+/**
+ * Each tone begins with one user on it, or two, which suits users that drown each other. Successive turns, and
+ * successive tones, go through all users and then through all pairs of them.
+ */
 function dealt(power: Float32Array, users: number, turn: number): void {
-  for (let t = 0; t < power.length / users; t++) power[t * users + ((t + turn) % users)] = 1;
+  const distance = Math.floor(turn / users);
+  for (let t = 0; t < power.length / users; t++) {
+    power[t * users + ((t + turn) % users)] = 1;
+    power[t * users + ((t + turn + distance) % users)] = 1;
+  }
 }
 
-/** `count` starts, [count,T,N]. The first is quiet, which finds the best optima most often. */
-export function drawStarts(count: number, tones: number, users: number, seed: number): Float32Array {
-  const starts = new Float32Array(count * tones * users).fill(QUIET);
-  for (let i = 1, turn = 0; i < count; i++) {
-    const power = starts.subarray(i * tones * users, (i + 1) * tones * users);
-    if (i === 3) power.fill(1);
-    else if (i % 4 === 1 || turn === users) uneven(power, users, seededRandom(seed, i));
-    else dealt(power, users, turn++);
+/** The turns after which `dealt` has given every tone to every user and to every pair. */
+export function turnsForPairs(users: number): number {
+  return users * (1 + Math.floor(users / 2));
+}
+
+/** [starts,T,N]. The first is quiet, which finds the best optima most often. The dealt ones follow, then scattered ones. */
+export function drawStarts(
+  starts: number,
+  dealtStarts: number,
+  tones: number,
+  users: number,
+  seed: number,
+): Float32Array {
+  const all = new Float32Array(starts * tones * users).fill(QUIET);
+  for (let i = 1; i < starts; i++) {
+    const power = all.subarray(i * tones * users, (i + 1) * tones * users);
+    if (i <= dealtStarts) dealt(power, users, i - 1);
+    else scattered(power, seededRandom(seed, i));
   }
-  return starts;
+  return all;
 }
