@@ -8,7 +8,7 @@ function halfToNumber(bits: number): number {
   const exponent = (bits >> 10) & 31;
   const fraction = bits & 1023;
   if (exponent === 31) return fraction ? NaN : sign * Infinity;
-  return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
+  return sign * (exponent ? ((1024 + fraction) * (1 << exponent)) / 2 ** 25 : fraction * 2 ** -24);
 }
 
 /** The types of number that binary files hold: the bytes of one, and how to read it. */

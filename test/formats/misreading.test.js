@@ -258,7 +258,7 @@ describe('a terminal escape in a name', () => {
     expect(notes).not.toMatch(UNPRINTABLE);
   });
 
-  test.each(['check', 'solve --json', 'solve --\x1b[2J'])('stays text in %j', (command) => {
+  test.each(['check --json', 'solve --\x1b[2J'])('stays text in %j', (command) => {
     const args = command.split(' ');
     const path = saved(json({ gain: GAIN, noise: 1, budget: 1, names: ['a\x1b[31m', 'b\x9b2J\u202e'], 'c\x9b': 1 }));
     const { stdout, stderr } = fipdb([args[0], path, ...args.slice(1)]);

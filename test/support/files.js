@@ -15,7 +15,8 @@ const SETTERS = { f8: 'Float64', f4: 'Float32', i4: 'Int32', u4: 'Uint32', i2: '
 export function pack(type, numbers) {
   const size = Number(type[2]);
   const view = new DataView(new ArrayBuffer(size * numbers.length));
-  numbers.forEach((number, i) => view[`set${SETTERS[type.slice(1)]}`](i * size, number, type[0] !== '>'));
+  const set = view[`set${SETTERS[type.slice(1)]}`].bind(view);
+  numbers.forEach((number, i) => set(i * size, number, type[0] !== '>'));
   return Buffer.from(view.buffer);
 }
 
@@ -23,11 +24,20 @@ export function shapeOf(lists) {
   return Array.isArray(lists) ? [lists.length, ...shapeOf(lists[0])] : [];
 }
 
-/** The numbers of nested lists with the first index varying fastest. */
+/** The numbers of nested lists, with the first index varying fastest or the last. */
+function flatten(lists, isColumnMajor) {
+  const numbers = Array(shapeOf(lists).reduce((size, length) => size * length, 1));
+  const visit = (part, at, stride) => {
+    if (!Array.isArray(part)) numbers[at] = part;
+    else if (isColumnMajor) part.forEach((inner, i) => visit(inner, at + i * stride, stride * part.length));
+    else part.forEach((inner, i) => visit(inner, at * part.length + i));
+  };
+  visit(lists, 0, 1);
+  return numbers;
+}
+
 export function columnMajor(lists) {
-  if (!Array.isArray(lists)) return [lists];
-  const parts = lists.map(columnMajor);
-  return parts[0].flatMap((_, i) => parts.map((part) => part[i]));
+  return flatten(lists, true);
 }
 
 export function npyHeader(descr, shape, isFortran = false) {
@@ -37,7 +47,7 @@ export function npyHeader(descr, shape, isFortran = false) {
 }
 
 export function npy(lists, type = '<f8', isFortran = false) {
-  const numbers = isFortran ? columnMajor(lists) : [lists].flat(Infinity);
+  const numbers = flatten(lists, isFortran);
   return Buffer.concat([npyHeader(type, shapeOf(lists), isFortran), pack(type, numbers)]);
 }
 
