@@ -1,6 +1,5 @@
 // Builds what runs in Node: the library as ES modules, and the command and the worker as one script.
-import { readdirSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { buildScript, bundled, recordBytecode } from './build-script.js';
 import { common } from './esbuild-options.js';
@@ -26,12 +25,9 @@ function keepTogether(hot) {
 
 export async function buildNode() {
   const forNode = { ...common, platform: 'node', minify: true };
-  const workers = readdirSync('src', { recursive: true })
-    .filter((path) => path.endsWith('.worker.ts'))
-    .map((path) => [basename(path, '.ts'), resolve('src', path)]);
   const library = build({
     ...forNode,
-    entryPoints: { index: 'src/index.ts', node: 'src/node.ts', ...Object.fromEntries(workers) },
+    entryPoints: { index: 'src/index.ts', node: 'src/node.ts' },
     packages: 'external',
     outdir: 'dist',
     splitting: true,

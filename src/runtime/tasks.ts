@@ -9,4 +9,5 @@ export const TASKS: Record<string, (() => unknown) | undefined> = {
   solve: () => solveTask,
   'join-team': () => joinTeamTask,
   study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
+  parquet: IS_BROWSER ? undefined : async () => (await import('../study/finish.js')).parquetTask,
 };

@@ -6,6 +6,12 @@ import { packagePath } from './package-path.js';
 /** Whether the calling thread takes a share of the work. */
 export const CALLER_WORKS: boolean = true;
 
+/**
+ * A worker's data is in typed arrays, outside its heap. V8 collects sooner in a heap that may not grow large, and that
+ * saves about 20 MiB a worker in a study.
+ */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 6, maxOldGenerationSizeMb: 1000 };
+
 let early: Thread | undefined;
 const loading = new Set<Promise<void>>();
 
@@ -26,6 +32,7 @@ function spawn(): Thread {
     // The parent's own flags, such as --input-type, may not suit a worker.
     execArgv: [],
     env: SHARE_ENV,
+    resourceLimits: HEAP_LIMITS,
     stdout: isMuted,
     stderr: isMuted,
   });

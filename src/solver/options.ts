@@ -5,7 +5,7 @@ import type { ArrayInput, Problem, Solution } from '../problem/types.js';
 export interface SolverOptions {
   /** Default `auto`: a hardware GPU for a job large enough to gain from it, and `simd` otherwise. */
   backend?: BackendChoice;
-  /** CPU threads. Default: one for each core. */
+  /** The most CPU threads to use. By default, and at most, one for each core. */
   threads?: number;
   /** The caller's own device for `webgpu`. The solver never destroys it. */
   device?: GPUDevice;

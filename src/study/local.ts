@@ -12,11 +12,14 @@ import { BATCH_GAINS, type SharedBatch, studyTask } from './task.js';
 
 export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'onWarning'>;
 
-/** About what a thread holds for each gain of its batch: its own copy, the solver's and a rival algorithm's. */
-const BYTES_PER_GAIN = 32;
+const MIB = 2 ** 20;
 
-/** What the batches of all threads may hold together. With the threads' own heaps, 32 of them stay under 1 GiB. */
-const MOST_BATCH_BYTES = 2 ** 28;
+/** What a thread holds, as measured: its heap and a small batch, and the copies of each gain of a large scenario. */
+const THREAD_BYTES = 24 * MIB;
+const BYTES_PER_GAIN = 24;
+
+/** What up to 32 threads may hold together. With the calling thread's own files and tables, that is under 1 GiB. */
+const MOST_BYTES = 800 * MIB;
 
 /** The first scenario stands for all. */
 export function shapeOf(study: Study): Shape {
@@ -34,7 +37,7 @@ export async function backendFor(study: Study, shape: Shape, options: MachineOpt
 
 /**
  * This machine's threads, which each draw, solve and format a range at a time. They leave the solving to one shared
- * solver if that is on the GPU, or if the study has too few or too large scenarios to give most threads their own.
+ * solver if that is on the GPU, or if the study has too few scenarios to give most threads their own.
  */
 export class LocalThreads {
   /** The most ranges that it works on at once. */
@@ -49,20 +52,19 @@ export class LocalThreads {
     this.size = this.pool.size;
   }
 
-  /** How many threads should each hold a batch of this study. */
+  /** How many threads should each hold a batch of this study. Large scenarios get fewer, to bound the memory. */
   threadsFor(study: Study, backend: BackendName): number {
     if (!this.shapes.has(study)) this.shapes.set(study, shapeOf(study));
     const { scenarios, tones, users } = this.shapes.get(study)!;
-    const gpuBatch = backend === 'webgpu' ? Float32Array.BYTES_PER_ELEMENT * BATCH_GAINS.gpu : 0;
-    const each = Math.max(BYTES_PER_GAIN * tones * users ** 2, gpuBatch);
-    const bytes = MOST_BATCH_BYTES * Math.max(1, this.size / 32);
-    return Math.min(this.size, scenarios, Math.ceil(bytes / each));
+    // A batch for the GPU is held twice in float32: as drawn, and as posted.
+    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, backend === 'webgpu' ? 8 * BATCH_GAINS.gpu : 0);
+    const fitting = (MOST_BYTES * Math.max(1, this.size / 32)) / (THREAD_BYTES + batchBytes);
+    return Math.min(this.size, scenarios, Math.ceil(fitting));
   }
 
   async solve(study: Study, range: Range, backend: BackendName): Promise<Part> {
-    const threads = this.threadsFor(study, backend);
-    this.pool.start(threads);
-    const isShared = backend === 'webgpu' || 2 * threads <= this.size;
+    this.pool.start(this.threadsFor(study, backend));
+    const isShared = backend === 'webgpu' || 2 * study.scenarios <= this.size;
     const onMessage = async ({ problem, settings }: SharedBatch): Promise<Result> => {
       const solver = this.solvers.get(backend) ?? createSolver({ ...this.options, backend });
       this.solvers.set(backend, solver);

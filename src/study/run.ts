@@ -102,7 +102,11 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
       await solveRemaining(store, engine, options);
       await engine.close();
       const isWhole = store.progress.done === study.scenarios;
-      return { ...store.progress, manifest, summaries: isWhole ? await finishFolder(folder, study) : undefined };
+      return {
+        ...store.progress,
+        manifest,
+        summaries: isWhole ? await finishFolder(folder, study, options.threads) : undefined,
+      };
     });
   } finally {
     await engine.close();

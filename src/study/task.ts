@@ -20,7 +20,7 @@ export interface SharedBatch {
 }
 
 /** A batch that stays in a core's cache, and one that fills a GPU. */
-export const BATCH_GAINS = { cpu: 2 ** 19, gpu: 2 ** 24 };
+export const BATCH_GAINS = { cpu: 2 ** 17, gpu: 2 ** 24 };
 
 /** Its one warning would be that the other algorithms do not run on this backend. */
 const ONE_THREAD = { threads: 1, onWarning() {} };
