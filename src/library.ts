@@ -66,7 +66,7 @@ const BINDER_FILE: Keys = {
 // prettier-ignore
 const BINDER = keysOf<Binder>({
   name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0,
-  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0,
+  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0, ports: 0,
 });
 // prettier-ignore
 const LINE = keysOf<Line>({
