@@ -1,12 +1,14 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # A remote terminal's strong signals drown the weak ones from the central office that pass it in the same cable.
 # Every line is promised a rate. Once those are met, the sum of all rates is maximised.
+version: 2
 name: ADSL with a remote terminal
 profile: adsl
 direction: down
 cable: 24awg
 noise: { normal: { mean: -138 dBm/Hz, deviation: 2 dB } }
 crosstalk: { mean: -3 dB, spread: 5 dB }
+dpbo: on
 
 lines:
   - name: CO
@@ -20,4 +22,4 @@ lines:
     min-rate: 4 Mbit/s
 
 scenarios: 1000
-algorithms: [fipdb, iwf, flat]
+algorithms: [fipdb, back-off, iwf, flat]

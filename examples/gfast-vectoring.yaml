@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # Two operators share a building's cable. Each cancels the crosstalk among its own lines, but not the other's.
+version: 2
 name: G.fast with two operators
 profile: gfast-106a
 direction: down
@@ -22,4 +23,4 @@ sweep:
   cancellation: [0 dB, 15 dB, 30 dB]
 
 scenarios: 20
-algorithms: [fipdb, iwf, flat]
+algorithms: [fipdb, back-off, iwf, flat]

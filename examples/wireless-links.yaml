@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # Pairs of radios, placed at random in a square, share one band.
+version: 2
 name: Wireless links in one band
 wireless:
   area: 500 m

@@ -1,9 +1,10 @@
 export { BackendError, InputError } from './problem/errors.js';
+export type { BackOffChoice, BackOffOptions } from './back-off/choose.js';
 export type { Binder, Line } from './channels/binder.js';
 export type { BinderFileOptions } from './channels/binder-file.js';
 export type { RegionOptions } from './planning/region.js';
 export type { Region } from './planning/region-file.js';
-export { binderProblem, createSolver, parseBinder, rateRegion, solve } from './library.js';
+export { binderProblem, chooseBackOff, createSolver, parseBinder, rateRegion, solve } from './library.js';
 export type { Algorithm, BackendChoice, BackendName, Effort, Goal, Init } from './problem/settings.js';
 export type { Result, RunInfo, Settings } from './problem/settings.js';
 export type { ArrayInput, BudgetMode, MinRateMode, Problem, Solution, Status, Tensor } from './problem/types.js';

@@ -1,5 +1,6 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
 import { verifyChecksums } from '#file-array';
+import { type BackOffChoice, type BackOffOptions, chooseBackOff as chooseKnown } from './back-off/choose.js';
 import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
 import { type Binder, binderProblem as knownBinderProblem, type Line, measurementWarnings } from './channels/binder.js';
 import type { Crosstalk } from './channels/binder-gain.js';
@@ -61,6 +62,10 @@ const REGION: Keys = {
 const BINDER_FILE: Keys = {
   place: 'the options of parseBinder',
   keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, direction: 0, onWarning: 0 }),
+};
+const BACK_OFF: Keys = {
+  place: 'the options of chooseBackOff',
+  keys: keysOf<BackOffOptions>({ goal: 0, wholeBits: 0, seed: 0, signal: 0 }),
 };
 
 // prettier-ignore
@@ -143,4 +148,13 @@ export function binderProblem(binder: Binder, options: { onWarning?: Warn } = {}
   ]);
   for (const warning of warnings) (options.onWarning ?? console.warn)(warning);
   return knownBinderProblem(binder);
+}
+
+/** Chooses the best UPBO or DPBO settings for a binder, or for many of one direction. */
+export async function chooseBackOff(
+  binders: Binder | readonly Binder[],
+  options: BackOffOptions = {},
+): Promise<BackOffChoice> {
+  for (const warning of findUnknownKeys(options, BACK_OFF)) console.warn(warning);
+  return chooseKnown(binders, options);
 }

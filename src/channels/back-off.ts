@@ -52,16 +52,17 @@ export interface Dpbo {
 /** What a DSLAM is given for one line. */
 export type LineDpbo = CableModel & Required<Omit<Dpbo, 'eselShare' | 'cableModel' | 'isFromCabinet'>>;
 
-/** What a line's back-off depends on besides its settings. Arrays have an entry for each of the problem's tones. */
-export interface LineTones {
+/** What the back-off of a binder's lines depends on, besides the settings. */
+export interface BinderTones {
   frequencyHz: Float64Array;
-  /** The most that it may send without back-off, in watts. */
-  limit: Float64Array;
-  /** Its electrical length, upstream. */
-  kl0Db: number;
+  /** The most that each line may send on each tone without back-off, in watts. */
+  limits: Float64Array[];
+  /** Each line's electrical length. Empty downstream. */
+  kl0Db: number[];
 }
 
 export const DEFAULT_DPBO = { musDbmPerHz: -101.5, fminHz: 138e3, fmaxHz: 2208e3 };
+export const UPBO_RANGES = { a: { least: 40, most: 80.95 }, b: { least: 0, most: 40.95 } };
 export const MOST_ESEL_DB = 255.5;
 const MOST_KL0_DB = 128;
 const LEAST_EQUALISED_KL0_DB = 1.8;
@@ -164,14 +165,27 @@ export function hasBackOff({ profile, upbo, dpbo }: Pick<Binder, 'profile' | 'up
   return (profile.direction === 'up' ? upbo : dpbo) !== undefined;
 }
 
-/** The most that a line sends on each tone under the binder's back-off, in watts. A fixed line has none. */
-export function backOffLimit(binder: Binder, line: Line, { frequencyHz, limit, kl0Db }: LineTones): Float64Array {
-  const { direction, toneSpacingHz, belowMaskDb = 0 } = line.profile ?? binder.profile;
-  const dpbo = dpboOf(binder, line);
-  const shaping =
-    direction === 'up'
-      ? binder.upbo && upstreamShaping(binder.upbo, binder, line, kl0Db)
-      : dpbo && downstreamShaping(dpbo, toneSpacingHz, belowMaskDb);
-  if (!shaping || (line.fixed ?? false) !== false) return limit;
-  return limit.map((watts, k) => Math.min(watts, dbmToWatts(shaping(frequencyHz[k])) * toneSpacingHz));
+/** The most that each line sends on each tone under the binder's back-off, in watts. Fixed lines and those with a port's settings have none. */
+export function backOffLimits(binder: Binder, { frequencyHz, limits, kl0Db }: BinderTones): Float64Array[] {
+  const { direction, toneSpacingHz } = binder.profile;
+  const wattsOf = (shaping: Shaping): Float64Array =>
+    frequencyHz.map((hz) => {
+      const dbmPerHz = shaping(hz);
+      return dbmPerHz < Infinity ? dbmToWatts(dbmPerHz) * toneSpacingHz : Infinity;
+    });
+  // The lines of one cabinet share their shape.
+  const cabinets = cache<Float64Array | null>(Infinity);
+  const shapeOf = (line: Line, n: number): Float64Array | null | undefined => {
+    if (direction === 'up') return binder.upbo && wattsOf(upstreamShaping(binder.upbo, binder, line, kl0Db[n]));
+    const { belowMaskDb = 0 } = line.profile ?? binder.profile;
+    return cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
+      const dpbo = dpboOf(binder, line);
+      return dpbo ? wattsOf(downstreamShaping(dpbo, toneSpacingHz, belowMaskDb)) : null;
+    });
+  };
+  return binder.lines.map((line, n) => {
+    const isExempt = (line.fixed ?? false) !== false || binder.ports?.some((port) => port.line === line.name);
+    const shape = !isExempt && shapeOf(line, n);
+    return shape ? limits[n].map((watts, k) => Math.min(watts, shape[k])) : limits[n];
+  });
 }

@@ -2,7 +2,7 @@ import { InputError } from '../problem/errors.js';
 import { printable } from '../problem/printable.js';
 import type { MinRateMode, Problem } from '../problem/types.js';
 import { dbmToWatts, fromDb } from '../problem/units.js';
-import { backOffLimit, type Dpbo, electricalLengthDb, hasBackOff, type LineTones, type Upbo } from './back-off.js';
+import { backOffLimits, type BinderTones, type Dpbo, electricalLengthDb, hasBackOff, type Upbo } from './back-off.js';
 import { binderGain, type Crosstalk, type PathGain, pathGains } from './binder-gain.js';
 import type { Cable } from './cables.js';
 import type { Loop } from './loop.js';
@@ -168,8 +168,7 @@ export interface ModelOptions {
 
 export interface BinderModel {
   problem: Problem;
-  /** What a line's back-off depends on. */
-  lineTones(n: number): LineTones;
+  tones(): BinderTones;
 }
 
 /** The tones of a binder's problem: those of all its profiles, less the notches. */
@@ -202,11 +201,15 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
         sampled.map((tone) => [tone, tone]),
       )
     : pathGain;
-  const lineTones = (n: number): LineTones => {
-    const { gain, limit } = arrays[n];
-    const isUp = profile.direction === 'up';
-    return { frequencyHz, limit: pick(limit), kl0Db: isUp ? electricalLengthDb(grid.frequencyHz, gain, limit) : NaN };
-  };
+  const limits = arrays.map(({ limit }) => pick(limit));
+  const tones = (): BinderTones => ({
+    frequencyHz,
+    limits,
+    kl0Db:
+      profile.direction === 'up'
+        ? arrays.map(({ gain, limit }) => electricalLengthDb(grid.frequencyHz, gain, limit))
+        : [],
+  });
   const problem: Problem = {
     gain: binderGain(
       binder,
@@ -216,7 +219,7 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
       allocate,
     ),
     noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
-    mask: sideBySide(arrays.map(({ limit }) => pick(limit))),
+    mask: sideBySide(limits),
     budget: lines.map((line) => lineBudget(line, binder)),
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
     ...userFields(lines, netSymbolRateHz(profile)),
@@ -224,17 +227,11 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
-    ...(hasBackOff(binder) && {
-      backOffMask: sideBySide(
-        lines.map((line, n) =>
-          portOf(binder, line) ? pick(arrays[n].limit) : backOffLimit(binder, line, lineTones(n)),
-        ),
-      ),
-    }),
+    ...(hasBackOff(binder) && { backOffMask: sideBySide(backOffLimits(binder, tones())) }),
     frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };
-  return { problem, lineTones };
+  return { problem, tones };
 }
 
 /** The problem of one binder, on every tone that one of its profiles uses. */

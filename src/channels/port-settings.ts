@@ -1,7 +1,7 @@
 // What a DSLAM's port is told about a line, on top of its profile. `fipdb export` writes these, and `masks` reads them.
 import { InputError } from '../problem/errors.js';
 import { dbmToWatts } from '../problem/units.js';
-import { backOffLimit, type Dpbo, electricalLengthDb, type Upbo } from './back-off.js';
+import { backOffLimits, type Dpbo, electricalLengthDb, type Upbo } from './back-off.js';
 import type { Binder, Line } from './binder.js';
 import { type Breakpoint, densityAt } from './spectrum.js';
 
@@ -60,9 +60,10 @@ export function limitAtPort(
   if (!port) return limit;
   const { mask, upbo, dpbo } = port;
   if (mask) return limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz);
-  return backOffLimit({ ...binder, upbo, dpbo }, line, {
+  const alone = { ...binder, lines: [line], ports: undefined, upbo, dpbo };
+  return backOffLimits(alone, {
     frequencyHz,
-    limit,
-    kl0Db: electricalLengthDb(frequencyHz, gain, limit),
-  });
+    limits: [limit],
+    kl0Db: [electricalLengthDb(frequencyHz, gain, limit)],
+  })[0];
 }

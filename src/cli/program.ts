@@ -3,6 +3,7 @@ import { version } from '../../package.json';
 import { protectInputs } from '../formats/node/overwrite.js';
 import { InputError, messageOf } from '../problem/errors.js';
 import { escapeUnprintable } from '../problem/printable.js';
+import { backOffCommand } from './commands/back-off.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';
 import { compareCommand } from './commands/compare.js';
@@ -26,6 +27,7 @@ const COMMANDS = {
   generate: generateCommand,
   compare: compareCommand,
   region: regionCommand,
+  'back-off': backOffCommand,
   export: exportCommand,
   qualify: qualifyCommand,
   study: studyCommand,

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { DBM_PER_HZ, PLAIN } from '../../formats/quantities.js';
 import { InputError } from '../../problem/errors.js';
-import { DEFAULT_DPBO, type Dpbo, MOST_ESEL_DB, type Upbo, type UpboBand } from '../back-off.js';
+import { DEFAULT_DPBO, type Dpbo, MOST_ESEL_DB, type Upbo, UPBO_RANGES, type UpboBand } from '../back-off.js';
 import {
   breakpoints,
   decibels,
@@ -19,7 +19,6 @@ import {
 } from './fields.js';
 
 export const UPBO_BANDS = ['us1', 'us2', 'us3'] as const;
-export const UPBO_RANGES = { a: { least: 40, most: 80.95 }, b: { least: 0, most: 40.95 } };
 
 const LEVEL = { '': 1, 'dBm/Hz': 1, dB: 1 };
 const a = quantity({ units: LEVEL, ...UPBO_RANGES.a }).describe('A line aims to arrive at -a - b·√f dBm/Hz, f in MHz.');

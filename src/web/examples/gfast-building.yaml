@@ -1,4 +1,5 @@
 # Upstream G.fast without vectoring, from four floors to a unit in the basement.
+version: 2
 name: G.fast building
 profile: gfast-106a
 direction: up

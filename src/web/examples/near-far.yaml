@@ -1,4 +1,5 @@
 # A short line from a remote terminal drowns a long one from the central office.
+version: 2
 name: Near and far ADSL
 profile: adsl
 lines:

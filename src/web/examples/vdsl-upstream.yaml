@@ -1,4 +1,5 @@
 # Upstream, the modems close to the cabinet drown those far from it.
+version: 2
 name: VDSL2 upstream
 profile: vdsl2-17a
 direction: up
