@@ -1,5 +1,4 @@
 // Settings as a binder file spells them.
-import { stringify } from 'yaml';
 import type { Dpbo, Upbo } from '../channels/back-off.js';
 import type { Spectrum } from '../channels/spectrum.js';
 import { UPBO_BANDS } from '../channels/yaml/back-off-keys.js';
@@ -36,9 +35,4 @@ function dpboKeys({ eselDb, eselShare = 1, cableModel, epsdDbmPerHz, musDbmPerHz
 /** The key that holds a choice, and its value. */
 export function keyOf({ direction, upbo, dpbo }: BackOffChoice): [key: string, value: unknown] {
   return direction === 'up' ? ['upbo', upbo ? upboKeys(upbo) : 'off'] : ['dpbo', dpbo ? dpboKeys(dpbo) : 'off'];
-}
-
-/** A value as YAML on one line. */
-export function inFlowStyle(value: unknown): string {
-  return stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim();
 }

@@ -3,14 +3,14 @@ import { heap } from '../problem/arena.js';
 import { expand } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import { project } from '../problem/feasible.js';
-import { broadcastable, shapeProblem } from '../problem/shape.js';
-import type { Batch, Problem } from '../problem/types.js';
+import type { ShapedProblem } from '../problem/shape.js';
+import type { Batch } from '../problem/types.js';
 
 /** The problem with its masks cut to its `backOffMask`. Fixed users keep theirs. */
-export function underBackOff(problem: Problem): Problem {
-  if (problem?.backOffMask === undefined) return problem;
-  const { scenarios, tones, users, arrays } = shapeProblem(problem);
-  const given = broadcastable('backOffMask', problem.backOffMask, [scenarios, tones, users]);
+export function underBackOff(problem: ShapedProblem): ShapedProblem {
+  const { tones, users, arrays } = problem;
+  const given = arrays.backOffMask;
+  if (!given) return problem;
   const rows = Math.max(given.shape[0], arrays.mask.shape[0], arrays.fixed.shape[0]);
   const shape = [rows, tones, users];
   const [mask, limit] = [arrays.mask, given].map((array) => expand(array, shape, heap));
@@ -23,7 +23,7 @@ export function underBackOff(problem: Problem): Problem {
       }
     }
   }
-  return { ...problem, mask: { shape, data: mask } };
+  return { ...problem, arrays: { ...arrays, mask: { shape, data: mask } } };
 }
 
 /** The highest level to which a user's mask can be cut so that it spends no more than its budget. */

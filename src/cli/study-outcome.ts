@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { GOAL_VALUES } from '../problem/goal-value.js';
 import type { Goal } from '../problem/settings.js';
+import { formatChange } from '../report/numbers.js';
 import { FILES } from '../study/files.js';
 import type { StudyOutcome } from '../study/run.js';
-import type { AlgorithmSummary } from '../study/summary.js';
+import { type AlgorithmSummary, inReportOrder } from '../study/summary.js';
 import { formatSeconds, formatTable, printable } from './table.js';
 
 export interface OutputFlags {
@@ -38,6 +39,16 @@ function summaryTable(summaries: AlgorithmSummary[], goal: Goal): string {
   );
 }
 
+function gainLine(summaries: AlgorithmSummary[], goal: Goal): string {
+  const [subject, best] = inReportOrder(summaries, goal);
+  if (!best) return '';
+  const baseline = `${best.algorithm}${summaries.length > 2 ? ', the best baseline' : ''}`;
+  if (subject.meanGoalValue !== undefined)
+    return `By ${GOAL_VALUES[goal].name}, compare ${subject.algorithm} with ${baseline}.\n\n`;
+  const change = formatChange(best.meanWeightedMbps, subject.meanWeightedMbps);
+  return `${subject.algorithm} gives ${change} weighted rate over ${baseline}.\n\n`;
+}
+
 /** Prints what a finished study or shard has come to. */
 export function printOutcome({ manifest, total, summaries }: StudyOutcome, flags: OutputFlags, began: number): void {
   const { name, scenarios, range, backend } = manifest;
@@ -47,6 +58,7 @@ export function printOutcome({ manifest, total, summaries }: StudyOutcome, flags
   const done = `${printable(name)}: ${total}${summaries ? '' : ` of ${scenarios}`} scenario${scenarios > 1 ? 's' : ''}${where}`;
   console.log(`${done}, ${formatSeconds(seconds)}\n`);
   if (!summaries) return console.log(`Once all shards are done, join ${flags.output} to the others with fipdb merge.`);
-  console.log(`${summaryTable(summaries, manifest.settings.goal)}\n`);
+  const { goal } = manifest.settings;
+  console.log(`${gainLine(summaries, goal)}${summaryTable(summaries, goal)}\n`);
   console.log(`Report: ${join(flags.output, FILES.report)}\nRates:  ${join(flags.output, FILES.csv)}`);
 }

@@ -8,7 +8,7 @@ type ArrayName = 'gain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | '
 export interface ShapedProblem extends Shape {
   /** Where these scenarios begin in the whole problem. */
   first: number;
-  arrays: Record<ArrayName, ShapedArray> & Partial<Record<'budgetGroup' | 'groupBudget', ShapedArray>>;
+  arrays: Record<ArrayName, ShapedArray> & Partial<Record<'budgetGroup' | 'groupBudget' | 'backOffMask', ShapedArray>>;
   gapDb: number;
   maxBitsPerTone: number;
   cancellationDb: number;
@@ -97,6 +97,7 @@ export function shapeProblem(problem: Problem): ShapedProblem {
       gain,
       noise: perTone('noise', problem.noise),
       mask: perTone('mask', problem.mask ?? Infinity),
+      ...(problem.backOffMask !== undefined && { backOffMask: perTone('backOffMask', problem.backOffMask) }),
       budget: perUser('budget', problem.budget ?? Infinity),
       ...shapeGroups(problem, scenarios, users),
       weight: perUser('weight', problem.weight ?? 1),

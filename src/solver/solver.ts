@@ -26,8 +26,8 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   const began = now();
   const settings = resolveSettings({ ...options, minRateMode: options.minRateMode ?? given?.minRateMode });
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
-  const isBackOff = settings.algorithm === 'back-off';
-  const problem = shapeProblem(isBackOff ? (await import('../baselines/back-off.js')).underBackOff(given) : given);
+  let problem = shapeProblem(given);
+  if (settings.algorithm === 'back-off') problem = (await import('../baselines/back-off.js')).underBackOff(problem);
   checkGoal(problem, settings);
   const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
   if (settings.algorithm !== 'fipdb') (await import('../baselines/index.js')).checkBaseline(problem, settings);

@@ -1,3 +1,4 @@
+import { bestFirst, type Standing } from '../baselines/best.js';
 import { countStarved } from '../problem/goal-value.js';
 import type { Algorithm, Goal } from '../problem/settings.js';
 import type { LineRow } from './rows.js';
@@ -8,6 +9,8 @@ export interface AlgorithmSummary {
   algorithm: Algorithm;
   lines: number;
   meanRateMbps: number;
+  /** The mean of each line's rate times its weight. */
+  meanWeightedMbps: number;
   meanPowerMw: number;
   /** Lines with a minimum rate. */
   targets: number;
@@ -35,11 +38,21 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
   const lines = rows.length / study.algorithms.length;
   study.algorithms.forEach((algorithm, i) => {
     const own = rows.slice(i * lines, (i + 1) * lines);
-    summaries[i] ??= { algorithm, lines: 0, meanRateMbps: 0, meanPowerMw: 0, targets: 0, targetsMet: 0, starved: 0 };
+    summaries[i] ??= {
+      algorithm,
+      lines: 0,
+      meanRateMbps: 0,
+      meanWeightedMbps: 0,
+      meanPowerMw: 0,
+      targets: 0,
+      targetsMet: 0,
+      starved: 0,
+    };
     const summary = summaries[i];
     for (const row of own) {
       summary.lines++;
       summary.meanRateMbps += (row.rateMbps - summary.meanRateMbps) / summary.lines;
+      summary.meanWeightedMbps += (row.weight * row.rateMbps - summary.meanWeightedMbps) / summary.lines;
       summary.meanPowerMw += (row.powerMw - summary.meanPowerMw) / summary.lines;
       if (row.targetMbps > 0) summary.targets++;
       if (row.targetMbps > 0 && row.targetMet) summary.targetsMet++;
@@ -49,4 +62,23 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
     const mean = summary.meanGoalValue ?? 0;
     summary.meanGoalValue = mean + (goalValueOfRows(own) - mean) / (earlier + 1);
   });
+}
+
+/** Those that search for nothing, the last preferred as the subject of a study that has no other. */
+const PLAIN: Algorithm[] = ['flat', 'iwf', 'back-off'];
+
+/** The algorithm that a study is about, and then its baselines, the best by its goal first. */
+export function inReportOrder(summaries: readonly AlgorithmSummary[], goal: Goal): AlgorithmSummary[] {
+  const named = (algorithm: Algorithm): AlgorithmSummary | undefined =>
+    summaries.find((summary) => summary.algorithm === algorithm);
+  const subject =
+    named('fipdb') ??
+    summaries.find(({ algorithm }) => !PLAIN.includes(algorithm)) ??
+    PLAIN.map(named).filter(Boolean).at(-1)!;
+  const standing = ({ meanGoalValue, meanWeightedMbps, targets, targetsMet }: AlgorithmSummary): Standing => ({
+    goalValue: meanGoalValue ?? meanWeightedMbps,
+    missed: targets - targetsMet,
+  });
+  const order = bestFirst(subject.meanGoalValue === undefined ? 'weighted-sum' : goal);
+  return [subject, ...summaries.filter((each) => each !== subject).sort((a, b) => order(standing(a), standing(b)))];
 }

@@ -1,5 +1,5 @@
-import { stringify } from 'yaml';
 import { isMapping, type Path, type YamlFile } from '../channels/yaml/document.js';
+import { inFlowStyle } from '../channels/yaml/edit.js';
 import { bareName, findName, suggestName } from '../channels/yaml/names.js';
 
 const MAX_POINTS = 1000;
@@ -52,8 +52,7 @@ function replaced(value: unknown, [step, ...rest]: Path, part: unknown): unknown
 }
 
 function labelOf(value: unknown): string {
-  const text = stringify(value, { schema: 'failsafe', collectionStyle: 'flow', lineWidth: 0 });
-  return (typeof value === 'string' ? value : text).replace(/[\s\p{Cc}]+/gu, ' ').trim();
+  return (typeof value === 'string' ? value : inFlowStyle(value)).replace(/[\s\p{Cc}]+/gu, ' ').trim();
 }
 
 /** The file with one value of the sweep, which stands at `origin`, put in at `places`. */

@@ -1,7 +1,7 @@
 import { renderFigure, renderHeadlines, renderTable } from '../report/render.js';
 import { ratesTable, solveHeadlines } from '../report/solve/content.js';
 import { convergenceChart, type Step } from '../report/solve/convergence-chart.js';
-import { type Answer, flatAnswer, type Scenario } from '../report/solve/scenario.js';
+import { type Answer, baselineAnswer, type Scenario } from '../report/solve/scenario.js';
 import { bitLoadingChart, spectraChart } from '../report/solve/tone-charts.js';
 import { layoutChart, ratesChart } from '../report/solve/user-charts.js';
 import { builder, html } from './dom.js';
@@ -58,20 +58,20 @@ export class Results {
     if (!this.shown || this.drawnWidth === 0) return;
     const started = performance.now();
     const { scenario, answer, steps } = this.shown;
-    const flat = flatAnswer(scenario, answer.settings);
+    const baseline = baselineAnswer(scenario, answer.settings);
     const charts = [
-      spectraChart(scenario, [answer, flat]),
-      ratesChart(scenario, answer, flat),
-      convergenceChart(scenario, steps, answer, flat),
-      bitLoadingChart(scenario, [answer, flat]),
+      spectraChart(scenario, [answer, baseline]),
+      ratesChart(scenario, answer, baseline),
+      convergenceChart(scenario, steps, answer, baseline),
+      bitLoadingChart(scenario, [answer, baseline]),
       ...(scenario.binder ? [layoutChart(scenario, scenario.binder)] : []),
     ];
     const columnPx = Math.floor(parseFloat(getComputedStyle(this.figures).gridTemplateColumns));
     this.figures.replaceChildren(...charts.map((chart) => renderFigure(builder, chart, columnPx)));
     this.container.replaceChildren(
-      renderHeadlines(builder, solveHeadlines(scenario, answer, flat)),
+      renderHeadlines(builder, solveHeadlines(scenario, answer, baseline)),
       this.figures,
-      renderTable(builder, ratesTable(scenario, answer, flat)),
+      renderTable(builder, ratesTable(scenario, answer, baseline)),
     );
     this.container.classList.remove('stale');
     this.restUntil = performance.now() + REST_PER_DRAW * (performance.now() - started);

@@ -40,7 +40,8 @@ lines:
   const { data } = Papa.parse(readFileSync(join(cwd, 'out/lines.csv'), 'utf8').trim(), { header: true });
   const total = (algorithm) => data.reduce((sum, row) => sum + (row.algorithm === algorithm) * row.rate_mbps, 0);
   const gain = (over) => `+${(100 * (total('fipdb') / total(over) - 1)).toFixed(1)}%`;
-  expect(texts('.headlines strong').slice(0, 2)).toEqual([gain('flat'), gain('iwf')]);
+  const baselines = ['flat', 'iwf'].sort((a, b) => total(b) - total(a));
+  expect(texts('.headlines strong').slice(0, 2)).toEqual(baselines.map(gain));
   expect(texts('h1')).toEqual([NAME]);
   expect(texts('td')).toContain(`=${NAME}`);
   expect(texts('b')).toEqual([]);

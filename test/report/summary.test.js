@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Reach } from '../../src/report/study/reach.ts';
 import { Summary } from '../../src/report/study/summary.ts';
 import { lossTable, percentileTable } from '../../src/report/study/tables.ts';
+import { inReportOrder } from '../../src/study/summary.ts';
 
 /** One scenario's rows, from each algorithm's rates. Line 0 has a target of 2 Mbit/s. */
 function rowsOf(scenario, rates) {
@@ -19,7 +20,7 @@ function rowsOf(scenario, rates) {
 }
 
 function twoScenarios() {
-  const summary = new Summary(['iwf', 'flat', 'fipdb'], 1);
+  const summary = new Summary(['iwf', 'flat', 'fipdb'], ['fipdb', 'flat', 'iwf'], 1);
   summary.addScenario(rowsOf(0, { iwf: [2, 10], flat: [1, 10], fipdb: [4, 8] }));
   summary.addScenario(rowsOf(1, { iwf: [1, 5, 6], flat: [0, 4, 5], fipdb: [3, 3.99, 11.01] }));
   return summary;
@@ -47,16 +48,19 @@ test('the tables give percentiles, gains and the largest losses', () => {
 });
 
 test.each([
-  [['flat'], ['flat']],
-  [
-    ['flat', 'iwf'],
-    ['iwf', 'flat'],
-  ],
-  [
-    ['iwf', 'dsb', 'scale'],
-    ['dsb', 'iwf', 'scale'],
-  ],
-])('a study of %j is reported as %j', (given, order) => expect(new Summary(given, 1).algorithms).toEqual(order));
+  ['weighted-sum', { flat: 1 }, 'flat'],
+  ['weighted-sum', { flat: 2, iwf: 1 }, 'iwf flat'],
+  ['weighted-sum', { iwf: 1, dsb: 2, scale: 3 }, 'dsb scale iwf'],
+  ['weighted-sum', { flat: 1, iwf: 2, 'back-off': 3, fipdb: 2.5 }, 'fipdb back-off iwf flat'],
+  ['least-power', { flat: 3, iwf: 1, 'back-off': 2, fipdb: 0.5 }, 'fipdb back-off flat iwf'],
+])('by %s, a study of %j is reported as %s', (goal, values, order) => {
+  // IWF misses a target.
+  const summaries = Object.entries(values).map(([algorithm, value]) => ({
+    ...{ algorithm, meanWeightedMbps: value, targets: 2, targetsMet: algorithm === 'iwf' ? 1 : 2 },
+    meanGoalValue: goal === 'weighted-sum' ? undefined : value,
+  }));
+  expect(inReportOrder(summaries, goal).map(({ algorithm }) => algorithm)).toEqual(order.split(' '));
+});
 
 test('the bins of reach stay few, keep every line, and follow the rate', () => {
   const reach = new Reach(1);

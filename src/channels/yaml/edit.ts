@@ -1,4 +1,4 @@
-import { isMap, isNode, parseDocument } from 'yaml';
+import { isMap, isNode, parseDocument, stringify } from 'yaml';
 import { findName } from './names.js';
 import { tidyText } from './typed-text.js';
 
@@ -17,4 +17,10 @@ export function withKey(written: string, key: string, value: string): string {
   }
   const indent = text.slice(text.lastIndexOf('\n', from) + 1, from);
   return `${text.slice(0, from)}${key}: ${value}${contents.flow ? ', ' : `\n${indent}`}${text.slice(from)}`;
+}
+
+/** A value as YAML on one line. The readers take every scalar as text, so none needs quotes to stay text. */
+export function inFlowStyle(value: unknown): string {
+  const texts = JSON.parse(JSON.stringify(value, (_, part) => (typeof part === 'number' ? String(part) : part)));
+  return stringify(texts, { schema: 'failsafe', collectionStyle: 'flow', lineWidth: 0 }).trim();
 }

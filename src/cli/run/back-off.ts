@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { type BackOffChoice, chooseBackOff } from '../../back-off/choose.js';
-import { inFlowStyle, keyOf } from '../../back-off/file-keys.js';
+import { keyOf } from '../../back-off/file-keys.js';
 import type { Score } from '../../back-off/score.js';
 import { spaceOf } from '../../back-off/space.js';
 import type { Binder } from '../../channels/binder.js';
 import { type Direction, DIRECTIONS } from '../../channels/profiles.js';
-import { withKey } from '../../channels/yaml/edit.js';
+import { inFlowStyle, withKey } from '../../channels/yaml/edit.js';
 import { findName } from '../../channels/yaml/names.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { FORMAT_VERSION } from '../../formats/version.js';

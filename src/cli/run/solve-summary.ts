@@ -1,9 +1,9 @@
 // What `fipdb solve` prints: a table for people, or JSON for scripts.
+import { bestPlainBaseline } from '../../baselines/best.js';
 import { rateMbps, runMembers } from '../../formats/results/members.js';
 import { readBatch } from '../../problem/batch.js';
-import { flatPower } from '../../problem/feasible.js';
-import { countStarved, GOAL_VALUES, goalValues } from '../../problem/goal-value.js';
-import { objectives, sumOverTones, userBits } from '../../problem/score.js';
+import { countStarved, GOAL_VALUES } from '../../problem/goal-value.js';
+import { objectives, sumOverTones } from '../../problem/score.js';
 import type { Goal, RunInfo } from '../../problem/settings.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { Problem, Solution, Status } from '../../problem/types.js';
@@ -112,27 +112,32 @@ function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
 function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo): string {
   const { unit, cell } = rateColumn(problem);
   const batch = readBatch(tally.problem);
-  const flatWatts = flatPower(batch, run.settings.budgetMode);
-  const flat = userBits(batch, flatWatts);
+  const baseline = bestPlainBaseline(tally.problem, batch, run.settings);
+  const against = baseline.algorithm === 'flat' ? 'flat spectra' : baseline.algorithm;
   const spent = sumOverTones(batch, power);
   const isShort = tally.shortfall.some((bits) => bits > 0);
   const row = (name: string, pick: (values: Float64Array) => number): string[] => [
     name,
     cell(pick(tally.bits)),
-    cell(pick(flat)),
+    cell(pick(baseline.bits)),
     pick(spent) > 0 ? wattsToDbm(pick(spent)).toFixed(1) : 'off',
     ...(isShort ? [cell(pick(tally.shortfall))] : []),
   ];
   const rows = Array.from(tally.bits, (_, n) => row(problem.names?.[n] ?? String(n), (values) => values[n]));
-  const header = ['user', unit, `flat, ${unit}`, 'power, dBm', ...(isShort ? [`short by, ${unit}`] : [])];
+  const header = [
+    'user',
+    unit,
+    `${baseline.algorithm}, ${unit}`,
+    'power, dBm',
+    ...(isShort ? [`short by, ${unit}`] : []),
+  ];
   const goal = goalColumn(problem, run.settings.goal);
-  const [flatValue] = goalValues(batch, run.settings, flat, flatWatts);
   return (
     `${formatTable(header, [...rows, row('all', sum)])}\n\n` +
     (goal
-      ? `The ${goal.name} is ${goal.cell(tally.goalValue[0])} ${goal.unit}, against ${goal.cell(flatValue)} with flat spectra.\n`
+      ? `The ${goal.name} is ${goal.cell(tally.goalValue[0])} ${goal.unit}, against ${goal.cell(baseline.goalValue)} with ${against}.\n`
       : '') +
-    `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(objectives(batch, flat)[0])} with flat spectra.\n` +
+    `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(objectives(batch, baseline.bits)[0])} with ${against}.\n` +
     `Status: ${tally.status[0]}, after ${tally.rounds[0]} rounds.`
   );
 }

@@ -8,48 +8,55 @@ import { aimOf, type Answer, isWeighted, type Scenario } from './scenario.js';
 import { bitLoadingChart, spectraChart } from './tone-charts.js';
 import { layoutChart, ratesChart } from './user-charts.js';
 
+function capitalised(words: string): string {
+  return words[0].toUpperCase() + words.slice(1);
+}
+
 function total(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0);
 }
 
-function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer, flat: Answer): Headline[] {
+function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer, baseline: Answer): Headline[] {
   const met = ({ bits }: Answer): number =>
     minBits.filter((least, n) => least > 0 && shortfallOf(least, bits[n]) === 0).length;
   const targets = minBits.filter(Boolean).length;
   if (targets === 0) return [];
-  const detail = `${met(flat)} with flat spectra`;
+  const detail = `${met(baseline)} with ${inWords(baseline.algorithm)}`;
   return [{ figure: `${met(answer)} of ${targets}`, label: `${noun}s meet their target`, detail }];
 }
 
-function starvedHeadlines({ noun }: Scenario, { bits }: Answer, flat: Answer): Headline[] {
+function starvedHeadlines({ noun }: Scenario, { bits }: Answer, baseline: Answer): Headline[] {
   if (countStarved(bits) === 0) return [];
-  const detail = `under 1% of the mean rate; ${countStarved(flat.bits)} with flat spectra`;
+  const detail = `under 1% of the mean rate; ${countStarved(baseline.bits)} with ${inWords(baseline.algorithm)}`;
   return [{ figure: `${countStarved(bits)} of ${bits.length}`, label: `${noun}s are starved`, detail }];
 }
 
-export function solveHeadlines(scenario: Scenario, answer: Answer, flat: Answer): Headline[] {
+export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Answer): Headline[] {
   const { rateOf, rateUnit } = scenario;
   const beside = (label: string, unit: string, measure: (of: Answer) => number): Headline => ({
     figure: `${formatNumber(measure(answer))} ${unit}`,
     label,
-    detail: `${formatNumber(measure(flat))} ${unit} with flat spectra`,
+    detail: `${formatNumber(measure(baseline))} ${unit} with ${inWords(baseline.algorithm)}`,
   });
   const aim = aimOf(scenario, answer.settings);
   const first =
     answer.settings.goal === 'weighted-sum'
-      ? { figure: formatChange(aim.of(flat), aim.of(answer)), label: `${aim.name} over flat spectra` }
+      ? {
+          figure: formatChange(aim.of(baseline), aim.of(answer)),
+          label: `${aim.name} over ${inWords(baseline.algorithm)}`,
+        }
       : beside(aim.name, aim.unit, aim.of);
   const others = [
     beside('total rate', rateUnit, ({ bits }) => rateOf(total(bits))),
     beside('lowest rate', rateUnit, ({ bits }) => rateOf(Math.min(...bits))),
-    ...starvedHeadlines(scenario, answer, flat),
-    ...targetHeadlines(scenario, answer, flat),
+    ...starvedHeadlines(scenario, answer, baseline),
+    ...targetHeadlines(scenario, answer, baseline),
     beside('total power', 'mW', ({ power }) => 1000 * total(power)),
   ];
   return [first, ...others.filter(({ label }) => label !== first.label)];
 }
 
-export function ratesTable(scenario: Scenario, answer: Answer, flat: Answer): Table {
+export function ratesTable(scenario: Scenario, answer: Answer, baseline: Answer): Table {
   const { names, noun, batch, binder, rateOf, rateUnit } = scenario;
   const { minBits, weight, budget, fixed } = batch;
   const spent = sumOverTones(batch, answer.power);
@@ -62,9 +69,9 @@ export function ratesTable(scenario: Scenario, answer: Answer, flat: Answer): Ta
       ['Length (m)', (n) => formatCount(binder?.lines[n].lengthM ?? 0), binder !== undefined],
       ['Weight', (n) => formatNumber(weight[n]), isWeighted(scenario)],
       ['Target', (n) => (minBits[n] > 0 ? rate(minBits[n]) : ''), minBits.some(Boolean)],
-      ['Flat spectra', (n) => rate(flat.bits[n])],
+      [capitalised(inWords(baseline.algorithm)), (n) => rate(baseline.bits[n])],
       [inWords(answer.algorithm), (n) => rate(answer.bits[n])],
-      ['Change', (n) => formatChange(flat.bits[n], answer.bits[n])],
+      ['Change', (n) => formatChange(baseline.bits[n], answer.bits[n])],
       ['Power (mW)', (n) => formatNumber(1000 * spent[n])],
       ['Budget (mW)', (n) => formatNumber(1000 * budget[n])],
     ],
@@ -74,33 +81,33 @@ export function ratesTable(scenario: Scenario, answer: Answer, flat: Answer): Ta
 /** `source` says in a sentence where the answer comes from, and `convergence` does so for the steps. */
 export interface Solved {
   answer: Answer;
-  flat: Answer;
+  baseline: Answer;
   steps: Step[];
   source: string;
   convergence: string;
 }
 
 export function solveContent(title: string, scenario: Scenario, solved: Solved): Report {
-  const { answer, flat, steps } = solved;
+  const { answer, baseline, steps } = solved;
   const { binder, batch, noun } = scenario;
   return {
     title,
     subtitle: `${countOf(batch.users, noun)} on ${countOf(batch.tones, 'tone')}. ${solved.source}`,
-    headlines: solveHeadlines(scenario, answer, flat),
+    headlines: solveHeadlines(scenario, answer, baseline),
     sections: [
       {
         title: 'Rates',
-        charts: [...(binder ? [layoutChart(scenario, binder)] : []), ratesChart(scenario, answer, flat)],
-        tables: [ratesTable(scenario, answer, flat)],
+        charts: [...(binder ? [layoutChart(scenario, binder)] : []), ratesChart(scenario, answer, baseline)],
+        tables: [ratesTable(scenario, answer, baseline)],
       },
       {
         title: 'Spectra and bit loading',
-        charts: [spectraChart(scenario, [answer, flat]), bitLoadingChart(scenario, [answer, flat])],
+        charts: [spectraChart(scenario, [answer, baseline]), bitLoadingChart(scenario, [answer, baseline])],
       },
       {
         title: 'Convergence',
         text: solved.convergence,
-        charts: steps.length > 0 ? [convergenceChart(scenario, steps, answer, flat)] : [],
+        charts: steps.length > 0 ? [convergenceChart(scenario, steps, answer, baseline)] : [],
       },
     ],
   };

@@ -15,19 +15,19 @@ export interface Step {
   value: number;
 }
 
-export function convergenceChart(scenario: Scenario, steps: Step[], answer: Answer, flat: Answer): Chart {
+export function convergenceChart(scenario: Scenario, steps: Step[], answer: Answer, baseline: Answer): Chart {
   const { algorithm } = answer;
   const aim = aimOf(scenario, answer.settings);
   const climb = { x: 'rounds', y: 'value' };
   const lastRound = Math.max(1, steps.at(-1)?.rounds ?? 0);
-  const flatValue = aim.of(flat);
-  const values = [flatValue, ...steps.map(({ value }) => value)];
+  const baselineValue = aim.of(baseline);
+  const values = [baselineValue, ...steps.map(({ value }) => value)];
   const top = values.reduce((a, b) => Math.max(a, b)) || 1;
   const bottom = values.reduce((a, b) => Math.min(a, b), top - LEAST_RANGE * Math.abs(top));
   return {
     name: 'convergence',
     title: `Convergence of ${inWords(algorithm)}: ${aim.name}`,
-    legend: legendOf([algorithm, 'flat']),
+    legend: legendOf([algorithm, baseline.algorithm]),
     plot: (width) => ({
       marginLeft: 36 + Math.max(28, textWidth(formatNumber(top))),
       x: {
@@ -43,7 +43,7 @@ export function convergenceChart(scenario: Scenario, steps: Step[], answer: Answ
         ticks: 6,
       },
       marks: [
-        Plot.ruleY([flatValue], { stroke: COLORS.flat, strokeWidth: 2 }),
+        Plot.ruleY([baselineValue], { stroke: COLORS[baseline.algorithm], strokeWidth: 2 }),
         Plot.line(steps, { ...climb, curve: 'step-after', stroke: COLORS[algorithm], strokeWidth: 2.5 }),
         Plot.dot(steps.slice(-1), { ...climb, r: 4, fill: COLORS[algorithm] }),
       ],

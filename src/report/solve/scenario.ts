@@ -1,7 +1,7 @@
+import { bestPlainBaseline } from '../../baselines/best.js';
 import type { Binder } from '../../channels/binder.js';
 import { readBatch } from '../../problem/batch.js';
 import { InputError } from '../../problem/errors.js';
-import { flatPower } from '../../problem/feasible.js';
 import { GOAL_VALUES, goalValues } from '../../problem/goal-value.js';
 import { userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Result, Settings } from '../../problem/settings.js';
@@ -59,8 +59,9 @@ export function scoreAnswer({ batch }: Scenario, algorithm: Method, settings: Se
   return { algorithm, settings, power, bits: (settings.wholeBits ? wholeBitsOf : userBits)(batch, power) };
 }
 
-export function flatAnswer(scenario: Scenario, settings: Settings): Answer {
-  return scoreAnswer(scenario, 'flat', settings, flatPower(scenario.batch, settings.budgetMode));
+/** What an answer is measured against. */
+export function baselineAnswer({ problem, batch }: Scenario, settings: Settings): Answer {
+  return { ...bestPlainBaseline(shapeProblem(problem), batch, settings), settings };
 }
 
 export function isWeighted({ batch }: Scenario): boolean {

@@ -12,7 +12,7 @@ import type { Solver } from '../../solver/options.js';
 import { formatNumber, formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';
-import { aimOf, type Answer, answerOf, flatAnswer, type Scenario, scoreAnswer } from './scenario.js';
+import { aimOf, type Answer, answerOf, baselineAnswer, type Scenario, scoreAnswer } from './scenario.js';
 
 /** Backends round differently, so runs whose objectives differ by less than this count as the same. */
 const SAME_OBJECTIVE = 1e-4;
@@ -40,7 +40,7 @@ export async function solveAfresh(solver: Solver, scenario: Scenario, settings: 
   const { result, steps } = await trace(solver, scenario, settings);
   return {
     answer: answerOf(result),
-    flat: flatAnswer(scenario, result.settings),
+    baseline: baselineAnswer(scenario, result.settings),
     steps,
     source: describeRun(result),
     convergence: ending(result),
@@ -65,10 +65,10 @@ export async function retrace(
   stored: StoredResult,
 ): Promise<Solved> {
   const { settings, backend } = stored;
-  const flat = flatAnswer(scenario, answer.settings);
+  const baseline = baselineAnswer(scenario, answer.settings);
   if (!settings) {
     const convergence = 'The file does not say how its spectra were found.';
-    return { answer, flat, steps: [], source: 'The spectra come from a file.', convergence };
+    return { answer, baseline, steps: [], source: 'The spectra come from a file.', convergence };
   }
   const { result, steps } = await trace(solver, scenario, settings);
   const aim = aimOf(scenario, answer.settings);
@@ -77,5 +77,5 @@ export async function retrace(
     aim.unit === 'dB' ? `a margin of ${formatNumber(aim.of(answer))} dB` : `${formatShare(share)} of its ${aim.name}`;
   const difference = Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${has}.` : '';
   const convergence = `This is a new run with the result's settings. ${ending(result)}${difference}`;
-  return { answer, flat, steps, source: describeRun({ settings, backend }), convergence };
+  return { answer, baseline, steps, source: describeRun({ settings, backend }), convergence };
 }

@@ -52,7 +52,7 @@ export function layoutChart(scenario: Scenario, { lines, profile }: Binder): Cha
   };
 }
 
-export function ratesChart(scenario: Scenario, answer: Answer, flat: Answer): Chart {
+export function ratesChart(scenario: Scenario, answer: Answer, baseline: Answer): Chart {
   const { names, noun, batch, rateOf, rateUnit } = scenario;
   const users = [...names.keys()];
   const targeted = users.filter((n) => batch.minBits[n] > 0);
@@ -65,19 +65,25 @@ export function ratesChart(scenario: Scenario, answer: Answer, flat: Answer): Ch
     name: 'rates',
     title: `Rate of each ${noun}`,
     legend: [
-      ...legendOf([answer.algorithm, flat.algorithm]),
+      ...legendOf([answer.algorithm, baseline.algorithm]),
       ...(targeted.length > 0 ? [{ label: 'target', color: WARNING_COLOR }] : []),
     ],
     plot: (width) => ({
       ...userRows(scenario, width),
       x: {
-        ...amountAxis(`Rate (${rateUnit})`, [...answer.bits, ...flat.bits, ...batch.minBits].map(rateOf)),
+        ...amountAxis(`Rate (${rateUnit})`, [...answer.bits, ...baseline.bits, ...batch.minBits].map(rateOf)),
         ticks: width / 100,
       },
       marks: [
         Plot.barX(users, { ...of(answer.bits), fill: COLORS[answer.algorithm] }),
         Plot.tickX(targeted, { ...of(batch.minBits), stroke: WARNING_COLOR, strokeWidth: 3, inset: -r / 2 }),
-        Plot.dot(users, { ...of(flat.bits), r, fill: COLORS.flat, stroke: 'white', strokeWidth: r / 3 }),
+        Plot.dot(users, {
+          ...of(baseline.bits),
+          r,
+          fill: COLORS[baseline.algorithm],
+          stroke: 'white',
+          strokeWidth: r / 3,
+        }),
       ],
     }),
   };

@@ -1,5 +1,7 @@
+import type { Algorithm } from '../../problem/settings.js';
 import type { Solver } from '../../solver/options.js';
 import type { Manifest, StudyFolder } from '../../study/folder.js';
+import { addToSummaries, type AlgorithmSummary, inReportOrder } from '../../study/summary.js';
 import { inWords } from '../algorithms.js';
 import { barChart } from '../bar-chart.js';
 import type { Headline, Report, Section } from '../content.js';
@@ -34,13 +36,15 @@ function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): H
     const rate = { figure: `${mean(rateMbps, 0)} Mbit/s`, label: `mean rate with ${names[0]}` };
     return [rate, ...targeted, { figure: `${mean(powerMw, 0)} mW`, label: `mean power of a ${noun}` }];
   }
-  const gain = (i: number): Headline => ({
-    figure: formatChange(rateMbps[i], rateMbps[0]),
-    label: `mean rate over ${names[i]}`,
-    detail:
-      `${mean(rateMbps, i)} → ${mean(rateMbps, 0)} Mbit/s` +
-      (isWeighted ? `; weighted, ${formatChange(weightedMbps[i], weightedMbps[0])}` : ''),
-  });
+  const gain = (i: number): Headline => {
+    const totals = isWeighted ? weightedMbps : rateMbps;
+    const rates = `${mean(rateMbps, i)} → ${mean(rateMbps, 0)} Mbit/s`;
+    return {
+      figure: formatChange(totals[i], totals[0]),
+      label: `${isWeighted ? 'weighted' : 'mean'} rate over ${names[i]}${i === 1 && names.length > 2 ? ', the best baseline' : ''}`,
+      detail: isWeighted ? `mean rate ${rates}` : rates,
+    };
+  };
   return [
     ...[...algorithms.keys()].slice(1, 3).map(gain),
     ...targeted,
@@ -123,12 +127,19 @@ function subtitle({ scenarios, all, algorithms, unconverged }: Summary, manifest
   );
 }
 
-/** Reads a study's rows once. `example` is the scenario to show in detail. */
+async function rankAlgorithms({ study, manifest, scenarios }: StudyFolder): Promise<Algorithm[]> {
+  const summaries: AlgorithmSummary[] = [];
+  let read = 0;
+  for await (const rows of scenarios()) addToSummaries(summaries, study, rows, read++);
+  return inReportOrder(summaries, manifest.settings.goal).map(({ algorithm }) => algorithm);
+}
+
+/** Reads a study's rows twice, the first time to find the best baseline. `example` is the scenario to show in detail. */
 export async function studyContent(folder: StudyFolder, example: number, solver: Solver): Promise<Report> {
   const { manifest } = folder;
   checkScenario(example, manifest.scenarios);
   const words = WORDS[manifest.kind];
-  const summary = new Summary(manifest.algorithms, manifest.points.length);
+  const summary = new Summary(manifest.algorithms, await rankAlgorithms(folder), manifest.points.length);
   for await (const rows of folder.scenarios()) summary.addScenario(rows);
   return {
     title: manifest.name,

@@ -2,7 +2,7 @@ import type { Algorithm } from '../../problem/settings.js';
 import type { Solver } from '../../solver/options.js';
 import type { StudyFolder } from '../../study/folder.js';
 import type { Section } from '../content.js';
-import { answerOf, flatAnswer, pickScenario } from '../solve/scenario.js';
+import { answerOf, baselineAnswer, pickScenario } from '../solve/scenario.js';
 import { bitLoadingChart, spectraChart } from '../solve/tone-charts.js';
 import { layoutChart, ratesChart } from '../solve/user-charts.js';
 
@@ -16,15 +16,15 @@ export async function exampleSection(
   const { problem, settings, binder } = draw(index, algorithm);
   const scenario = { ...pickScenario(problem, 0, binder), noun: binder ? 'line' : 'link' };
   const answer = answerOf(await solver.solve(problem, settings));
-  const flat = flatAnswer(scenario, settings);
+  const baseline = baselineAnswer(scenario, settings);
   const swept = sweep.map(({ key }, at) => `${key} is ${points[index % points.length][at]}`);
   return {
     title: `An example: scenario ${index}`,
     text: swept.length > 0 ? `Here ${swept.join(' and ')}.` : undefined,
     charts: [
-      ...(binder ? [layoutChart(scenario, binder), ratesChart(scenario, answer, flat)] : []),
-      spectraChart(scenario, [answer, flat]),
-      bitLoadingChart(scenario, [answer, flat]),
+      ...(binder ? [layoutChart(scenario, binder), ratesChart(scenario, answer, baseline)] : []),
+      spectraChart(scenario, [answer, baseline]),
+      bitLoadingChart(scenario, [answer, baseline]),
     ],
   };
 }

@@ -55,14 +55,6 @@ export interface Group {
   reach?: Reach;
 }
 
-/** The algorithm that the report is about, then those that it is measured against, the simplest first. */
-function inReportOrder(algorithms: readonly Algorithm[]): Algorithm[] {
-  const simplest = (['flat', 'iwf'] as const).filter((algorithm) => algorithms.includes(algorithm));
-  const others = algorithms.filter((algorithm) => algorithm !== 'flat' && algorithm !== 'iwf');
-  const subject = others.includes('fipdb') ? 'fipdb' : (others[0] ?? simplest.at(-1));
-  return [...new Set([subject, ...simplest, ...others])];
-}
-
 export class Summary {
   /** The order of every array here. */
   readonly algorithms: Algorithm[];
@@ -84,9 +76,10 @@ export class Summary {
   /** Where each algorithm's rows come in a scenario. */
   private readonly places: number[];
 
-  constructor(algorithms: readonly Algorithm[], points: number) {
+  /** `algorithms` is the order of the rows. `reported` has the report's subject first, and its best baseline second. */
+  constructor(algorithms: readonly Algorithm[], reported: Algorithm[], points: number) {
     const count = algorithms.length;
-    this.algorithms = inReportOrder(algorithms);
+    this.algorithms = reported;
     this.places = this.algorithms.map((algorithm) => algorithms.indexOf(algorithm));
     this.all = new Totals(count);
     this.points = Array.from({ length: points }, () => new Totals(count));
