@@ -8,7 +8,7 @@ direction: down
 cable: 24awg
 noise: { normal: { mean: -138 dBm/Hz, deviation: 2 dB } }
 crosstalk: { mean: -3 dB, spread: 5 dB }
-dpbo: on
+dpbo: { esel: 74%, mus: -71.5 dBm/Hz, fmax: 948.75 kHz } # chosen by fipdb back-off
 
 lines:
   - name: CO

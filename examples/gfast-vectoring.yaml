@@ -23,4 +23,4 @@ sweep:
   cancellation: [0 dB, 15 dB, 30 dB]
 
 scenarios: 20
-algorithms: [fipdb, back-off, iwf, flat]
+algorithms: [fipdb, back-off, iwf, flat] # G.fast has no back-off downstream, so those modems send their whole mask

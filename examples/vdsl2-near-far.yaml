@@ -5,7 +5,7 @@ name: VDSL2 upstream, near and far
 profile: vdsl2-17a
 direction: up
 cable: 26awg
-upbo: { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } }
+upbo: { us1: { a: 65.65, b: 16.54 }, us2: { a: 80.93, b: 9.02 } } # chosen by fipdb back-off
 
 lines:
   - name: near

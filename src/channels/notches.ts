@@ -15,9 +15,13 @@ export const NAMED_NOTCHES = {
 
 /** Takes out every tone that reaches into a notch. A tone is one spacing wide. */
 export function withoutNotches(bands: readonly Band[], notches: readonly Notch[], spacingHz: number): readonly Band[] {
-  return notches.reduce((left, [fromHz, toHz]) => {
-    const below: Band = [0, Math.floor(fromHz / spacingHz - 0.5)];
-    const above: Band = [Math.ceil(toHz / spacingHz + 0.5), Infinity];
-    return intersectBands(left, [below, above]);
-  }, bands);
+  if (notches.length === 0) return bands;
+  const between: Band[] = [];
+  let first = 0;
+  for (const [fromHz, toHz] of [...notches].sort(([a], [b]) => a - b)) {
+    const last = Math.floor(fromHz / spacingHz - 0.5);
+    if (first <= last) between.push([first, last]);
+    first = Math.max(first, Math.ceil(toHz / spacingHz + 0.5));
+  }
+  return intersectBands(bands, [...between, [first, Infinity]]);
 }

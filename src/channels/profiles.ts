@@ -87,9 +87,14 @@ export function tonesOf(bands: readonly Band[]): number[] {
   return tones;
 }
 
-/** The tones that lie in both lists of bands. */
+/** The tones that lie in both lists of bands, in rising order. */
 export function intersectBands(bands: readonly Band[], others: readonly Band[]): Band[] {
-  return bands
-    .flatMap(([first, last]) => others.map(([from, to]): Band => [Math.max(first, from), Math.min(last, to)]))
-    .filter(([first, last]) => first <= last);
+  const [left, right] = [bands, others].map((list) => [...list].sort(([a], [b]) => a - b));
+  const both: Band[] = [];
+  for (let i = 0, j = 0; i < left.length && j < right.length; left[i][1] < right[j][1] ? i++ : j++) {
+    const first = Math.max(left[i][0], right[j][0], (both.at(-1)?.[1] ?? -1) + 1);
+    const last = Math.min(left[i][1], right[j][1]);
+    if (first <= last) both.push([first, last]);
+  }
+  return both;
 }

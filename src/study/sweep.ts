@@ -3,6 +3,8 @@ import { inFlowStyle } from '../channels/yaml/edit.js';
 import { bareName, findName, suggestName } from '../channels/yaml/names.js';
 
 const MAX_POINTS = 1000;
+/** The whole file is read at each point. */
+const MAX_VALUES_READ = 2 ** 23;
 
 /** The file as it reads at one point of its sweep. Errors in a swept value name its place in the sweep. */
 export interface SweptFile extends YamlFile {
@@ -42,13 +44,20 @@ function placesOf(value: unknown, steps: string[], fail: (message: string) => Er
   return places;
 }
 
-/** A copy of `value` with another part at one place. */
-function replaced(value: unknown, [step, ...rest]: Path, part: unknown): unknown {
-  if (step === undefined) return part;
-  const copy = (Array.isArray(value) ? [...value] : { ...(isMapping(value) && value) }) as Container;
-  const isNamedModel = typeof copy[step] === 'string' && findName(String(step), ['cable', 'crosstalk']);
-  copy[step] = replaced(isNamedModel ? { base: copy[step] } : copy[step], rest, part);
-  return copy;
+/** A copy of `whole` with another part at some places. Only what leads to them is copied, and that once. */
+function replaced(whole: YamlFile['value'], places: Path[], part: unknown): YamlFile['value'] {
+  const copies = new Set<unknown>();
+  const put = (value: unknown, [step, ...rest]: Path): unknown => {
+    if (step === undefined) return part;
+    const copy = (
+      copies.has(value) ? value : Array.isArray(value) ? [...value] : { ...(isMapping(value) && value) }
+    ) as Container;
+    copies.add(copy);
+    const isNamedModel = typeof copy[step] === 'string' && findName(String(step), ['cable', 'crosstalk']);
+    copy[step] = put(isNamedModel ? { base: copy[step] } : copy[step], rest);
+    return copy;
+  };
+  return places.reduce<unknown>((value, place) => put(value, place), whole) as YamlFile['value'];
 }
 
 function labelOf(value: unknown): string {
@@ -60,7 +69,7 @@ function withValue(file: SweptFile, places: Path[], value: unknown, origin: Path
   const startsWith = (path: Path, start: Path): boolean =>
     start.every((step, i) => bareName(String(step)) === bareName(String(path[i])));
   return {
-    value: places.reduce<unknown>((whole, place) => replaced(whole, place, value), file.value) as YamlFile['value'],
+    value: replaced(file.value, places, value),
     labels: [...file.labels, labelOf(value)],
     errorAt(path, message) {
       const place = places.find((each) => startsWith(path, each));
@@ -98,6 +107,8 @@ export function readSweep(file: YamlFile, constants: readonly string[]): Sweep {
       throw fail('this key is given twice. Keep one.');
     if (!Array.isArray(values) || values.length === 0) throw fail('this must be a list of values, such as [a, b].');
     if (points.length * values.length > MAX_POINTS) throw fail(`the sweep has over ${MAX_POINTS} points. Split it.`);
+    if (points.length * values.length * (file.values ?? 0) > MAX_VALUES_READ)
+      throw fail('the file is too long for a sweep of so many points. Split the sweep.');
     axes.push({ key: labelOf(key), values: values.map(labelOf) });
     points = points.flatMap((point) => {
       const places = placesOf(point.value, steps, fail);

@@ -1,6 +1,8 @@
+import { modemPower, underBackOff } from '../../src/baselines/back-off.js';
 import { binderProblem } from '../../src/channels/binder.js';
 import { parseBinder } from '../../src/channels/binder-file.js';
 import { readBatch } from '../../src/problem/batch.js';
+import { userBits } from '../../src/problem/score.js';
 import { shapeProblem } from '../../src/problem/shape.js';
 
 export const decibels = (ratio) => 10 * Math.log10(ratio);
@@ -22,4 +24,11 @@ export function channelOf(text, options) {
     noiseDbmPerHz: (tone, n = 0) => density(batch.noise[at(tone, n)]),
     budgetDbm: (n = 0) => decibels(1000 * batch.budget[n]),
   };
+}
+
+/** Each line's net rate when the modems of a binder, or of a binder file's text, send what back-off allows. */
+export function modemRatesMbps(binder) {
+  const problem = binderProblem(typeof binder === 'string' ? parseBinder(binder) : binder);
+  const batch = readBatch(underBackOff(shapeProblem(problem)));
+  return Array.from(userBits(batch, modemPower(batch)), (bits) => (bits * problem.symbolRateHz) / 1e6);
 }

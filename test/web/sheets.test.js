@@ -5,6 +5,20 @@ import { binderSheet } from '../../src/web/binder-sheet.ts';
 
 const field = (fields, key) => fields.find((each) => each.key === key);
 
+test('a binder of version 2 shows either direction, and takes back-off settings as the file spells them', () => {
+  const text = '{ version: 2, profile: vdsl2-8b, direction: both, upbo: { a: 50, b: 9 }, lines: [{ length: 1 km }] }';
+  const sheet = binderSheet(text, 'both.yaml', 'both');
+  const upbo = field(sheet.settings(), 'upbo');
+  expect(upbo.value).toBe('{ a: 50, b: 9 }');
+  upbo.set('{ us1: { a: 60, b: 12 } }');
+  field(sheet.settings(), 'direction').set('up');
+  const { binder } = sheet.scenario();
+  expect([binder.profile.direction, binder.upbo.bands[0].a]).toEqual(['up', 60]);
+  expect(sheet.binder.text()).toContain('direction: both');
+  upbo.set('{ us1: { a: 6, b: 12 } }');
+  expect(() => sheet.scenario()).toThrow(expect.objectContaining({ key: 'upbo' }));
+});
+
 describe('a binder', () => {
   const text = `
 Profile: ADSL

@@ -34,6 +34,9 @@ import { profileName } from './model-names.js';
 import { findName } from './names.js';
 import type { VaryingField } from './varying-fields.js';
 
+/** Equipment takes 32 at most. */
+const MOST_NOTCHES = 256;
+
 const band = scalar((written): Band => {
   const [first, last] = (/^(\d+) *[-–] *(\d+)$/.exec(written) ?? []).slice(1).map(Number);
   if (first >= 1 && first <= last && last < MAX_TONES) return [first, last];
@@ -109,7 +112,12 @@ export function binderKeys(varying: VaryingField) {
     cable: optional(cable, 'A name, or a base and the parameters that differ from it. Default 24awg.'),
     tones: optional(tones, 'A range such as 32-255, or a list of them.'),
     notches: optional(
-      z.union([notch, list(notch).transform((all) => all.flat())]),
+      z.union([
+        notch,
+        list(notch)
+          .transform((all) => all.flat())
+          .refine((all) => all.length <= MOST_NOTCHES, `there are over ${MOST_NOTCHES} notches. Give tones instead.`),
+      ]),
       'Where no line sends: ranges such as 7-7.3 MHz, amateur or fm.',
     ),
     'tone-spacing': optional(toneSpacing, "Default: the profile's."),

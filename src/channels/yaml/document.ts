@@ -1,11 +1,13 @@
-import { type Document, isAlias, isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
 import type * as z from 'zod';
 import { InputError, messageOf } from '../../problem/errors.js';
+import { inlineAliases } from './aliases.js';
 import { bareName } from './names.js';
 import { mendDecimalCommas, tidyText } from './typed-text.js';
 
 const MAX_CHARACTERS = 2 ** 18;
 const MAX_DEPTH = 32;
+const MESSAGE_END = 600;
 
 export type Path = readonly PropertyKey[];
 
@@ -13,6 +15,8 @@ export type Path = readonly PropertyKey[];
 export interface YamlFile {
   /** Mappings, lists and strings. Numbers stay as they were typed, for the schema to read. */
   value: Record<string, unknown>;
+  /** How many values it has, with its aliases written out. */
+  values?: number;
   /** An error that names the file, the line and the key. */
   errorAt(path: Path, message: string): InputError;
 }
@@ -26,7 +30,6 @@ function offsetOf(document: Document, path: Path): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const step of path) {
-    if (isAlias(node)) node = node.resolve(document);
     const pairs = isMap(node) ? node.items : [];
     const pair = pairs.find(({ key }) => bareName(String(key)) === bareName(String(step)));
     node = isSeq(node) ? node.items[Number(step)] : pair?.value;
@@ -39,6 +42,11 @@ function offsetOf(document: Document, path: Path): number {
 
 function formatPath(path: Path): string {
   return path.map((step, i) => (typeof step === 'number' ? `[${step}]` : `${i ? '.' : ''}${String(step)}`)).join('');
+}
+
+/** Cuts what a message quotes of a huge key or value. */
+function shortened(message: string): string {
+  return message.length > 2 * MESSAGE_END ? `${message.slice(0, MESSAGE_END)}…${message.slice(-MESSAGE_END)}` : message;
 }
 
 /** The YAML parser takes long to give up on deep nesting. */
@@ -62,27 +70,32 @@ export function readYaml(text: string, fileName: string, keys: readonly string[]
     lineCounter,
     schema: 'failsafe',
     merge: true,
+    uniqueKeys: false,
     prettyErrors: false,
     logLevel: 'error',
   });
   const errorAtOffset = (offset: number, message: string): InputError =>
-    new InputError(`${fileName}, line ${Math.max(1, lineCounter.linePos(offset).line)}: ${message}`);
+    new InputError(`${fileName}, line ${Math.max(1, lineCounter.linePos(offset).line)}: ${shortened(message)}`);
   const [error] = document.errors;
   if (error) throw errorAtOffset(error.pos[0], `this is not valid YAML. ${error.message}.`);
   const comma = mendDecimalCommas(document);
   if (comma !== undefined) {
     throw errorAtOffset(comma, 'a comma in this list may be a decimal one. Write a point, or a space after the comma.');
   }
+  const values = inlineAliases(document.contents, (node, message) => {
+    throw errorAtOffset(node.range?.[0] ?? 0, message);
+  });
   let value: unknown;
   try {
-    // The round trip through JSON refuses an alias that contains itself.
-    value = JSON.parse(JSON.stringify(document.toJS({ maxAliasCount: 10_000 })));
+    // The round trip through JSON leaves only mappings, lists and strings.
+    value = JSON.parse(JSON.stringify(document.toJS()));
   } catch (error) {
-    throw new InputError(`${fileName} has an alias that cannot be followed. ${messageOf(error).split('\n')[0]}.`);
+    throw new InputError(`${fileName} has a merge key that cannot be followed. ${messageOf(error).split('\n')[0]}.`);
   }
   if (!isMapping(value)) throw errorAtOffset(0, 'there are no settings. Give keys such as profile and lines.');
   return {
     value,
+    values,
     errorAt: (path, message) =>
       errorAtOffset(offsetOf(document, path), `${formatPath(path) || 'the file'}: ${message}`),
   };

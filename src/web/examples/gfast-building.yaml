@@ -3,7 +3,8 @@ version: 2
 name: G.fast building
 profile: gfast-106a
 direction: up
-crosstalk: { spread: 6 dB, mean: -6 dB }
+cable: b05a
+upbo: { us1: { a: 80.95, b: 2.24 } }
 lines:
   - { name: Floor 1, count: 2, length: 30 m }
   - { name: Floor 4, count: 2, length: 70 m }

@@ -3,7 +3,7 @@ version: 2
 name: VDSL2 upstream
 profile: vdsl2-17a
 direction: up
-crosstalk: { spread: 6 dB, mean: -6 dB }
+upbo: { us1: { a: 46.31, b: 23.27 }, us2: { a: 80.93, b: 8.91 } }
 lines:
   - { name: A, count: 12, length: 200 m }
   - { name: B, count: 12, length: 400 m, weight: 1.5 }

@@ -1,0 +1,173 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { dpboOf } from '../../src/channels/back-off.ts';
+import { withKey } from '../../src/channels/yaml/edit.ts';
+import { binderProblem, chooseBackOff, parseBinder, solve } from '../../src/index.ts';
+import { decibels, modemRatesMbps } from '../support/binders.js';
+import { fipdb, scratchFolder } from '../support/cli.js';
+
+const sum = (values) => values.reduce((a, b) => a + b);
+const ONE_THREAD = { backend: 'reference' };
+
+/** What the algorithm sends, in dBm/Hz by tone and line. */
+async function sent(keys) {
+  const problem = binderProblem(parseBinder(`{ version: 2, ${keys} }`));
+  const { power, users } = await solve(problem, { ...ONE_THREAD, algorithm: 'back-off' });
+  const tones = Array.from(problem.frequencyHz, (hz) => Math.round(hz / problem.toneSpacingHz));
+  return (tone, n = 0) => decibels((1000 * power[tones.indexOf(tone) * users + n]) / problem.toneSpacingHz);
+}
+
+describe('what modems send', () => {
+  const root = (tone, spacingHz = 4312.5) => Math.sqrt((tone * spacingHz) / 1e6);
+  const vdsl = 'profile: vdsl2-17a, direction: up, cable: 26awg, budget: 20 dBm';
+
+  test('upstream, each band aims at its own level, by a loss of 26.4 dB/km, and US0 is left alone', async () => {
+    const upbo = 'upbo: { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } }';
+    const at = await sent(
+      `${vdsl}, ${upbo}, lines: [{ length: 300 m }, { length: 1 km }, { length: 300 m, fixed: -60 dBm/Hz }]`,
+    );
+    expect(at(1000)).toBeCloseTo(-47.3 + (0.3 * 26.4 - 21.14) * root(1000), 0.7);
+    expect(at(2500)).toBeCloseTo(-54 + (0.3 * 26.4 - 16.29) * root(2500), 0.7);
+    expect(at(20)).toBeCloseTo(-38);
+    expect(at(2500, 1)).toBeCloseTo(-59);
+    expect(at(2500, 2)).toBeCloseTo(-60);
+  });
+
+  test.each([
+    [5, -70 + (5 - 10) * root(1000, 51750) + decibels(20 / 5)],
+    [1, -70 + (1.8 - 10) * root(1000, 51750) + decibels(20 / 1.8)],
+  ])('with equalised FEXT and kl0 forced to %f dB', async (kl0, level) => {
+    const upbo = `upbo: { a: 70, b: 10, kl0-ref: 20 dB, kl0: ${kl0} dB }`;
+    const at = await sent(`profile: gfast-106a, direction: up, ${upbo}, lines: [{ length: 10 m }]`);
+    expect(at(1000)).toBeCloseTo(level);
+  });
+
+  test("downstream, a cabinet follows the exchange's signal until that is too weak, and the exchange is left alone", async () => {
+    const dpbo = 'dpbo: { esel: 60 dB, cable-model: { a: 0, b: 1, c: 0 }, epsd: -36.5 dBm/Hz, mus: -106.5 dBm/Hz }';
+    const at = await sent(
+      `profile: adsl2+, budget: 30 dBm, ${dpbo}, lines: [{ offset: 2 km, length: 1 km }, { length: 3 km }]`,
+    );
+    // 60·√f is 70 dB at 1361 kHz, just above tone 315, and 55 dB at tone 195.
+    expect(at(100)).toBeCloseTo(-40 - 60 * root(100));
+    expect(at(250)).toBeCloseTo(-95);
+    expect(at(295)).toBeCloseTo(-83.5 - (11.5 * 20 * 4312.5) / 175e3);
+    expect(at(315)).toBeCloseTo(-83.5);
+    expect(at(316)).toBeCloseTo(at(316, 1));
+    expect(at(100, 1)).toBeCloseTo(-40);
+  });
+
+  test.each([
+    ['24awg', 41, [0.047, 0.863, 0.088]],
+    ['26awg', 51, [0.149, 0.686, 0.163]],
+  ])('the settings for 2 km of %s are those of a fit in NumPy', (cable, eselDb, fit) => {
+    const binder = parseBinder(
+      `{ version: 2, profile: adsl, cable: ${cable}, dpbo: on, lines: [{ offset: 2 km, length: 1 m }] }`,
+    );
+    const [a, b, c] = fit.map((value) => expect.closeTo(value, 2));
+    expect(dpboOf(binder, binder.lines[0])).toMatchObject({ eselDb, a, b, c });
+  });
+
+  test('a budget that is too small cuts the peaks, and other algorithms ignore the settings', async () => {
+    const problem = { gain: [[[1]], [[1]], [[1]], [[1]]], noise: 1, budget: 7, mask: [[9], [9], [9], [2.5]] };
+    const backOffMask = [[1], [8], [0], [9]];
+    const power = async (algorithm) => [
+      ...(await solve({ ...problem, backOffMask }, { ...ONE_THREAD, algorithm })).power,
+    ];
+    expect(await power('back-off')).toEqual([1, 3.5, 0, 2.5]);
+    expect(await power('flat')).toEqual([1.75, 1.75, 1.75, 1.75]);
+  });
+});
+
+describe('choosing settings', () => {
+  const nearFar = (far) =>
+    parseBinder(`{ version: 2, profile: vdsl2-17a, direction: up, cable: 26awg, tones: 1000-1019, crosstalk: worst-case,
+      lines: [{ length: 150 m, min-rate: 100 kbit/s }, { length: 400 m }, { length: 800 m, weight: 3, ${far} }] }`);
+  const weighted = ([near, middle, far]) => near + middle + 3 * far;
+  const grid = Array.from({ length: 21 * 11 }, (_, i) => ({
+    bands: [{ a: 40 + 2 * (i % 21), b: 4 * Math.floor(i / 21) }],
+  }));
+
+  test.each([
+    ['weighted-sum', '', weighted],
+    ['weighted-sum', 'min-rate: 500 kbit/s', (rates) => (rates[2] >= 0.5 ? weighted(rates) : 0)],
+    ['max-min', '', (rates) => Math.min(...rates)],
+    ['proportional-fair', '', (rates) => Math.exp(weighted(rates.map(Math.log)) / 5)],
+  ])('by %s {%s}, no point of a grid is better', async (goal, far, valueOf) => {
+    const binder = nearFar(far);
+    const value = (upbo) => {
+      const rates = modemRatesMbps({ ...binder, upbo });
+      return rates[0] >= 0.1 ? valueOf(rates) : 0;
+    };
+    const { upbo, scores } = await chooseBackOff(binder, { goal });
+    expect(value(upbo)).toBeGreaterThanOrEqual(0.9999 * Math.max(...grid.map(value)));
+    expect(scores.best.goalValue / 1e6).toBeCloseTo(value(upbo), 9);
+  });
+
+  test.each([
+    ['least-power', -1],
+    ['max-margin', 1],
+  ])('by %s, the settings meet the minimum rates and score as the solver says', async (goal, sign) => {
+    const binder = nearFar('min-rate: 400 kbit/s');
+    const { upbo, scores } = await chooseBackOff(binder, { goal });
+    const result = await solve(binderProblem({ ...binder, upbo }), { ...ONE_THREAD, algorithm: 'back-off', goal });
+    expect([...result.shortfall]).toEqual([0, 0, 0]);
+    expect(scores.best.goalValue / result.goalValue[0]).toBeCloseTo(1, 6);
+    expect(sign * (scores.best.goalValue - scores.off.goalValue)).toBeGreaterThan(0);
+  });
+
+  test('the command writes a study again with settings that give the rates it printed', () => {
+    const cwd = scratchFolder();
+    const text = `version: 2 # stays
+profile: adsl
+tones: 60-91
+scenarios: 3
+crosstalk: worst-case
+dpbo:
+  esel: 10%
+  fmin: 200 kHz
+lines:
+  - { name: CO, length: 4,5 km, weight: 3 }
+  - { name: RT, offset: { uniform: [3 km, 4 km] }, length: 1 km }
+`;
+    writeFileSync(join(cwd, 'in.yaml'), text);
+    const { down } = JSON.parse(fipdb(['back-off', 'in.yaml', '-o', 'out.yaml', '--json'], { cwd }).stdout);
+    expect(down.best.goal_value).toBeGreaterThan(down.given.goal_value);
+    expect(down.dpbo).toMatchObject({ esel: expect.stringMatching(/%$/), fmin: '200 kHz' });
+    expect(readFileSync(join(cwd, 'out.yaml'), 'utf8').replace(/dpbo: .*/, '')).toBe(text.replace(/dpbo:.*kHz/s, ''));
+
+    const { stdout } = fipdb(['study', 'out.yaml', '-o', 'study', '--threads', '1', '--json'], { cwd });
+    const { summaries } = JSON.parse(stdout);
+    expect(summaries[1].algorithm).toBe('back-off');
+    expect(summaries[1].meanRateMbps).toBeCloseTo(down.best.mean_rate_mbps, 6);
+    const [, best] = [...summaries.slice(1)].sort((a, b) => a.meanWeightedMbps - b.meanWeightedMbps).slice(-2);
+    const name = { iwf: 'IWF', flat: 'flat spectra' }[best.algorithm] ?? best.algorithm;
+    expect(readFileSync(join(cwd, 'study/report.html'), 'utf8')).toContain(
+      `weighted rate over ${name}, the best baseline`,
+    );
+  });
+
+  test.each([
+    ['{ a: 1, lines: [] }', '{ a: 1, upbo: off, lines: [] }'],
+    ['{ UPBO: { a: 1 }, lines: [] }', '{ upbo: off, lines: [] }'],
+    ['  a: 1\r\n  lines: []\r\n', '  a: 1\n  upbo: off\n  lines: []\n'],
+  ])('a key is set in %j', (text, changed) => expect(withKey(text, 'upbo', 'off')).toBe(changed));
+
+  test('a binder with nothing to choose is refused', async () => {
+    const binder = parseBinder('{ version: 2, profile: adsl, lines: [{ length: 1 km, count: 2 }] }');
+    await expect(chooseBackOff(binder)).rejects.toThrow(/same offset/);
+  });
+});
+
+test('solve gives both directions, each beside back-off and in a file of its own', () => {
+  const cwd = scratchFolder();
+  const text = `{ version: 2, profile: vdsl2-17a, direction: both, tones: { down: 100-119, up: 1000-1019 }, cable: 26awg,
+    crosstalk: worst-case, upbo: { a: 60, b: 17 }, lines: [{ length: 100 m }, { length: 800 m, weight: 3 }] }`;
+  writeFileSync(join(cwd, 'b.yaml'), text);
+  const { stdout } = fipdb(['solve', 'b.yaml', '-o', 'r.json'], { cwd });
+  const [, upstream] = stdout.split('\nUpstream\n');
+  const backOff = modemRatesMbps(parseBinder(text, { direction: 'up' }));
+  expect(upstream).toMatch(new RegExp(`back-off, Mbit/s.*\\nall +\\S+ +${sum(backOff).toFixed(3)}`, 's'));
+  const firstHz = (name) => JSON.parse(readFileSync(join(cwd, name), 'utf8')).frequency_hz[0];
+  expect(['r-down.json', 'r-up.json'].map(firstHz)).toEqual([100 * 4312.5, 1000 * 4312.5]);
+});
