@@ -10,6 +10,7 @@ test('the exports', () => {
       "BackendError",
       "InputError",
       "binderProblem",
+      "chooseBackOff",
       "createSolver",
       "parseBinder",
       "rateRegion",

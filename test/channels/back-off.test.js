@@ -168,6 +168,7 @@ test('solve gives both directions, each beside back-off and in a file of its own
   const [, upstream] = stdout.split('\nUpstream\n');
   const backOff = modemRatesMbps(parseBinder(text, { direction: 'up' }));
   expect(upstream).toMatch(new RegExp(`back-off, Mbit/s.*\\nall +\\S+ +${sum(backOff).toFixed(3)}`, 's'));
-  const firstHz = (name) => JSON.parse(readFileSync(join(cwd, name), 'utf8')).frequency_hz[0];
-  expect(['r-down.json', 'r-up.json'].map(firstHz)).toEqual([100 * 4312.5, 1000 * 4312.5]);
+  const saved = (name) => JSON.parse(readFileSync(join(cwd, name), 'utf8')).rate_mbps[0];
+  const printed = stdout.match(/(?<=^all +)\S+/gm);
+  expect(['r-down.json', 'r-up.json'].map((name) => sum(saved(name)).toFixed(3))).toEqual(printed);
 });
