@@ -46,7 +46,7 @@ const SOLVE: Keys = { ...CALL, keys: [...CALL.keys, ...SOLVER.keys] };
 const REGION: Keys = {
   place: 'the options of rateRegion',
   keys: [
-    ...SETTINGS.filter((key) => key !== 'goal' && key !== 'skipInvalid'),
+    ...SETTINGS.filter((key) => key !== 'goal' && key !== 'skipInvalid' && !key.startsWith('certify')),
     ...SOLVER.keys,
     ...keysOf<Omit<RegionOptions, keyof Settings | keyof SolverOptions>>({
       x: 0,

@@ -58,6 +58,10 @@ export interface Settings {
   init: Init;
   /** Whether `fipdb-paper` and `ipdb` level spikes and dips every 5 iterations. Default true. */
   equalize: boolean;
+  /** Works until each answer is proved within this share of the optimum, such as 0.005. Absent by default. */
+  certify?: number;
+  /** The most nodes that `certify` spends on a scenario. Default: 6e9 / (users + 8)², which takes about two minutes. */
+  certifyNodes?: number;
 }
 
 /** These goals have no value without minimum rates. */
@@ -94,6 +98,8 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   granularityDb: 1,
   init: 'equal',
   equalize: true,
+  certify: undefined,
+  certifyNodes: undefined,
 };
 
 /** A test of an option's value, and what to give instead. */
@@ -136,6 +142,11 @@ const REQUIREMENTS: Record<keyof Settings, Requirement> = {
   granularityDb: numberFrom(0.01),
   init: oneOf(INITS),
   equalize: oneOf([true, false]),
+  certify: [
+    (value) => typeof value === 'number' && value >= 1e-6 && value < 1,
+    'a share from 1e-6 to below 1, such as 0.005 for 0.5%',
+  ],
+  certifyNodes: wholeNumber(1),
 };
 
 /** Picks the settings out of a caller's options, checks them, and fills in the defaults. */
@@ -143,5 +154,5 @@ export function resolveSettings(options: Partial<Settings>): Settings {
   const names = Object.keys(REQUIREMENTS) as (keyof Settings)[];
   for (const name of names) checkOption(name, options[name], REQUIREMENTS[name]);
   const chosen = names.map((name) => [name, options[name] ?? DEFAULT_SETTINGS[name]]);
-  return Object.fromEntries(chosen) as Settings;
+  return Object.fromEntries(chosen.filter(([, value]) => value !== undefined)) as Settings;
 }

@@ -118,6 +118,10 @@ export interface Solution extends Shape {
   objective: Float64Array;
   /** The goal's own value, [B]: weighted bits, the lowest bits, their geometric mean, watts, or dB of margin. */
   goalValue: Float64Array;
+  /** With `certify`: no feasible powers give a higher `goalValue`, [B]. */
+  upperBound?: Float64Array;
+  /** With `certify`: 1 where it is proved that no feasible powers meet all `minBits`, [B]. */
+  targetsImpossible?: Uint32Array;
   status: Status[];
   /** Rounds run on each scenario, or a rival algorithm's iterations, [B]. */
   rounds: Uint32Array;

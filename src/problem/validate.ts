@@ -164,9 +164,24 @@ export function addGoalFaults(
   return all;
 }
 
+/** Throws unless a bound can be proved under these settings, or none is asked for. */
+export function checkCertify({ certify, certifyNodes, goal, algorithm }: Settings): void {
+  if (!certify && certifyNodes) throw new InputError('certifyNodes limits the work of certify. Give certify too.');
+  if (certify && goal !== 'weighted-sum' && goal !== 'max-min') {
+    throw new InputError(
+      `certify has no bound for the goal ${goal}. Use weighted-sum or max-min, or leave out certify.`,
+    );
+  }
+  if (certify && algorithm === 'back-off') {
+    throw new InputError('back-off changes the masks, so certify cannot improve on it. Use fipdb compare --certify.');
+  }
+}
+
 /** Throws if the settings do not suit the problem. It reads no array from a file. */
-export function checkGoal({ arrays }: ShapedProblem, { goal, budgetMode }: Settings): void {
+export function checkGoal({ arrays }: ShapedProblem, settings: Settings): void {
+  const { goal, budgetMode } = settings;
   const { minBits, groupBudget } = arrays;
+  checkCertify(settings);
   if (needsMinRates(goal) && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
     throw new InputError(lackOfMinRates(goal, 'the problem'));
   }

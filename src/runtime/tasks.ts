@@ -8,6 +8,8 @@ declare const IS_BROWSER: boolean;
 export const TASKS: Record<string, (() => unknown) | undefined> = {
   solve: () => solveTask,
   'join-team': () => joinTeamTask,
+  certify: async () => (await import('../bound/task.js')).certifyTask,
+  'search-tones': async () => (await import('../bound/task.js')).searchTonesTask,
   study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
   parquet: IS_BROWSER ? undefined : async () => (await import('../study/finish.js')).parquetTask,
 };

@@ -118,7 +118,20 @@ export function runInParts(
   });
 }
 
-interface SolveInput {
+/** Posting a view would copy all of its buffer, so a job that is posted takes copies of just its own numbers. */
+export function packJob(job: Job, moved: ArrayBuffer[]): Job {
+  const copy = (array: ShapedArray): ShapedArray => {
+    if (!('data' in array)) return array;
+    const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
+    moved.push(data.buffer);
+    return { shape: array.shape, data };
+  };
+  const { problem, start } = job;
+  const arrays = Object.fromEntries(Object.entries(problem.arrays).map(([name, array]) => [name, copy(array)]));
+  return { ...job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
+}
+
+export interface SolveInput {
   job: Job;
   backend: CpuBackendName;
   handling: Handling;
@@ -139,18 +152,9 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
     });
   },
 
-  /** Posting a view would copy all of its buffer, so a job takes copies of just its own numbers. */
   pack(input, moved) {
-    const copy = (array: ShapedArray): ShapedArray => {
-      if (!('data' in array)) return array;
-      const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
-      moved.push(data.buffer);
-      return { shape: array.shape, data };
-    };
-    const { problem, start } = input.job;
-    const arrays = Object.fromEntries(Object.entries(problem.arrays).map(([name, array]) => [name, copy(array)]));
-    const job = { ...input.job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
-    const spare = takeSpare(problem);
+    const job = packJob(input.job, moved);
+    const spare = takeSpare(job.problem);
     if (spare) moved.push(spare);
     return { ...input, job, spare };
   },

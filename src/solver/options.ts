@@ -17,6 +17,8 @@ export interface Progress {
   /** Scenarios finished. */
   done: number;
   total: number;
+  /** With `certify`, of the next scenario: the gap that is proved so far, and the share of the limit of work spent. */
+  bound?: { gap: number; work: number };
 }
 
 /** A feasible point of one scenario, better than those reported for it before. */

@@ -26,6 +26,29 @@ export function putSolution(whole: Solution, part: Solution, first: number): voi
   whole.rounds.set(part.rounds, first);
   whole.shortfall.set(part.shortfall, first * users);
   part.status.forEach((status, b) => (whole.status[first + b] = status));
+  if (!part.upperBound || !part.targetsImpossible) return;
+  (whole.upperBound ??= new Float64Array(whole.scenarios)).set(part.upperBound, first);
+  (whole.targetsImpossible ??= new Uint32Array(whole.scenarios)).set(part.targetsImpossible, first);
+}
+
+/** A copy of `count` scenarios of a solution, from its scenario `first` on. */
+export function sliceSolution(whole: Solution, first: number, count: number): Solution {
+  const { tones, users, upperBound, targetsImpossible } = whole;
+  const end = first + count;
+  return {
+    scenarios: count,
+    tones,
+    users,
+    power: whole.power.slice(first * tones * users, end * tones * users),
+    bits: whole.bits.slice(first * users, end * users),
+    objective: whole.objective.slice(first, end),
+    goalValue: whole.goalValue.slice(first, end),
+    status: whole.status.slice(first, end),
+    rounds: whole.rounds.slice(first, end),
+    shortfall: whole.shortfall.slice(first * users, end * users),
+    ...(upperBound && { upperBound: upperBound.slice(first, end) }),
+    ...(targetsImpossible && { targetsImpossible: targetsImpossible.slice(first, end) }),
+  };
 }
 
 // The powers of a long batch pass through the same few buffers, since touching fresh memory costs more than filling it.

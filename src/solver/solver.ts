@@ -50,8 +50,14 @@ async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, option
     onProgress?.({ done, total });
   };
   const verify = (): void => verifyChecksums([...Object.values(job.problem.arrays), job.start]);
-  const where = await dispatcher
-    .run({ job, signal, onImprovement: guarded(options.onImprovement), deliver })
+  const call = { job, signal, onImprovement: guarded(options.onImprovement), deliver };
+  const solve = dispatcher.run.bind(dispatcher);
+  const running = job.settings.certify
+    ? import('../bound/call.js').then(({ runCertified }) =>
+        runCertified(dispatcher.pool, solve, call, (bound) => onProgress?.({ done, total, bound })),
+      )
+    : solve(call);
+  const where = await running
     .catch((error) => {
       // A bad value may come from a damaged file, which is then the better thing to report.
       if (error instanceof InputError) verify();
