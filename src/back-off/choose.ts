@@ -76,7 +76,10 @@ export async function chooseBackOff(
   const aim = resolveSettings(options);
   const { axes, settingsAt } = checkBinders(binders, aim.goal);
   const random = seededRandom(aim.seed);
-  const byGoal: Order = (a, b) => a.missed - b.missed || GOAL_VALUES[aim.goal].sign * (b.goalValue - a.goalValue);
+  const byGoal: Order = (a, b) =>
+    a.missed - b.missed ||
+    GOAL_VALUES[aim.goal].sign * (b.goalValue - a.goalValue) ||
+    b.meanRateBitPerS - a.meanRateBitPerS;
   const byShortfall: Order = (a, b) => a.shortfall - b.shortfall || byGoal(a, b);
   const tried = new Set<string>();
   const searchOn = (count: number, modelAt: (i: number) => Model, order: Order): Search => {

@@ -1,8 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseBinder, parseBinders } from '../../src/channels/binder-file.ts';
 import { CABLES, insertionGain } from '../../src/channels/cables.ts';
 import { parseStudy } from '../../src/study/study-file.ts';
 import { channelOf, decibels, modemRatesMbps } from '../support/binders.js';
+import { root } from '../support/cli.js';
 
 const file = (keys, ...lines) => `{ version: 2, ${keys}, lines: [${lines.map((line) => `{ ${line} }`)}] }`;
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
@@ -10,19 +13,33 @@ const openTones = ({ tones, maskDbmPerHz }, n) => tones.filter((tone) => maskDbm
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
 describe('rate against reach', () => {
-  // The published downstream figures of docs/binders.md. They are guides, so fipdb is held to 30% of each.
-  test.each([
-    ['adsl', '26awg', 25, { 1000: 8 }],
-    ['adsl2+', '26awg', 25, { 1000: 23, 2000: 18, 3000: 8, 4000: 4, 5000: 2 }],
-    ['vdsl2-17a', '24awg', 25, { 200: 80, 600: 51, 1200: 24.5, 1800: 18 }],
-    ['gfast-106a', 'b05a', 1, { 100: 750, 200: 400, 300: 250 }],
-  ])('%s on %s, %i lines', (profile, cable, count, published) => {
-    for (const [metres, mbps] of Object.entries(published)) {
-      const rates = modemRatesMbps(
-        file(`profile: ${profile}, cable: ${cable}`, `count: ${count}, length: ${metres} m`),
-      );
-      expect(Math.abs(mean(rates) / mbps - 1), `${metres} m`).toBeLessThan(0.31);
-    }
+  // The docs' table: a profile and a cable, which later rows repeat, a length, the published rate, and three of fipdb's.
+  const rows = readFileSync(join(root, 'docs/binders.md'), 'utf8')
+    .match(/^\|.*\*\*\d.*/gm)
+    .map((row) => row.split('|').map((cell) => cell.trim()))
+    .map(([, , length, published, crowded, , alone], i, all) => {
+      const [profile, cable] = all.findLast((row, j) => j <= i && row[1])[1].match(/(?<=`)[\w+-]+/g);
+      const isAlone = alone.startsWith('**');
+      const shown = (isAlone ? alone : crowded).replaceAll('*', '');
+      return {
+        profile,
+        cable,
+        length,
+        count: isAlone ? 1 : 25,
+        shown,
+        published: published.match(/[\d.]+/g).map(Number),
+      };
+    });
+
+  test('the docs have every case', () => expect(rows).toHaveLength(13));
+
+  test.each(rows)('$profile on $length of $cable is near the published rate', (row) => {
+    const { profile, cable, length, count, shown, published } = row;
+    const rate = mean(
+      modemRatesMbps(file(`profile: ${profile}, cable: ${cable}`, `count: ${count}, length: ${length}`)),
+    );
+    expect(Math.abs(rate / mean(published) - 1)).toBeLessThan(0.31);
+    expect(rate.toFixed(shown.includes('.') ? 1 : 0)).toBe(shown);
   });
 
   test.each([

@@ -22,7 +22,7 @@ export function compareCommand(program: Command): void {
     .argument('<problem>', 'a binder file or arrays, as for solve')
     .option(
       '--algorithms <names>',
-      `any of ${ALGORITHMS.join(', ')}, with commas between (default: all but ipdb, isb and osb)`,
+      `any of ${ALGORITHMS.join(', ')}, with commas between (default: all but ipdb, isb and osb, and back-off only with its settings)`,
       parseAlgorithms,
     )
     .option('--deadline <time>', 'stop each algorithm after a time such as 50ms', parseDuration)
