@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { coreCount, startEarly } from '../runtime/threads.node.js';
 
 const LARGE_BYTES = 2 ** 24;
+const NO_WORKERS = /--threads[ =]1\b|--backend[ =](webgpu|reference)/;
 
 function isLargeFile(path: string): boolean {
   try {
@@ -15,5 +16,5 @@ function isLargeFile(path: string): boolean {
 /** If the arguments are those of a large solve, starts a thread that gets ready while the command loads. */
 export function takeHeadStart([command, ...rest]: string[]): void {
   if (command !== 'solve' || !rest.some(isLargeFile)) return;
-  if (coreCount() > 1 && !rest.some((argument) => argument.startsWith('--threads'))) startEarly();
+  if (coreCount() > 1 && !NO_WORKERS.test(rest.join(' '))) startEarly();
 }

@@ -13,11 +13,17 @@ const threads = vi.hoisted(() => ({ started: [], change: (thread) => thread }));
 vi.mock('#threads', async (actual) => {
   const real = await actual();
   const startThread = () => threads.started[threads.started.push(threads.change(real.startThread())) - 1];
-  return { ...real, startThread };
+  return {
+    ...real,
+    startThread,
+    get CALLER_WORKS() {
+      return !threads.isPage;
+    },
+  };
 });
 
-function openPool(change = (thread) => thread) {
-  Object.assign(threads, { started: [], change });
+function openPool(change = (thread) => thread, isPage = false) {
+  Object.assign(threads, { started: [], change, isPage });
   const warnings = [];
   const pool = new Pool({ threads: 64, onWarning: (line) => warnings.push(line) });
   onTestFinished(() => pool.dispose());
@@ -70,4 +76,19 @@ test('a worker that dies fails its job, and the pool goes on without it', async 
   free();
   expect([pool.start(2), warnings]).toEqual([1, [expect.stringMatching(/thread is not available/)]]);
   expect((await solveOn(pool, randomProblem(3, { tones: 4 }))).status).toEqual(['converged']);
+});
+
+test("a page's own thread takes a job only once every worker has failed to load", async () => {
+  const refusals = [];
+  const blocked = (thread) => ({ ...thread, listen() {}, failed: new Promise((resolve) => refusals.push(resolve)) });
+  const { pool } = openPool(blocked, true);
+  expect(pool.start(2)).toBe(2);
+  const run = vi.fn(async () => 'done');
+  const job = pool.run({ name: 'here', run });
+  for (const refuse of refusals) {
+    for (let i = 0; i < 5; i++) await turn();
+    expect(run).not.toHaveBeenCalled();
+    refuse('workers are forbidden.');
+  }
+  expect(await job).toBe('done');
 });

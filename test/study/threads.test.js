@@ -1,0 +1,22 @@
+import { expect, test, vi } from 'vitest';
+import { LocalThreads } from '../../src/study/local.js';
+import { parseStudy } from '../../src/study/study-file.js';
+
+function threadsFor({ cores, threads, lines = 4, profile = 'adsl', scenarios = 1000 }) {
+  vi.stubEnv('FIPDB_CORES', String(cores));
+  const text = `profile: ${profile}\nlines: [{ count: ${lines}, length: 500 m }]\nscenarios: ${scenarios}\n`;
+  return new LocalThreads({ threads }).threadsFor(
+    parseStudy({ fileName: 'study.yaml', text, files: {}, overrides: {} }),
+    'simd',
+  );
+}
+
+test('a study takes no more threads than it has cores, scenarios or memory for', () => {
+  expect(threadsFor({ cores: 2, threads: 64 })).toBe(2);
+  expect(threadsFor({ cores: 32 })).toBe(32);
+  expect(threadsFor({ cores: 32, scenarios: 5 })).toBe(5);
+  // 64 lines on over 1,000 tones hold at least 16 MB of gains in each of several copies.
+  const large = threadsFor({ cores: 32, lines: 64, profile: 'vdsl2-17a' });
+  expect(large).toBeGreaterThan(1);
+  expect(large).toBeLessThan(16);
+});
