@@ -2,6 +2,7 @@
 // carriers by the goal itself. Every mask that it visits is one that the equipment takes.
 import { setImmediate } from 'node:timers/promises';
 import { modemPower } from '../baselines/back-off.js';
+import { shortfallOf } from '../problem/goal-value.js';
 import { bitLoading, sumOverTones, userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
@@ -56,6 +57,61 @@ function improve(port: Port, draft: Draft, model: CellModel, merit: Value): Draf
   return draft;
 }
 
+/** Masks for every port, and how they do on all tones. */
+interface Candidate {
+  drafts: Draft[];
+  value: number;
+  shortfall: number;
+}
+
+interface Search {
+  /** Its masks are the optimised powers, which the lines without a port keep. */
+  batch: Batch;
+  cells: Cell[];
+  ports: Port[];
+  value: Value;
+  /** Bits per symbol, [N]. */
+  floors: Float64Array;
+  signal?: AbortSignal;
+}
+
+function better(a: Candidate | undefined, b: Candidate): Candidate {
+  return a && (a.shortfall < b.shortfall || (a.shortfall === b.shortfall && a.value >= b.value)) ? a : b;
+}
+
+/** Improves one mask after another until none gains, and returns the best that it met. */
+async function ascend(search: Search, start: Draft[]): Promise<Candidate> {
+  const { batch, cells, ports, value, signal } = search;
+  const drafts = [...start];
+  const floors = new Floors(search.floors);
+  const model = new CellModel(batch, cells);
+  const lines = [...Array(batch.users).keys()];
+  const powers = lines.map((n): Float64Array =>
+    Float64Array.from(cells, ({ middle }) => batch.mask[middle * batch.users + n]),
+  );
+  ports.forEach((port, g) => port.sentOnCells(drafts[g]).forEach((sent, i) => (powers[port.lines[i]] = sent)));
+  model.change(lines, powers, true);
+
+  const limited = { ...batch, mask: batch.mask.slice(), budget: batch.budget.slice() };
+  let best: Candidate | undefined;
+  for (let sweep = 0, last = -Infinity; ; sweep++) {
+    // Judge the masks on all tones, and correct the cells' rates by that.
+    ports.forEach((port, g) => port.putLimits(drafts[g], limited));
+    const outcome = outcomeOf(batch, modemPower(limited));
+    model.bits.set(outcome.bits);
+    const now = { drafts: [...drafts], value: value(outcome), shortfall: floors.shortfall(outcome.bits) };
+    best = better(best, now);
+    const hasConverged = now.shortfall === 0 && Math.abs(now.value - last) < TOLERANCE;
+    if (hasConverged || sweep === MOST_SWEEPS || signal?.aborted) return best;
+    last = now.value;
+
+    if (sweep > 0) floors.update(outcome.bits);
+    const merit: Value = (trial) => value(trial) - floors.cost(trial.bits);
+    ports.forEach((port, g) => (drafts[g] = improve(port, drafts[g], model, merit)));
+    await setImmediate();
+  }
+}
+
 /** A mask for each group, from the optimised powers, [K,N]. Lines in no group keep their powers. */
 export async function fitMasks(
   channel: Channel,
@@ -65,42 +121,20 @@ export async function fitMasks(
   signal?: AbortSignal,
 ): Promise<Mask[]> {
   const { batch } = channel;
-  const { users } = batch;
   const cells = cellsOf(channel, groups);
   const planned = outcomeOf(batch, power);
   // A port knows nothing of a shared budget, so each mask keeps to the part of it that its line was given.
   const budget = batch.budget.map((watts, n) => (batch.budgetGroup?.[n] ? planned.watts[n] : watts));
   const ports = groups.map((group) => new Port(group, { ...channel, batch: { ...batch, budget } }, cells));
   const value = valueOf(batch, settings, planned);
-  const isMet = (n: number): boolean => planned.bits[n] >= batch.minBits[n] * (1 - 1e-6);
-  const floors = new Floors(batch.minBits.map((bits, n) => (isMet(n) ? bits : MISSED_SHARE * planned.bits[n])));
+  const floors = batch.minBits.map((bits, n) =>
+    shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
+  );
+  const search = { batch: { ...batch, budget, mask: power }, cells, ports, value, floors, signal };
 
   const loading = bitLoading(batch, power);
-  const drafts = ports.map((port) => port.fit(power, loading));
-  const model = new CellModel(batch, cells);
-  const lines = [...Array(users).keys()];
-  const powers: Float64Array[] = lines.map((n) => Float64Array.from(cells, ({ middle }) => power[middle * users + n]));
-  ports.forEach((port, g) => port.sentOnCells(drafts[g]).forEach((sent, i) => (powers[port.lines[i]] = sent)));
-  model.change(lines, powers, true);
-
-  const limited = { ...batch, mask: power.slice(), budget: budget.slice() };
-  let best = { drafts, value: -Infinity, shortfall: Infinity };
-  for (let sweep = 0, last = -Infinity; ; sweep++) {
-    // Judge the masks on all tones, and correct the cells' rates by that.
-    ports.forEach((port, g) => port.putLimits(drafts[g], limited));
-    const outcome = outcomeOf(batch, modemPower(limited));
-    model.bits.set(outcome.bits);
-    const now = { drafts: [...drafts], value: value(outcome), shortfall: floors.shortfall(outcome.bits) };
-    if (now.shortfall < best.shortfall || (now.shortfall === best.shortfall && now.value > best.value)) best = now;
-    const hasConverged = now.shortfall === 0 && Math.abs(now.value - last) < TOLERANCE;
-    if (hasConverged || sweep === MOST_SWEEPS || signal?.aborted) break;
-    last = now.value;
-
-    if (sweep > 0) floors.update(outcome.bits);
-    const merit: Value = (trial) => value(trial) - floors.cost(trial.bits);
-    ports.forEach((port, g) => (drafts[g] = improve(port, drafts[g], model, merit)));
-    await setImmediate();
-  }
+  const start = ports.map((port) => port.fit(power, loading));
+  const best = await ascend(search, start);
   return ports.map((port, g) => {
     const mask = port.maskOf(best.drafts[g]);
     return { ...mask, points: withoutIdlePoints(mask.points, port.pinned) };

@@ -13,6 +13,8 @@ export type Value = (outcome: Outcome) => number;
 
 /** The soft minimum of rates tells apart those that differ by more than about the inverse of this. */
 const SHARPNESS = 200;
+/** Beside it the sum of rates counts this much, or the other lines would give up a lot for very little. */
+const SUM_SHARE = 0.02;
 /** A rate that the goal does not count still has this weight, so that a line takes what costs the others nothing. */
 const TIE_WEIGHT = 1e-4;
 /** A minimum is aimed at with this share to spare, for what the cells get wrong. */
@@ -34,11 +36,12 @@ export function valueOf(batch: Batch, settings: Settings, planned: Outcome): Val
     return (outcome) => dot(weights, outcome[key]) / whole;
   };
   const lowestShare = (among: number[], of: (n: number) => number): Value => {
-    return ({ bits }) => {
-      const shares = among.map((n) => bits[n] / of(n));
+    const sumOfRates = linear(weight, 'bits');
+    return (outcome) => {
+      const shares = among.map((n) => outcome.bits[n] / of(n));
       const lowest = Math.min(...shares);
       const sum = shares.reduce((sum, share) => sum + Math.exp(SHARPNESS * (lowest - share)), 0);
-      return among.length > 0 ? lowest - Math.log(sum) / SHARPNESS : 0;
+      return (among.length > 0 ? lowest - Math.log(sum) / SHARPNESS : 0) + SUM_SHARE * sumOfRates(outcome);
     };
   };
   switch (settings.goal) {

@@ -20,63 +20,90 @@ const MARGIN_HALVINGS = 14;
 /** One logarithm serves the product of several tones' ratios, up to this size. */
 const LARGEST_PRODUCT = 1e200;
 
-/** One direction of a binder, with its couplings at their median and the factors by which each draw changes them. */
-export class Draws {
-  private readonly batch: Batch;
-  /** [N][D,N]: for each receiver, each draw's factor on each transmitter. It is 0 on the line's own. */
-  private readonly factors: Float32Array[];
-  private readonly draws: number;
+/** The draws of a binder's couplings, which serve both its directions. */
+export interface Couplings {
+  draws: number;
   /** The place of the percentile among the draws, from the worst. */
-  private readonly rank: number;
+  rank: number;
+  /** For each receiver, the factor on the median coupling that equal disturbers give at the percentile. */
+  typical: number[];
+  /** [N][D,N]: for each receiver, each draw's coupling of each transmitter over the typical one. 0 for its own. */
+  factors: Float32Array[];
+}
 
-  constructor(
-    private readonly problem: Problem,
-    spreadDb: number,
-    { draws, percentile, seed }: DrawOptions,
-  ) {
-    this.batch = readBatch(shapeProblem(problem));
-    const { users } = this.batch;
-    this.draws = spreadDb > 0 ? draws : 1;
-    this.rank = Math.min(this.draws - 1, Math.floor((percentile * this.draws) / 100));
-    this.factors = Array.from({ length: users }, (_, n) => {
-      const random = seededRandom(seed, n);
-      const draw = (): number => Math.exp((Math.LN10 / 10) * spreadDb * normal(random));
-      return new Float32Array(this.draws * users).map((_, i) => (i % users === n ? 0 : draw()));
-    });
-  }
-
-  /** The problem in which every line hears as much crosstalk as it would at the percentile from equal disturbers. */
-  typicalProblem(): Problem {
-    const { users } = this.batch;
-    const raised = this.factors.map((factors) => {
-      const sums = new Float64Array(this.draws);
-      factors.forEach((factor, i) => (sums[Math.floor(i / users)] += factor));
-      return sums.sort()[this.draws - 1 - this.rank] / (users - 1);
-    });
-    const { shape, data } = this.problem.gain as Tensor;
-    const gain = Float32Array.from(data);
-    for (let row = 0; row < gain.length / users; row++) {
-      for (let m = 0; m < users; m++) if (m !== row % users) gain[row * users + m] *= raised[row % users];
+export function drawCouplings(users: number, spreadDb: number, options: DrawOptions): Couplings {
+  const draws = spreadDb > 0 ? options.draws : 1;
+  const rank = Math.min(draws - 1, Math.floor((options.percentile * draws) / 100));
+  const typical: number[] = [];
+  const factors = Array.from({ length: users }, (_, n) => {
+    const random = seededRandom(options.seed, n);
+    const own = new Float32Array(draws * users);
+    const sums = new Float64Array(draws);
+    for (let i = 0; i < own.length; i++) {
+      if (i % users !== n)
+        sums[Math.floor(i / users)] += own[i] = Math.exp((Math.LN10 / 10) * spreadDb * normal(random));
     }
-    return { ...this.problem, gain: { shape, data: gain } };
+    typical[n] = sums.sort()[draws - 1 - rank] / (users - 1) || 1;
+    for (let i = 0; i < own.length; i++) own[i] /= typical[n];
+    return own;
+  });
+  return { draws, rank, typical, factors };
+}
+
+/** One direction of a binder over the draws. */
+export class Draws {
+  /** With the typical couplings. */
+  readonly batch: Batch;
+  private readonly scratch: Float64Array[];
+
+  /** Raises the problem's couplings in place, from the median ones to the typical ones. */
+  constructor(
+    problem: Problem,
+    private readonly couplings: Couplings,
+  ) {
+    const { draws, typical } = couplings;
+    const users = typical.length;
+    const gain = (problem.gain as Tensor).data as Float32Array;
+    for (let row = 0; row < gain.length / users; row++) {
+      for (let m = 0; m < users; m++) if (m !== row % users) gain[row * users + m] *= typical[row % users];
+    }
+    this.batch = readBatch(shapeProblem(problem));
+    this.scratch = Array.from({ length: draws }, () => new Float64Array(this.batch.tones));
   }
 
-  /** Line n's ratio of signal to interference and noise on each tone, over the gap, in each draw. [D][K]. */
+  /** Line n's ratio of signal to interference and noise on each tone, over the gap, [D][K]. The next call reuses it. */
   private ratios(power: Float64Array, n: number): Float64Array[] {
     const { tones, users, gain, noise, gap } = this.batch;
-    const factors = this.factors[n];
-    const ratios = Array.from({ length: this.draws }, () => new Float64Array(tones));
-    const arriving = new Float64Array(users);
-    for (let k = 0; k < tones; k++) {
-      if (power[k * users + n] === 0) continue;
-      for (let m = 0; m < users; m++) arriving[m] = gain[(k * users + n) * users + m] * power[k * users + m];
-      for (let d = 0; d < this.draws; d++) {
-        let heard = noise[k * users + n];
-        for (let m = 0; m < users; m++) heard += factors[d * users + m] * arriving[m];
-        ratios[d][k] = arriving[n] / (gap * heard);
+    const { scratch } = this;
+    const [draws, factors] = [this.couplings.draws, this.couplings.factors[n]];
+    // Four tones at a time share each factor, and their sums do not wait for one another.
+    const arriving = new Float64Array(4 * users);
+    for (let first = 0; first < tones; first += 4) {
+      const rows = [0, 1, 2, 3].map((j) => Math.min(tones - 1, first + j));
+      rows.forEach((k, j) => {
+        for (let m = 0; m < users; m++) arriving[4 * m + j] = gain[(k * users + n) * users + m] * power[k * users + m];
+      });
+      const [k0, k1, k2, k3] = rows;
+      for (let d = 0; d < draws; d++) {
+        let heard0 = noise[k0 * users + n];
+        let heard1 = noise[k1 * users + n];
+        let heard2 = noise[k2 * users + n];
+        let heard3 = noise[k3 * users + n];
+        for (let m = 0; m < users; m++) {
+          const factor = factors[d * users + m];
+          heard0 += factor * arriving[4 * m];
+          heard1 += factor * arriving[4 * m + 1];
+          heard2 += factor * arriving[4 * m + 2];
+          heard3 += factor * arriving[4 * m + 3];
+        }
+        const ratios = scratch[d];
+        ratios[k0] = arriving[4 * n] / (gap * heard0);
+        ratios[k1] = arriving[4 * n + 1] / (gap * heard1);
+        ratios[k2] = arriving[4 * n + 2] / (gap * heard2);
+        ratios[k3] = arriving[4 * n + 3] / (gap * heard3);
       }
     }
-    return ratios;
+    return scratch;
   }
 
   private bitsOf(ratios: Float64Array, scale = 1): number {
@@ -94,14 +121,14 @@ export class Draws {
   /** Each line's bits per symbol at the percentile, under powers [K,N]. */
   bits(power: Float64Array): Float64Array {
     return new Float64Array(this.batch.users).map(
-      (_, n) => Float64Array.from(this.ratios(power, n), (ratios) => this.bitsOf(ratios)).sort()[this.rank],
+      (_, n) => Float64Array.from(this.ratios(power, n), (ratios) => this.bitsOf(ratios)).sort()[this.couplings.rank],
     );
   }
 
   /** The dB by which the gap could rise with line n still carrying `bits`, in the draw that gives its rate. */
   spareDb(power: Float64Array, n: number, bits: number): number {
     const draws = this.ratios(power, n).map((ratios) => ({ ratios, bits: this.bitsOf(ratios) }));
-    const { ratios } = draws.sort((a, b) => a.bits - b.bits)[this.rank];
+    const { ratios } = draws.sort((a, b) => a.bits - b.bits)[this.couplings.rank];
     if (this.bitsOf(ratios, fromDb(MARGIN_REACH_DB)) < bits) return NaN;
     let [low, high] = [-MARGIN_REACH_DB, MARGIN_REACH_DB];
     for (let i = 0; i < MARGIN_HALVINGS; i++) {

@@ -152,17 +152,22 @@ function readLine(cells: string[], columns: Columns, row: Row): InventoryLine {
 function readRows(rows: string[][], first: number, headings: string[], columns: Columns): Inventory {
   const inventory: Inventory = { lines: [], badRows: [] };
   const rowOfLine = new Map<string, number>();
-  const width = headings.findLastIndex(Boolean) + 1;
+  // Letter case and spacing do not make another binder.
+  const binderNames = new Map<string, string>();
   const [length] = columns.length!;
   rows.forEach((cells, at) => {
     const isRemark = /^(#|\/\/|```)/.test(cells[0] ?? '') && !/^\d/.test(cells[length.at] ?? '');
     const isRule = cells.every((cell) => /^[-:=]*$/.test(cell));
     if (at < first || isRule || isRemark || cells[length.at] === length.heading) return;
     const textOf = ({ at }: Column): string => cells[at] ?? '';
-    const binder = (columns.binder ?? []).map(textOf).filter(Boolean).join(' / ');
+    const written = (columns.binder ?? []).map(textOf).filter(Boolean).join(' / ');
+    if (columns.binder && !written && /^(grand )?(total|sum)/i.test(cells[0])) return;
+    const spelling = written.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
+    const binder = binderNames.get(spelling) ?? written;
+    binderNames.set(spelling, binder);
     const row = { row: at + 1, id: columns.id ? textOf(columns.id[0]) : `row ${at + 1}`, binder };
     try {
-      if (cells.slice(Math.max(width, headings.length)).some(Boolean)) {
+      if (cells.slice(headings.length).some(Boolean)) {
         throw new InputError('It has more cells than there are headings. Put quotes around a cell with a comma in it.');
       }
       const line = readLine(cells, columns, row);

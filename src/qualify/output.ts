@@ -13,7 +13,7 @@ export interface Output {
 }
 
 /** Rounded down to 1 / `steps`, so that a line that just misses its tier is never shown to reach it. */
-function roundedDown(value: number, steps: number): number | null {
+export function roundedDown(value: number, steps: number): number | null {
   return Number.isFinite(value) ? Math.floor(value * steps + 1e-6) / steps : null;
 }
 

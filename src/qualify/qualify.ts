@@ -4,7 +4,7 @@ import { InputError } from '../problem/errors.js';
 import type { SolveOptions, Solver } from '../solver/options.js';
 import { admit, type Both, both, holdTiers, optimise, reaches, spectraOf } from './admit.js';
 import type { Tier } from './cells.js';
-import type { DrawOptions } from './draws.js';
+import { drawCouplings, type DrawOptions } from './draws.js';
 import type { BadRow, Inventory, InventoryLine } from './inventory.js';
 import type { Model } from './model.js';
 import { Side, type Spectra } from './side.js';
@@ -52,8 +52,9 @@ async function qualifyBinder(
   options: QualifyOptions,
 ): Promise<QualifiedLine[]> {
   const { model, profile, marginDb, sell } = options;
-  const open = (direction: Direction): Promise<Side> =>
-    Side.open(model.sample(lines, profile, direction), solver, options);
+  const sampled = both((direction) => model.sample(lines, profile, direction));
+  const couplings = drawCouplings(lines.length, sampled.down.spreadDb, options);
+  const open = (direction: Direction): Promise<Side> => Side.open(sampled[direction], couplings, solver, options);
   const sides = { down: await open('down'), up: await open('up') };
   const today = both((direction) => sides[direction].today);
   const tiers = lines.map(({ tier }) => tier);

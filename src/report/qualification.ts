@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import type { Direction } from '../channels/profiles.js';
-import { megabits } from '../qualify/output.js';
+import { megabits, roundedDown } from '../qualify/output.js';
 import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../qualify/qualify.js';
-import type { Verdict } from '../qualify/qualify.js';
+import type { Service, Verdict } from '../qualify/qualify.js';
 import { COLORS, WARNING_COLOR } from './algorithms.js';
 import { barChart } from './bar-chart.js';
 import { amountAxis, type Chart } from './chart.js';
@@ -27,6 +27,10 @@ const VERDICTS: Record<Verdict, [words: string, color: string]> = {
   fails: ['Fails', WARNING_COLOR],
   'no-tier': ['No tier', COLORS.flat],
 };
+
+function marginText({ marginDb }: Service): string {
+  return roundedDown(marginDb, 10)?.toFixed(1).replace('-', '−') ?? '–';
+}
 
 function reachChart(lines: QualifiedLine[], direction: Direction): Chart {
   const shown = lines.filter((_, i) => i % Math.ceil(lines.length / MOST_DOTS) === 0);
@@ -113,7 +117,7 @@ function lineTable(lines: QualifiedLine[], isSelling: boolean): Table {
     ['Tier', ({ tier }) => tierText(tier)],
     rates('down'),
     rates('up'),
-    ['Margin, dB', ({ today, optimised }) => `${formatNumber(today.marginDb)} → ${formatNumber(optimised.marginDb)}`],
+    ['Margin, dB', ({ today, optimised }) => `${marginText(today)} → ${marginText(optimised)}`],
   ];
   const sorted = lines.toSorted((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict));
   return firstRows('Lines, those that miss their tier first', sorted, columns, isSelling ? 4 : 3);

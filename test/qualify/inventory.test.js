@@ -76,3 +76,8 @@ test('a stray cell far outside the table is refused before it fills the memory',
   await expect(withCell('<c r="XFD2000"><v>1</v></c>')).rejects.toThrow(/row 2000 and column 16384/);
   expect((await withCell('<c r="XFD2000" s="0"/>')).lines).toHaveLength(2);
 });
+
+test('letter case does not split a binder, and a row of totals is no line', async () => {
+  const { lines, badRows } = await read('id,cabinet,length_m\na,Cab 1,100\nb,CAB  1,200\nTotal,,300\n');
+  expect([lines.map(({ binder }) => binder), badRows]).toEqual([['Cab 1', 'Cab 1'], []]);
+});

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readSheets } from '../../src/formats/workbook.js';
 import { binderProblem, parseBinder, solve } from '../../src/index.js';
-import { Draws } from '../../src/qualify/draws.js';
+import { drawCouplings, Draws } from '../../src/qualify/draws.js';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
 
 function qualify(inventory, ...flags) {
@@ -17,7 +17,7 @@ function qualify(inventory, ...flags) {
 
 test('with one disturber, the rate and the margin are those of the normal quantile', () => {
   const problem = { gain: { shape: [1, 2, 2], data: [1, 1e-3, 1e-3, 1] }, noise: 1e-15, budget: 1 };
-  const draws = new Draws(problem, 6, { draws: 20000, percentile: 10, seed: 1 });
+  const draws = new Draws(problem, drawCouplings(2, 6, { draws: 20000, percentile: 10, seed: 1 }));
   const sinrDb = 30 - 1.2816 * 6;
   const power = Float64Array.of(1, 1);
   expect(Math.abs(draws.bits(power)[0] - Math.log2(1 + 10 ** (sinrDb / 10)))).toBeLessThan(0.06);

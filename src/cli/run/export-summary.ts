@@ -10,8 +10,10 @@ const KIND_NOUNS = { mask: 'mask', upbo: 'UPBO profile', dpbo: 'DPBO profile' };
 
 type Spectra = keyof typeof SPECTRA;
 
-function keptOf({ optimised, masks }: Scores): number | undefined {
-  return optimised && masks && (optimised.objective > 0 ? masks.objective / optimised.objective : 1);
+/** The share of the goal's value that the masks keep, where that is a rate. */
+function keptOf({ optimised, masks, settings }: Scores): number | undefined {
+  if (!optimised || !masks || GOAL_VALUES[settings.goal].unit !== 'bits') return undefined;
+  return optimised.goalValue > 0 ? masks.goalValue / optimised.goalValue : 1;
 }
 
 /** Rounded down, so that a missed promise never looks kept. */
@@ -45,7 +47,7 @@ function directionTable(scores: Scores, rates: LineRates[]): string {
     ...(hasPromises ? ['Promised', ''] : []),
   ];
   const kept = keptOf(scores);
-  const keeps = kept === undefined ? '' : `\nThe masks keep ${(100 * kept).toFixed(1)}% of the weighted sum.`;
+  const keeps = kept === undefined ? '' : `\nThe masks keep ${(100 * kept).toFixed(1)}% of the ${name}.`;
   return formatTable(header, rows) + keeps;
 }
 

@@ -94,7 +94,7 @@ function optionsOf(flags: QualifyFlags, { lines }: Inventory): QualifyOptions {
   }
   const tier = sell === undefined ? undefined : readFlag('--sell', () => readTier(sell.trim()));
   if (tier && tier.down + tier.up === 0) throw new InputError('--sell: give a rate, such as 50Mbit/s.');
-  const model = new Model(keys, like !== undefined);
+  const model = new Model(keys);
   const unknown = lines.filter(({ cable }) => !cable).length;
   if (unknown > 0 && keys.cable === undefined)
     warn(`Assumed 24awg (0.5 mm) for ${countOf(unknown, 'line')} without a gauge. To change that, add --cable.`);

@@ -1,0 +1,55 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { fipdb, root, scratchFolder } from '../support/cli.js';
+
+const SCENARIOS = {
+  'adsl-remote-terminal': 10,
+  'gfast-vectoring': 6,
+  'vdsl2-near-far': 2,
+  'seven-lines': 1,
+  street: 1,
+};
+
+test.each(Object.entries(SCENARIOS))('the masks of %s keep 98% of the objective, and every promise', (name, count) => {
+  const cwd = scratchFolder();
+  for (let scenario = 0; scenario < count; scenario++) {
+    const args = [
+      'export',
+      join(root, `examples/${name}.yaml`),
+      '--scenario',
+      `${scenario}`,
+      '-o',
+      'out.csv',
+      '--json',
+    ];
+    for (const { kept, lines } of JSON.parse(fipdb(args, { cwd }).stdout).directions) {
+      expect(kept, `scenario ${scenario}`).toBeGreaterThanOrEqual(0.98);
+      expect(lines.filter((line) => line.optimised_mbps >= line.promised_mbps - 1e-5 && !line.holds)).toEqual([]);
+    }
+  }
+});
+
+test('masks lose little more where the optimum lies under the lowest level that G.fast allows', () => {
+  const args = ['export', join(root, 'examples/gfast-vectoring.yaml'), '--scenario', '6', '-o', 'out.csv', '--json'];
+  expect(JSON.parse(fipdb(args, { cwd: scratchFolder() }).stdout).directions[0].kept).toBeGreaterThan(0.975);
+});
+
+test('10,000 lines are qualified in 1 GiB, and equal binders get equal answers', { timeout: 1_800_000 }, () => {
+  const cwd = scratchFolder();
+  const [header, ...rows] = readFileSync(join(root, 'examples/inventory.csv'), 'utf8').trim().split('\n');
+  const copies = Array.from({ length: 10_000 }, (_, i) => rows[i % 300].replace('CAB', `${Math.floor(i / 300)}-`));
+  writeFileSync(join(cwd, 'lines.csv'), [header, ...copies].join('\n'));
+  writeFileSync(
+    join(cwd, 'peak.cjs'),
+    "process.on('exit', () => console.log('peak', process.resourceUsage().maxRSS));",
+  );
+  const env = { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' };
+  const args = ['qualify', 'lines.csv', '--profile', 'vdsl2-17a', '--draws', '20', '-o', 'out.json', '-o', 'out.html'];
+  const { status, stdout, stderr } = fipdb(args, { cwd, env });
+  expect(status, stderr).toBe(0);
+  expect(Number(/peak (\d+)\s*$/.exec(stdout)[1])).toBeLessThan(2 ** 20);
+  const rates = JSON.parse(readFileSync(join(cwd, 'out.json'))).lines.map((line) => line.optimised_down_mbps);
+  expect(rates.filter((rate) => rate > 0)).toHaveLength(10_000);
+  expect(rates.slice(9600, 9900)).toEqual(rates.slice(0, 300));
+});
