@@ -1,5 +1,6 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
 import { verifyChecksums } from '#file-array';
+import { type BackOffChoice, type BackOffOptions, chooseBackOff as chooseKnown } from './back-off/choose.js';
 import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
 import { type Binder, binderProblem as knownBinderProblem, type Line, measurementWarnings } from './channels/binder.js';
 import type { Crosstalk } from './channels/binder-gain.js';
@@ -45,7 +46,7 @@ const SOLVE: Keys = { ...CALL, keys: [...CALL.keys, ...SOLVER.keys] };
 const REGION: Keys = {
   place: 'the options of rateRegion',
   keys: [
-    ...SETTINGS.filter((key) => key !== 'goal' && key !== 'skipInvalid'),
+    ...SETTINGS.filter((key) => key !== 'goal' && key !== 'skipInvalid' && !key.startsWith('certify')),
     ...SOLVER.keys,
     ...keysOf<Omit<RegionOptions, keyof Settings | keyof SolverOptions>>({
       x: 0,
@@ -62,11 +63,15 @@ const BINDER_FILE: Keys = {
   place: 'the options of parseBinder',
   keys: keysOf<BinderFileOptions>({ fileName: 0, readFile: 0, direction: 0, onWarning: 0 }),
 };
+const BACK_OFF: Keys = {
+  place: 'the options of chooseBackOff',
+  keys: keysOf<BackOffOptions>({ goal: 0, wholeBits: 0, seed: 0, signal: 0 }),
+};
 
 // prettier-ignore
 const BINDER = keysOf<Binder>({
   name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0,
-  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0,
+  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0, ports: 0,
 });
 // prettier-ignore
 const LINE = keysOf<Line>({
@@ -143,4 +148,13 @@ export function binderProblem(binder: Binder, options: { onWarning?: Warn } = {}
   ]);
   for (const warning of warnings) (options.onWarning ?? console.warn)(warning);
   return knownBinderProblem(binder);
+}
+
+/** Chooses the best UPBO or DPBO settings for a binder, or for many of one direction. */
+export async function chooseBackOff(
+  binders: Binder | readonly Binder[],
+  options: BackOffOptions = {},
+): Promise<BackOffChoice> {
+  for (const warning of findUnknownKeys(options, BACK_OFF)) console.warn(warning);
+  return chooseKnown(binders, options);
 }

@@ -5,7 +5,7 @@ import type { ArrayInput, Problem, Solution } from '../problem/types.js';
 export interface SolverOptions {
   /** Default `auto`: a hardware GPU for a job large enough to gain from it, and `simd` otherwise. */
   backend?: BackendChoice;
-  /** CPU threads. Default: one for each core. */
+  /** The most CPU threads to use. By default, and at most, one for each core. */
   threads?: number;
   /** The caller's own device for `webgpu`. The solver never destroys it. */
   device?: GPUDevice;
@@ -17,6 +17,8 @@ export interface Progress {
   /** Scenarios finished. */
   done: number;
   total: number;
+  /** With `certify`, of the next scenario: the gap that is proved so far, and the share of the limit of work spent. */
+  bound?: { gap: number; work: number };
 }
 
 /** A feasible point of one scenario, better than those reported for it before. */

@@ -26,8 +26,8 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   const began = now();
   const settings = resolveSettings({ ...options, minRateMode: options.minRateMode ?? given?.minRateMode });
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
-  const isBackOff = settings.algorithm === 'back-off';
-  const problem = shapeProblem(isBackOff ? (await import('../baselines/back-off.js')).underBackOff(given) : given);
+  let problem = shapeProblem(given);
+  if (settings.algorithm === 'back-off') problem = (await import('../baselines/back-off.js')).underBackOff(problem);
   checkGoal(problem, settings);
   const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
   if (settings.algorithm !== 'fipdb') (await import('../baselines/index.js')).checkBaseline(problem, settings);
@@ -50,8 +50,14 @@ async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, option
     onProgress?.({ done, total });
   };
   const verify = (): void => verifyChecksums([...Object.values(job.problem.arrays), job.start]);
-  const where = await dispatcher
-    .run({ job, signal, onImprovement: guarded(options.onImprovement), deliver })
+  const call = { job, signal, onImprovement: guarded(options.onImprovement), deliver };
+  const solve = dispatcher.run.bind(dispatcher);
+  const running = job.settings.certify
+    ? import('../bound/call.js').then(({ runCertified }) =>
+        runCertified(dispatcher.pool, solve, call, (bound) => onProgress?.({ done, total, bound })),
+      )
+    : solve(call);
+  const where = await running
     .catch((error) => {
       // A bad value may come from a damaged file, which is then the better thing to report.
       if (error instanceof InputError) verify();
