@@ -1,9 +1,11 @@
-// Optimises a batch of random ADSL binders, and compares the rates with those of flat spectra. Run it with `npm start`.
+// Optimises a batch of random ADSL binders, and compares the rates with those under power back-off. Run it with `npm start`.
 import { binderProblem, createSolver, parseBinder } from 'fipdb';
 
 const BINDERS = 200;
 const EXCHANGE_LINES = 4;
 const CABINET_LINES = 4;
+/** What chooseBackOff finds best for these binders. */
+const DPBO = '{ esel: 52%, mus: -65.5 dBm/Hz, fmax: 1013.4375 kHz }';
 
 /** A length between two bounds, spread evenly over the binders by steps of the golden ratio. */
 const metres = (least, most, index) => Math.round(least + (most - least) * ((index * 0.618034) % 1));
@@ -16,19 +18,23 @@ function binder(b) {
       ? `{ name: exchange ${n + 1}, length: ${metres(2500, 5500, b * 11 + n)} m }`
       : `{ name: cabinet ${n - EXCHANGE_LINES + 1}, offset: ${cabinetM} m, length: ${metres(500, 3000, b * 13 + n)} m }`,
   );
-  return binderProblem(parseBinder(`{ profile: adsl, direction: down, cable: 24awg, lines: [${lines.join(', ')}] }`));
+  return parseBinder(`{ version: 2, profile: adsl, seed: ${b}, dpbo: ${DPBO}, lines: [${lines.join(', ')}] }`);
 }
 
-// These binders differ in their gains alone, so a batch is the first of them with all the gains, one after another.
-const problems = Array.from({ length: BINDERS }, (_, b) => binder(b));
-const { gain, names, symbolRateHz } = problems[0];
-const data = new Float64Array(BINDERS * gain.data.length);
-problems.forEach((problem, b) => data.set(problem.gain.data, b * gain.data.length));
-const batch = { ...problems[0], gain: { shape: [BINDERS, ...gain.shape.slice(-3)], data } };
+// These binders differ in two arrays alone, so a batch is the first of them with those of all, one after another.
+const problems = Array.from({ length: BINDERS }, (_, b) => binderProblem(binder(b)));
+function stacked(name) {
+  const { shape, data } = problems[0][name];
+  const all = new Float64Array(BINDERS * data.length);
+  problems.forEach((problem, b) => all.set(problem[name].data, b * data.length));
+  return { shape: [BINDERS, ...shape], data: all };
+}
+const { names, symbolRateHz } = problems[0];
+const batch = { ...problems[0], gain: stacked('gain'), backOffMask: stacked('backOffMask') };
 
 const solver = await createSolver();
 const result = await solver.solve(batch);
-const flat = await solver.solve(batch, { algorithm: 'flat' });
+const backOff = await solver.solve(batch, { algorithm: 'back-off' });
 await solver.dispose();
 
 function meanMbps({ bits, users }, isCounted) {
@@ -37,11 +43,11 @@ function meanMbps({ bits, users }, isCounted) {
 }
 
 function printRow(name, ...cells) {
-  console.log(name.padEnd(12) + cells.map((cell) => cell.padStart(8)).join(''));
+  console.log(name.padEnd(12) + cells.map((cell) => cell.padStart(10)).join(''));
 }
 
 console.log(`Mean rates in Mbit/s over ${BINDERS} ADSL binders of ${result.users} lines and ${result.tones} tones\n`);
-printRow('line', 'fipdb', 'flat');
-names.forEach((name, n) => printRow(name, ...[result, flat].map((each) => meanMbps(each, (user) => user === n))));
-printRow('all', ...[result, flat].map((each) => meanMbps(each, () => true)));
+printRow('line', 'fipdb', 'back-off');
+names.forEach((name, n) => printRow(name, ...[result, backOff].map((each) => meanMbps(each, (user) => user === n))));
+printRow('all', ...[result, backOff].map((each) => meanMbps(each, () => true)));
 console.log(`\nSolved on ${result.backend} (${result.device}) in ${result.seconds.toFixed(2)} s.`);

@@ -15,7 +15,9 @@ const SCALARS = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', '
 function layoutOf(problem: Problem): string {
   const [tones, users] = (problem.gain as Tensor).shape;
   const band = problem.frequencyHz ? ` from ${problem.frequencyHz[0]} Hz` : '';
-  const scalars = SCALARS.map((field) => `${MEMBER_NAMES[field]} ${problem[field] ?? 'none'}`);
+  const scalars = [...SCALARS, 'minRateMode' as const].map(
+    (field) => `${MEMBER_NAMES[field]} ${problem[field] ?? 'none'}`,
+  );
   return [`${users} users`, `${tones} tones${band}`, ...scalars].join(', ');
 }
 
@@ -54,6 +56,7 @@ function writeArrays(npz: NpzWriter, study: Study, { first, count }: Range): Sha
   }
   if (model.frequencyHz)
     npz.numbers(MEMBER_NAMES.frequencyHz, 'float64', [tones])(Float64Array.from(model.frequencyHz));
+  if (model.minRateMode) npz.whole(MEMBER_NAMES.minRateMode, model.minRateMode);
   if (names) npz.whole(MEMBER_NAMES.names, names);
   return { scenarios: count, tones, users };
 }

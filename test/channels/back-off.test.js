@@ -4,6 +4,10 @@ import { describe, expect, test } from 'vitest';
 import { dpboOf } from '../../src/channels/back-off.ts';
 import { withKey } from '../../src/channels/yaml/edit.ts';
 import { binderProblem, chooseBackOff, parseBinder, solve } from '../../src/index.ts';
+import { openProblem } from '../../src/node.ts';
+import { writeScenarios } from '../../src/study/generate.ts';
+import { drawScenario } from '../../src/study/study.ts';
+import { parseStudy } from '../../src/study/study-file.ts';
 import { decibels, modemRatesMbps } from '../support/binders.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
 
@@ -171,4 +175,16 @@ test('solve gives both directions, each beside back-off and in a file of its own
   const saved = (name) => JSON.parse(readFileSync(join(cwd, name), 'utf8')).rate_mbps[0];
   const printed = stdout.match(/(?<=^all +)\S+/gm);
   expect(['r-down.json', 'r-up.json'].map((name) => sum(saved(name)).toFixed(3))).toEqual(printed);
+});
+
+test("a study's problem file keeps each scenario's back-off, and its floors", async () => {
+  const text = `{ version: 2, profile: adsl, tones: 60-69, dpbo: on, scenarios: 2, crosstalk: worst-case,
+    lines: [{ length: 4 km }, { offset: { uniform: [1 km, 3 km] }, length: 1 km }] }`;
+  const study = parseStudy({ fileName: 's.yaml', text, files: {}, overrides: {} });
+  const path = join(scratchFolder(), 'p.npz');
+  writeScenarios(path, study, { first: 0, count: 2 });
+  const { problem, close } = await openProblem(path);
+  const { bits, settings } = await solve(problem, { ...ONE_THREAD, algorithm: 'back-off' }).finally(close);
+  expect(settings.minRateMode).toBe('floor');
+  expect((bits[3] * 3680) / 1e6).toBeCloseTo(modemRatesMbps(drawScenario(study, 1).binder)[1], 9);
 });

@@ -17,10 +17,10 @@ function readStudy(path: string, flags: Overrides): Study {
   return parseStudy({ ...source, overrides: { ...source.overrides, ...overridesIn(flags) } });
 }
 
-/** The flags that give `fipdb solve` these settings. */
+/** The flags that give `fipdb solve` these settings. The file itself holds the meaning of its minimum rates. */
 function flagsFor(settings: Settings): string {
   return Object.entries(settings)
-    .filter(([name, value]) => value !== DEFAULT_SETTINGS[name as keyof Settings])
+    .filter(([name, value]) => name !== 'minRateMode' && value !== DEFAULT_SETTINGS[name as keyof Settings])
     .map(([name, value]) => {
       const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
       return typeof value === 'boolean' ? `--${value ? '' : 'no-'}${flag}` : `--${flag} ${value}`;
