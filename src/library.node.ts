@@ -12,7 +12,7 @@ const OPEN = keysOf<OpenOptions>({
 // prettier-ignore
 const STUDY = keysOf<StudyOptions>({
   scenarios: 0, seed: 0, algorithms: 0, effort: 0, spectra: 0, backend: 0, threads: 0, shard: 0, queue: 0, signal: 0,
-  onProgress: 0, onWarning: 0,
+  certify: 0, certifyNodes: 0, onProgress: 0, onWarning: 0,
 });
 
 /** Reads a problem from .npz, .npy, .mat, HDF5, JSON, Touchstone, a table or a binder file. */

@@ -1,3 +1,4 @@
+import { formatGap } from '../bound/verdict.js';
 import type { Progress } from '../solver/options.js';
 import { formatSeconds, printable } from './table.js';
 
@@ -11,6 +12,11 @@ export function warn(message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}fipdb: ${printable(message)}\n`);
 }
 
+function boundText({ gap, work }: NonNullable<Progress['bound']>): string {
+  const proved = gap < Infinity ? `gap ${formatGap(gap)} so far` : 'testing the minimum rates';
+  return `; ${proved}, at ${Math.min(100, Math.floor(100 * work))}% of the limit of work`;
+}
+
 export interface ProgressDisplay {
   update(progress: Progress): void;
   /** Takes the bar off the terminal. */
@@ -22,12 +28,12 @@ export function showProgress(doneBefore = 0, noun = 'scenarios'): ProgressDispla
   const started = performance.now();
   let shown = started;
   return {
-    update({ done, total }) {
+    update({ done, total, bound }) {
       const now = performance.now();
       if (now - shown < REDRAW_MS || (!process.stderr.isTTY && now - shown < PLAIN_LINE_MS)) return;
       shown = now;
       const secondsLeft = ((now - started) * (total - done)) / (done - doneBefore) / 1000;
-      const text = `${done}/${total} ${noun}${done > doneBefore ? `, about ${formatSeconds(secondsLeft)} left` : ''}`;
+      const text = `${done}/${total} ${noun}${done > doneBefore ? `, about ${formatSeconds(secondsLeft)} left` : ''}${bound ? boundText(bound) : ''}`;
       const bar = '█'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '░');
       process.stderr.write(process.stderr.isTTY ? `${CLEAR_LINE}${bar} ${text}` : `${text}\n`);
     },

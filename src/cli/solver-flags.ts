@@ -36,6 +36,20 @@ export function parseDuration(text: string): number {
   return Number(match[1]) * MILLISECONDS[match[2].toLowerCase()];
 }
 
+/** Parses a share such as 0.5% or 0.005. */
+function parseGap(text: string): number {
+  const [, digits, percent] = /^(.*?) ?(%?)$/s.exec(text.trim())!;
+  const share = Number((Number(digits) / (percent ? 100 : 1)).toPrecision(15));
+  if (share >= 1e-6 && share < 1) return share;
+  throw new InvalidArgumentError('Give a share from 0.0001% to below 100%, such as 0.5% or 0.005.');
+}
+
+export function addCertifyFlags(command: Command): Command {
+  return command
+    .option('--certify <gap>', 'prove how near the optimum is, to within a share such as 0.5%', parseGap)
+    .option('--certify-nodes <count>', "the limit of work on a scenario's proof (default: about 2 min)", parseCount);
+}
+
 /** Where to run. */
 export function addMachineFlags(command: Command): Command {
   return command

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { formatGap, verdictSentences } from '../bound/verdict.js';
 import { GOAL_VALUES } from '../problem/goal-value.js';
 import type { Goal } from '../problem/settings.js';
 import { formatChange } from '../report/numbers.js';
@@ -31,6 +32,11 @@ function summaryTable(summaries: AlgorithmSummary[], goal: Goal): string {
       ({ starved, lines }) => `${((100 * starved) / lines).toFixed(1)}%`,
       summaries.some(({ starved }) => starved > 0),
     ],
+    [
+      'Widest proved gap',
+      ({ verdict }) => (verdict?.graded ? formatGap(verdict.worstGap) : '-'),
+      summaries[0].verdict !== undefined,
+    ],
   ];
   const shown = columns.filter(([, , isShown]) => isShown);
   return formatTable(
@@ -60,5 +66,7 @@ export function printOutcome({ manifest, total, summaries }: StudyOutcome, flags
   if (!summaries) return console.log(`Once all shards are done, join ${flags.output} to the others with fipdb merge.`);
   const { goal } = manifest.settings;
   console.log(`${gainLine(summaries, goal)}${summaryTable(summaries, goal)}\n`);
+  const { verdict } = summaries.find(({ algorithm }) => algorithm === 'fipdb') ?? {};
+  if (verdict) console.log(`${verdictSentences(verdict, manifest.settings.certify!).join('\n')}\n`);
   console.log(`Report: ${join(flags.output, FILES.report)}\nRates:  ${join(flags.output, FILES.csv)}`);
 }

@@ -50,7 +50,8 @@ export async function problemFromNpz(bytes: Uint8Array): Promise<{ problem: Prob
 /** The bytes that `fipdb solve` would write. */
 export function resultToNpz(result: Result, problem: ResultLabels = {}): Uint8Array<ArrayBuffer> {
   const parts: { bytes: Uint8Array; position: number }[] = [];
-  const writer = npzResultWriter((bytes, position) => parts.push({ bytes, position }), result, problem, zlib);
+  const shape = { ...result, isCertified: result.upperBound !== undefined };
+  const writer = npzResultWriter((bytes, position) => parts.push({ bytes, position }), shape, problem, zlib);
   writer.write(result, 0);
   writer.finish(result);
   return joinBytes(parts.sort((a, b) => a.position - b.position).map(({ bytes }) => bytes));

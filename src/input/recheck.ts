@@ -3,7 +3,8 @@ import type { StoredResult } from '../formats/results/stored.js';
 import { heap } from '../problem/arena.js';
 import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
-import { findViolation } from '../problem/feasible.js';
+import { findViolation, project } from '../problem/feasible.js';
+import { goalValues } from '../problem/goal-value.js';
 import { objectives, userBits, wholeBitsOf } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
@@ -12,6 +13,15 @@ import { scenariosOf } from './survey.js';
 
 /** How far, relatively, a stated rate may lie from the one that its powers give. */
 const RATE_TOLERANCE = 1e-6;
+
+/** Powers that are graded may break a limit by this share, since they were often worked out in float32. */
+const FLOAT32_TOLERANCE = 1e-5;
+
+/** What one scenario's feasible powers achieve. */
+export interface Scored {
+  goalValue: number;
+  isMet: boolean;
+}
 
 export interface Recheck {
   /** The scenarios that were checked, which leaves out those with bad values. */
@@ -66,12 +76,19 @@ function findWrongRate(
   return differs(stated, objective) ? `objective[${first}] is ${stated}, but the powers give ${objective}.` : undefined;
 }
 
-/** `invalid` holds the scenarios whose own values are bad. */
+/** The nearest feasible powers, if these miss them by rounding alone. */
+function withoutRounding(scenario: Batch, power: Float64Array, budgetMode: Settings['budgetMode']): Float64Array {
+  const fitted = project(scenario, power.slice(), budgetMode);
+  return fitted.every((watts, i) => Math.abs(watts - power[i]) <= FLOAT32_TOLERANCE * watts) ? fitted : power;
+}
+
+/** `invalid` holds the scenarios whose own values are bad. To grade the powers, give `scored` to be filled by scenario. */
 export function recheckResult(
   problem: ShapedProblem,
   result: StoredResult,
-  { budgetMode, wholeBits }: Pick<Settings, 'budgetMode' | 'wholeBits'>,
+  { budgetMode, wholeBits, goal }: Pick<Settings, 'budgetMode' | 'wholeBits' | 'goal'>,
   invalid: Map<number, string>,
+  scored?: Scored[],
 ): Recheck {
   const powers = powersOf(result, problem);
   const sums = { scenarios: 0, bits: Array<number>(problem.users).fill(0), objective: 0, targetsMissed: 0 };
@@ -84,13 +101,18 @@ export function recheckResult(
       else if (!invalid.has(first)) faults.push(`Scenario ${first} is marked invalid, but its values are sound.`);
       continue;
     }
-    const power = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
+    const given = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
+    const power = scored ? withoutRounding(scenario, given, budgetMode) : given;
     const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
     const [objective] = objectives(scenario, bits);
     const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
     const isUnsaid = short >= 0 && (status ?? 'converged') === 'converged';
+    const violation = findViolation(scenario, power, budgetMode);
+    if (scored && !violation) {
+      scored[first] = { goalValue: goalValues(scenario, { goal, wholeBits }, bits, power)[0], isMet: short < 0 };
+    }
     const fault =
-      findViolation(scenario, power, budgetMode) ??
+      violation ??
       findWrongRate(result, scenario, bits, objective) ??
       (isUnsaid &&
         `User ${short} of scenario ${first} gets ${bits[short]} bits, below its least of ${minBits[short]}.`);

@@ -3,7 +3,7 @@ import { readBatch } from '../problem/batch.js';
 import { InputError } from '../problem/errors.js';
 import { flatPower } from '../problem/feasible.js';
 import { userBits } from '../problem/score.js';
-import { checkOption, resolveSettings, wholeNumber } from '../problem/settings.js';
+import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../problem/settings.js';
 import type { Algorithm, Settings } from '../problem/settings.js';
 import { type ShapedProblem, shapeProblem, sliceProblem } from '../problem/shape.js';
 import type { Problem } from '../problem/types.js';
@@ -101,6 +101,7 @@ export async function rateRegion(problem: Problem, options: RegionOptions): Prom
   const { signal, onProgress } = options;
   const settings = resolveSettings({
     ...options,
+    ...UNCERTIFIED,
     algorithm: options.algorithms?.[0] ?? options.algorithm,
     goal: 'weighted-sum',
     minRateMode: options.minRateMode ?? problem?.minRateMode,

@@ -83,6 +83,9 @@ export interface RunInfo {
 
 export interface Result extends Solution, RunInfo {}
 
+/** Spread over settings, it takes away the proof. */
+export const UNCERTIFIED = { certify: undefined, certifyNodes: undefined };
+
 export const DEFAULT_SETTINGS: Readonly<Settings> = {
   algorithm: 'fipdb',
   effort: 'normal',
@@ -98,8 +101,7 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   granularityDb: 1,
   init: 'equal',
   equalize: true,
-  certify: undefined,
-  certifyNodes: undefined,
+  ...UNCERTIFIED,
 };
 
 /** A test of an option's value, and what to give instead. */
@@ -127,7 +129,7 @@ export function checkOption(name: string, value: unknown, [isValid, cure]: Requi
   throw new InputError(`${name} is ${typeof value === 'string' ? `"${value}"` : String(value)}. Give ${cure}.`);
 }
 
-const REQUIREMENTS: Record<keyof Settings, Requirement> = {
+export const REQUIREMENTS: Record<keyof Settings, Requirement> = {
   algorithm: oneOf(ALGORITHMS),
   effort: oneOf(EFFORTS),
   budgetMode: oneOf(BUDGET_MODES),

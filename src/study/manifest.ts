@@ -69,6 +69,8 @@ export const sourceSchema: z.ZodType<StudySource> = z.object({
       seed: count,
       algorithms: z.array(z.enum(ALGORITHMS)).min(1),
       effort: z.enum(EFFORTS),
+      certify: z.number().min(1e-6).lt(1),
+      certifyNodes: count.positive(),
       spectra: z.union([count, z.boolean()]),
     })
     .partial(),

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { ByteWriter, ParquetWriter, schemaFromColumnData } from 'hyparquet-writer';
 import { openAtomicFile } from '../formats/node/atomic-file.js';
 import { FILES } from './files.js';
-import { COLUMNS, type ColumnType, hasGoalValues, type LineRow, sweepColumns } from './rows.js';
+import { COLUMNS, type ColumnType, lastColumns, type LineRow, sweepColumns } from './rows.js';
 import type { Study } from './study.js';
 
 const ROW_GROUP_ROWS = 2 ** 14;
@@ -11,14 +11,17 @@ function columnsOf(
   study: Study,
   rows: LineRow[],
 ): { name: string; type: ColumnType; nullable: false; data: unknown[] }[] {
-  const own = COLUMNS.map(([name, field, type]) => ({ name, type, data: rows.map((row) => row[field]) }));
+  const filled = (columns: typeof COLUMNS) =>
+    columns.map(([name, field, type]) => ({ name, type, data: rows.map((row) => row[field]) }));
   const swept = sweepColumns(study).map((name, axis) => ({
     name,
     type: 'STRING' as const,
     data: rows.map((row) => study.points[row.point].labels[axis]),
   }));
-  const goal = { name: 'goal_value', type: 'DOUBLE' as const, data: rows.map((row) => row.goalValue) };
-  return [...own, ...swept, ...(hasGoalValues(study) ? [goal] : [])].map((column) => ({ ...column, nullable: false }));
+  return [...filled(COLUMNS), ...swept, ...filled(lastColumns(study))].map((column) => ({
+    ...column,
+    nullable: false,
+  }));
 }
 
 /** Writes the rows of lines.csv as lines.parquet, a row group at a time. */

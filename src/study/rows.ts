@@ -30,6 +30,9 @@ export interface LineRow {
   status: Status;
   /** Of the whole scenario, in a study that `hasGoalValues`. */
   goalValue?: number;
+  /** Of the whole scenario and the same for every algorithm, in a study that `isCertified`. */
+  upperBound?: number;
+  targetsImpossible?: boolean;
 }
 
 export type ColumnType = 'INT32' | 'DOUBLE' | 'BOOLEAN' | 'STRING';
@@ -58,27 +61,41 @@ export function sweepColumns({ sweep }: Study): string[] {
   return sweep.map(({ key }) => `sweep.${key}`);
 }
 
-/** Whether the column `goal_value` ends each row. Studies for the goals of release 0.1.0 keep its columns. */
+export function isCertified({ points }: Study): boolean {
+  return points[0].settings.certify !== undefined;
+}
+
+/** Whether the rows have the column `goal_value`. Studies for the goals of release 0.1.0 keep its columns. */
 export function hasGoalValues({ points }: Study): boolean {
-  return points.some(({ settings: { goal } }) => goal !== 'weighted-sum' && goal !== 'max-min');
+  return points.some(({ settings: { goal, certify } }) => certify || (goal !== 'weighted-sum' && goal !== 'max-min'));
+}
+
+/** The columns that follow those of the sweep. */
+export function lastColumns(study: Study): typeof COLUMNS {
+  const all: typeof COLUMNS = [
+    ['goal_value', 'goalValue', 'DOUBLE'],
+    ['upper_bound', 'upperBound', 'DOUBLE'],
+    ['targets_impossible', 'targetsImpossible', 'BOOLEAN'],
+  ];
+  return isCertified(study) ? all : all.slice(0, Number(hasGoalValues(study)));
 }
 
 export function formatHeader(study: Study): string {
-  const last = hasGoalValues(study) ? ['goal_value'] : [];
+  const last = lastColumns(study).map(([name]) => name);
   return `${[...COLUMNS.map(([name]) => name), ...sweepColumns(study).map(csvCell), ...last].join()}\n`;
 }
 
 // Both directions spell the cells out, in the order of COLUMNS, because a loop over them takes several times as long.
 
-/** The rows of one scenario and one algorithm. */
+/** The rows of one scenario and one algorithm. `last` has the values of `lastColumns`. */
 export function formatRows(
   { index, users, point }: Scenario,
   problem: Problem,
   result: Result,
-  goalValue?: number,
+  last: (number | boolean)[] = [],
 ): string {
   const { power, bits, shortfall, settings, status } = result;
-  const ending = `${[status[0], ...point.labels.map(csvCell)].join()}${goalValue === undefined ? '' : `,${goalValue}`}\n`;
+  const ending = `${[status[0], ...point.labels.map(csvCell), ...last].join()}\n`;
   let rows = '';
   users.forEach(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => {
     let watts = 0;
@@ -95,7 +112,7 @@ export function formatRows(
 
 export function parseRow(cells: string[], { points, sweep }: Study): LineRow {
   const scenario = Number(cells[0]);
-  const last = cells.at(COLUMNS.length + sweep.length);
+  const last = COLUMNS.length + sweep.length;
   return {
     scenario,
     point: scenario % points.length,
@@ -114,6 +131,10 @@ export function parseRow(cells: string[], { points, sweep }: Study): LineRow {
     budgetMw: Number(cells[13]),
     fixed: cells[14] === 'true',
     status: cells[15] as Status,
-    ...(last !== undefined && { goalValue: Number(last) }),
+    ...(cells.length > last && { goalValue: Number(cells[last]) }),
+    ...(cells.length > last + 1 && {
+      upperBound: Number(cells[last + 1]),
+      targetsImpossible: cells[last + 2] === 'true',
+    }),
   };
 }

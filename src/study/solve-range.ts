@@ -2,11 +2,11 @@ import { resultToNpz } from '../formats/npz-bytes.js';
 import { readBatch } from '../problem/batch.js';
 import { InputError } from '../problem/errors.js';
 import { goalValues } from '../problem/goal-value.js';
-import type { Result, Settings } from '../problem/settings.js';
+import type { Algorithm, Result, Settings } from '../problem/settings.js';
 import { shapeProblem } from '../problem/shape.js';
 import type { Problem } from '../problem/types.js';
 import { drawBatch } from './batch.js';
-import { formatRows, hasGoalValues } from './rows.js';
+import { formatRows, hasGoalValues, isCertified } from './rows.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';
 
 /** What a range of scenarios adds to a study's folder. */
@@ -39,6 +39,8 @@ function resultOf(result: Result, b: number): Result {
     goalValue: result.goalValue.subarray(b, b + 1),
     rounds: result.rounds.subarray(b, b + 1),
     status: [result.status[b]],
+    upperBound: result.upperBound?.subarray(b, b + 1),
+    targetsImpossible: result.targetsImpossible?.subarray(b, b + 1),
   };
 }
 
@@ -52,12 +54,15 @@ function goalValueOf(settings: Settings, problem: Problem, result: Result): numb
 async function solveBatch(study: Study, tasks: Task[], solve: Solve, batchGains: number): Promise<number> {
   const { batch, problems } = drawBatch(tasks, batchGains);
   try {
+    const solveBy = (algorithm: Algorithm): Promise<Result> => solve(batch, settingsFor(tasks[0].point, algorithm));
+    const certified = isCertified(study) ? await solveBy('fipdb') : undefined;
     for (const algorithm of study.algorithms) {
-      const results = await solve(batch, settingsFor(tasks[0].point, algorithm));
+      const results = (algorithm === 'fipdb' && certified) || (await solveBy(algorithm));
       problems.forEach((problem, b) => {
         const [task, result] = [tasks[b], resultOf(results, b)];
-        const goalValue = hasGoalValues(study) ? goalValueOf(task.point.settings, problem, result) : undefined;
-        task.csv += formatRows(task, problem, result, goalValue);
+        const goalValue = hasGoalValues(study) ? [goalValueOf(task.point.settings, problem, result)] : [];
+        const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
+        task.csv += formatRows(task, problem, result, [...goalValue, ...bound]);
         if (task.index < study.spectra) task.spectra.push(resultToNpz(result, problem));
       });
     }

@@ -20,6 +20,7 @@ import {
   EFFORTS,
   oneOf,
   type Requirement,
+  REQUIREMENTS,
   wholeNumber,
 } from '../problem/settings.js';
 import type { Point, Study } from './study.js';
@@ -38,8 +39,15 @@ export interface Overrides {
   seed?: number;
   algorithms?: Algorithm[];
   effort?: Effort;
+  certify?: number;
+  certifyNodes?: number;
   /** Saves the spectra of this many scenarios from the first, or with true of all. */
   spectra?: number | boolean;
+}
+
+function withOverrides(keys: StudyKeys, overrides: Overrides): StudyKeys {
+  const { effort = keys.effort, certify = keys.certify, certifyNodes = keys['certify-nodes'] } = overrides;
+  return { ...keys, effort, certify, 'certify-nodes': certifyNodes };
 }
 
 /** All that a study is made from, so that it can be made again on another machine. */
@@ -101,7 +109,7 @@ function parse({ fileName, text, overrides }: Omit<StudySource, 'files'>, readFi
     points: read.map(({ keys, template, labels }) => ({
       labels,
       template: { ...template, seed: overrides.seed ?? template.seed },
-      settings: solverSettings({ ...keys, effort: overrides.effort ?? keys.effort }, template.minRateMode),
+      settings: solverSettings(withOverrides(keys, overrides), template.minRateMode),
     })),
     spectra: overrides.spectra === true ? scenarios : Math.min(scenarios, overrides.spectra || 0),
   };
@@ -125,6 +133,8 @@ const OVERRIDES: Record<keyof Overrides, Requirement> = {
     `some of ${ALGORITHMS.join(', ')}`,
   ],
   effort: oneOf(EFFORTS),
+  certify: REQUIREMENTS.certify,
+  certifyNodes: REQUIREMENTS.certifyNodes,
   spectra: [(value) => typeof value === 'boolean' || wholeNumber(0)[0](value), 'true or a number of scenarios'],
 };
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { PLAIN } from '../formats/quantities.js';
-import { choice, decibels, flag, list, optional, quantity, wholeNumbers } from '../channels/yaml/fields.js';
+import { choice, decibels, flag, list, optional, percentage, quantity, wholeNumbers } from '../channels/yaml/fields.js';
 import {
   ALGORITHMS,
   BUDGET_MODES,
@@ -10,6 +10,7 @@ import {
   resolveSettings,
   type Settings,
 } from '../problem/settings.js';
+import { checkCertify } from '../problem/validate.js';
 
 /** What a study file has beyond the keys of its channel. */
 export const STUDY_KEYS = {
@@ -24,6 +25,11 @@ export const STUDY_KEYS = {
   ),
   goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
   effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
+  certify: optional(
+    percentage(0.001, 99),
+    "Proves fipdb's answers within this share of the optimum, such as 0.5%.",
+  ),
+  'certify-nodes': optional(quantity(wholeNumbers(1, 1e15)), "The limit of work on a scenario's proof."),
   'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),
   'whole-bits': optional(flag, 'Loads a whole number of bits on every tone. Default false.'),
   approximations: optional(quantity(wholeNumbers(1, 16)), 'Convex approximations in each step. Default 1.'),
@@ -38,12 +44,16 @@ export type StudyKeys = z.output<z.ZodObject<typeof STUDY_KEYS>>;
 
 export function solverSettings(keys: StudyKeys, minRateMode?: Settings['minRateMode']): Settings {
   const { goal, effort, approximations, tolerance, init, equalize } = keys;
-  return resolveSettings({
+  const settings = resolveSettings({
     ...{ goal, effort, approximations, tolerance, init, equalize },
     minRateMode,
+    certify: keys.certify,
+    certifyNodes: keys['certify-nodes'],
     budgetMode: keys['budget-mode'],
     wholeBits: keys['whole-bits'],
     maxRounds: keys['max-rounds'],
     granularityDb: keys['granularity-db'],
   });
+  checkCertify(settings);
+  return settings;
 }

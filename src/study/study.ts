@@ -2,7 +2,7 @@ import { type Binder, binderModel } from '../channels/binder.js';
 import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
 import type { Allocate, User } from '../channels/users.js';
 import { wirelessProblem } from '../channels/wireless.js';
-import type { Algorithm, Settings } from '../problem/settings.js';
+import { type Algorithm, resolveSettings, type Settings, UNCERTIFIED } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 
 /** One combination of a sweep's values. A study without a sweep has one. */
@@ -56,7 +56,8 @@ export function drawScenario({ points }: Study, index: number): Scenario {
   };
 }
 
-/** Only `fipdb` has a choice of goals. The others are there to be compared with, and keep their own. */
+/** Only `fipdb` has a choice of goals, or is certified. The others are there to be compared with, and keep their own. */
 export function settingsFor({ settings }: Point, algorithm: Algorithm): Settings {
-  return { ...settings, algorithm, goal: algorithm === 'fipdb' ? settings.goal : 'weighted-sum' };
+  if (algorithm === 'fipdb') return { ...settings, algorithm };
+  return resolveSettings({ ...settings, algorithm, goal: 'weighted-sum', ...UNCERTIFIED });
 }

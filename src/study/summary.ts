@@ -1,4 +1,5 @@
 import { bestFirst, type Standing } from '../baselines/best.js';
+import { addCertificate, blankVerdict, type Verdict } from '../bound/verdict.js';
 import { countStarved } from '../problem/goal-value.js';
 import type { Algorithm, Goal } from '../problem/settings.js';
 import type { LineRow } from './rows.js';
@@ -19,6 +20,8 @@ export interface AlgorithmSummary {
   starved: number;
   /** The mean over the scenarios of the goal's value, if all have the same goal and it is not the weighted sum. */
   meanGoalValue?: number;
+  /** With `certify`, how near to the optimum its answers are proved. */
+  verdict?: Verdict;
 }
 
 /** The goal's value for one algorithm's rows of one scenario. Rows that state none are of max-min, or of no such goal. */
@@ -58,6 +61,11 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
       if (row.targetMbps > 0 && row.targetMet) summary.targetsMet++;
     }
     summary.starved += countStarved(own.map((row) => row.bits));
+    const [{ point, goalValue = 0, upperBound, targetsImpossible: isImpossible = false }] = own;
+    if (upperBound !== undefined) {
+      const certificate = { goalValue, upperBound, isImpossible, isMet: own.every((row) => row.targetMet) };
+      addCertificate((summary.verdict ??= blankVerdict()), study.points[point].settings.certify!, certificate);
+    }
     if (!leadingGoal(study)) return;
     const mean = summary.meanGoalValue ?? 0;
     summary.meanGoalValue = mean + (goalValueOfRows(own) - mean) / (earlier + 1);

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { type Algorithm, ALGORITHMS } from '../../problem/settings.js';
 import { addInputFlags } from '../input-flags.js';
 import { addPlanningFlags } from '../planning-flags.js';
-import { addMachineFlags, addSettingFlags, parseDuration } from '../solver-flags.js';
+import { addCertifyFlags, addMachineFlags, addSettingFlags, parseDuration } from '../solver-flags.js';
 
 function parseAlgorithm(text: string): Algorithm {
   const algorithm = ALGORITHMS.find((name) => name === text.toLowerCase());
@@ -28,5 +28,5 @@ export function compareCommand(program: Command): void {
     .option('--deadline <time>', 'stop each algorithm after a time such as 50ms', parseDuration)
     .option('--json', 'print the figures as JSON in place of the tables')
     .action(async (path, flags) => (await import('../run/compare.js')).runCompare(path, flags));
-  addInputFlags(addPlanningFlags(addSettingFlags(addMachineFlags(command))));
+  addInputFlags(addPlanningFlags(addCertifyFlags(addSettingFlags(addMachineFlags(command)))));
 }

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { addInputFlags } from '../input-flags.js';
 import { addPlanningFlags } from '../planning-flags.js';
-import { addAlgorithmFlag, addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
+import { addAlgorithmFlag, addCertifyFlags, addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
 
 function parsePagePath(path: string): string {
   if (/\.html?$/i.test(path)) return path;
@@ -17,7 +17,15 @@ export function reportCommand(program: Command): void {
     .option('-o, --output <file>', "the page (default: a study's report.html, or else INPUT.html here)", parsePagePath)
     .option('--svg <folder>', 'also save each plot there as SVG')
     .option('--scenario <index>', 'the scenario to show in detail (default: 0)', parseNumber);
-  for (const add of [addAlgorithmFlag, addSettingFlags, addPlanningFlags, addMachineFlags, addInputFlags]) add(command);
+  for (const add of [
+    addAlgorithmFlag,
+    addSettingFlags,
+    addCertifyFlags,
+    addPlanningFlags,
+    addMachineFlags,
+    addInputFlags,
+  ])
+    add(command);
   command.action(async (input: string, result: string | undefined, flags) => {
     const { runReport } = await import('../run/report.js');
     const typed = command.options.filter((option) => command.getOptionValueSource(option.attributeName()) === 'cli');

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../input-flags.js';
 import { addPlanningFlags } from '../planning-flags.js';
-import { addAlgorithmFlag, addMachineFlags, addSettingFlags, parseDuration } from '../solver-flags.js';
+import { addAlgorithmFlag, addCertifyFlags, addMachineFlags, addSettingFlags, parseDuration } from '../solver-flags.js';
 
 export function solveCommand(program: Command): void {
   const command = program
@@ -13,5 +13,13 @@ export function solveCommand(program: Command): void {
     .option('--start <result>', 'start from the powers of an earlier result')
     .option('--deadline <time>', 'stop solving after a time such as 50ms, with the best answer so far', parseDuration)
     .action(async (path, flags) => (await import('../run/solve.js')).runSolve(path, flags));
-  for (const add of [addAlgorithmFlag, addMachineFlags, addSettingFlags, addPlanningFlags, addInputFlags]) add(command);
+  for (const add of [
+    addAlgorithmFlag,
+    addMachineFlags,
+    addSettingFlags,
+    addCertifyFlags,
+    addPlanningFlags,
+    addInputFlags,
+  ])
+    add(command);
 }

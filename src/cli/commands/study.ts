@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { EFFORTS } from '../../problem/settings.js';
-import { addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
+import { addCertifyFlags, addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 
 export function studyCommand(program: Command): void {
   const command = program
@@ -17,7 +17,7 @@ export function studyCommand(program: Command): void {
     .option('--spectra [count]', 'save the spectra of all scenarios, or of the first few', parseCount)
     .option('--shard <i/n>', 'run only part i of n, for fipdb merge to join')
     .option('--queue <url>', 'have fipdb worker processes solve, through Redis: redis://host:port');
-  addMachineFlags(command)
+  addMachineFlags(addCertifyFlags(command))
     .option('--json', 'print the summary as JSON')
     .action(async (file, flags) => (await import('../run/study.js')).runStudyCommand(file, flags));
 }

@@ -9,6 +9,7 @@ import { sizeOf, toShaped, valuesOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { ArrayInput, BudgetMode, Shape } from '../../problem/types.js';
+import type { Grade } from './check-grade.js';
 
 /** A larger variable is listed without being read. */
 const MOST_LISTED_NUMBERS = 2 ** 22;
@@ -54,6 +55,7 @@ export interface Findings {
   variables: VariableFindings[];
   problem?: ProblemFindings;
   result?: Recheck & { budgetMode: BudgetMode };
+  grade?: Grade;
   warnings: string[];
   error?: string;
 }

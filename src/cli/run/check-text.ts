@@ -1,6 +1,8 @@
 // The findings of `fipdb check`, for people.
+import { formatGap, verdictSentences } from '../../bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { formatShape } from '../../problem/arrays.js';
+import { GOAL_VALUES } from '../../problem/goal-value.js';
 import { toDb, wattsToDbm } from '../../problem/units.js';
 import { formatTable, printable } from '../table.js';
 import type { Extent, Findings, ProblemFindings, QuantityFindings } from './check-findings.js';
@@ -93,7 +95,28 @@ function resultText(result: NonNullable<Findings['result']>, problem: ProblemFin
   ];
 }
 
-export function findingsText({ file, format, variables, problem, result }: Findings): string {
+function gradeText(grade: NonNullable<Findings['grade']>): string[] {
+  const { goal, certify, goalValue, upperBound, gap, meanShare, verdict, bestVerdict } = grade;
+  const rows = upperBound.map((bound, b) => [
+    String(b),
+    goalValue[b]?.toFixed(3) ?? '-',
+    bound.toFixed(3),
+    gap[b] === null ? '-' : formatGap(gap[b], certify),
+  ]);
+  const lines = [
+    ...verdictSentences(verdict, certify),
+    verdict.graded > 1 && `On average the powers reach at least ${Math.floor(1e4 * meanShare) / 100}% of the optimum.`,
+    verdict.reached < verdict.graded &&
+      bestVerdict.graded > 0 &&
+      `The bound lies at most ${formatGap(bestVerdict.worstGap, certify)} above the powers that fipdb solve --certify finds.`,
+  ];
+  return [
+    table(['scenario', `${GOAL_VALUES[goal].name}, bits/symbol`, 'upper bound', 'proved gap'], rows, 1),
+    lines.filter(Boolean).join('\n'),
+  ];
+}
+
+export function findingsText({ file, format, variables, problem, result, grade }: Findings): string {
   const rows = variables.map(({ name, type, shape, range }) => [
     name || '(no name)',
     type,
@@ -105,5 +128,6 @@ export function findingsText({ file, format, variables, problem, result }: Findi
     ...(rows.length > 0 ? [table(['variable', 'type', 'shape', 'range'], rows)] : []),
     ...(problem ? problemText(problem) : []),
     ...(problem && result ? resultText(result, problem) : []),
+    ...(grade ? gradeText(grade) : []),
   ].join('\n\n');
 }

@@ -1,11 +1,13 @@
 import { openResult } from '../../formats/node/read-result.js';
 import type { Interpretation } from '../../formats/problems/interpret.js';
 import { openProblemFile, problemOf } from '../../input/open-problem.js';
-import { recheckResult } from '../../input/recheck.js';
+import { recheckResult, type Scored } from '../../input/recheck.js';
 import { surveyProblem } from '../../input/survey.js';
 import { InputError, messageOf } from '../../problem/errors.js';
+import { type Goal, resolveSettings } from '../../problem/settings.js';
 import { shapeProblem } from '../../problem/shape.js';
 import type { BudgetMode } from '../../problem/types.js';
+import { checkCertify } from '../../problem/validate.js';
 import type { InputFlags } from '../input-flags.js';
 import { withPlanningFlags } from '../planning-flags.js';
 import type { PlanningFlags } from '../planning-input.js';
@@ -18,6 +20,11 @@ interface CheckFlags extends InputFlags, PlanningFlags {
   budgetMode?: BudgetMode;
   wholeBits?: boolean;
   skipInvalid?: boolean;
+  goal?: Goal;
+  certify?: number;
+  certifyNodes?: number;
+  deadline?: number;
+  threads?: number;
 }
 
 function firstOf(faults: string[], scenarios: number): string {
@@ -50,8 +57,17 @@ async function examine(
     problemOf(findings.file, interpretation);
     if (result) {
       const wholeBits = flags.wholeBits ?? result.settings?.wholeBits ?? false;
-      const recheck = recheckResult(problem, result, { budgetMode, wholeBits }, survey.faults);
+      const { certify, certifyNodes, deadline: deadlineMs, threads } = flags;
+      const settings = { budgetMode, wholeBits, goal: flags.goal ?? result.settings?.goal ?? 'weighted-sum' };
+      checkCertify(resolveSettings({ ...settings, certify, certifyNodes }));
+      const scored: Scored[] | undefined = certify ? [] : undefined;
+      const recheck = recheckResult(problem, result, settings, survey.faults, scored);
       findings.result = { budgetMode, ...recheck };
+      if (certify && scored?.length) {
+        // The bound is on every weighted bit, so the best answer to hold it against is one that counts them all.
+        const options = { ...settings, minRateMode: 'floor', certify, certifyNodes, deadlineMs, threads } as const;
+        findings.grade = await (await import('./check-grade.js')).gradePowers(constrained, scored, options);
+      }
       if (recheck.faults.length > 0)
         throw new InputError(`${resultPath} fails the check. ${firstOf(recheck.faults, problem.scenarios)}`);
     } else if (survey.faults.size > 0 && !flags.skipInvalid) {
@@ -65,6 +81,9 @@ async function examine(
 
 /** Prints what was understood even of a file that cannot be solved yet, which then ends in exit code 2. */
 export async function runCheck(path: string, resultPath: string | undefined, flags: CheckFlags): Promise<void> {
+  if (flags.certify && resultPath === undefined) {
+    throw new InputError('--certify grades powers. Give their file after the problem, or use fipdb solve --certify.');
+  }
   const warnings: string[] = [];
   const onWarning = (message: string): void => {
     warnings.push(message);

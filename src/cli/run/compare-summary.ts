@@ -1,18 +1,31 @@
 // What `fipdb compare` prints: tables for people, or JSON for scripts.
+import { verdictSentences } from '../../bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
 import { GOAL_VALUES } from '../../problem/goal-value.js';
 import type { Problem, Shape } from '../../problem/types.js';
 import { fromDb, wattsToDbm } from '../../problem/units.js';
 import { formatSeconds, formatTable } from '../table.js';
+import type { Certificates } from './certificates.js';
 import type { Entry } from './compare-entry.js';
 import { figure, goalColumn, rateColumn, sum } from './solve-summary.js';
 
 const MOST_USERS_SHOWN = 32;
 
-export function comparisonJson({ names, symbolRateHz }: Problem, shape: Shape, entries: Entry[]): string {
+/** The mean of the goal's value as a share of the mean bound. Powers that miss minimum rates have none. */
+function shareOfBound({ goalValue, shortfall, statuses }: Entry, { upperBound }: Certificates): number | undefined {
+  const solved = upperBound.length - (statuses.get('invalid') ?? 0);
+  return sum(shortfall) === 0 && sum(upperBound) > 0 ? (goalValue * solved) / sum(upperBound) : undefined;
+}
+
+export function comparisonJson(
+  { names, symbolRateHz }: Problem,
+  shape: Shape,
+  entries: Entry[],
+  bounds?: Certificates,
+): string {
   const { scenarios, tones, users } = shape;
-  const algorithms = entries.map(({ run, ...entry }) => ({
+  const algorithms = entries.map(({ run, ...entry }, i) => ({
     algorithm: run.settings.algorithm,
     settings: run.settings,
     backend: run.backend,
@@ -20,6 +33,7 @@ export function comparisonJson({ names, symbolRateHz }: Problem, shape: Shape, e
     seconds: run.seconds,
     status_counts: Object.fromEntries(entry.statuses),
     mean_goal_value: entry.goalValue,
+    share_of_bound: bounds && (shareOfBound(entries[i], bounds) ?? null),
     mean_starved_users: entry.starved,
     mean_objective: entry.objective,
     mean_rounds: entry.rounds,
@@ -29,14 +43,20 @@ export function comparisonJson({ names, symbolRateHz }: Problem, shape: Shape, e
     mean_shortfall: entry.shortfall,
     mean_total_power: entry.spent,
   }));
-  return JSON.stringify({ format_version: FORMAT_VERSION, scenarios, tones, users, names, algorithms });
+  const proved = bounds && {
+    certify: bounds.asked,
+    upper_bound: Array.from(bounds.upperBound),
+    best_goal_value: Array.from(bounds.goalValue),
+    targets_impossible: Array.from(bounds.targetsImpossible),
+  };
+  return JSON.stringify({ format_version: FORMAT_VERSION, scenarios, tones, users, names, ...proved, algorithms });
 }
 
 function statusCell({ statuses }: Entry): string {
   return Array.from(statuses, ([status, count]) => (statuses.size > 1 ? `${count} ${status}` : status)).join(', ');
 }
 
-function algorithmTable(problem: Problem, entries: Entry[]): string {
+function algorithmTable(problem: Problem, entries: Entry[], bounds?: Certificates): string {
   const { unit, cell } = rateColumn(problem);
   const { goal } = entries[0].run.settings;
   const own = goalColumn(problem, goal);
@@ -48,6 +68,12 @@ function algorithmTable(problem: Problem, entries: Entry[]): string {
   const best = Math.max(...entries.map(merit));
   const share = {
     'of best': (entry: Entry) => (best > 0 && best < Infinity ? `${((100 * merit(entry)) / best).toFixed(2)}%` : '-'),
+    ...(bounds && {
+      'of bound': (entry: Entry) => {
+        const proved = shareOfBound(entry, bounds);
+        return proved === undefined ? '-' : `${(Math.floor(1e4 * proved) / 100).toFixed(2)}%`;
+      },
+    }),
   };
   const columns: Record<string, (entry: Entry) => string> = {
     algorithm: ({ run }) => run.settings.algorithm,
@@ -76,7 +102,12 @@ function userTable(problem: Problem, users: number, entries: Entry[]): string {
   return formatTable([`user, ${unit}`, ...entries.map(({ run }) => run.settings.algorithm)], rows);
 }
 
-export function comparisonTables(problem: Problem, { scenarios, users }: Shape, entries: Entry[]): string {
+export function comparisonTables(
+  problem: Problem,
+  { scenarios, users }: Shape,
+  entries: Entry[],
+  bounds?: Certificates,
+): string {
   const solved = scenarios - (entries[0].statuses.get('invalid') ?? 0);
   const ours = entries.find(({ run }) => run.settings.algorithm === 'fipdb')?.run;
   const { goal } = entries[0].run.settings;
@@ -87,7 +118,13 @@ export function comparisonTables(problem: Problem, { scenarios, users }: Shape, 
     ...(scenarios > 1
       ? [`Rates and power are means over ${solved} of ${scenarios} scenarios; times are for all.`]
       : []),
+    ...(bounds
+      ? [
+          'Each algorithm reaches at least its share of the bound. The proof makes an answer of its own:',
+          ...verdictSentences(bounds.verdict, bounds.asked),
+        ]
+      : []),
     ...(ours ? [`fipdb ran on ${ours.backend} (${ours.device}).`] : []),
   ];
-  return [algorithmTable(problem, entries), userTable(problem, users, entries), notes.join('\n')].join('\n\n');
+  return [algorithmTable(problem, entries, bounds), userTable(problem, users, entries), notes.join('\n')].join('\n\n');
 }

@@ -2,6 +2,7 @@ import { ANY_GOAL, checkBaseline } from '../../baselines/index.js';
 import { type Algorithm, resolveSettings } from '../../problem/settings.js';
 import { shapeProblem } from '../../problem/shape.js';
 import type { Problem } from '../../problem/types.js';
+import { checkCertify } from '../../problem/validate.js';
 import type { SolveOptions, Solver } from '../../solver/options.js';
 import { createSolver } from '../../solver/solver.js';
 import { printEachDirection } from '../directions.js';
@@ -12,6 +13,7 @@ import { withPlanningFlags } from '../planning-flags.js';
 import type { PlanningFlags } from '../planning-input.js';
 import { showProgress, warn } from '../progress.js';
 import type { MachineFlags, SettingFlags } from '../solver-flags.js';
+import { type Certificates, findCertificates } from './certificates.js';
 import { type Entry, Totals } from './compare-entry.js';
 import { comparisonJson, comparisonTables } from './compare-summary.js';
 import { warnOfFaults } from './solve.js';
@@ -45,20 +47,25 @@ async function compare(problem: Problem, flags: CompareFlags, signal: AbortSigna
   const algorithms = flags.algorithms ?? usual.filter((algorithm) => algorithm !== 'back-off' || hasBackOff);
   for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));
 
+  checkCertify(resolveSettings(flags));
+  const { certify, certifyNodes, ...plain } = { ...flags, signal, deadlineMs: flags.deadline };
+
   const solver = await createSolver({ ...flags, onWarning: warn });
   const entries: Entry[] = [];
+  let bounds: Certificates | undefined;
   try {
     for (const algorithm of algorithms) {
-      const options = { ...flags, algorithm, signal, deadlineMs: flags.deadline };
-      entries.push(await measure(solver, problem, shaped.users, options));
+      entries.push(await measure(solver, problem, shaped.users, { ...plain, algorithm }));
       if (signal.aborted) break;
     }
+    // The proof runs apart, so that it neither improves an algorithm's answer nor adds to its time.
+    if (certify) bounds = await findCertificates(solver, problem, { ...plain, certify, certifyNodes });
   } finally {
     await solver.dispose();
   }
   warnOfFaults(entries[0].run);
   if (entries.length < algorithms.length) warn(`Interrupted before ${algorithms.slice(entries.length).join(', ')}.`);
-  return (flags.json ? comparisonJson : comparisonTables)(problem, shaped, entries);
+  return (flags.json ? comparisonJson : comparisonTables)(problem, shaped, entries, bounds);
 }
 
 /** Ctrl-C stops the algorithm that is running, and the comparison so far is printed. */

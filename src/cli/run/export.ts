@@ -4,7 +4,7 @@ import { exportBinder, type Subject } from '../../export/export.js';
 import type { Direction } from '../../channels/profiles.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { InputError } from '../../problem/errors.js';
-import { checkOption, resolveSettings, wholeNumber } from '../../problem/settings.js';
+import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../../problem/settings.js';
 import { createSolver } from '../../solver/solver.js';
 import { readStudyFile } from '../../study/study-file.js';
 import { drawScenario } from '../../study/study.js';
@@ -37,7 +37,7 @@ function readSubjects(path: string, flags: ExportFlags): Subject[] {
   const subjects = indices.map((index): Subject => {
     const { binder, point } = drawScenario(study, index);
     if (!binder) throw new InputError(`${path} describes wireless links. Masks are for DSL binders.`);
-    return { binder, settings: resolveSettings({ ...point.settings, ...flags, algorithm: 'fipdb', wholeBits: false }) };
+    return { binder, settings: resolveSettings({ ...point.settings, ...flags, ...UNCERTIFIED, algorithm: 'fipdb', wholeBits: false }) };
   });
   const chosen = subjects.filter(({ binder }) => binder.profile.direction === (direction ?? binder.profile.direction));
   if (chosen.length === 0) throw new InputError(`${path} has no direction ${direction}. Give it "direction: both".`);

@@ -1,5 +1,6 @@
 // What `fipdb solve` prints: a table for people, or JSON for scripts.
 import { bestPlainBaseline } from '../../baselines/best.js';
+import { formatGap, gapOf, verdictOf, verdictSentences } from '../../bound/verdict.js';
 import { rateMbps, runMembers } from '../../formats/results/members.js';
 import { readBatch } from '../../problem/batch.js';
 import { countStarved, GOAL_VALUES } from '../../problem/goal-value.js';
@@ -21,6 +22,8 @@ export class Tally {
   readonly rounds: Uint32Array;
   readonly status: Status[] = [];
   power?: Float64Array;
+  upperBound?: Float64Array;
+  targetsImpossible?: Uint32Array;
 
   constructor(readonly problem: ShapedProblem) {
     const { scenarios, users } = problem;
@@ -38,6 +41,11 @@ export class Tally {
     this.goalValue.set(solution.goalValue, first);
     this.rounds.set(solution.rounds, first);
     for (const status of solution.status) this.status.push(status);
+    const { upperBound, targetsImpossible } = solution;
+    if (upperBound && targetsImpossible) {
+      (this.upperBound ??= new Float64Array(this.problem.scenarios)).set(upperBound, first);
+      (this.targetsImpossible ??= new Uint32Array(this.problem.scenarios)).set(targetsImpossible, first);
+    }
     if (this.problem.scenarios === 1) this.power = solution.power.slice();
   }
 
@@ -62,6 +70,8 @@ export function summaryJson(problem: Problem, tally: Tally, run: RunInfo): strin
     users,
     objective: Array.from(tally.objective),
     goal_value: Array.from(tally.goalValue),
+    upper_bound: tally.upperBound && Array.from(tally.upperBound),
+    targets_impossible: tally.targetsImpossible && Array.from(tally.targetsImpossible),
     status: tally.status,
     rounds: Array.from(tally.rounds),
     bits: rows(tally.bits),
@@ -107,6 +117,26 @@ function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
   return [
     `Starved: ${starved} of ${users} users get under 1% of the mean rate. --goal proportional-fair serves them all.`,
   ];
+}
+
+/** What the certificates prove, and any setting that keeps the answers from their bounds. */
+function boundNotes(tally: Tally, { settings }: RunInfo): string[] {
+  const verdict = verdictOf(tally, settings);
+  if (!verdict) return [];
+  const { minBits } = tally.problem.arrays;
+  const hasTargets = !('data' in minBits) || minBits.data.some(Boolean);
+  const holds = hasTargets && settings.goal === 'weighted-sum' && settings.minRateMode === 'hold';
+  const reasons = [
+    ...(holds ? ['The bound lets users rise above their minimum rates, as --min-rate-mode floor does.'] : []),
+    ...(settings.wholeBits ? ['The bound counts fractions of bits, which --whole-bits gives up.'] : []),
+  ];
+  return [...verdictSentences(verdict, settings.certify!), ...(verdict.reached < verdict.graded ? reasons : [])];
+}
+
+function gapCell(tally: Tally, b: number, { settings }: RunInfo): string {
+  if (tally.targetsImpossible![b]) return 'impossible';
+  if (tally.status[b] === 'invalid' || tally.row(tally.shortfall, b).some(Boolean)) return '-';
+  return formatGap(gapOf(tally.goalValue[b], tally.upperBound![b]), settings.certify);
 }
 
 function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo): string {
@@ -156,6 +186,7 @@ function scenarioTable(problem: Problem, tally: Tally, run: RunInfo): string {
       figure(tally.objective[b]),
       cell(sum(bits)),
       cell(Math.min(...bits)),
+      ...(tally.upperBound ? [gapCell(tally, b, run)] : []),
     ];
   });
   const counts = new Map<Status, number>();
@@ -171,6 +202,7 @@ function scenarioTable(problem: Problem, tally: Tally, run: RunInfo): string {
         'objective',
         `total, ${unit}`,
         `lowest, ${unit}`,
+        ...(tally.upperBound ? ['proved gap'] : []),
       ],
       rows,
       2,
@@ -190,5 +222,5 @@ export function summaryTable(problem: Problem, tally: Tally, run: RunInfo): stri
   const table =
     power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally, run);
   const how = `Solved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
-  return [table, ...starvedNotes(tally, run), how].join('\n');
+  return [table, ...boundNotes(tally, run), ...starvedNotes(tally, run), how].join('\n');
 }

@@ -43,7 +43,7 @@ async function solveAndSummarise(
     file = flags.output === undefined ? undefined : openResultFile(flags.output, shaped, problem);
     const tally = new Tally(shaped);
     const options = { ...flags, start, signal, deadlineMs: flags.deadline, onProgress: progress.update };
-    if ((flags.algorithm ?? 'fipdb') === 'fipdb') void compileSparingly();
+    if ((flags.algorithm ?? 'fipdb') === 'fipdb' && !flags.certify) void compileSparingly();
     const run = await solver.stream(
       problem,
       (solution, first) => {

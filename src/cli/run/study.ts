@@ -15,7 +15,7 @@ export async function runStudyCommand(file: string, flags: StudyOptions & Output
     if (!process.stderr.isTTY && (!display || done === total)) process.stderr.write(`${done}/${total} scenarios\n`);
     else display?.update(progress);
     // The first report comes just before the threads start.
-    if (!display) void compileSparingly();
+    if (!display) if (!flags.certify) void compileSparingly();
     display ??= showProgress(done);
   };
   const outcome = await untilInterrupted((signal) =>

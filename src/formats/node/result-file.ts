@@ -4,8 +4,8 @@ import type { Result } from '../../problem/settings.js';
 import type { Shape } from '../../problem/types.js';
 import { csvResultWriter } from '../results/csv.js';
 import { jsonResultWriter } from '../results/json.js';
-import { matResultWriter } from '../results/mat.js';
-import type { ResultLabels, ResultWriter } from '../results/members.js';
+import { checkFitsMat, matResultWriter } from '../results/mat.js';
+import type { ResultLabels, ResultShape, ResultWriter } from '../results/members.js';
 import { npzResultWriter } from '../results/npz.js';
 import { type AtomicFile, openAtomicFile } from './atomic-file.js';
 import { zlib } from './zlib.js';
@@ -18,7 +18,7 @@ export interface ResultFile extends ResultWriter {
   abandon(): void;
 }
 
-type CreateWriter = (file: AtomicFile, shape: Shape, labels: ResultLabels) => ResultWriter;
+type CreateWriter = (file: AtomicFile, shape: ResultShape, labels: ResultLabels) => ResultWriter;
 
 function buffered(create: typeof csvResultWriter): CreateWriter {
   return (file, shape, labels) => {
@@ -51,21 +51,21 @@ const WRITERS: Record<string, CreateWriter | undefined> = {
 export function openResultFile(path: string, shape: Shape, labels: ResultLabels = {}): ResultFile {
   const create = WRITERS[extname(path).toLowerCase()];
   if (!create) throw new InputError(`Cannot write a result as ${path}. End its name in .npz, .mat, .csv or .json.`);
+  if (create === WRITERS['.mat']) checkFitsMat(shape);
   const file = openAtomicFile(path);
-  try {
-    const { write, finish } = create(file, shape, labels);
-    return {
-      write,
-      finish(run) {
-        finish(run);
-        file.commit();
-      },
-      abandon: file.abandon,
-    };
-  } catch (error) {
-    file.abandon();
-    throw error;
-  }
+  // The first solution shows which members there are.
+  let writer: ResultWriter | undefined;
+  return {
+    write(solution, first) {
+      writer ??= create(file, { ...shape, isCertified: solution.upperBound !== undefined }, labels);
+      writer.write(solution, first);
+    },
+    finish(run) {
+      writer?.finish(run);
+      file.commit();
+    },
+    abandon: file.abandon,
+  };
 }
 
 /** Saves a result as .npz, .mat, .csv or .json. Given its problem, the file also has the names and the rates. */

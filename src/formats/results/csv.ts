@@ -1,22 +1,23 @@
-import type { Shape } from '../../problem/types.js';
 import { csvCell } from '../csv-cell.js';
 import { FORMAT_VERSION } from '../version.js';
-import { rateMbps, type ResultLabels, type ResultWriter } from './members.js';
+import { rateMbps, type ResultLabels, type ResultShape, type ResultWriter } from './members.js';
 
 /** One row for each scenario, tone and user. What belongs to a whole user or scenario repeats on each of its rows. */
-export function csvResultWriter(print: (text: string) => void, shape: Shape, labels: ResultLabels): ResultWriter {
+export function csvResultWriter(print: (text: string) => void, shape: ResultShape, labels: ResultLabels): ResultWriter {
   const { tones, users } = shape;
   const { frequencyHz, symbolRateHz } = labels;
   const names = labels.names?.map(csvCell);
   const row = (...cells: (string | number | undefined)[]): string => cells.filter((cell) => cell !== undefined).join();
   const rateColumn = symbolRateHz === undefined ? undefined : 'user_rate_mbps';
   print(row('scenario', 'tone', frequencyHz && 'frequency_hz', 'user', names && 'name', 'power_w', ''));
-  print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value')}\n`);
+  const certified = shape.isCertified ? ['upper_bound', 'targets_impossible'] : [];
+  print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value', ...certified)}\n`);
   return {
-    write({ scenarios, power, bits, objective, goalValue = objective, status }, first) {
+    write({ scenarios, power, bits, objective, goalValue = objective, status, upperBound, targetsImpossible }, first) {
       for (let b = 0, i = 0; b < scenarios; b++) {
+        const last = [objective[b], status[b], FORMAT_VERSION, goalValue[b], upperBound?.[b], targetsImpossible?.[b]];
         const totals = Array.from(bits.subarray(b * users, (b + 1) * users), (sum) =>
-          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), objective[b], status[b], FORMAT_VERSION, goalValue[b]),
+          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), ...last),
         );
         for (let k = 0; k < tones; k++) {
           const place = row(first + b, k, frequencyHz?.[k]);

@@ -1,5 +1,4 @@
-import type { Shape } from '../../problem/types.js';
-import { numericMembers, type ResultLabels, type ResultWriter, runMembers } from './members.js';
+import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
 /** The entries along the first axis of an array, each as JSON. `rest` is the shape of one. */
 function entriesOf(values: Float64Array | Uint32Array, rest: number[]): string[] {
@@ -12,7 +11,11 @@ function entriesOf(values: Float64Array | Uint32Array, rest: number[]): string[]
 }
 
 /** One object of nested lists. The powers are printed as they come, and the small arrays wait for the end. */
-export function jsonResultWriter(print: (text: string) => void, shape: Shape, labels: ResultLabels): ResultWriter {
+export function jsonResultWriter(
+  print: (text: string) => void,
+  shape: ResultShape,
+  labels: ResultLabels,
+): ResultWriter {
   const [power, ...others] = numericMembers(shape, labels);
   const waiting = others.map((): string[] => []);
   const statuses: string[] = [];

@@ -1,17 +1,19 @@
 import { sizeOf } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
-import type { Shape } from '../../problem/types.js';
 import { MOST_VARIABLE_BYTES, writeMat5 } from '../matlab/mat5-write.js';
 import type { Sink } from '../source.js';
 import { reverseAxes } from '../transpose.js';
-import { numericMembers, type ResultLabels, type ResultWriter, runMembers } from './members.js';
+import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
-/** In MATLAB's order the scenario varies fastest, so the whole result is gathered before any of it is written. */
-export function matResultWriter(sink: Sink, shape: Shape, labels: ResultLabels): ResultWriter {
-  const members = numericMembers(shape, labels);
-  if (sizeOf(members[0].shape) * 8 > MOST_VARIABLE_BYTES) {
+export function checkFitsMat({ scenarios, tones, users }: ResultShape): void {
+  if (scenarios * tones * users * 8 > MOST_VARIABLE_BYTES) {
     throw new InputError('The powers take more than the 2 GiB that a .mat file holds. Write the result as .npz.');
   }
+}
+
+/** In MATLAB's order the scenario varies fastest, so the whole result is gathered before any of it is written. */
+export function matResultWriter(sink: Sink, shape: ResultShape, labels: ResultLabels): ResultWriter {
+  const members = numericMembers(shape, labels);
   const arrays = members.map((member) => ({
     shape: member.shape,
     columnMajor: new Float64Array(sizeOf(member.shape)),

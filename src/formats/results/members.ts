@@ -23,8 +23,16 @@ export function rateMbps(bits: number, symbolRateHz: number): number {
   return (bits * symbolRateHz) / 1e6;
 }
 
+/** The shape of a whole result, and whether it has the members that `certify` adds. */
+export interface ResultShape extends Shape {
+  isCertified?: boolean;
+}
+
 /** The numbers of a result file, `power` first. */
-export function numericMembers({ scenarios, tones, users }: Shape, { symbolRateHz }: ResultLabels): NumericMember[] {
+export function numericMembers(
+  { scenarios, tones, users, isCertified }: ResultShape,
+  { symbolRateHz }: ResultLabels,
+): NumericMember[] {
   const members: NumericMember[] = [
     { name: 'power', type: 'float64', shape: [scenarios, tones, users], of: ({ power }) => power },
     { name: 'bits', type: 'float64', shape: [scenarios, users], of: ({ bits }) => bits },
@@ -39,6 +47,12 @@ export function numericMembers({ scenarios, tones, users }: Shape, { symbolRateH
     { name: 'rounds', type: 'uint32', shape: [scenarios], of: ({ rounds }) => rounds },
     { name: 'shortfall', type: 'float64', shape: [scenarios, users], of: ({ shortfall }) => shortfall },
   ];
+  if (isCertified) {
+    members.push(
+      { name: 'upper_bound', type: 'float64', shape: [scenarios], of: ({ upperBound }) => upperBound! },
+      { name: 'targets_impossible', type: 'uint32', shape: [scenarios], of: (solution) => solution.targetsImpossible! },
+    );
+  }
   if (symbolRateHz === undefined) return members;
   const of = ({ bits }: Solution): Float64Array => bits.map((value) => rateMbps(value, symbolRateHz));
   return [...members, { name: 'rate_mbps', type: 'float64', shape: [scenarios, users], of }];

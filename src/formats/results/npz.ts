@@ -1,13 +1,12 @@
-import type { Shape } from '../../problem/types.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
 import type { Sink, Zlib } from '../source.js';
-import { numericMembers, type ResultLabels, type ResultWriter, runMembers } from './members.js';
+import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
 /** Room for any status. */
 const STATUS_WIDTH = 16;
 
 /** Each chunk goes straight to its place in the archive. */
-export function npzResultWriter(sink: Sink, shape: Shape, labels: ResultLabels, zlib: Zlib): ResultWriter {
+export function npzResultWriter(sink: Sink, shape: ResultShape, labels: ResultLabels, zlib: Zlib): ResultWriter {
   const npz = createNpzWriter(sink, zlib);
   const members = numericMembers(shape, labels);
   const appends = members.map((member) => npz.numbers(member.name, member.type, member.shape));

@@ -11,6 +11,8 @@ export interface StoredResult {
   bits?: Float64Array;
   objective?: Float64Array;
   goalValue?: Float64Array;
+  upperBound?: Float64Array;
+  targetsImpossible?: Float64Array;
   rounds?: Float64Array;
   shortfall?: Float64Array;
   status?: string[];
@@ -27,7 +29,7 @@ function parseSettings(text: string): Settings {
   }
 }
 
-/** Finds a result among a file's variables. One array without a name is taken for the powers. */
+/** Finds a result among a file's variables. An array that has no name, or is alone, is taken for the powers. */
 export function storedResult(variables: Variable[]): StoredResult {
   checkFormatVersion(variables);
   const find = (name: string): Variable | undefined => variables.find((each) => plainName(each.name) === name);
@@ -39,9 +41,11 @@ export function storedResult(variables: Variable[]): StoredResult {
     const variable = find(name);
     return variable?.kind === 'text' ? variable.read() : undefined;
   };
-  const power = find('power') ?? find('');
+  const power = find('power') ?? find('') ?? (variables.length === 1 ? variables[0] : undefined);
   if (power?.kind !== 'real') {
-    throw new InputError('The file has no array of real numbers named power. Give a result of fipdb solve.');
+    throw new InputError(
+      'The file has no array of real numbers named power. Give a result of fipdb solve, or one array.',
+    );
   }
   if (power.shape.length > 3) {
     throw new InputError(`power has shape ${formatShape(power.shape)}. Give [scenarios,tones,users].`);
@@ -52,6 +56,8 @@ export function storedResult(variables: Variable[]): StoredResult {
     bits: numbers('bits'),
     objective: numbers('objective'),
     goalValue: numbers('goalvalue'),
+    upperBound: numbers('upperbound'),
+    targetsImpossible: numbers('targetsimpossible'),
     rounds: numbers('rounds'),
     shortfall: numbers('shortfall'),
     status: text('status'),

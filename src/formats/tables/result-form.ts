@@ -41,6 +41,8 @@ export function readResultForm(table: Table): Variable[] {
     user_bits: numbers('bits', [scenario, user]),
     objective: numbers('objective', [scenario]),
     goal_value: numbers('goal_value', [scenario]),
+    upper_bound: numbers('upper_bound', [scenario]),
+    targets_impossible: numbers('targets_impossible', [scenario]),
     format_version: numbers('format_version', [scenario]),
     status: text('status', scenario),
     name: text('names', user),

@@ -1,6 +1,8 @@
+import { type Verdict, verdictSentences } from '../../bound/verdict.js';
 import { countStarved, shortfallOf } from '../../problem/goal-value.js';
 import { sumOverTones } from '../../problem/score.js';
 import { inWords } from '../algorithms.js';
+import { boundHeadlines } from '../bound.js';
 import { type Headline, type Report, type Table, tabulate } from '../content.js';
 import { countOf, formatChange, formatCount, formatNumber } from '../numbers.js';
 import { convergenceChart, type Step } from './convergence-chart.js';
@@ -85,15 +87,20 @@ export interface Solved {
   steps: Step[];
   source: string;
   convergence: string;
+  verdict?: Verdict;
 }
 
 export function solveContent(title: string, scenario: Scenario, solved: Solved): Report {
-  const { answer, baseline, steps } = solved;
+  const { answer, baseline, steps, verdict } = solved;
   const { binder, batch, noun } = scenario;
+  const proved = verdict ? verdictSentences(verdict, answer.settings.certify!) : [];
   return {
     title,
-    subtitle: `${countOf(batch.users, noun)} on ${countOf(batch.tones, 'tone')}. ${solved.source}`,
-    headlines: solveHeadlines(scenario, answer, baseline),
+    subtitle: `${countOf(batch.users, noun)} on ${countOf(batch.tones, 'tone')}. ${[solved.source, ...proved].join(' ')}`,
+    headlines: [
+      ...solveHeadlines(scenario, answer, baseline),
+      ...(verdict ? boundHeadlines(verdict, answer.settings.certify!) : []),
+    ],
     sections: [
       {
         title: 'Rates',

@@ -1,11 +1,12 @@
 // The report of one solve: either a new one, or one that a result file holds.
+import { addCertificate, blankVerdict, type Verdict, verdictOf } from '../../bound/verdict.js';
 import type { StoredResult } from '../../formats/results/stored.js';
 import { heap } from '../../problem/arena.js';
 import { expand, sliceRows } from '../../problem/arrays.js';
 import { InputError } from '../../problem/errors.js';
 import { findViolation } from '../../problem/feasible.js';
-import { GOAL_VALUES } from '../../problem/goal-value.js';
-import { DEFAULT_SETTINGS, type Result, type Settings } from '../../problem/settings.js';
+import { GOAL_VALUES, goalValues, shortfallOf } from '../../problem/goal-value.js';
+import { DEFAULT_SETTINGS, type Result, type Settings, UNCERTIFIED } from '../../problem/settings.js';
 import { broadcastable } from '../../problem/shape.js';
 import type { Shape } from '../../problem/types.js';
 import type { Solver } from '../../solver/options.js';
@@ -31,7 +32,10 @@ async function trace(solver: Solver, scenario: Scenario, settings: Partial<Setti
   if (steps.length > 0 || last === 0) return { result, steps };
   const aim = aimOf(scenario, result.settings);
   for (let rounds = 0; rounds < last; rounds = 2 * rounds || 1) {
-    steps.push({ rounds, value: aim.of(await solver.solve(scenario.problem, { ...settings, maxRounds: rounds })) });
+    steps.push({
+      rounds,
+      value: aim.of(await solver.solve(scenario.problem, { ...settings, ...UNCERTIFIED, maxRounds: rounds })),
+    });
   }
   return { result, steps: [...steps, { rounds: last, value: aim.of(result) }] };
 }
@@ -44,6 +48,7 @@ export async function solveAfresh(solver: Solver, scenario: Scenario, settings: 
     steps,
     source: describeRun(result),
     convergence: ending(result),
+    verdict: verdictOf(result, result.settings),
   };
 }
 
@@ -55,6 +60,22 @@ export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: 
   const violation = findViolation(batch, power, 'at-most');
   if (violation) throw new InputError(`${violation} Give the problem and the flags that this result was solved with.`);
   return scoreAnswer(scenario, stored.settings?.algorithm ?? 'given', stored.settings ?? DEFAULT_SETTINGS, power);
+}
+
+/** What the file's own bound says of its spectra. */
+function storedVerdict(
+  { batch }: Scenario,
+  { settings, bits, power }: Answer,
+  stored: StoredResult,
+): Verdict | undefined {
+  const upperBound = stored.upperBound?.[batch.first];
+  if (!settings.certify || upperBound === undefined) return undefined;
+  return addCertificate(blankVerdict(), settings.certify, {
+    goalValue: goalValues(batch, settings, bits, power)[0],
+    upperBound,
+    isMet: bits.every((own, n) => shortfallOf(batch.minBits[n], own) === 0),
+    isImpossible: Boolean(stored.targetsImpossible?.[batch.first]),
+  });
 }
 
 /** A result file has no record of convergence, so the scenario is solved again with the file's settings. */
@@ -70,12 +91,13 @@ export async function retrace(
     const convergence = 'The file does not say how its spectra were found.';
     return { answer, baseline, steps: [], source: 'The spectra come from a file.', convergence };
   }
-  const { result, steps } = await trace(solver, scenario, settings);
+  const { result, steps } = await trace(solver, scenario, { ...settings, ...UNCERTIFIED });
   const aim = aimOf(scenario, answer.settings);
   const share = aim.of(answer) / aim.of(result);
   const has =
     aim.unit === 'dB' ? `a margin of ${formatNumber(aim.of(answer))} dB` : `${formatShare(share)} of its ${aim.name}`;
   const difference = Math.abs(share - 1) > SAME_OBJECTIVE ? ` The file's result has ${has}.` : '';
   const convergence = `This is a new run with the result's settings. ${ending(result)}${difference}`;
-  return { answer, baseline, steps, source: describeRun({ settings, backend }), convergence };
+  const verdict = storedVerdict(scenario, answer, stored);
+  return { answer, baseline, steps, source: describeRun({ settings, backend }), convergence, verdict };
 }

@@ -1,9 +1,9 @@
-import type { Algorithm } from '../../problem/settings.js';
 import type { Solver } from '../../solver/options.js';
 import type { Manifest, StudyFolder } from '../../study/folder.js';
 import { addToSummaries, type AlgorithmSummary, inReportOrder } from '../../study/summary.js';
 import { inWords } from '../algorithms.js';
 import { barChart } from '../bar-chart.js';
+import { boundHeadlines } from '../bound.js';
 import type { Headline, Report, Section } from '../content.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../numbers.js';
 import { checkScenario } from '../solve/scenario.js';
@@ -127,11 +127,11 @@ function subtitle({ scenarios, all, algorithms, unconverged }: Summary, manifest
   );
 }
 
-async function rankAlgorithms({ study, manifest, scenarios }: StudyFolder): Promise<Algorithm[]> {
+async function rankAlgorithms({ study, manifest, scenarios }: StudyFolder): Promise<AlgorithmSummary[]> {
   const summaries: AlgorithmSummary[] = [];
   let read = 0;
   for await (const rows of scenarios()) addToSummaries(summaries, study, rows, read++);
-  return inReportOrder(summaries, manifest.settings.goal).map(({ algorithm }) => algorithm);
+  return inReportOrder(summaries, manifest.settings.goal);
 }
 
 /** Reads a study's rows twice, the first time to find the best baseline. `example` is the scenario to show in detail. */
@@ -139,7 +139,9 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
   const { manifest } = folder;
   checkScenario(example, manifest.scenarios);
   const words = WORDS[manifest.kind];
-  const summary = new Summary(manifest.algorithms, await rankAlgorithms(folder), manifest.points.length);
+  const ranked = await rankAlgorithms(folder);
+  const order = ranked.map(({ algorithm }) => algorithm);
+  const summary = new Summary(manifest.algorithms, order, manifest.points.length);
   for await (const rows of folder.scenarios()) summary.addScenario(rows);
   return {
     title: manifest.name,
@@ -147,6 +149,7 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
     headlines: [
       ...goalHeadlines(summary, manifest),
       ...headlines(summary, words),
+      ...(ranked[0].verdict ? boundHeadlines(ranked[0].verdict, manifest.settings.certify!) : []),
       ...starvedHeadlines(summary, manifest, words.noun),
     ],
     sections: [
