@@ -1,10 +1,10 @@
 // Bundles the command and the worker as one script that src/runtime/launch.ts runs. Unlike an ES module, a script can be started from
 // cached bytecode. Its lazy imports stay lazy, and so do the packages and Node modules that only they need.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
@@ -23,14 +23,20 @@ export function bundled(name) {
   };
 }
 
+/** Names each export, so that esbuild keeps only those in use. Copying them all at run time takes milliseconds. */
+function builtinExports(name) {
+  const keys = Object.keys(createRequire(import.meta.url)(name)).filter((key) => /^[a-z]\w*$/i.test(key));
+  const lines = keys.map((key) => `const _${key} = /* @__PURE__ */ pick('${key}'); export { _${key} as ${key} };`);
+  return `const all = requireModule('${name}'); const pick = (key) => all[key]; export default all; ${lines.join('')}`;
+}
+
 /** The modules that stand in for an outside one, by namespace. A script has no import statements. */
 const STAND_INS = {
-  outside: (name) =>
-    `${isBuiltin(name) ? '' : `import 'fetched:${name}';`}
-     export * from 'exports:${name}'; export { default } from 'exports:${name}';`,
+  builtin: builtinExports,
+  package: (name) =>
+    `import 'fetched:${name}'; export * from 'exports:${name}'; export { default } from 'exports:${name}';`,
   fetched: (name) => `packages['${name}'] = await importModule('${name}');`,
-  exports: (name) =>
-    `module.exports = ${isBuiltin(name) ? `requireModule('${name}')` : `{ __esModule: true, ...packages['${name}'] }`};`,
+  exports: (name) => `module.exports = { __esModule: true, ...packages['${name}'] };`,
   required: (name) => `module.exports = requireModule('${name}');`,
   // commander needs child_process only for commands that are programs of their own, and Node is slow to load it.
   deferred: (name) => `module.exports = new Proxy({}, { get: (_, key) => requireModule('${name}')[key] });`,
@@ -42,11 +48,24 @@ const standIns = {
     onResolve({ filter: /^[^.#/]/ }, ({ path, kind }) => {
       const [, namespace, name] = /^(fetched|exports):(.+)/.exec(path) ?? [];
       if (namespace) return { namespace, path: name };
-      if (kind !== 'require-call') return { namespace: 'outside', path };
+      if (kind !== 'require-call') return { namespace: isBuiltin(path) ? 'builtin' : 'package', path };
       return { namespace: path === 'node:child_process' ? 'deferred' : 'required', path };
     });
     for (const [namespace, textFor] of Object.entries(STAND_INS))
       onLoad({ namespace, filter: /./ }, ({ path }) => ({ contents: textFor(path) }));
+  },
+};
+
+/** WebAssembly lies beside the script. As text in it, it would be read and decoded by every thread. */
+const binariesBeside = {
+  name: 'binaries-beside',
+  setup({ onLoad }) {
+    onLoad({ filter: /\.wasm$/ }, ({ path }) => {
+      copyFileSync(path, join('dist', basename(path)));
+      return {
+        contents: `export default requireModule('node:fs').readFileSync(new URL('${basename(path)}', launcherUrl));`,
+      };
+    });
   },
 };
 
@@ -73,15 +92,15 @@ function toAscii(code) {
 }
 
 export async function buildScript(options) {
+  mkdirSync('dist', { recursive: true });
   const from = (contents) => ({ ...options, stdin: { contents, resolveDir: process.cwd() } });
   const { outputFiles } = await build({
     ...from(ENTRY),
     define: { IS_BROWSER: 'false', 'import.meta.url': 'launcherUrl' },
-    plugins: [bundled('birpc'), bundled('commander'), standIns],
+    plugins: [bundled('birpc'), bundled('commander'), standIns, binariesBeside],
     write: false,
   });
   const head = `async function (launchRole, requireModule, importModule, launcherUrl)`;
-  mkdirSync('dist', { recursive: true });
   writeFileSync(
     'dist/script.cjs',
     `(${head} { 'use strict'; const packages = {};\n${toAscii(outputFiles[0].text)}\n})`,

@@ -1,4 +1,4 @@
-/** What every bundle shares. Shaders and WebAssembly are inlined, so an installed package has nothing to look up. */
+/** What every bundle shares. Shaders and WebAssembly are inlined, so that a user's bundler has nothing to look up. */
 export const common = {
   bundle: true,
   format: 'esm',

@@ -13,8 +13,7 @@ test("V8 accepts the build's bytecode", () => {
 
 test('the command runs alike when its bytecode is refused or missing', () => {
   const folder = scratchFolder();
-  for (const name of ['package.json', 'dist/cli.js', 'dist/script.cjs', 'dist/script.cache'])
-    cpSync(join(root, name), join(folder, name));
+  for (const name of ['package.json', 'dist']) cpSync(join(root, name), join(folder, name), { recursive: true });
   const problem = join(folder, 'problem.json');
   writeFileSync(problem, JSON.stringify({ gain: [[3]], noise: 1, budget: 1 }));
   const objective = (...nodeFlags) => {

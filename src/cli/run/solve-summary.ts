@@ -101,7 +101,8 @@ export function goalColumn(problem: Problem, goal: Goal): (RateColumn & { name: 
 
 /** A sentence on the users that the weighted sum gave next to nothing, if there are any. */
 function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
-  const starved = sum(tally.status.map((_, b) => countStarved(tally.row(tally.bits, b))));
+  const width = tally.problem.users;
+  const starved = sum(tally.status.map((_, b) => countStarved(tally.bits.subarray(b * width, (b + 1) * width))));
   if (starved === 0 || settings.goal !== 'weighted-sum' || settings.algorithm !== 'fipdb') return [];
   const users = tally.problem.users * tally.status.filter((status) => status !== 'invalid').length;
   return [

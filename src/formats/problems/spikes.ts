@@ -29,6 +29,10 @@ function spikeIn(spectrum: number[]): { tone: number; ratio: number } | undefine
   if (!isSmooth(spectrum)) return undefined;
   const ratios = spectrum.map((value, k) => {
     const first = Math.max(0, k - NEIGHBOURS_EACH_SIDE);
+    // The median is no lower than the lowest neighbour, which spares most tones the sorting.
+    let lowest = Infinity;
+    for (let i = first; i <= k + NEIGHBOURS_EACH_SIDE; i++) if (spectrum[i] > 0) lowest = Math.min(lowest, spectrum[i]);
+    if (!(value > SPIKE_RATIO * lowest)) return 0;
     const near = spectrum.slice(first, k + NEIGHBOURS_EACH_SIDE + 1).filter((each, i) => each > 0 && first + i !== k);
     return near.length < 2 ? 0 : value / near.sort((a, b) => a - b)[near.length >> 1];
   });
