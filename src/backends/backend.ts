@@ -109,13 +109,15 @@ export interface Population {
 /**
  * Scenarios held by a backend. The populations of one operation are distinct and, except in `refine`, share a level.
  * Those called `best` or `one` have size 1. Arrays that are passed in may be reused at once, and those that are
- * returned are the caller's.
+ * returned are the caller's until the host's next chunk.
  */
 export interface Chunk<P extends Population = Population> {
   /** False only if every gain is valid. Otherwise the chunk is of no use until they have been checked. */
   readonly isSuspect: boolean;
   /** 1 for a scenario whose sampled tones resemble those that stand for them, [B]. All 0 without a sample. */
   readonly smooth: Uint8Array;
+  /** How much of the time of loading went in waiting for a device. It says nothing of the host's speed. */
+  readonly waitedMs?: number;
 
   /** Comes before any operation. Candidates then need a `fit` to count as evaluated. */
   setTerms(terms: Terms): void;
@@ -166,8 +168,11 @@ export interface Backend {
   readonly name: BackendName;
   /** What it runs on, in words. */
   readonly device: string;
-  /** How many scenarios to load at once, at least 1, when each has candidates of up to `candidateTones` tones in all. */
-  chunkScenarios(shape: Shape, candidateTones: number): number;
+  /**
+   * How many scenarios to load at once, at least 1, when each has candidates of up to `candidateTones` tones in all, and
+   * of up to `populationTones` in one population.
+   */
+  chunkScenarios(shape: Shape, candidateTones: number, populationTones: number): number;
   /**
    * Normalises a batch that `host` has read and surveyed, and that stays untouched until the chunk is released. `sample`
    * is [S,4]: a tone, the tone that stands for it, a receiver and another user. `webgpu` may hold several chunks at once.

@@ -59,7 +59,7 @@ export class Ascents {
         tolerance,
       };
       await chunk.ascend(population, ascent, deadline);
-      await watch?.(chunk, population);
+      if (watch && !(await watch(chunk, population))) break;
     }
   }
 }

@@ -113,7 +113,7 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
     };
     if (!start) return finish(await runRival(task, evenSplit(incumbents?.posed() ?? batch), given));
 
-    timer.reserve(FINISHING_TIME * (now() - began) + SPARE_MS);
+    timer.reserve(FINISHING_TIME * (now() - began - (chunk?.waitedMs ?? 0)) + SPARE_MS);
     const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, incumbents);
     if (!chunk) {
       const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };

@@ -1,7 +1,9 @@
 import { whyNoGpu } from '#adapters';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
+import { Overdue, Unsuited } from '../backends/webgpu/errors.js';
 import { BackendError, messageOf } from '../problem/errors.js';
 import type { BackendChoice, BackendName, RunInfo, Settings } from '../problem/settings.js';
+import type { Stop } from '../problem/stop.js';
 import type { Shape } from '../problem/types.js';
 import { Pool } from '../runtime/pool.js';
 import { runOnCpu } from './cpu.js';
@@ -9,6 +11,7 @@ import type { CpuBackendName } from './engines.js';
 import type { GpuRunner } from './gpu.js';
 import { type Call, type JobResult, sliceJob } from './job.js';
 import type { SolverOptions } from './options.js';
+import { Timer } from './timer.js';
 
 type Where = Pick<RunInfo, 'backend' | 'device'>;
 
@@ -58,7 +61,7 @@ export class Dispatcher {
   }
 
   /** The GPU, if `auto` should take it for this job. */
-  private async gpuWorthUsing(shape: Shape, settings: Settings): Promise<GpuRunner | undefined> {
+  private async gpuWorthUsing(shape: Shape, settings: Settings, stop?: Stop): Promise<GpuRunner | undefined> {
     if (this.hasGivenUpGpu) return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
     if (reason) return reason === NO_GPU ? undefined : this.giveUpGpu(reason);
@@ -67,16 +70,16 @@ export class Dispatcher {
     try {
       // An integrated GPU can be slower than the CPU beside it.
       const gpu = await this.openGpu();
-      return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth()) ? gpu : undefined;
+      return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth(stop)) ? gpu : undefined;
     } catch (error) {
-      return this.giveUpGpu(messageOf(error));
+      return error instanceof Overdue ? undefined : this.giveUpGpu(messageOf(error));
     }
   }
 
   /** The backend on which `fipdb` would begin a job of this shape. */
-  async choose(shape: Shape, settings: Settings): Promise<BackendName> {
+  async choose(shape: Shape, settings: Settings, stop?: Stop): Promise<BackendName> {
     if (this.choice !== 'auto') return this.choice;
-    return (await this.gpuWorthUsing(shape, settings)) ? 'webgpu' : 'simd';
+    return (await this.gpuWorthUsing(shape, settings, stop)) ? 'webgpu' : 'simd';
   }
 
   private async runOnCpu(call: Call, backend: CpuBackendName): Promise<Where> {
@@ -100,6 +103,11 @@ export class Dispatcher {
         return { backend: 'webgpu', device: gpu.backend.device };
       } catch (error) {
         if (!(error instanceof BackendError)) throw error;
+        if (error instanceof Unsuited) {
+          if (this.choice !== 'auto') throw error;
+          this.warn(`Solving on the CPU: ${error.reason}.`);
+          return this.runOnCpu(rest(), 'simd');
+        }
         this.closeGpu();
         if (gpu && failures < MOST_RETRIES) {
           this.warn(
@@ -122,7 +130,8 @@ export class Dispatcher {
         this.warn(`Only fipdb runs on ${choice}. Other algorithms run on the CPU in float64.`);
       return { ...(await this.runOnCpu(call, choice === 'reference' ? choice : 'simd')), backend: 'reference' };
     }
-    const backend = await this.choose(call.job.problem, call.job.settings);
+    const { problem, settings, pace } = call.job;
+    const backend = await this.choose(problem, settings, new Timer(pace.deadline, () => call.signal.aborted));
     return backend === 'webgpu' ? this.runOnGpu(call) : this.runOnCpu(call, backend);
   }
 

@@ -1,9 +1,11 @@
 // Runs a call on a WebGPU device. The calling thread alone feeds it, with chunks as large as the device holds.
 import type { Host } from '../backends/host.js';
+import { Overdue, TooLarge } from '../backends/webgpu/errors.js';
 import type { WebGpuBackend } from '../backends/webgpu/index.js';
-import { Overdue } from '../backends/webgpu/overdue.js';
-import { candidateTonesOf, OPEN_ENGINE } from './engines.js';
-import { type Call, type Control, type Job, type JobResult, runInParts, runJob } from './job.js';
+import type { Stop } from '../problem/stop.js';
+import { planFor } from '../search/plan.js';
+import { OPEN_ENGINE } from './engines.js';
+import { type Call, type Control, type Handling, type Job, type JobResult, runInParts, runJob } from './job.js';
 
 /** While the device works on one chunk, the host finishes the one before and reads the next. */
 const CHUNKS_UNDER_WAY = 2;
@@ -19,34 +21,40 @@ export class GpuRunner {
   constructor(readonly backend: WebGpuBackend) {}
 
   /** Measured once. */
-  async bandwidth(): Promise<number> {
-    return (this.bytesPerSecond ??= await this.backend.measureBandwidth());
+  async bandwidth(stop?: Stop): Promise<number> {
+    return (this.bytesPerSecond ??= await this.backend.measureBandwidth(stop));
+  }
+
+  /** A goal may hold more candidates than the plan does, so this can lower `handling.chunkScenarios` for every job. */
+  private async solve(host: Host, job: Job, handling: Handling, control: Control): Promise<JobResult> {
+    try {
+      return await runJob({ host, backend: this.backend }, job, { ...handling }, control);
+    } catch (error) {
+      if (error instanceof TooLarge && error.fitting > 0) {
+        handling.chunkScenarios = Math.min(handling.chunkScenarios, error.fitting);
+        return this.solve(host, job, handling, control);
+      }
+      if (!(error instanceof Overdue)) throw error;
+      // A job with no time left ends at its start, without the device.
+      const ended = { ...job, pace: { ...job.pace, deadline: job.pace.began } };
+      return this.solve(host, ended, handling, { isAborted: control.isAborted });
+    }
   }
 
   /** Each earlier failure of the call halves its chunks, which the device then gets one at a time. */
   run(call: Call, failures: number): Promise<void> {
-    const { backend, idleHosts } = this;
-    const { job, onImprovement } = call;
-    const { scenarios, tones, users } = job.problem;
-    const fitting = Math.min(scenarios, backend.chunkScenarios(job.problem, candidateTonesOf(job)));
+    const { problem, settings } = call.job;
+    const { scenarios, tones, users } = problem;
+    const { candidateTones, populationTones } = planFor(problem, settings);
+    const fitting = Math.min(scenarios, this.backend.chunkScenarios(problem, candidateTones, populationTones));
     const chunks = Math.ceil(scenarios / Math.max(1, Math.floor(fitting / 2 ** failures)));
-    const chunkScenarios = Math.ceil(scenarios / chunks);
     const isAlone = failures > 0 || tones * users ** 2 >= LEAST_LONE_GAINS;
     const concurrency = isAlone ? 1 : Math.min(CHUNKS_UNDER_WAY, chunks);
-    return runInParts(call, chunkScenarios, concurrency, async (part, signal) => {
-      const host = idleHosts.pop() ?? (await OPEN_ENGINE.simd()).host;
-      const isAborted = (): boolean => signal.aborted;
-      const solve = (given: Job, control: Control): Promise<JobResult> =>
-        runJob({ host, backend }, given, { chunkScenarios, concurrency }, control);
-      try {
-        return await solve(part, { isAborted, onImprovement });
-      } catch (error) {
-        if (!(error instanceof Overdue)) throw error;
-        // A job with no time left ends at its start, without the device.
-        return await solve({ ...part, pace: { ...part.pace, deadline: part.pace.began } }, { isAborted });
-      } finally {
-        idleHosts.push(host);
-      }
+    const handling = { chunkScenarios: Math.ceil(scenarios / chunks), concurrency };
+    return runInParts(call, handling.chunkScenarios, concurrency, async (part, signal) => {
+      const host = this.idleHosts.pop() ?? (await OPEN_ENGINE.simd()).host;
+      const control = { isAborted: () => signal.aborted, onImprovement: call.onImprovement };
+      return this.solve(host, part, handling, control).finally(() => this.idleHosts.push(host));
     });
   }
 }

@@ -32,16 +32,19 @@ export function putSolution(whole: Solution, part: Solution, first: number): voi
 
 // The powers of a long batch pass through the same few buffers, since touching fresh memory costs more than filling it.
 const MOST_SPARES = 8;
-const MOST_SPARE_BYTES = 2 ** 22;
+/** In all: two of a GPU's chunks. */
+const MOST_SPARE_BYTES = 2 ** 26;
 const spares: ArrayBuffer[] = [];
 
 /** Takes a buffer that nobody will read again. */
 export function keepSpare(buffer: ArrayBuffer): void {
-  if (spares.length < MOST_SPARES && buffer.byteLength <= MOST_SPARE_BYTES) spares.push(buffer);
+  spares.push(buffer);
+  const bytes = (): number => spares.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  while (spares.length > MOST_SPARES || bytes() > MOST_SPARE_BYTES) spares.shift();
 }
 
-/** A buffer for the powers of this shape, if the latest spare is one. */
+/** A buffer for the powers of this shape, if a spare is one. */
 export function takeSpare({ scenarios, tones, users }: Shape): ArrayBuffer | undefined {
-  const spare = spares.pop();
-  return spare?.byteLength === 8 * scenarios * tones * users ? spare : undefined;
+  const place = spares.findIndex(({ byteLength }) => byteLength === 8 * scenarios * tones * users);
+  return place < 0 ? undefined : spares.splice(place, 1)[0];
 }

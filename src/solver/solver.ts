@@ -14,6 +14,8 @@ import { blankSolution, keepSpare, putSolution } from './solution.js';
 import { now } from './timer.js';
 
 const MOST_THREADS = 1024;
+/** A whole result of this size costs little to make anew, so it is not reused even where that is allowed. */
+const CHEAP_BYTES = 2 ** 22;
 
 function shapeStart(start: NonNullable<SolveOptions['start']>, { scenarios, tones, users }: Shape): ShapedArray {
   const isSolution = typeof start === 'object' && 'power' in start;
@@ -35,7 +37,14 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   return { problem, start, settings, pace };
 }
 
-async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, options: SolveOptions): Promise<RunInfo> {
+/** If the sink `keepsWhole`, it may keep the arrays of a part that has every scenario. */
+async function runCall(
+  dispatcher: Dispatcher,
+  job: Job,
+  sink: ChunkSink,
+  options: SolveOptions,
+  keepsWhole = false,
+): Promise<RunInfo> {
   const { signal, guarded, rethrow, release } = guardCallbacks(options.signal);
   const onProgress = guarded(options.onProgress);
   const total = job.problem.scenarios;
@@ -46,7 +55,8 @@ async function runCall(dispatcher: Dispatcher, job: Job, sink: ChunkSink, option
     await sink(solution, done);
     for (const fault of found) faults.push(fault);
     done += solution.scenarios;
-    if (solution.scenarios < total) keepSpare(solution.power.buffer as ArrayBuffer);
+    const isLeft = solution.scenarios === total && (keepsWhole || solution.power.byteLength <= CHEAP_BYTES);
+    if (!isLeft) keepSpare(solution.power.buffer as ArrayBuffer);
     onProgress?.({ done, total });
   };
   const verify = (): void => verifyChecksums([...Object.values(job.problem.arrays), job.start]);
@@ -88,7 +98,7 @@ export async function createSolver(solverOptions: SolverOptions = {}): Promise<S
           if (part.scenarios === job.problem.scenarios) whole = part;
           else putSolution((whole ??= blankSolution(job.problem)), part, first);
         };
-        const run = await runCall(dispatcher, job, collect, options);
+        const run = await runCall(dispatcher, job, collect, options, true);
         return { ...whole!, ...run };
       }),
     async dispose() {

@@ -30,6 +30,7 @@ export function watcher(
   };
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);
 
+  let roundsSeen = 0;
   return async (chunk, population) => {
     const { level } = population;
     const highest = chunk.create(level, 1);
@@ -44,5 +45,8 @@ export function watcher(
       const own = unit.subarray(b * users, (b + 1) * users);
       offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), rounds[b]);
     }
+    const before = roundsSeen;
+    roundsSeen = rounds.reduce((sum, ofScenario) => sum + ofScenario, 0);
+    return roundsSeen !== before;
   };
 }

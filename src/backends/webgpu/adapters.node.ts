@@ -19,9 +19,16 @@ export function whyNoGpu(): string | undefined {
   return whyNoDevice() ?? whyNoDawn();
 }
 
+/** What Dawn's binary needs in order to load. */
+const DAWN_NEEDS: Partial<Record<NodeJS.Platform, string>> = {
+  linux: ' It needs glibc 2.34 or later.',
+  darwin: ' It needs macOS 15 or later. On an older Mac, the browser page can use the GPU.',
+  win32: " It needs Microsoft's Visual C++ redistributable.",
+};
+
 /** What to do when no source can work at all. */
 export function commonCure(): string | undefined {
-  return whyNoDawn() && 'Run: npm install webgpu. On Linux it needs glibc 2.34 or later.';
+  return whyNoDawn() && `Run: npm install webgpu.${DAWN_NEEDS[process.platform] ?? ''}`;
 }
 
 const HIGH_PERFORMANCE = { powerPreference: 'high-performance' } as const;
@@ -71,7 +78,12 @@ const LINUX: AdapterSource[] = [
 
 const ELSEWHERE: AdapterSource[] = [
   hardware('hardware', "Update the system and your GPU's driver.", () => requestDefault(HIGH_PERFORMANCE)),
-  hardware('compatibility', "Update your GPU's driver.", () => requestDefault(COMPATIBILITY)),
+  hardware('compatibility', "Update your GPU's driver.", async () =>
+    // Dawn tries Direct3D 11 only when it is named.
+    process.platform === 'win32'
+      ? (await dawn('d3d11', ['backend=d3d11'])).requestAdapter(COMPATIBILITY)
+      : requestDefault(COMPATIBILITY),
+  ),
 ];
 
 /** Every place to look, or the one that FIPDB_ADAPTER names. */

@@ -1,11 +1,14 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
+import { type Arena, heap } from '../../problem/arena.js';
 import { maxSinrOf, type UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
 import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { ascend } from './ascend.js';
-import { Gains, run, type Setting, tooLarge } from './gains.js';
+import { TooLarge } from './errors.js';
+import { Gains, run, type Setting } from './gains.js';
 import { type Kernels, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES, WATER_FILL_ITERATIONS } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
@@ -41,6 +44,7 @@ interface Candidates extends Population {
 class GpuChunk implements Chunk<Candidates> {
   readonly isSuspect: boolean;
   readonly smooth: Uint8Array;
+  readonly waitedMs: number;
   private readonly queue: Queue;
   private readonly layout: Layout;
   private readonly scenarios: number;
@@ -55,8 +59,10 @@ class GpuChunk implements Chunk<Candidates> {
     private readonly allTones: Gains,
     findings: Findings,
     private readonly deadline: Deadline,
+    /** For the first reading, which is usually the only one. Fresh memory costs more than the copy does. */
+    private arena: Arena,
   ) {
-    ({ isSuspect: this.isSuspect, smooth: this.smooth } = findings);
+    ({ isSuspect: this.isSuspect, smooth: this.smooth, waitedMs: this.waitedMs } = findings);
     ({ queue: this.queue, layout: this.layout, scenarios: this.scenarios } = setting);
     const { queue, layout, scenarios } = setting;
     this.common = {
@@ -141,16 +147,16 @@ class GpuChunk implements Chunk<Candidates> {
   create(level: Level, size: number): Candidates {
     const { queue, layout, scenarios } = this;
     const rows = scenarios * size * level.tones.length;
-    const bytes = layout.bytes(rows, layout.widths.state);
-    if (bytes > queue.tuning.bindingBytes) {
-      throw tooLarge(`${scenarios * size} candidates of ${level.tones.length} tones and ${layout.users} users`);
+    const most = Math.floor(layout.rowsIn(queue.tuning.bindingBytes, layout.widths.state) / (rows / scenarios));
+    if (most < scenarios) {
+      throw new TooLarge(`${size} spectra of ${level.tones.length} tones and ${layout.users} users`, most);
     }
     const population: Candidates = {
       level,
       size,
       rows,
       gains: this.levelOf(level).gains,
-      state: queue.pool.take('storage', bytes),
+      state: queue.pool.take('storage', layout.bytes(rows, layout.widths.state)),
       candidates: queue.pool.take('storage', 8 * scenarios * size),
       release: () => {
         if (this.populations.delete(population)) queue.pool.give(population.state, population.candidates);
@@ -300,11 +306,13 @@ class GpuChunk implements Chunk<Candidates> {
     const powerBytes = 4 * one.rows * this.layout.users;
     const reading = this.briefly(this.queue.pool.take('storage', powerBytes + 8 * scenarios));
     this.run('read', one, this.eachCell(one.rows), { reading });
-    return this.download(reading, powerBytes + 8 * scenarios, (data) => ({
-      power: new Float32Array(data.slice(0, powerBytes)),
-      converged: new Uint8Array(new Uint32Array(data, powerBytes, scenarios)),
-      rounds: new Uint32Array(data.slice(powerBytes + 4 * scenarios)),
-    }));
+    const power = this.arena.float32(powerBytes / 4);
+    this.arena = heap;
+    return this.download(reading, powerBytes + 8 * scenarios, (data) => {
+      power.set(new Float32Array(data, 0, power.length));
+      const converged = new Uint8Array(new Uint32Array(data, powerBytes, scenarios));
+      return { power, converged, rounds: new Uint32Array(data.slice(powerBytes + 4 * scenarios)) };
+    });
   }
 
   release(): void {
@@ -320,6 +328,7 @@ class GpuChunk implements Chunk<Candidates> {
 
 export async function loadChunk(
   queue: Queue,
+  host: Host,
   batch: Batch,
   scales: UserScales,
   sample: Uint32Array,
@@ -327,24 +336,32 @@ export async function loadChunk(
 ): Promise<Chunk> {
   const { scenarios, tones, users } = batch;
   queue.check();
-  if (users > MOST_USERS) throw tooLarge(`The gains of ${users} users on one tone`);
+  if (users > MOST_USERS) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
   const maxSinr = maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0;
   const layout = new Layout(users, maxSinr > 0, queue.tuning);
   // Water-filling passes over a member's tones in each iteration, and twice over its team.
   const team = layout.sumTeam(tones);
   await requireLoops(queue, (WATER_FILL_ITERATIONS + 2) * (tones / team + team + 4), `${tones} tones`, deadline);
 
+  const since = performance.now();
   const compiling = Object.entries(searchKernels(layout)).map(async ([name, from]) => [
     name,
     await queue.compile(from),
   ]);
   const kernels = Object.fromEntries(await queue.wait(Promise.all(compiling), deadline)) as Kernels;
+  const compilingMs = performance.now() - since;
   const job = { scenarios, users, quads: layout.quads, tileShift: layout.tileShift, maxSinr };
   const setting = { queue, kernels, layout, scenarios, job };
   const gains = new Gains(setting, tones);
   try {
     const findings = await normalise(setting, gains, { batch, scales, sample }, deadline);
-    return new GpuChunk(setting, gains, findings, deadline);
+    return new GpuChunk(
+      setting,
+      gains,
+      { ...findings, waitedMs: compilingMs + findings.waitedMs },
+      deadline,
+      host.arena,
+    );
   } catch (error) {
     gains.release();
     throw error;

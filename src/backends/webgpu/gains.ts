@@ -1,6 +1,6 @@
-import { BackendError } from '../../problem/errors.js';
 import type { Level } from '../backend.js';
 import { NO_TONE, pairsOf } from '../schedule.js';
+import { TooLarge } from './errors.js';
 import type { Kernels } from './kernels.js';
 import type { Layout } from './layout.js';
 import type { Bound, Items, Job, Queue } from './queue.js';
@@ -28,10 +28,6 @@ export interface Segment {
   share: number;
 }
 
-export function tooLarge(what: string): BackendError {
-  return new BackendError(`${what} do not fit a buffer of this WebGPU device. Use the simd backend.`);
-}
-
 /** The normalised gains, noise and masks of a chunk, on the tones of one level. */
 export class Gains {
   /** A segment holds whole scenarios, unless one is too large for that. */
@@ -47,8 +43,9 @@ export class Gains {
     const { widths, users } = layout;
     const rows = scenarios * tones;
     const fitting = layout.rowsIn(queue.tuning.bindingBytes, widths.cross);
-    if (fitting === 0) throw tooLarge(`The gains of ${users} users on one tone`);
-    if (rows > layout.rowsIn(queue.tuning.bindingBytes, widths.bounds)) throw tooLarge(`The masks of ${rows} tones`);
+    if (fitting === 0) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
+    const most = Math.floor(layout.rowsIn(queue.tuning.bindingBytes, widths.bounds) / tones);
+    if (most < scenarios) throw new TooLarge(`${tones} tones of ${users} users`, most);
 
     const unit = tones <= fitting ? tones : 1;
     const segments = Math.ceil(rows / unit / Math.floor(fitting / unit));

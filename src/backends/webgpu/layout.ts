@@ -69,10 +69,15 @@ export class Layout {
 }
 
 /** As many scenarios as fit the memory of a chunk, and whose largest population fits a binding. */
-export function chunkScenarios(tuning: Tuning, { tones, users }: Shape, candidateTones: number): number {
+export function chunkScenarios(
+  tuning: Tuning,
+  { tones, users }: Shape,
+  candidateTones: number,
+  populationTones: number,
+): number {
   const layout = new Layout(users, true, tuning);
   const { cross, bounds, state } = layout.widths;
   const bytes = VECTOR_BYTES * (tones * (cross + bounds) + candidateTones * state);
-  const inBinding = layout.rowsIn(tuning.bindingBytes, state) / Math.max(tones, candidateTones - tones);
+  const inBinding = layout.rowsIn(tuning.bindingBytes, state) / populationTones;
   return Math.max(1, Math.floor(Math.min(tuning.chunkBytes / bytes, inBinding)));
 }

@@ -5,22 +5,23 @@ import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
 import { type Gains, run, type Setting } from './gains.js';
 import { VECTOR_BYTES } from './layout.js';
-import { Overdue } from './overdue.js';
+import { Overdue } from './errors.js';
 
 export interface Findings {
   isSuspect: boolean;
   smooth: Uint8Array;
+  waitedMs: number;
 }
 
 const UPLOAD_FLOATS = 2 ** 20;
 
-/** float32 holds these in full precision. */
-const LEAST_FLOAT = 2e-38;
-const MOST_FLOAT = 3e38;
+/** In full precision. */
+const fitsFloat32 = (value: number): boolean => value > 2e-38 && value < 3e38;
 
 /** The members of Scales in shaders/normalise.wgsl. */
 const SCALES_FLOATS = 5;
 
+/** Uploads pass through here, because Dawn takes no view of the host's shared memory. */
 let scratch = new Float32Array(0);
 
 /** Writes a fraction from 1 to 2 and a power of two. 0 and Infinity become 0. */
@@ -71,41 +72,51 @@ class Preparation {
     }
     into[at + n] = 1;
     const noise = this.batch.noise[i] * scale;
-    return noise < DEAD_NOISE ? Math.max(noise, LEAST_NOISE) : MOST_FLOAT;
+    return noise < DEAD_NOISE ? Math.max(noise, LEAST_NOISE) : 2 * DEAD_NOISE;
+  }
+
+  /** Scales the noise and masks of consecutive rows. Returns whether float32 holds all of that noise. */
+  private scaleBounds(first: number, count: number, into: Float32Array): boolean {
+    const { tones, users, noise, mask, budget } = this.batch;
+    const masksAt = count * users;
+    let isInRange = true;
+    for (let row = first, end; row < first + count; row = end) {
+      const scenario = Math.floor(row / tones);
+      end = Math.min(first + count, (scenario + 1) * tones);
+      for (let n = 0, user = scenario * users; n < users; n++, user++) {
+        const [noiseScale, maskScale, most] = [this.noiseScale[user], this.maskScale[user], budget[user]];
+        for (let i = row * users + n, at = i - first * users; i < end * users; i += users, at += users) {
+          const scaled = noise[i] * noiseScale;
+          if (!fitsFloat32(scaled)) isInRange = false;
+          into[at] = scaled;
+          into[masksAt + at] = (mask[i] < most ? mask[i] : most) * maskScale;
+        }
+      }
+    }
+    return isInRange;
   }
 
   /**
    * The gains, and then the noise and masks, of consecutive rows. They last until the next call. Gains stay as they are
    * unless they are float64, or float32 cannot hold the scaled noise of their receiver.
    */
-  rows(first: number, count: number): [Float32Array, Float32Array] {
-    const { noiseScale, maskScale } = this;
-    const { tones, users, gain, noise, mask, budget } = this.batch;
+  rows(first: number, count: number): Float32Array {
+    const { tones, users, gain, noise } = this.batch;
     const cells = count * users;
     if (scratch.length < cells * (users + 2)) scratch = new Float32Array(cells * (users + 2));
-    const [bounds, copy] = [scratch.subarray(0, 2 * cells), scratch.subarray(2 * cells, cells * (users + 2))];
+    const [copy, bounds] = [scratch.subarray(0, cells * users), scratch.subarray(cells * users, cells * (users + 2))];
     const raw = gain.subarray(first * users * users, (first + count) * users * users);
+    const isInRange = this.scaleBounds(first, count, bounds);
     const isSingle = raw instanceof Float32Array;
-    let gains = isSingle ? raw : copy;
-    const takeCopy = (): void => {
-      if (gains !== copy) (gains = copy).set(raw);
-    };
-    if (!(raw.buffer instanceof ArrayBuffer)) takeCopy();
-
-    for (let row = first, i = first * users, at = 0; row < first + count; row++) {
-      const firstUser = Math.floor(row / tones) * users;
-      for (let user = firstUser; user < firstUser + users; user++, i++, at++) {
-        bounds[cells + at] = (mask[i] < budget[user] ? mask[i] : budget[user]) * maskScale[user];
-        const scaled = noise[i] * noiseScale[user];
-        if (isSingle && scaled > LEAST_FLOAT && scaled < MOST_FLOAT) {
-          bounds[at] = scaled;
-        } else {
-          takeCopy();
-          bounds[at] = -this.normaliseReceiver(i, firstUser, user - firstUser, copy, at * users);
-        }
-      }
+    if (isSingle) copy.set(raw);
+    for (let at = 0; at < cells && !(isSingle && isInRange); at++) {
+      const i = first * users + at;
+      const [firstUser, n] = [Math.floor(i / (tones * users)) * users, i % users];
+      const scaled = noise[i] * this.noiseScale[firstUser + n];
+      if (isSingle && fitsFloat32(scaled)) continue;
+      bounds[at] = -this.normaliseReceiver(i, firstUser, n, copy, at * users);
     }
-    return [gains, bounds];
+    return scratch.subarray(0, cells * (users + 2));
   }
 }
 
@@ -147,7 +158,7 @@ export async function normalise(
       const buffers = { ...own, cross: buffer, bounds: gains.bounds.buffer };
       for (let place = rows.firstRow; place < rows.endRow; place += mostRows) {
         const count = Math.min(mostRows, rows.endRow - place);
-        queue.write(own.upload, ...preparation.rows(place, count));
+        queue.write(own.upload, preparation.rows(place, count));
         const items = { count: layout.cells(count, layout.quads), work: 2 * count * rowFloats };
         run(setting, 'normalise', buffers, { ...rows, tones, place, count }, items);
         if ((bytesAhead += 4 * count * rowFloats) > queue.tuning.chunkBytes) {
@@ -160,8 +171,13 @@ export async function normalise(
     }
     if (sample.length > 0) findSmooth(setting, gains, sample, own.findings);
     const found = queue.download(own.findings, 4 * (1 + scenarios), (data) => new Uint8Array(new Uint32Array(data)));
+    const since = performance.now();
     const findings = await queue.wait(found, deadline);
-    return { isSuspect: preparation.isSuspect || findings[0] > 0, smooth: findings.slice(1) };
+    return {
+      isSuspect: preparation.isSuspect || findings[0] > 0,
+      smooth: findings.slice(1),
+      waitedMs: performance.now() - since,
+    };
   } finally {
     queue.pool.give(...Object.values(own));
   }

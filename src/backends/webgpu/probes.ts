@@ -1,6 +1,6 @@
 // Measurements of a device.
-import { BackendError } from '../../problem/errors.js';
 import type { Stop } from '../../problem/stop.js';
+import { Overdue, Unsuited } from './errors.js';
 import { PROBES } from './kernels.js';
 import { VECTOR_BYTES } from './layout.js';
 import type { Queue } from './queue.js';
@@ -35,6 +35,7 @@ export async function measureBandwidth(queue: Queue, stop?: Stop): Promise<numbe
     await timeCopies(1);
     const answerMs = await timeCopies(0);
     for (let copies = 1; ; copies *= 4) {
+      if (stop?.reason()) throw new Overdue();
       const ms = (await timeCopies(copies)) - answerMs;
       const isEnough = ms >= Math.max(LEAST_MS, LEAST_ANSWER_TIMES * answerMs) || copies === MOST_COPIES;
       if (isEnough) return (2 * count * VECTOR_BYTES * copies * 1000) / Math.max(ms, LEAST_MS);
@@ -60,6 +61,6 @@ export async function requireLoops(queue: Queue, turns: number, what: string, st
   if (turns <= SURE_LOOP_TURNS) return;
   if (!cutsLoops.has(queue.device)) cutsLoops.set(queue.device, await queue.wait(probeLoops(queue), stop));
   if (cutsLoops.get(queue.device)) {
-    throw new BackendError(`This WebGPU adapter cuts loops short, and cannot run ${what}. Use the simd backend.`);
+    throw new Unsuited(`the WebGPU adapter cuts loops short, and cannot run ${what}`);
   }
 }
