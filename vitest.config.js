@@ -13,7 +13,7 @@ const assets = {
   },
 };
 
-const separate = ['slow', 'judges', 'data', 'browser', 'package'];
+const separate = ['slow', 'judges', 'data', 'browser', 'package', 'wgpu'];
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 export default defineConfig({

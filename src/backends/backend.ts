@@ -168,11 +168,8 @@ export interface Backend {
   readonly name: BackendName;
   /** What it runs on, in words. */
   readonly device: string;
-  /**
-   * How many scenarios to load at once, at least 1, when each has candidates of up to `candidateTones` tones in all, and
-   * of up to `populationTones` in one population.
-   */
-  chunkScenarios(shape: Shape, candidateTones: number, populationTones: number): number;
+  /** How many scenarios to load at once, at least 1, when each has candidates of up to `candidateTones` tones in all. */
+  chunkScenarios(shape: Shape, candidateTones: number): number;
   /**
    * Normalises a batch that `host` has read and surveyed, and that stays untouched until the chunk is released. `sample`
    * is [S,4]: a tone, the tone that stands for it, a receiver and another user. `webgpu` may hold several chunks at once.

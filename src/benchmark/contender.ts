@@ -2,10 +2,9 @@ import { coreCount } from '#threads';
 import { toneCost } from '../backends/webgpu/model.js';
 import type { BackendName } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
-import { planFor } from '../search/plan.js';
 import type { Engine } from '../solver/chunk.js';
 import type { SolveOptions, SolverOptions } from '../solver/options.js';
-import { OPEN_ENGINE } from '../solver/engines.js';
+import { candidateTonesOf, OPEN_ENGINE } from '../solver/engines.js';
 import { runJob } from '../solver/job.js';
 import { createSolver, prepareJob } from '../solver/solver.js';
 import type { BenchmarkDevice, Measurement } from './result.js';
@@ -69,11 +68,7 @@ async function profileOf({ engine, settle }: Bare, problem: Problem, options: So
   const job = await prepareJob(problem, options);
   const profile = { kernelSeconds: 0, transferSeconds: 0, toneVisits: 0 };
   const backend = withStopwatch(engine.backend, profile, settle);
-  const { candidateTones, populationTones } = planFor(job.problem, job.settings);
-  const handling = {
-    chunkScenarios: backend.chunkScenarios(job.problem, candidateTones, populationTones),
-    concurrency: 1,
-  };
+  const handling = { chunkScenarios: backend.chunkScenarios(job.problem, candidateTonesOf(job)), concurrency: 1 };
   await runJob({ ...engine, backend }, job, handling, { isAborted: () => options.signal?.aborted ?? false });
   return profile;
 }

@@ -28,8 +28,6 @@ export interface Plan {
   sample: Uint32Array;
   /** The most tones that the candidates of one scenario have at any time. */
   candidateTones: number;
-  /** The most that those of one population have. */
-  populationTones: number;
 }
 
 function makePlan({ tones, users }: Shape, settings: Settings): Plan {
@@ -59,8 +57,6 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
   const direct = stageOf(allTones, effort.direct, false);
   const tonesOf = (stage?: Stage): number =>
     stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
-  const largestOf = (stage?: Stage): number =>
-    stage ? Math.max(stage.starts, stage.escapes + 1) * stage.level.tones.length : 0;
   return {
     allTones,
     coarse,
@@ -69,7 +65,6 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
     convergence: effort.convergence,
     sample: coarse ? sampleOf(coarse.level, users) : new Uint32Array(0),
     candidateTones: tones + Math.max(tonesOf(coarse), tonesOf(fine), tonesOf(direct)),
-    populationTones: Math.max(largestOf(coarse), largestOf(fine), largestOf(direct)),
   };
 }
 

@@ -3,8 +3,7 @@ import type { Host } from '../backends/host.js';
 import { Overdue, TooLarge } from '../backends/webgpu/errors.js';
 import type { WebGpuBackend } from '../backends/webgpu/index.js';
 import type { Stop } from '../problem/stop.js';
-import { planFor } from '../search/plan.js';
-import { OPEN_ENGINE } from './engines.js';
+import { candidateTonesOf, OPEN_ENGINE } from './engines.js';
 import { type Call, type Control, type Handling, type Job, type JobResult, runInParts, runJob } from './job.js';
 
 /** While the device works on one chunk, the host finishes the one before and reads the next. */
@@ -25,7 +24,7 @@ export class GpuRunner {
     return (this.bytesPerSecond ??= await this.backend.measureBandwidth(stop));
   }
 
-  /** A goal may hold more candidates than the plan does, so this can lower `handling.chunkScenarios` for every job. */
+  /** Populations depend on the scenarios and the goal. One that proves too large lowers `chunkScenarios` for every job. */
   private async solve(host: Host, job: Job, handling: Handling, control: Control): Promise<JobResult> {
     try {
       return await runJob({ host, backend: this.backend }, job, { ...handling }, control);
@@ -43,10 +42,9 @@ export class GpuRunner {
 
   /** Each earlier failure of the call halves its chunks, which the device then gets one at a time. */
   run(call: Call, failures: number): Promise<void> {
-    const { problem, settings } = call.job;
+    const { problem } = call.job;
     const { scenarios, tones, users } = problem;
-    const { candidateTones, populationTones } = planFor(problem, settings);
-    const fitting = Math.min(scenarios, this.backend.chunkScenarios(problem, candidateTones, populationTones));
+    const fitting = Math.min(scenarios, this.backend.chunkScenarios(problem, candidateTonesOf(call.job)));
     const chunks = Math.ceil(scenarios / Math.max(1, Math.floor(fitting / 2 ** failures)));
     const isAlone = failures > 0 || tones * users ** 2 >= LEAST_LONE_GAINS;
     const concurrency = isAlone ? 1 : Math.min(CHUNKS_UNDER_WAY, chunks);

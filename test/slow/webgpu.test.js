@@ -1,55 +1,103 @@
 import { expect, test } from 'vitest';
-import { referenceBackend } from '../../src/backends/reference/index.js';
+import { referenceHost } from '../../src/backends/reference/host.js';
+import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
-import { openBackend, plainDevice } from '../webgpu/devices.js';
-import { climb, distance, randomChunk, randomLanes, roundsFor } from '../webgpu/lanes.js';
+import { drawCase } from '../../src/benchmark/workloads.js';
+import { solve } from '../../src/index.js';
+import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
+import { randomProblem, sum } from '../support/problems.js';
+import { departures } from '../support/twins.js';
+import { openBackend, plainDevice, solverOn } from '../webgpu/devices.js';
+import { countTraffic, disguise, logRounds, trafficOf } from '../webgpu/traffic.js';
 
-function repeated(array, times) {
-  const whole = new array.constructor(Math.round(times * array.length));
-  for (let at = 0; at < whole.length; at += array.length) whole.set(array.subarray(0, whole.length - at), at);
-  return whole;
+/** In single precision, as files usually hold it. */
+async function drawSingle(shape) {
+  const problem = await drawCase(shape);
+  return { ...problem, gain: { ...problem.gain, data: Float32Array.from(problem.gain.data) } };
 }
 
-test('256 users on 2048 tones climb within the default binding limit', async () => {
+/** A device that passes for a GPU, with buffers of 1 GiB if the adapter has them. */
+async function standIn() {
+  const limitsOf = ({ maxBufferSize, maxStorageBufferBindingSize }) => ({ maxBufferSize, maxStorageBufferBindingSize });
+  return disguise(await plainDevice(limitsOf));
+}
+
+test.each([
+  { workload: 'adsl', scenarios: 2000, tones: 224, users: 8 },
+  { workload: 'vdsl', scenarios: 64, tones: 1147, users: 24 },
+])('$scenarios $workload binders keep a GPU fed and full', async (shape) => {
+  const [problem, device] = [await drawSingle(shape), await standIn()];
+  const [invocations, count, solver] = [logRounds(device), countTraffic(device), await solverOn(device)];
+  const { waits, upload, readback } = await trafficOf(count, () => solver.solve(problem));
+  expect(waits).toBeLessThanOrEqual(12);
+  expect(upload).toBeLessThan(1.3);
+  expect(readback).toBeLessThan(1.2);
+  const sizes = await invocations();
+  expect(sum(sizes.filter((size) => size >= 20_000)) / sum(sizes)).toBeGreaterThanOrEqual(0.8);
+});
+
+test('a thorough search reads no more back', async () => {
+  const [problem, device] = [
+    await drawSingle({ workload: 'adsl', scenarios: 8, tones: 224, users: 8 }),
+    await standIn(),
+  ];
+  const [count, solver] = [countTraffic(device), await solverOn(device)];
+  expect((await trafficOf(count, () => solver.solve(problem, { effort: 'thorough' }))).readback).toBeLessThan(1.2);
+});
+
+test('256 users on 2048 tones solve within the default limits', async () => {
   const device = await plainDevice();
   expect(device.limits.maxStorageBufferBindingSize).toBe(128 * 2 ** 20);
-  const few = randomChunk({ tones: 7, users: 256 });
-  const problem = { ...few, tones: 2048 };
-  for (const name of ['cross', 'noise', 'mask']) problem[name] = repeated(few[name], 2048 / 7);
-  const lanes = randomLanes(problem, { every: 31 });
-  const rounds = roundsFor(lanes, 2);
-  const found = await climb(await openBackend({ device }), problem, lanes, rounds);
-  expect(distance(found.power, (await climb(referenceBackend, problem, lanes, rounds)).power)).toBeLessThan(1e-4);
+  const [tones, users] = [2048, 256];
+  const few = randomProblem(1, { tones: 8, users, isSmooth: true, coupling: 1e-5 });
+  const data = new Float32Array(tones * users ** 2);
+  few.gain[0].forEach((tone, band) => {
+    const gains = Float32Array.from(tone.flat());
+    for (let k = 0; k < tones / 8; k++) data.set(gains, ((band * tones) / 8 + k) * users ** 2);
+  });
+  const problem = { gain: { shape: [tones, users, users], data }, noise: 1e-14, budget: 0.1, weight: few.weight };
+  const options = { effort: 'fast', maxRounds: 8 };
+  const solver = await solverOn(device);
+  const [ours, onCpu] = [await solver.solve(problem, options), await solve(problem, { ...options, backend: 'simd' })];
+  expect([solver.warnings, ours.rounds]).toEqual([[], onCpu.rounds]);
+  expect(ours.objective[0] / onCpu.objective[0]).toBeCloseTo(1, 4);
 });
 
 test.each([
   ['this adapter', {}],
-  ['hardware', { mostHeld: 3 }],
+  ['hardware', HARDWARE],
 ])('every size of team is right when tuned for %s', async (_, tuning) => {
-  const backend = await openBackend({ tuning });
-  for (const users of [1, 12, 13, 32, 33, 100, 257, 1030]) {
-    const problem = randomChunk({ tones: 3, users, decades: 6 });
-    const lanes = randomLanes(problem, { starts: 2 });
-    const rounds = roundsFor(lanes, 2, { approximations: 2 });
-    const [found, expected] = await Promise.all(
-      [backend, referenceBackend].map((on) => climb(on, problem, lanes, rounds)),
-    );
-    expect(distance(found.value, expected.value), `${users} users`).toBeLessThan(1e-5);
-    expect(distance(found.power, expected.power), `${users} users`).toBeLessThan(1e-3);
+  const engine = { host: referenceHost, backend: await openBackend({ tuning }) };
+  for (const [users, tones] of [
+    [1, 600],
+    [8, 70],
+    [9, 9],
+    [32, 3],
+    [33, 3],
+    [100, 3],
+    [257, 3],
+    [1030, 2],
+  ]) {
+    const problem = {
+      ...randomProblem(users, { tones, users, coupling: 1e-4 }),
+      maxBitsPerTone: users % 2 ? 8 : undefined,
+    };
+    const ours = await withChunk(engine, problem, {}, everyOperation);
+    const defined = await withChunk(await ENGINES.reference(), problem, {}, everyOperation);
+    expect(departures(ours, defined), `${users} users`).toEqual([]);
   }
 });
 
-test('more items than one dispatch may hold are all done', async () => {
-  const problem = randomChunk({ tones: 1100, users: 1 });
-  const one = randomLanes(problem);
-  const repeat = (array) => repeated(array, 4000);
-  const { tones, ...perLane } = one;
-  const lanes = { tones, ...Object.fromEntries(Object.entries(perLane).map(([name, array]) => [name, repeat(array)])) };
-  const backend = await openBackend({ tuning: { submitGains: 2 ** 30 } });
-  const { value } = await climb(backend, problem, lanes, roundsFor(one, 1));
-  expect(distance(value, repeat((await climb(referenceBackend, problem, one, roundsFor(one, 1))).value))).toBeLessThan(
-    1e-5,
+test('loops longer than an adapter allows are refused or run whole, whatever its name', async () => {
+  const problem = randomProblem(1, { tones: 2, users: 700, coupling: 1e-4 });
+  const afterRound = async ({ fitted, ascend, power }, one = fitted(1)) => (
+    await ascend(one, 1, { approximations: 16 }),
+    { ascend: await power(one) }
   );
+  const backend = await openBackend({ device: disguise(await plainDevice()) });
+  const ours = await withChunk({ host: referenceHost, backend }, problem, {}, afterRound).catch((error) => error);
+  if (/llvmpipe/.test((await openBackend()).device)) expect(ours.message).toMatch(/cuts loops short/);
+  else expect(departures(ours, await withChunk(await ENGINES.reference(), problem, {}, afterRound))).toEqual([]);
 });
 
 test('the benchmark names the adapter, and every backend reaches the same objective', async () => {

@@ -1,6 +1,7 @@
 // A stand-in for the GPU, which computes as the reference backend does and fails on cue.
 import { beforeEach, expect, test, vi } from 'vitest';
 import { referenceBackend } from '../../src/backends/reference/index.js';
+import { TooLarge } from '../../src/backends/webgpu/errors.js';
 import { BackendError, solve } from '../../src/index.js';
 import { brokenPromises, randomProblem } from '../support/problems.js';
 
@@ -16,14 +17,15 @@ const problem = randomProblem(1, { scenarios: 12, tones: 4 });
 
 beforeEach(() => {
   Object.assign(gpu, { absence: undefined, isWorthIt: true, bytesPerSecond: 1e11, loads: [], fails: () => false });
+  gpu.error = new BackendError('The device was lost.');
   gpu.open = async () => ({
     name: 'webgpu',
     device: 'stand-in',
     chunkScenarios: () => 4,
     measureBandwidth: async () => gpu.bytesPerSecond,
-    async load(chunk) {
-      if (gpu.fails(gpu.loads.push(chunk.scenarios), chunk)) throw new BackendError('The device was lost.');
-      return referenceBackend.load(chunk);
+    async load(host, batch, ...rest) {
+      if (gpu.fails(gpu.loads.push(batch.scenarios), batch)) throw gpu.error;
+      return referenceBackend.load(host, batch, ...rest);
     },
     dispose() {},
   });
@@ -63,7 +65,7 @@ test('without Dawn or an adapter, auto says in one line that it uses the CPU, an
 
 test('after a lost device the finished scenarios are kept, and the rest go in smaller chunks', async () => {
   const undisturbed = await run('webgpu');
-  const isLastChunk = ({ scenarios, unit }) => scenarios === 4 && unit[1] === problem.budget[8][1] / 4;
+  const isLastChunk = ({ scenarios, first }) => scenarios === 4 && first === 8;
   Object.assign(gpu, { loads: [], fails: (_, chunk) => isLastChunk(chunk) });
   const result = await run('webgpu');
   expect(gpu.loads).toEqual([4, 4, 4, 2, 2]);
@@ -75,6 +77,17 @@ test('chunks shrink until they can be allocated', async () => {
   gpu.fails = (_, { scenarios }) => scenarios > 1;
   expect((await run('webgpu')).backend).toBe('webgpu');
   expect(gpu.loads.slice(-12)).toEqual(Array(12).fill(1));
+});
+
+test('chunks that are too large for a binding shrink in silence, and a scenario that is goes to the CPU', async () => {
+  Object.assign(gpu, { error: new TooLarge('they', 3), fails: (_, { scenarios }) => scenarios > 3 });
+  expect(await run('webgpu')).toMatchObject({ backend: 'webgpu', warnings: [] });
+  Object.assign(gpu, { error: new TooLarge('they', 0), fails: () => true });
+  expect(await run('auto')).toMatchObject({
+    backend: 'simd',
+    warnings: [expect.stringMatching(/CPU: they do not fit/)],
+  });
+  await expect(run('webgpu')).rejects.toThrow(/do not fit.*Use the simd backend/);
 });
 
 test('when the device keeps failing, auto ends on the CPU and webgpu fails', async () => {

@@ -1,96 +1,116 @@
-// Counts what a solve asks of a device. It imports nothing, so that it serves any build.
+// Counts what a solve asks of a device.
+import { onTestFinished, vi } from 'vitest';
+import { WORKGROUP } from '../../src/backends/webgpu/tuning.js';
+import { intercept } from './devices.js';
 
-const COPY_DST = 0x8;
-const MAP_READ = 0x1;
+/** GPUBufferUsage.MAP_READ and COPY_DST, and GPUMapMode.READ. */
+const READBACK = 0x9;
+const READ = 1;
 const MOST_DISPATCHES = 2 ** 16;
-const WORKGROUP = 64;
 
-/** Makes a software adapter pass for hardware, so that the kernels take the shapes that a GPU gets. */
+/** Makes a software adapter pass for hardware, so that kernels and chunks take the shapes that a GPU gets. */
 export function disguise(device) {
   const value = { vendor: 'stand-in', architecture: 'gpu', device: '', description: '', isFallbackAdapter: false };
   return Object.defineProperty(device, 'adapterInfo', { value });
 }
 
-/** Replaces each new buffer's mapAsync by `map`, which gets the promise of the real one and the number of bytes. */
-export function onMap(device, map) {
-  const createBuffer = device.createBuffer.bind(device);
-  device.createBuffer = (descriptor) => {
-    const buffer = createBuffer(descriptor);
+/** The mapAsync of each new buffer returns what `answer` makes of the real one's promise and the number of bytes. */
+export function onMap(device, answer) {
+  intercept(device, 'createBuffer', (create, descriptor) => {
+    const buffer = create(descriptor);
     const mapAsync = buffer.mapAsync.bind(buffer);
-    buffer.mapAsync = (mode, offset = 0, bytes = descriptor.size) => map(mapAsync(mode, offset, bytes), bytes);
+    buffer.mapAsync = (mode, offset, bytes) => answer(mapAsync(mode, offset, bytes), bytes);
     return buffer;
-  };
+  });
+}
+
+/** Dawn makes a new object for each look at `queue`. */
+export function queueOf(device) {
+  return Object.defineProperty(device, 'queue', { value: device.queue }).queue;
 }
 
 /**
- * Counts bytes each way, and waits. Answers are held until the device owes no more and the host has been quiet for a
- * moment, and then all given at once. That is one wait.
+ * Counts bytes each way, and waits. Answers are held until the device owes no more and `answerMs` have passed, and then
+ * all given at once, which is one wait. The clock moves only then, so to the solver the device's work takes no time.
  */
-export function countTraffic(device) {
+export function countTraffic(device, answerMs = 0) {
   const count = { waits: 0, uploaded: 0, readBack: 0 };
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => count.waits * answerMs);
+  onTestFinished(() => clock.mockRestore());
   const held = [];
-  let [owed, quiet] = [0, undefined];
+  let [owed, timer] = [0];
   const release = () => {
     count.waits++;
     for (const answer of held.splice(0)) answer();
   };
+  const hold = (answer) => {
+    held.push(answer);
+    if (--owed === 0) timer = setTimeout(release, Math.max(3, answerMs));
+  };
   onMap(device, (mapped, bytes) => {
     count.readBack += bytes;
     owed++;
-    clearTimeout(quiet);
-    return mapped.finally(
-      () =>
-        new Promise((answer) => {
-          held.push(answer);
-          if (--owed === 0) quiet = setTimeout(release, 3);
-        }),
-    );
+    clearTimeout(timer);
+    return mapped.finally(() => new Promise(hold));
   });
-  const { queue } = device;
-  Object.defineProperty(device, 'queue', { value: queue });
-  const writeBuffer = queue.writeBuffer.bind(queue);
-  queue.writeBuffer = (buffer, at, data, offset, length) => {
-    count.uploaded += length * (data.BYTES_PER_ELEMENT ?? 1);
-    writeBuffer(buffer, at, data, offset, length);
-  };
+  intercept(queueOf(device), 'writeBuffer', (write, buffer, at, data, offset, bytes) => {
+    count.uploaded += bytes;
+    write(buffer, at, data, offset, bytes);
+  });
   return count;
 }
 
-/** Logs the size of each dispatch of the round kernel, as the device has set it. The result reads the invocations. */
-export function logRounds(device) {
-  const log = device.createBuffer({ size: 4 * MOST_DISPATCHES, usage: COPY_DST | MAP_READ });
-  const direct = [];
-  let logged = 0;
-  const createCommandEncoder = device.createCommandEncoder.bind(device);
-  device.createCommandEncoder = () => {
-    const encoder = createCommandEncoder();
-    const begin = encoder.beginComputePass.bind(encoder);
-    encoder.beginComputePass = () => {
-      let [pass, isRound] = [begin(), false];
-      return {
-        setPipeline(pipeline) {
-          isRound = pipeline.label.startsWith('ascend');
-          pass.setPipeline(pipeline);
-        },
-        setBindGroup: (...args) => pass.setBindGroup(...args),
-        dispatchWorkgroups(workgroups) {
-          if (isRound) direct.push(workgroups);
-          pass.dispatchWorkgroups(workgroups);
-        },
-        dispatchWorkgroupsIndirect(buffer, offset) {
-          pass.dispatchWorkgroupsIndirect(buffer, offset);
-          pass.end();
-          encoder.copyBufferToBuffer(buffer, offset, log, 4 * logged++, 4);
-          pass = begin();
-        },
-        end: () => pass.end(),
-      };
-    };
-    return encoder;
+/** What one solve adds to `count`, with its result. Bytes are given over those of the float32 gains and powers. */
+export async function trafficOf(count, solving) {
+  const before = { ...count };
+  const result = await solving();
+  const powerBytes = 4 * result.power.length;
+  return {
+    result,
+    waits: count.waits - before.waits,
+    upload: (count.uploaded - before.uploaded) / (powerBytes * result.users),
+    readback: (count.readBack - before.readBack) / powerBytes,
   };
+}
+
+/**
+ * Logs the dispatches of the round kernel, whose sizes the device sets. The result reads the invocations of each. Where
+ * gains take several bindings a round has a dispatch for each, and its invocations are shared out among those.
+ */
+export function logRounds(device) {
+  const log = device.createBuffer({ size: 4 * MOST_DISPATCHES, usage: READBACK });
+  const rounds = [];
+  let label;
+  intercept(device, 'createCommandEncoder', (create) => {
+    const encoder = create();
+    const begin = encoder.beginComputePass.bind(encoder);
+    let pass;
+    const watched = {
+      setPipeline(pipeline) {
+        if (pipeline.label.startsWith('ascend') && pipeline.label !== label) rounds.push({ dispatches: 0 });
+        label = pipeline.label;
+        pass.setPipeline(pipeline);
+      },
+      setBindGroup: (...args) => pass.setBindGroup(...args),
+      dispatchWorkgroups(workgroups) {
+        if (label.startsWith('ascend')) throw new Error('A round was not dispatched indirectly.');
+        pass.dispatchWorkgroups(workgroups);
+      },
+      dispatchWorkgroupsIndirect(buffer, offset) {
+        rounds.at(-1).dispatches++;
+        pass.dispatchWorkgroupsIndirect(buffer, offset);
+        pass.end();
+        encoder.copyBufferToBuffer(buffer, offset, log, 4 * (rounds.length - 1), 4);
+        pass = begin();
+      },
+      end: () => pass.end(),
+    };
+    encoder.beginComputePass = () => ((pass = begin()), watched);
+    return encoder;
+  });
   return async () => {
-    await log.mapAsync(MAP_READ);
-    const indirect = new Uint32Array(log.getMappedRange()).slice(0, logged);
-    return [...direct, ...indirect].map((workgroups) => WORKGROUP * workgroups);
+    await log.mapAsync(READ, 0, log.size);
+    const workgroups = new Uint32Array(log.getMappedRange());
+    return rounds.flatMap(({ dispatches }, i) => Array(dispatches).fill((WORKGROUP * workgroups[i]) / dispatches));
   };
 }

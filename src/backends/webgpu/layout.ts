@@ -68,16 +68,12 @@ export class Layout {
   }
 }
 
-/** As many scenarios as fit the memory of a chunk, and whose largest population fits a binding. */
+/** As many scenarios as fit the memory of a chunk. Where a binding is smaller than that, a population may yet be TooLarge. */
 export function chunkScenarios(
-  tuning: Tuning,
+  { chunkBytes, ...tuning }: Tuning,
   { tones, users }: Shape,
   candidateTones: number,
-  populationTones: number,
 ): number {
-  const layout = new Layout(users, true, tuning);
-  const { cross, bounds, state } = layout.widths;
-  const bytes = VECTOR_BYTES * (tones * (cross + bounds) + candidateTones * state);
-  const inBinding = layout.rowsIn(tuning.bindingBytes, state) / populationTones;
-  return Math.max(1, Math.floor(Math.min(tuning.chunkBytes / bytes, inBinding)));
+  const { cross, bounds, state } = new Layout(users, true, tuning).widths;
+  return Math.max(1, Math.floor(chunkBytes / VECTOR_BYTES / (tones * (cross + bounds) + candidateTones * state)));
 }

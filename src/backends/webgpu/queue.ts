@@ -62,7 +62,6 @@ export class Queue {
   readonly pace: Pace;
   /** The work in a dispatch of nothing. */
   readonly dispatchWork: number;
-  private readonly mostWorkgroups: number;
   private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
   private readonly jobView = new DataView(this.jobs.buffer);
   private jobBuffer?: GPUBuffer;
@@ -85,7 +84,6 @@ export class Queue {
     this.pool = new BufferPool(create, 2 * tuning.chunkBytes);
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
-    this.mostWorkgroups = device.limits.maxComputeWorkgroupsPerDimension;
     // A caller's device outlives this object, and should not keep it alive.
     const self = new WeakRef(this);
     void device.lost.then(({ message }) => self.deref()?.end(`the device was lost (${firstLine(message)})`));
@@ -162,7 +160,8 @@ export class Queue {
   dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items, indirect?: Indirect): void {
     const submitWork = SUBMIT_MS * this.tuning.gainsPerMs;
     const perWorkgroup = WORKGROUP / team;
-    const most = perWorkgroup * Math.min(this.mostWorkgroups, Math.ceil((submitWork * count) / work / perWorkgroup));
+    const most =
+      perWorkgroup * Math.min(this.tuning.mostWorkgroups, Math.ceil((submitWork * count) / work / perWorkgroup));
     for (let firstItem = 0; firstItem < count; firstItem += most) {
       const items = Math.min(most, count - firstItem);
       const share = this.dispatchWork + (work * items) / count;

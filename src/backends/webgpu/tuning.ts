@@ -9,6 +9,8 @@ const MIB = 2 ** 20;
 export interface Tuning {
   /** The most that one buffer may hold. */
   bindingBytes: number;
+  /** In one dispatch. */
+  mostWorkgroups: number;
   /** The gains and candidates of one chunk. */
   chunkBytes: number;
   /** The work, in gains passed over, that a slow device of the kind does in a millisecond. */
@@ -38,6 +40,7 @@ export function tuningFor({ limits }: GPUDevice, isSoftware: boolean): Tuning {
   return {
     ...(isSoftware ? SOFTWARE : HARDWARE),
     bindingBytes: Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize, 1024 * MIB),
+    mostWorkgroups: limits.maxComputeWorkgroupsPerDimension,
     chunkBytes: isSoftware ? 64 * MIB : chunkBytesOf(limits),
   };
 }

@@ -1,0 +1,37 @@
+import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
+import { expect, test } from 'vitest';
+import { codeOf, JOB, searchKernels } from '../../src/backends/webgpu/kernels.js';
+import { Layout } from '../../src/backends/webgpu/layout.js';
+import { SHADERS } from '../../src/backends/webgpu/shaders.js';
+import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
+import { bindingsOf, compose } from '../../src/backends/webgpu/wgsl.js';
+
+test('the host lays out Job as WGSL does', () => {
+  const { size, members } = new WgslReflect(SHADERS['shared/job'].match(/struct Job {[^}]*}/)[0]).structs[0];
+  expect(JOB.bytes).toBe(size);
+  const view = new DataView(new ArrayBuffer(size));
+  JOB.write(view, 0, Object.fromEntries(members.map((member, i) => [member.name, i + 1])));
+  members.forEach(({ offset, type }, i) => {
+    expect(type.name === 'f32' ? view.getFloat32(offset, true) : view.getUint32(offset, true)).toBe(i + 1);
+  });
+  expect(() => JOB.write(view, 0, { misspelt: 1 })).toThrow(/no member misspelt/);
+});
+
+test('loops up to a constant are written out, nested ones too, and others are kept', () => {
+  const main =
+    'for (var i = 0u; i < A; i++) { for (var j = 0u; j < B; j++) { f(i, j); } } for (var k = 0u; k < n; k++) {}';
+  const code = compose({ main }, ['main'], { A: '2u', B: '3u' });
+  expect(code.match(/f\(i, j\)/g)).toHaveLength(6);
+  expect(code.match(/for \(var \w/g)).toEqual(['for (var k']);
+});
+
+test('a file that is imported twice is there once', () => {
+  const files = { main: '#import a\n#import b\nmain', a: '#import b\nfirst', b: 'second' };
+  expect(compose(files, ['main'], {}).trim().split(/\s+/)).toEqual(['main', 'first', 'second']);
+});
+
+test('no kernel needs all eight storage buffers that a device must offer', () => {
+  for (const source of Object.values(searchKernels(new Layout(24, true, HARDWARE)))) {
+    expect(bindingsOf(codeOf(source)).filter(({ name }) => name !== 'job').length, source.label).toBeLessThan(8);
+  }
+});
