@@ -68,11 +68,12 @@ export class Layout {
   }
 }
 
-/** As many scenarios as fit the memory of a chunk, and whose largest population fits a binding. */
-export function chunkScenarios(tuning: Tuning, { tones, users }: Shape, candidateTones: number): number {
-  const layout = new Layout(users, true, tuning);
-  const { cross, bounds, state } = layout.widths;
-  const bytes = VECTOR_BYTES * (tones * (cross + bounds) + candidateTones * state);
-  const inBinding = layout.rowsIn(tuning.bindingBytes, state) / Math.max(tones, candidateTones - tones);
-  return Math.max(1, Math.floor(Math.min(tuning.chunkBytes / bytes, inBinding)));
+/** As many scenarios as fit the memory of a chunk. Where a binding is smaller than that, a population may yet be TooLarge. */
+export function chunkScenarios(
+  { chunkBytes, ...tuning }: Tuning,
+  { tones, users }: Shape,
+  candidateTones: number,
+): number {
+  const { cross, bounds, state } = new Layout(users, true, tuning).widths;
+  return Math.max(1, Math.floor(chunkBytes / VECTOR_BYTES / (tones * (cross + bounds) + candidateTones * state)));
 }
