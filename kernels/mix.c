@@ -31,19 +31,29 @@ INLINE void take_choice(const Level *level, Mask where, const Block *from, const
   set(where, &into->value, nats[users]);
 }
 
+INLINE Floats penalty_of(Floats change, Floats stiffness, Floats bound) {
+  Floats bounded = least(change, bound);
+  return stiffness * bounded * (change - 0.5f * bounded);
+}
+
 /** An item is a group. */
 KERNEL(Mix) {
   const Level *level = job->into->level;
   int users = level->users, count = job->others->size + 1, row = users + 1;
-  Floats *stiffness = range.scratch, *moved = stiffness + users;
+  Floats *stiffness = range.scratch, *bound = stiffness + users, *moved = bound + users;
   Floats place = __builtin_convertvector(ELEMENT, Floats);
   FOR_ITEMS(group) {
     Mask selected = selected_in(level, group);
     if (!any(selected)) continue;
+    const Terms *terms = terms_of(level, group);
     Floats *choices = job->choices + (size_t)group * count * row;
-    FOR_USERS(n) stiffness[n] = of_scenarios(level, group, job->stiffness + n, users), moved[n] = ZERO;
+    FOR_USERS(n) moved[n] = ZERO;
 
     for (int pass = 0; pass < MIX_PASSES; pass++) FOR_BLOCKS(a) {
+      if (a == 0) FOR_USERS(n) {
+        stiffness[n] = MIX_SHARES[pass] * of_scenarios(level, group, job->stiffness + n, users);
+        bound[n] = terms[n].weight / (stiffness[n] + TINY);
+      }
       Block *into = block_of(level, candidate_of(job->into, group), a);
       for (int i = 0; i < count; i++) {
         const Block *block = choice_of(job, group, i, a);
@@ -53,19 +63,20 @@ KERNEL(Mix) {
       if (pass == 0) take_choice(level, selected, choice_of(job, group, 0, a), choices, into);
 
       for (Mask waiting = selected;;) {
-        Floats highest = ZERO;
+        Floats held = into->value;
+        FOR_USERS(n) held -= penalty_of(moved[n], stiffness[n], bound[n]);
+        Floats highest = held;
         Ints chosen = {0};
         for (int i = 0; i < count; i++) {
-          Floats penalty = ZERO;
+          Floats net = choices[i * row + users];
           FOR_USERS(n) {
-            Floats change = choices[i * row + n] - into->user[n].spare;
-            penalty += stiffness[n] * change * (moved[n] + 0.5f * change);
+            Floats change = moved[n] + (choices[i * row + n] - into->user[n].spare);
+            net -= penalty_of(change, stiffness[n], bound[n]);
           }
-          Floats gain = choices[i * row + users] - into->value - MIX_SHARES[pass] * penalty;
-          chosen = pick_ints(gain > highest, (Ints){0} + i, chosen);
-          highest = most(highest, gain);
+          chosen = pick_ints(net > highest, (Ints){0} + i, chosen);
+          highest = most(highest, net);
         }
-        Mask wants = waiting & (highest > 0);
+        Mask wants = waiting & (highest > held);
         if (!any(wants)) break;
         Floats first = -highest_of(level, pick(wants, -place, all(-FLOATS)));
         waiting &= place > first;

@@ -36,13 +36,18 @@ fn restOf(row: u32, quad: u32) -> vec4f {
   return select(state[movedAt(row, quad)], vec4f(), row % job.tones == 0u) - natsAt(row, 0u, quad);
 }
 
+fn penaltyOf(change: vec4f, stiffness: vec4f, weight: vec4f) -> vec4f {
+  let bounded = min(change, weight / (stiffness + 1e-25));
+  return stiffness * bounded * (change - bounded / 2.0);
+}
+
 fn netValue(row: u32, choice: u32) -> f32 {
   let scenario = row / job.tones;
   var net = vectorOf(row, choice, valueOffset()).x;
   for (var quad = 0u; quad < job.quads; quad++) {
     let moved = restOf(row, quad) + natsAt(row, choice, quad);
     let cost = multipliers[scenario * job.quads + quad] * vectorOf(row, choice, offsetOf(POWER, quad));
-    net -= total(cost + job.share / 2.0 * givenQuad(scenario, quad) * moved * moved);
+    net -= total(cost + penaltyOf(moved, job.share * givenQuad(scenario, quad), termOf(scenario, WEIGHT, quad)));
   }
   return net;
 }

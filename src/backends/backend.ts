@@ -138,7 +138,7 @@ export interface Chunk<P extends Population = Population> {
   ascend(population: P, ascent: Ascent, deadline: Deadline): Promise<void>;
   /** Prices the budgets at `best`, and gives each tone of `one` the variables that do best on it, of `best` or `others`. */
   recombine(best: P, others: P, one: P): void;
-  /** Like `recombine`, where moving a user's nats by d from those of `best` also costs `stiffness`·d²/2, [B,N]. */
+  /** Like `recombine`, where moving a user's nats by d from those of `best` also costs about `stiffness`·d²/2, [B,N]. */
   mix(best: P, others: P, one: P, stiffness: Float32Array): void;
   /** Makes candidate i of `into` a copy of `one`, changed by `escapes[i]`. */
   escape(one: P, into: P, escapes: readonly Escape[]): void;

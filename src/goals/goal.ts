@@ -22,15 +22,17 @@ export interface Iterate extends Measure {
   widening: number;
 }
 
-/** The multipliers as a goal sees them. It reads the first two, and sets the others. Arrays are [N]. */
+/** The multipliers as a goal sees them. It reads the first three, and sets the others. Arrays are [N]. */
 export interface Demands {
   /** What a bit was worth in the last weighted sum. */
   readonly weight: Float64Array;
   /** The bits that a user is expected to gain for a unit more of weight. */
   readonly compliance: Float64Array;
+  /** The product of a constraint's multiplier and its slack that the update aims at. */
+  readonly barrier: number;
   /** What a bit is worth to the goal itself. */
   readonly base: Float64Array;
-  /** How fast that worth falls as the user's bits rise. It comes in as 0. */
+  /** How fast that worth falls as the user's bits rise, once its powers have answered. It comes in as 0. */
   readonly stiffness: Float64Array;
   /** The bits that a user must get. They come in as its minimum rate. */
   readonly need: Float64Array;
@@ -50,6 +52,8 @@ export interface Goal {
   merit(measure: Measure): number;
   /** Linearises the goal at an iterate. Returns what all of the goal is worth, in weighted bits. */
   demand(iterate: Iterate, demands: Demands): number;
+  /** How far to widen the gap after the last `demand`, as a logarithm. */
+  widening?(): number;
   /** The optimal watts of a scenario of one tone, if they have a closed form and meet the minimum rates. */
   exact?(tone: OneTone): Float64Array | undefined;
 }
@@ -67,6 +71,19 @@ export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let n = 0; n < a.length; n++) total += a[n] * b[n];
   return total;
+}
+
+/**
+ * The common level of some users' `values`, for a goal that maximises the lowest. Each counts by the root of its multiplier: at the optimum any mean would do, and this one lets no user decide alone.
+ */
+export function levelOf(users: number[], values: (n: number) => number, multipliers: (n: number) => number): number {
+  let [weighted, weights] = [0, Number.MIN_VALUE];
+  for (const n of users) {
+    const say = Math.sqrt(multipliers(n));
+    weighted += say * values(n);
+    weights += say;
+  }
+  return weighted / weights;
 }
 
 /** The positive root x of x·(offset + compliance·x) = product, in a form that subtracts nothing. */

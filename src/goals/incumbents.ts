@@ -66,6 +66,8 @@ export class Incumbents {
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
+    // The outer loop loads the chunk again for each gap that it tries, which reuses the host's memory.
+    if (settings.goal === 'max-margin') this.start = start?.slice();
     this.aims = Array.from({ length: batch.scenarios }, (_, b) => aimOf(scenarioOf(batch, b), settings));
     const msLeft = timer.msLeft();
     this.due = now() + msLeft + GRACE_MS;

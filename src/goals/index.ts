@@ -8,10 +8,11 @@ import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
 
+import { DualChunk, type Run } from './dual-chunk.js';
 import type { Aim, Incumbents } from './incumbents.js';
 import { Multipliers } from './multipliers.js';
 import { OneTone } from './one-tone.js';
-import { OuterLoop, type Run } from './outer-loop.js';
+import { OuterLoop } from './outer-loop.js';
 
 export { Incumbents } from './incumbents.js';
 
@@ -104,11 +105,12 @@ export async function pursueGoals(
     const multipliers = new Multipliers(scenario, goal, targets);
     return { multipliers, stalled: 0, isConverged: false, rounds: outcome.rounds[b], widening: 0 };
   });
-  const loop = new OuterLoop(context, runs, services.reload);
+  const loop = new OuterLoop(new DualChunk(context, runs, services.reload));
   await loop.solve();
   for (let raises = 0; open.includes(1); raises++) {
-    incumbents.offer(services.toWatts(await loop.finish(open)), open);
-    if (!settings.wholeBits || raises === MOST_RAISES || deadline.reason()) break;
+    if (raises > 0) await loop.converge(open);
+    incumbents.offer(services.toWatts(await loop.read()), open);
+    if (!settings.wholeBits || settings.goal === 'max-margin' || raises === MOST_RAISES || deadline.reason()) break;
     runs.forEach((run, b) => {
       open[b] &&= Number(
         run!.standing?.isMet && !incumbents.meetsTargets(b) && raiseTargets(run!, incumbents.offered(b)),

@@ -1,9 +1,6 @@
-import { type CreateGoal, sum, TIE_SHARE } from './goal.js';
+import { type CreateGoal, levelOf, sum, TIE_SHARE } from './goal.js';
 
-/**
- * Maximises a level that every user's bits must reach. To first order, the highest level is the mean of the bits under
- * the multipliers of those constraints.
- */
+/** Maximises a level that every user's bits must reach. */
 export const maxMin: CreateGoal = ({ users, gain, fixed }, plugged) => {
   const fair = plugged.filter((n) => !fixed[n]);
   const lowestOf = (bits: Float64Array): number => fair.reduce((low, n) => Math.min(low, bits[n]), Number.MAX_VALUE);
@@ -12,20 +9,16 @@ export const maxMin: CreateGoal = ({ users, gain, fixed }, plugged) => {
     powerCost: 0,
     fair,
     merit: ({ bits }) => lowestOf(bits),
-    demand({ bits }, { weight, base, need }) {
+    demand({ bits }, { weight, barrier, base, need }) {
+      const lessSlack = (n: number): number =>
+        Math.max(bits[n] / 2, bits[n] - barrier / Math.max(weight[n] - base[n], 1e-300));
+      const multiplierOf = (n: number): number => weight[n];
+      let level = levelOf(fair, lessSlack, multiplierOf);
       // A user whose minimum rate lies above the level has no say in it.
-      let [level, total] = [Infinity, 0];
-      for (let pass = 0; pass < 2; pass++) {
-        let [weighted, weights] = [0, 0];
-        for (const n of fair) {
-          if (need[n] > level) continue;
-          weighted += weight[n] * bits[n];
-          weights += weight[n];
-        }
-        if (weights > 0) [level, total] = [weighted / weights, weights];
-      }
+      const below = fair.filter((n) => need[n] <= level);
+      if (below.length > 0 && below.length < fair.length) level = levelOf(below, lessSlack, multiplierOf);
       for (const n of fair) need[n] = Math.max(need[n], level);
-      const worth = total > 0 ? total * level : 1;
+      const worth = level * (below.length > 0 ? below : fair).reduce((total, n) => total + weight[n], 0) || 1;
       base.fill((TIE_SHARE * worth) / (sum(bits) || 1));
       return worth;
     },

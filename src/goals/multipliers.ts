@@ -1,36 +1,51 @@
 // The multipliers of one scenario: a weight for each user and a price for each shared budget. docs/planning.md has the
-// equations.
+// equations. Halving or doubling any one constant here moved the results on drawn ADSL and wireless scenarios little.
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
-import { balance, type Demands, dot, type Goal, type Iterate, sum } from './goal.js';
+import { balance, type Demands, dot, type Goal, type Iterate } from './goal.js';
 import type { Targets } from './targets.js';
-export const X: any = new Proxy({}, { get: (_, k: string) => (globalThis as any).KNOBS?.[k] }); //KNOB
 
+/** How the powers move between updates: by rounds, or by one iteration of SCALE. */
+export type Step = 'rounds' | 'scale';
+
+/** Targets are aimed at with this to spare, for float32's rounding. */
+const ROUNDING = 1 + 1e-5;
+const FIRST_SLACK = 4e-3;
 /** The most by which an update multiplies or divides a multiplier. */
-const MOST_FACTOR = X.rho ?? 4;
-const UP = X.up ?? 2,
-  DOWN = X.down ?? 1.5,
-  KEEP = X.keep ?? 0.5,
-  K0 = X.k0 ?? 1.5;
+const MOST_FACTOR = { rounds: 4, scale: 2 };
+/** A user held by its budget or mask answers its weight far less than the model says, and any other about as much. */
+const DAMPING = { first: 1.5, leastIfLimited: 0.05, least: 1, most: 16 };
+/** `mix` lets a user's bits move by at least these shares of what it lacks and of what it needs, for each e-fold of weight. */
+const REACH = { ofLack: 0.3, ofNeed: 0.03 };
 
+function within(value: number, centre: number, factor: number): number {
+  return Math.min(Math.max(value, centre / factor), centre * factor);
+}
+
+/** Arrays are [N] unless they say otherwise. */
 export class Multipliers implements Demands {
   readonly weight: Float64Array;
   readonly compliance: Float64Array;
   readonly base: Float64Array;
   readonly stiffness: Float64Array;
   readonly need: Float64Array;
+  /** With `stiffness`, the augmented Lagrangian that `mix` maximises. */
+  readonly mixWeight: Float64Array;
   /** What a watt costs in each group, [G]. */
   readonly price: Float64Array;
-  /** The bits to aim at: the targets, and more where rounding has been seen to lose some. */
+  /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
   readonly wanted: Float64Array;
   /** The share of the weighted bits that all constraints together keep as slack. */
-  slack = X.slack ?? 4e-3;
-  /** An estimate, from the last update, of the share of the goal that balanced multipliers would add. */
+  slack = FIRST_SLACK;
+  barrier = 0;
+  /** The share of the weighted bits by which the last iterate missed complementary slackness. */
   imbalance = Infinity;
+  /** Whether the multiplier of a target has reached its urgency, so that the target is given up. */
+  isCompromising = false;
   private readonly groupBudget: Float64Array;
-  /** For users and then for groups: the true response over the model's, and the change that was last asked for. */
+  private readonly lastBits: Float64Array;
+  /** For each user and then each group: the response over the model's, and the change that was last asked for. */
   private readonly damping: Float64Array;
-  private readonly last: Float64Array;
   private readonly asked: Float64Array;
 
   constructor(
@@ -38,18 +53,33 @@ export class Multipliers implements Demands {
     readonly goal: Goal,
     readonly targets: Targets,
   ) {
-    const { users, tones } = scenario;
-    this.wanted = targets.bits.map((bits) => bits * (1 + 1e-5));
-    this.weight = goal.weight.map((weight, n) =>
-      goal.powerCost ? weight : Math.max(weight, targets.bits[n] && 0.3 * Math.max(...goal.weight)),
-    );
-    [this.compliance, this.base, this.need, this.stiffness] = [0, 1, 2, 3].map(() => new Float64Array(users));
+    const arrays = Array.from({ length: 7 }, () => new Float64Array(scenario.users));
+    [this.weight, this.compliance, this.base, this.stiffness, this.need, this.mixWeight, this.lastBits] = arrays;
+    // A goal that widens the gap has the targets in its merit, and so no constraints.
+    this.wanted = targets.bits.map((bits) => (goal.widening ? 0 : bits * ROUNDING));
     this.groupBudget = scenario.groupBudget ? freeGroupBudgets(scenario) : new Float64Array(0);
-    const worth = this.sumOverGroups(this.weight);
-    this.price = this.groupBudget.map((watts, g) => (watts > 0 ? ((X.p0 ?? 0.3) * worth[g] * tones) / watts : 0));
-    this.damping = new Float64Array(users + this.price.length).fill(K0);
-    this.last = new Float64Array(users);
-    this.asked = new Float64Array(this.damping.length);
+    this.price = this.groupBudget.slice();
+    this.damping = new Float64Array(scenario.users + this.price.length);
+    this.asked = this.damping.slice();
+  }
+
+  /** A user with a target begins as a peer of the others, and a group at a price that would about spend its budget. */
+  reset(): void {
+    const { weight, goal, wanted, scenario } = this;
+    const peer = Math.max(...goal.weight) / 3 || 1;
+    for (let n = 0; n < weight.length; n++) weight[n] = Math.max(goal.weight[n], wanted[n] && peer);
+    this.sumOverGroups(weight).forEach((sum, g) => {
+      this.price[g] = this.groupBudget[g] > 0 ? (sum * scenario.tones) / this.groupBudget[g] / 3 : 0;
+    });
+    this.damping.fill(DAMPING.first);
+    this.slack = FIRST_SLACK;
+    this.forget();
+  }
+
+  /** After a change of the kind of step, the last one says nothing about the response. */
+  forget(): void {
+    this.asked.fill(NaN);
+    this.lastBits.fill(0);
   }
 
   /** The place of user n's group, or -1. */
@@ -64,83 +94,92 @@ export class Multipliers implements Demands {
     return sums;
   }
 
-  /** The iterate with each group scaled down to its budget. A tone loses at most a nat, and its own nats, for each e-fold. */
+  /** The iterate with each group scaled down to its budget. For each e-fold a tone loses at most a nat, or its own nats. */
   withinBudgets(iterate: Iterate): Iterate {
     if (this.price.length === 0) return iterate;
-    const spent = this.sumOverGroups(iterate.watts);
-    const excess = iterate.watts.map((_, n) =>
-      Math.max(1, spent[this.groupOf(n)] / this.groupBudget[this.groupOf(n)] || 1),
-    );
+    const over = this.sumOverGroups(iterate.watts).map((spent, g) => spent / Math.max(0, this.groupBudget[g]));
+    const excess = iterate.watts.map((_, n) => Math.max(1, over[this.groupOf(n)] || 1));
     const most = this.scenario.tones / Math.LN2;
-    const bits = iterate.bits.map((own, n) => Math.max(0, own - Math.min(own, most) * Math.log(excess[n])));
+    const bits = iterate.bits.map((own, n) => own && Math.max(0, own - Math.min(own, most) * Math.log(excess[n])));
     return { ...iterate, bits, watts: iterate.watts.map((watts, n) => watts / excess[n]) };
   }
 
-  /** Damps a multiplier whose last step overshot, and hastens one whose last step fell short. */
-  private adapt(i: number, asked: number): void {
+  /** Damps a multiplier whose last step overshot, and hastens one whose last step did less than half of what it should. */
+  private adapt(i: number, asked: number, isLimited: boolean): void {
     const ratio = asked / this.asked[i];
-    if (ratio < -KEEP) this.damping[i] = Math.min(this.damping[i] * UP, 1e4);
-    else if (ratio > KEEP) this.damping[i] = Math.max(this.damping[i] / DOWN, 1e-3);
+    const damping = this.damping[i] * (ratio < 0 ? 2 : ratio > 1 / 2 ? 2 / 3 : 1);
+    this.damping[i] = Math.min(Math.max(damping, isLimited ? DAMPING.leastIfLimited : DAMPING.least), DAMPING.most);
     this.asked[i] = asked;
   }
 
-  /** After a change of level or of candidate, the last step says nothing about the response. */
-  forget(): void {
-    this.asked.fill(NaN);
-    this.last.fill(0);
-    if (X.reset) this.damping.fill(K0);
+  /** Models how each user's bits will answer its weight. Under SCALE it is weight·bits that stays put between updates. */
+  private model({ bits, slope, response }: Iterate, step: Step): void {
+    const { weight, lastBits } = this;
+    for (let n = 0; n < bits.length; n++) {
+      if (step === 'scale' && lastBits[n] > 0 && bits[n] > 0) weight[n] *= within(lastBits[n] / bits[n], 1, 4);
+      lastBits[n] = bits[n];
+      const perEFold =
+        step === 'scale'
+          ? Math.max(slope[n], bits[n] / 32)
+          : Math.min(Math.max(response[n], 1), Math.max(bits[n], this.need[n], this.wanted[n]));
+      this.compliance[n] = (this.damping[n] * (perEFold || 1e-30)) / (weight[n] || 1);
+    }
   }
 
-  update(iterate: Iterate, isSmooth: boolean): void {
-    const { weight, compliance, base, need, damping, goal } = this;
-    const { bits } = iterate;
-    const response = isSmooth ? iterate.slope : iterate.response;
-    const users = bits.length;
-    for (let n = 0; n < users; n++) {
-      const moved = this.last[n] / bits[n];
-      if (isSmooth && moved > 0 && moved < Infinity)
-        weight[n] *= Math.min(Math.max(moved, 1 / MOST_FACTOR), MOST_FACTOR);
-      this.last[n] = bits[n];
-      const most = Math.max(bits[n], isSmooth ? 0 : need[n], isSmooth ? 0 : this.wanted[n]) || 1e-9;
-      const model = Math.min(Math.max(response[n], isSmooth ? most / 32 : 1), most);
-      compliance[n] = (damping[n] * model) / (weight[n] || 1);
-    }
+  /** Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. */
+  update(iterate: Iterate, step: Step): void {
+    const { weight, compliance, base, need, scenario } = this;
+    const { bits, watts, slope, response } = iterate;
+    this.model(iterate, step);
     need.set(this.wanted);
     this.stiffness.fill(0);
-    const worth = goal.demand(iterate, this);
     const total = dot(weight, bits) + Number.MIN_VALUE;
-    const barrier = (this.slack * total) / users;
-    let imbalance = 0;
-    for (let n = 0; n < users; n++) {
-      const [own, c] = [weight[n], compliance[n]];
-      let next = base[n];
-      if (need[n] > 0) {
-        const atBase = bits[n] + c * (base[n] - own);
-        next += balance(atBase - need[n], c, barrier);
-        if (this.wanted[n] >= need[n])
-          next = Math.min(next, base[n] + balance(atBase, c, this.targets.urgencyOf(n) * worth));
-        this.stiffness[n] += 1 / (c + barrier / (next - base[n]) ** 2);
-      }
-      const asked = c * (next - own);
-      imbalance += Math.abs(asked) * (need[n] > 0 ? next - base[n] : Math.abs(next - own));
-      this.adapt(n, asked);
-      weight[n] = own > 0 ? Math.min(Math.max(next, own / MOST_FACTOR), own * MOST_FACTOR) : next;
+    this.barrier = (this.slack * total) / bits.length;
+    const worth = this.goal.demand(iterate, this);
+
+    let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
+    this.isCompromising = false;
+    for (let n = 0; n < bits.length; n++) {
+      const c = compliance[n];
+      const atBase = bits[n] + c * (base[n] - weight[n]);
+      const isTarget = need[n] > 0 && need[n] <= this.wanted[n];
+      const most = isTarget ? balance(atBase, c, this.targets.urgencyOf(n) * worth) : Infinity;
+      const own = need[n] > 0 ? Math.min(most, balance(atBase - need[n], c, this.barrier)) : 0;
+      if (own === most && !this.targets.isHopeless[n]) this.isCompromising = true;
+
+      const change = base[n] + own - weight[n];
+      imbalance += Math.abs(c * change) * (own || Math.abs(change));
+      this.adapt(n, c * change, watts[n] > 0.98 * scenario.budget[n] || response[n] < slope[n] / 2);
+      weight[n] = weight[n] > 0 ? within(base[n] + own, weight[n], MOST_FACTOR[step]) : base[n] + own;
+      this.augment(iterate, n, own === most);
     }
-    if (this.price.length > 0) imbalance += this.updatePrices(iterate, barrier);
     this.imbalance = imbalance / total;
   }
 
-  private updatePrices({ watts }: Iterate, barrier: number): number {
-    const spent = this.sumOverGroups(watts);
+  /** Adds a penalty that is centred on what user n needs, or on what it has if it `isGivenUp`. */
+  private augment({ bits, response }: Iterate, n: number, isGivenUp: boolean): void {
+    const [own, need] = [this.weight[n] - this.base[n], this.need[n]];
+    this.mixWeight[n] = this.weight[n];
+    if (!(need > 0 && own > 0)) return;
+    const slack = this.barrier / own;
+    const lack = isGivenUp ? 0 : need + Math.min(slack, need) - bits[n];
+    const reach = Math.max(REACH.ofLack * Math.abs(lack), Math.min(response[n], need), REACH.ofNeed * need);
+    const stiffness = own / (reach + slack);
+    this.stiffness[n] += stiffness;
+    this.mixWeight[n] = this.base[n] + Math.max(own / 16, own + stiffness * lack);
+  }
+
+  /** A group's watts are modelled as inversely proportional to its price. */
+  private updatePrices({ watts }: Iterate): number {
     let imbalance = 0;
-    this.price.forEach((own, g) => {
-      if (own === 0) return;
-      const [i, budget] = [watts.length + g, this.groupBudget[g]];
-      const c = (this.damping[i] * (X.pk ?? 0.6) * Math.sqrt(budget * Math.max(budget / 16, spent[g]))) / own;
-      const next = balance(budget - spent[g] - c * own, c, barrier);
-      imbalance += Math.abs(c * (next - own)) * next;
-      this.adapt(i, c * (next - own));
-      this.price[g] = Math.min(Math.max(next, own / MOST_FACTOR), own * MOST_FACTOR);
+    this.sumOverGroups(watts).forEach((spent, g) => {
+      const [i, budget, price] = [watts.length + g, this.groupBudget[g], this.price[g]];
+      if (price === 0) return;
+      const c = (this.damping[i] * Math.sqrt(budget * Math.max(budget / 16, spent))) / price;
+      const next = balance(budget - spent - c * price, c, this.barrier);
+      imbalance += Math.abs(c * (next - price)) * next;
+      this.adapt(i, c * (next - price), true);
+      this.price[g] = within(next, price, MOST_FACTOR.rounds);
     });
     return imbalance;
   }

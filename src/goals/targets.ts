@@ -33,6 +33,13 @@ function isWithinReach(scenario: Batch, n: number): boolean {
   return suffices((k) => power[k]);
 }
 
+export interface Compromise extends Standing {
+  /** The highest urgency of a missed target, or 1: how much the score moves for a share of rate. */
+  urgency: number;
+  /** The sum of the logarithms by which targets within reach are missed. */
+  missed: number;
+}
+
 /** The minimum rates of one scenario. Arrays are [N]. */
 export class Targets {
   /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
@@ -50,12 +57,15 @@ export class Targets {
   }
 
   /** What is missed of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
-  standingOf(bits: Float64Array, merit: number, wanted = this.bits): Standing {
-    const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE) };
+  standingOf(bits: Float64Array, merit: number, wanted = this.bits): Compromise {
+    const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE), urgency: 1, missed: 0 };
     for (let n = 0; n < bits.length; n++) {
       if (shortfallOf(wanted[n], bits[n]) === 0) continue;
       standing.isMet &&= this.isHopeless[n];
-      standing.score += this.urgencyOf(n) * Math.log(bits[n] / wanted[n] + 1e-30);
+      standing.urgency = Math.max(standing.urgency, this.urgencyOf(n));
+      const missed = -Math.log(bits[n] / wanted[n] + 1e-30);
+      standing.score -= this.urgencyOf(n) * missed;
+      if (!this.isHopeless[n]) standing.missed += missed;
     }
     return standing;
   }

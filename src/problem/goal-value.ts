@@ -71,19 +71,28 @@ function geometricMean(scenario: Batch, bits: Float64Array): number {
   return weights > 0 ? Math.exp(logs / weights) : 0;
 }
 
-/** The largest factor by which a user's ratios, [K], can all fall and still carry `target` bits. */
-function marginOf(ratios: Float64Array, target: number, maxSinr: number): number {
-  const [nats, most] = [target * Math.LN2, fromDb(-NO_MARGIN_DB)];
+/** The nats that a user's ratios, [K], carry when multiplied by `scale`, and their derivative in its logarithm. */
+function natsAt(ratios: Float64Array, scale: number, maxSinr: number): [nats: number, slope: number] {
+  // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
+  let [nats, excess, slope] = [0, 0, 0];
+  for (let k = 0; k < ratios.length; k++) {
+    const ratio = Math.min(maxSinr, scale * ratios[k]);
+    excess += ratio + excess * ratio;
+    if (ratio < maxSinr) slope += ratio / (1 + ratio);
+    if (excess < 1e100) continue;
+    nats += Math.log1p(excess);
+    excess = 0;
+  }
+  return [nats + Math.log1p(excess), slope];
+}
+
+/** The largest factor, up to `most`, by which a user's ratios, [K], can all fall and still carry `target` bits. */
+function marginOf(ratios: Float64Array, target: number, maxSinr: number, most: number): number {
   // The nats fall with x = ln(factor). Newton's method finds the root, and bisection keeps it in its bracket.
-  let [low, high, x] = [-Math.log(most), Math.log(most), 0];
-  for (let step = 0; step < 100 && high - low > 1e-12; step++) {
-    const scale = Math.exp(-x);
-    let [excess, slope] = [-nats, 0];
-    for (let k = 0; k < ratios.length; k++) {
-      const ratio = Math.min(maxSinr, scale * ratios[k]);
-      excess += Math.log1p(ratio);
-      if (ratio < maxSinr) slope += ratio / (1 + ratio);
-    }
+  let [low, high] = [Math.log(fromDb(NO_MARGIN_DB)), Math.log(most)];
+  for (let step = 0, x = high > 40 ? 0 : high; step < 100 && high - low > 1e-12; step++) {
+    const [nats, slope] = natsAt(ratios, Math.exp(-x), maxSinr);
+    const excess = nats - target * Math.LN2;
     if (slope > 0 && Math.abs(excess) <= 1e-11 * slope) return Math.exp(x + excess / slope);
     if (excess >= -1e-13 * nats) low = x;
     else high = x;
@@ -119,7 +128,7 @@ export function marginDb(scenario: Batch, power: Float64Array, wholeBits = false
     for (let k = 0; k < tones; k++) ratios[k] = all[k * users + n];
     const own = wholeBits
       ? wholeBitMarginOf(ratios, minBits[n], maxBitsPerTone)
-      : marginOf(ratios, minBits[n], maxSinrOf(scenario));
+      : marginOf(ratios, minBits[n], maxSinrOf(scenario), Math.min(least, fromDb(-NO_MARGIN_DB)));
     least = Math.min(least, own);
   }
   return least < Infinity ? Math.max(NO_MARGIN_DB, toDb(least)) : NO_MARGIN_DB;

@@ -13,8 +13,8 @@ export interface Context {
   plan: Plan;
   settings: Settings;
   deadline: Deadline;
-  /** Shown the candidates every few rounds. */
-  watch?: (chunk: Chunk, population: Population) => Promise<void>;
+  /** Shown the candidates every few rounds. `rounds`, [B], takes the place of the chunk's own count. */
+  watch?: (chunk: Chunk, population: Population, rounds?: ArrayLike<number>) => Promise<void>;
 }
 
 /** The terms of a weighted sum of rates, with `weight` [B,N]. Each scenario's largest weight becomes 1. */

@@ -30,7 +30,7 @@ export function watcher(
   };
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);
 
-  return async (chunk, population) => {
+  return async (chunk, population, counted) => {
     const { level } = population;
     const highest = chunk.create(level, 1);
     chunk.keepBest(population, highest);
@@ -42,7 +42,7 @@ export function watcher(
         onAllTones.set(power.subarray(first, first + users), k * users);
       });
       const own = unit.subarray(b * users, (b + 1) * users);
-      offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), rounds[b]);
+      offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), (counted ?? rounds)[b]);
     }
   };
 }

@@ -4,9 +4,15 @@ import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from 
 /** Each pass over the tones applies this share of the stiffness. Soft passes let through trades that take two tones. */
 export const MIX_PASSES = [1 / 4, 1, 1];
 
+/** It is stiffness·d²/2 for a change d, until its slope reaches the weight: more nats are never worth less than none. */
+function penaltyOf(change: number, stiffness: number, weight: number): number {
+  const bounded = Math.min(change, weight / (stiffness + 1e-25));
+  return stiffness * bounded * (change - bounded / 2);
+}
+
 /**
- * Recombination for a goal that is concave in the rates. Moving user n's nats by d from those of `best` costs
- * stiffness[n]·d²/2, so tones that are alike do not all change hands at once. Each tone in turn takes its best choice.
+ * Recombination for a goal that is concave in the rates. Moving a user's nats from those of `best` has a penalty, so
+ * tones that are alike do not all change hands at once. Each tone in turn takes its best choice.
  */
 export function mix(
   scenario: Scenario,
@@ -21,14 +27,12 @@ export function mix(
   for (const share of MIX_PASSES) {
     chosen.forEach((held, t) => {
       const rest = moved.map((nats, n) => nats - natsOf(scenario, held, n));
-      const netValue = (tone: Tone): number =>
-        rest.reduce(
-          (net, nats, n) =>
-            net - prices[n] * tone.power[n] - (share / 2) * stiffness[n] * (nats + natsOf(scenario, tone, n)) ** 2,
-          tone.value,
-        );
-      const values = [best, ...others].map(({ tones }) => netValue(tones[t]));
-      chosen[t] = [best, ...others][values.indexOf(Math.max(...values))].tones[t];
+      const costOf = (tone: Tone, n: number): number =>
+        prices[n] * tone.power[n] +
+        penaltyOf(rest[n] + natsOf(scenario, tone, n), share * stiffness[n], scenario.weight[n]);
+      const choices = [best, ...others].map(({ tones }) => tones[t]);
+      const values = choices.map((tone) => rest.reduce((net, _, n) => net - costOf(tone, n), tone.value));
+      chosen[t] = choices[values.indexOf(Math.max(...values))];
       rest.forEach((nats, n) => (moved[n] = nats + natsOf(scenario, chosen[t], n)));
     });
   }

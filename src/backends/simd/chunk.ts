@@ -32,6 +32,7 @@ interface PlacedPopulation extends Population, Placed {
 export class SimdChunk implements Chunk<PlacedPopulation> {
   readonly isSuspect: boolean;
   readonly smooth: Uint8Array;
+  private readonly bottom: number;
   private readonly levels: Levels;
   private readonly rounds: Uint32Array;
   /** Where each released population begins, by where it ends. It is freed once nothing lies above it. */
@@ -45,6 +46,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   ) {
     const { stack } = machine;
     const { scenarios } = batch;
+    this.bottom = stack.top;
     machine.expect(batch);
     this.levels = new Levels(machine, batch, scales);
     this.isSuspect = this.levels.isSuspect;
@@ -269,6 +271,8 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
-  /** The host frees the memory when it reads the next chunk. */
-  release(): void {}
+  /** What the host allocated since the load keeps its contents until something more is allocated. */
+  release(): void {
+    this.machine.stack.top = this.bottom;
+  }
 }

@@ -1,0 +1,43 @@
+import type { Context } from '../search/context.js';
+import type { Step } from './multipliers.js';
+
+export interface Effort {
+  /** Runs of the whole loop, each from another start. */
+  trials: number;
+  /** Updates of the multipliers before the first generation, and after each. */
+  firstUpdates: Record<Step, number>;
+  laterUpdates: Record<Step, number>;
+  /** Generations on the coarse level, on all tones where there is none, and at most before each convergence. */
+  coarse: number;
+  direct: number;
+  fine: number;
+  /** The most times that a scenario converges, while it narrowly misses a target. */
+  attempts: number;
+  /** The iterations of SCALE after which slow progress counts as convergence. Twice as many are the limit. */
+  patience: number;
+  tolerance: number;
+}
+
+/** `normal` is as much as fits in five times the plain search. */
+const EFFORTS = {
+  fast: { trials: 1, coarse: 6, direct: 4, fine: 3, attempts: 2 },
+  normal: { trials: 3, coarse: 14, direct: 10, fine: 6, attempts: 3 },
+  thorough: { trials: 12, coarse: 48, direct: 40, fine: 16, attempts: 5 },
+};
+
+/** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
+const TRIAL_TONES = 16;
+
+export function effortOf({ batch: { tones }, settings, plan }: Context): Effort {
+  const { trials, ...rest } = EFFORTS[settings.effort];
+  // float32 resolves no more.
+  const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
+  return {
+    ...rest,
+    trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),
+    firstUpdates: { rounds: 4, scale: 30 },
+    laterUpdates: { rounds: 1, scale: 8 },
+    patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),
+    tolerance,
+  };
+}
