@@ -13,8 +13,11 @@ export interface Context {
   plan: Plan;
   settings: Settings;
   deadline: Deadline;
-  /** Shown the candidates every few rounds. It tells whether any has run a round since it last looked. */
-  watch?: (chunk: Chunk, population: Population) => Promise<boolean>;
+  /**
+   * Shown the candidates every few rounds. It tells whether any has run a round since it last looked. `rounds`, [B],
+   * takes the place of the chunk's own count.
+   */
+  watch?: (chunk: Chunk, population: Population, rounds?: ArrayLike<number>) => Promise<boolean>;
 }
 
 /** The terms of a weighted sum of rates, with `weight` [B,N]. Each scenario's largest weight becomes 1. */

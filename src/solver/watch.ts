@@ -31,7 +31,7 @@ export function watcher(
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);
 
   let roundsSeen = 0;
-  return async (chunk, population) => {
+  return async (chunk, population, counted) => {
     const { level } = population;
     const highest = chunk.create(level, 1);
     chunk.keepBest(population, highest);
@@ -43,7 +43,7 @@ export function watcher(
         onAllTones.set(power.subarray(first, first + users), k * users);
       });
       const own = unit.subarray(b * users, (b + 1) * users);
-      offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), rounds[b]);
+      offer(b, toWatts(scenarioOf(batch, b), budgetMode, own, onAllTones), (counted ?? rounds)[b]);
     }
     const before = roundsSeen;
     roundsSeen = rounds.reduce((sum, ofScenario) => sum + ofScenario, 0);
