@@ -63,7 +63,7 @@ export class OuterLoop {
     const step = trial === 0 ? 'rounds' : 'scale';
 
     await onEachLevel(async (one, among) => {
-      const starts = drawStarts(trial + 1, one.level.tones.length, batch.users, settings.seed);
+      const starts = drawStarts(trial + 1, 0, one.level.tones.length, batch.users, settings.seed);
       dual.chunk.select(among);
       dual.chunk.start(one, starts.subarray((trial * starts.length) / (trial + 1)));
       if (step === 'rounds' && dual.pose(among.slice(), RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);

@@ -47,6 +47,7 @@ export function sliceSolution(whole: Solution, first: number, count: number): So
     goalValue: whole.goalValue.slice(first, end),
     status: whole.status.slice(first, end),
     rounds: whole.rounds.slice(first, end),
+    heldBack: whole.heldBack.slice(first * users, end * users),
     shortfall: whole.shortfall.slice(first * users, end * users),
     ...(upperBound && { upperBound: upperBound.slice(first, end) }),
     ...(targetsImpossible && { targetsImpossible: targetsImpossible.slice(first, end) }),

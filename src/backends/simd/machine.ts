@@ -51,7 +51,7 @@ export class Machine {
     const { view } = this.stack;
     let at = byteOffset;
     for (const field in kinds) {
-      const value = fields[field as keyof Records[R]];
+      const value = (fields as Record<string, number | Placed | undefined>)[field];
       const bytes = kinds[field] === 'pointer' ? pointerBytes : kinds[field] === 'double' ? 8 : 4;
       at += at % bytes;
       if (kinds[field] === 'double') {
