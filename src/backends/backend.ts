@@ -17,7 +17,7 @@
  * A backend that fails rejects with a BackendError.
  */
 import type { UserScales } from '../problem/scales.js';
-import type { BackendName } from '../problem/settings.js';
+import type { BackendName } from './registry.js';
 import type { Deadline } from '../problem/stop.js';
 import type { Batch, Shape } from '../problem/types.js';
 import type { Host } from './host.js';

@@ -1,11 +1,10 @@
 import { coreCount } from '#threads';
+import type { Engine } from '../backends/engine.js';
+import { type BackendName, describeCpu, isOnDevice, REGISTRY } from '../backends/registry.js';
 import { toneCost } from '../backends/webgpu/model.js';
-import type { BackendName } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
-import type { Engine } from '../solver/chunk.js';
 import type { SolveOptions, SolverOptions } from '../solver/options.js';
-import { candidateTonesOf, OPEN_ENGINE } from '../solver/engines.js';
-import { runJob } from '../solver/job.js';
+import { candidateTonesOf, runJob } from '../solver/job.js';
 import { createSolver, prepareJob } from '../solver/solver.js';
 import type { BenchmarkDevice, Measurement } from './result.js';
 import { type Profile, withStopwatch } from './stopwatch.js';
@@ -47,14 +46,14 @@ function cpuBandwidth(): number {
 }
 
 async function openBare(backend: BackendName, options: SolverOptions): Promise<Bare> {
-  if (backend !== 'webgpu') {
-    const threads = backend === 'simd' ? (options.threads ?? coreCount()) : 1;
-    const device = `CPU, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
+  if (!isOnDevice(backend)) {
+    const threads = REGISTRY[backend].isThreaded ? (options.threads ?? coreCount()) : 1;
+    const device = describeCpu(threads, backend);
     const about = { backend, device, isSoftware: false, bytesPerSecond: cpuBandwidth() };
-    return { engine: await OPEN_ENGINE[backend](), about };
+    return { engine: await REGISTRY[backend].open(), about };
   }
-  const { host } = await OPEN_ENGINE.simd();
-  const gpu = await (await import('../backends/webgpu/index.js')).openWebGpu({ device: options.device });
+  const { host } = await REGISTRY.simd.open();
+  const gpu = await REGISTRY[backend].open({ device: options.device });
   const bytesPerSecond = await gpu.measureBandwidth().catch((error) => {
     gpu.dispose();
     throw error;

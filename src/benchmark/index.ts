@@ -1,6 +1,7 @@
 import { version } from '../../package.json';
 import { BackendError } from '../problem/errors.js';
-import type { BackendName, Effort } from '../problem/settings.js';
+import { BACKEND_NAMES, type BackendName } from '../backends/registry.js';
+import type { Effort } from '../problem/settings.js';
 import type { Progress, SolverOptions } from '../solver/options.js';
 import { type Case, FULL_CASES, gainsOf, QUICK_CASES } from './cases.js';
 import { type Contender, openContender } from './contender.js';
@@ -22,8 +23,6 @@ export interface BenchmarkOptions extends Omit<SolverOptions, 'backend'> {
   onProgress?: (progress: Progress) => void;
 }
 
-const EVERY_BACKEND: BackendName[] = ['webgpu', 'simd', 'reference'];
-
 /** A run is skipped if one solve would take longer than this, even at the best pace that its backend has shown. */
 const MOST_SECONDS: Record<Effort, number> = { fast: 3, normal: 10, thorough: 30 };
 /** The standard workloads are what machines are compared on, so they may take this many times longer. */
@@ -32,7 +31,7 @@ const WARM_UP_TONES = 4;
 
 async function openContenders(options: BenchmarkOptions, contenders: Contender[]): Promise<void> {
   const { backends, threads, device, onWarning = console.warn } = options;
-  for (const backend of new Set(backends ?? EVERY_BACKEND)) {
+  for (const backend of new Set(backends ?? BACKEND_NAMES)) {
     try {
       contenders.push(await openContender(backend, { threads, device, onWarning }));
     } catch (error) {

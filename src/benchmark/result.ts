@@ -1,10 +1,11 @@
 // What `fipdb bench --json` prints. Within a version, keys are only ever added.
-import type { BackendName, Effort } from '../problem/settings.js';
+import type { BackendName } from '../backends/registry.js';
+import type { Effort } from '../problem/settings.js';
 import type { Case } from './cases.js';
 
 export interface BenchmarkDevice {
   backend: BackendName;
-  /** The adapter's name, or the CPU's threads. */
+  /** The adapter's name, or the CPU's threads and kernels. */
   device: string;
   /** True for a WebGPU adapter that runs on the CPU, whose figures say nothing of a GPU. */
   isSoftware: boolean;

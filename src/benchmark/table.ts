@@ -1,3 +1,4 @@
+import { isOnDevice } from '../backends/registry.js';
 import type { Benchmark, BenchmarkDevice } from './result.js';
 
 /** The benchmark as text. The first two columns are words, and the rest numbers. */
@@ -25,7 +26,7 @@ function figure(value: number): string {
 }
 
 function deviceNote({ backend, device, isSoftware, bytesPerSecond }: BenchmarkDevice): string {
-  const copies = `${backend === 'webgpu' ? 'It' : 'One thread'} copies ${figure(bytesPerSecond / 1e9)} GB/s.`;
+  const copies = `${isOnDevice(backend) ? 'It' : 'One thread'} copies ${figure(bytesPerSecond / 1e9)} GB/s.`;
   return `${backend}: ${device}. ${copies}${isSoftware ? ' This adapter runs on the CPU, and says nothing of a GPU.' : ''}`;
 }
 
@@ -34,7 +35,7 @@ export function benchmarkTable({ backends, rows, skipped, effort, isComplete }: 
     ...backends.map(deviceNote),
     `Effort ${effort}. Kernel and transfer times are of a separate solve on one thread. Bandwidth is the share that the kernels use.`,
   ];
-  const warmUps = rows.filter((row) => row.backend === 'webgpu').map((row) => row.warmUpSeconds);
+  const warmUps = rows.filter((row) => isOnDevice(row.backend)).map((row) => row.warmUpSeconds);
   if (warmUps.length > 0)
     notes.push(`The kernels of a case compiled within ${figure(Math.max(...warmUps))} s, which is not counted.`);
   for (const { backend } of backends) {

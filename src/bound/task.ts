@@ -5,7 +5,7 @@ import type { Solution } from '../problem/types.js';
 import type { Pool } from '../runtime/pool.js';
 import { inOrder } from '../runtime/scheduler.js';
 import type { Task } from '../runtime/task.js';
-import type { CpuBackendName } from '../solver/engines.js';
+import type { CpuBackendName } from '../backends/registry.js';
 import { type Job, type JobResult, packJob, sliceJob, type SolveInput, solveTask } from '../solver/job.js';
 import { blankSolution, putSolution, sliceSolution } from '../solver/solution.js';
 import { breathe, now, Timer } from '../solver/timer.js';

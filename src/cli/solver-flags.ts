@@ -1,14 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import {
-  ALGORITHMS,
-  BACKENDS,
-  BUDGET_MODES,
-  EFFORTS,
-  GOALS,
-  INITS,
-  MIN_RATE_MODES,
-  type Settings,
-} from '../problem/settings.js';
+import { BACKENDS } from '../backends/registry.js';
+import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, MIN_RATE_MODES, type Settings } from '../problem/settings.js';
 import type { SolverOptions } from '../solver/options.js';
 
 /** The parsed flags carry the names of the library's options, and can be passed on as they are. */

@@ -1,3 +1,4 @@
+import type { BackendName } from '../backends/registry.js';
 import { InputError } from './errors.js';
 import type { BudgetMode, MinRateMode, Solution } from './types.js';
 
@@ -19,14 +20,11 @@ export const BUDGET_MODES = ['at-most', 'exact'] as const;
 export const GOALS = ['weighted-sum', 'max-min', 'proportional-fair', 'least-power', 'max-margin'] as const;
 export const MIN_RATE_MODES = ['hold', 'floor'] as const;
 export const INITS = ['equal', 'random'] as const;
-export const BACKENDS = ['auto', 'webgpu', 'simd', 'reference'] as const;
 
 export type Algorithm = (typeof ALGORITHMS)[number];
 export type Effort = (typeof EFFORTS)[number];
 export type Goal = (typeof GOALS)[number];
 export type Init = (typeof INITS)[number];
-export type BackendChoice = (typeof BACKENDS)[number];
-export type BackendName = Exclude<BackendChoice, 'auto'>;
 
 /** Everything besides the problem and the backend that decides an answer. */
 export interface Settings {
@@ -73,7 +71,7 @@ export function needsMinRates(goal: Goal): boolean {
 export interface RunInfo {
   settings: Settings;
   backend: BackendName;
-  /** What the backend ran on, in words: an adapter's name, or a number of threads. */
+  /** What the backend ran on, in words: an adapter's name, or the CPU's threads and kernels. */
   device: string;
   /** Wall-clock time. */
   seconds: number;

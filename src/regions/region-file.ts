@@ -1,6 +1,7 @@
 import { isObject, parseJson } from '../formats/json-text.js';
 import { InputError } from '../problem/errors.js';
-import { type Algorithm, ALGORITHMS, type BackendName, type Settings } from '../problem/settings.js';
+import type { BackendName } from '../backends/registry.js';
+import { type Algorithm, ALGORITHMS, type Settings } from '../problem/settings.js';
 import type { Status } from '../problem/types.js';
 
 export const REGION_FORMAT = 'fipdb-region';

@@ -1,4 +1,4 @@
-import { joinTeamTask } from '../solver/engines.js';
+import { joinTeamTask } from '../backends/simd/team.js';
 import { solveTask } from '../solver/job.js';
 
 /** Set by the build. Studies need Node, and so stay out of the browser's worker. */

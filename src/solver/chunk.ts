@@ -1,5 +1,6 @@
 // The life of one chunk of scenarios: read, check, search, and check again in float64.
-import type { Backend, Chunk, Reading, Terms } from '../backends/backend.js';
+import type { Chunk, Reading, Terms } from '../backends/backend.js';
+import type { Engine } from '../backends/engine.js';
 import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
 import { scenarioOf } from '../problem/batch.js';
@@ -17,12 +18,6 @@ import { type Answer, finishGoals, finishPlain } from './finish.js';
 import type { Improvement } from './options.js';
 import { now, type Timer } from './timer.js';
 import { watcher } from './watch.js';
-
-/** What solves chunks, one at a time. */
-export interface Engine {
-  host: Host;
-  backend: Backend;
-}
 
 export interface ChunkTask {
   problem: ShapedProblem;

@@ -1,10 +1,11 @@
 // Runs a call on the CPU: scenarios side by side on the pool's threads, or a team of all of them on one at a time.
 import { CALLER_WORKS } from '#threads';
-import { simdChunkScenarios } from '../backends/simd/index.js';
+import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
+import { openSimd } from '../backends/simd/index.js';
+import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
-import { type CpuBackendName, joinTeamTask, candidateTonesOf, OPEN_ENGINE } from './engines.js';
-import { type Call, type Job, runInParts, solveTask } from './job.js';
+import { type Call, candidateTonesOf, type Job, runInParts, solveTask } from './job.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
@@ -29,9 +30,10 @@ function workPerScenario({ problem, settings }: Job): number {
 function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number): Promise<void> {
   const { job, onImprovement } = call;
   const { scenarios } = job.problem;
-  const isBatched = backend === 'simd' && job.settings.algorithm === 'fipdb';
+  const fitting =
+    job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
   const fairShare = Math.ceil(scenarios / slots);
-  const chunkScenarios = isBatched ? Math.min(fairShare, simdChunkScenarios(job.problem, candidateTonesOf(job))) : 1;
+  const chunkScenarios = Math.min(fairShare, fitting);
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
   const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
   const input = { backend, handling, isWatched: onImprovement !== undefined };
@@ -42,7 +44,7 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number)
 
 /** The workers join the calling thread's engine, which then runs every job. */
 async function runAsTeam(pool: Pool, call: Call): Promise<void> {
-  const { machine } = await pool.keep(OPEN_ENGINE.simd);
+  const { machine } = await pool.keep(openSimd);
   const membersLeft = pool.runOnEachWorker(joinTeamTask, machine.formTeam(pool.threads - 1));
   try {
     await runJobs(pool, call, 'simd', 1);
@@ -57,7 +59,7 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const { problem, settings } = call.job;
   const { scenarios, tones, users } = problem;
   const isFipdb = settings.algorithm === 'fipdb';
-  if (isFipdb && backend === 'reference') {
+  if (isFipdb && !REGISTRY[backend].isThreaded) {
     pool.start(1);
     await runJobs(pool, call, backend, 1);
     return 1;
@@ -66,7 +68,7 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const available = Math.min(pool.size, Math.max(worthStarting, pool.threads));
   const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : ALWAYS_TEAM_GAINS;
   // Teams share memory, which a browser allows only to isolated pages.
-  const isTeam = CALLER_WORKS && isFipdb && available > 1 && tones * users ** 2 >= leastTeamGains;
+  const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
   await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots));
   return isTeam ? threads : Math.min(threads, scenarios);

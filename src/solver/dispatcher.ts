@@ -1,13 +1,21 @@
 import { whyNoGpu } from '#adapters';
+import { Overdue, Unsuited } from '../backends/device.js';
+import {
+  type BackendChoice,
+  type BackendName,
+  type CpuBackendName,
+  describeCpu,
+  type DeviceBackendName,
+  isOnDevice,
+  REGISTRY,
+} from '../backends/registry.js';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
-import { Overdue, Unsuited } from '../backends/webgpu/errors.js';
 import { BackendError, messageOf } from '../problem/errors.js';
-import type { BackendChoice, BackendName, RunInfo, Settings } from '../problem/settings.js';
+import type { RunInfo, Settings } from '../problem/settings.js';
 import type { Stop } from '../problem/stop.js';
 import type { Shape } from '../problem/types.js';
 import { Pool } from '../runtime/pool.js';
 import { runOnCpu } from './cpu.js';
-import type { CpuBackendName } from './engines.js';
 import type { GpuRunner } from './gpu.js';
 import { type Call, type JobResult, sliceJob } from './job.js';
 import type { SolverOptions } from './options.js';
@@ -36,13 +44,10 @@ export class Dispatcher {
     (this.options.onWarning ?? console.warn)(message);
   };
 
-  private async openGpu(): Promise<GpuRunner> {
-    const [{ GpuRunner }, { openWebGpu }] = await Promise.all([
-      import('./gpu.js'),
-      import('../backends/webgpu/index.js'),
-    ]);
+  private async openGpu(backend: DeviceBackendName): Promise<GpuRunner> {
+    const { GpuRunner } = await import('./gpu.js');
     const wanted = { device: this.options.device, hardwareOnly: this.choice === 'auto' };
-    return (this.gpu ??= new GpuRunner(await openWebGpu(wanted)));
+    return (this.gpu ??= new GpuRunner(await REGISTRY[backend].open(wanted)));
   }
 
   private closeGpu(): void {
@@ -52,7 +57,7 @@ export class Dispatcher {
 
   /** Fails now if a backend chosen by name cannot run. */
   async open(): Promise<void> {
-    if (this.choice === 'webgpu') await this.openGpu();
+    if (isOnDevice(this.choice)) await this.openGpu(this.choice);
   }
 
   private giveUpGpu(reason: string): undefined {
@@ -60,16 +65,17 @@ export class Dispatcher {
     this.warn(`Solving on the CPU: ${reason.replace(/\.$/, '')}.`);
   }
 
-  /** The GPU, if `auto` should take it for this job. */
+  /** The GPU, if `auto` should take it for this job. One that cannot be used is warned of only if it is missed. */
   private async gpuWorthUsing(shape: Shape, settings: Settings, stop?: Stop): Promise<GpuRunner | undefined> {
     if (this.hasGivenUpGpu) return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
-    if (reason) return reason === NO_GPU ? undefined : this.giveUpGpu(reason);
+    if (reason === NO_GPU) return undefined;
     const { gainsFromGpu } = await import('../backends/webgpu/model.js');
     if (!gainsFromGpu(shape, settings, this.pool.size)) return undefined;
+    if (reason) return this.giveUpGpu(reason);
     try {
       // An integrated GPU can be slower than the CPU beside it.
-      const gpu = await this.openGpu();
+      const gpu = await this.openGpu('webgpu');
       return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth(stop)) ? gpu : undefined;
     } catch (error) {
       return error instanceof Overdue ? undefined : this.giveUpGpu(messageOf(error));
@@ -83,12 +89,11 @@ export class Dispatcher {
   }
 
   private async runOnCpu(call: Call, backend: CpuBackendName): Promise<Where> {
-    const threads = await runOnCpu(this.pool, call, backend);
-    return { backend, device: `CPU, ${threads} ${threads === 1 ? 'thread' : 'threads'}` };
+    return { backend, device: describeCpu(await runOnCpu(this.pool, call, backend), backend) };
   }
 
   /** What a device has delivered before it fails is sound, so each attempt takes up the rest. */
-  private async runOnGpu(call: Call): Promise<Where> {
+  private async runOnGpu(call: Call, backend: DeviceBackendName): Promise<Where> {
     let done = 0;
     const deliver = (result: JobResult): Promise<void> => {
       done += result.solution.scenarios;
@@ -98,9 +103,9 @@ export class Dispatcher {
     for (let failures = 0; ; failures++) {
       let gpu: GpuRunner | undefined;
       try {
-        gpu = await this.openGpu();
+        gpu = await this.openGpu(backend);
         await gpu.run(rest(), failures);
-        return { backend: 'webgpu', device: gpu.backend.device };
+        return { backend, device: gpu.backend.device };
       } catch (error) {
         if (!(error instanceof BackendError)) throw error;
         if (error instanceof Unsuited) {
@@ -126,13 +131,14 @@ export class Dispatcher {
     const { choice } = this;
     const { algorithm } = call.job.settings;
     if (algorithm !== 'fipdb') {
-      if (choice === 'simd' || choice === 'webgpu')
+      if (choice !== 'auto' && choice !== 'reference')
         this.warn(`Only fipdb runs on ${choice}. Other algorithms run on the CPU in float64.`);
-      return { ...(await this.runOnCpu(call, choice === 'reference' ? choice : 'simd')), backend: 'reference' };
+      const threads = await runOnCpu(this.pool, call, choice === 'reference' ? choice : 'simd');
+      return { backend: 'reference', device: describeCpu(threads) };
     }
     const { problem, settings, pace } = call.job;
     const backend = await this.choose(problem, settings, new Timer(pace.deadline, () => call.signal.aborted));
-    return backend === 'webgpu' ? this.runOnGpu(call) : this.runOnCpu(call, backend);
+    return isOnDevice(backend) ? this.runOnGpu(call, backend) : this.runOnCpu(call, backend);
   }
 
   async dispose(): Promise<void> {

@@ -1,10 +1,18 @@
-// Runs a call on a WebGPU device. The calling thread alone feeds it, with chunks as large as the device holds.
+// Runs a call on a device. The calling thread alone feeds it, with chunks as large as the device holds.
+import { type DeviceBackend, Overdue, TooLarge } from '../backends/device.js';
 import type { Host } from '../backends/host.js';
-import { Overdue, TooLarge } from '../backends/webgpu/errors.js';
-import type { WebGpuBackend } from '../backends/webgpu/index.js';
+import { openSimd } from '../backends/simd/index.js';
 import type { Stop } from '../problem/stop.js';
-import { candidateTonesOf, OPEN_ENGINE } from './engines.js';
-import { type Call, type Control, type Handling, type Job, type JobResult, runInParts, runJob } from './job.js';
+import {
+  type Call,
+  candidateTonesOf,
+  type Control,
+  type Handling,
+  type Job,
+  type JobResult,
+  runInParts,
+  runJob,
+} from './job.js';
 
 /** While the device works on one chunk, the host finishes the one before and reads the next. */
 const CHUNKS_UNDER_WAY = 2;
@@ -17,7 +25,7 @@ export class GpuRunner {
   private readonly idleHosts: Host[] = [];
   private bytesPerSecond?: number;
 
-  constructor(readonly backend: WebGpuBackend) {}
+  constructor(readonly backend: DeviceBackend) {}
 
   /** Measured once. */
   async bandwidth(stop?: Stop): Promise<number> {
@@ -50,7 +58,7 @@ export class GpuRunner {
     const concurrency = isAlone ? 1 : Math.min(CHUNKS_UNDER_WAY, chunks);
     const handling = { chunkScenarios: Math.ceil(scenarios / chunks), concurrency };
     return runInParts(call, handling.chunkScenarios, concurrency, async (part, signal) => {
-      const host = this.idleHosts.pop() ?? (await OPEN_ENGINE.simd()).host;
+      const host = this.idleHosts.pop() ?? (await openSimd()).host;
       const control = { isAborted: () => signal.aborted, onImprovement: call.onImprovement };
       return this.solve(host, part, handling, control).finally(() => this.idleHosts.push(host));
     });

@@ -1,3 +1,5 @@
+import type { Engine } from '../backends/engine.js';
+import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
 import { type ShapedArray, sliceRows } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import type { Settings } from '../problem/settings.js';
@@ -5,8 +7,8 @@ import { type ShapedProblem, sliceProblem } from '../problem/shape.js';
 import type { Solution } from '../problem/types.js';
 import { inOrder } from '../runtime/scheduler.js';
 import type { Task } from '../runtime/task.js';
-import { type Engine, solveChunk } from './chunk.js';
-import { type CpuBackendName, OPEN_ENGINE } from './engines.js';
+import { planFor } from '../search/plan.js';
+import { solveChunk } from './chunk.js';
 import type { Improvement } from './options.js';
 import { blankSolution, keepSpare, putSolution, takeSpare } from './solution.js';
 import { breathe, Timer } from './timer.js';
@@ -64,6 +66,11 @@ export function sliceJob(job: Job, first: number, count: number): Job {
     problem: sliceProblem(job.problem, first, kept),
     start: job.start && sliceRows(job.start, first, kept),
   };
+}
+
+/** The most tones that the candidates of one of the job's scenarios have at any time. */
+export function candidateTonesOf({ problem, settings }: Job): number {
+  return planFor(problem, settings).candidateTones;
 }
 
 /** When a job's first `count` scenarios are due. Every scenario gets its share, and what one leaves goes to the next. */
@@ -145,7 +152,7 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
 
   async run({ job, backend, handling, isWatched, spare }, { signal, send, keep }) {
     if (spare) keepSpare(spare);
-    const engine = await keep<Promise<Engine>>(OPEN_ENGINE[backend]);
+    const engine = await keep(REGISTRY[backend].open);
     return runJob(engine, job, handling, {
       isAborted: () => signal.aborted,
       onImprovement: isWatched ? send : undefined,

@@ -1,5 +1,6 @@
 /// <reference types="@webgpu/types" preserve="true" />
-import type { BackendChoice, Result, RunInfo, Settings } from '../problem/settings.js';
+import type { BackendChoice } from '../backends/registry.js';
+import type { Result, RunInfo, Settings } from '../problem/settings.js';
 import type { ArrayInput, Problem, Solution } from '../problem/types.js';
 
 export interface SolverOptions {

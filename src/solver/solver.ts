@@ -1,7 +1,8 @@
 import { verifyChecksums } from '#file-array';
 import type { ShapedArray } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
-import { BACKENDS, checkOption, numberFrom, oneOf, resolveSettings, wholeNumber } from '../problem/settings.js';
+import { BACKENDS } from '../backends/registry.js';
+import { checkOption, numberFrom, oneOf, resolveSettings, wholeNumber } from '../problem/settings.js';
 import type { Result, RunInfo } from '../problem/settings.js';
 import { broadcastable, shapeProblem } from '../problem/shape.js';
 import type { Problem, Shape, Solution } from '../problem/types.js';

@@ -1,4 +1,5 @@
-import type { BackendName, Result } from '../problem/settings.js';
+import { type BackendName, isOnDevice } from '../backends/registry.js';
+import type { Result } from '../problem/settings.js';
 import { shapeProblem } from '../problem/shape.js';
 import type { Shape } from '../problem/types.js';
 import { Pool } from '../runtime/pool.js';
@@ -57,14 +58,14 @@ export class LocalThreads {
     if (!this.shapes.has(study)) this.shapes.set(study, shapeOf(study));
     const { scenarios, tones, users } = this.shapes.get(study)!;
     // A batch for the GPU is held twice in float32: as drawn, and as posted.
-    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, backend === 'webgpu' ? 8 * BATCH_GAINS.gpu : 0);
+    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, isOnDevice(backend) ? 8 * BATCH_GAINS.gpu : 0);
     const fitting = (MOST_BYTES * Math.max(1, this.size / 32)) / (THREAD_BYTES + batchBytes);
     return Math.min(this.size, scenarios, Math.ceil(fitting));
   }
 
   async solve(study: Study, range: Range, backend: BackendName): Promise<Part> {
     this.pool.start(this.threadsFor(study, backend));
-    const isShared = backend === 'webgpu' || 2 * study.scenarios <= this.size;
+    const isShared = isOnDevice(backend) || 2 * study.scenarios <= this.size;
     const onMessage = async ({ problem, settings }: SharedBatch): Promise<Result> => {
       const solver = this.solvers.get(backend) ?? createSolver({ ...this.options, backend });
       this.solvers.set(backend, solver);

@@ -8,14 +8,8 @@ import { reasonOf } from '../formats/node/file-source.js';
 import { noteInput } from '../formats/node/overwrite.js';
 import { decodeText } from '../formats/text.js';
 import { InputError } from '../problem/errors.js';
-import {
-  type Algorithm,
-  ALGORITHMS,
-  type BackendChoice,
-  BACKENDS,
-  EFFORTS,
-  type Settings,
-} from '../problem/settings.js';
+import { type BackendChoice, BACKENDS } from '../backends/registry.js';
+import { type Algorithm, ALGORITHMS, EFFORTS, type Settings } from '../problem/settings.js';
 import { FILES } from './files.js';
 import type { Range, Study } from './study.js';
 import { parseStudy, type StudySource } from './study-file.js';

@@ -1,6 +1,7 @@
 import { version } from '../../package.json';
 import { measurementWarnings } from '../channels/binder.js';
-import { BACKENDS, checkOption, oneOf, wholeNumber } from '../problem/settings.js';
+import { BACKENDS } from '../backends/registry.js';
+import { checkOption, oneOf, wholeNumber } from '../problem/settings.js';
 import type { Progress } from '../solver/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';

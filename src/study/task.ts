@@ -1,4 +1,5 @@
-import type { BackendName, Result, Settings } from '../problem/settings.js';
+import { BACKEND_NAMES, type BackendName, isOnDevice } from '../backends/registry.js';
+import type { Result, Settings } from '../problem/settings.js';
 import type { Problem } from '../problem/types.js';
 import type { Task } from '../runtime/task.js';
 import type { Solver } from '../solver/options.js';
@@ -24,23 +25,22 @@ export const BATCH_GAINS = { cpu: 2 ** 17, gpu: 2 ** 24 };
 
 /** Its one warning would be that the other algorithms do not run on this backend. */
 const ONE_THREAD = { threads: 1, onWarning() {} };
-const OPEN_SOLVER: Record<string, () => Promise<Solver>> = {
-  simd: () => createSolver({ ...ONE_THREAD, backend: 'simd' }),
-  reference: () => createSolver({ ...ONE_THREAD, backend: 'reference' }),
-};
+const OPEN_SOLVER: Record<string, () => Promise<Solver>> = Object.fromEntries(
+  BACKEND_NAMES.map((backend) => [backend, () => createSolver({ ...ONE_THREAD, backend })]),
+);
 
 /** Draws a range of a study's scenarios, solves them, and formats their rows. */
 export const studyTask: Task<StudyInput, Part, SharedBatch, Result> = {
   name: 'study',
 
   async run({ study, range, backend, isShared }, { signal, send, keep }) {
-    const solver = await keep(OPEN_SOLVER[backend] ?? OPEN_SOLVER.simd);
+    const solver = await keep(OPEN_SOLVER[isOnDevice(backend) ? 'simd' : backend]);
     const solve = async (problem: Problem, settings: Settings): Promise<Result> => {
       signal.throwIfAborted();
       return isShared && settings.algorithm === 'fipdb'
         ? send({ problem, settings })
         : solver.solve(problem, { ...settings, signal });
     };
-    return solveRange(study, range, solve, backend === 'webgpu' ? BATCH_GAINS.gpu : BATCH_GAINS.cpu);
+    return solveRange(study, range, solve, isOnDevice(backend) ? BATCH_GAINS.gpu : BATCH_GAINS.cpu);
   },
 };

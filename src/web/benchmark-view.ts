@@ -1,16 +1,9 @@
 import { type Benchmark, runBenchmark } from '../benchmark/index.js';
 import { benchmarkTable } from '../benchmark/table.js';
 import { messageOf } from '../problem/errors.js';
-import type { BackendName } from '../problem/settings.js';
+import { BACKEND_NAMES } from '../backends/registry.js';
 import { renderTable } from '../report/render.js';
 import { builder, byId, download, fillSelect, html, onPress, setEnabled } from './dom.js';
-
-/** With no names, the benchmark takes every backend that is there. */
-const BACKEND_CHOICES: Record<string, BackendName[] | undefined> = {
-  all: undefined,
-  webgpu: ['webgpu'],
-  simd: ['simd'],
-};
 
 function renderBenchmark(benchmark: Benchmark): HTMLElement[] {
   const { notes, header, rows } = benchmarkTable(benchmark);
@@ -22,7 +15,7 @@ function renderBenchmark(benchmark: Benchmark): HTMLElement[] {
 
 /** `onRun` must stop any other work, which would spoil the timings. */
 export function startBenchmarkView(onRun: () => void): void {
-  const backends = fillSelect(byId('benchmark-backends'), Object.keys(BACKEND_CHOICES), 'all');
+  const backends = fillSelect(byId('benchmark-backends'), ['all', ...BACKEND_NAMES], 'all');
   const size = fillSelect(byId('benchmark-size'), ['standard', 'quick'], 'standard');
   const [error, results] = [byId('benchmark-error'), byId('benchmark-results')];
   let running: AbortController | undefined;
@@ -38,7 +31,7 @@ export function startBenchmarkView(onRun: () => void): void {
   const run = async (signal: AbortSignal): Promise<string> => {
     try {
       benchmark = await runBenchmark({
-        backends: BACKEND_CHOICES[backends.value],
+        backends: backends.value === 'all' ? undefined : BACKEND_NAMES.filter((name) => name === backends.value),
         quick: size.value === 'quick',
         signal,
         onProgress: ({ done, total }) => showState(`Running: ${done} of ${total} done.`),

@@ -1,7 +1,8 @@
 import { resultToNpz } from '../formats/npz-bytes.js';
 import { csvResultWriter } from '../formats/results/csv.js';
 import { messageOf } from '../problem/errors.js';
-import { type BackendChoice, BACKENDS, DEFAULT_SETTINGS, EFFORTS, GOALS, MIN_RATE_MODES } from '../problem/settings.js';
+import { type BackendChoice, BACKENDS } from '../backends/registry.js';
+import { DEFAULT_SETTINGS, EFFORTS, GOALS, MIN_RATE_MODES } from '../problem/settings.js';
 import type { Effort, Goal, Result } from '../problem/settings.js';
 import type { MinRateMode, Problem } from '../problem/types.js';
 import { formatNumber } from '../report/numbers.js';

@@ -23,7 +23,10 @@ test('a batch gives the same bits at any thread count', async () => {
   expect(brokenPromises(many, alone)).toEqual([]);
   for (let repeat = 0; repeat < 2; repeat++) {
     const shared = await solver.solve(many, { effort: 'thorough', maxRounds: 40 });
-    expect([alone.device, shared.device]).toEqual(['CPU, 1 thread', 'CPU, 3 threads']);
+    expect([alone.device, shared.device]).toEqual([
+      expect.stringMatching(/^CPU, 1 thread/),
+      expect.stringMatching(/^CPU, 3 threads/),
+    ]);
     expect(Buffer.from(shared.power.buffer).equals(Buffer.from(alone.power.buffer))).toBe(true);
   }
 });
@@ -31,7 +34,7 @@ test('a batch gives the same bits at any thread count', async () => {
 test('one large scenario gives the same bits when threads share it', async () => {
   const large = randomProblem(2, { tones: 301, users: 41, isSmooth: true, coupling: 1e-3 });
   const [alone, shared] = [await solve(large, { backend: 'simd', threads: 1 }), await solver.solve(large)];
-  expect(shared.device).toBe('CPU, 3 threads');
+  expect(shared.device).toMatch(/^CPU, 3 threads/);
   expect(Buffer.from(shared.power.buffer).equals(Buffer.from(alone.power.buffer))).toBe(true);
   expect(brokenPromises(large, shared)).toEqual([]);
 });
@@ -88,7 +91,7 @@ test.each([1, 3])('a callback that throws rejects the call with its own error, o
 
 test('no more threads work than there are cores', async () => {
   const { device } = await solve(many, { backend: 'simd', threads: 64, effort: 'thorough', maxRounds: 1 });
-  expect(device).toBe('CPU, 3 threads');
+  expect(device).toMatch(/^CPU, 3 threads/);
 });
 
 test('calls that overlap take turns', async () => {

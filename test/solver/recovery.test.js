@@ -1,7 +1,7 @@
 // A stand-in for the GPU, which computes as the reference backend does and fails on cue.
 import { beforeEach, expect, test, vi } from 'vitest';
 import { referenceBackend } from '../../src/backends/reference/index.js';
-import { TooLarge } from '../../src/backends/webgpu/errors.js';
+import { TooLarge } from '../../src/backends/device.js';
 import { BackendError, solve } from '../../src/index.js';
 import { brokenPromises, randomProblem } from '../support/problems.js';
 

@@ -1,7 +1,7 @@
-import type { Addon } from './kernels.js';
+import type { LoadedAddon } from './kernels.js';
 
-export function loadAddon(): Addon | undefined {
-  return undefined;
+export function loadAddon(): LoadedAddon {
+  return {};
 }
 
 export function wantedWidth(): string | undefined {

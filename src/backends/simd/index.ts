@@ -1,9 +1,11 @@
 import type { Shape } from '../../problem/types.js';
 import type { Backend } from '../backend.js';
+import type { Engine } from '../engine.js';
 import { layoutOf, MOST_SPAN } from '../schedule.js';
 import { SimdChunk } from './chunk.js';
+import { simdHost } from './host.js';
 import { WIDTHS } from './kernels.js';
-import type { Machine } from './machine.js';
+import { Machine } from './machine.js';
 
 /** A chunk should stay in cache from one operation to the next, yet be large enough to hide the cost of calling them. */
 const CHUNK_FLOATS = 2 ** 21;
@@ -23,4 +25,9 @@ export function simdBackend(machine: Machine): Backend {
     chunkScenarios: simdChunkScenarios,
     load: async (_host, batch, scales, sample) => new SimdChunk(machine, batch, scales, sample),
   };
+}
+
+export async function openSimd(): Promise<Engine & { machine: Machine }> {
+  const machine = await Machine.create();
+  return { machine, host: simdHost(machine), backend: simdBackend(machine) };
 }

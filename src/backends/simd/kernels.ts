@@ -24,10 +24,16 @@ export interface Kernels {
   run: Entry;
 }
 
-let loaded: { addon?: Addon } | undefined;
+/** In a browser it has neither. */
+export interface LoadedAddon {
+  addon?: Addon;
+  whyNot?: string;
+}
+
+let loaded: LoadedAddon | undefined;
 
 function addon(): Addon | undefined {
-  return (loaded ??= { addon: loadAddon() }).addon;
+  return (loaded ??= loadAddon()).addon;
 }
 
 /** Those that run here, fastest first. */
@@ -42,6 +48,14 @@ export function chosenWidth(): Width {
   throw new InputError(
     `FIPDB_SIMD is "${wanted}", which does not run here. Unset it, or give ${available.join(' or ')}.`,
   );
+}
+
+/** The kernels that run, and the reason if they are not the fastest that there are. */
+export function describeKernels(): string {
+  const width = chosenWidth();
+  if (width !== availableWidths()[0]) return `${WIDTHS[width]} (chosen by FIPDB_SIMD)`;
+  const reason = width === 'wasm' && addon() ? 'this CPU has no AVX2' : loaded?.whyNot;
+  return reason ? `${WIDTHS[width]} (${reason})` : WIDTHS[width];
 }
 
 export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {

@@ -4,6 +4,7 @@
  * depend on who computes it, neither does the answer.
  */
 import { addSums, readFileArray, sumBytes } from '#file-array';
+import type { Task } from '../../runtime/task.js';
 import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
 
 /** In place of a kernel's number: read from a file. An item is four bytes. */
@@ -103,3 +104,6 @@ export class Team {
 export async function joinTeam({ memory, control, width, member }: Invitation): Promise<void> {
   if (availableWidths().includes(width)) new Team(await openKernels(memory, width), memory, control).serve(member);
 }
+
+/** Helps the calling thread with one large scenario, until the team is dismissed. */
+export const joinTeamTask: Task<Invitation, void> = { name: 'join-team', run: joinTeam };

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { BackendError } from '../../problem/errors.js';
 import { type AdapterSource, NO_GPU } from './adapter.js';
 import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
@@ -6,12 +6,21 @@ import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
 /** Ends the message that no adapter was found. */
 export const WHERE_TO_LOOK: string = ' `fipdb devices` says more.';
 
-/** Linux reaches a GPU through one of these: DRM, NVIDIA's own driver, Jetson, WSL, Mali or Adreno. */
-const GPU_DEVICES = ['dri', 'nvidiactl', 'nvgpu', 'nvhost-gpu', 'dxg', 'mali0', 'kgsl-3d0'];
+/** The devices of NVIDIA's own driver, Jetson, WSL, Mali and Adreno. */
+const OWN_DEVICES = ['nvidiactl', 'nvgpu', 'nvhost-gpu', 'dxg', 'mali0', 'kgsl-3d0'];
+
+/** Any other GPU has a render node. The display chip of a server or of a virtual machine has none. */
+function hasRenderNode(): boolean {
+  try {
+    return readdirSync('/dev/dri').some((name) => name.startsWith('renderD'));
+  } catch {
+    return false;
+  }
+}
 
 function whyNoDevice(): string | undefined {
-  const isAbsent = process.platform === 'linux' && !GPU_DEVICES.some((name) => existsSync(`/dev/${name}`));
-  return isAbsent ? NO_GPU : undefined;
+  if (process.platform !== 'linux') return undefined;
+  return OWN_DEVICES.some((name) => existsSync(`/dev/${name}`)) || hasRenderNode() ? undefined : NO_GPU;
 }
 
 /** Says why there surely is no hardware GPU to use, without loading Dawn. Undefined if there may be one. */

@@ -7,7 +7,7 @@ import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } 
 import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { ascend } from './ascend.js';
-import { TooLarge } from './errors.js';
+import { TooLarge } from '../device.js';
 import { Gains, run, type Setting } from './gains.js';
 import { type Kernels, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES, WATER_FILL_ITERATIONS } from './layout.js';

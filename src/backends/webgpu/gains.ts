@@ -1,6 +1,6 @@
 import type { Level } from '../backend.js';
 import { NO_TONE, pairsOf } from '../schedule.js';
-import { TooLarge } from './errors.js';
+import { TooLarge } from '../device.js';
 import type { Kernels } from './kernels.js';
 import type { Layout } from './layout.js';
 import type { Bound, Items, Job, Queue } from './queue.js';

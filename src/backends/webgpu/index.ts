@@ -1,5 +1,4 @@
-import type { Stop } from '../../problem/stop.js';
-import type { Backend } from '../backend.js';
+import type { DeviceBackend, DeviceOptions } from '../device.js';
 import { describeAdapter } from './adapter.js';
 import { loadChunk } from './chunk.js';
 import { findDevice } from './find-device.js';
@@ -8,27 +7,13 @@ import { measureBandwidth } from './probes.js';
 import { Queue } from './queue.js';
 import { type Tuning, tuningFor } from './tuning.js';
 
-export interface WebGpuOptions {
-  /** The caller's own device, which is never destroyed. */
-  device?: GPUDevice;
-  /** Rejects rather than take a software adapter. It does not apply to `device`. */
-  hardwareOnly?: boolean;
+export interface WebGpuOptions extends DeviceOptions {
   /** Overrides what suits the device, so that tests reach every path on any adapter. */
   tuning?: Partial<Tuning>;
 }
 
-export interface WebGpuBackend extends Backend {
-  readonly isSoftware: boolean;
-  readonly gpuDevice: GPUDevice;
-  /** Waits until the device has nothing left to do. */
-  settle(): Promise<void>;
-  /** In bytes per second. */
-  measureBandwidth(stop?: Stop): Promise<number>;
-  dispose(): void;
-}
-
 /** Rejects with a BackendError when there is no adapter. */
-export async function openWebGpu(options: WebGpuOptions = {}): Promise<WebGpuBackend> {
+export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBackend> {
   const device = options.device ?? (await findDevice(options.hardwareOnly ?? false));
   const { name, isSoftware } = describeAdapter(device.adapterInfo);
   const queue = new Queue(device, { ...tuningFor(device, isSoftware), ...options.tuning });

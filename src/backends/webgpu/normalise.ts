@@ -5,7 +5,7 @@ import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
 import { type Gains, run, type Setting } from './gains.js';
 import { VECTOR_BYTES } from './layout.js';
-import { Overdue } from './errors.js';
+import { Overdue } from '../device.js';
 
 export interface Findings {
   isSuspect: boolean;

@@ -1,6 +1,6 @@
 // Measurements of a device.
 import type { Stop } from '../../problem/stop.js';
-import { Overdue, Unsuited } from './errors.js';
+import { Overdue, Unsuited } from '../device.js';
 import { PROBES } from './kernels.js';
 import { VECTOR_BYTES } from './layout.js';
 import type { Queue } from './queue.js';

@@ -1,7 +1,7 @@
 import { BackendError, messageOf } from '../../problem/errors.js';
 import type { Stop } from '../../problem/stop.js';
 import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
-import { Overdue } from './errors.js';
+import { Overdue } from '../device.js';
 import { Pace } from './pace.js';
 import { BufferPool } from './pool.js';
 import { type Tuning, WORKGROUP } from './tuning.js';

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type BackendName, BACKENDS, EFFORTS } from '../../problem/settings.js';
+import { BACKEND_NAMES, type BackendName } from '../../backends/registry.js';
+import { EFFORTS } from '../../problem/settings.js';
 import { parseCount } from '../solver-flags.js';
 
-const NAMES: readonly string[] = BACKENDS.filter((name) => name !== 'auto');
+const NAMES: readonly string[] = BACKEND_NAMES;
 
 function parseBackends(text: string, earlier: BackendName[] = []): BackendName[] {
   const names = text.split(',').map((name) => name.trim());

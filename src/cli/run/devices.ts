@@ -1,4 +1,5 @@
 import { coreCount } from '#threads';
+import { describeKernels } from '../../backends/simd/kernels.js';
 import { type Finding, surveyAdapters } from '../../backends/webgpu/survey.js';
 import { formatTable, printable } from '../table.js';
 
@@ -9,12 +10,13 @@ function describe(finding: Finding): string[] {
   return [finding.source, isSoftware ? 'software' : 'hardware', `${name}; ${details}`];
 }
 
-function choices(findings: Finding[], threads: number): string[] {
+function choices(findings: Finding[], threads: number, kernels: string): string[] {
   const adapters = findings.flatMap(({ adapter }) => adapter ?? []);
   const hardware = adapters.find(({ isSoftware }) => !isSoftware);
   const cpu = `simd on ${threads} CPU ${threads === 1 ? 'thread' : 'threads'}`;
   return [
     `--backend auto uses ${hardware ? `${hardware.name} for large jobs, and otherwise ${cpu}` : cpu}.`,
+    `--backend simd uses ${kernels}.`,
     adapters.length > 0 ? `--backend webgpu uses ${(hardware ?? adapters[0]).name}.` : '--backend webgpu cannot run.',
     ...(adapters.length > 1 ? ['To choose another adapter, set FIPDB_ADAPTER to its source.'] : []),
   ];
@@ -28,7 +30,9 @@ function cures(findings: Finding[]): string[] {
 export async function runDevices({ json }: { json?: boolean }): Promise<void> {
   const sources = await surveyAdapters();
   const cpuThreads = coreCount();
-  if (json) return console.log(JSON.stringify({ format: 'fipdb-devices', version: 1, cpuThreads, sources }, null, 2));
+  const cpuKernels = describeKernels();
+  const found = { format: 'fipdb-devices', version: 1, cpuThreads, cpuKernels, sources };
+  if (json) return console.log(JSON.stringify(found, null, 2));
   const table = formatTable(['Source', 'Found', 'Details'], sources.map(describe), 3);
-  console.log([table, '', ...choices(sources, cpuThreads).map(printable), ...cures(sources)].join('\n'));
+  console.log([table, '', ...choices(sources, cpuThreads, cpuKernels).map(printable), ...cures(sources)].join('\n'));
 }

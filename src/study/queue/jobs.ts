@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import type { Redis } from 'ioredis';
 import { version } from '../../../package.json';
 import { InputError, messageOf } from '../../problem/errors.js';
-import type { BackendName } from '../../problem/settings.js';
+import type { BackendName } from '../../backends/registry.js';
 import { toFailure } from '../failure.js';
 import { backendFor, type MachineOptions, shapeOf } from '../local.js';
 import type { Part } from '../solve-range.js';

@@ -5,7 +5,7 @@
 // answer, and adds a job again for as long as that has not come. A worker that cannot serve a study adds its reason to
 // the run's refusals, and puts the job back.
 import * as z from 'zod';
-import { BACKENDS } from '../../problem/settings.js';
+import { BACKENDS } from '../../backends/registry.js';
 import { sourceSchema } from '../manifest.js';
 
 export const QUEUE_NAME = 'fipdb';

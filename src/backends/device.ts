@@ -1,0 +1,48 @@
+/// <reference types="@webgpu/types" preserve="true" />
+// What a backend on a device adds to the contract in backend.ts, and the failures that its caller can get over.
+import { BackendError } from '../problem/errors.js';
+import type { Stop } from '../problem/stop.js';
+import type { Backend } from './backend.js';
+
+export interface DeviceOptions {
+  /** The caller's own device, which is never destroyed. */
+  device?: GPUDevice;
+  /** Rejects rather than take a software adapter. It does not apply to `device`. */
+  hardwareOnly?: boolean;
+}
+
+export interface DeviceBackend extends Backend {
+  /** Whether the device is in truth the CPU. */
+  readonly isSoftware: boolean;
+  /** For `DeviceOptions.device`, to open a second backend on the same device. */
+  readonly gpuDevice?: GPUDevice;
+  /** Waits until the device has nothing left to do. */
+  settle(): Promise<void>;
+  /** In bytes per second. */
+  measureBandwidth(stop?: Stop): Promise<number>;
+  dispose(): void;
+}
+
+/** The work has been stopped, and the device has nothing to show for it in time. The answer is then the start. */
+export class Overdue extends BackendError {
+  constructor() {
+    super('The device did not answer before the solve was stopped.');
+  }
+}
+
+/** The device is sound, but cannot run this job however often it is tried. */
+export class Unsuited extends BackendError {
+  constructor(readonly reason: string) {
+    super(`This job is not one for the GPU: ${reason}. Use the simd backend.`);
+  }
+}
+
+/** A chunk needs a buffer that is larger than a binding. One of `fitting` scenarios would not. */
+export class TooLarge extends Unsuited {
+  constructor(
+    what: string,
+    readonly fitting: number,
+  ) {
+    super(`${what} do not fit a buffer of the device`);
+  }
+}
