@@ -53,9 +53,9 @@ export function chosenWidth(): Width {
 /** The kernels that run, and the reason if they are not the fastest that there are. */
 export function describeKernels(): string {
   const width = chosenWidth();
-  if (width !== availableWidths()[0]) return `${WIDTHS[width]} (chosen by FIPDB_SIMD)`;
+  if (width !== availableWidths()[0]) return `${WIDTHS[width]}, as FIPDB_SIMD asks`;
   const reason = width === 'wasm' && addon() ? 'this CPU has no AVX2' : loaded?.whyNot;
-  return reason ? `${WIDTHS[width]} (${reason})` : WIDTHS[width];
+  return reason ? `${WIDTHS[width]}, because ${reason}` : WIDTHS[width];
 }
 
 export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {

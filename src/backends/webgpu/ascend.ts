@@ -17,6 +17,11 @@ const QUEUED_SHARE = 1 / 4;
 const STRIDES_QUEUED = 4;
 const FIRST_STRIDE = 4;
 
+/** Most ascents end within this many rounds, far short of their limit. A round with nobody live still costs its dispatches. */
+const LIKELY_ROUNDS = 24;
+/** The host waits to learn whether an ascent has ended only after work that lasts this many times as long as an answer. */
+const LEAST_ANSWER_TIMES = 3;
+
 /** After a stop the search still refines, fits and reads its best, in about this many passes over all gains. */
 const CLOSING_PASSES = 2;
 
@@ -32,6 +37,8 @@ const VISITS_WORD = 8;
 export interface Ascending {
   level: Level;
   size: number;
+  /** The scenarios that are selected, at most. */
+  selected: number;
   gains: Gains;
   job: Job;
   buffers: Bound['buffers'];
@@ -69,9 +76,10 @@ class Rounds {
     const { queue, kernels, layout, scenarios } = setting;
     const { span, blocks, tones } = population.level;
     const { approximations, tolerance } = ascent;
-    this.live = scenarios * population.size;
+    this.live = population.selected * population.size;
     this.visitWork = tones.length * layout.toneWork * approximations;
-    this.list = queue.write(queue.pool.take('indirect', EMPTY_LIVE.byteLength + 4 * this.live), EMPTY_LIVE);
+    const listBytes = EMPTY_LIVE.byteLength + 4 * scenarios * population.size;
+    this.list = queue.write(queue.pool.take('indirect', listBytes), EMPTY_LIVE);
     const pairing = { span, blocks, pairsPerWorkgroup: WORKGROUP / layout.team };
     this.job = { ...setting.job, ...population.job, ...pairing, approximations, tolerance };
     this.converge = { kernel: kernels.converge, buffers: { ...population.buffers, live: this.list } };
@@ -113,7 +121,7 @@ class Rounds {
   }
 
   /** Submits `count` rounds. The report on them comes in whenever the event loop turns. */
-  submit(first: number, count: number): void {
+  submit(first: number, count: number): Promise<unknown> {
     for (let round = first; round < first + count; round++) this.run(round);
     const { turn, live } = this;
     const learn = (data: ArrayBuffer): number => {
@@ -123,7 +131,7 @@ class Rounds {
       return visits;
     };
     const skipped = (visits: number): number => (count * live - visits) * this.visitWork;
-    void this.setting.queue.download(this.list, EMPTY_LIVE.byteLength, learn, skipped);
+    return this.setting.queue.download(this.list, EMPTY_LIVE.byteLength, learn, skipped);
   }
 
   release(): void {
@@ -131,7 +139,7 @@ class Rounds {
   }
 }
 
-/** Waits only while the device has more to do than a stop could wait for. */
+/** Waits while the device has more to do than a stop could wait for, and once to learn whether a large ascent has ended. */
 export async function ascend(setting: Setting, population: Ascending, ascent: Ascent, deadline: Deadline) {
   const { queue, layout, scenarios } = setting;
   const { pace } = queue;
@@ -142,6 +150,9 @@ export async function ascend(setting: Setting, population: Ascending, ascent: As
   const closingWork = CLOSING_PASSES * scenarios * population.allTones * layout.toneWork;
   const mostQueuedMs = (): number => Math.min(QUEUED_MS, QUEUED_SHARE * deadline.msLeft());
   const rounds = new Rounds(setting, population, ascent);
+  const likelyWork = LIKELY_ROUNDS * rounds.roundWork;
+  const isWorthAsking = likelyWork >= queue.submitWork && pace.msFor(likelyWork) > LEAST_ANSWER_TIMES * pace.answerMs;
+  const askAt = isWorthAsking && ascent.rounds > 2 * LIKELY_ROUNDS ? LIKELY_ROUNDS : Infinity;
   try {
     for (let done = 0; done < ascent.rounds;) {
       await deadline.breathe();
@@ -153,9 +164,11 @@ export async function ascend(setting: Setting, population: Ascending, ascent: As
       if (rounds.live === 0 || deadline.reason(pace.queuedMs + roundMs + pace.msFor(closingWork) + pace.answerMs))
         break;
       const fitting = Math.max(1, Math.floor(mostQueuedMs() / STRIDES_QUEUED / roundMs));
-      const count = Math.min(ascent.rounds - done, fitting, Math.max(FIRST_STRIDE, done));
-      rounds.submit(done, count);
+      const end = done < askAt ? Math.min(askAt, ascent.rounds) : ascent.rounds;
+      const count = Math.min(end - done, fitting, Math.max(FIRST_STRIDE, done));
+      const report = rounds.submit(done, count);
       done += count;
+      if (done === askAt) await queue.wait(report, deadline);
     }
   } finally {
     rounds.release();

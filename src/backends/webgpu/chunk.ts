@@ -53,6 +53,8 @@ class GpuChunk implements Chunk<Candidates> {
   private readonly coarser = new Map<Level, { gains: Gains; buffer: GPUBuffer }>();
   private readonly populations = new Set<Candidates>();
   private roundsQueued = 0;
+  /** The device may have deselected more. */
+  private selected: number;
 
   constructor(
     private readonly setting: Setting,
@@ -65,6 +67,7 @@ class GpuChunk implements Chunk<Candidates> {
     ({ isSuspect: this.isSuspect, smooth: this.smooth, waitedMs: this.waitedMs } = findings);
     ({ queue: this.queue, layout: this.layout, scenarios: this.scenarios } = setting);
     const { queue, layout, scenarios } = setting;
+    this.selected = scenarios;
     this.common = {
       selected: queue.upload(new Uint32Array(scenarios).fill(1)),
       terms: queue.pool.take('storage', 4 * scenarios * layout.quads * VECTOR_BYTES),
@@ -141,6 +144,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   select(scenarios: Uint8Array): void {
+    this.selected = scenarios.reduce((count, isSelected) => count + isSelected, 0);
     this.queue.write(this.common.selected, new Uint32Array(scenarios));
   }
 
@@ -208,6 +212,7 @@ class GpuChunk implements Chunk<Candidates> {
   ascend(population: Candidates, ascent: Ascent, deadline: Deadline): Promise<void> {
     const ascending = {
       ...population,
+      selected: this.selected,
       job: this.jobOf(population),
       buffers: this.buffersOf(population),
       allTones: this.allTones.tones,

@@ -78,22 +78,19 @@ class Preparation {
   /** Scales the noise and masks of consecutive rows. Returns whether float32 holds all of that noise. */
   private scaleBounds(first: number, count: number, into: Float32Array): boolean {
     const { tones, users, noise, mask, budget } = this.batch;
+    const { noiseScale, maskScale } = this;
     const masksAt = count * users;
-    let isInRange = true;
-    for (let row = first, end; row < first + count; row = end) {
-      const scenario = Math.floor(row / tones);
-      end = Math.min(first + count, (scenario + 1) * tones);
-      for (let n = 0, user = scenario * users; n < users; n++, user++) {
-        const [noiseScale, maskScale, most] = [this.noiseScale[user], this.maskScale[user], budget[user]];
-        for (let i = row * users + n, at = i - first * users; i < end * users; i += users, at += users) {
-          const scaled = noise[i] * noiseScale;
-          if (!fitsFloat32(scaled)) isInRange = false;
-          into[at] = scaled;
-          into[masksAt + at] = (mask[i] < most ? mask[i] : most) * maskScale;
-        }
+    let outOfRange = 0;
+    for (let row = first, i = first * users, at = 0; row < first + count; row++) {
+      const firstUser = ((row / tones) | 0) * users;
+      for (let user = firstUser; user < firstUser + users; user++, i++, at++) {
+        const scaled = noise[i] * noiseScale[user];
+        if (!fitsFloat32(scaled)) outOfRange++;
+        into[at] = scaled;
+        into[masksAt + at] = (mask[i] < budget[user] ? mask[i] : budget[user]) * maskScale[user];
       }
     }
-    return isInRange;
+    return outOfRange === 0;
   }
 
   /**

@@ -62,6 +62,8 @@ export class Queue {
   readonly pace: Pace;
   /** The work in a dispatch of nothing. */
   readonly dispatchWork: number;
+  /** The most work in one submit. */
+  readonly submitWork: number;
   private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
   private readonly jobView = new DataView(this.jobs.buffer);
   private jobBuffer?: GPUBuffer;
@@ -84,6 +86,7 @@ export class Queue {
     this.pool = new BufferPool(create, 2 * tuning.chunkBytes);
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
+    this.submitWork = SUBMIT_MS * tuning.gainsPerMs;
     // A caller's device outlives this object, and should not keep it alive.
     const self = new WeakRef(this);
     void device.lost.then(({ message }) => self.deref()?.end(`the device was lost (${firstLine(message)})`));
@@ -158,7 +161,7 @@ export class Queue {
 
   /** With `indirect`, `items` are the most that there may be. If those need several dispatches, all are dispatched. */
   dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items, indirect?: Indirect): void {
-    const submitWork = SUBMIT_MS * this.tuning.gainsPerMs;
+    const { submitWork } = this;
     const perWorkgroup = WORKGROUP / team;
     const most =
       perWorkgroup * Math.min(this.tuning.mostWorkgroups, Math.ceil((submitWork * count) / work / perWorkgroup));
@@ -195,7 +198,7 @@ export class Queue {
       const encoder = device.createCommandEncoder();
       const pass = encoder.beginComputePass();
       recorded.forEach(({ bound, size }, i) => {
-        pass.setPipeline(bound.kernel.pipeline);
+        if (bound.kernel !== recorded[i - 1]?.bound.kernel) pass.setPipeline(bound.kernel.pipeline);
         pass.setBindGroup(0, (bound.group ??= this.bindGroupOf(bound, jobBuffer)), [JOB_STRIDE * i]);
         if (typeof size === 'number') pass.dispatchWorkgroups(size);
         else pass.dispatchWorkgroupsIndirect(size.buffer, size.offset);
