@@ -12,6 +12,7 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("clang loop unroll(full)")
 #define INFINITE __builtin_inff()
 
 enum { FLOATS = 16, DOUBLES = 8 };
@@ -21,7 +22,6 @@ typedef int32_t Ints __attribute__((vector_size(64)));
 typedef double Doubles __attribute__((vector_size(64)));
 typedef int64_t Longs __attribute__((vector_size(64)));
 typedef float Octet __attribute__((vector_size(32)));
-typedef float Quad __attribute__((vector_size(16)));
 
 /** All ones in the elements where a condition holds. */
 typedef Ints Mask;
@@ -129,8 +129,7 @@ INLINE void store_doubles(double *to, Doubles value, int count) {
 #if defined(__AVX512F__)
   _mm512_mask_storeu_pd(to, (__mmask8)((1 << count) - 1), value);
 #else
-#pragma clang loop unroll(full)
-  for (int i = 0; i < DOUBLES - 1; i++)
+  UNROLLED for (int i = 0; i < DOUBLES - 1; i++)
     if (i < count) to[i] = value[i];
 #endif
 }
