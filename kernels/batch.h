@@ -32,7 +32,7 @@ INLINE Doubles load_gains(const Batch *batch, bool is_single, size_t at) {
 INLINE Doubles direct_gains(const Batch *batch, bool is_single, int row, int first, int count) {
   size_t start = gains_into(batch, row, first) + first, step = batch->users + 1;
   Doubles direct;
-  for (int i = 0; i < DOUBLES; i++) direct[i] = gain_at(batch, is_single, start + lesser(i, count - 1) * step);
+  UNROLLED for (int i = 0; i < DOUBLES; i++) direct[i] = gain_at(batch, is_single, start + lesser(i, count - 1) * step);
   return direct;
 }
 

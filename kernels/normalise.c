@@ -151,7 +151,7 @@ KERNEL(Thin) {
     Floats *to = gains_of(level, group, block);
     for (size_t e = 0; e < users * (users + 2); e++) {
       Floats value;
-      for (int i = 0; i < FLOATS; i++) value[i] = from[i][FLOATS * e];
+      UNROLLED for (int i = 0; i < FLOATS; i++) value[i] = from[i][FLOATS * e];
       to[e] = pick(exists, value, all(e / users == users ? (float)DEAD_NOISE : 0));
     }
   }

@@ -23,12 +23,25 @@ INLINE void load_powers(const Sinr *job, size_t at, Longs where, Doubles power[2
   power[1] = only_doubles(where, load_doubles(job->second + at));
 }
 
+/** Adds what `senders` users from n on send to four of `score_receivers`' receivers. */
+INLINE void hear_senders(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count, int four,
+                         int n, int senders, Doubles heard[2][DOUBLES]) {
+  Longs sends = first_doubles(senders);
+  Doubles power[2];
+  load_powers(job, (size_t)row * batch->users + n, sends, power);
+  UNROLLED for (int i = four; i < four + 4; i++) {
+    size_t at = gains_into(batch, row, first + lesser(i, count - 1)) + n;
+    Doubles gain = only_doubles(sends, load_gains(batch, is_single, at));
+    for (int set = 0; set < 2; set++) heard[set][i] += gain * power[set];
+  }
+}
+
 /** The ratios of the `count` receivers of a row from `first` on, which are eight or the last. */
 INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count) {
   int users = batch->users;
   size_t on_row = (size_t)row * users, at = gains_into(batch, row, first);
   Longs exists = first_doubles(count);
-  Doubles heard[2][DOUBLES], direct = DOUBLE_ZERO, own[2], power[2];
+  Doubles heard[2][DOUBLES], direct = DOUBLE_ZERO, own[2];
   load_powers(job, on_row + first, exists, own);
   // Four receivers at a time share the powers that are loaded, and still fit the registers.
   UNROLLED for (int four = 0; four < DOUBLES; four += 4) {
@@ -38,16 +51,11 @@ INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single,
       direct = pick_doubles(DOUBLE_ELEMENT == i, gain, direct);
       for (int set = 0; set < 2; set++) heard[set][i] = only_doubles(DOUBLE_ELEMENT != i, gain * own[set]);
     }
+    int n = 0;
 #pragma clang loop unroll(disable)
-    for (int n = 0; users > DOUBLES && n < users; n += DOUBLES) {
-      if (n == first) continue;
-      Longs sends = first_doubles(users - n);
-      load_powers(job, on_row + n, sends, power);
-      UNROLLED for (int i = four; i < four + 4; i++) {
-        Doubles gain = only_doubles(sends, load_gains(batch, is_single, at + lesser(i, count - 1) * users + n));
-        for (int set = 0; set < 2; set++) heard[set][i] += gain * power[set];
-      }
-    }
+    for (; users > DOUBLES && n + DOUBLES <= users; n += DOUBLES)
+      if (n != first) hear_senders(job, batch, is_single, row, first, count, four, n, DOUBLES, heard);
+    if (users > DOUBLES && n < users && n != first) hear_senders(job, batch, is_single, row, first, count, four, n, users - n, heard);
   }
   Doubles noise = load_doubles(batch->noise + on_row + first);
   size_t size = (size_t)batch->scenarios * batch->tones * users;

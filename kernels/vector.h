@@ -41,17 +41,28 @@ INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value);
 INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
 INLINE int lesser(int a, int b) { return a < b ? a : b; }
 
-INLINE bool any(Mask where) {
+/** One register's worth of a Mask, which tells only whether a condition has held in any element. */
 #if defined(__AVX512F__)
-  return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0;
+typedef __mmask16 Seen;
+INLINE Seen seen_in(Mask where) { return _mm512_test_epi32_mask((__m512i)where, (__m512i)where); }
+INLINE bool was_seen(Seen seen) { return seen != 0; }
 #elif defined(__AVX2__)
-  union { Mask whole; __m256i part[2]; } u = {where};
-  return _mm256_movemask_ps((__m256)(u.part[0] | u.part[1])) != 0;
-#else
-  union { Mask whole; v128_t part[4]; } u = {where};
-  return wasm_v128_any_true((u.part[0] | u.part[1]) | (u.part[2] | u.part[3]));
-#endif
+typedef __m256i Seen;
+INLINE Seen seen_in(Mask where) {
+  union { Mask whole; Seen part[2]; } u = {where};
+  return u.part[0] | u.part[1];
 }
+INLINE bool was_seen(Seen seen) { return _mm256_movemask_ps((__m256)seen) != 0; }
+#else
+typedef v128_t Seen;
+INLINE Seen seen_in(Mask where) {
+  union { Mask whole; Seen part[4]; } u = {where};
+  return (u.part[0] | u.part[1]) | (u.part[2] | u.part[3]);
+}
+INLINE bool was_seen(Seen seen) { return wasm_v128_any_true(seen); }
+#endif
+
+INLINE bool any(Mask where) { return was_seen(seen_in(where)); }
 
 #define SWAPPED(v, bit)                                                                                                \
   __builtin_shufflevector(v, v, 0 ^ bit, 1 ^ bit, 2 ^ bit, 3 ^ bit, 4 ^ bit, 5 ^ bit, 6 ^ bit, 7 ^ bit, 8 ^ bit,       \
@@ -77,7 +88,7 @@ INLINE Floats twisted(Floats v, int twist) {
 
 INLINE Floats gather(const float *values, Ints index) {
   Floats out;
-  for (int i = 0; i < FLOATS; i++) out[i] = values[index[i]];
+  UNROLLED for (int i = 0; i < FLOATS; i++) out[i] = values[index[i]];
   return out;
 }
 
