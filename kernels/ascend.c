@@ -52,7 +52,7 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
 }
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
-static __attribute__((noinline)) void sum_again(const Side *side, int users) {
+APART void sum_again(const Side *side, int users) {
   User *user = side->block->user;
   FOR_USERS(m) {
     Mask has_fallen = user[m].interference < user[m].floor;
@@ -68,12 +68,12 @@ static __attribute__((noinline)) void sum_again(const Side *side, int users) {
   }
 }
 
-static __attribute__((noinline)) void price_again(Side *side, int users, int n, const Floats *base) {
+APART void price_again(Side *side, int users, int n, const Floats *base) {
   sum_again(side, users);
   const User *victim = side->block->user;
   const Floats *column = side->gains + (size_t)n * users;
   Floats price = *base;
-  FOR_USERS(m) price += column[m] * harm_of(victim[m].stake, victim[m].power, victim[m].interference);
+  FOR_USERS(m) price += column[m] * HARM(victim[m].stake, victim[m].power, victim[m].interference);
   side->price = price;
 }
 
@@ -83,16 +83,23 @@ static __attribute__((noinline)) void price_again(Side *side, int users, int n, 
  */
 INLINE void set_price(Side *side, int users, int last, int n, const Floats *base) {
   const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
-  User *victim = side->block->user;
-  Floats pending = side->pending, price = *base;
   Seen has_fallen = {0};
 #pragma clang loop unroll(disable)
-  for (int m = 0; m < users; m++, victim++) {
-    Floats interference = victim->interference += changed[m] * pending;
-    has_fallen |= seen_in(interference < victim->floor);
-    price += column[m] * harm_of(victim->stake, victim->power, interference);
+  for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
+    Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
+    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*base, first + i);
+    User *victim = (User *)&PART(side->block->user, first);
+    const Floats *heard = (const Floats *)&PART(*changed, first), *sent = (const Floats *)&PART(*column, first);
+#pragma clang loop unroll(disable)
+    for (int m = 0; m < users; m++, victim++, heard++, sent++) {
+      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
+        Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
+        has_fallen |= seen_below(interference, PART(victim->floor, i));
+        price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
+      }
+    }
+    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
   }
-  side->price = price;
   if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base);
 }
 
@@ -104,9 +111,9 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   const Floats *changed = side->gains + (size_t)(users - 1) * users;
   User *user = side->block->user;
   Floats value = ZERO;
-  Seen has_fallen = {0};
-  FOR_USERS(m) has_fallen |= seen_in((user[m].interference += changed[m] * side->pending) < user[m].floor);
-  if (was_seen(has_fallen)) sum_again(side, users);
+  Mask has_fallen = {0};
+  FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
+  if (any(has_fallen)) sum_again(side, users);
   FOR_USERS(m) {
     raise_floor(user + m);
     value += value_of(level, visit->terms + m, user + m);

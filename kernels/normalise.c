@@ -27,28 +27,39 @@ enum { NOISE_TILE, MASK_TILE, COUPLING_TILES };
 /** Where element i lies in a tile, so that `transpose` leaves the elements in order. */
 INLINE int slot_of(int i) { return 4 * (i % 4) + i / 4; }
 
-INLINE Octet narrowed(Doubles value) { return __builtin_convertvector(value, Octet); }
+/** What is the same on all tones of a scenario, for eight receivers. */
+typedef struct {
+  const double *units;
+  Doubles boost, budget;
+  /** The units in a watt of mask, on a live tone and on a dead one. They are 0 where the user may not send. */
+  Doubles if_live, if_dead;
+} Receivers;
+
+INLINE Receivers receivers_of(const Normalise *job, const Batch *batch, int b, int first) {
+  size_t user = (size_t)b * batch->users + first;
+  Doubles unit = load_doubles(job->unit + user), if_live = only_doubles(unit > 0, 1 / unit);
+  return (Receivers){job->unit + user - first, load_doubles(job->boost + user), load_doubles(batch->budget + user),
+                     if_live, if_live * load_doubles(job->exact + user)};
+}
 
 /** Scales the `count` receivers of one row from `first` on, which are eight or the last, into a slot of the tiles. */
-INLINE void scale_row(const Normalise *job, const Batch *batch, bool is_single, int b, int row, int first, int count,
+INLINE void scale_row(const Receivers *own, const Batch *batch, bool is_single, int row, int first, int count,
                       Tile *restrict tiles, int slot) {
   int users = batch->users;
-  size_t user = (size_t)b * users + first, i = (size_t)row * users + first, at = gains_into(batch, row, first);
-  Doubles unit = load_doubles(job->unit + user);
-  Doubles scale = load_doubles(job->boost + user) / direct_gains(batch, is_single, row, first, count);
+  size_t i = (size_t)row * users + first, at = gains_into(batch, row, first);
+  Doubles scale = own->boost / direct_gains(batch, is_single, row, first, count);
   Doubles noise = load_doubles(batch->noise + i) * scale;
-  Doubles limit = least_doubles(load_doubles(batch->mask + i), load_doubles(batch->budget + user));
+  Doubles limit = least_doubles(load_doubles(batch->mask + i), own->budget);
   Longs is_live = noise < DEAD_NOISE;
-  Longs is_open = (unit > 0) & (is_live | (load_doubles(job->exact + user) > 0));
   noise = pick_doubles(is_live, most_doubles(noise, all_doubles(LEAST_NOISE)), all_doubles(DEAD_NOISE));
   tiles[NOISE_TILE].of_tone[slot] = narrowed(noise);
-  tiles[MASK_TILE].of_tone[slot] = narrowed(only_doubles(is_open, limit / unit));
+  tiles[MASK_TILE].of_tone[slot] = narrowed(limit * pick_doubles(is_live, own->if_live, own->if_dead));
 
   scale = only_doubles(is_live, scale);
   Tile *tile = tiles + COUPLING_TILES;
 #pragma clang loop unroll(disable)
   for (int n = 0; n < users; n += DOUBLES, tile += DOUBLES) {
-    Doubles units = load_doubles(job->unit + (size_t)b * users + n);
+    Doubles units = load_doubles(own->units + n);
     UNROLLED for (int m = 0; m < DOUBLES; m++)
       if (m < count) tile[m].of_tone[slot] = narrowed(load_gains(batch, is_single, at + m * users + n) * units * scale[m]);
   }
@@ -90,11 +101,12 @@ INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool i
   int span = level->span, tone = block * span, tones = lesser(span, level->tones - tone);
   Words highest = {0};
   for (int i = 0, b = group * group_size(level); i < FLOATS; b++) {
+    const Receivers own = receivers_of(job, batch, lesser(b, batch->scenarios - 1), first);
     for (int t = 0; t < span; t++, i++) {
       if (b < batch->scenarios && t < tones) {
         int row = b * batch->tones + tone + t;
         highest = highest_word(batch, is_single, gains_into(batch, row, first), count * users, highest);
-        scale_row(job, batch, is_single, b, row, first, count, tiles, slot_of(i));
+        scale_row(&own, batch, is_single, row, first, count, tiles, slot_of(i));
       } else {
         for (size_t j = 0; j < COUPLING_TILES + (users + DOUBLES - 1) / DOUBLES * DOUBLES; j++)
           tiles[j].of_tone[slot_of(i)] = narrowed(all_doubles(j == NOISE_TILE ? DEAD_NOISE : 0));
@@ -113,20 +125,26 @@ INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool i
   for (int m = 0; m < count; m++) rows[(first + m) * users + m] = ZERO;
 }
 
-INLINE void normalise_blocks(Normalise job, Batch batch, bool is_single, Range range) {
-  FOR_ITEMS(item) {
-    int group = (job.first_item + item) / job.level->blocks, block = (job.first_item + item) % job.level->blocks, first = 0;
-    for (; first + DOUBLES <= batch.users; first += DOUBLES)
-      normalise_receivers(&job, &batch, is_single, group, block, first, DOUBLES, range.scratch);
-    if (first < batch.users)
-      normalise_receivers(&job, &batch, is_single, group, block, first, batch.users - first, range.scratch);
-  }
+APART void normalise_eight(const Normalise *job, int group, int block, int first, Tile *tiles) {
+  const Normalise own = *job;
+  const Batch batch = *job->batch;
+  normalise_receivers(&own, &batch, true, group, block, first, DOUBLES, tiles);
+}
+
+APART void normalise_any(const Normalise *job, int group, int block, int first, Tile *tiles) {
+  const Normalise own = *job;
+  const Batch batch = *job->batch;
+  normalise_receivers(&own, &batch, batch.is_single, group, block, first, lesser(DOUBLES, batch.users - first), tiles);
 }
 
 /** An item is a block of a group, on the level that has all tones. */
 KERNEL(Normalise) {
-  if (job->batch->is_single) normalise_blocks(*job, *job->batch, true, range);
-  else normalise_blocks(*job, *job->batch, false, range);
+  int users = job->batch->users, blocks = job->level->blocks;
+  FOR_ITEMS(item) for (int first = 0; first < users; first += DOUBLES) {
+    int group = (job->first_item + item) / blocks, block = (job->first_item + item) % blocks;
+    if (job->batch->is_single && first + DOUBLES <= users) normalise_eight(job, group, block, first, range.scratch);
+    else normalise_any(job, group, block, first, range.scratch);
+  }
 }
 
 /** A tone's gains: number e of its N·(N + 2) is at [FLOATS · e]. */

@@ -66,18 +66,18 @@ INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single,
 }
 
 INLINE void score_rows(Sinr job, Batch batch, bool is_single, Range range) {
-  FOR_ITEMS(item) {
-    int row = batch.first_row + item, first = 0;
-    for (; first + DOUBLES <= batch.users; first += DOUBLES) score_receivers(&job, &batch, is_single, row, first, DOUBLES);
-    if (first < batch.users) score_receivers(&job, &batch, is_single, row, first, batch.users - first);
+  FOR_ITEMS(item) for (int first = 0; first < batch.users; first += DOUBLES) {
+    int row = batch.first_row + item;
+    if (first + DOUBLES <= batch.users) score_receivers(&job, &batch, is_single, row, first, DOUBLES);
+    else score_receivers(&job, &batch, is_single, row, first, batch.users - first);
   }
 }
 
+APART void score_single(const Sinr *job, Range range) { score_rows(*job, *job->batch, true, range); }
+APART void score_double(const Sinr *job, Range range) { score_rows(*job, *job->batch, false, range); }
+
 /** An item is one of the rows whose gains are in memory. */
-KERNEL(Sinr) {
-  if (job->batch->is_single) score_rows(*job, *job->batch, true, range);
-  else score_rows(*job, *job->batch, false, range);
-}
+KERNEL(Sinr) { (job->batch->is_single ? score_single : score_double)(job, range); }
 
 RECORD(Multiply,
   Batch *batch;

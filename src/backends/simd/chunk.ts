@@ -275,7 +275,11 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
       const power = room ? machine.stack.adopt(Float32Array, room) : machine.stack.float32(length);
       const converged = machine.stack.array(Uint8Array, scenarios);
       machine.run('Read', { one, power, converged }, scenarios);
-      return { power: power === room ? power : power.slice(), converged: converged.slice(), rounds: this.rounds.slice() };
+      return {
+        power: power === room ? power : power.slice(),
+        converged: converged.slice(),
+        rounds: this.rounds.slice(),
+      };
     });
   }
 

@@ -8,7 +8,7 @@ import { WIDTHS } from './kernels.js';
 import { Machine } from './machine.js';
 
 /** A chunk should stay in cache from one operation to the next, yet be large enough to hide the cost of calling them. */
-const CHUNK_FLOATS = 2 ** Number(process.env.CF ?? 21);
+const CHUNK_FLOATS = 2 ** 21;
 
 /** Gains are held as read and as normalised, and a candidate has six numbers for each power. */
 export function simdChunkScenarios({ tones, users }: Shape, candidateTones: number): number {
