@@ -2,10 +2,11 @@
 // carriers by the goal itself. Every mask that it visits is one that the equipment takes.
 import { setImmediate } from 'node:timers/promises';
 import { modemPower } from '../baselines/back-off.js';
-import { shortfallOf } from '../problem/goal-value.js';
+import { marginDb, shortfallOf } from '../problem/goal-value.js';
 import { bitLoading, sumOverTones, userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
+import { fromDb } from '../problem/units.js';
 import { withoutIdlePoints } from './breakpoints.js';
 import { CellModel, cutIntoCells, type Cell } from './cell-model.js';
 import { Floors, type Outcome, type Value, valueOf } from './merit.js';
@@ -120,7 +121,9 @@ export async function fitMasks(
   settings: Settings,
   signal?: AbortSignal,
 ): Promise<Mask[]> {
-  const { batch } = channel;
+  // The most margin is the most rate at a gap that is wider by it, and there the goal stands in for the floors.
+  const spareDb = settings.goal === 'max-margin' ? Math.max(0, marginDb(channel.batch, power)) : 0;
+  const batch = { ...channel.batch, gap: channel.batch.gap * fromDb(spareDb) };
   const cells = cellsOf(channel, groups);
   const planned = outcomeOf(batch, power);
   // A port knows nothing of a shared budget, so each mask keeps to the part of it that its line was given.
@@ -128,7 +131,7 @@ export async function fitMasks(
   const ports = groups.map((group) => new Port(group, { ...channel, batch: { ...batch, budget } }, cells));
   const value = valueOf(batch, settings, planned);
   const floors = batch.minBits.map((bits, n) =>
-    shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
+    spareDb > 0 ? 0 : shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
   );
   const search = { batch: { ...batch, budget, mask: power }, cells, ports, value, floors, signal };
 

@@ -52,7 +52,7 @@ export function valueOf(batch: Batch, settings: Settings, planned: Outcome): Val
     case 'max-margin':
       return lowestShare(
         lines.filter((n) => minBits[n] > 0),
-        (n) => planned.bits[n],
+        (n) => Math.min(minBits[n], planned.bits[n]),
       );
     case 'proportional-fair': {
       const total = lines.reduce((sum, n) => sum + weight[n], 0) || 1;
