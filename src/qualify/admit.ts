@@ -1,7 +1,7 @@
 // Decides which tiers a binder can hold together.
 import { type Direction, DIRECTIONS } from '../channels/profiles.js';
 import type { Tier } from './cells.js';
-import { type Side, SPARE, type Spectra } from './side.js';
+import type { Side, Spectra } from './side.js';
 
 export type Both<T> = Record<Direction, T>;
 
@@ -17,7 +17,7 @@ interface Wish {
 /** Wishes come easiest first, so after this many refusals in a row the rest are not tried. */
 const MOST_REFUSALS = 3;
 /** The shares of today's rate that lines keep beyond their tiers. The first that can be had is taken. */
-const KEPT_SHARES = [1 - SPARE, 0.9, 0.75, 0.5];
+const KEPT_SHARES = [0.995, 0.9, 0.75, 0.5];
 
 export function both<T>(make: (direction: Direction) => T): Both<T> {
   return { down: make('down'), up: make('up') };
@@ -70,7 +70,7 @@ export function holdTiers(sides: Both<Side>, tiers: Tier[]): Promise<Plan> {
     const spectra = sides[direction].today;
     const floors = spectra.rates.map((rate, n) => {
       const tier = tiers[n][direction];
-      return tier > 0 && tier <= rate ? tier : (1 - SPARE) * rate;
+      return tier > 0 && tier <= rate ? tier : KEPT_SHARES[0] * rate;
     });
     return { floors, spectra };
   });

@@ -16,9 +16,22 @@ export interface DrawOptions {
 
 /** Margins are looked for this far to either side of the target. */
 const MARGIN_REACH_DB = 64;
-const MARGIN_HALVINGS = 14;
+const HALVINGS = 14;
+/** A line's crosstalk is calibrated within this many dB of the typical. */
+const CALIBRATION_REACH_DB = 12;
 /** One logarithm serves the product of several tones' ratios, up to this size. */
 const LARGEST_PRODUCT = 1e200;
+
+/** The highest dB within `reach` of 0 at which a test still passes. */
+function highestPassing(reachDb: number, passes: (db: number) => boolean): number {
+  let [low, high] = [-reachDb, reachDb];
+  for (let i = 0; i < HALVINGS; i++) {
+    const middle = (low + high) / 2;
+    if (passes(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
 
 /** The draws of a binder's couplings, which serve both its directions. */
 export interface Couplings {
@@ -50,6 +63,14 @@ export function drawCouplings(users: number, spreadDb: number, options: DrawOpti
   return { draws, rank, typical, factors };
 }
 
+/** Multiplies each receiver's crosstalk in gains, [K,N,N], by its factor. */
+export function scaleCrosstalk(gain: Float32Array, factors: ArrayLike<number>): void {
+  const users = factors.length;
+  for (let row = 0; row < gain.length / users; row++) {
+    for (let m = 0, n = row % users; m < users; m++) if (m !== n) gain[row * users + m] *= factors[n];
+  }
+}
+
 /** One direction of a binder over the draws. */
 export class Draws {
   /** With the typical couplings. */
@@ -62,11 +83,7 @@ export class Draws {
     private readonly couplings: Couplings,
   ) {
     const { draws, typical } = couplings;
-    const users = typical.length;
-    const gain = (problem.gain as Tensor).data as Float32Array;
-    for (let row = 0; row < gain.length / users; row++) {
-      for (let m = 0; m < users; m++) if (m !== row % users) gain[row * users + m] *= typical[row % users];
-    }
+    scaleCrosstalk((problem.gain as Tensor).data as Float32Array, typical);
     this.batch = readBatch(shapeProblem(problem));
     this.scratch = Array.from({ length: draws }, () => new Float64Array(this.batch.tones));
   }
@@ -130,12 +147,21 @@ export class Draws {
     const draws = this.ratios(power, n).map((ratios) => ({ ratios, bits: this.bitsOf(ratios) }));
     const { ratios } = draws.sort((a, b) => a.bits - b.bits)[this.couplings.rank];
     if (this.bitsOf(ratios, fromDb(MARGIN_REACH_DB)) < bits) return NaN;
-    let [low, high] = [-MARGIN_REACH_DB, MARGIN_REACH_DB];
-    for (let i = 0; i < MARGIN_HALVINGS; i++) {
-      const middle = (low + high) / 2;
-      if (this.bitsOf(ratios, fromDb(-middle)) >= bits) low = middle;
-      else high = middle;
+    return highestPassing(MARGIN_REACH_DB, (db) => this.bitsOf(ratios, fromDb(-db)) >= bits);
+  }
+
+  /** The factor on line n's typical crosstalk under which it carries `bits`. It is 1 where crosstalk makes no difference. */
+  calibration(power: Float64Array, n: number, bits: number): number {
+    const { tones, users, gain, noise, gap } = this.batch;
+    const [signal, crosstalk, ratios] = [0, 1, 2].map(() => new Float64Array(tones));
+    for (let k = 0, i = n; k < tones; k++, i += users) {
+      for (let m = 0; m < users; m++) (m === n ? signal : crosstalk)[k] += gain[i * users + m] * power[i - n + m];
     }
-    return low;
+    const bitsUnder = (factor: number): number => {
+      for (let k = 0; k < tones; k++) ratios[k] = signal[k] / (gap * (noise[k * users + n] + factor * crosstalk[k]));
+      return this.bitsOf(ratios);
+    };
+    if (Math.abs(bitsUnder(1) - bits) <= 1e-6 * bits) return 1;
+    return fromDb(highestPassing(CALIBRATION_REACH_DB, (db) => bitsUnder(fromDb(db)) > bits));
   }
 }

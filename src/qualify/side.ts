@@ -1,17 +1,18 @@
-import { userBits } from '../problem/score.js';
-import type { Batch, Problem } from '../problem/types.js';
+import type { Batch, Problem, Tensor } from '../problem/types.js';
 import type { SolveOptions, Solver } from '../solver/options.js';
-import { type Couplings, Draws } from './draws.js';
+import { type Couplings, Draws, scaleCrosstalk } from './draws.js';
 import type { Sampled } from './model.js';
 
-/** Powers, [K,N], and each line's rate under them at the percentile, in bit/s. */
+/** Powers, [K,N], and what each line gets under them at the percentile. */
 export interface Spectra {
   power: Float64Array;
+  bits: Float64Array;
+  /** In bit/s, within the ceilings. */
   rates: Float64Array;
 }
 
-/** The solver aims this share above a floor, as its problem only stands for the draws. */
-export const SPARE = 0.005;
+/** The solver aims this share above a floor, and as much higher after each miss, as its problem only stands for the draws. */
+const SPARE = 0.0025;
 /** Spectra that miss a minimum by more than this share are not worth judging over the draws. */
 const HOPELESS_SHORTFALL = 0.03;
 const MOST_CORRECTIONS = 4;
@@ -48,8 +49,17 @@ export class Side {
   }
 
   private judge(power: Float64Array): Spectra {
-    const rates = this.draws.bits(power).map((bits, n) => Math.min(this.ceilings[n], bits * this.symbolRateHz));
-    return { power, rates };
+    const bits = this.draws.bits(power);
+    return { power, bits, rates: bits.map((own, n) => Math.min(this.ceilings[n], own * this.symbolRateHz)) };
+  }
+
+  /** Gains with which each line gets, under these spectra, just what it gets at the percentile. */
+  private calibratedGain({ power, bits }: Spectra): Tensor {
+    const { shape, data } = this.typical.gain as Tensor;
+    const factors = bits.map((own, n) => this.draws.calibration(power, n, own));
+    const gain = Float32Array.from(data);
+    scaleCrosstalk(gain, factors);
+    return { shape, data: gain };
   }
 
   /** No spectra give line n more than this: its whole mask, and no crosstalk. */
@@ -69,7 +79,7 @@ export class Side {
 
   /**
    * Spectra that hold every floor at the percentile, with the most relative gain besides, if the solver finds any.
-   * Its minimums are corrected by the ratio between each line's rate in its problem and at the percentile.
+   * Its problem is calibrated on the last spectra, and again on each answer that misses a floor.
    */
   async hold(floors: Float64Array, from: Spectra): Promise<Spectra | undefined> {
     const { effort, seed, signal } = this.options;
@@ -77,15 +87,14 @@ export class Side {
     const best = Math.max(1, ...this.today.rates);
     const weight = this.today.rates.map((rate) => best / Math.max(rate, LEAST_WEIGHED_SHARE * best));
     const minBits = new Float64Array(users);
-    for (let round = 0; round < MOST_CORRECTIONS && !signal?.aborted; round++) {
+    for (let round = 1; round <= MOST_CORRECTIONS && !signal?.aborted; round++) {
       const { power, rates } = from;
-      userBits(this.batch, power).forEach((bits, n) => {
-        const bitsPerRate = rates[n] > 0 && rates[n] < this.ceilings[n] ? bits / rates[n] : 1 / this.symbolRateHz;
-        if (round === 0 || rates[n] < floors[n]) minBits[n] = floors[n] * bitsPerRate * (1 + SPARE * (round + 1));
+      floors.forEach((floor, n) => {
+        if (round === 1 || rates[n] < floor) minBits[n] = (floor / this.symbolRateHz) * (1 + SPARE * round);
       });
       const start = { shape: [tones, users], data: power };
       const result = await this.solver.solve(
-        { ...this.typical, weight, minBits },
+        { ...this.typical, gain: this.calibratedGain(from), weight, minBits },
         { minRateMode: 'floor', effort, seed, signal, start },
       );
       if (result.shortfall.some((bits, n) => bits > HOPELESS_SHORTFALL * minBits[n])) break;
