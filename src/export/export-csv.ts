@@ -48,16 +48,23 @@ function oneOf<Name extends string>(column: string, cell: string | undefined, na
   throw new InputError(`its ${column} is "${cell ?? ''}". Give one of ${names.join(', ')}.`);
 }
 
+/** A spreadsheet may have set the thousands of a whole number apart. */
+function wholeNumberOf(cell = ''): number | undefined {
+  return numberOf(cell.replace(/^([1-9])[,.'’\s](?=\d{3}$)/, '$1'));
+}
+
 function readEntry(row: Row<string>, { standard }: PortProfile): Entry {
   const entry = {
     direction: oneOf('direction', row.direction, DIRECTIONS),
     setting: oneOf('setting', row.setting, SETTINGS),
-    index: numberOf(row.index ?? ''),
-    code: numberOf(row.code ?? '') ?? NaN,
+    index: wholeNumberOf(row.index),
+    code: wholeNumberOf(row.code) ?? NaN,
   };
   const value = valueOfCode(checkEntry(entry, standard), standard);
   const { step } = codingOf(entry.setting, standard);
-  if (!row.value || Math.abs(Number(numberOf(row.value)) - value) <= Math.abs(step) / 2) return entry;
+  const agrees = (written = NaN): boolean => Math.abs(written - value) <= Math.abs(step) / 2;
+  if (!row.value || agrees(numberOf(row.value)) || agrees(numberOf(row.value.replace(/^(\d)\D(?=\d{3})/, '$1'))))
+    return entry;
   throw new InputError(`its code means ${value}, but its value is ${row.value}. Make them agree, or empty the value.`);
 }
 

@@ -16,5 +16,3 @@ export function verifyChecksums(): void {}
 export function sumBytes(): number {
   return 0;
 }
-
-export function foldWith(): void {}

@@ -1,5 +1,8 @@
 // The values in an inventory's cells.
 import type { Direction } from '../channels/profiles.js';
+import { STANDARD_NAMES, type StandardName } from '../channels/standards.js';
+import { readProfileName } from '../channels/yaml/model-names.js';
+import { bareName } from '../channels/yaml/names.js';
 import { BITS_PER_SECOND, METRES, type Units } from '../formats/quantities.js';
 import { InputError } from '../problem/errors.js';
 import { type Field, unitNamed } from './columns.js';
@@ -81,7 +84,14 @@ export function readTier(cell: string, columnUnit?: string): Tier {
 /** A gauge as a binder file would have it. No diameter in mm is as large as a number of the American gauge. */
 export function gaugeName(cell: string): string {
   const text = cell.normalize('NFKC').replace(',', '.');
-  const number = /^(?:awg[\s_-]*)?(\d*\.?\d+)$/i.exec(text.slice(0, 100))?.[1];
+  const number = /^(?:awg[\s_-]*)?(\d*\.?\d+(?:e[+-]?\d+)?)$/i.exec(text.slice(0, 100))?.[1];
   if (number === undefined) return text;
   return Number(number) < 2 ? `${Number(Number(number).toFixed(3))} mm` : `${Number(number)}awg`;
+}
+
+/** A profile's name, or its last part, such as 17a. A technology alone, such as VDSL2, is `usual` if that is of it. */
+export function readProfile(cell: string, usual?: StandardName): StandardName {
+  const bare = bareName(cell).replace(/^vdsl(?!2)/, 'vdsl2');
+  if (bare === usual?.split('-')[0]) return usual;
+  return STANDARD_NAMES.find((name) => [name.split('-')[1], bareName(name)].includes(bare)) ?? readProfileName(cell);
 }

@@ -1,10 +1,11 @@
 // Reads a spreadsheet of lines in many binders.
-import { readCableName, readProfileName } from '../channels/yaml/model-names.js';
+import type { StandardName } from '../channels/standards.js';
+import { readCableName } from '../channels/yaml/model-names.js';
 import { HEAD_ROWS, type Sheet } from '../formats/csv-sheet.js';
 import { readSheets } from '../formats/workbook.js';
 import type { Note } from '../formats/variable.js';
 import { InputError } from '../problem/errors.js';
-import { gaugeName, isBlank, readMetres, readRate, readTier, type Tier } from './cells.js';
+import { gaugeName, isBlank, readMetres, readProfile, readRate, readTier, type Tier } from './cells.js';
 import { bareHeading, type Column, type Columns, type Field, FIELDS, findColumns } from './columns.js';
 import { unitAtEnd, unitNamed } from './columns.js';
 
@@ -13,6 +14,8 @@ export interface InventoryOptions {
   columns?: Partial<Record<Field, string>>;
   /** For lengths whose heading and cell have none. */
   lengthUnit?: string;
+  /** For lines whose profile is given only as its technology. */
+  profile?: StandardName;
   /** Default: the first sheet that has an inventory's headings. */
   sheet?: string;
 }
@@ -28,7 +31,7 @@ export interface InventoryLine extends Row {
   lengthM: number;
   offsetM: number;
   cable?: ReturnType<typeof readCableName>;
-  profile?: ReturnType<typeof readProfileName>;
+  profile?: StandardName;
   vectoringGroup?: string;
   tier: Tier;
 }
@@ -88,7 +91,8 @@ function chooseSheet(sheets: Sheet[], options: InventoryOptions, note: Note): Sh
 
 /** Takes the units from a row of them under the headings, and says whether there is one. */
 function takeUnits(row: string[] = [], columns: Columns): boolean {
-  if (!unitNamed('length', row[columns.length![0].at] ?? '')) return false;
+  const namesUnit = (field: Field): boolean => unitNamed(field, row[columns[field]?.[0].at ?? -1] ?? '') !== undefined;
+  if (!FIELDS.some(namesUnit) || /\d/.test(row[columns.length![0].at] ?? '')) return false;
   for (const field of FIELDS)
     for (const column of columns[field] ?? []) column.unit ??= unitNamed(field, row[column.at] ?? '');
   return true;
@@ -123,7 +127,7 @@ function noteColumns(headings: string[], columns: Columns, note: Note): void {
   if (!columns.id) note('No column holds ids, so the lines are named by their rows.');
 }
 
-function readLine(cells: string[], columns: Columns, row: Row): InventoryLine {
+function readLine(cells: string[], columns: Columns, row: Row, usual?: StandardName): InventoryLine {
   const read = <T>(field: Field, parse: (cell: string, unit?: string) => T): T | undefined => {
     const column = columns[field]?.[0];
     const cell = (column && cells[column.at]) ?? '';
@@ -143,13 +147,19 @@ function readLine(cells: string[], columns: Columns, row: Row): InventoryLine {
     lengthM,
     offsetM: read('offset', readMetres) ?? 0,
     cable: read('gauge', (cell) => readCableName(gaugeName(cell))),
-    profile: read('profile', readProfileName),
+    profile: read('profile', (cell) => readProfile(cell, usual)),
     vectoringGroup: read('vectoring', (cell) => (/^(no?|false|off|0)$/i.test(cell) ? undefined : cell.toLowerCase())),
     tier: { down: tier.down, up: read('tier-up', readRate) ?? tier.up },
   };
 }
 
-function readRows(rows: string[][], first: number, headings: string[], columns: Columns): Inventory {
+function readRows(
+  rows: string[][],
+  first: number,
+  headings: string[],
+  columns: Columns,
+  usual?: StandardName,
+): Inventory {
   const inventory: Inventory = { lines: [], badRows: [] };
   const rowOfLine = new Map<string, number>();
   // Letter case and spacing do not make another binder.
@@ -170,7 +180,7 @@ function readRows(rows: string[][], first: number, headings: string[], columns: 
       if (cells.slice(headings.length).some(Boolean)) {
         throw new InputError('It has more cells than there are headings. Put quotes around a cell with a comma in it.');
       }
-      const line = readLine(cells, columns, row);
+      const line = readLine(cells, columns, row, usual);
       const key = JSON.stringify([binder, row.id]);
       if (row.id && rowOfLine.has(key)) throw new InputError(`Row ${rowOfLine.get(key)} has the same id. Keep one.`);
       rowOfLine.set(key, row.row);
@@ -198,5 +208,5 @@ export async function readInventory(bytes: Uint8Array, options: InventoryOptions
     throw new InputError(`The column ${length.heading} has no unit. Head it "length (m)", or add --length-unit m.`);
   }
   noteColumns(headings, columns, note);
-  return readRows(rows, first, headings, columns);
+  return readRows(rows, first, headings, columns, options.profile);
 }

@@ -52,15 +52,18 @@ export class Model {
 
   /** The keys that make sense for a profile. */
   private keysFor(profile: StandardName): FileKeys {
-    const { upbo, dpbo, bandplan, frame, profile: named, ...common } = this.keys;
+    const { upbo, dpbo, bandplan, frame, tones, mask, budget, profile: named, ...common } = this.keys;
     const technology = technologyOf(profile);
     if (named === undefined) {
       const usual = { upbo: profile === 'vdsl2-8b' ? { us1: USUAL_UPBO.us1 } : USUAL_UPBO, dpbo: 'on' };
       return { ...common, ...(technology === 'vdsl2' && usual) };
     }
+    const fileProfile = readProfileName(String(named));
     return {
       ...common,
-      ...(technology === technologyOf(readProfileName(String(named))) && { upbo }),
+      ...(profile === fileProfile && { mask, budget }),
+      ...(technology === technologyOf(fileProfile) && { upbo }),
+      ...((technology === 'gfast') === (technologyOf(fileProfile) === 'gfast') && { tones }),
       ...(technology === 'gfast' ? { frame } : { dpbo, bandplan }),
     };
   }

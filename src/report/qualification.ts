@@ -62,14 +62,8 @@ function verdictChart(lines: QualifiedLine[]): Chart {
     const value = countWith(lines, verdict as Verdict);
     return { label, color, value, text: formatCount(value) };
   });
-  return {
-    ...barChart(
-      'verdicts',
-      'Lines by verdict',
-      bars.filter(({ value }) => value > 0),
-    ),
-    isWide: true,
-  };
+  const shown = bars.filter(({ value }) => value > 0);
+  return barChart('verdicts', 'Lines by verdict', shown);
 }
 
 function firstRows<Item>(caption: string, items: Item[], columns: Column<Item>[], textColumns: number): Table {
@@ -148,7 +142,7 @@ export function qualificationContent(name: string, qualification: Qualification,
       {
         title: 'Tiers and rates',
         text: 'Optimised spectra first hold as many tiers as they can, which may take rate from lines that have more than their tier.',
-        charts: [verdictChart(lines), reachChart(lines, 'down'), reachChart(lines, 'up')],
+        charts: [reachChart(lines, 'down'), reachChart(lines, 'up'), verdictChart(lines)],
       },
       { title: 'Binders', text: 'Arrows lead from today to optimised.', tables: [binderTable(lines, isSelling)] },
       { title: 'Lines', tables: [lineTable(lines, isSelling)] },

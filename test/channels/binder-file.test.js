@@ -17,6 +17,10 @@ test('the seven lines have their layout, and no cap on bits', () => {
   expect(channelOf(SEVEN_LINES).batch).toMatchObject({ tones: 224, users: 7, maxBitsPerTone: Infinity });
 });
 
+test('a file that was pasted with its Markdown fence is the same file', () => {
+  expect(parseBinder(`\`\`\`yaml\n${SEVEN_LINES}\`\`\`\n`)).toEqual(parseBinder(SEVEN_LINES));
+});
+
 describe('lines', () => {
   test.each([
     ['1500 m', 1500],

@@ -194,6 +194,10 @@ test.each([
   expect(() => readPorts('x', 'down', false, () => text)).toThrow(message);
 });
 
+test.each(['"4,095"', '4.095', '4\u00a0095'])('a sub-carrier that a spreadsheet wrote as %s reads back', (written) => {
+  expect(readExportCsv(exportCsv(FILE).replace(',4095,', `,${written},`))).toEqual(readExportCsv(exportCsv(FILE)));
+});
+
 test('a fit finds a shape that few breakpoints can have', () => {
   const indices = Array.from({ length: 201 }, (_, i) => 100 + 10 * i);
   const shape = indices.map((index) => -50 - Math.abs(index - 700) / 100);

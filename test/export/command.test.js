@@ -56,6 +56,28 @@ test('a group shares one mask, and a fixed line has none', () => {
   expect(masks.map(({ lines }) => lines)).toEqual([['RT 1', 'RT 2']]);
 });
 
+test('masks for the most margin are fitted at that margin', () => {
+  const binder = `{ version: 2, profile: vdsl2-30a, direction: up, cable: 26awg, tones: 435-1391, lines: [
+    { count: 2, length: 80 m, min-rate: 30 Mbit/s }, { count: 2, length: 420 m, min-rate: 20 Mbit/s }] }`;
+  const { optimised, masks } = exportOf(binder, '--goal', 'max-margin').summary;
+  expect(optimised.goal_value).toBeGreaterThan(6);
+  expect(masks.goal_value).toBeGreaterThan(optimised.goal_value - 0.3);
+});
+
+test.each([
+  ['export', 'binder.yaml', '--algorithm', 'back-off', '-o', 'out.csv'],
+  ['back-off', 'binder.yaml'],
+  ['qualify', 'lines.csv', '--like', 'binder.yaml', '--threads', '1'],
+])('%s passes on what was assumed of a measurement', (...args) => {
+  const cwd = scratchFolder();
+  const tones = Array.from({ length: 50 }, (_, tone) => `${tone},-30,-140`);
+  writeFileSync(join(cwd, 'co.csv'), `tone,hlog,qln\n${tones.join('\n')}`);
+  writeFileSync(join(cwd, 'lines.csv'), 'id,length_m\na,1000\n');
+  writeFileSync(join(cwd, 'binder.yaml'), `${STREET.replace('min-rate: 5 Mbit/s', 'measurement: co.csv')}tones: 33-64`);
+  const { status, stderr } = fipdb(args, { cwd });
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/co\.csv: It ends at 0.21 MHz/)]);
+});
+
 test('tones that no port has are refused', () => {
   const { status, stderr } = exportOf(`${STREET}tone-spacing: 5 kHz\n`);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/tones of CO are not among/)]);

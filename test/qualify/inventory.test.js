@@ -18,6 +18,7 @@ test.each([
   Buffer.from('\ufeffLoop\tBinder\tLoopLengthFeet\tAWG\tDown kbps\n007\tSüd\t4,000\t26\t50000\n', 'utf16le'),
   Buffer.from('Survey, March\n\ncircuit,dslam,distance,cable,speed\n="007",Süd,4 kft,26 AWG,50M\n', 'latin1'),
   'id|node|length|wire gauge|rate\n||km|mm|Gbps\n007|Süd|1.2192|.4|0.05\n',
+  'id,cabinet,length (km),gauge,tier\n,,,mm,\n007,Süd,1.2192E+00,4E-01,5E+01\n',
   'id, cabinet, length in metres, gauge, tier\n"007", "Süd", "1219.2", AWG26, 50 Mbit/s\n',
 ])('one line in the forms that people save: %#', async (content) => {
   expect(await read(content)).toMatchObject({ lines: [LINE], badRows: [] });
@@ -80,4 +81,12 @@ test('a stray cell far outside the table is refused before it fills the memory',
 test('letter case does not split a binder, and a row of totals is no line', async () => {
   const { lines, badRows } = await read('id,cabinet,length_m\na,Cab 1,100\nb,CAB  1,200\nTotal,,300\n');
   expect([lines.map(({ binder }) => binder), badRows]).toEqual([['Cab 1', 'Cab 1'], []]);
+});
+
+test("a profile may be its last part, or the usual profile's technology, but never another's", async () => {
+  const cells = ['35b', 'VDSL 8b', 'VDSL2', 'ADSL', 'G.fast 106b', 'G.fast'];
+  const text = `id,length_m,technology\n${cells.map((cell, i) => `${i},100,${cell}`).join('\n')}`;
+  const { lines, badRows } = await read(text, { profile: 'vdsl2-17a' });
+  expect(lines.map(({ profile }) => profile)).toEqual(['vdsl2-35b', 'vdsl2-8b', 'vdsl2-17a', 'adsl', 'gfast-106b']);
+  expect(badRows).toMatchObject([{ id: '5', fault: expect.stringMatching(/"G.fast" is not known. The choices/) }]);
 });

@@ -22,6 +22,8 @@ test('with one disturber, the rate and the margin are those of the normal quanti
   const power = Float64Array.of(1, 1);
   expect(Math.abs(draws.bits(power)[0] - Math.log2(1 + 10 ** (sinrDb / 10)))).toBeLessThan(0.06);
   expect(Math.abs(draws.spareDb(power, 1, 1) - sinrDb)).toBeLessThan(0.2);
+  const halved = Math.log2(1 + (2 ** draws.bits(power)[0] - 1) / 2);
+  expect(draws.calibration(power, 0, halved)).toBeCloseTo(2, 2);
 });
 
 test('a line alone has the rate of its binder file on all tones, and the target margin at that rate', async () => {
@@ -78,6 +80,39 @@ alone,L,500,,24
   const [{ rows }] = await readSheets(read('out.xlsx'));
   expect(rows.slice(1, 3).map(([id]) => id)).toEqual(['007', '=1+1']);
   expect(String(read('out.html'))).toContain('&lt;b&gt;near&lt;/b&gt;');
+});
+
+test('a line at the cap on bits keeps its rate, and does not stop the gain of the others', () => {
+  const inventory = `length_ft,awg,offset_ft,tier,profile
+2851,26,6000,12/1,
+1768,24,6000,40/10,
+3478,24,6000,12/1,
+512,24,6000,25/5,
+1822,26,6000,25/5,
+1859,24,6000,12/1,
+1321,24,6000,12/1,
+1187,26,6000,40/10,
+1045,26,6000,25/5,
+3420,24,6000,25/5,
+10644,24,0,6,adsl2+
+7014,24,0,6,adsl2+
+8765,24,0,6,adsl2+
+9369,26,0,6,adsl2+`;
+  const { lines } = qualify(inventory, '--profile', 'vdsl2-17a');
+  const shares = lines.map((line) => line.optimised_up_mbps / line.today_up_mbps);
+  expect(Math.min(...shares)).toBeGreaterThan(0.985);
+  expect(Math.max(...shares)).toBeGreaterThan(1.02);
+});
+
+test("--like takes a file's tones and budget only for its own direction and profile", () => {
+  const like = join(scratchFolder(), 'like.yaml');
+  writeFileSync(like, '{ version: 2, profile: adsl2+, tones: 33-132, budget: -30 dBm, lines: [{ length: 1 km }] }');
+  const inventory = 'id,binder,length_m,profile\na,1,1000,\nb,2,50,gfast-106a\n';
+  const [adsl, gfast] = qualify(inventory, '--like', like).lines;
+  // 100 tones of at most 15 bits, ADSL2+'s ceiling upstream, and G.fast's 12 bits on nearly every tone.
+  expect(adsl.today_down_mbps).toBeLessThan(100 * 15 * 3680e-6);
+  expect(adsl.today_up_mbps).toBeCloseTo(1.4, 1);
+  expect(gfast.today_down_mbps).toBeGreaterThan(0.95 * 2005 * 12 * 0.048 * 0.92 * (28 / 36));
 });
 
 test('solve sends an inventory to qualify', () => {

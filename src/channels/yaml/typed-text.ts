@@ -16,7 +16,8 @@ export function tidyText(text: string, keys: readonly string[]): string {
   const plain = text
     .replace(/^\uFEFF/, '')
     .replace(/\r\n?/g, '\n')
-    .replace(/[\u00a0\u202f]/g, ' ');
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/^```\w*$/gm, '');
   return withoutTitle(plain, keys);
 }
 

@@ -3,7 +3,7 @@ import { type BackOffChoice, chooseBackOff } from '../../back-off/choose.js';
 import { keyOf } from '../../back-off/file-keys.js';
 import type { Score } from '../../back-off/score.js';
 import { spaceOf } from '../../back-off/space.js';
-import type { Binder } from '../../channels/binder.js';
+import { type Binder, measurementWarnings } from '../../channels/binder.js';
 import { type Direction, DIRECTIONS } from '../../channels/profiles.js';
 import { inFlowStyle, withKey } from '../../channels/yaml/edit.js';
 import { findName } from '../../channels/yaml/names.js';
@@ -108,6 +108,7 @@ function tunedText(source: StudySource, choices: BackOffChoice[]): string {
 export async function runBackOff(path: string, flags: BackOffFlags): Promise<void> {
   const { study, source } = readStudyFile(path, { scenarios: flags.scenarios, seed: flags.seed });
   const lists = bindersOf(path, study, flags.direction);
+  measurementWarnings(lists.flatMap(([first]) => first.lines)).forEach((warning) => warn(warning));
   if (flags.output !== undefined) checkOutput(path, flags.output, source);
   const file = flags.output === undefined ? undefined : openAtomicFile(flags.output);
   try {

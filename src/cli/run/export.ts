@@ -1,7 +1,8 @@
+import { measurementWarnings } from '../../channels/binder.js';
+import type { Direction } from '../../channels/profiles.js';
 import { exportCsv } from '../../export/export-csv.js';
 import { exportJson } from '../../export/export-json.js';
 import { exportBinder, type Subject } from '../../export/export.js';
-import type { Direction } from '../../channels/profiles.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { InputError } from '../../problem/errors.js';
 import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../../problem/settings.js';
@@ -37,7 +38,10 @@ function readSubjects(path: string, flags: ExportFlags): Subject[] {
   const subjects = indices.map((index): Subject => {
     const { binder, point } = drawScenario(study, index);
     if (!binder) throw new InputError(`${path} describes wireless links. Masks are for DSL binders.`);
-    return { binder, settings: resolveSettings({ ...point.settings, ...flags, ...UNCERTIFIED, algorithm: 'fipdb', wholeBits: false }) };
+    return {
+      binder,
+      settings: resolveSettings({ ...point.settings, ...flags, ...UNCERTIFIED, algorithm: 'fipdb', wholeBits: false }),
+    };
   });
   const chosen = subjects.filter(({ binder }) => binder.profile.direction === (direction ?? binder.profile.direction));
   if (chosen.length === 0) throw new InputError(`${path} has no direction ${direction}. Give it "direction: both".`);
@@ -47,6 +51,7 @@ function readSubjects(path: string, flags: ExportFlags): Subject[] {
 /** Ctrl-C stops the search, and the best masks so far are written as usual. */
 export async function runExport(path: string, flags: ExportFlags): Promise<void> {
   const subjects = readSubjects(path, flags);
+  measurementWarnings(subjects.flatMap(({ binder }) => binder.lines)).forEach((warning) => warn(warning));
   const masksPer = flags.algorithm === 'back-off' ? undefined : (flags.per ?? 'line');
   if (flags.per && !masksPer) throw new InputError('--algorithm back-off writes no masks. Leave out --per.');
   const files = flags.output.map((output) => openAtomicFile(output));

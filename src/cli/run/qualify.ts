@@ -1,5 +1,8 @@
 import { basename, dirname, extname, resolve } from 'node:path';
 import { parseBinders, readVersionedYaml } from '../../channels/binder-file.js';
+import { measurementWarnings } from '../../channels/binder.js';
+import type { StandardName } from '../../channels/standards.js';
+import { isMapping } from '../../channels/yaml/document.js';
 import { readCableName, readProfileName } from '../../channels/yaml/model-names.js';
 import { bareName } from '../../channels/yaml/names.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
@@ -53,8 +56,8 @@ function chosenColumns(texts: string[] = []): InventoryOptions['columns'] {
   return Object.fromEntries(pairs);
 }
 
-function readInventoryFile(path: string, flags: QualifyFlags): Promise<Inventory> {
-  const options = { ...flags, columns: chosenColumns(flags.column) };
+function readInventoryFile(path: string, flags: QualifyFlags, profile?: StandardName): Promise<Inventory> {
+  const options = { ...flags, profile, columns: chosenColumns(flags.column) };
   return readFrom(path, async (file) => {
     checkLimit('bytes', file.size, LIMITS.textBytes);
     const bytes = file.read(0, file.size);
@@ -66,29 +69,38 @@ function readInventoryFile(path: string, flags: QualifyFlags): Promise<Inventory
 /** The keys of a binder file that hold for any binder, under names without case or separators. */
 function inheritedKeys(path: string): FileKeys {
   const text = readTextFile(path);
-  parseBinders(text, { fileName: path, readFile: (name) => readTextFile(resolve(dirname(path), name)) });
+  const readFile = (name: string): string => readTextFile(resolve(dirname(path), name));
+  const binders = parseBinders(text, { fileName: path, readFile });
+  const lines = binders.flatMap((binder) => binder.lines);
+  measurementWarnings(lines).forEach((warning) => warn(warning));
+  if (binders.some(({ ports }) => ports) || lines.some(({ measurement }) => measurement))
+    warn(`The measurements and masks of ${path} belong to its own lines, so the inventory's lines do not get them.`);
   const entries = Object.entries(readVersionedYaml(text, path, ['version', 'profile', 'lines']).value);
-  return Object.fromEntries(
+  const keys: FileKeys = Object.fromEntries(
     entries.map(([key, value]) => [bareName(key), value]).filter(([key]) => !NOT_INHERITED.includes(String(key))),
   );
+  // A file of one direction says nothing of the other's spectrum, unless the two share their tones as in G.fast.
+  const [{ profile }, other] = binders;
+  for (const key of other || profile.technology === 'gfast' ? [] : ['tones', 'mask', 'budget']) {
+    if (keys[key] !== undefined && !isMapping(keys[key])) keys[key] = { [profile.direction]: keys[key] };
+  }
+  return keys;
 }
 
-function optionsOf(flags: QualifyFlags, { lines }: Inventory): QualifyOptions {
-  const { percentile = 10, draws = 200, seed = 1, effort = 'fast', like, sell } = flags;
+function optionsOf(flags: QualifyFlags, keys: FileKeys, { lines }: Inventory, usual?: StandardName): QualifyOptions {
+  const { percentile = 10, draws = 200, seed = 1, effort = 'fast', sell } = flags;
   checkOption('--percentile', percentile, [
     (value) => Number(value) >= 0 && Number(value) <= 100,
     'a number from 0 to 100',
   ]);
   checkOption('--draws', draws, wholeNumber(1, MOST_DRAWS));
   checkOption('--seed', seed, wholeNumber(0));
-  const keys = like === undefined ? {} : inheritedKeys(like);
   if (flags.cable !== undefined) keys.cable = readFlag('--cable', () => readCableName(gaugeName(flags.cable!)));
   for (const name of ['margin', 'cancellation'] as const) {
     if (flags[name] !== undefined) keys[name] = readFlag(`--${name}`, () => parseQuantity(flags[name]!, DECIBELS));
   }
-  const named = flags.profile ?? keys.profile ?? (lines.every(({ profile }) => profile) ? lines[0].profile : undefined);
-  if (named === undefined) throw new InputError('Say what the lines run, such as --profile vdsl2-17a.');
-  const profile = readFlag('--profile', () => readProfileName(String(named)));
+  const profile = usual ?? (lines.every((line) => line.profile) ? lines[0].profile : undefined);
+  if (profile === undefined) throw new InputError('Say what the lines run, such as --profile vdsl2-17a.');
   if (keys.cancellation === undefined && lines.some(({ vectoringGroup }) => vectoringGroup)) {
     throw new InputError('Some lines are vectored. Say how far their crosstalk falls, such as --cancellation 30dB.');
   }
@@ -133,11 +145,14 @@ async function contentOf(
 
 /** Ctrl-C writes the binders that are done, and marks the other rows. */
 export async function runQualify(path: string, flags: QualifyFlags): Promise<void> {
-  const inventory = await readInventoryFile(path, flags);
+  const keys = flags.like === undefined ? {} : inheritedKeys(flags.like);
+  const named = flags.profile ?? keys.profile;
+  const usual = named === undefined ? undefined : readFlag('--profile', () => readProfileName(String(named)));
+  const inventory = await readInventoryFile(path, flags, usual);
   warnOfBadRows(path, inventory.badRows);
   const noLines = new InputError(`${path} has no line that can be qualified. Give each a row with its length.`);
   if (inventory.lines.length === 0) throw noLines;
-  const options = optionsOf(flags, inventory);
+  const options = optionsOf(flags, keys, inventory, usual);
   const outputs = [...new Set([...(flags.output ?? []), ...(flags.report ?? [])])];
   const files = outputs.map((output) => openAtomicFile(output));
   const solver = await createSolver({ ...flags, onWarning: warn });
