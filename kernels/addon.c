@@ -1,7 +1,9 @@
-// The Node-API addon: the kernels at each of x86's wider vectors, and a test of which this CPU runs.
+// The Node-API addon: the kernels and the checksum at each of x86's wider vectors, and a test of which this CPU runs.
 #define NAPI_VERSION 8
 #include <cpuid.h>
 #include <node_api.h>
+
+#include "fold-crc.h"
 
 typedef void Entry(int kernel, void *job, int from, int to, void *scratch);
 Entry run_avx2, run_avx512;
@@ -45,6 +47,20 @@ static napi_value attach(napi_env env, napi_callback_info info) {
   return address;
 }
 
+/** (bytes, previous, residue) folds as many whole turns as there are, and returns how many bytes those have. */
+static napi_value fold_crc(napi_env env, napi_callback_info info) {
+  napi_value arg[3], folded = NULL;
+  size_t count = 3, length = 0, room = 0;
+  void *fold, *bytes, *residue;
+  napi_get_cb_info(env, info, &count, arg, NULL, &fold);
+  napi_get_typedarray_info(env, arg[0], NULL, &length, &bytes, NULL, NULL);
+  napi_get_typedarray_info(env, arg[2], NULL, &room, &residue, NULL, NULL);
+  size_t turns = room == RESIDUE_BYTES ? length / RESIDUE_BYTES : 0;
+  if (turns > 0) ((Fold *)fold)(bytes, turns, (uint32_t)number_of(env, arg[1]), residue);
+  napi_create_double(env, (double)(turns * RESIDUE_BYTES), &folded);
+  return folded;
+}
+
 static void export_function(napi_env env, napi_value exports, const char *name, napi_callback callback, void *data) {
   napi_value function;
   if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, data, &function) == napi_ok)
@@ -53,17 +69,21 @@ static void export_function(napi_env env, napi_value exports, const char *name, 
 
 static bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
 
-/** Exports `avx2` and `avx512` if the CPU has their instructions and the operating system saves their registers. */
+/** Exports the functions whose instructions the CPU has, if the operating system saves their registers. */
 NAPI_MODULE_INIT() {
   export_function(env, exports, "attach", attach, NULL);
   unsigned a, b, c, d, saved;
-  if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C)) return exports;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C | bit_PCLMUL))
+    return exports;
   __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
   if (!__get_cpuid_count(7, 0, &a, &b, &c, &d)) return exports;
   enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
   if (!has_all(saved, YMM_STATE) || !has_all(b, bit_AVX2 | bit_BMI | bit_BMI2)) return exports;
   export_function(env, exports, "avx2", run, (void *)run_avx2);
-  if (has_all(saved, ZMM_STATE) && has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL | bit_AVX512CD))
-    export_function(env, exports, "avx512", run, (void *)run_avx512);
+  export_function(env, exports, "avx2Fold", fold_crc, (void *)fold_128);
+  if (!has_all(saved, ZMM_STATE) || !has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL | bit_AVX512CD))
+    return exports;
+  export_function(env, exports, "avx512", run, (void *)run_avx512);
+  export_function(env, exports, "avx512Fold", fold_crc, (void *)(has_all(c, bit_VPCLMULQDQ) ? fold_512 : fold_128));
   return exports;
 }

@@ -51,34 +51,56 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
   }
 }
 
-/** When a dominant disturber goes quiet, what is left of victim m's interference is mostly rounding. */
-static __attribute__((noinline)) void sum_again(const Side *side, int users, int m) {
+/** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
+APART void sum_again(const Side *side, int users) {
   User *user = side->block->user;
-  Floats sum = noise_in(side->gains, users)[m];
-  FOR_USERS(n) sum += side->gains[(size_t)n * users + m] * user[n].power;
-  Mask has_fallen = user[m].interference < user[m].floor;
-  set(has_fallen, &user[m].interference, sum);
-  set(has_fallen, &user[m].floor, sum * FLOOR_SHARE);
-}
-
-/** Adds a pending change to victim m's interference, and returns that. */
-INLINE Floats hear(const Side *side, int users, User *victim, int m, Floats change) {
-  Floats interference = victim->interference += change;
-  if (__builtin_expect(!any(interference < victim->floor), 1)) return interference;
-  sum_again(side, users, m);
-  return victim->interference;
-}
-
-/** Prices user n's power. The same pass adds the pending change of user `last` to the interference. */
-INLINE void set_price(Side *side, int users, int last, int n, Floats price) {
-  const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
-  User *victim = side->block->user;
-  Floats pending = side->pending;
-  for (int m = 0; m < users; m++, victim++) {
-    Floats interference = hear(side, users, victim, m, changed[m] * pending);
-    price += column[m] * harm_of(victim->stake, victim->power, interference);
+  FOR_USERS(m) {
+    Mask has_fallen = user[m].interference < user[m].floor;
+    if (!any(has_fallen)) continue;
+    Floats sum = noise_in(side->gains, users)[m], odd = ZERO;
+    const Floats *gain = side->gains + m;
+    int n = 0;
+    for (; n + 1 < users; n += 2, gain += 2 * users) sum += gain[0] * user[n].power, odd += gain[users] * user[n + 1].power;
+    if (n < users) sum += gain[0] * user[n].power;
+    sum += odd;
+    set(has_fallen, &user[m].interference, sum);
+    set(has_fallen, &user[m].floor, sum * FLOOR_SHARE);
   }
+}
+
+APART void price_again(Side *side, int users, int n, const Floats *base) {
+  sum_again(side, users);
+  const User *victim = side->block->user;
+  const Floats *column = side->gains + (size_t)n * users;
+  Floats price = *base;
+  FOR_USERS(m) price += column[m] * HARM(victim[m].stake, victim[m].power, victim[m].interference);
   side->price = price;
+}
+
+/**
+ * Prices user n's power. The same pass adds the pending change of user `last` to the interference. Most of a solve's time
+ * goes here, so the loop has no branch, and the rare pass in which interference falls below its floor is made again.
+ */
+INLINE void set_price(Side *side, int users, int last, int n, const Floats *base) {
+  const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
+  Seen has_fallen = {0};
+#pragma clang loop unroll(disable)
+  for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
+    Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
+    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*base, first + i);
+    User *victim = (User *)&PART(side->block->user, first);
+    const Floats *heard = (const Floats *)&PART(*changed, first), *sent = (const Floats *)&PART(*column, first);
+#pragma clang loop unroll(disable)
+    for (int m = 0; m < users; m++, victim++, heard++, sent++) {
+      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
+        Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
+        has_fallen |= seen_below(interference, PART(victim->floor, i));
+        price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
+      }
+    }
+    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
+  }
+  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base);
 }
 
 INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }
@@ -89,8 +111,10 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   const Floats *changed = side->gains + (size_t)(users - 1) * users;
   User *user = side->block->user;
   Floats value = ZERO;
+  Mask has_fallen = {0};
+  FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
+  if (any(has_fallen)) sum_again(side, users);
   FOR_USERS(m) {
-    hear(side, users, user + m, m, changed[m] * side->pending);
     raise_floor(user + m);
     value += value_of(level, visit->terms + m, user + m);
   }
@@ -106,7 +130,7 @@ static void run_visits(const Ascend *job, Visit *visits, int count) {
   int users = level->users;
   for (int n = 0, last = 0; n < users; n++) {
     for (int i = 0; i < job->approximations; i++, last = n) {
-      FOR_SIDES(visit, side) set_price(side, users, last, n, visit->terms[n].price);
+      FOR_SIDES(visit, side) set_price(side, users, last, n, &visit->terms[n].price);
       // A further approximation may take back what the one before added.
       if (i > 0) FOR_SIDES(visit, side) FOR_USERS(m) raise_floor(side->block->user + m);
       for (Visit *visit = visits; visit < visits + count; visit++) {

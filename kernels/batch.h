@@ -28,28 +28,36 @@ INLINE Doubles load_gains(const Batch *batch, bool is_single, size_t at) {
   return is_single ? load_widened((const float *)batch->gain + at) : load_doubles((const double *)batch->gain + at);
 }
 
-/** The direct gains of eight users from `first` on. Beyond the last user, its gain is repeated. */
-INLINE Doubles direct_gains(const Batch *batch, bool is_single, int row, int first) {
-  size_t start = gains_into(batch, row, 0), step = batch->users + 1;
+/** The direct gains of `count` users from `first` on. Beyond those, the last is repeated. */
+INLINE Doubles direct_gains(const Batch *batch, bool is_single, int row, int first, int count) {
+  size_t start = gains_into(batch, row, first) + first, step = batch->users + 1;
   Doubles direct;
-  for (int i = 0; i < DOUBLES; i++)
-    direct[i] = gain_at(batch, is_single, start + lesser(first + i, batch->users - 1) * step);
+  UNROLLED for (int i = 0; i < DOUBLES; i++) direct[i] = gain_at(batch, is_single, start + lesser(i, count - 1) * step);
   return direct;
 }
 
-/** Notes in the batch if any of the gains from `from` to `to` is negative, infinite or NaN. */
-INLINE void check_gains(const Batch *batch, size_t from, size_t to) {
-  // Read as unsigned, the word with the sign and the exponent is then at least that of infinity. So is that of −0.
-  typedef uint32_t Words __attribute__((vector_size(64)));
-  size_t width = batch->is_single ? 1 : 2;
+typedef uint32_t Words __attribute__((vector_size(64)));
+
+/** Raises `highest` to the words of `count` gains from `from` on, read as unsigned. */
+INLINE Words highest_word(const Batch *batch, bool is_single, size_t from, size_t count, Words highest) {
+  size_t width = is_single ? 1 : 2, i = 0;
   const uint32_t *words = (const uint32_t *)batch->gain + from * width;
-  size_t count = (to - from) * width;
-  Words highest = {0}, next;
-  for (size_t i = 0; i < count; i += FLOATS) {
+  Words next;
+#pragma clang loop unroll(disable)
+  for (count *= width; i + FLOATS <= count; i += FLOATS) {
     __builtin_memcpy(&next, words + i, sizeof next);
-    if (count - i < FLOATS) next &= (Words)(ELEMENT < (int)(count - i));
     highest = __builtin_elementwise_max(highest, next);
   }
+  if (i == count) return highest;
+  __builtin_memcpy(&next, words + i, sizeof next);
+  return __builtin_elementwise_max(highest, next & (Words)(ELEMENT < (int)(count - i)));
+}
+
+/**
+ * Notes in the batch if a gain was negative, infinite or NaN. Its word with the sign and the exponent is then at least
+ * that of infinity. So is that of −0.
+ */
+INLINE void check_words(const Batch *batch, Words highest) {
   if (any(batch->is_single ? highest >= 0x7f800000u : (highest >= 0x7ff00000u) & ((ELEMENT & 1) == 1)))
     *batch->is_suspect = 1;
 }

@@ -34,7 +34,7 @@ KERNEL(PriceTones) {
     const User *user = block_of(level, candidate_of(job->prices->one, group), a)->user;
     const Floats *column = gains_of(level, group, a);
     Floats *prices = tone_prices(job->prices, group, a);
-    FOR_USERS(m) harm[m] = harm_of(stake_of(level, terms + m, user + m), user[m].power, user[m].interference);
+    FOR_USERS(m) harm[m] = HARM(stake_of(level, terms + m, user + m), user[m].power, user[m].interference);
     for (int n = 0; n < users; n++, column += users) {
       Floats price = terms[n].price;
       FOR_USERS(m) price += column[m] * harm[m];

@@ -158,9 +158,7 @@ INLINE Floats stake_of(const Level *level, const Terms *terms, const User *user)
 }
 
 /** The weighted nats that a user loses for a unit more of interference. */
-INLINE Floats harm_of(Floats stake, Floats power, Floats interference) {
-  return stake / (interference * (interference + power));
-}
+#define HARM(stake, power, interference) ((stake) / ((interference) * ((interference) + (power))))
 
 INLINE Floats objective_of(const Level *level, Candidate *candidate) {
   Floats sum = ZERO;

@@ -33,7 +33,7 @@ KERNEL(Escape) {
       } else {
         Ints source = tone - (int)escape[0], place;
         source = pick_ints((source >= 0) & (source < level->tones), source, tone);
-        for (int i = 0; i < FLOATS; i++) place[i] = place_of(level, i >> span_bits(level), source[i]);
+        UNROLLED for (int i = 0; i < FLOATS; i++) place[i] = place_of(level, i >> span_bits(level), source[i]);
         gather_variables(level, selected, block_of(level, from, 0), place, block);
       }
 

@@ -15,6 +15,6 @@ typedef struct {
 } Range;
 
 /** Defines the kernel that takes the record `name` as `job`. */
-#define KERNEL(name) static __attribute__((noinline)) void run_##name(name *job, Range range)
+#define KERNEL(name) APART void run_##name(name *job, Range range)
 
 #define FOR_ITEMS(item) for (int item = range.from; item < range.to; item++)

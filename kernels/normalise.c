@@ -15,106 +15,135 @@ RECORD(Normalise,
   int first_item;
 );
 
-INLINE void store_narrowed(float *to, Doubles value) {
-  Octet narrow = __builtin_convertvector(value, Octet);
-  __builtin_memcpy(to, &narrow, sizeof narrow);
+/** Eight numbers of each of a block's tones. The spare line spreads a column of tiles over the cache's sets. */
+typedef union {
+  Octet of_tone[FLOATS];
+  Floats vectors[DOUBLES + 1];
+} Tile;
+
+/** The tiles of eight receivers. Those of the couplings follow, one for each receiver and eight transmitters. */
+enum { NOISE_TILE, MASK_TILE, COUPLING_TILES };
+
+/** Where element i lies in a tile, so that `transpose` leaves the elements in order. */
+INLINE int slot_of(int i) { return 4 * (i % 4) + i / 4; }
+
+/** What is the same on all tones of a scenario, for eight receivers. */
+typedef struct {
+  const double *units;
+  Doubles boost, budget;
+  /** The units in a watt of mask, on a live tone and on a dead one. They are 0 where the user may not send. */
+  Doubles if_live, if_dead;
+} Receivers;
+
+INLINE Receivers receivers_of(const Normalise *job, const Batch *batch, int b, int first) {
+  size_t user = (size_t)b * batch->users + first;
+  Doubles unit = load_doubles(job->unit + user), if_live = only_doubles(unit > 0, 1 / unit);
+  return (Receivers){job->unit + user - first, load_doubles(job->boost + user), load_doubles(batch->budget + user),
+                     if_live, if_live * load_doubles(job->exact + user)};
 }
 
-/** Scales up to eight receivers of one row, from `first` on. Writes their noise, their masks, and then their couplings. */
-INLINE void scale_row(const Normalise *job, bool is_single, int b, int row, int first, int count, float *out) {
-  const Batch *batch = job->batch;
+/** Scales the `count` receivers of one row from `first` on, which are eight or the last, into a slot of the tiles. */
+INLINE void scale_row(const Receivers *own, const Batch *batch, bool is_single, int row, int first, int count,
+                      Tile *restrict tiles, int slot) {
   int users = batch->users;
-  size_t user = (size_t)b * users + first, i = (size_t)row * users + first;
-  Doubles unit = load_doubles(job->unit + user);
-  Doubles scale = load_doubles(job->boost + user) / direct_gains(batch, is_single, row, first);
+  size_t i = (size_t)row * users + first, at = gains_into(batch, row, first);
+  Doubles scale = own->boost / direct_gains(batch, is_single, row, first, count);
   Doubles noise = load_doubles(batch->noise + i) * scale;
-  Doubles limit = least_doubles(load_doubles(batch->mask + i), load_doubles(batch->budget + user));
+  Doubles limit = least_doubles(load_doubles(batch->mask + i), own->budget);
   Longs is_live = noise < DEAD_NOISE;
-  Longs is_open = (unit > 0) & (is_live | (load_doubles(job->exact + user) > 0));
-  store_narrowed(out, pick_doubles(is_live, most_doubles(noise, all_doubles(LEAST_NOISE)), all_doubles(DEAD_NOISE)));
-  store_narrowed(out + DOUBLES, only_doubles(is_open, limit / unit));
+  noise = pick_doubles(is_live, most_doubles(noise, all_doubles(LEAST_NOISE)), all_doubles(DEAD_NOISE));
+  tiles[NOISE_TILE].of_tone[slot] = narrowed(noise);
+  tiles[MASK_TILE].of_tone[slot] = narrowed(limit * pick_doubles(is_live, own->if_live, own->if_dead));
 
-  double scales[DOUBLES];
-  store_doubles(scales, only_doubles(is_live, scale), DOUBLES);
-  const double *units = job->unit + (size_t)b * users;
-  size_t at = gains_into(batch, row, first);
-  Batch own = *batch;
-  out += 2 * DOUBLES;
-  for (int m = 0; m < count; m++, at += users, out += users) {
-    for (int n = 0; n < users; n += DOUBLES)
-      store_narrowed(out + n, load_gains(&own, is_single, at + n) * load_doubles(units + n) * scales[m]);
+  scale = only_doubles(is_live, scale);
+  Tile *tile = tiles + COUPLING_TILES;
+#pragma clang loop unroll(disable)
+  for (int n = 0; n < users; n += DOUBLES, tile += DOUBLES) {
+    Doubles units = load_doubles(own->units + n);
+    UNROLLED for (int m = 0; m < DOUBLES; m++)
+      if (m < count) tile[m].of_tone[slot] = narrowed(load_gains(batch, is_single, at + m * users + n) * units * scale[m]);
   }
 }
 
-/** Takes four consecutive floats from each of 16 rows that lie `stride` apart, and makes a vector of each. */
-INLINE void transpose(const float *rows, size_t stride, Floats out[4]) {
-  Floats in[4];
-  for (int i = 0; i < 4; i++) {
-    Quad q[4];
-    for (int j = 0; j < 4; j++) __builtin_memcpy(q + j, rows + (4 * j + i) * stride, sizeof(Quad));
-    in[i] = __builtin_shufflevector(__builtin_shufflevector(q[0], q[1], 0, 1, 2, 3, 4, 5, 6, 7),
-                                    __builtin_shufflevector(q[2], q[3], 0, 1, 2, 3, 4, 5, 6, 7), 0, 1, 2, 3, 4, 5, 6, 7,
-                                    8, 9, 10, 11, 12, 13, 14, 15);
-  }
 #define IN_EACH_QUAD(a, b, w, x, y, z)                                                                                 \
   __builtin_shufflevector(a, b, w, x, y, z, w + 4, x + 4, y + 4, z + 4, w + 8, x + 8, y + 8, z + 8, w + 12, x + 12,    \
                           y + 12, z + 12)
-  Floats low01 = IN_EACH_QUAD(in[0], in[1], 0, 16, 1, 17), high01 = IN_EACH_QUAD(in[0], in[1], 2, 18, 3, 19);
-  Floats low23 = IN_EACH_QUAD(in[2], in[3], 0, 16, 1, 17), high23 = IN_EACH_QUAD(in[2], in[3], 2, 18, 3, 19);
-  out[0] = IN_EACH_QUAD(low01, low23, 0, 1, 16, 17);
-  out[1] = IN_EACH_QUAD(low01, low23, 2, 3, 18, 19);
-  out[2] = IN_EACH_QUAD(high01, high23, 0, 1, 16, 17);
-  out[3] = IN_EACH_QUAD(high01, high23, 2, 3, 18, 19);
+#define EVERY_OTHER_QUAD(a, b, q)                                                                                      \
+  __builtin_shufflevector(a, b, q, q + 1, q + 2, q + 3, q + 8, q + 9, q + 10, q + 11, q + 16, q + 17, q + 18, q + 19,  \
+                          q + 24, q + 25, q + 26, q + 27)
+
+/** Makes a vector of each of a tile's first `count` numbers, and stores them `stride` apart. */
+INLINE void transpose(const Tile *tile, int count, bool are_couplings, Floats *to, size_t stride) {
+  UNROLLED for (int half = 0; half < DOUBLES; half += 4) {
+    if (half >= count) break;
+    Floats in[4];
+    UNROLLED for (int i = 0; i < 4; i++) {
+      Floats a = tile->vectors[2 * i], b = tile->vectors[2 * i + 1];
+      in[i] = half ? EVERY_OTHER_QUAD(a, b, 4) : EVERY_OTHER_QUAD(a, b, 0);
+    }
+    Floats low01 = IN_EACH_QUAD(in[0], in[1], 0, 16, 1, 17), high01 = IN_EACH_QUAD(in[0], in[1], 2, 18, 3, 19);
+    Floats low23 = IN_EACH_QUAD(in[2], in[3], 0, 16, 1, 17), high23 = IN_EACH_QUAD(in[2], in[3], 2, 18, 3, 19);
+    Floats out[4] = {IN_EACH_QUAD(low01, low23, 0, 1, 16, 17), IN_EACH_QUAD(low01, low23, 2, 3, 18, 19),
+                     IN_EACH_QUAD(high01, high23, 0, 1, 16, 17), IN_EACH_QUAD(high01, high23, 2, 3, 18, 19)};
+    UNROLLED for (int i = 0; i < 4; i++) {
+      // A coupling too weak to matter is dropped before it can become a slow denormal.
+      if (are_couplings) out[i] = only(out[i] >= LEAST_CROSS, least(out[i], all(MOST_CROSS)));
+      if (half + i < count) to[(half + i) * stride] = out[i];
+    }
+  }
 }
 
-/** Moves what `scale_row` wrote for each element of a block into the block's columns. */
-INLINE void store_columns(const float *rows, size_t stride, int users, int first, int count, Floats *gains) {
-  Floats four[4];
-  for (int column = 0; column < 2; column++) {
-    for (int m = 0; m < count; m += 4) {
-      transpose(rows + column * DOUBLES + m, stride, four);
-      for (int i = 0; i < 4; i++)
-        if (m + i < count) gains[(size_t)(users + column) * users + first + m + i] = four[i];
+/** Fills the rows of the `count` receivers from `first` on, in every column of a block. */
+INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool is_single, int group, int block, int first,
+                                int count, Tile *tiles) {
+  const Level *level = job->level;
+  size_t users = batch->users;
+  int span = level->span, tone = block * span, tones = lesser(span, level->tones - tone);
+  Words highest = {0};
+  for (int i = 0, b = group * group_size(level); i < FLOATS; b++) {
+    const Receivers own = receivers_of(job, batch, lesser(b, batch->scenarios - 1), first);
+    for (int t = 0; t < span; t++, i++) {
+      if (b < batch->scenarios && t < tones) {
+        int row = b * batch->tones + tone + t;
+        highest = highest_word(batch, is_single, gains_into(batch, row, first), count * users, highest);
+        scale_row(&own, batch, is_single, row, first, count, tiles, slot_of(i));
+      } else {
+        for (size_t j = 0; j < COUPLING_TILES + (users + DOUBLES - 1) / DOUBLES * DOUBLES; j++)
+          tiles[j].of_tone[slot_of(i)] = narrowed(all_doubles(j == NOISE_TILE ? DEAD_NOISE : 0));
+      }
     }
   }
-  for (int n = 0; n < users; n += 4) {
-    for (int m = 0; m < count; m++) {
-      transpose(rows + 2 * DOUBLES + m * users + n, stride, four);
-      // A coupling too weak to matter is dropped before it can become a slow denormal.
-      for (int i = 0; i < 4; i++)
-        if (n + i < users)
-          gains[(size_t)(n + i) * users + first + m] = only(four[i] >= LEAST_CROSS, least(four[i], all(MOST_CROSS)));
-    }
+  check_words(batch, highest);
+
+  Floats *rows = gains_of(level, group, block) + first;
+  transpose(tiles + NOISE_TILE, count, false, rows + users * users, 1);
+  transpose(tiles + MASK_TILE, count, false, rows + users * (users + 1), 1);
+  for (size_t n = 0; n < users; n += DOUBLES) {
+#pragma clang loop unroll(disable)
+    for (int m = 0; m < count; m++) transpose(tiles + COUPLING_TILES + n + m, users - n, true, rows + n * users + m, users);
   }
-  for (int m = first; m < first + count; m++) gains[(size_t)m * users + m] = ZERO;
+  for (int m = 0; m < count; m++) rows[(first + m) * users + m] = ZERO;
+}
+
+APART void normalise_eight(const Normalise *job, int group, int block, int first, Tile *tiles) {
+  const Normalise own = *job;
+  const Batch batch = *job->batch;
+  normalise_receivers(&own, &batch, true, group, block, first, DOUBLES, tiles);
+}
+
+APART void normalise_any(const Normalise *job, int group, int block, int first, Tile *tiles) {
+  const Normalise own = *job;
+  const Batch batch = *job->batch;
+  normalise_receivers(&own, &batch, batch.is_single, group, block, first, lesser(DOUBLES, batch.users - first), tiles);
 }
 
 /** An item is a block of a group, on the level that has all tones. */
 KERNEL(Normalise) {
-  const Level *level = job->level;
-  const Batch *batch = job->batch;
-  int users = level->users;
-  // An odd number of cache lines, so that the rows do not compete for the same few.
-  size_t stride = FLOATS * (((size_t)users / 2 + 2) | 1);
-  float *rows = range.scratch;
-  FOR_ITEMS(item) {
-    int group = (job->first_item + item) / level->blocks, block = (job->first_item + item) % level->blocks;
-    Ints scenario = scenarios_in(level, group), tone = tones_in(level, block);
-    for (int first = 0; first < users; first += DOUBLES) {
-      int count = lesser(DOUBLES, users - first);
-      for (int i = 0; i < FLOATS; i++) {
-        float *out = rows + i * stride;
-        int row = scenario[i] * level->tones + tone[i];
-        if (scenario[i] >= level->scenarios || tone[i] >= level->tones) {
-          for (size_t j = 0; j < stride; j++) out[j] = j < DOUBLES ? (float)DEAD_NOISE : 0;
-          continue;
-        }
-        check_gains(batch, gains_into(batch, row, first), gains_into(batch, row, first + count));
-        if (batch->is_single) scale_row(job, true, scenario[i], row, first, count, out);
-        else scale_row(job, false, scenario[i], row, first, count, out);
-      }
-      store_columns(rows, stride, users, first, count, gains_of(level, group, block));
-    }
+  int users = job->batch->users, blocks = job->level->blocks;
+  FOR_ITEMS(item) for (int first = 0; first < users; first += DOUBLES) {
+    int group = (job->first_item + item) / blocks, block = (job->first_item + item) % blocks;
+    if (job->batch->is_single && first + DOUBLES <= users) normalise_eight(job, group, block, first, range.scratch);
+    else normalise_any(job, group, block, first, range.scratch);
   }
 }
 
@@ -140,7 +169,7 @@ KERNEL(Thin) {
     Floats *to = gains_of(level, group, block);
     for (size_t e = 0; e < users * (users + 2); e++) {
       Floats value;
-      for (int i = 0; i < FLOATS; i++) value[i] = from[i][FLOATS * e];
+      UNROLLED for (int i = 0; i < FLOATS; i++) value[i] = from[i][FLOATS * e];
       to[e] = pick(exists, value, all(e / users == users ? (float)DEAD_NOISE : 0));
     }
   }

@@ -42,7 +42,7 @@ KERNEL(Refine) {
     if (!any(where)) continue;
     // The scenarios of one fine group may lie in several coarse ones.
     Candidate *first = candidate_of(job->coarse, group_of(coarse, scenario[0]));
-    for (int i = 0; i < FLOATS; i++) {
+    UNROLLED for (int i = 0; i < FLOATS; i++) {
       if (!where[i]) continue;
       int b = scenario[i], source = job->sources[b * coarse->tones + job->nearest[tone[i]]];
       place[i] = (int)((float *)candidate_of(job->coarse, group_of(coarse, b)) - (float *)first) + place_of(coarse, b, source);

@@ -17,54 +17,67 @@ INLINE Doubles sums_of(const Doubles v[DOUBLES]) {
   return FOLDED(quarters[0], quarters[1], 0, 2, 4, 6, 1);
 }
 
-/** The ratios of eight receivers of a row, from `first` on. `power` has the row's two sets in turn, padded with zeros. */
-INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single, int row, int first, const Doubles *power) {
-  int users = batch->users, vectors = (users + DOUBLES - 1) / DOUBLES, own = first / DOUBLES;
-  Longs in_last = first_doubles(users - DOUBLES * (vectors - 1));
-  Doubles heard[2][DOUBLES];
-#pragma clang loop unroll(full)
-  for (int i = 0; i < DOUBLES; i++) {
-    size_t at = gains_into(batch, row, lesser(first + i, users - 1));
-    // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
-    Longs is_crosstalk = (DOUBLE_ELEMENT != i) & first_doubles(users - first);
-    Doubles gain = only_doubles(is_crosstalk, load_gains(batch, is_single, at + first));
-    Doubles a = gain * power[2 * own], b = gain * power[2 * own + 1];
-#pragma clang loop unroll(disable)
-    for (int j = 0; j < vectors; j++) {
-      if (j == own) continue;
-      gain = load_gains(batch, is_single, at + j * DOUBLES);
-      if (j == vectors - 1) gain = only_doubles(in_last, gain);
-      a += gain * power[2 * j];
-      b += gain * power[2 * j + 1];
-    }
-    heard[0][i] = a;
-    heard[1][i] = b;
-  }
-  size_t i = (size_t)row * users + first, size = (size_t)batch->scenarios * batch->tones * users;
-  Doubles direct = direct_gains(batch, is_single, row, first), noise = load_doubles(batch->noise + i);
-  for (int set = 0; set < 2; set++) {
-    Doubles ratio = direct * power[2 * own + set] / (batch->gap * (noise + sums_of(heard[set])));
-    store_doubles(job->ratios + set * size + i, ratio, users - first);
+/** The watts of both sets at `at`, in the elements `where`. */
+INLINE void load_powers(const Sinr *job, size_t at, Longs where, Doubles power[2]) {
+  power[0] = only_doubles(where, load_doubles(job->first + at));
+  power[1] = only_doubles(where, load_doubles(job->second + at));
+}
+
+/** Adds what `senders` users from n on send to four of `score_receivers`' receivers. */
+INLINE void hear_senders(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count, int four,
+                         int n, int senders, Doubles heard[2][DOUBLES]) {
+  Longs sends = first_doubles(senders);
+  Doubles power[2];
+  load_powers(job, (size_t)row * batch->users + n, sends, power);
+  UNROLLED for (int i = four; i < four + 4; i++) {
+    size_t at = gains_into(batch, row, first + lesser(i, count - 1)) + n;
+    Doubles gain = only_doubles(sends, load_gains(batch, is_single, at));
+    for (int set = 0; set < 2; set++) heard[set][i] += gain * power[set];
   }
 }
 
-/** An item is one of the rows whose gains are in memory. */
-KERNEL(Sinr) {
-  const Batch batch = *job->batch;
-  int users = batch.users;
-  Doubles *power = range.scratch;
-  FOR_ITEMS(item) {
-    int row = batch.first_row + item;
-    for (int n = 0; n < users; n += DOUBLES) {
-      power[2 * n / DOUBLES] = only_doubles(first_doubles(users - n), load_doubles(job->first + (size_t)row * users + n));
-      power[2 * n / DOUBLES + 1] = only_doubles(first_doubles(users - n), load_doubles(job->second + (size_t)row * users + n));
+/** The ratios of the `count` receivers of a row from `first` on, which are eight or the last. */
+INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count) {
+  int users = batch->users;
+  size_t on_row = (size_t)row * users, at = gains_into(batch, row, first);
+  Longs exists = first_doubles(count);
+  Doubles heard[2][DOUBLES], direct = DOUBLE_ZERO, own[2];
+  load_powers(job, on_row + first, exists, own);
+  // Four receivers at a time share the powers that are loaded, and still fit the registers.
+  UNROLLED for (int four = 0; four < DOUBLES; four += 4) {
+    UNROLLED for (int i = four; i < four + 4; i++) {
+      Doubles gain = only_doubles(exists, load_gains(batch, is_single, at + lesser(i, count - 1) * users + first));
+      // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
+      direct = pick_doubles(DOUBLE_ELEMENT == i, gain, direct);
+      for (int set = 0; set < 2; set++) heard[set][i] = only_doubles(DOUBLE_ELEMENT != i, gain * own[set]);
     }
-    for (int first = 0; first < users; first += DOUBLES) {
-      if (batch.is_single) score_receivers(job, &batch, true, row, first, power);
-      else score_receivers(job, &batch, false, row, first, power);
-    }
+    int n = 0;
+#pragma clang loop unroll(disable)
+    for (; users > DOUBLES && n + DOUBLES <= users; n += DOUBLES)
+      if (n != first) hear_senders(job, batch, is_single, row, first, count, four, n, DOUBLES, heard);
+    if (users > DOUBLES && n < users && n != first) hear_senders(job, batch, is_single, row, first, count, four, n, users - n, heard);
+  }
+  Doubles noise = load_doubles(batch->noise + on_row + first);
+  size_t size = (size_t)batch->scenarios * batch->tones * users;
+  UNROLLED for (int set = 0; set < 2; set++) {
+    Doubles ratio = direct * own[set] / (batch->gap * (noise + sums_of(heard[set])));
+    store_doubles(job->ratios + set * size + on_row + first, ratio, count);
   }
 }
+
+INLINE void score_rows(Sinr job, Batch batch, bool is_single, Range range) {
+  FOR_ITEMS(item) for (int first = 0; first < batch.users; first += DOUBLES) {
+    int row = batch.first_row + item;
+    if (first + DOUBLES <= batch.users) score_receivers(&job, &batch, is_single, row, first, DOUBLES);
+    else score_receivers(&job, &batch, is_single, row, first, batch.users - first);
+  }
+}
+
+APART void score_single(const Sinr *job, Range range) { score_rows(*job, *job->batch, true, range); }
+APART void score_double(const Sinr *job, Range range) { score_rows(*job, *job->batch, false, range); }
+
+/** An item is one of the rows whose gains are in memory. */
+KERNEL(Sinr) { (job->batch->is_single ? score_single : score_double)(job, range); }
 
 RECORD(Multiply,
   Batch *batch;

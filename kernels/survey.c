@@ -1,13 +1,26 @@
 // The twin of reference/host.ts's survey, which also checks the values that it passes.
 #include "batch.h"
 
-RECORD(Widen, float *from; double *to; int length;);
+RECORD(Expand,
+  /** Float32 if `is_single`, and otherwise float64. An axis that is to be repeated has a stride of 0. */
+  void *from;
+  int is_single, scenario_stride, tone_stride, user_stride;
+  double *to;
+  int tones, users;
+);
 
-/** Converts float32 to float64. An item is a vector. */
-KERNEL(Widen) {
-  FOR_ITEMS(item) {
-    int i = item * DOUBLES;
-    store_doubles(job->to + i, load_widened(job->from + i), job->length - i);
+/** Writes out an array as float64, [B,K,N]. An item is a scenario. */
+KERNEL(Expand) {
+  const Expand own = *job;
+  const Batch source = {.gain = own.from};
+  FOR_ITEMS(b) for (int k = 0; k < own.tones; k++) {
+    size_t at = (size_t)b * own.scenario_stride + (size_t)k * own.tone_stride;
+    double *to = own.to + ((size_t)b * own.tones + k) * own.users;
+#pragma clang loop unroll(disable)
+    for (int n = 0; n < own.users; n += DOUBLES) {
+      Doubles values = own.user_stride ? load_gains(&source, own.is_single, at + n) : all_doubles(gain_at(&source, own.is_single, at));
+      store_doubles(to + n, values, own.users - n);
+    }
   }
 }
 
@@ -15,8 +28,9 @@ RECORD(CheckGains, Batch *batch;);
 
 /** An item is one of the rows whose gains are in memory. */
 KERNEL(CheckGains) {
-  size_t size = (size_t)job->batch->users * job->batch->users;
-  check_gains(job->batch, range.from * size, range.to * size);
+  const Batch *batch = job->batch;
+  size_t size = (size_t)batch->users * batch->users;
+  check_words(batch, highest_word(batch, batch->is_single, range.from * size, (range.to - range.from) * size, (Words){0}));
 }
 
 RECORD(SurveyRoom, Batch *batch; double *room;);

@@ -12,6 +12,9 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+/** For a function that is rare or is one of several variants. WebAssembly then compiles it only if it runs. */
+#define APART static __attribute__((noinline))
+#define UNROLLED _Pragma("clang loop unroll(full)")
 #define INFINITE __builtin_inff()
 
 enum { FLOATS = 16, DOUBLES = 8 };
@@ -21,7 +24,6 @@ typedef int32_t Ints __attribute__((vector_size(64)));
 typedef double Doubles __attribute__((vector_size(64)));
 typedef int64_t Longs __attribute__((vector_size(64)));
 typedef float Octet __attribute__((vector_size(32)));
-typedef float Quad __attribute__((vector_size(16)));
 
 /** All ones in the elements where a condition holds. */
 typedef Ints Mask;
@@ -41,17 +43,36 @@ INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value);
 INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
 INLINE int lesser(int a, int b) { return a < b ? a : b; }
 
-INLINE bool any(Mask where) {
+/** One register's worth of floats, and of a Mask that tells only whether a condition has held in any element. */
 #if defined(__AVX512F__)
-  return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0;
+typedef Floats Part;
+typedef __mmask16 Seen;
+INLINE Seen seen_below(Part a, Part b) { return _mm512_cmplt_ps_mask(a, b); }
+INLINE bool was_seen(Seen seen) { return seen != 0; }
+INLINE bool any(Mask where) { return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0; }
 #elif defined(__AVX2__)
-  union { Mask whole; __m256i part[2]; } u = {where};
-  return _mm256_movemask_ps((__m256)(u.part[0] | u.part[1])) != 0;
-#else
-  union { Mask whole; v128_t part[4]; } u = {where};
-  return wasm_v128_any_true((u.part[0] | u.part[1]) | (u.part[2] | u.part[3]));
-#endif
+typedef Octet Part;
+typedef __m256i Seen;
+INLINE Seen seen_below(Part a, Part b) { return (Seen)(a < b); }
+INLINE bool was_seen(Seen seen) { return _mm256_movemask_ps((__m256)seen) != 0; }
+INLINE bool any(Mask where) {
+  union { Mask whole; Seen part[2]; } u = {where};
+  return was_seen(u.part[0] | u.part[1]);
 }
+#else
+typedef float Part __attribute__((vector_size(16)));
+typedef v128_t Seen;
+INLINE Seen seen_below(Part a, Part b) { return (Seen)(a < b); }
+INLINE bool was_seen(Seen seen) { return wasm_v128_any_true(seen); }
+INLINE bool any(Mask where) {
+  union { Mask whole; Seen part[4]; } u = {where};
+  return was_seen((u.part[0] | u.part[1]) | (u.part[2] | u.part[3]));
+}
+#endif
+
+/** A hot loop takes this many parts of a vector at a time. With more, 16 registers would not hold its variables. */
+enum { PARTS = sizeof(Floats) / sizeof(Part), PARTS_AT_ONCE = PARTS > 2 ? 2 : PARTS };
+#define PART(vector, i) (((Part *)&(vector))[i])
 
 #define SWAPPED(v, bit)                                                                                                \
   __builtin_shufflevector(v, v, 0 ^ bit, 1 ^ bit, 2 ^ bit, 3 ^ bit, 4 ^ bit, 5 ^ bit, 6 ^ bit, 7 ^ bit, 8 ^ bit,       \
@@ -77,7 +98,7 @@ INLINE Floats twisted(Floats v, int twist) {
 
 INLINE Floats gather(const float *values, Ints index) {
   Floats out;
-  for (int i = 0; i < FLOATS; i++) out[i] = values[index[i]];
+  UNROLLED for (int i = 0; i < FLOATS; i++) out[i] = values[index[i]];
   return out;
 }
 
@@ -105,8 +126,13 @@ INLINE Doubles least_doubles(Doubles a, Doubles b) { return pick_doubles(b < a, 
 INLINE Doubles most_doubles(Doubles a, Doubles b) { return pick_doubles(a < b, b, a); }
 INLINE bool any_longs(Longs where) { return any((Mask)where); }
 
-/** The first `count` elements. */
-INLINE Longs first_doubles(int count) { return __builtin_convertvector(DOUBLE_ELEMENT, Doubles) < (double)count; }
+/** The first `count` elements, for a count of 0 or more. */
+INLINE Longs first_doubles(int count) {
+  static const int64_t ONES_THEN_ZEROS[2 * DOUBLES] = {-1, -1, -1, -1, -1, -1, -1, -1};
+  Longs out;
+  __builtin_memcpy(&out, ONES_THEN_ZEROS + DOUBLES - lesser(count, DOUBLES), sizeof out);
+  return out;
+}
 
 INLINE Doubles load_doubles(const double *from) {
   Doubles out;
@@ -114,11 +140,33 @@ INLINE Doubles load_doubles(const double *from) {
   return out;
 }
 
+#if defined(__wasm_simd128__)
+// The compiler would convert these one number at a time.
+INLINE Doubles load_widened(const float *from) {
+  union { Doubles whole; v128_t part[4]; } out;
+  UNROLLED for (int i = 0; i < 4; i++) out.part[i] = wasm_f64x2_promote_low_f32x4(wasm_v128_load64_zero(from + 2 * i));
+  return out.whole;
+}
+
+INLINE Octet narrowed(Doubles value) {
+  union { Doubles whole; v128_t part[4]; } u = {value};
+  union { Octet whole; v128_t part[2]; } out;
+  UNROLLED for (int i = 0; i < 4; i++) {
+    u.part[i] = wasm_f32x4_demote_f64x2_zero(u.part[i]);
+    __asm__("" : "+r"(u.part[i]));
+  }
+  UNROLLED for (int i = 0; i < 2; i++) out.part[i] = wasm_i64x2_shuffle(u.part[2 * i], u.part[2 * i + 1], 0, 2);
+  return out.whole;
+}
+#else
 INLINE Doubles load_widened(const float *from) {
   Octet narrow;
   __builtin_memcpy(&narrow, from, sizeof narrow);
   return __builtin_convertvector(narrow, Doubles);
 }
+
+INLINE Octet narrowed(Doubles value) { return __builtin_convertvector(value, Octet); }
+#endif
 
 /** Stores the first `count` elements, or all if there are fewer. */
 INLINE void store_doubles(double *to, Doubles value, int count) {
@@ -129,8 +177,7 @@ INLINE void store_doubles(double *to, Doubles value, int count) {
 #if defined(__AVX512F__)
   _mm512_mask_storeu_pd(to, (__mmask8)((1 << count) - 1), value);
 #else
-#pragma clang loop unroll(full)
-  for (int i = 0; i < DOUBLES - 1; i++)
+  UNROLLED for (int i = 0; i < DOUBLES - 1; i++)
     if (i < count) to[i] = value[i];
 #endif
 }

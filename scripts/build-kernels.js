@@ -13,7 +13,7 @@ const STAMP = 'build/kernels.stamp';
 
 const FLAGS = [
   ...['-std=c17', '-O3', '-g0', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', '-fvisibility=hidden'],
-  ...['-fno-stack-protector', '-Wall', '-Wextra', '-Werror', '-Wno-psabi', '-Ibuild'],
+  ...['-fno-stack-protector', '-Wall', '-Wextra', '-Werror', '-Wno-psabi', '-Wno-pass-failed', '-Ibuild'],
 ];
 const CPUS = { avx2: 'x86_64_v3', avx512: 'x86_64_v4-prefer_256_bit' };
 /** The addon links to nothing, and finds its few symbols in the process that loads it. */
@@ -54,6 +54,8 @@ function readInterface(source) {
 function buildWebAssembly() {
   return cc(
     ...['-target', 'wasm32-freestanding', '-msimd128', '-matomics', '-mbulk-memory', '-nostdlib', '-DENTRY=run'],
+    // V8 compiles this again in every process, and that takes as long as a short solve.
+    ...['-fno-unroll-loops', '-fno-vectorize'],
     '-Wl,--no-entry,--import-memory,--shared-memory,--max-memory=4294901760,-z,stack-size=16384',
     '-Wl,--export=run,--export=__stack_pointer,--strip-all',
     ...['kernels/kernels.c', '-o', 'build/kernels.wasm'],
@@ -70,7 +72,7 @@ export async function buildAddon(output, flags = []) {
   const objects = await Promise.all([
     compile('addon', `-I${require('node-api-headers').include_dir}`, 'kernels/addon.c'),
     ...Object.entries(CPUS).map(([name, cpu]) =>
-      compile(name, `-mcpu=${cpu}`, `-DENTRY=run_${name}`, 'kernels/kernels.c'),
+      compile(name, `-mcpu=${cpu}+prefer_no_gather+prefer_no_scatter`, `-DENTRY=run_${name}`, 'kernels/kernels.c'),
     ),
   ]);
   await cc('-target', target, '-shared', ...link, ...objects, '-o', output);

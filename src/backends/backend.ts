@@ -159,7 +159,8 @@ export interface Chunk<P extends Population = Population> {
   rates(one: P): Promise<Rates>;
   /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. */
   budgetPrices(one: P): Promise<Float32Array>;
-  read(one: P): Promise<Reading>;
+  /** `room` is an array of the host's arena, [B,T,N], in which the powers may be returned. */
+  read(one: P, room?: Float32Array): Promise<Reading>;
   /** Releases its populations too. */
   release(): void;
 }

@@ -16,3 +16,5 @@ export function verifyChecksums(): void {}
 export function sumBytes(): number {
   return 0;
 }
+
+export function foldWith(): void {}

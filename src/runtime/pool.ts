@@ -127,7 +127,7 @@ export class Pool {
     // A signal keeps one copy of a listener, however many jobs add it.
     options.signal?.addEventListener('abort', this.passOnAborts);
     return new Promise((resolve) => {
-      this.queue.push({ ...options, task, input, resolve } as QueuedJob);
+      this.queue.push({ task, input, resolve, ...options } as QueuedJob);
       this.assign();
     });
   }

@@ -34,12 +34,12 @@ const FINISHING_TIME = 1.5;
 const SPARE_MS = 1;
 
 /** Searches a loaded chunk for a weighted sum, from the flat spectrum or from `given` watts. */
-async function searchFrom(context: Context, terms: Terms, given?: Float64Array): Promise<Reading> {
+async function searchFrom(context: Context, terms: Terms, given?: Float64Array, room?: Float32Array): Promise<Reading> {
   const { batch, scales, chunk, plan } = context;
   const best = chunk.create(plan.allTones, 1);
   if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
   await search(context, terms, best, { isWarm: given !== undefined });
-  return chunk.read(best).finally(() => best.release());
+  return chunk.read(best, room).finally(() => best.release());
 }
 
 function endingOf({ converged, rounds }: Omit<Reading, 'power'>, timer: Timer): Omit<Answer, 'power'> {
@@ -117,7 +117,7 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
     const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
     const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
     if (!goals || !incumbents) {
-      const found = await searchFrom(context, termsOf(context, batch.weight), given);
+      const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
       return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
     }
     const outcome = await goals.pursueGoals(context, incumbents, {

@@ -38,7 +38,7 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number)
   const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
   const input = { backend, handling, isWatched: onImprovement !== undefined };
   return runInParts(call, chunksPerJob * chunkScenarios, slots, (part, signal) =>
-    pool.run(solveTask, { ...input, job: part }, { signal, onMessage: onImprovement }),
+    pool.run(solveTask, { job: part, ...input }, { signal, onMessage: onImprovement }),
   );
 }
 

@@ -81,7 +81,7 @@ function dueTime({ problem, pace }: Job, count: number, concurrency: number): nu
 
 /** Solves a job on one engine, a chunk at a time. */
 export async function runJob(engine: Engine, job: Job, handling: Handling, control: Control): Promise<JobResult> {
-  const { scenarios } = job.problem;
+  const { scenarios, tones, users } = job.problem;
   const { isAborted, onImprovement } = control;
   const result: JobResult = { solution: blankSolution(job.problem, takeSpare(job.problem)), faults: [] };
 
@@ -89,12 +89,13 @@ export async function runJob(engine: Engine, job: Job, handling: Handling, contr
     if (first === end) return;
     await breathe();
     const timer = new Timer(dueTime(job, end, handling.concurrency), isAborted);
-    const outcome = await solveChunk(engine, { ...sliceJob(job, first, end - first), timer, onImprovement });
+    const outcome = await solveChunk(engine, { timer, onImprovement, ...sliceJob(job, first, end - first) });
     if (!(outcome instanceof Map)) return putSolution(result.solution, outcome, first);
     let sound = first;
     for (const [b, fault] of outcome) {
       if (!job.settings.skipInvalid) throw new InputError(fault);
       result.faults.push(fault);
+      result.solution.power.fill(0, (first + b) * tones * users, (first + b + 1) * tones * users);
       await solveRange(sound, first + b);
       sound = first + b + 1;
     }
@@ -163,7 +164,7 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
     const job = packJob(input.job, moved);
     const spare = takeSpare(job.problem);
     if (spare) moved.push(spare);
-    return { ...input, job, spare };
+    return Object.assign({}, input, { job, spare });
   },
 
   buffersOf: ({ solution }) => [solution.power.buffer as ArrayBuffer],

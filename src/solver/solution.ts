@@ -1,12 +1,12 @@
 import type { Shape, Solution, Status } from '../problem/types.js';
 
-/** A solution in which every scenario is `invalid`, until something is put in its place. */
+/** A solution in which every scenario is `invalid`, until something is put in its place. A spare's powers stay. */
 export function blankSolution({ scenarios, tones, users }: Shape, spare?: ArrayBuffer): Solution {
   return {
     scenarios,
     tones,
     users,
-    power: spare ? new Float64Array(spare).fill(0) : new Float64Array(scenarios * tones * users),
+    power: spare ? new Float64Array(spare) : new Float64Array(scenarios * tones * users),
     bits: new Float64Array(scenarios * users),
     objective: new Float64Array(scenarios),
     goalValue: new Float64Array(scenarios),

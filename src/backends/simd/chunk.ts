@@ -143,7 +143,14 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     const { approximations, untested, tolerance, ceilings } = ascent;
     const isRising = stack.array(Uint32Array, 1).fill(1);
     const job = {
-      ...{ population, approximations, untested, tolerance, rounds, isRising, fromRound: from, toRound: to },
+      population,
+      approximations,
+      untested,
+      tolerance,
+      rounds,
+      isRising,
+      fromRound: from,
+      toRound: to,
       matchings: stack.adopt(Uint32Array, matchings),
       matchingCount: matchings.length,
       first: ascent.first % matchings.length,
@@ -260,14 +267,19 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
-  async read(one: PlacedPopulation): Promise<Reading> {
+  async read(one: PlacedPopulation, room?: Float32Array): Promise<Reading> {
     const { machine } = this;
     const { scenarios, users } = this.batch;
     return machine.stack.scoped(() => {
-      const power = machine.stack.float32(scenarios * one.level.tones.length * users);
+      const length = scenarios * one.level.tones.length * users;
+      const power = room ? machine.stack.adopt(Float32Array, room) : machine.stack.float32(length);
       const converged = machine.stack.array(Uint8Array, scenarios);
       machine.run('Read', { one, power, converged }, scenarios);
-      return { power: power.slice(), converged: converged.slice(), rounds: this.rounds.slice() };
+      return {
+        power: power === room ? power : power.slice(),
+        converged: converged.slice(),
+        rounds: this.rounds.slice(),
+      };
     });
   }
 

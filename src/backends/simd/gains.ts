@@ -4,7 +4,7 @@ import { heap } from '../../problem/arena.js';
 import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
 import { readBatch } from '../../problem/batch.js';
 import type { ShapedProblem } from '../../problem/shape.js';
-import type { Batch, FileArray, FloatArray } from '../../problem/types.js';
+import type { Batch, FileArray, FloatArray, Shape } from '../../problem/types.js';
 import { MOST_SPAN } from '../schedule.js';
 import type { Machine, Placed } from './machine.js';
 
@@ -36,17 +36,24 @@ function fetch(machine: Machine, array: ShapedArray): FloatTensor {
   return { shape, data };
 }
 
-function fetchWidened(machine: Machine, array: ShapedArray): FloatTensor {
-  const { shape, data } = fetch(machine, array);
-  if (data instanceof Float64Array) return { shape, data };
-  const wide = machine.stack.float64(data.length);
-  machine.run('Widen', { from: data, to: wide, length: data.length }, Math.ceil(data.length / 8));
-  return { shape, data: wide };
+/** Noise or masks as float64, [B,K,N]. */
+function fetchExpanded(machine: Machine, array: ShapedArray, { scenarios, tones, users }: Shape): FloatTensor {
+  const shape = [scenarios, tones, users];
+  const from = fetch(machine, array).data;
+  if (from instanceof Float64Array && from.length === sizeOf(shape)) return { shape, data: from };
+  const [scenarioStride, toneStride, userStride] = array.shape.map((length, axis) =>
+    length > 1 ? sizeOf(array.shape.slice(axis + 1)) : 0,
+  );
+  const to = machine.stack.float64(sizeOf(shape));
+  const isSingle = Number(from instanceof Float32Array);
+  machine.run('Expand', { from, isSingle, scenarioStride, toneStride, userStride, to, tones, users }, scenarios);
+  return { shape, data: to };
 }
 
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
-  const { gain, noise, mask } = problem.arrays;
-  const arrays = { ...problem.arrays, noise: fetchWidened(machine, noise), mask: fetchWidened(machine, mask) };
+  const { gain } = problem.arrays;
+  const [noise, mask] = [problem.arrays.noise, problem.arrays.mask].map((own) => fetchExpanded(machine, own, problem));
+  const arrays = { ...problem.arrays, noise, mask };
   const withGain = (own: FloatTensor): Batch =>
     readBatch({ ...problem, arrays: { ...arrays, gain: own } }, machine.stack);
   const isLarge = problem.scenarios === 1 && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
@@ -72,7 +79,13 @@ export function describeBatch(
   const { stack } = machine;
   const { scenarios, tones, users, gap } = batch;
   return machine.record('Batch', {
-    ...{ scenarios, tones, users, gap, gain, firstRow, isSuspect },
+    scenarios,
+    tones,
+    users,
+    gap,
+    gain,
+    firstRow,
+    isSuspect,
     noise: stack.adopt(Float64Array, batch.noise),
     mask: stack.adopt(Float64Array, batch.mask),
     budget: stack.adopt(Float64Array, batch.budget),

@@ -1,5 +1,7 @@
 // Chooses among the builds of kernels/, which give the same bits and work on the same memory.
 import { loadAddon, wantedWidth } from '#addon';
+import { foldWith } from '#file-array';
+import type { FoldCrc } from '../../problem/crc32.js';
 import { InputError } from '../../problem/errors.js';
 import { MOST_BYTES } from './memory.js';
 
@@ -11,7 +13,7 @@ export type Width = keyof typeof WIDTHS;
 export type Entry = (kernel: number, job: number, from: number, to: number, scratch: number) => void;
 
 /** addon.c's exports. */
-export interface Addon extends Partial<Record<Width, Entry>> {
+export interface Addon extends Partial<Record<Width, Entry> & Record<`${Width}Fold`, FoldCrc>> {
   attach(view: Uint8Array, reservedBytes: number): number;
 }
 
@@ -60,7 +62,8 @@ export function describeKernels(): string {
 
 export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {
   if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory);
-  const { attach, [width]: entry } = addon()!;
+  const { attach, [width]: entry, [`${width}Fold` as const]: fold } = addon()!;
+  foldWith(fold!);
   const base = attach(new Uint8Array(memory.buffer, 0, 1), MOST_BYTES);
   return {
     width,

@@ -66,7 +66,13 @@ export class Levels {
     const maxSinr = maxSinrOf(this.batch);
     const vectors = (count: number): Placed => ({ byteOffset: machine.stack.reserve(count * LINE_BYTES) });
     const { byteOffset } = machine.record('Level', {
-      ...{ scenarios, users, tones, span, blocks, groups, selected },
+      scenarios,
+      users,
+      tones,
+      span,
+      blocks,
+      groups,
+      selected,
       maxSinr: maxSinr < MOST_SINR ? maxSinr : Infinity,
       gains: vectors(groups * blocks * (users + 2) * users),
       terms: vectors(groups * users * TERMS_VECTORS),

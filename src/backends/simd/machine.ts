@@ -38,12 +38,15 @@ export class Machine {
     return new Machine(stack, await openKernels(stack.memory, width));
   }
 
-  /** Sizes each thread's scratch memory: eight rows of gains for each tone of a block, or four vectors for each block. */
+  /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or four vectors for each block. */
   expect({ tones, users }: Shape): void {
-    this.scratchBytes = STACK_BYTES + LINE_BYTES * (8 * users + Math.ceil(tones / 4) + 128);
+    this.scratchBytes = STACK_BYTES + LINE_BYTES * (9 * users + Math.ceil(tones / 4) + 128);
   }
 
-  /** Writes a C struct, with each field aligned to its size. */
+  /**
+   * Writes a C struct, with each field aligned to its size. The fields should not begin with a spread: Node 20 then takes
+   * microseconds for each that follows.
+   */
   record<R extends keyof Records>(name: R, fields: Fields<R>): Placed {
     const { base, pointerBytes } = this.kernels;
     const kinds: Record<string, string> = described.records[name];
