@@ -14,10 +14,10 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/problem/pow.ts', 'src/{cli,report,web}/**', 'src/backends/webgpu/**'],
+    ignores: ['src/problem/pow.ts', 'src/{cli,report,web}/**', 'src/backends/webgpu/**', 'src/solver/gpu.ts'],
     rules: {
       'no-restricted-syntax': [
-        'warn',
+        'error',
         {
           selector:
             "BinaryExpression[operator='**']:not([right.value=2], [left.value=2][right.type=/Literal|Unary/]), " +

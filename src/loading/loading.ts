@@ -1,4 +1,5 @@
 // A whole number of bits for each user on each tone, with the least powers that carry them.
+import { pow } from '../problem/pow.js';
 import { BIT_TOLERANCE } from '../problem/score.js';
 import type { Batch } from '../problem/types.js';
 import type { Followers } from './followers.js';
@@ -42,7 +43,7 @@ export class Loading {
     this.tones.push(tone);
     for (let n = 0; n < users; n++) {
       const bits = Math.floor(known[k * users + n] - BIT_TOLERANCE);
-      if (bits > 0 && tone.injection(n, MARGIN * (2 ** bits - 1)) < Infinity) this.raise(k, n, bits);
+      if (bits > 0 && tone.injection(n, MARGIN * (pow(2, bits) - 1)) < Infinity) this.raise(k, n, bits);
     }
     for (let n = 0; n < users; n++) spent[n] += this.powerOf(k, n);
   }
@@ -54,7 +55,7 @@ export class Loading {
 
   private raise(k: number, n: number, bits: number): void {
     const i = k * this.scenario.users + n;
-    const ratio = MARGIN * (2 ** bits - 1);
+    const ratio = MARGIN * (pow(2, bits) - 1);
     this.tones[k].follow(n, ratio - this.ratio[i]);
     this.rate[n] += bits - this.bits[i];
     this.bits[i] = bits;
@@ -68,7 +69,7 @@ export class Loading {
     const { interference, response } = this.tones[k];
     const first = k * users;
     const bits = this.bits[first + n] + 1;
-    const injected = this.tones[k].injection(n, MARGIN * (2 ** bits - 1) - ratio[first + n]);
+    const injected = this.tones[k].injection(n, MARGIN * (pow(2, bits) - 1) - ratio[first + n]);
     if (bits > maxBitsPerTone || !(injected < Infinity)) return false;
     for (let m = 0; m < users; m++) {
       if (m !== n && ratio[first + m] === 0) continue;

@@ -3,6 +3,7 @@ import { heap } from '../problem/arena.js';
 import { expand, valuesOf } from '../problem/arrays.js';
 import { readBatch } from '../problem/batch.js';
 import { evenSplit } from '../problem/groups.js';
+import { pow } from '../problem/pow.js';
 import type { Algorithm } from '../problem/settings.js';
 import type { ShapedProblem } from '../problem/shape.js';
 import type { Problem, Tensor } from '../problem/types.js';
@@ -21,7 +22,7 @@ function weightOf(favour: number): number {
 }
 
 function budgetShareOf(favour: number): number {
-  return LEAST_BUDGET ** Math.max(0, 1 - 2 * favour);
+  return pow(LEAST_BUDGET, Math.max(0, 1 - 2 * favour));
 }
 
 /** `count` copies of the gains of a problem of one scenario. */

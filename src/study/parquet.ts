@@ -7,11 +7,14 @@ import type { Study } from './study.js';
 
 const ROW_GROUP_ROWS = 2 ** 14;
 
-function columnsOf(
-  study: Study,
-  rows: LineRow[],
-): { name: string; type: ColumnType; nullable: false; data: unknown[] }[] {
-  const filled = (columns: typeof COLUMNS) =>
+interface Column {
+  name: string;
+  type: ColumnType;
+  data: unknown[];
+}
+
+function columnsOf(study: Study, rows: LineRow[]): (Column & { nullable: false })[] {
+  const filled = (columns: typeof COLUMNS): Column[] =>
     columns.map(([name, field, type]) => ({ name, type, data: rows.map((row) => row[field]) }));
   const swept = sweepColumns(study).map((name, axis) => ({
     name,

@@ -1,6 +1,7 @@
 // The cap on bits and whole bits on the C kernels. The twins are in src/loading.
 import { allowancesOf, type Claims } from '../../loading/claims.js';
 import { project } from '../../problem/feasible.js';
+import { pow } from '../../problem/pow.js';
 import { maxSinrOf } from '../../problem/scales.js';
 import type { Batch } from '../../problem/types.js';
 import { passOverGains } from './gains.js';
@@ -42,7 +43,7 @@ function createLoading(machine: Machine, scenario: Batch): Placed {
   const { tones, users, maxBitsPerTone } = scenario;
   const bytes = (count: number): Placed => ({ byteOffset: stack.reserve(count) });
   return machine.record('Loading', {
-    ...{ tones, users, maxSinr: maxSinrOf(scenario), maxRatio: 2 ** Math.floor(maxBitsPerTone) - 1 },
+    ...{ tones, users, maxSinr: maxSinrOf(scenario), maxRatio: pow(2, Math.floor(maxBitsPerTone)) - 1 },
     ...{ tone: bytes(8 * tones), member: bytes(4 * tones * users), bits: bytes(4 * tones * users) },
     ...{ offers: bytes(8 * tones * users), queue: bytes(8 * users), left: bytes(8 * users), rate: bytes(8 * users) },
     used: stack.array(Uint32Array, 1).fill(0),

@@ -213,7 +213,12 @@ export class Queue {
    * Submits everything, and shows `use` the start of a buffer as it then is. `skipped` tells from the result how much of
    * the work since the last download the device had no need to do. Wait for the result through `wait`.
    */
-  download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T, skipped?: (result: T) => number) {
+  download<T>(
+    buffer: GPUBuffer,
+    bytes: number,
+    use: (data: ArrayBuffer) => T,
+    skipped?: (result: T) => number,
+  ): Promise<T> {
     const readback = this.pool.take('readback', bytes);
     this.submit((encoder) => encoder.copyBufferToBuffer(buffer, 0, readback, 0, bytes));
     const { work, since } = this.unanswered ?? { work: 0, since: 0 };
