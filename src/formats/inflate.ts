@@ -20,6 +20,12 @@ export function inflateHead(name: string, packed: Source, zlib: Zlib): Uint8Arra
   return inflate(name, packed.read(0, Math.min(packed.size, HEAD_BYTES)), HEAD_BYTES * MOST_RATIO, zlib);
 }
 
+export interface Inflated extends Source {
+  verify(): void;
+  /** Lets go of all but the head. A later read unpacks the stream again. */
+  forget(): void;
+}
+
 /** The `size` bytes in a deflated stream. Reading a header unpacks only the head; `check` sees the whole. */
 export function inflatedSource(
   name: string,
@@ -27,7 +33,7 @@ export function inflatedSource(
   size: number,
   zlib: Zlib,
   check: (bytes: Uint8Array) => void,
-): Source & { verify(): void } {
+): Inflated {
   if (size > packed.size * MOST_RATIO) throw damaged(`${name} claims ${size} bytes, packed into only ${packed.size}`);
   let isChecked = false;
   const unpack = (): Uint8Array => {
@@ -48,6 +54,7 @@ export function inflatedSource(
     size,
     // It keeps nothing, so that testing many variables needs the memory of only one.
     verify: () => void (isChecked || unpack()),
+    forget: () => void (known = new Uint8Array(known.subarray(0, HEAD_BYTES))),
     read(offset, length) {
       checkRange(size, offset, length);
       if (offset + length > known.length) known = unpack();

@@ -3,7 +3,7 @@ import { InputError } from '../problem/errors.js';
 import { isObject, parseJson } from './json-text.js';
 import { checkLimit, LIMITS } from './limits.js';
 import { numberOf } from './number-text.js';
-import { type Numbers, plainName, type Variable } from './variable.js';
+import { type Note, type Numbers, plainName, type Variable } from './variable.js';
 
 /** The first entry at the bottom of nested lists. */
 function firstEntry(value: unknown): unknown {
@@ -86,7 +86,7 @@ function objectVariable(name: string, object: Record<string, unknown>): Variable
 }
 
 /** Lists the keys of a JSON object, and those of an object inside it as `outer.inner`. */
-export function readJson(text: string): Variable[] {
+export function readJson(text: string, note?: Note): Variable[] {
   const variables: Variable[] = [];
   const visit = (name: string, leaf: string, value: unknown): void => {
     checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
@@ -96,6 +96,6 @@ export function readJson(text: string): Variable[] {
     if (variable) return checkLimit('variables', variables.push({ ...variable, leaf }), LIMITS.variables);
     for (const [key, inner] of Object.entries(value as object)) visit(name ? `${name}.${key}` : key, key, inner);
   };
-  visit('', '', parseJson(text));
+  visit('', '', parseJson(text, note));
   return variables;
 }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '../problem/errors.js';
 import { checkNesting, LIMITS } from './limits.js';
 import { damaged } from './source.js';
+import { listOf, type Note } from './variable.js';
 
 function checkWidth(counts: typeof LIMITS.json): void {
   for (const [what, most] of Object.entries(LIMITS.json)) {
@@ -9,22 +10,32 @@ function checkWidth(counts: typeof LIMITS.json): void {
   }
 }
 
-/** Checks the depth and the width before anything is built, and quotes the Infinity and NaN that Python writes bare. */
-function toStrictJson(text: string): string {
+/**
+ * Checks the depth and the width before anything is built, and quotes the Infinity and NaN that Python writes bare.
+ * Also finds the keys that stand twice in one object, of which JSON.parse keeps only the last.
+ */
+function toStrictJson(text: string): { strict: string; repeated: Set<string> } {
   const parts: string[] = [];
+  const [keysAtDepth, repeated] = [[] as Set<string>[], new Set<string>()];
+  let [stringStart, stringEnd] = [0, 0];
   let [copied, depth, commas, lists, strings, objects] = [0, 0, 0, 0, 0, 0];
   for (let i = 0; i < text.length; i++) {
     const letter = text[i];
     if (letter === ',') commas++;
-    else if (letter === ':') objects++;
-    else if (letter === ']' || letter === '}') depth--;
+    else if (letter === ':') {
+      if (++objects > LIMITS.json['objects and keys']) break;
+      const key = text.slice(stringStart, stringEnd);
+      (keysAtDepth[depth]?.has(key) ? repeated : keysAtDepth[depth])?.add(key);
+      stringStart = stringEnd;
+    } else if (letter === ']' || letter === '}') depth--;
     else if (letter === '[' || letter === '{') {
       checkNesting(++depth);
       if (letter === '[') lists++;
-      else objects++;
+      else if (++objects <= LIMITS.json['objects and keys']) keysAtDepth[depth] = new Set();
     } else if (letter === '"') {
       strings++;
-      for (i++; i < text.length && text[i] !== '"'; i++) if (text[i] === '\\') i++;
+      for (stringStart = ++i; i < text.length && text[i] !== '"'; i++) if (text[i] === '\\') i++;
+      stringEnd = i;
     } else if (letter === 'N' || letter === 'I') {
       const word = letter === 'N' ? 'NaN' : 'Infinity';
       if (!text.startsWith(word, i) || ++strings > LIMITS.json['lists and strings']) continue;
@@ -34,7 +45,7 @@ function toStrictJson(text: string): string {
     }
   }
   checkWidth({ values: commas, 'lists and strings': lists + strings, 'objects and keys': objects });
-  return parts.join('') + text.slice(copied);
+  return { strict: parts.join('') + text.slice(copied), repeated };
 }
 
 function lineAt(text: string, position: number): number {
@@ -43,10 +54,14 @@ function lineAt(text: string, position: number): number {
   return line;
 }
 
-export function parseJson(text: string): unknown {
+export function parseJson(text: string, note?: Note): unknown {
   const ends = text.trimStart().slice(0, 1) + text.trimEnd().slice(-1);
   if (/^(\{[^}]|\[[^\]])/.test(ends)) throw damaged('The JSON does not end with its closing bracket');
-  const strict = toStrictJson(text);
+  const { strict, repeated } = toStrictJson(text);
+  if (repeated.size > 0) {
+    const keys = listOf([...repeated].map((key) => key.slice(0, 100)));
+    note?.(`One object has more than one ${keys}. Assumed that the last holds: delete the others.`);
+  }
   try {
     return JSON.parse(strict);
   } catch (error) {

@@ -43,7 +43,7 @@ export function interpretBinder(
   for (const field of OVERRIDABLE) {
     const given = options[FIELD_OPTIONS[field]];
     if (given === undefined) continue;
-    const chosen = chooseByFlag(field, flagOf(FIELD_OPTIONS[field]), String(given), [], loaded[field]);
+    const chosen = chooseByFlag(field, flagOf(FIELD_OPTIONS[field]), String(given), [], loaded[field], note);
     const context = {
       gain: { scenarios, tones, users, axes: [] },
       isContract: false,

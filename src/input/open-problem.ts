@@ -27,7 +27,7 @@ export interface ProblemFile extends Pick<Contents, 'format' | 'variables'> {
   close(): void;
 }
 
-/** Opens a file of any format, or a binder file. Errors name the file. */
+/** Opens a file of any format, or a binder file, and with `verifiesAll` examines all of it. Errors name the file. */
 export async function openProblemFile(path: string, options: OpenOptions, verifiesAll = false): Promise<ProblemFile> {
   const note = (message: string): void => (options.onWarning ?? console.warn)(printable(message));
   const file = openFile(path);
@@ -49,7 +49,8 @@ export async function openProblemFile(path: string, options: OpenOptions, verifi
       if (yaml !== undefined)
         return (await import('./binder.js')).interpretBinder(path, yaml, options, { loaded, note });
       if (options.direction) throw new InputError(`--direction is for binder files, and ${path} holds arrays.`);
-      return interpret(variables, options, { isNpz: format === 'NPZ', loaded, note }).catch((error) => {
+      const circumstances = { isNpz: format === 'NPZ', loaded, searchesAll: verifiesAll, note };
+      return interpret(variables, options, circumstances).catch((error) => {
         throw naming(path, error);
       });
     },

@@ -39,6 +39,15 @@ describe("Octave's HDF5", () => {
     },
   );
 
+  test.each([
+    { variable: 'gain/value', noise: 0.01, budget: 1 },
+    { noise: 'noise/value:W', budget: 'budget/value', variable: 'gain/value' },
+  ])('is read as plain HDF5, with a warning, through the paths of %j', async (options) => {
+    const { gain, notes } = await read(fault('octave-hdf5.mat'), { ...options, axes: 'transmitter,receiver' });
+    expect(gain).toEqual((await read(fault('octave-v7.mat'), { axes: 'receiver,transmitter' })).gain);
+    expect(notes).toMatch(/axes reversed/);
+  });
+
   // Saved by Octave 7.3 with save -hdf5. The first is reshape(1:12, 3, 2, 2) / 16.
   test('holds every type as Octave shows it', async () => {
     // prettier-ignore
@@ -76,16 +85,23 @@ describe('a unit in a name', () => {
   });
 
   test.each([
-    ['Pmax_dBm', 1e-3],
-    ['PmaxdBW', 1],
-    ['P (mW)', 0],
-  ])('holds when a flag names %s', async (name, watts) => {
-    expect((await read(json({ gain: GAIN, [name]: 0 }), { noise: 1, budget: name })).budget).toEqual([watts, watts]);
+    ['Pmax_dBm', 0.01],
+    ['PmaxdBW', 10],
+    ['P (mW)', 0.01],
+  ])('leaves the array %s of a flag in watts, with advice that gives the unit', async (name, watts) => {
+    const file = json({ gain: GAIN, [name]: 10 });
+    const { budget, notes } = await read(file, { noise: 1, budget: name });
+    expect(budget).toEqual([10, 10]);
+    const [, advised] = /is read in W, although.* give --budget (.*)\./.exec(notes);
+    expect((await read(file, { noise: 1, budget: advised })).budget).toEqual(near([watts, watts]));
   });
 
   test.each(['P_dB', 'Budget (MW)'])('is asked for when a flag names %s', async (name) => {
     const file = json({ gain: GAIN, [name]: 2 });
-    await expect(read(file, { noise: 1, budget: name })).rejects.toThrow(/Write its unit after a colon/);
+    expect(await read(file, { noise: 1, budget: name })).toMatchObject({
+      budget: [2, 2],
+      notes: expect.stringMatching(/write its unit after a colon/),
+    });
     expect((await read(file, { noise: 1, budget: `${name}:mW` })).budget).toEqual([0.002, 0.002]);
   });
 
@@ -98,7 +114,7 @@ describe('a table that a flag names', () => {
   const noiseIn = (text) => read(npy(GAIN), { budget: 1, noise: saved(text, 'noise.csv') });
 
   test('does not give its column of tones to the first user, and keeps its unit', async () => {
-    expect((await noiseIn('tone,level (mW)\n1,5\n2,6\n3,7\n')).noise).toEqual([
+    expect((await noiseIn('tone,noise (mW)\n1,5\n2,6\n3,7\n')).noise).toEqual([
       0.005, 0.005, 0.006, 0.006, 0.007, 0.007,
     ]);
     expect((await noiseIn('1,5\n2,6\n3,7\n')).notes).toMatch(/noise.csv: Assumed that the first column holds values/);
@@ -239,12 +255,28 @@ describe('a tone far from its neighbours', () => {
     );
   });
 
+  test('is found by check in the last scenario of an array that stays in its file', () => {
+    const gain = Array.from({ length: 14_000 }, (_, b) => smooth(b === 13_999 ? { 7: 1e5 } : {}).map((own) => [[own]]));
+    const { stdout, stderr } = fipdb(['check', saved(npz({ gain, noise: 1e-9, budget: 1 }), 'large.npz')]);
+    expect(stdout + stderr).toMatch(/gain of scenario 13999, tone 7/);
+  });
+
   test('is not seen in fading, at the edge of a band, or beside a dead tone', async () => {
     const random = seededRandom(1);
     const fading = filled([50, 16, 2, 2], () => -Math.log(random()) * 10 ** (-6 * random()));
     const stepped = smooth({ 3: 0, 5: 0 }).map((gain, k) => [[k < 20 ? gain : gain * 1e-6]]);
     for (const gain of [fading, stepped]) expect(await notesOn({ gain })).not.toMatch(/neighbouring/);
   });
+});
+
+test('a key that stands twice in one JSON object is named, and one that two objects share is not', async () => {
+  const withKeys = (keys) => read(`{"gain": ${json(GAIN)}, "noise": 1, ${keys}}`);
+  expect(await withKeys('"budget": 1, "a": {"b": "c:d"}, "budget" : 2')).toMatchObject({
+    budget: [2, 2],
+    notes: expect.stringMatching(/more than one budget\. Assumed that the last holds/),
+  });
+  const apart = await withKeys('"a": {"budget": 3}, "b": [{"c": 1}, {"c": "c"}], "budget": 1');
+  expect(apart.notes).not.toMatch(/more than one/);
 });
 
 describe('a terminal escape in a name', () => {

@@ -7,7 +7,7 @@ import { checkArraySize, checkLimit, checkNesting, LIMITS } from '../limits.js';
 import { CELLS, charRows, SPARSE } from '../matlab/matrix.js';
 import { damaged, type Source } from '../source.js';
 import { fromColumnMajor } from '../transpose.js';
-import type { Numbers, Variable } from '../variable.js';
+import { type Note, type Numbers, plainName, type Variable } from '../variable.js';
 import { datasetBytes, guarded, openHdf5 } from './library.js';
 import { octaveValue, specialVariable } from './octave.js';
 
@@ -123,9 +123,25 @@ function datasetVariable(name: string, dataset: Dataset, file: Source, isMatlab:
   return numericVariable(name, dataset, element, isMatlab || matlabClass !== undefined);
 }
 
-/** Lists the datasets of a file as `group/name`, or as MATLAB's `struct.field`. They can be read until `close`. */
-export function readHdf5(file: Source, isMatlab: boolean): { variables: Variable[]; close(): void } {
+/** Whether a path leads into one of Octave's variables, as `gain/value` does. */
+function entersOctaveVariable(root: Group, path: string): boolean {
+  const [top, ...below] = path.split('/');
+  const name = root.keys().find((key) => plainName(key) === plainName(top));
+  return below.length > 0 && name !== undefined && octaveValue(root.get(name)) !== undefined;
+}
+
+/**
+ * Lists the datasets of a file as `group/name`, or as MATLAB's `struct.field`. They can be read until `close`.
+ * A file of Octave's is listed as plain HDF5 if one of the `named` arrays is a path in it.
+ */
+export function readHdf5(
+  file: Source,
+  isMatlab: boolean,
+  named: string[],
+  note?: Note,
+): { variables: Variable[]; close(): void } {
   const { root, close } = openHdf5(file);
+  let path: string | undefined;
   const variables: Variable[] = [];
   let count = 0;
   const visit = (group: Group, prefix: string, depth: number): void => {
@@ -137,7 +153,7 @@ export function readHdf5(file: Source, isMatlab: boolean): { variables: Variable
       const name = prefix + leaf;
       checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
       const stored = group.get(leaf);
-      const octave = octaveValue(stored);
+      const octave = path === undefined ? octaveValue(stored) : undefined;
       const special = octave && specialVariable(name, octave);
       const entry = octave ? octave.value : stored;
       const isReversed = isMatlab || octave !== undefined;
@@ -149,7 +165,14 @@ export function readHdf5(file: Source, isMatlab: boolean): { variables: Variable
     }
   };
   try {
+    path = guarded(() => named.find((name) => entersOctaveVariable(root, name)));
     guarded(() => visit(root, '', 0));
+    if (path !== undefined) {
+      note?.(
+        `${path} is a path inside a variable of Octave's, so every array is read as it is stored, with its axes reversed. ` +
+          'List them backwards in --axes, or name each array as Octave does and list them as Octave shows them.',
+      );
+    }
     return { variables, close };
   } catch (error) {
     close();

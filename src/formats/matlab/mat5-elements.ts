@@ -1,5 +1,5 @@
 // The tagged data elements of a MAT file of version 5.
-import { inflatedSource, inflateHead } from '../inflate.js';
+import { type Inflated, inflatedSource, inflateHead } from '../inflate.js';
 import { damaged, sliceSource, type Source, viewOf, type Zlib } from '../source.js';
 import { TYPES } from './mat5-layout.js';
 
@@ -45,7 +45,7 @@ export function unpackElement(
   isLittleEndian: boolean,
   zlib: Zlib,
   isTestedNow: (bytes: number) => boolean,
-): Element {
+): Element & Pick<Inflated, 'forget'> {
   const label = 'A compressed variable';
   const packed = sliceSource(body, ZLIB_HEADER_BYTES, body.size - ZLIB_HEADER_BYTES);
   const head = inflateHead(label, packed, zlib);
@@ -57,5 +57,5 @@ export function unpackElement(
   const size = TAG_BYTES + viewOf(head).getUint32(4, isLittleEndian);
   const source = inflatedSource(label, packed, size, zlib, verify);
   if (isTestedNow(size)) source.verify();
-  return elementAt(source, 0, isLittleEndian);
+  return { ...elementAt(source, 0, isLittleEndian), forget: source.forget };
 }

@@ -11,6 +11,8 @@ import { CELLS, charRows, matrixVariable, type Part, SPARSE, STRUCTS } from './m
 
 const COMPLEX_FLAG = 0x800;
 const MOST_NAME_BYTES = 4096;
+/** Listing a compressed struct unpacks it. Past this many bytes in all, it is unpacked again if it is read. */
+const MOST_KEPT_BYTES = 2 ** 27;
 const NUMERIC_CLASSES = 'double single int8 uint8 int16 uint16 int32 uint32 int64 uint64'.split(' ');
 const TYPE_NAMES = new Map(Object.entries(TYPES).map(([name, code]) => [code, name]));
 const TEXT_TYPES: Record<string, ElementType> = { utf16: 'uint16', utf32: 'uint32' };
@@ -163,16 +165,17 @@ export function readMat5(file: Source, zlib: Zlib, verifiesAll = false): Variabl
   const isTestedNow = testsAtOpening(verifiesAll);
   const isLittleEndian = latin1(file.read(HEADER_BYTES - 2, 2)) === 'IM';
   const variables: Variable[] = [];
-  for (let at = HEADER_BYTES, count = 1; at < file.size; count++) {
+  for (let at = HEADER_BYTES, count = 1, listedBytes = 0; at < file.size; count++) {
     const element = elementAt(file, at, isLittleEndian);
     const unpacked =
-      element.type === TYPES.compressed ? unpackElement(element, isLittleEndian, zlib, isTestedNow) : element;
-    const matrix = openMatrix(unpacked, isLittleEndian);
+      element.type === TYPES.compressed ? unpackElement(element, isLittleEndian, zlib, isTestedNow) : undefined;
+    const matrix = openMatrix(unpacked ?? element, isLittleEndian);
     checkLimit('variables', count, LIMITS.variables);
     // MATLAB keeps the insides of its objects in a last variable with no name.
     for (const variable of matrix.name ? variablesOf(matrix, 0) : []) {
       checkLimit('variables', variables.push(variable), LIMITS.variables);
     }
+    if (unpacked && (listedBytes += unpacked.body.size) > MOST_KEPT_BYTES) unpacked.forget();
     at = element.next;
   }
   return variables;

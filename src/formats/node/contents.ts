@@ -3,7 +3,7 @@ import { InputError } from '../../problem/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { NPY_SIGNATURE, readNpy } from '../numpy/npy.js';
 import { readNpz } from '../numpy/npz-read.js';
-import type { ReadOptions } from '../problems/options.js';
+import { namedArrays, type ReadOptions } from '../problems/options.js';
 import { damaged, latin1, type Source } from '../source.js';
 import type { Note, Variable } from '../variable.js';
 import { textOf } from './file-source.js';
@@ -86,7 +86,7 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
   }
   if (/^(lines|links) *:[ \t]*(#|\[|$)/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
   if (/^\s*(\{|\[\s*[-\d["\]]|\/\/.*\n\s*\{|```json)/.test(head.slice(0, 2 ** 12))) {
-    return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text) };
+    return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text, note) };
   }
   if ((await import('../../qualify/columns.js')).isInventory(head) && !isMatrix) {
     throw new InputError(
@@ -113,7 +113,7 @@ async function readFormat(file: Source, options: ContentsOptions): Promise<Conte
     if (/^[ -~]*Julia/.test(head))
       options.note?.('Julia wrote this file with its axes reversed. List them backwards in --axes.');
     const { readHdf5 } = await import('../hdf5/hdf5-read.js');
-    return { format: isMatlab ? 'MAT v7.3' : 'HDF5', ...readHdf5(file, isMatlab) };
+    return { format: isMatlab ? 'MAT v7.3' : 'HDF5', ...readHdf5(file, isMatlab, namedArrays(options), options.note) };
   }
   if (isMatlab) throw damaged('The MAT file has a broken header');
   const { isMat4, readMat4 } = await import('../matlab/mat4-read.js');

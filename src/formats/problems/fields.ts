@@ -40,7 +40,8 @@ export function chooseByFlag(
   flag: string,
   text: string,
   variables: Variable[],
-  loaded?: Variable,
+  loaded: Variable | undefined,
+  note: Note,
 ): Chosen {
   const [name, written] = splitUnit(text);
   if (!loaded && startsWithNumber(text))
@@ -48,21 +49,23 @@ export function chooseByFlag(
   const variable = loaded ?? findVariable(variables, name);
   if (!variable) throw new InputError(`${flag} ${text} is neither a number nor an array. ${contentsOf(variables)}`);
   const units = unitsOf(field);
-  const choices = Object.keys(units).join(', ');
+  const choices = Object.keys(units);
   if (written !== undefined) {
     const unit = findUnit(written, units);
     if (unit) return { variable, unit };
-    throw new InputError(`${flag} has the unit ${written}. Give ${choices || 'none'}.`);
+    throw new InputError(`${flag} has the unit ${written}. Give ${choices.join(', ') || 'none'}.`);
   }
   const own = memberNamed(leafOf(variable));
-  const named = own?.field === field ? { unit: own.unit } : unitInName(leafOf(variable), units);
-  const { unit } = named;
-  if (!unit && 'written' in named && choices && variable.kind !== 'text') {
-    throw new InputError(
-      `${flag} ${text} seems to be in ${named.written}. Write its unit after a colon, as one of ${choices}.`,
-    );
+  if (own?.field === field) return { variable, unit: own.unit };
+  // Only a member's name states a unit. In any other, what looks like one may be part of a word, or left from a conversion.
+  const named = unitInName(leafOf(variable), units);
+  if (named.written && choices.length > 0 && named.unit !== choices[0] && variable.kind !== 'text') {
+    const cure = named.unit
+      ? `If the name is right, give ${flag} ${text}:${named.unit}.`
+      : `If the name is right, write its unit after a colon, as one of ${choices.join(', ')}.`;
+    note(`${flag} ${text} is read in ${choices[0]}, although the array's name says ${named.written}. ${cure}`);
   }
-  return { variable, unit };
+  return { variable };
 }
 
 /** A variable as real numbers, and what is left to convert them from. */

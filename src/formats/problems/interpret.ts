@@ -30,6 +30,14 @@ export interface Interpretation {
 /** The arrays of other files that options name. */
 export type Loaded = Partial<Record<Field, Variable>>;
 
+interface Circumstances {
+  isNpz: boolean;
+  loaded?: Loaded;
+  /** Looks for slips in all of a large array, and not only at its start. */
+  searchesAll?: boolean;
+  note: Note;
+}
+
 /** The tone spacing comes first, because densities need it. */
 const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...FIELDS])].filter((field) => field !== 'gain');
 
@@ -37,14 +45,14 @@ const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...FIELDS])].filter((
 export async function interpret(
   variables: Variable[],
   options: ReadOptions,
-  { isNpz, loaded, note }: { isNpz: boolean; loaded?: Loaded; note: Note },
+  { isNpz, loaded, searchesAll, note }: Circumstances,
 ): Promise<Interpretation> {
   checkFormatVersion(variables);
   const flagged = new Map<Field, Chosen>();
   for (const [field, option] of Object.entries(FIELD_OPTIONS) as [Field, keyof ReadOptions][]) {
     const text = options[option];
     if (text !== undefined)
-      flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field]));
+      flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field], note));
   }
   const imaginary = options.imaginary === undefined ? undefined : findImaginary(variables, options.imaginary);
   const taken = [imaginary, ...[...flagged.values()].map(({ variable }) => variable)];
@@ -89,7 +97,7 @@ export async function interpret(
   }
   const absent = FIELDS.filter((field) => !origins[field]);
   if (unused.size > 0) note((await import('./unused.js')).unusedNote([...unused], absent));
-  findImplausible(fields, origins).forEach((warning) => note(warning));
+  findImplausible(fields, origins, searchesAll).forEach((warning) => note(warning));
   return { fields, origins, axes: isNumeric(gainVariable) && gainVariable.isArranged ? [] : gain.axes };
 }
 

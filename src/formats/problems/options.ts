@@ -53,3 +53,9 @@ export function splitUnit(text: string): [name: string, unit?: string] {
   const [, name, unit] = /^(.+):([\p{L}/]{1,12})$/su.exec(text) ?? [];
   return name === undefined ? [text] : [name, unit];
 }
+
+/** The text of each option that may name an array, without its unit. */
+export function namedArrays(options: ReadOptions): string[] {
+  const texts = [options.variable, options.imaginary, ...Object.values(FIELD_OPTIONS).map((option) => options[option])];
+  return texts.filter((text) => typeof text === 'string').map((text) => splitUnit(text)[0]);
+}

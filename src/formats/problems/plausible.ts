@@ -101,10 +101,10 @@ function powerWarnings(
   ];
 }
 
-function spikeWarnings({ arrays, scenarios, users }: ShapedProblem): (string | undefined)[] {
+function spikeWarnings({ arrays, scenarios, users }: ShapedProblem, searchesAll: boolean): (string | undefined)[] {
   return (['gain', 'noise'] as const).map((field) => {
     const direction = field === 'gain' ? 'above' : 'below';
-    const spike = findSpike(arrays[field], direction);
+    const spike = findSpike(arrays[field], direction, searchesAll);
     if (!spike) return undefined;
     const [scenario, tone, at] = spike.index;
     const who = field === 'gain' ? `receiver ${Math.floor(at / users)}, transmitter ${at % users}` : `user ${at}`;
@@ -122,7 +122,11 @@ function spacingWarning({ frequencyHz, toneSpacingHz }: Partial<Problem>): strin
 }
 
 /** A warning for each value that is valid, yet unlike those of any real channel. */
-export function findImplausible(fields: Pick<Problem, 'gain'> & Partial<Problem>, origins: Origins): string[] {
+export function findImplausible(
+  fields: Pick<Problem, 'gain'> & Partial<Problem>,
+  origins: Origins,
+  searchesAll = false,
+): string[] {
   const problem = shapeProblem({ noise: NaN, budget: NaN, ...fields });
   const sample = sampleOf(problem);
   const { gapDb } = problem;
@@ -130,7 +134,7 @@ export function findImplausible(fields: Pick<Problem, 'gain'> & Partial<Problem>
     gainWarning(sample, origins.gain?.unit),
     ...powerWarnings(sample, problem, origins, fields.toneSpacingHz),
     gapDb > MOST_GAP_DB && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
-    ...spikeWarnings(problem),
+    ...spikeWarnings(problem, searchesAll),
     spacingWarning(fields),
     ...findSenseless(fields),
   ].filter((warning) => typeof warning === 'string');

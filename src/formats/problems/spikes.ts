@@ -1,6 +1,6 @@
 // A single tone far from its neighbours in a smooth spectrum, as a slipped digit leaves. The solver would make the most of it.
 import { heap } from '../../problem/arena.js';
-import { type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
+import { type ShapedArray, sizeOf, sliceRows, valuesOf } from '../../problem/arrays.js';
 import type { FloatArray } from '../../problem/types.js';
 import { toDb } from '../../problem/units.js';
 
@@ -11,6 +11,8 @@ const ROUGH = { ratio: 4, share: 0.1, besideSpikes: 4 };
 const NEIGHBOURS_EACH_SIDE = 3;
 /** So many numbers are searched. Of a large array that stays in its file only the start is, since that is the fast path. */
 const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, ofLargerInFile: 2 ** 14 };
+
+type Direction = 'above' | 'below';
 
 interface Spike {
   /** The scenario, the tone, and the place among the values of one tone. */
@@ -49,16 +51,20 @@ function hasLeap(values: FloatArray, first: number, end: number, stride: number)
   return false;
 }
 
-/** The first spike of an array [B,K,…] along its tones, upward or downward. */
-export function findSpike(array: ShapedArray, direction: 'above' | 'below'): Spike | undefined {
+function searchedCount(array: ShapedArray): number {
+  const size = sizeOf(array.shape);
+  if ('data' in array) return Math.min(size, SEARCHED.inMemory);
+  return size <= SEARCHED.inFile ? size : SEARCHED.ofLargerInFile;
+}
+
+/** The first spike in `count` values from scenario `first` on. */
+function spikeFrom(array: ShapedArray, first: number, count: number, direction: Direction): Spike | undefined {
   const [, tones, ...rest] = array.shape;
   const width = sizeOf(rest);
-  const size = sizeOf(array.shape);
-  const inFile = size <= SEARCHED.inFile ? size : SEARCHED.ofLargerInFile;
-  const count = 'data' in array ? Math.min(size, SEARCHED.inMemory) : inFile;
   if (tones < 4 || count < 4 * width) return undefined;
-  const values = 'data' in array ? array.data : valuesOf({ ...array, shape: [count], checksum: undefined }, heap);
-  for (let scenario = 0, start = 0; start < count; scenario++, start += tones * width) {
+  const part = sliceRows(array, first, Math.ceil(count / (tones * width)));
+  const values = 'data' in part ? part.data : valuesOf({ ...part, shape: [count], checksum: undefined }, heap);
+  for (let scenario = first, start = 0; start < count; scenario++, start += tones * width) {
     const end = Math.min(count, start + tones * width);
     for (let place = 0; place < width; place++) {
       if (!hasLeap(values, start + place, end, width)) continue;
@@ -67,6 +73,18 @@ export function findSpike(array: ShapedArray, direction: 'above' | 'below'): Spi
       const spike = spikeIn(spectrum);
       if (spike) return { index: [scenario, spike.tone, place], db: toDb(spike.ratio) };
     }
+  }
+  return undefined;
+}
+
+/** The first spike of an array [B,K,…] along its tones, in the start of a large one unless it `searchesAll`. */
+export function findSpike(array: ShapedArray, direction: Direction, searchesAll: boolean): Spike | undefined {
+  if (!searchesAll) return spikeFrom(array, 0, searchedCount(array), direction);
+  const [scenarios, ...rest] = array.shape;
+  const step = Math.ceil(SEARCHED.inFile / sizeOf(rest));
+  for (let first = 0; first < scenarios; first += step) {
+    const spike = spikeFrom(array, first, Math.min(step, scenarios - first) * sizeOf(rest), direction);
+    if (spike) return spike;
   }
   return undefined;
 }
