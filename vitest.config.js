@@ -28,9 +28,17 @@ export default defineConfig({
     projects: [
       project('unit', {
         include: ['test/**/*.test.js'],
-        exclude: [...configDefaults.exclude, ...separate.map((name) => `test/${name}/**`)],
+        exclude: [...configDefaults.exclude, ...separate.map((name) => `test/${name}/**`), 'test/sanitizers/**'],
       }),
       project('webgpu', { include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'] }),
+      project('sanitizers', {
+        include: [
+          'test/{sanitizers,backends,search,planning,goals}/**/*.test.js',
+          'test/solver/{library,bad-input}.test.js',
+        ],
+        globalSetup: 'test/sanitizers/build.js',
+        setupFiles: 'test/sanitizers/setup.js',
+      }),
       ...separate.map((name) =>
         project(name, {
           include: [`test/${name}/**/*.test.js`],

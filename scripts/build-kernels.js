@@ -21,6 +21,7 @@ const SYSTEMS = {
   linux: { target: 'x86_64-linux-gnu', link: ['-nostdlib'] },
   darwin: { target: 'x86_64-macos', link: ['-Wl,-undefined,dynamic_lookup'] },
 };
+export const HAS_ADDON = process.arch === 'x64' && process.platform in SYSTEMS;
 
 async function cc(...args) {
   const zig = require.resolve(
@@ -62,6 +63,14 @@ function buildWebAssembly() {
   );
 }
 
+const nodeApi = () => `-I${require('node-api-headers').include_dir}`;
+
+/** An addon of one file. */
+export function compileAddon(source, output) {
+  const { target, link } = SYSTEMS[process.platform];
+  return cc('-target', target, '-fPIC', '-shared', ...link, nodeApi(), source, '-o', output);
+}
+
 /** `flags` are for the compiler alone, such as a sanitizer's. */
 export async function buildAddon(output, flags = []) {
   const { target, link } = SYSTEMS[process.platform];
@@ -70,7 +79,7 @@ export async function buildAddon(output, flags = []) {
     return `${output}.${name}.o`;
   };
   const objects = await Promise.all([
-    compile('addon', `-I${require('node-api-headers').include_dir}`, 'kernels/addon.c'),
+    compile('addon', nodeApi(), 'kernels/addon.c'),
     ...Object.entries(CPUS).map(([name, cpu]) =>
       compile(name, `-mcpu=${cpu}+prefer_no_gather+prefer_no_scatter`, `-DENTRY=run_${name}`, 'kernels/kernels.c'),
     ),
@@ -94,8 +103,7 @@ export async function buildKernels() {
   const cases = Object.entries(described.kernels).map(([name, number]) => `CASE(${number}, ${name})\n`);
   writeFileSync('build/kernels.json', JSON.stringify(described));
   writeFileSync('build/kernel-list.h', cases.join(''));
-  const hasAddon = process.arch === 'x64' && process.platform in SYSTEMS;
   const warn = (error) => console.warn(`The addon did not build, so the CPU will run WebAssembly.\n${error.message}`);
-  await Promise.all([buildWebAssembly(), hasAddon && buildAddon(`build/${ADDON}`).catch(warn)]);
+  await Promise.all([buildWebAssembly(), HAS_ADDON && buildAddon(`build/${ADDON}`).catch(warn)]);
   writeFileSync(STAMP, stamp);
 }

@@ -6,6 +6,7 @@ import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { ADDON, HAS_ADDON } from '../../scripts/build-kernels.js';
 import { root } from '../support/cli.js';
 import { startUi } from '../support/ui.js';
 
@@ -38,6 +39,15 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
+test('a checkout whose addon does not compile builds all the same, and says so', () => {
+  const copy = join(scratch, 'source');
+  writeFileSync(join(copy, 'kernels/addon.c'), '#error This system has no Node-API.\n');
+  const { status, stderr } = attempt(copy, 'npm', 'run', 'build');
+  expect([status, stderr.includes('The addon did not build')]).toEqual([0, HAS_ADDON]);
+  expect(run(copy, process.execPath, 'dist/cli.js', 'devices')).toContain('WebAssembly');
+  expect(run(copy, process.execPath, 'dist/cli.js', 'solve', 'examples/seven-lines.yaml')).toContain('RT2 3');
+});
+
 describe.each([
   ['npm pack', 'include'],
   ['npm pack', 'omit'],
@@ -57,6 +67,22 @@ describe.each([
 
   test('the command solves the example', () => {
     expect(fipdb('solve', EXAMPLE)).toContain('RT2 3');
+  });
+
+  test('the kernels are native where they can be, and WebAssembly gives the same powers if they do not load', () => {
+    const powers = () => (
+      fipdb('solve', EXAMPLE, '--backend', 'simd', '-o', 'r.csv'),
+      readFileSync(join(app, 'r.csv'), 'utf8')
+    );
+    const addon = join(app, 'node_modules/fipdb/dist', ADDON);
+    expect(existsSync(addon)).toBe(HAS_ADDON);
+    if (!HAS_ADDON) return;
+    expect(fipdb('devices')).toContain('AVX');
+    const [native, bytes] = [powers(), readFileSync(addon)];
+    onTestFinished(() => writeFileSync(addon, bytes));
+    writeFileSync(addon, 'Not a library.');
+    expect(fipdb('devices')).toContain('WebAssembly');
+    expect(powers()).toBe(native);
   });
 
   test('a typed import compiles strictly, and runs', () => {

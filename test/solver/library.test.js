@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { createSolver, solve } from '../../src/index.js';
-import { brokenPromises, flatSpectra, objectiveOf, randomProblem, spectraOf } from '../support/problems.js';
+import { brokenPromises, flatSpectra, objectiveOf, pick, randomProblem, spectraOf, sum } from '../support/problems.js';
 
 const many = randomProblem(1, { scenarios: 60, tones: 48, users: 6 });
 let solver;
@@ -37,6 +37,29 @@ test('one large scenario gives the same bits when threads share it', async () =>
   expect(shared.device).toMatch(/^CPU, 3 threads/);
   expect(Buffer.from(shared.power.buffer).equals(Buffer.from(alone.power.buffer))).toBe(true);
   expect(brokenPromises(large, shared)).toEqual([]);
+});
+
+test.each([
+  ['simd', {}],
+  ['simd', { budgetMode: 'exact' }],
+  ['simd', { goal: 'max-min' }],
+  ['simd', { wholeBits: true }],
+  ['reference', {}],
+])('a fixed user in one scenario changes no bit of the others, on %s with %j', async (backend, settings) => {
+  const options = { backend, threads: 1, effort: 'fast', ...settings };
+  for (const tones of [1, 5, 40]) {
+    const problem = randomProblem(tones, { scenarios: 3, tones, isSmooth: true });
+    problem.fixed = [0, 1, 0].map((isFixed) => [isFixed, 0, 0]);
+    problem.budget[1][0] = sum(problem.mask[1].map(([limit]) => limit));
+    const batch = await solve(problem, options);
+    for (const b of [0, 1, 2]) {
+      const { fixed, ...free } = pick(problem, [b]);
+      const alone = await solve(b === 1 ? { ...free, fixed } : free, options);
+      expect(spectraOf(problem, batch.power, b), `${tones} tones, scenario ${b}`).toEqual(
+        spectraOf(problem, alone.power),
+      );
+    }
+  }
 });
 
 test('stream hands over every scenario once and in order, with progress', async () => {
