@@ -1,5 +1,4 @@
 import { version } from '../../package.json';
-import { measurementWarnings } from '../channels/binder.js';
 import { BACKENDS } from '../backends/registry.js';
 import { checkOption, oneOf, wholeNumber } from '../problem/settings.js';
 import type { Progress } from '../solver/options.js';
@@ -11,7 +10,7 @@ import { createManifest, type Manifest, type StoredManifest, writeManifest } fro
 import { shardRange } from './shard.js';
 import type { Part } from './solve-range.js';
 import { type Store, withStore } from './store.js';
-import type { Range, Study } from './study.js';
+import { type Range, type Study, studyWarnings } from './study.js';
 import { type Overrides, readStudyFile } from './study-file.js';
 import type { AlgorithmSummary } from './summary.js';
 import { credit, versionRanges } from './versions.js';
@@ -91,8 +90,7 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
   checkOption('backend', backend, oneOf(BACKENDS));
   checkOption('threads', options.threads, wholeNumber(1, 1024));
   const { study, source } = readStudyFile(file, options);
-  const lines = study.points.flatMap(({ template }) => ('lines' in template ? template.lines : []));
-  for (const warning of measurementWarnings(lines)) onWarning(warning);
+  for (const warning of studyWarnings(study)) onWarning(warning);
   const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
   // A study keeps the backend that it began on.
   if (backend === 'auto') wanted.backend = findEarlierRun(folder, wanted)?.backend ?? backend;

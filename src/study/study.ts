@@ -1,4 +1,4 @@
-import { type Binder, binderModel } from '../channels/binder.js';
+import { type Binder, binderModel, measurementWarnings } from '../channels/binder.js';
 import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
 import type { Allocate, User } from '../channels/users.js';
 import { wirelessProblem } from '../channels/wireless.js';
@@ -60,4 +60,9 @@ export function drawScenario({ points }: Study, index: number): Scenario {
 export function settingsFor({ settings }: Point, algorithm: Algorithm): Settings {
   if (algorithm === 'fipdb') return { ...settings, algorithm };
   return resolveSettings({ ...settings, algorithm, goal: 'weighted-sum', ...UNCERTIFIED });
+}
+
+/** What was assumed of the measurements that a study's lines name. */
+export function studyWarnings({ points }: Study): string[] {
+  return measurementWarnings(points.flatMap(({ template }) => ('lines' in template ? template.lines : [])));
 }

@@ -140,7 +140,12 @@ class Rounds {
 }
 
 /** Waits while the device has more to do than a stop could wait for, and once to learn whether a large ascent has ended. */
-export async function ascend(setting: Setting, population: Ascending, ascent: Ascent, deadline: Deadline) {
+export async function ascend(
+  setting: Setting,
+  population: Ascending,
+  ascent: Ascent,
+  deadline: Deadline,
+): Promise<void> {
   const { queue, layout, scenarios } = setting;
   const { pace } = queue;
   // A step passes through three loops, and a user through two more. As much again is for rereading columns.

@@ -1,7 +1,7 @@
 import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../problem/settings.js';
 import { writeScenarios } from '../../study/generate.js';
 import { isStudyFolder, noteStudyInput, readManifest } from '../../study/manifest.js';
-import type { Study } from '../../study/study.js';
+import { type Study, studyWarnings } from '../../study/study.js';
 import { MAX_SCENARIOS, type Overrides, overridesIn, parseStudy, readStudyFile } from '../../study/study-file.js';
 import { warn } from '../progress.js';
 
@@ -31,6 +31,7 @@ function flagsFor(settings: Settings): string {
 export function runGenerate(path: string, flags: GenerateFlags): void {
   const { scenario, output } = flags;
   const study = readStudy(path, flags);
+  for (const warning of studyWarnings(study)) warn(warning);
   // A file has a scenario for any index, as a run may have asked for more than it does.
   checkOption('--scenario', scenario, wholeNumber(0, (isStudyFolder(path) ? study.scenarios : MAX_SCENARIOS) - 1));
   const range = scenario === undefined ? { first: 0, count: study.scenarios } : { first: scenario, count: 1 };
