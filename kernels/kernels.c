@@ -18,6 +18,11 @@
 #include "score.c"
 #include "trim.c"
 #include "whole-bits.c"
+#include "bound-tighten.c"
+#include "bound-relax.c"
+#include "bound-split.c"
+#include "bound-ascend.c"
+#include "bound-branch.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
 void ENTRY(int kernel, void *job, int from, int to, void *scratch) {

@@ -8,9 +8,10 @@ import { proveManyTones } from './many-tones.js';
 import { proveOneTone } from './one-tone.js';
 import type { Proof, SearchTones } from './proof.js';
 import { Scenario } from './scenario.js';
+import { type Tree, workOfNode } from './tree.js';
 
-/** A node takes time in proportion to (users + 8)², and this many of those units take about two minutes. */
-const MOST_WORK = 6e9;
+/** In the units of `workOfNode`. It takes about two minutes of one core with AVX-512. */
+const MOST_WORK = 3e10;
 
 /** How far the work on one scenario has come. */
 export interface BoundProgress {
@@ -24,13 +25,14 @@ export interface Certifier {
   settings: Settings & { certify: number };
   /** Runs `fipdb` on the scenario, from these powers if they are given. Its answer is feasible. */
   solve(start?: Float64Array): Promise<Solution>;
+  tree: Tree;
   searchTones: SearchTones;
   stop: Stop;
   onProgress(progress: BoundProgress): void;
 }
 
 export function mostNodesOf({ certifyNodes }: Settings, users: number): number {
-  return certifyNodes ?? Math.ceil(MOST_WORK / (users + 8) ** 2);
+  return certifyNodes ?? Math.ceil(MOST_WORK / workOfNode(users));
 }
 
 function isMet({ shortfall }: Solution): boolean {
@@ -54,7 +56,7 @@ function valueUnder({ weight, share }: Aim, nats: Float64Array): number {
 
 /** Takes a batch of one and feasible powers for it. The bound holds whenever it stops. */
 export async function certifyScenario(batch: Batch, given: Solution, certifier: Certifier): Promise<Solution> {
-  const { settings, stop, searchTones } = certifier;
+  const { settings, stop, tree, searchTones } = certifier;
   const scenario = new Scenario(batch, settings.budgetMode);
   const mostNodes = mostNodesOf(settings, batch.users);
   let [answer, nodesLeft] = [given, mostNodes];
@@ -91,6 +93,7 @@ export async function certifyScenario(batch: Batch, given: Solution, certifier: 
       },
       nodesLeft: isGoal ? nodesLeft : nodesLeft / 2,
       stop,
+      tree,
       searchTones,
     };
     const allowed = proof.nodesLeft;

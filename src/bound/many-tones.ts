@@ -2,17 +2,17 @@
 // nodes, so that the bound falls evenly whenever it is stopped and nothing but one number is kept of each tree.
 import { Columns } from './columns.js';
 import { type Aim, Lagrangian } from './lagrangian.js';
-import { ASCENTS, PriceSearch } from './prices.js';
+import { PriceSearch } from './prices.js';
 import type { Proof } from './proof.js';
 import type { Scenario } from './scenario.js';
 import { boundAlone } from './tone.js';
 
 /** Nodes for each tone in the first pass, and the factor from one pass to the next. */
-const FIRST_NODES = 24;
-const GROWTH = 8;
+const FIRST_NODES = 64;
+const GROWTH = 16;
 const MOST_PRICE_ROUNDS = 60;
-/** The nodes that a local search counts for. */
-const NODES_PER_ASCENT = 3;
+/** The nodes that a tone counts for in a round of the prices. */
+const PRICING_NODES = 32;
 
 // Shares of the allowance, which is the asked gap times the value.
 /** The prices are settled to within this. */
@@ -116,9 +116,9 @@ class ManyTones {
   /** If the columns have come to promise more than the answer has, looks for better prices and a better answer. */
   private async settlePrices(): Promise<void> {
     const { columns, proof, scenario } = this;
-    const search = new PriceSearch(columns, this.multipliers, proof.stop);
+    const search = new PriceSearch(columns, this.multipliers, proof);
     const isFirst = this.settled === -Infinity;
-    const roundNodes = NODES_PER_ASCENT * ASCENTS * scenario.tones;
+    const roundNodes = PRICING_NODES * scenario.tones;
     if (isFirst) await search.generate();
     const before = columns.estimate(this.multipliers);
     const isSettled = (estimate: number): boolean =>

@@ -34,11 +34,13 @@ async function proveLowest(scenario: Scenario, { share, target }: Aim, proof: Pr
 
 export async function proveOneTone(scenario: Scenario, aim: Aim, proof: Proof): Promise<void> {
   if (aim.share.some(Boolean)) return proveLowest(scenario, aim, proof);
+  // An answer in whole bits may be worth nothing, and no search closes on a gap of 0.
+  const size = proof.value() || Math.max(...scenario.mostNats.map((nats, n) => aim.weight[n] * nats));
   const search = {
     tone: scenario.tone(0, aim.target.map(Math.expm1)),
     terms: { weight: aim.weight, price: new Float64Array(scenario.users) },
     start: proof.power(),
-    slack: 0.98 * proof.gap * proof.value(),
+    slack: 0.98 * proof.gap * size,
     mostNodes: proof.nodesLeft,
   };
   const outcomes: ToneOutcome[] = [];

@@ -1,17 +1,14 @@
 // Looks for the multipliers that give the lowest bound, by column generation in a trust region. The tones are searched
 // only locally here, so what it finds is an estimate, which the trees then prove.
-import type { Stop } from '../problem/stop.js';
-import { ascend } from './ascent.js';
 import { type Columns, SLOTS } from './columns.js';
 import { Master } from './master.js';
+import type { Proof } from './proof.js';
+import { ABREAST } from './tree.js';
 
 const FIRST_RADIUS = 0.3;
 const MOST_RADIUS = 2;
 /** A multiplier at 0 can move by the radius times this share of the dual, divided among the users. */
 const LEAST_SCALE = 0.05;
-
-/** Local searches for each tone in a round. */
-export const ASCENTS = 3;
 
 export class PriceSearch {
   private radius = FIRST_RADIUS;
@@ -20,28 +17,26 @@ export class PriceSearch {
   constructor(
     private readonly columns: Columns,
     public multipliers: Float64Array,
-    private readonly stop: Stop,
+    private readonly proof: Pick<Proof, 'stop' | 'tree'>,
   ) {}
 
   /** Ascends on each tone from its best column, from that of the tone before, and from its other columns in turn. */
   async generate(multipliers = this.multipliers): Promise<void> {
-    const { columns, stop } = this;
+    const { columns } = this;
+    const { stop, tree } = this.proof;
     const { scenario } = columns.lagrangian;
     const terms = columns.lagrangian.terms(multipliers);
-    const power = new Float64Array(scenario.users);
     const isUpward = this.round++ % 2 === 0;
     for (let step = 0, before = -1; step < scenario.tones && !stop.reason(); step++) {
       const k = isUpward ? step : scenario.tones - 1 - step;
       const tone = scenario.tone(k);
-      const best = columns.best(k, multipliers);
-      const other = k * SLOTS + (this.round % columns.counts[k]);
-      for (const column of [best, before, other === best ? -1 : other]) {
-        if (column < 0) continue;
-        const start = columns.powerOf(column);
-        for (let n = 0; n < power.length; n++) power[n] = Math.max(tone.least[n], Math.min(tone.most[n], start[n]));
-        ascend(tone, terms, power);
-        columns.offer(k, tone, power, multipliers);
+      const starts = new Set([columns.best(k, multipliers)]);
+      if (before >= 0) starts.add(before);
+      for (let j = 0; j < columns.counts[k] && starts.size < ABREAST; j++) {
+        starts.add(k * SLOTS + ((this.round + j) % columns.counts[k]));
       }
+      const powers = Array.from(starts, (column) => columns.powerOf(column));
+      columns.offer(k, tone, tree.ascend(tone, terms, powers), multipliers);
       before = columns.best(k, multipliers);
       if (step % 16 === 0) await stop.breathe();
     }
@@ -58,7 +53,11 @@ export class PriceSearch {
     const reach = multipliers.map((own, i) => radius * (Math.abs(own) + scale(i)));
     const low = multipliers.map((own, i) => (rows[i].isEquality ? own - reach[i] : Math.max(0, own - reach[i])));
     const high = multipliers.map((own, i) => own + reach[i]);
-    const found = await new Master(columns, low, high, here).minimise(0.03 * radius * here, tolerance / 2, this.stop);
+    const found = await new Master(columns, low, high, here).minimise(
+      0.03 * radius * here,
+      tolerance / 2,
+      this.proof.stop,
+    );
     const next = found.map((own) => own / lagrangian.shareSum(found));
     const promised = here - columns.estimate(next);
     // A convex function that falls by little over a small region may fall by proportionally more over a large one.

@@ -1,6 +1,6 @@
 // What the two ways of proving a bound, on one tone and on many, need from their caller.
 import type { Stop } from '../problem/stop.js';
-import type { ToneOutcome, ToneSearch } from './tree.js';
+import type { ToneOutcome, ToneSearch, Tree } from './tree.js';
 
 /** Values are those of an `Aim`, in nats. */
 export interface Proof {
@@ -20,6 +20,8 @@ export interface Proof {
   /** Nodes that may yet be spent. */
   nodesLeft: number;
   stop: Stop;
+  /** For local search on this thread. Branch and bound may be spread over many. */
+  tree: Tree;
   searchTones: SearchTones;
 }
 

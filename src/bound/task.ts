@@ -15,7 +15,7 @@ import { type ToneOutcome, type ToneSearch, Tree } from './tree.js';
 
 const PROGRESS_MS = 100;
 /** The most nodes and tones in a job for another thread. The nodes take a few milliseconds, which hides the messages. */
-const JOB_NODES = 4000;
+const JOB_NODES = 20_000;
 const JOB_TONES = 64;
 
 export interface CertifyInput {
@@ -30,6 +30,7 @@ export interface CertifyInput {
 /** Where the work is done. */
 interface Means {
   signal: AbortSignal;
+  tree: Tree;
   solve(input: SolveInput): Promise<JobResult>;
   searchTones(stop: Stop, deadline: number): SearchTones;
   onProgress(progress: BoundProgress): unknown;
@@ -54,6 +55,7 @@ async function certifyRange({ job, solution, backend, concurrency }: CertifyInpu
     const certifier: Certifier = {
       settings: job.settings as Certifier['settings'],
       stop,
+      tree: means.tree,
       searchTones: means.searchTones(stop, deadline),
       async solve(data) {
         const settings = {
@@ -91,10 +93,11 @@ function searchHere(tree: Tree, stop: Stop): SearchTones {
 export const certifyTask: Task<CertifyInput, Solution, BoundProgress> = {
   name: 'certify',
 
-  run(input, context) {
-    const tree = new Tree(input.job.problem.users);
+  async run(input, context) {
+    const tree = await context.keep(Tree.open);
     return certifyRange(input, {
       signal: context.signal,
+      tree,
       solve: (own) => solveTask.run(own, { ...context, send: async () => {} }),
       searchTones: (stop) => searchHere(tree, stop),
       onProgress: (progress) => context.send(progress).catch(() => {}),
@@ -108,9 +111,9 @@ export const certifyTask: Task<CertifyInput, Solution, BoundProgress> = {
 export const searchTonesTask: Task<{ searches: ToneSearch[]; deadline: number }, ToneOutcome[]> = {
   name: 'search-tones',
 
-  async run({ searches, deadline }, { signal }) {
+  async run({ searches, deadline }, { signal, keep }) {
     const outcomes: ToneOutcome[] = [];
-    const search = searchHere(new Tree(searches[0].tone.users), new Timer(deadline, () => signal.aborted));
+    const search = searchHere(await keep(Tree.open), new Timer(deadline, () => signal.aborted));
     await search(
       searches.length,
       (i) => searches[i],
@@ -148,7 +151,7 @@ function searchOnPool(pool: Pool, signal: AbortSignal, stop: Stop, deadline: num
 }
 
 /** Leads the work from the calling thread, and spreads each scenario's tones over the pool. */
-export function certifyOnAllThreads(
+export async function certifyOnAllThreads(
   pool: Pool,
   input: CertifyInput,
   signal: AbortSignal,
@@ -156,6 +159,7 @@ export function certifyOnAllThreads(
 ): Promise<Solution> {
   return certifyRange(input, {
     signal,
+    tree: await pool.keep(Tree.open),
     solve: (own) => pool.run(solveTask, own, { signal }),
     searchTones: (stop, deadline) => searchOnPool(pool, signal, stop, deadline),
     onProgress,

@@ -1,11 +1,7 @@
-// Branch and bound on one tone.
+// Local search, and branch and bound, on one tone. The work is done by kernels/bound-*.c.
+import { Machine, type Placed } from '../backends/simd/machine.js';
 import type { Stop } from '../problem/stop.js';
-import { ascend } from './ascent.js';
-import { Box } from './box.js';
-import { Split } from './branch.js';
 import { Floors } from './floors.js';
-import { Frontier } from './frontier.js';
-import { Relaxation } from './relaxation.js';
 import { boundAlone, type Terms, type Tone, valueOf } from './tone.js';
 
 /** Plain data, as is a `ToneOutcome`. */
@@ -14,7 +10,7 @@ export interface ToneSearch {
   terms: Terms;
   /** The best powers known. */
   start: Float64Array;
-  /** The search ends when its bound is this close to its best value, or after this many nodes. */
+  /** The search ends when its bound is this close to its best value, or after about this many nodes. */
   slack: number;
   mostNodes: number;
 }
@@ -27,135 +23,127 @@ export interface ToneOutcome {
   nodes: number;
 }
 
-/** A local search costs about three nodes, and starts from one node in this many. */
-const NODES_PER_ASCENT = 16;
-/** Nodes times users² between looks at the clock, which is about a millisecond. */
-const WORK_PER_SLICE = 2 ** 15;
+/** How many boxes or points the kernels work on at once. */
+export const ABREAST = 8;
+
+/** For a search's open boxes. Only what it touches is taken from the system. */
+const SEARCH_BYTES = 2 ** 26;
+/** At least the size of a `BoxUser`. */
+const USER_BYTES = 4096;
+const MOST_SWEEPS = 30;
+/** Work between looks at the clock, which is a few milliseconds at most. */
+const WORK_PER_SLICE = 2 ** 18;
+/** Under constraints the best powers are found here, between slices. So a slice adds only this share to the nodes. */
+const CONSTRAINED_SLICE = 1 / 16;
 /** The best powers clear the floors by this share, so that no rounding takes them below. */
 const FLOOR_CLEARANCE = 1e-6;
-/** A box's record ends with the four numbers of its split. */
-const SPLIT_NUMBERS = 4;
 
-/** The memory for searches of tones with a given number of users, one at a time. */
+/** The places in a `BranchProgress`. */
+const [BOUND, VALUE, NODES, IS_DONE] = [0, 1, 2, 3];
+
+/** The time that a node takes, in units of about 3 ns with AVX-512. */
+export function workOfNode(users: number): number {
+  return (users + 4) ** 2;
+}
+
+/** Runs one search at a time. A thread keeps one through `Context.keep`. */
 export class Tree {
-  private readonly box: Box;
-  private readonly relaxation: Relaxation;
-  private readonly split: Split;
-  private readonly frontier: Frontier;
-  private readonly trial: Float64Array;
-  private search!: ToneSearch;
-  private outcome!: ToneOutcome;
-  private floors?: Floors;
-  /** The highest bound of any part that has been pruned or cut off. */
-  private pruned = -Infinity;
+  constructor(
+    private readonly machine: Machine,
+    private readonly limits = { bytes: SEARCH_BYTES, mostSweeps: MOST_SWEEPS },
+  ) {}
 
-  constructor(users: number, mostOpenBoxes?: number) {
-    this.box = new Box(users);
-    this.relaxation = new Relaxation(this.box);
-    this.split = new Split(this.box, this.relaxation);
-    this.frontier = new Frontier(this.box.stored.length + SPLIT_NUMBERS, mostOpenBoxes);
-    this.trial = new Float64Array(users);
+  static async open(): Promise<Tree> {
+    return new Tree(await Machine.create());
+  }
+
+  /** The best point that local search reaches from any of up to `ABREAST` starts. It heeds no floors or shared budgets. */
+  ascend(tone: Tone, terms: Terms, from: Float64Array[]): Float64Array {
+    const { machine } = this;
+    const { stack } = machine;
+    return stack.scoped(() => {
+      const starts = stack.float64(from.length * tone.users);
+      from.forEach((start, i) => starts.set(start, i * tone.users));
+      const memory = { byteOffset: stack.reserve(USER_BYTES * tone.users) };
+      const { mostSweeps } = this.limits;
+      machine.run('AscendTone', { tone: this.place(tone, terms), memory, starts, count: from.length, mostSweeps }, 1);
+      return starts.slice(0, tone.users);
+    });
   }
 
   /** The bound holds whenever it stops. `onSlice` hears how far it has come. */
   async run(search: ToneSearch, stop: Stop, onSlice?: (soFar: ToneOutcome) => void): Promise<ToneOutcome> {
-    const { tone, terms, start, mostNodes } = (this.search = search);
-    const { frontier } = this;
-    const outcome = (this.outcome = {
-      bound: boundAlone(tone, terms),
-      power: start.slice(),
-      value: -Infinity,
-      nodes: 0,
+    const { tone, terms, start, slack, mostNodes } = search;
+    const { machine } = this;
+    const { stack } = machine;
+    const { users } = tone;
+    const { top } = stack;
+    const floors = floorsOf(tone);
+    const best = stack.adopt(Float64Array, start);
+    const progress = stack.adopt(Float64Array, [boundAlone(tone, terms), -Infinity, 0, 0]);
+    const points = floors && stack.float64(2 * ABREAST * users);
+    const bytes = this.limits.bytes + USER_BYTES * users;
+    const { mostSweeps } = this.limits;
+    const placed = this.place(tone, terms);
+    const memory = { byteOffset: stack.reserve(bytes) };
+
+    const keepIfBetter = (power: Float64Array): void => {
+      const value = !floors || floors.restore(power) ? valueOf(tone, terms, power) : -Infinity;
+      if (!(value > progress[VALUE])) return;
+      progress[VALUE] = value;
+      best.set(power);
+    };
+    keepIfBetter(start.slice());
+    try {
+      for (;;) {
+        const slice = Math.min(
+          WORK_PER_SLICE / workOfNode(users),
+          floors ? CONSTRAINED_SLICE * progress[NODES] : Infinity,
+        );
+        const end = Math.min(mostNodes, progress[NODES] + Math.max(1, slice));
+        const fields = { tone: placed, memory, best, points, progress, slack, mostNodes: end, bytes, mostSweeps };
+        machine.run('BranchTone', fields, 1);
+        for (let i = 0; points && i < points.length; i += users) keepIfBetter(points.subarray(i, i + users));
+        const [value, nodes] = [progress[VALUE], progress[NODES]];
+        const outcome = { bound: Math.max(progress[BOUND], value), power: best.slice(), value, nodes };
+        if (progress[IS_DONE] || nodes >= mostNodes || stop.reason()) return outcome;
+        onSlice?.(outcome);
+        await stop.breathe();
+      }
+    } finally {
+      stack.top = top;
+    }
+  }
+
+  private place({ users, cap, noise, cross, least, most, floor, shared }: Tone, { weight, price }: Terms): Placed {
+    const { machine } = this;
+    const { stack } = machine;
+    const copy = (values: Float64Array | number[]): Placed => stack.adopt(Float64Array, values);
+    const group = stack.array(Uint32Array, users).fill(-1);
+    shared.forEach(({ members }, g) => members.forEach((n) => (group[n] = g)));
+    machine.expect({ scenarios: 1, tones: 1, users });
+    return machine.record('PricedTone', {
+      users,
+      groups: shared.length,
+      cap,
+      noise: copy(noise),
+      cross: copy(cross),
+      least: copy(least),
+      most: copy(most),
+      floor: copy(floor),
+      weight: copy(weight),
+      price: copy(price),
+      group,
+      groupWatts: copy(shared.map(({ watts }) => watts)),
     });
-    const isConstrained = tone.shared.length > 0 || tone.floor.some(Boolean);
-    const floor = tone.floor.map((sinr) => Math.min(tone.cap, sinr * (1 + FLOOR_CLEARANCE)));
-    this.floors = isConstrained ? new Floors(tone, floor) : undefined;
-    this.pruned = -Infinity;
-    frontier.clear();
-    this.trial.set(start);
-    this.tryAndAscend();
-    this.box.reset(tone, terms, start);
-    this.visit(outcome.bound);
-    for (;;) {
-      const end = Math.min(mostNodes, outcome.nodes + Math.ceil(WORK_PER_SLICE / tone.users ** 2));
-      while (outcome.nodes < end && !frontier.isEmpty) this.expand();
-      outcome.bound = Math.max(outcome.value, this.pruned, frontier.highest());
-      if (frontier.isEmpty || outcome.nodes >= mostNodes || stop.reason()) return outcome;
-      onSlice?.(outcome);
-      await stop.breathe();
-    }
   }
+}
 
-  /** Visits the children of the most promising box. */
-  private expand(): void {
-    const { frontier } = this;
-    const { stored } = this.box;
-    const slot = frontier.pop();
-    const bound = frontier.boundOf(slot);
-    const first = slot * frontier.width;
-    const end = first + stored.length;
-    if (bound <= this.outcome.value + this.search.slack) this.pruned = Math.max(this.pruned, bound);
-    else {
-      for (let child = 0; child < 2; child++) {
-        const { records } = frontier;
-        for (let i = 0; i < stored.length; i++) stored[i] = records[first + i];
-        const lowAt = records[end];
-        const highAt = records[end + 1];
-        if (child === 0) stored[highAt] = Math.min(stored[highAt], records[end + 2]);
-        else stored[lowAt] = Math.max(stored[lowAt], records[end + 3]);
-        if (stored[lowAt] <= stored[highAt] * (1 + 1e-9)) this.visit(bound);
-      }
-    }
-    frontier.release(slot);
-  }
-
-  /** Bounds the box, and prunes it or leaves it in the frontier. */
-  private visit(known: number): void {
-    const { box, relaxation, split, outcome, frontier } = this;
-    const { tone, terms, slack } = this.search;
-    const enough = outcome.value + slack;
-    let bound = known;
-    do {
-      outcome.nodes++;
-      if (!box.tighten(tone, terms)) return;
-      const own = relaxation.bound(tone, terms, enough);
-      if (own < bound) bound = own;
-      // What `split` cuts off is worth `enough` at most.
-      this.pruned = Math.max(this.pruned, Math.min(bound, enough));
-      if (bound <= enough) return;
-    } while (split.raiseQuiet(terms, relaxation.last - enough));
-
-    split.choose(tone, terms, relaxation.last - enough);
-    const first = frontier.push(bound) * frontier.width;
-    const { records } = frontier;
-    const { stored } = box;
-    for (let i = 0; i < stored.length; i++) records[first + i] = stored[i];
-    records[first + stored.length] = split.lowAt;
-    records[first + stored.length + 1] = split.highAt;
-    records[first + stored.length + 2] = split.below;
-    records[first + stored.length + 3] = split.above;
-
-    if (split.value > outcome.value || outcome.nodes % NODES_PER_ASCENT === 0) {
-      for (let n = 0; n < tone.users; n++) {
-        this.trial[n] = box.powerLow[n] > 0 ? Math.max(tone.least[n], Math.min(tone.most[n], box.power[n])) : 0;
-      }
-      this.tryAndAscend();
-    }
-  }
-
-  private tryAndAscend(): void {
-    const { tone, terms } = this.search;
-    this.keepIfBetter();
-    ascend(tone, terms, this.trial);
-    this.keepIfBetter();
-  }
-
-  private keepIfBetter(): void {
-    const { trial, outcome } = this;
-    if (this.floors && !this.floors.restore(trial)) return;
-    const value = valueOf(this.search.tone, this.search.terms, trial);
-    if (!(value > outcome.value)) return;
-    outcome.value = value;
-    outcome.power.set(trial);
-  }
+/** What makes powers meet the tone's floors and shared budgets, if it has any. */
+function floorsOf(tone: Tone): Floors | undefined {
+  if (tone.shared.length === 0 && !tone.floor.some(Boolean)) return undefined;
+  return new Floors(
+    tone,
+    tone.floor.map((sinr) => Math.min(tone.cap, sinr * (1 + FLOOR_CLEARANCE))),
+  );
 }

@@ -58,7 +58,7 @@ export interface Settings {
   equalize: boolean;
   /** Works until each answer is proved within this share of the optimum, such as 0.005. Absent by default. */
   certify?: number;
-  /** The most nodes that `certify` spends on a scenario. Default: 6e9 / (users + 8)², which takes about two minutes. */
+  /** The most nodes that `certify` spends on a scenario. Default: 3e10 / (users + 4)², which takes about two minutes. */
   certifyNodes?: number;
 }
 

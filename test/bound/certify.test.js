@@ -13,7 +13,10 @@ const DUEL = { gain: [[1, 1], [1, 1]], noise: 0.01, budget: 1 };
 describe('closed forms', () => {
   test('without crosstalk the bound is water-filling', async () => {
     // Floors of 1, 2 and 8 under 3 W fill to a level of 3.
-    const { upperBound } = await solve({ gain: [[[1]], [[0.5]], [[0.125]]], noise: 1, budget: 3 }, { ...here, certify: 1e-5 });
+    const { upperBound } = await solve(
+      { gain: [[[1]], [[0.5]], [[0.125]]], noise: 1, budget: 3 },
+      { ...here, certify: 1e-5 },
+    );
     expect(upperBound[0] / Math.log2(3 * 1.5)).toBeGreaterThanOrEqual(1);
     expect(upperBound[0] / Math.log2(3 * 1.5)).toBeLessThan(1 + 1e-5);
   });
@@ -65,16 +68,29 @@ describe('minimum rates', () => {
 describe('the work', () => {
   const hard = randomProblem(3, { tones: 8, users: 30, coupling: 0.3 });
 
-  test('more nodes prove more, and progress tells of it', async () => {
-    const heard = [];
-    const options = { ...here, effort: 'fast', certify: 1e-4, onProgress: ({ bound }) => bound && heard.push(bound) };
+  const options = { ...here, effort: 'fast', certify: 1e-4 };
+
+  test('a problem that is too large ends at the limit of work, and more nodes prove more', async () => {
     const few = await solve(hard, { ...options, certifyNodes: 200 });
-    const controller = new AbortController();
-    const onProgress = ({ bound }) => bound?.gap < gapOf(few) && (heard.push(bound), controller.abort());
-    const more = await solve(hard, { ...options, signal: controller.signal, onProgress });
+    const more = await solve(hard, { ...options, certifyNodes: 20_000 });
     expect(more.upperBound[0]).toBeLessThan(few.upperBound[0]);
     expect(gapOf(more)).toBeGreaterThan(1e-4);
+  });
+
+  test('progress tells of the gap and the work, and an abort keeps what was proved', async () => {
+    const heard = [];
+    const controller = new AbortController();
+    const onProgress = ({ bound }) => bound?.work > 0 && (heard.push(bound), controller.abort());
+    const result = await solve(hard, { ...options, signal: controller.signal, onProgress });
+    expect(gapOf(result)).toBeLessThanOrEqual(heard[0].gap * (1 + 1e-9));
     expect(heard.at(-1).work).toBeLessThan(1);
+  });
+
+  test('an answer of no whole bits does not keep one tone at work', async () => {
+    const faint = { ...randomProblem(1, { tones: 1, users: 6, coupling: 1 }), gapDb: 60 };
+    const { goalValue, upperBound } = await solve(faint, { ...here, wholeBits: true, certify: 0.01 });
+    expect(goalValue[0]).toBe(0);
+    expect(upperBound[0]).toBeLessThan(1);
   });
 
   test.each([
@@ -84,7 +100,10 @@ describe('the work', () => {
     const { solve: built } = await import('../../dist/index.js');
     const problem = randomProblem(5, { scenarios, tones: 72 / scenarios, users: 7, coupling: 0.1 });
     const options = { backend: 'simd', certify: 0.01 };
-    const [one, two] = [await built(problem, { ...options, threads: 1 }), await built(problem, { ...options, threads: 2 })];
+    const [one, two] = [
+      await built(problem, { ...options, threads: 1 }),
+      await built(problem, { ...options, threads: 2 }),
+    ];
     expect(two.upperBound).toEqual(one.upperBound);
     expect(two.power).toEqual(one.power);
   });
@@ -99,6 +118,12 @@ test.each([
 });
 
 test('a gap is rounded up, but not past the asked one that it meets', () => {
-  expect([0.00201, 0.002, 0.000981, 1.234, 0].map((gap) => formatGap(gap))).toEqual(['0.21%', '0.2%', '0.099%', '130%', '0%']);
+  expect([0.00201, 0.002, 0.000981, 1.234, 0].map((gap) => formatGap(gap))).toEqual([
+    '0.21%',
+    '0.2%',
+    '0.099%',
+    '130%',
+    '0%',
+  ]);
   expect(formatGap(0.00124, 0.00125)).toBe('0.125%');
 });

@@ -14,7 +14,14 @@ const duel = (more) => saved(JSON.stringify({ ...DUEL, gain: [DUEL.gain], ...mor
 const HERE = ['--threads', '1', '--certify', '0.2%'];
 
 test.each(['npz', 'mat', 'csv', 'json'])('a .%s result keeps the certificate', async (extension) => {
-  const problem = { ...DUEL, gain: [[DUEL.gain], [DUEL.gain]], minBits: [[0, 0], [2, 2]] };
+  const problem = {
+    ...DUEL,
+    gain: [[DUEL.gain], [DUEL.gain]],
+    minBits: [
+      [0, 0],
+      [2, 2],
+    ],
+  };
   const result = await solve(problem, { backend: 'simd', threads: 1, certify: 0.002 });
   const path = join(scratchFolder(), `result.${extension}`);
   await writeResult(path, result);
@@ -36,7 +43,9 @@ test('solve says what it could not prove, and what is impossible', () => {
 });
 
 test("compare leaves each algorithm's answer as it is", () => {
-  const { upper_bound, algorithms } = JSON.parse(fipdb(['compare', duel(), '--algorithms', 'flat', ...HERE, '--json']).stdout);
+  const { upper_bound, algorithms } = JSON.parse(
+    fipdb(['compare', duel(), '--algorithms', 'flat', ...HERE, '--json']).stdout,
+  );
   expect(upper_bound[0] / OPTIMUM).toBeCloseTo(1.001, 2);
   expect(algorithms[0].share_of_bound).toBeCloseTo((2 * Math.log2(1 + 1 / 1.01)) / upper_bound[0], 9);
 });
@@ -53,9 +62,12 @@ test('check grades a bare array, forgives rounding, and fails powers that break 
 
 test('a study gives every algorithm the same bound, and reports it', () => {
   const folder = scratchFolder();
-  const text = 'profile: adsl\nscenarios: 2\nalgorithms: [fipdb, flat]\ncertify: 5%\nlines:\n  - { length: 4 km }\n  - { offset: 3 km, length: 1 km }\n';
+  const text =
+    'profile: adsl\nscenarios: 2\nalgorithms: [fipdb, flat]\ncertify: 5%\nlines:\n  - { length: 4 km }\n  - { offset: 3 km, length: 1 km }\n';
   const out = join(folder, 'out');
-  expect(fipdb(['study', writeStudy(folder, text), '-o', out, ...HERE]).stdout).toMatch(/Every answer is proved within 0.\d+%/);
+  expect(fipdb(['study', writeStudy(folder, text), '-o', out, ...HERE]).stdout).toMatch(
+    /Every answer is proved within 0.\d+%/,
+  );
   const rows = rowsOf(out);
   const [ours, flat] = ['fipdb', 'flat'].map((name) => rows.find(({ algorithm }) => algorithm === name));
   expect(flat.upper_bound).toBe(ours.upper_bound);

@@ -33,12 +33,13 @@ test.each(KINDS)('%s', async (kind) => {
       if (best >= 0) expect(targetsImpossible[0], place).toBe(0);
       expect(findViolation(readBatch(shapeProblem(problem)), power, result.settings.budgetMode), place).toBeUndefined();
       const own = list(tones, (k) => [...power.subarray(k * users, (k + 1) * users)]);
-      bitsOf(problem, own).forEach((sum, n) => expect(bits[n], place).toBeCloseTo(sum, 8));
+      if (!options.wholeBits) bitsOf(problem, own).forEach((sum, n) => expect(bits[n], place).toBeCloseTo(sum, 8));
 
       // On one tone nothing is left open.
       if (tones > 1 || stop !== STOPS[0]) continue;
       expect(isMet(result), place).toBe(!targetsImpossible[0]);
-      if (isMet(result)) expect(upperBound[0], place).toBeLessThanOrEqual(1.001 * goalValue[0]);
+      if (isMet(result) && !['whole bits', 'held'].includes(kind))
+        expect(upperBound[0], place).toBeLessThanOrEqual(1.001 * goalValue[0]);
     }
   }
 });

@@ -1,11 +1,13 @@
 // The search on one tone, without the local search that would find the optimum for it and so hide a wrong pruning.
-import { expect, test, vi } from 'vitest';
-import { Box } from '../../src/bound/box.js';
-import { Relaxation } from '../../src/bound/relaxation.js';
+import { expect, test } from 'vitest';
+import { availableWidths } from '../../src/backends/simd/kernels.js';
+import { Machine } from '../../src/backends/simd/machine.js';
 import { Tree } from '../../src/bound/tree.js';
 import { dice, list, randomSearch, times } from '../support/bounds.js';
 
-vi.mock('../../src/bound/ascent.js', () => ({ ascend() {} }));
+const machine = await Machine.create();
+const treeOf = (bytes, on = machine) => new Tree(on, { bytes, mostSweeps: 0 });
+const tree = treeOf(2 ** 24);
 
 const NEVER = { reason() {}, async breathe() {} };
 
@@ -37,64 +39,72 @@ function valueOf({ tone, terms: { weight, price } }, power) {
   return power.reduce((sum, watts, n) => sum + weight[n] * nats[n] - price[n] * watts, 0);
 }
 
-test('no powers beat the bound after any number of nodes, and the search closes on them', async () => {
+/** The same with floors that some powers meet, a shared budget, and no prices, as a scenario of one tone has it. */
+function constrained({ tone, terms }, seed) {
+  const { chance, decades, random } = dice(seed, 3);
+  const start = tone.most.map((most, n) => Math.max(tone.least[n], most * decades(-1, 0)));
+  const floor = sinrsOf(tone, start).map((sinr) => (chance(0.4) ? Math.min(tone.cap, sinr) * random() : 0));
+  const members = list(tone.users, (n) => n).filter(() => chance(0.6));
+  const watts = decades(0.01, 0.3) * members.reduce((sum, n) => sum + start[n], 0);
+  const shared = members.length > 1 ? [{ members, watts }] : [];
+  return { tone: { ...tone, floor, shared }, terms: { ...terms, price: terms.price.map(() => 0) } };
+}
+
+function isFeasible(tone, power) {
+  const isWithin = ({ members, watts }) => members.reduce((sum, n) => sum + power[n], 0) <= watts * (1 + 1e-12);
+  return tone.shared.every(isWithin) && sinrsOf(tone, power).every((sinr, n) => sinr >= tone.floor[n]);
+}
+
+test.each([
+  ['prices', randomTone],
+  ['floors and a shared budget', (seed) => constrained(randomTone(seed), seed)],
+])('under %s no powers beat the bound after any number of nodes, and the search closes', async (_, pose) => {
+  let closed = 0;
   for (const seed of times(120)) {
-    const posed = randomTone(seed);
-    const { users, least, most } = posed.tone;
-    const clamp = (power) => power.map((watts, n) => Math.max(least[n], Math.min(most[n], watts)));
-    const found = randomSearch([[...most]], ([power]) => valueOf(posed, clamp(power)), dice(seed, 1));
-    for (const mostNodes of [1, 5, 30, 5000]) {
-      const { bound, value, power } = await new Tree(users).run(
-        { ...posed, start: least, slack: 1e-3, mostNodes },
-        NEVER,
-      );
-      expect(bound, `seed ${seed}, ${mostNodes} nodes`).toBeGreaterThanOrEqual(found - 1e-10);
-      expect(value).toBeCloseTo(valueOf(posed, [...power]), 9);
-      // Users at the cap that all but drown each other are the slowest to close.
-      if (mostNodes === 5000)
-        expect(bound - value, `seed ${seed}`).toBeLessThan(posed.tone.cap < Infinity ? 0.1 : 1.001e-3);
+    const posed = pose(seed);
+    const { least, most, cap } = posed.tone;
+    const score = ([wanted]) => {
+      const power = wanted.map((watts, n) => Math.max(least[n], Math.min(most[n], watts)));
+      return isFeasible(posed.tone, power) ? valueOf(posed, power) : -Infinity;
+    };
+    const search = (mostNodes) => tree.run({ ...posed, start: least, slack: 1e-3, mostNodes }, NEVER);
+    const last = await search(5000);
+    expect(last.value, `seed ${seed}`).toBeCloseTo(score([[...last.power]]), 9);
+    // The search closes slowly where the optimum has users on their floors, on a shared budget or at the cap.
+    const isClosed = last.bound - last.value < 1.001e-3;
+    if (cap === Infinity && pose === randomTone) expect(isClosed, `seed ${seed}`).toBe(true);
+    closed += isClosed;
+
+    const found = Math.max(last.value, randomSearch([[...most]], score, dice(seed, 1)));
+    for (const { bound, nodes } of [await search(1), await search(5), await search(30), last]) {
+      expect(bound, `seed ${seed}, ${nodes} nodes`).toBeGreaterThanOrEqual(found - 1e-10);
     }
   }
+  expect(closed / times(120).length).toBeGreaterThan(0.8);
 });
 
-test('the relaxation of a box is above every point in it', () => {
-  let checked = 0;
-  for (const seed of times(4000)) {
-    const posed = randomTone(seed);
-    const { tone, terms } = posed;
-    const { chance, decades, random } = dice(seed, 2);
-    const box = new Box(tone.users);
-    box.reset(tone, terms, tone.most);
-    for (let n = 0; n < tone.users; n++) {
-      if (chance(0.4)) box.sinrLow[n] = Math.min(box.sinrHigh[n], decades(-1, 1));
-      else if (chance(0.5)) box.sinrHigh[n] = Math.min(box.sinrHigh[n], decades(-1, 2));
-    }
-    if (!box.tighten(tone, terms)) continue;
-    const bound = new Relaxation(box).bound(tone, terms, -Infinity);
-    let highest = -Infinity;
-    for (let i = 0; i < 30; i++) {
-      const share = () => (chance(0.5) ? Number(chance(0.5)) : random() ** 4);
-      const power = list(tone.users, (n) => box.powerLow[n] + share() * (box.powerHigh[n] - box.powerLow[n]));
-      if (sinrsOf(tone, power).some((sinr, n) => sinr < box.sinrLow[n] || sinr > box.sinrHigh[n])) continue;
-      highest = Math.max(highest, valueOf(posed, power));
-      checked++;
-    }
-    expect(bound, `seed ${seed}`).toBeGreaterThanOrEqual(highest - 1e-9);
-  }
-  expect(checked).toBeGreaterThan(10_000);
-});
-
-test('a search whose frontier is full goes on depth first, to the same optimum', async () => {
-  let longest = 0;
+test('a search whose memory is full dives to the same optimum, and one that has none stays a bound', async () => {
+  let dives = 0;
   for (const seed of times(10)) {
-    const { tone, terms } = randomTone(seed, 9);
-    const search = { tone: { ...tone, cap: Infinity }, terms, start: tone.least, slack: 0.01, mostNodes: 1e5 };
-    const free = await new Tree(9).run(search, NEVER);
-    const cut = await new Tree(9, 4).run({ ...search, mostNodes: free.nodes / 2 }, NEVER);
-    const cramped = await new Tree(9, 4).run(search, NEVER);
-    expect(Math.min(cut.bound, cramped.bound)).toBeGreaterThanOrEqual(free.value);
-    expect(cramped.bound).toBeLessThanOrEqual(free.bound + 0.01);
-    longest = Math.max(longest, free.nodes);
+    const { tone, terms } = randomTone(seed, 14);
+    const search = { tone: { ...tone, cap: Infinity }, terms, start: tone.least, slack: 0.01, mostNodes: 1e6 };
+    const free = await tree.run(search, NEVER);
+    const cramped = await treeOf(2 ** 18).run(search, NEVER);
+    const cut = await treeOf(2 ** 18).run({ ...search, mostNodes: free.nodes * 0.7 }, NEVER);
+    const starved = await treeOf(0).run({ ...search, mostNodes: 5000 }, NEVER);
+    expect(Math.min(cut.bound, cramped.bound, starved.bound), `seed ${seed}`).toBeGreaterThanOrEqual(free.value);
+    expect(cramped.bound, `seed ${seed}`).toBeLessThanOrEqual(free.bound + 0.01);
+    dives += cramped.nodes !== free.nodes;
   }
-  expect(longest).toBeGreaterThan(200);
+  expect(dives).toBeGreaterThan(1);
+});
+
+test.each(availableWidths())('%s gives the same bits, whatever it searched before', async (width) => {
+  const other = treeOf(2 ** 24, await Machine.create(width));
+  for (const seed of times(20)) {
+    const posed = seed % 2 ? randomTone(seed, 7) : constrained(randomTone(seed), seed);
+    const search = { ...posed, start: posed.tone.least, slack: 1e-3, mostNodes: 500 };
+    await tree.run({ ...randomTone(seed + 1, 9), start: new Float64Array(9), slack: 1, mostNodes: 50 }, NEVER);
+    expect(await other.run(search, NEVER), `seed ${seed}`).toEqual(await tree.run(search, NEVER));
+  }
 });

@@ -38,6 +38,8 @@ export const KINDS = [
   'targets',
   'max-min',
   'all',
+  'whole bits',
+  'held',
 ];
 
 export function randomCase(kind, seed) {
@@ -52,7 +54,7 @@ export function randomCase(kind, seed) {
     weight: list(users, () => decades(-0.5, 0.5)),
     gapDb: 6 * random(),
   };
-  const options = { minRateMode: 'floor' };
+  const options = { minRateMode: kind === 'held' ? 'hold' : 'floor', wholeBits: kind === 'whole bits' };
   const isFixed = has('fixed');
   if (has('masks') || isFixed)
     problem.mask = list(tones, () => problem.budget.map((watts) => (watts * decades(0, 0.5)) / tones));
@@ -63,12 +65,12 @@ export function randomCase(kind, seed) {
   if (has('exact')) options.budgetMode = 'exact';
   else if (has('shared'))
     Object.assign(problem, {
-      budgetGroup: list(users, (n) => Number(n > 0 || !isFixed)),
-      groupBudget: [decades(-0.5, 0.3)],
+      budgetGroup: list(users, (n) => (isFixed && n === 0 ? 0 : 1 + Number(users > 2 && n > 1 && seed % 2 === 1))),
+      groupBudget: list(1 + Number(users > 2 && seed % 2 === 1), () => decades(-0.5, 0.3)),
     });
   if (has('dead')) [problem.gain[0][1][1], problem.weight[0]] = [0, 0];
   if (has('max-min')) options.goal = 'max-min';
-  if (has('targets')) {
+  if (has('targets') || kind === 'held') {
     const flat = bitsOf(
       problem,
       list(tones, () => problem.budget.map((watts) => watts / tones)),
@@ -88,8 +90,11 @@ function feasible({ budget, mask, fixed, budgetGroup, groupBudget }, { budgetMod
   for (const [n, watts] of budget.entries()) {
     if (!fixed?.[n] && (budgetMode === 'exact' || spent(n) > watts)) scale(n, watts / spent(n));
   }
-  const shared = sum(budget.map((_, n) => (budgetGroup?.[n] ? spent(n) : 0)));
-  if (shared > groupBudget?.[0]) budgetGroup.forEach((group, n) => group && scale(n, groupBudget[0] / shared));
+  groupBudget?.forEach((watts, g) => {
+    const members = [...budget.keys()].filter((n) => budgetGroup[n] === g + 1);
+    const shared = sum(members.map(spent));
+    if (shared > watts) for (const n of members) scale(n, watts / shared);
+  });
   return power.every((own, k) => own.every((watts, n) => watts <= (mask?.[k][n] ?? Infinity))) ? power : undefined;
 }
 
