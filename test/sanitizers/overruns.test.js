@@ -1,12 +1,12 @@
-// The sanitizers prove nothing unless they stop a kernel that does go wrong. Widen is told of more numbers than there are.
+// The sanitizers prove nothing unless they stop a kernel that does go wrong. Expand is told of more numbers than there are.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Machine } from '../../src/backends/simd/machine.js';
 import { root } from '../support/cli.js';
 
-function widen(machine, from, to, length) {
-  machine.run('Widen', { from, to, length }, Math.ceil(length / 8));
+function widen(machine, from, to, users) {
+  machine.run('Expand', { from, isSingle: 1, userStride: 1, to, tones: 1, users }, 1);
 }
 
 const FATAL = {
@@ -38,7 +38,7 @@ if (process.env.FATAL) {
   test('a write to the line after an array is found', async () => {
     const machine = await Machine.create();
     const { stack } = machine;
-    expect(() => widen(machine, stack.float32(4).fill(1), stack.float64(3), 4)).toThrow('Widen wrote past the end');
+    expect(() => widen(machine, stack.float32(4).fill(1), stack.float64(3), 4)).toThrow('Expand wrote past the end');
   });
 
   test.each(Object.keys(FATAL))('%s ends the process', (name) => {
