@@ -149,12 +149,13 @@ test('a disposed solver says so', async () => {
 });
 
 test('a narrow interferer misleads the coarse level on no tone', async () => {
-  const problem = randomProblem(7, { tones: 64, users: 6, isSmooth: true, coupling: 0.2 });
+  // Weak coupling leaves one optimum, so that nothing but the interferer can lower the rate.
+  const problem = randomProblem(7, { tones: 64, users: 6, isSmooth: true, coupling: 1e-4 });
   const brief = { effort: 'fast', maxRounds: 40, tolerance: 1 };
   const undisturbed = spectraOf(problem, (await solver.solve(problem, brief)).power);
   for (let k = 0; k < 64; k++) {
     const disturbed = { ...problem, noise: [problem.noise[0].with(k, Array(6).fill(1))] };
     const { objective } = await solver.solve(disturbed, brief);
-    expect(objective[0] / objectiveOf(disturbed, undisturbed), `tone ${k}`).toBeGreaterThan(0.98);
+    expect(objective[0] / objectiveOf(disturbed, undisturbed), `tone ${k}`).toBeGreaterThan(0.999);
   }
 });

@@ -4,7 +4,8 @@ import type { Batch } from '../../problem/types.js';
 import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
 import { MOST_SPAN } from '../schedule.js';
 import { Levels, type PlacedLevel } from './levels.js';
-import type { Machine, Placed } from './machine.js';
+import type { Machine } from './machine.js';
+import type { Placed } from './records.js';
 import { LINE_BYTES } from './memory.js';
 
 /** The vectors in kernels/candidate.h's Candidate and User. A Block has one more than its users. */

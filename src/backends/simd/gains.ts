@@ -6,7 +6,8 @@ import { readBatch } from '../../problem/batch.js';
 import type { ShapedProblem } from '../../problem/shape.js';
 import type { Batch, FileArray, FloatArray, Shape } from '../../problem/types.js';
 import { MOST_SPAN } from '../schedule.js';
-import type { Machine, Placed } from './machine.js';
+import type { Machine } from './machine.js';
+import type { Placed } from './records.js';
 
 const WINDOW_GAINS_PER_THREAD = 2 ** 17;
 const LEAST_WINDOWED_GAINS = 2 ** 21;

@@ -3,7 +3,8 @@ import type { Batch } from '../../problem/types.js';
 import type { Level, Terms } from '../backend.js';
 import { MOST_SPAN, layoutOf, type Layout } from '../schedule.js';
 import { passOverGains } from './gains.js';
-import type { Machine, Placed } from './machine.js';
+import type { Machine } from './machine.js';
+import type { Placed } from './records.js';
 import { LINE_BYTES } from './memory.js';
 
 /** A cap beyond this is out of float32's reach, and as good as none. */

@@ -5,7 +5,8 @@ import { pow } from '../../problem/pow.js';
 import { maxSinrOf } from '../../problem/scales.js';
 import type { Batch } from '../../problem/types.js';
 import { passOverGains } from './gains.js';
-import type { Machine, Placed } from './machine.js';
+import type { Machine } from './machine.js';
+import type { Placed } from './records.js';
 import { LINE_BYTES } from './memory.js';
 
 /** As in kernels/followers.h. */

@@ -3,16 +3,8 @@ import { readFileArray } from '#file-array';
 import type { FileArray, FloatArray, Shape } from '../../problem/types.js';
 import { chosenWidth, type Kernels, openKernels, type Width } from './kernels.js';
 import { LINE_BYTES, Stack } from './memory.js';
+import { type Fields, type RecordWriter, recordWriter } from './records.js';
 import { type Invitation, READ, Team } from './team.js';
-
-/** Anything in the machine's memory. */
-export interface Placed {
-  byteOffset: number;
-}
-
-type Records = typeof described.records;
-/** The fields of a RECORD in kernels/, in camel case. An undefined pointer is null. */
-export type Fields<R extends keyof Records> = Record<keyof Records[R], number | Placed | undefined>;
 
 /** Work is counted in gains touched. A piece of fewer is not worth another thread's attention. */
 const LEAST_PIECE_GAINS = 65_536;
@@ -23,6 +15,7 @@ const STACK_BYTES = 16_384;
 
 /** The kernels with their memory, and perhaps a team of threads to help with them. */
 export class Machine {
+  readonly record: RecordWriter;
   private team?: Team;
   /** This thread and its helpers. */
   threads = 1;
@@ -31,7 +24,9 @@ export class Machine {
   private constructor(
     readonly stack: Stack,
     readonly kernels: Kernels,
-  ) {}
+  ) {
+    this.record = recordWriter(stack, kernels);
+  }
 
   static async create(width: Width = chosenWidth()): Promise<Machine> {
     const stack = new Stack();
@@ -41,32 +36,6 @@ export class Machine {
   /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or four vectors for each block. */
   expect({ tones, users }: Shape): void {
     this.scratchBytes = STACK_BYTES + LINE_BYTES * (9 * users + Math.ceil(tones / 4) + 128);
-  }
-
-  /**
-   * Writes a C struct, with each field aligned to its size. The fields should not begin with a spread: Node 20 then takes
-   * microseconds for each that follows.
-   */
-  record<R extends keyof Records>(name: R, fields: Fields<R>): Placed {
-    const { base, pointerBytes } = this.kernels;
-    const kinds: Record<string, string> = described.records[name];
-    const byteOffset = this.stack.reserve(2 * LINE_BYTES);
-    const { view } = this.stack;
-    let at = byteOffset;
-    for (const field in kinds) {
-      const value = (fields as Record<string, number | Placed | undefined>)[field];
-      const bytes = kinds[field] === 'pointer' ? pointerBytes : kinds[field] === 'double' ? 8 : 4;
-      at += at % bytes;
-      if (kinds[field] === 'double') {
-        view.setFloat64(at, value as number, true);
-      } else {
-        const whole = typeof value === 'object' ? base + value.byteOffset : (value ?? 0);
-        view.setUint32(at, whole, true);
-        if (bytes === 8) view.setUint32(at + 4, whole / 2 ** 32, true);
-      }
-      at += bytes;
-    }
-    return { byteOffset };
   }
 
   /** How many pieces a team would share this much work in. */
