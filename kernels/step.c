@@ -4,6 +4,8 @@
 /** What rounding may have added to a total must not spill from a full tone onto one that is better left silent. */
 static const float UNROUNDED = 1 - 0x1p-21f;
 
+static const float SENSITIVITY_STEP = 0.2f, SENSITIVITY_OFFSET = 0.05f;
+
 /** One of the two blocks that a visit works on. */
 typedef struct {
   const Floats *gains;
@@ -85,14 +87,10 @@ INLINE void move(const Level *level, const Visit *visit, Side *side, int n, Floa
   user->power = power;
   set(visit->rising, &user->spare, spare);
   if (is_capped(level)) {
-    Mask is_at_cap = power >= AT_LIMIT * (float)level->max_sinr * user->interference;
-    Floats target = all(1);
-    if (any(is_at_cap)) {
-      Floats cost = (budget_price + side->price) * (user->interference + power) / most(terms->weight, all(1e-20f));
-      Floats fill = power / most(masks_in(side->gains, level->users)[n], all(TINY));
-      set(is_at_cap, &target, least(target, most(cost, (fill * fill) * (fill * fill))));
-    }
-    set(visit->rising, &user->sensitivity, (user->sensitivity + target) * 0.5f);
+    Floats cost = (budget_price + side->price) * (user->interference + power) / most(terms->weight, all(1e-20f));
+    Floats need = (float)level->max_sinr * user->interference / masks_in(side->gains, level->users)[n];
+    Floats target = least(all(1), most(cost, (user->sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
+    set(visit->rising, &user->sensitivity, user->sensitivity + SENSITIVITY_STEP * (target - user->sensitivity));
   }
   set(visit->rising, &user->stake, stake_of(level, terms, user));
 }

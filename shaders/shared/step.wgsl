@@ -26,14 +26,19 @@ fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit
   return select(split.yx, split, isFirstDearer);
 }
 
+const SENSITIVITY_STEP = 0.2;
+const SENSITIVITY_OFFSET = 0.05;
+
 fn updatedSensitivity(user: User, price: vec2f, spendsAll: bool) -> vec2f {
   let level = user.interference + user.power;
   let marginal = select(vec2f(HUGE), user.weight / level - price, user.power > vec2f());
   let budgetPrice = select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll);
   let cost = min(min(budgetPrice + price, vec2f(HUGE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
-  let fill = min(user.power, user.mask) / max(user.mask, vec2f(TINY));
-  let atCap = min(vec2f(1.0), max(cost, (fill * fill) * (fill * fill)));
-  return (user.sensitivity + select(vec2f(1.0), atCap, user.power >= AT_LIMIT * job.maxSinr * user.interference)) / 2.0;
+  // Any need above 1 / SENSITIVITY_OFFSET + 1 gives a target of 1, so it is held clear of overflow.
+  let mask = max(user.mask, vec2f(TINY));
+  let need = min(job.maxSinr * user.interference, 32.0 * mask) / mask;
+  let aim = min(vec2f(1.0), max(cost, (user.sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
+  return user.sensitivity + SENSITIVITY_STEP * (aim - user.sensitivity);
 }
 
 fn stepUser(before: User, price: vec2f) -> User {

@@ -16,6 +16,8 @@ export interface Run {
   isRamped?: boolean;
   /** Whether it may use the rounds that are held back. */
   isFinal?: boolean;
+  /** Takes a copy of the one candidate as it is before the first round. */
+  before?: Population;
 }
 
 /** The successive ascents of one search. They go on through the schedule, and share `maxRounds`. */
@@ -40,13 +42,14 @@ export class Ascents {
   }
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
-  async run(population: Population, { rounds, tolerance, isRamped, isFinal }: Run): Promise<void> {
+  async run(population: Population, { rounds, tolerance, isRamped, isFinal, before }: Run): Promise<void> {
     const { chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
     const first = this.charged;
     this.charged += allowed;
 
     chunk.fit(population);
+    if (before) chunk.copy(population, before, 0);
     const stride = watch ? WATCHED_ROUNDS : allowed;
     for (let done = 0; done < allowed && !deadline.reason(); done += stride) {
       const ceilings = isRamped ? RAMP.slice(done) : [];

@@ -29,8 +29,8 @@ export interface Convergence {
   tolerance: number;
   /** The most times that users water-fill, with an ascent after each. */
   waterFillings: number;
-  /** The same after a coarse level, which has spread the budgets already. */
-  refinedWaterFillings: number;
+  /** They do so only if the first ascent has gained this share. */
+  leastGain: number;
 }
 
 export interface Effort {
@@ -61,20 +61,20 @@ const TABLE: Record<Settings['effort'], Row> = {
     coarseFactor: 1.5, cheapGains: 0, dealtGains: 2 ** 15, dealtTurns: (users) => users,
     coarse: { ...ONE_START, rounds: 96, tolerance: 3e-4 },
     direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
-    convergence: { rounds: 100, tolerance: 1.5e-3, waterFillings: 1, refinedWaterFillings: 0 },
+    convergence: { rounds: 100, tolerance: 1.5e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
     coarseFactor: 1.5, cheapGains: 2 ** 12, dealtGains: 2 ** 18, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
     direct: { dealtStarts: 1, isRamped: false, starts: 6, rounds: 5, generations: 3, escapes: 4, escapeRounds: 4, tolerance: 3e-4 },
-    convergence: { rounds: 100, tolerance: 1e-4, waterFillings: 3, refinedWaterFillings: 3 },
+    convergence: { rounds: 100, tolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
     coarseFactor: 4, cheapGains: 2 ** 13, dealtGains: 2 ** 20, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     fine: { ...RAMPED, starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
     direct: { ...RAMPED, starts: 12, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    convergence: { rounds: 400, tolerance: 1e-6, waterFillings: 8, refinedWaterFillings: 8 },
+    convergence: { rounds: 400, tolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
 
@@ -105,7 +105,10 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
   const widened = (stage: Exploration, on: number): Exploration => {
     const affordable = Math.floor((fineness * row.cheapGains) / roundGains(on, users));
     const factor = Math.max(1, Math.min(MOST_WIDENING, affordable));
-    return { ...stage, starts: factor * stage.starts, escapes: factor * stage.escapes };
+    // A generation has no use for more escapes than users, so the rest make more generations.
+    const wider = Math.min(factor, Math.ceil(users / Math.max(1, stage.escapes)));
+    const generations = Math.round((factor * stage.generations) / wider);
+    return { ...stage, starts: factor * stage.starts, escapes: wider * stage.escapes, generations };
   };
 
   // On few tones, the luck of one is not averaged out by the others. So each user, or each pair of them, gets a tone to
@@ -115,7 +118,7 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
 
   const last = row.convergence;
   const waterFillings = last.waterFillings + EXACT_WATER_FILLINGS;
-  const forExact = { tolerance: last.tolerance / EXACT_PATIENCE, waterFillings, refinedWaterFillings: waterFillings };
+  const forExact = { tolerance: last.tolerance / EXACT_PATIENCE, waterFillings, leastGain: 0 };
   return {
     coarseTones,
     // A round on T of the tones is worth running for T/K of the gain.

@@ -58,23 +58,18 @@ async function exploreCold(context: Context, ascents: Ascents, terms: Terms, sta
 }
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
-async function converge(
-  { chunk, plan }: Context,
-  ascents: Ascents,
-  best: Population,
-  isRefined: boolean,
-): Promise<void> {
-  const { rounds, tolerance } = plan.convergence;
-  const waterFillings = isRefined ? plan.convergence.refinedWaterFillings : plan.convergence.waterFillings;
-  await ascents.run(best, { rounds, tolerance, isFinal: true });
-  if (waterFillings === 0) return;
-  const filled = chunk.create(best.level, 1);
+async function converge({ chunk, plan }: Context, ascents: Ascents, best: Population): Promise<void> {
+  const { rounds, tolerance, waterFillings, leastGain } = plan.convergence;
+  const trial = chunk.create(best.level, 1);
+  await ascents.run(best, { rounds, tolerance, isFinal: true, before: leastGain > 0 ? trial : undefined });
+  // A scenario that gained little had its power in the right places already, and is deselected.
+  if (leastGain > 0) chunk.keepBest(best, trial, leastGain);
   for (let i = 0; i < waterFillings && !ascents.isExhausted; i++) {
-    chunk.waterFill(best, filled);
-    await ascents.run(filled, { rounds, tolerance, isFinal: true });
-    chunk.keepBest(filled, best, tolerance);
+    chunk.waterFill(best, trial);
+    await ascents.run(trial, { rounds, tolerance, isFinal: true });
+    chunk.keepBest(trial, best, tolerance);
   }
-  filled.release();
+  trial.release();
 }
 
 export interface SearchOptions {
@@ -112,6 +107,6 @@ export async function search(
     if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted)
       await explore(context, ascents, plan.fine, best, true);
 
-    await converge(context, ascents, best, isSmooth && !isWarm);
+    await converge(context, ascents, best);
   }
 }

@@ -1,4 +1,4 @@
-import { AT_LIMIT, interferenceAt, limitOf, priceOf, type Scenario, type Tone } from './candidate.js';
+import { interferenceAt, limitOf, priceOf, type Scenario, type Tone } from './candidate.js';
 
 /** What one user sees on one tone of a pair. */
 export interface Side {
@@ -11,6 +11,11 @@ export interface Side {
 /** Keep float32 backends clear of 0/0 and of overflow. They change nothing else. */
 const TINY = 1e-25;
 const HUGE = 1e18;
+
+/** Measured on G.fast binders. With longer steps a user and its disturbers swing, and with shorter ones `fast` ends too soon. */
+const SENSITIVITY_STEP = 0.2;
+/** Lets a sensitivity grow again from 0. */
+const SENSITIVITY_OFFSET = 0.05;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
@@ -57,8 +62,8 @@ function marginal(weight: number, side: Side, power: number): number {
 
 /**
  * A user at the cap on bits loses no rate to more interference, only the power that it takes to make up for it. So its
- * sensitivity is the ratio of that power's cost to its worth, and returns to 1 as it nears its mask. Moving half way
- * damps the swing between it and its disturbers.
+ * sensitivity is at least that power's cost over its worth, which is 1 for a user that stops short of cap and mask. At
+ * both, it is the Lagrange multiplier of staying at the cap: it grows while that needs more than the mask, and else falls.
  */
 function updateSensitivity(
   { weight, maxSinr }: Scenario,
@@ -67,13 +72,11 @@ function updateSensitivity(
   side: Side,
   budgetPrice: number,
 ): void {
-  const power = tone.power[n];
-  let target = 1;
-  if (power >= AT_LIMIT * maxSinr * side.interference) {
-    const cost = ((budgetPrice + side.price) * (side.interference + power)) / Math.max(weight[n], 1e-20);
-    target = Math.min(1, Math.max(cost, ((power / tone.mask[n]) ** 2) ** 2));
-  }
-  tone.sensitivity[n] = (tone.sensitivity[n] + target) / 2;
+  const sensitivity = tone.sensitivity[n];
+  const cost = ((budgetPrice + side.price) * (side.interference + tone.power[n])) / Math.max(weight[n], 1e-20);
+  const need = (maxSinr * side.interference) / tone.mask[n];
+  const target = Math.min(1, Math.max(cost, (sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
+  tone.sensitivity[n] += SENSITIVITY_STEP * (target - sensitivity);
 }
 
 /** One convex approximation for user n on a pair of tones: the paper's Algorithm 1, lines 3 to 6. */

@@ -1,0 +1,72 @@
+// Every phase of the main loop earns its place: the search reaches a known optimum with it, and falls short without it.
+import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { SimdChunk } from '../../src/backends/simd/chunk.js';
+import { createSolver } from '../../src/index.js';
+import { list, randomProblem, sum } from '../support/problems.js';
+
+let solver;
+beforeAll(async () => (solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} })));
+afterAll(() => solver.dispose());
+afterEach(() => vi.restoreAllMocks());
+
+const { start, escape } = SimdChunk.prototype;
+
+/** Stand-ins that leave the candidates valid, and do none of the operation's work. */
+const IDLE = {
+  start(into, power) {
+    start.call(
+      this,
+      into,
+      power.map((_, i) => power[i % (power.length / into.size)]),
+    );
+  },
+  escape(one, into, escapes) {
+    escape.call(this, one, into, Array(escapes.length).fill(escapes[0]));
+  },
+  recombine(best, _others, one) {
+    this.copy(best, one, 0);
+  },
+  waterFill(best, one) {
+    this.copy(best, one, 0);
+  },
+  async ascend() {},
+  refine() {},
+  keepBest() {},
+};
+
+const total = async (problem, options) => sum([...(await solver.solve(problem, options)).objective]);
+
+/** With the sum of the optima, which `osb` finds by trying every spectrum on a grid. */
+function withOptimum(problem, known) {
+  return { problem, optimum: async () => (known ??= await total(problem, { algorithm: 'osb' })) };
+}
+
+const cable = withOptimum(randomProblem(1, { scenarios: 6, tones: 64, users: 3, coupling: 0.3, isSmooth: true }));
+const fading = withOptimum(randomProblem(1, { scenarios: 6, tones: 32, users: 3, coupling: 0.3 }));
+const fewGoodTones = withOptimum({ gain: list(256, (k) => [[k % 64 === 7 ? 1 : 1e-3]]), noise: 1, budget: 4 }, 4);
+const twoLinks = withOptimum(
+  {
+    gain: [
+      [0.2, 1.6],
+      [2.66, 0.69],
+    ],
+    noise: 0.01,
+    budget: 1,
+  },
+  Math.log2(70),
+);
+
+test.each([
+  ['start', twoLinks, 'fast', 0.999],
+  ['ascend', fading, 'normal', 0.995],
+  ['recombine', fading, 'normal', 0.995],
+  ['escape', fading, 'normal', 0.995],
+  ['refine', cable, 'normal', 0.99],
+  ['keepBest', cable, 'normal', 0.99],
+  ['waterFill', fewGoodTones, 'normal', 0.999],
+])('the search needs %s', async (operation, { problem, optimum }, effort, share) => {
+  const wanted = share * (await optimum());
+  expect(await total(problem, { effort })).toBeGreaterThan(wanted);
+  vi.spyOn(SimdChunk.prototype, operation).mockImplementation(IDLE[operation]);
+  expect(await total(problem, { effort })).toBeLessThan(wanted);
+});
