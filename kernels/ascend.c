@@ -6,7 +6,7 @@ RECORD(Ascend,
   int *matchings;
   int matching_count;
   /** As in backend.ts's Ascent. This call runs its rounds from `from_round` to `to_round`. */
-  int first, approximations, untested, ceiling_count;
+  int first, approximations, untested, settling, ceiling_count;
   float *ceilings;
   double tolerance;
   int from_round, to_round;
@@ -147,6 +147,7 @@ static Mask review(const Ascend *job, int index, int round, Mask rising) {
   Candidate *candidate = candidate_of(job->population, index);
   Floats objective = objective_of(job->population->level, candidate);
   Floats gain = objective - candidate->objective;
+  if (round < job->settling) gain = magnitude(gain);
   if (round >= job->untested) candidate->converged |= rising & (gain <= (float)job->tolerance * magnitude(objective));
   set(rising, &candidate->objective, objective);
   candidate->rounds -= rising;

@@ -48,7 +48,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if atomicExchange(&rounds[scenario].last, job.round) != job.round {
       atomicAdd(&rounds[scenario].count, 1u);
     }
-    let converged = (job.isTested != 0u) & (objective - before.objective <= job.tolerance * abs(objective));
+    let change = objective - before.objective;
+    let gain = select(change, abs(change), job.isSettling != 0u);
+    let converged = (job.isTested != 0u) & (gain <= job.tolerance * abs(objective));
     candidates[member.item] = Candidate(objective, u32(converged));
     if converged {
       return;

@@ -46,6 +46,7 @@ struct Job {
   approximations: u32,
   ceiling: f32,
   isTested: u32,
+  isSettling: u32,
   tolerance: f32,
 
   // Each kernel that uses these says what they mean to it.

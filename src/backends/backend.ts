@@ -58,6 +58,8 @@ export interface Ascent {
   approximations: number;
   /** After this many rounds, a candidate converges with the first round that gains `tolerance` of its objective or less. */
   untested: number;
+  /** In this many rounds, a fall by more than the tolerance is no convergence either. */
+  settling: number;
   tolerance: number;
 }
 

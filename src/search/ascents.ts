@@ -4,6 +4,12 @@ import type { Context } from './context.js';
 /** From a start, powers rise only tenfold a round, so that no user takes a tone just because it steps first. */
 const RAMP = [1e-3, 1e-2, 1e-1, 1];
 
+/**
+ * A user at the cap on bits makes up for more interference only in the next round, so the objective can fall on the way
+ * up. Sensitivities have come within a tenth of their goal after this many rounds.
+ */
+const SETTLING_ROUNDS = 12;
+
 /** The share of `maxRounds` that is held back for the last ascents. */
 const FINAL_SHARE = 1 / 4;
 const WATCHED_ROUNDS = 2;
@@ -43,7 +49,7 @@ export class Ascents {
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
   async run(population: Population, { rounds, tolerance, isRamped, isFinal, before }: Run): Promise<void> {
-    const { chunk, settings, deadline, watch } = this.context;
+    const { batch, chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
     const first = this.charged;
     this.charged += allowed;
@@ -59,6 +65,7 @@ export class Ascents {
         ceilings,
         approximations: settings.approximations,
         untested: ceilings.length,
+        settling: batch.maxBitsPerTone < Infinity ? Math.max(0, SETTLING_ROUNDS - done) : 0,
         tolerance,
       };
       await chunk.ascend(population, ascent, deadline);

@@ -1,10 +1,13 @@
 import { QUIET } from '../backends/backend.js';
-import { pow } from '../problem/pow.js';
-import { type Random, seededRandom } from '../problem/random.js';
+import { seededRandom } from '../problem/random.js';
 
-/** Every power is drawn by itself, evenly in dB from quiet to flat. */
-function scattered(power: Float32Array, random: Random): void {
-  for (let i = 0; i < power.length; i++) power[i] = pow(QUIET, random());
+/**
+ * On each tone, a random half of the users share out their budgets and the rest are quiet. An odd turn swaps the halves of
+ * the turn before, so that of two users who drown each other, each gets as many chances.
+ */
+function halved(power: Float32Array, turn: number, seed: number): void {
+  const random = seededRandom(seed, Math.floor(turn / 2));
+  for (let i = 0; i < power.length; i++) if (random() < 0.5 === (turn % 2 === 0)) power[i] = 2;
 }
 
 /**
@@ -24,7 +27,7 @@ export function turnsForPairs(users: number): number {
   return users * (1 + Math.floor(users / 2));
 }
 
-/** [starts,T,N]. The first is quiet, which finds the best optima most often. The dealt ones follow, then scattered ones. */
+/** [starts,T,N]. The first is quiet, which finds the best optima most often. The dealt ones follow, then halved ones. */
 export function drawStarts(
   starts: number,
   dealtStarts: number,
@@ -36,7 +39,7 @@ export function drawStarts(
   for (let i = 1; i < starts; i++) {
     const power = all.subarray(i * tones * users, (i + 1) * tones * users);
     if (i <= dealtStarts) dealt(power, users, i - 1);
-    else scattered(power, seededRandom(seed, i));
+    else halved(power, i - 1 - dealtStarts, seed);
   }
   return all;
 }

@@ -49,7 +49,7 @@ export async function withChunk({ host, backend }, problem, { budgetMode = 'at-m
     ascend: (population, rounds, more) =>
       chunk.ascend(
         population,
-        { first: 0, rounds, ceilings: [], approximations: 1, untested: rounds, tolerance: 0, ...more },
+        { first: 0, rounds, ceilings: [], approximations: 1, untested: rounds, settling: 0, tolerance: 0, ...more },
         NEVER,
       ),
     power: async (one) => Array.from((await chunk.read(one)).power),

@@ -28,6 +28,7 @@ export function ascend(
     }
   }
   evaluate(scenario, candidate);
-  const gain = candidate.objective - objective;
+  const change = candidate.objective - objective;
+  const gain = round < ascent.settling ? Math.abs(change) : change;
   candidate.converged = round >= ascent.untested && gain <= ascent.tolerance * Math.abs(candidate.objective);
 }

@@ -141,12 +141,13 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     const { machine, rounds } = this;
     const { stack } = machine;
     const { matchings } = population.level;
-    const { approximations, untested, tolerance, ceilings } = ascent;
+    const { approximations, untested, settling, tolerance, ceilings } = ascent;
     const isRising = stack.array(Uint32Array, 1).fill(1);
     const job = {
       population,
       approximations,
       untested,
+      settling,
       tolerance,
       rounds,
       isRising,

@@ -104,6 +104,7 @@ class Rounds {
     const { level, gains } = population;
     job.ceiling = Math.min(ascent.ceilings[round] ?? Infinity, NO_CEILING);
     job.isTested = Number(round >= ascent.untested);
+    job.isSettling = Number(round < ascent.settling);
     job.round = population.nextRound();
     for (const { first, second, share } of gains.pairings(level, ascent.first + round)) {
       const [{ buffer, rows }, other] = [gains.cross[first], gains.cross[second]];
