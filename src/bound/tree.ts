@@ -1,5 +1,6 @@
 // Local search, and branch and bound, on one tone. The work is done by kernels/bound-*.c.
-import { Machine, type Placed } from '../backends/simd/machine.js';
+import { Machine } from '../backends/simd/machine.js';
+import type { Placed } from '../backends/simd/records.js';
 import type { Stop } from '../problem/stop.js';
 import { Floors } from './floors.js';
 import { boundAlone, type Terms, type Tone, valueOf } from './tone.js';
