@@ -24,10 +24,18 @@ function sized(series: Series, workload: Workload, scenarios: number, size: Part
   return { series, workload, scenarios, ...STANDARD[workload], ...size };
 }
 
-/** A case with as many scenarios as make up about `gains` gains, so that the rows of a sweep take similar times. */
-function swept(series: Series, workload: Workload, gains: number, size: Partial<Shape>): Case {
+/** With this many tones times users in a batch, a round of one candidate each has over 100,000 invocations on a GPU. */
+const FILLING_CELLS = 2 ** 21;
+/** 512 MiB. That leaves the most users 32,768 invocations, which a mid-range GPU can run at once. */
+const MOST_GAINS = 2 ** 27;
+
+/** A case with enough scenarios to fill a GPU. */
+function filling(series: Series, workload: Workload, size: Partial<Shape> = {}): Case {
   const one = sized(series, workload, 1, size);
-  return { ...one, scenarios: Math.ceil(gains / gainsOf(one)) };
+  return {
+    ...one,
+    scenarios: Math.floor(Math.min(FILLING_CELLS / (one.tones * one.users), MOST_GAINS / gainsOf(one))),
+  };
 }
 
 export const QUICK_CASES: Case[] = [
@@ -39,12 +47,15 @@ export const QUICK_CASES: Case[] = [
   sized('batch', 'adsl', 1),
 ];
 
+/** The standard cases come first. They are small enough for any backend, and show which others it has the time for. */
 export const FULL_CASES: Case[] = [
   sized('standard', 'adsl', 512),
   sized('standard', 'vdsl', 16),
   sized('standard', 'vdsl', 1, { users: 128 }),
   sized('standard', 'cell', 256),
-  ...[4, 8, 16, 32, 64, 128, 256].map((users) => swept('users', 'vdsl', 2 ** 21, { tones: 256, users })),
-  ...[64, 256, 1024, 4096].map((tones) => swept('tones', 'adsl', 2 ** 21, { tones })),
+  ...[4, 8, 16, 32, 64, 128, 256].map((users) => filling('users', 'vdsl', { tones: 256, users })),
+  ...[64, 256, 1024, 4096].map((tones) => filling('tones', 'adsl', { tones })),
   ...[1, 16, 256, 4096].map((scenarios) => sized('batch', 'adsl', scenarios)),
+  filling('batch', 'vdsl'),
+  filling('batch', 'cell'),
 ];

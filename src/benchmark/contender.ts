@@ -1,7 +1,7 @@
 import { coreCount } from '#threads';
 import type { Engine } from '../backends/engine.js';
 import { type BackendName, describeCpu, isOnDevice, REGISTRY } from '../backends/registry.js';
-import { toneCost } from '../backends/webgpu/model.js';
+import { roundBytes } from '../backends/webgpu/layout.js';
 import type { Problem } from '../problem/types.js';
 import type { SolveOptions, SolverOptions } from '../solver/options.js';
 import { candidateTonesOf, runJob } from '../solver/job.js';
@@ -90,7 +90,7 @@ export async function openContender(backend: BackendName, options: SolverOptions
         times.push((await solver.solve(problem, solveOptions)).seconds);
       }
       const seconds = Math.min(...times);
-      const bytes = toneVisits * toneCost(first.users).bytes;
+      const bytes = toneVisits * roundBytes(first.users);
       return {
         seconds,
         scenariosPerSecond: first.scenarios / seconds,

@@ -19,7 +19,7 @@ export interface Measurement {
   scenariosPerSecond: number;
   /** Running rounds. This and the next two come from a solve of their own, on one thread and without overlap. */
   kernelSeconds: number;
-  /** Loading gains, opening lanes and reading them back. */
+  /** Loading gains, and reading the answer back. */
   transferSeconds: number;
   /** The bytes that the rounds need in a second of kernel time, over `bytesPerSecond`. Caches can take it above 1. */
   bandwidthShare: number;

@@ -4,7 +4,7 @@ import { type Profile, PROFILES } from '../channels/profiles.js';
 import { stackProblems } from '../channels/stack.js';
 import { wirelessProblem } from '../channels/wireless.js';
 import { type Random, seededRandom } from '../problem/random.js';
-import type { Problem, Shape } from '../problem/types.js';
+import type { Problem, Shape, Tensor } from '../problem/types.js';
 import { breathe } from '../solver/timer.js';
 import type { Case, Workload } from './cases.js';
 
@@ -64,10 +64,16 @@ const DRAWS: Record<Workload, (shape: Shape, seed: number, random: Random) => Pr
 
 /** The same scenarios on every machine. */
 export async function drawCase(shape: Case): Promise<Problem> {
+  const size = shape.tones * shape.users ** 2;
+  const gains = new Float32Array(shape.scenarios * size);
   const scenarios: Problem[] = [];
-  for (let seed = 1; seed <= shape.scenarios; seed++) {
+  for (let b = 0; b < shape.scenarios; b++) {
     await breathe();
-    scenarios.push(DRAWS[shape.workload](shape, seed, seededRandom(seed)));
+    const problem = DRAWS[shape.workload](shape, b + 1, seededRandom(b + 1));
+    const gain = problem.gain as Tensor;
+    // Each scenario's own gains are let go at once, or a large case would be held twice.
+    gains.set(gain.data, b * size);
+    scenarios.push({ ...problem, gain: { shape: gain.shape, data: gains.subarray(b * size, (b + 1) * size) } });
   }
-  return stackProblems(scenarios);
+  return stackProblems(scenarios, gains);
 }

@@ -70,7 +70,7 @@ export class Dispatcher {
     if (this.hasGivenUpGpu) return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
     if (reason === NO_GPU) return undefined;
-    const { gainsFromGpu } = await import('../backends/webgpu/model.js');
+    const { gainsFromGpu } = await import('./auto.js');
     if (!gainsFromGpu(shape, settings, this.pool.size)) return undefined;
     if (reason) return this.giveUpGpu(reason);
     try {

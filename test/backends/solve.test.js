@@ -120,11 +120,12 @@ describe.each(['reference', 'simd', 'webgpu'])('%s', (backend) => {
     expect(objective[0] / best).toBeLessThan(1.0001);
   });
 
-  test("a scenario's powers are the same bits alone and anywhere in a batch", async () => {
+  test("a scenario's powers are the same bits alone and anywhere in a batch, beside a fixed user too", async () => {
     const [smooth, rough] = [true, false].map((isSmooth) => randomProblem(5, { scenarios: 2, tones: 49, isSmooth }));
     const mixed = Object.fromEntries(
       Object.entries(smooth).map(([key, value]) => [key, value.concat?.(rough[key]) ?? value]),
     );
+    mixed.fixed = list(4, (b) => [Number(b === 1), 0, 0]);
     const order = [2, 0, 3, 1, 0];
     const batch = await solver.solve(pick(mixed, order), { seed: 7 });
     for (const [place, b] of order.entries()) {

@@ -3,7 +3,8 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { shapeProblem } from '../../src/problem/shape.js';
 import { ENGINES, everyOperation, randomPower, withChunk } from '../support/chunks.js';
-import { list, randomProblem, sum } from '../support/problems.js';
+import { list, randomProblem } from '../support/problems.js';
+import { departures } from '../support/twins.js';
 
 /** Between them they have every span of a block, odd and even numbers of blocks, and rows that fill no vector. */
 const CASES = [
@@ -33,13 +34,7 @@ describe.each(['simd', 'webgpu'])('%s', (name) => {
 
   test.each(CASES)('computes what the reference does for %j', async (options) => {
     const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
-    for (const [operation, values] of Object.entries(defined)) {
-      const error = sum(values.map((value, i) => Math.abs(ours[operation][i] - value)));
-      const tolerance = ['ascend', 'refine', 'waterFill', 'scaleStep', 'budgetPrices'].includes(operation)
-        ? 2e-3
-        : 1e-5;
-      expect(error, operation).toBeLessThanOrEqual(tolerance * sum(values.map(Math.abs)));
-    }
+    expect(departures(ours, defined)).toEqual([]);
   });
 });
 

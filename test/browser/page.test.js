@@ -100,24 +100,28 @@ test('it works as a lone file, and every example solves', async () => {
   }
 });
 
-test('a long solve is drawn as it runs, and when stopped gives a feasible result', async () => {
-  const page = await openSolved();
-  await page.getByLabel('Effort').selectOption('thorough');
-  const lines = Array.from({ length: 10 }, (_, i) => `  - { count: 10, length: ${200 + 100 * i} m }\n`).join('');
-  const problem = join(scratchFolder(), 'large.yaml');
-  writeFileSync(problem, `profile: vdsl2-17a\ndirection: up\ncrosstalk: { spread: 6 dB }\nlines:\n${lines}`);
-  await page.locator('#file').setInputFiles(problem);
-  // The page itself presses Stop on the first picture, so that a fast machine cannot finish in between.
-  await page.evaluate(async () => {
-    while (document.querySelectorAll('#results tbody tr').length < 100) await new Promise(requestAnimationFrame);
-    document.querySelector('#stop').click();
-  });
-  expect(await solved(page)).toMatch(/It was stopped/);
-  const path = await saved(page, 'Download .npz');
-  expect((await readResult(path)).status).toEqual(['aborted']);
-  expectSound(problem, path);
-  await screenshot(page, 'stopped');
-});
+test.each(['simd', 'webgpu'])(
+  'a long solve on %s is drawn as it runs, and when stopped is feasible',
+  async (backend) => {
+    const page = await openSolved();
+    await page.locator('#backend').selectOption(backend);
+    await page.getByLabel('Effort').selectOption('thorough');
+    const lines = Array.from({ length: 10 }, (_, i) => `  - { count: 10, length: ${200 + 100 * i} m }\n`).join('');
+    const problem = join(scratchFolder(), 'large.yaml');
+    writeFileSync(problem, `profile: vdsl2-17a\ndirection: up\ncrosstalk: { spread: 6 dB }\nlines:\n${lines}`);
+    await page.locator('#file').setInputFiles(problem);
+    // The page itself presses Stop on the first picture, so that a fast machine cannot finish in between.
+    await page.evaluate(async () => {
+      while (document.querySelectorAll('#results tbody tr').length < 100) await new Promise(requestAnimationFrame);
+      document.querySelector('#stop').click();
+    });
+    expect(await solved(page)).toMatch(new RegExp(`It was stopped.* on ${backend}`));
+    const path = await saved(page, 'Download .npz');
+    expect((await readResult(path)).status).toEqual(['aborted']);
+    expectSound(problem, path);
+    await screenshot(page, 'stopped');
+  },
+);
 
 test('a dropped .npz is solved a scenario at a time', async () => {
   const page = await openSolved();

@@ -1,20 +1,15 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
 import { solve } from '../../src/index.js';
+import { workOf } from '../../src/solver/auto.js';
 import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
-import { randomProblem, sum } from '../support/problems.js';
+import { brokenPromises, randomProblem, sum } from '../support/problems.js';
 import { departures } from '../support/twins.js';
-import { openBackend, plainDevice, solverOn } from '../webgpu/devices.js';
-import { countTraffic, disguise, logRounds, trafficOf } from '../webgpu/traffic.js';
-
-/** In single precision, as files usually hold it. */
-async function drawSingle(shape) {
-  const problem = await drawCase(shape);
-  return { ...problem, gain: { ...problem.gain, data: Float32Array.from(problem.gain.data) } };
-}
+import { intercept, openBackend, plainDevice, requestAdapter, solverOn } from '../webgpu/devices.js';
+import { countTraffic, disguise, logRounds, queueOf, trafficOf } from '../webgpu/traffic.js';
 
 /** A device that passes for a GPU, with buffers of 1 GiB if the adapter has them. */
 async function standIn() {
@@ -26,7 +21,7 @@ test.each([
   { workload: 'adsl', scenarios: 2000, tones: 224, users: 8 },
   { workload: 'vdsl', scenarios: 64, tones: 1147, users: 24 },
 ])('$scenarios $workload binders keep a GPU fed and full', async (shape) => {
-  const [problem, device] = [await drawSingle(shape), await standIn()];
+  const [problem, device] = [await drawCase(shape), await standIn()];
   const [invocations, count, solver] = [logRounds(device), countTraffic(device), await solverOn(device)];
   const { waits, upload, readback } = await trafficOf(count, () => solver.solve(problem));
   expect(waits).toBeLessThanOrEqual(12);
@@ -34,13 +29,76 @@ test.each([
   expect(readback).toBeLessThan(1.2);
   const sizes = await invocations();
   expect(sum(sizes.filter((size) => size >= 20_000)) / sum(sizes)).toBeGreaterThanOrEqual(0.8);
+  console.log(
+    'FIG',
+    shape.workload,
+    waits,
+    upload,
+    readback,
+    sum(sizes.filter((size) => size >= 20_000)) / sum(sizes),
+    sizes.length,
+  );
+});
+
+test.each([
+  ['fast', 128],
+  ['normal', 128],
+  ['thorough', 16],
+])('at %s effort, the model behind auto knows the work to within a factor of two', async (effort, scenarios) => {
+  const shape = { workload: 'adsl', scenarios, tones: 224, users: 8 };
+  const [problem, device] = [await drawCase(shape), await standIn()];
+  const invocations = logRounds(device);
+  const { settings } = await (await solverOn(device)).solve(problem, { effort });
+  const [sizes, { passes, rounds }] = [await invocations(), workOf(shape, settings)];
+  console.log(
+    'FIG',
+    effort,
+    sum(sizes) / ((scenarios * shape.tones) / 2),
+    passes,
+    sizes.filter(Boolean).length,
+    sizes.length,
+    rounds,
+  );
+  for (const ratio of [sum(sizes) / ((scenarios * shape.tones) / 2) / passes, sizes.filter(Boolean).length / rounds]) {
+    expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
+  }
+});
+
+test('a deadline cuts a long search short, at a feasible point above the start', async () => {
+  const problem = randomProblem(1, { tones: 1024, users: 16, isSmooth: true });
+  const solver = await solverOn(await plainDevice());
+  const start = await solver.solve(problem, { deadlineMs: 0 });
+  const { seconds } = await solver.solve(problem);
+  // The time of a whole search at default effort, of which a thorough one does forty times the work.
+  const result = await solver.solve(problem, { effort: 'thorough', deadlineMs: 1000 * seconds });
+  expect([result.status, brokenPromises(problem, result)]).toEqual([['deadline'], []]);
+  expect(result.objective[0]).toBeGreaterThan(start.objective[0]);
+});
+
+test('a device that is destroyed in mid-search is replaced, and the answer is the same bits', async () => {
+  const problem = randomProblem(1, { scenarios: 3, tones: 16 });
+  const devices = [];
+  const { constructor: Adapter } = await requestAdapter();
+  const { requestDevice } = Adapter.prototype;
+  const spy = vi.spyOn(Adapter.prototype, 'requestDevice').mockImplementation(async function (wanted) {
+    devices.push(await requestDevice.call(this, wanted));
+    return devices.at(-1);
+  });
+  onTestFinished(() => spy.mockRestore());
+  const solver = await solverOn();
+  const expected = await solver.solve(problem);
+  let submits = 0;
+  intercept(
+    queueOf(devices[0]),
+    'submit',
+    (submit, commands) => (submit(commands), ++submits === 8 && devices[0].destroy()),
+  );
+  expect((await solver.solve(problem)).power).toEqual(expected.power);
+  expect([devices.length, solver.warnings]).toEqual([2, [expect.stringMatching(/^WebGPU failed.*smaller chunks/)]]);
 });
 
 test('a thorough search reads no more back', async () => {
-  const [problem, device] = [
-    await drawSingle({ workload: 'adsl', scenarios: 8, tones: 224, users: 8 }),
-    await standIn(),
-  ];
+  const [problem, device] = [await drawCase({ workload: 'adsl', scenarios: 8, tones: 224, users: 8 }), await standIn()];
   const [count, solver] = [countTraffic(device), await solverOn(device)];
   expect((await trafficOf(count, () => solver.solve(problem, { effort: 'thorough' }))).readback).toBeLessThan(1.2);
 });

@@ -7,7 +7,7 @@ import { brokenPromises, randomProblem } from '../support/problems.js';
 
 const gpu = vi.hoisted(() => ({}));
 vi.mock('#adapters', () => ({ whyNoGpu: () => gpu.absence }));
-vi.mock('../../src/backends/webgpu/model.js', async (actual) => ({
+vi.mock('../../src/solver/auto.js', async (actual) => ({
   ...(await actual()),
   gainsFromGpu: (shape, settings, threads, bytesPerSecond = Infinity) => gpu.isWorthIt && bytesPerSecond > 1e10,
 }));
@@ -49,6 +49,11 @@ test('auto takes a GPU only for a job that gains from it', async () => {
 
 test('auto says nothing on a machine that has no GPU', async () => {
   gpu.absence = 'this machine has no GPU';
+  expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
+});
+
+test('auto says nothing of a GPU that it cannot use, if the job is too small for one', async () => {
+  Object.assign(gpu, { absence: 'Dawn is not installed', isWorthIt: false });
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
 });
 

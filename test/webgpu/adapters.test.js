@@ -58,6 +58,7 @@ test('fipdb devices lists the adapter that the backend takes, and exits', async 
   const { status, stdout } = fipdb(['devices']);
   expect(status).toBe(0);
   expect(stdout).toContain(`--backend webgpu uses ${device.replace(/, software$/, '')}.`);
+  expect(stdout).toMatch(/--backend simd uses (AVX-512|AVX2|WebAssembly SIMD)/);
   const { format, sources } = JSON.parse(fipdb(['devices', '--json']).stdout);
   expect(format).toBe('fipdb-devices');
   for (const { adapter, cure } of sources) expect(adapter?.name ?? cure).toMatch(/\w/);

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FULL_CASES } from '../../src/benchmark/cases.js';
+import { Layout } from '../../src/backends/webgpu/layout.js';
+import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
 import { benchmarkTable } from '../../src/benchmark/table.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
@@ -22,6 +24,7 @@ test('fipdb bench prints a table, and writes JSON with every key of version 1', 
   for (const part of [(all) => all, (all) => all.backends[0], (all) => all.rows[0]]) {
     expect(Object.keys(part(written))).toEqual(expect.arrayContaining(Object.keys(part(stored))));
   }
+  expect(written.backends[0].device).toMatch(/^CPU, 1 thread, (AVX-512|AVX2|WebAssembly SIMD)/);
   for (const row of written.rows) {
     expect(row.scenariosPerSecond * row.seconds).toBeCloseTo(row.scenarios);
     expect(Math.min(row.kernelSeconds, row.bandwidthShare, row.objective)).toBeGreaterThan(0);
@@ -55,4 +58,12 @@ test('every case is drawn at the size that it states', async () => {
       users,
     });
   }
+});
+
+test('every size in the sweeps, and a batch of each workload, gives a round 30,000 invocations', () => {
+  const fills = ({ scenarios, tones, users }) =>
+    (scenarios * tones * new Layout(users, false, HARDWARE).team) / 2 > 3e4;
+  expect(FULL_CASES.filter((shape) => ['users', 'tones'].includes(shape.series) && !fills(shape))).toEqual([]);
+  const batches = FULL_CASES.filter((shape) => shape.series === 'batch' && fills(shape));
+  expect(batches.map(({ workload }) => workload)).toEqual(['adsl', 'vdsl', 'cell']);
 });

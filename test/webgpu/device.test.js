@@ -1,5 +1,5 @@
 // The backend in the shapes that a GPU gets. All tests share a device, because compiling is most of their time.
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
 import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
@@ -98,6 +98,31 @@ describe('traffic', () => {
       const { waits, result } = await trafficOf(count, () => solver.solve(problem, { effort: 'fast', ...options }));
       expect([waits, new Set(result.status)]).toEqual([2, new Set(['converged'])]);
     }
+  });
+
+  test.each([0, 100])('bandwidth is measured without the %i ms that an answer takes', async (answerMs) => {
+    // Each copy of 64 KiB takes 0.1 ms of a clock that moves for nothing else.
+    let now = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+    onTestFinished(() => clock.mockRestore());
+    onMap(device, (mapped) => mapped.then(() => void (now += answerMs)));
+    intercept(device, 'createCommandEncoder', (create) => {
+      const encoder = create();
+      const pass = { setPipeline() {}, setBindGroup() {}, end() {}, dispatchWorkgroups: () => (now += 0.1) };
+      return Object.assign(encoder, { beginComputePass: () => pass });
+    });
+    const backend = await openBackend({ device, tuning: { chunkBytes: 2 ** 17 } });
+    expect((await backend.measureBandwidth()) / ((2 * 2 ** 16) / 1e-4)).toBeCloseTo(1, 6);
+  });
+
+  test('a large ascent that has ended is not queued to its limit', async () => {
+    const [invocations, count] = [logRounds(device), countTraffic(device)];
+    const large = { gainsPerMs: 500 };
+    await withChunk(await engineOf(large), randomProblem(1, { scenarios: 4, tones: 32 }), {}, async (tools) => {
+      const before = count.waits;
+      await tools.ascend(tools.fitted(1), 100, { untested: 0, tolerance: 1e-2 });
+      expect([count.waits - before, (await invocations()).length]).toEqual([1, 24]);
+    });
   });
 
   test('rounds shrink as candidates converge', async () => {

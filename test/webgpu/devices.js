@@ -4,13 +4,18 @@ import { search } from '../../src/backends/webgpu/find-device.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
 import { createSolver } from '../../src/index.js';
 
-/** A device without optional features, as a caller might hand over. `limitsOf` takes the adapter's limits. */
-export async function requestDevice(limitsOf = () => ({})) {
+export async function requestAdapter() {
   for (const source of adapterSources()) {
     const adapter = await search(source);
-    if (typeof adapter !== 'string') return adapter.requestDevice({ requiredLimits: limitsOf(adapter.limits) });
+    if (typeof adapter !== 'string') return adapter;
   }
   throw new Error('There is no WebGPU adapter. `fipdb devices` says how to get one.');
+}
+
+/** A device without optional features, as a caller might hand over. `limitsOf` takes the adapter's limits. */
+export async function requestDevice(limitsOf = () => ({})) {
+  const adapter = await requestAdapter();
+  return adapter.requestDevice({ requiredLimits: limitsOf(adapter.limits) });
 }
 
 /** A device, with WebGPU's default limits unless told otherwise, that is destroyed when the test ends. */

@@ -35,3 +35,11 @@ test('no kernel needs all eight storage buffers that a device must offer', () =>
     expect(bindingsOf(codeOf(source)).filter(({ name }) => name !== 'job').length, source.label).toBeLessThan(8);
   }
 });
+
+test('no kernel needs an optional feature, such as subgroups', () => {
+  expect(Object.keys(SHADERS).filter((name) => /^(enable|requires) |subgroup/m.test(SHADERS[name]))).toEqual([]);
+});
+
+test('on a GPU, an invocation keeps two quads of users in registers at most, up to 512 users', () => {
+  for (let users = 1; users <= 512; users++) expect(new Layout(users, true, HARDWARE).held).toBeLessThanOrEqual(2);
+});

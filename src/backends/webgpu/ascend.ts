@@ -4,7 +4,7 @@ import type { Ascent, Level } from '../backend.js';
 import type { Gains, Setting } from './gains.js';
 import { requireLoops } from './probes.js';
 import type { Bound, Job } from './queue.js';
-import { WORKGROUP } from './tuning.js';
+import { LIKELY_ROUNDS, WORKGROUP } from './tuning.js';
 
 /**
  * The most work that is queued, which is how long an abort may take to be heard. It is over twice the time for which
@@ -17,8 +17,6 @@ const QUEUED_SHARE = 1 / 4;
 const STRIDES_QUEUED = 4;
 const FIRST_STRIDE = 4;
 
-/** Most ascents end within this many rounds, far short of their limit. A round with nobody live still costs its dispatches. */
-const LIKELY_ROUNDS = 24;
 /** The host waits to learn whether an ascent has ended only after work that lasts this many times as long as an answer. */
 const LEAST_ANSWER_TIMES = 3;
 

@@ -1,10 +1,8 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
-import { type Arena, heap } from '../../problem/arena.js';
 import { maxSinrOf, type UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
 import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
-import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { ascend } from './ascend.js';
 import { TooLarge } from '../device.js';
@@ -61,8 +59,6 @@ class GpuChunk implements Chunk<Candidates> {
     private readonly allTones: Gains,
     findings: Findings,
     private readonly deadline: Deadline,
-    /** For the first reading, which is usually the only one. Fresh memory costs more than the copy does. */
-    private arena: Arena,
   ) {
     ({ isSuspect: this.isSuspect, smooth: this.smooth, waitedMs: this.waitedMs } = findings);
     ({ queue: this.queue, layout: this.layout, scenarios: this.scenarios } = setting);
@@ -306,13 +302,12 @@ class GpuChunk implements Chunk<Candidates> {
     return multipliers;
   }
 
-  async read(one: Candidates): Promise<Reading> {
+  async read(one: Candidates, room?: Float32Array): Promise<Reading> {
     const { scenarios } = this;
     const powerBytes = 4 * one.rows * this.layout.users;
     const reading = this.briefly(this.queue.pool.take('storage', powerBytes + 8 * scenarios));
     this.run('read', one, this.eachCell(one.rows), { reading });
-    const power = this.arena.float32(powerBytes / 4);
-    this.arena = heap;
+    const power = room ?? new Float32Array(powerBytes / 4);
     return this.download(reading, powerBytes + 8 * scenarios, (data) => {
       power.set(new Float32Array(data, 0, power.length));
       const converged = new Uint8Array(new Uint32Array(data, powerBytes, scenarios));
@@ -333,7 +328,6 @@ class GpuChunk implements Chunk<Candidates> {
 
 export async function loadChunk(
   queue: Queue,
-  host: Host,
   batch: Batch,
   scales: UserScales,
   sample: Uint32Array,
@@ -360,13 +354,7 @@ export async function loadChunk(
   const gains = new Gains(setting, tones);
   try {
     const findings = await normalise(setting, gains, { batch, scales, sample }, deadline);
-    return new GpuChunk(
-      setting,
-      gains,
-      { ...findings, waitedMs: compilingMs + findings.waitedMs },
-      deadline,
-      host.arena,
-    );
+    return new GpuChunk(setting, gains, { ...findings, waitedMs: compilingMs + findings.waitedMs }, deadline);
   } catch (error) {
     gains.release();
     throw error;

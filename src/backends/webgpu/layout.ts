@@ -19,6 +19,8 @@ export function teamOf(members: number): number {
   return Math.min(WORKGROUP, 1 << (32 - Math.clz32(Math.ceil(members) - 1)));
 }
 
+type Shaping = Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>;
+
 /** What follows from the number of users. */
 export class Layout {
   readonly quads: number;
@@ -32,7 +34,7 @@ export class Layout {
   constructor(
     readonly users: number,
     readonly isCapped: boolean,
-    private readonly tuning: Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>,
+    private readonly tuning: Shaping,
   ) {
     const quads = (this.quads = Math.ceil(users / 4));
     const wanted = Math.max(quads / tuning.mostHeld, Math.min(quads, tuning.spread));
@@ -68,9 +70,14 @@ export class Layout {
   }
 }
 
+/** What a round moves for one tone of one candidate: each gain once, and eight numbers for each user. */
+export function roundBytes(users: number): number {
+  return VECTOR_BYTES * Math.ceil(users / 4) * (users + 8);
+}
+
 /** As many scenarios as fit the memory of a chunk. Where a binding is smaller than that, a population may yet be TooLarge. */
 export function chunkScenarios(
-  { chunkBytes, ...tuning }: Tuning,
+  { chunkBytes, ...tuning }: Shaping & Pick<Tuning, 'chunkBytes'>,
   { tones, users }: Shape,
   candidateTones: number,
 ): number {

@@ -3,7 +3,13 @@ export const WORKGROUP = 64;
 /** llvmpipe silently cuts loops short after this many turns in one invocation. No known device allows fewer. */
 export const SURE_LOOP_TURNS = 65535;
 
+/** Most ascents end within this many rounds, far short of their limit. A round without candidates still costs its dispatches. */
+export const LIKELY_ROUNDS = 24;
+
 const MIB = 2 ** 20;
+
+/** The host holds about as much of a chunk as the device does. */
+export const MOST_CHUNK_BYTES = 512 * MIB;
 
 /** How the kernels are fitted to a device. It depends on the device alone, so a batch has no say in a candidate's numbers. */
 export interface Tuning {
@@ -28,12 +34,9 @@ export const HARDWARE = { gainsPerMs: 2.5e6, mostHeld: 2, spread: 8, tonesPerMem
 /** A CPU has its cache to spill to, and pays dearly for barriers. */
 const SOFTWARE = { gainsPerMs: 1.5e5, mostHeld: 8, spread: 1, tonesPerMember: 256 };
 
-/**
- * WebGPU does not tell how much memory a device has, but its largest buffer grows with that. Two chunks are under way at
- * once. The host holds about as much as the device, which is the reason for the upper bound.
- */
+/** WebGPU does not tell how much memory a device has, but its largest buffer grows with that. Two chunks share it. */
 function chunkBytesOf({ maxBufferSize }: GPUSupportedLimits): number {
-  return Math.min(maxBufferSize / 2, 512 * MIB);
+  return Math.min(maxBufferSize / 2, MOST_CHUNK_BYTES);
 }
 
 export function tuningFor({ limits }: GPUDevice, isSoftware: boolean): Tuning {

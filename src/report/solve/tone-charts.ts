@@ -96,7 +96,7 @@ function rowChart(scenario: Scenario, answers: Answer[], { name, title, axis, se
     plot: (width) => ({
       height: 60 + ROW_PX * Math.max(users.length, 3),
       marginTop: 12,
-      marginLeft: 40,
+      marginLeft: 46,
       marginRight: Math.min(NAME_PX, width / 5),
       x: { label: axis.label, ticks: Math.min(width / 100, batch.tones) },
       y: { domain, ticks: [floor, (floor + ceiling) / 2, ceiling], tickSize: 3, grid: true, label: null },
