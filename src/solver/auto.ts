@@ -28,7 +28,7 @@ const STEP_SECONDS = 1e-6;
 const START_SECONDS = 0.5;
 
 /** As measured on binders: the share of its rounds that an exploration needs, and the rounds of each last ascent. */
-const EXPLORED_SHARE = 2 / 3;
+const EXPLORED_SHARE = 0.8;
 const CONVERGING_ROUNDS = 1.5;
 
 /** What the search for one scenario amounts to. */
@@ -45,7 +45,8 @@ export function workOf({ tones, users }: Shape, settings: Settings): Work {
   const ascents = 1 + convergence.refinedWaterFillings;
   const work = { passes: CONVERGING_ROUNDS * ascents, rounds: LIKELY_ROUNDS * ascents };
   const add = ({ starts, rounds, generations, escapes, escapeRounds }: Exploration, share: number): void => {
-    work.passes += EXPLORED_SHARE * share * (starts * rounds + (generations * (escapes + 1) + 1) * escapeRounds);
+    const visits = starts * Math.min(rounds, LIKELY_ROUNDS) + (generations * (escapes + 1) + 1) * escapeRounds;
+    work.passes += EXPLORED_SHARE * share * visits;
     work.rounds += rounds + (generations + 1) * escapeRounds;
   };
   if (coarseTones === 0) add(direct, 1);

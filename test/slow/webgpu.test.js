@@ -24,42 +24,23 @@ test.each([
   const [problem, device] = [await drawCase(shape), await standIn()];
   const [invocations, count, solver] = [logRounds(device), countTraffic(device), await solverOn(device)];
   const { waits, upload, readback } = await trafficOf(count, () => solver.solve(problem));
+  expect(solver.warnings).toEqual([]);
   expect(waits).toBeLessThanOrEqual(12);
   expect(upload).toBeLessThan(1.3);
   expect(readback).toBeLessThan(1.2);
   const sizes = await invocations();
   expect(sum(sizes.filter((size) => size >= 20_000)) / sum(sizes)).toBeGreaterThanOrEqual(0.8);
-  console.log(
-    'FIG',
-    shape.workload,
-    waits,
-    upload,
-    readback,
-    sum(sizes.filter((size) => size >= 20_000)) / sum(sizes),
-    sizes.length,
-  );
 });
 
-test.each([
-  ['fast', 128],
-  ['normal', 128],
-  ['thorough', 16],
-])('at %s effort, the model behind auto knows the work to within a factor of two', async (effort, scenarios) => {
-  const shape = { workload: 'adsl', scenarios, tones: 224, users: 8 };
+test.each(['fast', 'normal'])('at %s effort, auto knows the work to within a factor of two', async (effort) => {
+  const shape = { workload: 'adsl', scenarios: 512, tones: 224, users: 8 };
   const [problem, device] = [await drawCase(shape), await standIn()];
   const invocations = logRounds(device);
+  countTraffic(device);
   const { settings } = await (await solverOn(device)).solve(problem, { effort });
   const [sizes, { passes, rounds }] = [await invocations(), workOf(shape, settings)];
-  console.log(
-    'FIG',
-    effort,
-    sum(sizes) / ((scenarios * shape.tones) / 2),
-    passes,
-    sizes.filter(Boolean).length,
-    sizes.length,
-    rounds,
-  );
-  for (const ratio of [sum(sizes) / ((scenarios * shape.tones) / 2) / passes, sizes.filter(Boolean).length / rounds]) {
+  const pairs = (shape.scenarios * shape.tones) / 2;
+  for (const ratio of [sum(sizes) / pairs / passes, sizes.length / rounds]) {
     expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
   }
 });

@@ -80,20 +80,20 @@ export async function trafficOf(count, solving) {
 export function logRounds(device) {
   const log = device.createBuffer({ size: 4 * MOST_DISPATCHES, usage: READBACK });
   const rounds = [];
-  let label;
+  let current;
   intercept(device, 'createCommandEncoder', (create) => {
     const encoder = create();
     const begin = encoder.beginComputePass.bind(encoder);
     let pass;
     const watched = {
       setPipeline(pipeline) {
-        if (pipeline.label.startsWith('ascend') && pipeline.label !== label) rounds.push({ dispatches: 0 });
-        label = pipeline.label;
+        if (pipeline.label.startsWith('ascend') && pipeline !== current) rounds.push({ dispatches: 0 });
+        current = pipeline;
         pass.setPipeline(pipeline);
       },
       setBindGroup: (...args) => pass.setBindGroup(...args),
       dispatchWorkgroups(workgroups) {
-        if (label.startsWith('ascend')) throw new Error('A round was not dispatched indirectly.');
+        if (current.label.startsWith('ascend')) throw new Error('A round was not dispatched indirectly.');
         pass.dispatchWorkgroups(workgroups);
       },
       dispatchWorkgroupsIndirect(buffer, offset) {
@@ -102,6 +102,7 @@ export function logRounds(device) {
         pass.end();
         encoder.copyBufferToBuffer(buffer, offset, log, 4 * (rounds.length - 1), 4);
         pass = begin();
+        pass.setPipeline(current);
       },
       end: () => pass.end(),
     };
