@@ -42,11 +42,20 @@ function spikeIn(spectrum: number[]): { tone: number; ratio: number } | undefine
   return ratio > SPIKE_RATIO ? { tone: ratios.indexOf(ratio), ratio } : undefined;
 }
 
-function hasLeap(values: FloatArray, first: number, end: number, stride: number): boolean {
+/** Whether a value leaps in `direction` from the next one, and from most of those around it. It spares most spectra the search. */
+function hasLeap(values: FloatArray, first: number, end: number, stride: number, direction: Direction): boolean {
+  const reach = NEIGHBOURS_EACH_SIDE * stride;
   for (let i = first + stride; i < end; i += stride) {
     const a = values[i - stride];
     const b = values[i];
-    if ((a > SPIKE_RATIO * b && b > 0) || (b > SPIKE_RATIO * a && a > 0)) return true;
+    if (!((a > SPIKE_RATIO * b && b > 0) || (b > SPIKE_RATIO * a && a > 0))) continue;
+    const at = b > a === (direction === 'above') ? i : i - stride;
+    let votes = 0;
+    for (let j = Math.max(first, at - reach); j <= at + reach && j < end; j += stride) {
+      if (j === at || !(values[j] > 0 && values[j] < Infinity)) continue;
+      votes += (direction === 'above' ? values[at] / values[j] : values[j] / values[at]) > SPIKE_RATIO ? 1 : -1;
+    }
+    if (votes >= 0) return true;
   }
   return false;
 }
@@ -67,7 +76,7 @@ function spikeFrom(array: ShapedArray, first: number, count: number, direction: 
   for (let scenario = first, start = 0; start < count; scenario++, start += tones * width) {
     const end = Math.min(count, start + tones * width);
     for (let place = 0; place < width; place++) {
-      if (!hasLeap(values, start + place, end, width)) continue;
+      if (!hasLeap(values, start + place, end, width, direction)) continue;
       const spectrum: number[] = [];
       for (let i = start + place; i < end; i += width) spectrum.push(direction === 'above' ? values[i] : 1 / values[i]);
       const spike = spikeIn(spectrum);
