@@ -319,6 +319,21 @@ static double claim_of(const RoundUp *job, int n) {
   return job->weight[n] > 0 ? loss : loss - rank;
 }
 
+/** A tone is seldom in the cache when it is offered. So this fetches user n's next one, while the others have their turns. */
+INLINE void prefetch_offers(const Loading *loading, int n) {
+  const Queue *queue = (Queue *)loading->queue + n;
+  if (queue->length < 2) return;
+  uint32_t next = ~(uint32_t)offers_of(loading, n)[queue->head];
+  uint32_t after = ~(uint32_t)offers_of(loading, n)[queue->head + 1 < loading->tones ? queue->head + 1 : 0];
+  __builtin_prefetch(tones_of(loading)[after]);
+  __builtin_prefetch((Doubles *)tones_of(loading)[after] + 1);
+  __builtin_prefetch(loading->member + (size_t)after * loading->users + n);
+  const Tone *tone = tones_of(loading)[next];
+  const Doubles *line = line_of(&tone->followers, loading->member[(size_t)next * loading->users + n]);
+  for (int v = 0; v < tone->followers.vectors; v++) __builtin_prefetch(line + v, 0, 2);
+  for (int v = 0; v < 4 * tone->followers.vectors; v++) __builtin_prefetch(tone->interference + v, 0, 2);
+}
+
 /** The one item makes up to `most_offers` offers. A tournament keeps the strongest claim, the first of equals, at its root. */
 KERNEL(RoundUp) {
   const Loading *loading = job->loading;
@@ -344,6 +359,7 @@ KERNEL(RoundUp) {
       offers[(queue->head + queue->length++) % loading->tones] = offer - one_bit;
     queue->head = queue->head + 1 < loading->tones ? queue->head + 1 : 0;
     queue->length--;
+    prefetch_offers(loading, n);
     claim[n] = claim_of(job, n);
     for (int node = (leaves + n) / 2; node > 0; node /= 2) PLAY(node);
   }

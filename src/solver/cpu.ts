@@ -18,8 +18,8 @@ const JOB_GAINS = 2e7;
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;
-/** From this size they always do, since a copy for each thread would cost more in memory than it saves. */
-const ALWAYS_TEAM_GAINS = 8e6;
+/** A scenario for each thread is quicker. But a team saves memory, once scenarios have this many gains each and in all. */
+const ALWAYS_TEAM_GAINS = { each: 8e6, inAll: 2 ** 26 };
 
 function workPerScenario({ problem, settings }: Job): number {
   const passes = PASSES[settings.algorithm === 'fipdb' ? settings.effort : 'thorough'];
@@ -66,7 +66,8 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   }
   const worthStarting = Math.ceil((scenarios * workPerScenario(call.job)) / THREAD_START_GAINS);
   const available = Math.min(pool.size, Math.max(worthStarting, pool.threads));
-  const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : ALWAYS_TEAM_GAINS;
+  const { each, inAll } = ALWAYS_TEAM_GAINS;
+  const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : Math.max(each, inAll / available);
   // Teams share memory, which a browser allows only to isolated pages.
   const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
