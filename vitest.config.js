@@ -30,7 +30,10 @@ export default defineConfig({
         include: ['test/**/*.test.js'],
         exclude: [...configDefaults.exclude, ...separate.map((name) => `test/${name}/**`), 'test/sanitizers/**'],
       }),
-      project('webgpu', { include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'] }),
+      project('webgpu', {
+        include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'],
+        env: { ON_DEVICE: '1' },
+      }),
       project('sanitizers', {
         include: [
           'test/{sanitizers,backends,search,planning,goals}/**/*.test.js',

@@ -42,8 +42,10 @@ export interface Work {
 /** For a smooth scenario under a weighted sum. Others take more passes, so this errs toward the CPU. */
 export function workOf({ tones, users }: Shape, settings: Settings): Work {
   const { coarseTones, coarse, fine, direct, convergence } = effortOf(tones, users, settings);
-  const ascents = 1 + convergence.refinedWaterFillings;
-  const work = { passes: CONVERGING_ROUNDS * ascents, rounds: LIKELY_ROUNDS * ascents };
+  const ascents = 1 + convergence.waterFillings;
+  // A scenario that has to earn its water-fillings seldom does, but their rounds are queued all the same.
+  const needed = convergence.leastGain > 0 ? 1 : ascents;
+  const work = { passes: CONVERGING_ROUNDS * needed, rounds: LIKELY_ROUNDS * ascents };
   const add = ({ starts, rounds, generations, escapes, escapeRounds }: Exploration, share: number): void => {
     const visits = starts * Math.min(rounds, LIKELY_ROUNDS) + (generations * (escapes + 1) + 1) * escapeRounds;
     work.passes += EXPLORED_SHARE * share * visits;

@@ -1,5 +1,6 @@
 // What each operation of backend.ts is for, on every backend, in cases that can be worked out on paper.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { SUITE_BACKENDS } from '../support/backends.js';
 import { ENGINES, withChunk } from '../support/chunks.js';
 import { list, randomProblem } from '../support/problems.js';
 
@@ -13,7 +14,7 @@ const apart = (gains, more) => ({
 const near = (values) => values.map((value) => expect.closeTo(value, 4));
 const NO_ESCAPE = { shift: 0, silence: -1, raise: -1, others: 1 };
 
-describe.each(Object.keys(ENGINES))('%s', (name) => {
+describe.each(SUITE_BACKENDS)('%s', (name) => {
   let engine;
   beforeAll(async () => (engine = await ENGINES[name]()));
   afterAll(() => engine?.backend.dispose?.());

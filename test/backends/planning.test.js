@@ -1,13 +1,14 @@
 // Planning constraints, on every backend.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createSolver } from '../../src/index.js';
+import { SUITE_BACKENDS } from '../support/backends.js';
 import { isFeasible, loadingOf, perUser, rowOf } from '../support/planning.js';
 import { bitsOf, brokenPromises, flatSpectra, list, pick, randomProblem, spectraOf } from '../support/problems.js';
 
 const SMOOTH = { tones: 48, users: 3, isSmooth: true };
 const FAST = { effort: 'fast' };
 
-describe.each(['reference', 'simd', 'webgpu'])('%s', (backend) => {
+describe.each(SUITE_BACKENDS)('%s', (backend) => {
   let solver;
   beforeAll(async () => (solver = await createSolver({ backend, threads: 1, onWarning() {} })));
   afterAll(() => solver.dispose());

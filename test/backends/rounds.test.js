@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { NO_TONE, pairsOf, scheduleOf } from '../../src/backends/schedule.js';
+import { SUITE_BACKENDS } from '../support/backends.js';
 import { ENGINES, withChunk } from '../support/chunks.js';
 import { list, objectiveOf, randomProblem, sum } from '../support/problems.js';
 
@@ -26,7 +27,7 @@ test.each([1, 2, 3, 7, 16, 33, 48, 100])('a schedule for %i tones pairs each wit
   expect([met.length, new Set(met).size]).toEqual(list(2, () => (tones * (tones - 1)) / 2));
 });
 
-describe.each(Object.keys(ENGINES))('%s', (name) => {
+describe.each(SUITE_BACKENDS)('%s', (name) => {
   let engine;
   beforeAll(async () => (engine = await ENGINES[name]()));
   afterAll(() => engine?.backend.dispose?.());

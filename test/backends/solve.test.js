@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { binderProblem, createSolver, parseBinder } from '../../src/index.js';
+import { SUITE_BACKENDS } from '../support/backends.js';
 import {
   brokenPromises,
   flatSpectra,
@@ -49,7 +50,7 @@ const AWKWARD = {
   'next to no noise': [{}, (problem) => (problem.noise = scaled(problem.noise, 1e-30))],
 };
 
-describe.each(['reference', 'simd', 'webgpu'])('%s', (backend) => {
+describe.each(SUITE_BACKENDS)('%s', (backend) => {
   let solver;
   beforeAll(async () => (solver = await createSolver({ backend })));
   afterAll(() => solver?.dispose());

@@ -93,12 +93,10 @@ export async function everyOperation(tools) {
   chunk.fit(others);
   chunk.recombine(best, others, one);
   seen.recombine = await power(one);
-  chunk.mix(
-    best,
-    others,
-    one,
-    randomPower(5, scenarios * users).map((own) => own / tones),
-  );
+  // A stiff penalty cancels all that a lone user gains, and would leave its choices tied.
+  const softness = users > 1 ? tones : 100 * tones;
+  const stiffness = randomPower(5, scenarios * users).map((own) => own / softness);
+  chunk.mix(best, others, one, stiffness);
   seen.mix = await power(one);
   chunk.copy(best, one, 0);
   chunk.scaleStep(one);
