@@ -1,11 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { internals } from './paper-internals.js';
+import { binderProblem, parseBinder } from '../dist/index.js';
 
-const { binderProblem, objectives, parseBinder, readBatch, resolveSettings, runBaseline, shapeProblem, userBits } =
-  internals;
-
-/** Weighted bits per symbol by number of users, from dual decomposition with budgets as upper limits. */
-export const BEST_KNOWN = { 2: 2796.26, 3: 4785.96, 4: 6855.26, 5: 7535.07, 6: 8775.46, 7: 10139.37 };
+const ASKED_GAP = 1e-4;
 
 /** The problem of the first `users` of the seven lines. */
 export function sevenLines(users) {
@@ -13,12 +9,12 @@ export function sevenLines(users) {
   return binderProblem({ ...binder, lines: binder.lines.slice(0, users) });
 }
 
-/** What the dual search of `osb` reaches with exact budgets. It is called directly, to get past its limit of four users. */
-export async function dualSearch(problem) {
-  const scenario = readBatch(shapeProblem(problem));
-  const { power } = await runBaseline(scenario, {
-    settings: resolveSettings({ algorithm: 'osb', budgetMode: 'exact' }),
-    stop: { reason: () => undefined, breathe: async () => {} },
-  });
-  return objectives(scenario, userBits(scenario, power))[0];
+/** For each budget mode, the proved bound in weighted bits per symbol, and the best value found while proving it. */
+export async function provedBounds(solver, problem) {
+  const bounds = {};
+  for (const budgetMode of ['at-most', 'exact']) {
+    const { upperBound, objective } = await solver.solve(problem, { budgetMode, certify: ASKED_GAP });
+    bounds[budgetMode] = { bound: upperBound[0], best: objective[0] };
+  }
+  return bounds;
 }

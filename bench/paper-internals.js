@@ -5,13 +5,6 @@ import { common } from '../scripts/esbuild-options.js';
 
 const bundle = new URL('../build/paper-internals.js', import.meta.url);
 const contents = `
-  export { runBaseline } from './baselines/index.js';
-  export { binderProblem } from './channels/binder.js';
-  export { parseBinder } from './channels/binder-file.js';
-  export { readBatch } from './problem/batch.js';
-  export { objectives, userBits } from './problem/score.js';
-  export { resolveSettings } from './problem/settings.js';
-  export { shapeProblem } from './problem/shape.js';
   export { wattsToDbm } from './problem/units.js';
   export { svgText } from './report/svg.js';
 `;

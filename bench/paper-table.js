@@ -1,4 +1,3 @@
-import { BEST_KNOWN } from './paper-cases.js';
 import { FINE_IPDB, mean, METHODS } from './paper-runs.js';
 
 const ALL = Object.keys(METHODS);
@@ -20,14 +19,11 @@ function timeRow({ methods }) {
   );
 }
 
-function objectiveRow({ users, methods }) {
-  const best = BEST_KNOWN[users];
-  return [best.toFixed(2), ...ALL.map((name) => percent(meanObjective(methods[name]) / best, 2))];
-}
-
-function exactObjectiveRow({ methods, dualObjective }) {
-  const best = Math.max(dualObjective, ...EXACT.flatMap((name) => methods[name].map(({ objective }) => objective[0])));
-  return [best.toFixed(2), ...EXACT.map((name) => percent(meanObjective(methods[name]) / best, 2))];
+/** The bound is rounded up and the best value down, so that the optimum lies between them as printed. */
+function shareRow({ methods, bounds }, budgetMode, names) {
+  const { bound, best } = bounds[budgetMode];
+  const ends = [Math.floor(100 * best), Math.ceil(100 * bound)].map((end) => (end / 100).toFixed(2));
+  return [...ends, ...names.map((name) => percent(meanObjective(methods[name]) / bound, 2))];
 }
 
 function roundsRow({ methods }) {
@@ -44,8 +40,10 @@ export function comparisonTables(cases) {
     );
   return [
     table(`CPU time, as a share of ${FINE_IPDB}`, ALL, timeRow),
-    table('Share of the best known value', ['Best', ...ALL], objectiveRow),
-    table('Share of the best value found with exact budgets', ['Best', ...EXACT], exactObjectiveRow),
+    table('Share of the bound with exact budgets', ['Best', 'Bound', ...EXACT], (each) =>
+      shareRow(each, 'exact', EXACT),
+    ),
+    table('Share of the bound with upper limits', ['Best', 'Bound', ...ALL], (each) => shareRow(each, 'at-most', ALL)),
     table('Iterations or rounds', ALL, roundsRow),
   ];
 }

@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { createSolver } from '../dist/index.js';
-import { dualSearch, sevenLines } from './paper-cases.js';
+import { provedBounds, sevenLines } from './paper-cases.js';
 import { FIGURE_USERS, figureSvg, roughnessTable } from './paper-figure.js';
 import { measure } from './paper-runs.js';
 import { comparisonTables } from './paper-table.js';
@@ -32,10 +32,9 @@ for (let users = 2; users <= maxUsers; users++) {
 }
 const figureCase = cases.find(({ users }) => users === FIGURE_USERS);
 const roughness = await roughnessTable(solver, figureCase, runs);
-await solver.dispose();
 // After the timed runs, whose compiled code this could disturb.
-console.error('Searching for the best values with exact budgets');
-for (const each of cases) each.dualObjective = await dualSearch(each.problem);
+for (const each of cases) each.bounds = await provedBounds(solver, each.problem);
+await solver.dispose();
 
 const tables = [...comparisonTables(cases), roughness].join('\n\n');
 writeFileSync(join(output, 'tables.md'), `${tables}\n`);

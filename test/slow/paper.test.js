@@ -24,11 +24,18 @@ test("the quick run of the paper's benchmark writes Table I and Fig. 2", () => {
 
   // As in the paper, every method reaches the optimum for up to four users, and 96.9% of it beyond.
   const methods = ['F-IPDB', 'IPDB 1 dB', 'IPDB 10 dB', 'IPDB 20 dB', 'Default'];
-  const ofBestKnown = readTable(run.stdout, 'Share of the best known');
-  const ofBestExact = readTable(run.stdout, 'Share of the best value found');
+  const exact = readTable(run.stdout, 'Share of the bound with exact budgets');
+  const atMost = readTable(run.stdout, 'Share of the bound with upper limits');
   for (const method of methods) {
-    for (const users of [2, 3, 4]) expect(ofBestKnown[users][method], method).toBeCloseTo(100, 1);
-    expect(ofBestExact[5][method], method).toBeGreaterThan(96.9);
+    for (const users of [2, 3, 4]) expect(atMost[users][method], method).toBeCloseTo(100, 1);
+    expect(exact[5][method], method).toBeGreaterThan(96.9);
+    expect(exact[5][method], method).toBeLessThanOrEqual(100);
+  }
+  // These come from a separate dual decomposition, whose primal and dual values are within 0.02.
+  for (const [users, optimum] of Object.entries({ 2: 2796.26, 3: 4785.96, 4: 6855.26, 5: 7535.07 })) {
+    expect(atMost[users].Best).toBeLessThan(optimum + 0.02);
+    expect(atMost[users].Bound).toBeGreaterThan(optimum);
+    expect(atMost[users].Bound / optimum).toBeLessThan(1.0002);
   }
 
   const iterations = readTable(run.stdout, 'Iterations')[4];
