@@ -15,6 +15,8 @@ RECORD(BranchTone,
   /** The search ends when its bound is this close to the best value, and pauses when it has done this many nodes. */
   double slack, most_nodes;
   int bytes, most_sweeps;
+  /** If `parts` is not 0, this call first deals the open boxes into that many parts, and drops all but one. */
+  int part, parts;
 );
 
 /** A search begins when `nodes` is 0, from a bound that is known. */
@@ -202,6 +204,7 @@ KERNEL(BranchTone) {
     whole_tone(tone, state->user, job->best);
     visit_boxes(job, state, 1, all_doubles(progress->bound));
   }
+  if (job->parts > 0) keep_part(frontier, job->part, job->parts);
   while (frontier->heaped + state->dived_count > 0 && progress->nodes < job->most_nodes) expand_boxes(job, state);
   if (job->points) leave_points(job, state->user);
   progress->is_done = frontier->heaped + state->dived_count == 0;

@@ -44,6 +44,16 @@ static void push_heap(Frontier *frontier, OpenBox box) {
   heap[at] = box;
 }
 
+/** Keeps every `parts`-th box of the heap, from the one at `part` on. */
+static void keep_part(Frontier *frontier, int part, int parts) {
+  int count = frontier->heaped;
+  frontier->heaped = 0;
+  for (int i = 0; i < count; i++) {
+    if (i % parts == part) push_heap(frontier, frontier->heap[i]);
+    else free_slot(frontier, frontier->heap[i].slot);
+  }
+}
+
 static OpenBox pop_heap(Frontier *frontier) {
   int count = --frontier->heaped, at = 0;
   OpenBox *heap = frontier->heap, top = heap[0], last = heap[count];

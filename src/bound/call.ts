@@ -5,6 +5,7 @@ import { type Call, type Job, type JobResult, type Pace, sliceJob } from '../sol
 import { blankSolution, putSolution, sliceSolution } from '../solver/solution.js';
 import { now } from '../solver/timer.js';
 import type { BoundProgress } from './certify.js';
+import { PARTS } from './one-tone.js';
 import { certifyOnAllThreads, certifyTask } from './task.js';
 
 /** The powers of a block take this many numbers at most, unless one scenario has more. */
@@ -31,8 +32,8 @@ async function certifyBlock(
 ): Promise<void> {
   const { scenarios, tones, users } = job.problem;
   const gains = tones * users * users;
-  const threads = pool.start(scenarios * gains < LEAST_THREADED_GAINS ? 1 : scenarios * tones);
-  const sharesTones = scenarios < threads && tones > 1;
+  const threads = pool.start(scenarios * gains < LEAST_THREADED_GAINS ? 1 : scenarios * Math.max(tones, PARTS));
+  const sharesTones = scenarios < threads;
   const concurrency = sharesTones ? 1 : Math.min(threads, scenarios);
   let done = 0;
   await inOrder({

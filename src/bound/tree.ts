@@ -14,6 +14,11 @@ export interface ToneSearch {
   /** The search ends when its bound is this close to its best value, or after about this many nodes. */
   slack: number;
   mostNodes: number;
+  /**
+   * Searches that differ only in `part` and `mostNodes` do the same first `after` nodes, and then each keeps its own
+   * share of the open boxes. The highest of their bounds holds for the tone.
+   */
+  division?: { part: number; parts: number; after: number };
 }
 
 export interface ToneOutcome {
@@ -95,6 +100,8 @@ export class Tree {
       best.set(power);
     };
     keepIfBetter(start.slice());
+    const job = { tone: placed, memory, best, points, progress, slack, bytes, mostSweeps };
+    let { division } = search;
     try {
       for (;;) {
         const slice = Math.min(
@@ -102,8 +109,9 @@ export class Tree {
           floors ? CONSTRAINED_SLICE * progress[NODES] : Infinity,
         );
         const end = Math.min(mostNodes, progress[NODES] + Math.max(1, slice));
-        const fields = { tone: placed, memory, best, points, progress, slack, mostNodes: end, bytes, mostSweeps };
-        machine.run('BranchTone', fields, 1);
+        const { part = 0, parts = 0 } = division && progress[NODES] >= division.after ? division : {};
+        if (parts > 0) division = undefined;
+        machine.run('BranchTone', { ...job, mostNodes: end, part, parts }, 1);
         for (let i = 0; points && i < points.length; i += users) keepIfBetter(points.subarray(i, i + users));
         const [value, nodes] = [progress[VALUE], progress[NODES]];
         const outcome = { bound: Math.max(progress[BOUND], value), power: best.slice(), value, nodes };

@@ -94,16 +94,13 @@ describe('the work', () => {
   });
 
   test.each([
-    ['the tones of one scenario', 1],
-    ['a batch', 6],
-  ])('%s gives the same bits on any number of threads', async (_, scenarios) => {
+    ['the tones of one scenario', { tones: 72, users: 7, coupling: 0.1 }],
+    ['a batch', { scenarios: 6, tones: 12, users: 7, coupling: 0.1 }],
+    ['one tone of many users', { tones: 1, users: 24, coupling: 0.1 }, { certifyNodes: 60_000 }],
+  ])('%s gives the same bits on any number of threads', async (_, shape, limit) => {
     const { solve: built } = await import('../../dist/index.js');
-    const problem = randomProblem(5, { scenarios, tones: 72 / scenarios, users: 7, coupling: 0.1 });
-    const options = { backend: 'simd', certify: 0.01 };
-    const [one, two] = [
-      await built(problem, { ...options, threads: 1 }),
-      await built(problem, { ...options, threads: 2 }),
-    ];
+    const on = (threads) => built(randomProblem(5, shape), { backend: 'simd', certify: 0.01, threads, ...limit });
+    const [one, two] = [await on(1), await on(2)];
     expect(two.upperBound).toEqual(one.upperBound);
     expect(two.power).toEqual(one.power);
   });

@@ -99,6 +99,23 @@ test('a search whose memory is full dives to the same optimum, and one that has 
   expect(dives).toBeGreaterThan(1);
 });
 
+test('the parts of a divided search cover the tone, and each does less than the whole', async () => {
+  let divided = 0;
+  for (const seed of times(30)) {
+    const posed = seed % 2 ? randomTone(seed, 12) : constrained(randomTone(seed, 8), seed);
+    const search = { ...posed, start: posed.tone.least, slack: 0.01, mostNodes: 3000 };
+    const whole = await tree.run(search, NEVER);
+    const parts = [];
+    for (const part of [0, 1, 2]) {
+      const division = { part, parts: 3, after: 20 };
+      parts.push(await tree.run({ ...search, mostNodes: 3000 - 500 * part, division }, NEVER));
+    }
+    expect(Math.max(...parts.map(({ bound }) => bound)), `seed ${seed}`).toBeGreaterThanOrEqual(whole.value - 1e-10);
+    divided += whole.nodes < 2000 && parts.every(({ nodes }) => nodes < whole.nodes);
+  }
+  expect(divided).toBeGreaterThan(0);
+});
+
 test.each(availableWidths())('%s gives the same bits, whatever it searched before', async (width) => {
   const other = treeOf(2 ** 24, await Machine.create(width));
   for (const seed of times(20)) {
