@@ -36,7 +36,7 @@ export default defineConfig({
       }),
       project('sanitizers', {
         include: [
-          'test/{sanitizers,backends,search,planning,goals}/**/*.test.js',
+          'test/{sanitizers,backends,search,bound,planning,goals}/**/*.test.js',
           'test/solver/{library,bad-input}.test.js',
         ],
         globalSetup: 'test/sanitizers/build.js',

@@ -79,6 +79,8 @@ describe('a unit in a name', () => {
     ['weight_dB', /convert it from dB/],
     ['min_bits_Mbps', /convert it from Mbps/],
     ['maskLimit', /is the mask in W, rename it to mask\./],
+    ['mask_rms', /square it/],
+    ['gain_db', /^(?!.*rename)/s],
     ['gap_linear', /^(?!.*rename)/s],
   ])('is never dropped by the advice for %s', async (name, advice) => {
     expect((await read(json({ gain: GAIN, [name]: 3 }), POWERS)).notes).toMatch(advice);
@@ -277,6 +279,23 @@ test('a key that stands twice in one JSON object is named, and one that two obje
   });
   const apart = await withKeys('"a": {"budget": 3}, "b": [{"c": 1}, {"c": "c"}], "budget": 1');
   expect(apart.notes).not.toMatch(/more than one/);
+});
+
+test.each([
+  ['a column that stands twice', 'rx,tx,gain,noise,noise,budget\n1,1,0.5,1e-3,1e-6,1\n', /more than one noise/],
+  [
+    'a MAT variable that stands twice',
+    Buffer.concat([mat5({ gain: GAIN, noise: 1, budget: 1 }), mat5({ budget: 2 }).subarray(128)]),
+    /more than one budget/,
+  ],
+  ['a point among decimal commas', 'tone;g11;noise;budget\n1;0,5;0,001;1.000\n', /Assumed that 1.000 is 1\./],
+  [
+    'a mask that switches tones',
+    json({ gain: GAIN, noise: 1, budget: 10, mask: [[true], [false], [true]] }),
+    /limits a tone to 1 W/,
+  ],
+])('%s is not read in silence', async (_, contents, warning) => {
+  expect((await read(contents)).notes).toMatch(warning);
 });
 
 describe('a terminal escape in a name', () => {

@@ -16,6 +16,22 @@ export function fipdb(args, options = {}) {
   return spawnSync(process.execPath, [cli, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
 }
 
+const REPORT_PEAK = `data:text/javascript,
+  import { writeSync } from 'node:fs';
+  import { isMainThread } from 'node:worker_threads';
+  if (isMainThread) process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+
+/** The most memory that the built command holds, in MiB, on a machine of so many cores. */
+export function peakMiB(args, cores) {
+  const run = spawnSync(process.execPath, ['--import', REPORT_PEAK, cli, ...args], {
+    env: { ...process.env, FIPDB_CORES: String(cores) },
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+    encoding: 'utf8',
+  });
+  if (run.status !== 0) throw new Error(`fipdb failed: ${run.stderr}`);
+  return Number(run.output[3]) / 1024;
+}
+
 /** Runs Python source with NumPy and SciPy at hand, and returns what it printed. Not for `npm test`. */
 export function python(source, args = []) {
   const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', PYTHONPATH: join(root, 'bench/yardstick') };

@@ -5,7 +5,7 @@ import { NPY_SIGNATURE, readNpy } from '../numpy/npy.js';
 import { readNpz } from '../numpy/npz-read.js';
 import { namedArrays, type ReadOptions } from '../problems/options.js';
 import { damaged, latin1, type Source } from '../source.js';
-import type { Note, Variable } from '../variable.js';
+import { listOf, type Note, type Variable } from '../variable.js';
 import { textOf } from './file-source.js';
 import { zlib } from './zlib.js';
 
@@ -127,6 +127,14 @@ export async function readContents(file: Source, options: ContentsOptions = {}):
   const contents = await readFormat(file, options);
   checkLimit('variables', contents.variables.length, LIMITS.variables);
   for (const { name } of contents.variables) checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
+  const seen = new Set<string>();
+  const repeated = new Set(
+    contents.variables.map(({ name }) => name).filter((name) => seen.size === seen.add(name).size),
+  );
+  if (repeated.size > 0)
+    options.note?.(
+      `The file has more than one ${listOf([...repeated])}. Only the first can be used: delete or rename the others.`,
+    );
   if (options.ports !== undefined && contents.format !== 'Touchstone')
     options.note?.('Ignored --ports, which is for Touchstone files.');
   return contents;

@@ -94,6 +94,11 @@ function powerWarnings(
     mask > 0 &&
       mask * problem.tones < budget / 500 &&
       `The mask holds only about ${((100 * mask * problem.tones) / budget).toPrecision(1)}% of the budget. ${densityHint}`,
+    budget > 1 &&
+      mask === 1 &&
+      sample.mask.includes(0) &&
+      sample.mask.every((watts) => watts === 0 || watts === 1) &&
+      'The mask holds only 0 and 1, and limits a tone to 1 W. For a tone without a limit, give Inf.',
     budget > MOST_BUDGET_WATTS && `The budget is about ${budget.toPrecision(2)} W. Check its unit.`,
     negative.length === 0 &&
       (bestSnrDb < SNR_DB.least || bestSnrDb > SNR_DB.most) &&

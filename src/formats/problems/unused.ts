@@ -1,11 +1,13 @@
 import { distance } from 'fastest-levenshtein';
-import { describe, listOf, plainName, type Variable } from '../variable.js';
+import { describe, listOf, plainName, type Variable, wordsOf } from '../variable.js';
 import { leafOf } from './choose.js';
-import { type Field, FIELDS, MEMBER_NAMES } from './members.js';
+import { type Field, FIELDS, MEMBER_NAMES, memberNamed } from './members.js';
 import { unitInName, unitsOf } from './units.js';
 
 /** A name within this many slips of a member's is taken for a misspelling. */
 const MOST_SLIPS = 2;
+
+const AMPLITUDE_WORD = /^(std|stdev|stddev|sd|rms|amp|amplitude|volts?|voltage)$/;
 
 /** How to rename a variable that resembles a field. The new name keeps the unit, which the numbers depend on. */
 function renaming(variable: Variable, field: Field): string {
@@ -14,6 +16,8 @@ function renaming(variable: Variable, field: Field): string {
   const units = Object.keys(unitsOf(field));
   const { unit, written } = unitInName(leafOf(variable), unitsOf(field));
   const premise = `If ${variable.name} is the ${member}`;
+  if (units.includes('W') && wordsOf(leafOf(variable)).some((word) => AMPLITUDE_WORD.test(word)))
+    return `${premise} as an amplitude, square it, and save that power in W as ${member}.`;
   if (unit) return `${premise}, rename it to ${stem}_${unit.replace('/', '_per_')}.`;
   if (written === 'MW' && units.includes('mW')) return `${premise} in milliwatts, write mW.`;
   if (written)
@@ -25,6 +29,8 @@ function renaming(variable: Variable, field: Field): string {
 export function unusedNote(unused: Variable[], absent: Field[]): string {
   const hints = unused.flatMap((variable) => {
     const name = leafOf(variable).slice(0, 100);
+    // A second gain_db is no misspelt gap_db.
+    if (memberNamed(name) && !absent.includes(memberNamed(name)!.field)) return [];
     const spellings = [name, name.replace(unitInName(name, {}).written ?? '', '')].map(plainName);
     const isMeant = (member: string): boolean =>
       spellings.some((each) => each.length > 2 && (each.startsWith(member) || distance(each, member) <= MOST_SLIPS));

@@ -11,6 +11,15 @@ function markOf(cell: string): string | undefined {
   return cell.includes('.') ? '.' : cell.includes(',') ? ',' : undefined;
 }
 
+/** A warning if a number's mark could be one of thousands, because another column has the other mark. */
+export function doubtOfMarks({ head }: Table): string | undefined {
+  const numbers = head.flat().filter((cell) => markOf(cell) && numberOf(cell) !== undefined);
+  const [doubtful, sure] = [true, false].map((is) => numbers.filter((cell) => THOUSANDS.test(cell) === is));
+  const sureMarks = new Set(sure.map(markOf));
+  const cell = doubtful.find((each) => sureMarks.size > 0 && !sureMarks.has(markOf(each)));
+  return cell && `Assumed that ${cell} is ${numberOf(cell)}. ${MIXED_MARKS}`;
+}
+
 export function columnLabel({ names }: Table, column: number): string {
   return names?.[column] || `column ${column + 1}`;
 }

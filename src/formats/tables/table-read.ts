@@ -4,12 +4,19 @@ import { AXES, axesNote, type Axis, parseAxes } from '../problems/axes.js';
 import { memberNamed } from '../problems/members.js';
 import { unitInName } from '../problems/units.js';
 import type { Note, Variable } from '../variable.js';
-import { forEachNumber } from './columns.js';
+import { doubtOfMarks, forEachNumber } from './columns.js';
 import { type AxisColumns, looksLong, readLongForm } from './long-form.js';
 import { axisOfColumn, isKnownHeader, memberName, pairNamed } from './names.js';
 import { isResultForm, readResultForm } from './result-form.js';
 import { readTable, type Table } from './table.js';
 import { beginsWithIndex, FORMS, readWideForm } from './wide-form.js';
+
+function readNoting(text: string, note: Note): Table {
+  const table = readTable(text);
+  const doubt = doubtOfMarks(table);
+  if (doubt) note(doubt);
+  return table;
+}
 
 /** The numbers of a table as they stand, [rows, columns]. */
 function matrixOf(table: Table): Variable {
@@ -70,7 +77,7 @@ function guessLongForm(
 
 /** Lists what a table holds: gains in long form, with one row a tone or as one matrix, or else a result. */
 export function readTableVariables(text: string, axes: string | undefined, note: Note): Variable[] {
-  const table = readTable(text);
+  const table = readNoting(text, note);
   if (isResultForm(table)) return readResultForm(table);
   const stated = axes === undefined ? undefined : parseAxes(axes);
   const isNamed = isKnownHeader(table.names ?? []);
@@ -91,7 +98,7 @@ function countsRows(name: string): boolean {
 
 /** A table of values for a flag such as --noise. It is named after its first column of values, which may state a unit. */
 export function readMatrix(text: string, note: Note): Variable {
-  const table = readTable(text);
+  const table = readNoting(text, note);
   const { names, columns, head } = table;
   const [first, ...rest] = columns;
   const isCounted = rest.length > 0 && countsRows(names?.[first] ?? '');
