@@ -16,7 +16,7 @@ export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'onWarn
 const MIB = 2 ** 20;
 
 /** What a thread holds, as measured: its heap and a small batch, and the copies of each gain of a large scenario. */
-const THREAD_BYTES = 24 * MIB;
+const THREAD_BYTES = 38 * MIB;
 const BYTES_PER_GAIN = 24;
 
 /** What up to 32 threads may hold together. With the calling thread's own files and tables, that is under 1 GiB. */

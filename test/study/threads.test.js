@@ -13,7 +13,8 @@ function threadsFor({ cores, threads, lines = 4, profile = 'adsl', scenarios = 1
 
 test('a study takes no more threads than it has cores, scenarios or memory for', () => {
   expect(threadsFor({ cores: 2, threads: 64 })).toBe(2);
-  expect(threadsFor({ cores: 32 })).toBe(32);
+  expect(threadsFor({ cores: 16 })).toBe(16);
+  expect(threadsFor({ cores: 32 })).toBeLessThan(32);
   expect(threadsFor({ cores: 32, scenarios: 5 })).toBe(5);
   // 64 lines on over 1,000 tones hold at least 16 MB of gains in each of several copies.
   const large = threadsFor({ cores: 32, lines: 64, profile: 'vdsl2-17a' });
