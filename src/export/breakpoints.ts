@@ -39,6 +39,14 @@ function relax(points: Point[], samples: Sample[]): void {
   }
 }
 
+/** The highest samples under these that are nowhere steeper than a mask may be. */
+export function underSlope(samples: Sample[], { mostSlopeDb }: Rules): Sample[] {
+  return samples.map((sample) => {
+    const reach = ({ index, dbmPerHz }: Sample): number => dbmPerHz + mostSlopeDb * Math.abs(index - sample.index);
+    return { ...sample, dbmPerHz: Math.min(...samples.map(reach)) };
+  });
+}
+
 /** A legal mask near the samples, with breakpoints at `pinned` and then where the worst segment errs most. */
 export function fitBreakpoints(samples: Sample[], pinned: number[], rules: Rules): Point[] {
   const nearest = (at: number): Sample =>

@@ -19,6 +19,8 @@ const CELLS = 256;
 const MOST_SWEEPS = 40;
 /** A sweep that gains less than this share of the goal is the last, if the floors hold. */
 const TOLERANCE = 2e-4;
+/** Masks that lose more than this share of the goal are searched for again, from the other side of each steep step. */
+const NEAR_ENOUGH = 0.005;
 /** A smaller gain may be rounding. */
 const LEAST_GAIN = 1e-9;
 /** A floor that the optimised spectra miss is lowered to this share of their rate, to spare the floors that can hold. */
@@ -136,8 +138,13 @@ export async function fitMasks(
   const search = { batch: { ...batch, budget, mask: power }, cells, ports, value, floors, signal };
 
   const loading = bitLoading(batch, power);
-  const start = ports.map((port) => port.fit(power, loading));
-  const best = await ascend(search, start);
+  const from = (cutsPeaks: boolean): Promise<Candidate> =>
+    ascend(
+      search,
+      ports.map((port) => port.fit(power, loading, cutsPeaks)),
+    );
+  let best = await from(false);
+  if (best.shortfall > 0 || best.value < value(planned) - NEAR_ENOUGH) best = better(best, await from(true));
   return ports.map((port, g) => {
     const mask = port.maskOf(best.drafts[g]);
     return { ...mask, points: withoutIdlePoints(mask.points, port.pinned) };

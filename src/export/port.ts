@@ -1,7 +1,7 @@
 import { limitUnderMask } from '../channels/port-settings.js';
 import type { Batch } from '../problem/types.js';
 import { dbmToWatts, wattsToDbm } from '../problem/units.js';
-import { fitBreakpoints, levelsAt, type Sample } from './breakpoints.js';
+import { fitBreakpoints, levelsAt, type Sample, underSlope } from './breakpoints.js';
 import type { Cell } from './cell-model.js';
 import { BUDGET_DBM, endsOf, legalised, type Mask, MOST_RANGE_DB, type Point, portMaskOf } from './rules.js';
 import { type Rules, type Span, STEP_DB } from './rules.js';
@@ -172,8 +172,11 @@ export class Port {
     });
   }
 
-  /** A mask near the lines' powers, [K,N], on which they load `loading` bits. */
-  fit(power: Float64Array, loading: Float64Array): Draft {
+  /**
+   * A mask near the lines' powers, [K,N], on which they load `loading` bits.
+   * A step that is too steep has its foot raised or, with `cutsPeaks`, its top lowered.
+   */
+  fit(power: Float64Array, loading: Float64Array, cutsPeaks: boolean): Draft {
     const { cells, lines, rules, indices } = this;
     const { users } = this.channel.batch;
     const meanOf = (values: Float64Array, { middle }: Cell): number =>
@@ -189,7 +192,8 @@ export class Port {
       if (!isOn[c] || indices[c] < rules.firstShaped) return [];
       return [{ index: indices[c], dbmPerHz: Math.max(lowest, levels[c]), weight: width }];
     });
-    const draft = this.withinBudget({ points: fitBreakpoints(samples, this.pinned, rules), isOn });
+    const aim = cutsPeaks ? underSlope(samples, rules) : samples;
+    const draft = this.withinBudget({ points: fitBreakpoints(aim, this.pinned, rules), isOn });
     if (indices[0] >= rules.firstShaped) return draft;
     const watts = cells.reduce((sum, cell) => sum + cell.width * meanOf(power, cell), 0);
     let budgetDbm = Math.max(BUDGET_DBM.least, Math.ceil(wattsToDbm(watts) / STEP_DB) * STEP_DB);

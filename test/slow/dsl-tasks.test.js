@@ -3,36 +3,29 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
 
-const SCENARIOS = {
-  'adsl-remote-terminal': 10,
-  'gfast-vectoring': 6,
-  'vdsl2-near-far': 2,
-  'seven-lines': 1,
-  street: 1,
-};
+function exported(name, scenario) {
+  const args = ['export', join(root, `examples/${name}.yaml`), '--scenario', `${scenario}`, '-o', 'out.csv', '--json'];
+  return JSON.parse(fipdb(args, { cwd: scratchFolder() }).stdout).directions;
+}
 
-test.each(Object.entries(SCENARIOS))('the masks of %s keep 98% of the objective, and every promise', (name, count) => {
-  const cwd = scratchFolder();
-  for (let scenario = 0; scenario < count; scenario++) {
-    const args = [
-      'export',
-      join(root, `examples/${name}.yaml`),
-      '--scenario',
-      `${scenario}`,
-      '-o',
-      'out.csv',
-      '--json',
-    ];
-    for (const { kept, lines } of JSON.parse(fipdb(args, { cwd }).stdout).directions) {
+// ADSL's scenarios 17, 209 and 596 have steps that no mask can follow, and G.fast's 33 has levels under the lowest.
+test.each([
+  ['adsl-remote-terminal', [0, 1, 2, 3, 17, 209, 596]],
+  ['gfast-vectoring', [0, 1, 2, 3, 33]],
+  ['vdsl2-near-far', [0]],
+  ['seven-lines', [0]],
+  ['street', [0]],
+])('the masks of %s keep 98%% of the objective, and every promise', (name, scenarios) => {
+  for (const scenario of scenarios) {
+    for (const { kept, lines } of exported(name, scenario)) {
       expect(kept, `scenario ${scenario}`).toBeGreaterThanOrEqual(0.98);
-      expect(lines.filter((line) => line.optimised_mbps >= line.promised_mbps - 1e-5 && !line.holds)).toEqual([]);
+      expect(lines.filter(({ holds }) => holds === false)).toEqual([]);
     }
   }
 });
 
-test('masks lose little more where the optimum lies under the lowest level that G.fast allows', () => {
-  const args = ['export', join(root, 'examples/gfast-vectoring.yaml'), '--scenario', '6', '-o', 'out.csv', '--json'];
-  expect(JSON.parse(fipdb(args, { cwd: scratchFolder() }).stdout).directions[0].kept).toBeGreaterThan(0.975);
+test('masks lose little more where the optimum lies far under the lowest level that G.fast allows', () => {
+  expect(exported('gfast-vectoring', 6)[0].kept).toBeGreaterThan(0.975);
 });
 
 test('10,000 lines are qualified in 1 GiB, and equal binders get equal answers', { timeout: 1_800_000 }, () => {
