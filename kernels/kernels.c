@@ -1,5 +1,6 @@
 // All kernels as one translation unit, which is compiled once for each vector width. ENTRY names its one export.
 #include "survey.c"
+#include "scale-bounds.c"
 #include "normalise.c"
 #include "start.c"
 #include "fit.c"

@@ -14,6 +14,16 @@ export interface Host {
   survey(batch: Batch, budgetMode: BudgetMode): { scales: UserScales; isSuspect: boolean };
   /** False only if every gain is valid. A backend finds that out as it loads, so this is for chunks that none loads. */
   suspectsGains(batch: Batch): boolean;
+  /**
+   * For a device that normalises gains by itself. Fills `into`, [2,rows,N], with the noise and the masks of the tones from
+   * `firstRow` of the batch on, times their user's scale, [B,N]. Returns whether float32 holds all of that noise.
+   */
+  scaleBounds(
+    batch: Batch,
+    scales: { noiseScale: Float64Array; maskScale: Float64Array },
+    firstRow: number,
+    into: Float32Array,
+  ): boolean;
   flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array;
   /** Feasible watts from powers in each user's `unit`. */
   toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array;

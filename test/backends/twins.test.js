@@ -47,7 +47,16 @@ function hostPasses({ host }, options, Gains) {
   const { scales } = host.survey(batch, budgetMode);
   const flat = host.flatPower(batch, budgetMode);
   const watts = host.toWatts(batch, budgetMode, scales.unit, randomPower(1, flat.length));
-  return [...Object.values(scales), flat, watts, ...host.bits(batch, watts, flat)].flatMap((values) => [...values]);
+  const bounds = new Float32Array(2 * (flat.length - users));
+  const inRange = [1e-30, 1, 1e60].map((factor) => {
+    const noiseScale = batch.budget.map((watts) => factor * watts);
+    return Number(
+      host.scaleBounds(batch, { noiseScale, maskScale: batch.weight }, 1, factor === 1 ? bounds : bounds.slice()),
+    );
+  });
+  return [...Object.values(scales), flat, watts, bounds, inRange, ...host.bits(batch, watts, flat)].flatMap(
+    (values) => [...values],
+  );
 }
 
 test.each(CASES)("the C kernels' float64 passes match plain TypeScript for %j", async (options) => {

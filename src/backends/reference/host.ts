@@ -8,6 +8,7 @@ import { userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import { toWatts } from '../../problem/watts.js';
 import type { Host } from '../host.js';
+import { scaleBounds } from './scale-bounds.js';
 
 function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
   const { tones, users, gain, noise, budget } = batch;
@@ -28,6 +29,7 @@ export const referenceHost: Host = {
   read: (problem) => readBatch(problem),
   survey: (batch, budgetMode) => ({ scales: survey(batch, budgetMode), isSuspect: true }),
   suspectsGains: () => true,
+  scaleBounds,
   flatPower,
   toWatts,
   bits(batch, first, second, wholeBits) {

@@ -1,4 +1,5 @@
 import { scenarioOf } from '../../problem/batch.js';
+import { fitsFloat32 } from '../../problem/bounds.js';
 import { project } from '../../problem/feasible.js';
 import { evenSplit } from '../../problem/groups.js';
 import { maxSinrOf, type UserScales, userScales } from '../../problem/scales.js';
@@ -67,6 +68,20 @@ export function simdHost(machine: Machine): Host {
         (window) => machine.run('CheckGains', { batch: window.batch }, window.rows, window.rows * batch.users ** 2),
         true,
       ),
+
+    scaleBounds: (batch, scales, firstRow, into) =>
+      stack.scoped(() => {
+        const cells = into.length / 2;
+        const [noise, mask, extremes] = [stack.float32(cells), stack.float32(cells), stack.float64(16)];
+        const [noiseScale, maskScale] = [scales.noiseScale, scales.maskScale].map((own) =>
+          stack.adopt(Float64Array, own),
+        );
+        const job = { batch: describeBatch(machine, batch), noiseScale, maskScale, firstRow, noise, mask, extremes };
+        machine.run('ScaleBounds', job, cells / batch.users);
+        into.set(noise);
+        into.set(mask, cells);
+        return extremes.every(fitsFloat32);
+      }),
 
     flatPower(batch, budgetMode) {
       const shares = evenSplit(batch).budget.map((watts) => watts / batch.tones);

@@ -3,9 +3,10 @@ import { maxSinrOf, type UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
 import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import { TooLarge } from '../device.js';
+import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { ascend } from './ascend.js';
-import { TooLarge } from '../device.js';
 import { Gains, run, type Setting } from './gains.js';
 import { type Kernels, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES, WATER_FILL_ITERATIONS } from './layout.js';
@@ -328,6 +329,7 @@ class GpuChunk implements Chunk<Candidates> {
 
 export async function loadChunk(
   queue: Queue,
+  host: Host,
   batch: Batch,
   scales: UserScales,
   sample: Uint32Array,
@@ -353,7 +355,7 @@ export async function loadChunk(
   const setting = { queue, kernels, layout, scenarios, job };
   const gains = new Gains(setting, tones);
   try {
-    const findings = await normalise(setting, gains, { batch, scales, sample }, deadline);
+    const findings = await normalise(setting, gains, { host, batch, scales, sample }, deadline);
     return new GpuChunk(setting, gains, { ...findings, waitedMs: compilingMs + findings.waitedMs }, deadline);
   } catch (error) {
     gains.release();

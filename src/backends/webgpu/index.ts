@@ -22,7 +22,7 @@ export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBac
     device: isSoftware ? `${name}, software` : name,
     isSoftware,
     chunkScenarios: (...needs) => chunkScenarios(queue.tuning, ...needs),
-    load: (_host, ...given) => loadChunk(queue, ...given),
+    load: (...given) => loadChunk(queue, ...given),
     gpuDevice: device,
     settle: () => queue.wait(queue.settle()),
     measureBandwidth: (stop) => measureBandwidth(queue, stop),

@@ -1,11 +1,12 @@
 // Uploads a batch, which shaders/normalise.wgsl turns into rows, and learns what the device found in it.
-import { DEAD_NOISE, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
+import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
 import type { UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
+import { Overdue } from '../device.js';
+import type { Host } from '../host.js';
 import { type Gains, run, type Setting } from './gains.js';
 import { VECTOR_BYTES } from './layout.js';
-import { Overdue } from '../device.js';
 
 export interface Findings {
   isSuspect: boolean;
@@ -14,9 +15,6 @@ export interface Findings {
 }
 
 const UPLOAD_FLOATS = 2 ** 20;
-
-/** In full precision. */
-const fitsFloat32 = (value: number): boolean => value > 2e-38 && value < 3e38;
 
 /** The members of Scales in shaders/normalise.wgsl. */
 const SCALES_FLOATS = 5;
@@ -37,10 +35,11 @@ class Preparation {
   /** Whether a gain that only the host has seen is invalid. */
   isSuspect = false;
   /** What multiplies each user's noise and each of its masks, [B,N]. */
-  private readonly noiseScale: Float64Array;
-  private readonly maskScale: Float64Array;
+  readonly noiseScale: Float64Array;
+  readonly maskScale: Float64Array;
 
   constructor(
+    private readonly host: Host,
     private readonly batch: Batch,
     private readonly scales: UserScales,
   ) {
@@ -75,24 +74,6 @@ class Preparation {
     return noise < DEAD_NOISE ? Math.max(noise, LEAST_NOISE) : 2 * DEAD_NOISE;
   }
 
-  /** Scales the noise and masks of consecutive rows. Returns whether float32 holds all of that noise. */
-  private scaleBounds(first: number, count: number, into: Float32Array): boolean {
-    const { tones, users, noise, mask, budget } = this.batch;
-    const { noiseScale, maskScale } = this;
-    const masksAt = count * users;
-    let outOfRange = 0;
-    for (let row = first, i = first * users, at = 0; row < first + count; row++) {
-      const firstUser = ((row / tones) | 0) * users;
-      for (let user = firstUser; user < firstUser + users; user++, i++, at++) {
-        const scaled = noise[i] * noiseScale[user];
-        if (!fitsFloat32(scaled)) outOfRange++;
-        into[at] = scaled;
-        into[masksAt + at] = (mask[i] < budget[user] ? mask[i] : budget[user]) * maskScale[user];
-      }
-    }
-    return outOfRange === 0;
-  }
-
   /**
    * The gains, and then the noise and masks, of consecutive rows. They last until the next call. Gains stay as they are
    * unless they are float64, or float32 cannot hold the scaled noise of their receiver.
@@ -103,7 +84,7 @@ class Preparation {
     if (scratch.length < cells * (users + 2)) scratch = new Float32Array(cells * (users + 2));
     const [copy, bounds] = [scratch.subarray(0, cells * users), scratch.subarray(cells * users, cells * (users + 2))];
     const raw = gain.subarray(first * users * users, (first + count) * users * users);
-    const isInRange = this.scaleBounds(first, count, bounds);
+    const isInRange = this.host.scaleBounds(this.batch, this, first, bounds);
     const isSingle = raw instanceof Float32Array;
     if (isSingle) copy.set(raw);
     for (let at = 0; at < cells && !(isSingle && isInRange); at++) {
@@ -134,12 +115,12 @@ function findSmooth(setting: Setting, gains: Gains, sample: Uint32Array, finding
 export async function normalise(
   setting: Setting,
   gains: Gains,
-  { batch, scales, sample }: { batch: Batch; scales: UserScales; sample: Uint32Array },
+  { host, batch, scales, sample }: { host: Host; batch: Batch; scales: UserScales; sample: Uint32Array },
   deadline: Deadline,
 ): Promise<Findings> {
   const { queue, layout, scenarios } = setting;
   const { tones, users } = batch;
-  const preparation = new Preparation(batch, scales);
+  const preparation = new Preparation(host, batch, scales);
   const rowFloats = users * (users + 2);
   const fitting = Math.floor(Math.min(UPLOAD_FLOATS, queue.tuning.bindingBytes / 4) / rowFloats);
   const mostRows = Math.max(1, Math.min(fitting, scenarios * tones));

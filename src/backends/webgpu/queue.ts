@@ -76,6 +76,7 @@ export class Queue {
   private checked: Promise<unknown> = Promise.resolve();
   private readonly downloads = new Set<Promise<unknown>>();
   private readonly waiting = new Set<(error: BackendError) => void>();
+  private isGuarded = false;
   private failure?: BackendError;
 
   constructor(
@@ -111,12 +112,15 @@ export class Queue {
 
   /** Makes calls of the device, whose errors then end the queue. */
   private guarded<T>(calls: () => T): T {
+    if (this.isGuarded) return calls();
+    this.isGuarded = true;
     for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
     try {
       return calls();
     } catch (error) {
       throw this.end(error);
     } finally {
+      this.isGuarded = false;
       const scopes = Promise.all(ERROR_KINDS.map(() => this.device.popErrorScope().catch((error: Error) => error)));
       // A failed allocation causes the other errors, so errors are taken in the order of the calls.
       this.checked = Promise.all([scopes, this.checked]).then(([errors]) => {
@@ -139,9 +143,9 @@ export class Queue {
 
   /** `data` may be reused at once. Dawn crashes on a view of shared memory. */
   write(buffer: GPUBuffer, ...pieces: ArrayBufferView[]): GPUBuffer {
-    this.submit();
     if (this.failure) return buffer;
     this.guarded(() => {
+      this.submit();
       let at = 0;
       for (const { buffer: memory, byteOffset, byteLength } of pieces) {
         const isPlain = memory instanceof ArrayBuffer;
