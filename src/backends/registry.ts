@@ -28,12 +28,21 @@ export interface DeviceEntry {
   open(options: DeviceOptions): Promise<DeviceBackend>;
 }
 
+/** The annotation keeps the kernels' own types, which import build/, out of the package's declarations. */
+const simd: CpuEntry = {
+  kind: 'cpu',
+  open: openSimd,
+  chunkScenarios: simdChunkScenarios,
+  isThreaded: true,
+  describeKernels,
+};
+
 const ENTRIES = {
   webgpu: {
     kind: 'device',
     open: async (options) => (await import('./webgpu/index.js')).openWebGpu(options),
   },
-  simd: { kind: 'cpu', open: openSimd, chunkScenarios: simdChunkScenarios, isThreaded: true, describeKernels },
+  simd,
   reference: {
     kind: 'cpu',
     open: async () => ({ host: referenceHost, backend: referenceBackend }),
