@@ -84,8 +84,10 @@ OUTLINE void step_iterate(const PricedTone *tone, BoxUser *user) {
     Longs is_flatter = next < u->chord;
     Longs is_held = (is_flatter & (watts >= u->power_high)) | (~is_flatter & ((watts <= u->power_low) | (total <= 0)));
     Doubles low = u->sinr_low * u->noise, high = most_doubles(low, at_most(u->sinr_high, tone->cap) * u->noise);
-    Doubles steeper = u->slope + tone->weight[n] * (low - watts) / (low + watts);
-    Doubles flatter = u->slope + tone->weight[n] * (high - watts) / (high + watts);
+    // A user without weight may still need a slope, to stay on its floor.
+    Doubles stride = tone->weight[n] + u->slope;
+    Doubles steeper = u->slope + stride * (low - watts) / (low + watts);
+    Doubles flatter = u->slope + stride * (high - watts) / (high + watts);
     set_doubles(is_held, &next, clamp_doubles(u->chord, steeper, flatter));
     set_doubles(u->is_loud, &u->slope, clamp_doubles(next, DOUBLE_ZERO, steepest));
     set_doubles(u->is_loud, &u->power, watts);

@@ -7,7 +7,7 @@
  * doubling either costs up to half as many nodes again, on DSL binders or on wireless links.
  */
 static const double QUIET_SHARE = 0.2, MOST_QUIET_SINR = 4;
-/** A wide interval of power is held to cause this share of the excess, so that in the end every interval is split. */
+/** A wide interval of power is held to cause its residual and this share of the excess, so each is split in time. */
 static const double POWER_SHARE = 0.02;
 
 /** One child has the interval up to `below`, and the other that from `above` on. Either may be empty. */
@@ -97,7 +97,7 @@ INLINE Doubles propose_loud(const PricedTone *tone, const BoxUser *u, int n, Dou
   propose_split(split, u->is_loud, error, BOX_NUMBERS * n, pick_doubles(is_across_cap, all_doubles(cap), at));
 
   Doubles ratio = u->power_low / u->power_high;
-  error = (tone->price[n] < 0 ? u->residual : DOUBLE_ZERO) + POWER_SHARE * excess * (1 - ratio);
+  error = u->residual + POWER_SHARE * excess * (1 - ratio);
   at = u->power_high * __builtin_elementwise_sqrt(ratio);
   propose_split(split, u->is_loud & (ratio < 1), error, BOX_NUMBERS * n + 2, at);
   return only_doubles(u->is_loud, nats - tone->price[n] * u->sent);
