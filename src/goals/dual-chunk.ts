@@ -14,6 +14,8 @@ export interface Run {
   standing?: Compromise;
   /** Iterations since that last gained more than the tolerance. */
   stalled: number;
+  /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
+  lead: number;
   isConverged: boolean;
   rounds: number;
   /** The logarithm of the factor by which its gap is widened. */
@@ -49,7 +51,10 @@ export class DualChunk {
   }
 
   among(test: (run: Run, b: number) => boolean): Uint8Array {
-    return Uint8Array.from(this.runs, (run, b) => Number(run !== undefined && test(run, b)));
+    const { runs } = this;
+    const marks = new Uint8Array(runs.length);
+    for (let b = 0; b < runs.length; b++) if (runs[b] && test(runs[b]!, b)) marks[b] = 1;
+    return marks;
   }
 
   /**
@@ -60,7 +65,7 @@ export class DualChunk {
     const { scales, batch, deadline } = this.context;
     const { users } = batch;
     const { rateScale, unit } = scales;
-    if (deadline.reason()) return false;
+    if (!among.includes(1) || deadline.reason()) return false;
     for (let b = 0; b < among.length; b++) {
       const run = this.runs[b];
       if (!among[b] || !run) continue;

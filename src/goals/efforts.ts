@@ -13,15 +13,15 @@ export interface Effort {
   fine: number;
   /** The most times that a scenario converges, while it narrowly misses a target. */
   attempts: number;
-  /** The iterations of SCALE after which slow progress counts as convergence. Twice as many are the limit. */
+  /** The iterations of SCALE after which slow progress counts as convergence. Three times as many are the limit. */
   patience: number;
   tolerance: number;
 }
 
 /** `normal` is as much as fits in five times the plain search. */
 const EFFORTS = {
-  fast: { trials: 1, coarse: 6, direct: 4, fine: 3, attempts: 2 },
-  normal: { trials: 3, coarse: 14, direct: 10, fine: 6, attempts: 3 },
+  fast: { trials: 1, coarse: 4, direct: 4, fine: 3, attempts: 2 },
+  normal: { trials: 3, coarse: 8, direct: 10, fine: 6, attempts: 3 },
   thorough: { trials: 12, coarse: 48, direct: 40, fine: 16, attempts: 5 },
 };
 

@@ -2,7 +2,7 @@
 import type { Host } from '../backends/host.js';
 import { loadingMs } from '../loading/claims.js';
 import { scenarioOf } from '../problem/batch.js';
-import { isAbove, isPlugged, marginDb, shortfallOf, type Standing } from '../problem/goal-value.js';
+import { goalValues, isAbove, isPlugged, marginDb, shortfallOf, type Standing } from '../problem/goal-value.js';
 import { sumOverTones } from '../problem/score.js';
 import { type Settings, trimsToCap } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
@@ -95,6 +95,18 @@ export class Incumbents {
     return targets.standingOf(bits, goal.merit({ bits, watts: goal.powerCost ? sumOverTones(scenario, power) : bits }));
   }
 
+  /** Whether scenario b's watts meet its targets at a gap that is wider by `db`. */
+  private holdsMargin(b: number, power: Float64Array, db: number): boolean {
+    const { scenario, targets } = this.aims[b];
+    const [bits] = this.host.bits(
+      { ...scenario, gap: scenario.gap * fromDb(db) },
+      power,
+      power,
+      this.settings.wholeBits,
+    );
+    return bits.every((own, n) => shortfallOf(targets.bits[n], own) === 0);
+  }
+
   /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
   private conform(b: number, power: Float64Array): void {
     const { host, settings } = this;
@@ -117,11 +129,10 @@ export class Incumbents {
     };
     const isLate = (): boolean => this.due < Infinity && now() > this.due;
     for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
-      const [own, loaded] = [widened(margin - concession), margin > concession ? power.slice() : power];
-      if (!host.loadWholeBits(own, loaded, claims, isLate)) break;
+      const loaded = margin > concession ? power.slice() : power;
+      if (!host.loadWholeBits(widened(margin - concession), loaded, claims, isLate)) break;
       if (loaded === power) return;
-      if (host.bits(own, loaded, loaded, true)[0].every((bits, n) => shortfallOf(targets.bits[n], bits) === 0))
-        return power.set(loaded);
+      if (this.holdsMargin(b, loaded, margin - concession)) return power.set(loaded);
     }
     if (isTrimmed) host.trimToCap(widened(margin), power);
   }
@@ -167,12 +178,21 @@ export class Incumbents {
     const { start, startBits, standings } = this;
     if (!start || !startBits) return;
     this.aims.forEach(({ scenario }, b) => {
-      if (!isAbove(this.standingOf(b, this.partOf(start, b), this.partOf(startBits, b)), standings[b])) return;
-      const own = this.partOf(this.power, b);
-      own.set(this.partOf(start, b));
+      const given = this.partOf(start, b);
+      if (this.settings.goal === 'max-margin' && !this.holdsMargin(b, given, standings[b].score)) return;
+      if (!isAbove(this.standingOf(b, given, this.partOf(startBits, b)), standings[b])) return;
+      const [own, bits] = [this.partOf(this.power, b), this.partOf(this.bits, b)];
+      own.set(given);
       this.conform(b, own);
-      this.partOf(this.bits, b).set(this.host.bits(scenario, own, own, this.settings.wholeBits)[0]);
+      bits.set(this.host.bits(scenario, own, own, this.settings.wholeBits)[0]);
+      standings[b] = this.standingOf(b, own, bits);
     });
+  }
+
+  /** The goal's own value in each scenario, [B]. */
+  goalValues(): Float64Array {
+    if (this.settings.goal === 'max-margin') return Float64Array.from(this.standings, ({ score }) => score);
+    return goalValues(this.batch, this.settings, this.bits, this.power);
   }
 
   /** The bits that each held user has less than without minimum rates, [B,N]. */

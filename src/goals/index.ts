@@ -103,7 +103,7 @@ export async function pursueGoals(
   const runs = aims.map(({ scenario, goal, targets }, b): Run | undefined => {
     if (!open[b]) return undefined;
     const multipliers = new Multipliers(scenario, goal, targets);
-    return { multipliers, stalled: 0, isConverged: false, rounds: outcome.rounds[b], widening: 0 };
+    return { multipliers, stalled: 0, lead: 0, isConverged: false, rounds: outcome.rounds[b], widening: 0 };
   });
   const loop = new OuterLoop(new DualChunk(context, runs, services.reload));
   await loop.solve();

@@ -1,5 +1,5 @@
 // The multipliers of one scenario: a weight for each user and a price for each shared budget. docs/planning.md has the
-// equations. Halving or doubling any one constant here moved the results on drawn ADSL and wireless scenarios little.
+// equations. The constants were fitted on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
 import { balance, type Demands, dot, type Goal, type Iterate } from './goal.js';
@@ -13,8 +13,14 @@ const ROUNDING = 1 + 1e-5;
 const FIRST_SLACK = 4e-3;
 /** The most by which an update multiplies or divides a multiplier. */
 const MOST_FACTOR = { rounds: 4, scale: 2 };
+/** Under SCALE a weight may rise at once, until its user's weighted bits are this share of the mean. */
+const SLIGHT_SHARE = 0.2;
+/** reference/scale-step.ts treats a tone with fewer bits as if it had about this many. */
+const LEAST_BITS = 1e-6;
 /** A user held by its budget or mask answers its weight far less than the model says, and any other about as much. */
 const DAMPING = { first: 1.5, leastIfLimited: 0.05, least: 1, most: 16 };
+/** The share of Newton's step that `raiseTogether` takes. The powers lag, so a whole one would overshoot. */
+const JOINT_STEP = 0.2;
 /** `mix` lets a user's bits move by at least these shares of what it lacks and of what it needs, for each e-fold of weight. */
 const REACH = { ofLack: 0.3, ofNeed: 0.03 };
 
@@ -82,6 +88,14 @@ export class Multipliers implements Demands {
     this.lastBits.fill(0);
   }
 
+  /** Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. */
+  adjustSlack(isMet: boolean, least: number): void {
+    const { slack, imbalance } = this;
+    this.slack = isMet
+      ? Math.max(least, slack / 2, Math.min(slack, imbalance / 2))
+      : Math.max(slack, Math.min(FIRST_SLACK, imbalance));
+  }
+
   /** The place of user n's group, or -1. */
   groupOf(n: number): number {
     const { budgetGroup, fixed } = this.scenario;
@@ -116,8 +130,9 @@ export class Multipliers implements Demands {
   private model({ bits, slope, response }: Iterate, step: Step): void {
     const { weight, lastBits } = this;
     for (let n = 0; n < bits.length; n++) {
-      if (step === 'scale' && lastBits[n] > 0 && bits[n] > 0) weight[n] *= within(lastBits[n] / bits[n], 1, 4);
-      lastBits[n] = bits[n];
+      const counted = Math.max(bits[n], LEAST_BITS * this.scenario.tones);
+      if (step === 'scale' && lastBits[n] > 0) weight[n] *= lastBits[n] / counted;
+      lastBits[n] = counted;
       const perEFold =
         step === 'scale'
           ? Math.max(slope[n], bits[n] / 32)
@@ -137,6 +152,8 @@ export class Multipliers implements Demands {
     this.barrier = (this.slack * total) / bits.length;
     const worth = this.goal.demand(iterate, this);
 
+    const factor = MOST_FACTOR[step];
+    const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
     let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
     this.isCompromising = false;
     for (let n = 0; n < bits.length; n++) {
@@ -150,10 +167,36 @@ export class Multipliers implements Demands {
       const change = base[n] + own - weight[n];
       imbalance += Math.abs(c * change) * (own || Math.abs(change));
       this.adapt(n, c * change, watts[n] > 0.98 * scenario.budget[n] || response[n] < slope[n] / 2);
-      weight[n] = weight[n] > 0 ? within(base[n] + own, weight[n], MOST_FACTOR[step]) : base[n] + own;
+      const highest = Math.max(weight[n] * factor, slight / this.lastBits[n]);
+      weight[n] = weight[n] > 0 ? Math.min(Math.max(base[n] + own, weight[n] / factor), highest) : base[n] + own;
       this.augment(iterate, n, own === most);
     }
     this.imbalance = imbalance / total;
+    if (step === 'scale' && !this.isCompromising) this.raiseTogether(iterate);
+  }
+
+  /** The part of user n's weight that is the multiplier of a target within reach. */
+  private forTarget(n: number): number {
+    const isTarget = this.need[n] > 0 && this.need[n] <= this.wanted[n] && !this.targets.isHopeless[n];
+    return isTarget ? Math.max(0, this.weight[n] - this.base[n]) : 0;
+  }
+
+  /**
+   * Rates answer a factor on the multipliers of all targets only as far as the goal has a share of the weighted bits.
+   * The model of one user cannot see that, so while the targets are short as a whole, their multipliers rise further.
+   */
+  private raiseTogether({ bits, slope, watts }: Iterate): void {
+    const { weight, need } = this;
+    let [ofGoal, ofTargets, lack, response] = [0, 0, 0, 0];
+    for (let n = 0; n < bits.length; n++) {
+      const own = this.forTarget(n);
+      ofGoal += (weight[n] - own) * bits[n] + this.goal.powerCost * watts[n];
+      ofTargets += own * bits[n];
+      if (own > 0) lack += own * Math.min(need[n] - bits[n], bits[n]) + this.barrier;
+      response += own * slope[n];
+    }
+    const rise = Math.min(1, JOINT_STEP * (lack / response) * (ofTargets / ofGoal));
+    if (rise > 0) for (let n = 0; n < bits.length; n++) weight[n] += rise * this.forTarget(n);
   }
 
   /** Adds a penalty that is centred on what user n needs, or on what it has if it `isGivenUp`. */

@@ -105,30 +105,55 @@ export class OneTone {
     return this.advance(p, this.solve(unit));
   }
 
+  /** Sets each counted user's noise and interference at `p`, over its `scale`. Returns the level: the most of that over p. */
+  private levelAt(p: Float64Array, counted: number[], scale: Float64Array, heard: Float64Array): number {
+    const { cross, noise } = this;
+    let level = 0;
+    for (const n of counted) {
+      let sum = noise[n];
+      for (let m = 0, i = n * p.length; m < p.length; m++, i++) sum += cross[i] * p[m];
+      heard[n] = sum / scale[n];
+      level = Math.max(level, heard[n] / p[n]);
+    }
+    return level;
+  }
+
+  /** Some steps of the damped power method, which together cost one elimination. Returns a level that can be had. */
+  private approach(p: Float64Array, counted: number[], scale: Float64Array): number {
+    const [heard, next] = [new Float64Array(p.length), new Float64Array(p.length)];
+    this.levelAt(next, counted, scale, heard);
+    this.advance(p.fill(0), heard);
+    for (let i = 0; i < p.length / 3; i++) {
+      this.levelAt(p, counted, scale, heard);
+      this.advance(next.fill(0), heard);
+      for (const n of counted) p[n] = Math.sqrt(p[n] * next[n]);
+    }
+    return this.levelAt(p, counted, scale, heard);
+  }
+
   /**
    * The watts that minimise the level at which each of `counted` has x ≤ level·`scale`, and every user x ≤ `most`, which
    * must be feasible. This is Newton's method on the Perron root, as Noda posed it: every iterate is feasible.
    */
-  balance(counted: number[], scale: Float64Array, most: Float64Array): Float64Array {
-    const { cross, noise } = this;
-    const size = noise.length;
-    const [x, direction, p, next] = [most.slice(), noise.slice(), noise.slice(), noise.slice()];
-    for (let i = 0, level = SILENT / 1e20; i < MOST_ITERATIONS; i++) {
+  balance(counted: number[], scale: Float64Array, most?: Float64Array): Float64Array {
+    const { noise } = this;
+    const [x, direction, p, next] = [
+      most?.slice() ?? noise.slice().fill(SILENT),
+      noise.slice(),
+      noise.slice(),
+      noise.slice(),
+    ];
+    for (let i = 0, level = most ? SILENT / 1e20 : this.approach(p, counted, scale); i < MOST_ITERATIONS; i++) {
       direction.fill(0);
       for (const n of counted) {
-        x[n] = Math.min(most[n], level * scale[n]);
-        if (level * scale[n] <= most[n] * (1 + 1e-9)) direction[n] = scale[n] * p[n];
+        x[n] = Math.min(most ? most[n] : SILENT, level * scale[n]);
+        if (level * scale[n] <= x[n] * (1 + 1e-9)) direction[n] = scale[n] * p[n];
       }
       if (!this.factorise(x)) break;
       next.set(noise);
       p.set(this.advance(this.solve(next), this.solve(direction)));
       const last = level;
-      level = 0;
-      for (const n of counted) {
-        let heard = noise[n];
-        for (let m = 0; m < size; m++) heard += cross[n * size + m] * p[m];
-        level = Math.max(level, heard / p[n] / scale[n]);
-      }
+      level = this.levelAt(p, counted, scale, next);
       if (!(level < last * (1 - 1e-9))) break;
     }
     return p;
@@ -136,10 +161,6 @@ export class OneTone {
 
   /** The watts with the highest margin over the targets, which may be negative. */
   widest(counted: number[]): Float64Array {
-    return this.balance(
-      counted,
-      this.required,
-      this.required.map(() => SILENT),
-    );
+    return this.balance(counted, this.required);
   }
 }

@@ -15,8 +15,8 @@ const RAMP_ROUNDS = 4;
 const FINAL_SHARE = 1 / 4;
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 5e-3;
-/** Targets are worth another try if the logarithms of their shortfalls sum to less than this. */
-const NEAR_MISS = 0.2;
+/** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
+const NEAR_MISS = 0.1;
 
 type IsDone = (run: Run, isMet: boolean, iteration: number) => boolean;
 
@@ -41,13 +41,18 @@ export class OuterLoop {
     for (let trial = 0; trial < this.effort.trials && !dual.context.deadline.reason(); trial++) {
       dual.roundLimit = (1 - FINAL_SHARE) * (dual.context.settings.maxRounds ?? Infinity);
       for (const run of dual.runs) run?.multipliers.reset();
-      await this.shape(trial);
-      await this.converge(dual.among(() => true));
+      // Rounds switch users off, which few tones cannot make up for. So later trials keep to SCALE where tones are few.
+      const step = trial === 0 ? 'rounds' : 'scale';
+      await this.shape(trial, step);
+      await this.converge(
+        dual.among(() => true),
+        dual.context.plan.coarse ? 'rounds' : step,
+      );
     }
   }
 
-  /** Finds the multipliers and the broad shape of the spectra. The first trial takes rounds, and the others SCALE. */
-  private async shape(trial: number): Promise<void> {
+  /** Finds the multipliers and the broad shape of the spectra. */
+  private async shape(trial: number, step: Step): Promise<void> {
     const { dual, effort } = this;
     const { batch, plan, settings } = dual.context;
     const [rough, smooth] = [0, 1].map((kind) => dual.among((_, b) => dual.chunk.smooth[b] === kind));
@@ -60,7 +65,6 @@ export class OuterLoop {
       // The two levels take different numbers of rounds, so the place moves on by more than either.
       this.place = place + 1024;
     };
-    const step = trial === 0 ? 'rounds' : 'scale';
 
     await onEachLevel(async (one, among) => {
       const starts = drawStarts(trial + 1, 0, one.level.tones.length, batch.users, settings.seed);
@@ -83,21 +87,24 @@ export class OuterLoop {
   }
 
   /** Steers some scenarios to convergence on all tones. Those that narrowly miss a target explore and try again. */
-  async converge(among: Uint8Array): Promise<void> {
+  async converge(among: Uint8Array, step: Step = 'rounds'): Promise<void> {
     const { dual, effort, current } = this;
     dual.roundLimit = dual.context.settings.maxRounds ?? Infinity;
-    await this.steer(current, among, 'rounds', 1);
+    if (step === 'rounds') await this.steer(current, among, step, 1);
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
       // Targets take most of the time allowed. Without any, there is some left to move the edges of the coarse bands.
       const goesOn = ({ multipliers: { imbalance, targets } }: Run, generation: number): boolean =>
         imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
-      await this.explore(current, among, effort.fine, 'rounds', goesOn);
+      await this.explore(current, among, effort.fine, step, goesOn);
       const { patience } = effort;
-      await this.steer(current, among, 'scale', 2 * patience, (run, isMet, i) =>
+      await this.steer(current, among, 'scale', 3 * patience, (run, isMet, i) =>
         this.settle(run, isMet, i >= patience),
       );
       const last = among;
-      among = dual.among(({ standing }, b) => last[b] > 0 && standing?.isMet === false && standing.missed < NEAR_MISS);
+      among = dual.among(
+        ({ standing }, b) =>
+          last[b] > 0 && standing?.isMet === false && standing.missed < NEAR_MISS / (1 + 2 * attempt),
+      );
     }
   }
 
@@ -153,11 +160,13 @@ export class OuterLoop {
     const { dual } = this;
     const { chunk } = dual;
     const turn = this.place;
-    const [escaped, child] = [chunk.create(one.level, 3), chunk.create(one.level, 1)];
+    let escaped: Population | undefined, child: Population | undefined;
     for (let g = 0; g < generations; g++) {
       const last = among;
       among = dual.among((run, b) => last[b] > 0 && (goesOn?.(run, g) ?? true));
       if (dual.pose(among.slice(), ROUNDS, 'mixWeight')) {
+        escaped ??= chunk.create(one.level, 3);
+        child ??= chunk.create(one.level, 1);
         const takeOvers = [0, 1].map((i) => ({ ...NO_ESCAPE, raise: 2 * (turn + g) + i, others: QUIET }));
         chunk.fit(one);
         chunk.escape(one, escaped, [...takeOvers, { ...NO_ESCAPE, shift: [1, -1, 2, -2][g % 4] }]);
@@ -168,8 +177,8 @@ export class OuterLoop {
       this.place += ROUNDS;
       await this.steer(one, among, step, this.effort.laterUpdates[step]);
     }
-    child.release();
-    escaped.release();
+    child?.release();
+    escaped?.release();
   }
 
   /** Under max-margin, widens each gap by the margin that seems to be left. */
@@ -185,24 +194,27 @@ export class OuterLoop {
   private judge(run: Run, iterate: Iterate): boolean {
     const { goal, targets, wanted } = run.multipliers;
     const feasible = run.multipliers.withinBudgets(iterate);
-    const standing = targets.standingOf(feasible.bits, goal.merit(feasible), wanted);
+    const merit = goal.merit(feasible);
+    const standing = targets.standingOf(feasible.bits, merit, wanted);
     const { isMet, score, urgency } = standing;
     const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, run.standing);
     run.stalled = gains ? 0 : run.stalled + 1;
     if (isAbove(standing, run.standing)) run.standing = standing;
+    run.lead = run.standing!.isMet ? Math.log(merit) - run.standing!.score : 0;
     return isMet;
   }
 
   /**
-   * Halves the slack while the targets are met. A run has converged when a step gains less than the tolerance and the
-   * multipliers promise little more, or once it `isOverdue`, when three steps in a row gain less.
+   * A run has converged when a step gains less than the tolerance and the multipliers promise little more. Once it
+   * `isOverdue`, three such steps in a row will do, unless its iterate would be far better if it met its targets.
    */
   private settle(run: Run, isMet: boolean, isOverdue: boolean): boolean {
     const { multipliers } = run;
     const { tolerance } = this.effort;
-    if (isMet) multipliers.slack = Math.max(tolerance, multipliers.slack / 2);
+    multipliers.adjustSlack(isMet, tolerance);
     const isBalanced = multipliers.imbalance + (isMet ? multipliers.slack : 0) < 10 * tolerance;
     const isSettled = isBalanced && (isMet || multipliers.isCompromising);
-    return (run.isConverged = run.stalled >= (isSettled ? 1 : isOverdue ? 3 : Infinity));
+    const isStuck = isOverdue && run.lead < 10 * tolerance;
+    return (run.isConverged = run.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity));
   }
 }

@@ -9,28 +9,35 @@ const URGENCY = 1e4;
 /** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
 const HOPELESS_URGENCY = 100;
 
-/** Whether user n of a batch of one could meet its minimum rate if all others were silent. */
-function isWithinReach(scenario: Batch, n: number): boolean {
+/** Whether user n of a batch of one meets its minimum rate alone, at these watts on each tone or at a flat spectrum. */
+function sufficesAlone(scenario: Batch, n: number, maxSinr: number, power?: Float64Array): boolean {
   const { tones, users, gain, noise, mask, budget, minBits, gap } = scenario;
-  const maxSinr = maxSinrOf(scenario);
-  const interferenceOn = (k: number): number => (gap * noise[k * users + n]) / gain[(k * users + n) * users + n];
-  const suffices = (powerOn: (k: number) => number): boolean => {
-    let [bits, product] = [0, 1];
-    for (let k = 0; k < tones && bits < minBits[n]; k++) {
-      product *= 1 + Math.min(maxSinr, Math.min(mask[k * users + n], powerOn(k)) / interferenceOn(k));
-      if (product < 1e30 && k < tones - 1) continue;
-      bits += Math.log2(product);
-      product = 1;
-    }
-    return shortfallOf(minBits[n], bits + tones * Number.EPSILON) === 0;
-  };
-  if (suffices(() => budget[n] / tones)) return true;
-  const power = new Float64Array(tones);
-  const interference = power.map((_, k) => Math.min(interferenceOn(k), 1e100));
-  const limit = power.map((_, k) => Math.min(mask[k * users + n], budget[n], maxSinr * interference[k]));
-  const channel = { interference, limit, price: new Float64Array(tones) };
-  waterFill(channel, { weight: 1, budget: budget[n], isExact: false, guess: tones / budget[n] / 2 }, power);
-  return suffices((k) => power[k]);
+  const flat = budget[n] / tones;
+  // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
+  let [bits, excess] = [0, 0];
+  for (let k = 0, i = n; k < tones && bits < minBits[n]; k++, i += users) {
+    const watts = Math.min(mask[i], power ? power[k] : flat);
+    const ratio = Math.min(maxSinr, (watts * gain[i * users + n]) / (gap * noise[i]));
+    excess += ratio + excess * ratio;
+    if (excess < 1e100 && k < tones - 1) continue;
+    bits += Math.log1p(excess) / Math.LN2;
+    excess = 0;
+  }
+  return shortfallOf(minBits[n], bits) === 0;
+}
+
+/** Whether user n of a batch of one could meet its minimum rate if all others were silent. */
+function isWithinReach(scenario: Batch, n: number, maxSinr: number): boolean {
+  if (sufficesAlone(scenario, n, maxSinr)) return true;
+  const { tones, users, gain, noise, mask, budget, gap } = scenario;
+  const [power, interference, limit, price] = Array.from({ length: 4 }, () => new Float64Array(tones));
+  for (let k = 0, i = n; k < tones; k++, i += users) {
+    interference[k] = Math.min((gap * noise[i]) / gain[i * users + n], 1e100);
+    limit[k] = Math.min(mask[i], budget[n], maxSinr * interference[k]);
+  }
+  const user = { weight: 1, budget: budget[n], isExact: false, guess: tones / budget[n] / 2 };
+  waterFill({ interference, limit, price }, user, power);
+  return sufficesAlone(scenario, n, maxSinr, power);
 }
 
 export interface Compromise extends Standing {
@@ -44,12 +51,14 @@ export interface Compromise extends Standing {
 export class Targets {
   /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
   readonly bits: Float64Array;
-  readonly isHopeless: boolean[];
+  readonly isHopeless: boolean[] = [];
 
   constructor(scenario: Batch, plugged: number[]) {
     this.bits = new Float64Array(scenario.users);
     for (const n of plugged) this.bits[n] = scenario.minBits[n];
-    this.isHopeless = Array.from(this.bits, (bits, n) => bits > 0 && !isWithinReach(scenario, n));
+    const maxSinr = maxSinrOf(scenario);
+    for (let n = 0; n < scenario.users; n++)
+      this.isHopeless.push(this.bits[n] > 0 && !isWithinReach(scenario, n, maxSinr));
   }
 
   urgencyOf(n: number): number {

@@ -14,7 +14,12 @@ export const weightedSum: CreateGoal = ({ users, weight: own, minBits, fixed }, 
     holds,
     powerCost: 0,
     fair: [],
-    merit: ({ bits }) => dot(weight, bits),
+    merit({ bits }) {
+      // Held users add the same to every answer that meets the minimums. That keeps tolerances a share of all the bits.
+      let merit = dot(weight, bits);
+      if (holds) for (let n = 0; n < users; n++) merit += Math.min(bits[n], minBits[n]);
+      return merit;
+    },
     demand({ bits }, { base }) {
       base.set(weight);
       return (sum(weight) * sum(bits)) / users;

@@ -1,7 +1,7 @@
 import type { Host } from '../backends/host.js';
 import type { Incumbents } from '../goals/index.js';
 import { scenarioOf } from '../problem/batch.js';
-import { goalValues, shortfallOf } from '../problem/goal-value.js';
+import { shortfallOf } from '../problem/goal-value.js';
 import { objectives } from '../problem/score.js';
 import { type Settings, trimsToCap } from '../problem/settings.js';
 import type { Batch, Solution } from '../problem/types.js';
@@ -46,7 +46,7 @@ export function finishGoals(incumbents: Incumbents, settings: Settings, ending: 
     const ranItsCourse = own === 'converged' || (own === 'round-limit' && settings.maxRounds === null);
     return ranItsCourse && shortfall.subarray(b * users, (b + 1) * users).some(Boolean) ? 'targets-missed' : own;
   });
-  const [objective, goalValue] = [objectives(batch, bits), goalValues(batch, settings, bits, power)];
+  const [objective, goalValue] = [objectives(batch, bits), incumbents.goalValues()];
   const heldBack = incumbents.heldBack();
   return {
     scenarios,
