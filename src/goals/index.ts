@@ -7,7 +7,6 @@ import type { UserScales } from '../problem/scales.js';
 import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
-
 import { DualChunk, type Run } from './dual-chunk.js';
 import type { Aim, Incumbents } from './incumbents.js';
 import { Multipliers } from './multipliers.js';
@@ -28,11 +27,16 @@ export interface Services {
   reload(scales: UserScales): Promise<Chunk>;
 }
 
-/** Without a closed form, the best of the points that meet the targets and give what is left to all, or to one user. */
-function feasiblePoint(tone: OneTone, { scenario, goal, targets, plugged }: Aim): Float64Array | undefined {
+/**
+ * Without a closed form, the best of some points that meet the targets: one `near` an answer that does not, or else
+ * those that give what is left to all, or to one user.
+ */
+function feasiblePoint(tone: OneTone, aim: Aim, near?: Float64Array): Float64Array | undefined {
+  const { scenario, goal, targets, plugged } = aim;
   const least = tone.hasTargets ? tone.leastPowers() : undefined;
   if (!least) return undefined;
   const free = plugged.filter((n) => !scenario.fixed[n]);
+  if (near) return tone.restore(near, free);
   const points = [...free.map((n) => tone.raise(least.slice(), n)), tone.widest(free.filter((n) => targets.bits[n]))];
   const merits = points.map((own) => {
     const watts = own.map((each, n) => (scenario.fixed[n] ? scenario.mask[n] : each));
@@ -42,20 +46,24 @@ function feasiblePoint(tone: OneTone, { scenario, goal, targets, plugged }: Aim)
 }
 
 /** Offers the answers of linear algebra to the open scenarios, and closes those whose answer is exact. */
-function solveOneTone(incumbents: Incumbents, { goal, wholeBits }: Settings, open: Uint8Array): void {
+function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Array, near?: Float64Array): void {
   const { batch, aims } = incumbents;
+  const { users } = batch;
+  if (batch.tones > 1 || settings.budgetMode === 'exact') return;
   const power = new Float64Array(batch.noise.length);
   const found = open.map((isOpen, b) => {
     if (!isOpen) return 0;
-    const aim = aims[b];
-    const tone = new OneTone(aim.scenario, wholeBits ? aim.targets.bits.map(Math.ceil) : aim.targets.bits, aim.plugged);
-    const own = aim.goal.exact ? aim.goal.exact(tone) : feasiblePoint(tone, aim);
-    if (own) power.set(own, b * batch.users);
+    const { scenario, goal, targets, plugged } = aims[b];
+    const tone = new OneTone(scenario, settings.wholeBits ? targets.bits.map(Math.ceil) : targets.bits, plugged);
+    const own = goal.exact
+      ? goal.exact(tone)
+      : feasiblePoint(tone, aims[b], near?.subarray(b * users, (b + 1) * users));
+    if (own) power.set(own, b * users);
     return Number(own !== undefined);
   });
   incumbents.offer(project(batch, power, 'at-most'), found);
   found.forEach((isFound, b) => {
-    if (isFound && aims[b].goal.exact && (goal === 'max-margin' || incumbents.meetsTargets(b))) open[b] = 0;
+    if (isFound && aims[b].goal.exact && (settings.goal === 'max-margin' || incumbents.meetsTargets(b))) open[b] = 0;
   });
 }
 
@@ -97,7 +105,7 @@ export async function pursueGoals(
     outcome = rest;
     aims.forEach(({ goal, isShared }, b) => (open[b] = Number(isShared || goal.holds || !incumbents.meetsTargets(b))));
   }
-  if (batch.tones === 1 && settings.budgetMode === 'at-most') solveOneTone(incumbents, settings, open);
+  solveOneTone(incumbents, settings, open);
   if (!open.includes(1)) return outcome;
 
   const runs = aims.map(({ scenario, goal, targets }, b): Run | undefined => {
@@ -109,7 +117,11 @@ export async function pursueGoals(
   await loop.solve();
   for (let raises = 0; open.includes(1); raises++) {
     if (raises > 0) await loop.converge(open);
-    incumbents.offer(services.toWatts(await loop.read()), open);
+    const watts = services.toWatts(await loop.read());
+    incumbents.offer(watts, open);
+    if (batch.tones === 1)
+      for (const near of [watts, services.toWatts(await loop.readLatest())])
+        solveOneTone(incumbents, settings, open.slice(), near);
     if (!settings.wholeBits || settings.goal === 'max-margin' || raises === MOST_RAISES || deadline.reason()) break;
     runs.forEach((run, b) => {
       open[b] &&= Number(

@@ -46,6 +46,8 @@ export class Multipliers implements Demands {
   barrier = 0;
   /** The share of the weighted bits by which the last iterate missed complementary slackness. */
   imbalance = Infinity;
+  /** The share of the weighted bits that the targets lacked as a whole. New multipliers alone cannot make that up. */
+  deficit = 0;
   /** Whether the multiplier of a target has reached its urgency, so that the target is given up. */
   isCompromising = false;
   private readonly groupBudget: Float64Array;
@@ -154,6 +156,8 @@ export class Multipliers implements Demands {
 
     const factor = MOST_FACTOR[step];
     const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
+    this.deficit = 0;
+    for (let n = 0; n < bits.length; n++) this.deficit += (this.forTarget(n) * (need[n] - bits[n])) / total;
     let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
     this.isCompromising = false;
     for (let n = 0; n < bits.length; n++) {

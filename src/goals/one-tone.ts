@@ -159,6 +159,23 @@ export class OneTone {
     return p;
   }
 
+  /** The watts that meet the targets, which must be feasible, and beyond that keep the ratios at `near` in proportion. */
+  restore(near: Float64Array, free: number[]): Float64Array {
+    const sending = free.filter((n) => near[n] > 0);
+    const heard = new Float64Array(near.length);
+    this.levelAt(
+      near,
+      sending,
+      near.map(() => 1),
+      heard,
+    );
+    return this.balance(
+      sending,
+      heard.map((watts, n) => watts / near[n]),
+      this.required,
+    );
+  }
+
   /** The watts with the highest margin over the targets, which may be negative. */
   widest(counted: number[]): Float64Array {
     return this.balance(counted, this.required);

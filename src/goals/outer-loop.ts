@@ -17,7 +17,10 @@ const FINAL_SHARE = 1 / 4;
 const BALANCED = 5e-3;
 /** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
 const NEAR_MISS = 0.1;
+/** Exploring all tones gains about this share of the weighted bits over a coarse level, at most. */
+const OUT_OF_REACH = 0.01;
 
+type GoesOn = (run: Run, generation: number, b: number) => boolean;
 type IsDone = (run: Run, isMet: boolean, iteration: number) => boolean;
 
 export class OuterLoop {
@@ -92,9 +95,12 @@ export class OuterLoop {
     dual.roundLimit = dual.context.settings.maxRounds ?? Infinity;
     if (step === 'rounds') await this.steer(current, among, step, 1);
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
-      // Targets take most of the time allowed. Without any, there is some left to move the edges of the coarse bands.
-      const goesOn = ({ multipliers: { imbalance, targets } }: Run, generation: number): boolean =>
-        imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
+      const goesOn: GoesOn = ({ multipliers: { imbalance, deficit, targets }, standing }, generation, b) => {
+        // A coarse level has found the bands already, so moving their edges will not make up a large deficit.
+        if (dual.chunk.smooth[b] && deficit > OUT_OF_REACH && !standing?.isMet) return false;
+        // Targets take most of the time allowed. Without any, there is some left to move those edges anyway.
+        return imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
+      };
       await this.explore(current, among, effort.fine, step, goesOn);
       const { patience } = effort;
       await this.steer(current, among, 'scale', 3 * patience, (run, isMet, i) =>
@@ -114,6 +120,10 @@ export class OuterLoop {
     chunk.select(this.dual.among((run) => !run.standing));
     chunk.copy(this.current, this.best, 0);
     return (await chunk.read(this.best)).power;
+  }
+
+  async readLatest(): Promise<Float32Array> {
+    return (await this.dual.chunk.read(this.current)).power;
   }
 
   /** Alternates short steps of `one` with updates of the multipliers, and keeps the best iterates on all tones. */
@@ -155,7 +165,7 @@ export class OuterLoop {
     among: Uint8Array,
     generations: number,
     step: Step,
-    goesOn?: (run: Run, generation: number) => boolean,
+    goesOn?: GoesOn,
   ): Promise<void> {
     const { dual } = this;
     const { chunk } = dual;
@@ -163,7 +173,7 @@ export class OuterLoop {
     let escaped: Population | undefined, child: Population | undefined;
     for (let g = 0; g < generations; g++) {
       const last = among;
-      among = dual.among((run, b) => last[b] > 0 && (goesOn?.(run, g) ?? true));
+      among = dual.among((run, b) => last[b] > 0 && (goesOn?.(run, g, b) ?? true));
       if (dual.pose(among.slice(), ROUNDS, 'mixWeight')) {
         escaped ??= chunk.create(one.level, 3);
         child ??= chunk.create(one.level, 1);

@@ -4,9 +4,12 @@ import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from 
 /** Each pass over the tones applies this share of the stiffness. Soft passes let through trades that take two tones. */
 export const MIX_PASSES = [1 / 4, 1, 1];
 
-/** It is stiffness·d²/2 for a change d, until its slope reaches the weight: more nats are never worth less than none. */
+/** A penalty's slope stops at this share of the weight, so more nats are always worth something. */
+const STEEPEST = 15 / 16;
+
+/** It is stiffness·d²/2 for a change d, until it is as steep as it may be. */
 function penaltyOf(change: number, stiffness: number, weight: number): number {
-  const bounded = Math.min(change, weight / (stiffness + 1e-25));
+  const bounded = Math.min(change, (STEEPEST * weight) / (stiffness + 1e-25));
   return stiffness * bounded * (change - bounded / 2);
 }
 
