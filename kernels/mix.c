@@ -3,7 +3,7 @@
 #include "candidate.h"
 
 enum { MIX_PASSES = 3 };
-static const float MIX_SHARES[MIX_PASSES] = {0.25f, 1, 1}, STEEPEST = 15.0f / 16;
+static const float MIX_SHARES[MIX_PASSES] = {0.25f, 1, 1}, MOST_PENALTY_SLOPE = 15.0f / 16;
 
 RECORD(Mix,
   /** Those of the best candidate. */
@@ -52,7 +52,7 @@ KERNEL(Mix) {
     for (int pass = 0; pass < MIX_PASSES; pass++) FOR_BLOCKS(a) {
       if (a == 0) FOR_USERS(n) {
         stiffness[n] = MIX_SHARES[pass] * of_scenarios(level, group, job->stiffness + n, users);
-        bound[n] = STEEPEST * terms[n].weight / (stiffness[n] + TINY);
+        bound[n] = MOST_PENALTY_SLOPE * terms[n].weight / (stiffness[n] + TINY);
       }
       Block *into = block_of(level, candidate_of(job->into, group), a);
       for (int i = 0; i < count; i++) {

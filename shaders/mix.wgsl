@@ -9,7 +9,7 @@
 #import shared/sums
 #import shared/variables
 
-const STEEPEST = 15.0 / 16.0;
+const MOST_PENALTY_SLOPE = 15.0 / 16.0;
 
 @group(0) @binding(6) var<storage> best: array<vec4f>;
 @group(0) @binding(7) var<storage> multipliers: array<vec4f>;
@@ -39,7 +39,7 @@ fn restOf(row: u32, quad: u32) -> vec4f {
 }
 
 fn penaltyOf(change: vec4f, stiffness: vec4f, weight: vec4f) -> vec4f {
-  let bounded = min(change, STEEPEST * weight / (stiffness + 1e-25));
+  let bounded = min(change, MOST_PENALTY_SLOPE * weight / (stiffness + 1e-25));
   return stiffness * bounded * (change - bounded / 2.0);
 }
 

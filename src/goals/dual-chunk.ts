@@ -16,10 +16,19 @@ export interface Run {
   stalled: number;
   /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
   lead: number;
+  /** The weights that led to the best iterate. */
+  bestWeight: Float64Array;
+  /** Whether the last step ended at the best iterate, with the multipliers in balance. */
+  isSettled: boolean;
   isConverged: boolean;
   rounds: number;
   /** The logarithm of the factor by which its gap is widened. */
   widening: number;
+}
+
+export function startRun(multipliers: Multipliers, rounds: number): Run {
+  const bestWeight = multipliers.weight.slice();
+  return { multipliers, stalled: 0, lead: 0, bestWeight, isSettled: false, isConverged: false, rounds, widening: 0 };
 }
 
 export class DualChunk {

@@ -1,4 +1,5 @@
 import type { Context } from '../search/context.js';
+import { roundGains } from '../search/efforts.js';
 import type { Step } from './multipliers.js';
 
 export interface Effort {
@@ -11,7 +12,9 @@ export interface Effort {
   coarse: number;
   direct: number;
   fine: number;
-  /** The most times that a scenario converges, while it narrowly misses a target. */
+  /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
+  isCheap: boolean;
+  /** The most times that a scenario converges in one trial. */
   attempts: number;
   /** The iterations of SCALE after which slow progress counts as convergence. Three times as many are the limit. */
   patience: number;
@@ -28,12 +31,22 @@ const EFFORTS = {
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
 const TRIAL_TONES = 16;
 
-export function effortOf({ batch: { tones }, settings, plan }: Context): Effort {
+/**
+ * Where few users share few tones, each tone that changes hands moves a rate far. A round there is cheap, so generations
+ * are multiplied until one candidate of each touches this many gains.
+ */
+const CHEAP_GAINS = 12_288;
+const MOST_WIDENING = 8;
+
+export function effortOf({ batch: { tones, users }, settings, plan }: Context): Effort {
   const { trials, ...rest } = EFFORTS[settings.effort];
+  const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   // float32 resolves no more.
   const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
   return {
     ...rest,
+    fine: widening * rest.fine,
+    isCheap: widening > 1,
     trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 4, scale: 30 },
     laterUpdates: { rounds: 1, scale: 8 },

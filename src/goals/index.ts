@@ -7,7 +7,7 @@ import type { UserScales } from '../problem/scales.js';
 import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
-import { DualChunk, type Run } from './dual-chunk.js';
+import { DualChunk, type Run, startRun } from './dual-chunk.js';
 import type { Aim, Incumbents } from './incumbents.js';
 import { Multipliers } from './multipliers.js';
 import { OneTone } from './one-tone.js';
@@ -108,11 +108,9 @@ export async function pursueGoals(
   solveOneTone(incumbents, settings, open);
   if (!open.includes(1)) return outcome;
 
-  const runs = aims.map(({ scenario, goal, targets }, b): Run | undefined => {
-    if (!open[b]) return undefined;
-    const multipliers = new Multipliers(scenario, goal, targets);
-    return { multipliers, stalled: 0, lead: 0, isConverged: false, rounds: outcome.rounds[b], widening: 0 };
-  });
+  const runs = aims.map(({ scenario, goal, targets }, b) =>
+    open[b] ? startRun(new Multipliers(scenario, goal, targets), outcome.rounds[b]) : undefined,
+  );
   const loop = new OuterLoop(new DualChunk(context, runs, services.reload));
   await loop.solve();
   for (let raises = 0; open.includes(1); raises++) {

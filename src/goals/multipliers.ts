@@ -46,7 +46,7 @@ export class Multipliers implements Demands {
   barrier = 0;
   /** The share of the weighted bits by which the last iterate missed complementary slackness. */
   imbalance = Infinity;
-  /** The share of the weighted bits that the targets lacked as a whole. New multipliers alone cannot make that up. */
+  /** The share of the weighted bits that the targets would lack as a whole, even if the goal gave up its own. */
   deficit = 0;
   /** Whether the multiplier of a target has reached its urgency, so that the target is given up. */
   isCompromising = false;
@@ -133,7 +133,7 @@ export class Multipliers implements Demands {
     const { weight, lastBits } = this;
     for (let n = 0; n < bits.length; n++) {
       const counted = Math.max(bits[n], LEAST_BITS * this.scenario.tones);
-      if (step === 'scale' && lastBits[n] > 0) weight[n] *= lastBits[n] / counted;
+      if (step === 'scale' && lastBits[n] > 0) weight[n] *= Math.min(lastBits[n] / counted, MOST_FACTOR.rounds);
       lastBits[n] = counted;
       const perEFold =
         step === 'scale'
@@ -143,8 +143,11 @@ export class Multipliers implements Demands {
     }
   }
 
-  /** Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. */
-  update(iterate: Iterate, step: Step): void {
+  /**
+   * Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. Rounds on all
+   * tones explore, and so are spared `raiseTogether`.
+   */
+  update(iterate: Iterate, step: Step, isCoarse: boolean): void {
     const { weight, compliance, base, need, scenario } = this;
     const { bits, watts, slope, response } = iterate;
     this.model(iterate, step);
@@ -156,8 +159,7 @@ export class Multipliers implements Demands {
 
     const factor = MOST_FACTOR[step];
     const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
-    this.deficit = 0;
-    for (let n = 0; n < bits.length; n++) this.deficit += (this.forTarget(n) * (need[n] - bits[n])) / total;
+    this.deficit = this.deficitAt(bits, total);
     let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
     this.isCompromising = false;
     for (let n = 0; n < bits.length; n++) {
@@ -176,13 +178,22 @@ export class Multipliers implements Demands {
       this.augment(iterate, n, own === most);
     }
     this.imbalance = imbalance / total;
-    if (step === 'scale' && !this.isCompromising) this.raiseTogether(iterate);
+    if ((step === 'scale' || isCoarse) && !this.isCompromising) this.raiseTogether(iterate);
   }
 
   /** The part of user n's weight that is the multiplier of a target within reach. */
   private forTarget(n: number): number {
     const isTarget = this.need[n] > 0 && this.need[n] <= this.wanted[n] && !this.targets.isHopeless[n];
     return isTarget ? Math.max(0, this.weight[n] - this.base[n]) : 0;
+  }
+
+  private deficitAt(bits: Float64Array, total: number): number {
+    let [ofTargets, lack] = [0, 0];
+    for (let n = 0; n < bits.length; n++) {
+      ofTargets += this.forTarget(n) * bits[n];
+      lack += this.forTarget(n) * (this.need[n] - bits[n]);
+    }
+    return (lack - (total - ofTargets)) / total;
   }
 
   /**

@@ -17,8 +17,8 @@ const FINAL_SHARE = 1 / 4;
 const BALANCED = 5e-3;
 /** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
 const NEAR_MISS = 0.1;
-/** Exploring all tones gains about this share of the weighted bits over a coarse level, at most. */
-const OUT_OF_REACH = 0.01;
+/** Rounds switch users off, which fewer tones than this cannot make up for. */
+const FEW_TONES = 8;
 
 type GoesOn = (run: Run, generation: number, b: number) => boolean;
 type IsDone = (run: Run, isMet: boolean, iteration: number) => boolean;
@@ -38,19 +38,16 @@ export class OuterLoop {
     this.effort = effortOf(dual.context);
   }
 
-  /** Runs every trial on every scenario. The best iterate outlasts them. */
+  /** Runs every trial on every scenario: the first by rounds, and the others by SCALE. The best iterate outlasts them. */
   async solve(): Promise<void> {
     const { dual } = this;
     for (let trial = 0; trial < this.effort.trials && !dual.context.deadline.reason(); trial++) {
       dual.roundLimit = (1 - FINAL_SHARE) * (dual.context.settings.maxRounds ?? Infinity);
       for (const run of dual.runs) run?.multipliers.reset();
-      // Rounds switch users off, which few tones cannot make up for. So later trials keep to SCALE where tones are few.
       const step = trial === 0 ? 'rounds' : 'scale';
       await this.shape(trial, step);
-      await this.converge(
-        dual.among(() => true),
-        dual.context.plan.coarse ? 'rounds' : step,
-      );
+      const all = dual.among(() => true);
+      await this.converge(all, dual.context.batch.tones < FEW_TONES ? step : 'rounds');
     }
   }
 
@@ -70,9 +67,11 @@ export class OuterLoop {
     };
 
     await onEachLevel(async (one, among) => {
-      const starts = drawStarts(trial + 1, 0, one.level.tones.length, batch.users, settings.seed);
+      const size = one.level.tones.length * batch.users;
+      const drawn = drawStarts(trial || 1, 0, one.level.tones.length, batch.users, settings.seed).subarray(-size);
       dual.chunk.select(among);
-      dual.chunk.start(one, starts.subarray((trial * starts.length) / (trial + 1)));
+      // SCALE raises a quiet user only slowly, so its first start is flat.
+      dual.chunk.start(one, trial === 1 ? drawn.fill(1) : drawn);
       if (step === 'rounds' && dual.pose(among.slice(), RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);
     });
     for (let i = 0; i < (settings.goal === 'max-margin' ? 3 : 1); i++) {
@@ -89,29 +88,44 @@ export class OuterLoop {
     this.coarse.release();
   }
 
-  /** Steers some scenarios to convergence on all tones. Those that narrowly miss a target explore and try again. */
+  /** Steers some scenarios to convergence on all tones. Those that may do better explore and try again. */
   async converge(among: Uint8Array, step: Step = 'rounds'): Promise<void> {
     const { dual, effort, current } = this;
+    const { patience } = effort;
     dual.roundLimit = dual.context.settings.maxRounds ?? Infinity;
     if (step === 'rounds') await this.steer(current, among, step, 1);
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
-      const goesOn: GoesOn = ({ multipliers: { imbalance, deficit, targets }, standing }, generation, b) => {
-        // A coarse level has found the bands already, so moving their edges will not make up a large deficit.
-        if (dual.chunk.smooth[b] && deficit > OUT_OF_REACH && !standing?.isMet) return false;
-        // Targets take most of the time allowed. Without any, there is some left to move those edges anyway.
-        return imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
-      };
-      await this.explore(current, among, effort.fine, step, goesOn);
-      const { patience } = effort;
+      if (attempt > 0) among = this.retry(among, attempt);
+      await this.explore(current, among, effort.fine, step, (run, g, b) => this.goesOn(run, b, attempt, g));
       await this.steer(current, among, 'scale', 3 * patience, (run, isMet, i) =>
         this.settle(run, isMet, i >= patience),
       );
-      const last = among;
-      among = dual.among(
-        ({ standing }, b) =>
-          last[b] > 0 && standing?.isMet === false && standing.missed < NEAR_MISS / (1 + 2 * attempt),
-      );
     }
+  }
+
+  /** Whether scenario b is worth one more generation on all tones. */
+  private goesOn({ multipliers, standing }: Run, b: number, attempt: number, generation: number): boolean {
+    const { imbalance, deficit, targets } = multipliers;
+    if (standing?.isMet && attempt > 0) return true;
+    // A coarse level has found the bands already, so moving their edges will not make up a deficit.
+    if (!standing?.isMet && deficit > 0 && this.dual.chunk.smooth[b] && !this.effort.isCheap) return false;
+    // Targets take most of the time allowed. Without any, there is some left to move those edges anyway.
+    return imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
+  }
+
+  /** Those of some scenarios that get another attempt. If their best iterate meets the targets, they go back to it. */
+  private retry(among: Uint8Array, attempt: number): Uint8Array {
+    const { dual } = this;
+    const again = dual.among(({ standing, isSettled }, b) => {
+      if (!among[b] || !standing) return false;
+      return standing.isMet ? this.effort.isCheap && !isSettled : standing.missed < NEAR_MISS / (2 * attempt - 1);
+    });
+    const back = dual.among(({ standing }, b) => again[b] > 0 && standing!.isMet);
+    if (!back.includes(1)) return again;
+    dual.chunk.select(back);
+    dual.chunk.copy(this.best, this.current, 0);
+    dual.runs.forEach((run, b) => back[b] && run!.multipliers.weight.set(run!.bestWeight));
+    return again;
   }
 
   /** The best powers of each scenario, [B,K,N], or its latest if none has been judged. */
@@ -122,6 +136,7 @@ export class OuterLoop {
     return (await chunk.read(this.best)).power;
   }
 
+  /** The latest powers of each scenario, [B,K,N]. */
   async readLatest(): Promise<Float32Array> {
     return (await this.dual.chunk.read(this.current)).power;
   }
@@ -150,7 +165,7 @@ export class OuterLoop {
         const { standing } = run;
         const isMet = one === this.current && this.judge(run, iterate);
         improved[b] = Number(run.standing !== standing);
-        run.multipliers.update(iterate, step);
+        run.multipliers.update(iterate, step, one === this.coarse);
         if (isDone ? isDone(run, isMet, i) : run.multipliers.imbalance < BALANCED / 2) live[b] = 0;
       }
       if (!improved.includes(1)) continue;
@@ -208,8 +223,12 @@ export class OuterLoop {
     const standing = targets.standingOf(feasible.bits, merit, wanted);
     const { isMet, score, urgency } = standing;
     const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, run.standing);
+    run.isConverged &&= !gains;
     run.stalled = gains ? 0 : run.stalled + 1;
-    if (isAbove(standing, run.standing)) run.standing = standing;
+    if (isAbove(standing, run.standing)) {
+      run.standing = standing;
+      run.bestWeight.set(run.multipliers.weight);
+    }
     run.lead = run.standing!.isMet ? Math.log(merit) - run.standing!.score : 0;
     return isMet;
   }
@@ -224,7 +243,10 @@ export class OuterLoop {
     multipliers.adjustSlack(isMet, tolerance);
     const isBalanced = multipliers.imbalance + (isMet ? multipliers.slack : 0) < 10 * tolerance;
     const isSettled = isBalanced && (isMet || multipliers.isCompromising);
+    run.isSettled = isSettled && Math.abs(run.lead) < 10 * tolerance;
     const isStuck = isOverdue && run.lead < 10 * tolerance;
-    return (run.isConverged = run.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity));
+    const isDone = run.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);
+    run.isConverged ||= isDone;
+    return isDone;
   }
 }

@@ -5,11 +5,11 @@ import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from 
 export const MIX_PASSES = [1 / 4, 1, 1];
 
 /** A penalty's slope stops at this share of the weight, so more nats are always worth something. */
-const STEEPEST = 15 / 16;
+const MOST_PENALTY_SLOPE = 15 / 16;
 
 /** It is stiffness·d²/2 for a change d, until it is as steep as it may be. */
 function penaltyOf(change: number, stiffness: number, weight: number): number {
-  const bounded = Math.min(change, (STEEPEST * weight) / (stiffness + 1e-25));
+  const bounded = Math.min(change, (MOST_PENALTY_SLOPE * weight) / (stiffness + 1e-25));
   return stiffness * bounded * (change - bounded / 2);
 }
 
