@@ -15,7 +15,7 @@ const CPU_SECONDS: Record<Width, { pass: number; rest: number }> = {
   wasm: { pass: 0.5e-9, rest: 2.6e-9 },
 };
 /** The same for the one thread that feeds a GPU. Dawn polls on that thread too, and so takes no other core. */
-const FEEDING_SECONDS = 2.5e-9;
+const FEEDING_SECONDS = 2.2e-9;
 
 /** A copy on a modest discrete GPU, which stands in until the real one has been measured. */
 const ASSUMED_BYTES_PER_SECOND = 200e9;

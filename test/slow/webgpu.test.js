@@ -6,7 +6,7 @@ import { drawCase } from '../../src/benchmark/workloads.js';
 import { solve } from '../../src/index.js';
 import { workOf } from '../../src/solver/auto.js';
 import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
-import { brokenPromises, randomProblem, sum } from '../support/problems.js';
+import { randomProblem, sum } from '../support/problems.js';
 import { departures } from '../support/twins.js';
 import { intercept, openBackend, plainDevice, requestAdapter, solverOn } from '../webgpu/devices.js';
 import { countTraffic, disguise, logRounds, queueOf, trafficOf } from '../webgpu/traffic.js';
@@ -43,17 +43,6 @@ test.each(['fast', 'normal'])('at %s effort, auto knows the work to within a fac
   for (const ratio of [sum(sizes) / pairs / passes, sizes.length / rounds]) {
     expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
   }
-});
-
-test('a deadline cuts a long search short, at a feasible point above the start', async () => {
-  const problem = randomProblem(1, { tones: 1024, users: 16, isSmooth: true });
-  const solver = await solverOn(await plainDevice());
-  const start = await solver.solve(problem, { deadlineMs: 0 });
-  const { seconds } = await solver.solve(problem);
-  // The time of a whole search at default effort, of which a thorough one does forty times the work.
-  const result = await solver.solve(problem, { effort: 'thorough', deadlineMs: 1000 * seconds });
-  expect([result.status, brokenPromises(problem, result)]).toEqual([['deadline'], []]);
-  expect(result.objective[0]).toBeGreaterThan(start.objective[0]);
 });
 
 test('a device that is destroyed in mid-search is replaced, and the answer is the same bits', async () => {

@@ -167,6 +167,18 @@ describe('mishaps', () => {
     expect(submits).toBeLessThan(20);
   });
 
+  test('a deadline cuts the search short, at a feasible point above the start', async () => {
+    // The clock moves a millisecond for each submit, and for nothing else.
+    let now = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+    onTestFinished(() => clock.mockRestore());
+    intercept(queueOf(device), 'submit', (submit, commands) => (submit(commands), now++));
+    const result = await (await solverOn(device)).solve(problem, { effort: 'thorough', deadlineMs: 50 });
+    expect([new Set(result.status), brokenPromises(problem, result)]).toEqual([new Set(['deadline']), []]);
+    expect(result.objective[3]).toBeGreaterThan(1.01 * objectiveOf(problem, flatSpectra(problem, 3), 3));
+    expect(now).toBeLessThan(60);
+  });
+
   test.each([
     ['deadline', () => ({ deadlineMs: 200 })],
     ['aborted', () => ({ signal: AbortSignal.timeout(200) })],
