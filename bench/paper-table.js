@@ -14,9 +14,8 @@ const meanObjective = (results) => mean(results, ({ objective }) => objective[0]
 
 function timeRow({ methods }) {
   const unitMs = meanMs(methods[FINE_IPDB]);
-  return ALL.map((name) =>
-    name === FINE_IPDB ? `${unitMs.toFixed(0)} ms` : percent(meanMs(methods[name]) / unitMs, 1),
-  );
+  const cell = (share) => (share < 0.0005 ? '< 0.1%' : percent(share, 1));
+  return ALL.map((name) => (name === FINE_IPDB ? `${unitMs.toFixed(0)} ms` : cell(meanMs(methods[name]) / unitMs)));
 }
 
 /** The bound is rounded up and the best value down, so that the optimum lies between them as printed. */
