@@ -87,7 +87,7 @@ function resultText(result: NonNullable<Findings['result']>, problem: ProblemFin
   const verdict = [
     `The powers give ${mean ? 'a mean' : 'an'} objective of ${objective.toFixed(3)} weighted bits/symbol.`,
     targetsMissed > 0 && `Rate targets are missed in ${count(targetsMissed, 'scenario')}, as the status says.`,
-    faults.length === 0 && `The result is feasible with ${budgetMode} budgets, and the rates that it states are right.`,
+    faults.length === 0 && `The result is feasible with ${budgetMode} budgets, and any rates that it states are right.`,
   ];
   return [
     table(['user', `${mean}bits/symbol`, ...(symbolRateHz ? [`${mean}Mbit/s`] : [])], rows, 1),
