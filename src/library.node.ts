@@ -2,6 +2,7 @@
 import { type OpenOptions, type OpenProblem, openProblem as openKnownProblem } from './input/open-problem.js';
 import { warnOfOptions } from './library.js';
 import { keysOf } from './problem/unknown-keys.js';
+import { withGuardedProgress } from './solver/callbacks.js';
 import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from './study/run.js';
 
 // prettier-ignore
@@ -24,5 +25,5 @@ export async function openProblem(path: string, options: OpenOptions = {}): Prom
 /** Runs a study file into a folder, or carries on where an earlier run of it ended. */
 export async function runStudy(file: string, folder: string, options: StudyOptions = {}): Promise<StudyOutcome> {
   warnOfOptions(options, { place: 'the options of runStudy', keys: STUDY });
-  return runKnownStudy(file, folder, options);
+  return withGuardedProgress(options, (guarded: StudyOptions) => runKnownStudy(file, folder, guarded));
 }

@@ -10,6 +10,7 @@ import { findSenseless } from './problem/senseless.js';
 import { DEFAULT_SETTINGS, type Result, type Settings } from './problem/settings.js';
 import type { Problem } from './problem/types.js';
 import { findUnknownKeys, type Keys, keysOf } from './problem/unknown-keys.js';
+import { withGuardedProgress } from './solver/callbacks.js';
 import type { SolveOptions, Solver, SolverOptions } from './solver/options.js';
 import { createSolver as createKnownSolver, solve as solveKnown } from './solver/solver.js';
 
@@ -128,7 +129,7 @@ export async function rateRegion(problem: Problem, options: RegionOptions): Prom
   warnOfCall(problem, options, REGION, options?.onWarning);
   // A region reads only one scenario.
   verifyChecksums(Object.values(problem ?? {}));
-  return traceRegion(problem, options);
+  return withGuardedProgress(options, (guarded: RegionOptions) => traceRegion(problem, guarded));
 }
 
 /** Reads the text of a YAML binder file. */

@@ -2,7 +2,9 @@
 import { InputError, messageOf } from '../problem/errors.js';
 import { readCsv, type Score, type Sheet, tidy } from './csv-sheet.js';
 import { checkLimit, LIMITS } from './limits.js';
-import { damaged, latin1 } from './source.js';
+import { zlib } from './node/zlib.js';
+import { readZip } from './numpy/zip-read.js';
+import { bytesSource, damaged, latin1 } from './source.js';
 import { decodeText } from './text.js';
 import type { Note } from './variable.js';
 
@@ -26,24 +28,23 @@ function checkExtent(xml: string): void {
   );
 }
 
-async function checkWorkbook(bytes: Uint8Array): Promise<void> {
-  const { strFromU8, unzipSync } = await import('fflate');
-  let [size, isWorkbook] = [0, false];
-  const sheets = unzipSync(bytes, {
-    filter({ name, originalSize }) {
-      isWorkbook ||= name === 'xl/workbook.xml';
-      if (/\.(xml|rels)$/.test(name)) checkLimit('bytes of unpacked text', (size += originalSize), LIMITS.textBytes);
-      return /^xl\/worksheets\/[^/]*\.xml$/.test(name);
-    },
-  });
-  if (!isWorkbook) throw new InputError(`The file is no Excel workbook. ${SAVE_AGAIN}`);
-  for (const sheet of Object.values(sheets)) checkExtent(strFromU8(sheet));
+/** The reader tests neither sizes nor checksums. */
+function checkWorkbook(bytes: Uint8Array): void {
+  const texts = readZip(bytesSource(bytes), zlib).filter(({ name }) => /\.(xml|rels)$/.test(name));
+  if (!texts.some(({ name }) => name === 'xl/workbook.xml'))
+    throw new InputError(`The file is no Excel workbook. ${SAVE_AGAIN}`);
+  const size = texts.reduce((sum, { source }) => sum + source.size, 0);
+  checkLimit('bytes of unpacked text', size, LIMITS.textBytes);
+  for (const { name, source, verify } of texts) {
+    if (/^xl\/worksheets\/[^/]*\.xml$/.test(name)) checkExtent(new TextDecoder().decode(source.read(0, source.size)));
+    verify();
+  }
 }
 
 async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
   const { default: readExcelFile } = await import('read-excel-file/node');
   try {
-    await checkWorkbook(bytes);
+    checkWorkbook(bytes);
     const sheets = await readExcelFile(Buffer.from(bytes), { parseNumber: (digits) => digits });
     return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(tidy)) }));
   } catch (error) {

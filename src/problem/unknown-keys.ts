@@ -21,6 +21,9 @@ function bare(key: string): string {
 /** A key that extends the written one, or that it extends, is nearer than one with fewer slips: gap means gapDb, not gain. */
 function nearest(written: string, keys: readonly string[]): string {
   const plain = bare(written.slice(0, 100));
+  // A rate is counted in bits, so minRate means minBits rather than minRateMode.
+  const inBits = keys.find((key) => bare(key) === plain.replace(/rate.*(?<!modes?)$/, 'bits'));
+  if (inBits) return inBits;
   const related = keys.filter(
     (key) => plain.length > 2 && key.length > 2 && (bare(key).includes(plain) || plain.includes(bare(key))),
   );

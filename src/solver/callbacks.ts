@@ -34,3 +34,19 @@ export function guardCallbacks(signal?: AbortSignal): CallbackGuard {
     release: () => signal?.removeEventListener('abort', abort),
   };
 }
+
+/** Runs `work` with an `onProgress` whose error, even that of an async function, stops and rejects it. */
+export async function withGuardedProgress<P, O, R>(
+  options: O & { signal?: AbortSignal; onProgress?: (progress: P) => void },
+  work: (options: O) => Promise<R>,
+): Promise<R> {
+  if (!options?.onProgress) return work(options);
+  const guard = guardCallbacks(options.signal);
+  try {
+    const result = await work({ ...options, signal: guard.signal, onProgress: guard.guarded(options.onProgress) });
+    guard.rethrow();
+    return result;
+  } finally {
+    guard.release();
+  }
+}

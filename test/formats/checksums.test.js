@@ -1,16 +1,18 @@
-import { readdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
+import { unzipSync, zipSync } from 'fflate';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readResult } from '../../src/formats/node/read-result.js';
+import { readSheets } from '../../src/formats/workbook.js';
 import { rateRegion, solve } from '../../src/index.js';
 import { openProblem, openProblemFile } from '../../src/input/open-problem.js';
 import { heap } from '../../src/problem/arena.js';
 import { sliceRows, valuesOf } from '../../src/problem/arrays.js';
 import { combineCrc32 } from '../../src/problem/crc32.js';
 import { addSums, takeSums, verifyChecksums } from '../../src/problem/file-array.node.js';
-import { fipdb } from '../support/cli.js';
+import { fipdb, root } from '../support/cli.js';
 import { GAIN, mat5, npyHeader, npz, POWERS, read, saved } from '../support/files.js';
 
 const SHAPE = [300, 256, 2, 2];
@@ -136,4 +138,12 @@ test('a small MAT variable is tested even if it is not used, since its name may 
   );
   bytes[bytes.length - 1] ^= 1;
   await expect(read(bytes, POWERS)).rejects.toThrow(/fails its checksum/);
+});
+
+test('a workbook with one digit changed is refused', async () => {
+  const members = unzipSync(readFileSync(join(root, 'test/qualify/openpyxl.xlsx')));
+  const bytes = Buffer.from(zipSync(members, { level: 0 }));
+  expect(await readSheets(bytes)).not.toEqual([]);
+  bytes[bytes.indexOf('<v>') + 3] ^= 1;
+  await expect(readSheets(bytes)).rejects.toThrow(/xml fails its checksum/);
 });

@@ -1,4 +1,5 @@
 // Large arrays take paths that small ones never do: they stay in their file, or pass in blocks, slabs or steps.
+import { readFileSync } from 'node:fs';
 import h5wasm from 'h5wasm';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { datasetBytes, openHdf5 } from '../../src/formats/hdf5/library.js';
@@ -9,6 +10,7 @@ import { openProblem } from '../../src/input/open-problem.js';
 import { heap } from '../../src/problem/arena.js';
 import { sliceRows, valuesOf } from '../../src/problem/arrays.js';
 import { shapeProblem } from '../../src/problem/shape.js';
+import { peakMiB } from '../support/cli.js';
 import { mat4, mat5, npy, npyHeader, npz, pack, POWERS, saved } from '../support/files.js';
 
 /** Every array here, even one of [B,K,N], has more numbers than are kept in memory. No two axes are as long. */
@@ -185,4 +187,15 @@ describe('a table that is longer than the head which decides its form', () => {
   ])('has its later rows checked (%#)', async (lines, message) => {
     await expect(arraysOf(lines.join('\n'))).rejects.toThrow(message);
   });
+});
+
+test('a MAT file of many compressed structs is not held whole, and its last is still read', () => {
+  const bulk = Array(2 ** 21).fill(0);
+  const compressed = (variables) => mat5(variables, { isCompressed: true });
+  const first = compressed({ old: { bulk } });
+  const last = compressed({ run: { bulk, gain: [[3]], noise: 1, budget: 1 } });
+  // Each struct unpacks to 16 MiB, and each file begins with a header of 128 bytes.
+  const path = saved(Buffer.concat([first, ...[...Array(62).fill(first), last].map((file) => file.subarray(128))]));
+  expect(peakMiB(['solve', path, '-o', `${path}.json`], 1)).toBeLessThan(512);
+  expect(JSON.parse(readFileSync(`${path}.json`, 'utf8')).bits).toEqual([[2]]);
 });

@@ -113,7 +113,9 @@ function crcOf(source: Source, zlib: Zlib): number {
 function openMember(file: Source, entry: Entry, zlib: Zlib): ZipMember {
   const { name, method, size, crc } = entry;
   if (entry.isEncrypted || (method !== STORED && method !== DEFLATED)) {
-    throw new InputError(`${name} is encrypted or packed in an unusual way. Save the file with numpy.savez.`);
+    throw new InputError(
+      `${name} is encrypted or packed in an unusual way. Save ${name.endsWith('.npy') ? 'the file with numpy.savez' : 'the file again'}.`,
+    );
   }
   const record = readRecord(file, entry.offset, 'member');
   const nameBytes = file.read(entry.offset + RECORD_BYTES.member, record.getUint16(26, true));
