@@ -38,6 +38,9 @@ const TRIAL_TONES = 16;
 const CHEAP_GAINS = 12_288;
 const MOST_WIDENING = 8;
 
+/** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many. */
+const COARSE_USERS = 12;
+
 export function effortOf({ batch: { tones, users }, settings, plan }: Context): Effort {
   const { trials, ...rest } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
@@ -45,6 +48,7 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context): 
   const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
   return {
     ...rest,
+    coarse: Math.round(rest.coarse * Math.min(4, Math.max(1, users / COARSE_USERS))),
     fine: widening * rest.fine,
     isCheap: widening > 1,
     trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),

@@ -39,7 +39,8 @@ export interface Aim {
 
 function aimOf(scenario: Batch, settings: Settings): Aim {
   const isPlain = settings.goal === 'weighted-sum' && !scenario.minBits.some(Boolean);
-  const plugged = isPlain ? [] : [...scenario.weight.keys()].filter((n) => isPlugged(scenario, n));
+  const plugged: number[] = [];
+  for (let n = 0; n < scenario.users && !isPlain; n++) if (isPlugged(scenario, n)) plugged.push(n);
   const goal = GOALS[settings.goal](scenario, plugged, settings);
   const isShared = scenario.budgetGroup?.some(Boolean) ?? false;
   return { scenario, plugged, goal, targets: new Targets(scenario, plugged), isShared };
@@ -141,7 +142,8 @@ export class Incumbents {
   offer(power: Float64Array, among?: Uint8Array): void {
     const { batch, standings, start, host } = this;
     const offered = [...this.aims.keys()].filter((b) => among?.[b] !== 0);
-    for (const b of offered) this.conform(b, this.partOf(power, b));
+    if (this.settings.wholeBits || trimsToCap(batch, this.settings))
+      for (const b of offered) this.conform(b, this.partOf(power, b));
     const second = this.startBits ? undefined : start;
     const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
     if (second) this.startBits = startBits;
@@ -192,15 +194,16 @@ export class Incumbents {
   /** The goal's own value in each scenario, [B]. */
   goalValues(): Float64Array {
     if (this.settings.goal === 'max-margin') return Float64Array.from(this.standings, ({ score }) => score);
-    return goalValues(this.batch, this.settings, this.bits, this.power);
+    return goalValues(this.batch, this.settings, this.bits, this.power, (b) => this.aims[b].scenario);
   }
 
   /** The bits that each held user has less than without minimum rates, [B,N]. */
   heldBack(): Float64Array {
     const { batch, aims, unconstrained, bits } = this;
+    if (!unconstrained) return new Float64Array(bits.length);
     return bits.map((own, i) => {
       const isHeld = batch.minBits[i] > 0 && aims[Math.floor(i / batch.users)].goal.holds;
-      return isHeld && unconstrained ? Math.max(0, unconstrained[i] - own) : 0;
+      return isHeld ? Math.max(0, unconstrained[i] - own) : 0;
     });
   }
 }

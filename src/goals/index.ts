@@ -51,10 +51,11 @@ function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Arr
   const { users } = batch;
   if (batch.tones > 1 || settings.budgetMode === 'exact') return;
   const power = new Float64Array(batch.noise.length);
+  const tone = new OneTone(users);
   const found = open.map((isOpen, b) => {
     if (!isOpen) return 0;
     const { scenario, goal, targets, plugged } = aims[b];
-    const tone = new OneTone(scenario, settings.wholeBits ? targets.bits.map(Math.ceil) : targets.bits, plugged);
+    tone.pose(scenario, settings.wholeBits ? targets.bits.map(Math.ceil) : targets.bits, plugged);
     const own = goal.exact
       ? goal.exact(tone)
       : feasiblePoint(tone, aims[b], near?.subarray(b * users, (b + 1) * users));

@@ -24,7 +24,7 @@ export const maxMin: CreateGoal = ({ users, gain, fixed }, plugged) => {
     },
     exact(tone) {
       if (tone.hasTargets && !tone.leastPowers()) return undefined;
-      const power = tone.balance(fair, new Float64Array(users).fill(1), tone.hasTargets ? tone.required : undefined);
+      const power = tone.balance(fair, tone.ones, tone.hasTargets ? tone.required : undefined);
       // Only a user that some other does not hear at all can have more for nothing.
       if (gain.includes(0)) for (const n of fair) tone.raise(power, n);
       return power;

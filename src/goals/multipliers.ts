@@ -19,7 +19,7 @@ const SLIGHT_SHARE = 0.2;
 const LEAST_BITS = 1e-6;
 /** A user held by its budget or mask answers its weight far less than the model says, and any other about as much. */
 const DAMPING = { first: 1.5, leastIfLimited: 0.05, least: 1, most: 16 };
-/** The share of Newton's step that `raiseTogether` takes. The powers lag, so a whole one would overshoot. */
+/** The share of Newton's step that `moveTogether` takes. The powers lag, so a whole one would overshoot. */
 const JOINT_STEP = 0.2;
 /** `mix` lets a user's bits move by at least these shares of what it lacks and of what it needs, for each e-fold of weight. */
 const REACH = { ofLack: 0.3, ofNeed: 0.03 };
@@ -145,7 +145,7 @@ export class Multipliers implements Demands {
 
   /**
    * Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. Rounds on all
-   * tones explore, and so are spared `raiseTogether`.
+   * tones explore, and so are spared `moveTogether`.
    */
   update(iterate: Iterate, step: Step, isCoarse: boolean): void {
     const { weight, compliance, base, need, scenario } = this;
@@ -178,7 +178,7 @@ export class Multipliers implements Demands {
       this.augment(iterate, n, own === most);
     }
     this.imbalance = imbalance / total;
-    if ((step === 'scale' || isCoarse) && !this.isCompromising) this.raiseTogether(iterate);
+    if ((step === 'scale' || isCoarse) && !this.isCompromising) this.moveTogether(iterate, isCoarse);
   }
 
   /** The part of user n's weight that is the multiplier of a target within reach. */
@@ -198,9 +198,10 @@ export class Multipliers implements Demands {
 
   /**
    * Rates answer a factor on the multipliers of all targets only as far as the goal has a share of the weighted bits.
-   * The model of one user cannot see that, so while the targets are short as a whole, their multipliers rise further.
+   * The model of one user cannot see that, so they also move together. On all tones they only rise: a fall would
+   * lose the targets while the best iterate is being judged.
    */
-  private raiseTogether({ bits, slope, watts }: Iterate): void {
+  private moveTogether({ bits, slope, watts }: Iterate, mayFall: boolean): void {
     const { weight, need } = this;
     let [ofGoal, ofTargets, lack, response] = [0, 0, 0, 0];
     for (let n = 0; n < bits.length; n++) {
@@ -210,8 +211,9 @@ export class Multipliers implements Demands {
       if (own > 0) lack += own * Math.min(need[n] - bits[n], bits[n]) + this.barrier;
       response += own * slope[n];
     }
-    const rise = Math.min(1, JOINT_STEP * (lack / response) * (ofTargets / ofGoal));
-    if (rise > 0) for (let n = 0; n < bits.length; n++) weight[n] += rise * this.forTarget(n);
+    const step = JOINT_STEP * (lack / response) * (ofTargets / ofGoal);
+    const rise = step > 0 ? Math.min(1, step) : mayFall ? Math.max(-JOINT_STEP, step / 2) : 0;
+    if (rise) for (let n = 0; n < bits.length; n++) weight[n] += rise * this.forTarget(n);
   }
 
   /** Adds a penalty that is centred on what user n needs, or on what it has if it `isGivenUp`. */

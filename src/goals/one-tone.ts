@@ -10,35 +10,49 @@ const SILENT = 1e60;
 const ROUNDING = 1 + 1e-11;
 const MOST_ITERATIONS = 200;
 
+/** One serves all the scenarios of a chunk in turn, since fresh arrays would cost as much as the algebra. */
 export class OneTone {
   /** The x that carries each user's target, or SILENT. Arrays are [N], and fixed users have p = 0 and are noise. */
   readonly required: Float64Array;
-  readonly hasTargets: boolean;
+  readonly ones: Float64Array;
+  hasTargets = false;
   private readonly cross: Float64Array;
   private readonly noise: Float64Array;
   private readonly limit: Float64Array;
   /** Further limits, as row·p ≤ most: shared budgets, and the targets of fixed users. */
-  private readonly rows: { row: Float64Array; most: number }[] = [];
+  private rows: { row: Float64Array; most: number }[] = [];
   /** The LU factors of diag(x) − F. */
   private readonly factors: Float64Array;
+  private readonly scratch: Float64Array[];
 
-  constructor(scenario: Batch, target: Float64Array, plugged: number[]) {
-    const { users, gain, noise, mask, budget, fixed, gap, budgetGroup } = scenario;
-    this.required = target.map((bits) => Math.min(SILENT, 1 / (ROUNDING * Math.expm1(bits * Math.LN2))));
-    this.hasTargets = target.some(Boolean);
-    this.limit = budget.map((watts, n) => Math.min(watts, mask[n]));
+  constructor(users: number) {
+    [this.required, this.ones, this.noise, this.limit, ...this.scratch] = Array.from({ length: 7 }, () =>
+      new Float64Array(users).fill(1),
+    );
     this.cross = new Float64Array(users * users);
     this.factors = new Float64Array(users * users);
-    this.noise = new Float64Array(users);
+  }
+
+  pose(scenario: Batch, target: Float64Array, plugged: number[]): void {
+    const { users, gain, noise, mask, budget, fixed, gap, budgetGroup } = scenario;
+    this.hasTargets = false;
+    for (let n = 0; n < users; n++) {
+      this.required[n] = Math.min(SILENT, 1 / (ROUNDING * Math.expm1(target[n] * Math.LN2)));
+      this.hasTargets ||= target[n] > 0;
+      this.limit[n] = Math.min(budget[n], mask[n]);
+    }
+    this.cross.fill(0);
+    this.noise.fill(0);
+    this.rows = [];
     for (const n of plugged) {
       const scale = gap / gain[n * users + n];
-      const row = this.cross.subarray(n * users, (n + 1) * users);
       this.noise[n] = scale * noise[n];
       for (let m = 0; m < users; m++) {
         if (m !== n && fixed[m]) this.noise[n] += scale * gain[n * users + m] * mask[m];
-        else if (m !== n) row[m] = scale * gain[n * users + m];
+        else if (m !== n) this.cross[n * users + m] = scale * gain[n * users + m];
       }
       if (!fixed[n]) continue;
+      const row = this.cross.subarray(n * users, (n + 1) * users);
       if (target[n] > 0) this.rows.push({ row: row.slice(), most: this.required[n] * mask[n] - this.noise[n] });
       row.fill(0);
       this.noise[n] = 0;
@@ -120,8 +134,8 @@ export class OneTone {
 
   /** Some steps of the damped power method, which together cost one elimination. Returns a level that can be had. */
   private approach(p: Float64Array, counted: number[], scale: Float64Array): number {
-    const [heard, next] = [new Float64Array(p.length), new Float64Array(p.length)];
-    this.levelAt(next, counted, scale, heard);
+    const [heard, next] = this.scratch;
+    this.levelAt(next.fill(0), counted, scale, heard.fill(0));
     this.advance(p.fill(0), heard);
     for (let i = 0; i < p.length / 3; i++) {
       this.levelAt(p, counted, scale, heard);
@@ -137,12 +151,10 @@ export class OneTone {
    */
   balance(counted: number[], scale: Float64Array, most?: Float64Array): Float64Array {
     const { noise } = this;
-    const [x, direction, p, next] = [
-      most?.slice() ?? noise.slice().fill(SILENT),
-      noise.slice(),
-      noise.slice(),
-      noise.slice(),
-    ];
+    const [direction, next, x] = this.scratch;
+    const p = noise.slice();
+    if (most) x.set(most);
+    else x.fill(SILENT);
     for (let i = 0, level = most ? SILENT / 1e20 : this.approach(p, counted, scale); i < MOST_ITERATIONS; i++) {
       direction.fill(0);
       for (const n of counted) {
@@ -163,12 +175,7 @@ export class OneTone {
   restore(near: Float64Array, free: number[]): Float64Array {
     const sending = free.filter((n) => near[n] > 0);
     const heard = new Float64Array(near.length);
-    this.levelAt(
-      near,
-      sending,
-      near.map(() => 1),
-      heard,
-    );
+    this.levelAt(near, sending, this.ones, heard);
     return this.balance(
       sending,
       heard.map((watts, n) => watts / near[n]),

@@ -41,7 +41,7 @@ function isWithinReach(scenario: Batch, n: number, maxSinr: number): boolean {
 }
 
 export interface Compromise extends Standing {
-  /** The highest urgency of a missed target, or 1: how much the score moves for a share of rate. */
+  /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
   urgency: number;
   /** The sum of the logarithms by which targets within reach are missed. */
   missed: number;
@@ -71,7 +71,7 @@ export class Targets {
     for (let n = 0; n < bits.length; n++) {
       if (shortfallOf(wanted[n], bits[n]) === 0) continue;
       standing.isMet &&= this.isHopeless[n];
-      standing.urgency = Math.max(standing.urgency, this.urgencyOf(n));
+      standing.urgency += this.urgencyOf(n);
       const missed = -Math.log(bits[n] / wanted[n] + 1e-30);
       standing.score -= this.urgencyOf(n) * missed;
       if (!this.isHopeless[n]) standing.missed += missed;

@@ -57,8 +57,10 @@ export function isPlugged({ tones, users, gain, noise, mask, budget, gap }: Batc
 }
 
 function lowestBits(scenario: Batch, bits: Float64Array): number {
-  const counted = bits.filter((_, n) => !scenario.fixed[n] && isPlugged(scenario, n));
-  return counted.length > 0 ? Math.min(...counted) : 0;
+  let lowest = Infinity;
+  for (let n = 0; n < bits.length; n++)
+    if (bits[n] < lowest && !scenario.fixed[n] && isPlugged(scenario, n)) lowest = bits[n];
+  return lowest < Infinity ? lowest : 0;
 }
 
 function geometricMean(scenario: Batch, bits: Float64Array): number {
@@ -140,11 +142,12 @@ export function goalValues(
   { goal, wholeBits }: Pick<Settings, 'goal' | 'wholeBits'>,
   bits: Float64Array,
   power: Float64Array,
+  scenarioAt = (b: number): Batch => scenarioOf(batch, b),
 ): Float64Array {
   if (goal === 'weighted-sum') return objectives(batch, bits);
   const { scenarios, tones, users } = batch;
   return new Float64Array(scenarios).map((_, b) => {
-    const scenario = scenarioOf(batch, b);
+    const scenario = scenarioAt(b);
     const ownBits = bits.subarray(b * users, (b + 1) * users);
     const ownPower = power.subarray(b * tones * users, (b + 1) * tones * users);
     if (goal === 'max-min') return lowestBits(scenario, ownBits);

@@ -3,10 +3,28 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createSolver } from '../../src/index.js';
 import { SUITE_BACKENDS } from '../support/backends.js';
 import { isFeasible, loadingOf, perUser, rowOf } from '../support/planning.js';
-import { bitsOf, brokenPromises, flatSpectra, list, pick, randomProblem, spectraOf } from '../support/problems.js';
+import { bitsOf, brokenPromises, flatSpectra, list, pick, randomProblem, spectraOf, sum } from '../support/problems.js';
 
 const SMOOTH = { tones: 48, users: 3, isSmooth: true };
 const FAST = { effort: 'fast' };
+const GOALS = ['weighted-sum', 'max-min', 'proportional-fair', 'least-power', 'max-margin'];
+
+/** Two of three users share a budget, and two have a minimum that an even split meets with some to spare. */
+function sharing(scenarios) {
+  const problem = randomProblem(8, { ...SMOOTH, scenarios, coupling: 0.002 });
+  const groupBudget = problem.budget.map(([first, second]) => [Math.min(first, second)]);
+  const even = {
+    ...problem,
+    budget: problem.budget.map((row, b) => row.map((own, n) => (n < 2 ? groupBudget[b][0] / 2 : own))),
+  };
+  const minBits = list(scenarios, (b) => bitsOf(even, flatSpectra(even, b), b).map((bits, n) => (n ? 0.8 * bits : 0)));
+  return { ...problem, minBits, groupBudget, budgetGroup: list(scenarios, () => [1, 1, 0]) };
+}
+
+function sharesItsBudget(problem, { power }) {
+  const [first, second] = perUser(spectraOf(problem, power));
+  return isFeasible(problem, power) && first + second <= problem.groupBudget[0][0] * (1 + 1e-12);
+}
 
 describe.each(SUITE_BACKENDS)('%s', (backend) => {
   let solver;
@@ -49,6 +67,58 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
         expect([together.status[b], together.rounds[b]]).toEqual([alone.status[0], alone.rounds[0]]);
       }
     }
+  });
+
+  describe.each(GOALS)('%s with a shared budget', (goal) => {
+    const problem = sharing(1);
+    const options = { ...FAST, goal, minRateMode: 'floor' };
+    const gainOver = (other, { goalValue }) =>
+      (goalValue[0] / other.goalValue[0] - 1) * (goal === 'least-power' ? -1 : 1);
+
+    test('meets its minimums, betters the even split, and is the same in a batch', async () => {
+      const batch = sharing(2);
+      const [together, alone] = [await solver.solve(batch, options), await solver.solve(pick(batch, [1]), options)];
+      expect(together.status).toEqual(['converged', 'converged']);
+      expect(brokenPromises(batch, together)).toEqual([]);
+      expect(sharesItsBudget(batch, together)).toBe(true);
+      expect(gainOver(await solver.solve(batch, { goal, deadlineMs: 0 }), together)).toBeGreaterThan(0.01);
+      expect(spectraOf(batch, together.power, 1)).toEqual(spectraOf(batch, alone.power));
+    });
+
+    if (backend !== 'simd') return;
+
+    test('keeps both in whole bits', async () => {
+      const result = await solver.solve({ ...problem, maxBitsPerTone: 10 }, { ...options, wholeBits: true });
+      expect([sharesItsBudget(problem, result), sum(result.shortfall), result.bits.every(Number.isInteger)]).toEqual([
+        true,
+        0,
+        true,
+      ]);
+    });
+
+    test('keeps both when it is aborted, and loses no start', async () => {
+      const controller = new AbortController();
+      const onImprovement = ({ rounds }) => rounds > 0 && controller.abort();
+      const stopped = await solver.solve(problem, { ...options, signal: controller.signal, onImprovement });
+      expect([stopped.status[0], sharesItsBudget(problem, stopped), sum(stopped.shortfall)]).toEqual([
+        'aborted',
+        true,
+        0,
+      ]);
+      const start = await solver.solve(problem, options);
+      expect(gainOver(start, await solver.solve(problem, { ...options, start, maxRounds: 3 }))).toBeGreaterThan(-1e-9);
+    });
+  });
+
+  test.each(['max-min', 'proportional-fair', 'max-margin'])('%s spends exact budgets', async (goal) => {
+    const problem = { ...randomProblem(9, SMOOTH), minBits: 5 };
+    const options = { ...FAST, goal, budgetMode: 'exact' };
+    const [result, flat] = [
+      await solver.solve(problem, options),
+      await solver.solve(problem, { ...options, deadlineMs: 0 }),
+    ];
+    expect(brokenPromises(problem, result, options)).toEqual([]);
+    expect(result.goalValue[0]).toBeGreaterThan(flat.goalValue[0]);
   });
 
   test('no power is spent above the cap on bits, and knowing of the cap pays', async () => {

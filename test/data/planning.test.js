@@ -31,10 +31,26 @@ describe.each([250, 500, 750])('with the long line held at %i bits', (target) =>
   });
 });
 
-test.each(BACKENDS)('whole bits on %s reach 99.5%% of the published 2822', async (backend) => {
+test.each(BACKENDS)('whole bits on %s come within half a percent of the published 2822', async (backend) => {
   const { power, objective } = await solve({ ...nearFar, maxBitsPerTone: 15 }, { backend, wholeBits: true });
   const [long, short] = perUser(loadingOf(nearFar, power).map((row) => row.map(Math.floor)));
   expect(isFeasible(nearFar, power)).toBe(true);
   expect(objective[0]).toBe(long + short);
   expect(long + short).toBeGreaterThanOrEqual(0.995 * 2822);
+});
+
+test('max-min and least power are exact on each of 2,000 sets of ten links', async () => {
+  const exact = `import sys, json, numpy as np, scipy.io, goals
+gain = scipy.io.loadmat(sys.argv[1])["g"][:, None].astype(float)
+ones = np.ones(gain.shape[:3])
+problem = {"gain": gain, "noise": 5e-12 * ones, "mask": np.inf * ones, "budget": ones[:, 0], "gap": 1}
+lowest = goals.one_tone_max_min(problem)
+watts = goals.one_tone_least_power(problem, 0.9 * lowest[:, None] * ones[:, 0]).sum(1)
+print(json.dumps([gain.tolist(), lowest.tolist(), watts.tolist()]))`;
+  const [links, lowest, watts] = JSON.parse(python(exact, [join(shared, 'data/d2d-10-links.mat')]));
+  const problem = { gain: links, noise: 5e-12, budget: 1 };
+  const minBits = lowest.map((bits) => Array(10).fill(0.9 * bits));
+  const errorOf = ({ goalValue }, right) => Math.max(...right.map((own, b) => Math.abs(goalValue[b] / own - 1)));
+  expect(errorOf(await solve(problem, { goal: 'max-min' }), lowest)).toBeLessThan(1e-6);
+  expect(errorOf(await solve({ ...problem, minBits }, { goal: 'least-power' }), watts)).toBeLessThan(1e-6);
 });

@@ -11,6 +11,8 @@ const FAIR = { goal: 'max-min' };
 /** Two links on one carrier that hear each other as loudly as themselves. Weights only ever switch one of them off. */
 const RIVALS = { gain: list(2, () => [1, 1]), noise: 0.01, budget: 1 };
 
+const closeTo = (value) => expect.closeTo(value, 3);
+
 /** User n's rate when it has the cable to itself. */
 async function alone(problem, n) {
   const budget = problem.budget[0].map((watts, m) => (m === n ? watts : 0));
@@ -87,7 +89,35 @@ describe('minimum rates', () => {
   });
 });
 
+describe('floors', () => {
+  const problem = randomProblem(2, { ...SMOOTH, scenarios: 3 });
+
+  test('that are met anyway change nothing', async () => {
+    const free = await solver.solve(problem);
+    const minBits = list(3, (b) => rowOf(free, free.bits, b).map((bits, n) => (n % 2 ? 0.99 * bits : 0)));
+    const bound = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    expect(bound.power).toEqual(free.power);
+    expect(Math.max(...bound.heldBack)).toBe(0);
+  });
+
+  test('are the cure for a user that is held back', async () => {
+    const posed = { ...RIVALS, weight: [2, 1], minBits: [1, 0] };
+    const [held, floor] = [await solver.solve(posed), await solver.solve(posed, { minRateMode: 'floor' })];
+    expect([floor.bits[0], ...held.heldBack]).toEqual([Math.log2(101), Math.log2(101) - 1, 0].map(closeTo));
+  });
+});
+
 describe('targets that cannot be met', () => {
+  test.each([
+    [{ deadlineMs: 0 }, 'deadline'],
+    [{ signal: AbortSignal.abort() }, 'aborted'],
+    [{ maxRounds: 5 }, 'round-limit'],
+  ])('do not hide that %j cut a scenario short', async (options, status) => {
+    const result = await solver.solve({ ...randomProblem(4, SMOOTH), minBits: 1e4 }, options);
+    expect(result.status).toEqual([status]);
+    expect(Math.min(...result.shortfall)).toBeGreaterThan(0);
+  });
+
   test('a hopeless user gets most of what it could, and costs nobody a modest target', async () => {
     const problem = randomProblem(4, SMOOTH);
     const minBits = [1e6, 0.3 * (await alone(problem, 1)), 0, 0];
@@ -167,6 +197,16 @@ describe('max-min', () => {
     expect(bits[0] / minBits[0]).toBeCloseTo(1.005, 2);
     expect(Math.min(...bits)).toBeGreaterThan(0.98 * bits.toSorted()[1]);
   });
+});
+
+test.each(['max-min', 'proportional-fair', 'least-power'])('%s heeds the tolerance', async (goal) => {
+  const problem = { ...randomProblem(9, { tones: 64, users: 12, coupling: 0.003 }), minBits: 30 };
+  const [loose, tight] = [
+    await solver.solve(problem, { goal, tolerance: 1e-2 }),
+    await solver.solve(problem, { goal, tolerance: 1e-5 }),
+  ];
+  expect(loose.rounds[0]).toBeLessThan(tight.rounds[0]);
+  expect(Math.log(tight.goalValue[0] / loose.goalValue[0]) * (goal === 'least-power' ? -1 : 1)).toBeGreaterThan(0);
 });
 
 describe('in real time', () => {

@@ -35,7 +35,11 @@ export function peakMiB(args, cores) {
 /** Runs Python source with NumPy and SciPy at hand, and returns what it printed. Not for `npm test`. */
 export function python(source, args = []) {
   const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', PYTHONPATH: join(root, 'bench/yardstick') };
-  const run = spawnSync(process.env.PYTHON ?? 'python3', ['-c', source, ...args], { encoding: 'utf8', env });
+  const run = spawnSync(process.env.PYTHON ?? 'python3', ['-c', source, ...args], {
+    encoding: 'utf8',
+    env,
+    maxBuffer: 2 ** 28,
+  });
   if (run.status !== 0) throw new Error(`Python failed: ${run.error ?? run.stderr}`);
   return run.stdout;
 }

@@ -1,0 +1,108 @@
+"""Judges every goal against yardstick/goals.py, scenario by scenario, and times it against the plain weighted sum.
+
+Usage: python3 bench/goals.py WORKLOAD [--seed 1] [--scenarios 32] [--copies 1] [--json]
+
+A score is the worst scenario's value over the yardstick's, so 1 or more is as good. `--copies` repeats the scenarios for
+the solver alone, which makes a batch long enough to time. Times are the best of three, and leave out starting Node.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.dont_write_bytecode = True
+sys.path.insert(0, str(ROOT / "bench/yardstick"))
+import goals
+import model
+import workloads
+
+
+def cases(problem, even_split):
+    """Each case's name, flags and arrays, and its score from the powers and bits of an answer."""
+    weight = problem["weight"]
+    users = weight.shape[1]
+    fair = goals.bits(problem, goals.proportional_fair(problem))
+    lowest = goals.bits(problem, goals.max_min(problem)).min(1)
+    odd = np.arange(users) % 2
+
+    def weighted(bits):
+        return (weight * bits).sum(1)
+
+    def against_fair(_, bits):
+        return weighted(bits) / weighted(fair)
+
+    yield "max-min", ["--goal", "max-min"], {}, lambda _, bits: bits.min(1) / lowest
+    yield "proportional-fair", ["--goal", "proportional-fair"], {}, (
+        lambda _, bits: np.exp(weighted(np.log(bits / fair)) / weight.sum(1))
+    )
+    yield "all minimums", [], {"min_bits": 0.99 * fair}, against_fair
+    yield "half as floors", ["--min-rate-mode", "floor"], {"min_bits": 0.99 * fair * odd}, against_fair
+    yield "half held", [], {"min_bits": 0.99 * fair * odd}, against_fair
+
+    least = goals.least_power(problem, 0.7 * fair).sum((1, 2))
+    yield "least-power", ["--goal", "least-power"], {"min_bits": 0.7 * fair}, lambda power, _: least / power.sum((1, 2))
+
+    wider = {**problem, "gap": 4 * problem["gap"]}
+    promised = goals.bits(wider, goals.proportional_fair(wider))
+    yield "max-margin", ["--goal", "max-margin"], {"min_bits": promised}, (
+        lambda power, _: (goals.bits(wider, power) / promised).min(1)
+    )
+
+    group = np.arange(users) // 4
+    member, budget = np.eye(group[-1] + 1)[group], np.full(group[-1] + 1, problem["budget"].max())
+    rival = np.maximum(
+        weighted(goals.bits(problem, goals.shared_budget(problem, member, budget))), weighted(even_split(budget[0] / 4))
+    )
+    yield "shared budgets", [], {"budget_group": group + 1, "group_budget": budget}, lambda _, bits: weighted(bits) / rival
+    yield "out of reach", [], {"min_bits": 1.5 * fair}, None
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("workload", choices=workloads.WORKLOADS)
+    for name, default in ("seed", 1), ("scenarios", 32), ("copies", 1):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--json", action="store_true")
+    args = parser.parse_args()
+
+    with tempfile.TemporaryDirectory() as folder:
+        path, result = f"{folder}/problem.npz", f"{folder}/result.npz"
+        workloads.write(args.workload, path, args.seed, args.scenarios)
+        drawn = dict(np.load(path))
+        problem = model.load(path)
+
+        def solve(flags=(), **arrays):
+            """Returns the powers, their bits in float64, and the seconds."""
+            arrays = {**drawn, **arrays}
+            np.savez(path, **{name: np.concatenate([a] * args.copies) if np.ndim(a) > 1 else a for name, a in arrays.items()})
+            command = ["node", ROOT / "dist/cli.js", "solve", path, *flags, "--backend", "simd", "-o", result, "--json"]
+            runs = [subprocess.run(command, capture_output=True, check=True) for _ in range(3 if args.copies > 1 else 1)]
+            power = np.load(result)["power"][: args.scenarios]
+            return power, goals.bits(problem, power), min(json.loads(run.stdout)["seconds"] for run in runs)
+
+        plain = solve()[2]
+        rows = {}
+        for name, flags, arrays, score in cases(problem, lambda watts: solve(budget=watts)[1]):
+            power, bits, seconds = solve(flags, **arrays)
+            rows[name] = {
+                "score": score and float(score(power, bits).min()),
+                "missed": int((bits < arrays.get("min_bits", 0) * (1 - 1e-9)).any(1).sum()),
+                "time": seconds / plain,
+            }
+
+    if args.json:
+        return print(json.dumps(rows))
+    print(f"{'case':18} {'score':>7} {'missed':>7} {'time':>6}   (the weighted sum takes {plain:.2f} s)")
+    for name, row in rows.items():
+        score = "" if row["score"] is None else f"{row['score']:.4f}"
+        print(f"{name:18} {score:>7} {row['missed']:7} {row['time']:6.1f}")
+
+
+if __name__ == "__main__":
+    main()
