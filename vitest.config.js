@@ -41,6 +41,7 @@ export default defineConfig({
         ],
         globalSetup: 'test/sanitizers/build.js',
         setupFiles: 'test/sanitizers/setup.js',
+        testTimeout: 900_000,
       }),
       ...separate.map((name) =>
         project(name, {
