@@ -42,9 +42,12 @@ export function isAbove(standing: Standing, other?: Standing): boolean {
 
 /** How many of one scenario's users are starved. */
 export function countStarved(rates: Float64Array | number[]): number {
-  let [mean, starved] = [0, 0];
-  for (const rate of rates) mean += rate / rates.length;
-  for (const rate of rates) if (rate < STARVED_SHARE * mean) starved++;
+  const { length } = rates;
+  let total = 0;
+  for (let n = 0; n < length; n++) total += rates[n];
+  const least = (STARVED_SHARE * total) / length;
+  let starved = 0;
+  for (let n = 0; n < length; n++) if (rates[n] < least) starved++;
   return starved;
 }
 

@@ -28,16 +28,20 @@ export interface UserScales {
  */
 export function userScales(batch: Batch, room: Float64Array, reach: Float64Array, isExact: boolean): UserScales {
   const { tones, budget, fixed, gap } = batch;
-  const unit = new Float64Array(budget.length);
-  const allowance = new Float64Array(budget.length);
-  const rateScale = new Float64Array(budget.length);
-  const exact = new Uint8Array(budget.length);
-  for (let i = 0; i < budget.length; i++) {
-    unit[i] = Math.min(budget[i], room[i]) / tones;
-    allowance[i] = fixed[i] ? tones : budget[i] > room[i] ? Math.min(budget[i] / room[i], MOST_ALLOWANCE) : 1;
-    const bestSnr = (reach[i] * unit[i] * tones) / gap;
-    rateScale[i] = bestSnr > 0 ? Math.min(1, LINEAR_NOISE * bestSnr) : 1;
-    exact[i] = Number(fixed[i] > 0 || isExact);
+  const { length } = budget;
+  const unit = new Float64Array(length);
+  const allowance = new Float64Array(length).fill(1);
+  const rateScale = new Float64Array(length).fill(1);
+  const exact = new Uint8Array(length).fill(Number(isExact));
+  for (let i = 0; i < length; i++) {
+    const own = budget[i];
+    const held = room[i];
+    const spendable = own > held ? held : own;
+    unit[i] = spendable / tones;
+    if (own > held) allowance[i] = Math.min(own / held, MOST_ALLOWANCE);
+    if (fixed[i]) [allowance[i], exact[i]] = [tones, 1];
+    const scale = (LINEAR_NOISE * reach[i] * spendable) / gap;
+    if (scale < 1 && scale > 0) rateScale[i] = scale;
   }
   return { unit, allowance, exact, rateScale };
 }

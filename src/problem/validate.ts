@@ -68,7 +68,10 @@ const RULES: Rule[] = [
 ];
 
 function firstOutside(values: FloatArray, least: number, most: number): number {
-  for (let i = 0; i < values.length; i++) if (!(values[i] >= least && values[i] <= most)) return i;
+  for (let i = 0, { length } = values; i < length; i++) {
+    const value = values[i];
+    if (!(value >= least && value <= most)) return i;
+  }
   return -1;
 }
 

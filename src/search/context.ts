@@ -24,11 +24,13 @@ export interface Context {
 export function termsOf({ batch, scales }: Context, weight: Float64Array): Terms {
   const { users } = batch;
   const { rateScale, allowance, exact } = scales;
-  const scaled = new Float32Array(weight.length);
-  for (let first = 0; first < weight.length; first += users) {
+  const { length } = weight;
+  const scaled = new Float32Array(length);
+  for (let first = 0; first < length; first += users) {
+    const end = first + users;
     let largest = Number.MIN_VALUE;
-    for (let i = first; i < first + users; i++) largest = Math.max(largest, weight[i] * rateScale[i]);
-    for (let i = first; i < first + users; i++) scaled[i] = (weight[i] * rateScale[i]) / largest;
+    for (let i = first; i < end; i++) if (weight[i] * rateScale[i] > largest) largest = weight[i] * rateScale[i];
+    for (let i = first; i < end; i++) scaled[i] = (weight[i] * rateScale[i]) / largest;
   }
-  return { weight: scaled, price: new Float32Array(weight.length), allowance: new Float32Array(allowance), exact };
+  return { weight: scaled, price: new Float32Array(length), allowance: new Float32Array(allowance), exact };
 }

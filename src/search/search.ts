@@ -21,6 +21,7 @@ async function explore(
   chunk.start(starts, stage.startPower);
   await ascents.run(starts, { rounds, tolerance, isRamped: stage.isRamped });
   chunk.keepBest(starts, best);
+  if (stage.starts === 1 && stage.generations === 0 && !isWarm) return starts.release();
 
   // Take each tone from the candidate that does best on it, and try to escape from there.
   const child = chunk.create(level, 1);

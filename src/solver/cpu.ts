@@ -33,7 +33,9 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number)
   const fitting =
     job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
   const fairShare = Math.ceil(scenarios / slots);
-  const chunkScenarios = Math.min(fairShare, fitting);
+  // A short search makes few calls on a chunk, and so gains more from the cache than it loses to those.
+  const isShort = job.settings.effort === 'fast' && job.settings.goal === 'weighted-sum';
+  const chunkScenarios = Math.min(fairShare, isShort ? Math.ceil(fitting / 2) : fitting);
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
   const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
   const input = { backend, handling, isWatched: onImprovement !== undefined };

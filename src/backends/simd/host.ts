@@ -100,7 +100,8 @@ export function simdHost(machine: Machine): Host {
         const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), product, exponent };
         machine.run(wholeBits ? 'CountBits' : 'Multiply', job, 2 * batch.scenarios, ratios.length);
         const bits = new Float64Array(2 * size);
-        for (let i = 0; i < bits.length; i++) bits[i] = Math.log1p(product[i]) / Math.LN2 + exponent[i];
+        const { log1p, LN2 } = Math;
+        for (let i = 0; i < 2 * size; i++) bits[i] = log1p(product[i]) / LN2 + exponent[i];
         return [bits.subarray(0, size), bits.subarray(size)];
       }),
   };

@@ -42,7 +42,7 @@ export class Levels {
     const level = (this.allTones = this.place(tones, { span, blocks }));
 
     const boost = stack.float64(unit.length);
-    for (let i = 0; i < unit.length; i++) boost[i] = (gap * rateScale[i]) / unit[i];
+    for (let i = 0, { length } = unit; i < length; i++) boost[i] = (gap * rateScale[i]) / unit[i];
     const scales = { unit: stack.adopt(Float64Array, unit), boost, exact: stack.adopt(Float64Array, exact) };
     this.isSuspect = passOverGains(
       machine,

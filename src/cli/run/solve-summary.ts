@@ -43,11 +43,7 @@ export class Tally {
     this.objective.set(solution.objective, first);
     this.goalValue.set(solution.goalValue, first);
     this.rounds.set(solution.rounds, first);
-    solution.heldBack.forEach((lost, i) => {
-      if (!(lost > HELD_SHARE * solution.bits[i])) return;
-      this.held.count++;
-      if (lost > this.held.lost) Object.assign(this.held, { user: i % solution.users, bits: solution.bits[i], lost });
-    });
+    if (solution.heldBack.some(Boolean)) this.addHeld(solution);
     for (const status of solution.status) this.status.push(status);
     const { upperBound, targetsImpossible } = solution;
     if (upperBound && targetsImpossible) {
@@ -55,6 +51,14 @@ export class Tally {
       (this.targetsImpossible ??= new Uint32Array(this.problem.scenarios)).set(targetsImpossible, first);
     }
     if (this.problem.scenarios === 1) this.power = solution.power.slice();
+  }
+
+  private addHeld({ heldBack, bits, users }: Solution): void {
+    heldBack.forEach((lost, i) => {
+      if (!(lost > HELD_SHARE * bits[i])) return;
+      this.held.count++;
+      if (lost > this.held.lost) Object.assign(this.held, { user: i % users, bits: bits[i], lost });
+    });
   }
 
   /** Scenario b's part of a [B,N] array. */
