@@ -49,7 +49,8 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context): 
   return {
     ...rest,
     coarse: Math.round(rest.coarse * Math.min(4, Math.max(1, users / COARSE_USERS))),
-    fine: widening * rest.fine,
+    // Loading the chunk again for each gap takes the time of half of them.
+    fine: Math.ceil((widening * rest.fine) / (settings.goal === 'max-margin' ? 2 : 1)),
     isCheap: widening > 1,
     trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 4, scale: 30 },

@@ -2,7 +2,7 @@
 // equations. The constants were fitted on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
-import { balance, type Demands, dot, type Goal, type Iterate } from './goal.js';
+import { balance, type Demands, dot, type Goal, type Iterate, sum } from './goal.js';
 import type { Targets } from './targets.js';
 
 /** How the powers move between updates: by rounds, or by one iteration of SCALE. */
@@ -76,8 +76,8 @@ export class Multipliers implements Demands {
     const { weight, goal, wanted, scenario } = this;
     const peer = Math.max(...goal.weight) / 3 || 1;
     for (let n = 0; n < weight.length; n++) weight[n] = Math.max(goal.weight[n], wanted[n] && peer);
-    this.sumOverGroups(weight).forEach((sum, g) => {
-      this.price[g] = this.groupBudget[g] > 0 ? (sum * scenario.tones) / this.groupBudget[g] / 3 : 0;
+    this.sumOverGroups(weight).forEach((weights, g) => {
+      this.price[g] = this.groupBudget[g] > 0 ? (weights * scenario.tones) / this.groupBudget[g] / 3 : 0;
     });
     this.damping.fill(DAMPING.first);
     this.slack = FIRST_SLACK;
@@ -159,7 +159,7 @@ export class Multipliers implements Demands {
 
     const factor = MOST_FACTOR[step];
     const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
-    this.deficit = this.deficitAt(bits, total);
+    this.deficit = this.deficitAt(iterate, total);
     let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
     this.isCompromising = false;
     for (let n = 0; n < bits.length; n++) {
@@ -187,13 +187,13 @@ export class Multipliers implements Demands {
     return isTarget ? Math.max(0, this.weight[n] - this.base[n]) : 0;
   }
 
-  private deficitAt(bits: Float64Array, total: number): number {
+  private deficitAt({ bits, watts }: Iterate, total: number): number {
     let [ofTargets, lack] = [0, 0];
     for (let n = 0; n < bits.length; n++) {
       ofTargets += this.forTarget(n) * bits[n];
       lack += this.forTarget(n) * (this.need[n] - bits[n]);
     }
-    return (lack - (total - ofTargets)) / total;
+    return (lack - (total - ofTargets) - this.goal.powerCost * sum(watts)) / total;
   }
 
   /**

@@ -74,7 +74,7 @@ export class OuterLoop {
       dual.chunk.start(one, trial === 1 ? drawn.fill(1) : drawn);
       if (step === 'rounds' && dual.pose(among.slice(), RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);
     });
-    for (let i = 0; i < (settings.goal === 'max-margin' ? 3 : 1); i++) {
+    for (let i = 0; i < (settings.goal === 'max-margin' ? 2 : 1); i++) {
       await onEachLevel((one, among) => this.steer(one, among, step, effort.firstUpdates[step]));
       await this.widen();
     }
@@ -105,12 +105,13 @@ export class OuterLoop {
 
   /** Whether scenario b is worth one more generation on all tones. */
   private goesOn({ multipliers, standing }: Run, b: number, attempt: number, generation: number): boolean {
-    const { imbalance, deficit, targets } = multipliers;
+    const { imbalance, deficit, targets, goal } = multipliers;
     if (standing?.isMet && attempt > 0) return true;
     // A coarse level has found the bands already, so moving their edges will not make up a deficit.
     if (!standing?.isMet && deficit > 0 && this.dual.chunk.smooth[b] && !this.effort.isCheap) return false;
-    // Targets take most of the time allowed. Without any, there is some left to move those edges anyway.
-    return imbalance > BALANCED || (generation < 2 && (attempt > 0 || !targets.bits.some(Boolean)));
+    // Targets take most of the time allowed, so they explore only while out of balance. Watts are more sensitive than bits.
+    const isWorthwhile = attempt > 0 || goal.powerCost > 0 || !targets.bits.some(Boolean);
+    return imbalance > BALANCED || (generation < 2 && isWorthwhile);
   }
 
   /** Those of some scenarios that get another attempt. If their best iterate meets the targets, they go back to it. */
