@@ -12,6 +12,8 @@ export interface Effort {
   coarse: number;
   direct: number;
   fine: number;
+  /** The most of those that follow a coarse level. */
+  refined: number;
   /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
   isCheap: boolean;
   /** The most times that a scenario converges in one trial. */
@@ -38,17 +40,19 @@ const TRIAL_TONES = 16;
 const CHEAP_GAINS = 12_288;
 const MOST_WIDENING = 8;
 
-/** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many. */
+/** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many, in place of some on all tones. */
 const COARSE_USERS = 12;
 
 export function effortOf({ batch: { tones, users }, settings, plan }: Context): Effort {
   const { trials, ...rest } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
+  const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
   // float32 resolves no more.
   const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
   return {
     ...rest,
-    coarse: Math.round(rest.coarse * Math.min(4, Math.max(1, users / COARSE_USERS))),
+    coarse: Math.round(rest.coarse * crowding),
+    refined: Math.floor((widening * rest.fine) / crowding),
     // Loading the chunk again for each gap takes the time of half of them.
     fine: Math.ceil((widening * rest.fine) / (settings.goal === 'max-margin' ? 2 : 1)),
     isCheap: widening > 1,

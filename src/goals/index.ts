@@ -8,15 +8,19 @@ import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
 import { DualChunk, type Run, startRun } from './dual-chunk.js';
+import { sum } from './goal.js';
 import type { Aim, Incumbents } from './incumbents.js';
 import { Multipliers } from './multipliers.js';
 import { OneTone } from './one-tone.js';
-import { OuterLoop } from './outer-loop.js';
+import { OuterLoop, type WarmStart } from './outer-loop.js';
 
 export { Incumbents } from './incumbents.js';
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
+
+/** The share of all bits that an answer may be from its targets, and still be a better start than silence. */
+const NEAR_SHARE = 0.07;
 
 /** What the solver does for the goals. */
 export interface Services {
@@ -80,6 +84,14 @@ function searchUnconstrained(context: Context, services: Services): Promise<Read
   return services.search(terms);
 }
 
+/** Whether the answer without minimum rates is near enough to them to start from. */
+function isNear({ targets, goal }: Aim, bits: Float64Array): boolean {
+  const distance = targets.bits.map((target, n) =>
+    goal.holds && target ? Math.abs(target - bits[n]) : shortfallOf(target, bits[n]),
+  );
+  return sum(distance) < NEAR_SHARE * sum(bits);
+}
+
 /** Raises what each short user aims at by what it lacks in whole bits. Returns whether any was short. */
 function raiseTargets({ multipliers }: Run, bits: Float64Array): boolean {
   const { wanted, targets } = multipliers;
@@ -99,11 +111,13 @@ export async function pursueGoals(
   const open = new Uint8Array(batch.scenarios).fill(1);
   let outcome = { converged: open.slice(), rounds: new Uint32Array(batch.scenarios) } as Omit<Reading, 'power'>;
 
+  let warm: WarmStart | undefined;
   // The answer without minimum rates stands if it meets them and all weights count.
   if (settings.goal === 'weighted-sum') {
     const { power, ...rest } = await searchUnconstrained(context, services);
     incumbents.offerUnconstrained(services.toWatts(power));
     outcome = rest;
+    warm = { power, among: open.map((_, b) => Number(isNear(aims[b], incumbents.offered(b)))) };
     aims.forEach(({ goal, isShared }, b) => (open[b] = Number(isShared || goal.holds || !incumbents.meetsTargets(b))));
   }
   solveOneTone(incumbents, settings, open);
@@ -112,7 +126,7 @@ export async function pursueGoals(
   const runs = aims.map(({ scenario, goal, targets }, b) =>
     open[b] ? startRun(new Multipliers(scenario, goal, targets), outcome.rounds[b]) : undefined,
   );
-  const loop = new OuterLoop(new DualChunk(context, runs, services.reload));
+  const loop = new OuterLoop(new DualChunk(context, runs, services.reload), warm);
   await loop.solve();
   for (let raises = 0; open.includes(1); raises++) {
     if (raises > 0) await loop.converge(open);

@@ -20,6 +20,12 @@ const NEAR_MISS = 0.1;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
+/** Powers, [B,K,N], from which some scenarios begin their first trial, unless they are smooth. */
+export interface WarmStart {
+  power: Float32Array;
+  among: Uint8Array;
+}
+
 type GoesOn = (run: Run, generation: number, b: number) => boolean;
 type IsDone = (run: Run, isMet: boolean, iteration: number) => boolean;
 
@@ -33,7 +39,10 @@ export class OuterLoop {
   private place = 0;
   private readonly effort: Effort;
 
-  constructor(private readonly dual: DualChunk) {
+  constructor(
+    private readonly dual: DualChunk,
+    private readonly warm?: WarmStart,
+  ) {
     [this.current, this.best] = [0, 1].map(() => dual.chunk.create(dual.context.plan.allTones, 1));
     this.effort = effortOf(dual.context);
   }
@@ -72,7 +81,13 @@ export class OuterLoop {
       dual.chunk.select(among);
       // SCALE raises a quiet user only slowly, so its first start is flat.
       dual.chunk.start(one, trial === 1 ? drawn.fill(1) : drawn);
-      if (step === 'rounds' && dual.pose(among.slice(), RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);
+      if (step !== 'rounds') return;
+      const warm = among.map((own, b) => (one === this.current && this.warm ? own & this.warm.among[b] : 0));
+      const cold = among.map((own, b) => own - warm[b]);
+      if (dual.pose(cold, RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);
+      if (!warm.includes(1)) return;
+      dual.chunk.select(warm);
+      dual.chunk.write(one, this.warm!.power);
     });
     for (let i = 0; i < (settings.goal === 'max-margin' ? 2 : 1); i++) {
       await onEachLevel((one, among) => this.steer(one, among, step, effort.firstUpdates[step]));
@@ -106,9 +121,11 @@ export class OuterLoop {
   /** Whether scenario b is worth one more generation on all tones. */
   private goesOn({ multipliers, standing }: Run, b: number, attempt: number, generation: number): boolean {
     const { imbalance, deficit, targets, goal } = multipliers;
+    const isSmooth = this.dual.chunk.smooth[b] > 0;
+    if (isSmooth && generation >= this.effort.refined) return false;
     if (standing?.isMet && attempt > 0) return true;
     // A coarse level has found the bands already, so moving their edges will not make up a deficit.
-    if (!standing?.isMet && deficit > 0 && this.dual.chunk.smooth[b] && !this.effort.isCheap) return false;
+    if (!standing?.isMet && deficit > 0 && isSmooth && !this.effort.isCheap) return false;
     // Targets take most of the time allowed, so they explore only while out of balance. Watts are more sensitive than bits.
     const isWorthwhile = attempt > 0 || goal.powerCost > 0 || !targets.bits.some(Boolean);
     return imbalance > BALANCED || (generation < 2 && isWorthwhile);

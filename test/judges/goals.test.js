@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../support/cli.js';
 
-const LEAST_SCORES = { 'proportional-fair': 0.998, 'least-power': 1 / 1.02 };
+const LEAST_SCORES = { 'proportional-fair': 0.998, 'least-power': 1 / 1.02, 'max-margin': 0.985 };
 
 test.each(['adsl', 'cell'])('every goal keeps up with the yardstick on %s', (workload) => {
   const args = [join(root, 'bench/goals.py'), workload, '--scenarios', '12', '--json'];
