@@ -79,13 +79,16 @@ APART void score_double(const Sinr *job, Range range) { score_rows(*job, *job->b
 /** An item is one of the rows whose gains are in memory. */
 KERNEL(Sinr) { (job->batch->is_single ? score_single : score_double)(job, range); }
 
-RECORD(Multiply,
-  Batch *batch;
-  double *ratios;
-  double max_sinr;
-  /** Each user's bits are log2(1 + product) + exponent, [2,B,N]. */
-  double *product, *exponent;
-);
+RECORD(SumBits, Batch *batch; double *ratios; double max_sinr; /** [2,B,N]. */ double *bits;);
+
+/** log2(1 + x) to float64's accuracy, by the method of `log_1p`. */
+INLINE Doubles log2_1p(Doubles x) {
+  Longs word = (Longs)(1 + x), exponent = (word - (Longs)all_doubles(0.7071067811865476)) >> 52;
+  Doubles f = pick_doubles(exponent == 0, x, (Doubles)(word - exponent * (1LL << 52)) - 1);
+  Doubles t = f / (2 + f), series = DOUBLE_ZERO;
+  UNROLLED for (int odd = 21; odd > 0; odd -= 2) series = 2. / odd + series * (t * t);
+  return pick_doubles(x <= LARGEST_DOUBLE, __builtin_convertvector(exponent, Doubles) + t * series / 0.6931471805599453, x);
+}
 
 /** Takes powers of two out of a value that is so large that adding 1 to it changes nothing. */
 INLINE Doubles reduced(Longs where, Doubles value, Doubles *exponent) {
@@ -100,7 +103,7 @@ INLINE Doubles reduced(Longs where, Doubles value, Doubles *exponent) {
  * Σ ln(1 + x) is the logarithm of a product, which is kept less 1 so that tiny ratios are not rounded away. An item is a
  * scenario under one of the sets of powers.
  */
-KERNEL(Multiply) {
+KERNEL(SumBits) {
   int users = job->batch->users, tones = job->batch->tones;
   FOR_ITEMS(item) for (int n = 0; n < users; n += DOUBLES) {
     Doubles product = DOUBLE_ZERO, exponent = DOUBLE_ZERO, cap = all_doubles(job->max_sinr);
@@ -117,7 +120,6 @@ KERNEL(Multiply) {
       }
       product = next;
     }
-    store_doubles(job->product + item * users + n, product, users - n);
-    store_doubles(job->exponent + item * users + n, exponent, users - n);
+    store_doubles(job->bits + item * users + n, log2_1p(product) + exponent, users - n);
   }
 }

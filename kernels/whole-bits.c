@@ -380,7 +380,7 @@ KERNEL(LeastPowers) {
   }
 }
 
-RECORD(CountBits, Batch *batch; /** From Sinr. */ double *ratios; double max_sinr; /** The bits, [2,B,N]. */ double *exponent;);
+RECORD(CountBits, Batch *batch; /** From Sinr. */ double *ratios; double max_sinr; /** [2,B,N]. */ double *bits;);
 
 /** The twin of wholeBitsOf in src/problem/score.ts. An item is a scenario under one of the sets of powers. */
 KERNEL(CountBits) {
@@ -390,6 +390,6 @@ KERNEL(CountBits) {
     Longs bits = {0};
     for (int k = 0; k < tones; k++, ratios += users)
       bits += ((Longs)((1 + least_doubles(load_doubles(ratios), all_doubles(job->max_sinr))) * BIT_FACTOR) >> 52) - 1023;
-    store_doubles(job->exponent + item * users + n, __builtin_convertvector(bits, Doubles), users - n);
+    store_doubles(job->bits + item * users + n, __builtin_convertvector(bits, Doubles), users - n);
   }
 }

@@ -96,13 +96,11 @@ export function simdHost(machine: Machine): Host {
         passOverGains(machine, batch, (window) =>
           machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
         );
-        const [product, exponent] = [stack.float64(2 * size).fill(0), stack.float64(2 * size)];
-        const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), product, exponent };
-        machine.run(wholeBits ? 'CountBits' : 'Multiply', job, 2 * batch.scenarios, ratios.length);
-        const bits = new Float64Array(2 * size);
-        const { log1p, LN2 } = Math;
-        for (let i = 0; i < 2 * size; i++) bits[i] = log1p(product[i]) / LN2 + exponent[i];
-        return [bits.subarray(0, size), bits.subarray(size)];
+        const bits = stack.float64(2 * size);
+        const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
+        machine.run(wholeBits ? 'CountBits' : 'SumBits', job, 2 * batch.scenarios, ratios.length);
+        const own = bits.slice();
+        return [own.subarray(0, size), own.subarray(size)];
       }),
   };
 }
