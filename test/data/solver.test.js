@@ -47,3 +47,14 @@ describe.each([
     }
   });
 });
+
+test('on the 1,900 problems of 2 to 20 links, the default is always within 1% of the proved bound, and fast on average', async () => {
+  for (let count = 2; count <= 20; count++) {
+    const problem = { gain: firstLinks(count), noise: 0.01, budget: 1 };
+    const { upperBound } = await solve(problem, { backend: 'simd', certify: 0.001 });
+    const sharesAt = async (effort) =>
+      (await solve(problem, { backend: 'simd', effort })).objective.map((own, b) => own / upperBound[b]);
+    expect(Math.min(...(await sharesAt('normal'))), `${count} links`).toBeGreaterThan(0.99);
+    expect(sum(await sharesAt('fast')) / upperBound.length, `${count} links`).toBeGreaterThan(0.99);
+  }
+});
