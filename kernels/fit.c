@@ -1,7 +1,7 @@
 // The twin of reference/fit.ts. The host runs Fit, Evaluate and SumValues, one after the other.
 #include "candidate.h"
 
-RECORD(Fit, Population *population; /** [B,N], or null. */ float *factor;);
+RECORD(Fit, Population *population;);
 
 static void top_up(const Level *level, int group, Candidate *candidate, int n, Mask where, Floats missing) {
   int users = level->users;
@@ -32,11 +32,10 @@ KERNEL(Fit) {
     Candidate *candidate = candidate_of(job->population, index);
     if (any(selected)) FOR_USERS(n) {
       const Terms *terms = terms_of(level, group) + n;
-      Floats factor = job->factor ? of_scenarios(level, group, job->factor + n, users) : all(1);
       Floats spent = ZERO, open = ZERO;
       FOR_BLOCKS(a) {
         Floats mask = masks_in(gains_of(level, group, a), users)[n];
-        spent += least(block_of(level, candidate, a)->user[n].power * factor, mask);
+        spent += least(block_of(level, candidate, a)->user[n].power, mask);
         open += only(mask > 0, all(1));
       }
       spent = total(level, spent);
@@ -46,7 +45,7 @@ KERNEL(Fit) {
       FOR_BLOCKS(a) {
         Floats mask = masks_in(gains_of(level, group, a), users)[n];
         User *user = block_of(level, candidate, a)->user + n;
-        set(selected, &user->power, least(user->power * factor, mask) * scale);
+        set(selected, &user->power, least(user->power, mask) * scale);
         set(selected, &user->spare, only(mask > 0, spare));
       }
       Mask is_short = selected & terms->exact & (left > 0);

@@ -1,8 +1,6 @@
-// Scales powers, moves them onto masks and budgets, and shares out what is left. An item is a quad of a candidate.
-// job.mode is 1 if `given` holds factors, [B,N].
+// Moves powers onto masks and budgets, and shares out what is left. An item is a quad of a candidate.
 #import shared/selection
 #import shared/candidate
-#import shared/given
 #import shared/sums
 
 @group(0) @binding(4) var<storage, read_write> state: array<vec4f>;
@@ -15,10 +13,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let quad = member.item % job.quads;
   let scenario = candidate / job.size;
   let tones = select(0u, job.tones, member.hasItem & isSelected(scenario));
-  var factor = vec4f(1.0);
-  if job.mode == 1u {
-    factor = givenQuad(scenario, quad);
-  }
 
   var spent = vec4f();
   var room = vec4f();
@@ -26,7 +20,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var open = vec4f();
   for (var t = member.rank; t < tones; t += job.team) {
     let mask = bounds[boundsRow(scenario * job.tones + t) + offsetOf(MASK, quad)];
-    let power = min(state[stateRow(candidate * job.tones + t) + offsetOf(POWER, quad)] * factor, mask);
+    let power = min(state[stateRow(candidate * job.tones + t) + offsetOf(POWER, quad)], mask);
     spent += power;
     room += mask - power;
     inUse += min(mask - power, power);
@@ -47,7 +41,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   for (var t = member.rank; t < tones; t += job.team) {
     let at = stateRow(candidate * job.tones + t);
     let mask = bounds[boundsRow(scenario * job.tones + t) + offsetOf(MASK, quad)];
-    let power = min(state[at + offsetOf(POWER, quad)] * factor, mask) * shrink;
+    let power = min(state[at + offsetOf(POWER, quad)], mask) * shrink;
     let free = mask - power;
     state[at + offsetOf(POWER, quad)] = min(mask, power + share * select(free, min(free, power), fitsInUse));
     state[at + offsetOf(SPARE, quad)] = select(vec4f(), spare, mask > vec4f());

@@ -133,8 +133,8 @@ export interface Chunk<P extends Population = Population> {
   write(one: P, power: Float32Array): void;
   /** Makes candidate `place` of `into` a copy of `one`, with its evaluation and whether it has converged. */
   copy(one: P, into: P, place: number): void;
-  /** Multiplies each user's powers by its `factor`, [B,N], and projects them onto masks and budgets. None has converged. */
-  fit(population: P, factor?: Float32Array): void;
+  /** Projects the powers onto masks and budgets. None has converged. */
+  fit(population: P): void;
   /**
    * Runs rounds on the candidates that have not converged, which come from `fit` or from `ascend` itself. It ends early
    * if `deadline` says so. It may resolve while the rounds are still queued.
@@ -159,7 +159,7 @@ export interface Chunk<P extends Population = Population> {
   keepBest(population: P, best: P, tolerance?: number): void;
 
   rates(one: P): Promise<Rates>;
-  /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. */
+  /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. For tests. */
   budgetPrices(one: P): Promise<Float32Array>;
   /** `room` is an array of the host's arena, [B,T,N], in which the powers may be returned. */
   read(one: P, room?: Float32Array): Promise<Reading>;

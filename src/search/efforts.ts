@@ -27,6 +27,8 @@ export interface Convergence {
   /** The most rounds in each. */
   rounds: number;
   tolerance: number;
+  /** The same after a direct search. On fading tones rounds go on gaining a little for longer, and each costs as much. */
+  directTolerance: number;
   /** The most times that users water-fill, with an ascent after each. */
   waterFillings: number;
   /** They do so only if the first ascent has gained this share. */
@@ -61,20 +63,20 @@ const TABLE: Record<Settings['effort'], Row> = {
     coarseFactor: 1.5, cheapGains: 0, dealtGains: 2 ** 15, dealtTurns: (users) => users,
     coarse: { ...ONE_START, rounds: 96, tolerance: 3e-4 },
     direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
-    convergence: { rounds: 100, tolerance: 1.5e-3, waterFillings: 1, leastGain: 0.01 },
+    convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
     coarseFactor: 1.5, cheapGains: 2 ** 12, dealtGains: 2 ** 18, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
     direct: { dealtStarts: 1, isRamped: false, starts: 8, rounds: 4, generations: 3, escapes: 4, escapeRounds: 4, tolerance: 3e-4 },
-    convergence: { rounds: 100, tolerance: 1e-4, waterFillings: 3, leastGain: 0 },
+    convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
     coarseFactor: 4, cheapGains: 2 ** 13, dealtGains: 2 ** 20, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     fine: { ...RAMPED, starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
     direct: { ...RAMPED, starts: 12, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    convergence: { rounds: 400, tolerance: 1e-6, waterFillings: 8, leastGain: 0 },
+    convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
 
@@ -118,7 +120,8 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
 
   const last = row.convergence;
   const waterFillings = last.waterFillings + EXACT_WATER_FILLINGS;
-  const forExact = { tolerance: last.tolerance / EXACT_PATIENCE, waterFillings, leastGain: 0 };
+  const patient = last.tolerance / EXACT_PATIENCE;
+  const forExact = { tolerance: patient, directTolerance: patient, waterFillings, leastGain: 0 };
   return {
     coarseTones,
     // A round on T of the tones is worth running for T/K of the gain.
@@ -134,7 +137,7 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
       ...last,
       ...(isExact && forExact),
       rounds: maxRounds ?? last.rounds,
-      ...(tolerance !== null && { tolerance }),
+      ...(tolerance !== null && { tolerance, directTolerance: tolerance }),
     },
   };
 }

@@ -59,8 +59,14 @@ async function exploreCold(context: Context, ascents: Ascents, terms: Terms, sta
 }
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
-async function converge({ chunk, plan }: Context, ascents: Ascents, best: Population): Promise<void> {
-  const { rounds, tolerance, waterFillings, leastGain } = plan.convergence;
+async function converge(
+  { chunk, plan }: Context,
+  ascents: Ascents,
+  best: Population,
+  isDirect: boolean,
+): Promise<void> {
+  const { rounds, waterFillings, leastGain } = plan.convergence;
+  const tolerance = plan.convergence[isDirect ? 'directTolerance' : 'tolerance'];
   const trial = chunk.create(best.level, 1);
   await ascents.run(best, { rounds, tolerance, isFinal: true, before: leastGain > 0 ? trial : undefined });
   // A scenario that gained little had its power in the right places already, and is deselected.
@@ -108,6 +114,6 @@ export async function search(
     if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted)
       await explore(context, ascents, plan.fine, best, true);
 
-    await converge(context, ascents, best);
+    await converge(context, ascents, best, !isSmooth && !isWarm);
   }
 }

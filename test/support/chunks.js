@@ -83,8 +83,7 @@ export async function everyOperation(tools) {
   seen.budgetPrices = Array.from(await chunk.budgetPrices(best));
 
   chunk.copy(best, one, 0);
-  chunk.fit(one, randomPower(2, scenarios * users));
-  seen.scale = await power(one);
+  seen.copy = await power(one);
   chunk.waterFill(best, one);
   seen.waterFill = await power(one);
 

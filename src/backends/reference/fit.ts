@@ -12,11 +12,11 @@ function topUp(candidate: Candidate, n: number, missing: number): void {
   }
 }
 
-/** Scales each user's powers, moves them onto its mask and budget, and shares out what it leaves among its open tones. */
-export function fit(scenario: Scenario, candidate: Candidate, factor?: Float32Array): void {
+/** Moves each user's powers onto its mask and budget, and shares out what it leaves among its open tones. */
+export function fit(scenario: Scenario, candidate: Candidate): void {
   const { tones } = candidate;
   scenario.allowance.forEach((allowance, n) => {
-    for (const { mask, power } of tones) power[n] = Math.min(power[n] * (factor?.[n] ?? 1), mask[n]);
+    for (const { mask, power } of tones) power[n] = Math.min(power[n], mask[n]);
     const budget = allowance * tones.length;
     const spent = sumOverTones(candidate, ({ power }) => power[n]);
     if (spent > budget) for (const { power } of tones) power[n] *= budget / spent;

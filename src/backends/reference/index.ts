@@ -92,9 +92,9 @@ class ReferenceChunk implements Chunk<Candidates> {
     this.forSelected((b) => copy(one.of[b][0], into.of[b][place]));
   }
 
-  fit(population: Candidates, factor?: Float32Array): void {
+  fit(population: Candidates): void {
     this.forSelected((b, scenario) => {
-      for (const candidate of population.of[b]) fit(scenario, candidate, factor && this.usersOf(factor, b));
+      for (const candidate of population.of[b]) fit(scenario, candidate);
     });
   }
 

@@ -115,17 +115,10 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.machine.run('Copy', { one, into, place }, one.candidates);
   }
 
-  fit(population: PlacedPopulation, factor?: Float32Array): void {
+  fit(population: PlacedPopulation): void {
     const { machine } = this;
     const { candidates, blocks, powers } = population;
-    machine.stack.scoped(() =>
-      machine.run(
-        'Fit',
-        { population, factor: factor && machine.stack.adopt(Float32Array, factor) },
-        candidates,
-        powers,
-      ),
-    );
+    machine.run('Fit', { population }, candidates, powers);
     machine.run('Evaluate', { population }, blocks, powers * this.batch.users);
     machine.run('SumValues', { population }, candidates);
   }

@@ -17,8 +17,7 @@ import { SURE_LOOP_TURNS } from './tuning.js';
 
 /** A cap of 60 bits or more is none to float32. */
 const MOST_SINR = 1e18;
-/** Times any power, or any square of nats, these are finite. */
-const MOST_FACTOR = 1e30;
+/** Times any square of nats, this is finite. */
 const MOST_STIFFNESS = 1e20;
 
 /** job.mode in start.wgsl and in keep-best.wgsl. */
@@ -196,11 +195,9 @@ class GpuChunk implements Chunk<Candidates> {
     this.copyChosen(population, best, job);
   }
 
-  fit(population: Candidates, factor?: Float32Array): void {
-    const finite = factor?.map((value) => Math.min(value, MOST_FACTOR));
-    const given = finite && { given: this.briefly(this.queue.upload(finite)) };
+  fit(population: Candidates): void {
     const { count, team } = this.eachQuad(population);
-    this.run('fit', population, this.eachQuad(population, 2), given, { mode: Number(factor !== undefined) });
+    this.run('fit', population, this.eachQuad(population, 2));
     this.runOnGains('interference', population);
     this.run('values', population, this.eachRow(population.rows));
     this.run('objectives', population, { count: count / this.layout.quads, work: population.rows, team });
