@@ -1,6 +1,7 @@
 // Pursues any goal as a series of weighted sums, on every backend. docs/planning.md describes its phases in this order.
 import { type Population, QUIET } from '../backends/backend.js';
 import { isAbove } from '../problem/goal-value.js';
+import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { NO_ESCAPE } from '../search/escapes.js';
 import { drawStarts } from '../search/starts.js';
 import type { DualChunk, Run } from './dual-chunk.js';
@@ -9,10 +10,6 @@ import type { Iterate } from './goal.js';
 import type { Step } from './multipliers.js';
 
 const ROUNDS = 2;
-/** The rounds in which a start rises from quiet to flat. */
-const RAMP_ROUNDS = 4;
-/** The share of `maxRounds` that is held back for convergence on all tones. */
-const FINAL_SHARE = 1 / 4;
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 5e-3;
 /** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
@@ -84,7 +81,7 @@ export class OuterLoop {
       if (step !== 'rounds') return;
       const warm = among.map((own, b) => (one === this.current && this.warm ? own & this.warm.among[b] : 0));
       const cold = among.map((own, b) => own - warm[b]);
-      if (dual.pose(cold, RAMP_ROUNDS)) await dual.ascend(one, RAMP_ROUNDS, 0, true);
+      if (dual.pose(cold, RAMP.length)) await dual.ascend(one, RAMP.length, 0, true);
       if (!warm.includes(1)) return;
       dual.chunk.select(warm);
       dual.chunk.write(one, this.warm!.power);

@@ -2,7 +2,7 @@ import type { Population } from '../backends/backend.js';
 import type { Context } from './context.js';
 
 /** From a start, powers rise only tenfold a round, so that no user takes a tone just because it steps first. */
-const RAMP = [1e-3, 1e-2, 1e-1, 1];
+export const RAMP = [1e-3, 1e-2, 1e-1, 1];
 
 /**
  * A user at the cap on bits makes up for more interference only in the next round, so the objective can fall on the way
@@ -11,7 +11,7 @@ const RAMP = [1e-3, 1e-2, 1e-1, 1];
 const SETTLING_ROUNDS = 12;
 
 /** The share of `maxRounds` that is held back for the last ascents. */
-const FINAL_SHARE = 1 / 4;
+export const FINAL_SHARE = 1 / 4;
 const WATCHED_ROUNDS = 2;
 
 export interface Run {

@@ -79,25 +79,15 @@ async function converge(
   trial.release();
 }
 
-export interface SearchOptions {
-  /** Whether `best` holds a start, which takes the place of the coarse level and its starts. */
-  isWarm?: boolean;
-  /** 1 for each scenario to search, [B]. Default all. */
-  among?: Uint8Array;
-}
-
-/** Maximises `terms`, and leaves the answer in `best`, on all tones, evaluated. It changes which scenarios are selected. */
-export async function search(
-  context: Context,
-  terms: Terms,
-  best: Population,
-  options: SearchOptions = {},
-): Promise<void> {
+/**
+ * Maximises `terms`, and leaves the answer in `best`, on all tones, evaluated. If it `isWarm`, `best` holds a start, which
+ * takes the place of the coarse level and its starts. It changes which scenarios are selected.
+ */
+export async function search(context: Context, terms: Terms, best: Population, isWarm: boolean): Promise<void> {
   const { chunk, plan } = context;
-  const { isWarm, among } = options;
   chunk.setTerms(terms);
   for (const isSmooth of [true, false]) {
-    const selected = chunk.smooth.map((smooth, b) => Number(smooth > 0 === isSmooth && among?.[b] !== 0));
+    const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
     if (!selected.includes(1)) continue;
     chunk.select(selected);
     const ascents = new Ascents(context);

@@ -38,7 +38,7 @@ async function searchFrom(context: Context, terms: Terms, given?: Float64Array, 
   const { batch, scales, chunk, plan } = context;
   const best = chunk.create(plan.allTones, 1);
   if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
-  await search(context, terms, best, { isWarm: given !== undefined });
+  await search(context, terms, best, given !== undefined);
   return chunk.read(best, room).finally(() => best.release());
 }
 

@@ -164,7 +164,7 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
     const job = packJob(input.job, moved);
     const spare = takeSpare(job.problem);
     if (spare) moved.push(spare);
-    return Object.assign({}, input, { job, spare });
+    return { ...input, job, spare };
   },
 
   buffersOf: ({ solution }) => [solution.power.buffer as ArrayBuffer],
