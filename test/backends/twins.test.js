@@ -87,3 +87,23 @@ test.each(CASES)('every vector width that this CPU has gives the same bits for %
   const narrowest = await resultsAt('wasm');
   for (const width of availableWidths()) expect(await resultsAt(width), width).toEqual(narrowest);
 });
+
+test.each(['simd', 'webgpu'])('%s converges under a cap in the round that the reference does', async (name) => {
+  // The first user makes up for the second's rise a round late, so the objective falls on the way up.
+  const gain = list(4, () => [
+    [1, 0.03],
+    [0, 1],
+  ]);
+  const problem = { gain, noise: [1 / 15 - 0.018, 0.4], mask: 1, budget: 4, weight: [3, 1], maxBitsPerTone: 4 };
+  const roundsOn = (engine, settling) =>
+    withChunk(engine, problem, {}, async ({ chunk, fitted, ascend }) => {
+      const one = fitted(list(4, () => [0.91, 0.4]).flat());
+      await ascend(one, 40, { untested: 0, settling, tolerance: 1e-4 });
+      return (await chunk.read(one)).rounds[0];
+    });
+  const [reference, engine] = [await ENGINES.reference(), await ENGINES[name]()];
+  const defined = [await roundsOn(reference, 0), await roundsOn(reference, 12)];
+  expect(defined[1]).toBeGreaterThan(defined[0]);
+  expect([await roundsOn(engine, 0), await roundsOn(engine, 12)]).toEqual(defined);
+  engine.backend.dispose?.();
+});
