@@ -1,12 +1,31 @@
-// The Node-API addon: the kernels and the checksum at each of x86's wider vectors, and a test of which this CPU runs.
+// The Node-API addon: the kernels and the checksum at each of x86's wider vectors, a test of which this CPU runs, and the
+// few calls on the operating system that spare the kernels a trip through JavaScript.
 #define NAPI_VERSION 8
+#define _GNU_SOURCE
 #include <cpuid.h>
+#include <fcntl.h>
 #include <node_api.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-#include "fold-crc.h"
+#include "crc32.h"
 
 typedef void Entry(int kernel, void *job, int from, int to, void *scratch);
 Entry run_avx2, run_avx512;
+
+/** The fastest that this CPU runs. */
+static Crc32 *_Atomic best_crc32;
+
+/** For replay.c. Continues `crc` over the bytes that it reads, and returns whether the file had them all. */
+bool read_summed(int fd, double offset, void *into, size_t bytes, uint32_t *crc) {
+  for (ssize_t done = 0, count; (size_t)done < bytes; done += count)
+    if ((count = pread(fd, (char *)into + done, bytes - done, (off_t)offset + done)) <= 0) return false;
+  *crc = best_crc32(into, bytes, *crc);
+  return true;
+}
 
 static double number_of(napi_env env, napi_value value) {
   double number = 0;
@@ -14,52 +33,103 @@ static double number_of(napi_env env, napi_value value) {
   return number;
 }
 
+static napi_value value_of(napi_env env, double number) {
+  napi_value value = NULL;
+  napi_create_double(env, number, &value);
+  return value;
+}
+
 static void *pointer_of(napi_env env, napi_value value) { return (void *)(uintptr_t)number_of(env, value); }
 
-/** (kernel, job, from, to, scratch), as in kernels.c. Pointers are addresses. */
-static napi_value run(napi_env env, napi_callback_info info) {
-  napi_value arg[5];
-  size_t count = 5;
-  void *entry;
-  napi_get_cb_info(env, info, &count, arg, NULL, &entry);
-  ((Entry *)entry)((int)number_of(env, arg[0]), pointer_of(env, arg[1]), (int)number_of(env, arg[2]),
-                   (int)number_of(env, arg[3]), pointer_of(env, arg[4]));
+typedef struct {
+  Entry *entry;
+  int kernel, from, to;
+  void *job, *scratch;
+  /** For a run on a thread of its own. */
+  napi_threadsafe_function on_end;
+  pthread_t thread;
+  bool has_thread;
+} Run;
+
+static void *run_on_thread(void *data) {
+  Run *run = data;
+  run->entry(run->kernel, run->job, run->from, run->to, run->scratch);
+  if (napi_call_threadsafe_function(run->on_end, NULL, napi_tsfn_nonblocking) == napi_ok)
+    napi_release_threadsafe_function(run->on_end, napi_tsfn_release);
   return NULL;
 }
 
-#ifdef __linux__
-int madvise(void *address, size_t bytes, int advice);
-enum { HUGE_PAGES = 14 };
-#endif
+/** Node also calls this before it frees the memory of a worker that was terminated, so it waits for the kernel. */
+static void end_run(napi_env env, void *data, void *hint) {
+  (void)env, (void)hint;
+  Run *run = data;
+  if (run->has_thread) pthread_join(run->thread, NULL);
+  free(run);
+}
 
-/** (view, reservedBytes) returns the address of a view of memory that never moves, and asks for huge pages there. */
+/** Where the system allows no more threads, the calling one does the work. */
+static void start_run(napi_env env, const Run *wanted, napi_value on_end) {
+  napi_value name;
+  Run *run = malloc(sizeof *run);
+  if (run) *run = *wanted;
+  if (!run || napi_create_string_utf8(env, "fipdb", NAPI_AUTO_LENGTH, &name) != napi_ok ||
+      napi_create_threadsafe_function(env, on_end, NULL, name, 0, 1, run, end_run, NULL, NULL, &run->on_end) != napi_ok) {
+    free(run);
+    napi_throw_error(env, NULL, "The kernels could not be started.");
+    return;
+  }
+  run->has_thread = pthread_create(&run->thread, NULL, run_on_thread, run) == 0;
+  if (!run->has_thread) run_on_thread(run);
+}
+
+/** (kernel, job, from, to, scratch), as in kernels.c. Pointers are addresses. Given a callback too, it returns at once. */
+static napi_value run(napi_env env, napi_callback_info info) {
+  napi_value arg[6];
+  size_t count = 6;
+  void *entry;
+  napi_get_cb_info(env, info, &count, arg, NULL, &entry);
+  Run own = {.entry = (Entry *)entry, .kernel = (int)number_of(env, arg[0]), .job = pointer_of(env, arg[1]),
+             .from = (int)number_of(env, arg[2]), .to = (int)number_of(env, arg[3]), .scratch = pointer_of(env, arg[4])};
+  if (count > 5) start_run(env, &own, arg[5]);
+  else own.entry(own.kernel, own.job, own.from, own.to, own.scratch);
+  return NULL;
+}
+
+/** (view, bytes) returns the address of a typed array, and asks for huge pages for that many bytes from there. */
 static napi_value attach(napi_env env, napi_callback_info info) {
-  napi_value arg[2], address = NULL;
+  napi_value arg[2];
   size_t count = 2;
   void *data;
   napi_get_cb_info(env, info, &count, arg, NULL, NULL);
   if (napi_get_typedarray_info(env, arg[0], NULL, NULL, &data, NULL, NULL) != napi_ok) return NULL;
 #ifdef __linux__
   // The first touch of 2 MiB then takes one page fault, and not 512.
-  madvise(data, (size_t)number_of(env, arg[1]), HUGE_PAGES);
+  if (count > 1) madvise(data, (size_t)number_of(env, arg[1]), MADV_HUGEPAGE);
 #endif
-  napi_create_double(env, (double)(uintptr_t)data, &address);
-  return address;
+  return value_of(env, (double)(uintptr_t)data);
 }
 
-/** (bytes, previous, residue) folds as many whole turns as there are, and returns how many bytes those have. */
-static napi_value fold_crc(napi_env env, napi_callback_info info) {
-  napi_value arg[3], folded = NULL;
-  size_t count = 3, length = 0, room = 0;
-  void *fold, *bytes, *residue;
-  napi_get_cb_info(env, info, &count, arg, NULL, &fold);
+/** (bytes, previous), as zlib's. */
+static napi_value crc32(napi_env env, napi_callback_info info) {
+  napi_value arg[2];
+  size_t count = 2, length = 0;
+  void *sum, *bytes = NULL;
+  napi_get_cb_info(env, info, &count, arg, NULL, &sum);
   napi_get_typedarray_info(env, arg[0], NULL, &length, &bytes, NULL, NULL);
-  napi_get_typedarray_info(env, arg[2], NULL, &room, &residue, NULL, NULL);
-  size_t turns = room == RESIDUE_BYTES ? length / RESIDUE_BYTES : 0;
-  if (turns > 0) ((Fold *)fold)(bytes, turns, (uint32_t)number_of(env, arg[1]), residue);
-  napi_create_double(env, (double)(turns * RESIDUE_BYTES), &folded);
-  return folded;
+  return value_of(env, ((Crc32 *)sum)(bytes, length, (uint32_t)number_of(env, arg[1])));
 }
+
+#ifdef __linux__
+/** (fd, from, to) allocates the disk's blocks for those bytes of a file, where it can. */
+static napi_value allocate(napi_env env, napi_callback_info info) {
+  napi_value arg[3];
+  size_t count = 3;
+  napi_get_cb_info(env, info, &count, arg, NULL, NULL);
+  off_t from = (off_t)number_of(env, arg[1]), to = (off_t)number_of(env, arg[2]);
+  fallocate((int)number_of(env, arg[0]), 0, from, to - from);
+  return NULL;
+}
+#endif
 
 static void export_function(napi_env env, napi_value exports, const char *name, napi_callback callback, void *data) {
   napi_value function;
@@ -72,6 +142,9 @@ static bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == 
 /** Exports the functions whose instructions the CPU has, if the operating system saves their registers. */
 NAPI_MODULE_INIT() {
   export_function(env, exports, "attach", attach, NULL);
+#ifdef __linux__
+  export_function(env, exports, "allocate", allocate, NULL);
+#endif
   unsigned a, b, c, d, saved;
   if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C | bit_PCLMUL))
     return exports;
@@ -79,11 +152,13 @@ NAPI_MODULE_INIT() {
   if (!__get_cpuid_count(7, 0, &a, &b, &c, &d)) return exports;
   enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };
   if (!has_all(saved, YMM_STATE) || !has_all(b, bit_AVX2 | bit_BMI | bit_BMI2)) return exports;
+  bool has_avx512 =
+      has_all(saved, ZMM_STATE) && has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL | bit_AVX512CD);
+  best_crc32 = has_avx512 && has_all(c, bit_VPCLMULQDQ) ? crc32_512 : crc32_128;
   export_function(env, exports, "avx2", run, (void *)run_avx2);
-  export_function(env, exports, "avx2Fold", fold_crc, (void *)fold_128);
-  if (!has_all(saved, ZMM_STATE) || !has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL | bit_AVX512CD))
-    return exports;
+  export_function(env, exports, "avx2Crc32", crc32, (void *)crc32_128);
+  if (!has_avx512) return exports;
   export_function(env, exports, "avx512", run, (void *)run_avx512);
-  export_function(env, exports, "avx512Fold", fold_crc, (void *)(has_all(c, bit_VPCLMULQDQ) ? fold_512 : fold_128));
+  export_function(env, exports, "avx512Crc32", crc32, (void *)best_crc32);
   return exports;
 }

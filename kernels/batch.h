@@ -15,6 +15,9 @@ RECORD(Batch,
 
 static const double LARGEST_DOUBLE = 0x1.fffffffffffffp1023;
 
+/** Whether a number is finite, and 0 or more. */
+INLINE bool is_amount(double value) { return value >= 0 && value <= LARGEST_DOUBLE; }
+
 /** Where the gains into a receiver begin. */
 INLINE size_t gains_into(const Batch *batch, int row, int receiver) {
   return ((size_t)(row - batch->first_row) * batch->users + receiver) * batch->users;

@@ -183,18 +183,21 @@ KERNEL(Create) {
   }
 }
 
-RECORD(SetTerms, Level *level; float *weight, *price, *allowance, *exact;);
+RECORD(SetTerms, Level *level; float *weight, *price, *allowance; uint8_t *exact;);
 
 /** An item is a group. */
 KERNEL(SetTerms) {
   const Level *level = job->level;
   int users = level->users;
   FOR_ITEMS(group) FOR_USERS(n) {
+    Mask exact = {0};
+    for (int b = group * group_size(level); b < lesser((group + 1) * group_size(level), level->scenarios); b++)
+      if (job->exact[b * users + n]) exact |= scenarios_in(level, group) == b;
     level->terms[group * users + n] = (Terms){
       .weight = of_scenarios(level, group, job->weight + n, users),
       .price = of_scenarios(level, group, job->price + n, users),
       .budget = of_scenarios(level, group, job->allowance + n, users) * (float)level->tones,
-      .exact = of_scenarios(level, group, job->exact + n, users) > 0,
+      .exact = exact,
     };
   }
 }

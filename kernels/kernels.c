@@ -1,5 +1,6 @@
 // All kernels as one translation unit, which is compiled once for each vector width. ENTRY names its one export.
 #include "survey.c"
+#include "scales.c"
 #include "scale-bounds.c"
 #include "normalise.c"
 #include "start.c"
@@ -17,6 +18,7 @@
 #include "rates.c"
 #include "watts.c"
 #include "score.c"
+#include "keep-start.c"
 #include "trim.c"
 #include "whole-bits.c"
 #include "bound-tighten.c"
@@ -24,6 +26,7 @@
 #include "bound-split.c"
 #include "bound-ascend.c"
 #include "bound-branch.c"
+#include "replay.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
 void ENTRY(int kernel, void *job, int from, int to, void *scratch) {

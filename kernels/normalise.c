@@ -9,8 +9,9 @@ static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f;
 RECORD(Normalise,
   Batch *batch;
   Level *level;
-  /** [B,N]. `boost` is gap · rateScale / unit, and `exact` is 1 or 0. */
-  double *unit, *boost, *exact;
+  /** As in src/problem/scales.ts. */
+  double *unit, *rate_scale;
+  uint8_t *exact;
   /** The item of the first block whose gains are in memory. */
   int first_item;
 );
@@ -38,8 +39,9 @@ typedef struct {
 INLINE Receivers receivers_of(const Normalise *job, const Batch *batch, int b, int first) {
   size_t user = (size_t)b * batch->users + first;
   Doubles unit = load_doubles(job->unit + user), if_live = only_doubles(unit > 0, 1 / unit);
-  return (Receivers){job->unit + user - first, load_doubles(job->boost + user), load_doubles(batch->budget + user),
-                     if_live, if_live * load_doubles(job->exact + user)};
+  Doubles boost = batch->gap * load_doubles(job->rate_scale + user) / unit, exact;
+  UNROLLED for (int i = 0; i < DOUBLES; i++) exact[i] = job->exact[user + i];
+  return (Receivers){job->unit + user - first, boost, load_doubles(batch->budget + user), if_live, if_live * exact};
 }
 
 /** Scales the `count` receivers of one row from `first` on, which are eight or the last, into a slot of the tiles. */
@@ -177,9 +179,9 @@ KERNEL(Thin) {
 
 INLINE bool is_unlike(float a, float b) { return (a > UNLIKE * b) | (b > UNLIKE * a); }
 
-RECORD(FindSmooth, Level *level; int *sample; int sample_size; uint8_t *smooth;);
+RECORD(FindSmooth, Level *level; int *sample; int sample_size; uint8_t *smooth; int *rounds;);
 
-/** An item is a scenario. */
+/** Also clears the scenario's count of rounds. An item is a scenario. */
 KERNEL(FindSmooth) {
   const Level *level = job->level;
   size_t users = level->users;
@@ -194,7 +196,20 @@ KERNEL(FindSmooth) {
         unlike[i] += is_unlike(here[e], there[e]);
       }
     }
+    job->rounds[b] = 0;
     job->smooth[b] = job->sample_size > 0;
     for (int i = 0; i < 3; i++) job->smooth[b] &= unlike[i] <= MOST_UNLIKE_SHARE * (present[i] + 1);
+  }
+}
+
+RECORD(SelectBySmoothness, Level *level; uint8_t *smooth; int wanted; int *any_selected;);
+
+/** Its one item is the chunk. */
+KERNEL(SelectBySmoothness) {
+  (void)range;
+  *job->any_selected = 0;
+  for (int b = 0; b < job->level->scenarios; b++) {
+    job->level->selected[b] = job->smooth[b] == job->wanted;
+    *job->any_selected |= job->smooth[b] == job->wanted;
   }
 }

@@ -33,9 +33,9 @@ KERNEL(CheckGains) {
   check_words(batch, highest_word(batch, batch->is_single, range.from * size, (range.to - range.from) * size, (Words){0}));
 }
 
-RECORD(SurveyRoom, Batch *batch; double *room;);
+RECORD(SurveyRoom, Batch *batch; double *room, *reach;);
 
-/** An item is a scenario. */
+/** Also clears `reach`, for SurveyReach. An item is a scenario. */
 KERNEL(SurveyRoom) {
   const Batch *batch = job->batch;
   int users = batch->users, tones = batch->tones;
@@ -49,6 +49,7 @@ KERNEL(SurveyRoom) {
     }
     if (any_longs(~is_valid & first_doubles(users - n))) *batch->is_suspect = 1;
     store_doubles(job->room + b * users + n, room, users - n);
+    store_doubles(job->reach + b * users + n, DOUBLE_ZERO, users - n);
   }
 }
 

@@ -5,6 +5,8 @@ RECORD(Trim,
   Batch *batch;
   double *fixed, *power;
   double max_sinr;
+  /** If this is not null, only the scenarios that it marks are trimmed, [B]. */
+  int *selected;
   /** Each of the `shares` items has `room` vectors of `space`: N + 7 for each user. */
   int shares, room;
   void *space;
@@ -150,7 +152,7 @@ KERNEL(Trim) {
     Doubles *space = (Doubles *)job->space + (size_t)share * job->room;
     for (int row = batch.first_row, turn = 0, rows; row < batch.end_row; row += rows, turn++) {
       rows = lesser(DOUBLES, batch.tones - row % batch.tones);
-      if (turn % job->shares != share) continue;
+      if (turn % job->shares != share || (job->selected && !job->selected[row / batch.tones])) continue;
       if (batch.is_single) trim_rows(job, &batch, true, row, rows, space, range.scratch);
       else trim_rows(job, &batch, false, row, rows, space, range.scratch);
     }

@@ -4,7 +4,7 @@
 RECORD(ToWatts,
   Batch *batch;
   double *unit;
-  /** In units, [B,K,N]. If this is null, every tone has one unit. */
+  /** In units, [B,K,N]. If this is null, the tones have equal shares of one unit. */
   float *power;
   double *watts;
 );
@@ -19,6 +19,7 @@ KERNEL(ToWatts) {
   FOR_ITEMS(b) for (int n = 0; n < users; n += DOUBLES) {
     size_t first = (size_t)b * batch->tones * users + n, end = first + (size_t)batch->tones * users;
     Doubles unit = load_doubles(job->unit + b * users + n), spent = DOUBLE_ZERO;
+    if (!power) unit /= (double)batch->tones;
     for (size_t i = first; i < end; i += users) {
       Doubles wanted = power ? unit * load_widened(power + i) : unit;
       Doubles allowed = least_doubles(most_doubles(DOUBLE_ZERO, wanted), load_doubles(mask + i));

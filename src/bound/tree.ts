@@ -120,7 +120,7 @@ export class Tree {
         await stop.breathe();
       }
     } finally {
-      stack.top = top;
+      stack.free(top);
     }
   }
 

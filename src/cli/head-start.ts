@@ -16,5 +16,5 @@ function isLargeFile(path: string): boolean {
 /** If the arguments are those of a large solve, starts a thread that gets ready while the command loads. */
 export function takeHeadStart([command, ...rest]: string[]): void {
   if (command !== 'solve' || !rest.some(isLargeFile)) return;
-  if (coreCount() > 1 && !NO_WORKERS.test(rest.join(' '))) startEarly();
+  if (coreCount() > 1 && process.env.FIPDB_SIMD === 'wasm' && !NO_WORKERS.test(rest.join(' '))) startEarly();
 }

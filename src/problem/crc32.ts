@@ -24,5 +24,5 @@ export function combineCrc32(first: number, second: number, secondBytes: number)
   return (moved ^ second) >>> 0;
 }
 
-/** kernels/fold-crc.h. Fills `residue` with 256 bytes that stand for the first of `bytes`, and returns for how many. */
-export type FoldCrc = (bytes: Uint8Array, previous: number, residue: Uint8Array) => number;
+/** Continues a CRC-32 over more bytes. */
+export type Crc32 = (bytes: Uint8Array, previous: number) => number;

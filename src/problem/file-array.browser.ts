@@ -17,4 +17,4 @@ export function sumBytes(): number {
   return 0;
 }
 
-export function foldWith(): void {}
+export function sumWith(): void {}

@@ -2,7 +2,7 @@
 // that it reads while they are in cache. The sums reach the calling thread with the results, and are combined there.
 import { readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { combineCrc32, type FoldCrc } from './crc32.js';
+import { combineCrc32, type Crc32 } from './crc32.js';
 import { damaged, InputError } from './errors.js';
 import type { ArrayInput, Checksum, FileArray, FloatArray, PartialSum } from './types.js';
 
@@ -12,21 +12,16 @@ const BLOCK_BYTES = 2 ** 18;
 /** What this thread has summed or been handed, by the checksum's id and then by the first byte. */
 const sums = new Map<number, Map<number, PartialSum>>();
 
-const residue = new Uint8Array(256);
-/** As `previous`, this makes zlib begin with a remainder of zero. */
-const NO_REMAINDER = 0xffffffff;
-let fold: FoldCrc | undefined;
+let sum: Crc32 = crc32;
 
-/** From now on this thread sums with the addon's help, which is ten times as fast as zlib alone. */
-export function foldWith(own: FoldCrc): void {
-  fold = own;
+/** From now on this thread sums with the addon, which is ten times as fast as zlib. */
+export function sumWith(own: Crc32): void {
+  sum = own;
 }
 
-/** Continues a CRC-32 over more bytes. Every byte of a file array is summed here. */
+/** Continues a CRC-32 over more bytes. */
 export function sumBytes(bytes: Uint8Array, previous: number): number {
-  const folded = fold?.(bytes, previous, residue) ?? 0;
-  const crc = folded > 0 ? crc32(residue, NO_REMAINDER) : previous;
-  return folded < bytes.length ? crc32(bytes.subarray(folded), crc) : crc;
+  return bytes.length > 0 ? sum(bytes, previous) : previous;
 }
 
 function readBytes(fd: number, position: number, into: Uint8Array): void {

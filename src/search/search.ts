@@ -79,31 +79,42 @@ async function converge(
   trial.release();
 }
 
+/** Searches the selected scenarios, which are all smooth or all not, under the terms that are set. */
+export async function searchSelected(
+  context: Context,
+  terms: Terms,
+  best: Population,
+  isSmooth: boolean,
+  isWarm: boolean,
+): Promise<void> {
+  const { chunk, plan } = context;
+  const ascents = new Ascents(context);
+
+  // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
+  if (!isWarm) {
+    const found = await exploreCold(context, ascents, terms, isSmooth ? plan.coarse! : plan.direct);
+    if (isSmooth) chunk.refine(found, best);
+    else chunk.copy(found, best, 0);
+    found.release();
+  }
+
+  // Mend what the coarse level or the given start could not see.
+  if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted) await explore(context, ascents, plan.fine, best, true);
+
+  await converge(context, ascents, best, !isSmooth && !isWarm);
+}
+
 /**
  * Maximises `terms`, and leaves the answer in `best`, on all tones, evaluated. If it `isWarm`, `best` holds a start, which
  * takes the place of the coarse level and its starts. It changes which scenarios are selected.
  */
 export async function search(context: Context, terms: Terms, best: Population, isWarm: boolean): Promise<void> {
-  const { chunk, plan } = context;
+  const { chunk } = context;
   chunk.setTerms(terms);
   for (const isSmooth of [true, false]) {
     const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
     if (!selected.includes(1)) continue;
     chunk.select(selected);
-    const ascents = new Ascents(context);
-
-    // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
-    if (!isWarm) {
-      const found = await exploreCold(context, ascents, terms, isSmooth ? plan.coarse! : plan.direct);
-      if (isSmooth) chunk.refine(found, best);
-      else chunk.copy(found, best, 0);
-      found.release();
-    }
-
-    // Mend what the coarse level or the given start could not see.
-    if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted)
-      await explore(context, ascents, plan.fine, best, true);
-
-    await converge(context, ascents, best, !isSmooth && !isWarm);
+    await searchSelected(context, terms, best, isSmooth, isWarm);
   }
 }

@@ -2,10 +2,12 @@
 import { CALLER_WORKS } from '#threads';
 import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
 import { openSimd } from '../backends/simd/index.js';
+import { chosenWidth } from '../backends/simd/kernels.js';
 import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
-import { type Call, candidateTonesOf, type Job, runInParts, solveTask } from './job.js';
+import { type Call, candidateTonesOf, type Job, runInParts, type SolveInput, solveTask } from './job.js';
+import { isRecordable, recordedChunkScenarios, Replayer } from './recorded.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
@@ -15,6 +17,11 @@ const THREAD_START_GAINS = 4e7;
 
 /** A job is long enough to hide its messages, and short enough to end with the others. */
 const JOB_GAINS = 2e7;
+
+/** A replay cannot be stopped within a scenario, so it takes only those of a few hundredths of a second at most. */
+const MOST_RECORDED_GAINS = 1e8;
+/** The addon's threads start in microseconds, but the calling thread's share of each job is the same as with a worker. */
+const NATIVE_JOB_GAINS = Number(process.env.JG ?? 4e7);
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;
@@ -26,22 +33,45 @@ function workPerScenario({ problem, settings }: Job): number {
   return passes * problem.tones * problem.users * (problem.users + 8);
 }
 
-/** With one slot, all jobs run on one thread. */
-function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number): Promise<void> {
+/** How `threads` threads solve the call's jobs, and the scenarios in each job. */
+function planJobs(call: Call, backend: CpuBackendName, slots: number, threads: number): [Omit<SolveInput, 'job'>, number] {
   const { job, onImprovement } = call;
   const { scenarios } = job.problem;
   const fitting =
     job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
   const fairShare = Math.ceil(scenarios / slots);
-  // A short search makes few calls on a chunk, and so gains more from the cache than it loses to those.
-  const isShort = job.settings.effort === 'fast' && job.settings.goal === 'weighted-sum';
-  const chunkScenarios = Math.min(fairShare, isShort ? Math.ceil(fitting / 2) : fitting);
+  const chunkScenarios = Math.min(fairShare, fitting);
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
-  const handling = { chunkScenarios, concurrency: Math.min(slots, pool.threads, scenarios) };
-  const input = { backend, handling, isWatched: onImprovement !== undefined };
-  return runInParts(call, chunksPerJob * chunkScenarios, slots, (part, signal) =>
-    pool.run(solveTask, { job: part, ...input }, { signal, onMessage: onImprovement }),
+  const handling = { chunkScenarios, concurrency: Math.min(slots, threads, scenarios) };
+  return [{ backend, handling, isWatched: onImprovement !== undefined }, chunksPerJob * chunkScenarios];
+}
+
+/** With one slot, all jobs run on one thread. */
+function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number, isRecorded = false): Promise<void> {
+  const [input, size] = planJobs(call, backend, slots, pool.threads);
+  return runInParts(call, size, slots, (job, signal) =>
+    pool.run(solveTask, { job, isRecorded, ...input }, { signal, onMessage: call.onImprovement }),
   );
+}
+
+const noReplayers = (): Replayer[] => [];
+
+/** The addon replays each job on a thread of its own. Workers start only for jobs in which it finds a bad value. */
+async function runNatively(pool: Pool, call: Call, threads: number): Promise<void> {
+  const [input] = planJobs(call, 'simd', threads, threads);
+  const chunkScenarios = recordedChunkScenarios(call.job);
+  const wanted = Math.min(call.job.problem.scenarios / threads, NATIVE_JOB_GAINS / workPerScenario(call.job));
+  const idle = pool.keep(noReplayers);
+  await runInParts(call, chunkScenarios * Math.ceil(wanted / chunkScenarios), threads, async (job, signal) => {
+    if (!signal.aborted) {
+      const replayer = idle.pop() ?? (await Replayer.open());
+      const solution = await replayer.solve(job, true);
+      idle.push(replayer);
+      if (solution) return { solution, faults: [] };
+      pool.start(threads);
+    }
+    return pool.run(solveTask, { job, ...input }, { signal });
+  });
 }
 
 /** The workers join the calling thread's engine, which then runs every job. */
@@ -72,7 +102,19 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : Math.max(each, inAll / available);
   // Teams share memory, which a browser allows only to isolated pages.
   const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
+  const isRecorded =
+    backend === 'simd' &&
+    !isTeam &&
+    !call.onImprovement &&
+    workPerScenario(call.job) <= MOST_RECORDED_GAINS &&
+    isRecordable(call.job) &&
+    scenarios > recordedChunkScenarios(call.job);
+  if (isRecorded && chosenWidth() !== 'wasm') {
+    const threads = Math.min(available, Math.ceil(scenarios / recordedChunkScenarios(call.job)));
+    await runNatively(pool, call, threads);
+    return threads;
+  }
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
-  await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots));
+  await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots, isRecorded));
   return isTeam ? threads : Math.min(threads, scenarios);
 }

@@ -10,6 +10,7 @@ import type { Task } from '../runtime/task.js';
 import { planFor } from '../search/plan.js';
 import { solveChunk } from './chunk.js';
 import type { Improvement } from './options.js';
+import { Replayer } from './recorded.js';
 import { blankSolution, keepSpare, putSolution, takeSpare } from './solution.js';
 import { breathe, Timer } from './timer.js';
 
@@ -144,6 +145,8 @@ export interface SolveInput {
   backend: CpuBackendName;
   handling: Handling;
   isWatched: boolean;
+  /** Whether to try a recording first. */
+  isRecorded?: boolean;
   spare?: ArrayBuffer;
 }
 
@@ -151,8 +154,10 @@ export interface SolveInput {
 export const solveTask: Task<SolveInput, JobResult, Improvement> = {
   name: 'solve',
 
-  async run({ job, backend, handling, isWatched, spare }, { signal, send, keep }) {
+  async run({ job, backend, handling, isWatched, isRecorded, spare }, { signal, send, keep }) {
     if (spare) keepSpare(spare);
+    const solution = isRecorded && !signal.aborted && (await (await keep(Replayer.open)).solve(job));
+    if (solution) return { solution, faults: [] };
     const engine = await keep(REGISTRY[backend].open);
     return runJob(engine, job, handling, {
       isAborted: () => signal.aborted,

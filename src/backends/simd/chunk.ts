@@ -33,9 +33,12 @@ interface PlacedPopulation extends Population, Placed {
 export class SimdChunk implements Chunk<PlacedPopulation> {
   readonly isSuspect: boolean;
   readonly smooth: Uint8Array;
+  /** What `read` returns copies of. */
+  readonly rounds: Uint32Array;
+  readonly converged: Uint8Array;
   private readonly bottom: number;
   private readonly levels: Levels;
-  private readonly rounds: Uint32Array;
+  private readonly placedSmooth: Uint8Array;
   /** Where each released population begins, by where it ends. It is freed once nothing lies above it. */
   private readonly released = new Map<number, number>();
 
@@ -51,11 +54,17 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     machine.expect(batch);
     this.levels = new Levels(machine, batch, scales);
     this.isSuspect = this.levels.isSuspect;
-    this.rounds = stack.array(Uint32Array, scenarios).fill(0);
-    const smooth = stack.array(Uint8Array, scenarios);
+    this.rounds = stack.array(Uint32Array, scenarios);
+    this.converged = stack.array(Uint8Array, scenarios);
+    const smooth = (this.placedSmooth = stack.array(Uint8Array, scenarios));
     const sampled = { sample: stack.adopt(Uint32Array, sample), sampleSize: sample.length / 4 };
-    machine.run('FindSmooth', { level: this.levels.allTones, ...sampled, smooth }, scenarios);
+    machine.run('FindSmooth', { level: this.levels.allTones, ...sampled, smooth, rounds: this.rounds }, scenarios);
     this.smooth = smooth.slice();
+  }
+
+  /** Where the chunk keeps its terms. A kernel may write them there, before they are set. */
+  get ownTerms(): Terms {
+    return this.levels.terms;
   }
 
   setTerms(terms: Terms): void {
@@ -64,6 +73,14 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
 
   select(scenarios: Uint8Array): void {
     this.levels.selected.set(scenarios);
+  }
+
+  /** Selects the smooth scenarios or the others, without looking at them. Returns where the kernel says if there are any. */
+  selectBySmoothness(isSmooth: boolean): Placed {
+    const anySelected = this.machine.stack.array(Uint32Array, 1);
+    const job = { level: this.levels.allTones, smooth: this.placedSmooth, wanted: Number(isSmooth), anySelected };
+    this.machine.run('SelectBySmoothness', job, 1);
+    return anySelected;
   }
 
   create(level: Level, size: number): PlacedPopulation {
@@ -79,7 +96,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     const release = (): void => {
       released.set(end, start);
       for (let top = stack.top; released.has(top); released.delete(top), top = stack.top)
-        stack.top = released.get(top)!;
+        stack.free(released.get(top)!);
     };
     const population = {
       level,
@@ -263,12 +280,11 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   }
 
   async read(one: PlacedPopulation, room?: Float32Array): Promise<Reading> {
-    const { machine } = this;
+    const { machine, converged } = this;
     const { scenarios, users } = this.batch;
     return machine.stack.scoped(() => {
       const length = scenarios * one.level.tones.length * users;
       const power = room ? machine.stack.adopt(Float32Array, room) : machine.stack.float32(length);
-      const converged = machine.stack.array(Uint8Array, scenarios);
       machine.run('Read', { one, power, converged }, scenarios);
       return {
         power: power === room ? power : power.slice(),
@@ -280,6 +296,6 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
 
   /** What the host allocated since the load keeps its contents until something more is allocated. */
   release(): void {
-    this.machine.stack.top = this.bottom;
+    this.machine.stack.free(this.bottom);
   }
 }

@@ -22,7 +22,8 @@ export interface Window {
   rows: number;
 }
 
-function fetch(machine: Machine, array: ShapedArray): FloatTensor {
+/** An array in the machine's memory, as it is stored. */
+export function fetchArray(machine: Machine, array: ShapedArray): FloatTensor {
   const { stack } = machine;
   const { shape } = array;
   if ('data' in array) {
@@ -37,28 +38,31 @@ function fetch(machine: Machine, array: ShapedArray): FloatTensor {
   return { shape, data };
 }
 
-/** Noise or masks as float64, [B,K,N]. */
-function fetchExpanded(machine: Machine, array: ShapedArray, { scenarios, tones, users }: Shape): FloatTensor {
+/** An array of three axes as float64 in the machine's memory, [B,K,N]. */
+export function expandArray(machine: Machine, array: ShapedArray, { scenarios, tones, users }: Shape): Float64Array {
   const shape = [scenarios, tones, users];
-  const from = fetch(machine, array).data;
-  if (from instanceof Float64Array && from.length === sizeOf(shape)) return { shape, data: from };
+  const from = fetchArray(machine, array).data;
+  if (from instanceof Float64Array && from.length === sizeOf(shape)) return from;
   const [scenarioStride, toneStride, userStride] = array.shape.map((length, axis) =>
     length > 1 ? sizeOf(array.shape.slice(axis + 1)) : 0,
   );
   const to = machine.stack.float64(sizeOf(shape));
   const isSingle = Number(from instanceof Float32Array);
   machine.run('Expand', { from, isSingle, scenarioStride, toneStride, userStride, to, tones, users }, scenarios);
-  return { shape, data: to };
+  return to;
 }
 
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
   const { gain } = problem.arrays;
-  const [noise, mask] = [problem.arrays.noise, problem.arrays.mask].map((own) => fetchExpanded(machine, own, problem));
+  const [noise, mask] = [problem.arrays.noise, problem.arrays.mask].map((own) => ({
+    shape: [problem.scenarios, problem.tones, problem.users],
+    data: expandArray(machine, own, problem),
+  }));
   const arrays = { ...problem.arrays, noise, mask };
   const withGain = (own: FloatTensor): Batch =>
     readBatch({ ...problem, arrays: { ...arrays, gain: own } }, machine.stack);
   const isLarge = problem.scenarios === 1 && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
-  if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetch(machine, gain));
+  if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetchArray(machine, gain));
 
   // Code outside the kernels can still have all the gains, by asking.
   let whole: FloatArray | undefined;
@@ -69,11 +73,10 @@ export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
   return batch;
 }
 
-/** Writes the kernels' record of a batch, with no gains unless some are given. They set `isSuspect` if a value is bad. */
+/** Writes the kernels' record of a batch, with no gains unless some are given. */
 export function describeBatch(
   machine: Machine,
   batch: Batch,
-  isSuspect?: Placed,
   gain?: FloatArray,
   firstRow = 0,
 ): Placed {
@@ -86,7 +89,7 @@ export function describeBatch(
     gap,
     gain,
     firstRow,
-    isSuspect,
+    isSuspect: machine.isSuspect,
     noise: stack.adopt(Float64Array, batch.noise),
     mask: stack.adopt(Float64Array, batch.mask),
     budget: stack.adopt(Float64Array, batch.budget),
@@ -105,15 +108,15 @@ export function passOverGains(
   visit: (window: Window) => boolean | void,
   sums = false,
 ): boolean {
-  const { stack, threads } = machine;
+  const { stack, threads, isSuspect } = machine;
   const { scenarios, tones, users } = batch;
   const file = inFile.get(batch);
   return stack.scoped(() => {
-    const isSuspect = stack.array(Uint32Array, 1).fill(0);
+    isSuspect[0] = 0;
     const show = (gain: FloatArray, firstRow: number, rows: number): boolean | void =>
-      stack.scoped(() => visit({ batch: describeBatch(machine, batch, isSuspect, gain, firstRow), firstRow, rows }));
+      stack.scoped(() => visit({ batch: describeBatch(machine, batch, gain, firstRow), firstRow, rows }));
     if (!file) {
-      show(fetch(machine, { shape: [], data: batch.gain }).data, 0, scenarios * tones);
+      show(fetchArray(machine, { shape: [], data: batch.gain }).data, 0, scenarios * tones);
       return isSuspect[0] > 0;
     }
     const most = Math.min(tones, threads * MOST_SPAN * Math.ceil(WINDOW_GAINS_PER_THREAD / MOST_SPAN / users ** 2));

@@ -2,12 +2,33 @@ import { scenarioOf } from '../../problem/batch.js';
 import { fitsFloat32 } from '../../problem/bounds.js';
 import { project } from '../../problem/feasible.js';
 import { evenSplit } from '../../problem/groups.js';
-import { maxSinrOf, type UserScales, userScales } from '../../problem/scales.js';
+import { maxSinrOf } from '../../problem/scales.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
 import type { Host } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
 import { loadWholeBits, trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
+
+/** Fills `bits`, [2,B,N], with each user's under two sets of powers. */
+export function scoreBits(
+  machine: Machine,
+  batch: Batch,
+  first: Float64Array,
+  second: Float64Array,
+  bits: Float64Array,
+  wholeBits = false,
+): void {
+  const { stack } = machine;
+  stack.scoped(() => {
+    const ratios = stack.float64(2 * first.length);
+    const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
+    passOverGains(machine, batch, (window) =>
+      machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
+    );
+    const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
+    machine.run(wholeBits ? 'CountBits' : 'SumBits', job, 2 * batch.scenarios, ratios.length);
+  });
+}
 
 /** The host's work on the C kernels, for the `simd` and `webgpu` backends. */
 export function simdHost(machine: Machine): Host {
@@ -39,7 +60,7 @@ export function simdHost(machine: Machine): Host {
     loadWholeBits: (...args) => loadWholeBits(machine, ...args),
 
     read(problem) {
-      stack.top = bottom;
+      stack.free(bottom);
       machine.expect(problem);
       return loadBatch(machine, problem);
     },
@@ -47,16 +68,16 @@ export function simdHost(machine: Machine): Host {
     survey(batch, budgetMode) {
       const { scenarios, users } = batch;
       const room = stack.float64(scenarios * users);
-      const reach = stack.float64(scenarios * users).fill(0);
-      let scales!: UserScales;
+      const reach = stack.float64(room.length);
+      const [unit, allowance, rateScale] = [0, 1, 2].map(() => stack.float64(room.length));
+      const scales = { unit, allowance, rateScale, exact: stack.array(Uint8Array, room.length) };
+      const given = { room, reach, fixed: stack.adopt(Float64Array, batch.fixed), isExact: Number(budgetMode === 'exact') };
       // One strong tone settles a user's scales, so the first window is nearly always enough.
       const isSuspect = passOverGains(machine, batch, (window) => {
-        if (window.firstRow === 0) machine.run('SurveyRoom', { batch: window.batch, room }, scenarios);
+        if (window.firstRow === 0) machine.run('SurveyRoom', { batch: window.batch, room, reach }, scenarios);
         machine.run('SurveyReach', { batch: window.batch, reach }, scenarios);
-        scales = userScales(batch, room, reach, budgetMode === 'exact');
-        return (
-          scenarios > 1 || scales.unit.every((watts, i) => watts === 0 || (reach[i] > 0 && scales.rateScale[i] === 1))
-        );
+        machine.run('Scales', { batch: window.batch, ...given, ...scales }, room.length);
+        return scenarios > 1 || unit.every((watts, i) => watts === 0 || (reach[i] > 0 && rateScale[i] === 1));
       });
       return { scales, isSuspect };
     },
@@ -83,22 +104,13 @@ export function simdHost(machine: Machine): Host {
         return extremes.every(fitsFloat32);
       }),
 
-    flatPower(batch, budgetMode) {
-      const shares = evenSplit(batch).budget.map((watts) => watts / batch.tones);
-      return toWatts(batch, budgetMode, shares);
-    },
+    flatPower: (batch, budgetMode) => toWatts(batch, budgetMode, evenSplit(batch).budget),
 
     bits: (batch, first, second, wholeBits) =>
       stack.scoped(() => {
         const size = batch.budget.length;
-        const ratios = stack.float64(2 * first.length);
-        const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
-        passOverGains(machine, batch, (window) =>
-          machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
-        );
         const bits = stack.float64(2 * size);
-        const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
-        machine.run(wholeBits ? 'CountBits' : 'SumBits', job, 2 * batch.scenarios, ratios.length);
+        scoreBits(machine, batch, first, second, bits, wholeBits);
         const own = bits.slice();
         return [own.subarray(0, size), own.subarray(size)];
       }),

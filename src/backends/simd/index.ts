@@ -11,10 +11,14 @@ import { Machine } from './machine.js';
 const CHUNK_FLOATS = 2 ** 21;
 
 /** Gains are held as read and as normalised, and a candidate has six numbers for each power. */
-export function simdChunkScenarios({ tones, users }: Shape, candidateTones: number): number {
-  const fitting = CHUNK_FLOATS / (users * (2 * tones * users + 6 * candidateTones));
+export function scenariosIn(floats: number, { tones, users }: Shape, candidateTones: number): number {
+  const fitting = floats / (users * (2 * tones * users + 6 * candidateTones));
   const group = MOST_SPAN / layoutOf(tones).span;
   return group * Math.max(1, Math.floor(fitting / group));
+}
+
+export function simdChunkScenarios(shape: Shape, candidateTones: number): number {
+  return scenariosIn(CHUNK_FLOATS, shape, candidateTones);
 }
 
 /** Float32 on the C kernels, with 16 tones to a vector. */

@@ -1,9 +1,10 @@
 // Chooses among the builds of kernels/, which give the same bits and work on the same memory.
 import { loadAddon, wantedWidth } from '#addon';
-import { foldWith } from '#file-array';
-import type { FoldCrc } from '../../problem/crc32.js';
+import { sumWith } from '#file-array';
+import type { Crc32 } from '../../problem/crc32.js';
 import { InputError } from '../../problem/errors.js';
-import { MOST_BYTES } from './memory.js';
+import { MOST_BYTES, type Numbers } from './memory.js';
+import type { Placed } from './records.js';
 
 /** Fastest first. */
 export const WIDTHS = { avx512: 'AVX-512', avx2: 'AVX2', wasm: 'WebAssembly SIMD' };
@@ -12,9 +13,12 @@ export type Width = keyof typeof WIDTHS;
 /** kernels.c's one export. */
 export type Entry = (kernel: number, job: number, from: number, to: number, scratch: number) => void;
 
+type AddonEntry = (...args: [...Parameters<Entry>, onEnd?: () => void]) => void;
+
 /** addon.c's exports. */
-export interface Addon extends Partial<Record<Width, Entry> & Record<`${Width}Fold`, FoldCrc>> {
-  attach(view: Uint8Array, reservedBytes: number): number;
+export interface Addon extends Partial<Record<Width, AddonEntry> & Record<`${Width}Crc32`, Crc32>> {
+  attach(view: Numbers, hugeBytes?: number): number;
+  allocate?(fd: number, from: number, to: number): void;
 }
 
 export interface Kernels {
@@ -24,6 +28,13 @@ export interface Kernels {
   pointerBytes: number;
   /** Takes byte offsets into the memory. */
   run: Entry;
+  /** What the addon can do and WebAssembly cannot. It also reads files. */
+  native?: {
+    /** Runs all of a kernel's items on a new thread. */
+    start(kernel: number, job: number, items: number, scratch: number, onEnd: () => void): void;
+    /** Lets a record point to an array outside the memory. */
+    place(array: Numbers): Placed;
+  };
 }
 
 /** In a browser it has neither. */
@@ -34,7 +45,7 @@ export interface LoadedAddon {
 
 let loaded: LoadedAddon | undefined;
 
-function addon(): Addon | undefined {
+export function addon(): Addon | undefined {
   return (loaded ??= loadAddon()).addon;
 }
 
@@ -62,13 +73,17 @@ export function describeKernels(): string {
 
 export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {
   if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory);
-  const { attach, [width]: entry, [`${width}Fold` as const]: fold } = addon()!;
-  foldWith(fold!);
+  const { attach, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
+  sumWith(crc32!);
   const base = attach(new Uint8Array(memory.buffer, 0, 1), MOST_BYTES);
   return {
     width,
     base,
     pointerBytes: 8,
     run: (kernel, job, from, to, scratch) => entry!(kernel, base + job, from, to, base + scratch),
+    native: {
+      start: (kernel, job, items, scratch, onEnd) => entry!(kernel, base + job, 0, items, base + scratch, onEnd),
+      place: (array) => ({ byteOffset: attach(array) - base }),
+    },
   };
 }

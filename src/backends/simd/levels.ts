@@ -26,7 +26,7 @@ export class Levels {
   readonly selected: Float32Array;
   /** By their number of tones. */
   private readonly placed = new Map<number, PlacedLevel>();
-  private readonly terms: Record<keyof Terms, Float32Array>;
+  readonly terms: Terms;
 
   constructor(
     private readonly machine: Machine,
@@ -34,16 +34,18 @@ export class Levels {
     { unit, rateScale, exact }: UserScales,
   ) {
     const { stack } = machine;
-    const { tones, users, gap } = batch;
+    const { tones, users } = batch;
     const perUser = (): Float32Array => stack.float32(unit.length).fill(0);
-    this.terms = { weight: perUser(), price: perUser(), allowance: perUser(), exact: perUser() };
+    this.terms = { weight: perUser(), price: perUser(), allowance: perUser(), exact: stack.array(Uint8Array, unit.length).fill(0) };
     this.selected = stack.float32(batch.scenarios).fill(1);
     const { span, blocks } = layoutOf(tones);
     const level = (this.allTones = this.place(tones, { span, blocks }));
 
-    const boost = stack.float64(unit.length);
-    for (let i = 0, { length } = unit; i < length; i++) boost[i] = (gap * rateScale[i]) / unit[i];
-    const scales = { unit: stack.adopt(Float64Array, unit), boost, exact: stack.adopt(Float64Array, exact) };
+    const scales = {
+      unit: stack.adopt(Float64Array, unit),
+      rateScale: stack.adopt(Float64Array, rateScale),
+      exact: stack.adopt(Uint8Array, exact),
+    };
     this.isSuspect = passOverGains(
       machine,
       batch,

@@ -21,7 +21,8 @@ function workspace(machine: Machine, items: number, room: number): { shares: num
   return { shares, room, space: { byteOffset: machine.stack.reserve(shares * room * LINE_BYTES) } };
 }
 
-export function trimToCap(machine: Machine, batch: Batch, power: Float64Array): void {
+/** `selected`, [B], limits it to the scenarios marked 1. */
+export function trimToCap(machine: Machine, batch: Batch, power: Float64Array, selected?: Placed): void {
   const { stack } = machine;
   const { scenarios, tones, users } = batch;
   stack.scoped(() => {
@@ -29,6 +30,7 @@ export function trimToCap(machine: Machine, batch: Batch, power: Float64Array): 
       power: stack.adopt(Float64Array, power),
       fixed: stack.adopt(Float64Array, batch.fixed),
       maxSinr: maxSinrOf(batch),
+      selected,
       ...workspace(machine, scenarios * Math.ceil(tones / 8), users * (users + 7)),
     };
     passOverGains(machine, batch, (window) =>

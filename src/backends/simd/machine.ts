@@ -3,7 +3,7 @@ import { readFileArray } from '#file-array';
 import type { FileArray, FloatArray, Shape } from '../../problem/types.js';
 import { chosenWidth, type Kernels, openKernels, type Width } from './kernels.js';
 import { LINE_BYTES, Stack } from './memory.js';
-import { type Fields, type RecordWriter, recordWriter } from './records.js';
+import { type Fields, type Placed, type RecordWriter, recordWriter } from './records.js';
 import { type Invitation, READ, Team } from './team.js';
 
 /** Work is counted in gains touched. A piece of fewer is not worth another thread's attention. */
@@ -13,9 +13,19 @@ const PIECES_PER_THREAD = 4;
 /** For WebAssembly's C stack. */
 const STACK_BYTES = 16_384;
 
+type KernelName = keyof typeof described.kernels;
+
+/** kernels/replay.c's record, without its link to the next. */
+type Call = Omit<Fields<'Call'>, 'next'>;
+
 /** The kernels with their memory, and perhaps a team of threads to help with them. */
 export class Machine {
   readonly record: RecordWriter;
+  /** The kernels set this when they pass a value that may be invalid. */
+  readonly isSuspect: Uint32Array;
+  /** The calls that are collected from now on will be skipped where a kernel has written 0 here. */
+  condition?: Placed;
+  private collected?: Call[];
   private team?: Team;
   /** This thread and its helpers. */
   threads = 1;
@@ -26,6 +36,7 @@ export class Machine {
     readonly kernels: Kernels,
   ) {
     this.record = recordWriter(stack, kernels);
+    this.isSuspect = stack.array(Uint32Array, 1);
   }
 
   static async create(width: Width = chosenWidth()): Promise<Machine> {
@@ -44,16 +55,44 @@ export class Machine {
   }
 
   /** Runs a kernel on `items` items, which together touch about `gains` gains. */
-  run<K extends keyof typeof described.kernels>(name: K, fields: Fields<K>, items: number, gains = 0): void {
+  run<K extends KernelName>(name: K, fields: Fields<K>, items: number, gains = 0): void {
     const { stack, scratchBytes } = this;
     const { top } = stack;
     const kernel = described.kernels[name];
-    const job = this.record(name, fields).byteOffset;
+    const placed = this.record(name, fields);
+    if (this.collected) return void this.collected.push({ kernel, items, job: placed, condition: this.condition });
+    const job = placed.byteOffset;
     const scratch = stack.reserve(this.threads * scratchBytes) + STACK_BYTES;
     const pieces = this.piecesOf(items, gains);
     if (pieces > 1) this.team!.lead(kernel, items, pieces, [job, scratch, scratchBytes]);
     else this.kernels.run(kernel, job, 0, items, scratch);
-    stack.top = top;
+    stack.free(top);
+  }
+
+  /** Runs a kernel on a thread of the addon's own. `inUse` has the arrays outside this memory that it works on. */
+  async runApart<K extends KernelName>(name: K, fields: Fields<K>, items: number, inUse: unknown): Promise<void> {
+    const { stack } = this;
+    const { top } = stack;
+    const job = this.record(name, fields).byteOffset;
+    const scratch = stack.reserve(this.scratchBytes) + STACK_BYTES;
+    // The addon holds the callback until the kernel ends, and so keeps these from being collected.
+    await new Promise((resolve) =>
+      this.kernels.native!.start(described.kernels[name], job, items, scratch, () => resolve([stack, inUse])),
+    );
+    stack.free(top);
+  }
+
+  /** The calls of `run` that `work` makes, none of which runs. What it allocates stays. */
+  async collect(work: () => Promise<void>): Promise<Call[]> {
+    const calls = (this.collected = []);
+    this.stack.keepsAll = true;
+    try {
+      await work();
+      return calls;
+    } finally {
+      this.collected = this.condition = undefined;
+      this.stack.keepsAll = false;
+    }
   }
 
   /** Fills an array in this memory from a file. A team shares the reading. */

@@ -11,7 +11,7 @@ const SPARE_PAGES = 256;
 /** Arrays start on a cache line, and a kernel may read one beyond an array's end. */
 export const LINE_BYTES = 64;
 
-type Numbers = Float32Array | Float64Array | Uint32Array | Uint8Array;
+export type Numbers = Float32Array | Float64Array | Uint32Array | Uint8Array;
 interface NumbersType<T extends Numbers> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
   BYTES_PER_ELEMENT: number;
@@ -22,17 +22,24 @@ export class Stack implements Arena {
   readonly memory = new WebAssembly.Memory({ initial: SPARE_PAGES, maximum: MOST_PAGES, shared: true });
   /** The first page holds WebAssembly's constants. */
   top = PAGE_BYTES;
+  /** While this is set, nothing is freed. */
+  keepsAll = false;
   view = new DataView(this.memory.buffer);
   private buffer = this.view.buffer;
   private readonly buffers = new WeakSet<ArrayBufferLike>([this.buffer]);
 
-  /** Reserves bytes, and returns where they start. Setting `top` back frees them. */
+  /** Reserves bytes, and returns where they start. */
   reserve(bytes: number): number {
     const start = this.top;
     const top = start + (Math.ceil(bytes / LINE_BYTES) + 1) * LINE_BYTES;
     if (top > this.buffer.byteLength) this.grow(top);
     this.top = top;
     return start;
+  }
+
+  /** Frees all that was reserved since `top` was the top. */
+  free(top: number): void {
+    if (!this.keepsAll) this.top = top;
   }
 
   private grow(bytes: number): void {
@@ -75,7 +82,7 @@ export class Stack implements Arena {
   scoped<T>(work: () => T): T {
     const { top } = this;
     const result = work();
-    this.top = top;
+    this.free(top);
     return result;
   }
 }

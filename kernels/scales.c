@@ -1,0 +1,50 @@
+// The twins of userScales in src/problem/scales.ts, and of termsOf in src/search/context.ts.
+#include "batch.h"
+
+static const double LINEAR_NOISE = 1e3, MOST_ALLOWANCE = 64;
+
+RECORD(Scales,
+  Batch *batch;
+  /** Every array is [B,N]. */
+  double *room, *reach, *fixed;
+  int is_exact;
+  double *unit, *allowance, *rate_scale;
+  uint8_t *exact;
+);
+
+/** An item is a user of a scenario. */
+KERNEL(Scales) {
+  const Batch *batch = job->batch;
+  FOR_ITEMS(i) {
+    double own = batch->budget[i], held = job->room[i], spendable = own > held ? held : own;
+    double scale = LINEAR_NOISE * job->reach[i] * spendable / batch->gap, allowance = own > held ? own / held : 1;
+    if (!is_amount(own)) *batch->is_suspect = 1;
+    job->unit[i] = spendable / batch->tones;
+    job->allowance[i] = job->fixed[i] ? batch->tones : allowance < MOST_ALLOWANCE ? allowance : MOST_ALLOWANCE;
+    job->exact[i] = job->is_exact || job->fixed[i];
+    job->rate_scale[i] = scale < 1 && scale > 0 ? scale : 1;
+  }
+}
+
+RECORD(ScaleTerms,
+  Batch *batch;
+  /** Every array is [B,N]. */
+  double *weight, *rate_scale, *allowance;
+  float *scaled_weight, *scaled_allowance;
+);
+
+/** An item is a scenario. */
+KERNEL(ScaleTerms) {
+  int users = job->batch->users;
+  FOR_ITEMS(b) {
+    double largest = 0x1p-1074;
+    for (int i = b * users; i < (b + 1) * users; i++) {
+      if (!is_amount(job->weight[i])) *job->batch->is_suspect = 1;
+      if (job->weight[i] * job->rate_scale[i] > largest) largest = job->weight[i] * job->rate_scale[i];
+    }
+    for (int i = b * users; i < (b + 1) * users; i++) {
+      job->scaled_weight[i] = (float)(job->weight[i] * job->rate_scale[i] / largest);
+      job->scaled_allowance[i] = (float)job->allowance[i];
+    }
+  }
+}
