@@ -37,7 +37,7 @@ export default defineConfig({
       project('sanitizers', {
         include: [
           'test/{sanitizers,backends,search,bound,planning,goals}/**/*.test.js',
-          'test/solver/{library,bad-input}.test.js',
+          'test/solver/{library,bad-input,recorded}.test.js',
         ],
         globalSetup: 'test/sanitizers/build.js',
         setupFiles: 'test/sanitizers/setup.js',

@@ -140,7 +140,7 @@ INLINE void gather_variables(const Level *level, Mask where, const Block *first,
 }
 
 INLINE Floats nats_of(const Level *level, const User *user) {
-  return log_1p(least(user->power / user->interference, all((float)level->max_sinr)));
+  return log_1p_ratio(least(user->power, (float)level->max_sinr * user->interference), user->interference);
 }
 
 INLINE Floats value_of(const Level *level, const Terms *terms, const User *user) {

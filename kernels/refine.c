@@ -34,19 +34,27 @@ RECORD(Refine, Population *coarse, *fine; int *nearest, *sources;);
 
 /** An item is a block of a group of `fine`. */
 KERNEL(Refine) {
-  const Level *level = job->fine->level, *coarse = job->coarse->level;
+  const Level own = *job->fine->level, *level = &own, *coarse = job->coarse->level;
+  int users = level->users;
   FOR_ITEMS(item) {
     int group = item / level->blocks, a = item % level->blocks;
-    Ints scenario = scenarios_in(level, group), tone = tones_in(level, a), place = {0};
-    Mask where = selected_in(level, group) & (tone < level->tones);
-    if (!any(where)) continue;
-    // The scenarios of one fine group may lie in several coarse ones.
-    Candidate *first = candidate_of(job->coarse, group_of(coarse, scenario[0]));
-    UNROLLED for (int i = 0; i < FLOATS; i++) {
-      if (!where[i]) continue;
-      int b = scenario[i], source = job->sources[b * coarse->tones + job->nearest[tone[i]]];
-      place[i] = (int)((float *)candidate_of(job->coarse, group_of(coarse, b)) - (float *)first) + place_of(coarse, b, source);
+    int first = group * group_size(level), end = lesser(first + group_size(level), level->scenarios);
+    int first_tone = a * level->span, end_tone = lesser(first_tone + level->span, level->tones);
+    Ints scenario = scenarios_in(level, group), tone = tones_in(level, a);
+    User *user = block_of(level, candidate_of(job->fine, group), a)->user;
+    for (int b = first; b < end; b++) {
+      if (!(level->selected[b] > 0)) continue;
+      const User *from = block_of(coarse, candidate_of(job->coarse, group_of(coarse, b)), 0)->user;
+      // One coarse tone stands for all from k to `next`.
+      for (int k = first_tone, next = k; k < end_tone; k = next) {
+        while (next < end_tone && job->nearest[next] == job->nearest[k]) next++;
+        Mask where = (scenario == b) & (tone >= k) & (tone < next);
+        int place = place_of(coarse, b, job->sources[b * coarse->tones + job->nearest[k]]);
+        FOR_USERS(n) {
+          set(where, &user[n].power, all(((const float *)&from[n].power)[place]));
+          if (is_capped(level)) set(where, &user[n].sensitivity, all(((const float *)&from[n].sensitivity)[place]));
+        }
+      }
     }
-    gather_variables(level, where, block_of(coarse, first, 0), place, block_of(level, candidate_of(job->fine, group), a));
   }
 }

@@ -4,84 +4,114 @@
 
 RECORD(Sinr, Batch *batch; /** Watts, [B,K,N]. */ double *first, *second; /** [2,B,K,N]. */ double *ratios;);
 
-#define FOLDED(a, b, w, x, y, z, step)                                                                                 \
-  (__builtin_shufflevector(a, b, w, x, y, z, w + 8, x + 8, y + 8, z + 8) +                                             \
-   __builtin_shufflevector(a, b, w + step, x + step, y + step, z + step, w + step + 8, x + step + 8, y + step + 8,     \
-                           z + step + 8))
+/** Sinr sums what this many receivers hear, or those of one row, before it divides. */
+enum { RECEIVERS_IN_TURN = 128 };
+/** So many receivers share the powers that are loaded, and their sums still fit the registers. */
+enum { RECEIVERS_AT_ONCE = PARTS > 2 ? 1 : 4 };
 
-/** Element i is the sum of the elements of v[i]. */
-INLINE Doubles sums_of(const Doubles v[DOUBLES]) {
+#define FOLDED(a, b, step, ...) (SHUFFLED(a, b, 0, __VA_ARGS__) + SHUFFLED(a, b, step, __VA_ARGS__))
+#define SHUFFLED(a, b, step, w, x, y, z)                                                                               \
+  __builtin_shufflevector(a, b, w + step, x + step, y + step, z + step, w + step + 8, x + step + 8, y + step + 8, z + step + 8)
+
+/** Writes the sum of the elements of each vector. */
+INLINE void store_sums(const Doubles v[2 * RECEIVERS_AT_ONCE], double *to) {
   Doubles halves[4], quarters[2];
-  for (int i = 0; i < 4; i++) halves[i] = FOLDED(v[2 * i], v[2 * i + 1], 0, 1, 2, 3, 4);
-  for (int i = 0; i < 2; i++) quarters[i] = FOLDED(halves[2 * i], halves[2 * i + 1], 0, 1, 4, 5, 2);
-  return FOLDED(quarters[0], quarters[1], 0, 2, 4, 6, 1);
+  UNROLLED for (int i = 0; i < 4; i++) halves[i] = i < RECEIVERS_AT_ONCE ? FOLDED(v[2 * i], v[2 * i + 1], 4, 0, 1, 2, 3) : DOUBLE_ZERO;
+  UNROLLED for (int i = 0; i < 2; i++) quarters[i] = FOLDED(halves[2 * i], halves[2 * i + 1], 2, 0, 1, 4, 5);
+  Doubles sums = FOLDED(quarters[0], quarters[1], 1, 0, 2, 4, 6);
+  __builtin_memcpy(to, &sums, 2 * RECEIVERS_AT_ONCE * sizeof(double));
 }
 
-/** The watts of both sets at `at`, in the elements `where`. */
-INLINE void load_powers(const Sinr *job, size_t at, Longs where, Doubles power[2]) {
-  power[0] = only_doubles(where, load_doubles(job->first + at));
-  power[1] = only_doubles(where, load_doubles(job->second + at));
+/** All elements but the i-th. */
+INLINE Longs all_but(int i) {
+  static const int64_t ONE_ZERO[2 * DOUBLES] = {-1, -1, -1, -1, -1, -1, -1, -1, 0, -1, -1, -1, -1, -1, -1, -1};
+  Longs out;
+  __builtin_memcpy(&out, ONE_ZERO + DOUBLES - i, sizeof out);
+  return out;
 }
 
-/** Adds what `senders` users from n on send to four of `score_receivers`' receivers. */
-INLINE void hear_senders(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count, int four,
-                         int n, int senders, Doubles heard[2][DOUBLES]) {
-  Longs sends = first_doubles(senders);
-  Doubles power[2];
-  load_powers(job, (size_t)row * batch->users + n, sends, power);
-  UNROLLED for (int i = four; i < four + 4; i++) {
-    size_t at = gains_into(batch, row, first + lesser(i, count - 1)) + n;
-    Doubles gain = only_doubles(sends, load_gains(batch, is_single, at));
-    for (int set = 0; set < 2; set++) heard[set][i] += gain * power[set];
-  }
-}
+#define FOR_RECEIVERS(j) UNROLLED for (int j = 0; j < RECEIVERS_AT_ONCE; j++)
 
-/** The ratios of the `count` receivers of a row from `first` on, which are eight or the last. */
-INLINE void score_receivers(const Sinr *job, const Batch *batch, bool is_single, int row, int first, int count) {
-  int users = batch->users;
-  size_t on_row = (size_t)row * users, at = gains_into(batch, row, first);
-  Longs exists = first_doubles(count);
-  Doubles heard[2][DOUBLES], direct = DOUBLE_ZERO, own[2];
-  load_powers(job, on_row + first, exists, own);
-  // Four receivers at a time share the powers that are loaded, and still fit the registers.
-  UNROLLED for (int four = 0; four < DOUBLES; four += 4) {
-    UNROLLED for (int i = four; i < four + 4; i++) {
-      Doubles gain = only_doubles(exists, load_gains(batch, is_single, at + lesser(i, count - 1) * users + first));
-      // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
-      direct = pick_doubles(DOUBLE_ELEMENT == i, gain, direct);
-      for (int set = 0; set < 2; set++) heard[set][i] = only_doubles(DOUBLE_ELEMENT != i, gain * own[set]);
-    }
-    int n = 0;
+/**
+ * For the `count` receivers from `first` on, which are eight or the last, writes on each of `rows` rows the direct gain,
+ * and the crosstalk under each set.
+ */
+INLINE void hear(const Sinr *job, const Batch *batch, bool is_single, int row, int rows, size_t first, int count,
+                 double *direct, double *heard) {
+  size_t users = batch->users, whole = users / DOUBLES * DOUBLES;
+  Longs exists = first_doubles(count), in_tail = first_doubles(users - whole);
+  for (int i = 0; i < count; i += RECEIVERS_AT_ONCE) {
+    size_t into[RECEIVERS_AT_ONCE], at = gains_into(batch, row, first + i);
+    Longs others[RECEIVERS_AT_ONCE];
+    FOR_RECEIVERS(j) into[j] = lesser(j, count - 1 - i) * users, others[j] = exists & all_but(i + j);
+    const double *a = job->first + row * users, *b = job->second + row * users;
 #pragma clang loop unroll(disable)
-    for (; users > DOUBLES && n + DOUBLES <= users; n += DOUBLES)
-      if (n != first) hear_senders(job, batch, is_single, row, first, count, four, n, DOUBLES, heard);
-    if (users > DOUBLES && n < users && n != first) hear_senders(job, batch, is_single, row, first, count, four, n, users - n, heard);
-  }
-  Doubles noise = load_doubles(batch->noise + on_row + first);
-  size_t size = (size_t)batch->scenarios * batch->tones * users;
-  UNROLLED for (int set = 0; set < 2; set++) {
-    Doubles ratio = direct * own[set] / (batch->gap * (noise + sums_of(heard[set])));
-    store_doubles(job->ratios + set * size + on_row + first, ratio, count);
+    for (size_t place = first + i; place < rows * users; place += users, at += users * users, a += users, b += users) {
+      Doubles sum[2 * RECEIVERS_AT_ONCE];
+      // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
+      FOR_RECEIVERS(j) {
+        Doubles gain = only_doubles(others[j], load_gains(batch, is_single, at + into[j] + first));
+        sum[2 * j] = gain * (count < DOUBLES ? only_doubles(exists, load_doubles(a + first)) : load_doubles(a + first));
+        sum[2 * j + 1] = gain * (count < DOUBLES ? only_doubles(exists, load_doubles(b + first)) : load_doubles(b + first));
+        if (i + j < count) direct[place + j] = gain_at(batch, is_single, at + into[j] + first + i + j);
+      }
+#pragma clang loop unroll(disable)
+      for (size_t n = 0; users > DOUBLES && n < whole; n += DOUBLES) {
+        if (n != first) FOR_RECEIVERS(j) {
+          Doubles gain = load_gains(batch, is_single, at + into[j] + n);
+          sum[2 * j] += gain * load_doubles(a + n), sum[2 * j + 1] += gain * load_doubles(b + n);
+        }
+      }
+      if (whole < users && whole != first) FOR_RECEIVERS(j) {
+        Doubles gain = load_gains(batch, is_single, at + into[j] + whole);
+        sum[2 * j] += only_doubles(in_tail, gain * load_doubles(a + whole));
+        sum[2 * j + 1] += only_doubles(in_tail, gain * load_doubles(b + whole));
+      }
+      double sums[2 * RECEIVERS_AT_ONCE];
+      store_sums(sum, count == DOUBLES ? heard + 2 * place : sums);
+      if (count < DOUBLES) FOR_RECEIVERS(j) if (i + j < count) __builtin_memcpy(heard + 2 * (place + j), sums + 2 * j, 2 * sizeof(double));
+    }
   }
 }
 
-INLINE void score_rows(Sinr job, Batch batch, bool is_single, Range range) {
-  FOR_ITEMS(item) for (int first = 0; first < batch.users; first += DOUBLES) {
-    int row = batch.first_row + item;
-    if (first + DOUBLES <= batch.users) score_receivers(&job, &batch, is_single, row, first, DOUBLES);
-    else score_receivers(&job, &batch, is_single, row, first, batch.users - first);
-  }
+APART void hear_eight(const Sinr *job, int row, int rows, int first, double *direct, double *heard) {
+  const Sinr own = *job;
+  const Batch batch = *job->batch;
+  hear(&own, &batch, true, row, rows, first, DOUBLES, direct, heard);
 }
 
-APART void score_single(const Sinr *job, Range range) { score_rows(*job, *job->batch, true, range); }
-APART void score_double(const Sinr *job, Range range) { score_rows(*job, *job->batch, false, range); }
+APART void hear_any(const Sinr *job, int row, int rows, int first, double *direct, double *heard) {
+  const Sinr own = *job;
+  const Batch batch = *job->batch;
+  hear(&own, &batch, batch.is_single, row, rows, first, lesser(DOUBLES, batch.users - first), direct, heard);
+}
 
 /** An item is one of the rows whose gains are in memory. */
-KERNEL(Sinr) { (job->batch->is_single ? score_single : score_double)(job, range); }
+KERNEL(Sinr) {
+  const Sinr own = *job;
+  const Batch batch = *job->batch;
+  int users = batch.users, most_rows = users < RECEIVERS_IN_TURN ? RECEIVERS_IN_TURN / users : 1;
+  size_t size = (size_t)batch.scenarios * batch.tones * users;
+  double *heard = range.scratch, *direct = heard + 2 * (most_rows * users + DOUBLES);
+  for (int item = range.from; item < range.to; item += most_rows) {
+    int row = batch.first_row + item, rows = lesser(most_rows, range.to - item);
+    for (int first = 0; first < users; first += DOUBLES)
+      (batch.is_single && first + DOUBLES <= users ? hear_eight : hear_any)(job, row, rows, first, direct, heard);
+    for (int i = 0; i < rows * users; i += DOUBLES) {
+      size_t at = (size_t)row * users + i;
+      Doubles low = load_doubles(heard + 2 * i), high = load_doubles(heard + 2 * i + DOUBLES);
+      Doubles noise = load_doubles(batch.noise + at), gain = load_doubles(direct + i);
+      Doubles first = noise + __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+      Doubles second = noise + __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+      store_doubles(own.ratios + at, gain * load_doubles(own.first + at) / (batch.gap * first), rows * users - i);
+      store_doubles(own.ratios + size + at, gain * load_doubles(own.second + at) / (batch.gap * second), rows * users - i);
+    }
+  }
+}
 
 RECORD(SumBits, Batch *batch; double *ratios; double max_sinr; /** [2,B,N]. */ double *bits;);
 
-/** log2(1 + x) to float64's accuracy, by the method of `log_1p`. */
+/** log2(1 + x) to float64's accuracy, also for tiny x: 1 + x = 2ᵉ(1 + f), and ln(1 + f) = 2 atanh(f / (2 + f)). */
 INLINE Doubles log2_1p(Doubles x) {
   Longs word = (Longs)(1 + x), exponent = (word - (Longs)all_doubles(0.7071067811865476)) >> 52;
   Doubles f = pick_doubles(exponent == 0, x, (Doubles)(word - exponent * (1LL << 52)) - 1);

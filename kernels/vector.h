@@ -102,12 +102,14 @@ INLINE Floats gather(const float *values, Ints index) {
   return out;
 }
 
-/** ln(1 + x) to float32 accuracy, also for tiny x: 1 + x = 2ᵉ(1 + f), and ln(1 + f) = 2 atanh(f / (2 + f)). */
-INLINE Floats log_1p(Floats x) {
-  Ints bits = (Ints)(1.0f + x);
-  Ints exponent = (bits - (Ints)all(0.70710678f)) >> 23;
-  Floats f = pick(exponent == 0, x, (Floats)(bits - exponent * (1 << 23)) - 1.0f);
-  Floats t = f / (2.0f + f), t2 = t * t;
+/**
+ * ln(1 + x/y) to float32 accuracy, also for tiny x, with one division. z = 2ᵉy is within a factor of 1.5 of y + x, and
+ * ln((y + x) / z) = 2 atanh((y + x − z) / (y + x + z)).
+ */
+INLINE Floats log_1p_ratio(Floats x, Floats y) {
+  Ints exponent = ((Ints)(y + x) - (Ints)y + (1 << 22)) >> 23;
+  Floats z = (Floats)((Ints)y + (exponent * (1 << 23)));
+  Floats t = (x + (y - z)) / ((y + x) + z), t2 = t * t;
   Floats series = 2.0f + t2 * (2.0f / 3 + t2 * (2.0f / 5 + t2 * (2.0f / 7)));
   return __builtin_convertvector(exponent, Floats) * 0.69314718f + t * series;
 }

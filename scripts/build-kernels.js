@@ -56,7 +56,7 @@ function buildWebAssembly() {
   return cc(
     ...['-target', 'wasm32-freestanding', '-msimd128', '-matomics', '-mbulk-memory', '-nostdlib', '-DENTRY=run'],
     // V8 compiles this again in every process, and that takes as long as a short solve.
-    ...['-fno-unroll-loops', '-fno-vectorize'],
+    ...['-fno-unroll-loops', '-fno-vectorize', '-mllvm', '-disable-lsr'],
     '-Wl,--no-entry,--import-memory,--shared-memory,--max-memory=4294901760,-z,stack-size=16384',
     '-Wl,--export=run,--export=__stack_pointer,--strip-all',
     ...['kernels/kernels.c', '-o', 'build/kernels.wasm'],

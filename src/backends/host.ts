@@ -10,7 +10,10 @@ export interface Host {
   readonly arena: Arena;
   /** Begins a chunk, and ends the one before. */
   read(problem: ShapedProblem): Batch;
-  /** The scales are of no use if a value is invalid. `isSuspect` is false only if noise and masks are valid. */
+  /**
+   * The scales last as long as the chunk, and are of no use if a value is invalid.
+   * `isSuspect` is false only if noise and masks are valid.
+   */
   survey(batch: Batch, budgetMode: BudgetMode): { scales: UserScales; isSuspect: boolean };
   /** False only if every gain is valid. A backend finds that out as it loads, so this is for chunks that none loads. */
   suspectsGains(batch: Batch): boolean;

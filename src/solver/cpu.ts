@@ -2,7 +2,7 @@
 import { CALLER_WORKS } from '#threads';
 import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
 import { openSimd } from '../backends/simd/index.js';
-import { chosenWidth } from '../backends/simd/kernels.js';
+import { isNative } from '../backends/simd/kernels.js';
 import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
@@ -20,8 +20,11 @@ const JOB_GAINS = 2e7;
 
 /** A replay cannot be stopped within a scenario, so it takes only those of a few hundredths of a second at most. */
 const MOST_RECORDED_GAINS = 1e8;
-/** The addon's threads start in microseconds, but the calling thread's share of each job is the same as with a worker. */
-const NATIVE_JOB_GAINS = Number(process.env.JG ?? 4e7);
+/** The addon starts a thread at once, but its recording takes as long as touching this many gains. */
+const RECORDING_GAINS = 5e6;
+/** A replay touches gains twice as fast, and the calling thread has as much to do for each job. */
+const NATIVE_JOB_GAINS = 2 * JOB_GAINS;
+const LEAST_JOBS_PER_THREAD = 4;
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;
@@ -34,7 +37,12 @@ function workPerScenario({ problem, settings }: Job): number {
 }
 
 /** How `threads` threads solve the call's jobs, and the scenarios in each job. */
-function planJobs(call: Call, backend: CpuBackendName, slots: number, threads: number): [Omit<SolveInput, 'job'>, number] {
+function planJobs(
+  call: Call,
+  backend: CpuBackendName,
+  slots: number,
+  threads: number,
+): [Omit<SolveInput, 'job'>, number] {
   const { job, onImprovement } = call;
   const { scenarios } = job.problem;
   const fitting =
@@ -57,10 +65,12 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number,
 const noReplayers = (): Replayer[] => [];
 
 /** The addon replays each job on a thread of its own. Workers start only for jobs in which it finds a bad value. */
-async function runNatively(pool: Pool, call: Call, threads: number): Promise<void> {
+async function runNatively(pool: Pool, call: Call): Promise<number> {
+  const { scenarios } = call.job.problem;
+  const [work, chunkScenarios] = [workPerScenario(call.job), recordedChunkScenarios(call.job)];
+  const threads = Math.ceil(Math.min(pool.size, scenarios / chunkScenarios, (scenarios * work) / RECORDING_GAINS));
+  const wanted = Math.min(scenarios / threads / LEAST_JOBS_PER_THREAD, NATIVE_JOB_GAINS / work);
   const [input] = planJobs(call, 'simd', threads, threads);
-  const chunkScenarios = recordedChunkScenarios(call.job);
-  const wanted = Math.min(call.job.problem.scenarios / threads, NATIVE_JOB_GAINS / workPerScenario(call.job));
   const idle = pool.keep(noReplayers);
   await runInParts(call, chunkScenarios * Math.ceil(wanted / chunkScenarios), threads, async (job, signal) => {
     if (!signal.aborted) {
@@ -72,6 +82,7 @@ async function runNatively(pool: Pool, call: Call, threads: number): Promise<voi
     }
     return pool.run(solveTask, { job, ...input }, { signal });
   });
+  return threads;
 }
 
 /** The workers join the calling thread's engine, which then runs every job. */
@@ -104,16 +115,12 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
   const isRecorded =
     backend === 'simd' &&
-    !isTeam &&
     !call.onImprovement &&
     workPerScenario(call.job) <= MOST_RECORDED_GAINS &&
     isRecordable(call.job) &&
-    scenarios > recordedChunkScenarios(call.job);
-  if (isRecorded && chosenWidth() !== 'wasm') {
-    const threads = Math.min(available, Math.ceil(scenarios / recordedChunkScenarios(call.job)));
-    await runNatively(pool, call, threads);
-    return threads;
-  }
+    scenarios > recordedChunkScenarios(call.job) &&
+    !isTeam;
+  if (isRecorded && isNative()) return runNatively(pool, call);
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
   await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots, isRecorded));
   return isTeam ? threads : Math.min(threads, scenarios);

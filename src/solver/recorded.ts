@@ -19,7 +19,7 @@ import { blankSolution, takeSpare } from './solution.js';
 import { Timer } from './timer.js';
 
 /** Of a chunk this large, about half is in use at any time, and that fits a core's second-level cache. */
-const CHUNK_FLOATS = Number(process.env.CF ?? 2 ** 19);
+const CHUNK_FLOATS = 2 ** 19;
 
 const INPUTS = ['gain', 'noise', 'mask', 'budget', 'weight'] as const;
 type InputName = (typeof INPUTS)[number];
@@ -168,9 +168,10 @@ export class Replayer {
     }
     const solution = blankSolution(problem, takeSpare(problem));
     const converged = new Uint8Array(scenarios);
-    const outputs = (['power', 'bits', 'objective', 'rounds'] as const).map(
-      (name): Transfer<Solution[typeof name]> => [arrays[name], solution[name]],
-    );
+    const outputs = (['power', 'bits', 'objective', 'rounds'] as const).map((name): Transfer<Solution[typeof name]> => [
+      arrays[name],
+      solution[name],
+    ]);
     if (!(await recording.replay(scenarios, inputs, [...outputs, [arrays.converged, converged]], isApart))) return;
     solution.goalValue.set(solution.objective);
     for (let b = 0; b < scenarios; b++) solution.status[b] = converged[b] ? 'converged' : 'round-limit';

@@ -33,7 +33,9 @@ test('a batch gives the same bits at any thread count', async () => {
 
 test('one large scenario gives the same bits when threads share it', async () => {
   const large = randomProblem(2, { tones: 301, users: 41, isSmooth: true, coupling: 1e-3 });
-  const [alone, shared] = [await solve(large, { backend: 'simd', threads: 1 }), await solver.solve(large)];
+  const options = { effort: 'thorough', maxRounds: 40 };
+  const alone = await solve(large, { backend: 'simd', threads: 1, ...options });
+  const shared = await solver.solve(large, options);
   expect(shared.device).toMatch(/^CPU, 3 threads/);
   expect(Buffer.from(shared.power.buffer).equals(Buffer.from(alone.power.buffer))).toBe(true);
   expect(brokenPromises(large, shared)).toEqual([]);

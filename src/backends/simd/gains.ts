@@ -74,12 +74,7 @@ export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
 }
 
 /** Writes the kernels' record of a batch, with no gains unless some are given. */
-export function describeBatch(
-  machine: Machine,
-  batch: Batch,
-  gain?: FloatArray,
-  firstRow = 0,
-): Placed {
+export function describeBatch(machine: Machine, batch: Batch, gain?: FloatArray, firstRow = 0): Placed {
   const { stack } = machine;
   const { scenarios, tones, users, gap } = batch;
   return machine.record('Batch', {

@@ -70,8 +70,13 @@ export function simdHost(machine: Machine): Host {
       const room = stack.float64(scenarios * users);
       const reach = stack.float64(room.length);
       const [unit, allowance, rateScale] = [0, 1, 2].map(() => stack.float64(room.length));
-      const scales = { unit, allowance, rateScale, exact: stack.array(Uint8Array, room.length) };
-      const given = { room, reach, fixed: stack.adopt(Float64Array, batch.fixed), isExact: Number(budgetMode === 'exact') };
+      const scales = { unit, allowance, exact: stack.array(Uint8Array, room.length), rateScale };
+      const given = {
+        room,
+        reach,
+        fixed: stack.adopt(Float64Array, batch.fixed),
+        isExact: Number(budgetMode === 'exact'),
+      };
       // One strong tone settles a user's scales, so the first window is nearly always enough.
       const isSuspect = passOverGains(machine, batch, (window) => {
         if (window.firstRow === 0) machine.run('SurveyRoom', { batch: window.batch, room, reach }, scenarios);

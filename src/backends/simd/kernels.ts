@@ -1,6 +1,6 @@
 // Chooses among the builds of kernels/, which give the same bits and work on the same memory.
 import { loadAddon, wantedWidth } from '#addon';
-import { sumWith } from '#file-array';
+import { takeHelp } from '#file-array';
 import type { Crc32 } from '../../problem/crc32.js';
 import { InputError } from '../../problem/errors.js';
 import { MOST_BYTES, type Numbers } from './memory.js';
@@ -45,7 +45,7 @@ export interface LoadedAddon {
 
 let loaded: LoadedAddon | undefined;
 
-export function addon(): Addon | undefined {
+function addon(): Addon | undefined {
   return (loaded ??= loadAddon()).addon;
 }
 
@@ -63,6 +63,11 @@ export function chosenWidth(): Width {
   );
 }
 
+/** Whether the addon's kernels will run, and not WebAssembly's. */
+export function isNative(): boolean {
+  return (wantedWidth() ?? availableWidths()[0]) !== 'wasm';
+}
+
 /** The kernels that run, and the reason if they are not the fastest that there are. */
 export function describeKernels(): string {
   const width = chosenWidth();
@@ -73,8 +78,8 @@ export function describeKernels(): string {
 
 export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {
   if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory);
-  const { attach, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
-  sumWith(crc32!);
+  const { attach, allocate, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
+  takeHelp({ crc32: crc32!, allocate });
   const base = attach(new Uint8Array(memory.buffer, 0, 1), MOST_BYTES);
   return {
     width,

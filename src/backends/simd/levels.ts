@@ -36,7 +36,12 @@ export class Levels {
     const { stack } = machine;
     const { tones, users } = batch;
     const perUser = (): Float32Array => stack.float32(unit.length).fill(0);
-    this.terms = { weight: perUser(), price: perUser(), allowance: perUser(), exact: stack.array(Uint8Array, unit.length).fill(0) };
+    this.terms = {
+      weight: perUser(),
+      price: perUser(),
+      allowance: perUser(),
+      exact: stack.array(Uint8Array, unit.length).fill(0),
+    };
     this.selected = stack.float32(batch.scenarios).fill(1);
     const { span, blocks } = layoutOf(tones);
     const level = (this.allTones = this.place(tones, { span, blocks }));

@@ -9,7 +9,12 @@ import { trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
 
 /** The twin of `termsOf`, for users of whom none is fixed and whose budgets are upper limits. */
-export function plainTerms(machine: Machine, batch: Batch, { rateScale, allowance }: UserScales, chunk: SimdChunk): Terms {
+export function plainTerms(
+  machine: Machine,
+  batch: Batch,
+  { rateScale, allowance }: UserScales,
+  chunk: SimdChunk,
+): Terms {
   const terms = chunk.ownTerms;
   const scaled = { scaledWeight: terms.weight, scaledAllowance: terms.allowance };
   const job = { batch: describeBatch(machine, batch), weight: batch.weight, rateScale, allowance, ...scaled };

@@ -66,7 +66,14 @@ export class Recording {
 
     try {
       isSuspect[0] = 0;
-      const job = { scenarios, chunkScenarios, calls, isSuspect, inputs: link(inputs, input), outputs: link(outputs, output) };
+      const job = {
+        scenarios,
+        chunkScenarios,
+        calls,
+        isSuspect,
+        inputs: link(inputs, input),
+        outputs: link(outputs, output),
+      };
       const chunks = Math.ceil(scenarios / chunkScenarios);
       if (isApart) await machine.runApart('Replay', job, chunks, outputs);
       else machine.run('Replay', job, chunks);

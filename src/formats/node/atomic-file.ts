@@ -1,8 +1,8 @@
 import { closeSync, fsyncSync, lstatSync, openSync, readlinkSync } from 'node:fs';
 import { realpathSync, renameSync, rmSync, statSync, utimes, writeSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { addon } from '../../backends/simd/kernels.js';
 import { InputError } from '../../problem/errors.js';
+import { allocateBytes } from '../../problem/file-array.node.js';
 import { reasonOf, TRANSFER_BYTES } from './file-source.js';
 import { checkReplaceable } from './overwrite.js';
 import { removeLeftovers, temporaryPathFor, TOUCH_MS } from './temporary-files.js';
@@ -79,7 +79,7 @@ export function openAtomicFile(path: string): AtomicFile {
       attempt(() => {
         const bytes = typeof data === 'string' ? Buffer.from(data) : data;
         allocates ||= position - size >= LARGE_GAP_BYTES;
-        if (allocates && position + bytes.length > size) addon()?.allocate?.(fd, size, position + bytes.length);
+        if (allocates && position + bytes.length > size) allocateBytes(fd, size, position + bytes.length);
         for (let done = 0; done < bytes.length;) {
           done += writeSync(fd, bytes.subarray(done, done + TRANSFER_BYTES), 0, undefined, position + done);
         }

@@ -1,0 +1,147 @@
+// A replay must give what solver/chunk.ts gives, which a deadline forces, however far off it is.
+import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
+import { availableWidths } from '../../src/backends/simd/kernels.js';
+import { solve } from '../../src/index.js';
+import { openProblem, writeProblem } from '../../src/node.js';
+import { Replayer } from '../../src/solver/recorded.js';
+import { brokenPromises, flatSpectra, list, objectiveOf, pick, randomProblem } from '../support/problems.js';
+
+const replays = vi.spyOn(Replayer.prototype, 'solve');
+const folder = mkdtempSync(join(tmpdir(), 'fipdb-recorded-'));
+afterEach(() => (replays.mockClear(), vi.unstubAllEnvs()));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const FAST = { backend: 'simd', effort: 'fast', threads: 1 };
+const numbersOf = ({ power, bits, objective, goalValue, rounds, status }) => [
+  [power, bits, objective, goalValue, rounds].map((values) => Buffer.from(values.buffer).toString('base64')),
+  status,
+];
+
+async function expectReplayed(problem, options) {
+  const replayed = await solve(problem, { ...FAST, ...options });
+  expect(replays.mock.settledResults.length).toBeGreaterThan(0);
+  expect(replays.mock.settledResults.filter(({ value }) => !value)).toEqual([]);
+  replays.mockClear();
+  const direct = await solve(problem, { ...FAST, ...options, deadlineMs: 1e9 });
+  expect(replays).not.toHaveBeenCalled();
+  expect(numbersOf(replayed)).toEqual(numbersOf(direct));
+  return replayed;
+}
+
+/** Smooth and fading scenarios in runs of changing length, so that chunks have either kind or both. */
+function mixed(scenarios, shape) {
+  const [smooth, rough] = [true, false].map((isSmooth) => randomProblem(3, { scenarios, isSmooth, ...shape }));
+  return { ...smooth, gain: list(scenarios, (b) => (Math.floor(Math.sqrt(b)) % 2 ? rough : smooth).gain[b]) };
+}
+
+const single = (values, shape) => ({ shape, data: Float32Array.from(values.flat(3)) });
+const both = mixed(37, { tones: 70, users: 11 });
+
+describe.each(availableWidths())('on %s', (width) => {
+  test.each([
+    ['both kinds of scenario', both, {}],
+    ['the default effort', both, { effort: 'normal' }],
+    ['a limit on rounds', both, { effort: 'thorough', maxRounds: 9 }],
+    ['a cap on bits', { ...both, maxBitsPerTone: 6 }, {}],
+    ['one tone', randomProblem(4, { scenarios: 300, tones: 1, users: 13, coupling: 0.3 }), {}],
+    ['shared arrays', { ...both, noise: both.noise[0], mask: 0.004, budget: both.budget[0], weight: 1 }, {}],
+    [
+      'float32 and repeated axes',
+      {
+        gain: single(both.gain, [37, 70, 11, 11]),
+        noise: single(
+          both.noise.map(([row]) => row),
+          [37, 1, 11],
+        ),
+        budget: both.budget.map(([watts]) => [watts]),
+        weight: single(both.weight, [37, 11]),
+      },
+      {},
+    ],
+  ])('a replay gives the same bits with %s', async (_, problem, options) => {
+    vi.stubEnv('FIPDB_SIMD', width);
+    await expectReplayed(problem, options);
+  });
+
+  test.each([Infinity, 7])('flat spectra stay where they do better, under a cap of %d bits', async (maxBitsPerTone) => {
+    vi.stubEnv('FIPDB_SIMD', width);
+    // Where only masks bind and crosstalk is faint, flat is the optimum, which float32 can only come near.
+    const faint = randomProblem(5, { scenarios: 37, tones: 70, users: 11, coupling: 1e-12 });
+    const mask = faint.mask.map((rows, b) => (b % 3 ? rows.map((row) => row.map((_, n) => 1e-7 * (1 + n / 7))) : rows));
+    const problem = { ...faint, mask };
+    const { objective } = await expectReplayed({ ...problem, maxBitsPerTone });
+    if (maxBitsPerTone < Infinity) return;
+    for (const [b, value] of objective.entries())
+      expect(value / objectiveOf(problem, flatSpectra(problem, b), b)).toBeGreaterThan(1 - 1e-13);
+  });
+});
+
+test('threads give the same bits, and keep every promise', async () => {
+  vi.stubEnv('FIPDB_CORES', '3');
+  const result = await expectReplayed(both, { threads: 3, effort: 'normal' });
+  expect(result.device).toMatch(/^CPU, 3 threads/);
+  expect(brokenPromises(both, result)).toEqual([]);
+});
+
+test.each([
+  ['gain', [29, 3, 2, 1], NaN],
+  ['noise', [29, 69, 10], 0],
+  ['mask', [29, 0, 0], -1],
+  ['budget', [29, 4], Infinity],
+  ['weight', [29, 10], -1],
+])('a bad %s is named, and the other scenarios are as without it', async (name, place, value) => {
+  const problem = { ...both, [name]: structuredClone(both[name]) };
+  place.slice(0, -1).reduce((part, i) => part[i], problem[name])[place.at(-1)] = value;
+  await expect(solve(problem, FAST)).rejects.toThrow(`${name}[${place}]`);
+  const [skipped, sound] = [await solve(problem, { ...FAST, skipInvalid: true }), await solve(both, FAST)];
+  expect(skipped.status).toEqual(sound.status.with(29, 'invalid'));
+  expect(skipped.objective).toEqual(sound.objective.with(29, 0));
+});
+
+test('after an abort the rest are feasible, and say so', async () => {
+  const controller = new AbortController();
+  const problem = pick(
+    both,
+    list(111, (b) => b % 37),
+  );
+  const result = await solve(problem, { ...FAST, signal: controller.signal, onProgress: () => controller.abort() });
+  expect([result.status[0], result.status.at(-1)]).toEqual(['converged', 'aborted']);
+  expect(brokenPromises(problem, result)).toEqual([]);
+});
+
+describe('arrays that stay in their file', () => {
+  const path = join(folder, 'problem.npz');
+  const problem = pick(
+    both,
+    list(301, (b) => b % 37),
+  );
+  async function withOpened(change, use) {
+    await writeProblem(path, problem);
+    const opened = await openProblem(path);
+    expect(opened.problem.gain).toHaveProperty('checksum');
+    change(opened.problem.gain);
+    return use(opened.problem).finally(() => opened.close());
+  }
+
+  test('give what they give in memory', async () => {
+    const fromFile = await withOpened(() => {}, expectReplayed);
+    expect(numbersOf(fromFile)).toEqual(numbersOf(await solve(problem, FAST)));
+  });
+
+  test('fail their checksum if a bit has changed', async () => {
+    const flip = ({ checksum }) => {
+      const bytes = readFileSync(path);
+      bytes[checksum.to - 8] ^= 1;
+      writeFileSync(path, bytes);
+    };
+    await expect(withOpened(flip, (own) => solve(own, FAST))).rejects.toThrow(/fails its checksum/);
+  });
+
+  test('are missed if the file is cut short', async () => {
+    const cut = ({ checksum }) => truncateSync(path, checksum.to - 8);
+    await expect(withOpened(cut, (own) => solve(own, FAST))).rejects.toThrow(/ends before its arrays do/);
+  });
+});
