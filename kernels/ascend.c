@@ -41,6 +41,7 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
   visit->sides = visit->is_within && blocks % 2 ? 1 : 2;
   visit->twist = matching & (level->span - 1);
   visit->ceiling = round < job->ceiling_count ? job->ceilings[round] : INFINITE;
+  visit->is_valued = round + 1 >= lesser(job->untested, job->to_round);
   visit->terms = terms_of(level, group);
   visit->rising = rising;
   for (int s = 0; s < visit->sides; s++) {
@@ -114,10 +115,9 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   Mask has_fallen = {0};
   FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
   if (any(has_fallen)) sum_again(side, users);
-  FOR_USERS(m) {
-    raise_floor(user + m);
-    value += value_of(level, visit->terms + m, user + m);
-  }
+  FOR_USERS(m) raise_floor(user + m);
+  if (!visit->is_valued) return;
+  FOR_USERS(m) value += value_of(level, visit->terms + m, user + m);
   set(visit->rising, &side->block->value, value);
 }
 

@@ -24,6 +24,8 @@ typedef struct {
   Side side[2];
   int sides, twist;
   bool is_within;
+  /** Whether anything will look at the values of its tones before the next round. */
+  bool is_valued;
   float ceiling;
   const Terms *terms;
   /** The elements whose candidates have not converged. */

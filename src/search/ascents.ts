@@ -20,6 +20,8 @@ export interface Run {
   /** The relative gain in a round at which a candidate has converged. */
   tolerance: number;
   isRamped?: boolean;
+  /** Rounds before the first test of convergence. Those of a ramp are never tested. */
+  untested?: number;
   /** Whether it may use the rounds that are held back. */
   isFinal?: boolean;
   /** Takes a copy of the one candidate as it is before the first round. */
@@ -48,7 +50,8 @@ export class Ascents {
   }
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
-  async run(population: Population, { rounds, tolerance, isRamped, isFinal, before }: Run): Promise<void> {
+  async run(population: Population, run: Run): Promise<void> {
+    const { rounds, tolerance, isRamped, untested = 0, isFinal, before } = run;
     const { batch, chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
     const first = this.charged;
@@ -64,7 +67,7 @@ export class Ascents {
         rounds: Math.min(stride, allowed - done),
         ceilings,
         approximations: settings.approximations,
-        untested: ceilings.length,
+        untested: Math.max(ceilings.length, untested - done),
         settling: batch.maxBitsPerTone < Infinity ? Math.max(0, SETTLING_ROUNDS - done) : 0,
         tolerance,
       };

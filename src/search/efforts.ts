@@ -11,6 +11,8 @@ export interface Exploration {
   dealtStarts: number;
   /** Whether powers rise only step by step from the starts. */
   isRamped: boolean;
+  /** Rounds in each ascent before the first test of convergence. Valuing a round takes a tenth of its time. */
+  untested: number;
   /** The most rounds from the starts. */
   rounds: number;
   /** Times that the best candidate is offered escapes. */
@@ -54,8 +56,8 @@ interface Row extends Omit<Effort, 'coarseTones'> {
   dealtTurns(users: number): number;
 }
 
-const ONE_START = { starts: 1, dealtStarts: 0, isRamped: true, generations: 0, escapes: 0, escapeRounds: 2 };
-const RAMPED = { dealtStarts: 1, isRamped: true };
+const ONE_START = { starts: 1, dealtStarts: 0, isRamped: true, untested: 0, generations: 0, escapes: 0, escapeRounds: 2 };
+const RAMPED = { dealtStarts: 1, isRamped: true, untested: 0 };
 
 // prettier-ignore
 const TABLE: Record<Settings['effort'], Row> = {
@@ -68,7 +70,7 @@ const TABLE: Record<Settings['effort'], Row> = {
   normal: {
     coarseFactor: 1.5, cheapGains: 2 ** 12, dealtGains: 2 ** 18, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
-    direct: { dealtStarts: 1, isRamped: false, starts: 8, rounds: 4, generations: 3, escapes: 4, escapeRounds: 4, tolerance: 3e-4 },
+    direct: { dealtStarts: 1, isRamped: false, untested: 4, starts: 8, rounds: 4, generations: 3, escapes: 4, escapeRounds: 4, tolerance: 3e-4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {

@@ -13,13 +13,13 @@ async function explore(
   isWarm: boolean,
 ): Promise<void> {
   const { chunk } = context;
-  const { level, rounds, escapeRounds, tolerance } = stage;
+  const { level, rounds, escapeRounds, tolerance, untested } = stage;
   if (isWarm) await ascents.run(best, { rounds, tolerance });
 
   // Ascend from every start.
   const starts = chunk.create(level, stage.starts);
   chunk.start(starts, stage.startPower);
-  await ascents.run(starts, { rounds, tolerance, isRamped: stage.isRamped });
+  await ascents.run(starts, { rounds, tolerance, untested, isRamped: stage.isRamped });
   chunk.keepBest(starts, best);
   if (stage.starts === 1 && stage.generations === 0 && !isWarm) return starts.release();
 
@@ -31,7 +31,7 @@ async function explore(
     if (!escaped || ascents.isExhausted) break;
     chunk.recombine(best, population, child);
     chunk.escape(child, (population = escaped), escapes);
-    await ascents.run(escaped, { rounds: escapeRounds, tolerance });
+    await ascents.run(escaped, { rounds: escapeRounds, tolerance, untested });
     chunk.keepBest(escaped, best);
   }
   if ((population.size > 1 || isWarm) && !ascents.isExhausted) {
