@@ -1,4 +1,4 @@
-// All kernels as one translation unit, which is compiled once for each vector width. ENTRY names its one export.
+// All kernels as one translation unit, which is compiled once for each vector width. ENTRY names what runs them.
 #include "survey.c"
 #include "scales.c"
 #include "scale-bounds.c"
@@ -27,6 +27,7 @@
 #include "bound-ascend.c"
 #include "bound-branch.c"
 #include "replay.c"
+#include "fold-bytes.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
 void ENTRY(int kernel, void *job, int from, int to, void *scratch) {

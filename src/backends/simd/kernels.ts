@@ -10,7 +10,7 @@ import type { Placed } from './records.js';
 export const WIDTHS = { avx512: 'AVX-512', avx2: 'AVX2', wasm: 'WebAssembly SIMD' };
 export type Width = keyof typeof WIDTHS;
 
-/** kernels.c's one export. */
+/** kernels.c's entry. */
 export type Entry = (kernel: number, job: number, from: number, to: number, scratch: number) => void;
 
 type AddonEntry = (...args: [...Parameters<Entry>, onEnd?: () => void]) => void;
@@ -28,6 +28,8 @@ export interface Kernels {
   pointerBytes: number;
   /** Takes byte offsets into the memory. */
   run: Entry;
+  /** Continues a CRC-32 over bytes in the memory. */
+  crc32(bytes: Uint8Array, previous: number, scratch: number): number;
   /** What the addon can do and WebAssembly cannot. It also reads files. */
   native?: {
     /** Runs all of a kernel's items on a new thread. */
@@ -86,6 +88,7 @@ export async function openKernels(memory: WebAssembly.Memory, width: Width): Pro
     base,
     pointerBytes: 8,
     run: (kernel, job, from, to, scratch) => entry!(kernel, base + job, from, to, base + scratch),
+    crc32: crc32!,
     native: {
       start: (kernel, job, items, scratch, onEnd) => entry!(kernel, base + job, 0, items, base + scratch, onEnd),
       place: (array) => ({ byteOffset: attach(array) - base }),

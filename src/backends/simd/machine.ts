@@ -29,7 +29,7 @@ export class Machine {
   private team?: Team;
   /** This thread and its helpers. */
   threads = 1;
-  private scratchBytes = 0;
+  private scratchBytes = STACK_BYTES;
 
   private constructor(
     readonly stack: Stack,
@@ -64,7 +64,7 @@ export class Machine {
     const job = placed.byteOffset;
     const scratch = stack.reserve(this.threads * scratchBytes) + STACK_BYTES;
     const pieces = this.piecesOf(items, gains);
-    if (pieces > 1) this.team!.lead(kernel, items, pieces, [job, scratch, scratchBytes]);
+    if (pieces > 1) this.team!.lead(kernel, items, pieces, [scratch, scratchBytes, job]);
     else this.kernels.run(kernel, job, 0, items, scratch);
     stack.free(top);
   }
@@ -97,11 +97,13 @@ export class Machine {
 
   /** Fills an array in this memory from a file. A team shares the reading. */
   read(file: FileArray, into: FloatArray): void {
+    const { stack, scratchBytes, kernels } = this;
     const words = into.byteLength / 4;
     const pieces = this.piecesOf(words, words);
-    if (pieces > 1)
-      this.team!.lead(READ, words, pieces, [file.fd, file.byteOffset, into.byteOffset, file.checksum?.id ?? -1]);
-    else readFileArray(file, into);
+    const scratch = stack.scoped(() => stack.reserve(this.threads * scratchBytes)) + STACK_BYTES;
+    const place = [file.fd, file.byteOffset, into.byteOffset, file.checksum?.id ?? -1];
+    if (pieces > 1) this.team!.lead(READ, words, pieces, [scratch, scratchBytes, ...place]);
+    else readFileArray(file, into, (bytes, previous) => kernels.crc32(bytes, previous, scratch));
   }
 
   /** Shares all work with `helpers` more threads from now on. Each must be handed one of the invitations. */

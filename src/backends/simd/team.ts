@@ -3,7 +3,7 @@
  * pieces until none is left. Nobody waits for a member that is still starting, and since a piece's result does not
  * depend on who computes it, neither does the answer.
  */
-import { addSums, readFileArray, sumBytes } from '#file-array';
+import { addSums, readFileArray } from '#file-array';
 import type { Task } from '../../runtime/task.js';
 import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
 
@@ -18,7 +18,7 @@ const FAILED = 2;
 const DISMISSED = -1;
 
 const COUNTER_BYTES = 64;
-const ORDER_LENGTH = 8;
+const ORDER_LENGTH = 9;
 
 /** Rounds follow each other closely, so a member looks this many times before it sleeps. */
 const SPINS = 20_000;
@@ -47,14 +47,14 @@ export class Team {
   }
 
   /** Reads part of an array, and keeps its checksum with this thread's others unless `id` is negative. */
-  private read(from: number, to: number, [fd, fileOffset, into, id]: number[]): void {
+  private read(from: number, to: number, scratch: number, [fd, fileOffset, into, id]: number[]): void {
     // Growing by nothing brings this thread's view of the memory up to date.
     if (this.memory.buffer.byteLength < into + to * 4) this.memory.grow(0);
     const part = new Float32Array(this.memory.buffer, into + from * 4, to - from);
     const byteOffset = fileOffset + from * 4;
     readFileArray({ shape: [part.length], precision: 'float32', fd, byteOffset }, part);
     if (id < 0) return;
-    const crc = sumBytes(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), 0);
+    const crc = this.kernels.crc32(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), 0, scratch);
     addSums([{ id, from: byteOffset, to: byteOffset + part.byteLength, crc }]);
   }
 
@@ -63,12 +63,12 @@ export class Team {
     const left = Atomics.load(this.counters, UNCLAIMED);
     if (left <= 0) return false;
     if (Atomics.compareExchange(this.counters, UNCLAIMED, left, left - 1) !== left) return true;
-    const [kernel, items, pieces, ...args] = this.posted;
+    const [kernel, items, pieces, scratch, share, ...args] = this.posted;
     const from = Math.floor(((pieces - left) * items) / pieces);
     const to = Math.floor(((pieces - left + 1) * items) / pieces);
     try {
-      if (kernel === READ) this.read(from, to, args);
-      else this.kernels.run(kernel, args[0], from, to, args[1] + member * args[2]);
+      if (kernel === READ) this.read(from, to, scratch + member * share, args);
+      else this.kernels.run(kernel, args[0], from, to, scratch + member * share);
     } catch {
       Atomics.store(this.counters, FAILED, 1);
     }
@@ -76,7 +76,7 @@ export class Team {
     return true;
   }
 
-  /** Has `items` items done in `pieces` pieces. A kernel's `args` are its record, the scratch memory and each member's share. */
+  /** Has `items` items done in `pieces` pieces. `args` are the scratch memory, each member's share, and a kernel's record. */
   lead(kernel: number, items: number, pieces: number, args: number[]): void {
     this.posted.set([kernel, items, pieces, ...args]);
     Atomics.store(this.counters, FINISHED, 0);
@@ -84,7 +84,7 @@ export class Team {
     Atomics.notify(this.counters, UNCLAIMED);
     while (Atomics.load(this.counters, FINISHED) < pieces) this.helpOnce(0);
     // Only a read can fail. Repeating it here throws its error on the thread that can report it.
-    if (Atomics.exchange(this.counters, FAILED, 0)) this.read(0, items, args);
+    if (Atomics.exchange(this.counters, FAILED, 0)) this.read(0, items, args[0], args.slice(2));
   }
 
   /** Blocks the thread, helping, until the team is dismissed. */
