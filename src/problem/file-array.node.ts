@@ -96,7 +96,11 @@ export function verifyChecksums(arrays: Iterable<ArrayInput | undefined>): void 
 }
 
 /** A read of the whole array tests its checksum at once. After a read of a part, that is left to `verifyChecksums`. */
-export function readFileArray({ fd, byteOffset: from, checksum }: FileArray, into: FloatArray, sum: Crc32 = sumBytes): void {
+export function readFileArray(
+  { fd, byteOffset: from, checksum }: FileArray,
+  into: FloatArray,
+  sum: Crc32 = sumBytes,
+): void {
   const to = from + into.byteLength;
   const isToBeSummed = checksum !== undefined && sums.get(checksum.id)?.get(from)?.to !== to;
   let crc = 0;

@@ -1,6 +1,6 @@
 /**
  * The one thread pool. Jobs wait in a queue, and go to whichever thread is free. In Node the calling thread is one of
- * the threads, and a worker gets no job until it has loaded, so a short run never waits for one.
+ * the threads, and a worker gets only a long job before it has loaded, so a short run never waits for one.
  */
 import { addSums } from '#file-array';
 import { CALLER_WORKS, coreCount, nextTurn, startThread } from '#threads';
@@ -15,6 +15,8 @@ export interface JobOptions<Message, Reply> {
   /** Aborts the task's own signal. The job still runs, and settles as the task decides. */
   signal?: AbortSignal;
   onMessage?: (message: Message) => Reply | Promise<Reply>;
+  /** Whether it takes longer than a worker takes to load. */
+  isLong?: boolean;
 }
 
 interface Job extends JobOptions<unknown, unknown> {
@@ -28,6 +30,7 @@ interface QueuedJob extends Job {
 
 class PoolWorker {
   isReady = false;
+  hasLoaded = false;
   /** Why it takes no more jobs. */
   failure?: string;
   readonly jobs = new Map<number, Job>();
@@ -41,7 +44,7 @@ class PoolWorker {
   constructor(private readonly onChange: () => void) {
     void this.thread.failed.then((reason) => this.stop(messageOf(reason)));
     const becomeReady = (): void => {
-      this.isReady = true;
+      this.isReady = this.hasLoaded = true;
       onChange();
     };
     this.remote.ping().then(becomeReady, onChange);
@@ -126,8 +129,12 @@ export class Pool {
   ): Promise<Output> {
     // A signal keeps one copy of a listener, however many jobs add it.
     options.signal?.addEventListener('abort', this.passOnAborts);
+    return this.enqueue({ task, input, ...options } as Job) as Promise<Output>;
+  }
+
+  private enqueue(job: Job): Promise<unknown> {
     return new Promise((resolve) => {
-      this.queue.push({ task, input, resolve, ...options } as QueuedJob);
+      this.queue.push({ ...job, resolve });
       this.assign();
     });
   }
@@ -166,7 +173,7 @@ export class Pool {
   }
 
   /** Who should take the next job, if anyone can now. */
-  private taker(): ((job: Job) => Promise<unknown>) | undefined {
+  private taker({ isLong }: Job): ((job: Job) => Promise<unknown>) | undefined {
     if (this.isDisposed) return () => Promise.reject(new BackendError('The thread pool was disposed.'));
     // A page's own thread works only if no worker can.
     if (!this.isCallerBusy && (CALLER_WORKS || this.liveWorkers.length === 0)) return (job) => this.runHere(job);
@@ -174,11 +181,17 @@ export class Pool {
       this.workers.find((worker) => worker.isReady && worker.jobs.size === count);
     // This thread may be busy when a worker finishes, so a second job is posted ahead. The last few are not.
     const worker = withJobs(0) ?? (this.queue.length > this.threads ? withJobs(1) : undefined);
-    return worker && ((job) => worker.run(job));
+    if (worker) return (job) => worker.run(job);
+    // Likewise this thread may be busy when a worker has loaded. If that fails to, its job goes back to the queue.
+    const loading = isLong ? this.liveWorkers.find(({ isReady, jobs }) => !isReady && jobs.size === 0) : undefined;
+    return (
+      loading &&
+      ((job) => loading.run(job).catch((error) => (loading.hasLoaded ? Promise.reject(error) : this.enqueue(job))))
+    );
   }
 
   private readonly assign = (): void => {
-    for (let take; this.queue.length > 0 && (take = this.taker());) {
+    for (let take; this.queue.length > 0 && (take = this.taker(this.queue[0]));) {
       const job = this.queue.shift()!;
       job.resolve(take(job));
     }

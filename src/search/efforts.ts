@@ -56,7 +56,15 @@ interface Row extends Omit<Effort, 'coarseTones'> {
   dealtTurns(users: number): number;
 }
 
-const ONE_START = { starts: 1, dealtStarts: 0, isRamped: true, untested: 0, generations: 0, escapes: 0, escapeRounds: 2 };
+const ONE_START = {
+  starts: 1,
+  dealtStarts: 0,
+  isRamped: true,
+  untested: 0,
+  generations: 0,
+  escapes: 0,
+  escapeRounds: 2,
+};
 const RAMPED = { dealtStarts: 1, isRamped: true, untested: 0 };
 
 // prettier-ignore

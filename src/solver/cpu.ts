@@ -57,8 +57,9 @@ function planJobs(
 /** With one slot, all jobs run on one thread. */
 function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number, isRecorded = false): Promise<void> {
   const [input, size] = planJobs(call, backend, slots, pool.threads);
+  const isLong = slots > 1 && size * workPerScenario(call.job) > 2 * THREAD_START_GAINS;
   return runInParts(call, size, slots, (job, signal) =>
-    pool.run(solveTask, { job, isRecorded, ...input }, { signal, onMessage: call.onImprovement }),
+    pool.run(solveTask, { job, isRecorded, ...input }, { signal, isLong, onMessage: call.onImprovement }),
   );
 }
 

@@ -92,3 +92,17 @@ test("a page's own thread takes a job only once every worker has failed to load"
   }
   expect(await job).toBe('done');
 });
+
+test('a long job goes to a worker that is still loading, and comes back if that fails to load', async () => {
+  let refuse;
+  const posted = [];
+  const post = (message) => posted.push(message.m);
+  const { pool } = openPool((thread) => ({ ...thread, post, failed: new Promise((resolve) => (refuse = resolve)) }));
+  pool.start(2);
+  const where = { name: 'where', run: () => turn(threadId) };
+  const jobs = [0, 1].map(() => pool.run(where, undefined, { isLong: true }));
+  await jobs[0];
+  expect(posted).toEqual(['ping', 'run']);
+  refuse('workers are forbidden.');
+  expect(await jobs[1]).toBe(threadId);
+});

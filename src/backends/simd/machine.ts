@@ -8,7 +8,7 @@ import { type Invitation, READ, Team } from './team.js';
 
 /** Work is counted in gains touched. A piece of fewer is not worth another thread's attention. */
 const LEAST_PIECE_GAINS = 65_536;
-const PIECES_PER_THREAD = 4;
+const PIECES_PER_THREAD = 16;
 
 /** For WebAssembly's C stack. */
 const STACK_BYTES = 16_384;
