@@ -52,6 +52,7 @@ export function openAtomicFile(path: string): AtomicFile {
   const { fd, temporary, target } = openBeside(path);
   let size = 0;
   let allocates = false;
+  let isCommitted = false;
   const heartbeat = setInterval(() => utimes(temporary, new Date(), new Date(), () => {}), TOUCH_MS).unref();
   const release = (): void => {
     clearInterval(heartbeat);
@@ -60,7 +61,7 @@ export function openAtomicFile(path: string): AtomicFile {
   };
   const abandon = (): void => {
     release();
-    rmSync(temporary, { force: true });
+    if (!isCommitted) rmSync(temporary, { force: true });
   };
   const attempt = (work: () => void): void => {
     if (!unfinished.has(abandon)) throw new Error(`Cannot write ${path}: it is already closed.`);
@@ -92,6 +93,7 @@ export function openAtomicFile(path: string): AtomicFile {
         // The command may have read the file since it was opened here.
         checkReplaceable(path);
         renameSync(temporary, target);
+        isCommitted = true;
       }),
     abandon,
   };
