@@ -183,3 +183,22 @@ INLINE void store_doubles(double *to, Doubles value, int count) {
     if (i < count) to[i] = value[i];
 #endif
 }
+
+INLINE void transpose_doubles(Doubles v[DOUBLES]) {
+  for (int i = 0; i < DOUBLES; i += 2) {
+    Doubles even = __builtin_shufflevector(v[i], v[i + 1], 0, 8, 2, 10, 4, 12, 6, 14);
+    v[i + 1] = __builtin_shufflevector(v[i], v[i + 1], 1, 9, 3, 11, 5, 13, 7, 15);
+    v[i] = even;
+  }
+  for (int pair = 0; pair < 4; pair++) {
+    int i = pair + (pair & 2);
+    Doubles low = __builtin_shufflevector(v[i], v[i + 2], 0, 1, 8, 9, 4, 5, 12, 13);
+    v[i + 2] = __builtin_shufflevector(v[i], v[i + 2], 2, 3, 10, 11, 6, 7, 14, 15);
+    v[i] = low;
+  }
+  for (int i = 0; i < 4; i++) {
+    Doubles low = __builtin_shufflevector(v[i], v[i + 4], 0, 1, 2, 3, 8, 9, 10, 11);
+    v[i + 4] = __builtin_shufflevector(v[i], v[i + 4], 4, 5, 6, 7, 12, 13, 14, 15);
+    v[i] = low;
+  }
+}

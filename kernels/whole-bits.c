@@ -169,7 +169,7 @@ static Tone *keep(const Loading *loading, const Opening *opened, const double *m
   followers->pending = 0;
   if (members == 0) return tone;
 
-  for (int line = 0; line < 4 + members; line++) tone->interference[(size_t)(line + 1) * vectors - 1] = DOUBLE_ZERO;
+  for (int line = 0; line < 4; line++) tone->interference[(size_t)(line + 1) * vectors - 1] = DOUBLE_ZERO;
   for (int n = 0; n < loading->users; n++) {
     int i = member[n];
     if (i < 0) continue;
@@ -178,11 +178,22 @@ static Tone *keep(const Loading *loading, const Opening *opened, const double *m
     ((double *)tone->ratio)[i] = opened->ratio[n];
     ((double *)tone->mask)[i] = LEEWAY * mask[n];
   }
-  for (int line = 0; line < opened->followers.lines; line++) {
-    int i = member[opened->user[line]];
-    if (i < 0) continue;
-    const Doubles *row = line_of(&opened->followers, line);
-    for (int j = 0; j < members; j++) ((double *)line_of(followers, j))[i] = entry_of(row, tone->user[j]);
+  // Eight members' rows at a time become one vector of every column.
+  for (int v = 0, line = 0; v < vectors; v++) {
+    const Doubles *rows[DOUBLES];
+    int count = lesser(DOUBLES, members - v * DOUBLES);
+    for (int i = 0; i < DOUBLES; i++) {
+      while (i < count && member[opened->user[line]] < 0) line++;
+      rows[i] = i < count ? line_of(&opened->followers, line++) : rows[0];
+    }
+    Longs exists = first_doubles(count);
+    for (int first = 0; first < loading->users; first += DOUBLES) {
+      Doubles block[DOUBLES];
+      UNROLLED for (int i = 0; i < DOUBLES; i++) block[i] = rows[i][first / DOUBLES];
+      transpose_doubles(block);
+      UNROLLED for (int i = 0; i < DOUBLES; i++)
+        if (first + i < loading->users && member[first + i] >= 0) line_of(followers, member[first + i])[v] = only_doubles(exists, block[i]);
+    }
   }
   return tone;
 }
