@@ -5,15 +5,12 @@
 #include <cpuid.h>
 #include <fcntl.h>
 #include <node_api.h>
-#include <pthread.h>
-#include <stdatomic.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "crc32.h"
+#include "threads.h"
 
-typedef void Entry(int kernel, void *job, int from, int to, void *scratch);
 Entry run_avx2, run_avx512;
 
 /** The fastest that this CPU runs. */
@@ -41,57 +38,19 @@ static napi_value value_of(napi_env env, double number) {
 
 static void *pointer_of(napi_env env, napi_value value) { return (void *)(uintptr_t)number_of(env, value); }
 
-typedef struct {
-  Entry *entry;
-  int kernel, from, to;
-  void *job, *scratch;
-  /** For a run on a thread of its own. */
-  napi_threadsafe_function on_end;
-  pthread_t thread;
-  bool has_thread;
-} Run;
-
-static void *run_on_thread(void *data) {
-  Run *run = data;
-  run->entry(run->kernel, run->job, run->from, run->to, run->scratch);
-  if (napi_call_threadsafe_function(run->on_end, NULL, napi_tsfn_nonblocking) == napi_ok)
-    napi_release_threadsafe_function(run->on_end, napi_tsfn_release);
-  return NULL;
-}
-
-/** Node also calls this before it frees the memory of a worker that was terminated, so it waits for the kernel. */
-static void end_run(napi_env env, void *data, void *hint) {
-  (void)env, (void)hint;
-  Run *run = data;
-  if (run->has_thread) pthread_join(run->thread, NULL);
-  free(run);
-}
-
-/** Where the system allows no more threads, the calling one does the work. */
-static void start_run(napi_env env, const Run *wanted, napi_value on_end) {
-  napi_value name;
-  Run *run = malloc(sizeof *run);
-  if (run) *run = *wanted;
-  if (!run || napi_create_string_utf8(env, "fipdb", NAPI_AUTO_LENGTH, &name) != napi_ok ||
-      napi_create_threadsafe_function(env, on_end, NULL, name, 0, 1, run, end_run, NULL, NULL, &run->on_end) != napi_ok) {
-    free(run);
-    napi_throw_error(env, NULL, "The kernels could not be started.");
-    return;
-  }
-  run->has_thread = pthread_create(&run->thread, NULL, run_on_thread, run) == 0;
-  if (!run->has_thread) run_on_thread(run);
-}
-
-/** (kernel, job, from, to, scratch), as in kernels.c. Pointers are addresses. Given a callback too, it returns at once. */
+/**
+ * (kernel, job, from, to, scratch), as in kernels.c. Pointers are addresses. Given a callback and a number of threads
+ * too, it queues the run.
+ */
 static napi_value run(napi_env env, napi_callback_info info) {
-  napi_value arg[6];
-  size_t count = 6;
+  napi_value arg[7];
+  size_t count = 7;
   void *entry;
   napi_get_cb_info(env, info, &count, arg, NULL, &entry);
   Run own = {.entry = (Entry *)entry, .kernel = (int)number_of(env, arg[0]), .job = pointer_of(env, arg[1]),
              .from = (int)number_of(env, arg[2]), .to = (int)number_of(env, arg[3]), .scratch = pointer_of(env, arg[4])};
-  if (count > 5) start_run(env, &own, arg[5]);
-  else own.entry(own.kernel, own.job, own.from, own.to, own.scratch);
+  if (count > 5) queue_run(env, &own, arg[5], (int)number_of(env, arg[6]));
+  else run_here(&own);
   return NULL;
 }
 

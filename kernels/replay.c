@@ -26,8 +26,10 @@ RECORD(Replay,
   int scenarios, chunk_scenarios;
   Transfer *inputs, *outputs;
   Call *calls;
-  /** The replay ends as soon as a call or a failed read sets this. */
-  int *is_suspect;
+  /** The scenarios whose outputs have been written. A run goes on from there. */
+  int *done;
+  /** A run ends as soon as a call or a failed read sets the first, and after its chunk if the host sets the second. */
+  int *is_suspect, *is_stopped;
 );
 
 #if defined(__wasm__)
@@ -48,10 +50,11 @@ INLINE bool bring_in(const Transfer *input, size_t first, int count, int room) {
   return true;
 }
 
-/** An item is a chunk. */
+/** An item is the next chunk, so threads cannot share them. */
 KERNEL(Replay) {
   FOR_ITEMS(chunk) {
-    int first = chunk * job->chunk_scenarios, count = lesser(job->chunk_scenarios, job->scenarios - first);
+    if (__atomic_load_n(job->is_stopped, __ATOMIC_RELAXED)) return;
+    int first = *job->done, count = lesser(job->chunk_scenarios, job->scenarios - first);
     for (const Transfer *input = job->inputs; input; input = input->next)
       if (!bring_in(input, first, count, job->chunk_scenarios)) *job->is_suspect = 1;
     for (const Call *call = job->calls; call && !*job->is_suspect; call = call->next)
@@ -59,5 +62,6 @@ KERNEL(Replay) {
     if (*job->is_suspect) return;
     for (const Transfer *output = job->outputs; output; output = output->next)
       __builtin_memcpy(output->whole + (size_t)first * output->bytes, output->part, (size_t)count * output->bytes);
+    *job->done += count;
   }
 }

@@ -6,7 +6,16 @@ import { isNative } from '../backends/simd/kernels.js';
 import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
-import { type Call, candidateTonesOf, type Job, runInParts, type SolveInput, solveTask } from './job.js';
+import {
+  type Call,
+  candidateTonesOf,
+  completeJob,
+  type Job,
+  type JobResult,
+  runInParts,
+  type SolveInput,
+  solveTask,
+} from './job.js';
 import { isRecordable, recordedChunkScenarios, Replayer } from './recorded.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
@@ -18,13 +27,15 @@ const THREAD_START_GAINS = 4e7;
 /** A job is long enough to hide its messages, and short enough to end with the others. */
 const JOB_GAINS = 2e7;
 
-/** A replay cannot be stopped within a scenario, so it takes only those of a few hundredths of a second at most. */
+/** A replay stops only between chunks, so it takes scenarios of a few hundredths of a second at most. */
 const MOST_RECORDED_GAINS = 1e8;
 /** The addon starts a thread at once, but its recording takes as long as touching this many gains. */
 const RECORDING_GAINS = 5e6;
 /** A replay touches gains twice as fast, and the calling thread has as much to do for each job. */
 const NATIVE_JOB_GAINS = 2 * JOB_GAINS;
 const LEAST_JOBS_PER_THREAD = 4;
+/** Jobs wait in the addon for a thread that finishes while the calling one is busy. Each needs one more recording. */
+const QUEUED = { most: 2, jobsForEach: 16 };
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;
@@ -48,7 +59,9 @@ function planJobs(
   const fitting =
     job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
   const fairShare = Math.ceil(scenarios / slots);
-  const chunkScenarios = Math.min(fairShare, fitting);
+  // A short search makes few calls on a chunk, and so gains more from the cache than it loses to those.
+  const isShort = job.settings.effort === 'fast' && job.settings.goal === 'weighted-sum';
+  const chunkScenarios = Math.min(fairShare, isShort ? Math.ceil(fitting / 2) : fitting);
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
   const handling = { chunkScenarios, concurrency: Math.min(slots, threads, scenarios) };
   return [{ backend, handling, isWatched: onImprovement !== undefined }, chunksPerJob * chunkScenarios];
@@ -63,25 +76,39 @@ function runJobs(pool: Pool, call: Call, backend: CpuBackendName, slots: number,
   );
 }
 
+function isWorthRecording({ job, onImprovement }: Call): boolean {
+  const { maxRounds, approximations } = job.settings;
+  const isBrief = approximations * workPerScenario(job) <= MOST_RECORDED_GAINS && (maxRounds ?? 0) <= PASSES.thorough;
+  return isBrief && !onImprovement && isRecordable(job) && job.problem.scenarios > recordedChunkScenarios(job);
+}
+
 const noReplayers = (): Replayer[] => [];
 
-/** The addon replays each job on a thread of its own. Workers start only for jobs in which it finds a bad value. */
+/** The addon replays the jobs on threads of its own. Workers start only if it finds a value that may be invalid. */
 async function runNatively(pool: Pool, call: Call): Promise<number> {
   const { scenarios } = call.job.problem;
   const [work, chunkScenarios] = [workPerScenario(call.job), recordedChunkScenarios(call.job)];
   const threads = Math.ceil(Math.min(pool.size, scenarios / chunkScenarios, (scenarios * work) / RECORDING_GAINS));
   const wanted = Math.min(scenarios / threads / LEAST_JOBS_PER_THREAD, NATIVE_JOB_GAINS / work);
+  const size = chunkScenarios * Math.ceil(wanted / chunkScenarios);
+  const queued = Math.min(QUEUED.most, Math.ceil(scenarios / size / QUEUED.jobsForEach));
   const [input] = planJobs(call, 'simd', threads, threads);
-  const idle = pool.keep(noReplayers);
-  await runInParts(call, chunkScenarios * Math.ceil(wanted / chunkScenarios), threads, async (job, signal) => {
-    if (!signal.aborted) {
-      const replayer = idle.pop() ?? (await Replayer.open());
-      const solution = await replayer.solve(job, true);
-      idle.push(replayer);
-      if (solution) return { solution, faults: [] };
-      pool.start(threads);
-    }
-    return pool.run(solveTask, { job, ...input }, { signal });
+  const [idle, busy] = [pool.keep(noReplayers), new Set<Replayer>()];
+  const stop = (): void => busy.forEach((replayer) => replayer.stop());
+
+  await runInParts(call, size, threads + queued, async (job, signal) => {
+    const solveDirectly = (own: Job): Promise<JobResult> => pool.run(solveTask, { job: own, ...input }, { signal });
+    if (signal.aborted) return solveDirectly(job);
+    signal.addEventListener('abort', stop);
+    const replayer = idle.pop() ?? (await Replayer.open());
+    busy.add(replayer);
+    const replayed = await replayer.solve(job, signal, threads);
+    busy.delete(replayer);
+    idle.push(replayer);
+    return completeJob(job, replayed, (rest) => {
+      if (!signal.aborted) pool.start(threads);
+      return solveDirectly(rest);
+    });
   });
   return threads;
 }
@@ -114,13 +141,7 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : Math.max(each, inAll / available);
   // Teams share memory, which a browser allows only to isolated pages.
   const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
-  const isRecorded =
-    backend === 'simd' &&
-    !call.onImprovement &&
-    workPerScenario(call.job) <= MOST_RECORDED_GAINS &&
-    isRecordable(call.job) &&
-    scenarios > recordedChunkScenarios(call.job) &&
-    !isTeam;
+  const isRecorded = backend === 'simd' && !isTeam && isWorthRecording(call);
   if (isRecorded && isNative()) return runNatively(pool, call);
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));
   await (isTeam ? runAsTeam(pool, call) : runJobs(pool, call, backend, pool.slots, isRecorded));

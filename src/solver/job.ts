@@ -109,6 +109,18 @@ export async function runJob(engine: Engine, job: Job, handling: Handling, contr
   return result;
 }
 
+/** Has `run` solve the scenarios that a replay left. */
+export async function completeJob(
+  job: Job,
+  { solution, done }: { solution: Solution; done: number },
+  run: (rest: Job) => Promise<JobResult>,
+): Promise<JobResult> {
+  if (done === solution.scenarios) return { solution, faults: [] };
+  const rest = await run(sliceJob(job, done, Infinity));
+  putSolution(solution, rest.solution, done);
+  return { solution, faults: rest.faults };
+}
+
 /** Cuts a call into jobs of `size` scenarios, has `run` solve up to `slots` at once, and delivers them in order. */
 export function runInParts(
   { job, signal, deliver }: Call,
@@ -156,13 +168,10 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
 
   async run({ job, backend, handling, isWatched, isRecorded, spare }, { signal, send, keep }) {
     if (spare) keepSpare(spare);
-    const solution = isRecorded && !signal.aborted && (await (await keep(Replayer.open)).solve(job));
-    if (solution) return { solution, faults: [] };
-    const engine = await keep(REGISTRY[backend].open);
-    return runJob(engine, job, handling, {
-      isAborted: () => signal.aborted,
-      onImprovement: isWatched ? send : undefined,
-    });
+    const control = { isAborted: () => signal.aborted, onImprovement: isWatched ? send : undefined };
+    const run = async (own: Job): Promise<JobResult> =>
+      runJob(await keep(REGISTRY[backend].open), own, handling, control);
+    return isRecorded ? completeJob(job, await (await keep(Replayer.open)).solve(job, signal), run) : run(job);
   },
 
   pack(input, moved) {

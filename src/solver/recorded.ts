@@ -153,8 +153,16 @@ export class Replayer {
     return (this.last = { key, recording, arrays });
   }
 
-  /** Gives nothing if a value may be invalid, which is for chunk.ts to look into. `isApart` is `Recording.replay`'s. */
-  async solve(job: Job, isApart = false): Promise<Solution | undefined> {
+  /** Hurries a `solve` on the addon's threads whose signal has been aborted. */
+  stop(): void {
+    this.last?.recording.stop();
+  }
+
+  /**
+   * Solves the first `done` scenarios, on one of the addon's `threads` if those are given. The rest are for chunk.ts:
+   * they follow an abort, or begin with a chunk in which a value may be invalid.
+   */
+  async solve(job: Job, signal: AbortSignal, threads?: number): Promise<{ solution: Solution; done: number }> {
     const { problem } = job;
     const { scenarios, tones, users } = problem;
     const { recording, arrays } = await this.recordingFor(job, recordedChunkScenarios(job));
@@ -172,9 +180,10 @@ export class Replayer {
       arrays[name],
       solution[name],
     ]);
-    if (!(await recording.replay(scenarios, inputs, [...outputs, [arrays.converged, converged]], isApart))) return;
+    const timer = new Timer(Infinity, () => signal.aborted);
+    const done = await recording.replay(scenarios, inputs, [...outputs, [arrays.converged, converged]], timer, threads);
     solution.goalValue.set(solution.objective);
-    for (let b = 0; b < scenarios; b++) solution.status[b] = converged[b] ? 'converged' : 'round-limit';
-    return solution;
+    for (let b = 0; b < done; b++) solution.status[b] = converged[b] ? 'converged' : 'round-limit';
+    return { solution, done };
   }
 }

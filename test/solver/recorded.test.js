@@ -1,12 +1,16 @@
 // A replay must give what solver/chunk.ts gives, which a deadline forces, however far off it is.
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as turn } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { solve } from '../../src/index.js';
 import { openProblem, writeProblem } from '../../src/node.js';
 import { Replayer } from '../../src/solver/recorded.js';
+import { prepareJob } from '../../src/solver/solver.js';
 import { brokenPromises, flatSpectra, list, objectiveOf, pick, randomProblem } from '../support/problems.js';
 
 const replays = vi.spyOn(Replayer.prototype, 'solve');
@@ -23,7 +27,7 @@ const numbersOf = ({ power, bits, objective, goalValue, rounds, status }) => [
 async function expectReplayed(problem, options) {
   const replayed = await solve(problem, { ...FAST, ...options });
   expect(replays.mock.settledResults.length).toBeGreaterThan(0);
-  expect(replays.mock.settledResults.filter(({ value }) => !value)).toEqual([]);
+  expect(replays.mock.settledResults.filter(({ value }) => value.done < value.solution.scenarios)).toEqual([]);
   replays.mockClear();
   const direct = await solve(problem, { ...FAST, ...options, deadlineMs: 1e9 });
   expect(replays).not.toHaveBeenCalled();
@@ -101,15 +105,41 @@ test.each([
   expect(skipped.objective).toEqual(sound.objective.with(29, 0));
 });
 
+test.each(availableWidths())(
+  'on %s an abort ends a job between chunks, and keeps those that are done',
+  async (width) => {
+    vi.stubEnv('FIPDB_SIMD', width);
+    const scenarios = 2000;
+    const problem = randomProblem(6, { scenarios, tones: 1, users: 20, coupling: 0.3 });
+    const job = await prepareJob(problem, { effort: 'thorough' });
+    const [controller, replayer] = [new AbortController(), await Replayer.open()];
+    const solving = replayer.solve(job, controller.signal, width === 'wasm' ? undefined : 1);
+    await turn();
+    controller.abort();
+    replayer.stop();
+    const { solution, done } = await solving;
+    expect(done).toBeLessThan(scenarios);
+    expect(solution.status).toEqual(list(scenarios, (b) => (b < done ? 'converged' : 'invalid')));
+  },
+);
+
 test('after an abort the rest are feasible, and say so', async () => {
   const controller = new AbortController();
-  const problem = pick(
-    both,
-    list(111, (b) => b % 37),
-  );
-  const result = await solve(problem, { ...FAST, signal: controller.signal, onProgress: () => controller.abort() });
+  const options = { ...FAST, effort: 'thorough', signal: controller.signal, onProgress: () => controller.abort() };
+  const result = await solve(both, options);
   expect([result.status[0], result.status.at(-1)]).toEqual(['converged', 'aborted']);
-  expect(brokenPromises(problem, result)).toEqual([]);
+  expect(brokenPromises(both, result)).toEqual([]);
+});
+
+test('a worker of the caller’s may be terminated while the addon’s threads work for it', async () => {
+  const code = `
+    const { parentPort, workerData } = require('node:worker_threads');
+    import(workerData.url).then(({ solve }) =>
+      solve(workerData.problem, { effort: 'thorough', onProgress: () => parentPort.postMessage('busy') }));`;
+  const workerData = { url: new URL('../../dist/index.js', import.meta.url).href, problem: both };
+  const worker = new Worker(code, { eval: true, workerData });
+  await once(worker, 'message');
+  expect(await worker.terminate()).toBe(1);
 });
 
 describe('arrays that stay in their file', () => {

@@ -13,7 +13,7 @@ export type Width = keyof typeof WIDTHS;
 /** kernels.c's entry. */
 export type Entry = (kernel: number, job: number, from: number, to: number, scratch: number) => void;
 
-type AddonEntry = (...args: [...Parameters<Entry>, onEnd?: () => void]) => void;
+type AddonEntry = (...args: [...Parameters<Entry>, onEnd?: () => void, threads?: number]) => void;
 
 /** addon.c's exports. */
 export interface Addon extends Partial<Record<Width, AddonEntry> & Record<`${Width}Crc32`, Crc32>> {
@@ -32,8 +32,8 @@ export interface Kernels {
   crc32(bytes: Uint8Array, previous: number, scratch: number): number;
   /** What the addon can do and WebAssembly cannot. It also reads files. */
   native?: {
-    /** Runs all of a kernel's items on a new thread. */
-    start(kernel: number, job: number, items: number, scratch: number, onEnd: () => void): void;
+    /** Runs all of a kernel's items on one of at most `threads` threads, once one is free. */
+    start(kernel: number, job: number, items: number, scratch: number, onEnd: () => void, threads: number): void;
     /** Lets a record point to an array outside the memory. */
     place(array: Numbers): Placed;
   };
@@ -90,7 +90,8 @@ export async function openKernels(memory: WebAssembly.Memory, width: Width): Pro
     run: (kernel, job, from, to, scratch) => entry!(kernel, base + job, from, to, base + scratch),
     crc32: crc32!,
     native: {
-      start: (kernel, job, items, scratch, onEnd) => entry!(kernel, base + job, 0, items, base + scratch, onEnd),
+      start: (kernel, job, items, scratch, ...queued) =>
+        entry!(kernel, base + job, 0, items, base + scratch, ...queued),
       place: (array) => ({ byteOffset: attach(array) - base }),
     },
   };

@@ -69,15 +69,21 @@ export class Machine {
     stack.free(top);
   }
 
-  /** Runs a kernel on a thread of the addon's own. `inUse` has the arrays outside this memory that it works on. */
-  async runApart<K extends KernelName>(name: K, fields: Fields<K>, items: number, inUse: unknown): Promise<void> {
+  /** Runs a kernel on one of the addon's `threads`. `inUse` has the arrays outside this memory that it works on. */
+  async runApart<K extends KernelName>(
+    name: K,
+    fields: Fields<K>,
+    items: number,
+    threads: number,
+    inUse: unknown,
+  ): Promise<void> {
     const { stack } = this;
     const { top } = stack;
     const job = this.record(name, fields).byteOffset;
     const scratch = stack.reserve(this.scratchBytes) + STACK_BYTES;
     // The addon holds the callback until the kernel ends, and so keeps these from being collected.
     await new Promise((resolve) =>
-      this.kernels.native!.start(described.kernels[name], job, items, scratch, () => resolve([stack, inUse])),
+      this.kernels.native!.start(described.kernels[name], job, items, scratch, () => resolve([stack, inUse]), threads),
     );
     stack.free(top);
   }

@@ -2,6 +2,7 @@
 // JavaScript runs between them, so a chunk can be small enough to stay in a core's own cache, and needs no worker.
 import { addSums } from '#file-array';
 import type { ShapedArray } from '../../problem/arrays.js';
+import type { Deadline } from '../../problem/stop.js';
 import { fetchArray } from './gains.js';
 import type { Machine } from './machine.js';
 import type { Numbers } from './memory.js';
@@ -16,11 +17,15 @@ function link<T>(items: readonly T[], write: (item: T, next?: Placed) => Placed)
 }
 
 export class Recording {
+  private readonly isStopped: Uint32Array;
+
   private constructor(
     private readonly machine: Machine,
     private readonly chunkScenarios: number,
     private readonly calls: Placed | undefined,
-  ) {}
+  ) {
+    this.isStopped = machine.stack.array(Uint32Array, 1);
+  }
 
   /**
    * Records the kernel calls of `work`, which do not run. So it may not look at what they write, and whatever it writes
@@ -31,19 +36,26 @@ export class Recording {
     return new Recording(machine, chunkScenarios, calls);
   }
 
+  /** Ends a replay on another thread after its present chunk. That thread cannot ask the deadline. */
+  stop(): void {
+    Atomics.store(this.isStopped, 0, 1);
+  }
+
   /**
-   * Fills the outputs from the inputs, for `scenarios` scenarios. If `isApart`, the addon does so on a thread of its own.
-   * Returns false, with the outputs unfinished, if a value may be invalid or a file could not be read.
+   * Fills the outputs from the inputs, for `scenarios` scenarios. Given `threads`, one of the addon's does so.
+   * Returns how many it did, which is fewer if a value may be invalid, a file could not be read, or it was stopped.
    */
   async replay(
     scenarios: number,
     inputs: Transfer<ShapedArray>[],
     outputs: Transfer<Numbers>[],
-    isApart: boolean,
-  ): Promise<boolean> {
-    const { machine, chunkScenarios, calls } = this;
+    deadline: Deadline,
+    threads?: number,
+  ): Promise<number> {
+    const { machine, chunkScenarios, calls, isStopped } = this;
     const { stack, kernels, isSuspect } = machine;
     const { top } = stack;
+    const done = stack.array(Uint32Array, 1).fill(0);
     const afterwards: (() => void)[] = [];
     const transfer = (part: Numbers, whole?: Placed, next?: Placed, fd = 0, offset = 0, crc?: Placed): Placed =>
       machine.record('Transfer', { part, whole, bytes: part.byteLength / chunkScenarios, fd, offset, crc, next });
@@ -54,7 +66,8 @@ export class Recording {
       const { fd, byteOffset: from, checksum } = whole;
       const crc = stack.array(Uint32Array, 1).fill(0);
       const to = from + (scenarios * part.byteLength) / chunkScenarios;
-      if (checksum) afterwards.push(() => addSums([{ id: checksum.id, from, to, crc: crc[0] }]));
+      if (checksum)
+        afterwards.push(() => done[0] === scenarios && addSums([{ id: checksum.id, from, to, crc: crc[0] }]));
       return transfer(part, undefined, next, fd, from, crc);
     };
     const output = ([part, whole]: Transfer<Numbers>, next?: Placed): Placed => {
@@ -66,20 +79,16 @@ export class Recording {
 
     try {
       isSuspect[0] = 0;
-      const job = {
-        scenarios,
-        chunkScenarios,
-        calls,
-        isSuspect,
-        inputs: link(inputs, input),
-        outputs: link(outputs, output),
-      };
-      const chunks = Math.ceil(scenarios / chunkScenarios);
-      if (isApart) await machine.runApart('Replay', job, chunks, outputs);
-      else machine.run('Replay', job, chunks);
-      if (isSuspect[0]) return false;
+      isStopped[0] = Number(deadline.reason() !== undefined);
+      const lists = { calls, inputs: link(inputs, input), outputs: link(outputs, output) };
+      const job = { scenarios, chunkScenarios, done, isSuspect, isStopped, ...lists };
+      if (threads) await machine.runApart('Replay', job, Math.ceil(scenarios / chunkScenarios), threads, outputs);
+      while (done[0] < scenarios && !isSuspect[0] && !isStopped[0] && !deadline.reason()) {
+        machine.run('Replay', job, 1);
+        await deadline.breathe();
+      }
       for (const step of afterwards) step();
-      return true;
+      return done[0];
     } finally {
       stack.free(top);
     }
