@@ -35,3 +35,10 @@ test('the wireless example counts the links that the sum starves, and cures them
   const text = readFileSync(join(folder, 'report.html'), 'utf8').replace(/<[^>]+>/g, ' ');
   expect(text).toMatch(/[1-9][\d.]*%\s+of links are starved under weighted-sum.* 0% under proportional-fair/);
 });
+
+test('check reads a problem that states its mode of minimum rates', () => {
+  const path = join(scratchFolder(), 'promise.yaml');
+  writeFileSync(path, 'version: 2\nprofile: adsl\nlines:\n  - { length: 4 km, min-rate: 1 Mbit/s }\n');
+  const { status, stderr } = fipdb(['check', path]);
+  expect(status, stderr).toBe(0);
+});

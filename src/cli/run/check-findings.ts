@@ -92,7 +92,9 @@ export function problemFindings(
     return { name, from: origins[field]?.name, givenIn: origins[field]?.unit, shape: array.shape, range: extent };
   };
   const { direct, crosstalk, ...ranges } = survey.ranges;
-  const others = FIELDS.filter((field) => fields[field] !== undefined && field !== 'gain' && field !== 'names');
+  const others = FIELDS.filter(
+    (field) => fields[field] !== undefined && !['gain', 'names', 'minRateMode'].includes(field),
+  );
   return {
     scenarios: problem.scenarios,
     tones: problem.tones,
