@@ -1,0 +1,96 @@
+// Every goal in the page, against the command on the same file.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { openResult } from '../../src/formats/node/read-result.ts';
+import { fipdb, scratchFolder } from '../support/cli.js';
+import { startUi } from '../support/ui.js';
+import { downloadFrom, screenshot, useChromium } from './chromium.js';
+
+const openPage = useChromium();
+let ui;
+beforeAll(async () => (ui = await startUi()));
+afterAll(() => ui.stop());
+
+const BINDER = `profile: adsl
+lines:
+  - { name: CO, length: 5 km, min-rate: 1 Mbit/s }
+  - { name: RT, offset: 3 km, length: 2 km, min-rate: 2 Mbit/s }
+  - { name: Near, length: 2 km }
+`;
+
+const solved = (page) => page.locator('#status', { hasText: /That took|Not solved/ }).textContent();
+
+async function openBinder(text, backend = 'simd') {
+  const page = await openPage(ui.url);
+  await solved(page);
+  const path = join(scratchFolder(), 'promises.yaml');
+  writeFileSync(path, text);
+  await page.locator('#backend').selectOption(backend);
+  await page.locator('#file').setInputFiles(path);
+  await page.locator('#results:not(.stale) tbody tr', { hasText: 'Near' }).waitFor();
+  await solved(page);
+  return { page, path };
+}
+
+async function readResult(path) {
+  const result = await openResult(path);
+  result.close();
+  return result;
+}
+
+/** The page's download passes `check`, and has the value that the command finds with these flags. */
+async function expectCommandAgrees({ page, path }, flags) {
+  const [fromPage, fromCommand] = ['page.npz', 'command.npz'].map((name) => join(scratchFolder(), name));
+  writeFileSync(fromPage, (await downloadFrom(page.getByRole('button', { name: 'Download .npz' }))).bytes);
+  const { status, stderr } = fipdb(['check', path, fromPage]);
+  expect(status, stderr).toBe(0);
+  expect(fipdb(['solve', path, ...flags, '--backend', 'simd', '-o', fromCommand]).status).toBe(0);
+  const [ours, theirs] = [await readResult(fromPage), await readResult(fromCommand)];
+  expect(ours.status).toEqual(['converged']);
+  expect(Math.abs(ours.goalValue[0] / theirs.goalValue[0] - 1)).toBeLessThan(0.01);
+}
+
+describe.each(['simd', 'webgpu'])('on %s', (backend) => {
+  test('each goal leads with its own value, and agrees with the command', async () => {
+    const opened = await openBinder(BINDER, backend);
+    for (const [goal, value] of [
+      ['max-min', /lowest rate/i],
+      ['proportional-fair', /geometric mean rate/i],
+      ['least-power', /total power/i],
+      ['max-margin', /margin/i],
+    ]) {
+      await opened.page.locator('#goal').selectOption(goal);
+      expect(await solved(opened.page)).toMatch(new RegExp(`That took.* on ${backend}`));
+      expect(await opened.page.locator('.headlines > *').first().textContent()).toMatch(value);
+      await expectCommandAgrees(opened, ['--goal', goal]);
+      await screenshot(opened.page, `${goal} on ${backend}`);
+    }
+  });
+});
+
+test.each(['hold', 'floor'])('minimum rates can be set to %s', async (mode) => {
+  const opened = await openBinder(BINDER);
+  await opened.page.locator('#min-rate-mode').selectOption(mode);
+  await solved(opened.page);
+  await expectCommandAgrees(opened, ['--min-rate-mode', mode]);
+  await screenshot(opened.page, mode);
+});
+
+test('a shared budget holds', async () => {
+  const text = `version: 2\ngroup-budget: 50 mW\n${BINDER.replaceAll(' }', ', budget-group: 1 }')}`;
+  await expectCommandAgrees(await openBinder(text), []);
+});
+
+test('a goal that needs minimum rates and has none is refused with the cure', async () => {
+  const { page } = await openBinder(BINDER.replaceAll(/, min-rate: [^}]*/g, ' '));
+  await page.locator('#goal').selectOption('least-power');
+  expect(await solved(page)).toMatch(/Not solved/);
+  expect(await page.locator('#solver-error').textContent()).toMatch(/needs minimum rates.*min-rate/);
+});
+
+test('minimums out of reach are reported', async () => {
+  const { page } = await openBinder(BINDER.replace('1 Mbit/s', '20 Mbit/s'));
+  expect(await page.locator('#status').textContent()).toMatch(/minimum|target/i);
+  await screenshot(page, 'targets-missed');
+});
