@@ -9,6 +9,7 @@ KERNEL(Rates) {
   int users = level->users;
   FOR_ITEMS(item) {
     int group = item / users, n = item % users;
+    if (!any(selected_in(level, group))) continue;
     Floats nats = ZERO, slope = ZERO, spent = ZERO, free = ZERO;
     FOR_BLOCKS(a) {
       const User *user = block_of(level, candidate_of(job->one, group), a)->user + n;

@@ -91,6 +91,16 @@ export interface Rates {
   free: Float32Array;
 }
 
+/**
+ * What `mix` charges for moving a user's nats by d: with x = d − lack, it is stiffness·x²/2 until its slope reaches
+ * `steepest`, and linear beyond. Each array is [B,N].
+ */
+export interface Penalty {
+  stiffness: Float32Array;
+  steepest: Float32Array;
+  lack: Float32Array;
+}
+
 export interface Reading {
   /** [B,T,N]. */
   power: Float32Array;
@@ -142,8 +152,8 @@ export interface Chunk<P extends Population = Population> {
   ascend(population: P, ascent: Ascent, deadline: Deadline): Promise<void>;
   /** Prices the budgets at `best`, and gives each tone of `one` the variables that do best on it, of `best` or `others`. */
   recombine(best: P, others: P, one: P): void;
-  /** Like `recombine`, where moving a user's nats by d from those of `best` also costs about `stiffness`·d²/2, [B,N]. */
-  mix(best: P, others: P, one: P, stiffness: Float32Array): void;
+  /** Like `recombine`, with a penalty on moving each user's nats. `best` and `others` then need a `fit` to count as evaluated. */
+  mix(best: P, others: P, one: P, penalty: Penalty): void;
   /** Makes candidate i of `into` a copy of `one`, changed by `escapes[i]`. */
   escape(one: P, into: P, escapes: readonly Escape[]): void;
   /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
@@ -158,6 +168,7 @@ export interface Chunk<P extends Population = Population> {
    */
   keepBest(population: P, best: P, tolerance?: number): void;
 
+  /** Those of scenarios that are not selected may be anything. */
   rates(one: P): Promise<Rates>;
   /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. For tests. */
   budgetPrices(one: P): Promise<Float32Array>;

@@ -1,5 +1,5 @@
 // A chunk on a backend together with the multipliers of its scenarios: turns those into terms, and rates into iterates.
-import type { Chunk, Population, Rates, Terms } from '../backends/backend.js';
+import type { Chunk, Level, Penalty, Population, Rates, Terms } from '../backends/backend.js';
 import type { UserScales } from '../problem/scales.js';
 import { Ascents } from '../search/ascents.js';
 import { type Context, termsOf } from '../search/context.js';
@@ -16,8 +16,6 @@ export interface Run {
   stalled: number;
   /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
   lead: number;
-  /** The weights that led to the best iterate. */
-  bestWeight: Float64Array;
   /** Whether the last step ended at the best iterate, with the multipliers in balance. */
   isSettled: boolean;
   isConverged: boolean;
@@ -27,15 +25,31 @@ export interface Run {
 }
 
 export function startRun(multipliers: Multipliers, rounds: number): Run {
-  const bestWeight = multipliers.weight.slice();
-  return { multipliers, stalled: 0, lead: 0, bestWeight, isSettled: false, isConverged: false, rounds, widening: 0 };
+  return {
+    multipliers,
+    standing: undefined,
+    stalled: 0,
+    lead: 0,
+    isSettled: false,
+    isConverged: false,
+    rounds,
+    widening: 0,
+  };
 }
+
+/** What a population is for. Only the iterates and the best of them outlast a generation. */
+type Role = 'iterate' | 'best' | 'escaped' | 'spare';
+
+/** Float32 backends square a term, or multiply it by a square of nats. */
+const MOST_TERM = 1e15;
 
 export class DualChunk {
   /** The most rounds that a scenario may have had by the end of the present phase. */
   roundLimit = Infinity;
-  /** For `Chunk.mix` on all tones, as of the last `pose`, [B,N]. */
-  private readonly stiffness: Float32Array;
+  /** What divided each scenario's weights in the last `pose`, [B]. */
+  private readonly largest: Float64Array;
+  private readonly penalty: Penalty;
+  private populations: { role: Role; held: Population }[] = [];
   private readonly terms: Terms;
   private readonly iterate: Iterate;
   /** The context of an ascent. Rounds are counted and watched here instead. */
@@ -51,12 +65,25 @@ export class DualChunk {
     const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.users));
     this.iterate = { bits, watts, slope, response, widening: 0 };
     this.terms = termsOf(context, batch.weight);
-    this.stiffness = new Float32Array(batch.weight.length);
+    this.largest = new Float64Array(batch.scenarios);
+    const [stiffness, steepest, lack] = Array.from({ length: 3 }, () => new Float32Array(batch.weight.length));
+    this.penalty = { stiffness, steepest, lack };
     this.bare = { ...context, settings: { ...settings, maxRounds: null }, watch: undefined };
   }
 
   get chunk(): Chunk {
     return this.bare.chunk;
+  }
+
+  /** It is made when first asked for, and lasts until the chunk is loaded again. */
+  population(role: Role, level: Level = this.context.plan.allTones, size = 1): Population {
+    const known = this.populations.find(
+      (own) => own.role === role && own.held.level === level && own.held.size === size,
+    );
+    if (known) return known.held;
+    const held = this.chunk.create(level, size);
+    this.populations.push({ role, held });
+    return held;
   }
 
   among(test: (run: Run, b: number) => boolean): Uint8Array {
@@ -70,7 +97,7 @@ export class DualChunk {
    * Sets the weighted sums of some scenarios, charges them `rounds`, and selects them. Those with fewer rounds left are
    * struck from `among`. Returns whether there is anything to do, and time to do it.
    */
-  pose(among: Uint8Array, rounds: number, kind: 'weight' | 'mixWeight' = 'weight'): boolean {
+  pose(among: Uint8Array, rounds: number): boolean {
     const { scales, batch, deadline } = this.context;
     const { users } = batch;
     const { rateScale, unit } = scales;
@@ -82,15 +109,15 @@ export class DualChunk {
       if (among[b]) run.rounds += rounds;
       else run.isConverged = false;
       const own = run.multipliers;
-      const weight = own[kind];
+      const { weight } = own;
       let largest = 1e-300;
       for (let n = 0; n < users; n++) largest = Math.max(largest, weight[n] * rateScale[b * users + n]);
+      this.largest[b] = largest;
       for (let n = 0, i = b * users; n < users; n++, i++) {
         const group = own.groupOf(n);
         const cost = own.goal.powerCost + (group < 0 ? 0 : own.price[group]);
         this.terms.weight[i] = (weight[n] * rateScale[i]) / largest;
-        this.terms.price[i] = Math.min((Math.LN2 * cost * unit[i]) / largest, 1e15);
-        this.stiffness[i] = Math.min((own.stiffness[n] * rateScale[i] ** 2) / Math.LN2 / largest, 1e15);
+        this.terms.price[i] = Math.min((Math.LN2 * cost * unit[i]) / largest, MOST_TERM);
       }
     }
     this.chunk.setTerms(this.terms);
@@ -111,10 +138,40 @@ export class DualChunk {
     this.chunk.fit(one);
   }
 
-  mix(one: Population, others: Population, child: Population): void {
-    const spread = this.context.batch.tones / one.level.tones.length;
-    const onLevel = this.stiffness.map((own) => own * spread);
-    this.chunk.mix(one, others, child, onLevel);
+  /** Gives each tone of `one` the best of its own and the others' powers, under the penalties of the posed scenarios. */
+  mix(one: Population, others: Population, among: Uint8Array): void {
+    const { batch, scales } = this.context;
+    const { stiffness, steepest, lack } = this.penalty;
+    const spread = batch.tones / one.level.tones.length;
+    for (let b = 0; b < among.length; b++) {
+      if (!among[b]) continue;
+      const own = this.runs[b]!.multipliers;
+      for (let n = 0, i = b * batch.users; n < batch.users; n++, i++) {
+        const toBits = (spread * scales.rateScale[i]) / Math.LN2;
+        const toTerms = scales.rateScale[i] / this.largest[b];
+        stiffness[i] = Math.min(own.stiffness[n] * toTerms * toBits, MOST_TERM);
+        steepest[i] = own.steepest[n] * toTerms;
+        lack[i] = own.lack[n] / toBits;
+      }
+    }
+    const mixed = this.population('spare', one.level);
+    this.chunk.mix(one, others, mixed, this.penalty);
+    this.chunk.copy(mixed, one, 0);
+  }
+
+  /** Sets some scenarios' iterates and weights aside, until the next `mix`. */
+  save(among: Uint8Array): void {
+    if (!among.includes(1)) return;
+    this.chunk.select(among);
+    this.chunk.copy(this.population('iterate'), this.population('spare'), 0);
+    this.runs.forEach((run, b) => among[b] && run!.multipliers.save());
+  }
+
+  restore(among: Uint8Array): void {
+    if (!among.includes(1)) return;
+    this.chunk.select(among);
+    this.chunk.copy(this.population('spare'), this.population('iterate'), 0);
+    this.runs.forEach((run, b) => among[b] && run!.multipliers.restore());
   }
 
   /** Scenario b's part of the rates of `one`, as on all tones. It lasts until the next call. */
@@ -133,21 +190,29 @@ export class DualChunk {
     return iterate;
   }
 
-  /** Loads the chunk again at each scenario's `widening`. Returns copies of some populations of size 1; the rest are lost. */
-  async widen(kept: Population[]): Promise<Population[]> {
-    const { batch, scales } = this.context;
+  /** The best powers of each scenario, [B,K,N], or its latest if none has been judged. */
+  async readBest(): Promise<Float32Array> {
+    const best = this.population('best');
+    this.chunk.select(this.among((run) => !run.standing));
+    this.chunk.copy(this.population('iterate'), best, 0);
+    return (await this.chunk.read(best)).power;
+  }
+
+  /** Under max-margin, widens some scenarios' gaps by the margin that seems to be left, and loads the chunk again. */
+  async widen(among: Uint8Array): Promise<void> {
+    const { batch, scales, settings, deadline } = this.context;
+    if (settings.goal !== 'max-margin' || deadline.reason()) return;
+    this.runs.forEach((run, b) => among[b] && (run!.widening += run!.multipliers.goal.widening!()));
+    const kept = this.populations.filter(({ role }) => role === 'iterate' || role === 'best');
     const powers: Float32Array[] = [];
-    for (const one of kept) powers.push((await this.chunk.read(one)).power);
+    for (const { held } of kept) powers.push((await this.chunk.read(held)).power);
     // This scale multiplies noise and crosstalk, just as the gap does.
     const rateScale = scales.rateScale.map(
       (own, i) => own * Math.exp(this.runs[Math.floor(i / batch.users)]?.widening ?? 0),
     );
-    const chunk = (this.bare.chunk = await this.reload({ ...scales, rateScale }));
-    chunk.setTerms(this.terms);
-    return kept.map(({ level }, i) => {
-      const copy = chunk.create(level, 1);
-      chunk.write(copy, powers[i]);
-      return copy;
-    });
+    this.bare.chunk = await this.reload({ ...scales, rateScale });
+    this.chunk.setTerms(this.terms);
+    this.populations = [];
+    kept.forEach(({ role, held }, i) => this.chunk.write(this.population(role, held.level), powers[i]));
   }
 }

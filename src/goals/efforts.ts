@@ -8,12 +8,14 @@ export interface Effort {
   /** Updates of the multipliers before the first generation, and after each. */
   firstUpdates: Record<Step, number>;
   laterUpdates: Record<Step, number>;
-  /** Generations on the coarse level, on all tones where there is none, and at most before each convergence. */
-  coarse: number;
-  direct: number;
+  /** The least and the most generations that find the shape, and the most before each convergence. */
+  least: number;
+  shaping: number;
   fine: number;
-  /** The most of those that follow a coarse level. */
-  refined: number;
+  /** The weak users to which a generation offers each tone. */
+  takeOvers: number;
+  /** After the gap has moved, SCALE is too slow to follow. */
+  followsMixWithRounds: boolean;
   /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
   isCheap: boolean;
   /** The most times that a scenario converges in one trial. */
@@ -43,21 +45,27 @@ const MOST_WIDENING = 8;
 /** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many, in place of some on all tones. */
 const COARSE_USERS = 12;
 
-export function effortOf({ batch: { tones, users }, settings, plan }: Context): Effort {
-  const { trials, ...rest } = EFFORTS[settings.effort];
+export function effortOf({ batch: { tones, users }, settings, plan }: Context, isSmooth: boolean): Effort {
+  const { trials, coarse, direct, fine, attempts } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
   // float32 resolves no more.
   const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
+  const isCheap = widening > 1;
+  // Most of what a generation would find on all tones, a coarse level has found already.
+  const isRefined = isSmooth && !isCheap;
+  const isMargin = settings.goal === 'max-margin';
   return {
-    ...rest,
-    coarse: Math.round(rest.coarse * crowding),
-    refined: Math.floor((widening * rest.fine) / crowding),
+    attempts,
+    isCheap,
+    least: isRefined ? coarse / 4 : Infinity,
+    shaping: isSmooth ? Math.round(coarse * crowding) : direct,
     // Loading the chunk again for each gap takes the time of half of them.
-    fine: Math.ceil((widening * rest.fine) / (settings.goal === 'max-margin' ? 2 : 1)),
-    isCheap: widening > 1,
+    fine: Math.ceil((widening * fine) / (isRefined ? 2 * crowding : 1) / (isMargin ? 2 : 1)),
+    takeOvers: isRefined ? 1 : 2,
+    followsMixWithRounds: isMargin,
     trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),
-    firstUpdates: { rounds: 4, scale: 30 },
+    firstUpdates: { rounds: 3, scale: 30 },
     laterUpdates: { rounds: 1, scale: 8 },
     patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),
     tolerance,

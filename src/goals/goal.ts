@@ -33,7 +33,7 @@ export interface Demands {
   /** What a bit is worth to the goal itself. */
   readonly base: Float64Array;
   /** How fast that worth falls as the user's bits rise, once its powers have answered. It comes in as 0. */
-  readonly stiffness: Float64Array;
+  readonly curvature: Float64Array;
   /** The bits that a user must get. They come in as its minimum rate. */
   readonly need: Float64Array;
 }
@@ -54,12 +54,13 @@ export interface Goal {
   demand(iterate: Iterate, demands: Demands): number;
   /** How far to widen the gap after the last `demand`, as a logarithm. */
   widening?(): number;
-  /** The optimal watts of a scenario of one tone, if they have a closed form and meet the minimum rates. */
-  exact?(tone: OneTone): Float64Array | undefined;
 }
 
 /** `plugged` is the users that can carry anything. */
 export type CreateGoal = (scenario: Batch, plugged: number[], settings: Settings) => Goal;
+
+/** The optimal watts of a scenario of one tone, if they meet the minimum rates. Some goals have such a closed form. */
+export type ClosedForm = (tone: OneTone) => Float64Array | undefined;
 
 export function sum(values: Float64Array): number {
   let total = 0;
@@ -73,17 +74,14 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
-/**
- * The common level of some users' `values`, for a goal that maximises the lowest. Each counts by the root of its multiplier: at the optimum any mean would do, and this one lets no user decide alone.
- */
-export function levelOf(users: number[], values: (n: number) => number, multipliers: (n: number) => number): number {
-  let [weighted, weights] = [0, Number.MIN_VALUE];
-  for (const n of users) {
-    const say = Math.sqrt(multipliers(n));
-    weighted += say * values(n);
-    weights += say;
-  }
-  return weighted / weights;
+/** Deals out arrays of zeros from a few buffers. A buffer for each would cost a small scenario more than its algebra. */
+export function slicer(): (length: number) => Float64Array {
+  let [buffer, used] = [new ArrayBuffer(0), 0];
+  return (length) => {
+    if (used + 8 * length > buffer.byteLength) [buffer, used] = [new ArrayBuffer(256 * 8 * length), 0];
+    used += 8 * length;
+    return new Float64Array(buffer, used - 8 * length, length);
+  };
 }
 
 /** The positive root x of x·(offset + compliance·x) = product, in a form that subtracts nothing. */

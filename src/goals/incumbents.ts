@@ -27,6 +27,9 @@ const GOALS: Record<Settings['goal'], CreateGoal> = {
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;
 
+/** The standing of an answer that needs no judging. */
+const OPTIMAL: Standing = { isMet: true, score: Infinity };
+
 /** What one scenario is after. */
 export interface Aim {
   scenario: Batch;
@@ -47,12 +50,12 @@ function aimOf(scenario: Batch, settings: Settings): Aim {
 }
 
 export class Incumbents {
-  readonly aims: Aim[];
   /** Watts, [B,K,N], and bits per symbol, [B,N]. They are set by the first offer. */
   power!: Float64Array;
   bits!: Float64Array;
   /** The bits without minimum rates, if that answer was offered. */
   unconstrained?: Float64Array;
+  private readonly aims: Aim[] = [];
   private readonly standings: Standing[] = [];
   private lastBits!: Float64Array;
   private startBits?: Float64Array;
@@ -68,10 +71,14 @@ export class Incumbents {
   ) {
     // The outer loop loads the chunk again for each gap that it tries, which reuses the host's memory.
     if (settings.goal === 'max-margin') this.start = start?.slice();
-    this.aims = Array.from({ length: batch.scenarios }, (_, b) => aimOf(scenarioOf(batch, b), settings));
     const msLeft = timer.msLeft();
     this.due = now() + msLeft + GRACE_MS;
     if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
+  }
+
+  /** It is made when first asked for, which a scenario with a closed form may never do. */
+  aim(b: number): Aim {
+    return (this.aims[b] ??= aimOf(scenarioOf(this.batch, b), this.settings));
   }
 
   private partOf(values: Float64Array, b: number): Float64Array {
@@ -81,16 +88,16 @@ export class Incumbents {
 
   /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */
   posed(): Batch {
-    const { batch, aims, settings } = this;
+    const { batch, settings } = this;
     if (settings.algorithm !== 'osb') return batch;
     const weight = batch.weight.slice();
-    aims.forEach(({ goal }, b) => weight.set(goal.weight, b * batch.users));
+    for (let b = 0; b < batch.scenarios; b++) weight.set(this.aim(b).goal.weight, b * batch.users);
     return { ...batch, weight };
   }
 
   /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
   standingOf(b: number, power: Float64Array, bits: Float64Array): Standing {
-    const { scenario, goal, targets } = this.aims[b];
+    const { scenario, goal, targets } = this.aim(b);
     if (this.settings.goal === 'max-margin')
       return { isMet: true, score: marginDb(scenario, power, this.settings.wholeBits) };
     return targets.standingOf(bits, goal.merit({ bits, watts: goal.powerCost ? sumOverTones(scenario, power) : bits }));
@@ -98,7 +105,7 @@ export class Incumbents {
 
   /** Whether scenario b's watts meet its targets at a gap that is wider by `db`. */
   private holdsMargin(b: number, power: Float64Array, db: number): boolean {
-    const { scenario, targets } = this.aims[b];
+    const { scenario, targets } = this.aim(b);
     const [bits] = this.host.bits(
       { ...scenario, gap: scenario.gap * fromDb(db) },
       power,
@@ -112,7 +119,7 @@ export class Incumbents {
   private conform(b: number, power: Float64Array): void {
     const { host, settings } = this;
     const { wholeBits, budgetMode } = settings;
-    const { scenario, goal, targets } = this.aims[b];
+    const { scenario, goal, targets } = this.aim(b);
     const isTrimmed = trimsToCap(scenario, settings);
     // An exact budget has to go somewhere.
     if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
@@ -138,24 +145,32 @@ export class Incumbents {
     if (isTrimmed) host.trimToCap(widened(margin), power);
   }
 
-  /** Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. */
-  offer(power: Float64Array, among?: Uint8Array): void {
+  /**
+   * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` says
+   * that no watts do better than those that meet their targets, before the last steps.
+   */
+  offer(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
     const { batch, standings, start, host } = this;
-    const offered = [...this.aims.keys()].filter((b) => among?.[b] !== 0);
-    if (this.settings.wholeBits || trimsToCap(batch, this.settings))
-      for (const b of offered) this.conform(b, this.partOf(power, b));
+    const isConformed = this.settings.wholeBits || trimsToCap(batch, this.settings);
+    for (let b = 0; b < batch.scenarios && isConformed; b++)
+      if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
     const second = this.startBits ? undefined : start;
     const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
     if (second) this.startBits = startBits;
     this.lastBits = bits;
     this.power ??= power;
+    const isFirst = !this.bits;
     this.bits ??= bits.slice();
-    for (const b of offered) {
-      const standing = this.standingOf(b, this.partOf(power, b), this.partOf(bits, b));
+    for (let b = 0; b < batch.scenarios; b++) {
+      if (among?.[b] === 0) continue;
+      const standing =
+        isOptimal && !isConformed && this.meetsMinimums(b, bits)
+          ? OPTIMAL
+          : this.standingOf(b, this.partOf(power, b), this.partOf(bits, b));
       if (!isAbove(standing, standings[b])) continue;
       standings[b] = standing;
       if (this.power !== power) this.partOf(this.power, b).set(this.partOf(power, b));
-      this.partOf(this.bits, b).set(this.partOf(bits, b));
+      if (!isFirst) this.partOf(this.bits, b).set(this.partOf(bits, b));
     }
   }
 
@@ -169,18 +184,21 @@ export class Incumbents {
     return this.partOf(this.lastBits, b);
   }
 
-  meetsTargets(b: number): boolean {
-    return this.aims[b].targets.bits.every(
-      (target, n) => shortfallOf(target, this.bits[b * this.batch.users + n]) === 0,
-    );
+  /** Whether scenario b's part of `bits`, [B,N], meets the minimum rates of all users that are plugged. */
+  meetsMinimums(b: number, bits = this.bits): boolean {
+    const { batch } = this;
+    for (let n = 0, i = b * batch.users; n < batch.users; n++, i++)
+      if (shortfallOf(batch.minBits[i], bits[i]) > 0 && isPlugged(batch, n, b)) return false;
+    return true;
   }
 
   /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
   offerStart(): void {
     const { start, startBits, standings } = this;
     if (!start || !startBits) return;
-    this.aims.forEach(({ scenario }, b) => {
-      const given = this.partOf(start, b);
+    standings.forEach((standing, b) => {
+      if (standing === OPTIMAL) return;
+      const [{ scenario }, given] = [this.aim(b), this.partOf(start, b)];
       if (this.settings.goal === 'max-margin' && !this.holdsMargin(b, given, standings[b].score)) return;
       if (!isAbove(this.standingOf(b, given, this.partOf(startBits, b)), standings[b])) return;
       const [own, bits] = [this.partOf(this.power, b), this.partOf(this.bits, b)];
@@ -194,15 +212,15 @@ export class Incumbents {
   /** The goal's own value in each scenario, [B]. */
   goalValues(): Float64Array {
     if (this.settings.goal === 'max-margin') return Float64Array.from(this.standings, ({ score }) => score);
-    return goalValues(this.batch, this.settings, this.bits, this.power, (b) => this.aims[b].scenario);
+    return goalValues(this.batch, this.settings, this.bits, this.power);
   }
 
   /** The bits that each held user has less than without minimum rates, [B,N]. */
   heldBack(): Float64Array {
-    const { batch, aims, unconstrained, bits } = this;
+    const { batch, unconstrained, bits } = this;
     if (!unconstrained) return new Float64Array(bits.length);
     return bits.map((own, i) => {
-      const isHeld = batch.minBits[i] > 0 && aims[Math.floor(i / batch.users)].goal.holds;
+      const isHeld = batch.minBits[i] > 0 && this.aim(Math.floor(i / batch.users)).goal.holds;
       return isHeld ? Math.max(0, unconstrained[i] - own) : 0;
     });
   }

@@ -8,19 +8,31 @@ import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
 import { DualChunk, type Run, startRun } from './dual-chunk.js';
-import { sum } from './goal.js';
+import { type ClosedForm, slicer, sum } from './goal.js';
 import type { Aim, Incumbents } from './incumbents.js';
+import { leastPowerOnOneTone } from './least-power.js';
+import { maxMarginOnOneTone } from './max-margin.js';
+import { maxMinOnOneTone } from './max-min.js';
 import { Multipliers } from './multipliers.js';
 import { OneTone } from './one-tone.js';
 import { OuterLoop, type WarmStart } from './outer-loop.js';
 
 export { Incumbents } from './incumbents.js';
 
+const CLOSED_FORMS: Partial<Record<Settings['goal'], ClosedForm>> = {
+  'max-min': maxMinOnOneTone,
+  'least-power': leastPowerOnOneTone,
+  'max-margin': maxMarginOnOneTone,
+};
+
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
 
 /** The share of all bits that an answer may be from its targets, and still be a better start than silence. */
 const NEAR_SHARE = 0.07;
+
+/** Up to this multiple of its minimum, a user counts as held. So minimums at 99% of the plain answer leave it as it is. */
+const JUST_ABOVE = 1.02;
 
 /** What the solver does for the goals. */
 export interface Services {
@@ -36,12 +48,11 @@ export interface Services {
  * those that give what is left to all, or to one user.
  */
 function feasiblePoint(tone: OneTone, aim: Aim, near?: Float64Array): Float64Array | undefined {
-  const { scenario, goal, targets, plugged } = aim;
+  const { scenario, goal } = aim;
   const least = tone.hasTargets ? tone.leastPowers() : undefined;
   if (!least) return undefined;
-  const free = plugged.filter((n) => !scenario.fixed[n]);
-  if (near) return tone.restore(near, free);
-  const points = [...free.map((n) => tone.raise(least.slice(), n)), tone.widest(free.filter((n) => targets.bits[n]))];
+  if (near) return tone.restore(near);
+  const points = [...tone.free.map((n) => tone.raise(least.slice(), n)), tone.widest()];
   const merits = points.map((own) => {
     const watts = own.map((each, n) => (scenario.fixed[n] ? scenario.mask[n] : each));
     return goal.merit({ bits: userBits(scenario, watts), watts });
@@ -51,25 +62,25 @@ function feasiblePoint(tone: OneTone, aim: Aim, near?: Float64Array): Float64Arr
 
 /** Offers the answers of linear algebra to the open scenarios, and closes those whose answer is exact. */
 function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Array, near?: Float64Array): void {
-  const { batch, aims } = incumbents;
-  const { users } = batch;
+  const { batch } = incumbents;
+  const { scenarios, users } = batch;
   if (batch.tones > 1 || settings.budgetMode === 'exact') return;
-  const power = new Float64Array(batch.noise.length);
-  const tone = new OneTone(users);
-  const found = open.map((isOpen, b) => {
-    if (!isOpen) return 0;
-    const { scenario, goal, targets, plugged } = aims[b];
-    tone.pose(scenario, settings.wholeBits ? targets.bits.map(Math.ceil) : targets.bits, plugged);
-    const own = goal.exact
-      ? goal.exact(tone)
-      : feasiblePoint(tone, aims[b], near?.subarray(b * users, (b + 1) * users));
+  const [power, found] = [new Float64Array(batch.noise.length), new Uint8Array(scenarios)];
+  const [tone, closedForm] = [new OneTone(batch, settings.wholeBits), CLOSED_FORMS[settings.goal]];
+  for (let b = 0; b < scenarios; b++) {
+    if (!open[b]) continue;
+    tone.pose(b);
+    const own = closedForm
+      ? closedForm(tone)
+      : feasiblePoint(tone, incumbents.aim(b), near?.subarray(b * users, (b + 1) * users));
     if (own) power.set(own, b * users);
-    return Number(own !== undefined);
-  });
-  incumbents.offer(project(batch, power, 'at-most'), found);
-  found.forEach((isFound, b) => {
-    if (isFound && aims[b].goal.exact && (settings.goal === 'max-margin' || incumbents.meetsTargets(b))) open[b] = 0;
-  });
+    found[b] = Number(own !== undefined);
+  }
+  // The margin is a score of its own, which the incumbents keep.
+  const isMargin = settings.goal === 'max-margin';
+  incumbents.offer(project(batch, power, 'at-most'), found, closedForm && !isMargin);
+  for (let b = 0; b < scenarios && closedForm; b++)
+    if (found[b] && (isMargin || incumbents.meetsMinimums(b))) open[b] = 0;
 }
 
 /** Searches for the weighted sum without minimum rates, in which groups split their budgets evenly. */
@@ -92,6 +103,11 @@ function isNear({ targets, goal }: Aim, bits: Float64Array): boolean {
   return sum(distance) < NEAR_SHARE * sum(bits);
 }
 
+/** Whether the users that are to be held, if any, are just above their minimums already. */
+function isHeld({ targets, goal }: Aim, bits: Float64Array): boolean {
+  return !goal.holds || targets.bits.every((target, n) => target === 0 || bits[n] <= JUST_ABOVE * target);
+}
+
 /** Raises what each short user aims at by what it lacks in whole bits. Returns whether any was short. */
 function raiseTargets({ multipliers }: Run, bits: Float64Array): boolean {
   const { wanted, targets } = multipliers;
@@ -107,38 +123,43 @@ export async function pursueGoals(
   services: Services,
 ): Promise<Omit<Reading, 'power'>> {
   const { batch, settings, deadline } = context;
-  const { aims } = incumbents;
   const open = new Uint8Array(batch.scenarios).fill(1);
   let outcome = { converged: open.slice(), rounds: new Uint32Array(batch.scenarios) } as Omit<Reading, 'power'>;
 
   let warm: WarmStart | undefined;
-  // The answer without minimum rates stands if it meets them and all weights count.
+  // The answer without minimum rates stands if it meets them, and leaves nobody to hold.
   if (settings.goal === 'weighted-sum') {
     const { power, ...rest } = await searchUnconstrained(context, services);
     incumbents.offerUnconstrained(services.toWatts(power));
     outcome = rest;
-    warm = { power, among: open.map((_, b) => Number(isNear(aims[b], incumbents.offered(b)))) };
-    aims.forEach(({ goal, isShared }, b) => (open[b] = Number(isShared || goal.holds || !incumbents.meetsTargets(b))));
+    warm = { power, among: open.map((_, b) => Number(isNear(incumbents.aim(b), incumbents.offered(b)))) };
+    for (let b = 0; b < batch.scenarios; b++) {
+      const aim = incumbents.aim(b);
+      open[b] = Number(aim.isShared || !incumbents.meetsMinimums(b) || !isHeld(aim, incumbents.offered(b)));
+    }
   }
   solveOneTone(incumbents, settings, open);
   if (!open.includes(1)) return outcome;
 
-  const runs = aims.map(({ scenario, goal, targets }, b) =>
-    open[b] ? startRun(new Multipliers(scenario, goal, targets), outcome.rounds[b]) : undefined,
-  );
-  const loop = new OuterLoop(new DualChunk(context, runs, services.reload), warm);
-  await loop.solve();
+  const take = slicer();
+  const runs = Array.from(open, (isOpen, b) => {
+    if (!isOpen) return undefined;
+    const { scenario, goal, targets } = incumbents.aim(b);
+    return startRun(new Multipliers(scenario, goal, targets, take), outcome.rounds[b]);
+  });
+  const dual = new DualChunk(context, runs, services.reload);
+  const loops = [true, false].map((isSmooth) => new OuterLoop(dual, isSmooth, warm));
   for (let raises = 0; open.includes(1); raises++) {
-    if (raises > 0) await loop.converge(open);
-    const watts = services.toWatts(await loop.read());
+    for (const loop of loops) await (raises > 0 ? loop.converge(open) : loop.solve());
+    const watts = services.toWatts(await dual.readBest());
     incumbents.offer(watts, open);
     if (batch.tones === 1)
-      for (const near of [watts, services.toWatts(await loop.readLatest())])
+      for (const near of [watts, services.toWatts((await dual.chunk.read(dual.population('iterate'))).power)])
         solveOneTone(incumbents, settings, open.slice(), near);
     if (!settings.wholeBits || settings.goal === 'max-margin' || raises === MOST_RAISES || deadline.reason()) break;
     runs.forEach((run, b) => {
       open[b] &&= Number(
-        run!.standing?.isMet && !incumbents.meetsTargets(b) && raiseTargets(run!, incumbents.offered(b)),
+        run!.standing?.isMet && !incumbents.meetsMinimums(b) && raiseTargets(run!, incumbents.offered(b)),
       );
       if (open[b]) run!.standing = undefined;
     });

@@ -1,5 +1,5 @@
 // The multipliers of one scenario: a weight for each user and a price for each shared budget. docs/planning.md has the
-// equations. The constants were fitted on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
+// equations. The constants were chosen on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
 import { balance, type Demands, dot, type Goal, type Iterate, sum } from './goal.js';
@@ -10,19 +10,27 @@ export type Step = 'rounds' | 'scale';
 
 /** Targets are aimed at with this to spare, for float32's rounding. */
 const ROUNDING = 1 + 1e-5;
-const FIRST_SLACK = 4e-3;
-/** The most by which an update multiplies or divides a multiplier. */
-const MOST_FACTOR = { rounds: 4, scale: 2 };
+const FIRST_SLACK = 6e-3;
+/** The most by which an update multiplies a multiplier. Under rounds it may divide one by the square of this. */
+const MOST_FACTOR = 2;
 /** Under SCALE a weight may rise at once, until its user's weighted bits are this share of the mean. */
 const SLIGHT_SHARE = 0.2;
 /** reference/scale-step.ts treats a tone with fewer bits as if it had about this many. */
 const LEAST_BITS = 1e-6;
-/** A user held by its budget or mask answers its weight far less than the model says, and any other about as much. */
-const DAMPING = { first: 1.5, leastIfLimited: 0.05, least: 1, most: 16 };
-/** The share of Newton's step that `moveTogether` takes. The powers lag, so a whole one would overshoot. */
-const JOINT_STEP = 0.2;
-/** `mix` lets a user's bits move by at least these shares of what it lacks and of what it needs, for each e-fold of weight. */
-const REACH = { ofLack: 0.3, ofNeed: 0.03 };
+/** A user held by its budget or mask answers its weight less than the model says, and any other about as much. */
+const DAMPING = { leastIfLimited: 0.25, most: 16 };
+/** The share of Newton's step on the common factor. The powers lag, so a whole one would overshoot. */
+const COMMON_STEP = 0.25;
+/** A user's bits are taken to move by at least this share for each e-fold of its weight. */
+const LEAST_RESPONSE = 1 / 32;
+/** The goal's worth yields as if an e-fold of it moved the watts by this many e-folds, and every user by this share of its own response. */
+const YIELDING = { ofWatts: 4, ofUsers: 0.01 };
+/** A penalty is this share of the curvature that the model gives, since the steps after `mix` take up some of a move. */
+const SOFTNESS = 0.6;
+/** A penalty's slope stops at this share of the multiplier, so more bits are always worth something. */
+const STEEPEST_SHARE = 15 / 16;
+/** A user that spends this share of its budget is held by it. */
+const BINDING_SHARE = 0.98;
 
 function within(value: number, centre: number, factor: number): number {
   return Math.min(Math.max(value, centre / factor), centre * factor);
@@ -33,15 +41,17 @@ export class Multipliers implements Demands {
   readonly weight: Float64Array;
   readonly compliance: Float64Array;
   readonly base: Float64Array;
-  readonly stiffness: Float64Array;
   readonly need: Float64Array;
-  /** With `stiffness`, the augmented Lagrangian that `mix` maximises. */
-  readonly mixWeight: Float64Array;
+  readonly curvature: Float64Array;
+  /** The `Penalty` of the augmented Lagrangian that `mix` maximises, in bits. */
+  readonly stiffness: Float64Array;
+  readonly steepest: Float64Array;
+  readonly lack: Float64Array;
   /** What a watt costs in each group, [G]. */
   readonly price: Float64Array;
   /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
   readonly wanted: Float64Array;
-  /** The share of the weighted bits that all constraints together keep as slack. */
+  /** The share of the goal's worth that all constraints together keep as slack. */
   slack = FIRST_SLACK;
   barrier = 0;
   /** The share of the weighted bits by which the last iterate missed complementary slackness. */
@@ -50,8 +60,15 @@ export class Multipliers implements Demands {
   deficit = 0;
   /** Whether the multiplier of a target has reached its urgency, so that the target is given up. */
   isCompromising = false;
+  /** Whether any user needs bits. */
+  hasNeeds = false;
+  /** What the goal was worth at the last iterate, as a share of the weighted bits. */
+  private share = 1;
   private readonly groupBudget: Float64Array;
+  private readonly saved: Float64Array;
   private readonly lastBits: Float64Array;
+  /** From 0 for a user whose weight is the goal's, to 1 for one whose weight is set by its target. */
+  private readonly tightness: Float64Array;
   /** For each user and then each group: the response over the model's, and the change that was last asked for. */
   private readonly damping: Float64Array;
   private readonly asked: Float64Array;
@@ -60,27 +77,40 @@ export class Multipliers implements Demands {
     private readonly scenario: Batch,
     readonly goal: Goal,
     readonly targets: Targets,
+    /** Gives zeros. One buffer serves a whole chunk, since a buffer for each array costs as much as several updates. */
+    take: (length: number) => Float64Array,
   ) {
-    const arrays = Array.from({ length: 7 }, () => new Float64Array(scenario.users));
-    [this.weight, this.compliance, this.base, this.stiffness, this.need, this.mixWeight, this.lastBits] = arrays;
+    const { users } = scenario;
+    this.groupBudget = scenario.groupBudget ? freeGroupBudgets(scenario) : take(0);
+    const groups = this.groupBudget.length;
+    this.weight = take(users);
+    this.compliance = take(users);
+    this.base = take(users);
+    this.need = take(users);
+    this.curvature = take(users);
+    this.stiffness = take(users);
+    this.steepest = take(users);
+    this.lack = take(users);
+    this.wanted = take(users);
+    this.saved = take(users);
+    this.lastBits = take(users);
+    this.tightness = take(users);
+    this.price = take(groups);
+    this.damping = take(users + groups);
+    this.asked = take(users + groups);
     // A goal that widens the gap has the targets in its merit, and so no constraints.
-    this.wanted = targets.bits.map((bits) => (goal.widening ? 0 : bits * ROUNDING));
-    this.groupBudget = scenario.groupBudget ? freeGroupBudgets(scenario) : new Float64Array(0);
-    this.price = this.groupBudget.slice();
-    this.damping = new Float64Array(scenario.users + this.price.length);
-    this.asked = this.damping.slice();
+    for (let n = 0; n < users && !goal.widening; n++) this.wanted[n] = targets.bits[n] * ROUNDING;
   }
 
   /** A user with a target begins as a peer of the others, and a group at a price that would about spend its budget. */
   reset(): void {
-    const { weight, goal, wanted, scenario } = this;
+    const { weight, goal, wanted, scenario, groupBudget } = this;
     const peer = Math.max(...goal.weight) / 3 || 1;
     for (let n = 0; n < weight.length; n++) weight[n] = Math.max(goal.weight[n], wanted[n] && peer);
-    this.sumOverGroups(weight).forEach((weights, g) => {
-      this.price[g] = this.groupBudget[g] > 0 ? (weights * scenario.tones) / this.groupBudget[g] / 3 : 0;
-    });
-    this.damping.fill(DAMPING.first);
-    this.slack = FIRST_SLACK;
+    for (let g = 0; g < groupBudget.length; g++)
+      this.price[g] = groupBudget[g] > 0 ? (this.sumOverGroup(weight, g) * scenario.tones) / groupBudget[g] / 3 : 0;
+    this.damping.fill(1);
+    [this.slack, this.share] = [FIRST_SLACK, 1];
     this.forget();
   }
 
@@ -88,6 +118,16 @@ export class Multipliers implements Demands {
   forget(): void {
     this.asked.fill(NaN);
     this.lastBits.fill(0);
+  }
+
+  save(): void {
+    this.saved.set(this.weight);
+  }
+
+  /** Goes back to the saved weights, and aims further inside the constraints than the first time. */
+  restore(): void {
+    this.weight.set(this.saved);
+    this.slack = 2 * Math.max(this.slack, FIRST_SLACK);
   }
 
   /** Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. */
@@ -104,16 +144,17 @@ export class Multipliers implements Demands {
     return budgetGroup && !fixed[n] ? budgetGroup[n] - 1 : -1;
   }
 
-  private sumOverGroups(values: Float64Array): Float64Array {
-    const sums = new Float64Array(this.groupBudget.length);
-    for (let n = 0; n < values.length; n++) if (this.groupOf(n) >= 0) sums[this.groupOf(n)] += values[n];
-    return sums;
+  private sumOverGroup(values: Float64Array, g: number): number {
+    let total = 0;
+    for (let n = 0; n < values.length; n++) if (this.groupOf(n) === g) total += values[n];
+    return total;
   }
 
   /** The iterate with each group scaled down to its budget. For each e-fold a tone loses at most a nat, or its own nats. */
   withinBudgets(iterate: Iterate): Iterate {
     if (this.price.length === 0) return iterate;
-    const over = this.sumOverGroups(iterate.watts).map((spent, g) => spent / Math.max(0, this.groupBudget[g]));
+    const over = this.groupBudget.map((budget, g) => this.sumOverGroup(iterate.watts, g) / Math.max(0, budget));
+    if (!over.some((own) => own > 1)) return iterate;
     const excess = iterate.watts.map((_, n) => Math.max(1, over[this.groupOf(n)] || 1));
     const most = this.scenario.tones / Math.LN2;
     const bits = iterate.bits.map((own, n) => own && Math.max(0, own - Math.min(own, most) * Math.log(excess[n])));
@@ -123,124 +164,134 @@ export class Multipliers implements Demands {
   /** Damps a multiplier whose last step overshot, and hastens one whose last step did less than half of what it should. */
   private adapt(i: number, asked: number, isLimited: boolean): void {
     const ratio = asked / this.asked[i];
-    const damping = this.damping[i] * (ratio < 0 ? 2 : ratio > 1 / 2 ? 2 / 3 : 1);
-    this.damping[i] = Math.min(Math.max(damping, isLimited ? DAMPING.leastIfLimited : DAMPING.least), DAMPING.most);
+    const damping = this.damping[i] * (ratio < 0 ? 2 : ratio > 1 / 2 ? 0.7 : 1);
+    this.damping[i] = Math.min(Math.max(damping, isLimited ? DAMPING.leastIfLimited : 1), DAMPING.most);
     this.asked[i] = asked;
   }
 
-  /** Models how each user's bits will answer its weight. Under SCALE it is weight·bits that stays put between updates. */
+  /** Models how each user's bits will answer its weight, and clears the demands. Under SCALE it is weight·bits that stays put between updates. */
   private model({ bits, slope, response }: Iterate, step: Step): void {
-    const { weight, lastBits } = this;
+    const { weight, need, wanted, compliance, damping, curvature, lastBits } = this;
     for (let n = 0; n < bits.length; n++) {
       const counted = Math.max(bits[n], LEAST_BITS * this.scenario.tones);
-      if (step === 'scale' && lastBits[n] > 0) weight[n] *= Math.min(lastBits[n] / counted, MOST_FACTOR.rounds);
+      if (step === 'scale' && lastBits[n] > 0) weight[n] *= Math.min(lastBits[n] / counted, MOST_FACTOR ** 2);
       lastBits[n] = counted;
       const perEFold =
         step === 'scale'
-          ? Math.max(slope[n], bits[n] / 32)
-          : Math.min(Math.max(response[n], 1), Math.max(bits[n], this.need[n], this.wanted[n]));
-      this.compliance[n] = (this.damping[n] * (perEFold || 1e-30)) / (weight[n] || 1);
+          ? Math.max(slope[n], LEAST_RESPONSE * bits[n])
+          : Math.min(Math.max(response[n], 1), Math.max(bits[n], need[n], wanted[n]));
+      compliance[n] = (damping[n] * (perEFold || 1e-30)) / (weight[n] || 1);
+      need[n] = wanted[n];
+      curvature[n] = 0;
     }
   }
 
-  /**
-   * Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. Rounds on all
-   * tones explore, and so are spared `moveTogether`.
-   */
-  update(iterate: Iterate, step: Step, isCoarse: boolean): void {
-    const { weight, compliance, base, need, scenario } = this;
+  /** Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. */
+  update(iterate: Iterate, step: Step, setsPenalty: boolean): void {
+    const { weight, compliance, base, need, wanted, tightness, targets, goal } = this;
     const { bits, watts, slope, response } = iterate;
+    const { budget } = this.scenario;
     this.model(iterate, step);
-    need.set(this.wanted);
-    this.stiffness.fill(0);
     const total = dot(weight, bits) + Number.MIN_VALUE;
-    this.barrier = (this.slack * total) / bits.length;
-    const worth = this.goal.demand(iterate, this);
-
-    const factor = MOST_FACTOR[step];
+    const barrier = (this.barrier = (this.slack * Math.min(1, this.share) * total) / bits.length);
+    const worth = goal.demand(iterate, this);
+    const cost = goal.powerCost && goal.powerCost * sum(watts);
+    const fall = step === 'scale' ? MOST_FACTOR : MOST_FACTOR ** 2;
     const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
-    this.deficit = this.deficitAt(iterate, total);
-    let imbalance = this.price.length > 0 ? this.updatePrices(iterate) : 0;
-    this.isCompromising = false;
+
+    let imbalance = this.updatePrices(iterate);
+    let deficit = -total - cost;
+    // The weighted bits that the new weights ask for, and those that an e-fold less of the goal's worth would free.
+    let excess = 0;
+    let yielding = YIELDING.ofWatts * cost;
+    this.isCompromising = this.hasNeeds = false;
     for (let n = 0; n < bits.length; n++) {
       const c = compliance[n];
-      const atBase = bits[n] + c * (base[n] - weight[n]);
-      const isTarget = need[n] > 0 && need[n] <= this.wanted[n];
-      const most = isTarget ? balance(atBase, c, this.targets.urgencyOf(n) * worth) : Infinity;
-      const own = need[n] > 0 ? Math.min(most, balance(atBase - need[n], c, this.barrier)) : 0;
-      if (own === most && !this.targets.isHopeless[n]) this.isCompromising = true;
+      const last = weight[n];
+      const atBase = bits[n] + c * (base[n] - last);
+      const isTarget = need[n] > 0 && need[n] <= wanted[n];
+      const uncapped = need[n] > 0 ? balance(atBase - need[n], c, barrier) : 0;
+      const urgency = targets.urgencyOf(n) * worth;
+      const isGivenUp = isTarget && uncapped * (atBase + c * uncapped) >= urgency;
+      const own = isGivenUp ? balance(atBase, c, urgency) : uncapped;
+      this.hasNeeds ||= need[n] > 0;
+      if (isTarget && !targets.isHopeless[n]) {
+        this.isCompromising ||= isGivenUp;
+        deficit += Math.max(0, last - base[n]) * need[n];
+      }
 
-      const change = base[n] + own - weight[n];
+      const change = base[n] + own - last;
       imbalance += Math.abs(c * change) * (own || Math.abs(change));
-      this.adapt(n, c * change, watts[n] > 0.98 * scenario.budget[n] || response[n] < slope[n] / 2);
-      const highest = Math.max(weight[n] * factor, slight / this.lastBits[n]);
-      weight[n] = weight[n] > 0 ? Math.min(Math.max(base[n] + own, weight[n] / factor), highest) : base[n] + own;
-      this.augment(iterate, n, own === most);
+      this.adapt(n, c * change, watts[n] > BINDING_SHARE * budget[n] || response[n] < slope[n] / 2);
+      const highest = Math.max(last * MOST_FACTOR, slight / this.lastBits[n]);
+      weight[n] = last > 0 ? Math.min(Math.max(base[n] + own, last / fall), highest) : base[n] + own;
+      if (setsPenalty) this.setPenalty(iterate, n, isGivenUp);
+
+      const isPursued = isTarget && !isGivenUp;
+      tightness[n] = isPursued ? 1 - barrier / (barrier + c * own * own) : 0;
+      excess += last * c * (Math.min(weight[n], last * MOST_FACTOR) - last);
+      yielding += last * c * ((isPursued ? base[n] * (1 - tightness[n]) : last) + YIELDING.ofUsers * last);
     }
     this.imbalance = imbalance / total;
-    if ((step === 'scale' || isCoarse) && !this.isCompromising) this.moveTogether(iterate, isCoarse);
-  }
-
-  /** The part of user n's weight that is the multiplier of a target within reach. */
-  private forTarget(n: number): number {
-    const isTarget = this.need[n] > 0 && this.need[n] <= this.wanted[n] && !this.targets.isHopeless[n];
-    return isTarget ? Math.max(0, this.weight[n] - this.base[n]) : 0;
-  }
-
-  private deficitAt({ bits, watts }: Iterate, total: number): number {
-    let [ofTargets, lack] = [0, 0];
-    for (let n = 0; n < bits.length; n++) {
-      ofTargets += this.forTarget(n) * bits[n];
-      lack += this.forTarget(n) * (this.need[n] - bits[n]);
-    }
-    return (lack - (total - ofTargets) - this.goal.powerCost * sum(watts)) / total;
+    this.deficit = deficit / total;
+    this.share = worth / total;
+    this.moveTogether(within(Math.exp((COMMON_STEP * excess) / yielding), 1, MOST_FACTOR));
   }
 
   /**
-   * Rates answer a factor on the multipliers of all targets only as far as the goal has a share of the weighted bits.
-   * The model of one user cannot see that, so they also move together. On all tones they only rise: a fall would
-   * lose the targets while the best iterate is being judged.
+   * No weights raise all rates at once: what the targets ask for as a whole has to come from the goal. The model of one
+   * user cannot see that, so the weights that targets set also move by a common factor.
    */
-  private moveTogether({ bits, slope, watts }: Iterate, mayFall: boolean): void {
-    const { weight, need } = this;
-    let [ofGoal, ofTargets, lack, response] = [0, 0, 0, 0];
-    for (let n = 0; n < bits.length; n++) {
-      const own = this.forTarget(n);
-      ofGoal += (weight[n] - own) * bits[n] + this.goal.powerCost * watts[n];
-      ofTargets += own * bits[n];
-      if (own > 0) lack += own * Math.min(need[n] - bits[n], bits[n]) + this.barrier;
-      response += own * slope[n];
+  private moveTogether(factor: number): void {
+    const { weight, base, tightness } = this;
+    for (let n = 0; n < weight.length && factor > 0; n++)
+      if (tightness[n] > 0) weight[n] = Math.max(base[n], weight[n] * (1 + tightness[n] * (factor - 1)));
+  }
+
+  /** A user's penalty is centred on what it needs, or on what it has if it needs nothing or `isGivenUp`. */
+  private setPenalty({ bits, watts, slope, response }: Iterate, n: number, isGivenUp: boolean): void {
+    const weight = this.weight[n];
+    const need = this.need[n];
+    let stiffness = this.curvature[n];
+    let steepest = weight;
+    let lack = 0;
+    if (need > 0 && weight > 0) {
+      const own = Math.max(0, weight - this.base[n]);
+      const slack = Math.min(need, this.barrier / weight);
+      const short = isGivenUp ? 0 : need + slack - bits[n];
+      const ofNeed = weight / (Math.max(Math.min(response[n], need), LEAST_RESPONSE * need) + slack);
+      // A goal that is itself concave in the rate keeps its own penalty while the minimum is far off.
+      if (stiffness === 0) steepest = own;
+      if (stiffness === 0 || own + ofNeed * short > 0) {
+        stiffness += ofNeed;
+        lack = short;
+      }
+    } else if (bits[n] > 0 && watts[n] > BINDING_SHARE * this.scenario.budget[n]) {
+      // Power that a user at its budget frees is worth ever less on the tones that it keeps.
+      stiffness += (weight * slope[n]) / bits[n] ** 2;
     }
-    const step = JOINT_STEP * (lack / response) * (ofTargets / ofGoal);
-    const rise = step > 0 ? Math.min(1, step) : mayFall ? Math.max(-JOINT_STEP, step / 2) : 0;
-    if (rise) for (let n = 0; n < bits.length; n++) weight[n] += rise * this.forTarget(n);
+    this.stiffness[n] = SOFTNESS * stiffness;
+    this.steepest[n] = STEEPEST_SHARE * steepest;
+    this.lack[n] = lack;
   }
 
-  /** Adds a penalty that is centred on what user n needs, or on what it has if it `isGivenUp`. */
-  private augment({ bits, response }: Iterate, n: number, isGivenUp: boolean): void {
-    const [own, need] = [this.weight[n] - this.base[n], this.need[n]];
-    this.mixWeight[n] = this.weight[n];
-    if (!(need > 0 && own > 0)) return;
-    const slack = this.barrier / own;
-    const lack = isGivenUp ? 0 : need + Math.min(slack, need) - bits[n];
-    const reach = Math.max(REACH.ofLack * Math.abs(lack), Math.min(response[n], need), REACH.ofNeed * need);
-    const stiffness = own / (reach + slack);
-    this.stiffness[n] += stiffness;
-    this.mixWeight[n] = this.base[n] + Math.max(own / 16, own + stiffness * lack);
-  }
-
-  /** A group's watts are modelled as inversely proportional to its price. */
+  /** A group's watts are modelled as inversely proportional to its price. Returns the groups' part of the imbalance. */
   private updatePrices({ watts }: Iterate): number {
     let imbalance = 0;
-    this.sumOverGroups(watts).forEach((spent, g) => {
-      const [i, budget, price] = [watts.length + g, this.groupBudget[g], this.price[g]];
-      if (price === 0) return;
+    for (let g = 0; g < this.price.length; g++) {
+      const [i, budget, price, spent] = [
+        watts.length + g,
+        this.groupBudget[g],
+        this.price[g],
+        this.sumOverGroup(watts, g),
+      ];
+      if (price === 0) continue;
       const c = (this.damping[i] * Math.sqrt(budget * Math.max(budget / 16, spent))) / price;
       const next = balance(budget - spent - c * price, c, this.barrier);
       imbalance += Math.abs(c * (next - price)) * next;
       this.adapt(i, c * (next - price), true);
-      this.price[g] = within(next, price, MOST_FACTOR.rounds);
-    });
+      this.price[g] = within(next, price, MOST_FACTOR ** 2);
+    }
     return imbalance;
   }
 }

@@ -1,5 +1,7 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
 // noise u and crosstalk F over its direct gain. So a set of ratios is a linear system, and every limit on power is linear.
+import { scenarioOf } from '../problem/batch.js';
+import { isPlugged } from '../problem/goal-value.js';
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
 import { dot } from './goal.js';
@@ -9,13 +11,19 @@ const SILENT = 1e60;
 /** Ratios are this much above what their bits need, and powers may be as far above a limit, for rounding. */
 const ROUNDING = 1 + 1e-11;
 const MOST_ITERATIONS = 200;
+const TOLERANCE = 1e-9;
 
 /** One serves all the scenarios of a chunk in turn, since fresh arrays would cost as much as the algebra. */
 export class OneTone {
   /** The x that carries each user's target, or SILENT. Arrays are [N], and fixed users have p = 0 and are noise. */
   readonly required: Float64Array;
   readonly ones: Float64Array;
+  /** The users that are plugged and not fixed. */
+  free: number[] = [];
   hasTargets = false;
+  hasFixedTargets = false;
+  /** Whether some user does not hear another at all. */
+  hasUnheard = false;
   private readonly cross: Float64Array;
   private readonly noise: Float64Array;
   private readonly limit: Float64Array;
@@ -25,41 +33,52 @@ export class OneTone {
   private readonly factors: Float64Array;
   private readonly scratch: Float64Array[];
 
-  constructor(users: number) {
-    [this.required, this.ones, this.noise, this.limit, ...this.scratch] = Array.from({ length: 7 }, () =>
+  constructor(
+    private readonly batch: Batch,
+    private readonly wholeBits: boolean,
+  ) {
+    const { users } = batch;
+    [this.required, this.ones, this.noise, this.limit, ...this.scratch] = Array.from({ length: 8 }, () =>
       new Float64Array(users).fill(1),
     );
     this.cross = new Float64Array(users * users);
     this.factors = new Float64Array(users * users);
   }
 
-  pose(scenario: Batch, target: Float64Array, plugged: number[]): void {
-    const { users, gain, noise, mask, budget, fixed, gap, budgetGroup } = scenario;
-    this.hasTargets = false;
-    for (let n = 0; n < users; n++) {
-      this.required[n] = Math.min(SILENT, 1 / (ROUNDING * Math.expm1(target[n] * Math.LN2)));
-      this.hasTargets ||= target[n] > 0;
-      this.limit[n] = Math.min(budget[n], mask[n]);
-    }
-    this.cross.fill(0);
-    this.noise.fill(0);
-    this.rows = [];
-    for (const n of plugged) {
-      const scale = gap / gain[n * users + n];
-      this.noise[n] = scale * noise[n];
+  /** Turns to scenario b. */
+  pose(b: number): void {
+    const { batch, required, cross, noise } = this;
+    const { users, gain, mask, budget, fixed, minBits, gap } = batch;
+    const first = b * users;
+    [this.free, this.rows] = [[], []];
+    this.hasTargets = this.hasFixedTargets = this.hasUnheard = false;
+    for (let n = 0, i = first; n < users; n++, i++) {
+      const isLive = isPlugged(batch, n, b);
+      const target = !isLive ? 0 : this.wholeBits ? Math.ceil(minBits[i]) : minBits[i];
+      const scale = isLive ? gap / gain[i * users + n] : 0;
+      required[n] = target > 0 ? Math.min(SILENT, 1 / (ROUNDING * Math.expm1(target * Math.LN2))) : SILENT;
+      this.hasTargets ||= target > 0;
+      this.limit[n] = Math.min(budget[i], mask[i]);
+      noise[n] = scale * batch.noise[i];
       for (let m = 0; m < users; m++) {
-        if (m !== n && fixed[m]) this.noise[n] += scale * gain[n * users + m] * mask[m];
-        else if (m !== n) this.cross[n * users + m] = scale * gain[n * users + m];
+        const coupling = m === n ? 0 : scale * gain[i * users + m];
+        if (fixed[first + m]) noise[n] += coupling * mask[first + m];
+        cross[n * users + m] = fixed[first + m] ? 0 : coupling;
+        this.hasUnheard ||= gain[i * users + m] === 0;
       }
-      if (!fixed[n]) continue;
-      const row = this.cross.subarray(n * users, (n + 1) * users);
-      if (target[n] > 0) this.rows.push({ row: row.slice(), most: this.required[n] * mask[n] - this.noise[n] });
+      if (isLive && !fixed[i]) this.free.push(n);
+      if (!fixed[i]) continue;
+      const row = cross.subarray(n * users, (n + 1) * users);
+      if (target > 0) this.rows.push({ row: row.slice(), most: required[n] * mask[i] - noise[n] });
+      this.hasFixedTargets ||= target > 0;
       row.fill(0);
-      this.noise[n] = 0;
+      noise[n] = 0;
     }
-    if (!budgetGroup) return;
+    if (!batch.budgetGroup) return;
+    const scenario = scenarioOf(batch, b);
+    const groups = scenario.budgetGroup!;
     freeGroupBudgets(scenario).forEach((most, g) => {
-      if (budgetGroup.includes(g + 1)) this.rows.push({ row: budgetGroup.map((own) => Number(own === g + 1)), most });
+      if (groups.includes(g + 1)) this.rows.push({ row: groups.map((own) => Number(own === g + 1)), most });
     });
   }
 
@@ -69,12 +88,24 @@ export class OneTone {
     const size = x.length;
     for (let i = 0; i < factors.length; i++) factors[i] = -cross[i];
     for (let n = 0; n < size; n++) factors[n * size + n] = x[n];
-    for (let n = 0; n < size; n++) {
-      if (!(factors[n * size + n] > 0)) return false;
-      for (let m = n + 1; m < size; m++) {
-        const multiple = (factors[m * size + n] /= factors[n * size + n]);
-        for (let j = n + 1; j < size; j++) factors[m * size + j] -= multiple * factors[n * size + j];
+    // Each row takes four earlier ones at a time, which saves most of the loads and stores.
+    for (let n = 0, row = 0; n < size; n++, row += size) {
+      for (let m = 0; m < n; m += 4) {
+        const end = Math.min(n, m + 4);
+        for (let k = m; k < end; k++) {
+          const multiple = (factors[row + k] /= factors[k * size + k]);
+          for (let j = k + 1; j < (end < m + 4 ? size : end); j++) factors[row + j] -= multiple * factors[k * size + j];
+        }
+        if (end < m + 4) break;
+        const a = factors[row + m],
+          b = factors[row + m + 1],
+          c = factors[row + m + 2],
+          d = factors[row + m + 3];
+        for (let i = row + end, j = m * size + end; i < row + size; i++, j++)
+          factors[i] -=
+            a * factors[j] + b * factors[j + size] + (c * factors[j + 2 * size] + d * factors[j + 3 * size]);
       }
+      if (!(factors[row + n] > 0)) return false;
     }
     return true;
   }
@@ -83,10 +114,15 @@ export class OneTone {
   private solve(p: Float64Array): Float64Array {
     const { factors } = this;
     const size = p.length;
-    for (let n = 0; n < size; n++) for (let m = 0; m < n; m++) p[n] -= factors[n * size + m] * p[m];
+    for (let n = 0; n < size; n++) {
+      let rest = p[n];
+      for (let m = 0, i = n * size; m < n; m++, i++) rest -= factors[i] * p[m];
+      p[n] = rest;
+    }
     for (let n = size - 1; n >= 0; n--) {
-      for (let m = n + 1; m < size; m++) p[n] -= factors[n * size + m] * p[m];
-      p[n] /= factors[n * size + n];
+      let rest = p[n];
+      for (let m = n + 1, i = n * size + m; m < size; m++, i++) rest -= factors[i] * p[m];
+      p[n] = rest / factors[n * size + n];
     }
     return p;
   }
@@ -132,12 +168,12 @@ export class OneTone {
     return level;
   }
 
-  /** Some steps of the damped power method, which together cost one elimination. Returns a level that can be had. */
+  /** Some steps of the damped power method, which cost less than the elimination that they save. Returns a level that can be had. */
   private approach(p: Float64Array, counted: number[], scale: Float64Array): number {
     const [heard, next] = this.scratch;
     this.levelAt(next.fill(0), counted, scale, heard.fill(0));
     this.advance(p.fill(0), heard);
-    for (let i = 0; i < p.length / 3; i++) {
+    for (let i = 0; i < p.length / 16; i++) {
       this.levelAt(p, counted, scale, heard);
       this.advance(next.fill(0), heard);
       for (const n of counted) p[n] = Math.sqrt(p[n] * next[n]);
@@ -151,29 +187,36 @@ export class OneTone {
    */
   balance(counted: number[], scale: Float64Array, most?: Float64Array): Float64Array {
     const { noise } = this;
-    const [direction, next, x] = this.scratch;
+    const [direction, next, x, least] = this.scratch;
     const p = noise.slice();
-    if (most) x.set(most);
-    else x.fill(SILENT);
-    for (let i = 0, level = most ? SILENT / 1e20 : this.approach(p, counted, scale); i < MOST_ITERATIONS; i++) {
-      direction.fill(0);
-      for (const n of counted) {
-        x[n] = Math.min(most ? most[n] : SILENT, level * scale[n]);
-        if (level * scale[n] <= x[n] * (1 + 1e-9)) direction[n] = scale[n] * p[n];
-      }
+    for (let n = 0; n < p.length; n++) x[n] = most ? most[n] : SILENT;
+    let level = most ? SILENT / 1e20 : this.approach(p, counted, scale);
+    for (let i = 0, gain = 1; i < MOST_ITERATIONS && gain > TOLERANCE; i++) {
+      const shift = level;
+      for (const n of counted) x[n] = Math.min(most ? most[n] : SILENT, shift * scale[n]);
       if (!this.factorise(x)) break;
-      next.set(noise);
-      p.set(this.advance(this.solve(next), this.solve(direction)));
-      const last = level;
-      level = this.levelAt(p, counted, scale, next);
-      if (!(level < last * (1 - 1e-9))) break;
+      for (let n = 0; n < p.length; n++) least[n] = noise[n];
+      this.solve(least);
+      // An elimination costs about as much as N/8 more steps with its factors. They go on while each halves the last one's gain.
+      for (let step = 0, lastGain = Infinity; step <= p.length / 8; step++, lastGain = gain) {
+        for (let n = 0; n < p.length; n++) direction[n] = 0;
+        for (const n of counted) if (shift * scale[n] <= x[n] * (1 + TOLERANCE)) direction[n] = scale[n] * p[n];
+        for (let n = 0; n < p.length; n++) p[n] = least[n];
+        this.advance(p, this.solve(direction));
+        const last = level;
+        level = this.levelAt(p, counted, scale, next);
+        gain = 1 - level / last;
+        const isSlow = gain > lastGain / 2 || (step > 0 && most !== undefined);
+        if (isSlow) gain = 1;
+        if (isSlow || !(gain > TOLERANCE)) break;
+      }
     }
     return p;
   }
 
   /** The watts that meet the targets, which must be feasible, and beyond that keep the ratios at `near` in proportion. */
-  restore(near: Float64Array, free: number[]): Float64Array {
-    const sending = free.filter((n) => near[n] > 0);
+  restore(near: Float64Array): Float64Array {
+    const sending = this.free.filter((n) => near[n] > 0);
     const heard = new Float64Array(near.length);
     this.levelAt(near, sending, this.ones, heard);
     return this.balance(
@@ -184,7 +227,11 @@ export class OneTone {
   }
 
   /** The watts with the highest margin over the targets, which may be negative. */
-  widest(counted: number[]): Float64Array {
-    return this.balance(counted, this.required);
+  widest(): Float64Array {
+    const { free, required } = this;
+    return this.balance(
+      free.filter((n) => required[n] < SILENT),
+      required,
+    );
   }
 }

@@ -14,9 +14,9 @@ export const proportionalFair: CreateGoal = ({ weight: own }, plugged) => {
       for (const n of plugged) logs += share[n] * Math.log(bits[n] + Number.MIN_VALUE);
       return Math.exp(logs);
     },
-    demand({ bits }, { weight, compliance, base, stiffness }) {
+    demand({ bits }, { weight, compliance, base, curvature }) {
       for (const n of plugged) base[n] = balance(bits[n] - compliance[n] * weight[n], compliance[n], share[n]);
-      for (const n of plugged) stiffness[n] = base[n] && 1 / (compliance[n] + share[n] / base[n] ** 2);
+      for (const n of plugged) curvature[n] = base[n] && 1 / (compliance[n] + share[n] / base[n] ** 2);
       return 1;
     },
   };

@@ -51,18 +51,18 @@ export function countStarved(rates: Float64Array | number[]): number {
   return starved;
 }
 
-/** Whether user n of a batch of one can come within 130 dB of its noise on any tone. If not, it is unplugged. */
-export function isPlugged({ tones, users, gain, noise, mask, budget, gap }: Batch, n: number): boolean {
-  for (let k = 0, i = n; k < tones; k++, i += users) {
-    if (gain[i * users + n] * Math.min(mask[i], budget[n]) * DEAD_NOISE > gap * noise[i]) return true;
+/** Whether user n of scenario b can come within 130 dB of its noise on any tone. If not, it is unplugged. */
+export function isPlugged({ tones, users, gain, noise, mask, budget, gap }: Batch, n: number, b = 0): boolean {
+  for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
+    if (gain[i * users + n] * Math.min(mask[i], budget[b * users + n]) * DEAD_NOISE > gap * noise[i]) return true;
   }
   return false;
 }
 
-function lowestBits(scenario: Batch, bits: Float64Array): number {
+function lowestBits(batch: Batch, bits: Float64Array, b: number): number {
   let lowest = Infinity;
-  for (let n = 0; n < bits.length; n++)
-    if (bits[n] < lowest && !scenario.fixed[n] && isPlugged(scenario, n)) lowest = bits[n];
+  for (let n = 0, i = b * batch.users; n < batch.users; n++, i++)
+    if (bits[i] < lowest && !batch.fixed[i] && isPlugged(batch, n, b)) lowest = bits[i];
   return lowest < Infinity ? lowest : 0;
 }
 
@@ -145,19 +145,17 @@ export function goalValues(
   { goal, wholeBits }: Pick<Settings, 'goal' | 'wholeBits'>,
   bits: Float64Array,
   power: Float64Array,
-  scenarioAt = (b: number): Batch => scenarioOf(batch, b),
 ): Float64Array {
   if (goal === 'weighted-sum') return objectives(batch, bits);
   const { scenarios, tones, users } = batch;
-  return new Float64Array(scenarios).map((_, b) => {
-    const scenario = scenarioAt(b);
-    const ownBits = bits.subarray(b * users, (b + 1) * users);
-    const ownPower = power.subarray(b * tones * users, (b + 1) * tones * users);
-    if (goal === 'max-min') return lowestBits(scenario, ownBits);
-    if (goal === 'proportional-fair') return geometricMean(scenario, ownBits);
-    if (goal === 'max-margin') return marginDb(scenario, ownPower, wholeBits);
-    let watts = 0;
-    for (let i = 0; i < ownPower.length; i++) watts += ownPower[i];
-    return watts;
-  });
+  const size = tones * users;
+  const values = new Float64Array(scenarios);
+  for (let b = 0; b < scenarios; b++) {
+    if (goal === 'max-min') values[b] = lowestBits(batch, bits, b);
+    else if (goal === 'least-power') for (let i = b * size; i < (b + 1) * size; i++) values[b] += power[i];
+    else if (goal === 'max-margin')
+      values[b] = marginDb(scenarioOf(batch, b), power.subarray(b * size, (b + 1) * size), wholeBits);
+    else values[b] = geometricMean(scenarioOf(batch, b), bits.subarray(b * users, (b + 1) * users));
+  }
+  return values;
 }

@@ -160,7 +160,8 @@ export function addGoalFaults(
   if (!needsMinRates(goal)) return faults;
   const all = new Map<number, string>();
   for (let b = 0; b < scenarios; b++) {
-    const hasAny = minBits.subarray(b * users, (b + 1) * users).some(Boolean);
+    let hasAny = false;
+    for (let i = b * users; i < (b + 1) * users; i++) hasAny ||= minBits[i] > 0;
     const fault = faults.get(b) ?? (hasAny ? undefined : lackOfMinRates(goal, `scenario ${first + b}`));
     if (fault) all.set(b, fault);
   }

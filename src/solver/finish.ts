@@ -41,10 +41,14 @@ export function finishGoals(incumbents: Incumbents, settings: Settings, ending: 
   incumbents.offerStart();
   const { batch, power, bits } = incumbents;
   const { scenarios, tones, users } = batch;
-  const shortfall = bits.map((own, i) => shortfallOf(batch.minBits[i], own));
+  const [shortfall, isShort] = [new Float64Array(bits.length), new Uint8Array(scenarios)];
+  for (let i = 0; i < bits.length; i++) {
+    shortfall[i] = shortfallOf(batch.minBits[i], bits[i]);
+    if (shortfall[i] > 0) isShort[Math.floor(i / users)] = 1;
+  }
   const status = ending.status.map((own, b) => {
     const ranItsCourse = own === 'converged' || (own === 'round-limit' && settings.maxRounds === null);
-    return ranItsCourse && shortfall.subarray(b * users, (b + 1) * users).some(Boolean) ? 'targets-missed' : own;
+    return ranItsCourse && isShort[b] ? 'targets-missed' : own;
   });
   const [objective, goalValue] = [objectives(batch, bits), incumbents.goalValues()];
   const heldBack = incumbents.heldBack();

@@ -95,8 +95,10 @@ export async function everyOperation(tools) {
   // A stiff penalty cancels all that a lone user gains, and would leave its choices tied.
   const softness = users > 1 ? tones : 100 * tones;
   const stiffness = randomPower(5, scenarios * users).map((own) => own / softness);
-  chunk.mix(best, others, one, stiffness);
+  const lack = randomPower(6, scenarios * users).map((own) => (own - 1) * Math.sqrt(tones));
+  chunk.mix(best, others, one, { stiffness, steepest: terms.weight.map((weight) => weight / 2), lack });
   seen.mix = await power(one);
+  for (const spoilt of [best, others]) chunk.fit(spoilt);
   chunk.copy(best, one, 0);
   chunk.scaleStep(one);
   seen.scaleStep = await power(one);

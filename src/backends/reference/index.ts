@@ -1,7 +1,7 @@
 import { maxSinrOf, type UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
-import type { Ascent, Backend, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Ascent, Backend, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { pairsOf } from '../schedule.js';
 import { ascend } from './ascend.js';
 import { budgetPrices } from './budget-prices.js';
@@ -116,10 +116,13 @@ class ReferenceChunk implements Chunk<Candidates> {
     this.forSelected((b, scenario) => recombine(scenario, best.of[b][0], others.of[b], one.of[b][0]));
   }
 
-  mix(best: Candidates, others: Candidates, one: Candidates, stiffness: Float32Array): void {
-    this.forSelected((b, scenario) =>
-      mix(scenario, best.of[b][0], others.of[b], one.of[b][0], this.usersOf(stiffness, b)),
-    );
+  mix(best: Candidates, others: Candidates, one: Candidates, penalty: Penalty): void {
+    this.forSelected((b, scenario) => {
+      const [stiffness, steepest, lack] = [penalty.stiffness, penalty.steepest, penalty.lack].map((own) =>
+        this.usersOf(own, b),
+      );
+      mix(scenario, best.of[b][0], others.of[b], one.of[b][0], { stiffness, steepest, lack });
+    });
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {

@@ -1,42 +1,48 @@
+import type { Penalty } from '../backend.js';
 import { budgetPrices } from './budget-prices.js';
 import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from './candidate.js';
 
 /** Each pass over the tones applies this share of the stiffness. Soft passes let through trades that take two tones. */
 export const MIX_PASSES = [1 / 4, 1, 1];
 
-/** A penalty's slope stops at this share of the weight, so more nats are always worth something. */
-const MOST_PENALTY_SLOPE = 15 / 16;
+/** A tone changes only to gain this share of its value. Most smaller gains are the same optimum, a round further on. */
+const LEAST_GAIN = 1e-3;
 
-/** It is stiffness·d²/2 for a change d, until it is as steep as it may be. */
-function penaltyOf(change: number, stiffness: number, weight: number): number {
-  const bounded = Math.min(change, (MOST_PENALTY_SLOPE * weight) / (stiffness + 1e-25));
-  return stiffness * bounded * (change - bounded / 2);
+/** It is stiffness·x²/2, until it is as steep as it may be. */
+function penaltyOf(x: number, stiffness: number, steepest: number): number {
+  const bounded = Math.min(x, steepest / (stiffness + 1e-25));
+  return stiffness * bounded * (x - bounded / 2);
 }
 
 /**
- * Recombination for a goal that is concave in the rates. Moving a user's nats from those of `best` has a penalty, so
- * tones that are alike do not all change hands at once. Each tone in turn takes its best choice.
+ * Recombination for a goal that is concave in the rates. Each user's nats have a penalty, so tones that are alike do not
+ * all change hands at once. Each tone in turn takes its best choice.
  */
 export function mix(
   scenario: Scenario,
   best: Candidate,
   others: Candidate[],
   into: Candidate,
-  stiffness: Float32Array,
+  { stiffness, steepest, lack }: Penalty,
 ): void {
   const prices = budgetPrices(scenario, best);
+  const netValue = ({ value, power }: Tone): number => prices.reduce((net, price, n) => net - price * power[n], value);
   const chosen = best.tones.slice();
-  const moved = new Float64Array(stiffness.length);
+  const surplus = Float64Array.from(lack, (nats) => -nats);
   for (const share of MIX_PASSES) {
     chosen.forEach((held, t) => {
-      const rest = moved.map((nats, n) => nats - natsOf(scenario, held, n));
-      const costOf = (tone: Tone, n: number): number =>
-        prices[n] * tone.power[n] +
-        penaltyOf(rest[n] + natsOf(scenario, tone, n), share * stiffness[n], scenario.weight[n]);
-      const choices = [best, ...others].map(({ tones }) => tones[t]);
-      const values = choices.map((tone) => rest.reduce((net, _, n) => net - costOf(tone, n), tone.value));
-      chosen[t] = choices[values.indexOf(Math.max(...values))];
-      rest.forEach((nats, n) => (moved[n] = nats + natsOf(scenario, chosen[t], n)));
+      const rest = surplus.map((nats, n) => nats - natsOf(scenario, held, n));
+      const valueOf = (tone: Tone): number =>
+        rest.reduce(
+          (net, nats, n) => net - penaltyOf(nats + natsOf(scenario, tone, n), share * stiffness[n], steepest[n]),
+          netValue(tone),
+        );
+      let highest = valueOf(held) + LEAST_GAIN * Math.abs(netValue(best.tones[t]));
+      for (const { tones } of [best, ...others]) {
+        const value = valueOf(tones[t]);
+        if (value > highest) [chosen[t], highest] = [tones[t], value];
+      }
+      rest.forEach((nats, n) => (surplus[n] = nats + natsOf(scenario, chosen[t], n)));
     });
   }
   into.tones.forEach((tone, t) => copyVariables(chosen[t], tone));

@@ -1,7 +1,7 @@
 import type { UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
-import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { MOST_SPAN } from '../schedule.js';
 import { Levels, type PlacedLevel } from './levels.js';
 import type { Machine } from './machine.js';
@@ -214,12 +214,13 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     );
   }
 
-  mix(best: PlacedPopulation, others: PlacedPopulation, into: PlacedPopulation, given: Float32Array): void {
-    const { machine, batch } = this;
+  mix(best: PlacedPopulation, others: PlacedPopulation, into: PlacedPopulation, penalty: Penalty): void {
+    const { machine } = this;
     this.withPrices(best, (prices) => {
-      const stiffness = machine.stack.adopt(Float32Array, given);
-      const choices = machine.stack.float32(into.candidates * (others.size + 1) * (batch.users + 1) * MOST_SPAN);
-      machine.run('Mix', { prices, others, into, stiffness, choices }, into.candidates, others.powers);
+      const [stiffness, steepest, lack] = [penalty.stiffness, penalty.steepest, penalty.lack].map((own) =>
+        machine.stack.adopt(Float32Array, own),
+      );
+      machine.run('Mix', { prices, others, into, stiffness, steepest, lack }, into.candidates, others.powers);
     });
   }
 

@@ -2,7 +2,7 @@
 import { maxSinrOf, type UserScales } from '../../problem/scales.js';
 import type { Deadline } from '../../problem/stop.js';
 import type { Batch } from '../../problem/types.js';
-import type { Ascent, Chunk, Escape, Level, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { TooLarge } from '../device.js';
 import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
@@ -232,8 +232,18 @@ class GpuChunk implements Chunk<Candidates> {
     this.run('recombine', one, this.eachRow(one.rows, others.size), buffers, { sourceSize: others.size });
   }
 
-  mix(best: Candidates, others: Candidates, one: Candidates, stiffness: Float32Array): void {
-    const given = this.queue.upload(stiffness.map((value) => Math.min(value, MOST_STIFFNESS)));
+  mix(best: Candidates, others: Candidates, one: Candidates, { stiffness, steepest, lack }: Penalty): void {
+    const { users } = this.layout;
+    const packed = new Float32Array(3 * stiffness.length);
+    stiffness.forEach((value, i) => {
+      const at = 3 * i - 2 * (i % users);
+      [packed[at], packed[at + users], packed[at + 2 * users]] = [
+        Math.min(value, MOST_STIFFNESS),
+        steepest[i],
+        lack[i],
+      ];
+    });
+    const given = this.queue.upload(packed);
     const buffers = { ...this.price(best), best: best.state, source: others.state, given: this.briefly(given) };
     const [tones, team] = [one.level.tones.length, teamOf(others.size + 1)];
     // The tones go in turn, so a dispatch takes as many as keep its loops short.
