@@ -26,7 +26,7 @@ typedef union {
 enum { NOISE_TILE, MASK_TILE, COUPLING_TILES };
 
 /** Where element i lies in a tile, so that `transpose` leaves the elements in order. */
-INLINE int slot_of(int i) { return 4 * (i % 4) + i / 4; }
+INLINE unsigned slot_of(unsigned i) { return 4 * (i % 4) + i / 4; }
 
 /** What is the same on all tones of a scenario, for eight receivers. */
 typedef struct {
@@ -44,11 +44,13 @@ INLINE Receivers receivers_of(const Normalise *job, const Batch *batch, int b, i
   return (Receivers){job->unit + user - first, boost, load_doubles(batch->budget + user), if_live, if_live * exact};
 }
 
-/** Scales the `count` receivers of one row from `first` on, which are eight or the last, into a slot of the tiles. */
-INLINE void scale_row(const Receivers *own, const Batch *batch, bool is_single, int row, int first, int count,
-                      Tile *restrict tiles, int slot) {
-  int users = batch->users;
-  size_t i = (size_t)row * users + first, at = gains_into(batch, row, first);
+/**
+ * Scales the noise and masks of one row's `count` receivers from `first` on, which are eight or the last, into a slot of
+ * the tiles. Returns the scale of their couplings.
+ */
+INLINE Doubles scale_bounds(const Receivers *own, const Batch *batch, bool is_single, int row, int first, int count,
+                            Tile *restrict tiles, int slot) {
+  size_t i = (size_t)row * batch->users + first;
   Doubles scale = own->boost / direct_gains(batch, is_single, row, first, count);
   Doubles noise = load_doubles(batch->noise + i) * scale;
   Doubles limit = least_doubles(load_doubles(batch->mask + i), own->budget);
@@ -56,14 +58,24 @@ INLINE void scale_row(const Receivers *own, const Batch *batch, bool is_single, 
   noise = pick_doubles(is_live, most_doubles(noise, all_doubles(LEAST_NOISE)), all_doubles(DEAD_NOISE));
   tiles[NOISE_TILE].of_tone[slot] = narrowed(noise);
   tiles[MASK_TILE].of_tone[slot] = narrowed(limit * pick_doubles(is_live, own->if_live, own->if_dead));
+  return only_doubles(is_live, scale);
+}
 
-  scale = only_doubles(is_live, scale);
-  Tile *tile = tiles + COUPLING_TILES;
+/** Scales the couplings of those receivers on `tones` rows, which are the block's elements from `element` on. */
+INLINE void scale_couplings(const Receivers *own, const Batch *batch, bool is_single, size_t at, int tones, int count,
+                            const Doubles *scales, Tile *restrict tiles, unsigned element) {
+  size_t users = batch->users;
 #pragma clang loop unroll(disable)
-  for (int n = 0; n < users; n += DOUBLES, tile += DOUBLES) {
+  for (size_t n = 0; n < users; n += DOUBLES, tiles += DOUBLES) {
     Doubles units = load_doubles(own->units + n);
-    UNROLLED for (int m = 0; m < DOUBLES; m++)
-      if (m < count) tile[m].of_tone[slot] = narrowed(load_gains(batch, is_single, at + m * users + n) * units * scale[m]);
+#pragma clang loop unroll(disable)
+    for (int t = 0; t < tones; t++) {
+      const double *scale = (const double *)(scales + t);
+      UNROLLED for (int m = 0; m < DOUBLES; m++)
+        if (m < count)
+          tiles[COUPLING_TILES + m].of_tone[slot_of(element + t)] =
+              narrowed(load_gains(batch, is_single, at + (t * users + m) * users + n) * units * scale[m]);
+    }
   }
 }
 
@@ -102,18 +114,20 @@ INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool i
   size_t users = batch->users;
   int span = level->span, tone = block * span, tones = lesser(span, level->tones - tone);
   Words highest = {0};
-  for (int i = 0, b = group * group_size(level); i < FLOATS; b++) {
-    const Receivers own = receivers_of(job, batch, lesser(b, batch->scenarios - 1), first);
-    for (int t = 0; t < span; t++, i++) {
-      if (b < batch->scenarios && t < tones) {
-        int row = b * batch->tones + tone + t;
-        highest = highest_word(batch, is_single, gains_into(batch, row, first), count * users, highest);
-        scale_row(&own, batch, is_single, row, first, count, tiles, slot_of(i));
-      } else {
-        for (size_t j = 0; j < COUPLING_TILES + (users + DOUBLES - 1) / DOUBLES * DOUBLES; j++)
-          tiles[j].of_tone[slot_of(i)] = narrowed(all_doubles(j == NOISE_TILE ? DEAD_NOISE : 0));
-      }
+  for (int i = 0, b = group * group_size(level); i < FLOATS; i += span, b++) {
+    int used = b < batch->scenarios ? tones : 0, row = b * batch->tones + tone;
+    if (used > 0) {
+      // A row's scales take long to come, so those of all rows are begun first.
+      const Receivers own = receivers_of(job, batch, b, first);
+      Doubles scales[FLOATS];
+#pragma clang loop unroll(disable)
+      for (int t = 0; t < used; t++) scales[t] = scale_bounds(&own, batch, is_single, row + t, first, count, tiles, slot_of(i + t));
+      for (int t = 0; t < used; t++) highest = highest_word(batch, is_single, gains_into(batch, row + t, first), count * users, highest);
+      scale_couplings(&own, batch, is_single, gains_into(batch, row, first), used, count, scales, tiles, i);
     }
+    for (int t = used; t < span; t++)
+      for (size_t j = 0; j < COUPLING_TILES + (users + DOUBLES - 1) / DOUBLES * DOUBLES; j++)
+        tiles[j].of_tone[slot_of(i + t)] = narrowed(all_doubles(j == NOISE_TILE ? DEAD_NOISE : 0));
   }
   check_words(batch, highest);
 

@@ -36,8 +36,14 @@ INLINE Floats pick(Mask where, Floats yes, Floats no) { return (Floats)((where &
 INLINE Floats only(Mask where, Floats value) { return (Floats)(where & (Ints)value); }
 INLINE Ints pick_ints(Mask where, Ints yes, Ints no) { return (where & yes) | (~where & no); }
 INLINE void set(Mask where, Floats *place, Floats value) { *place = pick(where, value, *place); }
+#if defined(__AVX512F__)
+// The same as below, of which the compiler often makes a comparison and a blend that take three times as long.
+INLINE Floats least(Floats a, Floats b) { return _mm512_min_ps(b, a); }
+INLINE Floats most(Floats a, Floats b) { return _mm512_max_ps(b, a); }
+#else
 INLINE Floats least(Floats a, Floats b) { return pick(b < a, b, a); }
 INLINE Floats most(Floats a, Floats b) { return pick(a < b, b, a); }
+#endif
 INLINE Floats clamp(Floats value, Floats low, Floats high) { return least(most(value, low), high); }
 INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value); }
 INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
@@ -46,9 +52,9 @@ INLINE int lesser(int a, int b) { return a < b ? a : b; }
 /** One register's worth of floats, and of a Mask that tells only whether a condition has held in any element. */
 #if defined(__AVX512F__)
 typedef Floats Part;
-typedef __mmask16 Seen;
-INLINE Seen seen_below(Part a, Part b) { return _mm512_cmplt_ps_mask(a, b); }
-INLINE bool was_seen(Seen seen) { return seen != 0; }
+typedef __m512i Seen;
+INLINE Seen seen_below(Part a, Part b) { return (Seen)(a - b); }
+INLINE bool was_seen(Seen seen) { return _mm512_movepi32_mask(seen) != 0; }
 INLINE bool any(Mask where) { return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0; }
 #elif defined(__AVX2__)
 typedef Octet Part;
