@@ -1,6 +1,6 @@
 // Most of the work of a CRC-32 for WebAssembly, which has no carry-less multiplication. ZIP's polynomial divides
-// x³⁰⁰ + x¹⁵⁵ + x¹¹⁷ + x⁸⁹ + 1 (Russell, "Chorba: a novel CRC32 implementation", 2024), and so its 128th power. Dividing by
-// that takes four XORs for every 16 bytes, and leaves 300 · 16 bytes with the same CRC.
+// x³⁰⁰ + x¹⁵⁵ + x¹¹⁷ + x⁸⁹ + 1, and so its 128th power. Dividing by that, the method known as Chorba, takes four XORs
+// for every 16 bytes, and leaves 300 · 16 bytes with the same CRC.
 #if defined(__wasm__)
 #include "vector.h"
 

@@ -10,9 +10,9 @@ import { planFor } from '../search/plan.js';
 
 /** One thread's time for each of a scenario's `roundGains`: in each pass, and once for all that is not a round. */
 const CPU_SECONDS: Record<Width, { pass: number; rest: number }> = {
-  avx512: { pass: 0.17e-9, rest: 1.5e-9 },
-  avx2: { pass: 0.26e-9, rest: 1.8e-9 },
-  wasm: { pass: 0.5e-9, rest: 2.6e-9 },
+  avx512: { pass: 0.17e-9, rest: 0.9e-9 },
+  avx2: { pass: 0.26e-9, rest: 1.1e-9 },
+  wasm: { pass: 0.55e-9, rest: 1.9e-9 },
 };
 /** The same for the one thread that feeds a GPU. Dawn polls on that thread too, and so takes no other core. */
 const FEEDING_SECONDS = 2.2e-9;
