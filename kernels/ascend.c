@@ -53,29 +53,41 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
 }
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
-APART void sum_again(const Side *side, int users) {
-  User *user = side->block->user;
+INLINE bool sum_part_again(const Side *side, int users, int i) {
+  User *user = FROM_PART(side->block->user, i);
+  const Floats *gains = FROM_PART(side->gains, i);
+  bool has_any = false;
   FOR_USERS(m) {
-    Mask has_fallen = user[m].interference < user[m].floor;
-    if (!any(has_fallen)) continue;
-    Floats sum = noise_in(side->gains, users)[m], odd = ZERO;
-    const Floats *gain = side->gains + m;
+    if (!was_seen(seen_below(PART(user[m].interference, 0), PART(user[m].floor, 0)))) continue;
+    has_any = true;
+    Part sum = PART(noise_in(gains, users)[m], 0), odd = {0};
+    const Floats *gain = gains + m;
     int n = 0;
-    for (; n + 1 < users; n += 2, gain += 2 * users) sum += gain[0] * user[n].power, odd += gain[users] * user[n + 1].power;
-    if (n < users) sum += gain[0] * user[n].power;
+    for (; n + 1 < users; n += 2, gain += 2 * users)
+      sum += PART(gain[0], 0) * PART(user[n].power, 0), odd += PART(gain[users], 0) * PART(user[n + 1].power, 0);
+    if (n < users) sum += PART(gain[0], 0) * PART(user[n].power, 0);
     sum += odd;
-    set(has_fallen, &user[m].interference, sum);
-    set(has_fallen, &user[m].floor, sum * FLOOR_SHARE);
+    PartMask has_fallen = PART(user[m].interference, 0) < PART(user[m].floor, 0);
+    set_part(has_fallen, &PART(user[m].interference, 0), sum);
+    set_part(has_fallen, &PART(user[m].floor, 0), sum * FLOOR_SHARE);
   }
+  return has_any;
 }
 
-APART void price_again(Side *side, int users, int n, const Floats *base) {
-  sum_again(side, users);
-  const User *victim = side->block->user;
-  const Floats *column = side->gains + (size_t)n * users;
-  Floats price = *base;
-  FOR_USERS(m) price += column[m] * HARM(victim[m].stake, victim[m].power, victim[m].interference);
-  side->price = price;
+APART void sum_again(const Side *side, int users) {
+  for (int i = 0; i < PARTS; i++) sum_part_again(side, users, i);
+}
+
+/** Mends the parts from `first` on that `set_price` has just priced. */
+APART void price_again(Side *side, int users, int n, const Floats *base, int first) {
+  for (int i = first; i < first + PARTS_AT_ONCE; i++) {
+    if (!sum_part_again(side, users, i)) continue;
+    const User *victim = FROM_PART(side->block->user, i);
+    const Floats *column = FROM_PART(side->gains + (size_t)n * users, i);
+    Part price = PART(*base, i);
+    FOR_USERS(m) price += PART(column[m], 0) * HARM(PART(victim[m].stake, 0), PART(victim[m].power, 0), PART(victim[m].interference, 0));
+    PART(side->price, i) = price;
+  }
 }
 
 /**
@@ -84,13 +96,13 @@ APART void price_again(Side *side, int users, int n, const Floats *base) {
  */
 INLINE void set_price(Side *side, int users, int last, int n, const Floats *base) {
   const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
-  Seen has_fallen = {0};
 #pragma clang loop unroll(disable)
   for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
+    Seen has_fallen = {0};
     Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
     UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*base, first + i);
-    User *victim = (User *)&PART(side->block->user, first);
-    const Floats *heard = (const Floats *)&PART(*changed, first), *sent = (const Floats *)&PART(*column, first);
+    User *victim = FROM_PART(side->block->user, first);
+    const Floats *heard = FROM_PART(changed, first), *sent = FROM_PART(column, first);
 #pragma clang loop unroll(disable)
     for (int m = 0; m < users; m++, victim++, heard++, sent++) {
       UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
@@ -100,8 +112,8 @@ INLINE void set_price(Side *side, int users, int last, int n, const Floats *base
       }
     }
     UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
+    if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base, first);
   }
-  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base);
 }
 
 INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }

@@ -72,11 +72,18 @@ KERNEL(Evaluate) {
 
     FOR_USERS(m) sum[m] = noise_in(gains, users)[m];
     int n = 0;
-    for (; n + 1 < users; n += 2, column += 2 * users) {
-      Floats first = user[n].power, second = user[n + 1].power;
-      FOR_USERS(m) sum[m] += column[m] * first + column[users + m] * second;
+    for (; n + 4 <= users; n += 4, column += 4 * users) {
+#pragma clang loop unroll(disable)
+      for (int i = 0; i < PARTS; i += PARTS_AT_ONCE) {
+        Part power[4][PARTS_AT_ONCE];
+        UNROLLED for (int j = 0; j < 4 * PARTS_AT_ONCE; j++) power[j % 4][j / 4] = PART(user[n + j % 4].power, i + j / 4);
+        const Floats *a = FROM_PART(column, i), *b = a + users, *c = b + users, *d = c + users;
+        Floats *to = FROM_PART(sum, i);
+        FOR_USERS(m) UNROLLED for (int j = 0; j < PARTS_AT_ONCE; j++)
+          PART(to[m], j) += (PART(a[m], j) * power[0][j] + PART(b[m], j) * power[1][j]) + (PART(c[m], j) * power[2][j] + PART(d[m], j) * power[3][j]);
+      }
     }
-    if (n < users) FOR_USERS(m) sum[m] += column[m] * user[n].power;
+    for (; n < users; n++, column += users) FOR_USERS(m) sum[m] += column[m] * user[n].power;
 
     Floats value = ZERO;
     FOR_USERS(m) {

@@ -79,6 +79,11 @@ INLINE bool any(Mask where) {
 /** A hot loop takes this many parts of a vector at a time. With more, 16 registers would not hold its variables. */
 enum { PARTS = sizeof(Floats) / sizeof(Part), PARTS_AT_ONCE = PARTS > 2 ? 2 : PARTS };
 #define PART(vector, i) (((Part *)&(vector))[i])
+/** Moves a pointer to vectors, or to a struct of them, so that their part i is their part 0. */
+#define FROM_PART(pointer, i) ((void *)&PART(*(pointer), i))
+
+typedef int32_t PartMask __attribute__((vector_size(sizeof(Part))));
+INLINE void set_part(PartMask where, Part *place, Part value) { *place = (Part)((where & (PartMask)value) | (~where & (PartMask)*place)); }
 
 #define SWAPPED(v, bit)                                                                                                \
   __builtin_shufflevector(v, v, 0 ^ bit, 1 ^ bit, 2 ^ bit, 3 ^ bit, 4 ^ bit, 5 ^ bit, 6 ^ bit, 7 ^ bit, 8 ^ bit,       \
@@ -97,7 +102,7 @@ INLINE Floats twisted(Floats v, int twist) {
   union { Floats whole; v128_t part[4]; } u = {v}, out;
   v128_t bytes = wasm_i8x16_const(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   v128_t order = bytes ^ wasm_i8x16_splat((int8_t)(4 * (twist & 3)));
-  for (int i = 0; i < 4; i++) out.part[i] = wasm_i8x16_swizzle(u.part[i ^ (twist >> 2)], order);
+  UNROLLED for (int i = 0; i < 4; i++) out.part[i] = wasm_i8x16_swizzle(u.part[i ^ (twist >> 2)], order);
   return out.whole;
 #endif
 }
