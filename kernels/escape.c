@@ -44,9 +44,9 @@ KERNEL(Escape) {
       }
       Ints to_silence = rank_of((int)escape[1], tone, heard), to_raise = rank_of((int)escape[2], tone, weak);
       FOR_USERS(n) {
-        Mask may_fall = user[n].power > QUIET, may_rise = is_weak(user[n].power, mask[n]);
-        Floats power = only(~(may_fall & (to_silence == 0)), user[n].power * escape[3]);
-        set(selected, &user[n].power, pick(may_rise & (to_raise == 0), all(1), power));
+        Mask may_fall = unpacked(user[n].power > QUIET), may_rise = unpacked(is_weak(user[n].power, mask[n]));
+        Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape[3]);
+        set(selected, &user[n].power, pick(may_rise & unpacked(to_raise == 0), all(1), power));
         to_silence += may_fall;
         to_raise += may_rise;
       }

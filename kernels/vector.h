@@ -83,6 +83,15 @@ enum { PARTS = sizeof(Floats) / sizeof(Part), PARTS_AT_ONCE = PARTS > 2 ? 2 : PA
 #define FROM_PART(pointer, i) ((void *)&PART(*(pointer), i))
 
 typedef int32_t PartMask __attribute__((vector_size(sizeof(Part))));
+
+/** The compiler packs a comparison of 16 elements into bits when it meets another. WebAssembly is slow at that, so this hides it. */
+INLINE Mask unpacked(Mask where) {
+#if defined(__wasm_simd128__)
+  UNROLLED for (int i = 0; i < PARTS; i++) __asm__("" : "+r"(((v128_t *)&where)[i]));
+#endif
+  return where;
+}
+
 INLINE void set_part(PartMask where, Part *place, Part value) { *place = (Part)((where & (PartMask)value) | (~where & (PartMask)*place)); }
 
 #define SWAPPED(v, bit)                                                                                                \
