@@ -3,7 +3,12 @@
 
 static const float QUIET = 1e-4f, WEAK = 0.5f;
 
-RECORD(Escape, Population *one, *into; /** For each candidate: shift, silence, raise and others. */ float *escapes;);
+/** backend.ts's Escape. */
+typedef struct {
+  float shift, silence, raise, is_ranked, others;
+} Move;
+
+RECORD(Escape, Population *one, *into; /** One for each candidate of a scenario. */ Move *escapes;);
 
 /** How many of the `count` users that qualify come before the one whose turn it is. Negative if there is none. */
 INLINE Ints rank_of(int turn, Ints tone, Ints count) {
@@ -14,13 +19,37 @@ INLINE Ints rank_of(int turn, Ints tone, Ints count) {
 
 INLINE Mask is_weak(Floats power, Floats mask) { return power < WEAK * least(mask, all(1)); }
 
+/** How many weak users come before the one whose value alone is the `rank`-th highest, of equals the first. */
+static Ints find_ranked(const Level *level, int group, int block, const User *user, Ints rank, Floats *value) {
+  int users = level->users;
+  const Floats *gains = gains_of(level, group, block), *mask = masks_in(gains, users);
+  // A user that is not weak has −1, and one that has been passed −0.5.
+  FOR_USERS(n) {
+    User alone = {.power = least(mask[n], all(1)), .interference = noise_in(gains, users)[n]};
+    value[n] = pick(is_weak(user[n].power, mask[n]), terms_of(level, group)[n].weight * nats_of(level, &alone), all(-1));
+  }
+  Ints chosen = ~(Ints){0}, before = {0};
+  for (Ints best = chosen; any(rank >= 0); rank -= 1) {
+    Floats highest = all(-1);
+    Ints last = best;
+    FOR_USERS(n) {
+      Floats own = value[n] = pick(last == n, all(-0.5f), value[n]);
+      best = pick_ints(own > highest, n + (Ints){0}, best);
+      highest = most(highest, own);
+    }
+    chosen = pick_ints(rank == 0, best, chosen);
+  }
+  FOR_USERS(n) before -= unpacked(value[n] > -1) & unpacked(chosen > n);
+  return before | (chosen >> 31);
+}
+
 /** An item is a candidate of `into`. */
 KERNEL(Escape) {
   const Level *level = job->into->level;
   int users = level->users, size = job->into->size;
   FOR_ITEMS(index) {
     int group = index / size;
-    const float *escape = job->escapes + 4 * (index % size);
+    const Move escape = job->escapes[index % size];
     Mask selected = selected_in(level, group);
     Candidate *from = candidate_of(job->one, group);
     if (any(selected)) FOR_BLOCKS(a) {
@@ -28,10 +57,10 @@ KERNEL(Escape) {
       const Floats *mask = masks_in(gains_of(level, group, a), users);
       User *user = block->user;
       Ints tone = tones_in(level, a);
-      if (escape[0] == 0) {
+      if (escape.shift == 0) {
         FOR_USERS(n) copy_variables(level, selected, block_of(level, from, a)->user + n, user + n);
       } else {
-        Ints source = tone - (int)escape[0], place;
+        Ints source = tone - (int)escape.shift, place;
         source = pick_ints((source >= 0) & (source < level->tones), source, tone);
         UNROLLED for (int i = 0; i < FLOATS; i++) place[i] = place_of(level, i >> span_bits(level), source[i]);
         gather_variables(level, selected, block_of(level, from, 0), place, block);
@@ -42,10 +71,11 @@ KERNEL(Escape) {
         heard -= user[n].power > QUIET;
         weak -= is_weak(user[n].power, mask[n]);
       }
-      Ints to_silence = rank_of((int)escape[1], tone, heard), to_raise = rank_of((int)escape[2], tone, weak);
+      Ints to_silence = rank_of((int)escape.silence, tone, heard), to_raise = rank_of((int)escape.raise, tone, weak);
+      if (escape.is_ranked) to_raise = find_ranked(level, group, a, user, rank_of((int)escape.raise, (Ints){0}, weak) | (weak == 0), range.scratch);
       FOR_USERS(n) {
         Mask may_fall = unpacked(user[n].power > QUIET), may_rise = unpacked(is_weak(user[n].power, mask[n]));
-        Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape[3]);
+        Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape.others);
         set(selected, &user[n].power, pick(may_rise & unpacked(to_raise == 0), all(1), power));
         to_silence += may_fall;
         to_raise += may_rise;

@@ -1,4 +1,5 @@
 // Makes each candidate a changed copy of its scenario's one. An item is a row.
+#import shared/candidate
 #import shared/selection
 #import shared/variables
 
@@ -8,6 +9,7 @@ struct Escape {
   shift: f32,
   silence: f32,
   raise: f32,
+  isRanked: f32,
   others: f32,
 }
 
@@ -37,6 +39,30 @@ fn countOf(eligible: vec4u) -> u32 {
   return eligible.x + eligible.y + eligible.z + eligible.w;
 }
 
+// The weak user whose value alone is the `rank`-th highest, of equals the first. Each pass finds the next after the last.
+fn findRanked(scenario: u32, there: u32, masks: u32, rank: u32) -> u32 {
+  var lastValue = 0.0;
+  var last = NONE;
+  for (var passed = 0u; passed <= rank; passed++) {
+    var highest = -1.0;
+    var best = NONE;
+    for (var quad = 0u; quad < job.quads; quad++) {
+      let mask = bounds[masks + offsetOf(MASK, quad)];
+      let value = termOf(scenario, WEIGHT, quad) * natsOf(min(vec4f(1.0), mask), bounds[masks + offsetOf(NOISE, quad)]);
+      let users = usersOf(quad);
+      let isLater = vec4(passed == 0u) | (value < vec4f(lastValue)) | ((value == vec4f(lastValue)) & (users > vec4u(last)));
+      let left = select(vec4f(-1.0), value, isLater & (isWeak(source[there + offsetOf(POWER, quad)], mask) > vec4u()));
+      let top = max(max(left.x, left.y), max(left.z, left.w));
+      let first = select(vec4u(NONE), users, left == vec4f(top));
+      best = select(best, min(min(first.x, first.y), min(first.z, first.w)), top > highest);
+      highest = max(highest, top);
+    }
+    lastValue = highest;
+    last = best;
+  }
+  return last;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let row = job.firstItem + id.x;
@@ -59,7 +85,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     weak += countOf(isWeak(power, bounds[masks + offsetOf(MASK, quad)]));
   }
   let silenced = placeOf(escape.silence, t, loud);
-  let raised = placeOf(escape.raise, t, weak);
+  var raised = placeOf(escape.raise, t, weak);
+  var ranked = NONE;
+  if (escape.isRanked > 0.0) & (raised != NONE) {
+    ranked = findRanked(scenario, there, masks, placeOf(escape.raise, 0u, weak));
+    raised = NONE;
+  }
 
   loud = 0u;
   weak = 0u;
@@ -67,7 +98,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let power = source[there + offsetOf(POWER, quad)];
     let weakHere = isWeak(power, bounds[masks + offsetOf(MASK, quad)]);
     let kept = select(power * escape.others, vec4f(), isAt(silenced, loud, isLoud(power)));
-    state[here + offsetOf(POWER, quad)] = select(kept, vec4f(1.0), isAt(raised, weak, weakHere));
+    state[here + offsetOf(POWER, quad)] = select(kept, vec4f(1.0), isAt(raised, weak, weakHere) | (usersOf(quad) == vec4u(ranked)));
     if isCapped() {
       copyColumn(here, there, SENSITIVITY, quad);
     }

@@ -71,6 +71,8 @@ export interface Escape {
   silence: number;
   /** Chooses one of the users that are weak on the tone, which rises to the flat level. */
   raise: number;
+  /** Whether those users have their turns in the order of what each would gain alone, rather than by number. */
+  isRanked: boolean;
   /** Multiplies the other users' powers. */
   others: number;
 }

@@ -2,7 +2,7 @@ import { type Escape, NOBODY } from '../backends/backend.js';
 import { pow } from '../problem/pow.js';
 import { seededRandom } from '../problem/random.js';
 
-export const NO_ESCAPE: Escape = { shift: 0, silence: NOBODY, raise: NOBODY, others: 1 };
+export const NO_ESCAPE: Escape = { shift: 0, silence: NOBODY, raise: NOBODY, isRanked: false, others: 1 };
 
 /** A kind of escape, at its `turn`-th use. `distance` is a number of tones. */
 type Kind = (turn: number, distance: number) => Partial<Escape>;
@@ -20,7 +20,8 @@ const ON_ROUGH = [takeOver, join, silence];
 
 /**
  * Escapes `first` to `first + count` of an endless list. On a smooth level the kinds take turns. On any other, what
- * counts most is that each user gets to take each tone over, so one kind goes through all users before the next begins.
+ * counts most is that users get to take each tone over, those first that it suits best. So one kind goes through all users
+ * before the next begins.
  */
 export function drawEscapes(
   first: number,
@@ -36,6 +37,6 @@ export function drawEscapes(
     const escape = isSmooth
       ? ON_SMOOTH[index % ON_SMOOTH.length](Math.floor(index / ON_SMOOTH.length), distance)
       : ON_ROUGH[Math.floor(index / users) % ON_ROUGH.length](index, distance);
-    return { ...NO_ESCAPE, ...escape };
+    return { ...NO_ESCAPE, ...escape, isRanked: !isSmooth };
   });
 }

@@ -12,7 +12,7 @@ const apart = (gains, more) => ({
   ...more,
 });
 const near = (values) => values.map((value) => expect.closeTo(value, 4));
-const NO_ESCAPE = { shift: 0, silence: -1, raise: -1, others: 1 };
+const NO_ESCAPE = { shift: 0, silence: -1, raise: -1, isRanked: false, others: 1 };
 
 describe.each(SUITE_BACKENDS)('%s', (name) => {
   let engine;
@@ -93,6 +93,15 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
       const one = chunk.create(level, 1);
       chunk.escape(fitted([1, 0, 0.75, 0, 0.25, 1]), one, [{ ...NO_ESCAPE, ...escape }]);
       expect(await power(one)).toEqual(expected);
+    });
+  });
+
+  // Alone, the users would have ln 2, ln 9, 2 ln 5 and ln 9 nats.
+  test.each([2, 1, 3, 0, 2].map((user, turn) => [turn, user]))('ranked turn %d raises user %d', async (raise, user) => {
+    await on({ ...apart([[1, 8, 4, 8]]), weight: [1, 1, 2, 1] }, async ({ chunk, level, fitted, power }) => {
+      const one = chunk.create(level, 1);
+      chunk.escape(fitted(0), one, [{ ...NO_ESCAPE, raise, isRanked: true }]);
+      expect(await power(one)).toEqual(list(4, (n) => Number(n === user)));
     });
   });
 

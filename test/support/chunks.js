@@ -111,8 +111,9 @@ export async function everyOperation(tools) {
     { shift: 2, silence: 1, raise: -1, others: 1 },
     { shift: -1, silence: -1, raise: 5, others: 0.25 },
     { shift: 0, silence: 0, raise: 2, others: 1 },
+    { shift: 0, silence: -1, raise: 3, isRanked: true, others: 0.01 },
   ]) {
-    chunk.escape(best, one, [escape]);
+    chunk.escape(best, one, [{ isRanked: false, ...escape }]);
     seen.escape.push(...(await power(one)));
   }
 

@@ -1,21 +1,29 @@
 import { type Escape, NOBODY, QUIET } from '../backend.js';
-import { type Candidate, copyVariables } from './candidate.js';
+import { type Candidate, copyVariables, type Scenario, type Tone } from './candidate.js';
 
 /** A user is weak on a tone if it has less than this share of the flat level, or of its mask where that is lower. */
 const WEAK = 0.5;
 
-/** Of the users that qualify, the one whose turn it is. Successive turns, and successive tones, go through them all. */
-function choose(users: number, qualifies: (n: number) => boolean, turn: number, t: number): number {
-  const eligible = Array.from({ length: users }, (_, n) => n).filter(qualifies);
-  return turn === NOBODY || eligible.length === 0 ? NOBODY : eligible[(turn + t) % eligible.length];
+/** The one whose turn it is. Successive turns go through them all. */
+function choose(eligible: number[], turn: number, offset: number): number {
+  return turn === NOBODY || eligible.length === 0 ? NOBODY : eligible[(turn + offset) % eligible.length];
 }
 
-export function escape({ tones }: Candidate, into: Candidate, { shift, silence, raise, others }: Escape): void {
+/** The weighted nats that user n would have at the flat level, if it had the tone to itself. */
+function valueAlone({ weight, maxSinr }: Scenario, { mask, noise }: Tone, n: number): number {
+  return weight[n] * Math.log1p(Math.min(Math.min(1, mask[n]) / noise[n], maxSinr));
+}
+
+/** Unless they are ranked, successive tones go through the users too. */
+export function escape(scenario: Scenario, { tones }: Candidate, into: Candidate, move: Escape): void {
+  const { shift, silence, raise, isRanked, others } = move;
   into.tones.forEach((tone, t) => {
     copyVariables(tones[t - shift] ?? tones[t], tone);
     const { power, mask } = tone;
-    const silenced = choose(power.length, (n) => power[n] > QUIET, silence, t);
-    const raised = choose(power.length, (n) => power[n] < WEAK * Math.min(1, mask[n]), raise, t);
+    const loud = [...power.keys()].filter((n) => power[n] > QUIET);
+    const weak = [...power.keys()].filter((n) => power[n] < WEAK * Math.min(1, mask[n]));
+    if (isRanked) weak.sort((n, m) => valueAlone(scenario, tone, m) - valueAlone(scenario, tone, n));
+    const [silenced, raised] = [choose(loud, silence, t), choose(weak, raise, isRanked ? 0 : t)];
     power.forEach((own, n) => (power[n] = n === raised ? 1 : n === silenced ? 0 : own * others));
   });
 }

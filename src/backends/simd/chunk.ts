@@ -227,8 +227,8 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   escape(one: PlacedPopulation, into: PlacedPopulation, moves: readonly Escape[]): void {
     const { machine } = this;
     machine.stack.scoped(() => {
-      const escapes = machine.stack.float32(4 * moves.length);
-      moves.forEach(({ shift, silence, raise, others }, i) => escapes.set([shift, silence, raise, others], 4 * i));
+      const escapes = machine.stack.float32(5 * moves.length);
+      moves.forEach(({ shift, silence, raise, isRanked, others }, i) => escapes.set([shift, silence, raise, Number(isRanked), others], 5 * i));
       machine.run('Escape', { one, into, escapes }, into.candidates, into.powers);
     });
   }
