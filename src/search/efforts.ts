@@ -78,7 +78,7 @@ const TABLE: Record<Settings['effort'], Row> = {
   normal: {
     coarseFactor: 1.5, cheapGains: 2 ** 12, dealtGains: 2 ** 18, dealtTurns: turnsForPairs,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
-    direct: { dealtStarts: 1, isRamped: false, untested: 4, starts: 8, rounds: 4, generations: 2, escapes: 4, escapeRounds: 4, tolerance: 3e-4 },
+    direct: { dealtStarts: 1, isRamped: false, untested: 4, starts: 8, rounds: 4, generations: 3, escapes: 3, escapeRounds: 4, tolerance: 3e-4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
@@ -118,7 +118,7 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
     const affordable = Math.floor((fineness * row.cheapGains) / roundGains(on, users));
     const factor = Math.max(1, Math.min(MOST_WIDENING, affordable));
     // A generation has no use for more escapes than users, so the rest make more generations.
-    const wider = Math.min(factor, Math.ceil(users / Math.max(1, stage.escapes)));
+    const wider = Math.min(factor, Math.max(1, Math.floor(users / Math.max(1, stage.escapes))));
     const generations = Math.round((factor * stage.generations) / wider);
     return { ...stage, starts: factor * stage.starts, escapes: wider * stage.escapes, generations };
   };

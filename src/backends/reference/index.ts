@@ -126,7 +126,9 @@ class ReferenceChunk implements Chunk<Candidates> {
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
-    this.forSelected((b, scenario) => into.of[b].forEach((candidate, i) => escape(scenario, one.of[b][0], candidate, escapes[i])));
+    this.forSelected((b, scenario) =>
+      into.of[b].forEach((candidate, i) => escape(scenario, one.of[b][0], candidate, escapes[i])),
+    );
   }
 
   refine(coarse: Candidates, fine: Candidates): void {

@@ -228,7 +228,9 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     const { machine } = this;
     machine.stack.scoped(() => {
       const escapes = machine.stack.float32(5 * moves.length);
-      moves.forEach(({ shift, silence, raise, isRanked, others }, i) => escapes.set([shift, silence, raise, Number(isRanked), others], 5 * i));
+      moves.forEach(({ shift, silence, raise, isRanked, others }, i) =>
+        escapes.set([shift, silence, raise, Number(isRanked), others], 5 * i),
+      );
       machine.run('Escape', { one, into, escapes }, into.candidates, into.powers);
     });
   }

@@ -260,7 +260,13 @@ class GpuChunk implements Chunk<Candidates> {
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
     const packed = Float32Array.from(
-      escapes.flatMap(({ shift, silence, raise, isRanked, others }) => [shift, silence, raise, Number(isRanked), others]),
+      escapes.flatMap(({ shift, silence, raise, isRanked, others }) => [
+        shift,
+        silence,
+        raise,
+        Number(isRanked),
+        others,
+      ]),
     );
     const buffers = { source: one.state, escapes: this.briefly(this.queue.upload(packed)) };
     this.run('escape', into, this.eachRow(into.rows), buffers);
