@@ -159,6 +159,13 @@ export class DualChunk {
     this.chunk.copy(mixed, one, 0);
   }
 
+  /** Makes some scenarios' best iterates their present ones. */
+  resumeBest(among: Uint8Array): void {
+    if (!among.includes(1)) return;
+    this.chunk.select(among);
+    this.chunk.copy(this.population('best'), this.population('iterate'), 0);
+  }
+
   /** Sets some scenarios' iterates and weights aside, until the next `mix`. */
   save(among: Uint8Array): void {
     if (!among.includes(1)) return;

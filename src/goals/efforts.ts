@@ -8,10 +8,11 @@ export interface Effort {
   /** Updates of the multipliers before the first generation, and after each. */
   firstUpdates: Record<Step, number>;
   laterUpdates: Record<Step, number>;
-  /** The least and the most generations that find the shape, and the most before each convergence. */
-  least: number;
+  /** The generations that find the shape, and the most before each convergence. */
   shaping: number;
   fine: number;
+  /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
+  balanced: number;
   /** The weak users to which a generation offers each tone. */
   takeOvers: number;
   /** After the gap has moved, SCALE is too slow to follow. */
@@ -54,17 +55,20 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const isCheap = widening > 1;
   // Most of what a generation would find on all tones, a coarse level has found already.
   const isRefined = isSmooth && !isCheap;
+  // On one tone, only the weighted sum has more than one local optimum.
+  const mostTrials = settings.goal === 'weighted-sum' ? Infinity : 2 * tones;
   const isMargin = settings.goal === 'max-margin';
   return {
     attempts,
     isCheap,
-    least: isRefined ? coarse / 4 : Infinity,
     shaping: isSmooth ? Math.round(coarse * crowding) : direct,
     // Loading the chunk again for each gap takes the time of half of them.
     fine: Math.ceil((widening * fine) / (isRefined ? 2 * crowding : 1) / (isMargin ? 2 : 1)),
+    // Watts are more sensitive than bits.
+    balanced: isCheap || settings.goal === 'least-power' ? 4e-3 : 8e-3,
     takeOvers: isRefined ? 1 : 2,
     followsMixWithRounds: isMargin,
-    trials: Math.max(1, Math.min(2 * trials, 2 * tones, Math.floor((trials * TRIAL_TONES) / tones))),
+    trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 3, scale: 30 },
     laterUpdates: { rounds: 1, scale: 8 },
     patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),

@@ -14,7 +14,7 @@ import { maxMargin } from './max-margin.js';
 import { maxMin } from './max-min.js';
 import { proportionalFair } from './proportional-fair.js';
 import { Targets } from './targets.js';
-import { weightedSum } from './weighted-sum.js';
+import { leavesNothingToHold, weightedSum } from './weighted-sum.js';
 
 const GOALS: Record<Settings['goal'], CreateGoal> = {
   'weighted-sum': weightedSum,
@@ -174,9 +174,16 @@ export class Incumbents {
     }
   }
 
+  /** The first offer: the answer without minimum rates. Where it leaves nothing to hold, they become floors. */
   offerUnconstrained(power: Float64Array): void {
     this.offer(power);
     this.unconstrained = this.lastBits;
+    for (let b = 0; b < this.batch.scenarios; b++) {
+      const [{ scenario, goal }, bits] = [this.aim(b), this.offered(b)];
+      if (!goal.holds || !leavesNothingToHold(scenario, bits)) continue;
+      this.aims[b] = aimOf(scenario, { ...this.settings, minRateMode: 'floor' });
+      this.standings[b] = this.standingOf(b, this.partOf(power, b), bits);
+    }
   }
 
   /** Scenario b's bits in the last offer. */
@@ -196,16 +203,22 @@ export class Incumbents {
   offerStart(): void {
     const { start, startBits, standings } = this;
     if (!start || !startBits) return;
+    const { goal, wholeBits } = this.settings;
     standings.forEach((standing, b) => {
       if (standing === OPTIMAL) return;
       const [{ scenario }, given] = [this.aim(b), this.partOf(start, b)];
-      if (this.settings.goal === 'max-margin' && !this.holdsMargin(b, given, standings[b].score)) return;
-      if (!isAbove(this.standingOf(b, given, this.partOf(startBits, b)), standings[b])) return;
-      const [own, bits] = [this.partOf(this.power, b), this.partOf(this.bits, b)];
-      own.set(given);
+      if (goal === 'max-margin' && !this.holdsMargin(b, given, standing.score)) return;
+      // Loading takes power off and rounds tones up, so it may yet make a start the better.
+      const mayOvertake = wholeBits && (goal === 'least-power' || !standing.isMet);
+      if (!mayOvertake && !isAbove(this.standingOf(b, given, this.partOf(startBits, b)), standing)) return;
+      const own = given.slice();
       this.conform(b, own);
-      bits.set(this.host.bits(scenario, own, own, this.settings.wholeBits)[0]);
-      standings[b] = this.standingOf(b, own, bits);
+      const [bits] = this.host.bits(scenario, own, own, wholeBits);
+      const conformed = this.standingOf(b, own, bits);
+      if (mayOvertake && !isAbove(conformed, standing)) return;
+      this.partOf(this.power, b).set(own);
+      this.partOf(this.bits, b).set(bits);
+      standings[b] = conformed;
     });
   }
 

@@ -8,14 +8,14 @@ import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
 import { DualChunk, type Run, startRun } from './dual-chunk.js';
-import { type ClosedForm, slicer, sum } from './goal.js';
+import { type ClosedForm, slicer } from './goal.js';
 import type { Aim, Incumbents } from './incumbents.js';
 import { leastPowerOnOneTone } from './least-power.js';
 import { maxMarginOnOneTone } from './max-margin.js';
 import { maxMinOnOneTone } from './max-min.js';
 import { Multipliers } from './multipliers.js';
 import { OneTone } from './one-tone.js';
-import { OuterLoop, type WarmStart } from './outer-loop.js';
+import { OuterLoop } from './outer-loop.js';
 
 export { Incumbents } from './incumbents.js';
 
@@ -27,12 +27,6 @@ const CLOSED_FORMS: Partial<Record<Settings['goal'], ClosedForm>> = {
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
-
-/** The share of all bits that an answer may be from its targets, and still be a better start than silence. */
-const NEAR_SHARE = 0.07;
-
-/** Up to this multiple of its minimum, a user counts as held. So minimums at 99% of the plain answer leave it as it is. */
-const JUST_ABOVE = 1.02;
 
 /** What the solver does for the goals. */
 export interface Services {
@@ -95,19 +89,6 @@ function searchUnconstrained(context: Context, services: Services): Promise<Read
   return services.search(terms);
 }
 
-/** Whether the answer without minimum rates is near enough to them to start from. */
-function isNear({ targets, goal }: Aim, bits: Float64Array): boolean {
-  const distance = targets.bits.map((target, n) =>
-    goal.holds && target ? Math.abs(target - bits[n]) : shortfallOf(target, bits[n]),
-  );
-  return sum(distance) < NEAR_SHARE * sum(bits);
-}
-
-/** Whether the users that are to be held, if any, are just above their minimums already. */
-function isHeld({ targets, goal }: Aim, bits: Float64Array): boolean {
-  return !goal.holds || targets.bits.every((target, n) => target === 0 || bits[n] <= JUST_ABOVE * target);
-}
-
 /** Raises what each short user aims at by what it lacks in whole bits. Returns whether any was short. */
 function raiseTargets({ multipliers }: Run, bits: Float64Array): boolean {
   const { wanted, targets } = multipliers;
@@ -126,16 +107,16 @@ export async function pursueGoals(
   const open = new Uint8Array(batch.scenarios).fill(1);
   let outcome = { converged: open.slice(), rounds: new Uint32Array(batch.scenarios) } as Omit<Reading, 'power'>;
 
-  let warm: WarmStart | undefined;
-  // The answer without minimum rates stands if it meets them, and leaves nobody to hold.
+  let warm: Float32Array | undefined;
+  // The answer without minimum rates stands if it meets them, and nobody is held.
   if (settings.goal === 'weighted-sum') {
     const { power, ...rest } = await searchUnconstrained(context, services);
     incumbents.offerUnconstrained(services.toWatts(power));
     outcome = rest;
-    warm = { power, among: open.map((_, b) => Number(isNear(incumbents.aim(b), incumbents.offered(b)))) };
+    warm = power;
     for (let b = 0; b < batch.scenarios; b++) {
-      const aim = incumbents.aim(b);
-      open[b] = Number(aim.isShared || !incumbents.meetsMinimums(b) || !isHeld(aim, incumbents.offered(b)));
+      const { goal, isShared } = incumbents.aim(b);
+      open[b] = Number(isShared || goal.holds || !incumbents.meetsMinimums(b));
     }
   }
   solveOneTone(incumbents, settings, open);

@@ -27,6 +27,8 @@ const LEAST_RESPONSE = 1 / 32;
 const YIELDING = { ofWatts: 4, ofUsers: 0.01 };
 /** A penalty is this share of the curvature that the model gives, since the steps after `mix` take up some of a move. */
 const SOFTNESS = 0.6;
+/** The factor on the stiffness of a user that another attempt is made for. */
+const FIRMER = 4;
 /** A penalty's slope stops at this share of the multiplier, so more bits are always worth something. */
 const STEEPEST_SHARE = 15 / 16;
 /** A user that spends this share of its budget is held by it. */
@@ -66,6 +68,8 @@ export class Multipliers implements Demands {
   private share = 1;
   private readonly groupBudget: Float64Array;
   private readonly saved: Float64Array;
+  /** A factor on the stiffness that a user's need gives. */
+  private readonly firmness: Float64Array;
   private readonly lastBits: Float64Array;
   /** From 0 for a user whose weight is the goal's, to 1 for one whose weight is set by its target. */
   private readonly tightness: Float64Array;
@@ -93,6 +97,7 @@ export class Multipliers implements Demands {
     this.lack = take(users);
     this.wanted = take(users);
     this.saved = take(users);
+    this.firmness = take(users);
     this.lastBits = take(users);
     this.tightness = take(users);
     this.price = take(groups);
@@ -110,6 +115,7 @@ export class Multipliers implements Demands {
     for (let g = 0; g < groupBudget.length; g++)
       this.price[g] = groupBudget[g] > 0 ? (this.sumOverGroup(weight, g) * scenario.tones) / groupBudget[g] / 3 : 0;
     this.damping.fill(1);
+    this.firmness.fill(1);
     [this.slack, this.share] = [FIRST_SLACK, 1];
     this.forget();
   }
@@ -124,9 +130,20 @@ export class Multipliers implements Demands {
     this.saved.set(this.weight);
   }
 
-  /** Goes back to the saved weights, and aims further inside the constraints than the first time. */
+  /**
+   * Goes back to the saved weights, and aims further inside the constraints. The users whose weights have risen most since
+   * are those that need another tone, so their penalties become stiffer.
+   */
   restore(): void {
-    this.weight.set(this.saved);
+    const { weight, saved, firmness } = this;
+    const rises = weight.map((own, n) => own / saved[n] || 1);
+    const middle = Math.sqrt(Math.max(...rises) * Math.min(...rises));
+    for (let n = 0; n < weight.length; n++)
+      if (rises[n] > Math.max(middle, MOST_FACTOR)) {
+        firmness[n] *= FIRMER;
+        this.stiffness[n] *= FIRMER;
+      }
+    weight.set(saved);
     this.slack = 2 * Math.max(this.slack, FIRST_SLACK);
   }
 
@@ -221,7 +238,7 @@ export class Multipliers implements Demands {
       }
 
       const change = base[n] + own - last;
-      imbalance += Math.abs(c * change) * (own || Math.abs(change));
+      imbalance += Math.abs(c * change) * Math.max(own, Math.abs(change));
       this.adapt(n, c * change, watts[n] > BINDING_SHARE * budget[n] || response[n] < slope[n] / 2);
       const highest = Math.max(last * MOST_FACTOR, slight / this.lastBits[n]);
       weight[n] = last > 0 ? Math.min(Math.max(base[n] + own, last / fall), highest) : base[n] + own;
@@ -259,18 +276,19 @@ export class Multipliers implements Demands {
       const own = Math.max(0, weight - this.base[n]);
       const slack = Math.min(need, this.barrier / weight);
       const short = isGivenUp ? 0 : need + slack - bits[n];
-      const ofNeed = weight / (Math.max(Math.min(response[n], need), LEAST_RESPONSE * need) + slack);
+      const ofNeed =
+        (this.firmness[n] * weight) / (Math.max(Math.min(response[n], need), LEAST_RESPONSE * need) + slack);
       // A goal that is itself concave in the rate keeps its own penalty while the minimum is far off.
       if (stiffness === 0) steepest = own;
       if (stiffness === 0 || own + ofNeed * short > 0) {
         stiffness += ofNeed;
         lack = short;
       }
-    } else if (bits[n] > 0 && watts[n] > BINDING_SHARE * this.scenario.budget[n]) {
-      // Power that a user at its budget frees is worth ever less on the tones that it keeps.
-      stiffness += (weight * slope[n]) / bits[n] ** 2;
     }
-    this.stiffness[n] = SOFTNESS * stiffness;
+    // The power that a user at its budget frees is priced at weight·slope in all. If it gave up every tone, none of that
+    // would be real, and the penalty says so.
+    const isLimited = need === 0 && bits[n] > 0 && watts[n] > BINDING_SHARE * this.scenario.budget[n];
+    this.stiffness[n] = SOFTNESS * stiffness + (isLimited ? (2 * weight * slope[n]) / bits[n] ** 2 : 0);
     this.steepest[n] = STEEPEST_SHARE * steepest;
     this.lack[n] = lack;
   }

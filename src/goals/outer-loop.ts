@@ -10,20 +10,12 @@ import type { Iterate } from './goal.js';
 import type { Step } from './multipliers.js';
 
 const ROUNDS = 2;
-/** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
-const BALANCED = 4e-3;
 /** Goals that put no constraint on rates are in balance at once, and spend the time on this many generations. */
 const FREE_GENERATIONS = 2;
 /** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
 const NEAR_MISS = 0.1;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
-
-/** Powers, [B,K,N], from which some scenarios begin their first trial, unless they are smooth. */
-export interface WarmStart {
-  power: Float32Array;
-  among: Uint8Array;
-}
 
 type GoesOn = (run: Run, generation: number) => boolean;
 
@@ -59,7 +51,8 @@ export class OuterLoop {
   constructor(
     private readonly dual: DualChunk,
     private readonly isSmooth: boolean,
-    private readonly warm?: WarmStart,
+    /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
+    private readonly warm?: Float32Array,
   ) {
     this.effort = effortOf(dual.context, isSmooth);
     this.members = dual.among((_, b) => dual.chunk.smooth[b] > 0 === isSmooth);
@@ -87,23 +80,18 @@ export class OuterLoop {
     const tones = level.tones.length;
     const drawn = drawStarts(trial || 1, 0, tones, batch.users, settings.seed).subarray(-tones * batch.users);
     dual.chunk.select(members);
-    // SCALE raises a quiet user only slowly, so its first start is flat.
-    dual.chunk.start(one(), trial === 1 ? drawn.fill(1) : drawn);
-    if (step === 'rounds') {
-      const warm = members.map((own, b) => (this.warm && !isSmooth ? own & this.warm.among[b] : 0));
-      const cold = members.map((own, b) => own - warm[b]);
-      if (dual.pose(cold, RAMP.length)) await dual.ascend(one(), RAMP.length, 0, true);
-      dual.chunk.select(warm);
-      if (warm.includes(1)) dual.chunk.write(one(), this.warm!.power);
+    if (trial === 0 && this.warm && !isSmooth) dual.chunk.write(one(), this.warm);
+    else {
+      // SCALE raises a quiet user only slowly, so its first start is flat.
+      dual.chunk.start(one(), trial === 1 ? drawn.fill(1) : drawn);
+      if (trial === 0 && dual.pose(members.slice(), RAMP.length)) await dual.ascend(one(), RAMP.length, 0, true);
     }
 
     for (let i = 0; i < (settings.goal === 'max-margin' ? 2 : 1); i++) {
       await this.steer(one(), members, { step, updates: effort.firstUpdates[step] });
       await dual.widen(members);
     }
-    const goesOn: GoesOn = ({ multipliers }, g) =>
-      g < effort.least || !multipliers.hasNeeds || multipliers.imbalance > BALANCED / 4;
-    await this.explore(one(), members, effort.shaping, step, goesOn);
+    await this.explore(one(), members, effort.shaping, step);
     await dual.widen(members);
     dual.chunk.select(members);
     if (isSmooth) dual.chunk.refine(one(), dual.population('iterate'));
@@ -120,6 +108,8 @@ export class OuterLoop {
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
       if (attempt > 0) among = this.retry(among, attempt);
       await this.explore(current, among, effort.fine, step, (run, g) => this.goesOn(run, attempt, g));
+      // A generation can lose, since it prices the budgets only to first order. Without needs, that is plain to see.
+      dual.resumeBest(dual.among((run, b) => among[b] > 0 && !run.multipliers.hasNeeds && run.lead < 0));
       dual.save(among);
       const isDone: Steering['isDone'] = (run, isMet, i) => this.settle(run, isMet, i >= patience);
       await this.steer(current, among, { step: 'scale', updates: 3 * patience, isDone });
@@ -131,7 +121,7 @@ export class OuterLoop {
     const { imbalance, deficit, hasNeeds } = multipliers;
     // A coarse level has found the bands already, so moving their edges will not make up a deficit.
     if (!standing?.isMet && deficit > 0 && this.isSmooth && !this.effort.isCheap) return false;
-    return attempt > 0 || imbalance > BALANCED || (!hasNeeds && generation < FREE_GENERATIONS);
+    return attempt > 0 || imbalance > this.effort.balanced || (!hasNeeds && generation < FREE_GENERATIONS);
   }
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
@@ -175,7 +165,7 @@ export class OuterLoop {
         const isMet = isJudged && this.judge(run, iterate);
         improved[b] = Number(run.standing !== standing);
         run.multipliers.update(iterate, step, !isDone);
-        if (isDone ? isDone(run, isMet, i) : run.multipliers.imbalance < BALANCED / 2) live[b] = 0;
+        if (isDone ? isDone(run, isMet, i) : run.multipliers.imbalance < this.effort.balanced / 2) live[b] = 0;
       }
       if (!improved.includes(1)) continue;
       chunk.select(improved);
@@ -189,7 +179,7 @@ export class OuterLoop {
     among: Uint8Array,
     generations: number,
     step: Step,
-    goesOn: GoesOn,
+    goesOn: GoesOn = () => true,
   ): Promise<void> {
     const { dual, effort } = this;
     const { chunk } = dual;

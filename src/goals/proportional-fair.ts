@@ -1,12 +1,13 @@
 import { balance, type CreateGoal, sum } from './goal.js';
 
 /** Maximises Σ share·ln(bits). A bit is worth share/bits, at the bits that this very weight is expected to bring. */
-export const proportionalFair: CreateGoal = ({ weight: own }, plugged) => {
+export const proportionalFair: CreateGoal = ({ tones, weight: own }, plugged) => {
   const counted = own.map((weight, n) => (plugged.includes(n) ? weight : 0));
   const total = sum(counted) || 1;
   const share = counted.map((weight) => weight / total);
   return {
-    weight: share,
+    // As if each user had a bit on every tone.
+    weight: share.map((each) => each / tones),
     powerCost: 0,
     fair: [],
     merit({ bits }) {

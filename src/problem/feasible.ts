@@ -49,8 +49,10 @@ export function projectOnGroups(batch: Batch, power: Float64Array): Float64Array
   if (!batch.groupBudget) return power;
   const { scenarios, tones, users } = batch;
   const scales = groupScales(batch, sumOverTones(batch, power));
-  for (let first = 0, i = 0; first < scenarios * users; first += users) {
-    for (let k = 0; k < tones; k++) for (let n = first; n < first + users; n++) power[i++] *= scales[n];
+  for (let user = 0; user < scenarios * users; user++) {
+    if (scales[user] === 1) continue;
+    const start = Math.floor(user / users) * tones * users + (user % users);
+    for (let i = start; i < start + tones * users; i += users) power[i] *= scales[user];
   }
   return power;
 }

@@ -4,11 +4,12 @@ import type { Batch } from './types.js';
 export function sinr(batch: Batch, power: Float64Array): Float64Array {
   const { users, gain, noise, gap } = batch;
   const ratio = new Float64Array(power.length);
-  for (let i = 0; i < power.length; i++) {
-    const n = i % users;
-    let interference = noise[i];
-    for (let m = 0; m < users; m++) if (m !== n) interference += gain[i * users + m] * power[i - n + m];
-    ratio[i] = (gain[i * users + n] * power[i]) / (gap * interference);
+  for (let first = 0; first < power.length; first += users) {
+    for (let n = 0, i = first; n < users; n++, i++) {
+      let interference = noise[i];
+      for (let m = 0, at = i * users; m < users; m++, at++) if (m !== n) interference += gain[at] * power[first + m];
+      ratio[i] = (gain[i * users + n] * power[i]) / (gap * interference);
+    }
   }
   return ratio;
 }

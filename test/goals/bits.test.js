@@ -86,6 +86,27 @@ describe('whole bits', () => {
     expect(again.objective[0]).toBeGreaterThanOrEqual(start.objective[0]);
   });
 
+  test.each([
+    [4, 2, 0.02],
+    [4, 4, 0.02],
+    [4, 2, 0.3],
+    [4, 4, 0.3],
+    [48, 4, 0.3],
+  ])(
+    'least power is no worse than loaded flat spectra: %i tones, %i users, coupling %f',
+    async (tones, users, coupling) => {
+      for (const isSmooth of [true, false]) {
+        const problem = randomProblem(tones + users, { scenarios: 16, tones, users, isSmooth, coupling });
+        const { bits } = await solver.solve(problem, { ...WHOLE, algorithm: 'flat' });
+        const posed = { ...problem, minBits: list(16, (b) => list(users, (n) => bits[b * users + n] || Number(!n))) };
+        const solved = (algorithm) => solver.solve(posed, { ...WHOLE, goal: 'least-power', algorithm });
+        const [ours, flat] = [await solved('fipdb'), await solved('flat')];
+        const wattsOf = ({ status, goalValue }, b) => (status[b] === 'targets-missed' ? Infinity : goalValue[b]);
+        expect(list(16, (b) => b).filter((b) => wattsOf(ours, b) > wattsOf(flat, b) * (1 + 1e-9))).toEqual([]);
+      }
+    },
+  );
+
   test('exact budgets are still spent, and each tone is rounded down', async () => {
     const problem = randomProblem(6, SHAPE);
     const { power, bits } = await solver.solve(problem, { ...WHOLE, budgetMode: 'exact' });

@@ -54,6 +54,32 @@ describe('minimum rates', () => {
     expect(bound.objective[0] / free.objective[0]).toBeGreaterThan(0.99);
   });
 
+  test('a plain answer that has the held users just above their minimums stands', async () => {
+    const problem = randomProblem(2, SMOOTH);
+    const free = await solver.solve(problem);
+    const minBits = Array.from(free.bits, (bits, n) => (n % 2 ? 0.99 * bits : 0));
+    expect((await solver.solve({ ...problem, minBits })).power).toEqual(free.power);
+  });
+
+  test('users that drown each other share the tones that a held one leaves', async () => {
+    // Each of three users takes 32 of 96 tones that are all alike, at three times the flat power.
+    const problem = { gain: list(96, () => list(3, () => [1, 1, 1])), noise: 0.001, budget: 96 };
+    const third = 32 * Math.log2(3001);
+    const { bits } = await solver.solve({ ...problem, minBits: [0.999 * third, 0, 0] });
+    expect(bits[0]).toBeGreaterThanOrEqual(0.999 * third);
+    expect(bits[1] + bits[2]).toBeGreaterThan(0.97 * 2 * third);
+  });
+
+  test('minimums at 99% of the optimum for other weights are met, with its objective', async () => {
+    const problem = randomProblem(11, { scenarios: 12, tones: 64, users: 12, coupling: 0.003 });
+    const { bits } = await solver.solve({ ...problem, weight: problem.weight.map((row) => row.toReversed()) });
+    const minBits = list(12, (b) => list(12, (n) => 0.99 * bits[12 * b + n]));
+    const { objective, status } = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    expect(status).not.toContain('targets-missed');
+    const known = list(12, (b) => problem.weight[b].reduce((total, weight, n) => total + weight * bits[12 * b + n], 0));
+    expect(Math.min(...known.map((own, b) => objective[b] / own))).toBeGreaterThan(0.995);
+  });
+
   test('a user gets more than its minimum where that costs nothing', async () => {
     const { bits } = await solver.solve({ gain: [[1, 0], [0, 1]], noise: 1, budget: 15, minBits: [1, 0] }); // prettier-ignore
     expect(Array.from(bits)).toEqual([expect.closeTo(4, 5), expect.closeTo(4, 5)]);
@@ -149,7 +175,7 @@ describe('targets that cannot be met', () => {
 });
 
 describe('max-min', () => {
-  test.each([2, 5, 12])('%i links on one carrier get the SINR that balances them', async (users) => {
+  test.each([2, 5, 12, 41])('%i links on one carrier get the SINR that balances them', async (users) => {
     const problem = randomProblem(users, { tones: 1, users, coupling: 0.1 });
     const [[gain], [noise], [mask], budget] = ['gain', 'noise', 'mask', 'budget'].map((name) => problem[name][0]);
     // The normalised fixed-point iteration converges to the max-min powers.

@@ -1,6 +1,6 @@
 import { scenarioOf } from '../../problem/batch.js';
 import { fitsFloat32 } from '../../problem/bounds.js';
-import { project } from '../../problem/feasible.js';
+import { project, projectOnGroups } from '../../problem/feasible.js';
 import { evenSplit } from '../../problem/groups.js';
 import { maxSinrOf } from '../../problem/scales.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
@@ -43,14 +43,14 @@ export function simdHost(machine: Machine): Host {
       const arrays = { unit: stack.adopt(Float64Array, unit), power: power && stack.adopt(Float32Array, power), watts };
       machine.run('ToWatts', { batch: describeBatch(machine, batch), ...arrays }, scenarios);
     });
-    if (budgetMode === 'exact' || batch.groupBudget) return project(batch, watts, budgetMode);
+    if (budgetMode === 'exact') return project(batch, watts, budgetMode);
     for (let i = fixed.findIndex(Boolean); i >= 0 && i < fixed.length; i++) {
       if (!fixed[i]) continue;
       const b = Math.floor(i / users);
       project(scenarioOf(batch, b), watts.subarray(b * tones * users, (b + 1) * tones * users), budgetMode);
       i = (b + 1) * users - 1;
     }
-    return watts;
+    return projectOnGroups(batch, watts);
   }
 
   return {
