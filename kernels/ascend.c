@@ -78,9 +78,8 @@ APART void sum_again(const Side *side, int users) {
   for (int i = 0; i < PARTS; i++) sum_part_again(side, users, i);
 }
 
-/** Mends the parts from `first` on that `set_price` has just priced. */
-APART void price_again(Side *side, int users, int n, const Floats *base, int first) {
-  for (int i = first; i < first + PARTS_AT_ONCE; i++) {
+APART void price_again(Side *side, int users, int n, const Floats *base) {
+  for (int i = 0; i < PARTS; i++) {
     if (!sum_part_again(side, users, i)) continue;
     const User *victim = FROM_PART(side->block->user, i);
     const Floats *column = FROM_PART(side->gains + (size_t)n * users, i);
@@ -90,30 +89,36 @@ APART void price_again(Side *side, int users, int n, const Floats *base, int fir
   }
 }
 
+/** Where a vector takes several passes, each goes over so few victims that the next finds them in the first-level cache. */
+enum { VICTIMS_IN_TURN = PARTS > PARTS_AT_ONCE ? 32 : 1 << 30 };
+
 /**
  * Prices user n's power. The same pass adds the pending change of user `last` to the interference. Most of a solve's time
  * goes here, so the loop has no branch, and the rare pass in which interference falls below its floor is made again.
  */
 INLINE void set_price(Side *side, int users, int last, int n, const Floats *base) {
   const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
+  Seen has_fallen = {0};
+  const Floats *so_far = base;
+  for (int from = 0; from < users; from += VICTIMS_IN_TURN, so_far = &side->price) {
 #pragma clang loop unroll(disable)
-  for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
-    Seen has_fallen = {0};
-    Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
-    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*base, first + i);
-    User *victim = FROM_PART(side->block->user, first);
-    const Floats *heard = FROM_PART(changed, first), *sent = FROM_PART(column, first);
+    for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
+      Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
+      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*so_far, first + i);
+      User *victim = FROM_PART(side->block->user + from, first);
+      const Floats *heard = FROM_PART(changed + from, first), *sent = FROM_PART(column + from, first);
 #pragma clang loop unroll(disable)
-    for (int m = 0; m < users; m++, victim++, heard++, sent++) {
-      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
-        Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
-        has_fallen |= seen_below(interference, PART(victim->floor, i));
-        price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
+      for (int m = lesser(users - from, VICTIMS_IN_TURN); m > 0; m--, victim++, heard++, sent++) {
+        UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
+          Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
+          has_fallen |= seen_below(interference, PART(victim->floor, i));
+          price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
+        }
       }
+      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
     }
-    UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
-    if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base, first);
   }
+  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base);
 }
 
 INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }
