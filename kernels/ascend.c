@@ -84,7 +84,8 @@ APART void price_again(Side *side, int users, int n, const Floats *base) {
     const User *victim = FROM_PART(side->block->user, i);
     const Floats *column = FROM_PART(side->gains + (size_t)n * users, i);
     Part price = PART(*base, i);
-    FOR_USERS(m) price += PART(column[m], 0) * HARM(PART(victim[m].stake, 0), PART(victim[m].power, 0), PART(victim[m].interference, 0));
+    for (int m = 0; m < users; m++, victim++)
+      price += PART(column[m], 0) * HARM(PART(victim->stake, 0), PART(victim->power, 0), PART(victim->interference, 0));
     PART(side->price, i) = price;
   }
 }
@@ -104,7 +105,8 @@ INLINE void set_price(Side *side, int users, int last, int n, const Floats *base
 #pragma clang loop unroll(disable)
     for (int first = 0; first < PARTS; first += PARTS_AT_ONCE) {
       Part pending[PARTS_AT_ONCE], price[PARTS_AT_ONCE];
-      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) pending[i] = PART(side->pending, first + i), price[i] = PART(*so_far, first + i);
+      UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++)
+        pending[i] = PART(side->pending, first + i), price[i] = PART(*so_far, first + i);
       User *victim = FROM_PART(side->block->user + from, first);
       const Floats *heard = FROM_PART(changed + from, first), *sent = FROM_PART(column + from, first);
 #pragma clang loop unroll(disable)

@@ -110,7 +110,9 @@ INLINE void to_scenarios(const Level *level, int group, float *values, int strid
   for (int i = 0; i < count; i++) values[(first + i) * stride] = from[i * level->span];
 }
 
-INLINE Mask selected_in(const Level *level, int group) { return unpacked(of_scenarios(level, group, level->selected, 1) > 0); }
+INLINE Mask selected_in(const Level *level, int group) {
+  return unpacked(of_scenarios(level, group, level->selected, 1) > 0);
+}
 
 /** Sums the elements of each scenario, always in the same order. */
 INLINE Floats total(const Level *level, Floats v) {

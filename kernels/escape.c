@@ -72,7 +72,10 @@ KERNEL(Escape) {
         weak -= is_weak(user[n].power, mask[n]);
       }
       Ints to_silence = rank_of((int)escape.silence, tone, heard), to_raise = rank_of((int)escape.raise, tone, weak);
-      if (escape.is_ranked) to_raise = find_ranked(level, group, a, user, rank_of((int)escape.raise, (Ints){0}, weak) | (weak == 0), range.scratch);
+      if (escape.is_ranked) {
+        Ints rank = rank_of((int)escape.raise, (Ints){0}, weak) | (weak == 0);
+        to_raise = find_ranked(level, group, a, user, rank, range.scratch);
+      }
       FOR_USERS(n) {
         Mask may_fall = unpacked(user[n].power > QUIET), may_rise = unpacked(is_weak(user[n].power, mask[n]));
         Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape.others);

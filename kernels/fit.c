@@ -80,7 +80,8 @@ KERNEL(Evaluate) {
         const Floats *a = FROM_PART(column, i), *b = a + users, *c = b + users, *d = c + users;
         Floats *to = FROM_PART(sum, i);
         FOR_USERS(m) UNROLLED for (int j = 0; j < PARTS_AT_ONCE; j++)
-          PART(to[m], j) += (PART(a[m], j) * power[0][j] + PART(b[m], j) * power[1][j]) + (PART(c[m], j) * power[2][j] + PART(d[m], j) * power[3][j]);
+          PART(to[m], j) += (PART(a[m], j) * power[0][j] + PART(b[m], j) * power[1][j]) +
+                            (PART(c[m], j) * power[2][j] + PART(d[m], j) * power[3][j]);
       }
     }
     for (; n < users; n++, column += users) FOR_USERS(m) sum[m] += column[m] * user[n].power;

@@ -40,7 +40,8 @@ INLINE void update_lines(const Followers *followers, Doubles *restrict first, in
     }
 #pragma clang loop unroll(disable)
     for (size_t v = 0; v < vectors; v++)
-      UNROLLED for (int j = 0; j < count; j++) first[j * vectors + v] += (w[j] * a[v] + x[j] * b[v]) + (y[j] * c[v] + z[j] * d[v]);
+      UNROLLED for (int j = 0; j < count; j++)
+        first[j * vectors + v] += (w[j] * a[v] + x[j] * b[v]) + (y[j] * c[v] + z[j] * d[v]);
   }
   for (; i < pending; i++, a += vectors) {
     UNROLLED for (int j = 0; j < count; j++) {
@@ -55,7 +56,8 @@ static void update_matrix(Followers *followers) {
   int line = 0;
   for (; line + LINES_AT_ONCE <= followers->lines; line += LINES_AT_ONCE) {
     // The matrix is seldom in the cache, and the first thing read of a line lies anywhere in it.
-    for (int v = 0; v < LINES_AT_ONCE * followers->vectors; v++) __builtin_prefetch(line_of(followers, line + LINES_AT_ONCE) + v);
+    for (int v = 0; v < LINES_AT_ONCE * followers->vectors; v++)
+      __builtin_prefetch(line_of(followers, line + LINES_AT_ONCE) + v);
     update_lines(followers, line_of(followers, line), LINES_AT_ONCE);
   }
   for (; line < followers->lines; line++) update_lines(followers, line_of(followers, line), 1);

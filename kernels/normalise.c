@@ -121,8 +121,10 @@ INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool i
       const Receivers own = receivers_of(job, batch, b, first);
       Doubles scales[FLOATS];
 #pragma clang loop unroll(disable)
-      for (int t = 0; t < used; t++) scales[t] = scale_bounds(&own, batch, is_single, row + t, first, count, tiles, slot_of(i + t));
-      for (int t = 0; t < used; t++) highest = highest_word(batch, is_single, gains_into(batch, row + t, first), count * users, highest);
+      for (int t = 0; t < used; t++)
+        scales[t] = scale_bounds(&own, batch, is_single, row + t, first, count, tiles, slot_of(i + t));
+      for (int t = 0; t < used; t++)
+        highest = highest_word(batch, is_single, gains_into(batch, row + t, first), count * users, highest);
       scale_couplings(&own, batch, is_single, gains_into(batch, row, first), used, count, scales, tiles, i);
     }
     for (int t = used; t < span; t++)

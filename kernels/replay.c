@@ -45,7 +45,8 @@ bool read_summed(int fd, double offset, void *into, size_t bytes, uint32_t *crc)
 INLINE bool bring_in(const Transfer *input, size_t first, int count, int room) {
   size_t bytes = input->bytes;
   if (input->whole) __builtin_memcpy(input->part, input->whole + first * bytes, count * bytes);
-  else if (!read_summed(input->fd, input->offset + (double)first * bytes, input->part, count * bytes, input->crc)) return false;
+  else if (!read_summed(input->fd, input->offset + (double)first * bytes, input->part, count * bytes, input->crc))
+    return false;
   for (int b = count; b < room; b++) __builtin_memcpy(input->part + b * bytes, input->part + (count - 1) * bytes, bytes);
   return true;
 }

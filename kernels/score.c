@@ -11,12 +11,14 @@ enum { RECEIVERS_AT_ONCE = PARTS > 2 ? 1 : 4 };
 
 #define FOLDED(a, b, step, ...) (SHUFFLED(a, b, 0, __VA_ARGS__) + SHUFFLED(a, b, step, __VA_ARGS__))
 #define SHUFFLED(a, b, step, w, x, y, z)                                                                               \
-  __builtin_shufflevector(a, b, w + step, x + step, y + step, z + step, w + step + 8, x + step + 8, y + step + 8, z + step + 8)
+  __builtin_shufflevector(a, b, w + step, x + step, y + step, z + step, w + step + 8, x + step + 8, y + step + 8,     \
+                          z + step + 8)
 
 /** Writes the sum of the elements of each vector. */
 INLINE void store_sums(const Doubles v[2 * RECEIVERS_AT_ONCE], double *to) {
   Doubles halves[4], quarters[2];
-  UNROLLED for (int i = 0; i < 4; i++) halves[i] = i < RECEIVERS_AT_ONCE ? FOLDED(v[2 * i], v[2 * i + 1], 4, 0, 1, 2, 3) : DOUBLE_ZERO;
+  UNROLLED for (int i = 0; i < 4; i++)
+    halves[i] = i < RECEIVERS_AT_ONCE ? FOLDED(v[2 * i], v[2 * i + 1], 4, 0, 1, 2, 3) : DOUBLE_ZERO;
   UNROLLED for (int i = 0; i < 2; i++) quarters[i] = FOLDED(halves[2 * i], halves[2 * i + 1], 2, 0, 1, 4, 5);
   Doubles sums = FOLDED(quarters[0], quarters[1], 1, 0, 2, 4, 6);
   __builtin_memcpy(to, &sums, 2 * RECEIVERS_AT_ONCE * sizeof(double));
@@ -69,7 +71,8 @@ INLINE void hear(const Sinr *job, const Batch *batch, bool is_single, int row, i
       }
       double sums[2 * RECEIVERS_AT_ONCE];
       store_sums(sum, count == DOUBLES ? heard + 2 * place : sums);
-      if (count < DOUBLES) FOR_RECEIVERS(j) if (i + j < count) __builtin_memcpy(heard + 2 * (place + j), sums + 2 * j, 2 * sizeof(double));
+      if (count < DOUBLES) FOR_RECEIVERS(j)
+        if (i + j < count) __builtin_memcpy(heard + 2 * (place + j), sums + 2 * j, 2 * sizeof(double));
     }
   }
 }

@@ -49,7 +49,7 @@ INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value);
 INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
 INLINE int lesser(int a, int b) { return a < b ? a : b; }
 
-/** One register's worth of floats, and of a Mask that tells only whether a condition has held in any element. */
+/** One register's worth of floats, and what tells only whether a condition has held in any of its elements. */
 #if defined(__AVX512F__)
 typedef Floats Part;
 typedef __m512i Seen;
@@ -84,7 +84,7 @@ enum { PARTS = sizeof(Floats) / sizeof(Part), PARTS_AT_ONCE = PARTS > 2 ? 2 : PA
 
 typedef int32_t PartMask __attribute__((vector_size(sizeof(Part))));
 
-/** The compiler packs a comparison of 16 elements into bits when it meets another. WebAssembly is slow at that, so this hides it. */
+/** Hides a comparison from the compiler, which packs two that meet into bits. WebAssembly is slow at that. */
 INLINE Mask unpacked(Mask where) {
 #if defined(__wasm_simd128__)
   UNROLLED for (int i = 0; i < PARTS; i++) __asm__("" : "+r"(((v128_t *)&where)[i]));
@@ -92,7 +92,9 @@ INLINE Mask unpacked(Mask where) {
   return where;
 }
 
-INLINE void set_part(PartMask where, Part *place, Part value) { *place = (Part)((where & (PartMask)value) | (~where & (PartMask)*place)); }
+INLINE void set_part(PartMask where, Part *place, Part value) {
+  *place = (Part)((where & (PartMask)value) | (~where & (PartMask)*place));
+}
 
 #define SWAPPED(v, bit)                                                                                                \
   __builtin_shufflevector(v, v, 0 ^ bit, 1 ^ bit, 2 ^ bit, 3 ^ bit, 4 ^ bit, 5 ^ bit, 6 ^ bit, 7 ^ bit, 8 ^ bit,       \

@@ -192,7 +192,8 @@ static Tone *keep(const Loading *loading, const Opening *opened, const double *m
       UNROLLED for (int i = 0; i < DOUBLES; i++) block[i] = rows[i][first / DOUBLES];
       transpose_doubles(block);
       UNROLLED for (int i = 0; i < DOUBLES; i++)
-        if (first + i < loading->users && member[first + i] >= 0) line_of(followers, member[first + i])[v] = only_doubles(exists, block[i]);
+        if (first + i < loading->users && member[first + i] >= 0)
+          line_of(followers, member[first + i])[v] = only_doubles(exists, block[i]);
     }
   }
   return tone;

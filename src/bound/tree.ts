@@ -63,6 +63,10 @@ export class Tree {
     return new Tree(await Machine.create());
   }
 
+  release(): void {
+    this.machine.release();
+  }
+
   /** The best point that local search reaches from any of up to `ABREAST` starts. It heeds no floors or shared budgets. */
   ascend(tone: Tone, terms: Terms, from: Float64Array[]): Float64Array {
     const { machine } = this;

@@ -153,6 +153,7 @@ export class Pool {
   dispose(): void {
     this.isDisposed = true;
     for (const worker of this.workers.splice(0)) worker.stop('its pool was disposed.');
+    if (!this.isCallerBusy) this.keep.release();
     this.assign();
   }
 

@@ -23,11 +23,22 @@ export interface Task<Input, Output, Message = never, Reply = void> {
 
 export type AnyTask = Task<unknown, unknown, unknown, unknown>;
 
+/** Something kept that wants to hear when its pool has no more use for it. */
+export interface Releasable {
+  release(): void;
+}
+
 /** A new store for one thread's `Context.keep`. */
-export function createKeep(): Context['keep'] {
+export function createKeep(): Context['keep'] & Releasable {
   const kept = new Map<() => unknown, unknown>();
-  return <T>(create: () => T): T => {
+  const keep = <T>(create: () => T): T => {
     if (!kept.has(create)) kept.set(create, create());
     return kept.get(create) as T;
   };
+  const release = (): void => {
+    const releaseOne = (value: unknown): void => (value as Partial<Releasable> | undefined)?.release?.();
+    for (const value of kept.values()) Promise.resolve(value).then(releaseOne, () => {});
+    kept.clear();
+  };
+  return Object.assign(keep, { release });
 }

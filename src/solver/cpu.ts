@@ -6,6 +6,7 @@ import { isNative } from '../backends/simd/kernels.js';
 import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../problem/settings.js';
 import type { Pool } from '../runtime/pool.js';
+import type { Releasable } from '../runtime/task.js';
 import {
   type Call,
   candidateTonesOf,
@@ -82,7 +83,10 @@ function isWorthRecording({ job, onImprovement }: Call): boolean {
   return isBrief && !onImprovement && isRecordable(job) && job.problem.scenarios > recordedChunkScenarios(job);
 }
 
-const noReplayers = (): Replayer[] => [];
+function noReplayers(): Releasable & { idle: Replayer[] } {
+  const idle: Replayer[] = [];
+  return { idle, release: () => idle.splice(0).forEach((replayer) => replayer.release()) };
+}
 
 /** The addon replays the jobs on threads of its own. Workers start only if it finds a value that may be invalid. */
 async function runNatively(pool: Pool, call: Call): Promise<number> {
@@ -93,7 +97,7 @@ async function runNatively(pool: Pool, call: Call): Promise<number> {
   const size = chunkScenarios * Math.ceil(wanted / chunkScenarios);
   const queued = Math.min(QUEUED.most, Math.ceil(scenarios / size / QUEUED.jobsForEach));
   const [input] = planJobs(call, 'simd', threads, threads);
-  const [idle, busy] = [pool.keep(noReplayers), new Set<Replayer>()];
+  const [idle, busy] = [pool.keep(noReplayers).idle, new Set<Replayer>()];
   const stop = (): void => busy.forEach((replayer) => replayer.stop());
 
   await runInParts(call, size, threads + queued, async (job, signal) => {

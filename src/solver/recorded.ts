@@ -5,6 +5,7 @@ import { expandArray } from '../backends/simd/gains.js';
 import { simdHost } from '../backends/simd/host.js';
 import { scenariosIn } from '../backends/simd/index.js';
 import { Machine } from '../backends/simd/machine.js';
+import type { Numbers } from '../backends/simd/memory.js';
 import { finishOnKernels, plainTerms } from '../backends/simd/plain.js';
 import { Recording, type Transfer } from '../backends/simd/recording.js';
 import { heap } from '../problem/arena.js';
@@ -22,6 +23,7 @@ import { Timer } from './timer.js';
 const CHUNK_FLOATS = 2 ** 19;
 
 const INPUTS = ['gain', 'noise', 'mask', 'budget', 'weight'] as const;
+const OUTPUTS = ['power', 'bits', 'objective', 'rounds'] as const;
 type InputName = (typeof INPUTS)[number];
 
 /** The arrays of a chunk, in the machine's memory. */
@@ -128,12 +130,9 @@ async function recordChunk(machine: Machine, job: Job, scenarios: number): Promi
 
 /** Solves jobs that are recordable, one at a time. It keeps the last recording. */
 export class Replayer {
-  private readonly bottom: number;
   private last?: { key: string; recording: Recording; arrays: Arrays };
 
-  private constructor(private readonly machine: Machine) {
-    this.bottom = machine.stack.top;
-  }
+  private constructor(private readonly machine: Machine) {}
 
   static readonly open = async (): Promise<Replayer> => new Replayer(await Machine.create());
 
@@ -144,13 +143,17 @@ export class Replayer {
     const key = JSON.stringify([layouts, gapDb, maxBitsPerTone, job.settings]);
     if (this.last?.key === key) return this.last;
     this.last = undefined;
-    machine.stack.free(this.bottom);
+    machine.stack.free(machine.bottom);
     machine.expect(job.problem);
     let arrays!: Arrays;
     const recording = await Recording.of(machine, scenarios, async () => {
       arrays = await recordChunk(machine, job, scenarios);
     });
     return (this.last = { key, recording, arrays });
+  }
+
+  release(): void {
+    this.machine.release();
   }
 
   /** Hurries a `solve` on the addon's threads whose signal has been aborted. */
@@ -170,18 +173,16 @@ export class Replayer {
     const inputs: Transfer<ShapedArray>[] = [];
     for (const name of INPUTS) {
       const [part, whole] = [given[name], problem.arrays[name]];
-      const shape = whole.shape.length === 3 ? [batch.scenarios, tones, users] : [batch.scenarios, users];
+      const full = whole.shape.length === 3 ? [batch.scenarios, tones, users] : [batch.scenarios, users];
       if (part) inputs.push([part, whole]);
-      else batch[name].set(expand(whole, shape, heap));
+      else batch[name].set(expand(whole, full, heap));
     }
     const solution = blankSolution(problem, takeSpare(problem));
     const converged = new Uint8Array(scenarios);
-    const outputs = (['power', 'bits', 'objective', 'rounds'] as const).map((name): Transfer<Solution[typeof name]> => [
-      arrays[name],
-      solution[name],
-    ]);
+    const outputs: Transfer<Numbers>[] = OUTPUTS.map((name) => [arrays[name], solution[name]]);
+    outputs.push([arrays.converged, converged]);
     const timer = new Timer(Infinity, () => signal.aborted);
-    const done = await recording.replay(scenarios, inputs, [...outputs, [arrays.converged, converged]], timer, threads);
+    const done = await recording.replay(scenarios, inputs, outputs, timer, threads);
     solution.goalValue.set(solution.objective);
     for (let b = 0; b < done; b++) solution.status[b] = converged[b] ? 'converged' : 'round-limit';
     return { solution, done };

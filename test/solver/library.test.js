@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Machine } from '../../src/backends/simd/machine.js';
 import { createSolver, solve } from '../../src/index.js';
 import { brokenPromises, flatSpectra, objectiveOf, pick, randomProblem, spectraOf, sum } from '../support/problems.js';
 
@@ -160,4 +161,15 @@ test('a narrow interferer misleads the coarse level on no tone', async () => {
     const { objective } = await solver.solve(disturbed, brief);
     expect(objective[0] / objectiveOf(disturbed, undisturbed), `tone ${k}`).toBeGreaterThan(0.999);
   }
+});
+
+test('a loop of solves uses the same memory again, and solves that overlap have their own', async () => {
+  const created = vi.spyOn(Machine, 'create');
+  onTestFinished(() => created.mockRestore());
+  const machines = () => new Set(created.mock.settledResults.map(({ value }) => value)).size;
+  const run = async (b) => (await solve(pick(many, [b]), { backend: 'simd', threads: 1 })).power;
+  const inTurn = [await run(0), await run(1), await run(2)];
+  expect(machines()).toBe(1);
+  expect(await Promise.all([0, 1, 2].map(run))).toEqual(inTurn);
+  expect(machines()).toBe(3);
 });

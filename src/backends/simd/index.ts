@@ -1,4 +1,5 @@
 import type { Shape } from '../../problem/types.js';
+import type { Releasable } from '../../runtime/task.js';
 import type { Backend } from '../backend.js';
 import type { Engine } from '../engine.js';
 import { layoutOf, MOST_SPAN } from '../schedule.js';
@@ -31,7 +32,7 @@ export function simdBackend(machine: Machine): Backend {
   };
 }
 
-export async function openSimd(): Promise<Engine & { machine: Machine }> {
+export async function openSimd(): Promise<Engine & Releasable & { machine: Machine }> {
   const machine = await Machine.create();
-  return { machine, host: simdHost(machine), backend: simdBackend(machine) };
+  return { machine, host: simdHost(machine), backend: simdBackend(machine), release: () => machine.release() };
 }

@@ -18,6 +18,12 @@ type KernelName = keyof typeof described.kernels;
 /** kernels/replay.c's record, without its link to the next. */
 type Call = Omit<Fields<'Call'>, 'next'>;
 
+/**
+ * V8 does not count shared memory when it decides to collect, so a loop of solves would pile up gigabytes of it. A machine
+ * that has been released is therefore used again, unless it is collected first.
+ */
+const released: Record<Width, WeakRef<Machine>[]> = { avx512: [], avx2: [], wasm: [] };
+
 /** The kernels with their memory, and perhaps a team of threads to help with them. */
 export class Machine {
   readonly record: RecordWriter;
@@ -25,6 +31,8 @@ export class Machine {
   readonly isSuspect: Uint32Array;
   /** The calls that are collected from now on will be skipped where a kernel has written 0 here. */
   condition?: Placed;
+  /** The top of its stack when that is empty. */
+  readonly bottom: number;
   private collected?: Call[];
   private team?: Team;
   /** This thread and its helpers. */
@@ -37,11 +45,22 @@ export class Machine {
   ) {
     this.record = recordWriter(stack, kernels);
     this.isSuspect = stack.array(Uint32Array, 1);
+    this.bottom = stack.top;
   }
 
   static async create(width: Width = chosenWidth()): Promise<Machine> {
+    while (released[width].length > 0) {
+      const machine = released[width].pop()!.deref();
+      if (machine) return machine;
+    }
     const stack = new Stack();
     return new Machine(stack, await openKernels(stack.memory, width));
+  }
+
+  /** Nothing may use it or its arrays afterwards. */
+  release(): void {
+    this.stack.free(this.bottom);
+    released[this.kernels.width].push(new WeakRef(this));
   }
 
   /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or four vectors for each block. */
