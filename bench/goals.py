@@ -23,8 +23,11 @@ import model
 import workloads
 
 
-def cases(problem, even_split):
-    """Each case's name, flags and arrays, and its score from the powers and bits of an answer."""
+def cases(problem, plain_bits):
+    """Each case's name, flags and arrays, and its score from the powers and bits of an answer.
+
+    `plain_bits` solves for the weighted sum, with some arrays changed.
+    """
     weight = problem["weight"]
     users = weight.shape[1]
     fair = goals.bits(problem, goals.proportional_fair(problem))
@@ -45,6 +48,9 @@ def cases(problem, even_split):
     yield "half as floors", ["--min-rate-mode", "floor"], {"min_bits": 0.99 * fair * odd}, against_fair
     yield "half held", [], {"min_bits": 0.99 * fair * odd}, against_fair
 
+    other = plain_bits(weight=np.random.default_rng(0).uniform(0.2, 1, weight.shape))
+    yield "other weights", ["--min-rate-mode", "floor"], {"min_bits": 0.99 * other}, lambda _, bits: weighted(bits) / weighted(other)
+
     least = goals.least_power(problem, 0.7 * fair).sum((1, 2))
     yield "least-power", ["--goal", "least-power"], {"min_bits": 0.7 * fair}, lambda power, _: least / power.sum((1, 2))
 
@@ -57,7 +63,7 @@ def cases(problem, even_split):
     group = np.arange(users) // 4
     member, budget = np.eye(group[-1] + 1)[group], np.full(group[-1] + 1, problem["budget"].max())
     rival = np.maximum(
-        weighted(goals.bits(problem, goals.shared_budget(problem, member, budget))), weighted(even_split(budget[0] / 4))
+        weighted(goals.bits(problem, goals.shared_budget(problem, member, budget))), weighted(plain_bits(budget=budget[0] / 4))
     )
     yield "shared budgets", [], {"budget_group": group + 1, "group_budget": budget}, lambda _, bits: weighted(bits) / rival
     yield "out of reach", [], {"min_bits": 1.5 * fair}, None
@@ -86,9 +92,10 @@ def main():
             power = np.load(result)["power"][: args.scenarios]
             return power, goals.bits(problem, power), min(json.loads(run.stdout)["seconds"] for run in runs)
 
-        plain = solve()[2]
         rows = {}
-        for name, flags, arrays, score in cases(problem, lambda watts: solve(budget=watts)[1]):
+        for name, flags, arrays, score in cases(problem, lambda **arrays: solve(**arrays)[1]):
+            # A shared machine's speed drifts, so the weighted sum is timed again beside each case.
+            plain = solve()[2]
             power, bits, seconds = solve(flags, **arrays)
             rows[name] = {
                 "score": score and float(score(power, bits).min()),

@@ -10,7 +10,7 @@ test.each(['adsl', 'cell'])('every goal keeps up with the yardstick on %s', (wor
   const args = [join(root, 'bench/goals.py'), workload, '--scenarios', '12', '--json'];
   const { 'out of reach': beyond, ...rows } = JSON.parse(execFileSync(process.env.PYTHON ?? 'python3', args));
   expect(beyond.missed).toBe(12);
-  expect(Object.keys(rows)).toHaveLength(8);
+  expect(Object.keys(rows)).toHaveLength(9);
   for (const [name, { score, missed }] of Object.entries(rows)) {
     expect(score, name).toBeGreaterThanOrEqual(LEAST_SCORES[name] ?? 0.995);
     expect(missed, name).toBe(0);
