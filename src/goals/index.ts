@@ -89,11 +89,14 @@ function searchUnconstrained(context: Context, services: Services): Promise<Read
   return services.search(terms);
 }
 
-/** Raises what each short user aims at by what it lacks in whole bits. Returns whether any was short. */
-function raiseTargets({ multipliers }: Run, bits: Float64Array): boolean {
+/**
+ * Raises what each short user aims at by what it lacks in whole bits, doubled for each earlier raise, since rounding
+ * loses another amount each time. Returns whether any was short.
+ */
+function raiseTargets({ multipliers }: Run, bits: Float64Array, raises: number): boolean {
   const { wanted, targets } = multipliers;
   const lacking = targets.bits.map((target, n) => (targets.isHopeless[n] ? 0 : shortfallOf(target, bits[n])));
-  lacking.forEach((lack, n) => (wanted[n] += lack && lack + 0.5));
+  lacking.forEach((lack, n) => (wanted[n] += lack && (lack + 0.5) * (1 << raises)));
   return lacking.some(Boolean);
 }
 
@@ -140,7 +143,9 @@ export async function pursueGoals(
     if (!settings.wholeBits || settings.goal === 'max-margin' || raises === MOST_RAISES || deadline.reason()) break;
     runs.forEach((run, b) => {
       open[b] &&= Number(
-        run!.standing?.isMet && !incumbents.meetsMinimums(b) && raiseTargets(run!, incumbents.offered(b)),
+        (raises > 0 || run!.standing?.isMet) &&
+          !incumbents.meetsMinimums(b) &&
+          raiseTargets(run!, incumbents.offered(b), raises),
       );
       if (open[b]) run!.standing = undefined;
     });
