@@ -14,7 +14,7 @@ import { maxMargin } from './max-margin.js';
 import { maxMin } from './max-min.js';
 import { proportionalFair } from './proportional-fair.js';
 import { Targets } from './targets.js';
-import { leavesNothingToHold, weightedSum } from './weighted-sum.js';
+import { isHeldAlready, weightedSum } from './weighted-sum.js';
 
 const GOALS: Record<Settings['goal'], CreateGoal> = {
   'weighted-sum': weightedSum,
@@ -174,13 +174,13 @@ export class Incumbents {
     }
   }
 
-  /** The first offer: the answer without minimum rates. Where it leaves nothing to hold, they become floors. */
+  /** The first offer: the answer without minimum rates. Where it holds the users already, it stands. */
   offerUnconstrained(power: Float64Array): void {
     this.offer(power);
     this.unconstrained = this.lastBits;
     for (let b = 0; b < this.batch.scenarios; b++) {
       const [{ scenario, goal }, bits] = [this.aim(b), this.offered(b)];
-      if (!goal.holds || !leavesNothingToHold(scenario, bits)) continue;
+      if (!goal.holds || !isHeldAlready(scenario, bits)) continue;
       this.aims[b] = aimOf(scenario, { ...this.settings, minRateMode: 'floor' });
       this.standings[b] = this.standingOf(b, this.partOf(power, b), bits);
     }

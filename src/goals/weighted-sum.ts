@@ -4,13 +4,9 @@ import { type CreateGoal, dot, sum, TIE_SHARE } from './goal.js';
 /** Up to this multiple of its minimum, a user counts as held already. That covers minimums at 99% of an earlier answer. */
 const JUST_ABOVE = 1.02;
 
-/**
- * Whether the `bits` of the answer without minimums leave next to nothing for holding to free: each user that has a
- * minimum is just above it, or the minimums together take nearly all of the objective.
- */
-export function leavesNothingToHold({ weight, minBits }: Batch, bits: Float64Array): boolean {
-  const isJustAbove = minBits.every((least, n) => least === 0 || (bits[n] >= least && bits[n] <= JUST_ABOVE * least));
-  return isJustAbove || dot(weight, bits) <= JUST_ABOVE * dot(weight, minBits);
+/** Whether the `bits` of the answer without minimums have every user that has one just above it. */
+export function isHeldAlready({ minBits }: Batch, bits: Float64Array): boolean {
+  return minBits.every((least, n) => least === 0 || (bits[n] >= least && bits[n] <= JUST_ABOVE * least));
 }
 
 /** Under `hold`, the weights of users with a minimum rate do not count, unless no other user is left to gain. */
