@@ -163,13 +163,17 @@ test('a narrow interferer misleads the coarse level on no tone', async () => {
   }
 });
 
-test('a loop of solves uses the same memory again, and solves that overlap have their own', async () => {
+test('a loop of solves uses the same memory again, and solvers that are open have their own', async () => {
   const created = vi.spyOn(Machine, 'create');
   onTestFinished(() => created.mockRestore());
   const machines = () => new Set(created.mock.settledResults.map(({ value }) => value)).size;
   const run = async (b) => (await solve(pick(many, [b]), { backend: 'simd', threads: 1 })).power;
   const inTurn = [await run(0), await run(1), await run(2)];
   expect(machines()).toBe(1);
-  expect(await Promise.all([0, 1, 2].map(run))).toEqual(inTurn);
+  for (const [b, power] of inTurn.entries()) {
+    const own = await createSolver({ backend: 'simd', threads: 1 });
+    onTestFinished(() => own.dispose());
+    expect((await own.solve(pick(many, [b]))).power).toEqual(power);
+  }
   expect(machines()).toBe(3);
 });
