@@ -54,22 +54,22 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
 INLINE bool sum_part_again(const Side *side, int users, int i) {
-  User *user = FROM_PART(side->block->user, i);
-  const Floats *gains = FROM_PART(side->gains, i);
+  User *user = side->block->user;
+  const Floats *gains = side->gains;
   bool has_any = false;
   FOR_USERS(m) {
-    if (!was_seen(seen_below(PART(user[m].interference, 0), PART(user[m].floor, 0)))) continue;
+    if (!was_seen(seen_below(PART(user[m].interference, i), PART(user[m].floor, i)))) continue;
     has_any = true;
-    Part sum = PART(noise_in(gains, users)[m], 0), odd = {0};
+    Part sum = PART(noise_in(gains, users)[m], i), odd = {0};
     const Floats *gain = gains + m;
     int n = 0;
     for (; n + 1 < users; n += 2, gain += 2 * users)
-      sum += PART(gain[0], 0) * PART(user[n].power, 0), odd += PART(gain[users], 0) * PART(user[n + 1].power, 0);
-    if (n < users) sum += PART(gain[0], 0) * PART(user[n].power, 0);
+      sum += PART(gain[0], i) * PART(user[n].power, i), odd += PART(gain[users], i) * PART(user[n + 1].power, i);
+    if (n < users) sum += PART(gain[0], i) * PART(user[n].power, i);
     sum += odd;
-    PartMask has_fallen = PART(user[m].interference, 0) < PART(user[m].floor, 0);
-    set_part(has_fallen, &PART(user[m].interference, 0), sum);
-    set_part(has_fallen, &PART(user[m].floor, 0), sum * FLOOR_SHARE);
+    PartMask has_fallen = PART(user[m].interference, i) < PART(user[m].floor, i);
+    set_part(has_fallen, &PART(user[m].interference, i), sum);
+    set_part(has_fallen, &PART(user[m].floor, i), sum * FLOOR_SHARE);
   }
   return has_any;
 }
@@ -81,11 +81,11 @@ APART void sum_again(const Side *side, int users) {
 APART void price_again(Side *side, int users, int n, const Floats *base) {
   for (int i = 0; i < PARTS; i++) {
     if (!sum_part_again(side, users, i)) continue;
-    const User *victim = FROM_PART(side->block->user, i);
-    const Floats *column = FROM_PART(side->gains + (size_t)n * users, i);
+    const User *victim = side->block->user;
+    const Floats *column = side->gains + (size_t)n * users;
     Part price = PART(*base, i);
     for (int m = 0; m < users; m++, victim++)
-      price += PART(column[m], 0) * HARM(PART(victim->stake, 0), PART(victim->power, 0), PART(victim->interference, 0));
+      price += PART(column[m], i) * HARM(PART(victim->stake, i), PART(victim->power, i), PART(victim->interference, i));
     PART(side->price, i) = price;
   }
 }
