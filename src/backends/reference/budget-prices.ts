@@ -1,4 +1,4 @@
-import { AT_LIMIT, type Candidate, limitOf, priceOf, type Scenario, sumOverTones } from './candidate.js';
+import { AT_LIMIT, type Candidate, limitOf, priceOf, type Scenario, sumOverTones, type Tone } from './candidate.js';
 
 /** A user that spends less than this share of its budget is not held back by it. */
 const BINDING_SHARE = 0.98;
@@ -20,4 +20,11 @@ export function budgetPrices(scenario: Scenario, candidate: Candidate): Float64A
     if (free === 0 || spent < BINDING_SHARE * scenario.allowance[n] * candidate.tones.length) return 0;
     return scenario.exact[n] ? gain / free : Math.max(0, gain / free);
   });
+}
+
+/** A tone's value, less its powers at the budgets' prices. */
+export function netValue(prices: ReturnType<typeof budgetPrices>, { value, power }: Tone): number {
+  let net = value;
+  prices.forEach((price, n) => (net -= price * power[n]));
+  return net;
 }

@@ -1,5 +1,5 @@
 import type { Penalty } from '../backend.js';
-import { budgetPrices } from './budget-prices.js';
+import { budgetPrices, netValue } from './budget-prices.js';
 import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from './candidate.js';
 
 /** Each pass over the tones applies this share of the stiffness. Soft passes let through trades that take two tones. */
@@ -26,7 +26,6 @@ export function mix(
   { stiffness, steepest, lack }: Penalty,
 ): void {
   const prices = budgetPrices(scenario, best);
-  const netValue = ({ value, power }: Tone): number => prices.reduce((net, price, n) => net - price * power[n], value);
   const chosen = best.tones.slice();
   const surplus = Float64Array.from(lack, (nats) => -nats);
   for (const share of MIX_PASSES) {
@@ -35,9 +34,9 @@ export function mix(
       const valueOf = (tone: Tone): number =>
         rest.reduce(
           (net, nats, n) => net - penaltyOf(nats + natsOf(scenario, tone, n), share * stiffness[n], steepest[n]),
-          netValue(tone),
+          netValue(prices, tone),
         );
-      let highest = valueOf(held) + LEAST_GAIN * Math.abs(netValue(best.tones[t]));
+      let highest = valueOf(held) + LEAST_GAIN * Math.abs(netValue(prices, best.tones[t]));
       for (const { tones } of [best, ...others]) {
         const value = valueOf(tones[t]);
         if (value > highest) [chosen[t], highest] = [tones[t], value];

@@ -33,7 +33,6 @@ export function scoreBits(
 /** The host's work on the C kernels, for the `simd` and `webgpu` backends. */
 export function simdHost(machine: Machine): Host {
   const { stack } = machine;
-  const bottom = stack.top;
 
   /** The kernel knows only each user's upper limits. The scenarios that have other constraints are projected after it. */
   function toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power?: Float32Array): Float64Array {
@@ -60,7 +59,7 @@ export function simdHost(machine: Machine): Host {
     loadWholeBits: (...args) => loadWholeBits(machine, ...args),
 
     read(problem) {
-      stack.free(bottom);
+      stack.free(machine.bottom);
       machine.expect(problem);
       return loadBatch(machine, problem);
     },
