@@ -1,4 +1,4 @@
-// The twin of reference/budget-prices.ts. The host runs PriceTones, and then PriceBudgets.
+// The twin of reference/budget-prices.ts. A team runs PriceTones and then PriceBudgets, and one thread PriceWhole.
 #include "candidate.h"
 
 static const float BINDING_SHARE = 0.98f;
@@ -68,5 +68,17 @@ KERNEL(PriceBudgets) {
     Mask binds = (movable > 0) & (total(level, spent) >= BINDING_SHARE * terms->budget);
     prices->of_budgets[item] = only(binds & (terms->exact | (price > 0)), price);
     if (prices->reading) to_scenarios(level, group, prices->reading + n, users, prices->of_budgets[item]);
+  }
+}
+
+RECORD(PriceWhole, Prices *prices;);
+
+/** An item is a group. */
+KERNEL(PriceWhole) {
+  const Level *level = job->prices->one->level;
+  FOR_ITEMS(group) {
+    if (!is_priced(job->prices, group)) continue;
+    RUN_WITHIN(group, level->blocks, PriceTones, job->prices);
+    RUN_WITHIN(group, level->users, PriceBudgets, job->prices);
   }
 }

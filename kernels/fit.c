@@ -1,4 +1,4 @@
-// The twin of reference/fit.ts. The host runs Fit, Evaluate and SumValues, one after the other.
+// The twin of reference/fit.ts. A team runs Fit, Evaluate and SumValues, one after the other, and one thread FitWhole.
 #include "candidate.h"
 
 RECORD(Fit, Population *population;);
@@ -107,5 +107,18 @@ KERNEL(SumValues) {
     Candidate *candidate = candidate_of(job->population, index);
     set(selected, &candidate->objective, objective_of(level, candidate));
     candidate->converged &= ~selected;
+  }
+}
+
+RECORD(FitWhole, Population *population;);
+
+/** An item is a candidate. */
+KERNEL(FitWhole) {
+  Population *population = job->population;
+  FOR_ITEMS(index) {
+    if (!any(selected_in(population->level, index / population->size))) continue;
+    RUN_WITHIN(index, 1, Fit, population);
+    RUN_WITHIN(index, population->level->blocks, Evaluate, population);
+    RUN_WITHIN(index, 1, SumValues, population);
   }
 }

@@ -18,3 +18,10 @@ typedef struct {
 #define KERNEL(name) APART void run_##name(name *job, Range range)
 
 #define FOR_ITEMS(item) for (int item = range.from; item < range.to; item++)
+
+/**
+ * Runs another kernel on the `count` items of its own that make up `item`. Kernels that follow each other this way find
+ * a scenario in cache, but a team cannot share one.
+ */
+#define RUN_WITHIN(item, count, name, ...)                                                                             \
+  run_##name(&(name){__VA_ARGS__}, (Range){(item) * (count), ((item) + 1) * (count), range.scratch})

@@ -50,3 +50,16 @@ KERNEL(ScaleStep) {
     }
   }
 }
+
+RECORD(ScaleWhole, Prices *prices;);
+
+/** Prices, steps and fits. An item is a group. */
+KERNEL(ScaleWhole) {
+  Population *one = job->prices->one;
+  FOR_ITEMS(group) {
+    if (!any(selected_in(one->level, group))) continue;
+    RUN_WITHIN(group, 1, PriceWhole, job->prices);
+    RUN_WITHIN(group, one->level->users, ScaleStep, job->prices);
+    RUN_WITHIN(group, 1, FitWhole, one);
+  }
+}

@@ -137,6 +137,8 @@ export interface Chunk<P extends Population = Population> {
   setTerms(terms: Terms): void;
   /** From now on, operations change only the scenarios marked 1, [B]. At first that is all. Reads ignore it. */
   select(scenarios: Uint8Array): void;
+  /** Multiplies each scenario's gap by its factor, [B], on every level. Candidates then need a `fit`. */
+  widen(factors: Float32Array): void;
   create(level: Level, size: number): P;
 
   /** Gives every scenario the same starts, [size,T,N]. */
@@ -162,7 +164,7 @@ export interface Chunk<P extends Population = Population> {
   refine(coarse: P, fine: P): void;
   /** Every user water-fills its tones at once, against the interference and the prices at `best`. */
   waterFill(best: P, one: P): void;
-  /** One iteration of SCALE, in place. */
+  /** One iteration of SCALE, in place, and a `fit`. */
   scaleStep(one: P): void;
   /**
    * The highest candidate of each scenario is copied to `best` if it is higher. With a `tolerance` it may be lower by a
@@ -170,7 +172,7 @@ export interface Chunk<P extends Population = Population> {
    */
   keepBest(population: P, best: P, tolerance?: number): void;
 
-  /** Those of scenarios that are not selected may be anything. */
+  /** Those of scenarios that are not selected may be anything. They last until the next call. */
   rates(one: P): Promise<Rates>;
   /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. For tests. */
   budgetPrices(one: P): Promise<Float32Array>;

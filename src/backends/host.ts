@@ -32,6 +32,8 @@ export interface Host {
   toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array;
   /** Each user's bits per symbol, [B,N], under each of two sets of powers. */
   bits(batch: Batch, first: Float64Array, second: Float64Array, wholeBits?: boolean): [Float64Array, Float64Array];
+  /** The most dB that can be added to each scenario's gap, [B], with its minimum rates still met by these powers. */
+  marginsDb(batch: Batch, power: Float64Array, wholeBits?: boolean): Float64Array;
   /** Takes off, in place, the watts that load bits above the cap. Nobody's rate falls, and fixed users stay as they are. */
   trimToCap(batch: Batch, power: Float64Array): void;
   /**

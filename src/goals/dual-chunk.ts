@@ -1,6 +1,5 @@
 // A chunk on a backend together with the multipliers of its scenarios: turns those into terms, and rates into iterates.
 import type { Chunk, Level, Penalty, Population, Rates, Terms } from '../backends/backend.js';
-import type { UserScales } from '../problem/scales.js';
 import { Ascents } from '../search/ascents.js';
 import { type Context, termsOf } from '../search/context.js';
 import type { Iterate } from './goal.js';
@@ -9,7 +8,6 @@ import type { Compromise } from './targets.js';
 
 /** One scenario's progress. */
 export interface Run {
-  multipliers: Multipliers;
   /** Of the best iterate on all tones. */
   standing?: Compromise;
   /** Iterations since that last gained more than the tolerance. */
@@ -20,21 +18,10 @@ export interface Run {
   isSettled: boolean;
   isConverged: boolean;
   rounds: number;
-  /** The logarithm of the factor by which its gap is widened. */
-  widening: number;
 }
 
-export function startRun(multipliers: Multipliers, rounds: number): Run {
-  return {
-    multipliers,
-    standing: undefined,
-    stalled: 0,
-    lead: 0,
-    isSettled: false,
-    isConverged: false,
-    rounds,
-    widening: 0,
-  };
+export function startRun(rounds: number): Run {
+  return { standing: undefined, stalled: 0, lead: 0, isSettled: false, isConverged: false, rounds };
 }
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
@@ -46,24 +33,27 @@ const MOST_TERM = 1e15;
 export class DualChunk {
   /** The most rounds that a scenario may have had by the end of the present phase. */
   roundLimit = Infinity;
+  readonly chunk: Chunk;
+  /** What `measure` last found. */
+  readonly iterate: Iterate;
   /** What divided each scenario's weights in the last `pose`, [B]. */
   private readonly largest: Float64Array;
   private readonly penalty: Penalty;
-  private populations: { role: Role; held: Population }[] = [];
+  private readonly populations: { role: Role; held: Population }[] = [];
   private readonly terms: Terms;
-  private readonly iterate: Iterate;
   /** The context of an ascent. Rounds are counted and watched here instead. */
   private readonly bare: Context;
 
   constructor(
     readonly context: Context,
+    readonly multipliers: Multipliers,
     /** Undefined for a scenario that takes no part. */
     readonly runs: (Run | undefined)[],
-    private readonly reload: (scales: UserScales) => Promise<Chunk>,
   ) {
     const { batch, settings } = context;
-    const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.users));
-    this.iterate = { bits, watts, slope, response, widening: 0 };
+    this.chunk = context.chunk;
+    const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.weight.length));
+    this.iterate = { bits, watts, slope, response, widening: new Float64Array(batch.scenarios) };
     this.terms = termsOf(context, batch.weight);
     this.largest = new Float64Array(batch.scenarios);
     const [stiffness, steepest, lack] = Array.from({ length: 3 }, () => new Float32Array(batch.weight.length));
@@ -71,11 +61,7 @@ export class DualChunk {
     this.bare = { ...context, settings: { ...settings, maxRounds: null }, watch: undefined };
   }
 
-  get chunk(): Chunk {
-    return this.bare.chunk;
-  }
-
-  /** It is made when first asked for, and lasts until the chunk is loaded again. */
+  /** It is made when first asked for. */
   population(role: Role, level: Level = this.context.plan.allTones, size = 1): Population {
     const known = this.populations.find(
       (own) => own.role === role && own.held.level === level && own.held.size === size,
@@ -98,31 +84,33 @@ export class DualChunk {
    * struck from `among`. Returns whether there is anything to do, and time to do it.
    */
   pose(among: Uint8Array, rounds: number): boolean {
-    const { scales, batch, deadline } = this.context;
-    const { users } = batch;
-    const { rateScale, unit } = scales;
+    const { chunk, deadline } = this.context;
     if (!among.includes(1) || deadline.reason()) return false;
     for (let b = 0; b < among.length; b++) {
       const run = this.runs[b];
       if (!among[b] || !run) continue;
-      among[b] = Number(run.rounds + rounds <= this.roundLimit);
-      if (among[b]) run.rounds += rounds;
-      else run.isConverged = false;
-      const own = run.multipliers;
-      const { weight } = own;
-      let largest = 1e-300;
-      for (let n = 0; n < users; n++) largest = Math.max(largest, weight[n] * rateScale[b * users + n]);
-      this.largest[b] = largest;
-      for (let n = 0, i = b * users; n < users; n++, i++) {
-        const group = own.groupOf(n);
-        const cost = own.goal.powerCost + (group < 0 ? 0 : own.price[group]);
-        this.terms.weight[i] = (weight[n] * rateScale[i]) / largest;
-        this.terms.price[i] = Math.min((Math.LN2 * cost * unit[i]) / largest, MOST_TERM);
-      }
+      if (run.rounds + rounds <= this.roundLimit) run.rounds += rounds;
+      else [among[b], run.isConverged] = [0, false];
+      this.setTerms(b);
     }
-    this.chunk.setTerms(this.terms);
-    this.chunk.select(among);
+    chunk.setTerms(this.terms);
+    chunk.select(among);
     return among.includes(1);
+  }
+
+  private setTerms(b: number): void {
+    const { scales, batch } = this.context;
+    const { users } = batch;
+    const { rateScale, unit } = scales;
+    const { weight, price, group, goal } = this.multipliers;
+    let largest = 1e-300;
+    for (let i = b * users; i < (b + 1) * users; i++) largest = Math.max(largest, weight[i] * rateScale[i]);
+    this.largest[b] = largest;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      const cost = goal.powerCost + (group[i] < 0 ? 0 : price[group[i]]);
+      this.terms.weight[i] = (weight[i] * rateScale[i]) / largest;
+      this.terms.price[i] = Math.min((Math.LN2 * cost * unit[i]) / largest, MOST_TERM);
+    }
   }
 
   /** Fits a population and runs rounds on it, from place `first` in the schedule. */
@@ -130,28 +118,25 @@ export class DualChunk {
     return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, isRamped });
   }
 
-  /** Takes one iteration of SCALE, and evaluates the result. `isNew` says that `one` has changed since it was evaluated. */
+  /** Takes one iteration of SCALE. `isNew` says that `one` has changed since it was evaluated. */
   async scaleStep(one: Population, isNew: boolean): Promise<void> {
     await this.context.deadline.breathe();
     if (isNew) this.chunk.fit(one);
     this.chunk.scaleStep(one);
-    this.chunk.fit(one);
   }
 
   /** Gives each tone of `one` the best of its own and the others' powers, under the penalties of the posed scenarios. */
   mix(one: Population, others: Population, among: Uint8Array): void {
     const { batch, scales } = this.context;
     const { stiffness, steepest, lack } = this.penalty;
-    const spread = batch.tones / one.level.tones.length;
+    const [spread, own] = [batch.tones / one.level.tones.length, this.multipliers];
     for (let b = 0; b < among.length; b++) {
-      if (!among[b]) continue;
-      const own = this.runs[b]!.multipliers;
-      for (let n = 0, i = b * batch.users; n < batch.users; n++, i++) {
+      for (let i = b * batch.users; among[b] && i < (b + 1) * batch.users; i++) {
         const toBits = (spread * scales.rateScale[i]) / Math.LN2;
         const toTerms = scales.rateScale[i] / this.largest[b];
-        stiffness[i] = Math.min(own.stiffness[n] * toTerms * toBits, MOST_TERM);
-        steepest[i] = own.steepest[n] * toTerms;
-        lack[i] = own.lack[n] / toBits;
+        stiffness[i] = Math.min(own.stiffness[i] * toTerms * toBits, MOST_TERM);
+        steepest[i] = own.steepest[i] * toTerms;
+        lack[i] = own.lack[i] / toBits;
       }
     }
     const mixed = this.population('spare', one.level);
@@ -171,30 +156,28 @@ export class DualChunk {
     if (!among.includes(1)) return;
     this.chunk.select(among);
     this.chunk.copy(this.population('iterate'), this.population('spare'), 0);
-    this.runs.forEach((run, b) => among[b] && run!.multipliers.save());
+    among.forEach((own, b) => own && this.multipliers.save(b));
   }
 
   restore(among: Uint8Array): void {
     if (!among.includes(1)) return;
     this.chunk.select(among);
     this.chunk.copy(this.population('spare'), this.population('iterate'), 0);
-    this.runs.forEach((run, b) => among[b] && run!.multipliers.restore());
+    among.forEach((own, b) => own && this.multipliers.restore(b));
   }
 
-  /** Scenario b's part of the rates of `one`, as on all tones. It lasts until the next call. */
-  measure({ nats, slope, spent, free }: Rates, one: Population, b: number): Iterate {
+  /** Puts scenario b's part of the rates of `one` in the iterate, as on all tones. */
+  measure({ nats, slope, spent, free }: Rates, one: Population, b: number): void {
     const { iterate } = this;
     const { batch, scales } = this.context;
     const spread = batch.tones / one.level.tones.length;
-    for (let n = 0, i = b * batch.users; n < batch.users; n++, i++) {
+    for (let i = b * batch.users; i < (b + 1) * batch.users; i++) {
       const toBits = (spread * scales.rateScale[i]) / Math.LN2;
-      iterate.bits[n] = toBits * nats[i];
-      iterate.slope[n] = toBits * slope[i];
-      iterate.response[n] = toBits * free[i];
-      iterate.watts[n] = spread * scales.unit[i] * spent[i];
+      iterate.bits[i] = toBits * nats[i];
+      iterate.slope[i] = toBits * slope[i];
+      iterate.response[i] = toBits * free[i];
+      iterate.watts[i] = spread * scales.unit[i] * spent[i];
     }
-    iterate.widening = this.runs[b]!.widening;
-    return iterate;
   }
 
   /** The best powers of each scenario, [B,K,N], or its latest if none has been judged. */
@@ -205,21 +188,18 @@ export class DualChunk {
     return (await this.chunk.read(best)).power;
   }
 
-  /** Under max-margin, widens some scenarios' gaps by the margin that seems to be left, and loads the chunk again. */
-  async widen(among: Uint8Array): Promise<void> {
-    const { batch, scales, settings, deadline } = this.context;
-    if (settings.goal !== 'max-margin' || deadline.reason()) return;
-    this.runs.forEach((run, b) => among[b] && (run!.widening += run!.multipliers.goal.widening!()));
-    const kept = this.populations.filter(({ role }) => role === 'iterate' || role === 'best');
-    const powers: Float32Array[] = [];
-    for (const { held } of kept) powers.push((await this.chunk.read(held)).power);
-    // This scale multiplies noise and crosstalk, just as the gap does.
-    const rateScale = scales.rateScale.map(
-      (own, i) => own * Math.exp(this.runs[Math.floor(i / batch.users)]?.widening ?? 0),
-    );
-    this.bare.chunk = await this.reload({ ...scales, rateScale });
-    this.chunk.setTerms(this.terms);
-    this.populations = [];
-    kept.forEach(({ role, held }, i) => this.chunk.write(this.population(role, held.level), powers[i]));
+  /** Under max-margin, widens some scenarios' gaps by the margin that seems to be left. */
+  widen(among: Uint8Array): void {
+    const { margin } = this.multipliers.goal;
+    if (!margin) return;
+    const factors = new Float32Array(among.length);
+    for (let b = 0; b < among.length; b++) {
+      if (!among[b]) continue;
+      factors[b] = Math.exp(margin[b]);
+      this.iterate.widening[b] += margin[b];
+      margin[b] = 0;
+    }
+    this.chunk.select(among);
+    this.chunk.widen(factors);
   }
 }

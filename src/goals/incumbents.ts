@@ -2,19 +2,19 @@
 import type { Host } from '../backends/host.js';
 import { loadingMs } from '../loading/claims.js';
 import { scenarioOf } from '../problem/batch.js';
-import { goalValues, isAbove, isPlugged, marginDb, shortfallOf, type Standing } from '../problem/goal-value.js';
+import { goalValues, isAbove, isPlugged, shortfallOf, type Standing } from '../problem/goal-value.js';
 import { sumOverTones } from '../problem/score.js';
 import { type Settings, trimsToCap } from '../problem/settings.js';
 import type { Batch } from '../problem/types.js';
 import { fromDb } from '../problem/units.js';
 import { now, type Timer } from '../solver/timer.js';
-import type { CreateGoal, Goal } from './goal.js';
+import type { CreateGoal, Goal, Measure } from './goal.js';
 import { leastPower } from './least-power.js';
 import { maxMargin } from './max-margin.js';
 import { maxMin } from './max-min.js';
 import { proportionalFair } from './proportional-fair.js';
 import { Targets } from './targets.js';
-import { isHeldAlready, weightedSum } from './weighted-sum.js';
+import { weightedSum } from './weighted-sum.js';
 
 const GOALS: Record<Settings['goal'], CreateGoal> = {
   'weighted-sum': weightedSum,
@@ -30,23 +30,14 @@ const GRACE_MS = 5;
 /** The standing of an answer that needs no judging. */
 const OPTIMAL: Standing = { isMet: true, score: Infinity };
 
-/** What one scenario is after. */
-export interface Aim {
-  scenario: Batch;
-  /** The users that can carry anything. */
-  plugged: number[];
-  goal: Goal;
-  targets: Targets;
-  isShared: boolean;
-}
-
-function aimOf(scenario: Batch, settings: Settings): Aim {
-  const isPlain = settings.goal === 'weighted-sum' && !scenario.minBits.some(Boolean);
-  const plugged: number[] = [];
-  for (let n = 0; n < scenario.users && !isPlain; n++) if (isPlugged(scenario, n)) plugged.push(n);
-  const goal = GOALS[settings.goal](scenario, plugged, settings);
-  const isShared = scenario.budgetGroup?.some(Boolean) ?? false;
-  return { scenario, plugged, goal, targets: new Targets(scenario, plugged), isShared };
+/** 1 for each user that can carry anything. The plain weighted sum does not ask, which leaves its gains in their file. */
+function pluggedUsers(batch: Batch, { goal }: Settings): Uint8Array {
+  const { scenarios, users, minBits } = batch;
+  const plugged = new Uint8Array(minBits.length);
+  if (goal === 'weighted-sum' && !minBits.some(Boolean)) return plugged;
+  for (let b = 0; b < scenarios; b++)
+    for (let n = 0; n < users; n++) if (isPlugged(batch, n, b)) plugged[b * users + n] = 1;
+  return plugged;
 }
 
 export class Incumbents {
@@ -55,9 +46,14 @@ export class Incumbents {
   bits!: Float64Array;
   /** The bits without minimum rates, if that answer was offered. */
   unconstrained?: Float64Array;
-  private readonly aims: Aim[] = [];
+  /** The bits of the last offer. */
+  offered!: Float64Array;
+  goal: Goal;
+  readonly targets: Targets;
+  private readonly plugged: Uint8Array;
+  /** What `measure` last found. The margins are in dB, [B]. */
+  private readonly measured: Measure & { margins: Float64Array };
   private readonly standings: Standing[] = [];
-  private lastBits!: Float64Array;
   private startBits?: Float64Array;
   private readonly due: number;
 
@@ -69,16 +65,14 @@ export class Incumbents {
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
-    // The outer loop loads the chunk again for each gap that it tries, which reuses the host's memory.
-    if (settings.goal === 'max-margin') this.start = start?.slice();
+    this.plugged = pluggedUsers(batch, settings);
+    this.goal = GOALS[settings.goal](batch, this.plugged, settings);
+    this.targets = new Targets(batch, this.plugged);
+    const [bits, watts] = [0, 1].map(() => new Float64Array(batch.weight.length));
+    this.measured = { bits, watts, margins: new Float64Array(batch.scenarios) };
     const msLeft = timer.msLeft();
     this.due = now() + msLeft + GRACE_MS;
     if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
-  }
-
-  /** It is made when first asked for, which a scenario with a closed form may never do. */
-  aim(b: number): Aim {
-    return (this.aims[b] ??= aimOf(scenarioOf(this.batch, b), this.settings));
   }
 
   private partOf(values: Float64Array, b: number): Float64Array {
@@ -88,51 +82,55 @@ export class Incumbents {
 
   /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */
   posed(): Batch {
-    const { batch, settings } = this;
-    if (settings.algorithm !== 'osb') return batch;
-    const weight = batch.weight.slice();
-    for (let b = 0; b < batch.scenarios; b++) weight.set(this.aim(b).goal.weight, b * batch.users);
-    return { ...batch, weight };
+    return this.settings.algorithm === 'osb' ? { ...this.batch, weight: this.goal.weight } : this.batch;
+  }
+
+  /** Finds what the goal goes by in `part`, which is the chunk or one of its scenarios, at watts that carry `bits`. */
+  private measure(part: Batch, power: Float64Array, bits: Float64Array): void {
+    const { measured, goal } = this;
+    const b = part.first - this.batch.first;
+    measured.bits.set(bits, b * part.users);
+    if (goal.powerCost) measured.watts.set(sumOverTones(part, power), b * part.users);
+    if (goal.margin) measured.margins.set(this.host.marginsDb(part, power, this.settings.wholeBits), b);
+  }
+
+  private measuredStanding(b: number): Standing {
+    const { measured, goal } = this;
+    if (goal.margin) return { isMet: true, score: measured.margins[b] };
+    return this.targets.standingOf(measured.bits, b, goal.merit(measured, b));
   }
 
   /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
   standingOf(b: number, power: Float64Array, bits: Float64Array): Standing {
-    const { scenario, goal, targets } = this.aim(b);
-    if (this.settings.goal === 'max-margin')
-      return { isMet: true, score: marginDb(scenario, power, this.settings.wholeBits) };
-    return targets.standingOf(bits, goal.merit({ bits, watts: goal.powerCost ? sumOverTones(scenario, power) : bits }));
+    this.measure(scenarioOf(this.batch, b), power, bits);
+    return this.measuredStanding(b);
   }
 
   /** Whether scenario b's watts meet its targets at a gap that is wider by `db`. */
   private holdsMargin(b: number, power: Float64Array, db: number): boolean {
-    const { scenario, targets } = this.aim(b);
-    const [bits] = this.host.bits(
-      { ...scenario, gap: scenario.gap * fromDb(db) },
-      power,
-      power,
-      this.settings.wholeBits,
-    );
-    return bits.every((own, n) => shortfallOf(targets.bits[n], own) === 0);
+    const widened = { ...scenarioOf(this.batch, b), gap: this.batch.gap * fromDb(db) };
+    const [bits] = this.host.bits(widened, power, power, this.settings.wholeBits);
+    return this.partOf(this.targets.bits, b).every((target, n) => shortfallOf(target, bits[n]) === 0);
   }
 
   /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
   private conform(b: number, power: Float64Array): void {
-    const { host, settings } = this;
+    const { host, settings, goal, targets } = this;
     const { wholeBits, budgetMode } = settings;
-    const { scenario, goal, targets } = this.aim(b);
+    const scenario = scenarioOf(this.batch, b);
     const isTrimmed = trimsToCap(scenario, settings);
     // An exact budget has to go somewhere.
     if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
 
     // Power that holds a margin is not spare, so those steps are taken at the wider gap.
-    const margin = this.settings.goal === 'max-margin' ? Math.max(0, marginDb(scenario, power)) : 0;
+    const margin = goal.margin ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
     const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
-    const weight = goal.holds ? goal.weight.map((own, n) => (targets.bits[n] > 0 ? 0 : own)) : goal.weight;
+    const target = this.partOf(targets.bits, b);
     const claims = {
-      target: targets.bits,
-      isHopeless: targets.isHopeless,
-      fair: goal.fair,
-      weight,
+      target,
+      isHopeless: Array.from(target, (_, n) => wholeBits && targets.isHopeless(b * target.length + n)),
+      isFair: settings.goal === 'max-min',
+      weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
       savesPower: goal.powerCost > 0,
     };
     const isLate = (): boolean => this.due < Infinity && now() > this.due;
@@ -145,75 +143,76 @@ export class Incumbents {
     if (isTrimmed) host.trimToCap(widened(margin), power);
   }
 
+  private get isConformed(): boolean {
+    return this.settings.wholeBits || trimsToCap(this.batch, this.settings);
+  }
+
+  /** Takes feasible watts, [B,K,N], through the last steps, and sets the bits that are offered. */
+  private score(power: Float64Array, among?: Uint8Array): void {
+    const { batch, start, host, targets, isConformed } = this;
+    for (let b = 0; b < batch.scenarios && isConformed; b++)
+      if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
+    const second = this.startBits ? undefined : start;
+    const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
+    if (second) targets.witness((this.startBits = startBits));
+    targets.witness((this.offered = bits));
+  }
+
+  private keep(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
+    const { batch, standings, offered } = this;
+    const isFirst = !this.bits;
+    if (isFirst) [this.power, this.bits] = [power, offered.slice()];
+    this.measure(batch, power, offered);
+    for (let b = 0; b < batch.scenarios; b++) {
+      if (among?.[b] === 0) continue;
+      const standing = isOptimal && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredStanding(b);
+      if (!isAbove(standing, standings[b])) continue;
+      standings[b] = standing;
+      if (isFirst) continue;
+      this.partOf(this.power, b).set(this.partOf(power, b));
+      this.partOf(this.bits, b).set(this.partOf(offered, b));
+    }
+  }
+
   /**
    * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` says
    * that no watts do better than those that meet their targets, before the last steps.
    */
   offer(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
-    const { batch, standings, start, host } = this;
-    const isConformed = this.settings.wholeBits || trimsToCap(batch, this.settings);
-    for (let b = 0; b < batch.scenarios && isConformed; b++)
-      if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
-    const second = this.startBits ? undefined : start;
-    const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
-    if (second) this.startBits = startBits;
-    this.lastBits = bits;
-    this.power ??= power;
-    const isFirst = !this.bits;
-    this.bits ??= bits.slice();
-    for (let b = 0; b < batch.scenarios; b++) {
-      if (among?.[b] === 0) continue;
-      const standing =
-        isOptimal && !isConformed && this.meetsMinimums(b, bits)
-          ? OPTIMAL
-          : this.standingOf(b, this.partOf(power, b), this.partOf(bits, b));
-      if (!isAbove(standing, standings[b])) continue;
-      standings[b] = standing;
-      if (this.power !== power) this.partOf(this.power, b).set(this.partOf(power, b));
-      if (!isFirst) this.partOf(this.bits, b).set(this.partOf(bits, b));
-    }
+    this.score(power, among);
+    this.keep(power, among, isOptimal && !this.isConformed);
   }
 
   /** The first offer: the answer without minimum rates. Where it holds the users already, it stands. */
   offerUnconstrained(power: Float64Array): void {
-    this.offer(power);
-    this.unconstrained = this.lastBits;
-    for (let b = 0; b < this.batch.scenarios; b++) {
-      const [{ scenario, goal }, bits] = [this.aim(b), this.offered(b)];
-      if (!goal.holds || !isHeldAlready(scenario, bits)) continue;
-      this.aims[b] = aimOf(scenario, { ...this.settings, minRateMode: 'floor' });
-      this.standings[b] = this.standingOf(b, this.partOf(power, b), bits);
-    }
-  }
-
-  /** Scenario b's bits in the last offer. */
-  offered(b: number): Float64Array {
-    return this.partOf(this.lastBits, b);
+    this.score(power);
+    this.unconstrained = this.offered;
+    this.goal = weightedSum(this.batch, this.plugged, this.settings, this.offered);
+    this.keep(power);
   }
 
   /** Whether scenario b's part of `bits`, [B,N], meets the minimum rates of all users that are plugged. */
   meetsMinimums(b: number, bits = this.bits): boolean {
-    const { batch } = this;
-    for (let n = 0, i = b * batch.users; n < batch.users; n++, i++)
-      if (shortfallOf(batch.minBits[i], bits[i]) > 0 && isPlugged(batch, n, b)) return false;
+    const { batch, targets } = this;
+    for (let i = b * batch.users; i < (b + 1) * batch.users; i++)
+      if (shortfallOf(targets.bits[i], bits[i]) > 0) return false;
     return true;
   }
 
   /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
   offerStart(): void {
-    const { start, startBits, standings } = this;
+    const { batch, start, startBits, standings } = this;
     if (!start || !startBits) return;
     const { goal, wholeBits } = this.settings;
+    this.measure(batch, start, startBits);
     standings.forEach((standing, b) => {
       if (standing === OPTIMAL) return;
-      const [{ scenario }, given] = [this.aim(b), this.partOf(start, b)];
-      if (goal === 'max-margin' && !this.holdsMargin(b, given, standing.score)) return;
       // Loading takes power off and rounds tones up, so it may yet make a start the better.
       const mayOvertake = wholeBits && (goal === 'least-power' || !standing.isMet);
-      if (!mayOvertake && !isAbove(this.standingOf(b, given, this.partOf(startBits, b)), standing)) return;
-      const own = given.slice();
+      if (!mayOvertake && !isAbove(this.measuredStanding(b), standing)) return;
+      const own = this.partOf(start, b).slice();
       this.conform(b, own);
-      const [bits] = this.host.bits(scenario, own, own, wholeBits);
+      const [bits] = this.host.bits(scenarioOf(batch, b), own, own, wholeBits);
       const conformed = this.standingOf(b, own, bits);
       if (mayOvertake && !isAbove(conformed, standing)) return;
       this.partOf(this.power, b).set(own);
@@ -224,7 +223,7 @@ export class Incumbents {
 
   /** The goal's own value in each scenario, [B]. */
   goalValues(): Float64Array {
-    if (this.settings.goal === 'max-margin') return Float64Array.from(this.standings, ({ score }) => score);
+    if (this.goal.margin) return Float64Array.from(this.standings, ({ score }) => score);
     return goalValues(this.batch, this.settings, this.bits, this.power);
   }
 
@@ -233,7 +232,7 @@ export class Incumbents {
     const { batch, unconstrained, bits } = this;
     if (!unconstrained) return new Float64Array(bits.length);
     return bits.map((own, i) => {
-      const isHeld = batch.minBits[i] > 0 && this.aim(Math.floor(i / batch.users)).goal.holds;
+      const isHeld = batch.minBits[i] > 0 && this.goal.holds?.[Math.floor(i / batch.users)];
       return isHeld ? Math.max(0, unconstrained[i] - own) : 0;
     });
   }

@@ -1,15 +1,15 @@
 // Goals, minimum rates and shared budgets. The solver loads this only for a chunk that has one, or whole bits.
-import type { Chunk, Reading, Terms } from '../backends/backend.js';
-import { shortfallOf } from '../problem/goal-value.js';
+import type { Reading, Terms } from '../backends/backend.js';
+import { scenarioOf } from '../problem/batch.js';
+import { isAbove, shortfallOf, type Standing } from '../problem/goal-value.js';
 import { project } from '../problem/feasible.js';
 import { evenSplit } from '../problem/groups.js';
-import type { UserScales } from '../problem/scales.js';
 import { userBits } from '../problem/score.js';
 import type { Settings } from '../problem/settings.js';
 import { type Context, termsOf } from '../search/context.js';
-import { DualChunk, type Run, startRun } from './dual-chunk.js';
-import { type ClosedForm, slicer } from './goal.js';
-import type { Aim, Incumbents } from './incumbents.js';
+import { DualChunk, startRun } from './dual-chunk.js';
+import type { ClosedForm } from './goal.js';
+import type { Incumbents } from './incumbents.js';
 import { leastPowerOnOneTone } from './least-power.js';
 import { maxMarginOnOneTone } from './max-margin.js';
 import { maxMinOnOneTone } from './max-min.js';
@@ -33,25 +33,29 @@ export interface Services {
   /** The plain search, as it runs without any goal. */
   search(terms: Terms): Promise<Reading>;
   toWatts(power: Float32Array): Float64Array;
-  /** Releases the chunk, and loads it again with other scales. */
-  reload(scales: UserScales): Promise<Chunk>;
 }
 
 /**
  * Without a closed form, the best of some points that meet the targets: one `near` an answer that does not, or else
  * those that give what is left to all, or to one user.
  */
-function feasiblePoint(tone: OneTone, aim: Aim, near?: Float64Array): Float64Array | undefined {
-  const { scenario, goal } = aim;
+function feasiblePoint(
+  tone: OneTone,
+  incumbents: Incumbents,
+  b: number,
+  near?: Float64Array,
+): Float64Array | undefined {
   const least = tone.hasTargets ? tone.leastPowers() : undefined;
   if (!least) return undefined;
   if (near) return tone.restore(near);
-  const points = [...tone.free.map((n) => tone.raise(least.slice(), n)), tone.widest()];
-  const merits = points.map((own) => {
+  const scenario = scenarioOf(incumbents.batch, b);
+  let best: { own: Float64Array; standing: Standing } | undefined;
+  for (const own of [...tone.free.map((n) => tone.raise(least.slice(), n)), tone.widest()]) {
     const watts = own.map((each, n) => (scenario.fixed[n] ? scenario.mask[n] : each));
-    return goal.merit({ bits: userBits(scenario, watts), watts });
-  });
-  return points[merits.indexOf(Math.max(...merits))];
+    const standing = incumbents.standingOf(b, watts, userBits(scenario, watts));
+    if (isAbove(standing, best?.standing)) best = { own, standing };
+  }
+  return best?.own;
 }
 
 /** Offers the answers of linear algebra to the open scenarios, and closes those whose answer is exact. */
@@ -66,7 +70,7 @@ function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Arr
     tone.pose(b);
     const own = closedForm
       ? closedForm(tone)
-      : feasiblePoint(tone, incumbents.aim(b), near?.subarray(b * users, (b + 1) * users));
+      : feasiblePoint(tone, incumbents, b, near?.subarray(b * users, (b + 1) * users));
     if (own) power.set(own, b * users);
     found[b] = Number(own !== undefined);
   }
@@ -93,11 +97,16 @@ function searchUnconstrained(context: Context, services: Services): Promise<Read
  * Raises what each short user aims at by what it lacks in whole bits, doubled for each earlier raise, since rounding
  * loses another amount each time. Returns whether any was short.
  */
-function raiseTargets({ multipliers }: Run, bits: Float64Array, raises: number): boolean {
-  const { wanted, targets } = multipliers;
-  const lacking = targets.bits.map((target, n) => (targets.isHopeless[n] ? 0 : shortfallOf(target, bits[n])));
-  lacking.forEach((lack, n) => (wanted[n] += lack && (lack + 0.5) * (1 << raises)));
-  return lacking.some(Boolean);
+function raiseTargets({ wanted, targets }: Multipliers, incumbents: Incumbents, b: number, raises: number): boolean {
+  const { users } = incumbents.batch;
+  let isShort = false;
+  for (let i = b * users; i < (b + 1) * users; i++) {
+    const lack = shortfallOf(targets.bits[i], incumbents.offered[i]);
+    if (lack === 0 || targets.isHopeless(i)) continue;
+    wanted[i] += (lack + 0.5) * (1 << raises);
+    isShort = true;
+  }
+  return isShort;
 }
 
 /** Pursues each scenario's goal, and leaves the answers in `incumbents`. */
@@ -118,20 +127,16 @@ export async function pursueGoals(
     outcome = rest;
     warm = power;
     for (let b = 0; b < batch.scenarios; b++) {
-      const { goal, isShared } = incumbents.aim(b);
-      open[b] = Number(isShared || goal.holds || !incumbents.meetsMinimums(b));
+      const isShared = batch.budgetGroup?.subarray(b * batch.users, (b + 1) * batch.users).some(Boolean);
+      if (!isShared && !incumbents.goal.holds![b] && incumbents.meetsMinimums(b)) open[b] = 0;
     }
   }
   solveOneTone(incumbents, settings, open);
   if (!open.includes(1)) return outcome;
 
-  const take = slicer();
-  const runs = Array.from(open, (isOpen, b) => {
-    if (!isOpen) return undefined;
-    const { scenario, goal, targets } = incumbents.aim(b);
-    return startRun(new Multipliers(scenario, goal, targets, take), outcome.rounds[b]);
-  });
-  const dual = new DualChunk(context, runs, services.reload);
+  const runs = Array.from(open, (isOpen, b) => (isOpen ? startRun(outcome.rounds[b]) : undefined));
+  const multipliers = new Multipliers(batch, incumbents.goal, incumbents.targets);
+  const dual = new DualChunk(context, multipliers, runs);
   const loops = [true, false].map((isSmooth) => new OuterLoop(dual, isSmooth, warm));
   for (let raises = 0; open.includes(1); raises++) {
     for (const loop of loops) await (raises > 0 ? loop.converge(open) : loop.solve());
@@ -145,7 +150,7 @@ export async function pursueGoals(
       open[b] &&= Number(
         (raises > 0 || run!.standing?.isMet) &&
           !incumbents.meetsMinimums(b) &&
-          raiseTargets(run!, incumbents.offered(b), raises),
+          raiseTargets(multipliers, incumbents, b, raises),
       );
       if (open[b]) run!.standing = undefined;
     });

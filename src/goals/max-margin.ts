@@ -13,34 +13,39 @@ function marginOf(bits: number, slope: number, target: number): number {
 }
 
 /** Max-min of the users' margins, each linearised at a gap that the outer loop widens until little margin is left. */
-export const maxMargin: CreateGoal = ({ minBits }, plugged) => {
-  const counted = plugged.filter((n) => minBits[n] > 0);
-  let level = 0;
+export const maxMargin: CreateGoal = ({ scenarios, users, minBits }, plugged) => {
+  const target = minBits.map((bits, i) => bits * plugged[i]);
+  const margin = new Float64Array(scenarios);
   return {
-    weight: minBits.map((target) => Number(target > 0)),
+    weight: minBits.map((bits) => Number(bits > 0)),
     powerCost: 0,
-    fair: [],
-    widening: () => Math.max(-MOST_WIDENING, Math.min(level, MOST_WIDENING)),
-    merit(measure: Measure) {
+    margin,
+    merit(measure: Measure, b) {
       const { bits, slope, widening } = measure as Iterate;
       let least = 99;
-      for (const n of counted) least = Math.min(least, marginOf(bits[n], slope[n], minBits[n]));
-      return Math.exp(widening + least);
+      for (let i = b * users; i < (b + 1) * users; i++)
+        if (target[i] > 0) least = Math.min(least, marginOf(bits[i], slope[i], target[i]));
+      return Math.exp(widening[b] + least);
     },
-    demand({ bits, slope }, { weight, barrier, base, need }) {
+    demand({ bits, slope }, { weight, barrier, base, need }, b) {
       // Weights only trade bits at their own rates of exchange, so the common margin is that of the weighted sums.
-      let [carried, promised, worth] = [0, 0, 0];
-      for (const n of counted) {
-        carried += Math.max((weight[n] * bits[n]) / 2, weight[n] * bits[n] - barrier);
-        promised += weight[n] * minBits[n];
-        worth += weight[n] * Math.max(slope[n], LEAST_SLOPE * minBits[n]);
+      let carried = 0;
+      let promised = 0;
+      let worth = 0;
+      for (let i = b * users; i < (b + 1) * users; i++) {
+        if (target[i] === 0) continue;
+        carried += Math.max((weight[i] * bits[i]) / 2, weight[i] * bits[i] - barrier[b]);
+        promised += weight[i] * target[i];
+        worth += weight[i] * Math.max(slope[i], LEAST_SLOPE * target[i]);
       }
-      level = marginOf(carried, worth, promised);
-      for (const n of counted) {
-        const rise = Math.max(bits[n] > 0 ? slope[n] / bits[n] : 1, LEAST_SLOPE) * level;
-        need[n] = minBits[n] * (rise > 0 ? 1 / (1 - Math.min(rise, 0.999999)) : Math.exp(rise));
+      const level = marginOf(carried, worth, promised);
+      const tie = (TIE_SHARE * worth) / (sum(bits, users, b) || 1);
+      for (let i = b * users; i < (b + 1) * users; i++) {
+        const rise = Math.max(bits[i] > 0 ? slope[i] / bits[i] : 1, LEAST_SLOPE) * level;
+        if (target[i] > 0) need[i] = target[i] * (rise > 0 ? 1 / (1 - Math.min(rise, 0.999999)) : Math.exp(rise));
+        base[i] = tie;
       }
-      base.fill((TIE_SHARE * worth) / (sum(bits) || 1));
+      margin[b] = Math.max(-MOST_WIDENING, Math.min(level, MOST_WIDENING)) || 0;
       return worth;
     },
   };

@@ -2,29 +2,37 @@ import { type ClosedForm, type CreateGoal, sum, TIE_SHARE } from './goal.js';
 
 /** Maximises a level that every user's bits must reach. */
 export const maxMin: CreateGoal = ({ users, fixed }, plugged) => {
-  const fair = plugged.filter((n) => !fixed[n]);
-  const lowestOf = (bits: Float64Array): number => fair.reduce((low, n) => Math.min(low, bits[n]), Number.MAX_VALUE);
+  const counts = plugged.map((own, i) => (fixed[i] ? 0 : own));
   return {
-    weight: new Float64Array(users).fill(1),
+    weight: new Float64Array(counts.length).fill(1),
     powerCost: 0,
-    fair,
-    merit: ({ bits }) => lowestOf(bits),
-    demand({ bits }, { weight, barrier, base, need }) {
+    merit({ bits }, b) {
+      let lowest = Number.MAX_VALUE;
+      for (let i = b * users; i < (b + 1) * users; i++) if (counts[i]) lowest = Math.min(lowest, bits[i]);
+      return lowest;
+    },
+    demand({ bits }, { weight, barrier, base, need }, b) {
       // Weights only trade bits at their own rates of exchange, so the level is the weighted mean, less the slack. A user
       // whose minimum rate lies above it has no say in it.
-      let [level, worth] = [Infinity, 0];
+      let level = Infinity;
+      let worth = 1;
       for (let pass = 0; pass < 2; pass++) {
-        let [weighted, weights] = [0, 0];
-        for (const n of fair) {
-          if (need[n] > level) continue;
-          weighted += Math.max((weight[n] * bits[n]) / 2, weight[n] * bits[n] - barrier);
-          weights += weight[n];
+        let weighted = 0;
+        let weights = 0;
+        for (let i = b * users; i < (b + 1) * users; i++) {
+          if (!counts[i] || need[i] > level) continue;
+          weighted += Math.max((weight[i] * bits[i]) / 2, weight[i] * bits[i] - barrier[b]);
+          weights += weight[i];
         }
-        if (weights > 0) [level, worth] = [weighted / weights, weighted];
+        if (weights === 0) break;
+        level = weighted / weights;
+        worth = weighted || 1;
       }
-      for (const n of fair) need[n] = Math.max(need[n], level);
-      worth ||= 1;
-      base.fill((TIE_SHARE * worth) / (sum(bits) || 1));
+      const tie = (TIE_SHARE * worth) / (sum(bits, users, b) || 1);
+      for (let i = b * users; i < (b + 1) * users; i++) {
+        if (counts[i]) need[i] = Math.max(need[i], level);
+        base[i] = tie;
+      }
       return worth;
     },
   };

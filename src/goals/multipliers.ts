@@ -1,9 +1,9 @@
-// The multipliers of one scenario: a weight for each user and a price for each shared budget. docs/planning.md has the
+// The multipliers of a chunk: a weight for each user and a price for each shared budget. docs/planning.md has the
 // equations. The constants were chosen on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
-import { freeGroupBudgets } from '../problem/groups.js';
+import { freeGroupBudgets, groupOf } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
-import { balance, type Demands, dot, type Goal, type Iterate, sum } from './goal.js';
-import type { Targets } from './targets.js';
+import { balance, type Demands, type Goal, type Iterate, sum } from './goal.js';
+import { HOPELESS_URGENCY, type Targets } from './targets.js';
 
 /** How the powers move between updates: by rounds, or by one iteration of SCALE. */
 export type Step = 'rounds' | 'scale';
@@ -38,7 +38,13 @@ function within(value: number, centre: number, factor: number): number {
   return Math.min(Math.max(value, centre / factor), centre * factor);
 }
 
-/** Arrays are [N] unless they say otherwise. */
+/** Damps a multiplier whose last step overshot, and hastens one whose last step did less than half of what it should. */
+function adapted(damping: number, ratio: number, isLimited: boolean): number {
+  const next = damping * (ratio < 0 ? 2 : ratio > 1 / 2 ? 0.7 : 1);
+  return Math.min(Math.max(next, isLimited ? DAMPING.leastIfLimited : 1), DAMPING.most);
+}
+
+/** Methods change scenario b alone. */
 export class Multipliers implements Demands {
   readonly weight: Float64Array;
   readonly compliance: Float64Array;
@@ -49,24 +55,24 @@ export class Multipliers implements Demands {
   readonly stiffness: Float64Array;
   readonly steepest: Float64Array;
   readonly lack: Float64Array;
-  /** What a watt costs in each group, [G]. */
-  readonly price: Float64Array;
   /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
   readonly wanted: Float64Array;
-  /** The share of the goal's worth that all constraints together keep as slack. */
-  slack = FIRST_SLACK;
-  barrier = 0;
+  /** What a watt costs in each group, [B,G], and each user's place in that, or -1. */
+  readonly price: Float64Array;
+  readonly group: Int32Array;
+  /** The share of the goal's worth that all constraints together keep as slack. This and the next five are [B]. */
+  readonly slack: Float64Array;
+  readonly barrier: Float64Array;
   /** The share of the weighted bits by which the last iterate missed complementary slackness. */
-  imbalance = Infinity;
+  readonly imbalance: Float64Array;
   /** The share of the weighted bits that the targets would lack as a whole, even if the goal gave up its own. */
-  deficit = 0;
-  /** Whether the multiplier of a target has reached its urgency, so that the target is given up. */
-  isCompromising = false;
-  /** Whether any user needs bits. */
-  hasNeeds = false;
+  readonly deficit: Float64Array;
+  /** 1 if any user needs bits. */
+  readonly hasNeeds: Float64Array;
   /** What the goal was worth at the last iterate, as a share of the weighted bits. */
-  private share = 1;
-  private readonly groupBudget: Float64Array;
+  private readonly share: Float64Array;
+  /** 1 where the multiplier of a target has reached its urgency. */
+  private readonly isGivenUp: Float64Array;
   private readonly saved: Float64Array;
   /** A factor on the stiffness that a user's need gives. */
   private readonly firmness: Float64Array;
@@ -76,239 +82,247 @@ export class Multipliers implements Demands {
   /** For each user and then each group: the response over the model's, and the change that was last asked for. */
   private readonly damping: Float64Array;
   private readonly asked: Float64Array;
+  private readonly groupBudget: Float64Array;
+  private readonly groups: number;
 
   constructor(
-    private readonly scenario: Batch,
+    private readonly batch: Batch,
     readonly goal: Goal,
     readonly targets: Targets,
-    /** Gives zeros. One buffer serves a whole chunk, since a buffer for each array costs as much as several updates. */
-    take: (length: number) => Float64Array,
   ) {
-    const { users } = scenario;
-    this.groupBudget = scenario.groupBudget ? freeGroupBudgets(scenario) : take(0);
-    const groups = this.groupBudget.length;
-    this.weight = take(users);
-    this.compliance = take(users);
-    this.base = take(users);
-    this.need = take(users);
-    this.curvature = take(users);
-    this.stiffness = take(users);
-    this.steepest = take(users);
-    this.lack = take(users);
-    this.wanted = take(users);
-    this.saved = take(users);
-    this.firmness = take(users);
-    this.lastBits = take(users);
-    this.tightness = take(users);
-    this.price = take(groups);
-    this.damping = take(users + groups);
-    this.asked = take(users + groups);
+    const { scenarios, fixed } = batch;
+    const zeros = (length: number): Float64Array => new Float64Array(length);
+    const perUser = (length: number): Float64Array[] => Array.from({ length }, () => zeros(fixed.length));
+    this.groupBudget = batch.groupBudget ? freeGroupBudgets(batch) : zeros(0);
+    this.groups = this.groupBudget.length / scenarios;
+    this.group = new Int32Array(fixed.length).fill(-1);
+    for (let i = 0; i < fixed.length && this.groups > 0; i++) if (!fixed[i]) this.group[i] = groupOf(batch, i);
+    this.price = zeros(this.groupBudget.length);
+    [this.weight, this.compliance, this.base, this.need, this.curvature] = perUser(5);
+    [this.stiffness, this.steepest, this.lack, this.firmness] = perUser(4);
+    [this.isGivenUp, this.saved, this.lastBits, this.tightness] = perUser(4);
+    [this.damping, this.asked] = [0, 1].map(() => zeros(fixed.length + this.price.length));
+    [this.slack, this.barrier, this.imbalance, this.deficit, this.hasNeeds, this.share] = Array.from(
+      { length: 6 },
+      () => zeros(scenarios),
+    );
     // A goal that widens the gap has the targets in its merit, and so no constraints.
-    for (let n = 0; n < users && !goal.widening; n++) this.wanted[n] = targets.bits[n] * ROUNDING;
+    this.wanted = targets.bits.map((bits) => (goal.margin ? 0 : bits * ROUNDING));
   }
 
   /** A user with a target begins as a peer of the others, and a group at a price that would about spend its budget. */
-  reset(): void {
-    const { weight, goal, wanted, scenario, groupBudget } = this;
-    const peer = Math.max(...goal.weight) / 3 || 1;
-    for (let n = 0; n < weight.length; n++) weight[n] = Math.max(goal.weight[n], wanted[n] && peer);
-    for (let g = 0; g < groupBudget.length; g++)
-      this.price[g] = groupBudget[g] > 0 ? (this.sumOverGroup(weight, g) * scenario.tones) / groupBudget[g] / 3 : 0;
-    this.damping.fill(1);
-    this.firmness.fill(1);
-    [this.slack, this.share] = [FIRST_SLACK, 1];
-    this.forget();
+  reset(b: number): void {
+    const { weight, goal, wanted, groups, groupBudget, damping, firmness } = this;
+    const { tones, users } = this.batch;
+    let peer = 0;
+    for (let i = b * users; i < (b + 1) * users; i++) peer = Math.max(peer, goal.weight[i] / 3);
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      weight[i] = Math.max(goal.weight[i], wanted[i] && (peer || 1));
+      damping[i] = firmness[i] = 1;
+    }
+    for (let g = b * groups; g < (b + 1) * groups; g++) {
+      this.price[g] = groupBudget[g] > 0 ? (this.sumOverGroup(weight, g, b) * tones) / groupBudget[g] / 3 : 0;
+      damping[weight.length + g] = 1;
+    }
+    this.slack[b] = FIRST_SLACK;
+    this.share[b] = 1;
+    this.imbalance[b] = Infinity;
+    this.forget(b);
   }
 
   /** After a change of the kind of step, the last one says nothing about the response. */
-  forget(): void {
-    this.asked.fill(NaN);
-    this.lastBits.fill(0);
+  forget(b: number): void {
+    const { asked, lastBits, groups } = this;
+    const { users } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      asked[i] = NaN;
+      lastBits[i] = 0;
+    }
+    for (let g = b * groups; g < (b + 1) * groups; g++) asked[lastBits.length + g] = NaN;
   }
 
-  save(): void {
-    this.saved.set(this.weight);
+  save(b: number): void {
+    const { users } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++) this.saved[i] = this.weight[i];
   }
 
   /**
    * Goes back to the saved weights, and aims further inside the constraints. The users whose weights have risen most since
    * are those that need another tone, so their penalties become stiffer.
    */
-  restore(): void {
+  restore(b: number): void {
     const { weight, saved, firmness } = this;
-    const rises = weight.map((own, n) => own / saved[n] || 1);
+    const { users } = this.batch;
+    const rises = Array.from({ length: users }, (_, n) => weight[b * users + n] / saved[b * users + n] || 1);
     const middle = Math.sqrt(Math.max(...rises) * Math.min(...rises));
-    for (let n = 0; n < weight.length; n++)
-      if (rises[n] > Math.max(middle, MOST_FACTOR)) {
-        firmness[n] *= FIRMER;
-        this.stiffness[n] *= FIRMER;
-      }
-    weight.set(saved);
-    this.slack = 2 * Math.max(this.slack, FIRST_SLACK);
+    for (let n = 0, i = b * users; n < users; n++, i++) {
+      weight[i] = saved[i];
+      if (!(rises[n] > Math.max(middle, MOST_FACTOR))) continue;
+      firmness[i] *= FIRMER;
+      this.stiffness[i] *= FIRMER;
+    }
+    this.slack[b] = 2 * Math.max(this.slack[b], FIRST_SLACK);
   }
 
   /** Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. */
-  adjustSlack(isMet: boolean, least: number): void {
-    const { slack, imbalance } = this;
-    this.slack = isMet
-      ? Math.max(least, slack / 2, Math.min(slack, imbalance / 2))
-      : Math.max(slack, Math.min(FIRST_SLACK, imbalance));
+  adjustSlack(b: number, isMet: boolean, least: number): void {
+    const slack = this.slack[b];
+    this.slack[b] = isMet
+      ? Math.max(least, slack / 2, Math.min(slack, this.imbalance[b] / 2))
+      : Math.max(slack, Math.min(FIRST_SLACK, this.imbalance[b]));
   }
 
-  /** The place of user n's group, or -1. */
-  groupOf(n: number): number {
-    const { budgetGroup, fixed } = this.scenario;
-    return budgetGroup && !fixed[n] ? budgetGroup[n] - 1 : -1;
+  /** Whether a target within its user's reach has been given up. */
+  isCompromising(b: number): boolean {
+    const { users } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++) if (this.isGivenUp[i] && !this.targets.isHopeless(i)) return true;
+    return false;
   }
 
-  private sumOverGroup(values: Float64Array, g: number): number {
+  private sumOverGroup(values: Float64Array, g: number, b: number): number {
+    const { users } = this.batch;
     let total = 0;
-    for (let n = 0; n < values.length; n++) if (this.groupOf(n) === g) total += values[n];
+    for (let i = b * users; i < (b + 1) * users; i++) if (this.group[i] === g) total += values[i];
     return total;
   }
 
-  /** The iterate with each group scaled down to its budget. For each e-fold a tone loses at most a nat, or its own nats. */
-  withinBudgets(iterate: Iterate): Iterate {
-    if (this.price.length === 0) return iterate;
-    const over = this.groupBudget.map((budget, g) => this.sumOverGroup(iterate.watts, g) / Math.max(0, budget));
-    if (!over.some((own) => own > 1)) return iterate;
-    const excess = iterate.watts.map((_, n) => Math.max(1, over[this.groupOf(n)] || 1));
-    const most = this.scenario.tones / Math.LN2;
-    const bits = iterate.bits.map((own, n) => own && Math.max(0, own - Math.min(own, most) * Math.log(excess[n])));
-    return { ...iterate, bits, watts: iterate.watts.map((watts, n) => watts / excess[n]) };
-  }
-
-  /** Damps a multiplier whose last step overshot, and hastens one whose last step did less than half of what it should. */
-  private adapt(i: number, asked: number, isLimited: boolean): void {
-    const ratio = asked / this.asked[i];
-    const damping = this.damping[i] * (ratio < 0 ? 2 : ratio > 1 / 2 ? 0.7 : 1);
-    this.damping[i] = Math.min(Math.max(damping, isLimited ? DAMPING.leastIfLimited : 1), DAMPING.most);
-    this.asked[i] = asked;
-  }
-
-  /** Models how each user's bits will answer its weight, and clears the demands. Under SCALE it is weight·bits that stays put between updates. */
-  private model({ bits, slope, response }: Iterate, step: Step): void {
-    const { weight, need, wanted, compliance, damping, curvature, lastBits } = this;
-    for (let n = 0; n < bits.length; n++) {
-      const counted = Math.max(bits[n], LEAST_BITS * this.scenario.tones);
-      if (step === 'scale' && lastBits[n] > 0) weight[n] *= Math.min(lastBits[n] / counted, MOST_FACTOR ** 2);
-      lastBits[n] = counted;
-      const perEFold =
-        step === 'scale'
-          ? Math.max(slope[n], LEAST_RESPONSE * bits[n])
-          : Math.min(Math.max(response[n], 1), Math.max(bits[n], need[n], wanted[n]));
-      compliance[n] = (damping[n] * (perEFold || 1e-30)) / (weight[n] || 1);
-      need[n] = wanted[n];
-      curvature[n] = 0;
+  /** Copies an iterate with each group scaled down to its budget. For each e-fold a tone loses at most a nat, or its own nats. */
+  withinBudgets({ bits, watts }: Iterate, b: number, into: Iterate): Iterate {
+    const { tones, users } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      const g = this.group[i];
+      const excess = Math.max(1, g < 0 ? 1 : this.sumOverGroup(watts, g, b) / Math.max(0, this.groupBudget[g]) || 1);
+      into.bits[i] = bits[i] && Math.max(0, bits[i] - Math.min(bits[i], tones / Math.LN2) * Math.log(excess));
+      into.watts[i] = watts[i] / excess;
     }
+    return into;
+  }
+
+  /**
+   * Models how each user's bits will answer its weight, clears the demands, and returns the weighted bits. Under SCALE it
+   * is weight·bits that stays put between updates.
+   */
+  private model({ bits, slope, response }: Iterate, b: number, isScale: boolean): number {
+    const { weight, need, wanted, compliance, damping, curvature, lastBits } = this;
+    const { tones, users } = this.batch;
+    let total = Number.MIN_VALUE;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      const counted = Math.max(bits[i], LEAST_BITS * tones);
+      if (isScale && lastBits[i] > 0) weight[i] *= Math.min(lastBits[i] / counted, MOST_FACTOR * MOST_FACTOR);
+      lastBits[i] = counted;
+      const perEFold = isScale
+        ? Math.max(slope[i], LEAST_RESPONSE * bits[i])
+        : Math.min(Math.max(response[i], 1), Math.max(bits[i], need[i], wanted[i]));
+      compliance[i] = (damping[i] * (perEFold || 1e-30)) / (weight[i] || 1);
+      need[i] = wanted[i];
+      curvature[i] = 0;
+      total += weight[i] * bits[i];
+    }
+    return total;
   }
 
   /** Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. */
-  update(iterate: Iterate, step: Step, setsPenalty: boolean): void {
-    const { weight, compliance, base, need, wanted, tightness, targets, goal } = this;
+  update(iterate: Iterate, b: number, step: Step): void {
+    const { weight, compliance, base, need, wanted, tightness, damping, asked, targets, goal } = this;
     const { bits, watts, slope, response } = iterate;
-    const { budget } = this.scenario;
-    this.model(iterate, step);
-    const total = dot(weight, bits) + Number.MIN_VALUE;
-    const barrier = (this.barrier = (this.slack * Math.min(1, this.share) * total) / bits.length);
-    const worth = goal.demand(iterate, this);
-    const cost = goal.powerCost && goal.powerCost * sum(watts);
-    const fall = step === 'scale' ? MOST_FACTOR : MOST_FACTOR ** 2;
-    const slight = step === 'scale' ? (SLIGHT_SHARE * total) / bits.length : 0;
+    const { users, budget } = this.batch;
+    const isScale = step === 'scale';
+    const total = this.model(iterate, b, isScale);
+    const barrier = (this.barrier[b] = (this.slack[b] * Math.min(1, this.share[b]) * total) / users);
+    const worth = goal.demand(iterate, this, b);
+    const cost = goal.powerCost && goal.powerCost * sum(watts, users, b);
+    const fall = isScale ? MOST_FACTOR : MOST_FACTOR * MOST_FACTOR;
+    const slight = isScale ? (SLIGHT_SHARE * total) / users : 0;
 
-    let imbalance = this.updatePrices(iterate);
+    let imbalance = this.groups > 0 ? this.updatePrices(iterate, b) : 0;
     let deficit = -total - cost;
     // The weighted bits that the new weights ask for, and those that an e-fold less of the goal's worth would free.
     let excess = 0;
     let yielding = YIELDING.ofWatts * cost;
-    this.isCompromising = this.hasNeeds = false;
-    for (let n = 0; n < bits.length; n++) {
-      const c = compliance[n];
-      const last = weight[n];
-      const atBase = bits[n] + c * (base[n] - last);
-      const isTarget = need[n] > 0 && need[n] <= wanted[n];
-      const uncapped = need[n] > 0 ? balance(atBase - need[n], c, barrier) : 0;
-      const urgency = targets.urgencyOf(n) * worth;
-      const isGivenUp = isTarget && uncapped * (atBase + c * uncapped) >= urgency;
-      const own = isGivenUp ? balance(atBase, c, urgency) : uncapped;
-      this.hasNeeds ||= need[n] > 0;
-      if (isTarget && !targets.isHopeless[n]) {
-        this.isCompromising ||= isGivenUp;
-        deficit += Math.max(0, last - base[n]) * need[n];
-      }
+    this.hasNeeds[b] = 0;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      const c = compliance[i];
+      const last = weight[i];
+      const atBase = bits[i] + c * (base[i] - last);
+      const isTarget = need[i] > 0 && need[i] <= wanted[i];
+      const uncapped = need[i] > 0 ? balance(atBase - need[i], c, barrier) : 0;
+      const stake = uncapped * (atBase + c * uncapped);
+      const isGivenUp = isTarget && stake >= HOPELESS_URGENCY * worth && stake >= targets.urgencyOf(i) * worth;
+      const own = isGivenUp ? balance(atBase, c, targets.urgency[i] * worth) : uncapped;
+      this.isGivenUp[i] = isGivenUp ? 1 : 0;
+      if (need[i] > 0) this.hasNeeds[b] = 1;
+      if (isTarget && targets.urgency[i] !== HOPELESS_URGENCY) deficit += Math.max(0, last - base[i]) * need[i];
 
-      const change = base[n] + own - last;
+      const change = base[i] + own - last;
       imbalance += Math.abs(c * change) * Math.max(own, Math.abs(change));
-      this.adapt(n, c * change, watts[n] > BINDING_SHARE * budget[n] || response[n] < slope[n] / 2);
-      const highest = Math.max(last * MOST_FACTOR, slight / this.lastBits[n]);
-      weight[n] = last > 0 ? Math.min(Math.max(base[n] + own, last / fall), highest) : base[n] + own;
-      if (setsPenalty) this.setPenalty(iterate, n, isGivenUp);
+      const isLimited = watts[i] > BINDING_SHARE * budget[i] || response[i] < slope[i] / 2;
+      damping[i] = adapted(damping[i], (c * change) / asked[i], isLimited);
+      asked[i] = c * change;
+      const highest = Math.max(last * MOST_FACTOR, slight / this.lastBits[i]);
+      weight[i] = last > 0 ? Math.min(Math.max(base[i] + own, last / fall), highest) : base[i] + own;
 
       const isPursued = isTarget && !isGivenUp;
-      tightness[n] = isPursued ? 1 - barrier / (barrier + c * own * own) : 0;
-      excess += last * c * (Math.min(weight[n], last * MOST_FACTOR) - last);
-      yielding += last * c * ((isPursued ? base[n] * (1 - tightness[n]) : last) + YIELDING.ofUsers * last);
+      tightness[i] = isPursued ? 1 - barrier / (barrier + c * own * own) : 0;
+      excess += last * c * (Math.min(weight[i], last * MOST_FACTOR) - last);
+      yielding += last * c * ((isPursued ? base[i] * (1 - tightness[i]) : last) + YIELDING.ofUsers * last);
     }
-    this.imbalance = imbalance / total;
-    this.deficit = deficit / total;
-    this.share = worth / total;
-    this.moveTogether(within(Math.exp((COMMON_STEP * excess) / yielding), 1, MOST_FACTOR));
+    this.imbalance[b] = imbalance / total;
+    this.deficit[b] = deficit / total;
+    this.share[b] = worth / total;
+
+    // No weights raise all rates at once: what the targets ask for as a whole has to come from the goal. The model of one
+    // user cannot see that, so the weights that targets set also move by a common factor.
+    const factor = within(Math.exp((COMMON_STEP * excess) / yielding), 1, MOST_FACTOR);
+    for (let i = b * users; i < (b + 1) * users && factor > 0; i++)
+      if (tightness[i] > 0) weight[i] = Math.max(base[i], weight[i] * (1 + tightness[i] * (factor - 1)));
   }
 
-  /**
-   * No weights raise all rates at once: what the targets ask for as a whole has to come from the goal. The model of one
-   * user cannot see that, so the weights that targets set also move by a common factor.
-   */
-  private moveTogether(factor: number): void {
-    const { weight, base, tightness } = this;
-    for (let n = 0; n < weight.length && factor > 0; n++)
-      if (tightness[n] > 0) weight[n] = Math.max(base[n], weight[n] * (1 + tightness[n] * (factor - 1)));
-  }
-
-  /** A user's penalty is centred on what it needs, or on what it has if it needs nothing or `isGivenUp`. */
-  private setPenalty({ bits, watts, slope, response }: Iterate, n: number, isGivenUp: boolean): void {
-    const weight = this.weight[n];
-    const need = this.need[n];
-    let stiffness = this.curvature[n];
-    let steepest = weight;
-    let lack = 0;
-    if (need > 0 && weight > 0) {
-      const own = Math.max(0, weight - this.base[n]);
-      const slack = Math.min(need, this.barrier / weight);
-      const short = isGivenUp ? 0 : need + slack - bits[n];
-      const ofNeed =
-        (this.firmness[n] * weight) / (Math.max(Math.min(response[n], need), LEAST_RESPONSE * need) + slack);
-      // A goal that is itself concave in the rate keeps its own penalty while the minimum is far off.
-      if (stiffness === 0) steepest = own;
-      if (stiffness === 0 || own + ofNeed * short > 0) {
-        stiffness += ofNeed;
-        lack = short;
+  /** Follows an update. A user's penalty is centred on what it needs, or on what it has if it needs nothing or is given up. */
+  setPenalty({ bits, watts, slope, response }: Iterate, b: number): void {
+    const { users, budget } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      const weight = this.weight[i];
+      const need = this.need[i];
+      let stiffness = this.curvature[i];
+      let steepest = weight;
+      let lack = 0;
+      if (need > 0 && weight > 0) {
+        const own = Math.max(0, weight - this.base[i]);
+        const slack = Math.min(need, this.barrier[b] / weight);
+        const short = this.isGivenUp[i] ? 0 : need + slack - bits[i];
+        const ofNeed =
+          (this.firmness[i] * weight) / (Math.max(Math.min(response[i], need), LEAST_RESPONSE * need) + slack);
+        // A goal that is itself concave in the rate keeps its own penalty while the minimum is far off.
+        if (stiffness === 0) steepest = own;
+        if (stiffness === 0 || own + ofNeed * short > 0) {
+          stiffness += ofNeed;
+          lack = short;
+        }
       }
+      // The power that a user at its budget frees is priced at weight·slope in all. If it gave up every tone, none of that
+      // would be real, and the penalty says so.
+      const isLimited = need === 0 && bits[i] > 0 && watts[i] > BINDING_SHARE * budget[i];
+      this.stiffness[i] = SOFTNESS * stiffness + (isLimited ? (2 * weight * slope[i]) / (bits[i] * bits[i]) : 0);
+      this.steepest[i] = STEEPEST_SHARE * steepest;
+      this.lack[i] = lack;
     }
-    // The power that a user at its budget frees is priced at weight·slope in all. If it gave up every tone, none of that
-    // would be real, and the penalty says so.
-    const isLimited = need === 0 && bits[n] > 0 && watts[n] > BINDING_SHARE * this.scenario.budget[n];
-    this.stiffness[n] = SOFTNESS * stiffness + (isLimited ? (2 * weight * slope[n]) / bits[n] ** 2 : 0);
-    this.steepest[n] = STEEPEST_SHARE * steepest;
-    this.lack[n] = lack;
   }
 
   /** A group's watts are modelled as inversely proportional to its price. Returns the groups' part of the imbalance. */
-  private updatePrices({ watts }: Iterate): number {
+  private updatePrices({ watts }: Iterate, b: number): number {
+    const { damping, asked, groups } = this;
     let imbalance = 0;
-    for (let g = 0; g < this.price.length; g++) {
-      const [i, budget, price, spent] = [
-        watts.length + g,
-        this.groupBudget[g],
-        this.price[g],
-        this.sumOverGroup(watts, g),
-      ];
+    for (let g = b * groups, i = watts.length + g; g < (b + 1) * groups; g++, i++) {
+      const price = this.price[g];
       if (price === 0) continue;
-      const c = (this.damping[i] * Math.sqrt(budget * Math.max(budget / 16, spent))) / price;
-      const next = balance(budget - spent - c * price, c, this.barrier);
+      const budget = this.groupBudget[g];
+      const spent = this.sumOverGroup(watts, g, b);
+      const c = (damping[i] * Math.sqrt(budget * Math.max(budget / 16, spent))) / price;
+      const next = balance(budget - spent - c * price, c, this.barrier[b]);
       imbalance += Math.abs(c * (next - price)) * next;
-      this.adapt(i, c * (next - price), true);
-      this.price[g] = within(next, price, MOST_FACTOR ** 2);
+      damping[i] = adapted(damping[i], (c * (next - price)) / asked[i], true);
+      asked[i] = c * (next - price);
+      this.price[g] = within(next, price, MOST_FACTOR * MOST_FACTOR);
     }
     return imbalance;
   }

@@ -4,7 +4,6 @@ import { scenarioOf } from '../problem/batch.js';
 import { isPlugged } from '../problem/goal-value.js';
 import { freeGroupBudgets } from '../problem/groups.js';
 import type { Batch } from '../problem/types.js';
-import { dot } from './goal.js';
 
 /** The x of a user that needs nothing. */
 const SILENT = 1e60;
@@ -12,6 +11,12 @@ const SILENT = 1e60;
 const ROUNDING = 1 + 1e-11;
 const MOST_ITERATIONS = 200;
 const TOLERANCE = 1e-9;
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let n = 0; n < a.length; n++) total += a[n] * b[n];
+  return total;
+}
 
 /** One serves all the scenarios of a chunk in turn, since fresh arrays would cost as much as the algebra. */
 export class OneTone {

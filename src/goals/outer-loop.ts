@@ -1,10 +1,10 @@
 // Pursues any goal as a series of weighted sums, on every backend. docs/planning.md describes its phases in this order.
-import type { Escape, Population } from '../backends/backend.js';
+import type { Escape, Population, Rates } from '../backends/backend.js';
 import { isAbove } from '../problem/goal-value.js';
 import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { NO_ESCAPE } from '../search/escapes.js';
 import { drawStarts } from '../search/starts.js';
-import type { DualChunk, Run } from './dual-chunk.js';
+import type { DualChunk } from './dual-chunk.js';
 import { type Effort, effortOf } from './efforts.js';
 import type { Iterate } from './goal.js';
 import type { Step } from './multipliers.js';
@@ -17,7 +17,7 @@ const NEAR_MISS = 0.1;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
-type GoesOn = (run: Run, generation: number) => boolean;
+type GoesOn = (b: number, generation: number) => boolean;
 
 /** A series of short steps, each followed by an update of the multipliers. */
 interface Steering {
@@ -27,7 +27,7 @@ interface Steering {
   /** The kind that is taken, if that is another. */
   taken?: Step;
   /** Judges convergence. Without it the steps lead up to a generation, and end once the multipliers are in balance. */
-  isDone?: (run: Run, isMet: boolean, iteration: number) => boolean;
+  isDone?: (b: number, isMet: boolean, iteration: number) => boolean;
 }
 
 /** Generation `turn` offers each tone to some weak users, with the others 20 dB down, and to a neighbour's powers. */
@@ -47,6 +47,8 @@ export class OuterLoop {
   /** The places in the schedule and among the escapes. They move as if every phase ran in full, so that no scenario depends on another. */
   private place = 0;
   private turn = 0;
+  /** Room for an iterate within the shared budgets, if there are any. */
+  private readonly feasible?: Iterate;
 
   constructor(
     private readonly dual: DualChunk,
@@ -56,6 +58,9 @@ export class OuterLoop {
   ) {
     this.effort = effortOf(dual.context, isSmooth);
     this.members = dual.among((_, b) => dual.chunk.smooth[b] > 0 === isSmooth);
+    const { iterate } = dual;
+    if (dual.context.batch.groupBudget)
+      this.feasible = { ...iterate, bits: iterate.bits.slice(), watts: iterate.watts.slice() };
   }
 
   /** Runs every trial: the first by rounds, and the others by SCALE. The best iterate outlasts them. */
@@ -64,7 +69,7 @@ export class OuterLoop {
     const { batch, settings, deadline } = dual.context;
     for (let trial = 0; trial < this.effort.trials && members.includes(1) && !deadline.reason(); trial++) {
       dual.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
-      dual.runs.forEach((run, b) => members[b] && run!.multipliers.reset());
+      members.forEach((own, b) => own && dual.multipliers.reset(b));
       const step = trial === 0 ? 'rounds' : 'scale';
       await this.shape(trial, step);
       await this.converge(members, batch.tones < FEW_TONES ? step : 'rounds');
@@ -89,10 +94,10 @@ export class OuterLoop {
 
     for (let i = 0; i < (settings.goal === 'max-margin' ? 2 : 1); i++) {
       await this.steer(one(), members, { step, updates: effort.firstUpdates[step] });
-      await dual.widen(members);
+      dual.widen(members);
     }
     await this.explore(one(), members, effort.shaping, step);
-    await dual.widen(members);
+    dual.widen(members);
     dual.chunk.select(members);
     if (isSmooth) dual.chunk.refine(one(), dual.population('iterate'));
   }
@@ -107,21 +112,22 @@ export class OuterLoop {
     if (step === 'rounds') await this.steer(current, among, { step, updates: 1 });
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
       if (attempt > 0) among = this.retry(among, attempt);
-      await this.explore(current, among, effort.fine, step, (run, g) => this.goesOn(run, attempt, g));
+      await this.explore(current, among, effort.fine, step, (b, g) => this.goesOn(b, attempt, g));
       // A generation can lose, since it prices the budgets only to first order. Without needs, that is plain to see.
-      dual.resumeBest(dual.among((run, b) => among[b] > 0 && !run.multipliers.hasNeeds && run.lead < 0));
+      dual.resumeBest(dual.among((run, b) => among[b] > 0 && !dual.multipliers.hasNeeds[b] && run.lead < 0));
       dual.save(among);
-      const isDone: Steering['isDone'] = (run, isMet, i) => this.settle(run, isMet, i >= patience);
+      const isDone: Steering['isDone'] = (b, isMet, i) => this.settle(b, isMet, i >= patience);
       await this.steer(current, among, { step: 'scale', updates: 3 * patience, isDone });
     }
   }
 
   /** Whether a scenario is worth one more generation on all tones. */
-  private goesOn({ multipliers, standing }: Run, attempt: number, generation: number): boolean {
-    const { imbalance, deficit, hasNeeds } = multipliers;
+  private goesOn(b: number, attempt: number, generation: number): boolean {
+    const { imbalance, deficit, hasNeeds } = this.dual.multipliers;
+    const { standing } = this.dual.runs[b]!;
     // A coarse level has found the bands already, so moving their edges will not make up a deficit.
-    if (!standing?.isMet && deficit > 0 && this.isSmooth && !this.effort.isCheap) return false;
-    return attempt > 0 || imbalance > this.effort.balanced || (!hasNeeds && generation < FREE_GENERATIONS);
+    if (!standing?.isMet && deficit[b] > 0 && this.isSmooth && !this.effort.isCheap) return false;
+    return attempt > 0 || imbalance[b] > this.effort.balanced || (!hasNeeds[b] && generation < FREE_GENERATIONS);
   }
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
@@ -135,42 +141,47 @@ export class OuterLoop {
   }
 
   /** Moves `one`, and keeps the best iterates on all tones. */
-  private async steer(
-    one: Population,
-    among: Uint8Array,
-    { updates, step, taken = step, isDone }: Steering,
-  ): Promise<void> {
+  private async steer(one: Population, among: Uint8Array, steering: Steering): Promise<void> {
+    const { updates, step, taken = step } = steering;
     const { dual } = this;
     const { chunk, runs, context } = dual;
     const [live, first, rounds] = [among.slice(), this.place, taken === 'scale' ? 1 : ROUNDS];
-    const isJudged = one.level === context.plan.allTones;
     this.place += updates * rounds;
-    if (step === 'scale') runs.forEach((run, b) => live[b] && run!.multipliers.forget());
+    if (step === 'scale') live.forEach((own, b) => own && dual.multipliers.forget(b));
     for (let i = 0; i < updates && dual.pose(live, rounds); i++) {
       if (taken === 'rounds') await dual.ascend(one, rounds, first + i * rounds);
       else await dual.scaleStep(one, i === 0);
       const rates = await chunk.rates(one);
-      await context.watch?.(
-        chunk,
-        one,
-        runs.map((run) => run?.rounds ?? 0),
-      );
-
-      const improved = new Uint8Array(live.length);
-      for (let b = 0; b < live.length; b++) {
-        if (!live[b]) continue;
-        const run = runs[b]!;
-        const iterate = dual.measure(rates, one, b);
-        const { standing } = run;
-        const isMet = isJudged && this.judge(run, iterate);
-        improved[b] = Number(run.standing !== standing);
-        run.multipliers.update(iterate, step, !isDone);
-        if (isDone ? isDone(run, isMet, i) : run.multipliers.imbalance < this.effort.balanced / 2) live[b] = 0;
-      }
+      if (context.watch)
+        await context.watch(
+          chunk,
+          one,
+          runs.map((run) => run?.rounds ?? 0),
+        );
+      const improved = this.update(one, rates, live, steering, i);
       if (!improved.includes(1)) continue;
       chunk.select(improved);
       chunk.copy(one, dual.population('best'), 0);
     }
+  }
+
+  /** Follows step `i`. Strikes the scenarios that are done from `live`, and returns those whose iterate is their best. */
+  private update(one: Population, rates: Rates, live: Uint8Array, { step, isDone }: Steering, i: number): Uint8Array {
+    const { dual } = this;
+    const { multipliers, iterate, runs } = dual;
+    const isJudged = one.level === dual.context.plan.allTones;
+    const improved = new Uint8Array(live.length);
+    for (let b = 0; b < live.length; b++) {
+      if (!live[b]) continue;
+      dual.measure(rates, one, b);
+      const { standing } = runs[b]!;
+      const isMet = isJudged && this.judge(b);
+      if (runs[b]!.standing !== standing) improved[b] = 1;
+      multipliers.update(iterate, b, step);
+      if (!isDone) multipliers.setPenalty(iterate, b);
+      if (isDone ? isDone(b, isMet, i) : multipliers.imbalance[b] < this.effort.balanced / 2) live[b] = 0;
+    }
+    return improved;
   }
 
   /** Each generation ascends from some escapes, and mixes in the tones that help. */
@@ -185,7 +196,7 @@ export class OuterLoop {
     const { chunk } = dual;
     for (let g = 0; g < generations; g++, this.turn++) {
       const last = among;
-      among = dual.among((run, b) => last[b] > 0 && goesOn(run, g));
+      among = dual.among((_, b) => last[b] > 0 && goesOn(b, g));
       if (dual.pose(among.slice(), ROUNDS)) {
         const escapes = escapesOf(this.turn, effort.takeOvers);
         const escaped = dual.population('escaped', one.level, escapes.length);
@@ -202,11 +213,13 @@ export class OuterLoop {
   }
 
   /** Makes an iterate on all tones the run's standing if it is the best so far. Returns whether it meets the targets. */
-  private judge(run: Run, iterate: Iterate): boolean {
-    const { goal, targets, wanted } = run.multipliers;
-    const feasible = run.multipliers.withinBudgets(iterate);
-    const merit = goal.merit(feasible);
-    const standing = targets.standingOf(feasible.bits, merit, wanted);
+  private judge(b: number): boolean {
+    const { multipliers, iterate, runs } = this.dual;
+    const { goal, targets, wanted } = multipliers;
+    const run = runs[b]!;
+    const feasible = this.feasible ? multipliers.withinBudgets(iterate, b, this.feasible) : iterate;
+    const merit = goal.merit(feasible, b);
+    const standing = targets.standingOf(feasible.bits, b, merit, wanted);
     const { isMet, score, urgency } = standing;
     const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, run.standing);
     run.isConverged &&= !gains;
@@ -220,12 +233,13 @@ export class OuterLoop {
    * A run has converged when a step gains less than the tolerance and the multipliers promise little more. Once it
    * `isOverdue`, three such steps in a row will do, unless its iterate would be far better if it met its targets.
    */
-  private settle(run: Run, isMet: boolean, isOverdue: boolean): boolean {
-    const { multipliers } = run;
+  private settle(b: number, isMet: boolean, isOverdue: boolean): boolean {
+    const { multipliers, runs } = this.dual;
+    const run = runs[b]!;
     const { tolerance } = this.effort;
-    multipliers.adjustSlack(isMet, tolerance);
-    const isBalanced = multipliers.imbalance + (isMet ? multipliers.slack : 0) < 10 * tolerance;
-    const isSettled = isBalanced && (isMet || multipliers.isCompromising);
+    multipliers.adjustSlack(b, isMet, tolerance);
+    const isBalanced = multipliers.imbalance[b] + (isMet ? multipliers.slack[b] : 0) < 10 * tolerance;
+    const isSettled = isBalanced && (isMet || multipliers.isCompromising(b));
     run.isSettled = isSettled && Math.abs(run.lead) < 10 * tolerance;
     const isStuck = isOverdue && run.lead < 10 * tolerance;
     const isDone = run.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);

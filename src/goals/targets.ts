@@ -7,37 +7,40 @@ import { waterFill } from '../problem/water-fill.js';
 /** When targets are missed, 1% more rate for a user that is short is worth this many percent of the goal. */
 const URGENCY = 1e4;
 /** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
-const HOPELESS_URGENCY = 100;
+export const HOPELESS_URGENCY = 100;
 
-/** Whether user n of a batch of one meets its minimum rate alone, at these watts on each tone or at a flat spectrum. */
-function sufficesAlone(scenario: Batch, n: number, maxSinr: number, power?: Float64Array): boolean {
-  const { tones, users, gain, noise, mask, budget, minBits, gap } = scenario;
-  const flat = budget[n] / tones;
+/** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at a flat spectrum. */
+function sufficesAlone(batch: Batch, n: number, b: number, maxSinr: number, power?: Float64Array): boolean {
+  const { tones, users, gain, noise, mask, gap } = batch;
+  const target = batch.minBits[b * users + n];
+  const flat = batch.budget[b * users + n] / tones;
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
-  let [bits, excess] = [0, 0];
-  for (let k = 0, i = n; k < tones && bits < minBits[n]; k++, i += users) {
+  let bits = 0;
+  let excess = 0;
+  for (let k = 0, i = b * tones * users + n; k < tones && bits < target; k++, i += users) {
     const watts = Math.min(mask[i], power ? power[k] : flat);
     const ratio = Math.min(maxSinr, (watts * gain[i * users + n]) / (gap * noise[i]));
     excess += ratio + excess * ratio;
-    if (excess < 1e100 && k < tones - 1) continue;
+    if (excess < 1e20 && k < tones - 1) continue;
     bits += Math.log1p(excess) / Math.LN2;
     excess = 0;
   }
-  return shortfallOf(minBits[n], bits) === 0;
+  return shortfallOf(target, bits) === 0;
 }
 
-/** Whether user n of a batch of one could meet its minimum rate if all others were silent. */
-function isWithinReach(scenario: Batch, n: number, maxSinr: number): boolean {
-  if (sufficesAlone(scenario, n, maxSinr)) return true;
-  const { tones, users, gain, noise, mask, budget, gap } = scenario;
-  const [power, interference, limit, price] = Array.from({ length: 4 }, () => new Float64Array(tones));
-  for (let k = 0, i = n; k < tones; k++, i += users) {
+/** Whether user n of scenario b could meet its minimum rate if all others were silent. */
+function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boolean {
+  if (sufficesAlone(batch, n, b, maxSinr)) return true;
+  const { tones, users, gain, noise, mask, gap } = batch;
+  const budget = batch.budget[b * users + n];
+  const all = new Float64Array(4 * tones);
+  const [power, interference, limit, price] = [0, 1, 2, 3].map((j) => all.subarray(j * tones, (j + 1) * tones));
+  for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
     interference[k] = Math.min((gap * noise[i]) / gain[i * users + n], 1e100);
-    limit[k] = Math.min(mask[i], budget[n], maxSinr * interference[k]);
+    limit[k] = Math.min(mask[i], budget, maxSinr * interference[k]);
   }
-  const user = { weight: 1, budget: budget[n], isExact: false, guess: tones / budget[n] / 2 };
-  waterFill({ interference, limit, price }, user, power);
-  return sufficesAlone(scenario, n, maxSinr, power);
+  waterFill({ interference, limit, price }, { weight: 1, budget, isExact: false, guess: tones / budget / 2 }, power);
+  return sufficesAlone(batch, n, b, maxSinr, power);
 }
 
 export interface Compromise extends Standing {
@@ -47,34 +50,53 @@ export interface Compromise extends Standing {
   missed: number;
 }
 
-/** The minimum rates of one scenario. Arrays are [N]. */
+/** The minimum rates of a chunk. */
 export class Targets {
   /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
   readonly bits: Float64Array;
-  readonly isHopeless: boolean[] = [];
+  /** Each is 0 until `urgencyOf` or `witness` has found it, since that may take a pass over the tones. */
+  readonly urgency: Float64Array;
+  private readonly maxSinr: number;
 
-  constructor(scenario: Batch, plugged: number[]) {
-    this.bits = new Float64Array(scenario.users);
-    for (const n of plugged) this.bits[n] = scenario.minBits[n];
-    const maxSinr = maxSinrOf(scenario);
-    for (let n = 0; n < scenario.users; n++)
-      this.isHopeless.push(this.bits[n] > 0 && !isWithinReach(scenario, n, maxSinr));
+  constructor(
+    private readonly batch: Batch,
+    plugged: Uint8Array,
+  ) {
+    this.bits = batch.minBits.map((bits, i) => bits * plugged[i]);
+    this.urgency = new Float64Array(plugged.length);
+    this.maxSinr = maxSinrOf(batch);
   }
 
-  urgencyOf(n: number): number {
-    return this.isHopeless[n] ? HOPELESS_URGENCY : URGENCY;
+  /** A target that feasible powers meet with these bits is within its user's reach. */
+  witness(bits: Float64Array): void {
+    for (let i = 0; i < bits.length; i++) if (bits[i] >= this.bits[i]) this.urgency[i] = URGENCY;
   }
 
-  /** What is missed of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
-  standingOf(bits: Float64Array, merit: number, wanted = this.bits): Compromise {
+  urgencyOf(i: number): number {
+    const { batch } = this;
+    const { users } = batch;
+    return (this.urgency[i] ||= isWithinReach(batch, i % users, Math.floor(i / users), this.maxSinr)
+      ? URGENCY
+      : HOPELESS_URGENCY);
+  }
+
+  isHopeless(i: number): boolean {
+    return this.bits[i] > 0 && this.urgencyOf(i) === HOPELESS_URGENCY;
+  }
+
+  /** What scenario b misses of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
+  standingOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Compromise {
+    const { users } = this.batch;
     const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE), urgency: 1, missed: 0 };
-    for (let n = 0; n < bits.length; n++) {
-      if (shortfallOf(wanted[n], bits[n]) === 0) continue;
-      standing.isMet &&= this.isHopeless[n];
-      standing.urgency += this.urgencyOf(n);
-      const missed = -Math.log(bits[n] / wanted[n] + 1e-30);
-      standing.score -= this.urgencyOf(n) * missed;
-      if (!this.isHopeless[n]) standing.missed += missed;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      if (bits[i] >= wanted[i] || shortfallOf(wanted[i], bits[i]) === 0) continue;
+      const urgency = this.urgencyOf(i);
+      const missed = -Math.log(bits[i] / wanted[i] + 1e-30);
+      standing.urgency += urgency;
+      standing.score -= urgency * missed;
+      if (urgency === HOPELESS_URGENCY) continue;
+      standing.isMet = false;
+      standing.missed += missed;
     }
     return standing;
   }

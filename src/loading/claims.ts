@@ -9,8 +9,8 @@ export interface Claims {
   target: ArrayLike<number>;
   /** The targets that their users could not meet even alone. */
   isHopeless: boolean[];
-  /** The users whose lowest rate is maximised. */
-  fair: number[];
+  /** Whether the lowest rate is maximised. */
+  isFair: boolean;
   weight: ArrayLike<number>;
   /** Whether no bit beyond a target is worth its power. */
   savesPower?: boolean;

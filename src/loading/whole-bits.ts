@@ -36,7 +36,7 @@ function claimOf(goal: Claims, n: number, rate: number, loss: number): number {
   const target = goal.target[n];
   if (rate < target) return (goal.isHopeless[n] ? 1e6 : 2e6) + loss;
   if (goal.savesPower) return -Infinity;
-  if (goal.fair.length) return -rate;
+  if (goal.isFair) return -rate;
   return goal.weight[n] > 0 ? loss : loss - 1e6;
 }
 

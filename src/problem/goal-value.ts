@@ -1,5 +1,4 @@
 // What each goal is worth at given powers, in float64. The method that pursues the goals is in src/goals.
-import { scenarioOf } from './batch.js';
 import { DEAD_NOISE } from './bounds.js';
 import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
@@ -66,13 +65,15 @@ function lowestBits(batch: Batch, bits: Float64Array, b: number): number {
   return lowest < Infinity ? lowest : 0;
 }
 
-function geometricMean(scenario: Batch, bits: Float64Array): number {
-  let [logs, weights] = [0, 0];
-  scenario.weight.forEach((weight, n) => {
-    if (weight === 0 || !isPlugged(scenario, n)) return;
-    logs += weight * Math.log(bits[n]);
-    weights += weight;
-  });
+function geometricMean(batch: Batch, bits: Float64Array, b: number): number {
+  const { users, weight } = batch;
+  let logs = 0;
+  let weights = 0;
+  for (let n = 0, i = b * users; n < users; n++, i++) {
+    if (weight[i] === 0 || !isPlugged(batch, n, b)) continue;
+    logs += weight[i] * Math.log(bits[i]);
+    weights += weight[i];
+  }
   return weights > 0 ? Math.exp(logs / weights) : 0;
 }
 
@@ -122,21 +123,30 @@ function wholeBitMarginOf(ratios: Float64Array, target: number, maxBitsPerTone: 
   return fromDb(low);
 }
 
-/** The most dB that can be added to the gap of a batch of one, with every minimum rate still met by these powers. */
-export function marginDb(scenario: Batch, power: Float64Array, wholeBits = false): number {
-  const { tones, users, minBits, maxBitsPerTone } = scenario;
-  const all = sinr(scenario, power);
-  const ratios = new Float64Array(tones);
-  let least = Infinity;
-  for (let n = 0; n < users; n++) {
-    if (minBits[n] === 0 || !isPlugged(scenario, n)) continue;
-    for (let k = 0; k < tones; k++) ratios[k] = all[k * users + n];
-    const own = wholeBits
-      ? wholeBitMarginOf(ratios, minBits[n], maxBitsPerTone)
-      : marginOf(ratios, minBits[n], maxSinrOf(scenario), Math.min(least, fromDb(-NO_MARGIN_DB)));
-    least = Math.min(least, own);
+/** The most dB that can be added to each scenario's gap, [B], with its minimum rates still met at these ratios, [B,K,N]. */
+export function marginsDbAt(batch: Batch, all: Float64Array, wholeBits = false): Float64Array {
+  const { scenarios, tones, users, minBits, maxBitsPerTone } = batch;
+  const [margins, ratios, maxSinr] = [new Float64Array(scenarios), new Float64Array(tones), maxSinrOf(batch)];
+  const most = fromDb(-NO_MARGIN_DB);
+  for (let b = 0; b < scenarios; b++) {
+    let least = Infinity;
+    for (let n = 0; n < users; n++) {
+      const target = minBits[b * users + n];
+      if (target === 0 || !isPlugged(batch, n, b)) continue;
+      for (let k = 0; k < tones; k++) ratios[k] = all[(b * tones + k) * users + n];
+      const own = wholeBits
+        ? wholeBitMarginOf(ratios, target, maxBitsPerTone)
+        : marginOf(ratios, target, maxSinr, Math.min(least, most));
+      least = Math.min(least, own);
+    }
+    margins[b] = least < Infinity ? Math.max(NO_MARGIN_DB, toDb(least)) : NO_MARGIN_DB;
   }
-  return least < Infinity ? Math.max(NO_MARGIN_DB, toDb(least)) : NO_MARGIN_DB;
+  return margins;
+}
+
+/** The same at watts, [B,K,N]. */
+export function marginsDb(batch: Batch, power: Float64Array, wholeBits = false): Float64Array {
+  return marginsDbAt(batch, sinr(batch, power), wholeBits);
 }
 
 /** The goal's own value in each scenario, [B], at powers [B,K,N] that carry `bits`, [B,N]. */
@@ -147,15 +157,14 @@ export function goalValues(
   power: Float64Array,
 ): Float64Array {
   if (goal === 'weighted-sum') return objectives(batch, bits);
+  if (goal === 'max-margin') return marginsDb(batch, power, wholeBits);
   const { scenarios, tones, users } = batch;
   const size = tones * users;
   const values = new Float64Array(scenarios);
   for (let b = 0; b < scenarios; b++) {
     if (goal === 'max-min') values[b] = lowestBits(batch, bits, b);
     else if (goal === 'least-power') for (let i = b * size; i < (b + 1) * size; i++) values[b] += power[i];
-    else if (goal === 'max-margin')
-      values[b] = marginDb(scenarioOf(batch, b), power.subarray(b * size, (b + 1) * size), wholeBits);
-    else values[b] = geometricMean(scenarioOf(batch, b), bits.subarray(b * users, (b + 1) * users));
+    else values[b] = geometricMean(batch, bits, b);
   }
   return values;
 }

@@ -1,5 +1,5 @@
 // The life of one chunk of scenarios: read, check, search, and check again in float64.
-import type { Chunk, Reading, Terms } from '../backends/backend.js';
+import type { Reading, Terms } from '../backends/backend.js';
 import type { Engine } from '../backends/engine.js';
 import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../problem/arrays.js';
@@ -92,7 +92,7 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
   // A backend checks the gains as it loads them, and needs all other values to be valid.
   if (faultsOf(isSuspect).size > 0) return faultsOf(true);
   const isSearched = settings.algorithm === 'fipdb' && !timer.reason();
-  let chunk: Chunk | undefined = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  const chunk = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
   try {
     const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
     if (faults?.size) return faults;
@@ -123,11 +123,6 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
     const outcome = await goals.pursueGoals(context, incumbents, {
       search: (terms) => searchFrom(context, terms, given),
       toWatts,
-      async reload(others) {
-        chunk?.release();
-        chunk = undefined;
-        return (chunk = await backend.load(host, batch, others, plan.sample, timer));
-      },
     });
     return finishGoals(incumbents, settings, endingOf(outcome, timer));
   } finally {

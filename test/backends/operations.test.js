@@ -52,6 +52,23 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     });
   });
 
+  test('widening multiplies the gap of the selected scenarios, on levels that are in use and on new ones', async () => {
+    const problem = { gain: list(2, () => list(6, () => [[4, 1], [1, 4]])), noise: 1, budget: 6 }; // prettier-ignore
+    const widened = async ({ chunk, level, coarse, fitted }, isInUse) => {
+      if (isInUse) fitted(1, coarse);
+      chunk.select(Uint8Array.of(0, 1));
+      chunk.widen(Float32Array.of(5, 2));
+      chunk.select(Uint8Array.of(1, 1));
+      const natsOn = async (own) =>
+        [...(await chunk.rates(fitted(1, own))).nats].map((nats) => nats / own.tones.length);
+      return [...(await natsOn(level)), ...(await natsOn(coarse))];
+    };
+    for (const isInUse of [true, false])
+      expect(await on(problem, (tools) => widened(tools, isInUse), { coarseTones: 2 })).toEqual(
+        near([3, 3, 2, 2, 3, 3, 2, 2].map(Math.log)),
+      );
+  });
+
   test('a price on power lowers the water to weight over price', async () => {
     await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, terms, fitted, ascend, power }) => {
       chunk.setTerms({ ...terms, price: Float32Array.of(0.4) });

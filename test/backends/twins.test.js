@@ -54,7 +54,8 @@ function hostPasses({ host }, options, Gains) {
       host.scaleBounds(batch, { noiseScale, maskScale: batch.weight }, 1, factor === 1 ? bounds : bounds.slice()),
     );
   });
-  return [...Object.values(scales), flat, watts, bounds, inRange, ...host.bits(batch, watts, flat)].flatMap(
+  const margins = host.marginsDb({ ...batch, minBits: batch.weight }, flat).map((db) => 10 ** (db / 100));
+  return [...Object.values(scales), flat, watts, bounds, inRange, margins, ...host.bits(batch, watts, flat)].flatMap(
     (values) => [...values],
   );
 }

@@ -124,5 +124,9 @@ export async function everyOperation(tools) {
 
   await ascend(best, 3, { first: 5, ceilings: [0.5] });
   seen.ascend = await power(best);
+
+  chunk.widen(randomPower(7, scenarios).map((own) => own + 0.1));
+  seen.widen = [];
+  for (const on of [level, coarse]) seen.widen.push(...(await chunk.rates(fitted(0.5, on))).nats);
   return seen;
 }

@@ -3,6 +3,7 @@ import { loadWholeBits } from '../../loading/whole-bits.js';
 import { heap } from '../../problem/arena.js';
 import { readBatch } from '../../problem/batch.js';
 import { flatPower } from '../../problem/feasible.js';
+import { marginsDb } from '../../problem/goal-value.js';
 import { type UserScales, userScales } from '../../problem/scales.js';
 import { userBits, wholeBitsOf } from '../../problem/score.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
@@ -36,6 +37,7 @@ export const referenceHost: Host = {
     const score = wholeBits ? wholeBitsOf : userBits;
     return [score(batch, first), score(batch, second)];
   },
+  marginsDb,
   trimToCap,
   loadWholeBits,
 };

@@ -17,6 +17,7 @@ import { refine } from './refine.js';
 import { scaleStep } from './scale-step.js';
 import { start } from './start.js';
 import { waterFill } from './water-fill.js';
+import { widen } from './widen.js';
 
 interface Candidates extends Population {
   /** [B][size]. */
@@ -64,6 +65,10 @@ class ReferenceChunk implements Chunk<Candidates> {
 
   select(scenarios: Uint8Array): void {
     this.selected = scenarios.slice();
+  }
+
+  widen(factors: Float32Array): void {
+    this.forSelected((b) => this.gains[b].forEach((tone) => widen(tone, factors[b])));
   }
 
   create(level: Level, size: number): Candidates {
@@ -141,6 +146,7 @@ class ReferenceChunk implements Chunk<Candidates> {
 
   scaleStep(one: Candidates): void {
     this.forSelected((b, scenario) => scaleStep(scenario, one.of[b][0]));
+    this.fit(one);
   }
 
   keepBest(population: Candidates, best: Candidates, tolerance?: number): void {

@@ -39,6 +39,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   private readonly bottom: number;
   private readonly levels: Levels;
   private readonly placedSmooth: Uint8Array;
+  private readonly sums: Rates;
   /** Where each released population begins, by where it ends. It is freed once nothing lies above it. */
   private readonly released = new Map<number, number>();
 
@@ -56,6 +57,8 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.isSuspect = this.levels.isSuspect;
     this.rounds = stack.array(Uint32Array, scenarios);
     this.converged = stack.array(Uint8Array, scenarios);
+    const [nats, slope, spent, free] = [0, 1, 2, 3].map(() => stack.float32(batch.budget.length));
+    this.sums = { nats, slope, spent, free };
     const smooth = (this.placedSmooth = stack.array(Uint8Array, scenarios));
     const sampled = { sample: stack.adopt(Uint32Array, sample), sampleSize: sample.length / 4 };
     machine.run('FindSmooth', { level: this.levels.allTones, ...sampled, smooth, rounds: this.rounds }, scenarios);
@@ -73,6 +76,10 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
 
   select(scenarios: Uint8Array): void {
     this.levels.selected.set(scenarios);
+  }
+
+  widen(factors: Float32Array): void {
+    this.levels.widen(factors);
   }
 
   /** Selects the smooth scenarios or the others, without looking at them. Returns where the kernel says if there are any. */
@@ -135,6 +142,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   fit(population: PlacedPopulation): void {
     const { machine } = this;
     const { candidates, blocks, powers } = population;
+    if (machine.threads === 1) return machine.run('FitWhole', { population }, candidates);
     machine.run('Fit', { population }, candidates, powers);
     machine.run('Evaluate', { population }, blocks, powers * this.batch.users);
     machine.run('SumValues', { population }, candidates);
@@ -194,16 +202,25 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     }
   }
 
-  /** Prices the tones and the budgets at `one`, and hands kernels/budget-prices.c's record of them to `use`. */
+  /** kernels/budget-prices.c's record, with room for the prices at `one`. */
+  private placePrices(one: PlacedPopulation, reading?: Float32Array): Placed {
+    const { machine } = this;
+    const ofTones = { byteOffset: machine.stack.reserve(4 * one.powers) };
+    const ofBudgets = { byteOffset: machine.stack.reserve(LINE_BYTES * one.candidates * this.batch.users) };
+    return machine.record('Prices', { one, ofTones, ofBudgets, reading });
+  }
+
+  /** Prices the tones and the budgets at `one`, and hands their record to `use`. */
   private withPrices(one: PlacedPopulation, use: (prices: Placed) => void, reading?: Float32Array): void {
     const { machine } = this;
     const { users } = this.batch;
     machine.stack.scoped(() => {
-      const ofTones = machine.stack.float32(one.powers);
-      const ofBudgets = machine.stack.float32(one.candidates * users * MOST_SPAN);
-      const prices = machine.record('Prices', { one, ofTones, ofBudgets, reading });
-      machine.run('PriceTones', { prices }, one.blocks, one.powers * users);
-      machine.run('PriceBudgets', { prices }, one.candidates * users, one.powers);
+      const prices = this.placePrices(one, reading);
+      if (machine.threads === 1) machine.run('PriceWhole', { prices }, one.candidates);
+      else {
+        machine.run('PriceTones', { prices }, one.blocks, one.powers * users);
+        machine.run('PriceBudgets', { prices }, one.candidates * users, one.powers);
+      }
       use(prices);
     });
   }
@@ -254,8 +271,12 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   }
 
   scaleStep(one: PlacedPopulation): void {
+    const { machine } = this;
+    if (machine.threads === 1)
+      return machine.stack.scoped(() => machine.run('ScaleWhole', { prices: this.placePrices(one) }, one.candidates));
     const items = one.candidates * this.batch.users;
-    this.withPrices(one, (prices) => this.machine.run('ScaleStep', { prices }, items, one.powers));
+    this.withPrices(one, (prices) => machine.run('ScaleStep', { prices }, items, one.powers));
+    this.fit(one);
   }
 
   keepBest(population: PlacedPopulation, best: PlacedPopulation, tolerance?: number): void {
@@ -264,13 +285,8 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   }
 
   async rates(one: PlacedPopulation): Promise<Rates> {
-    const { machine } = this;
-    const { scenarios, users } = this.batch;
-    return machine.stack.scoped(() => {
-      const [nats, slope, spent, free] = Array.from({ length: 4 }, () => machine.stack.float32(scenarios * users));
-      machine.run('Rates', { one, nats, slope, spent, free }, one.candidates * users, one.powers);
-      return { nats: nats.slice(), slope: slope.slice(), spent: spent.slice(), free: free.slice() };
-    });
+    this.machine.run('Rates', { one, ...this.sums }, one.candidates * this.batch.users, one.powers);
+    return this.sums;
   }
 
   async budgetPrices(one: PlacedPopulation): Promise<Float32Array> {

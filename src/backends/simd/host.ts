@@ -1,6 +1,7 @@
 import { scenarioOf } from '../../problem/batch.js';
 import { fitsFloat32 } from '../../problem/bounds.js';
 import { project, projectOnGroups } from '../../problem/feasible.js';
+import { marginsDbAt } from '../../problem/goal-value.js';
 import { evenSplit } from '../../problem/groups.js';
 import { maxSinrOf } from '../../problem/scales.js';
 import type { Batch, BudgetMode } from '../../problem/types.js';
@@ -8,6 +9,17 @@ import type { Host } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
 import { loadWholeBits, trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
+
+/** The ratios of signal to interference, over the gap, under two sets of powers, [2,B,K,N]. They are left on the stack. */
+function ratiosOf(machine: Machine, batch: Batch, first: Float64Array, second: Float64Array): Float64Array {
+  const { stack } = machine;
+  const ratios = stack.float64(2 * first.length);
+  const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
+  passOverGains(machine, batch, (window) =>
+    machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
+  );
+  return ratios;
+}
 
 /** Fills `bits`, [2,B,N], with each user's under two sets of powers. */
 export function scoreBits(
@@ -20,11 +32,7 @@ export function scoreBits(
 ): void {
   const { stack } = machine;
   stack.scoped(() => {
-    const ratios = stack.float64(2 * first.length);
-    const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
-    passOverGains(machine, batch, (window) =>
-      machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
-    );
+    const ratios = ratiosOf(machine, batch, first, second);
     const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
     machine.run(wholeBits ? 'CountBits' : 'SumBits', job, 2 * batch.scenarios, ratios.length);
   });
@@ -109,6 +117,9 @@ export function simdHost(machine: Machine): Host {
       }),
 
     flatPower: (batch, budgetMode) => toWatts(batch, budgetMode, evenSplit(batch).budget),
+
+    marginsDb: (batch, power, wholeBits) =>
+      stack.scoped(() => marginsDbAt(batch, ratiosOf(machine, batch, power, power), wholeBits)),
 
     bits: (batch, first, second, wholeBits) =>
       stack.scoped(() => {

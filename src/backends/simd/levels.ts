@@ -103,6 +103,17 @@ export class Levels {
     return own;
   }
 
+  widen(given: Float32Array): void {
+    const { machine } = this;
+    machine.stack.scoped(() => {
+      const factors = machine.stack.adopt(Float32Array, given);
+      for (const level of this.placed.values()) {
+        const items = level.groups * level.blocks;
+        machine.run('Widen', { level, factors }, items, items * MOST_SPAN * this.batch.users ** 2);
+      }
+    });
+  }
+
   setTerms({ weight, price, allowance, exact }: Terms): void {
     const { terms } = this;
     terms.weight.set(weight);

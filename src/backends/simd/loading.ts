@@ -102,7 +102,7 @@ export function loadWholeBits(
         isHopeless: placed(claims.isHopeless),
         weight: placed(claims.weight),
       },
-      ...{ isFair: Number(claims.fair.length > 0), savesPower: Number(claims.savesPower ?? false) },
+      ...{ isFair: Number(claims.isFair), savesPower: Number(claims.savesPower ?? false) },
       mostOffers: Math.ceil(SLICE / (users ** 2 + 500)),
       isDone: stack.array(Uint32Array, 1),
     };

@@ -144,6 +144,12 @@ class GpuChunk implements Chunk<Candidates> {
     this.queue.write(this.common.selected, new Uint32Array(scenarios));
   }
 
+  widen(given: Float32Array): void {
+    const buffers = { selected: this.common.selected, factors: this.briefly(this.queue.upload(given)) };
+    for (const gains of new Set([this.allTones, ...Array.from(this.coarser.values(), ({ gains }) => gains)]))
+      gains.widen(buffers);
+  }
+
   create(level: Level, size: number): Candidates {
     const { queue, layout, scenarios } = this;
     const rows = scenarios * size * level.tones.length;
@@ -283,6 +289,7 @@ class GpuChunk implements Chunk<Candidates> {
 
   scaleStep(one: Candidates): void {
     this.run('scaleStep', one, this.eachQuad(one, NEWTON_PASSES), this.price(one));
+    this.fit(one);
   }
 
   private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T): Promise<T> {

@@ -80,6 +80,16 @@ export class Gains {
     return thinned;
   }
 
+  widen(given: { selected: GPUBuffer; factors: GPUBuffer }): void {
+    const { setting, tones, bounds } = this;
+    const { layout } = setting;
+    for (const { buffer, rows } of this.cross) {
+      const count = layout.cells(rows.endRow - rows.firstRow, layout.quads);
+      const items = { count, work: 8 * count * layout.users };
+      run(setting, 'widen', { ...given, cross: buffer, bounds: bounds.buffer }, { tones, ...rows }, items);
+    }
+  }
+
   /** The segments that hold the first and the second tone of a round's pairs, with the share of the pairs in each. */
   pairings(level: Level, round: number): { first: number; second: number; share: number }[] {
     const { tones, segmentRows, cross } = this;

@@ -55,6 +55,7 @@ const SEARCH = {
   collectSample: kernel('smooth', 'collect'),
   judgeSample: kernel('smooth', 'judge'),
   level: kernel('level'),
+  widen: kernel('widen'),
   start: kernel('start'),
   fit: kernel('fit'),
   interference: kernel('evaluate', 'interference'),

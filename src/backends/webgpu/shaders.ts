@@ -30,6 +30,7 @@ import newton from '../../../shaders/shared/newton.wgsl';
 import smooth from '../../../shaders/smooth.wgsl';
 import start from '../../../shaders/start.wgsl';
 import waterFill from '../../../shaders/water-fill.wgsl';
+import widen from '../../../shaders/widen.wgsl';
 
 /** The files of shaders/, by the names that `#import` takes. */
 export const SHADERS: Record<string, string> = {
@@ -65,4 +66,5 @@ export const SHADERS: Record<string, string> = {
   smooth,
   start,
   'water-fill': waterFill,
+  widen,
 };
