@@ -192,6 +192,8 @@ export class DualChunk {
   widen(among: Uint8Array): void {
     const { margin } = this.multipliers.goal;
     if (!margin) return;
+    among = among.map((own, b) => (margin[b] === 0 ? 0 : own));
+    if (!among.includes(1)) return;
     const factors = new Float32Array(among.length);
     for (let b = 0; b < among.length; b++) {
       if (!among[b]) continue;

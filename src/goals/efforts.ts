@@ -1,9 +1,12 @@
+import type { Level } from '../backends/backend.js';
 import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
 import type { Step } from './multipliers.js';
 
 export interface Effort {
-  /** Runs of the whole loop, each from another start. */
+  /** Where the shape is found. */
+  level: Level;
+  /** Runs of the whole loop, each from another start. A narrow miss gets one more. */
   trials: number;
   /** Updates of the multipliers before the first generation, and after each. */
   firstUpdates: Record<Step, number>;
@@ -11,8 +14,6 @@ export interface Effort {
   /** The generations that find the shape, and the most before each convergence. */
   shaping: number;
   fine: number;
-  /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
-  balanced: number;
   /** The weak users to which a generation offers each tone. */
   takeOvers: number;
   /** After the gap has moved, SCALE is too slow to follow. */
@@ -28,9 +29,9 @@ export interface Effort {
 
 /** `normal` is as much as fits in five times the plain search. */
 const EFFORTS = {
-  fast: { trials: 1, coarse: 4, direct: 4, fine: 3, attempts: 2 },
-  normal: { trials: 3, coarse: 8, direct: 10, fine: 6, attempts: 3 },
-  thorough: { trials: 12, coarse: 48, direct: 40, fine: 16, attempts: 5 },
+  fast: { trials: 1, coarse: 4, direct: 3, fine: 4, attempts: 2 },
+  normal: { trials: 3, coarse: 8, direct: 6, fine: 12, attempts: 3 },
+  thorough: { trials: 12, coarse: 48, direct: 32, fine: 32, attempts: 5 },
 };
 
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
@@ -57,17 +58,14 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const isRefined = isSmooth && !isCheap;
   // On one tone, only the weighted sum has more than one local optimum.
   const mostTrials = settings.goal === 'weighted-sum' ? Infinity : 2 * tones;
-  const isMargin = settings.goal === 'max-margin';
   return {
+    level: isSmooth ? plan.middle! : plan.allTones,
     attempts,
     isCheap,
-    shaping: isSmooth ? Math.round(coarse * crowding) : direct,
-    // Loading the chunk again for each gap takes the time of half of them.
-    fine: Math.ceil((widening * fine) / (isRefined ? 2 * crowding : 1) / (isMargin ? 2 : 1)),
-    // Watts are more sensitive than bits.
-    balanced: isCheap || settings.goal === 'least-power' ? 4e-3 : 8e-3,
+    shaping: isSmooth ? Math.round(coarse * crowding) : direct * Math.min(2, widening),
+    fine: Math.ceil(isRefined ? fine / 4 / crowding : fine * Math.max(1, widening / 2)),
     takeOvers: isRefined ? 1 : 2,
-    followsMixWithRounds: isMargin,
+    followsMixWithRounds: settings.goal === 'max-margin',
     trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 3, scale: 30 },
     laterUpdates: { rounds: 1, scale: 8 },

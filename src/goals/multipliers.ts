@@ -10,7 +10,7 @@ export type Step = 'rounds' | 'scale';
 
 /** Targets are aimed at with this to spare, for float32's rounding. */
 const ROUNDING = 1 + 1e-5;
-const FIRST_SLACK = 6e-3;
+const SLACK = { first: 6e-3, growth: 1.3, most: 0.1 };
 /** The most by which an update multiplies a multiplier. Under rounds it may divide one by the square of this. */
 const MOST_FACTOR = 2;
 /** Under SCALE a weight may rise at once, until its user's weighted bits are this share of the mean. */
@@ -124,7 +124,7 @@ export class Multipliers implements Demands {
       this.price[g] = groupBudget[g] > 0 ? (this.sumOverGroup(weight, g, b) * tones) / groupBudget[g] / 3 : 0;
       damping[weight.length + g] = 1;
     }
-    this.slack[b] = FIRST_SLACK;
+    this.slack[b] = SLACK.first;
     this.share[b] = 1;
     this.imbalance[b] = Infinity;
     this.forget(b);
@@ -161,15 +161,18 @@ export class Multipliers implements Demands {
       firmness[i] *= FIRMER;
       this.stiffness[i] *= FIRMER;
     }
-    this.slack[b] = 2 * Math.max(this.slack[b], FIRST_SLACK);
+    this.slack[b] = 2 * Math.max(this.slack[b], SLACK.first);
   }
 
-  /** Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. */
-  adjustSlack(b: number, isMet: boolean, least: number): void {
+  /**
+   * Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. Weights may close a
+   * shortfall ever more slowly, so one that `persists` widens the slack, as long as the goal has anything left to give.
+   */
+  adjustSlack(b: number, isMet: boolean, least: number, persists: boolean): void {
     const slack = this.slack[b];
-    this.slack[b] = isMet
-      ? Math.max(least, slack / 2, Math.min(slack, this.imbalance[b] / 2))
-      : Math.max(slack, Math.min(FIRST_SLACK, this.imbalance[b]));
+    if (isMet) this.slack[b] = Math.max(least, slack / 2, Math.min(slack, this.imbalance[b] / 2));
+    else if (persists && this.deficit[b] < 0) this.slack[b] = Math.min(SLACK.most, SLACK.growth * slack);
+    else this.slack[b] = Math.max(slack, Math.min(SLACK.first, this.imbalance[b]));
   }
 
   /** Whether a target within its user's reach has been given up. */

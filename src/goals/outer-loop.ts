@@ -4,16 +4,20 @@ import { isAbove } from '../problem/goal-value.js';
 import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { NO_ESCAPE } from '../search/escapes.js';
 import { drawStarts } from '../search/starts.js';
-import type { DualChunk } from './dual-chunk.js';
+import type { DualChunk, Run } from './dual-chunk.js';
 import { type Effort, effortOf } from './efforts.js';
 import type { Iterate } from './goal.js';
 import type { Step } from './multipliers.js';
 
 const ROUNDS = 2;
-/** Goals that put no constraint on rates are in balance at once, and spend the time on this many generations. */
-const FREE_GENERATIONS = 2;
+/** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
+const BALANCED = 4e-3;
+/** No generation makes up a larger deficit. */
+const FAR_MISS = 0.02;
 /** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
 const NEAR_MISS = 0.1;
+/** A tone is offered the powers of those up to this many places away. */
+const MOST_SHIFT = 8;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
@@ -30,14 +34,19 @@ interface Steering {
   isDone?: (b: number, isMet: boolean, iteration: number) => boolean;
 }
 
-/** Generation `turn` offers each tone to some weak users, with the others 20 dB down, and to a neighbour's powers. */
-function escapesOf(turn: number, takeOvers: number): Escape[] {
+/** Generation `turn` offers each tone to some weak users, with the others 20 dB down, and to another tone's powers. */
+function escapesOf(turn: number, takeOvers: number, tones: number): Escape[] {
   const raised = Array.from({ length: takeOvers }, (_, i) => ({
     ...NO_ESCAPE,
     raise: takeOvers * turn + i,
     others: 0.01,
   }));
-  return [...raised, { ...NO_ESCAPE, shift: [1, -1, 2, -2][turn % 4] }];
+  const distance = 1 + ((turn >> 1) % Math.min(MOST_SHIFT, Math.ceil(tones / 4)));
+  return [...raised, { ...NO_ESCAPE, shift: turn % 2 ? -distance : distance }];
+}
+
+function isNearMiss({ standing }: Run, attempt: number): boolean {
+  return standing?.isMet === false && standing.missed < NEAR_MISS / (2 * attempt - 1);
 }
 
 /** The loop for those scenarios of a chunk that are smooth, or for the others. */
@@ -63,43 +72,49 @@ export class OuterLoop {
       this.feasible = { ...iterate, bits: iterate.bits.slice(), watts: iterate.watts.slice() };
   }
 
-  /** Runs every trial: the first by rounds, and the others by SCALE. The best iterate outlasts them. */
+  /** Runs every trial. The first goes by rounds, as does the one for narrow misses. The best iterate outlasts them. */
   async solve(): Promise<void> {
     const { dual, members } = this;
-    const { batch, settings, deadline } = dual.context;
-    for (let trial = 0; trial < this.effort.trials && members.includes(1) && !deadline.reason(); trial++) {
-      dual.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
-      members.forEach((own, b) => own && dual.multipliers.reset(b));
-      const step = trial === 0 ? 'rounds' : 'scale';
-      await this.shape(trial, step);
-      await this.converge(members, batch.tones < FEW_TONES ? step : 'rounds');
-    }
+    const { trials, attempts } = this.effort;
+    for (let trial = 0; trial < trials; trial++) await this.runTrial(members, trial, trial === 0 ? 'rounds' : 'scale');
+    await this.runTrial(
+      dual.among((run, b) => members[b] > 0 && isNearMiss(run, attempts - 1)),
+      trials,
+      'rounds',
+    );
   }
 
-  /** Finds the multipliers and the broad shape of the spectra, on the coarse level if they are smooth. */
-  private async shape(trial: number, step: Step): Promise<void> {
-    const { dual, effort, members, isSmooth } = this;
-    const { batch, plan, settings } = dual.context;
-    const level = isSmooth ? plan.coarse!.level : plan.allTones;
-    const one = (): Population => dual.population('iterate', level);
-    const tones = level.tones.length;
-    const drawn = drawStarts(trial || 1, 0, tones, batch.users, settings.seed).subarray(-tones * batch.users);
-    dual.chunk.select(members);
-    if (trial === 0 && this.warm && !isSmooth) dual.chunk.write(one(), this.warm);
+  private async runTrial(among: Uint8Array, trial: number, step: Step): Promise<void> {
+    const { dual } = this;
+    const { batch, settings, deadline } = dual.context;
+    if (!among.includes(1) || deadline.reason()) return;
+    dual.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
+    among.forEach((own, b) => own && dual.multipliers.reset(b));
+    await this.shape(among, trial, step);
+    await this.converge(among, batch.tones < FEW_TONES ? step : 'rounds');
+  }
+
+  /** Finds the multipliers and the broad shape of the spectra, on fewer tones if they are smooth. */
+  private async shape(among: Uint8Array, trial: number, step: Step): Promise<void> {
+    const { dual, effort, isSmooth } = this;
+    const { batch, settings } = dual.context;
+    const one = dual.population('iterate', effort.level);
+    dual.chunk.select(among);
+    if (trial === 0 && this.warm && !isSmooth) dual.chunk.write(one, this.warm);
     else {
+      const tones = effort.level.tones.length;
+      const drawn = drawStarts(trial || 1, 0, tones, batch.users, settings.seed).subarray(-tones * batch.users);
       // SCALE raises a quiet user only slowly, so its first start is flat.
-      dual.chunk.start(one(), trial === 1 ? drawn.fill(1) : drawn);
-      if (trial === 0 && dual.pose(members.slice(), RAMP.length)) await dual.ascend(one(), RAMP.length, 0, true);
+      dual.chunk.start(one, trial === 1 && step === 'scale' ? drawn.fill(1) : drawn);
+      if (step === 'rounds' && dual.pose(among.slice(), RAMP.length)) await dual.ascend(one, RAMP.length, 0, true);
     }
 
-    for (let i = 0; i < (settings.goal === 'max-margin' ? 2 : 1); i++) {
-      await this.steer(one(), members, { step, updates: effort.firstUpdates[step] });
-      dual.widen(members);
-    }
-    await this.explore(one(), members, effort.shaping, step);
-    dual.widen(members);
-    dual.chunk.select(members);
-    if (isSmooth) dual.chunk.refine(one(), dual.population('iterate'));
+    // A gap takes as many updates to find as the multipliers do.
+    const updates = effort.firstUpdates[step] * (dual.multipliers.goal.margin ? 2 : 1);
+    await this.steer(one, among, { step, updates });
+    await this.explore(one, among, effort.shaping, step);
+    dual.chunk.select(among);
+    if (isSmooth) dual.chunk.refine(one, dual.population('iterate'));
   }
 
   /** Steers some scenarios to convergence on all tones. Those that may do better explore and try again. */
@@ -124,18 +139,18 @@ export class OuterLoop {
   /** Whether a scenario is worth one more generation on all tones. */
   private goesOn(b: number, attempt: number, generation: number): boolean {
     const { imbalance, deficit, hasNeeds } = this.dual.multipliers;
-    const { standing } = this.dual.runs[b]!;
-    // A coarse level has found the bands already, so moving their edges will not make up a deficit.
-    if (!standing?.isMet && deficit[b] > 0 && this.isSmooth && !this.effort.isCheap) return false;
-    return attempt > 0 || imbalance[b] > this.effort.balanced || (!hasNeeds[b] && generation < FREE_GENERATIONS);
+    if (attempt > 0) return true;
+    // The imbalance is no guide if there are no needs, or if they are far out of reach.
+    if (!hasNeeds[b] || deficit[b] > FAR_MISS) return generation < this.effort.fine / 2;
+    return imbalance[b] > BALANCED;
   }
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
   private retry(among: Uint8Array, attempt: number): Uint8Array {
-    const again = this.dual.among(({ standing, isSettled }, b) => {
-      if (!among[b] || !standing) return false;
-      return standing.isMet ? this.effort.isCheap && !isSettled : standing.missed < NEAR_MISS / (2 * attempt - 1);
-    });
+    const again = this.dual.among(
+      (run, b) =>
+        among[b] > 0 && (run.standing?.isMet ? this.effort.isCheap && !run.isSettled : isNearMiss(run, attempt)),
+    );
     this.dual.restore(again);
     return again;
   }
@@ -159,10 +174,14 @@ export class OuterLoop {
           runs.map((run) => run?.rounds ?? 0),
         );
       const improved = this.update(one, rates, live, steering, i);
-      if (!improved.includes(1)) continue;
-      chunk.select(improved);
-      chunk.copy(one, dual.population('best'), 0);
+      if (improved.includes(1)) {
+        chunk.select(improved);
+        chunk.copy(one, dual.population('best'), 0);
+      }
+      // SCALE needs several iterations to follow a gap.
+      if (step === 'rounds') dual.widen(among);
     }
+    dual.widen(among);
   }
 
   /** Follows step `i`. Strikes the scenarios that are done from `live`, and returns those whose iterate is their best. */
@@ -179,7 +198,7 @@ export class OuterLoop {
       if (runs[b]!.standing !== standing) improved[b] = 1;
       multipliers.update(iterate, b, step);
       if (!isDone) multipliers.setPenalty(iterate, b);
-      if (isDone ? isDone(b, isMet, i) : multipliers.imbalance[b] < this.effort.balanced / 2) live[b] = 0;
+      if (isDone ? isDone(b, isMet, i) : multipliers.imbalance[b] < BALANCED / 2) live[b] = 0;
     }
     return improved;
   }
@@ -198,7 +217,7 @@ export class OuterLoop {
       const last = among;
       among = dual.among((_, b) => last[b] > 0 && goesOn(b, g));
       if (dual.pose(among.slice(), ROUNDS)) {
-        const escapes = escapesOf(this.turn, effort.takeOvers);
+        const escapes = escapesOf(this.turn, effort.takeOvers, one.level.tones.length);
         const escaped = dual.population('escaped', one.level, escapes.length);
         chunk.fit(one);
         chunk.escape(one, escaped, escapes);
@@ -237,7 +256,7 @@ export class OuterLoop {
     const { multipliers, runs } = this.dual;
     const run = runs[b]!;
     const { tolerance } = this.effort;
-    multipliers.adjustSlack(b, isMet, tolerance);
+    multipliers.adjustSlack(b, isMet, tolerance, isOverdue && !run.standing!.isMet);
     const isBalanced = multipliers.imbalance[b] + (isMet ? multipliers.slack[b] : 0) < 10 * tolerance;
     const isSettled = isBalanced && (isMet || multipliers.isCompromising(b));
     run.isSettled = isSettled && Math.abs(run.lead) < 10 * tolerance;

@@ -40,13 +40,15 @@ export interface Convergence {
 export interface Effort {
   /** 0 if there are too few tones to thin out. */
   coarseTones: number;
+  /** For a goal. */
+  middleTones: number;
   coarse: Exploration;
   fine?: Exploration;
   direct: Exploration;
   convergence: Convergence;
 }
 
-interface Row extends Omit<Effort, 'coarseTones'> {
+interface Row extends Omit<Effort, 'coarseTones' | 'middleTones'> {
   /** The coarse level has about this many times √K tones. */
   coarseFactor: number;
   /** Starts and escapes are multiplied until a round of one candidate touches this many gains. */
@@ -111,7 +113,8 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
   // A coarse level of T tones costs in proportion to T, and leaves an error for all K to mend that falls as 1/T. So the
   // best T grows as √K. It is a whole number of blocks.
   const blocks = Math.max(1, Math.round((fineness * row.coarseFactor * Math.sqrt(tones)) / MOST_SPAN));
-  const coarseTones = MOST_SPAN * Math.min(blocks, Math.floor(tones / LEAST_THINNING / MOST_SPAN));
+  const mostBlocks = Math.floor(tones / LEAST_THINNING / MOST_SPAN);
+  const coarseTones = MOST_SPAN * Math.min(blocks, mostBlocks);
 
   // Where a candidate costs next to nothing, there are more of them.
   const widened = (stage: Exploration, on: number): Exploration => {
@@ -134,6 +137,7 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
   const forExact = { tolerance: patient, directTolerance: patient, waterFillings, leastGain: 0 };
   return {
     coarseTones,
+    middleTones: MOST_SPAN * Math.min(2 * blocks, mostBlocks),
     // A round on T of the tones is worth running for T/K of the gain.
     coarse: { ...widened(row.coarse, coarseTones), tolerance: (row.coarse.tolerance * coarseTones) / tones },
     fine: row.fine,

@@ -21,6 +21,8 @@ export interface Plan {
   /** For a smooth scenario: on a few tones, and then perhaps on all. There is no coarse stage if tones are few. */
   coarse?: Stage;
   fine?: Stage;
+  /** Up to twice the coarse stage's tones. Constraints on rates share out bands, which takes finer ones. */
+  middle?: Level;
   /** For any other scenario. */
   direct: Stage;
   convergence: Convergence;
@@ -61,6 +63,7 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
     allTones,
     coarse,
     fine,
+    middle: effort.middleTones > effort.coarseTones ? levelOf(tones, effort.middleTones, seed) : coarse?.level,
     direct,
     convergence: effort.convergence,
     sample: coarse ? sampleOf(coarse.level, users) : new Uint32Array(0),
