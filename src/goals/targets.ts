@@ -9,16 +9,15 @@ const URGENCY = 1e4;
 /** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
 export const HOPELESS_URGENCY = 100;
 
-/** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at a flat spectrum. */
-function sufficesAlone(batch: Batch, n: number, b: number, maxSinr: number, power?: Float64Array): boolean {
+/** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at one level on all. */
+function sufficesAlone(batch: Batch, n: number, b: number, maxSinr: number, level: number, power?: Float64Array): boolean {
   const { tones, users, gain, noise, mask, gap } = batch;
   const target = batch.minBits[b * users + n];
-  const flat = batch.budget[b * users + n] / tones;
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
   let bits = 0;
   let excess = 0;
   for (let k = 0, i = b * tones * users + n; k < tones && bits < target; k++, i += users) {
-    const watts = Math.min(mask[i], power ? power[k] : flat);
+    const watts = Math.min(mask[i], power ? power[k] : level);
     const ratio = Math.min(maxSinr, (watts * gain[i * users + n]) / (gap * noise[i]));
     excess += ratio + excess * ratio;
     if (excess < 1e20 && k < tones - 1) continue;
@@ -30,9 +29,10 @@ function sufficesAlone(batch: Batch, n: number, b: number, maxSinr: number, powe
 
 /** Whether user n of scenario b could meet its minimum rate if all others were silent. */
 function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boolean {
-  if (sufficesAlone(batch, n, b, maxSinr)) return true;
   const { tones, users, gain, noise, mask, gap } = batch;
   const budget = batch.budget[b * users + n];
+  if (sufficesAlone(batch, n, b, maxSinr, budget / tones)) return true;
+  if (!sufficesAlone(batch, n, b, maxSinr, budget)) return false;
   const all = new Float64Array(4 * tones);
   const [power, interference, limit, price] = [0, 1, 2, 3].map((j) => all.subarray(j * tones, (j + 1) * tones));
   for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
@@ -40,7 +40,7 @@ function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boo
     limit[k] = Math.min(mask[i], budget, maxSinr * interference[k]);
   }
   waterFill({ interference, limit, price }, { weight: 1, budget, isExact: false, guess: tones / budget / 2 }, power);
-  return sufficesAlone(batch, n, b, maxSinr, power);
+  return sufficesAlone(batch, n, b, maxSinr, 0, power);
 }
 
 export interface Compromise extends Standing {

@@ -80,7 +80,9 @@ function geometricMean(batch: Batch, bits: Float64Array, b: number): number {
 /** The nats that a user's ratios, [K], carry when multiplied by `scale`, and their derivative in its logarithm. */
 function natsAt(ratios: Float64Array, scale: number, maxSinr: number): [nats: number, slope: number] {
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
-  let [nats, excess, slope] = [0, 0, 0];
+  let nats = 0;
+  let excess = 0;
+  let slope = 0;
   for (let k = 0; k < ratios.length; k++) {
     const ratio = Math.min(maxSinr, scale * ratios[k]);
     excess += ratio + excess * ratio;

@@ -137,7 +137,7 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
   const forExact = { tolerance: patient, directTolerance: patient, waterFillings, leastGain: 0 };
   return {
     coarseTones,
-    middleTones: MOST_SPAN * Math.min(2 * blocks, mostBlocks),
+    middleTones: MOST_SPAN * Math.min(Math.max(2, blocks), mostBlocks),
     // A round on T of the tones is worth running for T/K of the gain.
     coarse: { ...widened(row.coarse, coarseTones), tolerance: (row.coarse.tolerance * coarseTones) / tones },
     fine: row.fine,

@@ -21,7 +21,7 @@ export interface Plan {
   /** For a smooth scenario: on a few tones, and then perhaps on all. There is no coarse stage if tones are few. */
   coarse?: Stage;
   fine?: Stage;
-  /** Up to twice the coarse stage's tones. Constraints on rates share out bands, which takes finer ones. */
+  /** The coarse level, or two blocks of tones if it has one. Constraints on rates share out bands, which takes that many. */
   middle?: Level;
   /** For any other scenario. */
   direct: Stage;
