@@ -125,6 +125,7 @@ export async function recordBytecode() {
     for (const flags of [
       ['--threads', '1'],
       ['--effort', 'fast'],
+      ['--threads', '1', '--min-rate', '0=1bits'],
     ])
       execFileSync(process.execPath, ['dist/cli.js', 'solve', problem, '-o', result, ...flags], { env, stdio: 'pipe' });
   } finally {

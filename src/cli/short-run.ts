@@ -15,6 +15,7 @@ export async function compileSparingly(): Promise<void> {
   await threadsLoaded();
   const { setFlagsFromString } = await import('node:v8');
   setFlagsFromString(
-    '--interrupt-budget=1000000 --no-turbo-inlining --no-turbo-loop-peeling --wasm-tiering-budget=50000 --no-wasm-loop-unrolling',
+    '--interrupt-budget=350000 --max-bytecode-size-for-early-opt=0 --no-turbo-inlining --no-turbo-loop-peeling ' +
+      '--wasm-tiering-budget=50000 --no-wasm-loop-unrolling',
   );
 }

@@ -30,7 +30,7 @@ export interface Effort {
 /** `normal` is as much as fits in five times the plain search. */
 const EFFORTS = {
   fast: { trials: 1, coarse: 4, direct: 3, fine: 4, attempts: 2 },
-  normal: { trials: 3, coarse: 8, direct: 6, fine: 12, attempts: 3 },
+  normal: { trials: 3, coarse: 8, direct: 6, fine: 10, attempts: 3 },
   thorough: { trials: 12, coarse: 48, direct: 32, fine: 32, attempts: 5 },
 };
 

@@ -10,7 +10,14 @@ const URGENCY = 1e4;
 export const HOPELESS_URGENCY = 100;
 
 /** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at one level on all. */
-function sufficesAlone(batch: Batch, n: number, b: number, maxSinr: number, level: number, power?: Float64Array): boolean {
+function sufficesAlone(
+  batch: Batch,
+  n: number,
+  b: number,
+  maxSinr: number,
+  level: number,
+  power?: Float64Array,
+): boolean {
   const { tones, users, gain, noise, mask, gap } = batch;
   const target = batch.minBits[b * users + n];
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.

@@ -102,3 +102,8 @@ export function expand(array: ShapedArray, shape: readonly number[], arena: Aren
   fill(0, 0, 0);
   return full;
 }
+
+/** An array that is still in its file is not looked at, and so does not count. */
+export function isAllZero(array: ShapedArray): boolean {
+  return 'data' in array && array.data.every((value) => value === 0);
+}

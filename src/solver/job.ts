@@ -1,6 +1,6 @@
 import type { Engine } from '../backends/engine.js';
 import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
-import { type ShapedArray, sliceRows } from '../problem/arrays.js';
+import { isAllZero, type ShapedArray, sliceRows } from '../problem/arrays.js';
 import { InputError } from '../problem/errors.js';
 import type { Settings } from '../problem/settings.js';
 import { type ShapedProblem, sliceProblem } from '../problem/shape.js';
@@ -67,6 +67,11 @@ export function sliceJob(job: Job, first: number, count: number): Job {
     problem: sliceProblem(job.problem, first, kept),
     start: job.start && sliceRows(job.start, first, kept),
   };
+}
+
+/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or shared budgets. */
+export function hasGoal({ problem: { arrays }, settings }: Job): boolean {
+  return settings.goal !== 'weighted-sum' || arrays.groupBudget !== undefined || !isAllZero(arrays.minBits);
 }
 
 /** The most tones that the candidates of one of the job's scenarios have at any time. */

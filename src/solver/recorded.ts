@@ -9,13 +9,13 @@ import type { Numbers } from '../backends/simd/memory.js';
 import { finishOnKernels, plainTerms } from '../backends/simd/plain.js';
 import { Recording, type Transfer } from '../backends/simd/recording.js';
 import { heap } from '../problem/arena.js';
-import { expand, type ShapedArray, sizeOf } from '../problem/arrays.js';
+import { expand, isAllZero, type ShapedArray, sizeOf } from '../problem/arrays.js';
 import { trimsToCap } from '../problem/settings.js';
 import type { Batch, FloatArray, Solution } from '../problem/types.js';
 import { fromDb } from '../problem/units.js';
 import { planFor } from '../search/plan.js';
 import { searchSelected } from '../search/search.js';
-import type { Job } from './job.js';
+import { hasGoal, type Job } from './job.js';
 import { blankSolution, takeSpare } from './solution.js';
 import { Timer } from './timer.js';
 
@@ -39,21 +39,18 @@ interface Arrays {
 }
 
 /** Whether a job needs nothing between its kernel calls: no goal, no repair, no clock. */
-export function isRecordable({ problem, start, settings, pace }: Job): boolean {
-  const { minBits, fixed, groupBudget } = problem.arrays;
-  const isUnused = (array: ShapedArray): boolean => 'data' in array && array.data.every((value) => value === 0);
-  const { algorithm, goal, budgetMode, wholeBits } = settings;
+export function isRecordable(job: Job): boolean {
+  const { problem, start, settings, pace } = job;
+  const { algorithm, budgetMode, wholeBits } = settings;
   return (
     algorithm === 'fipdb' &&
-    goal === 'weighted-sum' &&
+    !hasGoal(job) &&
     budgetMode === 'at-most' &&
     !wholeBits &&
     !start &&
-    !groupBudget &&
     !problem.cancellationDb &&
     pace.deadline === Infinity &&
-    isUnused(minBits) &&
-    isUnused(fixed)
+    isAllZero(problem.arrays.fixed)
   );
 }
 
