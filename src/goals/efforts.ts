@@ -1,6 +1,7 @@
 import type { Level } from '../backends/backend.js';
 import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
+import { type Generation, ON_BANDS, ON_SETS } from './escapes.js';
 import type { Step } from './multipliers.js';
 
 export interface Effort {
@@ -14,12 +15,13 @@ export interface Effort {
   /** The generations that find the shape, and the most before each convergence. */
   shaping: number;
   fine: number;
-  /** The weak users to which a generation offers each tone. */
-  takeOvers: number;
+  generation: Generation;
   /** After the gap has moved, SCALE is too slow to follow. */
   followsMixWithRounds: boolean;
   /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
   isCheap: boolean;
+  /** Targets are worth another attempt if they lack less than this share of their bits, or less for later ones. */
+  nearMiss: number;
   /** The most times that a scenario converges in one trial. */
   attempts: number;
   /** The iterations of SCALE after which slow progress counts as convergence. Three times as many are the limit. */
@@ -27,11 +29,13 @@ export interface Effort {
   tolerance: number;
 }
 
-/** `normal` is as much as fits in five times the plain search. */
+/**
+ * `normal` is as much as fits in five times the plain search. Each pair is `shaping` and `fine`, for one kind of generation.
+ */
 const EFFORTS = {
-  fast: { trials: 1, coarse: 4, direct: 3, fine: 4, attempts: 2 },
-  normal: { trials: 3, coarse: 8, direct: 6, fine: 10, attempts: 3 },
-  thorough: { trials: 12, coarse: 48, direct: 32, fine: 32, attempts: 5 },
+  fast: { trials: 1, bands: [4, 1.5], sets: [4, 3], attempts: 2 },
+  normal: { trials: 3, bands: [8, 3], sets: [6, 6], attempts: 3 },
+  thorough: { trials: 12, bands: [48, 8], sets: [32, 16], attempts: 5 },
 };
 
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
@@ -48,23 +52,25 @@ const MOST_WIDENING = 8;
 const COARSE_USERS = 12;
 
 export function effortOf({ batch: { tones, users }, settings, plan }: Context, isSmooth: boolean): Effort {
-  const { trials, coarse, direct, fine, attempts } = EFFORTS[settings.effort];
+  const { trials, bands, sets, attempts } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
   // float32 resolves no more.
   const tolerance = Math.max(plan.convergence.tolerance, 1e-7);
   const isCheap = widening > 1;
-  // Most of what a generation would find on all tones, a coarse level has found already.
-  const isRefined = isSmooth && !isCheap;
+  // Few users have few sets to choose from.
+  const hasBands = isSmooth || isCheap;
+  const [shaping, fine] = hasBands ? bands : sets;
   // On one tone, only the weighted sum has more than one local optimum.
   const mostTrials = settings.goal === 'weighted-sum' ? Infinity : 2 * tones;
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
     attempts,
     isCheap,
-    shaping: isSmooth ? Math.round(coarse * crowding) : direct * Math.min(2, widening),
-    fine: Math.ceil(isRefined ? fine / 4 / crowding : fine * Math.max(1, widening / 2)),
-    takeOvers: isRefined ? 1 : 2,
+    nearMiss: Math.max(0.01, 0.5 / tones),
+    shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
+    fine: Math.ceil(isCheap ? 2 * widening * fine : fine / (isSmooth ? crowding : 1)),
+    generation: hasBands ? ON_BANDS : ON_SETS,
     followsMixWithRounds: settings.goal === 'max-margin',
     trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 3, scale: 30 },

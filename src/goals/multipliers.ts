@@ -182,6 +182,16 @@ export class Multipliers implements Demands {
     return false;
   }
 
+  /** The largest share of its need that a user lacks, unless it has been given up. */
+  largestLack({ bits }: Iterate, b: number): number {
+    const { need, isGivenUp } = this;
+    const { users } = this.batch;
+    let largest = 0;
+    for (let i = b * users; i < (b + 1) * users; i++)
+      if (need[i] > 0 && !isGivenUp[i]) largest = Math.max(largest, 1 - bits[i] / need[i]);
+    return largest;
+  }
+
   private sumOverGroup(values: Float64Array, g: number, b: number): number {
     const { users } = this.batch;
     let total = 0;

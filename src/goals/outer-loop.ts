@@ -1,8 +1,7 @@
 // Pursues any goal as a series of weighted sums, on every backend. docs/planning.md describes its phases in this order.
-import type { Escape, Population, Rates } from '../backends/backend.js';
+import type { Population, Rates } from '../backends/backend.js';
 import { isAbove } from '../problem/goal-value.js';
 import { FINAL_SHARE, RAMP } from '../search/ascents.js';
-import { NO_ESCAPE } from '../search/escapes.js';
 import { drawStarts } from '../search/starts.js';
 import type { DualChunk, Run } from './dual-chunk.js';
 import { type Effort, effortOf } from './efforts.js';
@@ -14,10 +13,8 @@ const ROUNDS = 2;
 const BALANCED = 4e-3;
 /** No generation makes up a larger deficit. */
 const FAR_MISS = 0.02;
-/** Targets are worth another try if the logarithms of their shortfalls sum to less than this, or less for later tries. */
-const NEAR_MISS = 0.1;
-/** A tone is offered the powers of those up to this many places away. */
-const MOST_SHIFT = 8;
+/** SCALE may not close a shortfall of this share of a user's need, which is then likely to lack a tone. */
+const LACKS_A_TONE = 0.1;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
@@ -32,21 +29,6 @@ interface Steering {
   taken?: Step;
   /** Judges convergence. Without it the steps lead up to a generation, and end once the multipliers are in balance. */
   isDone?: (b: number, isMet: boolean, iteration: number) => boolean;
-}
-
-/** Generation `turn` offers each tone to some weak users, with the others 20 dB down, and to another tone's powers. */
-function escapesOf(turn: number, takeOvers: number, tones: number): Escape[] {
-  const raised = Array.from({ length: takeOvers }, (_, i) => ({
-    ...NO_ESCAPE,
-    raise: takeOvers * turn + i,
-    others: 0.01,
-  }));
-  const distance = 1 + ((turn >> 1) % Math.min(MOST_SHIFT, Math.ceil(tones / 4)));
-  return [...raised, { ...NO_ESCAPE, shift: turn % 2 ? -distance : distance }];
-}
-
-function isNearMiss({ standing }: Run, attempt: number): boolean {
-  return standing?.isMet === false && standing.missed < NEAR_MISS / (2 * attempt - 1);
 }
 
 /** The loop for those scenarios of a chunk that are smooth, or for the others. */
@@ -78,7 +60,7 @@ export class OuterLoop {
     const { trials, attempts } = this.effort;
     for (let trial = 0; trial < trials; trial++) await this.runTrial(members, trial, trial === 0 ? 'rounds' : 'scale');
     await this.runTrial(
-      dual.among((run, b) => members[b] > 0 && isNearMiss(run, attempts - 1)),
+      dual.among((run, b) => members[b] > 0 && this.isNearMiss(run, attempts - 1)),
       trials,
       'rounds',
     );
@@ -142,14 +124,18 @@ export class OuterLoop {
     if (attempt > 0) return true;
     // The imbalance is no guide if there are no needs, or if they are far out of reach.
     if (!hasNeeds[b] || deficit[b] > FAR_MISS) return generation < this.effort.fine / 2;
-    return imbalance[b] > BALANCED;
+    return imbalance[b] > BALANCED || this.dual.multipliers.largestLack(this.dual.iterate, b) > LACKS_A_TONE;
+  }
+
+  private isNearMiss({ standing }: Run, attempt: number): boolean {
+    return standing?.isMet === false && standing.missed < this.effort.nearMiss / (2 * attempt - 1);
   }
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
   private retry(among: Uint8Array, attempt: number): Uint8Array {
     const again = this.dual.among(
       (run, b) =>
-        among[b] > 0 && (run.standing?.isMet ? this.effort.isCheap && !run.isSettled : isNearMiss(run, attempt)),
+        among[b] > 0 && (run.standing?.isMet ? this.effort.isCheap && !run.isSettled : this.isNearMiss(run, attempt)),
     );
     this.dual.restore(again);
     return again;
@@ -213,18 +199,19 @@ export class OuterLoop {
   ): Promise<void> {
     const { dual, effort } = this;
     const { chunk } = dual;
+    const { rounds, escapes: escapesOf } = effort.generation;
     for (let g = 0; g < generations; g++, this.turn++) {
       const last = among;
       among = dual.among((_, b) => last[b] > 0 && goesOn(b, g));
-      if (dual.pose(among.slice(), ROUNDS)) {
-        const escapes = escapesOf(this.turn, effort.takeOvers, one.level.tones.length);
+      if (dual.pose(among.slice(), rounds)) {
+        const escapes = escapesOf(this.turn, one.level.tones.length);
         const escaped = dual.population('escaped', one.level, escapes.length);
         chunk.fit(one);
         chunk.escape(one, escaped, escapes);
-        await dual.ascend(escaped, ROUNDS, this.place);
+        await dual.ascend(escaped, rounds, this.place);
         dual.mix(one, escaped, among);
       }
-      this.place += ROUNDS;
+      this.place += rounds;
       // Rounds know nothing of the penalty, and can undo at once what it has shared out.
       const taken = effort.followsMixWithRounds ? step : 'scale';
       await this.steer(one, among, { step, taken, updates: effort.laterUpdates[step] });

@@ -53,7 +53,7 @@ function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boo
 export interface Compromise extends Standing {
   /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
   urgency: number;
-  /** The sum of the logarithms by which targets within reach are missed. */
+  /** The share of all the bits wanted that users lack of targets within their reach. */
   missed: number;
 }
 
@@ -95,16 +95,18 @@ export class Targets {
   standingOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Compromise {
     const { users } = this.batch;
     const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE), urgency: 1, missed: 0 };
+    let total = Number.MIN_VALUE;
     for (let i = b * users; i < (b + 1) * users; i++) {
+      total += wanted[i];
       if (bits[i] >= wanted[i] || shortfallOf(wanted[i], bits[i]) === 0) continue;
       const urgency = this.urgencyOf(i);
-      const missed = -Math.log(bits[i] / wanted[i] + 1e-30);
       standing.urgency += urgency;
-      standing.score -= urgency * missed;
-      if (urgency === HOPELESS_URGENCY) continue;
-      standing.isMet = false;
-      standing.missed += missed;
+      standing.score += urgency * Math.log(bits[i] / wanted[i] + 1e-30);
+      if (urgency === HOPELESS_URGENCY) total -= wanted[i];
+      else standing.missed += wanted[i] - bits[i];
     }
+    standing.isMet = standing.missed === 0;
+    if (!standing.isMet) standing.missed /= total;
     return standing;
   }
 }
