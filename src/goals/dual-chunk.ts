@@ -10,6 +10,8 @@ import type { Compromise } from './targets.js';
 export interface Run {
   /** Of the best iterate on all tones. */
   standing?: Compromise;
+  /** The least that any of those iterates has `missed`. */
+  nearest: number;
   /** Iterations since that last gained more than the tolerance. */
   stalled: number;
   /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
@@ -21,7 +23,7 @@ export interface Run {
 }
 
 export function startRun(rounds: number): Run {
-  return { standing: undefined, stalled: 0, lead: 0, isSettled: false, isConverged: false, rounds };
+  return { standing: undefined, nearest: Infinity, stalled: 0, lead: 0, isSettled: false, isConverged: false, rounds };
 }
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */

@@ -152,7 +152,7 @@ export async function pursueGoals(
           !incumbents.meetsMinimums(b) &&
           raiseTargets(multipliers, incumbents, b, raises),
       );
-      if (open[b]) run!.standing = undefined;
+      if (open[b]) [run!.standing, run!.nearest] = [undefined, Infinity];
     });
   }
   runs.forEach((run, b) => {

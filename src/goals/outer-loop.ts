@@ -127,8 +127,8 @@ export class OuterLoop {
     return imbalance[b] > BALANCED || this.dual.multipliers.largestLack(this.dual.iterate, b) > LACKS_A_TONE;
   }
 
-  private isNearMiss({ standing }: Run, attempt: number): boolean {
-    return standing?.isMet === false && standing.missed < this.effort.nearMiss / (2 * attempt - 1);
+  private isNearMiss({ standing, nearest }: Run, attempt: number): boolean {
+    return standing?.isMet === false && nearest < this.effort.nearMiss / (2 * attempt - 1);
   }
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
@@ -228,6 +228,7 @@ export class OuterLoop {
     const standing = targets.standingOf(feasible.bits, b, merit, wanted);
     const { isMet, score, urgency } = standing;
     const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, run.standing);
+    run.nearest = Math.min(run.nearest, standing.missed);
     run.isConverged &&= !gains;
     run.stalled = gains ? 0 : run.stalled + 1;
     if (isAbove(standing, run.standing)) run.standing = standing;
