@@ -117,7 +117,7 @@ export class DualChunk {
 
   /** Fits a population and runs rounds on it, from place `first` in the schedule. */
   ascend(population: Population, rounds: number, first: number, isRamped = false): Promise<void> {
-    return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, isRamped });
+    return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, untested: rounds, isRamped });
   }
 
   /** Takes one iteration of SCALE. `isNew` says that `one` has changed since it was evaluated. */

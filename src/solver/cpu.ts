@@ -62,7 +62,7 @@ function planJobs(
     job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
   const fairShare = Math.ceil(scenarios / slots);
   // A short search makes few calls on a chunk, and so gains more from the cache than it loses to those. A goal makes many.
-  const factor = fitting > 1 && hasGoal(job) ? 2 : job.settings.effort === 'fast' ? 1 / 2 : 1;
+  const factor = fitting > 1 && hasGoal(job) ? 3 / 2 : job.settings.effort === 'fast' ? 1 / 2 : 1;
   const chunkScenarios = Math.min(fairShare, Math.ceil(factor * fitting));
   const chunksPerJob = Math.round(Math.min(fairShare, JOB_GAINS / workPerScenario(job)) / chunkScenarios) || 1;
   const handling = { chunkScenarios, concurrency: Math.min(slots, threads, scenarios) };
