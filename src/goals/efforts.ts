@@ -15,6 +15,8 @@ export interface Effort {
   /** The generations that find the shape, and the most before each convergence. */
   shaping: number;
   fine: number;
+  /** Those before a convergence if the imbalance is no guide: there are no needs, or they are far out of reach. */
+  unguided: number;
   generation: Generation;
   /** After the gap has moved, SCALE is too slow to follow. */
   followsMixWithRounds: boolean;
@@ -30,12 +32,12 @@ export interface Effort {
 }
 
 /**
- * `normal` is as much as fits in five times the plain search. Each pair is `shaping` and `fine`, for one kind of generation.
+ * `normal` is as much as fits in five times the plain search. Each row is `shaping`, `unguided` and `fine`, for one kind of generation.
  */
 const EFFORTS = {
-  fast: { trials: 1, bands: [4, 1.5], sets: [4, 3], attempts: 2 },
-  normal: { trials: 3, bands: [8, 3], sets: [6, 6], attempts: 3 },
-  thorough: { trials: 12, bands: [48, 8], sets: [32, 16], attempts: 5 },
+  fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3], attempts: 2 },
+  normal: { trials: 3, bands: [8, 2, 8], sets: [6, 3, 6], attempts: 3 },
+  thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16], attempts: 5 },
 };
 
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
@@ -60,7 +62,9 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const isCheap = widening > 1;
   // Few users have few sets to choose from.
   const hasBands = isSmooth || isCheap;
-  const [shaping, fine] = hasBands ? bands : sets;
+  const [shaping, unguided, fine] = hasBands ? bands : sets;
+  const onAllTones = (generations: number): number =>
+    Math.ceil(generations * (isCheap ? widening : isSmooth ? 1 / crowding : 1));
   // On one tone, only the weighted sum has more than one local optimum.
   const mostTrials = settings.goal === 'weighted-sum' ? Infinity : 2 * tones;
   return {
@@ -69,7 +73,8 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
     isCheap,
     nearMiss: Math.max(0.01, 0.5 / tones),
     shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
-    fine: Math.ceil(isCheap ? 2 * widening * fine : fine / (isSmooth ? crowding : 1)),
+    unguided: onAllTones(unguided),
+    fine: onAllTones(fine),
     generation: hasBands ? ON_BANDS : ON_SETS,
     followsMixWithRounds: settings.goal === 'max-margin',
     trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),

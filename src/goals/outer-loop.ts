@@ -122,8 +122,7 @@ export class OuterLoop {
   private goesOn(b: number, attempt: number, generation: number): boolean {
     const { imbalance, deficit, hasNeeds } = this.dual.multipliers;
     if (attempt > 0) return true;
-    // The imbalance is no guide if there are no needs, or if they are far out of reach.
-    if (!hasNeeds[b] || deficit[b] > FAR_MISS) return generation < this.effort.fine / 2;
+    if (!hasNeeds[b] || deficit[b] > FAR_MISS) return generation < this.effort.unguided;
     return imbalance[b] > BALANCED || this.dual.multipliers.largestLack(this.dual.iterate, b) > LACKS_A_TONE;
   }
 
