@@ -3,7 +3,7 @@
 Usage: python3 bench/goals.py WORKLOAD [--seed 1] [--scenarios 32] [--copies 1] [--json]
 
 A score is the worst scenario's value over the yardstick's, so 1 or more is as good. `--copies` repeats the scenarios for
-the solver alone, which makes a batch long enough to time. Times are the best of three, and leave out starting Node.
+the solver alone, which makes a batch long enough to time. Times are the best of three: of the whole command, and of its `seconds`, which leave out starting Node.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,12 @@ def cases(problem, plain_bits):
     yield "out of reach", [], {"min_bits": 1.5 * fair}, None
 
 
+def timed(command):
+    began = time.perf_counter()
+    summary = subprocess.run(command, capture_output=True, check=True).stdout
+    return time.perf_counter() - began, json.loads(summary)["seconds"]
+
+
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("workload", choices=workloads.WORKLOADS)
@@ -84,13 +91,13 @@ def main():
         problem = model.load(path)
 
         def solve(flags=(), **arrays):
-            """Returns the powers, their bits in float64, and the seconds."""
+            """Returns the powers, their bits in float64, and the seconds of the command and of its solve."""
             arrays = {**drawn, **arrays}
             np.savez(path, **{name: np.concatenate([a] * args.copies) if np.ndim(a) > 1 else a for name, a in arrays.items()})
             command = ["node", ROOT / "dist/cli.js", "solve", path, *flags, "--backend", "simd", "-o", result, "--json"]
-            runs = [subprocess.run(command, capture_output=True, check=True) for _ in range(3 if args.copies > 1 else 1)]
+            seconds = np.min([timed(command) for _ in range(3 if args.copies > 1 else 1)], 0)
             power = np.load(result)["power"][: args.scenarios]
-            return power, goals.bits(problem, power), min(json.loads(run.stdout)["seconds"] for run in runs)
+            return power, goals.bits(problem, power), seconds
 
         rows = {}
         for name, flags, arrays, score in cases(problem, lambda **arrays: solve(**arrays)[1]):
@@ -100,15 +107,16 @@ def main():
             rows[name] = {
                 "score": score and float(score(power, bits).min()),
                 "missed": int((bits < arrays.get("min_bits", 0) * (1 - 1e-9)).any(1).sum()),
-                "time": seconds / plain,
+                "command": seconds[0] / plain[0],
+                "solve": seconds[1] / plain[1],
             }
 
     if args.json:
         return print(json.dumps(rows))
-    print(f"{'case':18} {'score':>7} {'missed':>7} {'time':>6}   (the weighted sum takes {plain:.2f} s)")
+    print(f"{'case':18} {'score':>7} {'missed':>7} {'command':>8} {'solve':>6}   (the weighted sum takes {plain[0]:.2f} s)")
     for name, row in rows.items():
         score = "" if row["score"] is None else f"{row['score']:.4f}"
-        print(f"{name:18} {score:>7} {row['missed']:7} {row['time']:6.1f}")
+        print(f"{name:18} {score:>7} {row['missed']:7} {row['command']:8.1f} {row['solve']:6.1f}")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ export interface Effort {
   /** Updates of the multipliers before the first generation, and after each. */
   firstUpdates: Record<Step, number>;
   laterUpdates: Record<Step, number>;
-  /** The generations that find the shape, and the most before each convergence. */
+  /** The generations that find the shape, and the most for an imbalance before each convergence. */
   shaping: number;
   fine: number;
   /** Those before a convergence if the imbalance is no guide: there are no needs, or they are far out of reach. */
@@ -36,7 +36,7 @@ export interface Effort {
  */
 const EFFORTS = {
   fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3], attempts: 2 },
-  normal: { trials: 3, bands: [8, 2, 8], sets: [6, 3, 6], attempts: 3 },
+  normal: { trials: 3, bands: [8, 2, 6], sets: [6, 3, 5], attempts: 3 },
   thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16], attempts: 5 },
 };
 

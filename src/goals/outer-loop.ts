@@ -35,7 +35,7 @@ interface Steering {
 export class OuterLoop {
   private readonly effort: Effort;
   private readonly members: Uint8Array;
-  /** The places in the schedule and among the escapes. They move as if every phase ran in full, so that no scenario depends on another. */
+  /** The places in the schedule and among the escapes. They move alike whichever scenarios take part, so that none depends on another. */
   private place = 0;
   private turn = 0;
   /** Room for an iterate within the shared budgets, if there are any. */
@@ -59,11 +59,10 @@ export class OuterLoop {
     const { dual, members } = this;
     const { trials, attempts } = this.effort;
     for (let trial = 0; trial < trials; trial++) await this.runTrial(members, trial, trial === 0 ? 'rounds' : 'scale');
-    await this.runTrial(
-      dual.among((run, b) => members[b] > 0 && this.isNearMiss(run, attempts - 1)),
-      trials,
-      'rounds',
-    );
+    const { place, turn } = this;
+    const missing = dual.among((run, b) => members[b] > 0 && this.isNearMiss(run, attempts - 1));
+    await this.runTrial(missing, trials, 'rounds');
+    [this.place, this.turn] = [place, turn];
   }
 
   private async runTrial(among: Uint8Array, trial: number, step: Step): Promise<void> {
@@ -109,7 +108,7 @@ export class OuterLoop {
     if (step === 'rounds') await this.steer(current, among, { step, updates: 1 });
     for (let attempt = 0; attempt < effort.attempts; attempt++) {
       if (attempt > 0) among = this.retry(among, attempt);
-      await this.explore(current, among, effort.fine, step, (b, g) => this.goesOn(b, attempt, g));
+      await this.explore(current, among, 2 * effort.fine, step, (b, g) => this.goesOn(b, attempt, g));
       // A generation can lose, since it prices the budgets only to first order. Without needs, that is plain to see.
       dual.resumeBest(dual.among((run, b) => among[b] > 0 && !dual.multipliers.hasNeeds[b] && run.lead < 0));
       dual.save(among);
@@ -118,12 +117,14 @@ export class OuterLoop {
     }
   }
 
-  /** Whether a scenario is worth one more generation on all tones. */
+  /** Whether a scenario is worth one more generation on all tones. One in which a user lacks a tone may have twice as many. */
   private goesOn(b: number, attempt: number, generation: number): boolean {
-    const { imbalance, deficit, hasNeeds } = this.dual.multipliers;
-    if (attempt > 0) return true;
-    if (!hasNeeds[b] || deficit[b] > FAR_MISS) return generation < this.effort.unguided;
-    return imbalance[b] > BALANCED || this.dual.multipliers.largestLack(this.dual.iterate, b) > LACKS_A_TONE;
+    const { multipliers, iterate } = this.dual;
+    const { fine, unguided } = this.effort;
+    const isFarOff = multipliers.deficit[b] > FAR_MISS;
+    if (attempt === 0 && (isFarOff || !multipliers.hasNeeds[b])) return generation < unguided;
+    if (generation < fine && (attempt > 0 || multipliers.imbalance[b] > BALANCED)) return true;
+    return !isFarOff && multipliers.largestLack(iterate, b) > LACKS_A_TONE;
   }
 
   private isNearMiss({ standing, nearest }: Run, attempt: number): boolean {

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { createSolver } from '../../src/index.js';
 import { rowOf } from '../support/planning.js';
-import { bitsOf, brokenPromises, flatSpectra, generator, list, randomProblem } from '../support/problems.js';
+import { bitsOf, brokenPromises, flatSpectra, generator, list, pick, randomProblem } from '../support/problems.js';
 
 const solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} });
 afterAll(() => solver.dispose());
@@ -61,6 +61,18 @@ describe('minimum rates', () => {
     expect((await solver.solve({ ...problem, minBits })).power).toEqual(free.power);
   });
 
+  test('a starved user is served under hold, unless the minimums take 98% of the plain objective', async () => {
+    // The plain answer gives the first two links log2(101) bits each, and silences the third, a rival of the first.
+    const gain = [[1, 0, 1], [0, 1, 0], [1, 0, 1]]; // prettier-ignore
+    const third = async (share) => {
+      const minBits = [share - 0.02, share + 0.005, 0].map((own) => own * Math.log2(101));
+      return (await solver.solve({ gain, noise: 0.01, budget: 1, weight: [2, 2, 1], minBits })).bits[2];
+    };
+    const allowed = (share) => 1 / (101 ** (share - 0.02) - 1) - 0.01;
+    expect(await third(0.98)).toBeCloseTo(Math.log2(1 + allowed(0.98) / 1.01), 4);
+    expect(await third(0.994)).toBeCloseTo(0, 9);
+  });
+
   test('users that drown each other share the tones that a held one leaves', async () => {
     // Each of three users takes 32 of 96 tones that are all alike, at three times the flat power.
     const problem = { gain: list(96, () => list(3, () => [1, 1, 1])), noise: 0.001, budget: 96 };
@@ -78,6 +90,16 @@ describe('minimum rates', () => {
     expect(status).not.toContain('targets-missed');
     const known = list(12, (b) => problem.weight[b].reduce((total, weight, n) => total + weight * bits[12 * b + n], 0));
     expect(Math.min(...known.map((own, b) => objective[b] / own))).toBeGreaterThan(0.995);
+  });
+
+  test('such minimums are missed in at most one scenario in fifty where users contend for every band', async () => {
+    const [scenarios, users, random] = [150, 8, generator(4)];
+    const problem = randomProblem(4, { scenarios, users, tones: 224, coupling: 0.03, isSmooth: true });
+    const weight = list(scenarios, () => list(users, () => 0.2 ** random()));
+    const { bits } = await solver.solve({ ...problem, weight });
+    const minBits = list(scenarios, (b) => list(users, (n) => 0.99 * bits[users * b + n]));
+    const { status } = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    expect(status.filter((own) => own === 'targets-missed').length).toBeLessThanOrEqual(3);
   });
 
   test('a user gets more than its minimum where that costs nothing', async () => {
@@ -114,6 +136,18 @@ describe('minimum rates', () => {
     expect(Array.from(power)).toEqual([1, expect.closeTo(1 / 3 - 0.01, 3)]);
   });
 });
+
+test.each([{}, { wholeBits: true }, { goal: 'max-margin' }])(
+  'a scenario does not depend on whether others need more attempts, with %j',
+  async (options) => {
+    const problem = randomProblem(3, { scenarios: 6, tones: 48, users: 6, coupling: 0.05 });
+    const fair = await solver.solve(problem, { goal: 'proportional-fair' });
+    problem.minBits = list(6, (b) => rowOf(fair, fair.bits, b).map((bits) => (0.985 + 0.005 * b) * bits));
+    const batch = await solver.solve(problem, options);
+    for (let b = 0; b < 6; b++)
+      expect(rowOf(batch, batch.bits, b)).toEqual([...(await solver.solve(pick(problem, [b]), options)).bits]);
+  },
+);
 
 describe('floors', () => {
   const problem = randomProblem(2, { ...SMOOTH, scenarios: 3 });

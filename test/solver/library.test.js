@@ -32,9 +32,11 @@ test('a batch gives the same bits at any thread count', async () => {
   }
 });
 
-test('one large scenario gives the same bits when threads share it', async () => {
-  const large = randomProblem(2, { tones: 301, users: 41, isSmooth: true, coupling: 1e-3 });
-  const options = { effort: 'thorough', maxRounds: 40 };
+test.each([
+  [{}, { effort: 'thorough', maxRounds: 40 }],
+  [{ minBits: 100 }, { goal: 'max-margin' }],
+])('one large scenario gives the same bits when threads share it, with %j', async (more, options) => {
+  const large = { ...randomProblem(2, { tones: 301, users: 41, isSmooth: true, coupling: 1e-3 }), ...more };
   const alone = await solve(large, { backend: 'simd', threads: 1, ...options });
   const shared = await solver.solve(large, options);
   expect(shared.device).toMatch(/^CPU, 3 threads/);
