@@ -18,8 +18,6 @@ export interface Effort {
   /** Those before a convergence if the imbalance is no guide: there are no needs, or they are far out of reach. */
   unguided: number;
   generation: Generation;
-  /** After the gap has moved, SCALE is too slow to follow. */
-  followsMixWithRounds: boolean;
   /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
   isCheap: boolean;
   /** Targets are worth another attempt if they lack less than this share of their bits, or less for later ones. */
@@ -76,7 +74,6 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
     unguided: onAllTones(unguided),
     fine: onAllTones(fine),
     generation: hasBands ? ON_BANDS : ON_SETS,
-    followsMixWithRounds: settings.goal === 'max-margin',
     trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),
     firstUpdates: { rounds: 3, scale: 30 },
     laterUpdates: { rounds: 1, scale: 8 },

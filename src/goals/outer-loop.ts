@@ -212,8 +212,9 @@ export class OuterLoop {
         dual.mix(one, escaped, among);
       }
       this.place += rounds;
-      // Rounds know nothing of the penalty, and can undo at once what it has shared out.
-      const taken = effort.followsMixWithRounds ? step : 'scale';
+      // Rounds know nothing of the penalty, and can undo at once what it has shared out. But SCALE is too slow to follow
+      // a gap while the shape is still being found.
+      const taken = dual.multipliers.goal.margin && one.level === effort.level ? step : 'scale';
       await this.steer(one, among, { step, taken, updates: effort.laterUpdates[step] });
     }
   }
