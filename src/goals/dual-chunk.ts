@@ -16,6 +16,9 @@ export interface Run {
   stalled: number;
   /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
   lead: number;
+  /** The logarithm of the last iterate's merit, and of that which was set aside before a convergence. */
+  merit: number;
+  savedMerit: number;
   /** Whether the last step ended at the best iterate, with the multipliers in balance. */
   isSettled: boolean;
   isConverged: boolean;
@@ -23,7 +26,17 @@ export interface Run {
 }
 
 export function startRun(rounds: number): Run {
-  return { standing: undefined, nearest: Infinity, stalled: 0, lead: 0, isSettled: false, isConverged: false, rounds };
+  return {
+    standing: undefined,
+    nearest: Infinity,
+    stalled: 0,
+    lead: 0,
+    merit: 0,
+    savedMerit: 0,
+    isSettled: false,
+    isConverged: false,
+    rounds,
+  };
 }
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
@@ -158,7 +171,11 @@ export class DualChunk {
     if (!among.includes(1)) return;
     this.chunk.select(among);
     this.chunk.copy(this.population('iterate'), this.population('spare'), 0);
-    among.forEach((own, b) => own && this.multipliers.save(b));
+    this.runs.forEach((run, b) => {
+      if (!among[b]) return;
+      run!.savedMerit = run!.merit;
+      this.multipliers.save(b);
+    });
   }
 
   restore(among: Uint8Array): void {

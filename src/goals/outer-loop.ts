@@ -15,6 +15,8 @@ const BALANCED = 4e-3;
 const FAR_MISS = 0.02;
 /** SCALE may not close a shortfall of this share of a user's need, which is then likely to lack a tone. */
 const LACKS_A_TONE = 0.1;
+/** Meeting the needs should cost an explored iterate less than this share of its rate. */
+const DEAR = 0.03;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
@@ -133,10 +135,15 @@ export class OuterLoop {
 
   /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
   private retry(among: Uint8Array, attempt: number): Uint8Array {
-    const again = this.dual.among(
-      (run, b) =>
-        among[b] > 0 && (run.standing?.isMet ? this.effort.isCheap && !run.isSettled : this.isNearMiss(run, attempt)),
-    );
+    // Watts and margins move several times as far as the rates behind them.
+    const { powerCost, margin } = this.dual.multipliers.goal;
+    const again = this.dual.among((run, b) => {
+      if (!among[b] || !run.standing) return false;
+      if (!run.standing.isMet) return this.isNearMiss(run, attempt);
+      const hasFallen =
+        !powerCost && !margin && run.standing.score < run.savedMerit - DEAR && run.standing.urgency === 1;
+      return hasFallen || (this.effort.isCheap && !run.isSettled);
+    });
     this.dual.restore(again);
     return again;
   }
@@ -233,7 +240,8 @@ export class OuterLoop {
     run.isConverged &&= !gains;
     run.stalled = gains ? 0 : run.stalled + 1;
     if (isAbove(standing, run.standing)) run.standing = standing;
-    run.lead = run.standing!.isMet ? Math.log(merit) - run.standing!.score : 0;
+    run.merit = Math.log(merit);
+    run.lead = run.standing!.isMet ? run.merit - run.standing!.score : 0;
     return isMet;
   }
 
