@@ -10,10 +10,10 @@ import type { Compromise } from './targets.js';
 export interface Run {
   /** Of the best iterate on all tones. */
   standing?: Compromise;
-  /** The least that any of those iterates has `missed`. */
-  nearest: number;
   /** Iterations since that last gained more than the tolerance. */
   stalled: number;
+  /** The least that an iterate on all tones has `missed`. */
+  nearest: number;
   /** The logarithm of the last iterate's merit over that of a best one that meets the targets. */
   lead: number;
   /** The logarithm of the last iterate's merit, and of that which was set aside before a convergence. */

@@ -15,8 +15,8 @@ const BALANCED = 4e-3;
 const FAR_MISS = 0.02;
 /** SCALE may not close a shortfall of this share of a user's need, which is then likely to lack a tone. */
 const LACKS_A_TONE = 0.1;
-/** Meeting the needs should cost an explored iterate less than this share of its rate. */
-const DEAR = 0.03;
+/** An iterate that loses more than this share of its merit as it converges is likely to lack a tone too. */
+const MOST_FALL = 0.03;
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 
@@ -141,7 +141,7 @@ export class OuterLoop {
       if (!among[b] || !run.standing) return false;
       if (!run.standing.isMet) return this.isNearMiss(run, attempt);
       const hasFallen =
-        !powerCost && !margin && run.standing.score < run.savedMerit - DEAR && run.standing.urgency === 1;
+        !powerCost && !margin && run.standing.score < run.savedMerit - MOST_FALL && run.standing.urgency === 1;
       return hasFallen || (this.effort.isCheap && !run.isSettled);
     });
     this.dual.restore(again);
