@@ -207,20 +207,13 @@ export class DualChunk {
     return (await this.chunk.read(best)).power;
   }
 
-  /** Under max-margin, widens some scenarios' gaps by the margin that seems to be left. */
-  widen(among: Uint8Array): void {
+  /** Under max-margin, widens each gap by the margin that the last update found to be left. */
+  widen(): void {
     const { margin } = this.multipliers.goal;
-    if (!margin) return;
-    among = among.map((own, b) => (margin[b] === 0 ? 0 : own));
-    if (!among.includes(1)) return;
-    const factors = new Float32Array(among.length);
-    for (let b = 0; b < among.length; b++) {
-      if (!among[b]) continue;
-      factors[b] = Math.exp(margin[b]);
-      this.iterate.widening[b] += margin[b];
-      margin[b] = 0;
-    }
-    this.chunk.select(among);
-    this.chunk.widen(factors);
+    if (!margin?.some(Boolean)) return;
+    this.chunk.select(this.among((_, b) => margin[b] !== 0));
+    this.chunk.widen(new Float32Array(margin.map(Math.exp)));
+    margin.forEach((own, b) => (this.iterate.widening[b] += own));
+    margin.fill(0);
   }
 }

@@ -84,6 +84,8 @@ export class Multipliers implements Demands {
   private readonly asked: Float64Array;
   private readonly groupBudget: Float64Array;
   private readonly groups: number;
+  /** Room for the factor by which each group is over its budget, [B,G]. */
+  private readonly overspent: Float64Array;
 
   constructor(
     private readonly batch: Batch,
@@ -97,7 +99,7 @@ export class Multipliers implements Demands {
     this.groups = this.groupBudget.length / scenarios;
     this.group = new Int32Array(fixed.length).fill(-1);
     for (let i = 0; i < fixed.length && this.groups > 0; i++) if (!fixed[i]) this.group[i] = groupOf(batch, i);
-    this.price = zeros(this.groupBudget.length);
+    [this.price, this.overspent] = [0, 1].map(() => zeros(this.groupBudget.length));
     [this.weight, this.compliance, this.base, this.need, this.curvature] = perUser(5);
     [this.stiffness, this.steepest, this.lack, this.firmness] = perUser(4);
     [this.isGivenUp, this.saved, this.lastBits, this.tightness] = perUser(4);
@@ -202,9 +204,11 @@ export class Multipliers implements Demands {
   /** Copies an iterate with each group scaled down to its budget. For each e-fold a tone loses at most a nat, or its own nats. */
   withinBudgets({ bits, watts }: Iterate, b: number, into: Iterate): Iterate {
     const { tones, users } = this.batch;
+    const { groups, groupBudget, overspent } = this;
+    for (let g = b * groups; g < (b + 1) * groups; g++)
+      overspent[g] = Math.max(1, this.sumOverGroup(watts, g, b) / Math.max(0, groupBudget[g]) || 1);
     for (let i = b * users; i < (b + 1) * users; i++) {
-      const g = this.group[i];
-      const excess = Math.max(1, g < 0 ? 1 : this.sumOverGroup(watts, g, b) / Math.max(0, this.groupBudget[g]) || 1);
+      const excess = this.group[i] < 0 ? 1 : overspent[this.group[i]];
       into.bits[i] = bits[i] && Math.max(0, bits[i] - Math.min(bits[i], tones / Math.LN2) * Math.log(excess));
       into.watts[i] = watts[i] / excess;
     }

@@ -172,9 +172,9 @@ export class OuterLoop {
         chunk.copy(one, dual.population('best'), 0);
       }
       // SCALE needs several iterations to follow a gap.
-      if (step === 'rounds') dual.widen(among);
+      if (step === 'rounds') dual.widen();
     }
-    dual.widen(among);
+    dual.widen();
   }
 
   /** Follows step `i`. Strikes the scenarios that are done from `live`, and returns those whose iterate is their best. */
