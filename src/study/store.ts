@@ -75,7 +75,7 @@ export class Store {
   writeSpectra(range: Range, fileAt: (i: number) => Uint8Array): void {
     const paths = spectraPaths(this.folder, this.study, range);
     if (paths.length > 0) mkdirSync(join(this.folder, FILES.spectra), { recursive: true });
-    paths.forEach((path, i) => writeAtomically(path, fileAt(i)));
+    paths.forEach((path, i) => writeAtomically(path, fileAt(i), { durable: true }));
   }
 
   appendCsv(csv: Uint8Array): void {
@@ -90,7 +90,7 @@ export class Store {
     if (performance.now() - this.savedAt > SAVE_EVERY_MS) this.save();
   }
 
-  /** The rows reach the disk before the record that counts them. */
+  /** The rows, like the spectra, reach the disk before the record that counts them. */
   save(): void {
     this.withCsv(fdatasyncSync);
     writeAtomically(join(this.folder, FILES.progress), `${JSON.stringify(this.written)}\n`, { durable: true });

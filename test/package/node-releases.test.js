@@ -7,7 +7,8 @@ import { ALGORITHMS } from '../../src/problem/settings.js';
 import { cli, root, scratchFolder } from '../support/cli.js';
 import { csvOf, writeStudy } from '../support/studies.js';
 
-const RELEASES = [20, 24];
+/** The oldest that is supported, a later release of the same major version, and a later major version. */
+const RELEASES = ['20.15.0', '20.19.5', '24'];
 const home = mkdtempSync(join(tmpdir(), 'fipdb-test-'));
 const nodeOf = (release) => join(home, String(release), 'node_modules/.bin/node');
 
@@ -23,26 +24,26 @@ beforeAll(() => {
     mkdirSync(folder);
     writeFileSync(join(folder, 'package.json'), '{}');
     run('npm', ['install', '--no-audit', `node@${release}`], folder);
-    expect(run(nodeOf(release), ['--version'])).toMatch(`v${release}.`);
+    expect(run(nodeOf(release), ['--version'])).toMatch(`v${release}`);
   }
 });
 afterAll(() => rmSync(home, { recursive: true }));
 
 function expectSameRows(file, ...flags) {
-  const [first, second] = RELEASES.map((release) => {
+  const [first, ...others] = RELEASES.map((release) => {
     const folder = scratchFolder();
     run(nodeOf(release), [cli, 'study', file, '-o', folder, '--backend', 'simd', ...flags]);
     return csvOf(folder).split('\n');
   });
   expect(first.length).toBeGreaterThan(5);
-  expect(second).toEqual(first);
+  for (const rows of others) expect(rows).toEqual(first);
 }
 
 const examples = readdirSync(join(root, 'examples'))
   .filter((name) => name.endsWith('.yaml'))
   .filter((name) => /^scenarios:/m.test(readFileSync(join(root, 'examples', name), 'utf8')));
 
-test.each(examples)('%s gives the same rows on Node 20 and 24', (name) => {
+test.each(examples)('%s gives the same rows on each release of Node', (name) => {
   expectSameRows(join(root, 'examples', name), '--scenarios', '2');
 });
 

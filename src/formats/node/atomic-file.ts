@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, lstatSync, openSync, readlinkSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, lstatSync, openSync, readlinkSync } from 'node:fs';
 import { realpathSync, renameSync, rmSync, statSync, utimes, writeSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../problem/errors.js';
@@ -11,7 +11,10 @@ import { removeLeftovers, temporaryPathFor, TOUCH_MS } from './temporary-files.j
 export interface AtomicFile {
   /** Writes at `position`, or else after the last byte so far. */
   write(data: Uint8Array | string, position?: number): void;
-  /** With `durable`, waits for the disk, so that the file also survives a power cut. */
+  /**
+   * A file that replaces another reaches the disk first, so that a power cut leaves one of the two. With `durable` any
+   * file does, and so does its name.
+   */
   commit(options?: { durable?: boolean }): void;
   /** Does nothing after `commit`, and so can go in a `finally`. */
   abandon(): void;
@@ -33,6 +36,17 @@ function abandonAll(): void {
 function followLinks(path: string): string {
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
   return followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path)));
+}
+
+/** Waits until the names in a folder are on the disk. Windows cannot open a folder, and journals its names itself. */
+function syncFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const fd = openSync(folder, 'r');
+  try {
+    fsyncSync(fd);
+  } finally {
+    closeSync(fd);
+  }
 }
 
 function openBeside(path: string): { fd: number; temporary: string; target: string } {
@@ -88,12 +102,13 @@ export function openAtomicFile(path: string): AtomicFile {
       }),
     commit: (options) =>
       attempt(() => {
-        if (options?.durable) fsyncSync(fd);
+        if (options?.durable || existsSync(target)) fsyncSync(fd);
         release();
         // The command may have read the file since it was opened here.
         checkReplaceable(path);
         renameSync(temporary, target);
         isCommitted = true;
+        if (options?.durable) syncFolder(dirname(target));
       }),
     abandon,
   };
