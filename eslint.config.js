@@ -14,7 +14,7 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/problem/pow.ts', 'src/{cli,report,web}/**', 'src/backends/webgpu/**', 'src/solver/gpu.ts'],
+    ignores: ['src/model/pow.ts', 'src/{cli,report,web}/**', 'src/backends/webgpu/**', 'src/solve/gpu.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',
@@ -22,7 +22,7 @@ export default defineConfig(
           selector:
             "BinaryExpression[operator='**']:not([right.value=2], [left.value=2][right.type=/Literal|Unary/]), " +
             "MemberExpression[object.name='Math'][property.name='pow']",
-          message: 'Releases of Node round this differently. Use pow of src/problem/pow.ts.',
+          message: 'Releases of Node round this differently. Use pow of src/model/pow.ts.',
         },
       ],
     },

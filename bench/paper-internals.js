@@ -5,7 +5,7 @@ import { common } from '../scripts/esbuild-options.js';
 
 const bundle = new URL('../build/paper-internals.js', import.meta.url);
 const contents = `
-  export { wattsToDbm } from './problem/units.js';
+  export { wattsToDbm } from './model/units.js';
   export { svgText } from './report/svg.js';
 `;
 await build({

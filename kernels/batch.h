@@ -1,4 +1,4 @@
-// The caller's own numbers, as in src/problem/types.ts. A row is one tone of one scenario, counted through the batch.
+// The caller's own numbers, as in src/model/types.ts. A row is one tone of one scenario, counted through the batch.
 #pragma once
 #include "kernel.h"
 

@@ -5,7 +5,7 @@
 #pragma once
 #include "kernel.h"
 
-/** As `Tone` and `Terms` in src/bound/tone.ts. */
+/** As `Tone` and `Terms` in src/solve/bound/tone.ts. */
 RECORD(PricedTone,
   int users, groups;
   double cap;

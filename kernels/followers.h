@@ -1,4 +1,4 @@
-// The twin of src/loading/followers.ts. Raising a user's ratio changes the whole matrix of responses by rank one. Those
+// The twin of src/backends/reference/loading/followers.ts. Raising a user's ratio changes the whole matrix of responses by rank one. Those
 // changes wait, and are made many in one pass over the matrix, which is seldom in the cache.
 #pragma once
 #include "vector.h"

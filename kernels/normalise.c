@@ -9,7 +9,7 @@ static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f;
 RECORD(Normalise,
   Batch *batch;
   Level *level;
-  /** As in src/problem/scales.ts. */
+  /** As in src/model/scales.ts. */
   double *unit, *rate_scale;
   uint8_t *exact;
   /** The item of the first block whose gains are in memory. */

@@ -1,4 +1,4 @@
-// The twins of userScales in src/problem/scales.ts, and of termsOf in src/search/context.ts.
+// The twins of userScales in src/model/scales.ts, and of termsOf in src/solve/search/context.ts.
 #include "batch.h"
 
 static const double LINEAR_NOISE = 1e3, MOST_ALLOWANCE = 64;

@@ -1,4 +1,4 @@
-// The twin of src/problem/score.ts, in float64 on the caller's own gains. It scores two sets of powers in one pass over
+// The twin of src/model/score.ts, in float64 on the caller's own gains. It scores two sets of powers in one pass over
 // the gains, because an answer is always compared with its start.
 #include "batch.h"
 

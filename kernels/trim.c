@@ -1,4 +1,4 @@
-// The twin of src/loading/trim.ts. A vector holds eight consecutive tones, on which the same users tend to be at the cap.
+// The twin of src/backends/reference/loading/trim.ts. A vector holds eight consecutive tones, on which the same users tend to be at the cap.
 #include "batch.h"
 
 RECORD(Trim,

@@ -1,4 +1,4 @@
-// The twin of reference/water-fill.ts and src/problem/water-fill.ts.
+// The twin of reference/water-fill.ts and src/model/water-fill.ts.
 #include "candidate.h"
 
 enum { MOST_ITERATIONS = 32 };

@@ -1,4 +1,4 @@
-// The twin of src/problem/watts.ts, for budgets that are upper limits.
+// The twin of src/model/watts.ts, for budgets that are upper limits.
 #include "batch.h"
 
 RECORD(ToWatts,

@@ -1,10 +1,10 @@
-// The twin of src/loading/whole-bits.ts and loading.ts, for a batch of one. The host runs RoundDown on every tone, then
+// The twin of src/backends/reference/loading/whole-bits.ts and loading.ts, for a batch of one. The host runs RoundDown on every tone, then
 // QueueTones, then RoundUp until it is done, and LeastPowers. Only RoundDown reads the gains.
 #include "batch.h"
 #include "followers.h"
 
 static const double MARGIN = 1 + 1e-10, LEEWAY = 1 + 3e-10;
-/** 2 to the power of BIT_TOLERANCE in src/problem/score.ts. */
+/** 2 to the power of BIT_TOLERANCE in src/model/score.ts. */
 static const double BIT_FACTOR = 1 + 6.931471808e-10;
 
 /** The members of a tone are the users that have bits on it or could take one. Arrays have an element for each. */
@@ -312,7 +312,7 @@ static bool try_adding(const Loading *loading, int k, int n, Doubles *column) {
 
 RECORD(RoundUp,
   Loading *loading;
-  /** As in src/loading/claims.ts, [N]. */
+  /** As in src/backends/claims.ts, [N]. */
   double *target, *is_hopeless, *weight;
   int is_fair, saves_power, most_offers;
   /** Set to 1 when no offer is left. */
@@ -394,7 +394,7 @@ KERNEL(LeastPowers) {
 
 RECORD(CountBits, Batch *batch; /** From Sinr. */ double *ratios; double max_sinr; /** [2,B,N]. */ double *bits;);
 
-/** The twin of wholeBitsOf in src/problem/score.ts. An item is a scenario under one of the sets of powers. */
+/** The twin of wholeBitsOf in src/model/score.ts. An item is a scenario under one of the sets of powers. */
 KERNEL(CountBits) {
   int users = job->batch->users, tones = job->batch->tones;
   FOR_ITEMS(item) for (int n = 0; n < users; n += DOUBLES) {

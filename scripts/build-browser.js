@@ -24,7 +24,7 @@ async function pageText(define) {
 
 export async function buildBrowser() {
   // Workers start from this text, so that no bundler or host has a file of theirs to find.
-  const worker = await bundleText('src/runtime/worker.ts', { format: 'iife', define: { IS_BROWSER: 'true' } });
+  const worker = await bundleText('src/worker/main.ts', { format: 'iife', define: { IS_BROWSER: 'true' } });
   const define = { WORKER_SOURCE: JSON.stringify(worker) };
   await build({ ...browser, entryPoints: ['src/index.ts'], outfile: 'dist/browser/index.js', define });
   mkdirSync('dist/web', { recursive: true });

@@ -32,7 +32,7 @@ export async function buildNode() {
     outdir: 'dist',
     splitting: true,
     chunkNames: 'library/[name]-[hash]',
-    plugins: [keepTogether('src/solver/solver.ts'), bundled('birpc')],
+    plugins: [keepTogether('src/solve/solver.ts'), bundled('birpc')],
   });
   await Promise.all([library, buildScript(forNode)]);
   await recordBytecode();

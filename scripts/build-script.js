@@ -69,7 +69,7 @@ const binariesBeside = {
   },
 };
 
-const ENTRY = `await (launchRole === 'worker' ? import('./src/runtime/worker.ts') : import('./src/cli/main.ts'));`;
+const ENTRY = `await (launchRole === 'worker' ? import('./src/worker/main.ts') : import('./src/cli/main.ts'));`;
 
 /** The command is an ES module, as the package is. CommonJS spares each worker the loader of ES modules. */
 const LAUNCHERS = [

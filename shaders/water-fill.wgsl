@@ -1,4 +1,4 @@
-// Newton's method for the multiplier that spends each budget, as in src/problem/water-fill.ts.
+// Newton's method for the multiplier that spends each budget, as in src/model/water-fill.ts.
 // An item is a quad of a scenario.
 #import shared/selection
 #import shared/candidate

@@ -1,8 +1,8 @@
 // As library.ts, for the functions that need Node.
 import { type OpenOptions, type OpenProblem, openProblem as openKnownProblem } from './input/open-problem.js';
 import { warnOfOptions } from './library.js';
-import { keysOf } from './problem/unknown-keys.js';
-import { withGuardedProgress } from './solver/callbacks.js';
+import { keysOf } from './model/unknown-keys.js';
+import { withGuardedProgress } from './solve/callbacks.js';
 import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from './study/run.js';
 
 // prettier-ignore

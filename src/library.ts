@@ -1,18 +1,23 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
 import { verifyChecksums } from '#file-array';
-import { type BackOffChoice, type BackOffOptions, chooseBackOff as chooseKnown } from './back-off/choose.js';
-import { type BinderFileOptions, parseBinder as parseKnownBinder } from './channels/binder-file.js';
-import { type Binder, binderProblem as knownBinderProblem, type Line, measurementWarnings } from './channels/binder.js';
-import type { Crosstalk } from './channels/binder-gain.js';
+import { type BackOffChoice, type BackOffOptions, chooseBackOff as chooseKnown } from './dsl/back-off/choose.js';
+import { type BinderFileOptions, parseBinder as parseKnownBinder } from './dsl/channels/binder-file.js';
+import {
+  type Binder,
+  binderProblem as knownBinderProblem,
+  type Line,
+  measurementWarnings,
+} from './dsl/channels/binder.js';
+import type { Crosstalk } from './dsl/channels/binder-gain.js';
 import { rateRegion as traceRegion, type RegionOptions } from './regions/region.js';
 import type { Region } from './regions/region-file.js';
-import { findSenseless } from './problem/senseless.js';
-import { DEFAULT_SETTINGS, type Result, type Settings } from './problem/settings.js';
-import type { Problem } from './problem/types.js';
-import { findUnknownKeys, type Keys, keysOf } from './problem/unknown-keys.js';
-import { withGuardedProgress } from './solver/callbacks.js';
-import type { SolveOptions, Solver, SolverOptions } from './solver/options.js';
-import { createSolver as createKnownSolver, solve as solveKnown } from './solver/solver.js';
+import { findSenseless } from './model/senseless.js';
+import { DEFAULT_SETTINGS, type Result, type Settings } from './model/settings.js';
+import type { Problem } from './model/types.js';
+import { findUnknownKeys, type Keys, keysOf } from './model/unknown-keys.js';
+import { withGuardedProgress } from './solve/callbacks.js';
+import type { SolveOptions, Solver, SolverOptions } from './solve/options.js';
+import { createSolver as createKnownSolver, solve as solveKnown } from './solve/solver.js';
 
 type Warn = (message: string) => void;
 

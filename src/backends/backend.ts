@@ -16,10 +16,10 @@
  * reference/ defines what each operation computes. kernels/ and shaders/ have its twins, under the same file names.
  * A backend that fails rejects with a BackendError.
  */
-import type { UserScales } from '../problem/scales.js';
-import type { BackendName } from './registry.js';
-import type { Deadline } from '../problem/stop.js';
-import type { Batch, Shape } from '../problem/types.js';
+import type { UserScales } from '../model/scales.js';
+import type { BackendName } from '../model/settings.js';
+import type { Deadline } from '../model/stop.js';
+import type { Batch, Shape } from '../model/types.js';
 import type { Host } from './host.js';
 import type { Schedule } from './schedule.js';
 

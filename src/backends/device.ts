@@ -1,7 +1,7 @@
 /// <reference types="@webgpu/types" preserve="true" />
 // What a backend on a device adds to the contract in backend.ts, and the failures that its caller can get over.
-import { BackendError } from '../problem/errors.js';
-import type { Stop } from '../problem/stop.js';
+import { BackendError } from '../model/errors.js';
+import type { Stop } from '../model/stop.js';
 import type { Backend } from './backend.js';
 
 export interface DeviceOptions {

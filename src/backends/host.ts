@@ -1,8 +1,8 @@
-import type { Claims } from '../loading/claims.js';
-import type { Arena } from '../problem/arena.js';
-import type { UserScales } from '../problem/scales.js';
-import type { ShapedProblem } from '../problem/shape.js';
-import type { Batch, BudgetMode } from '../problem/types.js';
+import type { Claims } from './claims.js';
+import type { Arena } from '../model/arena.js';
+import type { UserScales } from '../model/scales.js';
+import type { ShapedProblem } from '../model/shape.js';
+import type { Batch, BudgetMode } from '../model/types.js';
 
 /** The float64 passes over every gain or tone that come before and after a search. A host holds one chunk at a time. */
 export interface Host {

@@ -1,6 +1,6 @@
-// Every backend. Flags, files, the page and the benchmark take their names from here, so a new backend is its folder and
-// one entry below.
-import type { Shape } from '../problem/types.js';
+// Every backend. A new one is its folder, its name in src/model/settings.ts and one entry below.
+import { BACKEND_NAMES, type BackendName } from '../model/settings.js';
+import type { Shape } from '../model/types.js';
 import type { DeviceBackend, DeviceOptions } from './device.js';
 import type { Engine } from './engine.js';
 import { referenceHost } from './reference/host.js';
@@ -49,15 +49,13 @@ const ENTRIES = {
     chunkScenarios: () => 1,
     isThreaded: false,
   },
-} satisfies Record<string, CpuEntry | DeviceEntry>;
+} satisfies Record<BackendName, CpuEntry | DeviceEntry>;
 
-export type BackendName = keyof typeof ENTRIES;
 export type BackendChoice = 'auto' | BackendName;
 export type CpuBackendName = { [N in BackendName]: (typeof ENTRIES)[N]['kind'] extends 'cpu' ? N : never }[BackendName];
 export type DeviceBackendName = Exclude<BackendName, CpuBackendName>;
 
 export const REGISTRY: Record<CpuBackendName, CpuEntry> & Record<DeviceBackendName, DeviceEntry> = ENTRIES;
-export const BACKEND_NAMES = Object.keys(REGISTRY) as BackendName[];
 export const BACKENDS = ['auto', ...BACKEND_NAMES] as const;
 
 export function isOnDevice(choice: BackendChoice): choice is DeviceBackendName {

@@ -1,7 +1,7 @@
 // Which tones are paired in each round. A level's tones are cut into blocks of consecutive tones, so that a CPU can keep
 // a block in one vector. Matching number m = mirror · span + twist pairs tone i of block a with tone i XOR twist of
 // block (mirror − a) modulo the number of blocks. Over all matchings every tone meets every other once.
-import { permutation, seededRandom } from '../problem/random.js';
+import { permutation, seededRandom } from '../model/random.js';
 
 /** Stands in a pair for a place beyond the level's last tone. */
 export const NO_TONE = 0xffffffff;

@@ -1,4 +1,4 @@
-import type { Shape } from '../problem/types.js';
+import type { Shape } from '../model/types.js';
 
 export type Workload = 'adsl' | 'vdsl' | 'cell';
 

@@ -1,11 +1,12 @@
 import { coreCount } from '#threads';
 import type { Engine } from '../backends/engine.js';
-import { type BackendName, describeCpu, isOnDevice, REGISTRY } from '../backends/registry.js';
+import { describeCpu, isOnDevice, REGISTRY } from '../backends/registry.js';
+import type { BackendName } from '../model/settings.js';
 import { roundBytes } from '../backends/webgpu/layout.js';
-import type { Problem } from '../problem/types.js';
-import type { SolveOptions, SolverOptions } from '../solver/options.js';
-import { candidateTonesOf, runJob } from '../solver/job.js';
-import { createSolver, prepareJob } from '../solver/solver.js';
+import type { Problem } from '../model/types.js';
+import type { SolveOptions, SolverOptions } from '../solve/options.js';
+import { candidateTonesOf, runJob } from '../solve/job.js';
+import { createSolver, prepareJob } from '../solve/solver.js';
 import type { BenchmarkDevice, Measurement } from './result.js';
 import { type Profile, withStopwatch } from './stopwatch.js';
 

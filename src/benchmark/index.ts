@@ -1,8 +1,7 @@
 import { version } from '../../package.json';
-import { BackendError } from '../problem/errors.js';
-import { BACKEND_NAMES, type BackendName } from '../backends/registry.js';
-import type { Effort } from '../problem/settings.js';
-import type { Progress, SolverOptions } from '../solver/options.js';
+import { BackendError } from '../model/errors.js';
+import { BACKEND_NAMES, type BackendName, type Effort } from '../model/settings.js';
+import type { Progress, SolverOptions } from '../solve/options.js';
 import { type Case, FULL_CASES, gainsOf, QUICK_CASES } from './cases.js';
 import { type Contender, openContender } from './contender.js';
 import type { Benchmark } from './result.js';

@@ -1,6 +1,5 @@
 // What `fipdb bench --json` prints. Within a version, keys are only ever added.
-import type { BackendName } from '../backends/registry.js';
-import type { Effort } from '../problem/settings.js';
+import type { BackendName, Effort } from '../model/settings.js';
 import type { Case } from './cases.js';
 
 export interface BenchmarkDevice {

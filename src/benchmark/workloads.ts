@@ -1,11 +1,11 @@
-import { binderProblem, type Line } from '../channels/binder.js';
-import { CABLES } from '../channels/cables.js';
-import { type Profile, PROFILES } from '../channels/profiles.js';
-import { stackProblems } from '../channels/stack.js';
-import { wirelessProblem } from '../channels/wireless.js';
-import { type Random, seededRandom } from '../problem/random.js';
-import type { Problem, Shape, Tensor } from '../problem/types.js';
-import { breathe } from '../solver/timer.js';
+import { binderProblem, type Line } from '../dsl/channels/binder.js';
+import { CABLES } from '../dsl/channels/cables.js';
+import { type Profile, PROFILES } from '../dsl/channels/profiles.js';
+import { stackProblems } from '../dsl/channels/stack.js';
+import { wirelessProblem } from '../dsl/channels/wireless.js';
+import { type Random, seededRandom } from '../model/random.js';
+import type { Problem, Shape, Tensor } from '../model/types.js';
+import { breathe } from '../runtime/timer.js';
 import type { Case, Workload } from './cases.js';
 
 const between = (random: Random, least: number, most: number): number => least + (most - least) * random();

@@ -1,7 +1,7 @@
 // With far-end crosstalk alone the directions are independent, so a binder file that has both is two runs of a command.
 import { extname } from 'node:path';
-import type { Direction } from '../channels/profiles.js';
-import { InputError, TwoDirectionsError } from '../problem/errors.js';
+import type { Direction } from '../dsl/channels/profiles.js';
+import { InputError, TwoDirectionsError } from '../model/errors.js';
 
 interface Flags {
   direction?: Direction;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Problem } from '../problem/types.js';
+import type { Problem } from '../model/types.js';
 import type { PlanningFlags } from './planning-input.js';
 
 /** Gathers the values of a flag that may be given several times. */

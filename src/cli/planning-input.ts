@@ -1,9 +1,9 @@
 import { BITS_PER_SECOND, DECIBELS, parseQuantity, type Units } from '../formats/quantities.js';
-import { heap } from '../problem/arena.js';
-import { expand, type ShapedArray } from '../problem/arrays.js';
-import { InputError } from '../problem/errors.js';
-import { type ShapedProblem, shapeProblem } from '../problem/shape.js';
-import type { Problem, Tensor } from '../problem/types.js';
+import { heap } from '../model/arena.js';
+import { expand, type ShapedArray } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
+import { type ShapedProblem, shapeProblem } from '../model/shape.js';
+import type { Problem, Tensor } from '../model/types.js';
 import { readFlag, selectUsers } from './planning-users.js';
 
 export interface PlanningFlags {

@@ -1,4 +1,4 @@
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 
 const NAMES_SHOWN = 8;
 

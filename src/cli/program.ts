@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { protectInputs } from '../formats/node/overwrite.js';
-import { InputError, messageOf } from '../problem/errors.js';
-import { escapeUnprintable } from '../problem/printable.js';
+import { InputError, messageOf } from '../model/errors.js';
+import { escapeUnprintable } from '../model/printable.js';
 import { backOffCommand } from './commands/back-off.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';

@@ -1,5 +1,5 @@
-import { formatGap } from '../bound/verdict.js';
-import type { Progress } from '../solver/options.js';
+import { formatGap } from '../solve/bound/verdict.js';
+import type { Progress } from '../solve/options.js';
 import { formatSeconds, printable } from './table.js';
 
 const BAR_WIDTH = 24;

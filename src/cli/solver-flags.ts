@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BACKENDS } from '../backends/registry.js';
-import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, MIN_RATE_MODES, type Settings } from '../problem/settings.js';
-import type { SolverOptions } from '../solver/options.js';
+import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, MIN_RATE_MODES, type Settings } from '../model/settings.js';
+import type { SolverOptions } from '../solve/options.js';
 
 /** The parsed flags carry the names of the library's options, and can be passed on as they are. */
 export type MachineFlags = Pick<SolverOptions, 'backend' | 'threads'>;

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, writeSync } from 'node:fs';
 import { reasonOf } from '../formats/node/file-source.js';
-import { escapeUnprintable } from '../problem/printable.js';
+import { escapeUnprintable } from '../model/printable.js';
 
 /** A reader such as `head` has left, or the terminal has closed. */
 const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF', 'EIO'];

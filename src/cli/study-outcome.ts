@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { formatGap, verdictSentences } from '../bound/verdict.js';
-import { GOAL_VALUES } from '../problem/goal-value.js';
-import type { Goal } from '../problem/settings.js';
+import { formatGap, verdictSentences } from '../solve/bound/verdict.js';
+import { GOAL_VALUES } from '../model/goal-value.js';
+import type { Goal } from '../model/settings.js';
 import { formatChange } from '../report/numbers.js';
 import { FILES } from '../study/files.js';
 import type { StudyOutcome } from '../study/run.js';

@@ -1,4 +1,4 @@
-import { printable } from '../problem/printable.js';
+import { printable } from '../model/printable.js';
 
 export { printable };
 

@@ -1,6 +1,6 @@
 // CSV as rows of text, for tables that hold names and not only numbers.
 import Papa from 'papaparse';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 
 /** Rows keep the places that a spreadsheet shows them in, the empty ones too. Cells are trimmed. */
 export interface Sheet {

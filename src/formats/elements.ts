@@ -1,4 +1,4 @@
-import type { FloatArray } from '../problem/types.js';
+import type { FloatArray } from '../model/types.js';
 import { viewOf } from './source.js';
 
 type Getter = (view: DataView, at: number, isLittleEndian: boolean) => number;

@@ -1,4 +1,4 @@
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import { LIMITS } from './limits.js';
 import { bytesSource, checkRange, damaged, type Source, type Zlib } from './source.js';
 

@@ -1,5 +1,5 @@
-import { formatShape, type FloatTensor, sizeOf } from '../problem/arrays.js';
-import { InputError } from '../problem/errors.js';
+import { formatShape, type FloatTensor, sizeOf } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
 import { isObject, parseJson } from './json-text.js';
 import { checkLimit, LIMITS } from './limits.js';
 import { numberOf } from './number-text.js';

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '../problem/errors.js';
+import { InputError, messageOf } from '../model/errors.js';
 import { checkNesting, LIMITS } from './limits.js';
 import { damaged } from './source.js';
 import { listOf, type Note } from './variable.js';

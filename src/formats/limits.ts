@@ -1,5 +1,5 @@
-import { formatShape, sizeOf } from '../problem/arrays.js';
-import { InputError } from '../problem/errors.js';
+import { formatShape, sizeOf } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
 
 /** What a file may ask for. docs/formats.md states the same figures. */
 export const LIMITS = {

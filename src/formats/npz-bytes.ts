@@ -1,7 +1,7 @@
 // .npz files as bytes in memory, for a browser.
 import { Inflate } from 'fflate';
-import type { Result } from '../problem/settings.js';
-import type { Problem } from '../problem/types.js';
+import type { Result } from '../model/settings.js';
+import type { Problem } from '../model/types.js';
 import { readNpz } from './numpy/npz-read.js';
 import { completeProblem, interpret } from './problems/interpret.js';
 import type { ResultLabels } from './results/members.js';

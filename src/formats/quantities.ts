@@ -1,6 +1,6 @@
-import { InputError } from '../problem/errors.js';
-import { pow } from '../problem/pow.js';
-import { wattsToDbm } from '../problem/units.js';
+import { InputError } from '../model/errors.js';
+import { pow } from '../model/pow.js';
+import { wattsToDbm } from '../model/units.js';
 
 /** How to bring a number in each unit to the first one. The unit '' lets a number go without. */
 export type Units = Record<string, number | ((value: number) => number)>;

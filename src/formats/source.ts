@@ -1,4 +1,4 @@
-import { damaged } from '../problem/errors.js';
+import { damaged } from '../model/errors.js';
 
 export { damaged };
 

@@ -1,4 +1,4 @@
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import { decodeLegacy } from './code-pages.js';
 import { checkLimit, LIMITS } from './limits.js';
 import type { Note } from './variable.js';

@@ -1,5 +1,5 @@
-import { type FloatTensor, sizeOf } from '../problem/arrays.js';
-import type { FloatArray } from '../problem/types.js';
+import { type FloatTensor, sizeOf } from '../model/arrays.js';
+import type { FloatArray } from '../model/types.js';
 
 /** Whether putting the axes in `order` changes the order of the numbers. Axes of length 1 move freely. */
 export function movesData(shape: readonly number[], order: readonly number[]): boolean {

@@ -1,5 +1,5 @@
-import { type FloatTensor, formatShape, type ShapedArray, sizeOf } from '../problem/arrays.js';
-import type { FileArray } from '../problem/types.js';
+import { type FloatTensor, formatShape, type ShapedArray, sizeOf } from '../model/arrays.js';
+import type { FileArray } from '../model/types.js';
 
 /** Numbers in C order, whatever order the file kept them in. */
 export interface Numbers extends FloatTensor {

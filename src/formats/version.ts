@@ -1,4 +1,4 @@
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import { plainName, type Variable } from './variable.js';
 
 /** Of problem and result files. A file that states none is of version 1. */

@@ -1,5 +1,5 @@
 // A spreadsheet as rows of text, from CSV or .xlsx. Node only.
-import { InputError, messageOf } from '../problem/errors.js';
+import { InputError, messageOf } from '../model/errors.js';
 import { readCsv, type Score, type Sheet, tidy } from './csv-sheet.js';
 import { checkLimit, LIMITS } from './limits.js';
 import { zlib } from './node/zlib.js';

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { parseBinder } from '../channels/binder-file.js';
-import { type Binder, binderProblem, measurementWarnings } from '../channels/binder.js';
+import { parseBinder } from '../dsl/channels/binder-file.js';
+import { type Binder, binderProblem, measurementWarnings } from '../dsl/channels/binder.js';
 import { readTextFile } from '../formats/node/file-source.js';
 import { chooseByFlag, readField } from '../formats/problems/fields.js';
 import type { Interpretation, Loaded } from '../formats/problems/interpret.js';
@@ -8,8 +8,8 @@ import { FIELD_OPTIONS, flagOf, type ReadOptions } from '../formats/problems/opt
 import { findImplausible } from '../formats/problems/plausible.js';
 import { unitsOf } from '../formats/problems/units.js';
 import type { Note } from '../formats/variable.js';
-import { InputError } from '../problem/errors.js';
-import { shapeProblem } from '../problem/shape.js';
+import { InputError } from '../model/errors.js';
+import { shapeProblem } from '../model/shape.js';
 
 const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'budgetGroup', 'groupBudget', 'weight'] as const;
 /** These would contradict the binder's own profile and cable. */

@@ -1,11 +1,11 @@
-import type { Binder } from '../channels/binder.js';
+import type { Binder } from '../dsl/channels/binder.js';
 import { type Contents, readContents } from '../formats/node/contents.js';
 import { naming, openFile, textOf } from '../formats/node/file-source.js';
 import { completeProblem, interpret, type Interpretation } from '../formats/problems/interpret.js';
 import type { ReadOptions } from '../formats/problems/options.js';
-import { InputError } from '../problem/errors.js';
-import { printable } from '../problem/printable.js';
-import type { Problem } from '../problem/types.js';
+import { InputError } from '../model/errors.js';
+import { printable } from '../model/printable.js';
+import type { Problem } from '../model/types.js';
 import { readValueFiles } from './value-files.js';
 
 export interface OpenOptions extends ReadOptions {

@@ -1,14 +1,14 @@
 // Holds a stored result against its problem, in float64.
 import type { StoredResult } from '../formats/results/stored.js';
-import { heap } from '../problem/arena.js';
-import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../problem/arrays.js';
-import { InputError } from '../problem/errors.js';
-import { findViolation, project } from '../problem/feasible.js';
-import { goalValues } from '../problem/goal-value.js';
-import { objectives, userBits, wholeBitsOf } from '../problem/score.js';
-import type { Settings } from '../problem/settings.js';
-import type { ShapedProblem } from '../problem/shape.js';
-import type { Batch } from '../problem/types.js';
+import { heap } from '../model/arena.js';
+import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
+import { findViolation, project } from '../model/feasible.js';
+import { goalValues } from '../model/goal-value.js';
+import { objectives, userBits, wholeBitsOf } from '../model/score.js';
+import type { Settings } from '../model/settings.js';
+import type { ShapedProblem } from '../model/shape.js';
+import type { Batch } from '../model/types.js';
 import { scenariosOf } from './survey.js';
 
 /** How far, relatively, a stated rate may lie from the one that its powers give. */

@@ -1,8 +1,8 @@
 // What `fipdb check` measures in a problem.
-import { readBatch, scenarioOf } from '../problem/batch.js';
-import { type ShapedProblem, sliceProblem } from '../problem/shape.js';
-import type { Batch, BudgetMode } from '../problem/types.js';
-import { findFault } from '../problem/validate.js';
+import { readBatch, scenarioOf } from '../model/batch.js';
+import { type ShapedProblem, sliceProblem } from '../model/shape.js';
+import type { Batch, BudgetMode } from '../model/types.js';
+import { findFault } from '../model/validate.js';
 
 const CHUNK_GAINS = 2 ** 20;
 

@@ -5,7 +5,7 @@ import type { Loaded } from '../formats/problems/interpret.js';
 import type { Field } from '../formats/problems/members.js';
 import { FIELD_OPTIONS, type ReadOptions, splitUnit } from '../formats/problems/options.js';
 import { isNumeric, type Note, type Variable } from '../formats/variable.js';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 
 const FILE_NAME = /\.(np[yz]|mat|h5|hdf5|json|csv|tsv|txt|dat)$/i;
 

@@ -1,8 +1,7 @@
 import { isObject, parseJson } from '../formats/json-text.js';
-import { InputError } from '../problem/errors.js';
-import type { BackendName } from '../backends/registry.js';
-import { type Algorithm, ALGORITHMS, type Settings } from '../problem/settings.js';
-import type { Status } from '../problem/types.js';
+import { InputError } from '../model/errors.js';
+import { type BackendName, type Algorithm, ALGORITHMS, type Settings } from '../model/settings.js';
+import type { Status } from '../model/types.js';
 
 export const REGION_FORMAT = 'fipdb-region';
 export const REGION_VERSION = 1;

@@ -1,12 +1,12 @@
 // The batch that traces a rate region: one scenario many times over, with the favour passing from one side to the other.
-import { heap } from '../problem/arena.js';
-import { expand, valuesOf } from '../problem/arrays.js';
-import { readBatch } from '../problem/batch.js';
-import { evenSplit } from '../problem/groups.js';
-import { pow } from '../problem/pow.js';
-import type { Algorithm } from '../problem/settings.js';
-import type { ShapedProblem } from '../problem/shape.js';
-import type { Problem, Tensor } from '../problem/types.js';
+import { heap } from '../model/arena.js';
+import { expand, valuesOf } from '../model/arrays.js';
+import { readBatch } from '../model/batch.js';
+import { evenSplit } from '../model/groups.js';
+import { pow } from '../model/pow.js';
+import type { Algorithm } from '../model/settings.js';
+import type { ShapedProblem } from '../model/shape.js';
+import type { Problem, Tensor } from '../model/types.js';
 
 /** The side that is out of favour keeps this weight, so that it still takes what costs the other nothing. */
 const LEAST_WEIGHT = 1e-5;

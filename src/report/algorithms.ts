@@ -1,5 +1,5 @@
 // An algorithm has the same name and colour in every plot.
-import type { Algorithm } from '../problem/settings.js';
+import type { Algorithm } from '../model/settings.js';
 import type { LegendEntry } from './chart.js';
 
 /** `given` stands for whatever made a file of spectra that does not say. */

@@ -1,5 +1,5 @@
 // What a report says of the certificates of a solve or a study.
-import { formatGap, nearness, type Verdict } from '../bound/verdict.js';
+import { formatGap, nearness, type Verdict } from '../solve/bound/verdict.js';
 import type { Headline } from './content.js';
 import { countOf } from './numbers.js';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { version } from '../../package.json';
 import { writeAtomically } from '../formats/node/atomic-file.js';
 import { reasonOf } from '../formats/node/file-source.js';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import type { Report, Section } from './content.js';
 import type { Builder } from './dom.js';
 import { renderFigure, renderHeadlines, renderTable, saveClickedPlot } from './render.js';

@@ -1,8 +1,8 @@
 // The figures that the command prints and that the report leads with.
-import type { Direction } from '../channels/profiles.js';
-import type { Tier } from '../qualify/cells.js';
-import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../qualify/qualify.js';
-import type { Verdict } from '../qualify/qualify.js';
+import type { Direction } from '../dsl/channels/profiles.js';
+import type { Tier } from '../dsl/qualify/cells.js';
+import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../dsl/qualify/qualify.js';
+import type { Verdict } from '../dsl/qualify/qualify.js';
 import type { Headline } from './content.js';
 import { countOf, formatChange, formatCount, formatNumber, formatShare } from './numbers.js';
 

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
-import type { Direction } from '../channels/profiles.js';
-import { megabits, roundedDown } from '../qualify/output.js';
-import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../qualify/qualify.js';
-import type { Service, Verdict } from '../qualify/qualify.js';
+import type { Direction } from '../dsl/channels/profiles.js';
+import { megabits, roundedDown } from '../dsl/qualify/output.js';
+import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../dsl/qualify/qualify.js';
+import type { Service, Verdict } from '../dsl/qualify/qualify.js';
 import { COLORS, WARNING_COLOR } from './algorithms.js';
 import { barChart } from './bar-chart.js';
 import { amountAxis, type Chart } from './chart.js';

@@ -1,8 +1,8 @@
 // Calls between a pool and one of its workers. birpc pairs calls with their answers. This file adds what it lacks:
 // moving buffers, and keeping the class of an error.
 import { type BirpcReturn, createBirpc } from 'birpc';
-import { BackendError, InputError } from '../problem/errors.js';
-import type { PartialSum } from '../problem/types.js';
+import { BackendError, InputError } from '../model/errors.js';
+import type { PartialSum } from '../model/types.js';
 
 /** One end of the connection between two threads. */
 export interface Port {

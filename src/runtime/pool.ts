@@ -4,7 +4,7 @@
  */
 import { addSums } from '#file-array';
 import { CALLER_WORKS, coreCount, nextTurn, startThread } from '#threads';
-import { BackendError, messageOf } from '../problem/errors.js';
+import { BackendError, messageOf } from '../model/errors.js';
 import { connect, moving, type PoolFunctions, type WorkerFunctions } from './channel.js';
 import { type AnyTask, createKeep, type Task } from './task.js';
 

@@ -1,5 +1,5 @@
-import { stackProblems } from '../channels/stack.js';
-import type { Problem } from '../problem/types.js';
+import { stackProblems } from '../dsl/channels/stack.js';
+import type { Problem } from '../model/types.js';
 import type { Scenario } from './study.js';
 
 /** Collecting the garbage of fresh arrays would cost more than filling them. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { version } from '../../package.json';
 import { reasonOf } from '../formats/node/file-source.js';
 import { checkReplaceable } from '../formats/node/overwrite.js';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import { FILES } from './files.js';
 import { type Lock, lockFolder } from './lock.js';
 import {

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '../problem/errors.js';
+import { InputError, messageOf } from '../model/errors.js';
 
 /** An error as plain data, for another thread or machine. */
 export interface Failure {

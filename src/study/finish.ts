@@ -26,7 +26,7 @@ export const parquetTask: Task<{ path: string; study: Study }, AlgorithmSummary[
 /** No worker knows it. As a new pool's first job, it runs on the calling thread. */
 const reportTask: Task<string, unknown> = {
   name: 'report',
-  run: async (path) => (await import('../report/study/index.js')).writeStudyReport(path),
+  run: async (path) => (await import('./report/index.js')).writeStudyReport(path),
 };
 
 /** Adds the Parquet file and the report to the folder of a whole study whose scenarios are all done. */

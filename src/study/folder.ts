@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Binder } from '../channels/binder.js';
-import { InputError } from '../problem/errors.js';
-import type { Algorithm, Settings } from '../problem/settings.js';
-import type { Problem } from '../problem/types.js';
+import type { Binder } from '../dsl/channels/binder.js';
+import { InputError } from '../model/errors.js';
+import type { Algorithm, Settings } from '../model/settings.js';
+import type { Problem } from '../model/types.js';
 import { FILES } from './files.js';
 import { createManifest, type Manifest, noteStudyInput, readManifest } from './manifest.js';
 import { isIntact, readProgress } from './progress.js';

@@ -1,12 +1,12 @@
 import { extname } from 'node:path';
-import { Stack } from '../channels/stack.js';
+import { Stack } from '../dsl/channels/stack.js';
 import { openAtomicFile } from '../formats/node/atomic-file.js';
 import { zlib } from '../formats/node/zlib.js';
 import { createNpzWriter, type NpzWriter } from '../formats/numpy/npz-write.js';
 import { type Field, MEMBER_NAMES } from '../formats/problems/members.js';
 import { FORMAT_VERSION } from '../formats/version.js';
-import { InputError } from '../problem/errors.js';
-import type { Problem, Shape, Tensor } from '../problem/types.js';
+import { InputError } from '../model/errors.js';
+import type { Problem, Shape, Tensor } from '../model/types.js';
 import { drawScenario, type Range, type Study } from './study.js';
 
 const SCALARS = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', 'symbolRateHz'] as const;

@@ -1,11 +1,11 @@
-import { type BackendName, isOnDevice } from '../backends/registry.js';
-import type { Result } from '../problem/settings.js';
-import { shapeProblem } from '../problem/shape.js';
-import type { Shape } from '../problem/types.js';
+import { isOnDevice } from '../backends/registry.js';
+import type { BackendName, Result } from '../model/settings.js';
+import { shapeProblem } from '../model/shape.js';
+import type { Shape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
-import { Dispatcher } from '../solver/dispatcher.js';
-import type { Solver, SolverOptions } from '../solver/options.js';
-import { createSolver } from '../solver/solver.js';
+import { Dispatcher } from '../solve/dispatcher.js';
+import type { Solver, SolverOptions } from '../solve/options.js';
+import { createSolver } from '../solve/solver.js';
 import type { Engine } from './dispatch.js';
 import type { Part } from './solve-range.js';
 import { drawScenario, type Range, type Study } from './study.js';

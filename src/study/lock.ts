@@ -4,7 +4,7 @@ import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } 
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRunning, startTimeOf, thisHost } from '../formats/node/processes.js';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 
 const LOCK_NAME = /^\.lock-(\d+)-(\d*)-(\d*-.*)$/;
 const HEARTBEAT_MS = 1000;

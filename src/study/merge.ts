@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import { finishFolder } from './finish.js';
 import { openShard, type StudyFolder } from './folder.js';
 import { createManifest, isSameStudy, isStudyFolder, writeManifest } from './manifest.js';

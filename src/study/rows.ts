@@ -1,8 +1,8 @@
 // The rows of lines.csv, in both directions.
 import { csvCell } from '../formats/csv-cell.js';
 import { rateMbps } from '../formats/results/members.js';
-import type { Algorithm, Result } from '../problem/settings.js';
-import type { Problem, Status } from '../problem/types.js';
+import type { Algorithm, Result } from '../model/settings.js';
+import type { Problem, Status } from '../model/types.js';
 import type { Scenario, Study } from './study.js';
 
 /** What one algorithm gave one line or link of one scenario. */

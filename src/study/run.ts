@@ -1,7 +1,7 @@
 import { version } from '../../package.json';
 import { BACKENDS } from '../backends/registry.js';
-import { checkOption, oneOf, wholeNumber } from '../problem/settings.js';
-import type { Progress } from '../solver/options.js';
+import { checkOption, oneOf, wholeNumber } from '../model/settings.js';
+import type { Progress } from '../solve/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';
 import { finishFolder } from './finish.js';

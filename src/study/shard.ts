@@ -1,4 +1,4 @@
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import type { Range } from './study.js';
 
 /** The scenarios of a shard such as "2/8". Job arrays count from 0 or from 1, so 0/8 is another name for 8/8. */

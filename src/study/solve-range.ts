@@ -1,10 +1,10 @@
 import { resultToNpz } from '../formats/npz-bytes.js';
-import { readBatch } from '../problem/batch.js';
-import { InputError } from '../problem/errors.js';
-import { goalValues } from '../problem/goal-value.js';
-import type { Algorithm, Result, Settings } from '../problem/settings.js';
-import { shapeProblem } from '../problem/shape.js';
-import type { Problem } from '../problem/types.js';
+import { readBatch } from '../model/batch.js';
+import { InputError } from '../model/errors.js';
+import { goalValues } from '../model/goal-value.js';
+import type { Algorithm, Result, Settings } from '../model/settings.js';
+import { shapeProblem } from '../model/shape.js';
+import type { Problem } from '../model/types.js';
 import { drawBatch } from './batch.js';
 import { formatRows, hasGoalValues, isCertified } from './rows.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';

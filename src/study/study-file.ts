@@ -1,17 +1,17 @@
 import { basename, dirname, resolve } from 'node:path';
 import type * as z from 'zod';
-import { hasBackOff } from '../channels/back-off.js';
-import { readVersionedYaml } from '../channels/binder-file.js';
-import { DIRECTIONS } from '../channels/profiles.js';
-import { binderKeys } from '../channels/yaml/binder-keys.js';
-import { binderTemplates, type ReadFile } from '../channels/yaml/binder-template.js';
-import { readWith } from '../channels/yaml/document.js';
-import { mapping } from '../channels/yaml/fields.js';
-import { findName } from '../channels/yaml/names.js';
-import { drawnField } from '../channels/yaml/varying-fields.js';
-import { networkTemplate, WIRELESS_KEYS } from '../channels/yaml/wireless-keys.js';
+import { hasBackOff } from '../dsl/channels/back-off.js';
+import { readVersionedYaml } from '../dsl/channels/binder-file.js';
+import { DIRECTIONS } from '../dsl/channels/profiles.js';
+import { binderKeys } from '../dsl/channels/yaml/binder-keys.js';
+import { binderTemplates, type ReadFile } from '../dsl/channels/yaml/binder-template.js';
+import { readWith } from '../dsl/channels/yaml/document.js';
+import { mapping } from '../dsl/channels/yaml/fields.js';
+import { findName } from '../dsl/channels/yaml/names.js';
+import { drawnField } from '../dsl/channels/yaml/varying-fields.js';
+import { networkTemplate, WIRELESS_KEYS } from '../dsl/channels/yaml/wireless-keys.js';
 import { readTextFile } from '../formats/node/file-source.js';
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import {
   type Algorithm,
   ALGORITHMS,
@@ -22,7 +22,7 @@ import {
   type Requirement,
   REQUIREMENTS,
   wholeNumber,
-} from '../problem/settings.js';
+} from '../model/settings.js';
 import type { Point, Study } from './study.js';
 import { solverSettings, STUDY_KEYS, type StudyKeys } from './study-keys.js';
 import { readSweep } from './sweep.js';

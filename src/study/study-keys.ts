@@ -1,16 +1,17 @@
 import * as z from 'zod';
 import { PLAIN } from '../formats/quantities.js';
-import { choice, decibels, flag, list, optional, percentage, quantity, wholeNumbers } from '../channels/yaml/fields.js';
 import {
-  ALGORITHMS,
-  BUDGET_MODES,
-  EFFORTS,
-  GOALS,
-  INITS,
-  resolveSettings,
-  type Settings,
-} from '../problem/settings.js';
-import { checkCertify } from '../problem/validate.js';
+  choice,
+  decibels,
+  flag,
+  list,
+  optional,
+  percentage,
+  quantity,
+  wholeNumbers,
+} from '../dsl/channels/yaml/fields.js';
+import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, resolveSettings, type Settings } from '../model/settings.js';
+import { checkCertify } from '../model/validate.js';
 
 /** What a study file has beyond the keys of its channel. */
 export const STUDY_KEYS = {
@@ -25,10 +26,7 @@ export const STUDY_KEYS = {
   ),
   goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
   effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
-  certify: optional(
-    percentage(0.001, 99),
-    "Proves fipdb's answers within this share of the optimum, such as 0.5%.",
-  ),
+  certify: optional(percentage(0.001, 99), "Proves fipdb's answers within this share of the optimum, such as 0.5%."),
   'certify-nodes': optional(quantity(wholeNumbers(1, 1e15)), "The limit of work on a scenario's proof."),
   'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),
   'whole-bits': optional(flag, 'Loads a whole number of bits on every tone. Default false.'),

@@ -1,9 +1,9 @@
-import { type Binder, binderModel, measurementWarnings } from '../channels/binder.js';
-import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../channels/template.js';
-import type { Allocate, User } from '../channels/users.js';
-import { wirelessProblem } from '../channels/wireless.js';
-import { type Algorithm, resolveSettings, type Settings, UNCERTIFIED } from '../problem/settings.js';
-import type { Problem } from '../problem/types.js';
+import { type Binder, binderModel, measurementWarnings } from '../dsl/channels/binder.js';
+import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../dsl/channels/template.js';
+import type { Allocate, User } from '../dsl/channels/users.js';
+import { wirelessProblem } from '../dsl/channels/wireless.js';
+import { type Algorithm, resolveSettings, type Settings, UNCERTIFIED } from '../model/settings.js';
+import type { Problem } from '../model/types.js';
 
 /** One combination of a sweep's values. A study without a sweep has one. */
 export interface Point {

@@ -1,7 +1,7 @@
-import { bestFirst, type Standing } from '../baselines/best.js';
-import { addCertificate, blankVerdict, type Verdict } from '../bound/verdict.js';
-import { countStarved } from '../problem/goal-value.js';
-import type { Algorithm, Goal } from '../problem/settings.js';
+import { bestFirst, type Standing } from '../solve/baselines/best.js';
+import { addCertificate, blankVerdict, type Verdict } from '../solve/bound/verdict.js';
+import { countStarved } from '../model/goal-value.js';
+import type { Algorithm, Goal } from '../model/settings.js';
 import type { LineRow } from './rows.js';
 import type { Study } from './study.js';
 

@@ -1,6 +1,6 @@
-import { isMapping, type Path, type YamlFile } from '../channels/yaml/document.js';
-import { inFlowStyle } from '../channels/yaml/edit.js';
-import { bareName, findName, suggestName } from '../channels/yaml/names.js';
+import { isMapping, type Path, type YamlFile } from '../dsl/channels/yaml/document.js';
+import { inFlowStyle } from '../dsl/channels/yaml/edit.js';
+import { bareName, findName, suggestName } from '../dsl/channels/yaml/names.js';
 
 const MAX_POINTS = 1000;
 /** The whole file is read at each point. */

@@ -1,9 +1,9 @@
-import { BACKEND_NAMES, type BackendName, isOnDevice } from '../backends/registry.js';
-import type { Result, Settings } from '../problem/settings.js';
-import type { Problem } from '../problem/types.js';
+import { isOnDevice } from '../backends/registry.js';
+import { BACKEND_NAMES, type BackendName, type Result, type Settings } from '../model/settings.js';
+import type { Problem } from '../model/types.js';
 import type { Task } from '../runtime/task.js';
-import type { Solver } from '../solver/options.js';
-import { createSolver } from '../solver/solver.js';
+import type { Solver } from '../solve/options.js';
+import { createSolver } from '../solve/solver.js';
 import { type Part, solveRange } from './solve-range.js';
 import type { Range, Study } from './study.js';
 

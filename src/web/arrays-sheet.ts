@@ -1,9 +1,9 @@
-import { type Measure, POWER, readMeasure, WEIGHT, wholeNumbers } from '../channels/yaml/fields.js';
-import { messageOf } from '../problem/errors.js';
-import { shapeProblem } from '../problem/shape.js';
-import type { Problem } from '../problem/types.js';
-import { dbmToWatts } from '../problem/units.js';
-import { findFault } from '../problem/validate.js';
+import { type Measure, POWER, readMeasure, WEIGHT, wholeNumbers } from '../dsl/channels/yaml/fields.js';
+import { messageOf } from '../model/errors.js';
+import { shapeProblem } from '../model/shape.js';
+import type { Problem } from '../model/types.js';
+import { dbmToWatts } from '../model/units.js';
+import { findFault } from '../model/validate.js';
 import { countOf } from '../report/numbers.js';
 import { pickScenario } from '../report/solve/scenario.js';
 import { type Field, FieldError, type Sheet } from './sheet.js';

@@ -1,7 +1,7 @@
 import { type Benchmark, runBenchmark } from '../benchmark/index.js';
 import { benchmarkTable } from '../benchmark/table.js';
-import { messageOf } from '../problem/errors.js';
-import { BACKEND_NAMES } from '../backends/registry.js';
+import { messageOf } from '../model/errors.js';
+import { BACKEND_NAMES } from '../model/settings.js';
 import { renderTable } from '../report/render.js';
 import { builder, byId, download, fillSelect, html, onPress, setEnabled } from './dom.js';
 

@@ -1,12 +1,12 @@
 import { stringify } from 'yaml';
-import { binderSchema, parseBinders } from '../channels/binder-file.js';
-import { binderProblem } from '../channels/binder.js';
-import { DIRECTIONS, PROFILES } from '../channels/profiles.js';
-import { STANDARD_NAMES } from '../channels/standards.js';
-import { drawBinder } from '../channels/template.js';
-import { type Path, readWith, readYaml } from '../channels/yaml/document.js';
-import { inFlowStyle } from '../channels/yaml/edit.js';
-import { findName } from '../channels/yaml/names.js';
+import { binderSchema, parseBinders } from '../dsl/channels/binder-file.js';
+import { binderProblem } from '../dsl/channels/binder.js';
+import { DIRECTIONS, PROFILES } from '../dsl/channels/profiles.js';
+import { STANDARD_NAMES } from '../dsl/channels/standards.js';
+import { drawBinder } from '../dsl/channels/template.js';
+import { type Path, readWith, readYaml } from '../dsl/channels/yaml/document.js';
+import { inFlowStyle } from '../dsl/channels/yaml/edit.js';
+import { findName } from '../dsl/channels/yaml/names.js';
 import { pickScenario } from '../report/solve/scenario.js';
 import { type Field, FieldError, type Sheet } from './sheet.js';
 

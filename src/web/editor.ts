@@ -1,4 +1,4 @@
-import { messageOf } from '../problem/errors.js';
+import { messageOf } from '../model/errors.js';
 import type { Scenario } from '../report/solve/scenario.js';
 import { download, fillSelect, html, onPress } from './dom.js';
 import { type Field, FieldError, type Sheet } from './sheet.js';

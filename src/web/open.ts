@@ -1,7 +1,7 @@
 import sevenLines from '../../examples/seven-lines.yaml';
 import { problemFromNpz } from '../formats/npz-bytes.js';
 import { decodeText } from '../formats/text.js';
-import { InputError, messageOf } from '../problem/errors.js';
+import { InputError, messageOf } from '../model/errors.js';
 import { arraysSheet } from './arrays-sheet.js';
 import { binderSheet } from './binder-sheet.js';
 import gfastBuilding from './examples/gfast-building.yaml';

@@ -1,4 +1,4 @@
-import { messageOf } from '../problem/errors.js';
+import { messageOf } from '../model/errors.js';
 import { byId, fillSelect } from './dom.js';
 import { EXAMPLES, openExample, openFile } from './open.js';
 import type { Sheet } from './sheet.js';

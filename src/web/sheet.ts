@@ -1,5 +1,5 @@
 // What the page lets a visitor edit, whichever kind of file it came from.
-import { InputError } from '../problem/errors.js';
+import { InputError } from '../model/errors.js';
 import type { Scenario } from '../report/solve/scenario.js';
 
 export interface Field {

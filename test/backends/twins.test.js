@@ -1,7 +1,7 @@
 // Each operation of the float32 backends against its twin in reference/, and the C kernels' widths against each other.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { ENGINES, everyOperation, randomPower, withChunk } from '../support/chunks.js';
 import { list, randomProblem } from '../support/problems.js';
 import { departures } from '../support/twins.js';

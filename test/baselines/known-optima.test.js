@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { checkBaseline } from '../../src/baselines/index.js';
-import { InputError } from '../../src/problem/errors.js';
-import { resolveSettings } from '../../src/problem/settings.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { checkBaseline } from '../../src/solve/baselines/index.js';
+import { InputError } from '../../src/model/errors.js';
+import { resolveSettings } from '../../src/model/settings.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { OPTIMISERS, run } from '../support/baselines.js';
 
 const repeat = (count, value) => Array(count).fill(value);

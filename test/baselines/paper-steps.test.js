@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { equalize } from '../../src/baselines/equalize.js';
-import { convexSearch } from '../../src/baselines/fipdb-paper.js';
-import { gridSearch } from '../../src/baselines/ipdb.js';
-import { toModel } from '../../src/baselines/model.js';
-import { listen, ToneView } from '../../src/baselines/tone-view.js';
-import { seededRandom } from '../../src/problem/random.js';
+import { equalize } from '../../src/solve/baselines/equalize.js';
+import { convexSearch } from '../../src/solve/baselines/fipdb-paper.js';
+import { gridSearch } from '../../src/solve/baselines/ipdb.js';
+import { toModel } from '../../src/solve/baselines/model.js';
+import { listen, ToneView } from '../../src/solve/baselines/tone-view.js';
+import { seededRandom } from '../../src/model/random.js';
 import { objectiveOf, run, scenarioFrom } from '../support/baselines.js';
 
 const finish = (steps) => [...steps];

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fipdbPaper } from '../../src/baselines/fipdb-paper.js';
-import { ipdb } from '../../src/baselines/ipdb.js';
-import { fromWatts, toModel } from '../../src/baselines/model.js';
-import { findViolation, flatPower, project } from '../../src/problem/feasible.js';
-import { seededRandom } from '../../src/problem/random.js';
-import { resolveSettings } from '../../src/problem/settings.js';
+import { fipdbPaper } from '../../src/solve/baselines/fipdb-paper.js';
+import { ipdb } from '../../src/solve/baselines/ipdb.js';
+import { fromWatts, toModel } from '../../src/solve/baselines/model.js';
+import { findViolation, flatPower, project } from '../../src/model/feasible.js';
+import { seededRandom } from '../../src/model/random.js';
+import { resolveSettings } from '../../src/model/settings.js';
 import { objectiveOf, OPTIMISERS, run, scenarioFrom, stopAfter } from '../support/baselines.js';
 
 /** A small problem with gains over many decades, and now and then a dead tone, a mask, a zero or a fixed user. */

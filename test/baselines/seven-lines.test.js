@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { binderProblem } from '../../src/channels/binder.js';
+import { parseBinder } from '../../src/dsl/channels/binder-file.js';
+import { binderProblem } from '../../src/dsl/channels/binder.js';
 import { run } from '../support/baselines.js';
 import { root } from '../support/cli.js';
 

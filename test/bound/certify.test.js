@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { formatGap } from '../../src/bound/verdict.js';
+import { formatGap } from '../../src/solve/bound/verdict.js';
 import { solve } from '../../src/index.js';
 import { list, randomProblem } from '../support/problems.js';
 

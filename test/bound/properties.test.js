@@ -1,9 +1,9 @@
 // No feasible powers lie above the bound, whatever the constraints and whenever it is stopped.
 import { afterAll, expect, test } from 'vitest';
 import { createSolver } from '../../src/index.js';
-import { readBatch } from '../../src/problem/batch.js';
-import { findViolation } from '../../src/problem/feasible.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { readBatch } from '../../src/model/batch.js';
+import { findViolation } from '../../src/model/feasible.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { bitsOf, bruteForce, KINDS, list, randomCase, times } from '../support/bounds.js';
 
 const solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} });

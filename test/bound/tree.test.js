@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { Machine } from '../../src/backends/simd/machine.js';
-import { Tree } from '../../src/bound/tree.js';
+import { Tree } from '../../src/solve/bound/tree.js';
 import { dice, list, randomSearch, times } from '../support/bounds.js';
 
 const machine = await Machine.create();

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { dpboOf } from '../../src/channels/back-off.ts';
-import { withKey } from '../../src/channels/yaml/edit.ts';
+import { dpboOf } from '../../src/dsl/channels/back-off.ts';
+import { withKey } from '../../src/dsl/channels/yaml/edit.ts';
 import { binderProblem, chooseBackOff, parseBinder, solve } from '../../src/index.ts';
 import { openProblem } from '../../src/node.ts';
 import { writeScenarios } from '../../src/study/generate.ts';

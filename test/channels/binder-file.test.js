@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { InputError } from '../../src/problem/errors.js';
+import { parseBinder } from '../../src/dsl/channels/binder-file.js';
+import { InputError } from '../../src/model/errors.js';
 import { channelOf } from '../support/binders.js';
 import { root } from '../support/cli.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { CABLES, insertionGain } from '../../src/channels/cables.js';
+import { CABLES, insertionGain } from '../../src/dsl/channels/cables.js';
 import { channelOf, decibels } from '../support/binders.js';
 
 const lossDb = (cable, hz, metres) => -decibels(insertionGain(CABLES[cable], hz)(metres));

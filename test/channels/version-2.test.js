@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseBinder, parseBinders } from '../../src/channels/binder-file.ts';
-import { CABLES, insertionGain } from '../../src/channels/cables.ts';
+import { parseBinder, parseBinders } from '../../src/dsl/channels/binder-file.ts';
+import { CABLES, insertionGain } from '../../src/dsl/channels/cables.ts';
 import { parseStudy } from '../../src/study/study-file.ts';
 import { channelOf, decibels, modemRatesMbps } from '../support/binders.js';
 import { root } from '../support/cli.js';

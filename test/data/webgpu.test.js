@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { solve } from '../../src/solver/solver.js';
+import { solve } from '../../src/solve/solver.js';
 import { python, shared } from '../support/cli.js';
 
 test('near-far ADSL with equal weights reaches 99.9% of its optimum', async () => {

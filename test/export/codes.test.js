@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fitBreakpoints, levelsAt } from '../../src/export/breakpoints.js';
-import { encodeDpbo, encodeMask, encodeUpbo, portsOf } from '../../src/export/codes.js';
-import { exportCsv, readExportCsv } from '../../src/export/export-csv.js';
-import { exportJson, readExportJson } from '../../src/export/export-json.js';
-import { readPorts } from '../../src/export/read-export.js';
-import { rulesOf } from '../../src/export/rules.js';
+import { fitBreakpoints, levelsAt } from '../../src/dsl/export/breakpoints.js';
+import { encodeDpbo, encodeMask, encodeUpbo, portsOf } from '../../src/dsl/channels/ports/codes.js';
+import { exportCsv, readExportCsv } from '../../src/dsl/channels/ports/export-csv.js';
+import { exportJson, readExportJson } from '../../src/dsl/channels/ports/export-json.js';
+import { readPorts } from '../../src/dsl/channels/ports/read-export.js';
+import { rulesOf } from '../../src/dsl/channels/ports/rules.js';
 
 const UPBO = {
   bands: [

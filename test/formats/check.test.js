@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { recheckResult } from '../../src/input/recheck.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
 import { GAIN, mat5, npz, saved } from '../support/files.js';
 

@@ -2,8 +2,8 @@ import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { Machine } from '../../src/backends/simd/machine.js';
-import { sumBytes } from '../../src/problem/file-array.node.js';
-import { seededRandom } from '../../src/problem/random.js';
+import { sumBytes } from '../../src/model/file-array.node.js';
+import { seededRandom } from '../../src/model/random.js';
 
 test.each(availableWidths())('with the %s kernels, a checksum is zlib’s at any length and alignment', async (width) => {
   const { stack, kernels } = await Machine.create(width);

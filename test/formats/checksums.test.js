@@ -8,10 +8,10 @@ import { readResult } from '../../src/formats/node/read-result.js';
 import { readSheets } from '../../src/formats/workbook.js';
 import { rateRegion, solve } from '../../src/index.js';
 import { openProblem, openProblemFile } from '../../src/input/open-problem.js';
-import { heap } from '../../src/problem/arena.js';
-import { sliceRows, valuesOf } from '../../src/problem/arrays.js';
-import { combineCrc32 } from '../../src/problem/crc32.js';
-import { addSums, takeSums, verifyChecksums } from '../../src/problem/file-array.node.js';
+import { heap } from '../../src/model/arena.js';
+import { sliceRows, valuesOf } from '../../src/model/arrays.js';
+import { combineCrc32 } from '../../src/model/crc32.js';
+import { addSums, takeSums, verifyChecksums } from '../../src/model/file-array.node.js';
 import { fipdb, root } from '../support/cli.js';
 import { GAIN, mat5, npyHeader, npz, POWERS, read, saved } from '../support/files.js';
 

@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { solve } from '../../src/index.js';
 import { openProblem, openProblemFile } from '../../src/input/open-problem.js';
-import { seededRandom } from '../../src/problem/random.js';
+import { seededRandom } from '../../src/model/random.js';
 import { fipdb, root } from '../support/cli.js';
 import { FLAT_GAIN, GAIN, mat5, npy, npz, POWERS, read, saved } from '../support/files.js';
 

@@ -6,7 +6,7 @@ import { writeProblemFile } from '../../src/formats/node/problem-file.js';
 import { readResult } from '../../src/formats/node/read-result.js';
 import { openResultFile, writeResult } from '../../src/formats/node/result-file.js';
 import { resultToNpz } from '../../src/formats/npz-bytes.js';
-import { DEFAULT_SETTINGS } from '../../src/problem/settings.js';
+import { DEFAULT_SETTINGS } from '../../src/model/settings.js';
 import { root, scratchFolder } from '../support/cli.js';
 import { FLAT_GAIN, GAIN, read, saved } from '../support/files.js';
 

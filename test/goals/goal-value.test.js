@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { binderProblem } from '../../src/channels/binder.js';
+import { parseBinder } from '../../src/dsl/channels/binder-file.js';
+import { binderProblem } from '../../src/dsl/channels/binder.js';
 import { readResult } from '../../src/formats/node/read-result.js';
 import { writeResult } from '../../src/formats/node/result-file.js';
 import { solve } from '../../src/index.js';

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ALGORITHMS } from '../../src/problem/settings.js';
+import { ALGORITHMS } from '../../src/model/settings.js';
 import { cli, root, scratchFolder } from '../support/cli.js';
 import { csvOf, writeStudy } from '../support/studies.js';
 

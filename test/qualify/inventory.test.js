@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { readInventory } from '../../src/qualify/inventory.js';
+import { readInventory } from '../../src/dsl/qualify/inventory.js';
 
 const read = (content, options = {}, note = () => {}) => readInventory(Buffer.from(content), options, note);
 const LINE = {

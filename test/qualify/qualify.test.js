@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readSheets } from '../../src/formats/workbook.js';
 import { binderProblem, parseBinder, solve } from '../../src/index.js';
-import { drawCouplings, Draws } from '../../src/qualify/draws.js';
+import { drawCouplings, Draws } from '../../src/dsl/qualify/draws.js';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
 
 function qualify(inventory, ...flags) {

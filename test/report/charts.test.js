@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_SETTINGS } from '../../src/problem/settings.ts';
+import { DEFAULT_SETTINGS } from '../../src/model/settings.ts';
 import { solveContent, solveHeadlines } from '../../src/report/solve/content.ts';
 import { baselineAnswer, pickScenario } from '../../src/report/solve/scenario.ts';
 import { spectraChart } from '../../src/report/solve/tone-charts.ts';

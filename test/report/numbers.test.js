@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatChange, formatNumber, formatShare } from '../../src/report/numbers.ts';
-import { Quantiles } from '../../src/report/study/quantiles.ts';
+import { Quantiles } from '../../src/study/report/quantiles.ts';
 
 test.each([
   [0, '0'],

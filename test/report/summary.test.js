@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Reach } from '../../src/report/study/reach.ts';
-import { Summary } from '../../src/report/study/summary.ts';
-import { lossTable, percentileTable } from '../../src/report/study/tables.ts';
+import { Reach } from '../../src/study/report/reach.ts';
+import { Summary } from '../../src/study/report/summary.ts';
+import { lossTable, percentileTable } from '../../src/study/report/tables.ts';
 import { inReportOrder } from '../../src/study/summary.ts';
 
 /** One scenario's rows, from each algorithm's rates. Line 0 has a target of 2 Mbit/s. */

@@ -1,10 +1,10 @@
 import { threadId } from 'node:worker_threads';
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { BackendError, InputError } from '../../src/problem/errors.js';
+import { BackendError, InputError } from '../../src/model/errors.js';
 import { Pool } from '../../src/runtime/pool.js';
-import { solveTask } from '../../src/solver/job.js';
-import { prepareJob } from '../../src/solver/solver.js';
+import { solveTask } from '../../src/solve/job.js';
+import { prepareJob } from '../../src/solve/solver.js';
 import { randomProblem } from '../support/problems.js';
 
 vi.stubEnv('FIPDB_CORES', '2');

@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/problem/random.js';
+import { seededRandom } from '../../src/model/random.js';
 import { inOrder } from '../../src/runtime/scheduler.js';
 
 const upTo = (length) => Array.from({ length }, (_, i) => i);

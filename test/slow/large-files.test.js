@@ -7,9 +7,9 @@ import { readResult } from '../../src/formats/node/read-result.js';
 import { problemFromNpz } from '../../src/formats/npz-bytes.js';
 import { bytesSource } from '../../src/formats/source.js';
 import { openProblem } from '../../src/input/open-problem.js';
-import { heap } from '../../src/problem/arena.js';
-import { sliceRows, valuesOf } from '../../src/problem/arrays.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { heap } from '../../src/model/arena.js';
+import { sliceRows, valuesOf } from '../../src/model/arrays.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { peakMiB } from '../support/cli.js';
 import { mat4, mat5, npy, npyHeader, npz, pack, POWERS, saved } from '../support/files.js';
 

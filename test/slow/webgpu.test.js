@@ -4,7 +4,7 @@ import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
 import { solve } from '../../src/index.js';
-import { workOf } from '../../src/solver/auto.js';
+import { workOf } from '../../src/solve/auto.js';
 import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
 import { randomProblem, sum } from '../support/problems.js';
 import { departures } from '../support/twins.js';

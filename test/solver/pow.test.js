@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pow } from '../../src/problem/pow.js';
+import { pow } from '../../src/model/pow.js';
 import { generator } from '../support/problems.js';
 
 test('pow is exact for whole powers of 2, and gives powers of 10 as they are typed', () => {

@@ -9,8 +9,8 @@ import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { solve } from '../../src/index.js';
 import { openProblem, writeProblem } from '../../src/node.js';
-import { Replayer } from '../../src/solver/recorded.js';
-import { prepareJob } from '../../src/solver/solver.js';
+import { Replayer } from '../../src/solve/recorded.js';
+import { prepareJob } from '../../src/solve/solver.js';
 import { brokenPromises, flatSpectra, list, objectiveOf, pick, randomProblem } from '../support/problems.js';
 
 const replays = vi.spyOn(Replayer.prototype, 'solve');

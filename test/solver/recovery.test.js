@@ -7,7 +7,7 @@ import { brokenPromises, randomProblem } from '../support/problems.js';
 
 const gpu = vi.hoisted(() => ({}));
 vi.mock('#adapters', () => ({ whyNoGpu: () => gpu.absence }));
-vi.mock('../../src/solver/auto.js', async (actual) => ({
+vi.mock('../../src/solve/auto.js', async (actual) => ({
   ...(await actual()),
   gainsFromGpu: (shape, settings, threads, bytesPerSecond = Infinity) => gpu.isWorthIt && bytesPerSecond > 1e10,
 }));

@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/problem/random.js';
+import { seededRandom } from '../../src/model/random.js';
 import { dispatch } from '../../src/study/dispatch.js';
 
 /** Four slots that take a millisecond a scenario by their own account, and finish in random order. */

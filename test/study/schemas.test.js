@@ -5,7 +5,7 @@ import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { binderSchema } from '../../src/channels/binder-file.js';
+import { binderSchema } from '../../src/dsl/channels/binder-file.js';
 import { dslStudySchema, wirelessStudySchema } from '../../src/study/study-file.js';
 import { root } from '../support/cli.js';
 

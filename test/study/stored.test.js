@@ -2,9 +2,9 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { binderProblem } from '../../src/channels/binder.js';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { solve } from '../../src/solver/solver.js';
+import { binderProblem } from '../../src/dsl/channels/binder.js';
+import { parseBinder } from '../../src/dsl/channels/binder-file.js';
+import { solve } from '../../src/solve/solver.js';
 import { openStudy } from '../../src/study/folder.js';
 import { formatHeader } from '../../src/study/rows.js';
 import { drawScenario } from '../../src/study/study.js';

@@ -1,4 +1,5 @@
-import { BACKEND_NAMES, isOnDevice } from '../../src/backends/registry.js';
+import { isOnDevice } from '../../src/backends/registry.js';
+import { BACKEND_NAMES } from '../../src/model/settings.js';
 
 /**
  * The backends that the long suites run on. A software adapter takes seconds to compile the kernels for each file, so

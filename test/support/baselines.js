@@ -1,8 +1,8 @@
-import { runBaseline } from '../../src/baselines/index.js';
-import { readBatch } from '../../src/problem/batch.js';
-import { objectives, sumOverTones, userBits } from '../../src/problem/score.js';
-import { resolveSettings } from '../../src/problem/settings.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { runBaseline } from '../../src/solve/baselines/index.js';
+import { readBatch } from '../../src/model/batch.js';
+import { objectives, sumOverTones, userBits } from '../../src/model/score.js';
+import { resolveSettings } from '../../src/model/settings.js';
+import { shapeProblem } from '../../src/model/shape.js';
 
 export const OPTIMISERS = ['fipdb-paper', 'ipdb', 'dsb', 'scale', 'wmmse', 'isb', 'osb'];
 

@@ -1,9 +1,9 @@
-import { modemPower, underBackOff } from '../../src/baselines/back-off.js';
-import { binderProblem } from '../../src/channels/binder.js';
-import { parseBinder } from '../../src/channels/binder-file.js';
-import { readBatch } from '../../src/problem/batch.js';
-import { userBits } from '../../src/problem/score.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { modemPower, underBackOff } from '../../src/solve/baselines/back-off.js';
+import { binderProblem } from '../../src/dsl/channels/binder.js';
+import { parseBinder } from '../../src/dsl/channels/binder-file.js';
+import { readBatch } from '../../src/model/batch.js';
+import { userBits } from '../../src/model/score.js';
+import { shapeProblem } from '../../src/model/shape.js';
 
 export const decibels = (ratio) => 10 * Math.log10(ratio);
 

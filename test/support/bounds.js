@@ -1,5 +1,5 @@
 // Random problems with every kind of constraint, and a brute-force search that shares no code with the bound.
-import { seededRandom } from '../../src/problem/random.js';
+import { seededRandom } from '../../src/model/random.js';
 
 /** Set FIPDB_CASES to run the seeded properties of the bound on more cases. */
 export const times = (count) => Array.from({ length: count * (process.env.FIPDB_CASES ?? 1) }, (_, seed) => seed);

@@ -5,9 +5,9 @@ import { simdHost } from '../../src/backends/simd/host.js';
 import { simdBackend } from '../../src/backends/simd/index.js';
 import { Machine } from '../../src/backends/simd/machine.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
-import { shapeProblem } from '../../src/problem/shape.js';
-import { termsOf } from '../../src/search/context.js';
-import { levelOf, sampleOf } from '../../src/search/levels.js';
+import { shapeProblem } from '../../src/model/shape.js';
+import { termsOf } from '../../src/solve/search/context.js';
+import { levelOf, sampleOf } from '../../src/solve/search/levels.js';
 import { generator, spectraOf } from './problems.js';
 
 export const NEVER = { reason: () => undefined, msLeft: () => Infinity, breathe: async () => {} };

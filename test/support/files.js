@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { openProblem } from '../../src/input/open-problem.js';
-import { heap } from '../../src/problem/arena.js';
-import { expand, valuesOf } from '../../src/problem/arrays.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { heap } from '../../src/model/arena.js';
+import { expand, valuesOf } from '../../src/model/arrays.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { scratchFolder } from './cli.js';
 
 const SETTERS = { f8: 'Float64', f4: 'Float32', i4: 'Int32', u4: 'Uint32', i2: 'Int16', u2: 'Uint16', u1: 'Uint8' };

@@ -7,8 +7,8 @@ import { completeProblem, interpret } from '../../src/formats/problems/interpret
 import { storedResult } from '../../src/formats/results/stored.js';
 import { bytesSource } from '../../src/formats/source.js';
 import { decodeText } from '../../src/formats/text.js';
-import { InputError } from '../../src/problem/errors.js';
-import { seededRandom } from '../../src/problem/random.js';
+import { InputError } from '../../src/model/errors.js';
+import { seededRandom } from '../../src/model/random.js';
 import { root } from './cli.js';
 import { GAIN, mat4, mat5, npy, npz, POWERS } from './files.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { parseBinder } from '../../src/channels/binder-file.ts';
+import { parseBinder } from '../../src/dsl/channels/binder-file.ts';
 import { arraysSheet } from '../../src/web/arrays-sheet.ts';
 import { binderSheet } from '../../src/web/binder-sheet.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { resolveSettings } from '../../src/problem/settings.js';
-import { estimateSeconds, gainsFromGpu } from '../../src/solver/auto.js';
+import { resolveSettings } from '../../src/model/settings.js';
+import { estimateSeconds, gainsFromGpu } from '../../src/solve/auto.js';
 
 const [FAST, THOROUGH] = ['fast', 'thorough'].map((effort) => resolveSettings({ effort }));
 const vdsl = (scenarios) => ({ scenarios, tones: 1147, users: 24 });

@@ -7,7 +7,7 @@ import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
 import { benchmarkTable } from '../../src/benchmark/table.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
-import { shapeProblem } from '../../src/problem/shape.js';
+import { shapeProblem } from '../../src/model/shape.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
 
 const stored = JSON.parse(readFileSync(new URL('benchmark-v1.json', import.meta.url), 'utf8'));

@@ -1,13 +1,13 @@
-import { trimToCap } from '../../loading/trim.js';
-import { loadWholeBits } from '../../loading/whole-bits.js';
-import { heap } from '../../problem/arena.js';
-import { readBatch } from '../../problem/batch.js';
-import { flatPower } from '../../problem/feasible.js';
-import { marginsDb } from '../../problem/goal-value.js';
-import { type UserScales, userScales } from '../../problem/scales.js';
-import { userBits, wholeBitsOf } from '../../problem/score.js';
-import type { Batch, BudgetMode } from '../../problem/types.js';
-import { toWatts } from '../../problem/watts.js';
+import { trimToCap } from './loading/trim.js';
+import { loadWholeBits } from './loading/whole-bits.js';
+import { heap } from '../../model/arena.js';
+import { readBatch } from '../../model/batch.js';
+import { flatPower } from '../../model/feasible.js';
+import { marginsDb } from '../../model/goal-value.js';
+import { type UserScales, userScales } from '../../model/scales.js';
+import { userBits, wholeBitsOf } from '../../model/score.js';
+import type { Batch, BudgetMode } from '../../model/types.js';
+import { toWatts } from '../../model/watts.js';
 import type { Host } from '../host.js';
 import { scaleBounds } from './scale-bounds.js';
 

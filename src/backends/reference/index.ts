@@ -1,6 +1,6 @@
-import { maxSinrOf, type UserScales } from '../../problem/scales.js';
-import type { Deadline } from '../../problem/stop.js';
-import type { Batch } from '../../problem/types.js';
+import { maxSinrOf, type UserScales } from '../../model/scales.js';
+import type { Deadline } from '../../model/stop.js';
+import type { Batch } from '../../model/types.js';
 import type { Ascent, Backend, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { pairsOf } from '../schedule.js';
 import { ascend } from './ascend.js';

@@ -1,6 +1,6 @@
-import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
-import type { UserScales } from '../../problem/scales.js';
-import type { Batch } from '../../problem/types.js';
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
+import type { UserScales } from '../../model/scales.js';
+import type { Batch } from '../../model/types.js';
 
 /** Two values are unlike if they differ by this factor, 4 dB. Under Rayleigh fading, 57% are. */
 export const UNLIKE = 2.5;

@@ -1,4 +1,4 @@
-import { fitsFloat32 } from '../../problem/bounds.js';
+import { fitsFloat32 } from '../../model/bounds.js';
 import type { Host } from '../host.js';
 
 export const scaleBounds: Host['scaleBounds'] = (batch, { noiseScale, maskScale }, firstRow, into) => {

@@ -1,4 +1,4 @@
-import { waterFill as waterFillUser } from '../../problem/water-fill.js';
+import { waterFill as waterFillUser } from '../../model/water-fill.js';
 import { budgetPrices } from './budget-prices.js';
 import { type Candidate, copyVariables, limitOf, priceOf, type Scenario } from './candidate.js';
 

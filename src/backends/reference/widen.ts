@@ -1,4 +1,4 @@
-import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
 import type { Gains } from './normalise.js';
 
 /** Multiplies a tone's noise and crosstalk, as a wider gap does. They stay within their bounds, and a dead tone stays dead. */

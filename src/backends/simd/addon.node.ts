@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { messageOf } from '../../problem/errors.js';
+import { messageOf } from '../../model/errors.js';
 import { packagePath } from '../../runtime/package-path.js';
 import type { Addon, LoadedAddon } from './kernels.js';
 

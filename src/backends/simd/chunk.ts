@@ -1,6 +1,6 @@
-import type { UserScales } from '../../problem/scales.js';
-import type { Deadline } from '../../problem/stop.js';
-import type { Batch } from '../../problem/types.js';
+import type { UserScales } from '../../model/scales.js';
+import type { Deadline } from '../../model/stop.js';
+import type { Batch } from '../../model/types.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { MOST_SPAN } from '../schedule.js';
 import { Levels, type PlacedLevel } from './levels.js';

@@ -1,10 +1,10 @@
 // Brings a batch into the machine's memory. The gains of one large scenario stay in their file and pass through a window
 // that fits the cache, which halves the memory that it needs.
-import { heap } from '../../problem/arena.js';
-import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../problem/arrays.js';
-import { readBatch } from '../../problem/batch.js';
-import type { ShapedProblem } from '../../problem/shape.js';
-import type { Batch, FileArray, FloatArray, Shape } from '../../problem/types.js';
+import { heap } from '../../model/arena.js';
+import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../model/arrays.js';
+import { readBatch } from '../../model/batch.js';
+import type { ShapedProblem } from '../../model/shape.js';
+import type { Batch, FileArray, FloatArray, Shape } from '../../model/types.js';
 import { MOST_SPAN } from '../schedule.js';
 import type { Machine } from './machine.js';
 import type { Placed } from './records.js';

@@ -1,10 +1,10 @@
-import { scenarioOf } from '../../problem/batch.js';
-import { fitsFloat32 } from '../../problem/bounds.js';
-import { project, projectOnGroups } from '../../problem/feasible.js';
-import { marginsDbAt } from '../../problem/goal-value.js';
-import { evenSplit } from '../../problem/groups.js';
-import { maxSinrOf } from '../../problem/scales.js';
-import type { Batch, BudgetMode } from '../../problem/types.js';
+import { scenarioOf } from '../../model/batch.js';
+import { fitsFloat32 } from '../../model/bounds.js';
+import { project, projectOnGroups } from '../../model/feasible.js';
+import { marginsDbAt } from '../../model/goal-value.js';
+import { evenSplit } from '../../model/groups.js';
+import { maxSinrOf } from '../../model/scales.js';
+import type { Batch, BudgetMode } from '../../model/types.js';
 import type { Host } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
 import { loadWholeBits, trimToCap } from './loading.js';

@@ -1,4 +1,4 @@
-import type { Shape } from '../../problem/types.js';
+import type { Shape } from '../../model/types.js';
 import type { Releasable } from '../../runtime/task.js';
 import type { Backend } from '../backend.js';
 import type { Engine } from '../engine.js';

@@ -1,8 +1,8 @@
 // Chooses among the builds of kernels/, which give the same bits and work on the same memory.
 import { loadAddon, wantedWidth } from '#addon';
 import { takeHelp } from '#file-array';
-import type { Crc32 } from '../../problem/crc32.js';
-import { InputError } from '../../problem/errors.js';
+import type { Crc32 } from '../../model/crc32.js';
+import { InputError } from '../../model/errors.js';
 import { MOST_BYTES, type Numbers } from './memory.js';
 import type { Placed } from './records.js';
 

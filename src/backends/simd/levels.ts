@@ -1,5 +1,5 @@
-import { maxSinrOf, type UserScales } from '../../problem/scales.js';
-import type { Batch } from '../../problem/types.js';
+import { maxSinrOf, type UserScales } from '../../model/scales.js';
+import type { Batch } from '../../model/types.js';
 import type { Level, Terms } from '../backend.js';
 import { MOST_SPAN, layoutOf, type Layout } from '../schedule.js';
 import { passOverGains } from './gains.js';

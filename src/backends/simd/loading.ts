@@ -1,9 +1,9 @@
-// The cap on bits and whole bits on the C kernels. The twins are in src/loading.
-import { allowancesOf, type Claims } from '../../loading/claims.js';
-import { project } from '../../problem/feasible.js';
-import { pow } from '../../problem/pow.js';
-import { maxSinrOf } from '../../problem/scales.js';
-import type { Batch } from '../../problem/types.js';
+// The cap on bits and whole bits on the C kernels. The twins are in src/backends/reference/loading.
+import { allowancesOf, type Claims } from '../claims.js';
+import { project } from '../../model/feasible.js';
+import { pow } from '../../model/pow.js';
+import { maxSinrOf } from '../../model/scales.js';
+import type { Batch } from '../../model/types.js';
 import { passOverGains } from './gains.js';
 import type { Machine } from './machine.js';
 import type { Placed } from './records.js';

@@ -1,6 +1,6 @@
 import described from '../../../build/kernels.json';
 import { readFileArray } from '#file-array';
-import type { FileArray, FloatArray, Shape } from '../../problem/types.js';
+import type { FileArray, FloatArray, Shape } from '../../model/types.js';
 import { chosenWidth, type Kernels, openKernels, type Width } from './kernels.js';
 import { LINE_BYTES, Stack } from './memory.js';
 import { type Fields, type Placed, type RecordWriter, recordWriter } from './records.js';

@@ -1,5 +1,5 @@
-import type { Arena } from '../../problem/arena.js';
-import { BackendError } from '../../problem/errors.js';
+import type { Arena } from '../../model/arena.js';
+import { BackendError } from '../../model/errors.js';
 
 const PAGE_BYTES = 65536;
 /** One short of WebAssembly's 4 GiB, which the linker cannot express. */

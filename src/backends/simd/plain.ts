@@ -1,6 +1,6 @@
-// The steps of a plain weighted sum that src/solver takes in JavaScript, as kernel calls that can be recorded.
-import type { UserScales } from '../../problem/scales.js';
-import type { Batch } from '../../problem/types.js';
+// The steps of a plain weighted sum that src/solve takes in JavaScript, as kernel calls that can be recorded.
+import type { UserScales } from '../../model/scales.js';
+import type { Batch } from '../../model/types.js';
 import type { Terms } from '../backend.js';
 import type { SimdChunk } from './chunk.js';
 import { describeBatch } from './gains.js';

@@ -1,8 +1,8 @@
 // Kernel calls that are recorded on one chunk, and that kernels/replay.c then runs on every chunk of a batch. No
 // JavaScript runs between them, so a chunk can be small enough to stay in a core's own cache, and needs no worker.
 import { addSums } from '#file-array';
-import type { ShapedArray } from '../../problem/arrays.js';
-import type { Deadline } from '../../problem/stop.js';
+import type { ShapedArray } from '../../model/arrays.js';
+import type { Deadline } from '../../model/stop.js';
 import { fetchArray } from './gains.js';
 import type { Machine } from './machine.js';
 import type { Numbers } from './memory.js';

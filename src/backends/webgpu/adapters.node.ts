@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { BackendError } from '../../problem/errors.js';
+import { BackendError } from '../../model/errors.js';
 import { type AdapterSource, NO_GPU } from './adapter.js';
 import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
 

@@ -1,5 +1,5 @@
 // Queues rounds without waiting for them. The device decides which candidates each round visits.
-import type { Deadline } from '../../problem/stop.js';
+import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Level } from '../backend.js';
 import type { Gains, Setting } from './gains.js';
 import { requireLoops } from './probes.js';

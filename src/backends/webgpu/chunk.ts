@@ -1,7 +1,7 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
-import { maxSinrOf, type UserScales } from '../../problem/scales.js';
-import type { Deadline } from '../../problem/stop.js';
-import type { Batch } from '../../problem/types.js';
+import { maxSinrOf, type UserScales } from '../../model/scales.js';
+import type { Deadline } from '../../model/stop.js';
+import type { Batch } from '../../model/types.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { TooLarge } from '../device.js';
 import type { Host } from '../host.js';

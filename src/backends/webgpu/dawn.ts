@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { messageOf } from '../../problem/errors.js';
+import { messageOf } from '../../model/errors.js';
 
 /** Node crashes if an instance is collected while one of its devices lives, so none is ever let go. */
 const instances = new Map<string, GPU>();

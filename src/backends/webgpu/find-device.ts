@@ -1,5 +1,5 @@
 import { adapterSources, WHERE_TO_LOOK } from '#adapters';
-import { BackendError, messageOf } from '../../problem/errors.js';
+import { BackendError, messageOf } from '../../model/errors.js';
 import { type AdapterSource, describeAdapter } from './adapter.js';
 
 /** Searches change the environment for a moment, so they take turns. */

@@ -1,4 +1,4 @@
-import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
 import { QUIET } from '../backend.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
 import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';

@@ -1,5 +1,5 @@
 // The sizes of things on the device. shaders/shared/job.wgsl describes the layout.
-import type { Shape } from '../../problem/types.js';
+import type { Shape } from '../../model/types.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 export const VECTOR_BYTES = 16;

@@ -1,8 +1,8 @@
 // Uploads a batch, which shaders/normalise.wgsl turns into rows, and learns what the device found in it.
-import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../problem/bounds.js';
-import type { UserScales } from '../../problem/scales.js';
-import type { Deadline } from '../../problem/stop.js';
-import type { Batch } from '../../problem/types.js';
+import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
+import type { UserScales } from '../../model/scales.js';
+import type { Deadline } from '../../model/stop.js';
+import type { Batch } from '../../model/types.js';
 import { Overdue } from '../device.js';
 import type { Host } from '../host.js';
 import { type Gains, run, type Setting } from './gains.js';

@@ -1,5 +1,5 @@
 // Measurements of a device.
-import type { Stop } from '../../problem/stop.js';
+import type { Stop } from '../../model/stop.js';
 import { Overdue, Unsuited } from '../device.js';
 import { PROBES } from './kernels.js';
 import { VECTOR_BYTES } from './layout.js';

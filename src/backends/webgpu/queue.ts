@@ -1,5 +1,5 @@
-import { BackendError, messageOf } from '../../problem/errors.js';
-import type { Stop } from '../../problem/stop.js';
+import { BackendError, messageOf } from '../../model/errors.js';
+import type { Stop } from '../../model/stop.js';
 import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
 import { Overdue } from '../device.js';
 import { Pace } from './pace.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { GOALS } from '../../problem/settings.js';
+import { GOALS } from '../../model/settings.js';
 import { parseCount, parseNumber } from '../solver-flags.js';
 
 export function backOffCommand(program: Command): void {

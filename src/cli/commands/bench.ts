@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { BACKEND_NAMES, type BackendName } from '../../backends/registry.js';
-import { EFFORTS } from '../../problem/settings.js';
+import { BACKEND_NAMES, type BackendName, EFFORTS } from '../../model/settings.js';
 import { parseCount } from '../solver-flags.js';
 
 const NAMES: readonly string[] = BACKEND_NAMES;

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { BUDGET_MODES, GOALS } from '../../problem/settings.js';
+import { BUDGET_MODES, GOALS } from '../../model/settings.js';
 import { addInputFlags } from '../input-flags.js';
 import { addPlanningFlags } from '../planning-flags.js';
 import { addCertifyFlags, parseCount, parseDuration } from '../solver-flags.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { type Algorithm, ALGORITHMS } from '../../problem/settings.js';
+import { type Algorithm, ALGORITHMS } from '../../model/settings.js';
 import { addInputFlags } from '../input-flags.js';
 import { addPlanningFlags } from '../planning-flags.js';
 import { addCertifyFlags, addMachineFlags, addSettingFlags, parseDuration } from '../solver-flags.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { EFFORTS } from '../../problem/settings.js';
+import { EFFORTS } from '../../model/settings.js';
 import { collectOutputs } from '../output-flags.js';
 import { addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 

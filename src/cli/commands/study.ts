@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { EFFORTS } from '../../problem/settings.js';
+import { EFFORTS } from '../../model/settings.js';
 import { addCertifyFlags, addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 
 export function studyCommand(program: Command): void {

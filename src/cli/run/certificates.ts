@@ -1,8 +1,8 @@
 // The bounds that `compare` and `check` hold other answers against.
-import { type Verdict, verdictOf } from '../../bound/verdict.js';
-import { shapeProblem } from '../../problem/shape.js';
-import type { Problem } from '../../problem/types.js';
-import type { SolveOptions, Solver } from '../../solver/options.js';
+import { type Verdict, verdictOf } from '../../solve/bound/verdict.js';
+import { shapeProblem } from '../../model/shape.js';
+import type { Problem } from '../../model/types.js';
+import type { SolveOptions, Solver } from '../../solve/options.js';
 import { showProgress } from '../progress.js';
 import { Tally } from './solve-summary.js';
 

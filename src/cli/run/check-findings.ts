@@ -4,11 +4,11 @@ import { type Field, FIELDS, MEMBER_NAMES } from '../../formats/problems/members
 import { isNumeric, type Variable } from '../../formats/variable.js';
 import type { Recheck } from '../../input/recheck.js';
 import { Range, type Survey } from '../../input/survey.js';
-import { heap } from '../../problem/arena.js';
-import { sizeOf, toShaped, valuesOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import type { ShapedProblem } from '../../problem/shape.js';
-import type { ArrayInput, BudgetMode, Shape } from '../../problem/types.js';
+import { heap } from '../../model/arena.js';
+import { sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import type { ShapedProblem } from '../../model/shape.js';
+import type { ArrayInput, BudgetMode, Shape } from '../../model/types.js';
 import type { Grade } from './check-grade.js';
 
 /** A larger variable is listed without being read. */

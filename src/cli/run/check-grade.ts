@@ -1,9 +1,9 @@
 // `fipdb check --certify`: how near to the optimum powers from anywhere are.
-import { addCertificate, blankVerdict, gapOf, type Verdict } from '../../bound/verdict.js';
+import { addCertificate, blankVerdict, gapOf, type Verdict } from '../../solve/bound/verdict.js';
 import type { Scored } from '../../input/recheck.js';
-import type { Problem } from '../../problem/types.js';
-import type { SolveOptions, SolverOptions } from '../../solver/options.js';
-import { createSolver } from '../../solver/solver.js';
+import type { Problem } from '../../model/types.js';
+import type { SolveOptions, SolverOptions } from '../../solve/options.js';
+import { createSolver } from '../../solve/solver.js';
 import { untilInterrupted } from '../interrupt.js';
 import { warn } from '../progress.js';
 import { findCertificates } from './certificates.js';

@@ -1,9 +1,9 @@
 // The findings of `fipdb check`, for people.
-import { formatGap, verdictSentences } from '../../bound/verdict.js';
+import { formatGap, verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
-import { formatShape } from '../../problem/arrays.js';
-import { GOAL_VALUES } from '../../problem/goal-value.js';
-import { toDb, wattsToDbm } from '../../problem/units.js';
+import { formatShape } from '../../model/arrays.js';
+import { GOAL_VALUES } from '../../model/goal-value.js';
+import { toDb, wattsToDbm } from '../../model/units.js';
 import { formatTable, printable } from '../table.js';
 import type { Extent, Findings, ProblemFindings, QuantityFindings } from './check-findings.js';
 

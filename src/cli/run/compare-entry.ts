@@ -1,6 +1,6 @@
-import { countStarved } from '../../problem/goal-value.js';
-import type { RunInfo } from '../../problem/settings.js';
-import type { Solution, Status } from '../../problem/types.js';
+import { countStarved } from '../../model/goal-value.js';
+import type { RunInfo } from '../../model/settings.js';
+import type { Solution, Status } from '../../model/types.js';
 
 /** How one algorithm did. Each figure is a mean over the valid scenarios, and 0 if there is none. */
 export interface Entry {

@@ -1,10 +1,10 @@
 // What `fipdb compare` prints: tables for people, or JSON for scripts.
-import { verdictSentences } from '../../bound/verdict.js';
+import { verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
-import { GOAL_VALUES } from '../../problem/goal-value.js';
-import type { Problem, Shape } from '../../problem/types.js';
-import { fromDb, wattsToDbm } from '../../problem/units.js';
+import { GOAL_VALUES } from '../../model/goal-value.js';
+import type { Problem, Shape } from '../../model/types.js';
+import { fromDb, wattsToDbm } from '../../model/units.js';
 import { formatSeconds, formatTable } from '../table.js';
 import type { Certificates } from './certificates.js';
 import type { Entry } from './compare-entry.js';

@@ -1,10 +1,10 @@
-import { ANY_GOAL, checkBaseline } from '../../baselines/index.js';
-import { type Algorithm, resolveSettings } from '../../problem/settings.js';
-import { shapeProblem } from '../../problem/shape.js';
-import type { Problem } from '../../problem/types.js';
-import { checkCertify } from '../../problem/validate.js';
-import type { SolveOptions, Solver } from '../../solver/options.js';
-import { createSolver } from '../../solver/solver.js';
+import { ANY_GOAL, checkBaseline } from '../../solve/baselines/index.js';
+import { type Algorithm, resolveSettings } from '../../model/settings.js';
+import { shapeProblem } from '../../model/shape.js';
+import type { Problem } from '../../model/types.js';
+import { checkCertify } from '../../model/validate.js';
+import type { SolveOptions, Solver } from '../../solve/options.js';
+import { createSolver } from '../../solve/solver.js';
 import { printEachDirection } from '../directions.js';
 import type { InputFlags } from '../input-flags.js';
 import { openInput } from '../input.js';

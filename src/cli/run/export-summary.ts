@@ -1,7 +1,7 @@
-import { kindOf, KINDS } from '../../export/codes.js';
-import type { LineRates } from '../../export/export-file.js';
-import type { Export, Score, Scores } from '../../export/export.js';
-import { GOAL_VALUES } from '../../problem/goal-value.js';
+import { kindOf, KINDS } from '../../dsl/channels/ports/codes.js';
+import type { LineRates } from '../../dsl/channels/ports/export-file.js';
+import type { Export, Score, Scores } from '../../dsl/export/export.js';
+import { GOAL_VALUES } from '../../model/goal-value.js';
 import { countOf, formatNumber } from '../../report/numbers.js';
 import { formatTable } from '../table.js';
 

@@ -1,4 +1,4 @@
-import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../problem/settings.js';
+import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../model/settings.js';
 import { writeScenarios } from '../../study/generate.js';
 import { isStudyFolder, noteStudyInput, readManifest } from '../../study/manifest.js';
 import { type Study, studyWarnings } from '../../study/study.js';

@@ -1,14 +1,14 @@
 // What `fipdb solve` prints: a table for people, or JSON for scripts.
-import { bestPlainBaseline } from '../../baselines/best.js';
-import { formatGap, gapOf, verdictOf, verdictSentences } from '../../bound/verdict.js';
+import { bestPlainBaseline } from '../../solve/baselines/best.js';
+import { formatGap, gapOf, verdictOf, verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps, runMembers } from '../../formats/results/members.js';
-import { readBatch } from '../../problem/batch.js';
-import { countStarved, GOAL_VALUES } from '../../problem/goal-value.js';
-import { objectives, sumOverTones } from '../../problem/score.js';
-import type { Goal, RunInfo } from '../../problem/settings.js';
-import type { ShapedProblem } from '../../problem/shape.js';
-import type { Problem, Solution, Status } from '../../problem/types.js';
-import { wattsToDbm } from '../../problem/units.js';
+import { readBatch } from '../../model/batch.js';
+import { countStarved, GOAL_VALUES } from '../../model/goal-value.js';
+import { objectives, sumOverTones } from '../../model/score.js';
+import type { Goal, RunInfo } from '../../model/settings.js';
+import type { ShapedProblem } from '../../model/shape.js';
+import type { Problem, Solution, Status } from '../../model/types.js';
+import { wattsToDbm } from '../../model/units.js';
 import { formatSeconds, formatTable, printable } from '../table.js';
 
 const SCENARIOS_SHOWN = 10;

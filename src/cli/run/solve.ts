@@ -1,8 +1,8 @@
 import { openResultFile } from '../../formats/node/result-file.js';
-import { shapeProblem } from '../../problem/shape.js';
-import type { RunInfo } from '../../problem/settings.js';
-import type { ArrayInput, Problem } from '../../problem/types.js';
-import { createSolver } from '../../solver/solver.js';
+import { shapeProblem } from '../../model/shape.js';
+import type { RunInfo } from '../../model/settings.js';
+import type { ArrayInput, Problem } from '../../model/types.js';
+import { createSolver } from '../../solve/solver.js';
 import { printEachDirection } from '../directions.js';
 import type { InputFlags } from '../input-flags.js';
 import { openInputToSolve } from '../input.js';

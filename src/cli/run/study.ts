@@ -1,4 +1,4 @@
-import type { Progress } from '../../solver/options.js';
+import type { Progress } from '../../solve/options.js';
 import { runStudy, type StudyOptions } from '../../study/run.js';
 import { untilInterrupted } from '../interrupt.js';
 import { type ProgressDisplay, showProgress, warn } from '../progress.js';

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { writeAtomically } from '../../formats/node/atomic-file.js';
 import { reasonOf } from '../../formats/node/file-source.js';
 import { noteInput } from '../../formats/node/overwrite.js';
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { packagePath } from '../../runtime/package-path.js';
 import { untilInterrupted } from '../interrupt.js';
 

@@ -1,6 +1,6 @@
 // HDF5 files, and MAT files of version 7.3 and Octave's -hdf5 files, which are HDF5 with each array's axes reversed.
 import { Dataset, Group, type Metadata, type Reference } from 'h5wasm';
-import { formatShape, sizeOf } from '../../problem/arrays.js';
+import { formatShape, sizeOf } from '../../model/arrays.js';
 import { decodedBytes, decodeElements, type ElementType, everyOther, isElementType } from '../elements.js';
 import { MOST_RATIO } from '../inflate.js';
 import { checkArraySize, checkLimit, checkNesting, LIMITS } from '../limits.js';

@@ -1,7 +1,7 @@
 // The HDF5 library, run in WebAssembly with a file system of its own. A file's links can reach no other file.
 import h5wasm, { type Dataset, type File } from 'h5wasm';
-import { sizeOf } from '../../problem/arrays.js';
-import { InputError, messageOf } from '../../problem/errors.js';
+import { sizeOf } from '../../model/arrays.js';
+import { InputError, messageOf } from '../../model/errors.js';
 import { damaged, type Source } from '../source.js';
 
 /** The library's memory holds 2 GiB, so a dataset passes through it in slabs of about this size. */

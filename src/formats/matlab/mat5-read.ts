@@ -1,5 +1,5 @@
 // Level 5 of "MAT-File Format" by MathWorks, which MATLAB writes with -v6 and, compressed, with -v7.
-import { formatShape, sizeOf } from '../../problem/arrays.js';
+import { formatShape, sizeOf } from '../../model/arrays.js';
 import { testsAtOpening } from '../checksums.js';
 import { decodeElements, elementBytes, type ElementType, isElementType } from '../elements.js';
 import { checkLimit, checkNesting, LIMITS } from '../limits.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit } from '../limits.js';
 import { plainName } from '../variable.js';
 import { DSL_SPACINGS_HZ, type Dump, HOW_TO_SAVE, MOST_TONES, type Quantity, SPACINGS_HZ } from './dump.js';

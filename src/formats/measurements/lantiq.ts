@@ -1,5 +1,5 @@
 // The replies of Lantiq's dsl_cpe_pipe to g997dhlogg and g997dqlng: `name=value` words, and then nData="(group,code) …".
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import type { Note } from '../variable.js';
 import { CODES, type Direction, DSL_SPACINGS_HZ, type Dump, HOW_TO_SAVE, MOST_TONES, type Quantity } from './dump.js';
 import { spread } from './dump.js';

@@ -1,5 +1,5 @@
 // Reads a measurement in any of its layouts, and gives it on the tones of a line.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { HERTZ, parseQuantity } from '../quantities.js';
 import type { Note } from '../variable.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { isObject, parseJson } from '../json-text.js';
 import { plainName } from '../variable.js';
 import { CODES, type Direction, DSL_SPACINGS_HZ, type Dump, HOW_TO_SAVE, MOST_TONES, type Quantity } from './dump.js';

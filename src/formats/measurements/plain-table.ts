@@ -1,5 +1,5 @@
 // A table with a row for each tone or frequency, and columns of Hlog and QLN.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { findUnit, unitsOf } from '../problems/units.js';

@@ -1,8 +1,8 @@
 import { closeSync, existsSync, fsyncSync, lstatSync, openSync, readlinkSync } from 'node:fs';
 import { realpathSync, renameSync, rmSync, statSync, utimes, writeSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { InputError } from '../../problem/errors.js';
-import { allocateBytes } from '../../problem/file-array.node.js';
+import { InputError } from '../../model/errors.js';
+import { allocateBytes } from '../../model/file-array.node.js';
 import { reasonOf, TRANSFER_BYTES } from './file-source.js';
 import { checkReplaceable } from './overwrite.js';
 import { removeLeftovers, temporaryPathFor, TOUCH_MS } from './temporary-files.js';

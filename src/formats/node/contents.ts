@@ -1,5 +1,5 @@
 // Tells a file's format from its first bytes. Every reader but NumPy's is loaded only when it is needed.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { NPY_SIGNATURE, readNpy } from '../numpy/npy.js';
 import { readNpz } from '../numpy/npz-read.js';
@@ -88,7 +88,7 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
   if (/^\s*(\{|\[\s*[-\d["\]]|\/\/.*\n\s*\{|```json)/.test(head.slice(0, 2 ** 12))) {
     return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text, note) };
   }
-  if ((await import('../../qualify/columns.js')).isInventory(head) && !isMatrix) {
+  if ((await import('../inventory-columns.js')).isInventory(head) && !isMatrix) {
     throw new InputError(
       'This is an inventory of lines. Give it to fipdb qualify, with a --profile such as vdsl2-17a.',
     );

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
-import { InputError, messageOf } from '../../problem/errors.js';
+import { InputError, messageOf } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { bytesSource, checkRange, damaged, type Source } from '../source.js';
 import { decodeText } from '../text.js';

@@ -1,6 +1,6 @@
 // Decides whether a file may be replaced. Every reader reports to `noteInput`, and every writer asks `checkReplaceable`.
 import { accessSync, type BigIntStats, constants, realpathSync, statSync } from 'node:fs';
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 
 const WRITE_BITS = 0o222n;
 

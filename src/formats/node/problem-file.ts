@@ -1,8 +1,8 @@
 import { extname } from 'node:path';
-import { heap } from '../../problem/arena.js';
-import { toShaped, valuesOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import type { Problem } from '../../problem/types.js';
+import { heap } from '../../model/arena.js';
+import { toShaped, valuesOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import type { Problem } from '../../model/types.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
 import { FIELDS, MEMBER_NAMES } from '../problems/members.js';
 import { FORMAT_VERSION } from '../version.js';

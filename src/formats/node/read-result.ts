@@ -1,5 +1,5 @@
-import { heap } from '../../problem/arena.js';
-import { type FloatTensor, valuesOf } from '../../problem/arrays.js';
+import { heap } from '../../model/arena.js';
+import { type FloatTensor, valuesOf } from '../../model/arrays.js';
 import { type StoredResult, storedResult } from '../results/stored.js';
 import { readContents } from './contents.js';
 import { readFrom } from './file-source.js';

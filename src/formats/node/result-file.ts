@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { InputError } from '../../problem/errors.js';
-import type { Result } from '../../problem/settings.js';
-import type { Shape } from '../../problem/types.js';
+import { InputError } from '../../model/errors.js';
+import type { Result } from '../../model/settings.js';
+import type { Shape } from '../../model/types.js';
 import { csvResultWriter } from '../results/csv.js';
 import { jsonResultWriter } from '../results/json.js';
 import { checkFitsMat, matResultWriter } from '../results/mat.js';

@@ -1,5 +1,5 @@
 import { constants, inflateRawSync } from 'node:zlib';
-import { sumBytes } from '../../problem/file-array.node.js';
+import { sumBytes } from '../../model/file-array.node.js';
 import type { Zlib } from '../source.js';
 
 const MOST_CHUNK_BYTES = 2 ** 24;

@@ -1,6 +1,6 @@
 // NumPy's array format, versions 1 to 3, as numpy.lib.format describes it.
-import { formatShape, sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { formatShape, sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import {
   decodedBytes,
   decodeElements,

@@ -1,4 +1,4 @@
-import type { FileArray } from '../../problem/types.js';
+import type { FileArray } from '../../model/types.js';
 import { testsAtOpening } from '../checksums.js';
 import { damaged, type Source, type Zlib } from '../source.js';
 import { isNumeric, type Variable } from '../variable.js';

@@ -1,5 +1,5 @@
-import { sizeOf } from '../../problem/arrays.js';
-import type { FloatArray } from '../../problem/types.js';
+import { sizeOf } from '../../model/arrays.js';
+import type { FloatArray } from '../../model/types.js';
 import { bytesOf, type Sink, type Zlib } from '../source.js';
 import { npyHeader } from './npy.js';
 import { createZipWriter } from './zip-write.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { inflatedSource } from '../inflate.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { bytesSource, damaged, sliceSource, type Source, viewOf, type Zlib } from '../source.js';

@@ -1,4 +1,4 @@
-import type { ShapedArray } from '../../problem/arrays.js';
+import type { ShapedArray } from '../../model/arrays.js';
 import { checkArraySize } from '../limits.js';
 import { movesData, transpose } from '../transpose.js';
 import { arrayOf, type NumericVariable } from '../variable.js';

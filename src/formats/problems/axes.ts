@@ -1,5 +1,5 @@
 // What each axis of an array of gains counts.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { describe, type Note, type NumericVariable } from '../variable.js';
 
 export const AXES = ['scenario', 'tone', 'receiver', 'transmitter'] as const;

@@ -1,6 +1,6 @@
 // Which variable holds the gains, and which others could have.
-import { sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { describe, isNumeric, listOf, type Note, type NumericVariable, type Variable, wordsOf } from '../variable.js';
 import { hasTooManyAxes, likelyAxes, tooManyAxes } from './axes.js';
 import { contentsOf, findVariable, leafOf, parentOf } from './choose.js';

@@ -1,5 +1,5 @@
 // Which of a file's variables plays which part in a problem.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { describe, listOf, plainName, type Variable } from '../variable.js';
 import { type Field, MEMBER_NAMES, memberNamed } from './members.js';
 

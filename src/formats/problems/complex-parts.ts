@@ -1,6 +1,6 @@
 // Complex gains whose real and imaginary parts were saved apart: as two arrays, or along an axis of one.
-import { formatShape, sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { formatShape, sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { transpose } from '../transpose.js';
 import { describe, type Numbers, type NumericVariable, type Variable, wordsOf } from '../variable.js';
 import { contentsOf, findVariable } from './choose.js';

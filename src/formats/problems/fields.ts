@@ -1,9 +1,9 @@
 // Every field of a problem but its gains, from a flag or from a variable.
-import { heap } from '../../problem/arena.js';
-import { formatShape, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import { MIN_RATE_MODES } from '../../problem/settings.js';
-import type { ArrayInput } from '../../problem/types.js';
+import { heap } from '../../model/arena.js';
+import { formatShape, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import { MIN_RATE_MODES } from '../../model/settings.js';
+import type { ArrayInput } from '../../model/types.js';
 import { checkLimit } from '../limits.js';
 import type { Note, Numbers, NumericVariable, Variable } from '../variable.js';
 import { arrange } from './arrange.js';

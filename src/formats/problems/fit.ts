@@ -1,6 +1,6 @@
 // What each axis of a noise, a mask or a value for each user counts, judged by the lengths that the gains have.
-import { formatShape } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { formatShape } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { describe, type Note, type NumericVariable } from '../variable.js';
 import type { Arrangement } from './arrange.js';
 import type { GainLayout } from './gain.js';

@@ -1,6 +1,6 @@
-import { formatShape, type ShapedArray, sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import type { Shape } from '../../problem/types.js';
+import { formatShape, type ShapedArray, sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import type { Shape } from '../../model/types.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { describe, isNumeric, type Note, type NumericVariable, type Variable } from '../variable.js';
 import { arrange } from './arrange.js';

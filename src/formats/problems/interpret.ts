@@ -1,6 +1,6 @@
-import { InputError } from '../../problem/errors.js';
-import { shapeProblem } from '../../problem/shape.js';
-import type { Problem } from '../../problem/types.js';
+import { InputError } from '../../model/errors.js';
+import { shapeProblem } from '../../model/shape.js';
+import type { Problem } from '../../model/types.js';
 import { isNumeric, type Note, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
 import { type Chosen, findMember, parentOf } from './choose.js';

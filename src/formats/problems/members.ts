@@ -1,4 +1,4 @@
-import type { Problem } from '../../problem/types.js';
+import type { Problem } from '../../model/types.js';
 import { plainName } from '../variable.js';
 import { findUnit, isCapitals, unitsOf } from './units.js';
 

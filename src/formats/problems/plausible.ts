@@ -1,10 +1,10 @@
 // Signs of a wrong unit or axis order. Only a little of a large file is read, so that this costs nothing.
-import { heap } from '../../problem/arena.js';
-import { type ShapedArray, sliceRows, valuesOf } from '../../problem/arrays.js';
-import { findSenseless } from '../../problem/senseless.js';
-import { type ShapedProblem, shapeProblem } from '../../problem/shape.js';
-import type { FloatArray, Problem } from '../../problem/types.js';
-import { dbmToWatts, toDb } from '../../problem/units.js';
+import { heap } from '../../model/arena.js';
+import { type ShapedArray, sliceRows, valuesOf } from '../../model/arrays.js';
+import { findSenseless } from '../../model/senseless.js';
+import { type ShapedProblem, shapeProblem } from '../../model/shape.js';
+import type { FloatArray, Problem } from '../../model/types.js';
+import { dbmToWatts, toDb } from '../../model/units.js';
 import { findSpike } from './spikes.js';
 
 const SAMPLED_TONES = 8;

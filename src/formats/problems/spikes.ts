@@ -1,8 +1,8 @@
 // A single tone far from its neighbours in a smooth spectrum, as a slipped digit leaves. The solver would make the most of it.
-import { heap } from '../../problem/arena.js';
-import { type ShapedArray, sizeOf, sliceRows, valuesOf } from '../../problem/arrays.js';
-import type { FloatArray } from '../../problem/types.js';
-import { toDb } from '../../problem/units.js';
+import { heap } from '../../model/arena.js';
+import { type ShapedArray, sizeOf, sliceRows, valuesOf } from '../../model/arrays.js';
+import type { FloatArray } from '../../model/types.js';
+import { toDb } from '../../model/units.js';
 
 /** 30 dB, about what a slipped decimal point makes of a gain of −33 dB. */
 const SPIKE_RATIO = 1e3;

@@ -1,5 +1,5 @@
 // Values that were typed, in a flag or as text in a file.
-import { InputError, messageOf } from '../../problem/errors.js';
+import { InputError, messageOf } from '../../model/errors.js';
 import { checkLimit } from '../limits.js';
 import { parseQuantity } from '../quantities.js';
 import { findUnit, type UnitTable } from './units.js';

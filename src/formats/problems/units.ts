@@ -1,7 +1,7 @@
 import { plainName } from '../variable.js';
-import { InputError } from '../../problem/errors.js';
-import type { Problem } from '../../problem/types.js';
-import { dbmToWatts, fromDb } from '../../problem/units.js';
+import { InputError } from '../../model/errors.js';
+import type { Problem } from '../../model/types.js';
+import { dbmToWatts, fromDb } from '../../model/units.js';
 
 export type Convert = (value: number) => number;
 

@@ -1,5 +1,5 @@
-import { sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { MOST_VARIABLE_BYTES, writeMat5 } from '../matlab/mat5-write.js';
 import type { Sink } from '../source.js';
 import { reverseAxes } from '../transpose.js';

@@ -1,5 +1,5 @@
-import type { RunInfo } from '../../problem/settings.js';
-import type { Problem, Shape, Solution } from '../../problem/types.js';
+import type { RunInfo } from '../../model/settings.js';
+import type { Problem, Shape, Solution } from '../../model/types.js';
 import { FORMAT_VERSION } from '../version.js';
 
 /** What a result file takes from its problem. */

@@ -1,6 +1,6 @@
-import { formatShape, type ShapedArray } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import { resolveSettings, type Settings } from '../../problem/settings.js';
+import { formatShape, type ShapedArray } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import { resolveSettings, type Settings } from '../../model/settings.js';
 import { arrayOf, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
 

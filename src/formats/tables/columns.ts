@@ -1,5 +1,5 @@
 // The contents of a table's columns, as numbers or as places along an axis.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { numberOf } from '../number-text.js';
 import type { Table } from './table.js';
 

@@ -1,6 +1,6 @@
 // Arrays whose entries lie in the rows of a table, each row saying where it belongs.
-import { sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { checkArraySize } from '../limits.js';
 import type { NumericVariable } from '../variable.js';
 import { columnLabel, forEachNumber } from './columns.js';

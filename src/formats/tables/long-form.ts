@@ -1,6 +1,6 @@
 // A table with one gain a row: scenario, tone, receiver, transmitter, gain.
-import { sizeOf } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
+import { sizeOf } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, type Axis } from '../problems/axes.js';

@@ -1,6 +1,6 @@
 // How the lines of a table split into cells.
 import Papa from 'papaparse';
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 

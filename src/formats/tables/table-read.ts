@@ -1,4 +1,4 @@
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { LIMITS } from '../limits.js';
 import { AXES, axesNote, type Axis, parseAxes } from '../problems/axes.js';
 import { memberNamed } from '../problems/members.js';

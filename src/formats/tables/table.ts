@@ -1,5 +1,5 @@
 // Finds the header and the rows of a table, under whatever people put above them.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { plainName } from '../variable.js';
 import { isKnownHeader } from './names.js';

@@ -1,5 +1,5 @@
 // A table with one row a tone, and a column for each pair of users.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, axesNote, type Axis } from '../problems/axes.js';

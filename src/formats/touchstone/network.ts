@@ -1,6 +1,6 @@
 // Touchstone files of versions 1 and 2, as the IBIS Open Forum's specification describes them.
-import { InputError } from '../../problem/errors.js';
-import { pow } from '../../problem/pow.js';
+import { InputError } from '../../model/errors.js';
+import { pow } from '../../model/pow.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { linesOf } from '../text.js';

@@ -1,5 +1,5 @@
 // The lines of a cable from its S-parameters. A line runs from one port to another, and each frequency is a tone.
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 import type { ReadOptions } from '../problems/options.js';
 import type { Note, NumericVariable } from '../variable.js';
 import { type Network, readNetwork } from './network.js';

@@ -1,5 +1,5 @@
-import { resolveSettings, type Result } from '../../problem/settings.js';
-import type { Improvement, SolveOptions, Solver } from '../../solver/options.js';
+import { resolveSettings, type Result } from '../../model/settings.js';
+import type { Improvement, SolveOptions, Solver } from '../../solve/options.js';
 import { countOf } from '../numbers.js';
 import type { Step } from './convergence-chart.js';
 import { aimOf, type Scenario } from './scenario.js';

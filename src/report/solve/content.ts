@@ -1,6 +1,6 @@
-import { type Verdict, verdictSentences } from '../../bound/verdict.js';
-import { countStarved, shortfallOf } from '../../problem/goal-value.js';
-import { sumOverTones } from '../../problem/score.js';
+import { type Verdict, verdictSentences } from '../../solve/bound/verdict.js';
+import { countStarved, shortfallOf } from '../../model/goal-value.js';
+import { sumOverTones } from '../../model/score.js';
 import { inWords } from '../algorithms.js';
 import { boundHeadlines } from '../bound.js';
 import { type Headline, type Report, type Table, tabulate } from '../content.js';

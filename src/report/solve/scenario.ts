@@ -1,12 +1,12 @@
-import { bestPlainBaseline } from '../../baselines/best.js';
-import type { Binder } from '../../channels/binder.js';
-import { readBatch } from '../../problem/batch.js';
-import { InputError } from '../../problem/errors.js';
-import { GOAL_VALUES, goalValues } from '../../problem/goal-value.js';
-import { userBits, wholeBitsOf } from '../../problem/score.js';
-import type { Result, Settings } from '../../problem/settings.js';
-import { shapeProblem, sliceProblem } from '../../problem/shape.js';
-import type { Batch, Problem } from '../../problem/types.js';
+import { bestPlainBaseline } from '../../solve/baselines/best.js';
+import type { Binder } from '../../dsl/channels/binder.js';
+import { readBatch } from '../../model/batch.js';
+import { InputError } from '../../model/errors.js';
+import { GOAL_VALUES, goalValues } from '../../model/goal-value.js';
+import { userBits, wholeBitsOf } from '../../model/score.js';
+import type { Result, Settings } from '../../model/settings.js';
+import { shapeProblem, sliceProblem } from '../../model/shape.js';
+import type { Batch, Problem } from '../../model/types.js';
 import type { Method } from '../algorithms.js';
 import { type RateScale, rateScale } from '../rate-scale.js';
 

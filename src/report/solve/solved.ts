@@ -1,15 +1,15 @@
 // The report of one solve: either a new one, or one that a result file holds.
-import { addCertificate, blankVerdict, type Verdict, verdictOf } from '../../bound/verdict.js';
+import { addCertificate, blankVerdict, type Verdict, verdictOf } from '../../solve/bound/verdict.js';
 import type { StoredResult } from '../../formats/results/stored.js';
-import { heap } from '../../problem/arena.js';
-import { expand, sliceRows } from '../../problem/arrays.js';
-import { InputError } from '../../problem/errors.js';
-import { findViolation } from '../../problem/feasible.js';
-import { GOAL_VALUES, goalValues, shortfallOf } from '../../problem/goal-value.js';
-import { DEFAULT_SETTINGS, type Result, type Settings, UNCERTIFIED } from '../../problem/settings.js';
-import { broadcastable } from '../../problem/shape.js';
-import type { Shape } from '../../problem/types.js';
-import type { Solver } from '../../solver/options.js';
+import { heap } from '../../model/arena.js';
+import { expand, sliceRows } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import { findViolation } from '../../model/feasible.js';
+import { GOAL_VALUES, goalValues, shortfallOf } from '../../model/goal-value.js';
+import { DEFAULT_SETTINGS, type Result, type Settings, UNCERTIFIED } from '../../model/settings.js';
+import { broadcastable } from '../../model/shape.js';
+import type { Shape } from '../../model/types.js';
+import type { Solver } from '../../solve/options.js';
 import { formatNumber, formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';

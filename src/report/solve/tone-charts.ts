@@ -1,7 +1,7 @@
 // Plots over frequency, with a row for each user. The first answer is filled in, and the others are outlines.
 import * as Plot from '@observablehq/plot';
-import { bitLoading } from '../../problem/score.js';
-import { wattsToDbm } from '../../problem/units.js';
+import { bitLoading } from '../../model/score.js';
+import { wattsToDbm } from '../../model/units.js';
 import { COLORS, legendOf } from '../algorithms.js';
 import { type Chart, shorten } from '../chart.js';
 import type { Answer, Scenario } from './scenario.js';

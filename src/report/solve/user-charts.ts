@@ -1,6 +1,6 @@
 // Plots with a bar for each user.
 import * as Plot from '@observablehq/plot';
-import type { Binder } from '../../channels/binder.js';
+import type { Binder } from '../../dsl/channels/binder.js';
 import { COLORS, legendOf, WARNING_COLOR } from '../algorithms.js';
 import { amountAxis, type Chart, shorten, textWidth } from '../chart.js';
 import type { Answer, Scenario } from './scenario.js';

@@ -2,8 +2,8 @@
 import { hostname } from 'node:os';
 import type { Redis } from 'ioredis';
 import { version } from '../../../package.json';
-import { InputError, messageOf } from '../../problem/errors.js';
-import type { BackendName } from '../../backends/registry.js';
+import { InputError, messageOf } from '../../model/errors.js';
+import type { BackendName } from '../../model/settings.js';
 import { toFailure } from '../failure.js';
 import { backendFor, type MachineOptions, shapeOf } from '../local.js';
 import type { Part } from '../solve-range.js';

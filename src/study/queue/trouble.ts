@@ -1,5 +1,5 @@
 // Says in fipdb's words what the errors of Redis, ioredis and BullMQ mean.
-import { messageOf } from '../../problem/errors.js';
+import { messageOf } from '../../model/errors.js';
 
 export interface Trouble {
   /** Follows "Redis at host:port". */

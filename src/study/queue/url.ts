@@ -1,5 +1,5 @@
 import type { RedisOptions } from 'ioredis';
-import { InputError } from '../../problem/errors.js';
+import { InputError } from '../../model/errors.js';
 
 export type Server = Pick<RedisOptions, 'username' | 'password' | 'db' | 'family' | 'tls'> & {
   host: string;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job as QueuedJob } from 'bullmq';
-import { createSolver } from '../../solver/solver.js';
+import { createSolver } from '../../solve/solver.js';
 import { LocalThreads } from '../local.js';
 import { Health } from './health.js';
 import { type JobOptions, Jobs } from './jobs.js';

@@ -1,0 +1,145 @@
+// Chooses the power back-off that serves a goal best. The search runs on a sample of the tones and of the binders, and
+// ends on all of them.
+import { hasBackOff } from '../channels/back-off.js';
+import type { Binder } from '../channels/binder.js';
+import { type Direction, tonesOf } from '../channels/profiles.js';
+import { InputError } from '../../model/errors.js';
+import { GOAL_VALUES } from '../../model/goal-value.js';
+import { seededRandom } from '../../model/random.js';
+import { type Goal, needsMinRates, resolveSettings } from '../../model/settings.js';
+import { evolve, type Order, type Point, pointsNear, type Search, spreadPoints } from './evolve.js';
+import { type Model, modelOf, type Score, scoreAll } from './score.js';
+import { type BackOff, type Space, spaceOf } from './space.js';
+
+export interface BackOffOptions {
+  /** Default `weighted-sum`. Under every goal, fewer missed minimum rates come first. */
+  goal?: Goal;
+  /** Counts whole bits on each tone. Default false. */
+  wholeBits?: boolean;
+  /** Seeds the search. Default 1. */
+  seed?: number;
+  /** Ends the search early, with the best settings so far. */
+  signal?: AbortSignal;
+}
+
+/** The best settings, ready to be spread over a binder. The member of their direction is undefined if off is best. */
+export interface BackOffChoice extends BackOff {
+  direction: Direction;
+  goal: Goal;
+  /** What the best settings give, what no back-off gives, and what the first binder's own settings give. */
+  scores: { best: Score; off: Score; given?: Score };
+  /** How many different settings were tried. */
+  candidates: number;
+}
+
+/** Sizes of the search. Work is counted in gains, and each line's power and bits on a tone cost about `LINE_WORK`. */
+const LINE_WORK = 100;
+const MEMBERS_PER_AXIS = 6;
+const STARTS_PER_MEMBER = 4;
+const SAMPLE = { work: 4e6, leastTones: 48, mostTones: 256, generations: 30 };
+/** The sample errs by little, so the last generations start this share of each range around its answer. */
+const WHOLE = { work: 4e9, generations: 15, share: 0.02, leastMembers: 4 };
+/** Spreads the phases of the binders' samples evenly, so that their errors cancel. */
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+function workPerTone({ lines }: Binder): number {
+  return lines.length * (lines.length + LINE_WORK);
+}
+
+/** Studies draw their binders at random and take turns between the points of a sweep, so the first are a fair sample. */
+function sampleOf(binders: readonly Binder[]): Model[] {
+  const affordable = SAMPLE.work / binders.reduce((sum, binder) => sum + workPerTone(binder), 0);
+  const tones = Math.floor(Math.min(SAMPLE.mostTones, Math.max(SAMPLE.leastTones, affordable)));
+  const count = Math.ceil(binders.length * Math.min(1, affordable / tones));
+  return binders.slice(0, count).map((binder, i) => modelOf(binder, tones, (0.5 + i * GOLDEN_RATIO) % 1));
+}
+
+function checkBinders(binders: readonly Binder[], goal: Goal): Space {
+  if (binders.length === 0) throw new InputError('There are no binders. Give at least one.');
+  if (binders.some(({ profile }) => profile.direction !== binders[0].profile.direction)) {
+    throw new InputError('The binders differ in their direction. Choose the back-off of each direction by itself.');
+  }
+  if (needsMinRates(goal) && !binders.some(({ lines }) => lines.some((line) => line.minRateBitPerS))) {
+    throw new InputError(`The goal ${goal} needs minimum rates. Give the lines a min-rate.`);
+  }
+  const space = spaceOf(binders);
+  if (typeof space === 'string') throw new InputError(`There is no back-off to choose: ${space}.`);
+  return space;
+}
+
+/** Chooses one UPBO (a, b) for each band, or one DPBO (ESEL, MUS and FMAX), for a binder or for many of one direction. */
+export async function chooseBackOff(
+  given: Binder | readonly Binder[],
+  { signal, ...options }: BackOffOptions = {},
+): Promise<BackOffChoice> {
+  const binders = [given].flat();
+  const aim = resolveSettings(options);
+  const { axes, settingsAt } = checkBinders(binders, aim.goal);
+  const random = seededRandom(aim.seed);
+  const byGoal: Order = (a, b) =>
+    a.missed - b.missed ||
+    GOAL_VALUES[aim.goal].sign * (b.goalValue - a.goalValue) ||
+    b.meanRateBitPerS - a.meanRateBitPerS;
+  const byShortfall: Order = (a, b) => a.shortfall - b.shortfall || byGoal(a, b);
+  const tried = new Set<string>();
+  const searchOn = (count: number, modelAt: (i: number) => Model, order: Order): Search => {
+    const known = new Map<string, Score>();
+    const score = async (points: Point[]): Promise<Score[]> => {
+      // Lets a signal or a page have its turn.
+      await new Promise((resume) => setTimeout(resume));
+      const fresh = [...new Map(points.map((point) => [`${point}`, point]))].filter(([key]) => !known.has(key));
+      const scores =
+        fresh.length > 0
+          ? scoreAll(
+              count,
+              modelAt,
+              fresh.map(([, point]) => settingsAt(point)),
+              aim,
+            )
+          : [];
+      fresh.forEach(([key], i) => (known.set(key, scores[i]), tried.add(key)));
+      return points.map((point) => known.get(`${point}`)!);
+    };
+    return { axes, random, order, score, signal };
+  };
+
+  const size = MEMBERS_PER_AXIS * axes.length;
+  const sample = sampleOf(binders);
+  const explore = (order: Order): ReturnType<typeof evolve> => {
+    const starts = spreadPoints(axes, STARTS_PER_MEMBER * size, random);
+    return evolve(
+      searchOn(sample.length, (i) => sample[i], order),
+      starts,
+      size,
+      SAMPLE.generations,
+    );
+  };
+  const leaders = [(await explore(byGoal))[0]];
+  // A count of missed rates gives no direction toward a narrow region that meets them all.
+  if (leaders[0].score.missed > 0) leaders.push((await explore(byShortfall))[0]);
+
+  const only = binders.length === 1 && modelOf(binders[0]);
+  const wholeAt = (i: number): Model => only || modelOf(binders[i]);
+  const work = tonesOf(binders[0].profile.bands).length * binders.reduce((sum, each) => sum + workPerTone(each), 0);
+  const members = Math.min(size, Math.max(WHOLE.leastMembers, Math.floor(WHOLE.work / work)));
+  const generations = Math.max(0, Math.min(WHOLE.generations, Math.floor(WHOLE.work / work / members) - 1));
+  const starts = leaders.flatMap(({ point }) => [
+    point,
+    ...pointsNear(axes, point, WHOLE.share, members / leaders.length - 1, random),
+  ]);
+  const [found] = await evolve(searchOn(binders.length, wholeAt, byGoal), starts, members, generations);
+
+  const [first] = binders;
+  const { direction } = first.profile;
+  const key = direction === 'up' ? 'upbo' : 'dpbo';
+  const present: BackOff[] = [{ [key]: undefined }, ...(hasBackOff(first) ? [{ [key]: first[key] }] : [])];
+  const scores = [...scoreAll(binders.length, wholeAt, present, aim), found.score];
+  const best = scores.reduce((lead, score, i) => (byGoal(score, scores[lead]) < 0 ? i : lead), 0);
+  return {
+    ...(present[best] ?? settingsAt(found.point)),
+    direction,
+    goal: aim.goal,
+    scores: { best: scores[best], off: scores[0], ...(present.length > 1 && { given: scores[1] }) },
+    candidates: tried.size + present.length,
+  };
+}

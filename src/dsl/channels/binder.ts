@@ -1,0 +1,240 @@
+import { InputError } from '../../model/errors.js';
+import { printable } from '../../model/printable.js';
+import type { MinRateMode, Problem } from '../../model/types.js';
+import { dbmToWatts, fromDb } from '../../model/units.js';
+import { backOffLimits, type BinderTones, type Dpbo, electricalLengthDb, hasBackOff, type Upbo } from './back-off.js';
+import { binderGain, type Crosstalk, type PathGain, pathGains } from './binder-gain.js';
+import type { Cable } from './cables.js';
+import type { Loop } from './loop.js';
+import { type Notch, withoutNotches } from './notches.js';
+import { checkPorts, limitAtPort, portOf, type PortSettings } from './port-settings.js';
+import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
+import { shiftSpectrum, type Spectrum } from './spectrum.js';
+import { type ToneGrid, toneGrid } from './tone-grid.js';
+import { type Allocate, sideBySide, type User, userFields } from './users.js';
+
+/** What a modem measured, by tone index. NaN, or the end of an array, makes a tone dead. */
+export interface Measurement {
+  hlogDb: ArrayLike<number>;
+  qlnDbmPerHz: ArrayLike<number>;
+  /** What its reader assumed. */
+  warnings?: readonly string[];
+}
+
+/** What was assumed in reading the measurements of some lines, once each. */
+export function measurementWarnings(lines: readonly { measurement?: Measurement }[]): string[] {
+  return [...new Set(lines.flatMap((line) => line.measurement?.warnings ?? []))].map(printable);
+}
+
+export interface Line extends User, Loop {
+  /** Its own bands, budget and mask, on the binder's tone spacing. Default: the binder's profile. */
+  profile?: Profile;
+  /** A carrier mask: of its profile's tones, it uses only these. */
+  bands?: readonly Band[];
+  maskDbmPerHz?: Spectrum;
+  noiseDbmPerHz?: Spectrum;
+  /** Takes the line out of the optimisation. It sends this spectrum or, with true, its flat one. */
+  fixed?: boolean | Spectrum;
+  /** Crosstalk between lines of one group falls by the binder's `cancellationDb`. */
+  vectoringGroup?: string;
+  /** Replaces the line's direct gain and noise. */
+  measurement?: Measurement;
+}
+
+/** Lines that share a cable. */
+export interface Binder {
+  name?: string;
+  profile: Profile;
+  cable: Cable;
+  lines: Line[];
+  /** Default 12.9. */
+  gapDb?: number;
+  /** Default −140. */
+  noiseDbmPerHz?: Spectrum;
+  crosstalk?: Crosstalk;
+  cancellationDb?: number;
+  /** Default `hold`. */
+  minRateMode?: MinRateMode;
+  /** Seeds the crosstalk's spread. Default 1. */
+  seed?: number;
+  /** No line sends here, whatever its profile. */
+  notchesHz?: readonly Notch[];
+  /** These two shape what the algorithm `back-off` sends, and bind no other. */
+  upbo?: Upbo;
+  dpbo?: Dpbo;
+  /** An export read back. It lowers the masks of the lines that it names, and takes the place of their back-off. */
+  ports?: PortSettings[];
+}
+
+const DEFAULT_GAP_DB = 12.9;
+const DEFAULT_NOISE_DBM_PER_HZ = -140;
+
+function directGain(line: Line, grid: ToneGrid, pathGain: PathGain): Float64Array {
+  if (!line.measurement) return pathGain(line, line);
+  const { hlogDb, qlnDbmPerHz } = line.measurement;
+  return Float64Array.from(grid.tones, (tone) => (isNaN(hlogDb[tone] + qlnDbmPerHz[tone]) ? 0 : fromDb(hlogDb[tone])));
+}
+
+function lineNoise(line: Line, binder: Binder, grid: ToneGrid): number | Float64Array {
+  const watts = (dbmPerHz: number): number => dbmToWatts(dbmPerHz) * binder.profile.toneSpacingHz;
+  const measured = line.measurement?.qlnDbmPerHz;
+  if (measured)
+    return Float64Array.from(grid.tones, (tone) => watts(measured[tone]) || watts(DEFAULT_NOISE_DBM_PER_HZ));
+  const noise = line.noiseDbmPerHz ?? binder.noiseDbmPerHz ?? DEFAULT_NOISE_DBM_PER_HZ;
+  return typeof noise === 'number' ? watts(noise) : grid.wattsOf(noise, [[0, Infinity]]);
+}
+
+function lineBudget(line: Line, binder: Binder): number {
+  const ownDbm = line.budgetDbm ?? (line.profile ?? binder.profile).budgetDbm;
+  return dbmToWatts(Math.min(ownDbm, portOf(binder, line)?.mask?.budgetDbm ?? Infinity));
+}
+
+function isFixed({ fixed = false }: Line): boolean {
+  return fixed !== false;
+}
+
+/** The tones that a line may use. */
+export function lineBands(
+  { profile, bands: own }: Pick<Line, 'profile' | 'bands'>,
+  binder: Pick<Binder, 'profile' | 'notchesHz'>,
+): readonly Band[] {
+  const { bands, toneSpacingHz } = profile ?? binder.profile;
+  return withoutNotches(own ? intersectBands(bands, own) : bands, binder.notchesHz ?? [], toneSpacingHz);
+}
+
+/** The most that a line may send on each tone, which for a fixed line is also what it sends. */
+function lineLimit(line: Line, binder: Binder, grid: ToneGrid): Float64Array {
+  const { maskDbmPerHz, belowMaskDb = 0 } = line.profile ?? binder.profile;
+  const bands = lineBands(line, binder);
+  const { fixed = false } = line;
+  if (typeof fixed !== 'boolean') return grid.wattsOf(fixed, bands);
+  const mask = grid.wattsOf(shiftSpectrum(line.maskDbmPerHz ?? maskDbmPerHz, -belowMaskDb), bands);
+  if (!fixed) return mask;
+  const share = lineBudget(line, binder) / mask.filter(Boolean).length;
+  return mask.map((limit) => Math.min(limit, share));
+}
+
+/** A line's arrays, on the tones of its binder's problem. */
+interface LineArrays {
+  gain: Float64Array;
+  noise: number | Float64Array;
+  limit: Float64Array;
+}
+
+/**
+ * A binder has one cap on bits, which holds its fastest profile within that one's ceiling. A line of a slower profile
+ * gives up the highest tones, from where it could pass its own ceiling on a quiet cable.
+ */
+function limitWithinCeiling(line: Line, binder: Binder, { gain, noise, limit }: LineArrays): Float64Array {
+  const { ceilingBitPerS = Infinity, bands } = line.profile ?? binder.profile;
+  const { maxBitsPerTone } = binder.profile;
+  let bitsLeft = ceilingBitPerS / netSymbolRateHz(binder.profile);
+  if (bitsLeft === Infinity || isFixed(line) || tonesOf(bands).length * maxBitsPerTone <= bitsLeft) return limit;
+  const gap = fromDb(binder.gapDb ?? DEFAULT_GAP_DB);
+  return limit.map((watts, k) => {
+    const snr = gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k]));
+    bitsLeft -= Math.min(maxBitsPerTone, Math.log2(1 + snr));
+    return bitsLeft >= 0 ? watts : 0;
+  });
+}
+
+function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
+  const groups = lines.map((line) => line.vectoringGroup);
+  if (groups.every((group) => group === undefined)) return {};
+  return {
+    vectoringGroup: groups.map((group) => (group === undefined ? 0 : groups.indexOf(group) + 1)),
+    cancellationDb,
+  };
+}
+
+function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }: Line, binder: Binder): void {
+  if (![offsetM, lengthM].every((metres) => Number.isFinite(metres) && metres >= 0)) {
+    throw new InputError(`Line "${name}" has offset ${offsetM} and length ${lengthM}. Give 0 m or more for each.`);
+  }
+  if (![...sections, ...taps].every((piece) => Number.isFinite(piece.lengthM) && piece.lengthM >= 0)) {
+    throw new InputError(`Line "${name}" has a section or a tap without a length. Give 0 m or more for each.`);
+  }
+  if (profile && profile.toneSpacingHz !== binder.profile.toneSpacingHz) {
+    throw new InputError(`Line "${name}" has another tone spacing than its binder. Give profiles of one spacing.`);
+  }
+}
+
+export interface ModelOptions {
+  /** Puts the gains in the caller's memory. */
+  allocate?: Allocate;
+  /** Picks some of the problem's tones by their numbers, in rising order. Budgets and minimum rates stay whole. */
+  sample?: (tones: readonly number[]) => readonly number[];
+}
+
+export interface BinderModel {
+  problem: Problem;
+  tones(): BinderTones;
+}
+
+/** The tones of a binder's problem: those of all its profiles, less the notches. */
+function binderBands({ profile, lines, notchesHz = [] }: Binder): readonly Band[] {
+  const bands = new Set(profile.bands);
+  for (const line of lines) line.profile?.bands.forEach((band) => bands.add(band));
+  return withoutNotches([...bands], notchesHz, profile.toneSpacingHz);
+}
+
+export function binderModel(binder: Binder, { allocate, sample }: ModelOptions = {}): BinderModel {
+  const { lines, profile } = binder;
+  for (const line of lines) checkLine(line, binder);
+  checkPorts(binder);
+  const bands = binderBands(binder);
+  const grid = toneGrid(binder.cable, bands, profile.toneSpacingHz);
+  const pathGain = pathGains(binder, bands);
+  const arrays = lines.map((line): LineArrays => {
+    const [gain, noise] = [directGain(line, grid, pathGain), lineNoise(line, binder, grid)];
+    const limit = limitWithinCeiling(line, binder, { gain, noise, limit: lineLimit(line, binder, grid) });
+    return { gain, noise, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
+  });
+
+  const sampled = sample?.(grid.tones);
+  const places = sampled?.map((tone) => grid.tones.indexOf(tone));
+  const pick = (values: Float64Array): Float64Array => (places ? Float64Array.from(places, (k) => values[k]) : values);
+  const frequencyHz = pick(grid.frequencyHz);
+  const crossGain = sampled
+    ? pathGains(
+        binder,
+        sampled.map((tone) => [tone, tone]),
+      )
+    : pathGain;
+  const limits = arrays.map(({ limit }) => pick(limit));
+  const tones = (): BinderTones => ({
+    frequencyHz,
+    limits,
+    kl0Db:
+      profile.direction === 'up'
+        ? arrays.map(({ gain, limit }) => electricalLengthDb(grid.frequencyHz, gain, limit))
+        : [],
+  });
+  const problem: Problem = {
+    gain: binderGain(
+      binder,
+      frequencyHz,
+      arrays.map(({ gain }) => pick(gain)),
+      crossGain,
+      allocate,
+    ),
+    noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
+    mask: sideBySide(limits),
+    budget: lines.map((line) => lineBudget(line, binder)),
+    gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
+    ...userFields(lines, netSymbolRateHz(profile)),
+    ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
+    ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
+    ...vectoringFields(binder),
+    ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
+    ...(hasBackOff(binder) && { backOffMask: sideBySide(backOffLimits(binder, tones())) }),
+    frequencyHz: frequencyHz.slice(),
+    toneSpacingHz: profile.toneSpacingHz,
+  };
+  return { problem, tones };
+}
+
+/** The problem of one binder, on every tone that one of its profiles uses. */
+export function binderProblem(binder: Binder): Problem {
+  return binderModel(binder).problem;
+}

@@ -1,0 +1,69 @@
+// What a DSLAM's port is told about a line, on top of its profile. `fipdb export` writes these, and `masks` reads them.
+import { InputError } from '../../model/errors.js';
+import { dbmToWatts } from '../../model/units.js';
+import { backOffLimits, type Dpbo, electricalLengthDb, type Upbo } from './back-off.js';
+import type { Binder, Line } from './binder.js';
+import { type Breakpoint, densityAt } from './spectrum.js';
+
+export interface PortMask {
+  /** The level of the signal. With none, the profile's holds. */
+  breakpoints: Breakpoint[];
+  /** The breakpoints do not apply below this frequency. */
+  shapedFromHz: number;
+  /** The carriers that are switched off, with both ends included. */
+  offHz: [first: number, last: number][];
+  /** Holds besides the line's own budget. */
+  budgetDbm?: number;
+}
+
+/** One direction of one line. */
+export interface PortSettings {
+  line: string;
+  mask?: PortMask;
+  upbo?: Upbo;
+  dpbo?: Dpbo;
+}
+
+/** A line's limits in watts per tone, lowered to a mask. */
+export function limitUnderMask(
+  { breakpoints, shapedFromHz, offHz }: PortMask,
+  limit: Float64Array,
+  frequencyHz: ArrayLike<number>,
+  toneSpacingHz: number,
+): Float64Array {
+  return limit.map((watts, k) => {
+    const hz = frequencyHz[k];
+    if (watts === 0 || offHz.some(([first, last]) => first <= hz && hz <= last)) return 0;
+    if (hz < shapedFromHz || breakpoints.length === 0) return watts;
+    return Math.min(watts, dbmToWatts(densityAt(breakpoints, hz)) * toneSpacingHz);
+  });
+}
+
+export function portOf({ ports }: Binder, { name }: Line): PortSettings | undefined {
+  return ports?.find(({ line }) => line === name);
+}
+
+export function checkPorts({ ports = [], lines }: Binder): void {
+  const stray = ports.find(({ line }) => !lines.some(({ name }) => name === line));
+  if (stray)
+    throw new InputError(`The masks name a line "${stray.line}", which the binder lacks. Export this binder again.`);
+}
+
+/** The most that a line may send on each tone under its port's settings, if it has any, in watts. */
+export function limitAtPort(
+  binder: Binder,
+  line: Line,
+  tones: Record<'frequencyHz' | 'gain' | 'limit', Float64Array>,
+): Float64Array {
+  const { frequencyHz, gain, limit } = tones;
+  const port = portOf(binder, line);
+  if (!port) return limit;
+  const { mask, upbo, dpbo } = port;
+  if (mask) return limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz);
+  const alone = { ...binder, lines: [line], ports: undefined, upbo, dpbo };
+  return backOffLimits(alone, {
+    frequencyHz,
+    limits: [limit],
+    kl0Db: [electricalLengthDb(frequencyHz, gain, limit)],
+  })[0];
+}

@@ -1,0 +1,116 @@
+import type * as z from 'zod';
+import { readMeasured } from '../../../formats/measurements/modem.js';
+import { readPorts } from '../ports/read-export.js';
+import { InputError } from '../../../model/errors.js';
+import type { Line, Measurement } from '../binder.js';
+import { CABLES } from '../cables.js';
+import type { Crosstalk } from '../binder-gain.js';
+import { type Direction, DIRECTIONS, type Profile, tonesOf } from '../profiles.js';
+import { CROSSTALK_MODELS, gapOf } from '../standards.js';
+import type { BinderTemplate, Entry } from '../template.js';
+import { findFileConflict, findLineConflict } from './binder-conflicts.js';
+import type { BinderKeys } from './binder-keys.js';
+import { type FileProfiles, profilesOfVersion1, profilesOfVersion2 } from './binder-profiles.js';
+import { groupEntry, minRateModeOf, userEntry } from './common-keys.js';
+import { type InDirection, inDirection } from './directed.js';
+import { attempt, reject } from './fields.js';
+
+type LineKeys = InDirection<BinderKeys['lines'][number]>;
+
+function lineEntry(keys: LineKeys, { profileOf }: FileProfiles): Entry<Line> {
+  const { sections = [] } = keys;
+  return {
+    ...userEntry({ ...keys, length: keys.length ?? sections.reduce((sum, { lengthM }) => sum + lengthM, 0) }),
+    offsetM: keys.offset ?? 0,
+    profile: keys.profile && profileOf(keys.profile),
+    maskDbmPerHz: keys.mask,
+    noiseDbmPerHz: keys.noise,
+    fixed: keys.fixed,
+    vectoringGroup: keys['vectoring-group'],
+    bands: keys.tones,
+    cable: keys.cable,
+    sections: keys.sections,
+    taps: keys.taps,
+  };
+}
+
+export type ReadFile = (path: string) => string;
+
+function readMeasurement(path: string, profile: Profile, readFile?: ReadFile): Measurement {
+  if (!readFile) throw new InputError(`${path} cannot be read from here. Solve this file with the fipdb command.`);
+  const warnings: string[] = [];
+  const note = (warning: string): number => warnings.push(`${path}: ${warning}`);
+  const text = readFile(path);
+  try {
+    return { ...readMeasured(text, { ...profile, tones: tonesOf(profile.bands) }, note), warnings };
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}
+
+/** What version 2 adds to a template, or has other defaults for. */
+function fieldsOfVersion2(keys: InDirection<BinderKeys>): Partial<BinderTemplate> {
+  const { base = 'typical', coupling, mean, spread } = keys.crosstalk ?? {};
+  const model: Crosstalk = CROSSTALK_MODELS[base];
+  return {
+    gapDb: keys.gap ?? gapOf(keys.margin, keys['coding-gain']),
+    crosstalk: { ...model, couplingDb: coupling, meanDb: mean ?? model.meanDb, spreadDb: spread ?? model.spreadDb },
+    notchesHz: keys.notches,
+    upbo: keys.upbo,
+    dpbo: keys.dpbo && { ...keys.dpbo, isFromCabinet: keys.lines.every(({ offset }) => !offset) },
+  };
+}
+
+function binderTemplate(
+  file: BinderKeys,
+  direction: Direction,
+  context: z.core.ParsePayload,
+  readFile?: ReadFile,
+): BinderTemplate {
+  const keys = inDirection(file, direction);
+  const isVersion2 = keys.version === 2;
+  const profiles = (isVersion2 ? profilesOfVersion2 : profilesOfVersion1)(keys, direction);
+  // A study's id is a digest of this, so the members of version 1 keep their order.
+  const template: BinderTemplate = {
+    name: keys.name,
+    seed: keys.seed ?? 1,
+    profile: profiles.profile,
+    cable: keys.cable ?? CABLES['24awg'],
+    lines: [],
+    gapDb: keys.gap,
+    noiseDbmPerHz: keys.noise,
+    crosstalk: { couplingDb: keys.crosstalk?.coupling, meanDb: keys.crosstalk?.mean, spreadDb: keys.crosstalk?.spread },
+    cancellationDb: keys.cancellation,
+    minRateMode: minRateModeOf(keys),
+    ...(isVersion2 && fieldsOfVersion2(keys)),
+  };
+  const { dpbo } = template;
+  if (dpbo?.isFromCabinet && dpbo.eselDb === undefined) {
+    reject(context, 'no line has an offset from the exchange. Give them one, or give an esel in dB.', 'dpbo');
+  }
+  const { masks } = keys;
+  if (masks !== undefined) {
+    template.ports = attempt(context, () => readPorts(masks, direction, file.direction === 'both', readFile), 'masks');
+  }
+  template.lines = keys.lines.map((line, n) => {
+    const entry = {
+      ...lineEntry(inDirection(line, direction), profiles),
+      ...groupEntry(line['budget-group'], keys['group-budget'], context, 'lines', n),
+    };
+    const [conflict, ...place] = findLineConflict(line, entry, template) ?? [];
+    if (conflict) return reject(context, conflict, 'lines', n, ...place);
+    const path = line.measurement;
+    if (path === undefined) return entry;
+    const read = (): Measurement => readMeasurement(path, entry.profile ?? template.profile, readFile);
+    return { ...entry, measurement: attempt(context, read, 'lines', n, 'measurement') };
+  });
+  return template;
+}
+
+/** A template for each direction of the file, downstream first. */
+export function binderTemplates(keys: BinderKeys, context: z.core.ParsePayload, readFile?: ReadFile): BinderTemplate[] {
+  const [conflict, ...place] = findFileConflict(keys) ?? [];
+  if (conflict) return reject(context, conflict, ...place);
+  const directions: readonly Direction[] = keys.direction === 'both' ? DIRECTIONS : [keys.direction ?? 'down'];
+  return directions.map((direction) => binderTemplate(keys, direction, context, readFile));
+}

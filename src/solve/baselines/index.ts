@@ -1,0 +1,79 @@
+// The paper's sequential algorithms and their rivals. Each solves one scenario, on the calling thread, in float64.
+import { InputError } from '../../model/errors.js';
+import { flatPower, project } from '../../model/feasible.js';
+import { seededRandom } from '../../model/random.js';
+import type { Algorithm, Settings } from '../../model/settings.js';
+import type { ShapedProblem } from '../../model/shape.js';
+import type { Stop } from '../../model/stop.js';
+import type { Batch } from '../../model/types.js';
+import { modemPower } from './back-off.js';
+import type { Baseline } from './baseline.js';
+import { dsb } from './dsb.js';
+import { fipdbPaper } from './fipdb-paper.js';
+import { ipdb } from './ipdb.js';
+import { isb } from './isb.js';
+import { iwf } from './iwf.js';
+import { osb, OSB_MAX_USERS } from './osb.js';
+import { iterateFrom, type Outcome } from './run.js';
+import { scale } from './scale.js';
+import { wmmse } from './wmmse.js';
+
+const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
+  'fipdb-paper': fipdbPaper,
+  ipdb,
+  iwf,
+  dsb,
+  scale,
+  wmmse,
+  isb,
+  osb,
+};
+
+/** `flat`, `back-off` and `iwf` pursue no goal, and are the points of comparison for all. */
+export const ANY_GOAL: Algorithm[] = ['fipdb', 'flat', 'back-off', 'iwf'];
+
+export interface BaselineRun {
+  settings: Settings;
+  /** Feasible watts, [K,N]. */
+  start?: Float64Array;
+  stop: Stop;
+}
+
+/** Throws if the chosen algorithm cannot take this problem. It reads no array. */
+export function checkBaseline({ users }: ShapedProblem, { algorithm, goal, budgetMode }: Settings): void {
+  if (algorithm === 'back-off' && budgetMode === 'exact') {
+    throw new InputError('Modems under back-off leave part of their budget unspent. Use the budget mode at-most.');
+  }
+  if (goal !== 'weighted-sum' && !ANY_GOAL.includes(algorithm)) {
+    throw new InputError(
+      `${algorithm} cannot pursue the goal ${goal}. Use the algorithm fipdb, or the goal weighted-sum.`,
+    );
+  }
+  if (algorithm === 'osb' && users > OSB_MAX_USERS) {
+    throw new InputError(
+      `osb takes up to ${OSB_MAX_USERS} users, and this problem has ${users}. It tries every combination of the users' powers ` +
+        'on each tone, so its time grows exponentially with their number. Use isb or fipdb.',
+    );
+  }
+}
+
+function defaultStart(scenario: Batch, { algorithm, init, seed, budgetMode }: Settings): Float64Array {
+  const flat = flatPower(scenario, budgetMode);
+  if (init === 'equal' || (algorithm !== 'fipdb-paper' && algorithm !== 'ipdb')) return flat;
+  const random = seededRandom(seed);
+  const scattered = flat.map((watts) => 2 * watts * random());
+  return project(scenario, scattered, budgetMode);
+}
+
+/** Solves a validated batch of one with any algorithm but `fipdb`. The powers, in watts, are feasible. */
+export async function runBaseline(scenario: Batch, { settings, start, stop }: BaselineRun): Promise<Outcome> {
+  const { algorithm, budgetMode } = settings;
+  if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
+  if (algorithm === 'back-off') return { power: modemPower(scenario), status: 'converged', rounds: 0 };
+  const baseline = ITERATIVE[algorithm];
+  if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
+  const power = start?.slice() ?? defaultStart(scenario, settings);
+  // The rest of a batch that has been stopped is not worth normalising.
+  const status = stop.reason();
+  return status ? { power, status, rounds: 0 } : iterateFrom(baseline, scenario, power, settings, stop);
+}

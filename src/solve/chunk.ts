@@ -1,0 +1,131 @@
+// The life of one chunk of scenarios: read, check, search, and check again in float64.
+import type { Reading, Terms } from '../backends/backend.js';
+import type { Engine } from '../backends/engine.js';
+import type { Host } from '../backends/host.js';
+import { expand, type ShapedArray } from '../model/arrays.js';
+import { scenarioOf } from '../model/batch.js';
+import { project } from '../model/feasible.js';
+import { evenSplit } from '../model/groups.js';
+import type { Settings } from '../model/settings.js';
+import type { ShapedProblem } from '../model/shape.js';
+import type { Batch, Solution } from '../model/types.js';
+import { addGoalFaults, checkStart, findFaults } from '../model/validate.js';
+import { fromWatts } from '../model/watts.js';
+import { type Context, termsOf } from './search/context.js';
+import { planFor } from './search/plan.js';
+import { search } from './search/search.js';
+import { type Answer, finishGoals, finishPlain } from './finish.js';
+import type { Improvement } from './options.js';
+import { now, type Timer } from '../runtime/timer.js';
+import { watcher } from './watch.js';
+
+export interface ChunkTask {
+  problem: ShapedProblem;
+  /** Watts that broadcast to the problem's [B,K,N]. */
+  start?: ShapedArray;
+  settings: Settings;
+  timer: Timer;
+  onImprovement?: (improvement: Improvement) => void;
+}
+
+/** Finishing passes over the gains as reading them did, so it is allowed this multiple of that time. */
+const FINISHING_TIME = 1.5;
+/** For the last reading of the candidates, and a pause of the garbage collector. */
+const SPARE_MS = 1;
+
+/** Searches a loaded chunk for a weighted sum, from the flat spectrum or from `given` watts. */
+async function searchFrom(context: Context, terms: Terms, given?: Float64Array, room?: Float32Array): Promise<Reading> {
+  const { batch, scales, chunk, plan } = context;
+  const best = chunk.create(plan.allTones, 1);
+  if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
+  await search(context, terms, best, given !== undefined);
+  return chunk.read(best, room).finally(() => best.release());
+}
+
+function endingOf({ converged, rounds }: Omit<Reading, 'power'>, timer: Timer): Omit<Answer, 'power'> {
+  return { rounds, status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')) };
+}
+
+async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Float64Array): Promise<Answer> {
+  const { runBaseline } = await import('./baselines/index.js');
+  const size = batch.tones * batch.users;
+  const answer: Answer = {
+    power: new Float64Array(batch.noise.length),
+    status: [],
+    rounds: new Uint32Array(batch.scenarios),
+  };
+  for (let b = 0; b < batch.scenarios; b++) {
+    const own = start?.subarray(b * size, (b + 1) * size);
+    const { power, status, rounds } = await runBaseline(scenarioOf(batch, b), { settings, start: own, stop: timer });
+    answer.power.set(power, b * size);
+    answer.status.push(status);
+    answer.rounds[b] = rounds;
+  }
+  return answer;
+}
+
+function isPlain({ minBits, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
+  return goal === 'weighted-sum' && !wholeBits && !groupBudget && !minBits.some(Boolean);
+}
+
+function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {
+  if (!start) return undefined;
+  const power = expand(start, [batch.scenarios, batch.tones, batch.users], host.arena);
+  checkStart(batch, power);
+  return project(batch, power, settings.budgetMode);
+}
+
+/**
+ * Solves a chunk. The solution's arrays last until the engine's next chunk. If any scenario is invalid, none is solved,
+ * and the result says what is wrong with each, by its place in the chunk.
+ */
+export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Promise<Solution | Map<number, string>> {
+  const { settings, timer, onImprovement } = task;
+  const { budgetMode } = settings;
+  const began = now();
+  const batch = host.read(task.problem);
+  const { scales, isSuspect } = host.survey(batch, budgetMode);
+  const plan = planFor(batch, settings);
+  const faultsOf = (checksAll: boolean): Map<number, string> =>
+    addGoalFaults(batch, settings.goal, findFaults(batch, budgetMode, checksAll));
+
+  // A backend checks the gains as it loads them, and needs all other values to be valid.
+  if (faultsOf(isSuspect).size > 0) return faultsOf(true);
+  const isSearched = settings.algorithm === 'fipdb' && !timer.reason();
+  const chunk = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  try {
+    const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
+    if (faults?.size) return faults;
+
+    const given = readStart(task, batch, host);
+    const start = settings.algorithm === 'fipdb' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
+    const goals = isPlain(batch, settings) ? undefined : await import('./goals/index.js');
+    const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, start);
+    const finish = (answer: Answer): Solution => {
+      if (!incumbents) return finishPlain(host, batch, settings, answer, start);
+      incumbents.offer(answer.power);
+      return finishGoals(incumbents, settings, answer);
+    };
+    if (!start) return finish(await runRival(task, evenSplit(incumbents?.posed() ?? batch), given));
+
+    timer.reserve(FINISHING_TIME * (now() - began - (chunk?.waitedMs ?? 0)) + SPARE_MS);
+    const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, incumbents);
+    if (!chunk) {
+      const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
+      return finish({ power: start.slice(), ...endingOf(none, timer) });
+    }
+    const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
+    const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
+    if (!goals || !incumbents) {
+      const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
+      return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
+    }
+    const outcome = await goals.pursueGoals(context, incumbents, {
+      search: (terms) => searchFrom(context, terms, given),
+      toWatts,
+    });
+    return finishGoals(incumbents, settings, endingOf(outcome, timer));
+  } finally {
+    chunk?.release();
+  }
+}

@@ -1,0 +1,239 @@
+// The best answer so far of each scenario of a chunk, judged in float64 by its goal, after the cap and whole bits.
+import type { Host } from '../../backends/host.js';
+import { loadingMs } from '../../backends/claims.js';
+import { scenarioOf } from '../../model/batch.js';
+import { goalValues, isAbove, isPlugged, shortfallOf, type Standing } from '../../model/goal-value.js';
+import { sumOverTones } from '../../model/score.js';
+import { type Settings, trimsToCap } from '../../model/settings.js';
+import type { Batch } from '../../model/types.js';
+import { fromDb } from '../../model/units.js';
+import { now, type Timer } from '../../runtime/timer.js';
+import type { CreateGoal, Goal, Measure } from './goal.js';
+import { leastPower } from './least-power.js';
+import { maxMargin } from './max-margin.js';
+import { maxMin } from './max-min.js';
+import { proportionalFair } from './proportional-fair.js';
+import { Targets } from './targets.js';
+import { weightedSum } from './weighted-sum.js';
+
+const GOALS: Record<Settings['goal'], CreateGoal> = {
+  'weighted-sum': weightedSum,
+  'max-min': maxMin,
+  'proportional-fair': proportionalFair,
+  'least-power': leastPower,
+  'max-margin': maxMargin,
+};
+
+/** Loading may run this far past a deadline, rather than be left out. */
+const GRACE_MS = 5;
+
+/** The standing of an answer that needs no judging. */
+const OPTIMAL: Standing = { isMet: true, score: Infinity };
+
+/** 1 for each user that can carry anything. The plain weighted sum does not ask, which leaves its gains in their file. */
+function pluggedUsers(batch: Batch, { goal }: Settings): Uint8Array {
+  const { scenarios, users, minBits } = batch;
+  const plugged = new Uint8Array(minBits.length);
+  if (goal === 'weighted-sum' && !minBits.some(Boolean)) return plugged;
+  for (let b = 0; b < scenarios; b++)
+    for (let n = 0; n < users; n++) if (isPlugged(batch, n, b)) plugged[b * users + n] = 1;
+  return plugged;
+}
+
+export class Incumbents {
+  /** Watts, [B,K,N], and bits per symbol, [B,N]. They are set by the first offer. */
+  power!: Float64Array;
+  bits!: Float64Array;
+  /** The bits without minimum rates, if that answer was offered. */
+  unconstrained?: Float64Array;
+  /** The bits of the last offer. */
+  offered!: Float64Array;
+  goal: Goal;
+  readonly targets: Targets;
+  private readonly plugged: Uint8Array;
+  /** What `measure` last found. The margins are in dB, [B]. */
+  private readonly measured: Measure & { margins: Float64Array };
+  private readonly standings: Standing[] = [];
+  private startBits?: Float64Array;
+  private readonly due: number;
+
+  constructor(
+    private readonly host: Host,
+    readonly batch: Batch,
+    private readonly settings: Settings,
+    timer: Timer,
+    /** Feasible watts, which the answer is never worse than. */
+    private readonly start?: Float64Array,
+  ) {
+    this.plugged = pluggedUsers(batch, settings);
+    this.goal = GOALS[settings.goal](batch, this.plugged, settings);
+    this.targets = new Targets(batch, this.plugged);
+    const [bits, watts] = [0, 1].map(() => new Float64Array(batch.weight.length));
+    this.measured = { bits, watts, margins: new Float64Array(batch.scenarios) };
+    const msLeft = timer.msLeft();
+    this.due = now() + msLeft + GRACE_MS;
+    if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
+  }
+
+  private partOf(values: Float64Array, b: number): Float64Array {
+    const size = values.length / this.batch.scenarios;
+    return values.subarray(b * size, (b + 1) * size);
+  }
+
+  /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */
+  posed(): Batch {
+    return this.settings.algorithm === 'osb' ? { ...this.batch, weight: this.goal.weight } : this.batch;
+  }
+
+  /** Finds what the goal goes by in `part`, which is the chunk or one of its scenarios, at watts that carry `bits`. */
+  private measure(part: Batch, power: Float64Array, bits: Float64Array): void {
+    const { measured, goal } = this;
+    const b = part.first - this.batch.first;
+    measured.bits.set(bits, b * part.users);
+    if (goal.powerCost) measured.watts.set(sumOverTones(part, power), b * part.users);
+    if (goal.margin) measured.margins.set(this.host.marginsDb(part, power, this.settings.wholeBits), b);
+  }
+
+  private measuredStanding(b: number): Standing {
+    const { measured, goal } = this;
+    if (goal.margin) return { isMet: true, score: measured.margins[b] };
+    return this.targets.standingOf(measured.bits, b, goal.merit(measured, b));
+  }
+
+  /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
+  standingOf(b: number, power: Float64Array, bits: Float64Array): Standing {
+    this.measure(scenarioOf(this.batch, b), power, bits);
+    return this.measuredStanding(b);
+  }
+
+  /** Whether scenario b's watts meet its targets at a gap that is wider by `db`. */
+  private holdsMargin(b: number, power: Float64Array, db: number): boolean {
+    const widened = { ...scenarioOf(this.batch, b), gap: this.batch.gap * fromDb(db) };
+    const [bits] = this.host.bits(widened, power, power, this.settings.wholeBits);
+    return this.partOf(this.targets.bits, b).every((target, n) => shortfallOf(target, bits[n]) === 0);
+  }
+
+  /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
+  private conform(b: number, power: Float64Array): void {
+    const { host, settings, goal, targets } = this;
+    const { wholeBits, budgetMode } = settings;
+    const scenario = scenarioOf(this.batch, b);
+    const isTrimmed = trimsToCap(scenario, settings);
+    // An exact budget has to go somewhere.
+    if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
+
+    // Power that holds a margin is not spare, so those steps are taken at the wider gap.
+    const margin = goal.margin ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
+    const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
+    const target = this.partOf(targets.bits, b);
+    const claims = {
+      target,
+      isHopeless: Array.from(target, (_, n) => wholeBits && targets.isHopeless(b * target.length + n)),
+      isFair: settings.goal === 'max-min',
+      weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
+      savesPower: goal.powerCost > 0,
+    };
+    const isLate = (): boolean => this.due < Infinity && now() > this.due;
+    for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
+      const loaded = margin > concession ? power.slice() : power;
+      if (!host.loadWholeBits(widened(margin - concession), loaded, claims, isLate)) break;
+      if (loaded === power) return;
+      if (this.holdsMargin(b, loaded, margin - concession)) return power.set(loaded);
+    }
+    if (isTrimmed) host.trimToCap(widened(margin), power);
+  }
+
+  private get isConformed(): boolean {
+    return this.settings.wholeBits || trimsToCap(this.batch, this.settings);
+  }
+
+  /** Takes feasible watts, [B,K,N], through the last steps, and sets the bits that are offered. */
+  private score(power: Float64Array, among?: Uint8Array): void {
+    const { batch, start, host, targets, isConformed } = this;
+    for (let b = 0; b < batch.scenarios && isConformed; b++)
+      if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
+    const second = this.startBits ? undefined : start;
+    const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
+    if (second) targets.witness((this.startBits = startBits));
+    targets.witness((this.offered = bits));
+  }
+
+  private keep(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
+    const { batch, standings, offered } = this;
+    const isFirst = !this.bits;
+    if (isFirst) [this.power, this.bits] = [power, offered.slice()];
+    this.measure(batch, power, offered);
+    for (let b = 0; b < batch.scenarios; b++) {
+      if (among?.[b] === 0) continue;
+      const standing = isOptimal && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredStanding(b);
+      if (!isAbove(standing, standings[b])) continue;
+      standings[b] = standing;
+      if (isFirst) continue;
+      this.partOf(this.power, b).set(this.partOf(power, b));
+      this.partOf(this.bits, b).set(this.partOf(offered, b));
+    }
+  }
+
+  /**
+   * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` says
+   * that no watts do better than those that meet their targets, before the last steps.
+   */
+  offer(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
+    this.score(power, among);
+    this.keep(power, among, isOptimal && !this.isConformed);
+  }
+
+  /** The first offer: the answer without minimum rates. Where it holds the users already, it stands. */
+  offerUnconstrained(power: Float64Array): void {
+    this.score(power);
+    this.unconstrained = this.offered;
+    this.goal = weightedSum(this.batch, this.plugged, this.settings, this.offered);
+    this.keep(power);
+  }
+
+  /** Whether scenario b's part of `bits`, [B,N], meets the minimum rates of all users that are plugged. */
+  meetsMinimums(b: number, bits = this.bits): boolean {
+    const { batch, targets } = this;
+    for (let i = b * batch.users; i < (b + 1) * batch.users; i++)
+      if (shortfallOf(targets.bits[i], bits[i]) > 0) return false;
+    return true;
+  }
+
+  /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
+  offerStart(): void {
+    const { batch, start, startBits, standings } = this;
+    if (!start || !startBits) return;
+    const { goal, wholeBits } = this.settings;
+    this.measure(batch, start, startBits);
+    standings.forEach((standing, b) => {
+      if (standing === OPTIMAL) return;
+      // Loading takes power off and rounds tones up, so it may yet make a start the better.
+      const mayOvertake = wholeBits && (goal === 'least-power' || !standing.isMet);
+      if (!mayOvertake && !isAbove(this.measuredStanding(b), standing)) return;
+      const own = this.partOf(start, b).slice();
+      this.conform(b, own);
+      const [bits] = this.host.bits(scenarioOf(batch, b), own, own, wholeBits);
+      const conformed = this.standingOf(b, own, bits);
+      if (mayOvertake && !isAbove(conformed, standing)) return;
+      this.partOf(this.power, b).set(own);
+      this.partOf(this.bits, b).set(bits);
+      standings[b] = conformed;
+    });
+  }
+
+  /** The goal's own value in each scenario, [B]. */
+  goalValues(): Float64Array {
+    if (this.goal.margin) return Float64Array.from(this.standings, ({ score }) => score);
+    return goalValues(this.batch, this.settings, this.bits, this.power);
+  }
+
+  /** The bits that each held user has less than without minimum rates, [B,N]. */
+  heldBack(): Float64Array {
+    const { batch, unconstrained, bits } = this;
+    if (!unconstrained) return new Float64Array(bits.length);
+    return bits.map((own, i) => {
+      const isHeld = batch.minBits[i] > 0 && this.goal.holds?.[Math.floor(i / batch.users)];
+      return isHeld ? Math.max(0, unconstrained[i] - own) : 0;
+    });
+  }
+}

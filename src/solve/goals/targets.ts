@@ -1,0 +1,112 @@
+// Minimum rates, and the compromise when they cannot all be met.
+import { shortfallOf, type Standing } from '../../model/goal-value.js';
+import { maxSinrOf } from '../../model/scales.js';
+import type { Batch } from '../../model/types.js';
+import { waterFill } from '../../model/water-fill.js';
+
+/** When targets are missed, 1% more rate for a user that is short is worth this many percent of the goal. */
+const URGENCY = 1e4;
+/** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
+export const HOPELESS_URGENCY = 100;
+
+/** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at one level on all. */
+function sufficesAlone(
+  batch: Batch,
+  n: number,
+  b: number,
+  maxSinr: number,
+  level: number,
+  power?: Float64Array,
+): boolean {
+  const { tones, users, gain, noise, mask, gap } = batch;
+  const target = batch.minBits[b * users + n];
+  // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
+  let bits = 0;
+  let excess = 0;
+  for (let k = 0, i = b * tones * users + n; k < tones && bits < target; k++, i += users) {
+    const watts = Math.min(mask[i], power ? power[k] : level);
+    const ratio = Math.min(maxSinr, (watts * gain[i * users + n]) / (gap * noise[i]));
+    excess += ratio + excess * ratio;
+    if (excess < 1e20 && k < tones - 1) continue;
+    bits += Math.log1p(excess) / Math.LN2;
+    excess = 0;
+  }
+  return shortfallOf(target, bits) === 0;
+}
+
+/** Whether user n of scenario b could meet its minimum rate if all others were silent. */
+function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boolean {
+  const { tones, users, gain, noise, mask, gap } = batch;
+  const budget = batch.budget[b * users + n];
+  if (sufficesAlone(batch, n, b, maxSinr, budget / tones)) return true;
+  if (!sufficesAlone(batch, n, b, maxSinr, budget)) return false;
+  const all = new Float64Array(4 * tones);
+  const [power, interference, limit, price] = [0, 1, 2, 3].map((j) => all.subarray(j * tones, (j + 1) * tones));
+  for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
+    interference[k] = Math.min((gap * noise[i]) / gain[i * users + n], 1e100);
+    limit[k] = Math.min(mask[i], budget, maxSinr * interference[k]);
+  }
+  waterFill({ interference, limit, price }, { weight: 1, budget, isExact: false, guess: tones / budget / 2 }, power);
+  return sufficesAlone(batch, n, b, maxSinr, 0, power);
+}
+
+export interface Compromise extends Standing {
+  /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
+  urgency: number;
+  /** The share of all the bits wanted that users lack of targets within their reach. */
+  missed: number;
+}
+
+/** The minimum rates of a chunk. */
+export class Targets {
+  /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
+  readonly bits: Float64Array;
+  /** Each is 0 until `urgencyOf` or `witness` has found it, since that may take a pass over the tones. */
+  readonly urgency: Float64Array;
+  private readonly maxSinr: number;
+
+  constructor(
+    private readonly batch: Batch,
+    plugged: Uint8Array,
+  ) {
+    this.bits = batch.minBits.map((bits, i) => bits * plugged[i]);
+    this.urgency = new Float64Array(plugged.length);
+    this.maxSinr = maxSinrOf(batch);
+  }
+
+  /** A target that feasible powers meet with these bits is within its user's reach. */
+  witness(bits: Float64Array): void {
+    for (let i = 0; i < bits.length; i++) if (bits[i] >= this.bits[i]) this.urgency[i] = URGENCY;
+  }
+
+  urgencyOf(i: number): number {
+    const { batch } = this;
+    const { users } = batch;
+    return (this.urgency[i] ||= isWithinReach(batch, i % users, Math.floor(i / users), this.maxSinr)
+      ? URGENCY
+      : HOPELESS_URGENCY);
+  }
+
+  isHopeless(i: number): boolean {
+    return this.bits[i] > 0 && this.urgencyOf(i) === HOPELESS_URGENCY;
+  }
+
+  /** What scenario b misses of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
+  standingOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Compromise {
+    const { users } = this.batch;
+    const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE), urgency: 1, missed: 0 };
+    let total = Number.MIN_VALUE;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      total += wanted[i];
+      if (bits[i] >= wanted[i] || shortfallOf(wanted[i], bits[i]) === 0) continue;
+      const urgency = this.urgencyOf(i);
+      standing.urgency += urgency;
+      standing.score += urgency * Math.log(bits[i] / wanted[i] + 1e-30);
+      if (urgency === HOPELESS_URGENCY) total -= wanted[i];
+      else standing.missed += wanted[i] - bits[i];
+    }
+    standing.isMet = standing.missed === 0;
+    if (!standing.isMet) standing.missed /= total;
+    return standing;
+  }
+}

@@ -1,0 +1,69 @@
+import { STARVED_SHARE } from '../../model/goal-value.js';
+import type { Batch } from '../../model/types.js';
+import { type CreateGoal, sum, TIE_SHARE } from './goal.js';
+
+/** Up to this multiple of its minimum, a user counts as held already. That covers minimums at 99% of an earlier answer. */
+const JUST_ABOVE = 1.02;
+
+/** Whether scenario b has a user with a minimum rate to hold, and one without to gain by it. */
+function hasBothKinds({ users, weight, minBits, fixed }: Batch, plugged: Uint8Array, b: number): boolean {
+  let hasHeld = false;
+  let hasFree = false;
+  for (let i = b * users; i < (b + 1) * users; i++) {
+    hasHeld ||= plugged[i] > 0 && minBits[i] > 0;
+    hasFree ||= plugged[i] > 0 && minBits[i] === 0 && weight[i] > 0 && !fixed[i];
+  }
+  return hasHeld && hasFree;
+}
+
+/**
+ * Whether the `plain` bits have the users with a minimum rate just above it: each of them or, if they starve all others,
+ * their weighted sum.
+ */
+function isHeldAlready({ users, weight, minBits }: Batch, plain: Float64Array, b: number): boolean {
+  const starved = (STARVED_SHARE * sum(plain, users, b)) / users;
+  let isEach = true;
+  let starvesOthers = true;
+  let objective = 0;
+  let promised = 0;
+  for (let i = b * users; i < (b + 1) * users; i++) {
+    objective += weight[i] * plain[i];
+    promised += weight[i] * minBits[i];
+    if (minBits[i] > 0) isEach &&= plain[i] >= minBits[i] && plain[i] <= JUST_ABOVE * minBits[i];
+    else starvesOthers &&= plain[i] < starved;
+  }
+  return isEach || (starvesOthers && objective >= promised && objective <= JUST_ABOVE * promised);
+}
+
+/** Under `hold`, the weights of users with a minimum rate do not count. */
+export const weightedSum: CreateGoal = (batch, plugged, { minRateMode }, plain) => {
+  const { scenarios, users, minBits } = batch;
+  const [weight, holds] = [batch.weight.slice(), new Uint8Array(scenarios)];
+  for (let b = 0; b < scenarios; b++) {
+    if (minRateMode === 'hold' && hasBothKinds(batch, plugged, b) && !(plain && isHeldAlready(batch, plain, b)))
+      holds[b] = 1;
+    let largest = 0;
+    for (let i = b * users; i < (b + 1) * users; i++) {
+      if (holds[b] && minBits[i] > 0) weight[i] = 0;
+      largest = Math.max(largest, weight[i]);
+    }
+    for (let i = b * users; i < (b + 1) * users; i++)
+      weight[i] = largest > 0 ? weight[i] / largest || (minBits[i] && TIE_SHARE / users) : 1;
+  }
+  return {
+    weight,
+    holds,
+    powerCost: 0,
+    merit({ bits }, b) {
+      // Held users add the same to every answer that meets the minimums. That keeps tolerances a share of all the bits.
+      let merit = 0;
+      for (let i = b * users; i < (b + 1) * users; i++)
+        merit += weight[i] * bits[i] + holds[b] * Math.min(bits[i], minBits[i]);
+      return merit;
+    },
+    demand({ bits }, { base }, b) {
+      for (let i = b * users; i < (b + 1) * users; i++) base[i] = weight[i];
+      return (sum(weight, users, b) * sum(bits, users, b)) / users;
+    },
+  };
+};

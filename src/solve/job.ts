@@ -1,0 +1,190 @@
+import type { Engine } from '../backends/engine.js';
+import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
+import { isAllZero, type ShapedArray, sliceRows } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
+import type { Settings } from '../model/settings.js';
+import { type ShapedProblem, sliceProblem } from '../model/shape.js';
+import type { Solution } from '../model/types.js';
+import { inOrder } from '../runtime/scheduler.js';
+import type { Task } from '../runtime/task.js';
+import { planFor } from './search/plan.js';
+import { solveChunk } from './chunk.js';
+import type { Improvement } from './options.js';
+import { Replayer } from './recorded.js';
+import { blankSolution, keepSpare, putSolution, takeSpare } from './solution.js';
+import { breathe, Timer } from '../runtime/timer.js';
+
+/** How the time until a deadline is dealt out among the scenarios of a call. Times are from `now`. */
+export interface Pace {
+  began: number;
+  deadline: number;
+  scenarios: number;
+}
+
+/** Consecutive scenarios and how to solve them. It can be posted to a worker. */
+export interface Job {
+  problem: ShapedProblem;
+  start?: ShapedArray;
+  settings: Settings;
+  pace: Pace;
+}
+
+/** How a job is carried out. */
+export interface Handling {
+  chunkScenarios: number;
+  /** How many jobs run side by side. */
+  concurrency: number;
+}
+
+/** How a job hears from its caller, and reports to it. */
+export interface Control {
+  isAborted(): boolean;
+  onImprovement?: (improvement: Improvement) => void;
+}
+
+export interface JobResult {
+  solution: Solution;
+  /** What was wrong with each `invalid` scenario. */
+  faults: string[];
+}
+
+/** One call of the solver, or what is left of it. */
+export interface Call {
+  job: Job;
+  signal: AbortSignal;
+  onImprovement?: (improvement: Improvement) => void;
+  /** Takes the results of consecutive parts of the job, in order. */
+  deliver(result: JobResult): Promise<void>;
+}
+
+/** The first chunks run on cold code, so this share of the time is theirs besides their own. */
+const HEAD_START = 0.1;
+
+export function sliceJob(job: Job, first: number, count: number): Job {
+  const kept = Math.min(count, job.problem.scenarios - first);
+  return {
+    ...job,
+    problem: sliceProblem(job.problem, first, kept),
+    start: job.start && sliceRows(job.start, first, kept),
+  };
+}
+
+/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or shared budgets. */
+export function hasGoal({ problem: { arrays }, settings }: Job): boolean {
+  return settings.goal !== 'weighted-sum' || arrays.groupBudget !== undefined || !isAllZero(arrays.minBits);
+}
+
+/** The most tones that the candidates of one of the job's scenarios have at any time. */
+export function candidateTonesOf({ problem, settings }: Job): number {
+  return planFor(problem, settings).candidateTones;
+}
+
+/** When a job's first `count` scenarios are due. Every scenario gets its share, and what one leaves goes to the next. */
+function dueTime({ problem, pace }: Job, count: number, concurrency: number): number {
+  const share = Math.min(1, HEAD_START + (problem.first + concurrency * count) / pace.scenarios);
+  return pace.began + share * (pace.deadline - pace.began);
+}
+
+/** Solves a job on one engine, a chunk at a time. */
+export async function runJob(engine: Engine, job: Job, handling: Handling, control: Control): Promise<JobResult> {
+  const { scenarios, tones, users } = job.problem;
+  const { isAborted, onImprovement } = control;
+  const result: JobResult = { solution: blankSolution(job.problem, takeSpare(job.problem)), faults: [] };
+
+  const solveRange = async (first: number, end: number): Promise<void> => {
+    if (first === end) return;
+    await breathe();
+    const timer = new Timer(dueTime(job, end, handling.concurrency), isAborted);
+    const outcome = await solveChunk(engine, { timer, onImprovement, ...sliceJob(job, first, end - first) });
+    if (!(outcome instanceof Map)) return putSolution(result.solution, outcome, first);
+    let sound = first;
+    for (const [b, fault] of outcome) {
+      if (!job.settings.skipInvalid) throw new InputError(fault);
+      result.faults.push(fault);
+      result.solution.power.fill(0, (first + b) * tones * users, (first + b + 1) * tones * users);
+      await solveRange(sound, first + b);
+      sound = first + b + 1;
+    }
+    await solveRange(sound, end);
+  };
+
+  for (let first = 0; first < scenarios; first += handling.chunkScenarios) {
+    await solveRange(first, Math.min(scenarios, first + handling.chunkScenarios));
+  }
+  return result;
+}
+
+/** Has `run` solve the scenarios that a replay left. */
+export async function completeJob(
+  job: Job,
+  { solution, done }: { solution: Solution; done: number },
+  run: (rest: Job) => Promise<JobResult>,
+): Promise<JobResult> {
+  if (done === solution.scenarios) return { solution, faults: [] };
+  const rest = await run(sliceJob(job, done, Infinity));
+  putSolution(solution, rest.solution, done);
+  return { solution, faults: rest.faults };
+}
+
+/** Cuts a call into jobs of `size` scenarios, has `run` solve up to `slots` at once, and delivers them in order. */
+export function runInParts(
+  { job, signal, deliver }: Call,
+  size: number,
+  slots: number,
+  run: (part: Job, signal: AbortSignal) => Promise<JobResult>,
+): Promise<void> {
+  return inOrder({
+    whole: { first: 0, count: job.problem.scenarios },
+    slots: () => slots,
+    size: () => size,
+    run: ({ first, count }, stop) => run(sliceJob(job, first, count), stop),
+    bytes: ({ solution }) => solution.power.byteLength,
+    deliver,
+    signal,
+  });
+}
+
+/** Posting a view would copy all of its buffer, so a job that is posted takes copies of just its own numbers. */
+export function packJob(job: Job, moved: ArrayBuffer[]): Job {
+  const copy = (array: ShapedArray): ShapedArray => {
+    if (!('data' in array)) return array;
+    const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
+    moved.push(data.buffer);
+    return { shape: array.shape, data };
+  };
+  const { problem, start } = job;
+  const arrays = Object.fromEntries(Object.entries(problem.arrays).map(([name, array]) => [name, copy(array)]));
+  return { ...job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
+}
+
+export interface SolveInput {
+  job: Job;
+  backend: CpuBackendName;
+  handling: Handling;
+  isWatched: boolean;
+  /** Whether to try a recording first. */
+  isRecorded?: boolean;
+  spare?: ArrayBuffer;
+}
+
+/** Solves a job on the CPU, on any thread of a pool. */
+export const solveTask: Task<SolveInput, JobResult, Improvement> = {
+  name: 'solve',
+
+  async run({ job, backend, handling, isWatched, isRecorded, spare }, { signal, send, keep }) {
+    if (spare) keepSpare(spare);
+    const control = { isAborted: () => signal.aborted, onImprovement: isWatched ? send : undefined };
+    const run = async (own: Job): Promise<JobResult> =>
+      runJob(await keep(REGISTRY[backend].open), own, handling, control);
+    return isRecorded ? completeJob(job, await (await keep(Replayer.open)).solve(job, signal), run) : run(job);
+  },
+
+  pack(input, moved) {
+    const job = packJob(input.job, moved);
+    const spare = takeSpare(job.problem);
+    if (spare) moved.push(spare);
+    return { ...input, job, spare };
+  },
+
+  buffersOf: ({ solution }) => [solution.power.buffer as ArrayBuffer],
+};

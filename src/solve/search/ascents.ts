@@ -1,0 +1,78 @@
+import type { Population } from '../../backends/backend.js';
+import type { Context } from './context.js';
+
+/** From a start, powers rise only tenfold a round, so that no user takes a tone just because it steps first. */
+export const RAMP = [1e-3, 1e-2, 1e-1, 1];
+
+/**
+ * A user at the cap on bits makes up for more interference only in the next round, so the objective can fall on the way
+ * up. Sensitivities have come within a tenth of their goal after this many rounds.
+ */
+const SETTLING_ROUNDS = 12;
+
+/** The share of `maxRounds` that is held back for the last ascents. */
+export const FINAL_SHARE = 1 / 4;
+const WATCHED_ROUNDS = 2;
+
+export interface Run {
+  /** The most rounds. */
+  rounds: number;
+  /** The relative gain in a round at which a candidate has converged. */
+  tolerance: number;
+  isRamped?: boolean;
+  /** Rounds before the first test of convergence. Those of a ramp are never tested. */
+  untested?: number;
+  /** Whether it may use the rounds that are held back. */
+  isFinal?: boolean;
+  /** Takes a copy of the one candidate as it is before the first round. */
+  before?: Population;
+}
+
+/** The successive ascents of one search. They go on through the schedule, and share `maxRounds`. */
+export class Ascents {
+  /** An ascent is charged in full even if it converges early, or one scenario's rounds would depend on the others'. */
+  private charged: number;
+  private readonly limit: number;
+  private readonly explorationLimit: number;
+
+  constructor(
+    private readonly context: Context,
+    charged = 0,
+  ) {
+    this.charged = charged;
+    this.limit = context.settings.maxRounds ?? Infinity;
+    this.explorationLimit = Math.floor((1 - FINAL_SHARE) * this.limit);
+  }
+
+  /** Whether only a final ascent is worth starting. */
+  get isExhausted(): boolean {
+    return this.charged >= this.explorationLimit || this.context.deadline.reason() !== undefined;
+  }
+
+  /** Fits the candidates to the constraints, and runs rounds until each has converged. */
+  async run(population: Population, run: Run): Promise<void> {
+    const { rounds, tolerance, isRamped, untested = 0, isFinal, before } = run;
+    const { batch, chunk, settings, deadline, watch } = this.context;
+    const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
+    const first = this.charged;
+    this.charged += allowed;
+
+    chunk.fit(population);
+    if (before) chunk.copy(population, before, 0);
+    const stride = watch ? WATCHED_ROUNDS : allowed;
+    for (let done = 0; done < allowed && !deadline.reason(); done += stride) {
+      const ceilings = isRamped ? RAMP.slice(done) : [];
+      const ascent = {
+        first: first + done,
+        rounds: Math.min(stride, allowed - done),
+        ceilings,
+        approximations: settings.approximations,
+        untested: Math.max(ceilings.length, untested - done),
+        settling: batch.maxBitsPerTone < Infinity ? Math.max(0, SETTLING_ROUNDS - done) : 0,
+        tolerance,
+      };
+      await chunk.ascend(population, ascent, deadline);
+      if (watch && !(await watch(chunk, population))) break;
+    }
+  }
+}

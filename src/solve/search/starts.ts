@@ -1,0 +1,45 @@
+import { QUIET } from '../../backends/backend.js';
+import { seededRandom } from '../../model/random.js';
+
+/**
+ * On each tone, a random half of the users share out their budgets and the rest are quiet. An odd turn swaps the halves of
+ * the turn before, so that of two users who drown each other, each gets as many chances.
+ */
+function halved(power: Float32Array, turn: number, seed: number): void {
+  const random = seededRandom(seed, Math.floor(turn / 2));
+  for (let i = 0; i < power.length; i++) if (random() < 0.5 === (turn % 2 === 0)) power[i] = 2;
+}
+
+/**
+ * Each tone begins with one user on it, or two, which suits users that drown each other. Successive turns, and
+ * successive tones, go through all users and then through all pairs of them.
+ */
+function dealt(power: Float32Array, users: number, turn: number): void {
+  const distance = Math.floor(turn / users);
+  for (let t = 0; t < power.length / users; t++) {
+    power[t * users + ((t + turn) % users)] = 1;
+    power[t * users + ((t + turn + distance) % users)] = 1;
+  }
+}
+
+/** The turns after which `dealt` has given every tone to every user and to every pair. */
+export function turnsForPairs(users: number): number {
+  return users * (1 + Math.floor(users / 2));
+}
+
+/** [starts,T,N]. The first is quiet, which finds the best optima most often. The dealt ones follow, then halved ones. */
+export function drawStarts(
+  starts: number,
+  dealtStarts: number,
+  tones: number,
+  users: number,
+  seed: number,
+): Float32Array {
+  const all = new Float32Array(starts * tones * users).fill(QUIET);
+  for (let i = 1; i < starts; i++) {
+    const power = all.subarray(i * tones * users, (i + 1) * tones * users);
+    if (i <= dealtStarts) dealt(power, users, i - 1);
+    else halved(power, i - 1 - dealtStarts, seed);
+  }
+  return all;
+}

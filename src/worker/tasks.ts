@@ -1,0 +1,15 @@
+import { joinTeamTask } from '../backends/simd/team.js';
+import { solveTask } from '../solve/job.js';
+
+/** Set by the build. Studies need Node, and so stay out of the browser's worker. */
+declare const IS_BROWSER: boolean;
+
+/** What a worker can run, by name. A task that `fipdb solve` does not need is loaded by its first job. */
+export const TASKS: Record<string, (() => unknown) | undefined> = {
+  solve: () => solveTask,
+  'join-team': () => joinTeamTask,
+  certify: async () => (await import('../solve/certify-task.js')).certifyTask,
+  'search-tones': async () => (await import('../solve/certify-task.js')).searchTonesTask,
+  study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
+  parquet: IS_BROWSER ? undefined : async () => (await import('../study/finish.js')).parquetTask,
+};
