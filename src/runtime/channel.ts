@@ -23,7 +23,12 @@ export interface WorkerFunctions {
   /** Answers once the worker has loaded. */
   ping(): void;
   /** Jobs run one after another. `sums` are the checksums of what the job read from files. */
-  run(job: { id: number; task: string; input: unknown }): Promise<{ output: unknown; sums: PartialSum[] }>;
+  run(job: {
+    id: number;
+    task: string;
+    input: unknown;
+    isAborted: boolean;
+  }): Promise<{ output: unknown; sums: PartialSum[] }>;
   abort(id: number): void;
 }
 

@@ -57,9 +57,8 @@ class PoolWorker {
     try {
       const moved: ArrayBuffer[] = [];
       const input = job.task.pack?.(job.input, moved) ?? job.input;
-      const outcome = this.remote.run(moving({ id, task: job.task.name, input }, moved));
-      if (job.signal?.aborted) this.passOnAborts();
-      const { output, sums } = await outcome;
+      const posted = { id, task: job.task.name, input, isAborted: job.signal?.aborted ?? false };
+      const { output, sums } = await this.remote.run(moving(posted, moved));
       addSums(sums);
       return output;
     } finally {

@@ -27,7 +27,9 @@ const run: WorkerFunctions['run'] = async ({ id, task: name, input }) => {
 const pool = connect<PoolFunctions, WorkerFunctions>(portToParent(), {
   ping() {},
   run(job) {
-    unfinished.set(job.id, new AbortController());
+    const controller = new AbortController();
+    if (job.isAborted) controller.abort();
+    unfinished.set(job.id, controller);
     const outcome = last.then(() => run(job));
     last = outcome.then(
       () => {},
