@@ -10,7 +10,7 @@ export interface Context<Message = never, Reply = void> {
 
 /**
  * A kind of work that any thread can do. A job is one run of a task. Its input, output and messages are plain data.
- * Workers find a task by its name in tasks.ts.
+ * Workers find a task by its name in src/worker/tasks.ts.
  */
 export interface Task<Input, Output, Message = never, Reply = void> {
   name: string;

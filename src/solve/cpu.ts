@@ -7,18 +7,9 @@ import { joinTeamTask } from '../backends/simd/team.js';
 import type { Effort } from '../model/settings.js';
 import type { Pool } from '../runtime/pool.js';
 import type { Releasable } from '../runtime/task.js';
-import {
-  type Call,
-  candidateTonesOf,
-  completeJob,
-  hasGoal,
-  type Job,
-  type JobResult,
-  runInParts,
-  type SolveInput,
-  solveTask,
-} from './job.js';
+import { type Call, candidateTonesOf, hasGoal, type Job, type JobResult, runInParts } from './job.js';
 import { isRecordable, recordedChunkScenarios, Replayer } from './recorded.js';
+import { completeJob, type SolveInput, solveTask } from './task.js';
 
 /** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };

@@ -2,7 +2,6 @@ import { whyNoGpu } from '#adapters';
 import { Overdue, Unsuited } from '../backends/device.js';
 import {
   type BackendChoice,
-  type BackendName,
   type CpuBackendName,
   describeCpu,
   type DeviceBackendName,
@@ -11,7 +10,7 @@ import {
 } from '../backends/registry.js';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
 import { BackendError, messageOf } from '../model/errors.js';
-import type { RunInfo, Settings } from '../model/settings.js';
+import type { BackendName, RunInfo, Settings } from '../model/settings.js';
 import type { Stop } from '../model/stop.js';
 import type { Shape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';

@@ -1,5 +1,5 @@
 import { joinTeamTask } from '../backends/simd/team.js';
-import { solveTask } from '../solve/job.js';
+import { solveTask } from '../solve/task.js';
 
 /** Set by the build. Studies need Node, and so stay out of the browser's worker. */
 declare const IS_BROWSER: boolean;

@@ -3,7 +3,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { BackendError, InputError } from '../../src/model/errors.js';
 import { Pool } from '../../src/runtime/pool.js';
-import { solveTask } from '../../src/solve/job.js';
+import { solveTask } from '../../src/solve/task.js';
 import { prepareJob } from '../../src/solve/solver.js';
 import { randomProblem } from '../support/problems.js';
 
