@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { formatGap } from '../../src/solve/bound/verdict.js';
 import { solve } from '../../src/index.js';
 import { list, randomProblem } from '../support/problems.js';
@@ -78,6 +78,10 @@ describe('the work', () => {
   });
 
   test('progress tells of the gap and the work, and an abort keeps what was proved', async () => {
+    // Progress is reported by the clock, so this one gains a second at every reading.
+    let ms = performance.now();
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => (ms += 1000));
+    onTestFinished(() => clock.mockRestore());
     const heard = [];
     const controller = new AbortController();
     const onProgress = ({ bound }) => bound?.work > 0 && (heard.push(bound), controller.abort());
