@@ -12,6 +12,10 @@ export function coreCount(): number {
   return navigator.hardwareConcurrency || 1;
 }
 
+export function takeAddresses(): number {
+  return Infinity;
+}
+
 /** A timer would take 4 ms, and far longer in a hidden tab. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {

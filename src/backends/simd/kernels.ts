@@ -3,7 +3,7 @@ import { loadAddon, wantedWidth } from '#addon';
 import { takeHelp } from '#file-array';
 import type { Crc32 } from '../../model/crc32.js';
 import { InputError } from '../../model/errors.js';
-import { MOST_BYTES, type Numbers } from './memory.js';
+import type { Memory, Numbers } from './memory.js';
 import type { Placed } from './records.js';
 
 /** Fastest first. */
@@ -78,11 +78,12 @@ export function describeKernels(): string {
   return reason ? `${WIDTHS[width]}, because ${reason}` : WIDTHS[width];
 }
 
-export async function openKernels(memory: WebAssembly.Memory, width: Width): Promise<Kernels> {
-  if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory);
+/** The addon asks for huge pages for the first `hugeBytes` of the memory. */
+export async function openKernels(memory: Memory, width: Width, hugeBytes = 0): Promise<Kernels> {
+  if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory as WebAssembly.Memory);
   const { attach, allocate, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
   takeHelp({ crc32: crc32!, allocate });
-  const base = attach(new Uint8Array(memory.buffer, 0, 1), MOST_BYTES);
+  const base = attach(new Uint8Array(memory.buffer, 0, 1), hugeBytes);
   return {
     width,
     base,

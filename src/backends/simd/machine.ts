@@ -53,8 +53,8 @@ export class Machine {
       const machine = released[width].pop()!.deref();
       if (machine) return machine;
     }
-    const stack = new Stack();
-    return new Machine(stack, await openKernels(stack.memory, width));
+    const stack = new Stack(width === 'wasm');
+    return new Machine(stack, await openKernels(stack.memory, width, stack.mostBytes));
   }
 
   /** Nothing may use it or its arrays afterwards. */

@@ -6,6 +6,7 @@
 import { addSums, readFileArray } from '#file-array';
 import type { Task } from '../../runtime/task.js';
 import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
+import type { Memory } from './memory.js';
 
 /** In place of a kernel's number: read from a file. An item is four bytes. */
 export const READ = -1;
@@ -25,7 +26,7 @@ const SPINS = 20_000;
 
 /** What a thread needs in order to join. It can be posted to a worker. */
 export interface Invitation {
-  memory: WebAssembly.Memory;
+  memory: Memory;
   control: SharedArrayBuffer;
   /** The leader's, whose records only the same build can read. */
   width: Width;
@@ -39,7 +40,7 @@ export class Team {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly memory: WebAssembly.Memory,
+    private readonly memory: Memory,
     readonly control = new SharedArrayBuffer(COUNTER_BYTES + 8 * ORDER_LENGTH),
   ) {
     this.counters = new Int32Array(control, 0, 3);
@@ -49,7 +50,7 @@ export class Team {
   /** Reads part of an array, and keeps its checksum with this thread's others unless `id` is negative. */
   private read(from: number, to: number, scratch: number, [fd, fileOffset, into, id]: number[]): void {
     // Growing by nothing brings this thread's view of the memory up to date.
-    if (this.memory.buffer.byteLength < into + to * 4) this.memory.grow(0);
+    if ('grow' in this.memory && this.memory.buffer.byteLength < into + to * 4) this.memory.grow(0);
     const part = new Float32Array(this.memory.buffer, into + from * 4, to - from);
     const byteOffset = fileOffset + from * 4;
     readFileArray({ shape: [part.length], precision: 'float32', fd, byteOffset }, part);
