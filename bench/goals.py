@@ -46,11 +46,11 @@ def cases(problem, plain_bits):
         lambda _, bits: np.exp(weighted(np.log(bits / fair)) / weight.sum(1))
     )
     yield "all minimums", [], {"min_bits": 0.99 * fair}, against_fair
-    yield "half as floors", ["--min-rate-mode", "floor"], {"min_bits": 0.99 * fair * odd}, against_fair
-    yield "half held", [], {"min_bits": 0.99 * fair * odd}, against_fair
+    yield "half as floors", [], {"min_bits": 0.99 * fair * odd}, against_fair
+    yield "half held", ["--min-rate-mode", "hold"], {"min_bits": 0.99 * fair * odd}, against_fair
 
     other = plain_bits(weight=np.random.default_rng(0).uniform(0.2, 1, weight.shape))
-    yield "other weights", ["--min-rate-mode", "floor"], {"min_bits": 0.99 * other}, lambda _, bits: weighted(bits) / weighted(other)
+    yield "other weights", [], {"min_bits": 0.99 * other}, lambda _, bits: weighted(bits) / weighted(other)
 
     least = goals.least_power(problem, 0.7 * fair).sum((1, 2))
     yield "least-power", ["--goal", "least-power"], {"min_bits": 0.7 * fair}, lambda power, _: least / power.sum((1, 2))

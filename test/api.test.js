@@ -52,7 +52,7 @@ test('a solver, a result and the default settings', async () => {
       "granularityDb": 1,
       "init": "equal",
       "maxRounds": null,
-      "minRateMode": "hold",
+      "minRateMode": "floor",
       "seed": 1,
       "skipInvalid": false,
       "tolerance": null,

@@ -60,9 +60,10 @@ export function addSettingFlags(command: Command): Command {
     .addOption(new Option('--budget-mode <mode>', 'how budgets bind (default: at-most)').choices(BUDGET_MODES))
     .addOption(new Option('--goal <name>', 'what to optimise (default: weighted-sum)').choices(GOALS))
     .addOption(
-      new Option('--min-rate-mode <mode>', 'hold users at their minimums, or let them rise (default: hold)').choices(
-        MIN_RATE_MODES,
-      ),
+      new Option(
+        '--min-rate-mode <mode>',
+        'let users rise above their minimums, or hold them there (default: floor)',
+      ).choices(MIN_RATE_MODES),
     )
     .option('--whole-bits', 'load a whole number of bits on every tone')
     .option('--skip-invalid', 'mark scenarios with bad values and solve the rest')

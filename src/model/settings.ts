@@ -37,7 +37,7 @@ export interface Settings {
   budgetMode: BudgetMode;
   /** What to optimise. Default `weighted-sum`. */
   goal: Goal;
-  /** Whether a user is held at its minimum rate, or may rise above it by its weight. Default: the problem's, or `hold`. */
+  /** Under `hold`, the weights of users with a minimum rate do not count. Default: the problem's, or `floor`. */
   minRateMode: MinRateMode;
   /** Seeds the schedule and the starts. Default 1. */
   seed: number;
@@ -90,7 +90,7 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   effort: 'normal',
   budgetMode: 'at-most',
   goal: 'weighted-sum',
-  minRateMode: 'hold',
+  minRateMode: 'floor',
   seed: 1,
   approximations: 1,
   maxRounds: null,

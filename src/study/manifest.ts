@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import * as z from 'zod';
 import { version } from '../../package.json';
+import { bareName } from '../dsl/channels/yaml/names.js';
 import { writeAtomically } from '../formats/node/atomic-file.js';
 import { reasonOf } from '../formats/node/file-source.js';
 import { noteInput } from '../formats/node/overwrite.js';
@@ -15,7 +16,7 @@ import type { Range, Study } from './study.js';
 import { parseStudy, type StudySource } from './study-file.js';
 
 const FORMAT = 'fipdb-study';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 /** What a folder's results are of, and how they were found. It holds no times. */
 export interface Manifest {
@@ -68,6 +69,7 @@ export const sourceSchema: z.ZodType<StudySource> = z.object({
       spectra: z.union([count, z.boolean()]),
     })
     .partial(),
+  defaults: z.record(z.string(), z.string()).optional(),
 });
 
 /** What cannot be worked out again from the source. */
@@ -83,18 +85,13 @@ const storedSchema = z.object({
 export type StoredManifest = z.output<typeof storedSchema>;
 
 function studyId(study: Study): string {
-  const text = JSON.stringify(study, (key, value) => {
-    // Release 0.1.0 had no other mode, and its folders keep their ids.
-    if (key === 'minRateMode' && value === 'hold') return undefined;
-    // JSON would turn both infinities into null.
-    return typeof value === 'number' ? String(value) : value;
-  });
+  // JSON would turn both infinities into null.
+  const text = JSON.stringify(study, (_, value) => (typeof value === 'number' ? String(value) : value));
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
-/** Releases may digest one study differently, so those of two releases are made again from the sources. */
+/** Releases may digest one study differently, so the digests are made again from the sources. */
 export function isSameStudy(a: StoredManifest, b: StoredManifest): boolean {
-  if (a.fipdbVersion === b.fipdbVersion) return a.id === b.id;
   try {
     return studyId(parseStudy(a.source)) === studyId(parseStudy(b.source));
   } catch (error) {
@@ -152,6 +149,12 @@ export function noteStudyInput(folder: string): void {
   for (const name of [FILES.manifest, FILES.progress, FILES.csv]) noteInput(join(folder, name));
 }
 
+/** The defaults under which a folder of format version 1 was solved, where they matter to it and are not today's. */
+function earlierDefaults(manifest: Partial<Manifest>, { text }: StudySource): Record<string, string> {
+  const isHeld = manifest.settings?.minRateMode !== 'floor' && bareName(text).includes('minrate');
+  return { ...(isHeld && { 'min-rate-mode': 'hold' }) };
+}
+
 export function readManifest(folder: string): StoredManifest {
   const path = join(folder, FILES.manifest);
   const value = readJson(path);
@@ -164,8 +167,11 @@ export function readManifest(folder: string): StoredManifest {
     );
   }
   const stored = storedSchema.safeParse(value);
-  if (stored.success) return stored.data;
-  throw new InputError(
-    `${path} is damaged at ${stored.error.issues[0].path.join('.')}. Run the study into a new folder.`,
-  );
+  if (!stored.success) {
+    const place = stored.error.issues[0].path.join('.');
+    throw new InputError(`${path} is damaged at ${place}. Run the study into a new folder.`);
+  }
+  const { source } = stored.data;
+  if (head.data.formatVersion === 1) source.defaults = earlierDefaults(value as Partial<Manifest>, source);
+  return stored.data;
 }

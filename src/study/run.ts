@@ -6,7 +6,14 @@ import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';
 import { finishFolder } from './finish.js';
 import { backendFor, localEngine, type MachineOptions, shapeOf } from './local.js';
-import { createManifest, type Manifest, type StoredManifest, writeManifest } from './manifest.js';
+import {
+  createManifest,
+  isStudyFolder,
+  type Manifest,
+  readManifest,
+  type StoredManifest,
+  writeManifest,
+} from './manifest.js';
 import { shardRange } from './shard.js';
 import type { Part } from './solve-range.js';
 import { type Store, withStore } from './store.js';
@@ -89,7 +96,9 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
   const { backend = 'auto', onWarning = console.warn } = options;
   checkOption('backend', backend, oneOf(BACKENDS));
   checkOption('threads', options.threads, wholeNumber(1, 1024));
-  const { study, source } = readStudyFile(file, options);
+  // A folder keeps the defaults that it began under, so that all its rows mean the same.
+  const defaults = isStudyFolder(folder) ? readManifest(folder).source.defaults : undefined;
+  const { study, source } = readStudyFile(file, options, defaults);
   for (const warning of studyWarnings(study)) onWarning(warning);
   const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
   // A study keeps the backend that it began on.

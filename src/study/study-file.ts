@@ -57,6 +57,8 @@ export interface StudySource {
   /** The text of each measurement, by its path in the file. */
   files: Record<string, string>;
   overrides: Overrides;
+  /** Values for top-level keys that the text leaves out. A folder begun under other defaults keeps those here. */
+  defaults?: Record<string, string>;
 }
 
 type PointSchema = z.ZodType<{ keys: StudyKeys; templates: Point['template'][]; name?: string }>;
@@ -83,8 +85,11 @@ function defaultAlgorithms(points: { keys: StudyKeys; template: Point['template'
   return isBackedOff && !isExact ? ['fipdb', 'back-off', 'iwf', 'flat'] : ['fipdb', 'iwf', 'flat'];
 }
 
-function parse({ fileName, text, overrides }: Omit<StudySource, 'files'>, readFile: ReadFile): Study {
-  const { axes, points } = readSweep(readVersionedYaml(text, fileName, Object.keys(DSL_KEYS)), UNSWEPT_KEYS);
+function parse({ fileName, text, overrides, defaults = {} }: Omit<StudySource, 'files'>, readFile: ReadFile): Study {
+  const file = readVersionedYaml(text, fileName, Object.keys(DSL_KEYS));
+  const unstated = Object.entries(defaults).filter(([key]) => !findName(key, Object.keys(file.value)));
+  const value = { ...file.value, ...Object.fromEntries(unstated) };
+  const { axes, points } = readSweep({ ...file, value }, UNSWEPT_KEYS);
   const clash = axes.find(({ key }) => findName(key, Object.keys(overrides)));
   if (clash) throw new InputError(`${fileName} sweeps ${clash.key}. Leave out the flag that also sets it.`);
   const isWireless = Object.keys(points[0].value).some((key) => findName(key, ['wireless', 'links']));
@@ -146,14 +151,18 @@ export function overridesIn(options: Overrides): Overrides {
 }
 
 /** Reads a study file or a binder file, and the measurements that it names. */
-export function readStudyFile(path: string, options: Overrides = {}): { study: Study; source: StudySource } {
+export function readStudyFile(
+  path: string,
+  options: Overrides = {},
+  defaults?: StudySource['defaults'],
+): { study: Study; source: StudySource } {
   const overrides = overridesIn(options);
   const text = readTextFile(path);
   const files = new Map<string, string>();
-  const study = parse({ fileName: path, text, overrides }, (name) => {
+  const study = parse({ fileName: path, text, overrides, defaults }, (name) => {
     const measurement = files.get(name) ?? readTextFile(resolve(dirname(path), name));
     files.set(name, measurement);
     return measurement;
   });
-  return { study, source: { fileName: basename(path), text, files: Object.fromEntries(files), overrides } };
+  return { study, source: { fileName: basename(path), text, files: Object.fromEntries(files), overrides, defaults } };
 }

@@ -59,10 +59,10 @@ describe('rate against reach', () => {
 });
 
 describe('defaults', () => {
-  test('signals lie at the template, the gap holds a margin of 6 dB, and minimum rates are floors', () => {
+  test('signals lie at the template, and the gap holds a margin of 6 dB', () => {
     const { problem, maskDbmPerHz } = channelOf(file('profile: adsl', 'length: 1 km, min-rate: 3.68 Mbit/s'));
     expect(maskDbmPerHz(100)).toBeCloseTo(-40);
-    expect(problem).toMatchObject({ gapDb: 12.75, symbolRateHz: 3680, minBits: [1000], minRateMode: 'floor' });
+    expect(problem).toMatchObject({ gapDb: 12.75, symbolRateHz: 3680, minBits: [1000] });
   });
 
   test('each can be changed', () => {

@@ -101,19 +101,3 @@ describe.each([
     return expectValue(shared, 'proportional-fair', Math.exp(logs / sum(weight[0])));
   });
 });
-
-test('a plain answer just above the minimum stands, and further above it the user is held', async () => {
-  // Alone, user 0 has log2(101) bits, and the plain sum silences user 1. Held at r bits, it can bear 100 / (2^r − 1) − 1.
-  const problem = {
-    gain: [
-      [100, 10],
-      [10, 10],
-    ],
-    noise: 1,
-    budget: 1,
-  };
-  const bitsAt = async (share) => (await solver.solve({ ...problem, minBits: [share * Math.log2(101), 0] })).bits;
-  expect([...(await bitsAt(0.99))]).toEqual([expect.closeTo(Math.log2(101), 5), 0]);
-  const watts = (100 / (101 ** 0.97 - 1) - 1) / 10;
-  expect((await bitsAt(0.97))[1]).toBeCloseTo(Math.log2(1 + (10 * watts) / 11), 3);
-});

@@ -27,8 +27,8 @@ test('max-min is exact in a deep fade', async () => {
   expect(Math.min(...bits) / 4.6326e-5).toBeCloseTo(1, 4);
 });
 
-test.each(['hold', 'floor'])('minimums just under a plain answer are met, with the mode %s', async (minRateMode) => {
-  const { status, objective } = await solved('slack-floors.npz', { minRateMode });
+test('minimums just under a plain answer are met', async () => {
+  const { status, objective } = await solved('slack-floors.npz');
   expect(status).toEqual(Array(12).fill('converged'));
   expect(sum(objective) / 12).toBeGreaterThanOrEqual(566.2);
 });

@@ -7,6 +7,7 @@ const solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} 
 afterAll(() => solver.dispose());
 
 const SMOOTH = { tones: 64, users: 4, isSmooth: true, coupling: 0.05 };
+const HOLD = { minRateMode: 'hold' };
 const FAIR = { goal: 'max-min' };
 /** Two links on one carrier that hear each other as loudly as themselves. Weights only ever switch one of them off. */
 const RIVALS = { gain: list(2, () => [1, 1]), noise: 0.01, budget: 1 };
@@ -22,7 +23,7 @@ async function alone(problem, n) {
 describe('minimum rates', () => {
   test('a point where the rate region is hollow is reached', async () => {
     // One bit takes an SINR of 1, so the first link sends 1 W and the second 0.99 W.
-    const { bits, status } = await solver.solve({ ...RIVALS, minBits: [1, 0] });
+    const { bits, status } = await solver.solve({ ...RIVALS, minBits: [1, 0] }, HOLD);
     expect(status).toEqual(['converged']);
     expect(bits[0]).toBeGreaterThanOrEqual(1);
     expect(bits[1]).toBeCloseTo(Math.log2(1 + 0.99 / 1.01), 3);
@@ -31,7 +32,7 @@ describe('minimum rates', () => {
   test('tones that are all alike are shared out', async () => {
     // With 16 of the 64 tones to itself, at 4 times the flat power, the first user has just enough.
     const problem = { gain: list(64, () => RIVALS.gain), noise: 0.001, budget: 64 };
-    const { bits, status } = await solver.solve({ ...problem, minBits: [0.999 * 16 * Math.log2(4001), 0] });
+    const { bits, status } = await solver.solve({ ...problem, minBits: [0.999 * 16 * Math.log2(4001), 0] }, HOLD);
     expect(status).toEqual(['converged']);
     expect(bits[1]).toBeGreaterThan(0.97 * 48 * Math.log2(1 + 4000 / 3));
   });
@@ -40,8 +41,8 @@ describe('minimum rates', () => {
     const problem = { ...randomProblem(1, { ...SMOOTH, tones: 16, users: 2, coupling: 0.3 }), weight: [50, 1] };
     const minBits = [0.6 * (await alone(problem, 0)), 0];
     const [ours, osb] = [
-      await solver.solve({ ...problem, minBits }),
-      await solver.solve({ ...problem, minBits }, { algorithm: 'osb' }),
+      await solver.solve({ ...problem, minBits }, HOLD),
+      await solver.solve({ ...problem, minBits }, { ...HOLD, algorithm: 'osb' }),
     ];
     expect(ours.bits[0] / minBits[0]).toBeCloseTo(1.025, 1.3);
     expect(ours.bits[1] / osb.bits[1]).toBeGreaterThan(0.99);
@@ -54,30 +55,20 @@ describe('minimum rates', () => {
     expect(bound.objective[0] / free.objective[0]).toBeGreaterThan(0.99);
   });
 
-  test('a plain answer that has the held users just above their minimums stands', async () => {
-    const problem = randomProblem(2, SMOOTH);
-    const free = await solver.solve(problem);
-    const minBits = Array.from(free.bits, (bits, n) => (n % 2 ? 0.99 * bits : 0));
-    expect((await solver.solve({ ...problem, minBits })).power).toEqual(free.power);
-  });
-
-  test('a starved user is served under hold, unless the minimums take 98% of the plain objective', async () => {
-    // The plain answer gives the first two links log2(101) bits each, and silences the third, a rival of the first.
-    const gain = [[1, 0, 1], [0, 1, 0], [1, 0, 1]]; // prettier-ignore
-    const third = async (share) => {
-      const minBits = [share - 0.02, share + 0.005, 0].map((own) => own * Math.log2(101));
-      return (await solver.solve({ gain, noise: 0.01, budget: 1, weight: [2, 2, 1], minBits })).bits[2];
-    };
-    const allowed = (share) => 1 / (101 ** (share - 0.02) - 1) - 0.01;
-    expect(await third(0.98)).toBeCloseTo(Math.log2(1 + allowed(0.98) / 1.01), 4);
-    expect(await third(0.994)).toBeCloseTo(0, 9);
+  test('under hold the other user gains smoothly as a minimum falls from the plain rate', async () => {
+    // The plain answer gives the first link log2(101) bits, and silences its rival, who may send what the minimum allows.
+    for (const share of [0.999, 0.99, 0.981, 0.98, 0.9]) {
+      const { bits } = await solver.solve({ ...RIVALS, weight: [2, 1], minBits: [share * Math.log2(101), 0] }, HOLD);
+      const allowed = 1 / (101 ** share - 1) - 0.01;
+      expect(bits[1] / Math.log2(1 + allowed / 1.01)).toBeCloseTo(1, 3);
+    }
   });
 
   test('users that drown each other share the tones that a held one leaves', async () => {
     // Each of three users takes 32 of 96 tones that are all alike, at three times the flat power.
     const problem = { gain: list(96, () => list(3, () => [1, 1, 1])), noise: 0.001, budget: 96 };
     const third = 32 * Math.log2(3001);
-    const { bits } = await solver.solve({ ...problem, minBits: [0.999 * third, 0, 0] });
+    const { bits } = await solver.solve({ ...problem, minBits: [0.999 * third, 0, 0] }, HOLD);
     expect(bits[0]).toBeGreaterThanOrEqual(0.999 * third);
     expect(bits[1] + bits[2]).toBeGreaterThan(0.97 * 2 * third);
   });
@@ -86,7 +77,7 @@ describe('minimum rates', () => {
     const problem = randomProblem(11, { scenarios: 12, tones: 64, users: 12, coupling: 0.003 });
     const { bits } = await solver.solve({ ...problem, weight: problem.weight.map((row) => row.toReversed()) });
     const minBits = list(12, (b) => list(12, (n) => 0.99 * bits[12 * b + n]));
-    const { objective, status } = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    const { objective, status } = await solver.solve({ ...problem, minBits });
     expect(status).not.toContain('targets-missed');
     const known = list(12, (b) => problem.weight[b].reduce((total, weight, n) => total + weight * bits[12 * b + n], 0));
     expect(Math.min(...known.map((own, b) => objective[b] / own))).toBeGreaterThan(0.995);
@@ -98,7 +89,7 @@ describe('minimum rates', () => {
     const weight = list(scenarios, () => list(users, () => 0.2 ** random()));
     const { bits } = await solver.solve({ ...problem, weight });
     const minBits = list(scenarios, (b) => list(users, (n) => 0.99 * bits[users * b + n]));
-    const { status } = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    const { status } = await solver.solve({ ...problem, minBits });
     expect(status.filter((own) => own === 'targets-missed').length).toBeLessThanOrEqual(3);
   });
 
@@ -132,7 +123,7 @@ describe('minimum rates', () => {
 
   test('the others make way for the target of a fixed user', async () => {
     // It sends 1 W and needs an SINR of 3, so the other may send 1/3 − 0.01 W.
-    const { power } = await solver.solve({ ...RIVALS, mask: 1, fixed: [1, 0], minBits: [2, 0] });
+    const { power } = await solver.solve({ ...RIVALS, mask: 1, fixed: [1, 0], minBits: [2, 0] }, HOLD);
     expect(Array.from(power)).toEqual([1, expect.closeTo(1 / 3 - 0.01, 3)]);
   });
 });
@@ -155,14 +146,14 @@ describe('floors', () => {
   test('that are met anyway change nothing', async () => {
     const free = await solver.solve(problem);
     const minBits = list(3, (b) => rowOf(free, free.bits, b).map((bits, n) => (n % 2 ? 0.99 * bits : 0)));
-    const bound = await solver.solve({ ...problem, minBits }, { minRateMode: 'floor' });
+    const bound = await solver.solve({ ...problem, minBits });
     expect(bound.power).toEqual(free.power);
     expect(Math.max(...bound.heldBack)).toBe(0);
   });
 
   test('are the cure for a user that is held back', async () => {
     const posed = { ...RIVALS, weight: [2, 1], minBits: [1, 0] };
-    const [held, floor] = [await solver.solve(posed), await solver.solve(posed, { minRateMode: 'floor' })];
+    const [held, floor] = [await solver.solve(posed, HOLD), await solver.solve(posed)];
     expect([floor.bits[0], ...held.heldBack]).toEqual([Math.log2(101), Math.log2(101) - 1, 0].map(closeTo));
   });
 });

@@ -25,8 +25,10 @@ test("compare and reports lead with the goal's own value", () => {
 
 test('the summary names floor when holding costs a user rate', () => {
   const path = twoLinks({ weight: [2, 1], min_bits: [1, 0] });
-  expect(fipdb(['solve', path]).stdout).toMatch(/Held at its minimum rate.*--min-rate-mode floor/);
-  expect(fipdb(['solve', path, '--min-rate-mode', 'floor']).stdout).not.toContain('Held');
+  expect(fipdb(['solve', path, '--min-rate-mode', 'hold']).stdout).toMatch(
+    /Held at its minimum rate.*--min-rate-mode floor/,
+  );
+  expect(fipdb(['solve', path]).stdout).not.toContain('Held');
 });
 
 test('the wireless example counts the links that the sum starves, and cures them', () => {

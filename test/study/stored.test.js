@@ -7,6 +7,7 @@ import { parseBinder } from '../../src/dsl/channels/binder-file.js';
 import { solve } from '../../src/solve/solver.js';
 import { openStudy } from '../../src/study/folder.js';
 import { formatHeader } from '../../src/study/rows.js';
+import { runStudy } from '../../src/study/run.js';
 import { drawScenario } from '../../src/study/study.js';
 import { readStudyFile } from '../../src/study/study-file.js';
 import { root, scratchFolder } from '../support/cli.js';
@@ -29,8 +30,10 @@ test('a wireless study draws the same links', async () => {
 
 test('a study file draws the scenarios in its folder, which can still be read', async () => {
   const folder = await openStudy(stored('folder-v1'));
-  expect(folder.study).toEqual(readStudyFile(stored('study-v1.yaml')).study);
-  expect(folder.manifest).toMatchObject(JSON.parse(readFileSync(stored('folder-v1/manifest.json'), 'utf8')));
+  // Its rows hold users at their minimums, which was the default then.
+  expect(folder.study).toEqual(readStudyFile(stored('study-v1.yaml'), {}, { 'min-rate-mode': 'hold' }).study);
+  const manifest = JSON.parse(readFileSync(stored('folder-v1/manifest.json'), 'utf8'));
+  expect(folder.manifest).toMatchObject({ ...manifest, formatVersion: 2 });
   expect(csvOf(folder.path).startsWith(formatHeader(folder.study))).toBe(true);
   const rows = [];
   for await (const scenario of folder.scenarios()) {
@@ -43,9 +46,19 @@ test('a study file draws the scenarios in its folder, which can still be read', 
   );
 });
 
+test('an unfinished folder carries on under the defaults that it began with, and a new one has floors', async () => {
+  const [begun, fresh] = [scratchFolder(), scratchFolder()];
+  cpSync(stored('folder-v1/manifest.json'), join(begun, 'manifest.json'));
+  const modeIn = async (folder) => {
+    await runStudy(stored('study-v1.yaml'), folder, { threads: 1, onWarning() {} });
+    return (await openStudy(folder)).draw(0).settings.minRateMode;
+  };
+  expect([await modeIn(begun), await modeIn(fresh)]).toEqual(['hold', 'floor']);
+});
+
 test('a folder of a later version asks for an upgrade', async () => {
   const folder = scratchFolder();
   cpSync(stored('folder-v1'), folder, { recursive: true });
-  writeFileSync(join(folder, 'manifest.json'), '{ "format": "fipdb-study", "formatVersion": 2 }');
-  await expect(openStudy(folder)).rejects.toThrow(/format version 2.*Upgrade/);
+  writeFileSync(join(folder, 'manifest.json'), '{ "format": "fipdb-study", "formatVersion": 3 }');
+  await expect(openStudy(folder)).rejects.toThrow(/format version 3.*Upgrade/);
 });

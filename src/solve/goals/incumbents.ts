@@ -187,7 +187,6 @@ export class Incumbents {
   offerUnconstrained(power: Float64Array): void {
     this.score(power);
     this.unconstrained = this.offered;
-    this.goal = weightedSum(this.batch, this.plugged, this.settings, this.offered);
     this.keep(power);
   }
 

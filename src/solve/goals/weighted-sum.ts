@@ -1,9 +1,5 @@
-import { STARVED_SHARE } from '../../model/goal-value.js';
 import type { Batch } from '../../model/types.js';
 import { type CreateGoal, sum, TIE_SHARE } from './goal.js';
-
-/** Up to this multiple of its minimum, a user counts as held already. That covers minimums at 99% of an earlier answer. */
-const JUST_ABOVE = 1.02;
 
 /** Whether scenario b has a user with a minimum rate to hold, and one without to gain by it. */
 function hasBothKinds({ users, weight, minBits, fixed }: Batch, plugged: Uint8Array, b: number): boolean {
@@ -16,32 +12,12 @@ function hasBothKinds({ users, weight, minBits, fixed }: Batch, plugged: Uint8Ar
   return hasHeld && hasFree;
 }
 
-/**
- * Whether the `plain` bits have the users with a minimum rate just above it: each of them or, if they starve all others,
- * their weighted sum.
- */
-function isHeldAlready({ users, weight, minBits }: Batch, plain: Float64Array, b: number): boolean {
-  const starved = (STARVED_SHARE * sum(plain, users, b)) / users;
-  let isEach = true;
-  let starvesOthers = true;
-  let objective = 0;
-  let promised = 0;
-  for (let i = b * users; i < (b + 1) * users; i++) {
-    objective += weight[i] * plain[i];
-    promised += weight[i] * minBits[i];
-    if (minBits[i] > 0) isEach &&= plain[i] >= minBits[i] && plain[i] <= JUST_ABOVE * minBits[i];
-    else starvesOthers &&= plain[i] < starved;
-  }
-  return isEach || (starvesOthers && objective >= promised && objective <= JUST_ABOVE * promised);
-}
-
 /** Under `hold`, the weights of users with a minimum rate do not count. */
-export const weightedSum: CreateGoal = (batch, plugged, { minRateMode }, plain) => {
+export const weightedSum: CreateGoal = (batch, plugged, { minRateMode }) => {
   const { scenarios, users, minBits } = batch;
   const [weight, holds] = [batch.weight.slice(), new Uint8Array(scenarios)];
   for (let b = 0; b < scenarios; b++) {
-    if (minRateMode === 'hold' && hasBothKinds(batch, plugged, b) && !(plain && isHeldAlready(batch, plain, b)))
-      holds[b] = 1;
+    if (minRateMode === 'hold' && hasBothKinds(batch, plugged, b)) holds[b] = 1;
     let largest = 0;
     for (let i = b * users; i < (b + 1) * users; i++) {
       if (holds[b] && minBits[i] > 0) weight[i] = 0;

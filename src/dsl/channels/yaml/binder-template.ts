@@ -11,7 +11,7 @@ import type { BinderTemplate, Entry } from '../template.js';
 import { findFileConflict, findLineConflict } from './binder-conflicts.js';
 import type { BinderKeys } from './binder-keys.js';
 import { type FileProfiles, profilesOfVersion1, profilesOfVersion2 } from './binder-profiles.js';
-import { groupEntry, minRateModeOf, userEntry } from './common-keys.js';
+import { groupEntry, userEntry } from './common-keys.js';
 import { type InDirection, inDirection } from './directed.js';
 import { attempt, reject } from './fields.js';
 
@@ -81,7 +81,7 @@ function binderTemplate(
     noiseDbmPerHz: keys.noise,
     crosstalk: { couplingDb: keys.crosstalk?.coupling, meanDb: keys.crosstalk?.mean, spreadDb: keys.crosstalk?.spread },
     cancellationDb: keys.cancellation,
-    minRateMode: minRateModeOf(keys),
+    minRateMode: keys['min-rate-mode'],
     ...(isVersion2 && fieldsOfVersion2(keys)),
   };
   const { dpbo } = template;

@@ -2,7 +2,6 @@
 import * as z from 'zod';
 import { InputError } from '../../../model/errors.js';
 import { MIN_RATE_MODES } from '../../../model/settings.js';
-import type { MinRateMode } from '../../../model/types.js';
 import type { Varying } from '../distribution.js';
 import { PLAIN } from '../../../formats/quantities.js';
 import type { Entry } from '../template.js';
@@ -52,17 +51,13 @@ export const FILE_KEYS = {
   ),
   'min-rate-mode': optional(
     choice(MIN_RATE_MODES),
-    'Whether a user is held at its min-rate, or may rise. Default floor, and hold in version 1.',
+    'Whether a user is held at its min-rate, or may rise. Default floor.',
   ),
   'group-budget': optional(
     z.union([quantity(POWER), z.record(z.string(), quantity(POWER))]),
     'The power that each budget-group shares, or one for each group by its name.',
   ),
 };
-
-export function minRateModeOf(keys: { version?: number; 'min-rate-mode'?: MinRateMode }): MinRateMode | undefined {
-  return keys['min-rate-mode'] ?? (keys.version === 2 ? 'floor' : undefined);
-}
 
 type Optional<Output> = z.ZodOptional<z.ZodType<Output>>;
 

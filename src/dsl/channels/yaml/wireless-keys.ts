@@ -3,7 +3,7 @@ import { PLAIN } from '../../../formats/quantities.js';
 import type { NetworkTemplate } from '../template.js';
 import { MAX_TONES } from '../users.js';
 import { FADINGS, type Radio } from '../wireless.js';
-import { entries, FILE_KEYS, groupEntry, minRateModeOf, toneSpacing, userEntry, userKeys } from './common-keys.js';
+import { entries, FILE_KEYS, groupEntry, toneSpacing, userEntry, userKeys } from './common-keys.js';
 import {
   choice,
   decibels,
@@ -63,7 +63,7 @@ export function networkTemplate(
     noiseDbmPerHz: keys.noise,
     gapDb: keys.gap,
     maxBitsPerTone: keys['max-bits-per-tone'],
-    minRateMode: minRateModeOf(keys),
+    minRateMode: keys['min-rate-mode'],
     links: keys.links.map((link, n) => {
       const group = groupEntry(link['budget-group'], keys['group-budget'], context, 'links', n);
       return {
