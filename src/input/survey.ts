@@ -1,5 +1,6 @@
 // What `fipdb check` measures in a problem.
 import { readBatch, scenarioOf } from '../model/batch.js';
+import { gainAt } from '../model/gains.js';
 import { type ShapedProblem, sliceProblem } from '../model/shape.js';
 import type { Batch, BudgetMode } from '../model/types.js';
 import { findFault } from '../model/validate.js';
@@ -57,13 +58,13 @@ export function surveyProblem(problem: ShapedProblem, budgetMode: BudgetMode): S
   }));
   const faults = new Map<number, string>();
   for (const scenario of scenariosOf(problem)) {
-    const { gain, mask } = scenario;
+    const { mask } = scenario;
     for (let i = 0; i < mask.length; i++) {
       const n = i % users.length;
       const { direct, crosstalk } = users[n];
       for (let m = 0; m < users.length; m++) {
-        (m === n ? direct : crosstalk).add(gain[i * users.length + m]);
-        (m === n ? ranges.direct : ranges.crosstalk).add(gain[i * users.length + m]);
+        (m === n ? direct : crosstalk).add(gainAt(scenario, i, m));
+        (m === n ? ranges.direct : ranges.crosstalk).add(gainAt(scenario, i, m));
       }
       if (mask[i] === 0) users[n].maskedTones++;
     }

@@ -4,21 +4,31 @@ import type { ShapedProblem } from './shape.js';
 import type { Batch, FloatArray } from './types.js';
 import { fromDb } from './units.js';
 
-/** A copy of `gain` with the crosstalk inside each vectoring group cancelled. */
-function cancelCrosstalk(problem: ShapedProblem, gain: FloatArray, group: Float64Array, arena: Arena): Float64Array {
-  const { scenarios, tones, users } = problem;
+/** Lowers the crosstalk inside each vectoring group, in an array of `rows` matrices of users for each scenario. */
+function cancelCrosstalk(problem: ShapedProblem, gains: Float64Array, rows: number, arena: Arena): void {
+  const { scenarios, users } = problem;
+  const group = expand(problem.arrays.vectoringGroup, [scenarios, users], arena);
   const remainder = fromDb(-problem.cancellationDb);
-  const cancelled = arena.float64(gain.length);
-  cancelled.set(gain);
   for (let b = 0; b < scenarios; b++) {
     for (let n = 0; n < users; n++) {
       for (let m = 0; m < users; m++) {
         if (m === n || !(group[b * users + n] > 0) || group[b * users + n] !== group[b * users + m]) continue;
-        for (let k = 0; k < tones; k++) cancelled[((b * tones + k) * users + n) * users + m] *= remainder;
+        for (let k = 0; k < rows; k++) gains[((b * rows + k) * users + n) * users + m] *= remainder;
       }
     }
   }
-  return cancelled;
+}
+
+function readGains(problem: ShapedProblem, arena: Arena): Pick<Batch, 'pathGain' | 'pathIndex' | 'coupling'> {
+  const { scenarios, tones, users, paths, arrays, cancellationDb } = problem;
+  const full = [scenarios, tones, paths ?? users * users];
+  const isAsGiven = arrays.pathGain.shape[0] === scenarios && (paths !== undefined || !cancellationDb);
+  const pathGain = isAsGiven ? valuesOf(arrays.pathGain, arena) : expand(arrays.pathGain, full, arena);
+  const [pathIndex, coupling] = [arrays.pathIndex, arrays.coupling].map(
+    (factor) => factor && expand(factor, [scenarios, users, users], arena),
+  );
+  if (cancellationDb) cancelCrosstalk(problem, coupling ?? (pathGain as Float64Array), coupling ? 1 : tones, arena);
+  return { pathGain, pathIndex, coupling };
 }
 
 /** Reads the shared budgets, and lowers to its group's the `budget` of each user that has more. */
@@ -36,10 +46,9 @@ function readGroups({ scenarios, users, arrays }: ShapedProblem, budget: Float64
 
 /** Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. */
 export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
-  const { first, scenarios, tones, users, arrays, maxBitsPerTone } = problem;
+  const { first, scenarios, tones, users, paths, arrays, maxBitsPerTone } = problem;
   const perTone = [scenarios, tones, users];
   const perUser = [scenarios, users];
-  const gain = valuesOf(arrays.gain, arena);
   const readOnly = (array: ShapedArray): Float64Array =>
     'data' in array && array.data instanceof Float64Array && array.data.length === sizeOf(perTone)
       ? array.data
@@ -59,9 +68,8 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
     scenarios,
     tones,
     users,
-    gain: problem.cancellationDb
-      ? cancelCrosstalk(problem, gain, expand(arrays.vectoringGroup, perUser, arena), arena)
-      : gain,
+    paths,
+    ...readGains(problem, arena),
     noise: readOnly(arrays.noise),
     mask,
     budget,
@@ -86,7 +94,9 @@ export function scenarioOf(batch: Batch, b: number): Batch {
     ...batch,
     first: batch.first + b,
     scenarios: 1,
-    gain: part(batch.gain),
+    pathGain: part(batch.pathGain),
+    pathIndex: batch.pathIndex && part(batch.pathIndex),
+    coupling: batch.coupling && part(batch.coupling),
     noise: part(batch.noise),
     mask: part(batch.mask),
     budget: part(batch.budget),

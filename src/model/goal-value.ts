@@ -1,5 +1,6 @@
 // What each goal is worth at given powers, in float64. The method that pursues the goals is in src/solve/goals.
 import { DEAD_NOISE } from './bounds.js';
+import { directGain } from './gains.js';
 import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
 import { BIT_TOLERANCE, objectives, sinr } from './score.js';
@@ -51,9 +52,10 @@ export function countStarved(rates: Float64Array | number[]): number {
 }
 
 /** Whether user n of scenario b can come within 130 dB of its noise on any tone. If not, it is unplugged. */
-export function isPlugged({ tones, users, gain, noise, mask, budget, gap }: Batch, n: number, b = 0): boolean {
+export function isPlugged(batch: Batch, n: number, b = 0): boolean {
+  const { tones, users, noise, mask, budget, gap } = batch;
   for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
-    if (gain[i * users + n] * Math.min(mask[i], budget[b * users + n]) * DEAD_NOISE > gap * noise[i]) return true;
+    if (directGain(batch, i) * Math.min(mask[i], budget[b * users + n]) * DEAD_NOISE > gap * noise[i]) return true;
   }
   return false;
 }

@@ -1,16 +1,11 @@
+import { directGain, interferenceAt } from './gains.js';
 import type { Batch } from './types.js';
 
 /** Each user's signal to interference and noise ratio on each tone, divided by the gap, [B,K,N]. */
 export function sinr(batch: Batch, power: Float64Array): Float64Array {
-  const { users, gain, noise, gap } = batch;
   const ratio = new Float64Array(power.length);
-  for (let first = 0; first < power.length; first += users) {
-    for (let n = 0, i = first; n < users; n++, i++) {
-      let interference = noise[i];
-      for (let m = 0, at = i * users; m < users; m++, at++) if (m !== n) interference += gain[at] * power[first + m];
-      ratio[i] = (gain[i * users + n] * power[i]) / (gap * interference);
-    }
-  }
+  for (let i = 0; i < power.length; i++)
+    ratio[i] = (directGain(batch, i) * power[i]) / (batch.gap * interferenceAt(batch, power, i));
   return ratio;
 }
 

@@ -22,11 +22,12 @@ function labelWarnings({ names, frequencyHz, toneSpacingHz, symbolRateHz }: Part
 }
 
 /** The tones of the gains, without reading them. */
-function tonesOf(gain: unknown): number {
+function tonesOf({ gain: dense, pathGain }: Partial<Problem>): number {
+  const gain: unknown = dense ?? pathGain;
   const shape: number[] = [...((gain as { shape?: number[] })?.shape ?? [])];
   for (let part = gain; Array.isArray(part) || ArrayBuffer.isView(part); part = (part as unknown[])[0])
     shape.push((part as unknown[]).length);
-  return shape.at(-3) ?? 1;
+  return shape.at(dense === undefined ? -2 : -3) ?? 1;
 }
 
 export function findSenseless(problem: Partial<Problem>): string[] {
@@ -38,7 +39,7 @@ export function findSenseless(problem: Partial<Problem>): string[] {
   const group = groups.find((value) => !Number.isInteger(value) || value < 0);
   const partly = fixed.find((value) => value > 0 && value < 1);
   const isZero = (value: number): boolean => value === 0;
-  const tones = tonesOf(problem.gain);
+  const tones = tonesOf(problem);
   return [
     group !== undefined &&
       `vectoringGroup holds ${group}${group > 0 ? '' : ', which counts as no group'}. Give whole numbers from 1, or 0 for none.`,

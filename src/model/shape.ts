@@ -1,24 +1,34 @@
 import { formatShape, type ShapedArray, sliceRows, toShaped } from './arrays.js';
 import { InputError } from './errors.js';
-import type { ArrayInput, Problem, Shape } from './types.js';
+import type { ArrayInput, GainShape, Problem } from './types.js';
 
-type ArrayName = 'gain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
+type OptionalName = 'pathIndex' | 'coupling' | 'budgetGroup' | 'groupBudget' | 'backOffMask';
+type ArrayName = 'pathGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
 
 /** A problem whose shapes agree. Every array has all its axes, some perhaps of length 1. Values are unchecked. */
-export interface ShapedProblem extends Shape {
+export interface ShapedProblem extends GainShape {
   /** Where these scenarios begin in the whole problem. */
   first: number;
-  arrays: Record<ArrayName, ShapedArray> & Partial<Record<'budgetGroup' | 'groupBudget' | 'backOffMask', ShapedArray>>;
+  /** Dense gains are a `pathGain` of [B,K,N²]. */
+  arrays: Record<ArrayName, ShapedArray> & Partial<Record<OptionalName, ShapedArray>>;
   gapDb: number;
   maxBitsPerTone: number;
   cancellationDb: number;
 }
 
+function padded(shape: readonly number[], axes: number): number[] {
+  return [...Array<number>(Math.max(0, axes - shape.length)).fill(1), ...shape];
+}
+
+function broadcastsTo(shape: readonly number[], full: readonly number[]): boolean {
+  return shape.length === full.length && shape.every((length, axis) => length === 1 || length === full[axis]);
+}
+
 /** Pads an array's shape with leading axes, after checking that it broadcasts to `full`. */
 export function broadcastable(name: string, input: ArrayInput, full: readonly number[]): ShapedArray {
   const array = toShaped(name, input);
-  const shape = [...Array<number>(Math.max(0, full.length - array.shape.length)).fill(1), ...array.shape];
-  if (shape.length > full.length || shape.some((length, axis) => length !== 1 && length !== full[axis])) {
+  const shape = padded(array.shape, full.length);
+  if (!broadcastsTo(shape, full)) {
     const axes = full.length === 3 ? 'scenarios, tones, users' : 'scenarios, users';
     throw new InputError(
       `${name} has shape ${formatShape(array.shape)}, which does not broadcast to ${formatShape(full)} (${axes}, as in gain). ` +
@@ -28,7 +38,9 @@ export function broadcastable(name: string, input: ArrayInput, full: readonly nu
   return { ...array, shape };
 }
 
-function shapeGain(input: ArrayInput): ShapedArray {
+type ShapedGains = GainShape & { arrays: Pick<ShapedProblem['arrays'], 'pathGain' | 'pathIndex' | 'coupling'> };
+
+function shapeDense(input: ArrayInput): ShapedGains {
   const gain = toShaped('gain', input);
   const { shape } = gain;
   if (shape.length < 2 || shape.length > 4 || shape.at(-1) !== shape.at(-2) || shape.includes(0)) {
@@ -37,7 +49,50 @@ function shapeGain(input: ArrayInput): ShapedArray {
         'with no empty axis, and the receiver and the transmitter as the last two.',
     );
   }
-  return { ...gain, shape: [...Array<number>(4 - shape.length).fill(1), ...shape] };
+  const [scenarios, tones, users] = padded(shape, 4);
+  return { scenarios, tones, users, arrays: { pathGain: { ...gain, shape: [scenarios, tones, users * users] } } };
+}
+
+function shapeFactors(given: Record<'pathGain' | 'pathIndex' | 'coupling', ArrayInput>): ShapedGains {
+  const stated: string[] = [];
+  const [pathGain, pathIndex, coupling] = Object.entries(given).map(([name, input]) => {
+    const array = toShaped(name, input);
+    stated.push(`${name} ${formatShape(array.shape)}`);
+    return { ...array, shape: padded(array.shape, 3) };
+  });
+  const [, tones, paths] = pathGain.shape;
+  const scenarios = Math.max(pathGain.shape[0], pathIndex.shape[0], coupling.shape[0]);
+  const users = Math.max(...pathIndex.shape.slice(1), ...coupling.shape.slice(1));
+  const pairs = [scenarios, users, users];
+  const fits = ({ shape }: ShapedArray, full: number[]): boolean => broadcastsTo(shape, full) && !shape.includes(0);
+  if (!fits(pathGain, [scenarios, tones, paths]) || !fits(pathIndex, pairs) || !fits(coupling, pairs)) {
+    throw new InputError(
+      `The factors of the gains have the shapes ${stated.join(', ')}. Give pathGain as [scenarios,tones,paths] and the ` +
+        'other two as [scenarios,users,users], with no empty axis. Leave out the first axis of one that all scenarios share.',
+    );
+  }
+  return { scenarios, tones, users, paths, arrays: { pathGain, pathIndex, coupling } };
+}
+
+/** Checks the shapes of a problem's gains, which decide its scenarios, tones and users. */
+export function shapeGains({ gain, pathGain, pathIndex, coupling }: Partial<Problem>): ShapedGains {
+  const factor = Object.entries({ path_gain: pathGain, path_index: pathIndex, coupling }).find(
+    ([, input]) => input !== undefined,
+  )?.[0];
+  if (gain !== undefined && factor) {
+    throw new InputError(
+      `The problem has both gain and ${factor}. Give either gain, or its factors path_gain, path_index and coupling.`,
+    );
+  }
+  if (gain !== undefined) return shapeDense(gain);
+  if (pathGain !== undefined && pathIndex !== undefined)
+    return shapeFactors({ pathGain, pathIndex, coupling: coupling ?? 1 });
+  throw new InputError(
+    factor
+      ? `The problem has ${factor} but no ${pathGain === undefined ? 'path_gain' : 'path_index'}. Factored gains need ` +
+          'path_gain [scenarios,tones,paths] and path_index [scenarios,users,users].'
+      : 'The problem has no gain. Give gain, noise and budget.',
+  );
 }
 
 function scalar(name: string, value: unknown, isValid: (value: number) => boolean, cure: string): number {
@@ -73,12 +128,12 @@ function shapeGroups(
 
 /** Checks a problem's shapes and scalars, and fills in its defaults. It reads no array from a file. */
 export function shapeProblem(problem: Problem): ShapedProblem {
-  for (const name of ['gain', 'noise', 'budget'] as const) {
+  const gains = shapeGains(problem ?? {});
+  for (const name of ['noise', 'budget'] as const) {
     if (name === 'budget' && (problem.groupBudget ?? problem.budgetGroup) !== undefined) continue;
-    if (problem?.[name] === undefined) throw new InputError(`The problem has no ${name}. Give gain, noise and budget.`);
+    if (problem[name] === undefined) throw new InputError(`The problem has no ${name}. Give gain, noise and budget.`);
   }
-  const gain = shapeGain(problem.gain);
-  const [scenarios, tones, users] = gain.shape;
+  const { scenarios, tones, users } = gains;
   const perTone = (name: string, input: ArrayInput): ShapedArray =>
     broadcastable(name, input, [scenarios, tones, users]);
   const perUser = (name: string, input: ArrayInput): ShapedArray => broadcastable(name, input, [scenarios, users]);
@@ -93,8 +148,9 @@ export function shapeProblem(problem: Problem): ShapedProblem {
     scenarios,
     tones,
     users,
+    paths: gains.paths,
     arrays: {
-      gain,
+      ...gains.arrays,
       noise: perTone('noise', problem.noise),
       mask: perTone('mask', problem.mask ?? Infinity),
       ...(problem.backOffMask !== undefined && { backOffMask: perTone('backOffMask', problem.backOffMask) }),
@@ -123,4 +179,11 @@ export function sliceProblem(problem: ShapedProblem, first: number, count: numbe
     arrays[name] = sliceRows(arrays[name], first, count);
   }
   return { ...problem, first: problem.first + first, scenarios: count, arrays };
+}
+
+/** The reverse of `shapeProblem`, for its arrays. Spread over a problem, they replace its gains in either form. */
+export function arraysOf({ arrays, tones, users, paths }: ShapedProblem): Problem {
+  if (paths) return { ...arrays, gain: undefined };
+  const gain = { ...arrays.pathGain, shape: [arrays.pathGain.shape[0], tones, users, users] };
+  return { ...arrays, gain, pathGain: undefined };
 }

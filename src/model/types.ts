@@ -37,7 +37,13 @@ export type ArrayInput = number | NestedArray | Tensor | FileArray;
 /** One scenario or a batch of B scenarios, each of K tones and N users. Arrays broadcast as in NumPy. */
 export interface Problem {
   /** Linear power gain, [B,K,N,N], [K,N,N] or [N,N], indexed [..., receiver, transmitter]. */
-  gain: ArrayInput;
+  gain?: ArrayInput;
+  /** Factored gains, in place of `gain`, which is then coupling[b,n,m] · pathGain[b,k,pathIndex[b,n,m]]. [B,K,P]. */
+  pathGain?: ArrayInput;
+  /** The path from each transmitter to each receiver, counted from 0, [B,N,N]. */
+  pathIndex?: ArrayInput;
+  /** [B,N,N]. Default 1. */
+  coupling?: ArrayInput;
   /** Watts per tone, [B,K,N]. */
   noise: ArrayInput;
   /** Watts per user, [B,N]. It may be left out, or be Infinity, for users that share a budget. */
@@ -82,11 +88,20 @@ export interface Shape {
   users: number;
 }
 
+export interface GainShape extends Shape {
+  /** The P of factored gains. It is absent if they are dense. */
+  paths?: number;
+}
+
 /** Consecutive scenarios of a problem with every array at its full shape and vectoring applied. Read-only. */
-export interface Batch extends Shape {
+export interface Batch extends GainShape {
   /** Where these scenarios begin in the whole problem, for messages. */
   first: number;
-  gain: FloatArray;
+  /** [B,K,P], or dense gains. Read them through gains.ts. */
+  pathGain: FloatArray;
+  /** [B,N,N]. Both are absent if the gains are dense. */
+  pathIndex?: Float64Array;
+  coupling?: Float64Array;
   noise: Float64Array;
   mask: Float64Array;
   /** A fixed user's budget is the sum of its mask, and nobody else's is above its group's. */

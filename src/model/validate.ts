@@ -1,4 +1,4 @@
-import { formatShape } from './arrays.js';
+import { formatShape, sizeOf } from './arrays.js';
 import { scenarioOf } from './batch.js';
 import { InputError } from './errors.js';
 import { freeGroupBudgets } from './groups.js';
@@ -9,9 +9,12 @@ import type { Batch, BudgetMode, FloatArray } from './types.js';
 /** How far, relatively, a user's power may lie from its budget. */
 export const BUDGET_TOLERANCE = 1e-12;
 
+type Axis = 'tone' | 'path' | 'user' | 'receiver' | 'transmitter';
+
 interface Rule {
-  name: 'gain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed';
-  axes: number;
+  name: 'pathGain' | 'coupling' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed';
+  /** Those that follow the scenario. */
+  axes: Axis[];
   least: number;
   most: number;
   cure: string;
@@ -22,18 +25,19 @@ interface Rule {
 const FINITE = Number.MAX_VALUE;
 const FROM_DBM = 'It looks like dBm: convert to watts with 10^((x - 30)/10).';
 
+const GAIN = {
+  least: 0,
+  most: FINITE,
+  cure: 'Give a finite linear power gain, or 0 where there is no path.',
+  fromDb: 'It looks like dB: convert to linear power with 10^(x/10).',
+};
+
 const RULES: Rule[] = [
-  {
-    name: 'gain',
-    axes: 3,
-    least: 0,
-    most: FINITE,
-    cure: 'Give a finite linear power gain, or 0 where there is no path.',
-    fromDb: 'It looks like dB: convert to linear power with 10^(x/10).',
-  },
+  { name: 'pathGain', axes: ['tone', 'path'], ...GAIN },
+  { name: 'coupling', axes: ['receiver', 'transmitter'], ...GAIN },
   {
     name: 'noise',
-    axes: 2,
+    axes: ['tone', 'user'],
     least: Number.MIN_VALUE,
     most: FINITE,
     cure: 'Give a finite, positive noise power in watts per tone.',
@@ -41,16 +45,16 @@ const RULES: Rule[] = [
   },
   {
     name: 'mask',
-    axes: 2,
+    axes: ['tone', 'user'],
     least: 0,
     most: Infinity,
     cure: 'Give watts per tone, or Inf for no mask.',
     fromDb: FROM_DBM,
   },
-  { name: 'fixed', axes: 1, least: 0, most: 1, cure: 'Give 1 for a fixed user and 0 for the others.' },
+  { name: 'fixed', axes: ['user'], least: 0, most: 1, cure: 'Give 1 for a fixed user and 0 for the others.' },
   {
     name: 'budget',
-    axes: 1,
+    axes: ['user'],
     least: 0,
     most: FINITE,
     cure: 'Give a finite budget in watts or a group to share one with, and a fixed user a finite mask.',
@@ -58,13 +62,13 @@ const RULES: Rule[] = [
   },
   {
     name: 'weight',
-    axes: 1,
+    axes: ['user'],
     least: 0,
     most: FINITE,
     cure: 'Give a finite weight of 0 or more.',
     fromDb: 'It looks like dB: give linear weights of 0 or more.',
   },
-  { name: 'minBits', axes: 1, least: 0, most: FINITE, cure: 'Give a finite number of bits per symbol, or 0.' },
+  { name: 'minBits', axes: ['user'], least: 0, most: FINITE, cure: 'Give a finite number of bits per symbol, or 0.' },
 ];
 
 function firstOutside(values: FloatArray, least: number, most: number): number {
@@ -75,16 +79,38 @@ function firstOutside(values: FloatArray, least: number, most: number): number {
   return -1;
 }
 
+/** Names place `at` of a scenario's array as the user would index it. */
+function placeOf({ first, tones, users, paths }: Batch, name: string, axes: Axis[], at: number): string {
+  const isDense = name === 'pathGain' && !paths;
+  const own: Axis[] = isDense ? ['tone', 'receiver', 'transmitter'] : axes;
+  const lengths = own.map((axis) => (axis === 'tone' ? tones : axis === 'path' ? paths! : users));
+  const index = lengths.map((length, axis) => Math.floor(at / sizeOf(lengths.slice(axis + 1))) % length);
+  return `${isDense ? 'gain' : name}${formatShape([first, ...index])} (scenario, ${own.join(', ')})`;
+}
+
 function findBadValue(scenario: Batch, rule: Rule): string | undefined {
   const values = scenario[rule.name];
-  const at = firstOutside(values, rule.least, rule.most);
-  if (at < 0) return undefined;
-  const { first, users } = scenario;
-  const row = Math.floor(at / users);
-  const index = [[at], [row, at % users], [Math.floor(row / users), row % users, at % users]][rule.axes - 1];
-  const axes = ['user', 'tone, user', 'tone, receiver, transmitter'][rule.axes - 1];
+  const at = values ? firstOutside(values, rule.least, rule.most) : -1;
+  if (!values || at < 0) return undefined;
   const cure = (values[at] < 0 && rule.fromDb) || rule.cure;
-  return `${rule.name}${formatShape([first, ...index])} (scenario, ${axes}) is ${Number(values[at].toPrecision(6))}. ${cure}`;
+  return `${placeOf(scenario, rule.name, rule.axes, at)} is ${Number(values[at].toPrecision(6))}. ${cure}`;
+}
+
+function firstBadIndex({ paths = 0, pathIndex }: Batch): number {
+  for (let at = 0; pathIndex && at < pathIndex.length; at++)
+    if (!(pathIndex[at] >>> 0 === pathIndex[at] && pathIndex[at] < paths)) return at;
+  return -1;
+}
+
+function findBadIndex(scenario: Batch): string | undefined {
+  const { paths = 0, pathIndex = [] } = scenario;
+  const at = firstBadIndex(scenario);
+  if (at < 0) return undefined;
+  return (
+    `${placeOf(scenario, 'pathIndex', ['receiver', 'transmitter'], at)} is ${pathIndex[at]}. ` +
+    `Give a whole number from 0 to ${paths - 1}, for one of the ${paths} paths.` +
+    (pathIndex[at] === paths ? ' If yours count from 1, as in MATLAB, subtract 1.' : '')
+  );
 }
 
 /** With exact budgets, names a user of the scenario whose mask cannot hold its budget. */
@@ -122,8 +148,8 @@ function findBadGroup(scenario: Batch): string | undefined {
 
 /** What is wrong with the values of a batch of one scenario, with the place and the cure, if anything is. */
 export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES): string | undefined {
-  const badGroup = findBadGroup(scenario);
-  if (badGroup) return badGroup;
+  const badNumber = findBadIndex(scenario) ?? findBadGroup(scenario);
+  if (badNumber) return badNumber;
   for (const rule of rules) {
     const fault = findBadValue(scenario, rule);
     if (fault) return fault;
@@ -131,12 +157,13 @@ export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES
   return budgetMode === 'exact' ? findUnspendableBudget(scenario) : undefined;
 }
 
-/** The faults of a batch by scenario. Unless it `isSuspect`, its gains, noise and masks are known to be valid. */
+/** The faults of a batch by scenario. Unless it `isSuspect`, its arrays over tones are known to be valid. */
 export function findFaults(batch: Batch, budgetMode: BudgetMode, isSuspect: boolean): Map<number, string> {
-  const rules = RULES.filter((rule) => isSuspect || rule.axes === 1);
+  const rules = RULES.filter((rule) => isSuspect || rule.axes[0] !== 'tone');
   const faults = new Map<number, string>();
-  const isPlain = budgetMode === 'at-most' && !batch.groupBudget;
-  if (isPlain && rules.every(({ name, least, most }) => firstOutside(batch[name], least, most) < 0)) return faults;
+  const isPlain = budgetMode === 'at-most' && !batch.groupBudget && firstBadIndex(batch) < 0;
+  const holds = ({ name, least, most }: Rule): boolean => !batch[name] || firstOutside(batch[name], least, most) < 0;
+  if (isPlain && rules.every(holds)) return faults;
   for (let b = 0; b < batch.scenarios; b++) {
     const fault = findFault(scenarioOf(batch, b), budgetMode, rules);
     if (fault) faults.set(b, fault);

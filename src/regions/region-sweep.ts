@@ -5,8 +5,8 @@ import { readBatch } from '../model/batch.js';
 import { evenSplit } from '../model/groups.js';
 import { pow } from '../model/pow.js';
 import type { Algorithm } from '../model/settings.js';
-import type { ShapedProblem } from '../model/shape.js';
-import type { Problem, Tensor } from '../model/types.js';
+import { arraysOf, type ShapedProblem } from '../model/shape.js';
+import type { Problem } from '../model/types.js';
 
 /** The side that is out of favour keeps this weight, so that it still takes what costs the other nothing. */
 const LEAST_WEIGHT = 1e-5;
@@ -25,21 +25,23 @@ function budgetShareOf(favour: number): number {
   return pow(LEAST_BUDGET, Math.max(0, 1 - 2 * favour));
 }
 
-/** `count` copies of the gains of a problem of one scenario. */
-export function repeatGain({ arrays, tones, users }: ShapedProblem, count: number): Tensor {
-  const gain = valuesOf(arrays.gain, heap);
+/** `count` copies of a problem of one scenario. Only its gains are repeated, since they decide the size of a batch. */
+function repeated(scenario: ShapedProblem, count: number): ShapedProblem {
+  const { pathGain } = scenario.arrays;
+  const gain = valuesOf(pathGain, heap);
   const data = new (gain instanceof Float32Array ? Float32Array : Float64Array)(count * gain.length);
   for (let b = 0; b < count; b++) data.set(gain, b * gain.length);
-  return { shape: [count, tones, users, users], data };
+  const arrays = { ...scenario.arrays, pathGain: { shape: [count, ...pathGain.shape.slice(1)], data } };
+  return { ...scenario, scenarios: count, arrays };
 }
 
-/** All of a batch but its gains. It has a scenario for each of `favours`, which run from 0 to 1 for the first side. */
+/** A batch with a scenario for each of `favours`, which run from 0 to 1 for the first side. */
 export function sweep(
   scenario: ShapedProblem,
   sides: readonly number[][],
   favours: number[],
   algorithm: Algorithm,
-): Omit<Problem, 'gain'> {
+): Problem {
   const { arrays, users, gapDb, maxBitsPerTone, cancellationDb } = scenario;
   const shape = [favours.length, users];
   const splits = arrays.groupBudget && UNWEIGHTED.includes(algorithm);
@@ -57,7 +59,7 @@ export function sweep(
     });
   });
   return {
-    ...arrays,
+    ...arraysOf(repeated(scenario, favours.length)),
     budget: { shape, data: budget },
     weight: { shape, data: weight },
     minBits: { shape, data: minBits },

@@ -1,7 +1,7 @@
-import { sizeOf } from '../model/arrays.js';
 import { readBatch } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
 import { flatPower } from '../model/feasible.js';
+import { gainsPerScenario } from '../model/gains.js';
 import { userBits } from '../model/score.js';
 import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../model/settings.js';
 import type { Algorithm, Settings } from '../model/settings.js';
@@ -12,7 +12,7 @@ import type { SolveOptions, Solver, SolverOptions } from '../solve/options.js';
 import { createSolver, prepareJob } from '../solve/solver.js';
 import { REGION_FORMAT, REGION_VERSION } from './region-file.js';
 import type { Region, RegionAxis, RegionCurve, RegionPoint } from './region-file.js';
-import { repeatGain, sweep } from './region-sweep.js';
+import { sweep } from './region-sweep.js';
 
 export interface RegionOptions
   extends SolverOptions, Partial<Omit<Settings, 'goal' | 'skipInvalid'>>, Pick<SolveOptions, 'signal' | 'onProgress'> {
@@ -76,13 +76,13 @@ async function trace(
   const { algorithm, onProgress } = options;
   const { users } = scenario;
   const favours = Array.from({ length: count }, (_, i) => i / (count - 1));
-  const perBatch = Math.ceil(MOST_BATCH_GAINS / sizeOf(scenario.arrays.gain.shape));
+  const perBatch = Math.ceil(MOST_BATCH_GAINS / gainsPerScenario(scenario));
   const sides = axes.map((axis) => axis.users);
   const points: RegionPoint[] = [];
   for (;;) {
     const part = favours.splice(0, perBatch);
     const { backend } = await solver.stream(
-      { ...sweep(scenario, sides, part, algorithm), gain: repeatGain(scenario, part.length) },
+      sweep(scenario, sides, part, algorithm),
       ({ bits, status }) => {
         status.forEach((each, b) => points.push({ bits: coordinates(axes, bits.subarray(b * users)), status: each }));
         onProgress?.({ done: points.length, total: count });

@@ -22,7 +22,7 @@ import { Timer } from '../runtime/timer.js';
 /** Of a chunk this large, about half is in use at any time, and that fits a core's second-level cache. */
 const CHUNK_FLOATS = 2 ** 19;
 
-const INPUTS = ['gain', 'noise', 'mask', 'budget', 'weight'] as const;
+const INPUTS = ['pathGain', 'noise', 'mask', 'budget', 'weight'] as const;
 const OUTPUTS = ['power', 'bits', 'objective', 'rounds'] as const;
 type InputName = (typeof INPUTS)[number];
 
@@ -48,6 +48,7 @@ export function isRecordable(job: Job): boolean {
     budgetMode === 'at-most' &&
     !wholeBits &&
     !start &&
+    !problem.paths &&
     !problem.cancellationDb &&
     pace.deadline === Infinity &&
     isAllZero(problem.arrays.fixed)
@@ -67,7 +68,7 @@ function precisionOf(array: ShapedArray): 'float32' | 'float64' {
 /** The shape of a chunk's part of an input, if scenarios differ in it. */
 function partShape({ problem }: Job, name: InputName, scenarios: number): number[] | undefined {
   const [rows, ...rest] = problem.arrays[name].shape;
-  return rows > 1 || name === 'gain' ? [scenarios, ...rest] : undefined;
+  return rows > 1 || name === 'pathGain' ? [scenarios, ...rest] : undefined;
 }
 
 function recordInputs(machine: Machine, job: Job, scenarios: number): Pick<Arrays, 'given' | 'batch'> {
@@ -88,7 +89,7 @@ function recordInputs(machine: Machine, job: Job, scenarios: number): Pick<Array
     scenarios,
     tones,
     users,
-    gain: stored('gain', partShape(job, 'gain', scenarios)!),
+    pathGain: stored('pathGain', partShape(job, 'pathGain', scenarios)!),
     noise: expanded('noise', tones),
     mask: expanded('mask', tones),
     budget: expanded('budget', 1),

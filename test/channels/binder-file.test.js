@@ -121,7 +121,7 @@ describe('errors', () => {
     const outcomeOf = (edits) => {
       const text = edits.reduce((old, [at, cut, put]) => old.slice(0, at) + put + old.slice(at + cut), SEVEN_LINES);
       try {
-        return channelOf(text).batch.gain.every(Number.isFinite);
+        return channelOf(text).batch.pathGain.every(Number.isFinite);
       } catch (error) {
         return error instanceof InputError;
       }

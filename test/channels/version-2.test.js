@@ -115,7 +115,7 @@ describe('loops', () => {
   test.each(['down', 'up'])('a tap of no length changes no gain %sstream', (direction) => {
     const gains = (tap) => {
       const lines = ['length: 900 m', 'offset: 300 m, length: 200 m', 'offset: 400 m, length: 800 m'];
-      return channelOf(file(`${keys}, direction: ${direction}`, ...lines.map((line) => line + tap))).batch.gain;
+      return channelOf(file(`${keys}, direction: ${direction}`, ...lines.map((line) => line + tap))).batch.pathGain;
     };
     const plain = gains('');
     gains(', taps: [{ at: 150 m, length: 0 m }]').forEach((gain, i) => expect(gain / plain[i]).toBeCloseTo(1, 5));

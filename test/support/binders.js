@@ -1,3 +1,4 @@
+import { gainAt } from '../../src/model/gains.js';
 import { modemPower, underBackOff } from '../../src/solve/baselines/back-off.js';
 import { binderProblem } from '../../src/dsl/channels/binder.js';
 import { parseBinder } from '../../src/dsl/channels/binder-file.js';
@@ -18,8 +19,7 @@ export function channelOf(text, options) {
     problem,
     batch,
     tones,
-    gainDb: (tone, receiver, transmitter = receiver) =>
-      decibels(batch.gain[at(tone, receiver) * batch.users + transmitter]),
+    gainDb: (tone, receiver, transmitter = receiver) => decibels(gainAt(batch, at(tone, receiver), transmitter)),
     maskDbmPerHz: (tone, n = 0) => density(batch.mask[at(tone, n)]),
     noiseDbmPerHz: (tone, n = 0) => density(batch.noise[at(tone, n)]),
     budgetDbm: (n = 0) => decibels(1000 * batch.budget[n]),

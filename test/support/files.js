@@ -126,7 +126,7 @@ export async function read(contents, options = {}, name = undefined) {
   const { scenarios, tones, users, arrays } = shapeProblem(problem);
   const full = (array) =>
     Array.from(expand(array, array.shape.length === 3 ? [scenarios, tones, users] : [scenarios, users], heap));
-  const { gain, ...others } = arrays;
+  const { pathGain: gain, ...others } = arrays;
   const flat = Object.fromEntries(Object.entries(others).map(([field, array]) => [field, full(array)]));
   const result = {
     ...problem,

@@ -34,6 +34,29 @@ export function randomProblem(seed, { scenarios = 1, tones = 12, users = 3, isSm
   };
 }
 
+/**
+ * A `randomProblem` with factored gains, and the same written out as `dense`. Each user's own path is apart from those of
+ * the crosstalk, which each scenario draws from all `paths`.
+ */
+export function factoredProblem(seed, { paths = 5, coupling: share = 0.02, ...shape } = {}) {
+  const { gain, ...rest } = randomProblem(seed, shape);
+  const [scenarios, tones, users] = [gain.length, gain[0].length, gain[0][0].length];
+  const random = generator(seed + 1);
+  const perPair = (item) => list(scenarios, () => list(users, (n) => list(users, (m) => item(n, m))));
+  const pathIndex = perPair((n, m) => (n === m ? n % paths : Math.floor(paths * random())));
+  const coupling = perPair((n, m) => (n === m ? 0.5 + random() : share * 10 ** (3 * random() - 1.5)));
+  const pathGain = gain.map((own) => {
+    const slope = list(paths, () => 4 * random());
+    return own.map((_, k) =>
+      list(paths, (p) => 1e-6 * 10 ** (shape.isSmooth ? (-slope[p] * k) / tones : -2 * random())),
+    );
+  });
+  const dense = pathGain.map((own, b) =>
+    own.map((path) => list(users, (n) => list(users, (m) => coupling[b][n][m] * path[pathIndex[b][n][m]]))),
+  );
+  return { factored: { pathGain, pathIndex, coupling, ...rest }, dense: { gain: dense, ...rest } };
+}
+
 /** Scenarios of a `randomProblem`, by index. */
 export function pick(problem, indices) {
   const entries = Object.entries(problem).map(([key, value]) => [

@@ -1,3 +1,4 @@
+import { directGain } from '../../model/gains.js';
 import { trimToCap } from './loading/trim.js';
 import { loadWholeBits } from './loading/whole-bits.js';
 import { heap } from '../../model/arena.js';
@@ -12,14 +13,14 @@ import type { Host } from '../host.js';
 import { scaleBounds } from './scale-bounds.js';
 
 function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
-  const { tones, users, gain, noise, budget } = batch;
+  const { tones, users, noise, budget } = batch;
   const room = new Float64Array(budget.length);
   const reach = new Float64Array(budget.length);
   batch.mask.forEach((mask, i) => {
     const user = Math.floor(i / (tones * users)) * users + (i % users);
     const limit = Math.min(mask, budget[user]);
     room[user] += limit;
-    if (limit > 0) reach[user] = Math.max(reach[user], gain[i * users + (i % users)] / noise[i]);
+    if (limit > 0) reach[user] = Math.max(reach[user], directGain(batch, i) / noise[i]);
   });
   return userScales(batch, room, reach, budgetMode === 'exact');
 }

@@ -1,4 +1,5 @@
 import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
+import { directGain, gainAt } from '../../model/gains.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
 
@@ -21,16 +22,16 @@ export interface Gains {
 
 /** The tones of scenario b, [K]. */
 export function normalise(batch: Batch, { unit, exact, rateScale }: UserScales, b: number): Gains[] {
-  const { tones, users, gain, gap, budget } = batch;
+  const { tones, users, gap, budget } = batch;
   return Array.from({ length: tones }, (_, k) => {
     const [cross, noise, mask] = [users * users, users, users].map((length) => new Float64Array(length));
     for (let n = 0, i = (b * tones + k) * users, user = b * users; n < users; n++, i++, user++) {
-      const scale = (gap * rateScale[user]) / unit[user] / gain[i * users + n];
+      const scale = (gap * rateScale[user]) / unit[user] / directGain(batch, i);
       const isLive = batch.noise[i] * scale < DEAD_NOISE;
       noise[n] = isLive ? Math.max(batch.noise[i] * scale, LEAST_NOISE) : DEAD_NOISE;
       if (unit[user] > 0 && (isLive || exact[user])) mask[n] = Math.min(batch.mask[i], budget[user]) / unit[user];
       for (let m = 0; isLive && m < users; m++) {
-        const coupling = gain[i * users + m] * unit[b * users + m] * scale;
+        const coupling = gainAt(batch, i, m) * unit[b * users + m] * scale;
         if (m !== n && coupling >= LEAST_CROSS) cross[n * users + m] = Math.min(coupling, MOST_CROSS);
       }
     }

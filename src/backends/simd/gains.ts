@@ -3,6 +3,7 @@
 import { heap } from '../../model/arena.js';
 import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
+import { writtenOut } from '../../model/gains.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Batch, FileArray, FloatArray, Shape } from '../../model/types.js';
 import { MOST_SPAN } from '../schedule.js';
@@ -53,20 +54,20 @@ export function expandArray(machine: Machine, array: ShapedArray, { scenarios, t
 }
 
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
-  const { gain } = problem.arrays;
+  const { pathGain: gain } = problem.arrays;
   const [noise, mask] = [problem.arrays.noise, problem.arrays.mask].map((own) => ({
     shape: [problem.scenarios, problem.tones, problem.users],
     data: expandArray(machine, own, problem),
   }));
   const arrays = { ...problem.arrays, noise, mask };
   const withGain = (own: FloatTensor): Batch =>
-    readBatch({ ...problem, arrays: { ...arrays, gain: own } }, machine.stack);
-  const isLarge = problem.scenarios === 1 && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
+    readBatch({ ...problem, arrays: { ...arrays, pathGain: own } }, machine.stack);
+  const isLarge = problem.scenarios === 1 && !problem.paths && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
   if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetchArray(machine, gain));
 
   // Code outside the kernels can still have all the gains, by asking.
   let whole: FloatArray | undefined;
-  const batch = Object.defineProperty(withGain({ shape: gain.shape, data: new Float32Array(0) }), 'gain', {
+  const batch = Object.defineProperty(withGain({ shape: gain.shape, data: new Float32Array(0) }), 'pathGain', {
     get: () => (whole ??= valuesOf(gain, heap)),
   });
   inFile.set(batch, gain);
@@ -111,7 +112,7 @@ export function passOverGains(
     const show = (gain: FloatArray, firstRow: number, rows: number): boolean | void =>
       stack.scoped(() => visit({ batch: describeBatch(machine, batch, gain, firstRow), firstRow, rows }));
     if (!file) {
-      show(fetchArray(machine, { shape: [], data: batch.gain }).data, 0, scenarios * tones);
+      show(fetchArray(machine, { shape: [], data: writtenOut(batch) }).data, 0, scenarios * tones);
       return isSuspect[0] > 0;
     }
     const most = Math.min(tones, threads * MOST_SPAN * Math.ceil(WINDOW_GAINS_PER_THREAD / MOST_SPAN / users ** 2));

@@ -1,8 +1,9 @@
 // Uploads a batch, which shaders/normalise.wgsl turns into rows, and learns what the device found in it.
 import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
+import { writtenOut } from '../../model/gains.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Deadline } from '../../model/stop.js';
-import type { Batch } from '../../model/types.js';
+import type { Batch, FloatArray } from '../../model/types.js';
 import { Overdue } from '../device.js';
 import type { Host } from '../host.js';
 import { type Gains, run, type Setting } from './gains.js';
@@ -37,12 +38,14 @@ class Preparation {
   /** What multiplies each user's noise and each of its masks, [B,N]. */
   readonly noiseScale: Float64Array;
   readonly maskScale: Float64Array;
+  private readonly gain: FloatArray;
 
   constructor(
     private readonly host: Host,
     private readonly batch: Batch,
     private readonly scales: UserScales,
   ) {
+    this.gain = writtenOut(batch);
     this.noiseScale = scales.unit.map((unit, user) => (batch.gap * scales.rateScale[user]) / unit);
     this.maskScale = scales.unit.map((unit) => (unit > 0 ? Math.min(1 / unit, Number.MAX_VALUE) : 0));
   }
@@ -60,7 +63,8 @@ class Preparation {
 
   /** Normalises in float64 the gains at receiver `i` of [B,K,N], and returns its noise. */
   private normaliseReceiver(i: number, firstUser: number, n: number, into: Float32Array, at: number): number {
-    const { users, gain } = this.batch;
+    const { users } = this.batch;
+    const { gain } = this;
     const { unit } = this.scales;
     const scale = this.noiseScale[firstUser + n] / gain[i * users + n];
     for (let m = 0; m < users; m++) {
@@ -79,7 +83,8 @@ class Preparation {
    * unless they are float64, or float32 cannot hold the scaled noise of their receiver.
    */
   rows(first: number, count: number): Float32Array {
-    const { tones, users, gain, noise } = this.batch;
+    const { tones, users, noise } = this.batch;
+    const { gain } = this;
     const cells = count * users;
     if (scratch.length < cells * (users + 2)) scratch = new Float32Array(cells * (users + 2));
     const [copy, bounds] = [scratch.subarray(0, cells * users), scratch.subarray(cells * users, cells * (users + 2))];

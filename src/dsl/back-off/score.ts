@@ -1,4 +1,5 @@
 // Scores a batch of candidate settings on a binder, in one pass over its gains.
+import { writtenOut } from '../../model/gains.js';
 import { modemPower } from '../../solve/baselines/back-off.js';
 import { backOffLimits, type BinderTones } from '../channels/back-off.js';
 import { type Binder, binderModel } from '../channels/binder.js';
@@ -64,7 +65,8 @@ function powerUnder({ binder, batch, tones }: Model, { upbo, dpbo }: BackOff): F
 
 /** Each user's bits, [N], under each of up to `WIDTH` sets of powers. */
 function bitsOf(batch: Batch, powers: Float64Array[], wholeBits: boolean): Float64Array[] {
-  const { tones, users, gain, noise, gap, maxBitsPerTone } = batch;
+  const { tones, users, noise, gap, maxBitsPerTone } = batch;
+  const gain = writtenOut(batch);
   const [p0, p1 = p0, p2 = p0, p3 = p0] = powers;
   const bits = powers.map(() => new Float64Array(users));
   const heard = new Float64Array(WIDTH);

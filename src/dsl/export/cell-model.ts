@@ -1,3 +1,4 @@
+import { writtenOut } from '../../model/gains.js';
 import type { Batch } from '../../model/types.js';
 
 /** Consecutive tones that the search takes for equal to the one in their middle. */
@@ -30,7 +31,8 @@ export class CellModel {
     private readonly batch: Batch,
     readonly cells: Cell[],
   ) {
-    const { users, gain, noise, gap } = batch;
+    const { users, noise, gap } = batch;
+    const gain = writtenOut(batch);
     const perCell = (value: (row: number, n: number) => number): Float64Array =>
       new Float64Array(cells.length * users).map((_, i) =>
         value(cells[Math.floor(i / users)].middle * users + (i % users), i % users),

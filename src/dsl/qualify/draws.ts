@@ -1,5 +1,6 @@
 // An inventory does not say how strongly each pair of lines couples. So rates are those of one set of spectra over
 // many draws of the couplings, at a percentile.
+import { writtenOut } from '../../model/gains.js';
 import { normal } from '../channels/distribution.js';
 import { readBatch } from '../../model/batch.js';
 import { seededRandom } from '../../model/random.js';
@@ -90,7 +91,8 @@ export class Draws {
 
   /** Line n's ratio of signal to interference and noise on each tone, over the gap, [D][K]. The next call reuses it. */
   private ratios(power: Float64Array, n: number): Float64Array[] {
-    const { tones, users, gain, noise, gap } = this.batch;
+    const { tones, users, noise, gap } = this.batch;
+    const gain = writtenOut(this.batch);
     const { scratch } = this;
     const [draws, factors] = [this.couplings.draws, this.couplings.factors[n]];
     // Four tones at a time share each factor, and their sums do not wait for one another.
@@ -152,7 +154,8 @@ export class Draws {
 
   /** The factor on line n's typical crosstalk under which it carries `bits`. It is 1 where crosstalk makes no difference. */
   calibration(power: Float64Array, n: number, bits: number): number {
-    const { tones, users, gain, noise, gap } = this.batch;
+    const { tones, users, noise, gap } = this.batch;
+    const gain = writtenOut(this.batch);
     const [signal, crosstalk, ratios] = [0, 1, 2].map(() => new Float64Array(tones));
     for (let k = 0, i = n; k < tones; k++, i += users) {
       for (let m = 0; m < users; m++) (m === n ? signal : crosstalk)[k] += gain[i * users + m] * power[i - n + m];

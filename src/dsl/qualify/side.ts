@@ -1,3 +1,4 @@
+import { writtenOut } from '../../model/gains.js';
 import type { Batch, Problem, Tensor } from '../../model/types.js';
 import type { SolveOptions, Solver } from '../../solve/options.js';
 import { type Couplings, Draws, scaleCrosstalk } from './draws.js';
@@ -64,7 +65,8 @@ export class Side {
 
   /** No spectra give line n more than this: its whole mask, and no crosstalk. */
   mostRate(n: number): number {
-    const { tones, users, gain, mask, noise, gap, maxBitsPerTone } = this.batch;
+    const { tones, users, mask, noise, gap, maxBitsPerTone } = this.batch;
+    const gain = writtenOut(this.batch);
     let bits = 0;
     for (let i = n; i < tones * users; i += users) {
       bits += Math.min(maxBitsPerTone, Math.log2(1 + (gain[i * users + n] * mask[i]) / (gap * noise[i])));

@@ -23,7 +23,7 @@ export const MEMBER_NAMES = {
   frequencyHz: 'frequency_hz',
   toneSpacingHz: 'tone_spacing_hz',
   symbolRateHz: 'symbol_rate_hz',
-} satisfies Record<keyof Problem, string>;
+} satisfies Partial<Record<keyof Problem, string>>;
 
 export type Field = keyof typeof MEMBER_NAMES;
 

@@ -32,7 +32,7 @@ function sampleOf({ tones, users, arrays }: ShapedProblem): Sample {
   for (let i = 0; i < count; i++) {
     const onTone = (array: ShapedArray): FloatArray =>
       valuesOf(entryOf(entryOf(array, 0), Math.floor(((i + 0.5) * tones) / count)), heap);
-    const [gain, noise, mask] = [arrays.gain, arrays.noise, arrays.mask].map(onTone);
+    const [gain, noise, mask] = [arrays.pathGain, arrays.noise, arrays.mask].map(onTone);
     for (let n = 0; n < users; n++) {
       sample.direct.push(gain[n * users + n]);
       if (users > 1) sample.cross.push(gain[n * users + ((n + 1) % users)]);
@@ -109,7 +109,7 @@ function powerWarnings(
 function spikeWarnings({ arrays, scenarios, users }: ShapedProblem, searchesAll: boolean): (string | undefined)[] {
   return (['gain', 'noise'] as const).map((field) => {
     const direction = field === 'gain' ? 'above' : 'below';
-    const spike = findSpike(arrays[field], direction, searchesAll);
+    const spike = findSpike(field === 'gain' ? arrays.pathGain : arrays.noise, direction, searchesAll);
     if (!spike) return undefined;
     const [scenario, tone, at] = spike.index;
     const who = field === 'gain' ? `receiver ${Math.floor(at / users)}, transmitter ${at % users}` : `user ${at}`;

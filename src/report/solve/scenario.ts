@@ -5,7 +5,7 @@ import { InputError } from '../../model/errors.js';
 import { GOAL_VALUES, goalValues } from '../../model/goal-value.js';
 import { userBits, wholeBitsOf } from '../../model/score.js';
 import type { Result, Settings } from '../../model/settings.js';
-import { shapeProblem, sliceProblem } from '../../model/shape.js';
+import { arraysOf, shapeProblem, sliceProblem } from '../../model/shape.js';
 import type { Batch, Problem } from '../../model/types.js';
 import type { Method } from '../algorithms.js';
 import { type RateScale, rateScale } from '../rate-scale.js';
@@ -41,7 +41,7 @@ export function pickScenario(whole: Problem, index: number, binder?: Binder): Sc
   const slice = sliceProblem(shaped, index, 1);
   const { names, symbolRateHz } = whole;
   return {
-    problem: { ...whole, ...slice.arrays, cancellationDb: slice.cancellationDb },
+    problem: { ...whole, ...arraysOf(slice), cancellationDb: slice.cancellationDb },
     batch: readBatch(slice),
     binder,
     names: names ?? Array.from({ length: slice.users }, (_, n) => `user ${n}`),

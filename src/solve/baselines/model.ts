@@ -1,3 +1,4 @@
+import { writtenOut } from '../../model/gains.js';
 import { pow } from '../../model/pow.js';
 import type { Batch } from '../../model/types.js';
 
@@ -28,7 +29,7 @@ function unitOf({ tones, users, mask, budget }: Batch, n: number): number {
 export function toModel(scenario: Batch): Model {
   const { tones, users, gap } = scenario;
   const unit = scenario.budget.map((_, n) => unitOf(scenario, n));
-  const gain = new Float64Array(scenario.gain);
+  const gain = new Float64Array(writtenOut(scenario));
   const noise = new Float64Array(tones * users);
   const mask = new Float64Array(tones * users);
   for (let i = 0; i < noise.length; i++) {
@@ -44,6 +45,8 @@ export function toModel(scenario: Batch): Model {
   const heaviest = Math.max(...scenario.weight) || 1;
   return {
     ...scenario,
+    paths: undefined,
+    pathGain: gain,
     gain,
     noise,
     mask,

@@ -1,4 +1,5 @@
 // A batch of one scenario, as the bound sees it: tones that are tied together by a few linear constraints.
+import { directGain, gainAt } from '../../model/gains.js';
 import { groupOf } from '../../model/groups.js';
 import { pow } from '../../model/pow.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
@@ -24,7 +25,7 @@ export class Scenario {
     readonly batch: Batch,
     readonly budgetMode: BudgetMode,
   ) {
-    const { tones, users, gain, noise, gap, groupBudget = [] } = batch;
+    const { tones, users, noise, gap, groupBudget = [] } = batch;
     [this.tones, this.users] = [tones, users];
     this.cap = pow(2, batch.maxBitsPerTone) - 1;
     this.noFloor = new Float64Array(users);
@@ -34,7 +35,7 @@ export class Scenario {
       const n = i % users;
       const watts = this.most(i, n);
       this.room[n] += watts;
-      this.mostNats[n] += Math.log1p(Math.min(this.cap, (watts * gain[i * users + n]) / (gap * noise[i])));
+      this.mostNats[n] += Math.log1p(Math.min(this.cap, (watts * directGain(batch, i)) / (gap * noise[i])));
     }
     groupBudget.forEach((watts, g) => {
       const members = [...batch.budget.keys()].filter((n) => groupOf(batch, n) === g);
@@ -50,7 +51,8 @@ export class Scenario {
 
   /** Tone k. It is built anew each time, since all tones in float64 would take twice the memory of the gains. */
   tone(k: number, floor = this.noFloor): Tone {
-    const { users, gain, gap, fixed, budget } = this.batch;
+    const { batch } = this;
+    const { users, gap, fixed, budget } = batch;
     const numbers = new Float64Array(users * (users + 3));
     const part = (first: number, end: number): Float64Array => numbers.subarray(first * users, end * users);
     const [noise, least, most, cross] = [part(0, 1), part(1, 2), part(2, 3), part(3, users + 3)];
@@ -58,10 +60,10 @@ export class Scenario {
       most[n] = this.most(i, n);
       const left = this.budgetMode === 'exact' ? budget[n] - (this.room[n] - most[n]) : 0;
       least[n] = fixed[n] ? most[n] : Math.min(most[n], left > BUDGET_TOLERANCE * budget[n] ? left : 0);
-      const scale = gap / gain[i * users + n];
-      noise[n] = scale * this.batch.noise[i];
+      const scale = gap / directGain(batch, i);
+      noise[n] = scale * batch.noise[i];
       if (!(most[n] > LEAST_SINR * noise[n])) noise[n] = (most[n] || 1) / LEAST_SINR;
-      else for (let m = 0; m < users; m++) if (m !== n) cross[n * users + m] = scale * gain[i * users + m];
+      else for (let m = 0; m < users; m++) if (m !== n) cross[n * users + m] = scale * gainAt(batch, i, m);
     }
     return { users, noise, cross, least, most, cap: this.cap, floor, shared: this.tones === 1 ? this.groups : [] };
   }

@@ -1,6 +1,7 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
 // noise u and crosstalk F over its direct gain. So a set of ratios is a linear system, and every limit on power is linear.
 import { scenarioOf } from '../../model/batch.js';
+import { directGain, gainAt } from '../../model/gains.js';
 import { isPlugged } from '../../model/goal-value.js';
 import { freeGroupBudgets } from '../../model/groups.js';
 import type { Batch } from '../../model/types.js';
@@ -53,23 +54,23 @@ export class OneTone {
   /** Turns to scenario b. */
   pose(b: number): void {
     const { batch, required, cross, noise } = this;
-    const { users, gain, mask, budget, fixed, minBits, gap } = batch;
+    const { users, mask, budget, fixed, minBits, gap } = batch;
     const first = b * users;
     [this.free, this.rows] = [[], []];
     this.hasTargets = this.hasFixedTargets = this.hasUnheard = false;
     for (let n = 0, i = first; n < users; n++, i++) {
       const isLive = isPlugged(batch, n, b);
       const target = !isLive ? 0 : this.wholeBits ? Math.ceil(minBits[i]) : minBits[i];
-      const scale = isLive ? gap / gain[i * users + n] : 0;
+      const scale = isLive ? gap / directGain(batch, i) : 0;
       required[n] = target > 0 ? Math.min(SILENT, 1 / (ROUNDING * Math.expm1(target * Math.LN2))) : SILENT;
       this.hasTargets ||= target > 0;
       this.limit[n] = Math.min(budget[i], mask[i]);
       noise[n] = scale * batch.noise[i];
       for (let m = 0; m < users; m++) {
-        const coupling = m === n ? 0 : scale * gain[i * users + m];
+        const coupling = m === n ? 0 : scale * gainAt(batch, i, m);
         if (fixed[first + m]) noise[n] += coupling * mask[first + m];
         cross[n * users + m] = fixed[first + m] ? 0 : coupling;
-        this.hasUnheard ||= gain[i * users + m] === 0;
+        this.hasUnheard ||= gainAt(batch, i, m) === 0;
       }
       if (isLive && !fixed[i]) this.free.push(n);
       if (!fixed[i]) continue;

@@ -1,4 +1,5 @@
 // Minimum rates, and the compromise when they cannot all be met.
+import { directGain } from '../../model/gains.js';
 import { shortfallOf, type Standing } from '../../model/goal-value.js';
 import { maxSinrOf } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
@@ -18,14 +19,14 @@ function sufficesAlone(
   level: number,
   power?: Float64Array,
 ): boolean {
-  const { tones, users, gain, noise, mask, gap } = batch;
+  const { tones, users, noise, mask, gap } = batch;
   const target = batch.minBits[b * users + n];
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
   let bits = 0;
   let excess = 0;
   for (let k = 0, i = b * tones * users + n; k < tones && bits < target; k++, i += users) {
     const watts = Math.min(mask[i], power ? power[k] : level);
-    const ratio = Math.min(maxSinr, (watts * gain[i * users + n]) / (gap * noise[i]));
+    const ratio = Math.min(maxSinr, (watts * directGain(batch, i)) / (gap * noise[i]));
     excess += ratio + excess * ratio;
     if (excess < 1e20 && k < tones - 1) continue;
     bits += Math.log1p(excess) / Math.LN2;
@@ -36,14 +37,14 @@ function sufficesAlone(
 
 /** Whether user n of scenario b could meet its minimum rate if all others were silent. */
 function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boolean {
-  const { tones, users, gain, noise, mask, gap } = batch;
+  const { tones, users, noise, mask, gap } = batch;
   const budget = batch.budget[b * users + n];
   if (sufficesAlone(batch, n, b, maxSinr, budget / tones)) return true;
   if (!sufficesAlone(batch, n, b, maxSinr, budget)) return false;
   const all = new Float64Array(4 * tones);
   const [power, interference, limit, price] = [0, 1, 2, 3].map((j) => all.subarray(j * tones, (j + 1) * tones));
   for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
-    interference[k] = Math.min((gap * noise[i]) / gain[i * users + n], 1e100);
+    interference[k] = Math.min((gap * noise[i]) / directGain(batch, i), 1e100);
     limit[k] = Math.min(mask[i], budget, maxSinr * interference[k]);
   }
   waterFill({ interference, limit, price }, { weight: 1, budget, isExact: false, guess: tones / budget / 2 }, power);

@@ -1,8 +1,9 @@
 // Takes off the power that loads bits above the cap. Nobody's rate falls by it.
 import { scenarioOf } from '../../../model/batch.js';
+import { directGain, referredInterference } from '../../../model/gains.js';
 import { maxSinrOf } from '../../../model/scales.js';
 import type { Batch } from '../../../model/types.js';
-import { followersOn, interferenceOn } from './tone.js';
+import { followersOn } from './tone.js';
 
 /** The share of its power by which a user may stay above the cap. */
 const TOLERANCE = 1e-9;
@@ -13,7 +14,7 @@ function sweep(scenario: Batch, power: Float64Array, k: number, candidates: numb
   let wasAbove = false;
   for (const n of candidates) {
     const i = k * scenario.users + n;
-    const useful = maxSinr * interferenceOn(scenario, power, k, n);
+    const useful = maxSinr * referredInterference(scenario, power, i);
     if (power[i] > useful * (1 + TOLERANCE)) wasAbove = true;
     if (power[i] > useful) power[i] = useful;
   }
@@ -34,12 +35,12 @@ function lowerTogether(scenario: Batch, power: Float64Array, k: number, candidat
 }
 
 function trimScenario(scenario: Batch, power: Float64Array): void {
-  const { tones, users, gain, noise, fixed, gap } = scenario;
+  const { tones, users, noise, fixed, gap } = scenario;
   const maxSinr = maxSinrOf(scenario);
   for (let k = 0, i = 0; k < tones; k++) {
     const candidates: number[] = [];
     for (let n = 0; n < users; n++, i++) {
-      if (gain[i * users + n] * power[i] > maxSinr * gap * noise[i] && !fixed[n]) candidates.push(n);
+      if (directGain(scenario, i) * power[i] > maxSinr * gap * noise[i] && !fixed[n]) candidates.push(n);
     }
     for (let sweeps = 1; sweep(scenario, power, k, candidates, maxSinr); sweeps++) {
       if (sweeps === LEAST_SWEEPS + users) lowerTogether(scenario, power, k, candidates, maxSinr);
