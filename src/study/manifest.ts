@@ -152,7 +152,8 @@ export function noteStudyInput(folder: string): void {
 /** The defaults under which a folder of format version 1 was solved, where they matter to it and are not today's. */
 function earlierDefaults(manifest: Partial<Manifest>, { text }: StudySource): Record<string, string> {
   const isHeld = manifest.settings?.minRateMode !== 'floor' && bareName(text).includes('minrate');
-  return { ...(isHeld && { 'min-rate-mode': 'hold' }) };
+  const isUnbound = manifest.kind === 'binder' && /[ud]pbo/.test(bareName(text));
+  return { ...(isHeld && { 'min-rate-mode': 'hold' }), ...(isUnbound && { 'back-off-binds': 'false' }) };
 }
 
 export function readManifest(folder: string): StoredManifest {

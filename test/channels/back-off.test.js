@@ -15,16 +15,16 @@ const sum = (values) => values.reduce((a, b) => a + b);
 const ONE_THREAD = { backend: 'reference' };
 
 /** What the algorithm sends, in dBm/Hz by tone and line. */
-async function sent(keys) {
+async function sent(keys, algorithm = 'back-off') {
   const problem = binderProblem(parseBinder(`{ version: 2, ${keys} }`));
-  const { power, users } = await solve(problem, { ...ONE_THREAD, algorithm: 'back-off' });
+  const { power, users } = await solve(problem, { ...ONE_THREAD, algorithm });
   const tones = Array.from(problem.frequencyHz, (hz) => Math.round(hz / problem.toneSpacingHz));
   return (tone, n = 0) => decibels((1000 * power[tones.indexOf(tone) * users + n]) / problem.toneSpacingHz);
 }
 
 describe('what modems send', () => {
   const root = (tone, spacingHz = 4312.5) => Math.sqrt((tone * spacingHz) / 1e6);
-  const vdsl = 'profile: vdsl2-17a, direction: up, cable: 26awg, budget: 20 dBm';
+  const vdsl = 'profile: vdsl2-17a, direction: up, cable: 26awg, budget: 20 dBm, noise: -170 dBm/Hz';
 
   test('upstream, each band aims at its own level, by a loss of 26.4 dB/km, and US0 is left alone', async () => {
     const upbo = 'upbo: { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } }';
@@ -35,7 +35,7 @@ describe('what modems send', () => {
     expect(at(2500)).toBeCloseTo(-54 + (0.3 * 26.4 - 16.29) * root(2500), 0.7);
     expect(at(20)).toBeCloseTo(-38);
     expect(at(2500, 1)).toBeCloseTo(-59);
-    expect(at(2500, 2)).toBeCloseTo(-60);
+    expect(at(2500, 2)).toBeCloseTo(at(2500));
   });
 
   test.each([
@@ -72,14 +72,57 @@ describe('what modems send', () => {
     expect(dpboOf(binder, binder.lines[0])).toMatchObject({ eselDb, a, b, c });
   });
 
-  test('a budget that is too small cuts the peaks, and other algorithms ignore the settings', async () => {
-    const problem = { gain: [[[1]], [[1]], [[1]], [[1]]], noise: 1, budget: 7, mask: [[9], [9], [9], [2.5]] };
-    const backOffMask = [[1], [8], [0], [9]];
+  test('a budget that is too small is water-filled, and other algorithms ignore a backOffMask', async () => {
+    const noise = [[1], [2], [1], [1], [1e9]];
+    const problem = { gain: noise.map(() => [[1]]), noise, budget: 6, mask: [[9], [9], [9], [2.5], [9]] };
+    const backOffMask = [[1], [8], [0], [9], [9]];
     const power = async (algorithm) => [
       ...(await solve({ ...problem, backOffMask }, { ...ONE_THREAD, algorithm })).power,
     ];
-    expect(await power('back-off')).toEqual([1, 3.5, 0, 2.5]);
-    expect(await power('flat')).toEqual([1.75, 1.75, 1.75, 1.75]);
+    expect(await power('back-off')).toEqual([1, 2.5, 0, 2.5, 0].map((watts) => expect.closeTo(watts, 3)));
+    expect(await power('flat')).toEqual([1.2, 1.2, 1.2, 1.2, 1.2]);
+  });
+
+  test.each([
+    ['adsl', '26awg', [500, 3000, 6000, 12000]],
+    ['adsl2+, budget: 5 dBm', '24awg', [300, 1500, 4000]],
+    ['vdsl2-17a, upbo: { a: 60, b: 17 }', '26awg', [100, 700, 1200, 1800, 3000, 9000]],
+    ['gfast-212a', 'b05a', [20, 60, 100, 400, 2000]],
+  ])('a line of %s alone gets what iwf gets', async (profile, cable, lengths) => {
+    for (const direction of ['down', 'up']) {
+      for (const length of lengths) {
+        const text = `{ version: 2, profile: ${profile}, direction: both, cable: ${cable}, lines: [{ length: ${length} m }] }`;
+        const problem = binderProblem(parseBinder(text, { direction }));
+        const bits = async (algorithm) => (await solve(problem, { ...ONE_THREAD, algorithm })).bits[0];
+        expect((await bits('back-off')) / (await bits('iwf')), `${length} m ${direction}`).toBeGreaterThan(0.995);
+      }
+    }
+  });
+
+  test('a long line sends nothing on its dead tones, though its budget would allow it', async () => {
+    const at = await sent('profile: adsl2+, budget: 30 dBm, cable: 26awg, lines: [{ length: 5 km }]');
+    expect([at(50), at(400)]).toEqual([expect.closeTo(-40), -Infinity]);
+  });
+});
+
+describe('back-off is a rule', () => {
+  const cabinet =
+    'profile: vdsl2-17a, cable: 0.4 mm, tones: 33-600, dpbo: on, lines: [{ count: 2, offset: 1.5 km, length: 900 m }]';
+
+  test.each(['fipdb', 'iwf', 'flat', 'dsb', 'back-off'])('%s keeps under DPBO', async (algorithm) => {
+    expect((await sent(cabinet, algorithm))(255)).toBeLessThan(-76.4);
+  });
+
+  test('with back-off-binds: false, it binds only the algorithm back-off', async () => {
+    expect((await sent(`back-off-binds: false, ${cabinet}`, 'fipdb'))(255)).toBeGreaterThan(-60);
+    expect((await sent(`back-off-binds: false, ${cabinet}`))(255)).toBeLessThan(-76.4);
+  });
+
+  test('fixed lines keep to UPBO, and so leave the others their rates', () => {
+    const rates = modemRatesMbps(`{ version: 2, profile: vdsl2-17a, direction: up, cable: 0.4 mm,
+      upbo: { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } },
+      lines: [{ count: 4, length: 700 m }, { count: 4, length: 150 m, fixed: true }] }`);
+    expect(Math.min(...rates.slice(0, 4))).toBeGreaterThan(15.5);
   });
 });
 
@@ -166,7 +209,7 @@ lines:
 test('solve gives both directions, each beside back-off and in a file of its own', () => {
   const cwd = scratchFolder();
   const text = `{ version: 2, profile: vdsl2-17a, direction: both, tones: { down: 100-119, up: 1000-1019 }, cable: 26awg,
-    crosstalk: worst-case, upbo: { a: 60, b: 17 }, lines: [{ length: 100 m }, { length: 800 m, weight: 3 }] }`;
+    crosstalk: worst-case, back-off-binds: false, upbo: { a: 60, b: 17 }, lines: [{ length: 100 m }, { length: 800 m, weight: 3 }] }`;
   writeFileSync(join(cwd, 'b.yaml'), text);
   const { stdout } = fipdb(['solve', 'b.yaml', '-o', 'r.json'], { cwd });
   const [, upstream] = stdout.split('\nUpstream\n');

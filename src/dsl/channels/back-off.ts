@@ -1,8 +1,8 @@
 // Power back-off as VDSL2 and G.fast modems apply it. In the formulas f is in MHz, and densities are in dBm/Hz.
-import { dbmToWatts, toDb } from '../../model/units.js';
+import { toDb } from '../../model/units.js';
 import type { Binder, Line } from './binder.js';
 import { type Cable, insertionGain } from './cables.js';
-import { PROFILES } from './profiles.js';
+import { type Profile, PROFILES } from './profiles.js';
 import { densityAt, type Spectrum } from './spectrum.js';
 import { cache } from './tone-grid.js';
 
@@ -57,14 +57,16 @@ export interface BinderTones {
   frequencyHz: Float64Array;
   /** The most that each line may send on each tone without back-off, in watts. */
   limits: Float64Array[];
-  /** Each line's electrical length. Empty downstream. */
-  kl0Db: number[];
+  /** Line n's electrical length. */
+  kl0Db(n: number): number;
 }
 
 export const DEFAULT_DPBO = { musDbmPerHz: -101.5, fminHz: 138e3, fmaxHz: 2208e3 };
 export const UPBO_RANGES = { a: { least: 40, most: 80.95 }, b: { least: 0, most: 40.95 } };
 export const MOST_ESEL_DB = 255.5;
 const MOST_KL0_DB = 128;
+const NEPERS_PER_DB = Math.LN10 / 10;
+const WATTS_PER_MILLIWATT = 1e-3;
 const LEAST_EQUALISED_KL0_DB = 1.8;
 /** The shaped mask never falls below a floor, which rises over the last stretch before the shaping ends. */
 const FLOOR = { dbmPerHz: -91.5, endDbmPerHz: -80, riseHz: 175e3 };
@@ -74,9 +76,10 @@ const FITTED = { lengthM: 2000, first: 32, last: 512, spacingHz: 4312.5 };
 /** A modem's estimate of its loss at 1 MHz: the least loss / √f on its tones from 1 MHz up. */
 export function electricalLengthDb(frequencyHz: Float64Array, gain: Float64Array, limit: Float64Array): number {
   let least = MOST_KL0_DB;
-  frequencyHz.forEach((hz, k) => {
+  for (let k = 0; k < frequencyHz.length; k++) {
+    const hz = frequencyHz[k];
     if (hz >= 1e6 && limit[k] > 0) least = Math.min(least, -toDb(gain[k]) / Math.sqrt(hz / 1e6));
-  });
+  }
   return Math.max(0, least);
 }
 
@@ -129,11 +132,8 @@ export function dpboOf(binder: Binder, line: Line): LineDpbo | undefined {
   };
 }
 
-/** The most that back-off lets a line send at a frequency. */
-type Shaping = (hz: number) => number;
-
 /** The cabinet's mask follows the exchange's as that arrives, up to the last tone on which that is usable. */
-function downstreamShaping(settings: LineDpbo, spacingHz: number, belowMaskDb: number): Shaping {
+export function cabinetMask(settings: LineDpbo, spacingHz: number): (hz: number) => number {
   const { eselDb, a, b, c, epsdDbmPerHz, musDbmPerHz, fminHz, fmaxHz } = settings;
   const arriving = (hz: number): number =>
     densityAt(epsdDbmPerHz, hz) - eselDb * (a + b * Math.sqrt(hz / 1e6) + (c * hz) / 1e6);
@@ -143,21 +143,32 @@ function downstreamShaping(settings: LineDpbo, spacingHz: number, belowMaskDb: n
   return (hz) => {
     if (hz < fminHz || hz > endHz) return Infinity;
     const rise = Math.max(0, 1 - (endHz - hz) / FLOOR.riseHz);
-    return Math.max(arriving(hz), FLOOR.dbmPerHz + rise * (FLOOR.endDbmPerHz - FLOOR.dbmPerHz)) - belowMaskDb;
+    return Math.max(arriving(hz), FLOOR.dbmPerHz + rise * (FLOOR.endDbmPerHz - FLOOR.dbmPerHz));
   };
 }
 
-/** A VDSL2 mask lies 3.5 dB above this, and so does it above the signal. */
-function upstreamShaping({ bands, kl0Db: forced }: Upbo, binder: Binder, line: Line, estimateDb: number): Shaping {
-  const { upboBands = [], toneSpacingHz } = line.profile ?? binder.profile;
-  return (hz) => {
-    const tone = Math.round(hz / toneSpacingHz);
-    const band = bands[upboBands.findIndex(([first, last]) => first <= tone && tone <= last)];
-    if (!band) return Infinity;
-    const { a, b, kl0RefDb = 0 } = band;
-    const kl0Db = Math.max(forced ?? estimateDb, kl0RefDb > 0 ? LEAST_EQUALISED_KL0_DB : 0);
-    return -a + (kl0Db - b) * Math.sqrt(hz / 1e6) + (kl0Db < kl0RefDb ? toDb(kl0RefDb / kl0Db) : 0);
-  };
+/** Lowers a line's limits to a signal that arrives as its bands say. A VDSL2 mask lies 3.5 dB above that signal. */
+function underUpbo(upbo: Upbo, profile: Profile, tones: BinderTones, n: number): Float64Array {
+  const { upboBands = [], toneSpacingHz } = profile;
+  const { frequencyHz } = tones;
+  const limit = tones.limits[n].slice();
+  let k = 0;
+  upboBands.forEach(([first, last], i) => {
+    if (!upbo.bands[i]) return;
+    const { a, b, kl0RefDb = 0 } = upbo.bands[i];
+    const kl0Db = Math.max(upbo.kl0Db ?? tones.kl0Db(n), kl0RefDb > 0 ? LEAST_EQUALISED_KL0_DB : 0);
+    const levelDb = -a + (kl0Db < kl0RefDb ? toDb(kl0RefDb / kl0Db) : 0);
+    while (frequencyHz[k] < first * toneSpacingHz) k++;
+    for (; frequencyHz[k] <= last * toneSpacingHz; k++) {
+      const dbmPerHz = levelDb + (kl0Db - b) * Math.sqrt(frequencyHz[k] / 1e6);
+      limit[k] = Math.min(limit[k], toneWatts(dbmPerHz, toneSpacingHz));
+    }
+  });
+  return limit;
+}
+
+function toneWatts(dbmPerHz: number, spacingHz: number): number {
+  return WATTS_PER_MILLIWATT * spacingHz * Math.exp(NEPERS_PER_DB * dbmPerHz);
 }
 
 /** Whether a binder has settings for the direction that it is in. */
@@ -165,27 +176,24 @@ export function hasBackOff({ profile, upbo, dpbo }: Pick<Binder, 'profile' | 'up
   return (profile.direction === 'up' ? upbo : dpbo) !== undefined;
 }
 
-/** The most that each line sends on each tone under the binder's back-off, in watts. Fixed lines and those with a port's settings have none. */
-export function backOffLimits(binder: Binder, { frequencyHz, limits, kl0Db }: BinderTones): Float64Array[] {
-  const { direction, toneSpacingHz } = binder.profile;
-  const wattsOf = (shaping: Shaping): Float64Array =>
-    frequencyHz.map((hz) => {
-      const dbmPerHz = shaping(hz);
-      return dbmPerHz < Infinity ? dbmToWatts(dbmPerHz) * toneSpacingHz : Infinity;
-    });
+/** The most that each line may send on each tone under the binder's back-off, in watts. */
+export function backOffLimits(binder: Binder, tones: BinderTones): Float64Array[] {
+  const { upbo, lines, profile } = binder;
+  const { frequencyHz, limits } = tones;
+  if (!hasBackOff(binder)) return limits;
+  if (profile.direction === 'up') return lines.map((line, n) => underUpbo(upbo!, line.profile ?? profile, tones, n));
   // The lines of one cabinet share their shape.
   const cabinets = cache<Float64Array | null>(Infinity);
-  const shapeOf = (line: Line, n: number): Float64Array | null | undefined => {
-    if (direction === 'up') return binder.upbo && wattsOf(upstreamShaping(binder.upbo, binder, line, kl0Db[n]));
-    const { belowMaskDb = 0 } = line.profile ?? binder.profile;
-    return cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
+  return lines.map((line, n) => {
+    const { belowMaskDb = 0, toneSpacingHz } = line.profile ?? profile;
+    const shape = cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
       const dpbo = dpboOf(binder, line);
-      return dpbo ? wattsOf(downstreamShaping(dpbo, toneSpacingHz, belowMaskDb)) : null;
+      const maskAt = dpbo && cabinetMask(dpbo, toneSpacingHz);
+      return maskAt ? frequencyHz.map((hz) => toneWatts(maskAt(hz) - belowMaskDb, toneSpacingHz)) : null;
     });
-  };
-  return binder.lines.map((line, n) => {
-    const isExempt = (line.fixed ?? false) !== false || binder.ports?.some((port) => port.line === line.name);
-    const shape = !isExempt && shapeOf(line, n);
-    return shape ? limits[n].map((watts, k) => Math.min(watts, shape[k])) : limits[n];
+    if (!shape) return limits[n];
+    const limit = limits[n].slice();
+    for (let k = 0; k < limit.length; k++) if (shape[k] < limit[k]) limit[k] = shape[k];
+    return limit;
   });
 }

@@ -59,10 +59,9 @@ export interface Binder {
   seed?: number;
   /** No line sends here, whatever its profile. */
   notchesHz?: readonly Notch[];
-  /** These two shape what the algorithm `back-off` sends, and bind no other. */
   upbo?: Upbo;
   dpbo?: Dpbo;
-  /** An export read back. It lowers the masks of the lines that it names, and takes the place of their back-off. */
+  /** An export read back. It lowers the masks of the lines that it names. */
   ports?: PortSettings[];
 }
 
@@ -118,6 +117,8 @@ function lineLimit(line: Line, binder: Binder, grid: ToneGrid): Float64Array {
 interface LineArrays {
   gain: Float64Array;
   noise: number | Float64Array;
+  /** Before its port's settings and back-off. */
+  standard: Float64Array;
   limit: Float64Array;
 }
 
@@ -125,7 +126,11 @@ interface LineArrays {
  * A binder has one cap on bits, which holds its fastest profile within that one's ceiling. A line of a slower profile
  * gives up the highest tones, from where it could pass its own ceiling on a quiet cable.
  */
-function limitWithinCeiling(line: Line, binder: Binder, { gain, noise, limit }: LineArrays): Float64Array {
+function limitWithinCeiling(
+  line: Line,
+  binder: Binder,
+  { gain, noise, standard: limit }: Omit<LineArrays, 'limit'>,
+): Float64Array {
   const { ceilingBitPerS = Infinity, bands } = line.profile ?? binder.profile;
   const { maxBitsPerTone } = binder.profile;
   let bitsLeft = ceilingBitPerS / netSymbolRateHz(binder.profile);
@@ -145,6 +150,15 @@ function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
     vectoringGroup: groups.map((group) => (group === undefined ? 0 : groups.indexOf(group) + 1)),
     cancellationDb,
   };
+}
+
+/** Back-off that does not bind is kept apart, for the algorithm `back-off`. A port's settings then take its place. */
+function maskFields(binder: Binder, tones: BinderTones): Pick<Problem, 'mask' | 'backOffMask'> {
+  const backedOff = backOffLimits(binder, tones);
+  if (!('backOffBinds' in binder && binder.backOffBinds === false) || !hasBackOff(binder))
+    return { mask: sideBySide(backedOff) };
+  const own = binder.lines.map((line, n) => (isFixed(line) || portOf(binder, line) ? tones.limits : backedOff)[n]);
+  return { mask: sideBySide(tones.limits), backOffMask: sideBySide(own) };
 }
 
 function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }: Line, binder: Binder): void {
@@ -187,8 +201,9 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
   const pathGain = pathGains(binder, bands);
   const arrays = lines.map((line): LineArrays => {
     const [gain, noise] = [directGain(line, grid, pathGain), lineNoise(line, binder, grid)];
-    const limit = limitWithinCeiling(line, binder, { gain, noise, limit: lineLimit(line, binder, grid) });
-    return { gain, noise, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
+    const standard = lineLimit(line, binder, grid);
+    const limit = limitWithinCeiling(line, binder, { gain, noise, standard });
+    return { gain, noise, standard, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
   });
 
   const sampled = sample?.(grid.tones);
@@ -201,15 +216,12 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
         sampled.map((tone) => [tone, tone]),
       )
     : pathGain;
-  const limits = arrays.map(({ limit }) => pick(limit));
-  const tones = (): BinderTones => ({
+  const kl0Db: number[] = [];
+  const tones: BinderTones = {
     frequencyHz,
-    limits,
-    kl0Db:
-      profile.direction === 'up'
-        ? arrays.map(({ gain, limit }) => electricalLengthDb(grid.frequencyHz, gain, limit))
-        : [],
-  });
+    limits: arrays.map(({ limit }) => pick(limit)),
+    kl0Db: (n) => (kl0Db[n] ??= electricalLengthDb(grid.frequencyHz, arrays[n].gain, arrays[n].standard)),
+  };
   const problem: Problem = {
     gain: binderGain(
       binder,
@@ -219,7 +231,7 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
       allocate,
     ),
     noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
-    mask: sideBySide(limits),
+    ...maskFields(binder, tones),
     budget: lines.map((line) => lineBudget(line, binder)),
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
     ...userFields(lines, netSymbolRateHz(profile)),
@@ -227,11 +239,10 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
-    ...(hasBackOff(binder) && { backOffMask: sideBySide(backOffLimits(binder, tones())) }),
     frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };
-  return { problem, tones };
+  return { problem, tones: () => tones };
 }
 
 /** The problem of one binder, on every tone that one of its profiles uses. */

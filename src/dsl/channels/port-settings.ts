@@ -59,11 +59,7 @@ export function limitAtPort(
   const port = portOf(binder, line);
   if (!port) return limit;
   const { mask, upbo, dpbo } = port;
-  if (mask) return limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz);
-  const alone = { ...binder, lines: [line], ports: undefined, upbo, dpbo };
-  return backOffLimits(alone, {
-    frequencyHz,
-    limits: [limit],
-    kl0Db: [electricalLengthDb(frequencyHz, gain, limit)],
-  })[0];
+  const masked = mask ? limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz) : limit;
+  const kl0Db = (): number => electricalLengthDb(frequencyHz, gain, limit);
+  return backOffLimits({ ...binder, lines: [line], upbo, dpbo }, { frequencyHz, limits: [masked], kl0Db })[0];
 }

@@ -1,10 +1,20 @@
-// What modems send when nobody optimises them: all that their mask and their power back-off allow, within their budget.
+// What modems send when nobody optimises them: all that their mask and their power back-off allow, on the tones that
+// carry something. A modem whose budget is too small for that water-fills once, against the crosstalk that it measures.
 import { heap } from '../../model/arena.js';
 import { expand } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { project } from '../../model/feasible.js';
+import { directGain } from '../../model/gains.js';
+import { maxSinrOf } from '../../model/scales.js';
+import { sinr } from '../../model/score.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Batch } from '../../model/types.js';
+import { type Channel, waterFill } from '../../model/water-fill.js';
+
+/** Rates count fractions of a bit, so no tone carries exactly nothing. Dead tones together carry this share at most. */
+const DEAD_SHARE = 1e-3;
+/** Tones under one bit are sorted into this many octaves of their signal-to-noise ratio, by `Math.clz32`. */
+const OCTAVES = 32;
 
 /** The problem with its masks cut to its `backOffMask`. Fixed users keep theirs. */
 export function underBackOff(problem: ShapedProblem): ShapedProblem {
@@ -26,26 +36,97 @@ export function underBackOff(problem: ShapedProblem): ShapedProblem {
   return { ...problem, arrays: { ...arrays, mask: { shape, data: mask } } };
 }
 
-/** The highest level to which a user's mask can be cut so that it spends no more than its budget. */
-function ceilingOf({ tones, users, mask, budget }: Batch, n: number): number {
+/** Sets `power`, [K], to a user's mask on its live tones. `first` is its place in a [B,K,N] array. */
+function liveMask(batch: Batch, first: number, budget: number, power: Float64Array, octaves: Uint8Array): void {
+  const { tones, users, mask, noise, gap } = batch;
+  const mostSnr = Math.min(maxSinrOf(batch), 2 ** 30);
+  // Nats are at most the ratio, and at least its whole bits times ln 2, which spares a logarithm on every tone.
+  const nats = new Array<number>(OCTAVES + 2).fill(0);
+  for (let k = 0, i = first; k < tones; k++, i += users) {
+    power[k] = Math.min(mask[i], budget);
+    const snr = (directGain(batch, i) * power[k]) / (gap * noise[i]);
+    octaves[k] = snr < 1 ? 1 + Math.clz32(snr * 2 ** 32) : 0;
+    nats[octaves[k]] += snr < 1 ? snr : Math.LN2 * (31 - Math.clz32(1 + Math.min(snr, mostSnr)));
+  }
+  let [weakest, spare] = [OCTAVES + 1, DEAD_SHARE * nats.reduce((sum, each) => sum + each)];
+  while (weakest > 0 && (spare -= nats[weakest]) >= 0) weakest--;
+  for (let k = 0; k < tones; k++) if (octaves[k] > weakest) power[k] = 0;
+}
+
+/** The highest level to which a mask can be cut so that it spends no more than a budget. Infinity if it fits whole. */
+function levelWithin(mask: Float64Array, budget: number): number {
   // Newton's method on a concave, piecewise linear sum. It rises to the root, and ends when no more tones fall below.
   for (let level = 0, lastAbove = -1; ;) {
     let [below, above] = [0, 0];
-    for (let i = n; i < tones * users; i += users) {
-      if (mask[i] > level) above++;
-      else below += mask[i];
+    for (let k = 0; k < mask.length; k++) {
+      if (mask[k] > level) above++;
+      else below += mask[k];
     }
-    if (above === 0 || above === lastAbove) return level;
-    level = Math.max(level, (budget[n] - below) / above);
+    if (above === 0) return Infinity;
+    if (above === lastAbove) return level;
+    level = Math.max(level, (budget - below) / above);
     lastAbove = above;
   }
 }
 
-/** The watts of a batch of one, [K,N]. Each user sends its mask, with the peaks cut off where the budget is too small. */
-export function modemPower(scenario: Batch): Float64Array {
-  const { users, mask, budget } = scenario;
-  const levels = budget.map((_, n) => ceilingOf(scenario, n));
-  const power = new Float64Array(mask.length);
-  for (let i = 0; i < power.length; i++) power[i] = Math.min(mask[i], levels[i % users]);
-  return project(scenario, power, 'at-most');
+/** A user whose budget does not reach its mask, and the level at which it sends while the modems measure. */
+interface Tight {
+  first: number;
+  budget: number;
+  level: number;
+}
+
+/** Water-fills a user's `power` in place. Watts that no tone can use for more bits go to its margin. */
+function refill(
+  batch: Batch,
+  { first, budget, level }: Tight,
+  ratio: Float64Array,
+  power: Float64Array,
+  room: Room,
+): void {
+  const { tones, users, mask } = batch;
+  const { interference, limit, own } = room;
+  const maxSinr = maxSinrOf(batch);
+  let [lowest, useful, most] = [Infinity, 0, 0];
+  for (let k = 0, i = first; k < tones; k++, i += users) {
+    interference[k] = ratio[i] > 0 ? power[i] / ratio[i] : Infinity;
+    own[k] = ratio[i] > 0 ? Math.min(mask[i], budget) : 0;
+    limit[k] = Math.min(own[k], maxSinr * interference[k]);
+    lowest = Math.min(lowest, interference[k]);
+    useful += limit[k];
+    most += own[k];
+  }
+  if (useful > budget) {
+    // Only the depths matter, and these keep their digits where the interference dwarfs the budget.
+    for (let k = 0; k < tones; k++) interference[k] -= lowest;
+    waterFill(room, { weight: 1, budget, isExact: false, guess: 1 / level }, own);
+  } else if (most > budget) {
+    const share = (budget - useful) / (most - useful);
+    for (let k = 0; k < tones; k++) own[k] = limit[k] + share * (own[k] - limit[k]);
+  }
+  for (let k = 0, i = first; k < tones; k++, i += users) power[i] = own[k];
+}
+
+/** Arrays of [K] that one user after another works in. */
+type Room = Channel & { own: Float64Array };
+
+/** The watts of a batch without shared budgets, [B,K,N]. `sinrOf` may be a faster twin of `sinr`. */
+export function modemPower(batch: Batch, sinrOf: typeof sinr = sinr): Float64Array {
+  const { scenarios, tones, users, fixed } = batch;
+  const power = batch.mask.slice();
+  const [interference, price, limit, own] = Array.from({ length: 4 }, () => new Float64Array(tones));
+  const octaves = new Uint8Array(tones);
+  const tight: Tight[] = [];
+  for (let user = 0; user < scenarios * users; user++) {
+    if (fixed[user]) continue;
+    const [first, budget] = [Math.floor(user / users) * tones * users + (user % users), batch.budget[user]];
+    liveMask(batch, first, budget, own, octaves);
+    const level = levelWithin(own, budget);
+    if (level < Infinity) tight.push({ first, budget, level });
+    for (let k = 0, i = first; k < tones; k++, i += users) power[i] = Math.min(own[k], level);
+  }
+  if (tight.length === 0) return power;
+  const ratio = sinrOf(batch, power);
+  for (const user of tight) refill(batch, user, ratio, power, { interference, price, limit, own });
+  return project(batch, power, 'at-most');
 }

@@ -58,6 +58,7 @@ function fieldsOfVersion2(keys: InDirection<BinderKeys>): Partial<BinderTemplate
     notchesHz: keys.notches,
     upbo: keys.upbo,
     dpbo: keys.dpbo && { ...keys.dpbo, isFromCabinet: keys.lines.every(({ offset }) => !offset) },
+    ...{ backOffBinds: keys['back-off-binds'] },
   };
 }
 
