@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { formatGap, verdictSentences } from '../solve/bound/verdict.js';
-import { GOAL_VALUES } from '../model/goal-value.js';
+import { goalOf } from '../model/goals/index.js';
 import type { Goal } from '../model/settings.js';
 import { formatChange } from '../report/numbers.js';
 import { FILES } from '../study/files.js';
@@ -14,7 +14,7 @@ export interface OutputFlags {
 }
 
 function summaryTable(summaries: AlgorithmSummary[], goal: Goal): string {
-  const { name, unit } = GOAL_VALUES[goal];
+  const { name, unit } = goalOf(goal);
   const goalHeading = `${name[0].toUpperCase()}${name.slice(1)}, ${unit === 'bits' ? 'bits/symbol' : unit}`;
   const columns: [heading: string, cell: (summary: AlgorithmSummary) => string, isShown: boolean][] = [
     ['Algorithm', ({ algorithm }) => algorithm, true],
@@ -50,7 +50,7 @@ function gainLine(summaries: AlgorithmSummary[], goal: Goal): string {
   if (!best) return '';
   const baseline = `${best.algorithm}${summaries.length > 2 ? ', the best baseline' : ''}`;
   if (subject.meanGoalValue !== undefined)
-    return `By ${GOAL_VALUES[goal].name}, compare ${subject.algorithm} with ${baseline}.\n\n`;
+    return `By ${goalOf(goal).name}, compare ${subject.algorithm} with ${baseline}.\n\n`;
   const change = formatChange(best.meanWeightedMbps, subject.meanWeightedMbps);
   return `${subject.algorithm} gives ${change} weighted rate over ${baseline}.\n\n`;
 }

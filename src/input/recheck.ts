@@ -4,7 +4,7 @@ import { heap } from '../model/arena.js';
 import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../model/arrays.js';
 import { InputError } from '../model/errors.js';
 import { findViolation, project } from '../model/feasible.js';
-import { goalValues } from '../model/goal-value.js';
+import { goalValues } from '../model/goals/index.js';
 import { objectives, userBits, wholeBitsOf } from '../model/score.js';
 import type { Settings } from '../model/settings.js';
 import type { ShapedProblem } from '../model/shape.js';

@@ -1,10 +1,9 @@
-// What each goal is worth at given powers, in float64. The method that pursues the goals is in src/solve/goals.
+// What all goals judge an answer by, in float64: minimum rates, starved and unplugged users, and margins.
 import { DEAD_NOISE } from './bounds.js';
 import { directGain } from './gains.js';
 import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
-import { BIT_TOLERANCE, objectives, sinr } from './score.js';
-import type { Goal, Settings } from './settings.js';
+import { BIT_TOLERANCE, sinr } from './score.js';
 import type { Batch } from './types.js';
 import { fromDb, toDb } from './units.js';
 
@@ -16,15 +15,6 @@ export const NO_MARGIN_DB = -300;
 
 /** A user is starved if it gets less than this share of its scenario's mean rate. */
 export const STARVED_SHARE = 0.01;
-
-/** What each goal's value is called, its unit, and which way is better. */
-export const GOAL_VALUES: Record<Goal, { name: string; unit: 'bits' | 'W' | 'dB'; sign: 1 | -1 }> = {
-  'weighted-sum': { name: 'weighted rate', unit: 'bits', sign: 1 },
-  'max-min': { name: 'lowest rate', unit: 'bits', sign: 1 },
-  'proportional-fair': { name: 'geometric mean rate', unit: 'bits', sign: 1 },
-  'least-power': { name: 'total power', unit: 'W', sign: -1 },
-  'max-margin': { name: 'margin', unit: 'dB', sign: 1 },
-};
 
 export function shortfallOf(target: number, bits: number): number {
   return bits >= target * (1 - TARGET_TOLERANCE) ? 0 : target - bits;
@@ -58,25 +48,6 @@ export function isPlugged(batch: Batch, n: number, b = 0): boolean {
     if (directGain(batch, i) * Math.min(mask[i], budget[b * users + n]) * DEAD_NOISE > gap * noise[i]) return true;
   }
   return false;
-}
-
-function lowestBits(batch: Batch, bits: Float64Array, b: number): number {
-  let lowest = Infinity;
-  for (let n = 0, i = b * batch.users; n < batch.users; n++, i++)
-    if (bits[i] < lowest && !batch.fixed[i] && isPlugged(batch, n, b)) lowest = bits[i];
-  return lowest < Infinity ? lowest : 0;
-}
-
-function geometricMean(batch: Batch, bits: Float64Array, b: number): number {
-  const { users, weight } = batch;
-  let logs = 0;
-  let weights = 0;
-  for (let n = 0, i = b * users; n < users; n++, i++) {
-    if (weight[i] === 0 || !isPlugged(batch, n, b)) continue;
-    logs += weight[i] * Math.log(bits[i]);
-    weights += weight[i];
-  }
-  return weights > 0 ? Math.exp(logs / weights) : 0;
 }
 
 /** The nats that a user's ratios, [K], carry when multiplied by `scale`, and their derivative in its logarithm. */
@@ -151,24 +122,4 @@ export function marginsDbAt(batch: Batch, all: Float64Array, wholeBits = false):
 /** The same at watts, [B,K,N]. */
 export function marginsDb(batch: Batch, power: Float64Array, wholeBits = false): Float64Array {
   return marginsDbAt(batch, sinr(batch, power), wholeBits);
-}
-
-/** The goal's own value in each scenario, [B], at powers [B,K,N] that carry `bits`, [B,N]. */
-export function goalValues(
-  batch: Batch,
-  { goal, wholeBits }: Pick<Settings, 'goal' | 'wholeBits'>,
-  bits: Float64Array,
-  power: Float64Array,
-): Float64Array {
-  if (goal === 'weighted-sum') return objectives(batch, bits);
-  if (goal === 'max-margin') return marginsDb(batch, power, wholeBits);
-  const { scenarios, tones, users } = batch;
-  const size = tones * users;
-  const values = new Float64Array(scenarios);
-  for (let b = 0; b < scenarios; b++) {
-    if (goal === 'max-min') values[b] = lowestBits(batch, bits, b);
-    else if (goal === 'least-power') for (let i = b * size; i < (b + 1) * size; i++) values[b] += power[i];
-    else values[b] = geometricMean(batch, bits, b);
-  }
-  return values;
 }

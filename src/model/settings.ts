@@ -63,11 +63,6 @@ export interface Settings {
   certifyNodes?: number;
 }
 
-/** These goals have no value without minimum rates. */
-export function needsMinRates(goal: Goal): boolean {
-  return goal === 'least-power' || goal === 'max-margin';
-}
-
 /** How a solve was run. */
 export interface RunInfo {
   settings: Settings;

@@ -2,8 +2,9 @@ import { formatShape, sizeOf } from './arrays.js';
 import { scenarioOf } from './batch.js';
 import { InputError } from './errors.js';
 import { freeGroupBudgets } from './groups.js';
-import { needsMinRates, type Goal, type Settings } from './settings.js';
+import { type Goal, GOALS, type Settings } from './settings.js';
 import type { ShapedProblem } from './shape.js';
+import { goalOf } from './goals/index.js';
 import type { Batch, BudgetMode, FloatArray } from './types.js';
 
 /** How far, relatively, a user's power may lie from its budget. */
@@ -184,7 +185,7 @@ export function addGoalFaults(
   goal: Goal,
   faults: Map<number, string>,
 ): Map<number, string> {
-  if (!needsMinRates(goal)) return faults;
+  if (!goalOf(goal).needsMinRates) return faults;
   const all = new Map<number, string>();
   for (let b = 0; b < scenarios; b++) {
     let hasAny = false;
@@ -198,10 +199,9 @@ export function addGoalFaults(
 /** Throws unless a bound can be proved under these settings, or none is asked for. */
 export function checkCertify({ certify, certifyNodes, goal, algorithm }: Settings): void {
   if (!certify && certifyNodes) throw new InputError('certifyNodes limits the work of certify. Give certify too.');
-  if (certify && goal !== 'weighted-sum' && goal !== 'max-min') {
-    throw new InputError(
-      `certify has no bound for the goal ${goal}. Use weighted-sum or max-min, or leave out certify.`,
-    );
+  if (certify && !goalOf(goal).hasBound) {
+    const bounded = GOALS.filter((other) => goalOf(other).hasBound).join(' or ');
+    throw new InputError(`certify has no bound for the goal ${goal}. Use ${bounded}, or leave out certify.`);
   }
   if (certify && algorithm === 'back-off') {
     throw new InputError('back-off changes the masks, so certify cannot improve on it. Use fipdb compare --certify.');
@@ -213,11 +213,11 @@ export function checkGoal({ arrays }: ShapedProblem, settings: Settings): void {
   const { goal, budgetMode } = settings;
   const { minBits, groupBudget } = arrays;
   checkCertify(settings);
-  if (needsMinRates(goal) && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
+  if (goalOf(goal).needsMinRates && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
     throw new InputError(lackOfMinRates(goal, 'the problem'));
   }
-  if (budgetMode === 'exact' && goal === 'least-power') {
-    throw new InputError('The goal least-power can save nothing of exact budgets. Use the budget mode at-most.');
+  if (budgetMode === 'exact' && goalOf(goal).savesPower) {
+    throw new InputError(`The goal ${goal} can save nothing of exact budgets. Use the budget mode at-most.`);
   }
   if (budgetMode === 'exact' && groupBudget) {
     throw new InputError(

@@ -5,6 +5,7 @@ import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../model/arrays.js';
 import { scenarioOf } from '../model/batch.js';
 import { project } from '../model/feasible.js';
+import { goalOf } from '../model/goals/index.js';
 import { evenSplit } from '../model/groups.js';
 import type { Settings } from '../model/settings.js';
 import type { ShapedProblem } from '../model/shape.js';
@@ -65,7 +66,7 @@ async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Fl
 }
 
 function isPlain({ minBits, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
-  return goal === 'weighted-sum' && !wholeBits && !groupBudget && !minBits.some(Boolean);
+  return Boolean(goalOf(goal).isObjective) && !wholeBits && !groupBudget && !minBits.some(Boolean);
 }
 
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {

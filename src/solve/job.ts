@@ -1,6 +1,7 @@
 import type { Engine } from '../backends/engine.js';
 import { isAllZero, type ShapedArray, sliceRows } from '../model/arrays.js';
 import { InputError } from '../model/errors.js';
+import { goalOf } from '../model/goals/index.js';
 import type { Settings } from '../model/settings.js';
 import { type ShapedProblem, sliceProblem } from '../model/shape.js';
 import type { Solution } from '../model/types.js';
@@ -68,7 +69,7 @@ export function sliceJob(job: Job, first: number, count: number): Job {
 
 /** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or shared budgets. */
 export function hasGoal({ problem: { arrays }, settings }: Job): boolean {
-  return settings.goal !== 'weighted-sum' || arrays.groupBudget !== undefined || !isAllZero(arrays.minBits);
+  return !goalOf(settings.goal).isObjective || arrays.groupBudget !== undefined || !isAllZero(arrays.minBits);
 }
 
 /** The most tones that the candidates of one of the job's scenarios have at any time. */

@@ -1,6 +1,7 @@
 // The rows of lines.csv, in both directions.
 import { csvCell } from '../formats/csv-cell.js';
 import { rateMbps } from '../formats/results/members.js';
+import { goalOf } from '../model/goals/index.js';
 import type { Algorithm, Result } from '../model/settings.js';
 import type { Problem, Status } from '../model/types.js';
 import type { Scenario, Study } from './study.js';
@@ -65,9 +66,9 @@ export function isCertified({ points }: Study): boolean {
   return points[0].settings.certify !== undefined;
 }
 
-/** Whether the rows have the column `goal_value`. Studies for the goals of release 0.1.0 keep its columns. */
+/** Whether the rows have the column `goal_value`. They need none if their rates give it away. */
 export function hasGoalValues({ points }: Study): boolean {
-  return points.some(({ settings: { goal, certify } }) => certify || (goal !== 'weighted-sum' && goal !== 'max-min'));
+  return points.some(({ settings: { goal, certify } }) => certify || !goalOf(goal).isInRates);
 }
 
 /** The columns that follow those of the sweep. */

@@ -1,7 +1,7 @@
 import { resultToNpz } from '../formats/npz-bytes.js';
 import { readBatch } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
-import { goalValues } from '../model/goal-value.js';
+import { goalValues } from '../model/goals/index.js';
 import type { Algorithm, Result, Settings } from '../model/settings.js';
 import { shapeProblem } from '../model/shape.js';
 import type { Problem } from '../model/types.js';

@@ -1,5 +1,6 @@
 import { bestFirst, type Standing } from '../solve/baselines/best.js';
 import { addCertificate, blankVerdict, type Verdict } from '../solve/bound/verdict.js';
+import { goalOf } from '../model/goals/index.js';
 import { countStarved } from '../model/goal-value.js';
 import type { Algorithm, Goal } from '../model/settings.js';
 import type { LineRow } from './rows.js';
@@ -33,7 +34,7 @@ export function goalValueOfRows(rows: readonly LineRow[]): number {
 /** The goal of a study, unless it is the weighted sum or varies over the sweep. */
 export function leadingGoal({ points }: Study): Goal | undefined {
   const { goal } = points[0].settings;
-  return goal !== 'weighted-sum' && points.every(({ settings }) => settings.goal === goal) ? goal : undefined;
+  return !goalOf(goal).isObjective && points.every(({ settings }) => settings.goal === goal) ? goal : undefined;
 }
 
 /** Takes the rows of the next scenario, of which there were `earlier` before it. */

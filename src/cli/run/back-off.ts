@@ -10,7 +10,7 @@ import { findName } from '../../dsl/channels/yaml/names.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
 import { InputError } from '../../model/errors.js';
-import { GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
 import type { Goal } from '../../model/settings.js';
 import { drawScenario, type Study } from '../../study/study.js';
 import { type Overrides, parseStudy, readStudyFile, type StudySource } from '../../study/study-file.js';
@@ -59,7 +59,7 @@ function checkOutput(path: string, output: string, { files }: StudySource): void
 }
 
 function choiceText(choice: BackOffChoice, binders: Binder[]): string {
-  const { name, unit } = GOAL_VALUES[choice.goal];
+  const { name, unit } = goalOf(choice.goal);
   const [shownUnit, factor] = SHOWN[unit];
   const targets = binders.reduce((sum, { lines }) => sum + lines.filter((line) => line.minRateBitPerS).length, 0);
   const row = (label: string, score: Score): string[] => [
@@ -82,7 +82,7 @@ function choiceText(choice: BackOffChoice, binders: Binder[]): string {
 }
 
 function choiceJson(choice: BackOffChoice, binders: Binder[]): object {
-  const factor = GOAL_VALUES[choice.goal].unit === 'bits' ? 1e-6 : 1;
+  const factor = goalOf(choice.goal).unit === 'bits' ? 1e-6 : 1;
   const figures = Object.entries(choice.scores).map(([name, score]) => [
     name,
     {

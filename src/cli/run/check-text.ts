@@ -2,7 +2,7 @@
 import { formatGap, verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { formatShape } from '../../model/arrays.js';
-import { GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
 import { toDb, wattsToDbm } from '../../model/units.js';
 import { formatTable, printable } from '../table.js';
 import type { Extent, Findings, ProblemFindings, QuantityFindings } from './check-findings.js';
@@ -111,7 +111,7 @@ function gradeText(grade: NonNullable<Findings['grade']>): string[] {
       `The bound lies at most ${formatGap(bestVerdict.worstGap, certify)} above the powers that fipdb solve --certify finds.`,
   ];
   return [
-    table(['scenario', `${GOAL_VALUES[goal].name}, bits/symbol`, 'upper bound', 'proved gap'], rows, 1),
+    table(['scenario', `${goalOf(goal).name}, bits/symbol`, 'upper bound', 'proved gap'], rows, 1),
     lines.filter(Boolean).join('\n'),
   ];
 }

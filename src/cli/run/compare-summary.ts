@@ -2,7 +2,7 @@
 import { verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
-import { GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
 import type { Problem, Shape } from '../../model/types.js';
 import { fromDb, wattsToDbm } from '../../model/units.js';
 import { formatSeconds, formatTable } from '../table.js';
@@ -62,8 +62,8 @@ function algorithmTable(problem: Problem, entries: Entry[], bounds?: Certificate
   const own = goalColumn(problem, goal);
   // Power that misses the minimum rates is no saving.
   const merit = ({ goalValue, shortfall }: Entry): number => {
-    if (goal === 'least-power') return sum(shortfall) > 0 ? 0 : 1 / goalValue;
-    return goal === 'max-margin' ? fromDb(goalValue) : goalValue;
+    if (goalOf(goal).sign < 0) return sum(shortfall) > 0 ? 0 : 1 / goalValue;
+    return goalOf(goal).unit === 'dB' ? fromDb(goalValue) : goalValue;
   };
   const best = Math.max(...entries.map(merit));
   const share = {
@@ -113,7 +113,7 @@ export function comparisonTables(
   const { goal } = entries[0].run.settings;
   const notes = [
     'The objective is in weighted bits/symbol, and the power is that of all users.',
-    ...(goal === 'weighted-sum' ? [] : [`The share of the best is that of the ${GOAL_VALUES[goal].name}.`]),
+    ...(goalOf(goal).isObjective ? [] : [`The share of the best is that of the ${goalOf(goal).name}.`]),
     ...(entries.some(({ starved }) => starved > 0) ? ['Starved users get under 1% of the mean rate.'] : []),
     ...(scenarios > 1
       ? [`Rates and power are means over ${solved} of ${scenarios} scenarios; times are for all.`]

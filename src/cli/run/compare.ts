@@ -1,4 +1,5 @@
 import { ANY_GOAL, checkBaseline } from '../../solve/baselines/index.js';
+import { goalOf } from '../../model/goals/index.js';
 import { type Algorithm, resolveSettings } from '../../model/settings.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
@@ -42,7 +43,7 @@ async function measure(solver: Solver, problem: Problem, users: number, options:
 
 async function compare(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<string> {
   const shaped = shapeProblem(problem);
-  const usual = (flags.goal ?? 'weighted-sum') === 'weighted-sum' ? DEFAULT_ALGORITHMS : ANY_GOAL;
+  const usual = !flags.goal || goalOf(flags.goal).isObjective ? DEFAULT_ALGORITHMS : ANY_GOAL;
   const hasBackOff = problem.backOffMask !== undefined && flags.budgetMode !== 'exact';
   const algorithms = flags.algorithms ?? usual.filter((algorithm) => algorithm !== 'back-off' || hasBackOff);
   for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));

@@ -1,8 +1,8 @@
 import { kindOf, KINDS } from '../../dsl/channels/ports/codes.js';
 import type { LineRates } from '../../dsl/channels/ports/export-file.js';
 import type { Export, Score, Scores } from '../../dsl/export/export.js';
-import { GOAL_VALUES } from '../../model/goal-value.js';
 import { countOf, formatNumber } from '../../report/numbers.js';
+import { goalOf } from '../../model/goals/index.js';
 import { formatTable } from '../table.js';
 
 const SPECTRA = { optimised: 'Optimised', masks: 'Masks', backOff: 'Back-off' };
@@ -12,7 +12,7 @@ type Spectra = keyof typeof SPECTRA;
 
 /** The share of the goal's value that the masks keep, where that is a rate. */
 function keptOf({ optimised, masks, settings }: Scores): number | undefined {
-  if (!optimised || !masks || GOAL_VALUES[settings.goal].unit !== 'bits') return undefined;
+  if (!optimised || !masks || goalOf(settings.goal).unit !== 'bits') return undefined;
   return optimised.goalValue > 0 ? masks.goalValue / optimised.goalValue : 1;
 }
 
@@ -36,8 +36,8 @@ function directionTable(scores: Scores, rates: LineRates[]): string {
   total('Weighted sum', ({ objective }) => formatRate(objective / 1e6));
   total('Power, mW', ({ watts }) => formatNumber(1e3 * watts));
   const { goal } = scores.settings;
-  const { name, unit } = GOAL_VALUES[goal];
-  if (goal !== 'weighted-sum' && unit !== 'W') {
+  const { name, unit } = goalOf(goal);
+  if (!goalOf(goal).isObjective && unit !== 'W') {
     const label = `${name[0].toUpperCase()}${name.slice(1)}${unit === 'dB' ? ', dB' : ''}`;
     total(label, ({ goalValue }) => formatRate(unit === 'dB' ? goalValue : goalValue / 1e6));
   }

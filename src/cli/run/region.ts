@@ -5,6 +5,7 @@ import { rateRegion, type RegionOptions } from '../../regions/region.js';
 import { heap } from '../../model/arena.js';
 import { expand, sliceRows } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
+import { goalOf } from '../../model/goals/index.js';
 import { checkOption, wholeNumber } from '../../model/settings.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
@@ -74,8 +75,7 @@ function regionTable({ axes, curves, flat, symbolRateHz }: Region): string {
 
 /** Ctrl-C stops the search, and the points so far are written as usual. */
 export function runRegion(path: string, flags: RegionFlags): Promise<void> {
-  if ((flags.goal ?? 'weighted-sum') !== 'weighted-sum')
-    throw new InputError('A region has no goal. Leave out --goal.');
+  if (flags.goal && !goalOf(flags.goal).isObjective) throw new InputError('A region has no goal. Leave out --goal.');
   if (flags.output !== undefined && !/\.json$/i.test(flags.output)) {
     throw new InputError(`Cannot write ${flags.output}: a region file is JSON. End its name in .json.`);
   }

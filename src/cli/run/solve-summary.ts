@@ -3,7 +3,8 @@ import { bestPlainBaseline } from '../../solve/baselines/best.js';
 import { formatGap, gapOf, verdictOf, verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps, runMembers } from '../../formats/results/members.js';
 import { readBatch } from '../../model/batch.js';
-import { countStarved, GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
+import { countStarved } from '../../model/goal-value.js';
 import { objectives, sumOverTones } from '../../model/score.js';
 import type { Goal, RunInfo } from '../../model/settings.js';
 import type { ShapedProblem } from '../../model/shape.js';
@@ -115,8 +116,8 @@ export function rateColumn({ symbolRateHz }: Problem): RateColumn {
 
 /** How to show the value of a goal other than the weighted sum, which the objective already shows. */
 export function goalColumn(problem: Problem, goal: Goal): (RateColumn & { name: string }) | undefined {
-  if (goal === 'weighted-sum') return undefined;
-  const { name, unit } = GOAL_VALUES[goal];
+  if (goalOf(goal).isObjective) return undefined;
+  const { name, unit } = goalOf(goal);
   if (unit === 'bits') return { name, ...rateColumn(problem) };
   return unit === 'W' ? { name, unit: 'mW', cell: (watts) => figure(1000 * watts) } : { name, unit, cell: figure };
 }
@@ -125,7 +126,7 @@ export function goalColumn(problem: Problem, goal: Goal): (RateColumn & { name: 
 function starvedNotes(tally: Tally, { settings }: RunInfo): string[] {
   const width = tally.problem.users;
   const starved = sum(tally.status.map((_, b) => countStarved(tally.bits.subarray(b * width, (b + 1) * width))));
-  if (starved === 0 || settings.goal !== 'weighted-sum' || settings.algorithm !== 'fipdb') return [];
+  if (starved === 0 || !goalOf(settings.goal).isObjective || settings.algorithm !== 'fipdb') return [];
   const users = tally.problem.users * tally.status.filter((status) => status !== 'invalid').length;
   return [
     `Starved: ${starved} of ${users} users get under 1% of the mean rate. --goal proportional-fair serves them all.`,
@@ -149,7 +150,7 @@ function boundNotes(tally: Tally, { settings }: RunInfo): string[] {
   if (!verdict) return [];
   const { minBits } = tally.problem.arrays;
   const hasTargets = !('data' in minBits) || minBits.data.some(Boolean);
-  const holds = hasTargets && settings.goal === 'weighted-sum' && settings.minRateMode === 'hold';
+  const holds = hasTargets && goalOf(settings.goal).isObjective && settings.minRateMode === 'hold';
   const reasons = [
     ...(holds ? ['The bound lets users rise above their minimum rates, as --min-rate-mode floor does.'] : []),
     ...(settings.wholeBits ? ['The bound counts fractions of bits, which --whole-bits gives up.'] : []),

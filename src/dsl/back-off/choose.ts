@@ -4,9 +4,9 @@ import { hasBackOff } from '../channels/back-off.js';
 import type { Binder } from '../channels/binder.js';
 import { type Direction, tonesOf } from '../channels/profiles.js';
 import { InputError } from '../../model/errors.js';
-import { GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
 import { seededRandom } from '../../model/random.js';
-import { type Goal, needsMinRates, resolveSettings } from '../../model/settings.js';
+import { type Goal, resolveSettings } from '../../model/settings.js';
 import { evolve, type Order, type Point, pointsNear, type Search, spreadPoints } from './evolve.js';
 import { type Model, modelOf, type Score, scoreAll } from './score.js';
 import { type BackOff, type Space, spaceOf } from './space.js';
@@ -59,7 +59,7 @@ function checkBinders(binders: readonly Binder[], goal: Goal): Space {
   if (binders.some(({ profile }) => profile.direction !== binders[0].profile.direction)) {
     throw new InputError('The binders differ in their direction. Choose the back-off of each direction by itself.');
   }
-  if (needsMinRates(goal) && !binders.some(({ lines }) => lines.some((line) => line.minRateBitPerS))) {
+  if (goalOf(goal).needsMinRates && !binders.some(({ lines }) => lines.some((line) => line.minRateBitPerS))) {
     throw new InputError(`The goal ${goal} needs minimum rates. Give the lines a min-rate.`);
   }
   const space = spaceOf(binders);
@@ -77,9 +77,7 @@ export async function chooseBackOff(
   const { axes, settingsAt } = checkBinders(binders, aim.goal);
   const random = seededRandom(aim.seed);
   const byGoal: Order = (a, b) =>
-    a.missed - b.missed ||
-    GOAL_VALUES[aim.goal].sign * (b.goalValue - a.goalValue) ||
-    b.meanRateBitPerS - a.meanRateBitPerS;
+    a.missed - b.missed || goalOf(aim.goal).sign * (b.goalValue - a.goalValue) || b.meanRateBitPerS - a.meanRateBitPerS;
   const byShortfall: Order = (a, b) => a.shortfall - b.shortfall || byGoal(a, b);
   const tried = new Set<string>();
   const searchOn = (count: number, modelAt: (i: number) => Model, order: Order): Search => {

@@ -1,10 +1,11 @@
 // Scores a batch of candidate settings on a binder, in one pass over its gains.
+import { goalOf, goalValues } from '../../model/goals/index.js';
 import { writtenOut } from '../../model/gains.js';
 import { modemPower } from '../../solve/baselines/back-off.js';
 import { backOffLimits, type BinderTones } from '../channels/back-off.js';
 import { type Binder, binderModel } from '../channels/binder.js';
 import { readBatch } from '../../model/batch.js';
-import { goalValues, shortfallOf } from '../../model/goal-value.js';
+import { shortfallOf } from '../../model/goal-value.js';
 import { evenSplit } from '../../model/groups.js';
 import { BIT_TOLERANCE } from '../../model/score.js';
 import type { Settings } from '../../model/settings.js';
@@ -102,7 +103,7 @@ function sum(values: Float64Array): number {
 
 function scoreOf({ batch, weight, symbolRateHz }: Model, aim: Aim, bits: Float64Array, power: Float64Array): Score {
   const toRate = weight * symbolRateHz;
-  const unit = aim.goal === 'max-margin' ? 1 : aim.goal === 'least-power' ? weight : toRate;
+  const unit = { dB: 1, W: weight, bits: toRate }[goalOf(aim.goal).unit];
   const short = batch.minBits.map((least, n) => least && shortfallOf(least, bits[n]) / least);
   return {
     goalValue: unit * goalValues(batch, aim, bits, power)[0],

@@ -5,7 +5,7 @@ import { type Binder, binderProblem, type Line } from '../channels/binder.js';
 import type { Profile } from '../channels/profiles.js';
 import { readBatch } from '../../model/batch.js';
 import { InputError } from '../../model/errors.js';
-import { GOAL_VALUES, goalValues } from '../../model/goal-value.js';
+import { goalOf, goalValues } from '../../model/goals/index.js';
 import { objectives, sumOverTones, userBits } from '../../model/score.js';
 import type { Settings } from '../../model/settings.js';
 import { shapeProblem } from '../../model/shape.js';
@@ -123,8 +123,7 @@ function scoreOf(batch: Batch, power: Float64Array, settings: Settings, symbolRa
   return {
     rates: bits.map((own) => own * symbolRateHz),
     objective: objectives(batch, bits)[0] * symbolRateHz,
-    goalValue:
-      goalValues(batch, settings, bits, power)[0] * (GOAL_VALUES[settings.goal].unit === 'bits' ? symbolRateHz : 1),
+    goalValue: goalValues(batch, settings, bits, power)[0] * (goalOf(settings.goal).unit === 'bits' ? symbolRateHz : 1),
     watts: sumOverTones(batch, power).reduce((sum, watts) => sum + watts),
   };
 }

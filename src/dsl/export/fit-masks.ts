@@ -2,6 +2,7 @@
 // carriers by the goal itself. Every mask that it visits is one that the equipment takes.
 import { setImmediate } from 'node:timers/promises';
 import { modemPower } from '../../solve/baselines/back-off.js';
+import { goalOf } from '../../model/goals/index.js';
 import { marginsDb, shortfallOf } from '../../model/goal-value.js';
 import { bitLoading, sumOverTones, userBits } from '../../model/score.js';
 import type { Settings } from '../../model/settings.js';
@@ -124,7 +125,7 @@ export async function fitMasks(
   signal?: AbortSignal,
 ): Promise<Mask[]> {
   // The most margin is the most rate at a gap that is wider by it, and there the goal stands in for the floors.
-  const spareDb = settings.goal === 'max-margin' ? Math.max(0, marginsDb(channel.batch, power)[0]) : 0;
+  const spareDb = goalOf(settings.goal).widensGap ? Math.max(0, marginsDb(channel.batch, power)[0]) : 0;
   const batch = { ...channel.batch, gap: channel.batch.gap * fromDb(spareDb) };
   const cells = cellsOf(channel, groups);
   const planned = outcomeOf(batch, power);

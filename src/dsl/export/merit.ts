@@ -1,4 +1,5 @@
 // What the search for masks maximises.
+import { goalOf } from '../../model/goals/index.js';
 import type { Settings } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
 
@@ -15,8 +16,6 @@ export type Value = (outcome: Outcome) => number;
 const SHARPNESS = 200;
 /** Beside it the sum of rates counts this much, or the other lines would give up a lot for very little. */
 const SUM_SHARE = 0.02;
-/** A rate that the goal does not count still has this weight, so that a line takes what costs the others nothing. */
-const TIE_WEIGHT = 1e-4;
 /** A minimum is aimed at with this share to spare, for what the cells get wrong. */
 const SPARE = 1e-3;
 const FIRST_PENALTY = 10;
@@ -27,52 +26,26 @@ function dot(weights: ArrayLike<number>, values: ArrayLike<number>): number {
   return sum;
 }
 
-/** The goal's value, relative to that of the optimised spectra. */
+/** The goal's value, relative to that of the optimised spectra. A lowest share is smoothed. */
 export function valueOf(batch: Batch, settings: Settings, planned: Outcome): Value {
-  const { weight, minBits, fixed } = batch;
-  const lines = [...weight.keys()].filter((n) => !fixed[n] && planned.bits[n] > 0);
-  const linear = (weights: ArrayLike<number>, key: keyof Outcome): Value => {
-    const whole = dot(weights, planned[key]) || 1;
-    return (outcome) => dot(weights, outcome[key]) / whole;
-  };
-  const lowestShare = (among: number[], of: (n: number) => number): Value => {
-    const sumOfRates = linear(weight, 'bits');
-    return (outcome) => {
-      const shares = among.map((n) => outcome.bits[n] / of(n));
-      const lowest = Math.min(...shares);
-      const sum = shares.reduce((sum, share) => sum + Math.exp(SHARPNESS * (lowest - share)), 0);
-      return (among.length > 0 ? lowest - Math.log(sum) / SHARPNESS : 0) + SUM_SHARE * sumOfRates(outcome);
-    };
-  };
-  switch (settings.goal) {
-    case 'max-min': {
-      const lowest = Math.min(...lines.map((n) => planned.bits[n]));
-      return lowestShare(lines, () => lowest);
-    }
-    case 'max-margin':
-      return lowestShare(
-        lines.filter((n) => minBits[n] > 0),
-        (n) => Math.min(minBits[n], planned.bits[n]),
-      );
-    case 'proportional-fair': {
-      const total = lines.reduce((sum, n) => sum + weight[n], 0) || 1;
-      return ({ bits }) => lines.reduce((sum, n) => sum + weight[n] * Math.log(Math.max(bits[n], 1e-9)), 0) / total;
-    }
-    case 'least-power': {
-      const power = linear(
-        fixed.map((isFixed) => 1 - isFixed),
-        'watts',
-      );
-      return (outcome) => -Math.log(Math.max(power(outcome), 1e-9));
-    }
-    default: {
-      const holds = settings.minRateMode === 'hold' && lines.some((n) => weight[n] > 0 && minBits[n] === 0);
-      return linear(
-        weight.map((own, n) => (holds && minBits[n] > 0 ? TIE_WEIGHT * own : own)),
-        'bits',
-      );
-    }
+  const goal = goalOf(settings.goal);
+  const isServed = Uint8Array.from(planned.bits, (bits, n) => Number(bits > 0 && !batch.fixed[n]));
+  const shares = goal.shares?.(batch, isServed);
+  if (!shares) {
+    const { merit } = goal.pursue(batch, isServed, settings);
+    const whole = merit(planned, 0) || 1;
+    return (outcome) => Math.log(merit(outcome, 0) / whole + Number.MIN_VALUE);
   }
+  const lines = [...shares.keys()].filter((n) => shares[n] > 0);
+  const level = Math.min(...lines.map((n) => planned.bits[n] / shares[n]));
+  const sumOfRates = dot(batch.weight, planned.bits) || 1;
+  return ({ bits }) => {
+    const reached = lines.map((n) => bits[n] / (level * shares[n]));
+    const lowest = Math.min(...reached);
+    const sum = reached.reduce((sum, share) => sum + Math.exp(SHARPNESS * (lowest - share)), 0);
+    const softLowest = lines.length > 0 ? lowest - Math.log(sum) / SHARPNESS : 0;
+    return softLowest + (SUM_SHARE * dot(batch.weight, bits)) / sumOfRates;
+  };
 }
 
 /** The augmented Lagrangian's term for minimum rates. */

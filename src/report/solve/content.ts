@@ -1,4 +1,5 @@
 import { type Verdict, verdictSentences } from '../../solve/bound/verdict.js';
+import { goalOf } from '../../model/goals/index.js';
 import { countStarved, shortfallOf } from '../../model/goal-value.js';
 import { sumOverTones } from '../../model/score.js';
 import { inWords } from '../algorithms.js';
@@ -41,13 +42,12 @@ export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Ans
     detail: `${formatNumber(measure(baseline))} ${unit} with ${inWords(baseline.algorithm)}`,
   });
   const aim = aimOf(scenario, answer.settings);
-  const first =
-    answer.settings.goal === 'weighted-sum'
-      ? {
-          figure: formatChange(aim.of(baseline), aim.of(answer)),
-          label: `${aim.name} over ${inWords(baseline.algorithm)}`,
-        }
-      : beside(aim.name, aim.unit, aim.of);
+  const first = goalOf(answer.settings.goal).isObjective
+    ? {
+        figure: formatChange(aim.of(baseline), aim.of(answer)),
+        label: `${aim.name} over ${inWords(baseline.algorithm)}`,
+      }
+    : beside(aim.name, aim.unit, aim.of);
   const others = [
     beside('total rate', rateUnit, ({ bits }) => rateOf(total(bits))),
     beside('lowest rate', rateUnit, ({ bits }) => rateOf(Math.min(...bits))),

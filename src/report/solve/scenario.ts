@@ -2,7 +2,7 @@ import { bestPlainBaseline } from '../../solve/baselines/best.js';
 import type { Binder } from '../../dsl/channels/binder.js';
 import { readBatch } from '../../model/batch.js';
 import { InputError } from '../../model/errors.js';
-import { GOAL_VALUES, goalValues } from '../../model/goal-value.js';
+import { goalOf, goalValues } from '../../model/goals/index.js';
 import { userBits, wholeBitsOf } from '../../model/score.js';
 import type { Result, Settings } from '../../model/settings.js';
 import { arraysOf, shapeProblem, sliceProblem } from '../../model/shape.js';
@@ -76,10 +76,10 @@ export interface Aim {
 }
 
 export function aimOf(scenario: Scenario, settings: Pick<Settings, 'goal' | 'wholeBits'>): Aim {
-  const { name, unit } = GOAL_VALUES[settings.goal];
+  const { name, unit } = goalOf(settings.goal);
   const shown = { bits: scenario.rateOf, W: (watts: number) => 1000 * watts, dB: (db: number) => db }[unit];
   return {
-    name: settings.goal === 'weighted-sum' && !isWeighted(scenario) ? 'total rate' : name,
+    name: goalOf(settings.goal).isObjective && !isWeighted(scenario) ? 'total rate' : name,
     unit: { bits: scenario.rateUnit, W: 'mW', dB: 'dB' }[unit],
     of: ({ bits, power }) => shown(goalValues(scenario.batch, settings, bits, power)[0]),
   };

@@ -5,7 +5,8 @@ import { heap } from '../../model/arena.js';
 import { expand, sliceRows } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { findViolation } from '../../model/feasible.js';
-import { GOAL_VALUES, goalValues, shortfallOf } from '../../model/goal-value.js';
+import { goalOf, goalValues } from '../../model/goals/index.js';
+import { shortfallOf } from '../../model/goal-value.js';
 import { DEFAULT_SETTINGS, type Result, type Settings, UNCERTIFIED } from '../../model/settings.js';
 import { broadcastable } from '../../model/shape.js';
 import type { Shape } from '../../model/types.js';
@@ -21,7 +22,7 @@ const SAME_OBJECTIVE = 1e-4;
 function describeRun({ settings, backend }: Pick<Result, 'settings'> & { backend?: string }): string {
   const { algorithm, effort, goal, seed } = settings;
   if (algorithm !== 'fipdb') return `Solved by ${algorithm}.`;
-  const purpose = goal === 'weighted-sum' ? '' : `, for the best ${GOAL_VALUES[goal].name}`;
+  const purpose = goalOf(goal).isObjective ? '' : `, for the best ${goalOf(goal).name}`;
   return `Solved by fipdb at ${effort} effort with seed ${seed}${backend ? ` on the ${backend} backend` : ''}${purpose}.`;
 }
 

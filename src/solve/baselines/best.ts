@@ -1,10 +1,11 @@
 // A gain is stated over the best baseline, since one over a poor baseline says little.
 import { readBatch } from '../../model/batch.js';
 import { flatPower } from '../../model/feasible.js';
-import { GOAL_VALUES, goalValues, shortfallOf } from '../../model/goal-value.js';
+import { goalOf, goalValues } from '../../model/goals/index.js';
+import { shortfallOf } from '../../model/goal-value.js';
 import { evenSplit } from '../../model/groups.js';
 import { userBits, wholeBitsOf } from '../../model/score.js';
-import { type Goal, needsMinRates, type Settings } from '../../model/settings.js';
+import { type Goal, type Settings } from '../../model/settings.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Batch } from '../../model/types.js';
 import { modemPower, underBackOff } from './back-off.js';
@@ -17,7 +18,8 @@ export interface Standing {
 
 /** Sorts the best first. Power that is saved by missing minimum rates is no saving, so there the misses come first. */
 export function bestFirst(goal: Goal): (a: Standing, b: Standing) => number {
-  return (a, b) => (needsMinRates(goal) && a.missed - b.missed) || GOAL_VALUES[goal].sign * (b.goalValue - a.goalValue);
+  return (a, b) =>
+    (goalOf(goal).needsMinRates && a.missed - b.missed) || goalOf(goal).sign * (b.goalValue - a.goalValue);
 }
 
 export interface PlainBaseline extends Standing {

@@ -1,6 +1,7 @@
 // The paper's sequential algorithms and their rivals. Each solves one scenario, on the calling thread, in float64.
 import { InputError } from '../../model/errors.js';
 import { flatPower, project } from '../../model/feasible.js';
+import { goalOf } from '../../model/goals/index.js';
 import { seededRandom } from '../../model/random.js';
 import type { Algorithm, Settings } from '../../model/settings.js';
 import type { ShapedProblem } from '../../model/shape.js';
@@ -44,7 +45,7 @@ export function checkBaseline({ users }: ShapedProblem, { algorithm, goal, budge
   if (algorithm === 'back-off' && budgetMode === 'exact') {
     throw new InputError('Modems under back-off leave part of their budget unspent. Use the budget mode at-most.');
   }
-  if (goal !== 'weighted-sum' && !ANY_GOAL.includes(algorithm)) {
+  if (!goalOf(goal).isObjective && !ANY_GOAL.includes(algorithm)) {
     throw new InputError(
       `${algorithm} cannot pursue the goal ${goal}. Use the algorithm fipdb, or the goal weighted-sum.`,
     );

@@ -1,4 +1,5 @@
 // The certificate of one scenario: a bound on its goal, whether its minimum rates are impossible, and any better answer.
+import { goalOf } from '../../model/goals/index.js';
 import { isPlugged } from '../../model/goal-value.js';
 import type { Settings } from '../../model/settings.js';
 import type { Stop } from '../../model/stop.js';
@@ -42,7 +43,7 @@ function isMet({ shortfall }: Solution): boolean {
 function isBetter({ weight, minBits }: Batch, settings: Settings, found: Solution, answer: Solution): boolean {
   if (!isMet(found) || !isMet(answer)) return isMet(found);
   // Users are held at their minimums for the sake of the rest, who must not pay for a higher sum.
-  const holds = settings.goal === 'weighted-sum' && settings.minRateMode === 'hold';
+  const holds = goalOf(settings.goal).isObjective && settings.minRateMode === 'hold';
   const rest = ({ bits }: Solution): number =>
     bits.reduce((sum, own, n) => sum + (minBits[n] ? 0 : weight[n] * own), 0);
   return found.goalValue[0] > answer.goalValue[0] && (!holds || rest(found) >= rest(answer));
@@ -113,10 +114,11 @@ export async function certifyScenario(batch: Batch, given: Solution, certifier: 
   const isImpossible = !isMet(answer) && (await prove({ weight: none, share: targets, target: none }, false)) < 1;
 
   // An answer that misses its targets is compared with the problem that has none, so that the bound covers it too.
-  const isFair = settings.goal === 'max-min';
+  const plugged = Uint8Array.from(none, (_, n) => Number(isPlugged(batch, n)));
+  const shares = goalOf(settings.goal).shares?.(batch, plugged);
   const aim = {
-    weight: isFair ? none : batch.weight,
-    share: isFair ? none.map((_, n) => Number(!batch.fixed[n] && isPlugged(batch, n))) : none,
+    weight: shares ? none : batch.weight,
+    share: shares ?? none,
     target: isMet(answer) ? targets : none,
   };
   const bound = (await prove(aim, true)) / Math.LN2;

@@ -2,7 +2,7 @@
 import type { Chunk, Level, Penalty, Population, Rates, Terms } from '../../backends/backend.js';
 import { Ascents } from '../search/ascents.js';
 import { type Context, termsOf } from '../search/context.js';
-import type { Iterate } from './goal.js';
+import type { Iterate } from '../../model/goals/goal.js';
 import type { Multipliers } from './multipliers.js';
 import type { Compromise } from './targets.js';
 

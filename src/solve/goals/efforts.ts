@@ -2,6 +2,7 @@ import type { Level } from '../../backends/backend.js';
 import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
 import { type Generation, ON_BANDS, ON_SETS } from './escapes.js';
+import { goalOf } from '../../model/goals/index.js';
 import type { Step } from './multipliers.js';
 
 export interface Effort {
@@ -64,7 +65,7 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const onAllTones = (generations: number): number =>
     Math.ceil(generations * (isCheap ? widening : isSmooth ? 1 / crowding : 1));
   // On one tone, only the weighted sum has more than one local optimum.
-  const mostTrials = settings.goal === 'weighted-sum' ? Infinity : 2 * tones;
+  const mostTrials = goalOf(settings.goal).isObjective ? Infinity : 2 * tones;
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
     attempts,

@@ -2,27 +2,15 @@
 import type { Host } from '../../backends/host.js';
 import { loadingMs } from '../../backends/claims.js';
 import { scenarioOf } from '../../model/batch.js';
-import { goalValues, isAbove, isPlugged, shortfallOf, type Standing } from '../../model/goal-value.js';
+import { goalOf, goalValues } from '../../model/goals/index.js';
+import { isAbove, isPlugged, shortfallOf, type Standing } from '../../model/goal-value.js';
 import { sumOverTones } from '../../model/score.js';
 import { type Settings, trimsToCap } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
 import { now, type Timer } from '../../runtime/timer.js';
-import type { CreateGoal, Goal, Measure } from './goal.js';
-import { leastPower } from './least-power.js';
-import { maxMargin } from './max-margin.js';
-import { maxMin } from './max-min.js';
-import { proportionalFair } from './proportional-fair.js';
+import type { Measure, Pursuit } from '../../model/goals/goal.js';
 import { Targets } from './targets.js';
-import { weightedSum } from './weighted-sum.js';
-
-const GOALS: Record<Settings['goal'], CreateGoal> = {
-  'weighted-sum': weightedSum,
-  'max-min': maxMin,
-  'proportional-fair': proportionalFair,
-  'least-power': leastPower,
-  'max-margin': maxMargin,
-};
 
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;
@@ -34,7 +22,7 @@ const OPTIMAL: Standing = { isMet: true, score: Infinity };
 function pluggedUsers(batch: Batch, { goal }: Settings): Uint8Array {
   const { scenarios, users, minBits } = batch;
   const plugged = new Uint8Array(minBits.length);
-  if (goal === 'weighted-sum' && !minBits.some(Boolean)) return plugged;
+  if (goalOf(goal).isObjective && !minBits.some(Boolean)) return plugged;
   for (let b = 0; b < scenarios; b++)
     for (let n = 0; n < users; n++) if (isPlugged(batch, n, b)) plugged[b * users + n] = 1;
   return plugged;
@@ -48,7 +36,7 @@ export class Incumbents {
   unconstrained?: Float64Array;
   /** The bits of the last offer. */
   offered!: Float64Array;
-  goal: Goal;
+  goal: Pursuit;
   readonly targets: Targets;
   private readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
@@ -66,7 +54,7 @@ export class Incumbents {
     private readonly start?: Float64Array,
   ) {
     this.plugged = pluggedUsers(batch, settings);
-    this.goal = GOALS[settings.goal](batch, this.plugged, settings);
+    this.goal = goalOf(settings.goal).pursue(batch, this.plugged, settings);
     this.targets = new Targets(batch, this.plugged);
     const [bits, watts] = [0, 1].map(() => new Float64Array(batch.weight.length));
     this.measured = { bits, watts, margins: new Float64Array(batch.scenarios) };
@@ -129,7 +117,7 @@ export class Incumbents {
     const claims = {
       target,
       isHopeless: Array.from(target, (_, n) => wholeBits && targets.isHopeless(b * target.length + n)),
-      isFair: settings.goal === 'max-min',
+      isFair: Boolean(goalOf(settings.goal).shares) && !goal.margin,
       weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
       savesPower: goal.powerCost > 0,
     };
@@ -207,7 +195,7 @@ export class Incumbents {
     standings.forEach((standing, b) => {
       if (standing === OPTIMAL) return;
       // Loading takes power off and rounds tones up, so it may yet make a start the better.
-      const mayOvertake = wholeBits && (goal === 'least-power' || !standing.isMet);
+      const mayOvertake = wholeBits && (goalOf(goal).savesPower || !standing.isMet);
       if (!mayOvertake && !isAbove(this.measuredStanding(b), standing)) return;
       const own = this.partOf(start, b).slice();
       this.conform(b, own);

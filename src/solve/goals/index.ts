@@ -1,6 +1,7 @@
 // Goals, minimum rates and shared budgets. The solver loads this only for a chunk that has one, or whole bits.
 import type { Reading, Terms } from '../../backends/backend.js';
 import { scenarioOf } from '../../model/batch.js';
+import { goalOf } from '../../model/goals/index.js';
 import { isAbove, shortfallOf, type Standing } from '../../model/goal-value.js';
 import { project } from '../../model/feasible.js';
 import { evenSplit } from '../../model/groups.js';
@@ -8,22 +9,12 @@ import { userBits } from '../../model/score.js';
 import type { Settings } from '../../model/settings.js';
 import { type Context, termsOf } from '../search/context.js';
 import { DualChunk, startRun } from './dual-chunk.js';
-import type { ClosedForm } from './goal.js';
 import type { Incumbents } from './incumbents.js';
-import { leastPowerOnOneTone } from './least-power.js';
-import { maxMarginOnOneTone } from './max-margin.js';
-import { maxMinOnOneTone } from './max-min.js';
 import { Multipliers } from './multipliers.js';
-import { OneTone } from './one-tone.js';
+import { OneTone } from '../../model/goals/one-tone.js';
 import { OuterLoop } from './outer-loop.js';
 
 export { Incumbents } from './incumbents.js';
-
-const CLOSED_FORMS: Partial<Record<Settings['goal'], ClosedForm>> = {
-  'max-min': maxMinOnOneTone,
-  'least-power': leastPowerOnOneTone,
-  'max-margin': maxMarginOnOneTone,
-};
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
@@ -64,7 +55,7 @@ function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Arr
   const { scenarios, users } = batch;
   if (batch.tones > 1 || settings.budgetMode === 'exact') return;
   const [power, found] = [new Float64Array(batch.noise.length), new Uint8Array(scenarios)];
-  const [tone, closedForm] = [new OneTone(batch, settings.wholeBits), CLOSED_FORMS[settings.goal]];
+  const [tone, closedForm] = [new OneTone(batch, settings.wholeBits), goalOf(settings.goal).closedForm];
   for (let b = 0; b < scenarios; b++) {
     if (!open[b]) continue;
     tone.pose(b);
@@ -75,7 +66,7 @@ function solveOneTone(incumbents: Incumbents, settings: Settings, open: Uint8Arr
     found[b] = Number(own !== undefined);
   }
   // The margin is a score of its own, which the incumbents keep.
-  const isMargin = settings.goal === 'max-margin';
+  const isMargin = goalOf(settings.goal).widensGap;
   incumbents.offer(project(batch, power, 'at-most'), found, closedForm && !isMargin);
   for (let b = 0; b < scenarios && closedForm; b++)
     if (found[b] && (isMargin || incumbents.meetsMinimums(b))) open[b] = 0;
@@ -121,7 +112,7 @@ export async function pursueGoals(
 
   let warm: Float32Array | undefined;
   // The answer without minimum rates stands if it meets them, and nobody is held.
-  if (settings.goal === 'weighted-sum') {
+  if (goalOf(settings.goal).isObjective) {
     const { power, ...rest } = await searchUnconstrained(context, services);
     incumbents.offerUnconstrained(services.toWatts(power));
     outcome = rest;
@@ -145,7 +136,7 @@ export async function pursueGoals(
     if (batch.tones === 1)
       for (const near of [watts, services.toWatts((await dual.chunk.read(dual.population('iterate'))).power)])
         solveOneTone(incumbents, settings, open.slice(), near);
-    if (!settings.wholeBits || settings.goal === 'max-margin' || raises === MOST_RAISES || deadline.reason()) break;
+    if (!settings.wholeBits || goalOf(settings.goal).widensGap || raises === MOST_RAISES || deadline.reason()) break;
     runs.forEach((run, b) => {
       open[b] &&= Number(
         (raises > 0 || run!.standing?.isMet) &&

@@ -2,7 +2,7 @@
 // equations. The constants were chosen on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
 import { freeGroupBudgets, groupOf } from '../../model/groups.js';
 import type { Batch } from '../../model/types.js';
-import { balance, type Demands, type Goal, type Iterate, sum } from './goal.js';
+import { balance, type Demands, type Pursuit, type Iterate, sum } from '../../model/goals/goal.js';
 import { HOPELESS_URGENCY, type Targets } from './targets.js';
 
 /** How the powers move between updates: by rounds, or by one iteration of SCALE. */
@@ -89,7 +89,7 @@ export class Multipliers implements Demands {
 
   constructor(
     private readonly batch: Batch,
-    readonly goal: Goal,
+    readonly goal: Pursuit,
     readonly targets: Targets,
   ) {
     const { scenarios, fixed } = batch;

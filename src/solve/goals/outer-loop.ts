@@ -5,7 +5,7 @@ import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { drawStarts } from '../search/starts.js';
 import type { DualChunk, Run } from './dual-chunk.js';
 import { type Effort, effortOf } from './efforts.js';
-import type { Iterate } from './goal.js';
+import type { Iterate } from '../../model/goals/goal.js';
 import type { Step } from './multipliers.js';
 
 const ROUNDS = 2;

@@ -1,5 +1,5 @@
 // The headlines that depend on a study's goal, which its sweep may vary.
-import { GOAL_VALUES } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
 import { type Goal, GOALS } from '../../model/settings.js';
 import type { Manifest } from '../folder.js';
 import { inWords } from '../../report/algorithms.js';
@@ -23,9 +23,9 @@ function sumOver(points: number[], of: (point: number) => number): number {
 export function goalHeadlines({ algorithms, goals }: Summary, manifest: Manifest): Headline[] {
   const pursued = pointsByGoal(manifest);
   return pursued
-    .filter(([goal]) => goal !== 'weighted-sum')
+    .filter(([goal]) => !goalOf(goal).isObjective)
     .map(([goal, points]) => {
-      const { name, unit } = GOAL_VALUES[goal];
+      const { name, unit } = goalOf(goal);
       const shown = (i: number): string => {
         const sum = sumOver(points, (at) => goals[at][unit === 'bits' ? 'mbps' : 'value'][i]);
         const mean = sum / sumOver(points, (at) => goals[at].scenarios);

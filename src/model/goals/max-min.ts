@@ -1,7 +1,9 @@
-import { type ClosedForm, type CreateGoal, sum, TIE_SHARE } from './goal.js';
+import { isPlugged } from '../goal-value.js';
+import type { Batch } from '../types.js';
+import { type GoalDefinition, perScenario, sum, TIE_SHARE } from './goal.js';
 
 /** Maximises a level that every user's bits must reach. */
-export const maxMin: CreateGoal = ({ users, fixed }, plugged) => {
+const pursue: GoalDefinition['pursue'] = ({ users, fixed }, plugged) => {
   const counts = plugged.map((own, i) => (fixed[i] ? 0 : own));
   return {
     weight: new Float64Array(counts.length).fill(1),
@@ -38,10 +40,27 @@ export const maxMin: CreateGoal = ({ users, fixed }, plugged) => {
   };
 };
 
-export const maxMinOnOneTone: ClosedForm = (tone) => {
-  if (tone.hasTargets && !tone.leastPowers()) return undefined;
-  const power = tone.balance(tone.free, tone.ones, tone.hasTargets ? tone.required : undefined);
-  // Only a user that some other does not hear at all can have more for nothing.
-  if (tone.hasUnheard) for (const n of tone.free) tone.raise(power, n);
-  return power;
+function lowestBits(batch: Batch, bits: Float64Array, b: number): number {
+  let lowest = Infinity;
+  for (let n = 0, i = b * batch.users; n < batch.users; n++, i++)
+    if (bits[i] < lowest && !batch.fixed[i] && isPlugged(batch, n, b)) lowest = bits[i];
+  return lowest < Infinity ? lowest : 0;
+}
+
+export const maxMin: GoalDefinition = {
+  name: 'lowest rate',
+  unit: 'bits',
+  sign: 1,
+  isInRates: true,
+  hasBound: true,
+  values: (batch, bits) => perScenario(batch, (b) => lowestBits(batch, bits, b)),
+  shares: ({ fixed }, plugged) => fixed.map((isFixed, i) => (isFixed ? 0 : plugged[i])),
+  closedForm: (tone) => {
+    if (tone.hasTargets && !tone.leastPowers()) return undefined;
+    const power = tone.balance(tone.free, tone.ones, tone.hasTargets ? tone.required : undefined);
+    // Only a user that some other does not hear at all can have more for nothing.
+    if (tone.hasUnheard) for (const n of tone.free) tone.raise(power, n);
+    return power;
+  },
+  pursue,
 };

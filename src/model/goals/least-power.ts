@@ -1,7 +1,7 @@
-import { type ClosedForm, type CreateGoal, sum } from './goal.js';
+import { type GoalDefinition, perScenario, sum } from './goal.js';
 
 /** Bits are worth nothing in themselves, so the weights are the multipliers of the minimum rates, in watts for a bit. */
-export const leastPower: CreateGoal = ({ tones, users, budget, minBits }) => ({
+const pursue: GoalDefinition['pursue'] = ({ tones, users, budget, minBits }) => ({
   // At this weight, a user with a clear channel fills its tones to the flat level.
   weight: budget.map((watts, i) => (minBits[i] > 0 ? (Math.LN2 * watts) / tones : 0)),
   powerCost: 1,
@@ -9,4 +9,13 @@ export const leastPower: CreateGoal = ({ tones, users, budget, minBits }) => ({
   demand: ({ watts }, _, b) => sum(watts, users, b) || sum(budget, users, b),
 });
 
-export const leastPowerOnOneTone: ClosedForm = (tone) => tone.leastPowers();
+export const leastPower: GoalDefinition = {
+  name: 'total power',
+  unit: 'W',
+  sign: -1,
+  needsMinRates: true,
+  savesPower: true,
+  values: (batch, _, power) => perScenario(batch, (b) => sum(power, batch.tones * batch.users, b)),
+  closedForm: (tone) => tone.leastPowers(),
+  pursue,
+};

@@ -1,5 +1,6 @@
-import type { Batch } from '../../model/types.js';
-import { type CreateGoal, sum, TIE_SHARE } from './goal.js';
+import { objectives } from '../score.js';
+import type { Batch } from '../types.js';
+import { type GoalDefinition, sum, TIE_SHARE } from './goal.js';
 
 /** Whether scenario b has a user with a minimum rate to hold, and one without to gain by it. */
 function hasBothKinds({ users, weight, minBits, fixed }: Batch, plugged: Uint8Array, b: number): boolean {
@@ -13,7 +14,7 @@ function hasBothKinds({ users, weight, minBits, fixed }: Batch, plugged: Uint8Ar
 }
 
 /** Under `hold`, the weights of users with a minimum rate do not count. */
-export const weightedSum: CreateGoal = (batch, plugged, { minRateMode }) => {
+const pursue: GoalDefinition['pursue'] = (batch, plugged, { minRateMode }) => {
   const { scenarios, users, minBits } = batch;
   const [weight, holds] = [batch.weight.slice(), new Uint8Array(scenarios)];
   for (let b = 0; b < scenarios; b++) {
@@ -42,4 +43,15 @@ export const weightedSum: CreateGoal = (batch, plugged, { minRateMode }) => {
       return (sum(weight, users, b) * sum(bits, users, b)) / users;
     },
   };
+};
+
+export const weightedSum: GoalDefinition = {
+  name: 'weighted rate',
+  unit: 'bits',
+  sign: 1,
+  isObjective: true,
+  isInRates: true,
+  hasBound: true,
+  values: objectives,
+  pursue,
 };

@@ -1,7 +1,7 @@
-// What a goal is. Each has a file of its own, and multipliers.ts turns any of them into a series of weighted sums.
-// In this folder an array is [B,N] unless it says otherwise, so that a chunk allocates a few and a scenario none.
-import type { Settings } from '../../model/settings.js';
-import type { Batch } from '../../model/types.js';
+// What a goal is. Each has a file of its own, and src/solve/goals turns any of them into a series of weighted sums.
+// In both folders an array is [B,N] unless it says otherwise, so that a chunk allocates a few and a scenario none.
+import type { Settings } from '../settings.js';
+import type { Batch } from '../types.js';
 import type { OneTone } from './one-tone.js';
 
 /** Rate that a goal does not count still has this share of its worth, so that a user takes what costs the others nothing. */
@@ -39,8 +39,8 @@ export interface Demands {
   readonly need: Float64Array;
 }
 
-/** The goal of a chunk. Its methods look at scenario b alone. */
-export interface Goal {
+/** A goal as the outer loop sees it, for one chunk. Its methods look at scenario b alone. */
+export interface Pursuit {
   /** Each user's weight in the first weighted sum. */
   weight: Float64Array;
   /** What a watt costs, in weighted bits. */
@@ -55,11 +55,38 @@ export interface Goal {
   demand(iterate: Iterate, demands: Demands, b: number): number;
 }
 
-/** `plugged` is 1 for a user that can carry anything. `plain` is the bits without minimum rates, once they are known. */
-export type CreateGoal = (batch: Batch, plugged: Uint8Array, settings: Settings, plain?: Float64Array) => Goal;
+export interface GoalDefinition {
+  /** What its value is called. */
+  name: string;
+  unit: 'bits' | 'W' | 'dB';
+  /** 1 if a higher value is better. */
+  sign: 1 | -1;
+  /** Whether its value is a result's `objective`, which is what the plain search and the rival algorithms maximise. */
+  isObjective?: boolean;
+  /** Whether its value is the weighted sum or the lowest of the rates, which a table of them shows. */
+  isInRates?: boolean;
+  /** Whether it has no value without minimum rates. */
+  needsMinRates?: boolean;
+  /** Whether watts count against it, so that exact budgets leave it nothing to save. */
+  savesPower?: boolean;
+  /** Whether its value is how far the SNR gap can be widened. */
+  widensGap?: boolean;
+  /** Whether `certify` can bound it. */
+  hasBound?: boolean;
+  /** Its value in each scenario, [B], at powers [B,K,N] that carry `bits`, [B,N]. */
+  values(batch: Batch, bits: Float64Array, power: Float64Array, wholeBits: boolean): Float64Array;
+  /** For a goal that raises the lowest of bits / share: each user's share, or 0 if it does not count. */
+  shares?(batch: Batch, plugged: Uint8Array): Float64Array;
+  /** The optimal watts of a scenario of one tone, if they meet the minimum rates. */
+  closedForm?(tone: OneTone): Float64Array | undefined;
+  /** `plugged` is 1 for a user that can carry anything. */
+  pursue(batch: Batch, plugged: Uint8Array, settings: Pick<Settings, 'minRateMode'>): Pursuit;
+}
 
-/** The optimal watts of a scenario of one tone, if they meet the minimum rates. Some goals have such a closed form. */
-export type ClosedForm = (tone: OneTone) => Float64Array | undefined;
+/** One number for each scenario. */
+export function perScenario({ scenarios }: Batch, valueOf: (b: number) => number): Float64Array {
+  return new Float64Array(scenarios).map((_, b) => valueOf(b));
+}
 
 /** Over the users of scenario b. */
 export function sum(values: Float64Array, users: number, b: number): number {

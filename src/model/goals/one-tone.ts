@@ -1,10 +1,10 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
 // noise u and crosstalk F over its direct gain. So a set of ratios is a linear system, and every limit on power is linear.
-import { scenarioOf } from '../../model/batch.js';
-import { directGain, gainAt } from '../../model/gains.js';
-import { isPlugged } from '../../model/goal-value.js';
-import { freeGroupBudgets } from '../../model/groups.js';
-import type { Batch } from '../../model/types.js';
+import { scenarioOf } from '../batch.js';
+import { directGain, gainAt } from '../gains.js';
+import { isPlugged } from '../goal-value.js';
+import { freeGroupBudgets } from '../groups.js';
+import type { Batch } from '../types.js';
 
 /** The x of a user that needs nothing. */
 const SILENT = 1e60;

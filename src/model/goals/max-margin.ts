@@ -1,4 +1,5 @@
-import { type ClosedForm, type CreateGoal, sum, TIE_SHARE, type Iterate, type Measure } from './goal.js';
+import { marginsDb } from '../goal-value.js';
+import { type GoalDefinition, sum, TIE_SHARE, type Iterate, type Measure } from './goal.js';
 
 /** Bits at the cap have no slope, and yet a wider gap comes to cost them. A slope is at least this share of the bits. */
 const LEAST_SLOPE = 1 / 32;
@@ -13,7 +14,7 @@ function marginOf(bits: number, slope: number, target: number): number {
 }
 
 /** Max-min of the users' margins, each linearised at a gap that the outer loop widens until little margin is left. */
-export const maxMargin: CreateGoal = ({ scenarios, users, minBits }, plugged) => {
+const pursue: GoalDefinition['pursue'] = ({ scenarios, users, minBits }, plugged) => {
   const target = minBits.map((bits, i) => bits * plugged[i]);
   const margin = new Float64Array(scenarios);
   return {
@@ -51,4 +52,14 @@ export const maxMargin: CreateGoal = ({ scenarios, users, minBits }, plugged) =>
   };
 };
 
-export const maxMarginOnOneTone: ClosedForm = (tone) => (tone.hasFixedTargets ? undefined : tone.widest());
+export const maxMargin: GoalDefinition = {
+  name: 'margin',
+  unit: 'dB',
+  sign: 1,
+  needsMinRates: true,
+  widensGap: true,
+  values: (batch, _, power, wholeBits) => marginsDb(batch, power, wholeBits),
+  shares: ({ minBits }, plugged) => minBits.map((bits, i) => bits * plugged[i]),
+  closedForm: (tone) => (tone.hasFixedTargets ? undefined : tone.widest()),
+  pursue,
+};

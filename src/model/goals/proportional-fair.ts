@@ -1,7 +1,9 @@
-import { balance, type CreateGoal, sum } from './goal.js';
+import { isPlugged } from '../goal-value.js';
+import type { Batch } from '../types.js';
+import { balance, type GoalDefinition, perScenario, sum } from './goal.js';
 
 /** Maximises Σ share·ln(bits). A bit is worth share/bits, at the bits that this very weight is expected to bring. */
-export const proportionalFair: CreateGoal = ({ scenarios, tones, users, weight: own }, plugged) => {
+const pursue: GoalDefinition['pursue'] = ({ scenarios, tones, users, weight: own }, plugged) => {
   const share = own.map((weight, i) => weight * plugged[i]);
   for (let b = 0; b < scenarios; b++) {
     const total = sum(share, users, b) || 1;
@@ -25,4 +27,24 @@ export const proportionalFair: CreateGoal = ({ scenarios, tones, users, weight: 
       return 1;
     },
   };
+};
+
+function geometricMean(batch: Batch, bits: Float64Array, b: number): number {
+  const { users, weight } = batch;
+  let logs = 0;
+  let weights = 0;
+  for (let n = 0, i = b * users; n < users; n++, i++) {
+    if (weight[i] === 0 || !isPlugged(batch, n, b)) continue;
+    logs += weight[i] * Math.log(bits[i]);
+    weights += weight[i];
+  }
+  return weights > 0 ? Math.exp(logs / weights) : 0;
+}
+
+export const proportionalFair: GoalDefinition = {
+  name: 'geometric mean rate',
+  unit: 'bits',
+  sign: 1,
+  values: (batch, bits) => perScenario(batch, (b) => geometricMean(batch, bits, b)),
+  pursue,
 };
