@@ -8,6 +8,7 @@
 #import shared/candidate
 #import shared/schedule
 #import shared/step
+#import shared/two-segments
 
 // As converge.wgsl leaves it.
 struct Live {
@@ -17,9 +18,6 @@ struct Live {
 }
 
 @group(0) @binding(1) var<storage> live: Live;
-// The segments that hold the first and the second tone of a pair. Nearly always they are one and the same.
-@group(0) @binding(3) var<storage> cross: array<vec4f>;
-@group(0) @binding(6) var<storage> secondCross: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> state: array<vec4f>;
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 
@@ -71,17 +69,14 @@ fn visitOf(item: u32, member: u32) -> Visit {
     member,
     isListed & isBound & (pair.x < job.tones),
     vec2f(1.0, f32(!isAlone)),
-    vec2u(crossRow(inSegments.x), crossRow(inSegments.y)),
+    vec2u(rowStart(inSegments.x, crossWidth()), rowStart(inSegments.y, crossWidth())),
     vec2u(boundsRow(rows.x), boundsRow(rows.y)),
     vec2u(stateRow(candidate * job.tones + places.x), stateRow(candidate * job.tones + places.y)),
   );
 }
 
 fn crossAt(visit: Visit, side: u32, n: u32, quad: u32) -> vec4f {
-  if side == 0u {
-    return cross[visit.cross.x + offsetOf(n, quad)];
-  }
-  return secondCross[visit.cross.y + offsetOf(n, quad)];
+  return crossOf(side, GainsRow(visit.scenario, visit.cross[side], visit.bounds[side]), n, quad);
 }
 
 fn loadQuads(visit: Visit) {

@@ -1,11 +1,11 @@
 // The price of each user's power on each tone, and from those the multiplier of its budget. The population has size 1.
 #import shared/selection
 #import shared/candidate
+#import shared/one-segment
 #import shared/sums
 
 const BINDING_SHARE = 0.98;
 
-@group(0) @binding(3) var<storage> cross: array<vec4f>;
 @group(0) @binding(4) var<storage> state: array<vec4f>;
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 // Rows of one column.
@@ -22,7 +22,7 @@ fn tones(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let at = stateRow(cell.row);
-  let gains = crossRow(cell.row - job.firstRow);
+  let gains = gainsRow(cell.row, job.firstRow);
   var price = termOf(scenario, PRICE, cell.part);
   for (var victims = 0u; victims < job.quads; victims++) {
     let power = state[at + offsetOf(POWER, victims)];
@@ -32,7 +32,7 @@ fn tones(@builtin(global_invocation_id) id: vec3u) {
     }
     let harm = harmOf(stake, state[at + offsetOf(INTERFERENCE, victims)], power);
     for (var i = 0u; i < QUAD; i++) {
-      price[i] += total(cross[gains + offsetOf(min(4u * cell.part + i, job.users - 1u), victims)] * harm);
+      price[i] += total(crossOf(0u, gains, min(4u * cell.part + i, job.users - 1u), victims) * harm);
     }
   }
   prices[rowStart(cell.row, job.quads) + offsetOf(0u, cell.part)] = price;

@@ -2,8 +2,8 @@
 #import shared/selection
 #import shared/candidate
 #import shared/objective
+#import shared/one-segment
 
-@group(0) @binding(3) var<storage> cross: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> state: array<vec4f>;
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
@@ -18,12 +18,12 @@ fn interference(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let at = stateRow(cell.row);
-  let gains = crossRow(row - job.firstRow);
-  var sum = bounds[boundsRow(row) + offsetOf(NOISE, cell.part)];
+  let gains = gainsRow(row, job.firstRow);
+  var sum = bounds[gains.bounds + offsetOf(NOISE, cell.part)];
   for (var senders = 0u; senders < job.quads; senders++) {
     let power = state[at + offsetOf(POWER, senders)];
     for (var i = 0u; i < QUAD; i++) {
-      sum += cross[gains + offsetOf(min(4u * senders + i, job.users - 1u), cell.part)] * power[i];
+      sum += crossOf(0u, gains, min(4u * senders + i, job.users - 1u), cell.part) * power[i];
     }
   }
   state[at + offsetOf(INTERFERENCE, cell.part)] = sum;

@@ -1,9 +1,9 @@
 // Finds the scenarios whose sampled tones resemble those that stand for them. The twin of isSmooth in reference/normalise.ts.
+#import shared/one-segment
 #import shared/unlike
 
 // job.count places: a tone, the tone that stands for it, a receiver and another user.
 @group(0) @binding(1) var<storage> sample: array<vec4u>;
-@group(0) @binding(2) var<storage> cross: array<vec4f>;
 @group(0) @binding(3) var<storage> bounds: array<vec4f>;
 // Noise, mask and coupling, [B, place, 2].
 @group(0) @binding(4) var<storage, read_write> sampled: array<vec4f>;
@@ -21,10 +21,11 @@ fn collect(@builtin(global_invocation_id) id: vec3u) {
   }
   let quad = place.z / 4u;
   let i = place.z % 4u;
+  let coupling = crossOf(0u, gainsRow(row, job.firstRow), place.w, quad)[i];
   sampled[item] = vec4f(
     bounds[boundsRow(row) + offsetOf(NOISE, quad)][i],
     bounds[boundsRow(row) + offsetOf(MASK, quad)][i],
-    cross[crossRow(row - job.firstRow) + offsetOf(place.w, quad)][i],
+    select(0.0, coupling, coupling >= LEAST_CROSS),
     0.0,
   );
 }

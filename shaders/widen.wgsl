@@ -1,4 +1,4 @@
-// The twin of reference/widen.ts, on one segment of `cross` and the noise of its rows. An item is a quad of a row.
+// The twin of reference/widen.ts, on one segment of `cross` and the `bounds` of its rows. An item is a quad of a row.
 #import shared/selection
 
 // [B].
@@ -14,12 +14,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let factor = factors[row / job.tones];
-  for (var m = 0u; m < job.users; m++) {
-    let at = crossRow(cell.row) + offsetOf(m, cell.part);
-    let coupling = cross[at] * factor;
-    cross[at] = select(vec4f(), min(coupling, vec4f(MOST_CROSS)), coupling >= vec4f(LEAST_CROSS));
+  let own = gainsRow(row, job.firstRow);
+  if job.paths == 0u {
+    for (var m = 0u; m < job.users; m++) {
+      let coupling = cross[own.cross + offsetOf(m, cell.part)] * factor;
+      cross[own.cross + offsetOf(m, cell.part)] = select(vec4f(), min(coupling, vec4f(MOST_CROSS)), coupling >= vec4f(LEAST_CROSS));
+    }
+  } else {
+    bounds[own.bounds + offsetOf(RECEIVER, cell.part)] += log2(factor);
   }
-  let at = boundsRow(row) + offsetOf(NOISE, cell.part);
+  let at = own.bounds + offsetOf(NOISE, cell.part);
   let noise = clamp(bounds[at] * factor, vec4f(LEAST_NOISE), vec4f(DEAD_NOISE));
   bounds[at] = select(bounds[at], noise, bounds[at] < vec4f(DEAD_NOISE));
 }

@@ -12,6 +12,8 @@ struct Job {
   scenarios: u32,
   users: u32,
   quads: u32,
+  // The paths of factored gains, or 0 if they are dense.
+  paths: u32,
   tileShift: u32,
   // The s/I at the cap on bits, or 0 if there is none.
   maxSinr: f32,
@@ -67,17 +69,30 @@ fn offsetOf(column: u32, quad: u32) -> u32 {
   return (column * job.quads + quad) << job.tileShift;
 }
 
-// A row of `cross` has a column for each transmitter. `row` counts from the start of its segment.
-fn crossRow(row: u32) -> u32 {
-  return rowStart(row, job.users * job.quads);
+// The vectors in a row of `cross`, which dense.wgsl and factored.wgsl describe.
+fn crossWidth() -> u32 {
+  return select((job.paths + 3u) / 4u, job.users * job.quads, job.paths == 0u);
 }
 
-// The columns in a row of `bounds`.
+// The columns in a row of `bounds`. RECEIVER exists only for factored gains.
 const NOISE = 0u;
 const MASK = 1u;
+const RECEIVER = 2u;
 
 fn boundsRow(row: u32) -> u32 {
-  return rowStart(row, 2u * job.quads);
+  return rowStart(row, select(3u, 2u, job.paths == 0u) * job.quads);
+}
+
+// One tone of one scenario, and where its rows start.
+struct GainsRow {
+  scenario: u32,
+  cross: u32,
+  bounds: u32,
+}
+
+// `firstRow` is that of the segment of `cross` that holds the row.
+fn gainsRow(row: u32, firstRow: u32) -> GainsRow {
+  return GainsRow(row / job.tones, rowStart(row - firstRow, crossWidth()), boundsRow(row));
 }
 
 // The columns in a row of a population. SENSITIVITY exists only under a cap on bits. One vector more holds the tone's value.

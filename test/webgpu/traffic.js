@@ -14,12 +14,12 @@ export function disguise(device) {
   return Object.defineProperty(device, 'adapterInfo', { value });
 }
 
-/** The mapAsync of each new buffer returns what `answer` makes of the real one's promise and the number of bytes. */
+/** The mapAsync of each new buffer returns what `answer` makes of the real one's promise, the number of bytes and the mode. */
 export function onMap(device, answer) {
   intercept(device, 'createBuffer', (create, descriptor) => {
     const buffer = create(descriptor);
     const mapAsync = buffer.mapAsync.bind(buffer);
-    buffer.mapAsync = (mode, offset, bytes) => answer(mapAsync(mode, offset, bytes), bytes);
+    buffer.mapAsync = (mode, offset, bytes) => answer(mapAsync(mode, offset, bytes), bytes ?? descriptor.size, mode);
     return buffer;
   });
 }
@@ -47,8 +47,8 @@ export function countTraffic(device, answerMs = 0) {
     held.push(answer);
     if (--owed === 0) timer = setTimeout(release, Math.max(3, answerMs));
   };
-  onMap(device, (mapped, bytes) => {
-    count.readBack += bytes;
+  onMap(device, (mapped, bytes, mode) => {
+    count[mode === READ ? 'readBack' : 'uploaded'] += bytes;
     owed++;
     clearTimeout(timer);
     return mapped.finally(() => new Promise(hold));

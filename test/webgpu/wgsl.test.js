@@ -30,9 +30,9 @@ test('a file that is imported twice is there once', () => {
   expect(compose(files, ['main'], {}).trim().split(/\s+/)).toEqual(['main', 'first', 'second']);
 });
 
-test('no kernel needs all eight storage buffers that a device must offer', () => {
-  for (const source of Object.values(searchKernels(new Layout(24, true, HARDWARE)))) {
-    expect(bindingsOf(codeOf(source)).filter(({ name }) => name !== 'job').length, source.label).toBeLessThan(8);
+test('no kernel needs more than the eight storage buffers that a device must offer', () => {
+  for (const source of Object.values(searchKernels(new Layout({ users: 24, paths: 48 }, true, HARDWARE)))) {
+    expect(bindingsOf(codeOf(source)).filter(({ name }) => name !== 'job').length, source.label).toBeLessThanOrEqual(8);
   }
 });
 
@@ -41,5 +41,5 @@ test('no kernel needs an optional feature, such as subgroups', () => {
 });
 
 test('on a GPU, an invocation keeps two quads of users in registers at most, up to 512 users', () => {
-  for (let users = 1; users <= 512; users++) expect(new Layout(users, true, HARDWARE).held).toBeLessThanOrEqual(2);
+  for (let users = 1; users <= 512; users++) expect(new Layout({ users }, true, HARDWARE).held).toBeLessThanOrEqual(2);
 });

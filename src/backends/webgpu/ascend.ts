@@ -108,7 +108,12 @@ class Rounds {
       const [{ buffer, rows }, other] = [gains.cross[first], gains.cross[second]];
       const key = first * gains.cross.length + second;
       if (!this.bySegments.has(key)) {
-        const buffers = { ...this.converge.buffers, cross: buffer, secondCross: other.buffer };
+        const buffers = {
+          ...this.converge.buffers,
+          couplings: setting.couplings,
+          cross: buffer,
+          secondCross: other.buffer,
+        };
         this.bySegments.set(key, { kernel: setting.kernels.ascend, buffers });
       }
       Object.assign(job, rows, { secondFirstRow: other.rows.firstRow, secondEndRow: other.rows.endRow });

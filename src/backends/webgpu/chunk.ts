@@ -1,10 +1,7 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
-import { maxSinrOf, type UserScales } from '../../model/scales.js';
 import type { Deadline } from '../../model/stop.js';
-import type { Batch } from '../../model/types.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
 import { TooLarge } from '../device.js';
-import type { Host } from '../host.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { ascend } from './ascend.js';
 import { Gains, run, type Setting } from './gains.js';
@@ -14,9 +11,8 @@ import { type Findings, normalise } from './normalise.js';
 import { requireLoops } from './probes.js';
 import type { Bound, Items, Job, Queue } from './queue.js';
 import { SURE_LOOP_TURNS } from './tuning.js';
+import type { Upload } from './upload.js';
 
-/** A cap of 60 bits or more is none to float32. */
-const MOST_SINR = 1e18;
 /** Times any square of nats, this is finite. */
 const MOST_STIFFNESS = 1e20;
 
@@ -343,23 +339,19 @@ class GpuChunk implements Chunk<Candidates> {
       this.queue.pool.give(buffer);
     }
     this.allTones.release();
-    this.queue.pool.give(...Object.values(this.common));
+    this.queue.pool.give(this.setting.couplings, ...Object.values(this.common));
   }
 }
 
-export async function loadChunk(
-  queue: Queue,
-  host: Host,
-  batch: Batch,
-  scales: UserScales,
-  sample: Uint32Array,
-  deadline: Deadline,
-): Promise<Chunk> {
-  const { scenarios, tones, users } = batch;
+export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Array, deadline: Deadline): Promise<Chunk> {
+  const { scenarios, tones, users, maxSinr } = upload;
   queue.check();
   if (users > MOST_USERS) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
-  const maxSinr = maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0;
-  const layout = new Layout(users, maxSinr > 0, queue.tuning);
+  const layout = new Layout(upload, maxSinr > 0, queue.tuning);
+  const { quads, paths, tileShift, couplingBytes } = layout;
+  const fitting = Math.floor(queue.tuning.bindingBytes / couplingBytes);
+  if (fitting < scenarios) throw new TooLarge(`the couplings of ${users} users`, fitting);
+  await requireLoops(queue, layout.widths.cross / quads, `${paths} paths for ${users} users`, deadline);
   // Water-filling passes over a member's tones in each iteration, and twice over its team.
   const team = layout.sumTeam(tones);
   await requireLoops(queue, (WATER_FILL_ITERATIONS + 2) * (tones / team + team + 4), `${tones} tones`, deadline);
@@ -371,14 +363,17 @@ export async function loadChunk(
   ]);
   const kernels = Object.fromEntries(await queue.wait(Promise.all(compiling), deadline)) as Kernels;
   const compilingMs = performance.now() - since;
-  const job = { scenarios, users, quads: layout.quads, tileShift: layout.tileShift, maxSinr };
-  const setting = { queue, kernels, layout, scenarios, job };
-  const gains = new Gains(setting, tones);
+  const job = { scenarios, users, quads, paths, tileShift, maxSinr };
+  const couplings = queue.pool.take('storage', scenarios * couplingBytes);
+  const setting = { queue, kernels, layout, scenarios, couplings, job };
+  let gains: Gains | undefined;
   try {
-    const findings = await normalise(setting, gains, { host, batch, scales, sample }, deadline);
+    gains = new Gains(setting, tones);
+    const findings = await normalise(setting, gains, upload, sample, deadline);
     return new GpuChunk(setting, gains, { ...findings, waitedMs: compilingMs + findings.waitedMs }, deadline);
   } catch (error) {
-    gains.release();
+    gains?.release();
+    queue.pool.give(couplings);
     throw error;
   }
 }

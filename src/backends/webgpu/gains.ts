@@ -11,13 +11,16 @@ export interface Setting {
   kernels: Kernels;
   layout: Layout;
   scenarios: number;
+  /** Those of factored gains, which all levels share. */
+  couplings: GPUBuffer;
   /** The members that are the same for all of the chunk's dispatches. */
   job: Job;
 }
 
 /** Queues one kernel of a chunk. */
 export function run(setting: Setting, name: keyof Kernels, buffers: Bound['buffers'], job: Job, items: Items): void {
-  setting.queue.dispatch({ kernel: setting.kernels[name], buffers }, { ...setting.job, ...job }, items);
+  const { queue, kernels, couplings } = setting;
+  queue.dispatch({ kernel: kernels[name], buffers: { ...buffers, couplings } }, { ...setting.job, ...job }, items);
 }
 
 /** Consecutive rows that fit one binding. */
@@ -85,7 +88,7 @@ export class Gains {
     const { layout } = setting;
     for (const { buffer, rows } of this.cross) {
       const count = layout.cells(rows.endRow - rows.firstRow, layout.quads);
-      const items = { count, work: 8 * count * layout.users };
+      const items = { count, work: 8 * count * (layout.paths ? 1 : layout.users) };
       run(setting, 'widen', { ...given, cross: buffer, bounds: bounds.buffer }, { tones, ...rows }, items);
     }
   }

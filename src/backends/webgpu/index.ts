@@ -6,6 +6,7 @@ import { chunkScenarios } from './layout.js';
 import { measureBandwidth } from './probes.js';
 import { Queue } from './queue.js';
 import { type Tuning, tuningFor } from './tuning.js';
+import { prepareUpload } from './upload.js';
 
 export interface WebGpuOptions extends DeviceOptions {
   /** Overrides what suits the device, so that tests reach every path on any adapter. */
@@ -22,7 +23,8 @@ export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBac
     device: isSoftware ? `${name}, software` : name,
     isSoftware,
     chunkScenarios: (...needs) => chunkScenarios(queue.tuning, ...needs),
-    load: (...given) => loadChunk(queue, ...given),
+    load: async (host, batch, scales, ...rest) =>
+      loadChunk(queue, prepareUpload(host, batch, scales, queue.tuning), ...rest),
     gpuDevice: device,
     settle: () => queue.wait(queue.settle()),
     measureBandwidth: (stop) => measureBandwidth(queue, stop),

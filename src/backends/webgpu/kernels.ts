@@ -2,7 +2,7 @@ import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bo
 import { QUIET } from '../backend.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
 import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
-import { type Layout, WATER_FILL_ITERATIONS } from './layout.js';
+import { type Layout, LOG_OF_ZERO, WATER_FILL_ITERATIONS } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import { type Binding, bindingsOf, compose, type Constants, Struct } from './wgsl.js';
@@ -34,6 +34,7 @@ const FLOATS = {
   DEAD_NOISE,
   LEAST_CROSS,
   MOST_CROSS,
+  LOG_OF_ZERO,
   UNLIKE,
   MOST_UNLIKE_SHARE,
 };
@@ -49,21 +50,14 @@ function kernel(file: string, entryPoint = 'main'): KernelSource {
   return { label: `${file} ${entryPoint}`, files: [file], entryPoint };
 }
 
-/** The kernels of a search that serve any number of users. */
+/** The kernels of a search that serve any number of users and either form of gains. */
 const SEARCH = {
   normalise: kernel('normalise'),
-  collectSample: kernel('smooth', 'collect'),
-  judgeSample: kernel('smooth', 'judge'),
   level: kernel('level'),
   widen: kernel('widen'),
   start: kernel('start'),
   fit: kernel('fit'),
-  interference: kernel('evaluate', 'interference'),
-  values: kernel('evaluate', 'values'),
-  objectives: kernel('evaluate', 'objectives'),
   converge: kernel('converge'),
-  tonePrices: kernel('budget-prices', 'tones'),
-  budgetPrices: kernel('budget-prices', 'budgets'),
   recombine: kernel('recombine'),
   mix: kernel('mix'),
   escape: kernel('escape'),
@@ -76,18 +70,34 @@ const SEARCH = {
   read: kernel('read'),
 };
 
+/** Those whose files read gains, through shared/dense.wgsl or shared/factored.wgsl. */
+const ON_GAINS = {
+  collectSample: kernel('smooth', 'collect'),
+  judgeSample: kernel('smooth', 'judge'),
+  interference: kernel('evaluate', 'interference'),
+  values: kernel('evaluate', 'values'),
+  objectives: kernel('evaluate', 'objectives'),
+  tonePrices: kernel('budget-prices', 'tones'),
+  budgetPrices: kernel('budget-prices', 'budgets'),
+};
+
 export const PROBES = { copy: kernel('probe', 'copy'), loops: kernel('probe', 'loops') };
 
-export type Kernels = Record<keyof typeof SEARCH | 'ascend', Kernel>;
+export type Kernels = Record<keyof typeof SEARCH | keyof typeof ON_GAINS | 'ascend', Kernel>;
 
-export function searchKernels({ team, held, isCapped }: Layout): Record<keyof Kernels, KernelSource> {
+export function searchKernels({ team, held, isCapped, paths }: Layout): Record<keyof Kernels, KernelSource> {
   const ascend = {
     label: `ascend ${team} x ${held}${isCapped ? ', capped' : ''}`,
     files: ['ascend', team === 1 ? 'shared/team-of-one' : 'shared/team'],
     entryPoint: 'main',
     constants: { TEAM: `${team}u`, TEAMS: `${WORKGROUP / team}u`, HELD: `${held}u`, CAPPED: String(isCapped) },
   };
-  return { ascend, ...SEARCH };
+  const form = paths ? 'factored' : 'dense';
+  const onGains = Object.entries({ ascend, ...ON_GAINS }).map(([name, { label, files, ...rest }]) => [
+    name,
+    { ...rest, label: `${label}, ${form}`, files: [...files, `shared/${form}`] },
+  ]);
+  return { ...Object.fromEntries(onGains), ...SEARCH };
 }
 
 export function codeOf({ files, constants }: KernelSource): string {

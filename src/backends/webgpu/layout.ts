@@ -1,9 +1,12 @@
 // The sizes of things on the device. shaders/shared/job.wgsl describes the layout.
-import type { Shape } from '../../model/types.js';
+import type { GainShape } from '../../model/types.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 export const VECTOR_BYTES = 16;
 export const WATER_FILL_ITERATIONS = 32;
+
+/** Among the logarithms of factored gains. No sum of those of float64 values makes up for it. */
+export const LOG_OF_ZERO = -1e6;
 
 /** A member of the largest team has a bit of one word for each quad that it holds. */
 export const MOST_USERS = 4 * 32 * WORKGROUP;
@@ -19,10 +22,13 @@ export function teamOf(members: number): number {
   return Math.min(WORKGROUP, 1 << (32 - Math.clz32(Math.ceil(members) - 1)));
 }
 
-type Shaping = Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>;
+export type Shaping = Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>;
 
-/** What follows from the number of users. */
+/** What follows from the number of users and the form of the gains. */
 export class Layout {
+  readonly users: number;
+  /** 0 for dense gains. */
+  readonly paths: number;
   readonly quads: number;
   /** The invocations that visit a pair together, and the quads that each holds. */
   readonly team: number;
@@ -30,18 +36,26 @@ export class Layout {
   readonly tileShift: number;
   /** The vectors in a row of each kind of buffer. */
   readonly widths: { cross: number; bounds: number; state: number };
+  /** Of one scenario's factored gains. */
+  readonly couplingBytes: number;
 
   constructor(
-    readonly users: number,
+    { users, paths = 0 }: Omit<GainShape, 'scenarios' | 'tones'>,
     readonly isCapped: boolean,
     private readonly tuning: Shaping,
   ) {
+    [this.users, this.paths] = [users, paths];
     const quads = (this.quads = Math.ceil(users / 4));
     const wanted = Math.max(quads / tuning.mostHeld, Math.min(quads, tuning.spread));
     this.team = quads <= tuning.mostHeld ? 1 : teamOf(wanted);
     this.held = Math.ceil(quads / this.team);
     this.tileShift = this.team < LEAST_UNTILED_TEAM ? TILE_SHIFT : 0;
-    this.widths = { cross: users * quads, bounds: 2 * quads, state: (isCapped ? 4 : 3) * quads + 1 };
+    this.widths = {
+      cross: paths ? Math.ceil(paths / 4) : users * quads,
+      bounds: (paths ? 3 : 2) * quads,
+      state: (isCapped ? 4 : 3) * quads + 1,
+    };
+    this.couplingBytes = paths && 2 * users * quads * VECTOR_BYTES;
   }
 
   /** The parts of `rows` rows, with those that fill up the last tile. */
@@ -78,9 +92,10 @@ export function roundBytes(users: number): number {
 /** As many scenarios as fit the memory of a chunk. Where a binding is smaller than that, a population may yet be TooLarge. */
 export function chunkScenarios(
   { chunkBytes, ...tuning }: Shaping & Pick<Tuning, 'chunkBytes'>,
-  { tones, users }: Shape,
+  shape: GainShape,
   candidateTones: number,
 ): number {
-  const { cross, bounds, state } = new Layout(users, true, tuning).widths;
-  return Math.max(1, Math.floor(chunkBytes / VECTOR_BYTES / (tones * (cross + bounds) + candidateTones * state)));
+  const { widths, couplingBytes } = new Layout(shape, true, tuning);
+  const vectors = shape.tones * (widths.cross + widths.bounds) + candidateTones * widths.state;
+  return Math.max(1, Math.floor(chunkBytes / (VECTOR_BYTES * vectors + couplingBytes)));
 }

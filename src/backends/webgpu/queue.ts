@@ -4,6 +4,7 @@ import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
 import { Overdue } from '../device.js';
 import { Pace } from './pace.js';
 import { BufferPool } from './pool.js';
+import { Staging } from './staging.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 /** Members of the struct in shaders/shared/job.wgsl. Those left out are 0. */
@@ -45,9 +46,17 @@ const PATIENCE_STEP_MS = 200;
 
 const ERROR_KINDS: GPUErrorFilter[] = ['validation', 'internal', 'out-of-memory'];
 const MAP_MODE_READ = 1;
+const MAP_MODE_WRITE = 2;
+
+/** Enough for the host to go on copying while the device runs the rounds of another chunk. */
+const MOST_STAGED_BYTES = 2 ** 27;
 
 /** Backends on one device share its kernels. */
 const compiled = new WeakMap<GPUDevice, Map<string, Kernel>>();
+
+function bytesOf(pieces: ArrayBufferView[]): number {
+  return pieces.reduce((sum, { byteLength }) => sum + byteLength, 0);
+}
 
 function firstLine(message: string): string {
   return message.trim().split('\n')[0].replace(/\.$/, '');
@@ -64,6 +73,7 @@ export class Queue {
   readonly dispatchWork: number;
   /** The most work in one submit. */
   readonly submitWork: number;
+  private readonly staging: Staging;
   private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
   private readonly jobView = new DataView(this.jobs.buffer);
   private jobBuffer?: GPUBuffer;
@@ -85,6 +95,7 @@ export class Queue {
   ) {
     const create = (descriptor: GPUBufferDescriptor): GPUBuffer => this.guarded(() => device.createBuffer(descriptor));
     this.pool = new BufferPool(create, 2 * tuning.chunkBytes);
+    this.staging = new Staging(create, Math.min(MOST_STAGED_BYTES, tuning.chunkBytes));
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
     this.submitWork = SUBMIT_MS * tuning.gainsPerMs;
@@ -108,6 +119,7 @@ export class Queue {
   dispose(): void {
     this.end('the backend was disposed');
     this.pool.destroyAll();
+    this.staging.destroyAll();
   }
 
   /** Makes calls of the device, whose errors then end the queue. */
@@ -157,10 +169,28 @@ export class Queue {
     return buffer;
   }
 
+  /** Like `write`, for large pieces, which must stay as they are until it resolves. Each is copied once on the host. */
+  async stage(buffer: GPUBuffer, pieces: ArrayBufferView[], stop: Stop): Promise<void> {
+    const bytes = bytesOf(pieces);
+    this.check();
+    const staged = this.staging.take(bytes);
+    if (staged instanceof Promise) return this.wait(staged, stop).then(() => this.stage(buffer, pieces, stop));
+    this.guarded(() => {
+      const room = new Uint8Array(staged.getMappedRange(0, bytes));
+      let at = 0;
+      for (const { buffer: memory, byteOffset, byteLength } of pieces) {
+        room.set(new Uint8Array(memory, byteOffset, byteLength), at);
+        at += byteLength;
+      }
+      staged.unmap();
+      this.submit((encoder) => encoder.copyBufferToBuffer(staged, 0, buffer, 0, bytes));
+      this.staging.give(staged, staged.mapAsync(MAP_MODE_WRITE));
+    });
+  }
+
   /** A storage buffer from the pool, which holds the pieces one after another. */
   upload(...pieces: ArrayBufferView[]): GPUBuffer {
-    const bytes = pieces.reduce((sum, { byteLength }) => sum + byteLength, 0);
-    return this.write(this.pool.take('storage', bytes), ...pieces);
+    return this.write(this.pool.take('storage', bytesOf(pieces)), ...pieces);
   }
 
   /** With `indirect`, `items` are the most that there may be. If those need several dispatches, all are dispatched. */

@@ -14,15 +14,19 @@ import read from '../../../shaders/read.wgsl';
 import recombine from '../../../shaders/recombine.wgsl';
 import refine from '../../../shaders/refine.wgsl';
 import candidate from '../../../shaders/shared/candidate.wgsl';
+import dense from '../../../shaders/shared/dense.wgsl';
+import factored from '../../../shaders/shared/factored.wgsl';
 import given from '../../../shaders/shared/given.wgsl';
 import job from '../../../shaders/shared/job.wgsl';
 import objective from '../../../shaders/shared/objective.wgsl';
+import oneSegment from '../../../shaders/shared/one-segment.wgsl';
 import schedule from '../../../shaders/shared/schedule.wgsl';
 import selection from '../../../shaders/shared/selection.wgsl';
 import step from '../../../shaders/shared/step.wgsl';
 import sums from '../../../shaders/shared/sums.wgsl';
 import teamOfOne from '../../../shaders/shared/team-of-one.wgsl';
 import team from '../../../shaders/shared/team.wgsl';
+import twoSegments from '../../../shaders/shared/two-segments.wgsl';
 import unlike from '../../../shaders/shared/unlike.wgsl';
 import variables from '../../../shaders/shared/variables.wgsl';
 import scaleStep from '../../../shaders/scale-step.wgsl';
@@ -50,15 +54,19 @@ export const SHADERS: Record<string, string> = {
   recombine,
   refine,
   'shared/candidate': candidate,
+  'shared/dense': dense,
+  'shared/factored': factored,
   'shared/given': given,
   'shared/job': job,
   'shared/objective': objective,
+  'shared/one-segment': oneSegment,
   'shared/schedule': schedule,
   'shared/selection': selection,
   'shared/step': step,
   'shared/sums': sums,
   'shared/team-of-one': teamOfOne,
   'shared/team': team,
+  'shared/two-segments': twoSegments,
   'shared/unlike': unlike,
   'shared/variables': variables,
   'scale-step': scaleStep,
