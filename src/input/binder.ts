@@ -4,14 +4,13 @@ import { type Binder, binderProblem, measurementWarnings } from '../dsl/channels
 import { readTextFile } from '../formats/node/file-source.js';
 import { chooseByFlag, readField } from '../formats/problems/fields.js';
 import type { Interpretation, Loaded } from '../formats/problems/interpret.js';
-import { FIELD_OPTIONS, flagOf, type ReadOptions } from '../formats/problems/options.js';
+import { FIELD_OPTIONS, unitsOf } from '../formats/problems/members.js';
+import { flagOf, type ReadOptions } from '../formats/problems/options.js';
 import { findImplausible } from '../formats/problems/plausible.js';
-import { unitsOf } from '../formats/problems/units.js';
 import type { Note } from '../formats/variable.js';
 import { InputError } from '../model/errors.js';
 import { shapeProblem } from '../model/shape.js';
 
-const OVERRIDABLE = ['gapDb', 'noise', 'budget', 'budgetGroup', 'groupBudget', 'weight'] as const;
 /** These would contradict the binder's own profile and cable. */
 const NOT_FOR_BINDERS = [
   'variable',
@@ -40,17 +39,11 @@ export function interpretBinder(
   const fields = binderProblem(binder);
   const { scenarios, tones, users } = shapeProblem(fields);
   const origins: Interpretation['origins'] = {};
-  for (const field of OVERRIDABLE) {
-    const given = options[FIELD_OPTIONS[field]];
+  for (const [field, option] of FIELD_OPTIONS) {
+    const given = options[option];
     if (given === undefined) continue;
-    const chosen = chooseByFlag(field, flagOf(FIELD_OPTIONS[field]), String(given), [], loaded[field], note);
-    const context = {
-      gain: { scenarios, tones, users, axes: [] },
-      isContract: false,
-      toneSpacingHz: fields.toneSpacingHz,
-      budgetGroup: fields.budgetGroup,
-      note,
-    };
+    const chosen = chooseByFlag(field, flagOf(option), String(given), [], loaded[field], note);
+    const context = { gain: { scenarios, tones, users, axes: [] }, isContract: false, fields, note };
     const { value, unit } = readField(field, chosen, context);
     Object.assign(fields, { [field]: value });
     origins[field] = { name: chosen.variable.name, unit };

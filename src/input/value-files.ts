@@ -2,8 +2,8 @@ import { readContents } from '../formats/node/contents.js';
 import { readFrom } from '../formats/node/file-source.js';
 import { contentsOf, findMember } from '../formats/problems/choose.js';
 import type { Loaded } from '../formats/problems/interpret.js';
-import type { Field } from '../formats/problems/members.js';
-import { FIELD_OPTIONS, type ReadOptions, splitUnit } from '../formats/problems/options.js';
+import { type Field, FIELD_OPTIONS } from '../formats/problems/members.js';
+import { type ReadOptions, splitUnit } from '../formats/problems/options.js';
 import { isNumeric, type Note, type Variable } from '../formats/variable.js';
 import { InputError } from '../model/errors.js';
 
@@ -32,10 +32,10 @@ function readValueFile(path: string, field: Field, note: Note): Promise<Variable
 /** The arrays of the other files that options name, as in --noise noise.npy. */
 export async function readValueFiles(options: ReadOptions, own: Variable[], note: Note): Promise<Loaded> {
   const loaded: Loaded = {};
-  for (const [field, option] of Object.entries(FIELD_OPTIONS)) {
+  for (const [field, option] of FIELD_OPTIONS) {
     const [path] = splitUnit(String(options[option] ?? ''));
     if (!FILE_NAME.test(path) || own.some(({ name }) => name === path)) continue;
-    loaded[field as Field] = await readValueFile(path, field as Field, note);
+    loaded[field] = await readValueFile(path, field, note);
   }
   return loaded;
 }

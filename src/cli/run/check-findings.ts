@@ -1,14 +1,14 @@
 // What `fipdb check --json` prints. Quantities are in linear SI units unless their names say otherwise.
 import type { Interpretation } from '../../formats/problems/interpret.js';
-import { type Field, FIELDS, MEMBER_NAMES } from '../../formats/problems/members.js';
+import { BESIDE_GAINS, type Field, MEMBERS } from '../../formats/problems/members.js';
 import { isNumeric, type Variable } from '../../formats/variable.js';
 import type { Recheck } from '../../input/recheck.js';
-import { Range, type Survey } from '../../input/survey.js';
+import { type Extent, extentOf, type Survey } from '../../input/survey.js';
 import { heap } from '../../model/arena.js';
 import { sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import type { ShapedProblem } from '../../model/shape.js';
-import type { ArrayInput, BudgetMode, Shape } from '../../model/types.js';
+import type { ArrayInput, BudgetMode, GainShape } from '../../model/types.js';
 import type { Grade } from './check-grade.js';
 
 /** A larger variable is listed without being read. */
@@ -16,13 +16,7 @@ const MOST_LISTED_NUMBERS = 2 ** 22;
 /** In a file with more variables than this, the later ones are read only if that costs next to nothing. */
 const LATER_VARIABLES = { from: 32, mostNumbers: 2 ** 10 };
 
-/** `least` and `most` leave out zeros and NaN, and are absent if there is nothing else. */
-export interface Extent {
-  least?: number;
-  most?: number;
-  zeros: number;
-  nans: number;
-}
+export type { Extent };
 
 export interface VariableFindings {
   name: string;
@@ -42,7 +36,7 @@ export interface QuantityFindings {
   range: Extent;
 }
 
-export interface ProblemFindings extends Shape {
+export interface ProblemFindings extends GainShape {
   axes: string[];
   quantities: QuantityFindings[];
   perUser: { name: string; directGain: Extent; crosstalk: Extent; deadTones: number; maskedTones: number }[];
@@ -60,10 +54,6 @@ export interface Findings {
   error?: string;
 }
 
-function extentOf({ least, most, zeros, nans }: Range): Extent {
-  return { ...(least <= most && { least, most }), zeros, nans };
-}
-
 export function variableFindings(variable: Variable, index: number): VariableFindings {
   const { name, type } = variable;
   if (!isNumeric(variable)) return { name, type };
@@ -73,7 +63,7 @@ export function variableFindings(variable: Variable, index: number): VariableFin
   try {
     const { data, imaginary } = variable.read();
     const values = imaginary ? Float64Array.from(data, (real, i) => Math.hypot(real, imaginary[i])) : data;
-    return { name, type, shape, range: extentOf(new Range().addAll(values)) };
+    return { name, type, shape, range: extentOf(values) };
   } catch (error) {
     // It matters only if the problem uses this variable, and then it is reported.
     if (error instanceof InputError) return { name, type, shape };
@@ -86,29 +76,30 @@ export function problemFindings(
   problem: ShapedProblem,
   survey: Survey,
 ): ProblemFindings {
-  const quantity = (field: Field, name: string, range?: Range): QuantityFindings => {
+  const { scenarios, tones, users, paths } = problem;
+  const quantity = (field: Field, name: string, range?: Extent): QuantityFindings => {
     const array = toShaped(field, fields[field] as ArrayInput);
-    const extent = extentOf(range ?? new Range().addAll(valuesOf(array, heap)));
-    return { name, from: origins[field]?.name, givenIn: origins[field]?.unit, shape: array.shape, range: extent };
+    range ??= extentOf(valuesOf(array, heap));
+    return { name, from: origins[field]?.name, givenIn: origins[field]?.unit, shape: array.shape, range };
   };
-  const { direct, crosstalk, ...ranges } = survey.ranges;
-  const others = FIELDS.filter(
-    (field) => fields[field] !== undefined && !['gain', 'names', 'minRateMode'].includes(field),
-  );
+  const { extents } = survey;
+  const gain = fields.gain === undefined ? 'pathGain' : 'gain';
+  const others = BESIDE_GAINS.filter((field) => fields[field] !== undefined && MEMBERS[field].axes);
   return {
-    scenarios: problem.scenarios,
-    tones: problem.tones,
-    users: problem.users,
+    scenarios,
+    tones,
+    users,
+    paths,
     axes,
     quantities: [
-      quantity('gain', 'direct_gain', direct),
-      ...(problem.users > 1 ? [quantity('gain', 'crosstalk', crosstalk)] : []),
-      ...others.map((field) => quantity(field, MEMBER_NAMES[field], ranges[field as keyof typeof ranges])),
+      quantity(gain, 'direct_gain', extents.direct),
+      ...(users > 1 ? [quantity(gain, 'crosstalk', extents.crosstalk)] : []),
+      ...others.map((field) => quantity(field, MEMBERS[field].name, extents[field])),
     ],
     perUser: survey.users.map((user, n) => ({
       name: fields.names?.[n] ?? String(n),
-      directGain: extentOf(user.direct),
-      crosstalk: extentOf(user.crosstalk),
+      directGain: user.direct,
+      crosstalk: user.crosstalk,
       deadTones: user.direct.zeros,
       maskedTones: user.maskedTones,
     })),

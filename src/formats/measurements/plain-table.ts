@@ -2,7 +2,8 @@
 import { InputError } from '../../model/errors.js';
 import { checkLimit } from '../limits.js';
 import { numberOf } from '../number-text.js';
-import { findUnit, unitsOf } from '../problems/units.js';
+import { unitsOf } from '../problems/members.js';
+import { findUnit } from '../problems/units.js';
 import { columnLabel, forEachNumber } from '../tables/columns.js';
 import { axisOfColumn } from '../tables/names.js';
 import { readTable, type Table } from '../tables/table.js';

@@ -18,7 +18,7 @@ export function axisNamed(word: string): Axis | undefined {
   return AXES.find((axis) => AXIS_NAMES[axis].test(word));
 }
 
-function listedWords(text: string): string[] {
+export function listedWords(text: string): string[] {
   return text.toLowerCase().match(/[^\s,;[\]()]+/g) ?? [''];
 }
 

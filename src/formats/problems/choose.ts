@@ -32,12 +32,12 @@ export function findVariable(variables: Variable[], name: string): Variable | un
 
 /** The variable whose name is a field's. One beside the gains comes before one at the top of the file. */
 export function findMember(variables: Variable[], field: Field, parent: string): Chosen | undefined {
-  const named = variables.filter((each) => memberNamed(leafOf(each))?.field === field);
+  const named = variables.filter((each) => memberNamed(leafOf(each), [field]));
   const beside = named.filter((each) => parentOf(each) === parent);
   const found = beside.length > 0 ? beside : named.filter((each) => parentOf(each) === '');
   const variable = found.find((each) => leafOf(each) === MEMBER_NAMES[field]) ?? found[0];
   if (found.length > 1 && leafOf(variable) !== MEMBER_NAMES[field]) {
     throw new InputError(`${listOf(found.map(describe))} all give the ${MEMBER_NAMES[field]}. Keep one of them.`);
   }
-  return variable && { variable, unit: memberNamed(leafOf(variable))?.unit };
+  return variable && { variable, unit: memberNamed(leafOf(variable), [field])?.unit };
 }

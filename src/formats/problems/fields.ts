@@ -3,19 +3,17 @@ import { heap } from '../../model/arena.js';
 import { formatShape, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { MIN_RATE_MODES } from '../../model/settings.js';
-import type { ArrayInput } from '../../model/types.js';
+import type { Problem } from '../../model/types.js';
 import { checkLimit } from '../limits.js';
 import type { Note, Numbers, NumericVariable, Variable } from '../variable.js';
 import { arrange } from './arrange.js';
 import { type Chosen, contentsOf, findVariable, leafOf } from './choose.js';
-import { fit, PER_TONE, PER_USER } from './fit.js';
+import { fit } from './fit.js';
 import type { GainLayout } from './gain.js';
-import { type Field, isPerTone, MEMBER_NAMES, memberNamed } from './members.js';
+import { type Field, MEMBERS, memberNamed, type Place, unitsOf } from './members.js';
 import { splitUnit } from './options.js';
 import { parseQuantities, splitList, startsWithNumber } from './typed-values.js';
-import { findUnit, unitInName, unitsOf, type UnitTable } from './units.js';
-
-const SCALARS: Field[] = ['gapDb', 'maxBitsPerTone', 'cancellationDb', 'toneSpacingHz', 'symbolRateHz'];
+import { findUnit, unitInName, type UnitTable } from './units.js';
 
 /** Each takes microseconds to parse. */
 const MOST_TYPED_VALUES = 2 ** 20;
@@ -23,8 +21,8 @@ const MOST_TYPED_VALUES = 2 ** 20;
 export interface Context {
   gain: GainLayout;
   isContract: boolean;
-  toneSpacingHz?: number;
-  budgetGroup?: ArrayInput;
+  /** Those that have been read so far. */
+  fields: Partial<Problem>;
   note: Note;
 }
 
@@ -102,25 +100,31 @@ function readMinRateMode(variable: Variable): string {
 }
 
 /** The groups are those that the users name, or more if the budgets have an axis that can count nothing else. */
-function countGroups(shape: readonly number[], { gain, budgetGroup = 0 }: Context): number {
-  const named = valuesOf(toShaped('budgetGroup', budgetGroup), heap) as Float64Array;
+function countGroups(shape: readonly number[], { gain, fields }: Context): number {
+  const named = valuesOf(toShaped('budgetGroup', fields.budgetGroup ?? 0), heap) as Float64Array;
   const long = shape.filter((length) => length !== 1);
   const own = long.find((length) => length !== gain.scenarios) ?? long[1];
   return own ?? named.reduce((most, group) => (group > most ? group : most), 1);
+}
+
+function lengthOf(place: Place, shape: readonly number[], context: Context): number {
+  const { scenarios, tones, users } = context.gain;
+  if (place === 'group') return countGroups(shape, context);
+  return place === 'scenario' ? scenarios : place === 'tone' ? tones : users;
 }
 
 export function readField(field: Field, chosen: Chosen, context: Context): FieldValue {
   const { gain, isContract, note } = context;
   if (field === 'names') return { value: readNames(chosen.variable, gain.users) };
   if (field === 'minRateMode') return { value: readMinRateMode(chosen.variable) };
-  const units = unitsOf(field, context.toneSpacingHz);
+  const units = unitsOf(field, context.fields.toneSpacingHz);
   const { numbers, from, unit } = numbersOf(chosen, units);
   const convert = from === undefined || from === Object.keys(units)[0] ? undefined : units[from];
   const { name, shape } = numbers;
-  if (!SCALARS.includes(field) && field !== 'frequencyHz') {
-    const places = isPerTone(field) ? PER_TONE : PER_USER;
-    const layout = field === 'groupBudget' ? { ...gain, users: countGroups(shape, context) } : gain;
-    return { value: arrange(numbers, fit(numbers, places, layout, isContract, note), convert), unit };
+  const { axes = [], quantity } = MEMBERS[field];
+  if (axes.includes('scenario')) {
+    const sizes = Object.fromEntries(axes.map((place) => [place, lengthOf(place, shape, context)]));
+    return { value: arrange(numbers, fit(numbers, axes, sizes, gain, isContract, note), convert), unit };
   }
   const count = field === 'frequencyHz' ? gain.tones : 1;
   if (sizeOf(shape) !== count) {
@@ -131,8 +135,8 @@ export function readField(field: Field, chosen: Chosen, context: Context): Field
   const flat = { lengths: [count], order: [0], shape: [count] };
   const values = Float64Array.from(valuesOf(arrange(numbers, flat, convert), heap));
   if (field === 'frequencyHz') return { value: values, unit };
-  if (field.endsWith('Hz') && !(values[0] > 0 && values[0] < Infinity)) {
-    throw new InputError(`${name} is ${values[0]}. Give the ${MEMBER_NAMES[field]} as a positive number of Hz.`);
+  if (quantity === 'frequency' && !(values[0] > 0 && values[0] < Infinity)) {
+    throw new InputError(`${name} is ${values[0]}. Give the ${MEMBERS[field].name} as a positive number of Hz.`);
   }
   return { value: values[0], unit };
 }

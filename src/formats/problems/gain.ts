@@ -1,6 +1,6 @@
-import { formatShape, type ShapedArray, sizeOf } from '../../model/arrays.js';
+import { formatShape, sizeOf } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
-import type { Shape } from '../../model/types.js';
+import type { Problem, Shape } from '../../model/types.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { describe, isNumeric, type Note, type NumericVariable, type Variable } from '../variable.js';
 import { arrange } from './arrange.js';
@@ -8,19 +8,30 @@ import { AXES, axesNote, type Axis, fitAxes, hasTooManyAxes, likelyAxes, packedA
 import { parseAxes, tooManyAxes, withoutPart } from './axes.js';
 import { leafOf } from './choose.js';
 import { joinAlong } from './complex-parts.js';
-import { memberNamed } from './members.js';
+import { type Field, memberNamed, unitsOf } from './members.js';
 import type { ReadOptions } from './options.js';
-import { findUnit, GAIN_UNITS, unitsOf } from './units.js';
+import { type Convert, findUnit, GAIN_UNITS } from './units.js';
 
 export interface GainLayout extends Shape {
   /** In the file's order. */
   axes: Axis[];
 }
 
-interface Gain extends GainLayout {
-  /** Linear power, in the order of AXES, without the leading axes that the file lacks. */
-  array: ShapedArray;
-  unit: string;
+/** Where each field came from: a variable or a flag, and the unit that it had there. */
+export type Origins = Partial<Record<Field, { name: string; unit?: string }>>;
+
+export interface Gains extends GainLayout {
+  /** `gain` or its factors, in linear power and the solver's order, without the leading axes that the file lacks. */
+  fields: Partial<Problem>;
+  origins: Origins;
+}
+
+export function checkGainShape(shape: Shape): void {
+  for (const [name, count] of Object.entries(shape)) checkLimit(name, count, LIMITS[name as keyof Shape]);
+}
+
+export function converterOf(unit = 'linear'): Convert | undefined {
+  return unit === 'linear' ? undefined : unitsOf('gain')[unit];
 }
 
 function assumeAxes(variable: NumericVariable, isContract: boolean, note: Note): Axis[] {
@@ -46,7 +57,7 @@ function assumeAxes(variable: NumericVariable, isContract: boolean, note: Note):
   );
 }
 
-function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: Note | undefined): string {
+export function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: Note | undefined): string {
   if (gainUnit !== undefined && !findUnit(gainUnit, unitsOf('gain'))) {
     throw new InputError(`--gain-unit is "${gainUnit}". Give one of ${GAIN_UNITS.join(', ')}.`);
   }
@@ -57,7 +68,9 @@ function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: 
   const name = leafOf(variable);
   // A name such as H_dB or loss_db states its unit too.
   const suffix = /([\W_][dD][bB]|dB)\W*$/.test(name) ? (/loss|atten/i.test(name) ? 'loss-db' : 'db') : undefined;
-  const stated = gainUnit ? findUnit(gainUnit, unitsOf('gain')) : memberNamed(name)?.unit;
+  const stated = gainUnit
+    ? findUnit(gainUnit, unitsOf('gain'))
+    : memberNamed(name, ['gain', 'pathGain', 'coupling'])?.unit;
   const unit = stated ?? suffix ?? 'linear';
   if (variable.kind === 'complex') {
     if (!unit.endsWith('db')) return 'amplitude';
@@ -70,7 +83,7 @@ function chooseUnit(variable: NumericVariable, { gainUnit }: ReadOptions, note: 
 }
 
 /** The gains of a problem from a variable. Those of the contract, `gain` in an .npz file, need no assumption. */
-export function readGain(given: Variable, options: ReadOptions, isContract: boolean, note: Note): Gain {
+export function readGain(given: Variable, options: ReadOptions, isContract: boolean, note: Note): Gains {
   if (!isNumeric(given)) {
     throw new InputError(`${given.name || 'The array'} is ${given.type}. Give the gains as an array of numbers.`);
   }
@@ -81,9 +94,7 @@ export function readGain(given: Variable, options: ReadOptions, isContract: bool
   const { lengths, axes } = fitAxes(variable, named, note);
   const full = AXES.map((axis) => lengths[axes.indexOf(axis)] ?? 1);
   const [scenarios, tones, users] = full;
-  for (const [name, count] of Object.entries({ scenarios, tones, users })) {
-    checkLimit(name, count, LIMITS[name as keyof Shape]);
-  }
+  checkGainShape({ scenarios, tones, users });
   const unit = chooseUnit(variable, options, isContract ? undefined : note);
   const pairAxis = axes.find((axis, i) => lengths[i] === 2 && (axis === 'scenario' || axis === 'tone'));
   if (unit === 'amplitude' && variable.kind === 'real' && pairAxis && !variable.isArranged) {
@@ -94,6 +105,6 @@ export function readGain(given: Variable, options: ReadOptions, isContract: bool
   }
   const order = AXES.map((axis) => axes.indexOf(axis)).filter((at) => at >= 0);
   const shape = full.slice(axes.includes('scenario') ? 0 : axes.includes('tone') ? 1 : 2);
-  const convert = unit === 'linear' ? undefined : unitsOf('gain')[unit];
-  return { scenarios, tones, users, axes, unit, array: arrange(variable, { lengths, order, shape }, convert) };
+  const gain = arrange(variable, { lengths, order, shape }, converterOf(unit));
+  return { scenarios, tones, users, axes, fields: { gain }, origins: { gain: { name: given.name, unit } } };
 }

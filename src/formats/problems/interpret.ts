@@ -7,22 +7,16 @@ import { type Chosen, findMember, parentOf } from './choose.js';
 import { chooseGain } from './choose-gain.js';
 import { findImaginary, findOtherPart, joinParts } from './complex-parts.js';
 import { chooseByFlag, readField } from './fields.js';
-import { readGain } from './gain.js';
-import { type Field, FIELDS, MEMBER_NAMES } from './members.js';
-import { FIELD_OPTIONS, flagOf, type ReadOptions } from './options.js';
+import { findFactors, readFactors } from './factors.js';
+import { type Gains, type Origins, readGain } from './gain.js';
+import { BESIDE_GAINS, type Field, FIELD_OPTIONS, MEMBERS, unitsOf } from './members.js';
+import { flagOf, type ReadOptions } from './options.js';
 import { findImplausible } from './plausible.js';
-import { unitsOf } from './units.js';
-
-/** Where a field came from: a variable or a flag, and the unit that it had there. */
-export interface Origin {
-  name: string;
-  unit?: string;
-}
 
 /** What a file and the options say of a problem. It may still lack its noise or its budget. */
 export interface Interpretation {
-  fields: Pick<Problem, 'gain'> & Partial<Problem>;
-  origins: Partial<Record<Field, Origin>>;
+  fields: Partial<Problem>;
+  origins: Origins;
   /** What each axis of the gains counts, if the file holds them as an array. */
   axes: string[];
 }
@@ -39,7 +33,34 @@ interface Circumstances {
 }
 
 /** The tone spacing comes first, because densities need it. */
-const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...FIELDS])].filter((field) => field !== 'gain');
+const READING_ORDER = [...new Set<Field>(['toneSpacingHz', ...BESIDE_GAINS])];
+
+interface FoundGains {
+  gains: Gains;
+  /** The variables that gave them, the chief one first. */
+  used: Variable[];
+  /** They have the names of docs/formats.md in an .npz file, so nothing is assumed. */
+  isContract: boolean;
+}
+
+function findGains(variables: Variable[], options: ReadOptions, isNpz: boolean, note: Note): FoundGains {
+  const mayBeContract = isNpz && options.axes === undefined;
+  const factors = findFactors(variables, options.variable);
+  if (factors) {
+    if (options.imaginary !== undefined)
+      throw new InputError('--imaginary is for dense gains. Save each factor as one array.');
+    const isContract = mayBeContract && factors.pathGain.name === 'path_gain';
+    return { gains: readFactors(factors, options, isContract, note), used: Object.values(factors), isContract };
+  }
+  const imaginary = options.imaginary === undefined ? undefined : findImaginary(variables, options.imaginary);
+  const free = variables.filter((each) => each !== imaginary);
+  const real = chooseGain(free, options.variable, note);
+  const isContract = mayBeContract && real.name === 'gain';
+  const otherPart = imaginary ? undefined : findOtherPart(real, free);
+  if (otherPart) note(otherPart);
+  const gains = readGain(imaginary ? joinParts(real, imaginary) : real, options, isContract, note);
+  return { gains, used: imaginary ? [real, imaginary] : [real], isContract };
+}
 
 /** Makes a problem's fields of a file's variables. It checks shapes, and leaves values for the solver to check. */
 export async function interpret(
@@ -49,25 +70,19 @@ export async function interpret(
 ): Promise<Interpretation> {
   checkFormatVersion(variables);
   const flagged = new Map<Field, Chosen>();
-  for (const [field, option] of Object.entries(FIELD_OPTIONS) as [Field, keyof ReadOptions][]) {
+  for (const [field, option] of FIELD_OPTIONS) {
     const text = options[option];
     if (text !== undefined)
       flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field], note));
   }
-  const imaginary = options.imaginary === undefined ? undefined : findImaginary(variables, options.imaginary);
-  const taken = [imaginary, ...[...flagged.values()].map(({ variable }) => variable)];
+  const taken = [...flagged.values()].map(({ variable }) => variable);
   const free = variables.filter((each) => !taken.includes(each) && plainName(each.name) !== 'formatversion');
-  const gainVariable = chooseGain(free, options.variable, note);
-  const isContract = isNpz && gainVariable.name === 'gain' && options.axes === undefined;
-  const otherPart = imaginary ? undefined : findOtherPart(gainVariable, free);
-  if (otherPart) note(otherPart);
-  const gain = readGain(imaginary ? joinParts(gainVariable, imaginary) : gainVariable, options, isContract, note);
-
-  const fields: Interpretation['fields'] = { gain: gain.array };
-  const origins: Interpretation['origins'] = { gain: { name: gainVariable.name, unit: gain.unit } };
+  const { gains, used, isContract } = findGains(free, options, isNpz, note);
+  const { fields, origins } = gains;
+  const [gainVariable] = used;
   // An empty array is how MATLAB leaves a value out.
   const isOmitted = (each: Variable): boolean => !isContract && isNumeric(each) && each.shape.includes(0);
-  const unused = new Set(free.filter((each) => each !== gainVariable));
+  const unused = new Set(free.filter((each) => !used.includes(each)));
   const assumed: string[] = [];
   for (const field of READING_ORDER) {
     const candidates = [...unused].filter((each) => !isOmitted(each));
@@ -75,30 +90,24 @@ export async function interpret(
     if (!chosen) continue;
     const { name } = chosen.variable;
     unused.delete(chosen.variable);
-    const { value, unit } = readField(field, chosen, {
-      gain,
-      isContract,
-      toneSpacingHz: fields.toneSpacingHz,
-      budgetGroup: fields.budgetGroup,
-      note,
-    });
+    const { value, unit } = readField(field, chosen, { gain: gains, isContract, fields, note });
     const [usual] = Object.keys(unitsOf(field));
     Object.assign(fields, { [field]: value });
     origins[field] = { name, unit: unit ?? usual };
     if (unit?.startsWith('mW') && name.includes('MW')) note(`Assumed that ${name} is in milliwatts, not megawatts.`);
-    const isDefined = (isContract && name === MEMBER_NAMES[field]) || name === '--gap';
+    const isDefined = (isContract && name === MEMBERS[field].name) || name === '--gap';
     if (usual && !unit && !isDefined)
-      assumed.push(`${name} is in ${usual}${/noise|mask/.test(field) ? ' on each tone' : ''}`);
+      assumed.push(`${name} is in ${usual}${MEMBERS[field].quantity === 'tone power' ? ' on each tone' : ''}`);
   }
   if (assumed.length > 0) {
     note(
       `Assumed that ${assumed.join(', ')}. To state a unit, write it as in --budget 20.4dBm or --noise NAME:dBm/Hz.`,
     );
   }
-  const absent = FIELDS.filter((field) => !origins[field]);
+  const absent = BESIDE_GAINS.filter((field) => !origins[field]);
   if (unused.size > 0) note((await import('./unused.js')).unusedNote([...unused], absent));
   findImplausible(fields, origins, searchesAll).forEach((warning) => note(warning));
-  return { fields, origins, axes: isNumeric(gainVariable) && gainVariable.isArranged ? [] : gain.axes };
+  return { fields, origins, axes: isNumeric(gainVariable) && gainVariable.isArranged ? [] : gains.axes };
 }
 
 /** The whole problem, or an error that says which flags would complete it. */

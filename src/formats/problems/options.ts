@@ -1,7 +1,11 @@
+import { FIELD_OPTIONS, type FieldOption } from './members.js';
 import type { GainUnit } from './units.js';
 
-/** What a file may leave unsaid. Each has a flag of the same name, and overrides the file. */
-export interface ReadOptions {
+/**
+ * What a file may leave unsaid. Each has a flag of the same name, and overrides the file. Those that set a member, such
+ * as `noise`, `budget` and `gap`, take a value such as `-140dBm/Hz`, a list, or an array's name with an optional `:unit`.
+ */
+export interface ReadOptions extends Partial<Record<FieldOption, string | number>> {
   /** The array that holds the gains. */
   variable?: string;
   /** The array of their imaginary parts, if `variable` holds only the real parts. */
@@ -12,37 +16,9 @@ export interface ReadOptions {
   axes?: string;
   /** Default `linear`, a ratio of powers. */
   gainUnit?: GainUnit;
-  /** On each tone: `-140dBm/Hz`, one value for each user, or an array's name with an optional `:unit`. */
-  noise?: string | number;
-  /** Likewise, such as `20.4dBm` or `110mW`. */
-  budget?: string | number;
-  /** Each user's group, from 1 on, or 0 for none. */
-  budgetGroup?: string | number;
-  /** What each group shares, such as `40W`. */
-  groupBudget?: string | number;
-  mask?: string | number;
-  weight?: string | number;
   /** Picks one direction of a binder file that has both. */
   direction?: 'down' | 'up';
-  /** In dB. */
-  gap?: string | number;
-  /** Such as `4312.5Hz`. */
-  toneSpacing?: string | number;
-  symbolRate?: string | number;
 }
-
-/** The option that sets each field. */
-export const FIELD_OPTIONS = {
-  toneSpacingHz: 'toneSpacing',
-  symbolRateHz: 'symbolRate',
-  gapDb: 'gap',
-  noise: 'noise',
-  budget: 'budget',
-  budgetGroup: 'budgetGroup',
-  groupBudget: 'groupBudget',
-  mask: 'mask',
-  weight: 'weight',
-} as const;
 
 export function flagOf(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -56,6 +32,6 @@ export function splitUnit(text: string): [name: string, unit?: string] {
 
 /** The text of each option that may name an array, without its unit. */
 export function namedArrays(options: ReadOptions): string[] {
-  const texts = [options.variable, options.imaginary, ...Object.values(FIELD_OPTIONS).map((option) => options[option])];
+  const texts = [options.variable, options.imaginary, ...FIELD_OPTIONS.map(([, option]) => options[option])];
   return texts.filter((text) => typeof text === 'string').map((text) => splitUnit(text)[0]);
 }

@@ -1,10 +1,12 @@
 // Signs of a wrong unit or axis order. Only a little of a large file is read, so that this costs nothing.
 import { heap } from '../../model/arena.js';
-import { type ShapedArray, sliceRows, valuesOf } from '../../model/arrays.js';
+import { expand, type ShapedArray, sliceRows, valuesOf } from '../../model/arrays.js';
+import { gainAt } from '../../model/gains.js';
 import { findSenseless } from '../../model/senseless.js';
 import { type ShapedProblem, shapeProblem } from '../../model/shape.js';
-import type { FloatArray, Problem } from '../../model/types.js';
+import type { Batch, FloatArray, Problem } from '../../model/types.js';
 import { dbmToWatts, toDb } from '../../model/units.js';
+import type { Origins } from './gain.js';
 import { findSpike } from './spikes.js';
 
 const SAMPLED_TONES = 8;
@@ -18,24 +20,26 @@ const MOST_BUDGET_WATTS = 1e3;
 /** The values that each user meets on the sampled tones, in step. `cross` is the gain from the next user. */
 type Sample = Record<'direct' | 'cross' | 'noise' | 'mask' | 'budget', number[]>;
 
-type Origins = Partial<Record<keyof Problem, { name: string; unit?: string }>>;
-
 function entryOf(array: ShapedArray, index: number): ShapedArray {
   // A sample is no part of an answer, so it is not summed.
   return { ...sliceRows(array, index, 1), shape: array.shape.slice(1), checksum: undefined } as ShapedArray;
 }
 
-function sampleOf({ tones, users, arrays }: ShapedProblem): Sample {
+function sampleOf({ tones, users, paths, arrays }: ShapedProblem): Sample {
   const sample: Sample = { direct: [], cross: [], noise: [], mask: [], budget: [] };
-  const count = Math.min(tones, SAMPLED_TONES, Math.floor(SAMPLED_GAINS / users ** 2));
+  const count = Math.min(tones, SAMPLED_TONES, Math.floor(SAMPLED_GAINS / (paths ?? users ** 2)));
+  const [pathIndex, coupling] = [arrays.pathIndex, arrays.coupling].map(
+    (array) => array && expand(entryOf(array, 0), [users, users], heap),
+  );
   const budget = valuesOf(entryOf(arrays.budget, 0), heap);
   for (let i = 0; i < count; i++) {
     const onTone = (array: ShapedArray): FloatArray =>
       valuesOf(entryOf(entryOf(array, 0), Math.floor(((i + 0.5) * tones) / count)), heap);
-    const [gain, noise, mask] = [arrays.pathGain, arrays.noise, arrays.mask].map(onTone);
+    const [pathGain, noise, mask] = [arrays.pathGain, arrays.noise, arrays.mask].map(onTone);
+    const tone = { tones: 1, users, paths, pathGain, pathIndex, coupling } as Batch;
     for (let n = 0; n < users; n++) {
-      sample.direct.push(gain[n * users + n]);
-      if (users > 1) sample.cross.push(gain[n * users + ((n + 1) % users)]);
+      sample.direct.push(gainAt(tone, n, n));
+      if (users > 1) sample.cross.push(gainAt(tone, n, (n + 1) % users));
       sample.noise.push(noise[n % noise.length]);
       sample.mask.push(mask[n % mask.length]);
       sample.budget.push(budget[n % budget.length]);
@@ -85,7 +89,7 @@ function powerWarnings(
   const densityHint = 'A density needs its unit, as in -140dBm/Hz.';
   return [
     ...negative.map(([field]) => {
-      const flag = `--${field} ${origins[field as keyof Problem]?.name}:dBm`;
+      const flag = `--${field} ${origins[field as keyof Origins]?.name}:dBm`;
       return `The ${field} is negative. If it is in dBm, add ${flag}${field === 'budget' ? '' : ` or ${flag}/Hz`}.`;
     }),
     noise > 0 &&
@@ -106,13 +110,17 @@ function powerWarnings(
   ];
 }
 
-function spikeWarnings({ arrays, scenarios, users }: ShapedProblem, searchesAll: boolean): (string | undefined)[] {
+function spikeWarnings(
+  { arrays, scenarios, users, paths }: ShapedProblem,
+  searchesAll: boolean,
+): (string | undefined)[] {
   return (['gain', 'noise'] as const).map((field) => {
     const direction = field === 'gain' ? 'above' : 'below';
     const spike = findSpike(field === 'gain' ? arrays.pathGain : arrays.noise, direction, searchesAll);
     if (!spike) return undefined;
     const [scenario, tone, at] = spike.index;
-    const who = field === 'gain' ? `receiver ${Math.floor(at / users)}, transmitter ${at % users}` : `user ${at}`;
+    const path = paths ? `path ${at}` : `receiver ${Math.floor(at / users)}, transmitter ${at % users}`;
+    const who = field === 'gain' ? path : `user ${at}`;
     const place = `${scenarios > 1 ? `scenario ${scenario}, ` : ''}tone ${tone}, ${who} (counted from 0)`;
     return `The ${field} of ${place} is ${spike.db.toFixed(0)} dB ${direction} that of the neighbouring tones. Check it for a slip.`;
   });
@@ -127,16 +135,12 @@ function spacingWarning({ frequencyHz, toneSpacingHz }: Partial<Problem>): strin
 }
 
 /** A warning for each value that is valid, yet unlike those of any real channel. */
-export function findImplausible(
-  fields: Pick<Problem, 'gain'> & Partial<Problem>,
-  origins: Origins,
-  searchesAll = false,
-): string[] {
+export function findImplausible(fields: Partial<Problem>, origins: Origins, searchesAll = false): string[] {
   const problem = shapeProblem({ noise: NaN, budget: NaN, ...fields });
   const sample = sampleOf(problem);
   const { gapDb } = problem;
   return [
-    gainWarning(sample, origins.gain?.unit),
+    gainWarning(sample, (origins.gain ?? origins.pathGain)?.unit),
     ...powerWarnings(sample, problem, origins, fields.toneSpacingHz),
     gapDb > MOST_GAP_DB && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
     ...spikeWarnings(problem, searchesAll),

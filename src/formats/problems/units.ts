@@ -1,6 +1,5 @@
 import { plainName } from '../variable.js';
 import { InputError } from '../../model/errors.js';
-import type { Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 
 export type Convert = (value: number) => number;
@@ -52,13 +51,13 @@ function wattsPerTone(toneSpacingHz?: number): UnitTable {
   return { W, mW, dBm, 'dBm/Hz': densities[2][1], ...WATTS, ...Object.fromEntries(densities) };
 }
 
-/** The units that a field may come in. It has none if it is a plain number. */
-export function unitsOf(field: keyof Problem, toneSpacingHz?: number): UnitTable {
-  if (field === 'gain') return GAIN;
-  if (field === 'noise' || field === 'mask' || field === 'backOffMask') return wattsPerTone(toneSpacingHz);
-  if (field === 'budget' || field === 'groupBudget') return WATTS;
-  if (field.endsWith('Db')) return { dB: times(1) };
-  return field.endsWith('Hz') ? HERTZ : {};
+const QUANTITIES = { gain: GAIN, power: WATTS, decibels: { dB: times(1) }, frequency: HERTZ };
+
+export type Quantity = keyof typeof QUANTITIES | 'tone power';
+
+/** A plain number has no units. */
+export function unitsOfQuantity(quantity?: Quantity, toneSpacingHz?: number): UnitTable {
+  return quantity === 'tone power' ? wattsPerTone(toneSpacingHz) : quantity ? QUANTITIES[quantity] : {};
 }
 
 function plainUnit(text: string): string {

@@ -1,8 +1,8 @@
 import { distance } from 'fastest-levenshtein';
 import { describe, listOf, plainName, type Variable, wordsOf } from '../variable.js';
 import { leafOf } from './choose.js';
-import { type Field, FIELDS, MEMBER_NAMES, memberNamed } from './members.js';
-import { unitInName, unitsOf } from './units.js';
+import { type Field, FIELDS, MEMBER_NAMES, memberNamed, unitsOf } from './members.js';
+import { unitInName } from './units.js';
 
 /** A name within this many slips of a member's is taken for a misspelling. */
 const MOST_SLIPS = 2;

@@ -4,7 +4,7 @@ import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, type Axis } from '../problems/axes.js';
-import { isPerTone, memberNamed } from '../problems/members.js';
+import { MEMBERS, memberNamed } from '../problems/members.js';
 import { type Note, plainName, type Variable } from '../variable.js';
 import { columnLabel, readIndexes } from './columns.js';
 import { checkComplete, checkDistinct, type GridAxis, gridVariable } from './grid.js';
@@ -75,9 +75,11 @@ export function readLongForm(table: Table, at: AxisColumns, note: Note): Variabl
       return [{ name, kind: 'other', type: 'a column of text' }];
     }
     if (field === undefined || field === 'gain') return over(axes);
-    if (isPerTone(field)) return over([scenario, tone, user], isDirect);
-    if (field === 'frequencyHz') return over([tone], isDirect);
-    return over(/Db$|Hz$|PerTone$/.test(field) ? [] : [scenario, user], isDirect);
+    const own = MEMBERS[field].axes ?? [];
+    return over(
+      own.map((place) => (place === 'scenario' ? scenario : place === 'tone' ? tone : user)),
+      isDirect,
+    );
   });
   const names: Variable = { name: 'names', kind: 'text', type: 'text', read: () => user.labels };
   return indexes[2].isNumbered ? variables : [...variables, names];

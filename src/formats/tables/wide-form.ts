@@ -3,7 +3,7 @@ import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { numberOf } from '../number-text.js';
 import { AXES, axesNote, type Axis } from '../problems/axes.js';
-import { isPerTone, memberNamed } from '../problems/members.js';
+import { MEMBERS, memberNamed } from '../problems/members.js';
 import type { Note, Variable } from '../variable.js';
 import { columnLabel, readIndexes } from './columns.js';
 import { checkComplete, type GridAxis, gridVariable } from './grid.js';
@@ -119,8 +119,8 @@ export function readWideForm(table: Table, at: AxisColumns, stated: Axis[] | und
   );
   const variables: Variable[] = [gridVariable(gains.name, table, [scenario, tone], { columns, inner: [users, users] })];
   for (const [name, own] of members) {
-    const field = memberNamed(name)?.field;
-    const axes = isPerTone(field) ? [scenario, tone] : [field === 'frequencyHz' ? tone : scenario];
+    const places = MEMBERS[memberNamed(name)!.field].axes ?? [];
+    const axes = places.includes('tone') ? (places.includes('scenario') ? [scenario, tone] : [tone]) : [scenario];
     variables.push(gridVariable(name, table, axes, { columns: own, inner: [own.length] }));
   }
   const used = new Set(gains.columns);
