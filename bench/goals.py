@@ -2,8 +2,9 @@
 
 Usage: python3 bench/goals.py WORKLOAD [--seed 1] [--scenarios 32] [--copies 1] [--json]
 
-A score is the worst scenario's value over the yardstick's, so 1 or more is as good. `--copies` repeats the scenarios for
-the solver alone, which makes a batch long enough to time. Times are the best of three: of the whole command, and of its `seconds`, which leave out starting Node.
+A score is the worst scenario's value over the yardstick's, so 1 or more is as good. `--copies` repeats the scenarios
+for the solver alone, which makes a batch long enough to time. Times are the best of three: of the whole command, and of
+its `seconds`, which leave out starting Node.
 """
 
 import argparse
@@ -42,8 +43,11 @@ def cases(problem, plain_bits):
         return weighted(bits) / weighted(fair)
 
     yield "max-min", ["--goal", "max-min"], {}, lambda _, bits: bits.min(1) / lowest
-    yield "proportional-fair", ["--goal", "proportional-fair"], {}, (
-        lambda _, bits: np.exp(weighted(np.log(bits / fair)) / weight.sum(1))
+    yield (
+        "proportional-fair",
+        ["--goal", "proportional-fair"],
+        {},
+        (lambda _, bits: np.exp(weighted(np.log(bits / fair)) / weight.sum(1))),
     )
     yield "all minimums", [], {"min_bits": 0.99 * fair}, against_fair
     yield "half as floors", [], {"min_bits": 0.99 * fair * odd}, against_fair
@@ -57,16 +61,25 @@ def cases(problem, plain_bits):
 
     wider = {**problem, "gap": 4 * problem["gap"]}
     promised = goals.bits(wider, goals.proportional_fair(wider))
-    yield "max-margin", ["--goal", "max-margin"], {"min_bits": promised}, (
-        lambda power, _: (goals.bits(wider, power) / promised).min(1)
+    yield (
+        "max-margin",
+        ["--goal", "max-margin"],
+        {"min_bits": promised},
+        (lambda power, _: (goals.bits(wider, power) / promised).min(1)),
     )
 
     group = np.arange(users) // 4
     member, budget = np.eye(group[-1] + 1)[group], np.full(group[-1] + 1, problem["budget"].max())
     rival = np.maximum(
-        weighted(goals.bits(problem, goals.shared_budget(problem, member, budget))), weighted(plain_bits(budget=budget[0] / 4))
+        weighted(goals.bits(problem, goals.shared_budget(problem, member, budget))),
+        weighted(plain_bits(budget=budget[0] / 4)),
     )
-    yield "shared budgets", [], {"budget_group": group + 1, "group_budget": budget}, lambda _, bits: weighted(bits) / rival
+    yield (
+        "shared budgets",
+        [],
+        {"budget_group": group + 1, "group_budget": budget},
+        lambda _, bits: weighted(bits) / rival,
+    )
     yield "out of reach", [], {"min_bits": 1.5 * fair}, None
 
 
@@ -93,14 +106,16 @@ def main():
         def solve(flags=(), **arrays):
             """Returns the powers, their bits in float64, and the seconds of the command and of its solve."""
             arrays = {**drawn, **arrays}
-            np.savez(path, **{name: np.concatenate([a] * args.copies) if np.ndim(a) > 1 else a for name, a in arrays.items()})
+            np.savez(
+                path, **{name: np.concatenate([a] * args.copies) if np.ndim(a) > 1 else a for name, a in arrays.items()}
+            )
             command = ["node", ROOT / "dist/cli.js", "solve", path, *flags, "--backend", "simd", "-o", result, "--json"]
             seconds = np.min([timed(command) for _ in range(3 if args.copies > 1 else 1)], 0)
             power = np.load(result)["power"][: args.scenarios]
             return power, goals.bits(problem, power), seconds
 
         rows = {}
-        for name, flags, arrays, score in cases(problem, lambda **arrays: solve(**arrays)[1]):
+        for name, flags, arrays, score in cases(problem, lambda **own: solve(**own)[1]):
             # A shared machine's speed drifts, so the weighted sum is timed again beside each case.
             plain = solve()[2]
             power, bits, seconds = solve(flags, **arrays)
@@ -113,7 +128,9 @@ def main():
 
     if args.json:
         return print(json.dumps(rows))
-    print(f"{'case':18} {'score':>7} {'missed':>7} {'command':>8} {'solve':>6}   (the weighted sum takes {plain[0]:.2f} s)")
+    print(
+        f"{'case':18} {'score':>7} {'missed':>7} {'command':>8} {'solve':>6}   (weighted sum: {plain[0]:.2f} s)"
+    )
     for name, row in rows.items():
         score = "" if row["score"] is None else f"{row['score']:.4f}"
         print(f"{name:18} {score:>7} {row['missed']:7} {row['command']:8.1f} {row['solve']:6.1f}")

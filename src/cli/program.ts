@@ -11,6 +11,7 @@ import { devicesCommand } from './commands/devices.js';
 import { exportCommand } from './commands/export.js';
 import { generateCommand } from './commands/generate.js';
 import { mergeCommand } from './commands/merge.js';
+import { pipeCommand } from './commands/pipe.js';
 import { qualifyCommand } from './commands/qualify.js';
 import { regionCommand } from './commands/region.js';
 import { reportCommand } from './commands/report.js';
@@ -35,6 +36,7 @@ const COMMANDS = {
   worker: workerCommand,
   report: reportCommand,
   ui: uiCommand,
+  pipe: pipeCommand,
   devices: devicesCommand,
   bench: benchCommand,
 };

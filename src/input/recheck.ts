@@ -36,7 +36,7 @@ export interface Recheck {
 }
 
 /** The powers as [B,K,N]. Axes of length 1 may be missing, as MATLAB leaves them out. */
-function powersOf(
+export function powersOf(
   { power, bits, objective, status }: StoredResult,
   { scenarios, tones, users }: ShapedProblem,
 ): ShapedArray {
@@ -82,11 +82,37 @@ function withoutRounding(scenario: Batch, power: Float64Array, budgetMode: Setti
   return fitted.every((watts, i) => Math.abs(watts - power[i]) <= FLOAT32_TOLERANCE * watts) ? fitted : power;
 }
 
+interface ScenarioGrade {
+  power: Float64Array;
+  bits: Float64Array;
+  objective: number;
+  /** The first user that misses its minimum rate, or -1. */
+  short: number;
+  /** The first constraint that the powers break. */
+  violation?: string;
+}
+
+/** What one scenario gets from its part of `powers` [B,K,N]. */
+export function gradeScenario(
+  scenario: Batch,
+  powers: ShapedArray,
+  { budgetMode, wholeBits }: Pick<Settings, 'budgetMode' | 'wholeBits'>,
+  forgivesRounding: boolean,
+): ScenarioGrade {
+  const { first, minBits } = scenario;
+  const given = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
+  const power = forgivesRounding ? withoutRounding(scenario, given, budgetMode) : given;
+  const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
+  const [objective] = objectives(scenario, bits);
+  const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
+  return { power, bits, objective, short, violation: findViolation(scenario, power, budgetMode) };
+}
+
 /** `invalid` holds the scenarios whose own values are bad. To grade the powers, give `scored` to be filled by scenario. */
 export function recheckResult(
   problem: ShapedProblem,
   result: StoredResult,
-  { budgetMode, wholeBits, goal }: Pick<Settings, 'budgetMode' | 'wholeBits' | 'goal'>,
+  settings: Pick<Settings, 'budgetMode' | 'wholeBits' | 'goal'>,
   invalid: Map<number, string>,
   scored?: Scored[],
 ): Recheck {
@@ -101,15 +127,10 @@ export function recheckResult(
       else if (!invalid.has(first)) faults.push(`Scenario ${first} is marked invalid, but its values are sound.`);
       continue;
     }
-    const given = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
-    const power = scored ? withoutRounding(scenario, given, budgetMode) : given;
-    const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
-    const [objective] = objectives(scenario, bits);
-    const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
+    const { power, bits, objective, short, violation } = gradeScenario(scenario, powers, settings, Boolean(scored));
     const isUnsaid = short >= 0 && (status ?? 'converged') === 'converged';
-    const violation = findViolation(scenario, power, budgetMode);
     if (scored && !violation) {
-      scored[first] = { goalValue: goalValues(scenario, { goal, wholeBits }, bits, power)[0], isMet: short < 0 };
+      scored[first] = { goalValue: goalValues(scenario, settings, bits, power)[0], isMet: short < 0 };
     }
     const fault =
       violation ??

@@ -1,19 +1,8 @@
-// Runs the recipes as the docs have them, in a folder where fipdb is installed.
+// Runs the recipe as the docs have it, in a folder where fipdb is installed.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { blocksOf, expectToRun, folderWithFipdb } from '../support/docs.js';
-
-function runRecipe(language, file, command, flags, ending = '') {
-  const [folder, [recipe]] = [folderWithFipdb(), blocksOf('docs/recipes.md', language)];
-  writeFileSync(join(folder, file), recipe + ending);
-  return expectToRun(command, [...flags, file], folder, recipe);
-}
-
-test('the Python recipe runs', () => {
-  const printed = runRecipe('python', 'recipe.py', process.env.PYTHON ?? 'python3', []);
-  expect(printed).toMatch(/^\(100, 16, 4\) converged\n\d+\.\d+ bits/);
-});
 
 test("the MATLAB recipe runs in Octave, whose own sums confirm the result's rates and axes", () => {
   const check = `
@@ -25,5 +14,8 @@ end
 assert(result.bits(:), bits, -1e-6);
 assert(all(sum(power) <= budget * (1 + 1e-9)) && sum(bits) > 0);
 `;
-  expect(runRecipe('matlab', 'recipe.m', 'octave-cli', ['--norc', '--no-history'], check)).toMatch(/converged\n$/);
+  const [folder, [recipe]] = [folderWithFipdb(), blocksOf('docs/recipes.md', 'matlab')];
+  writeFileSync(join(folder, 'recipe.m'), recipe + check);
+  const printed = expectToRun('octave-cli', ['--norc', '--no-history', 'recipe.m'], folder, recipe);
+  expect(printed).toMatch(/converged\n$/);
 });

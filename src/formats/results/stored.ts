@@ -21,7 +21,7 @@ export interface StoredResult {
   backend?: string;
 }
 
-function parseSettings(text: string): Settings {
+export function parseSettings(text: string): Settings {
   try {
     return resolveSettings(JSON.parse(text));
   } catch (error) {
