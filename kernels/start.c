@@ -28,6 +28,13 @@ KERNEL(Start) {
   }
 }
 
+RECORD(Objectives, Population *one; float *objectives;);
+
+/** An item is a group. */
+KERNEL(Objectives) {
+  FOR_ITEMS(group) to_scenarios(job->one->level, group, job->objectives, 1, candidate_of(job->one, group)->objective);
+}
+
 RECORD(Read, Population *one; float *power; uint8_t *converged;);
 
 /** An item is a scenario. */

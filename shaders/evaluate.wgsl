@@ -8,10 +8,11 @@
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
 
-// An item is a quad of a row.
+// An item is a quad of a row. If job.mode is 1 it is a row, in which only the quad of user job.place listens.
 @compute @workgroup_size(WORKGROUP)
 fn interference(@builtin(global_invocation_id) id: vec3u) {
-  let cell = cellOf(job.firstItem + id.x, job.quads);
+  var cell = cellOf(job.firstItem + id.x, select(job.quads, 1u, job.mode == 1u));
+  cell.part += job.place / QUAD;
   let scenario = cell.row / (job.size * job.tones);
   let row = scenario * job.tones + cell.row % job.tones;
   if (job.firstItem + id.x >= job.endItem) | !isSelected(scenario) | (row < job.firstRow) | (row >= job.endRow) {

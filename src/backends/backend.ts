@@ -77,6 +77,10 @@ export interface Escape {
   others: number;
 }
 
+/** How a user chooses its spectrum: as in DSB, SCALE or WMMSE. The kernels know each by its place in this list. */
+export const RESPONSES = ['water-fill', 'scale', 'wmmse'] as const;
+export type Response = (typeof RESPONSES)[number];
+
 export const NOBODY = -1;
 
 /** 40 dB below the flat spectrum. A user at or below this power counts as silent. */
@@ -160,12 +164,21 @@ export interface Chunk<P extends Population = Population> {
   mix(best: P, others: P, one: P, penalty: Penalty): void;
   /** Makes candidate i of `into` a copy of `one`, changed by `escapes[i]`. */
   escape(one: P, into: P, escapes: readonly Escape[]): void;
+  /**
+   * On each tone, up to `steps` times, switches one user off or on at the flat level: the one for which that gains most.
+   * The candidates then need a `fit` to count as evaluated.
+   */
+  toggle(population: P, steps: number): void;
   /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
   refine(coarse: P, fine: P): void;
-  /** Every user water-fills its tones at once, against the interference and the prices at `best`. */
-  waterFill(best: P, one: P): void;
-  /** One iteration of SCALE, in place, and a `fit`. */
-  scaleStep(one: P): void;
+  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows. */
+  respond(one: P, response: Response): void;
+  /**
+   * A round of iterative water-filling, in place, on the candidates that have not converged. One converges when no user
+   * moves more than `tolerance` of what it can spend. They come from `write` or `start` and then `fit`, or from this
+   * operation, and are not evaluated after it. It resolves to false only if all that are selected have converged.
+   */
+  fillInTurn(one: P, tolerance: number): Promise<boolean>;
   /**
    * The highest candidate of each scenario is copied to `best` if it is higher. With a `tolerance` it may be lower by a
    * quarter of that share, and a scenario that gains no more than that share is deselected.
@@ -174,6 +187,8 @@ export interface Chunk<P extends Population = Population> {
 
   /** Those of scenarios that are not selected may be anything. They last until the next call. */
   rates(one: P): Promise<Rates>;
+  /** [B]. */
+  objectives(one: P): Promise<Float32Array>;
   /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. For tests. */
   budgetPrices(one: P): Promise<Float32Array>;
   /** `room` is an array of the host's arena, [B,T,N], in which the powers may be returned. */

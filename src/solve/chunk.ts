@@ -12,6 +12,8 @@ import type { ShapedProblem } from '../model/shape.js';
 import type { Batch, Solution } from '../model/types.js';
 import { addGoalFaults, checkStart, findFaults } from '../model/validate.js';
 import { fromWatts } from '../model/watts.js';
+import { RUNS } from './algorithms.js';
+import { runBatched } from './baselines/batched.js';
 import { type Context, termsOf } from './search/context.js';
 import { planFor } from './search/plan.js';
 import { search } from './search/search.js';
@@ -47,7 +49,16 @@ function endingOf({ converged, rounds }: Omit<Reading, 'power'>, timer: Timer): 
   return { rounds, status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')) };
 }
 
-async function runRival({ settings, timer }: ChunkTask, batch: Batch, start?: Float64Array): Promise<Answer> {
+async function applyFormula(host: Host, batch: Batch, { algorithm, budgetMode }: Settings): Promise<Answer> {
+  const { scenarios } = batch;
+  const power =
+    algorithm === 'flat'
+      ? host.flatPower(batch, budgetMode)
+      : (await import('./baselines/back-off.js')).modemPower(batch);
+  return { power, status: Array(scenarios).fill('converged'), rounds: new Uint32Array(scenarios) };
+}
+
+async function runSequentially({ settings, timer }: ChunkTask, batch: Batch, start?: Float64Array): Promise<Answer> {
   const { runBaseline } = await import('./baselines/index.js');
   const size = batch.tones * batch.users;
   const answer: Answer = {
@@ -92,31 +103,43 @@ export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Pr
 
   // A backend checks the gains as it loads them, and needs all other values to be valid.
   if (faultsOf(isSuspect).size > 0) return faultsOf(true);
-  const isSearched = settings.algorithm === 'fipdb' && !timer.reason();
-  const chunk = isSearched ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  const runs = RUNS[settings.algorithm];
+  const chunk =
+    runs === 'backend' && !timer.reason() ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
   try {
     const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
     if (faults?.size) return faults;
 
     const given = readStart(task, batch, host);
-    const start = settings.algorithm === 'fipdb' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
+    const start = runs === 'backend' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
+    // IWF pursues no objective, so its answer stands even where its start does better.
+    const fallback = settings.algorithm === 'iwf' ? undefined : start;
     const goals = isPlain(batch, settings) ? undefined : await import('./goals/index.js');
-    const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, start);
+    const incumbents =
+      goals && new goals.Incumbents(host, batch, settings, timer, settings.algorithm === 'fipdb' ? start : undefined);
     const finish = (answer: Answer): Solution => {
-      if (!incumbents) return finishPlain(host, batch, settings, answer, start);
+      if (!incumbents) return finishPlain(host, batch, settings, answer, fallback);
       incumbents.offer(answer.power);
       return finishGoals(incumbents, settings, answer);
     };
-    if (!start) return finish(await runRival(task, evenSplit(incumbents?.posed() ?? batch), given));
+    if (runs === 'formula') return finish(await applyFormula(host, evenSplit(batch), settings));
+    if (!start) return finish(await runSequentially(task, evenSplit(incumbents?.posed() ?? batch), given));
 
     timer.reserve(FINISHING_TIME * (now() - began - (chunk?.waitedMs ?? 0)) + SPARE_MS);
-    const watch = onImprovement && watcher(batch, scales.unit, settings, start, onImprovement, incumbents);
+    const isSearched = settings.algorithm === 'fipdb';
+    const watch =
+      isSearched && onImprovement ? watcher(batch, scales.unit, settings, start, onImprovement, incumbents) : undefined;
     if (!chunk) {
       const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
       return finish({ power: start.slice(), ...endingOf(none, timer) });
     }
     const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
     const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
+    if (!isSearched) {
+      const found = await runBatched(context, given, host.arena.float32(start.length));
+      const power = host.toWatts(evenSplit(batch), budgetMode, scales.unit, found.power);
+      return finish({ power, ...endingOf(found, timer) });
+    }
     if (!goals || !incumbents) {
       const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
       return finish({ power: toWatts(found.power), ...endingOf(found, timer) });

@@ -4,15 +4,18 @@ import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
 import { openSimd } from '../backends/simd/index.js';
 import { isNative } from '../backends/simd/kernels.js';
 import { joinTeamTask } from '../backends/simd/team.js';
-import type { Effort } from '../model/settings.js';
+import type { Algorithm, Effort } from '../model/settings.js';
 import type { Pool } from '../runtime/pool.js';
 import type { Releasable } from '../runtime/task.js';
+import { RUNS } from './algorithms.js';
 import { type Call, candidateTonesOf, hasGoal, type Job, type JobResult, runInParts } from './job.js';
 import { isRecordable, recordedChunkScenarios, Replayer } from './recorded.js';
 import { completeJob, type SolveInput, solveTask } from './task.js';
 
-/** Roughly how many times each gain is touched. A rival algorithm counts as `thorough`. */
+/** Roughly how many times each gain is touched. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
+/** The same for the rivals that take less than `thorough`. */
+const RIVAL_PASSES: Partial<Record<Algorithm, number>> = { flat: 2, 'back-off': 4, iwf: 10, dsb: 100, scale: 100 };
 
 /** Starting a thread takes about as long as touching this many gains. */
 const THREAD_START_GAINS = 4e7;
@@ -36,7 +39,8 @@ const LEAST_TEAM_GAINS = 1e5;
 const ALWAYS_TEAM_GAINS = { each: 8e6, inAll: 2 ** 26 };
 
 function workPerScenario({ problem, settings }: Job): number {
-  const passes = PASSES[settings.algorithm === 'fipdb' ? settings.effort : 'thorough'];
+  const { algorithm, effort } = settings;
+  const passes = algorithm === 'fipdb' ? PASSES[effort] : (RIVAL_PASSES[algorithm] ?? PASSES.thorough);
   return passes * problem.tones * problem.users * (problem.users + 8);
 }
 
@@ -50,7 +54,9 @@ function planJobs(
   const { job, onImprovement } = call;
   const { scenarios } = job.problem;
   const fitting =
-    job.settings.algorithm === 'fipdb' ? REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job)) : 1;
+    RUNS[job.settings.algorithm] === 'sequentially'
+      ? 1
+      : REGISTRY[backend].chunkScenarios(job.problem, candidateTonesOf(job));
   const fairShare = Math.ceil(scenarios / slots);
   // A short search makes few calls on a chunk, and so gains more from the cache than it loses to those. A goal makes many.
   const factor = fitting > 1 && hasGoal(job) ? 3 / 2 : job.settings.effort === 'fast' ? 1 / 2 : 1;
@@ -125,8 +131,8 @@ async function runAsTeam(pool: Pool, call: Call): Promise<void> {
 export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName): Promise<number> {
   const { problem, settings } = call.job;
   const { scenarios, tones, users } = problem;
-  const isFipdb = settings.algorithm === 'fipdb';
-  if (isFipdb && !REGISTRY[backend].isThreaded) {
+  const isOnBackend = RUNS[settings.algorithm] === 'backend';
+  if (isOnBackend && !REGISTRY[backend].isThreaded) {
     pool.start(1);
     await runJobs(pool, call, backend, 1);
     return 1;
@@ -136,7 +142,8 @@ export async function runOnCpu(pool: Pool, call: Call, backend: CpuBackendName):
   const { each, inAll } = ALWAYS_TEAM_GAINS;
   const leastTeamGains = scenarios < available ? LEAST_TEAM_GAINS : Math.max(each, inAll / available);
   // Teams share memory, which a browser allows only to isolated pages.
-  const isTeam = CALLER_WORKS && isFipdb && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
+  const isTeam =
+    CALLER_WORKS && isOnBackend && backend === 'simd' && available > 1 && tones * users ** 2 >= leastTeamGains;
   const isRecorded = backend === 'simd' && !isTeam && isWorthRecording(call);
   if (isRecorded && isNative()) return runNatively(pool, call);
   const threads = pool.start(isTeam ? available : Math.min(available, scenarios));

@@ -14,6 +14,7 @@ import type { BackendName, RunInfo, Settings } from '../model/settings.js';
 import type { Stop } from '../model/stop.js';
 import type { Shape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
+import { RUNS } from './algorithms.js';
 import { runOnCpu } from './cpu.js';
 import type { GpuRunner } from './gpu.js';
 import { type Call, type JobResult, sliceJob } from './job.js';
@@ -129,9 +130,9 @@ export class Dispatcher {
   async run(call: Call): Promise<Where> {
     const { choice } = this;
     const { algorithm } = call.job.settings;
-    if (algorithm !== 'fipdb') {
-      if (choice !== 'auto' && choice !== 'reference')
-        this.warn(`Only fipdb runs on ${choice}. Other algorithms run on the CPU in float64.`);
+    if (RUNS[algorithm] !== 'backend') {
+      if (RUNS[algorithm] === 'sequentially' && choice !== 'auto' && choice !== 'reference')
+        this.warn(`${algorithm} is sequential, and runs on the CPU in float64 rather than on ${choice}.`);
       const threads = await runOnCpu(this.pool, call, choice === 'reference' ? choice : 'simd');
       return { backend: 'reference', device: describeCpu(threads) };
     }

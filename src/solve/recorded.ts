@@ -1,5 +1,6 @@
 // Solves many small scenarios for the plain weighted sum. What chunk.ts does is recorded once, on the C kernels, and
 // replayed on each chunk. The results are chunk.ts's, bit for bit.
+import type { Population, Terms } from '../backends/backend.js';
 import { SimdChunk } from '../backends/simd/chunk.js';
 import { expandArray } from '../backends/simd/gains.js';
 import { simdHost } from '../backends/simd/host.js';
@@ -13,6 +14,8 @@ import { expand, isAllZero, type ShapedArray, sizeOf } from '../model/arrays.js'
 import { trimsToCap } from '../model/settings.js';
 import type { Batch, FloatArray, Solution } from '../model/types.js';
 import { fromDb } from '../model/units.js';
+import { waterFillIteratively } from './baselines/batched.js';
+import type { Context } from './search/context.js';
 import { planFor } from './search/plan.js';
 import { searchSelected } from './search/search.js';
 import { hasGoal, type Job } from './job.js';
@@ -43,7 +46,7 @@ export function isRecordable(job: Job): boolean {
   const { problem, start, settings, pace } = job;
   const { algorithm, budgetMode, wholeBits } = settings;
   return (
-    algorithm === 'fipdb' &&
+    (algorithm === 'fipdb' || algorithm === 'iwf') &&
     !hasGoal(job) &&
     budgetMode === 'at-most' &&
     !wholeBits &&
@@ -102,6 +105,19 @@ function recordInputs(machine: Machine, job: Job, scenarios: number): Pick<Array
   return { given, batch };
 }
 
+async function recordSearch(
+  machine: Machine,
+  context: Context & { chunk: SimdChunk },
+  terms: Terms,
+  best: Population,
+): Promise<void> {
+  for (const isSmooth of context.plan.coarse ? [true, false] : [false]) {
+    machine.condition = context.chunk.selectBySmoothness(isSmooth);
+    await searchSelected(context, terms, best, isSmooth, false);
+    machine.condition = undefined;
+  }
+}
+
 async function recordChunk(machine: Machine, job: Job, scenarios: number): Promise<Arrays> {
   const { settings } = job;
   const host = simdHost(machine);
@@ -114,15 +130,14 @@ async function recordChunk(machine: Machine, job: Job, scenarios: number): Promi
 
   const best = chunk.create(plan.allTones, 1);
   chunk.setTerms(terms);
-  for (const isSmooth of plan.coarse ? [true, false] : [false]) {
-    machine.condition = chunk.selectBySmoothness(isSmooth);
-    await searchSelected(context, terms, best, isSmooth, false);
-    machine.condition = undefined;
-  }
+  const isSelfish = settings.algorithm === 'iwf';
+  if (isSelfish) await waterFillIteratively(context, best);
+  else await recordSearch(machine, context, terms, best);
   const found = await chunk.read(best, machine.stack.float32(batch.noise.length));
 
   const power = host.toWatts(batch, 'at-most', scales.unit, found.power);
-  const scores = finishOnKernels(machine, batch, power, host.flatPower(batch, 'at-most'), trimsToCap(batch, settings));
+  const start = isSelfish ? power : host.flatPower(batch, 'at-most');
+  const scores = finishOnKernels(machine, batch, power, start, trimsToCap(batch, settings));
   return { given, batch, power, rounds: chunk.rounds, converged: chunk.converged, ...scores };
 }
 

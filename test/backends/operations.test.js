@@ -41,11 +41,10 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
   });
 
   test('water-filling levels the noise, at the multiplier that the budget is then priced at', async () => {
-    await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, level, fitted, power }) => {
-      const filled = chunk.create(level, 1);
-      chunk.waterFill(fitted(1), filled);
+    await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, fitted, power }) => {
+      const filled = fitted(1);
+      chunk.respond(filled, 'water-fill');
       expect(await power(filled)).toEqual(near([2, 1, 0]));
-      chunk.fit(filled);
       expect([...(await chunk.budgetPrices(filled))]).toEqual(near([1 / 3]));
       const { nats, slope, spent, free } = await chunk.rates(filled);
       expect([nats[0], slope[0], spent[0], free[0]]).toEqual(near([Math.log(3 * 1.5), 2 / 3 + 1 / 3, 3, 2]));

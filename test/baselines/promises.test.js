@@ -6,6 +6,7 @@ import { fromWatts, toModel } from '../../src/solve/baselines/model.js';
 import { findViolation, flatPower, project } from '../../src/model/feasible.js';
 import { seededRandom } from '../../src/model/random.js';
 import { resolveSettings } from '../../src/model/settings.js';
+import { Timer } from '../../src/runtime/timer.js';
 import { objectiveOf, OPTIMISERS, run, scenarioFrom, stopAfter } from '../support/baselines.js';
 
 /** A small problem with gains over many decades, and now and then a dead tone, a mask, a zero or a fixed user. */
@@ -55,7 +56,7 @@ test.each(['flat', 'iwf', ...OPTIMISERS])('%s is feasible wherever it is stopped
 });
 
 test.each(['iwf', ...OPTIMISERS])('%s says why it was stopped', async (algorithm) => {
-  const stop = { reason: () => 'deadline', breathe: async () => {} };
+  const stop = new Timer(0, () => false);
   expect(await run(awkwardProblem(1, 5, 3, 1), { algorithm, stop })).toMatchObject({ status: 'deadline', rounds: 0 });
 });
 

@@ -26,9 +26,7 @@ const IDLE = {
   recombine(best, _others, one) {
     this.copy(best, one, 0);
   },
-  waterFill(best, one) {
-    this.copy(best, one, 0);
-  },
+  respond() {},
   async ascend() {},
   refine() {},
   keepBest() {},
@@ -63,7 +61,7 @@ test.each([
   ['escape', fading, 'normal', 0.995],
   ['refine', cable, 'normal', 0.99],
   ['keepBest', cable, 'normal', 0.99],
-  ['waterFill', fewGoodTones, 'normal', 0.999],
+  ['respond', fewGoodTones, 'normal', 0.999],
 ])('the search needs %s', async (operation, { problem, optimum }, effort, share) => {
   const wanted = share * (await optimum());
   expect(await total(problem, { effort })).toBeGreaterThan(wanted);

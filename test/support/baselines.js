@@ -1,4 +1,8 @@
 import { runBaseline } from '../../src/solve/baselines/index.js';
+import { openSimd } from '../../src/backends/simd/index.js';
+import { Timer } from '../../src/runtime/timer.js';
+import { RUNS } from '../../src/solve/algorithms.js';
+import { solveChunk } from '../../src/solve/chunk.js';
 import { readBatch } from '../../src/model/batch.js';
 import { objectives, sumOverTones, userBits } from '../../src/model/score.js';
 import { resolveSettings } from '../../src/model/settings.js';
@@ -14,15 +18,32 @@ export function objectiveOf(scenario, power) {
   return objectives(scenario, userBits(scenario, power))[0];
 }
 
-/** A stop that asks for the end once it has been consulted `checks` times. */
+/** A timer that aborts once it has been consulted `checks` times. */
 export function stopAfter(checks) {
-  return { reason: () => (checks-- > 0 ? undefined : 'aborted'), breathe: async () => {} };
+  return new Timer(Infinity, () => checks-- <= 0);
 }
 
-/** Runs one baseline on one scenario, with none of the solver's finishing steps, and scores it. */
+let engine;
+
+async function runOnChunk(problem, { settings, start, stop }) {
+  const shaped = shapeProblem(problem);
+  const task = {
+    problem: shaped,
+    settings,
+    timer: stop,
+    start: start && { shape: [1, shaped.tones, shaped.users], data: start },
+  };
+  const { power, status, rounds } = await solveChunk((engine ??= await openSimd()), task);
+  return { power: power.slice(), status: status[0], rounds: rounds[0] };
+}
+
+/** Runs one baseline on one scenario, and scores it. A sequential one gets none of the solver's finishing steps. */
 export async function run(problem, { start, stop = stopAfter(Infinity), ...options }) {
   const scenario = scenarioFrom(problem);
-  const outcome = await runBaseline(scenario, { settings: resolveSettings(options), start, stop });
+  const task = { settings: resolveSettings(options), start, stop };
+  const outcome = await (RUNS[options.algorithm] === 'sequentially'
+    ? runBaseline(scenario, task)
+    : runOnChunk(problem, task));
   const { power } = outcome;
   return {
     ...outcome,

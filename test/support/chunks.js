@@ -1,4 +1,5 @@
 // Problems loaded on a backend, for tests of the contract in src/backends/backend.ts.
+import { RESPONSES } from '../../src/backends/backend.js';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { referenceBackend } from '../../src/backends/reference/index.js';
 import { simdHost } from '../../src/backends/simd/host.js';
@@ -84,8 +85,18 @@ export async function everyOperation(tools) {
 
   chunk.copy(best, one, 0);
   seen.copy = await power(one);
-  chunk.waterFill(best, one);
-  seen.waterFill = await power(one);
+  for (const response of RESPONSES) {
+    chunk.copy(best, one, 0);
+    chunk.respond(one, response);
+    seen[response] = await power(one);
+  }
+  chunk.copy(best, one, 0);
+  await chunk.fillInTurn(one, 0);
+  seen.fillInTurn = await power(one);
+  chunk.copy(best, one, 0);
+  chunk.toggle(one, 2);
+  seen.toggle = await power(one);
+  seen.objectives = Array.from(await chunk.objectives(best));
 
   const others = chunk.create(level, 3);
   chunk.start(others, randomPower(3, 3 * tones * users));
@@ -99,9 +110,6 @@ export async function everyOperation(tools) {
   chunk.mix(best, others, one, { stiffness, steepest: terms.weight.map((weight) => weight / 2), lack });
   seen.mix = await power(one);
   for (const spoilt of [best, others]) chunk.fit(spoilt);
-  chunk.copy(best, one, 0);
-  chunk.scaleStep(one);
-  seen.scaleStep = await power(one);
   const highest = chunk.create(level, 1);
   chunk.keepBest(others, highest);
   seen.keepBest = await power(highest);

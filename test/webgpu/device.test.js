@@ -46,13 +46,14 @@ describe.each([
     expect(await operations(problem, { mostWorkgroups: 1 })).toEqual(whole);
     const ascended = async (given, tuning) =>
       withChunk(await engineOf(tuning), given, { coarseTones: 7 }, async ({ chunk, level, coarse, ...tools }) => {
-        const [thin, best, filled] = [tools.fitted(1, coarse), chunk.create(level, 1), chunk.create(level, 1)];
+        const [thin, best] = [tools.fitted(1, coarse), chunk.create(level, 1)];
         await tools.ascend(thin, 2);
         chunk.refine(thin, best);
         chunk.fit(best);
         await tools.ascend(best, 5);
-        chunk.waterFill(best, filled);
-        return [chunk.smooth, await tools.power(filled)];
+        chunk.respond(best, 'water-fill');
+        await chunk.fillInTurn(best, 0);
+        return [chunk.smooth, await tools.power(best)];
       });
     const quads = Math.ceil(users / 4);
     for (const [given, rows] of [

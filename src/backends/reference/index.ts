@@ -1,7 +1,19 @@
 import { maxSinrOf, type UserScales } from '../../model/scales.js';
 import type { Deadline } from '../../model/stop.js';
 import type { Batch } from '../../model/types.js';
-import type { Ascent, Backend, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
+import type {
+  Ascent,
+  Backend,
+  Chunk,
+  Escape,
+  Level,
+  Penalty,
+  Population,
+  Rates,
+  Reading,
+  Response,
+  Terms,
+} from '../backend.js';
 import { pairsOf } from '../schedule.js';
 import { ascend } from './ascend.js';
 import { budgetPrices } from './budget-prices.js';
@@ -14,9 +26,9 @@ import { type Gains, isSmooth, normalise } from './normalise.js';
 import { rates } from './rates.js';
 import { recombine } from './recombine.js';
 import { refine } from './refine.js';
-import { scaleStep } from './scale-step.js';
+import { fillInTurn, respond } from './respond.js';
 import { start } from './start.js';
-import { waterFill } from './water-fill.js';
+import { toggle } from './toggle.js';
 import { widen } from './widen.js';
 
 interface Candidates extends Population {
@@ -136,17 +148,26 @@ class ReferenceChunk implements Chunk<Candidates> {
     );
   }
 
+  toggle({ of }: Candidates, steps: number): void {
+    this.forSelected((b, scenario) => of[b].forEach((candidate) => toggle(scenario, candidate, steps)));
+  }
+
   refine(coarse: Candidates, fine: Candidates): void {
     this.forSelected((b, scenario) => refine(scenario, coarse.level, coarse.of[b][0], fine.of[b][0]));
   }
 
-  waterFill(best: Candidates, one: Candidates): void {
-    this.forSelected((b, scenario) => waterFill(scenario, best.of[b][0], one.of[b][0]));
+  respond(one: Candidates, response: Response): void {
+    this.forSelected((b, scenario) => respond(scenario, one.of[b][0], response));
+    this.fit(one);
   }
 
-  scaleStep(one: Candidates): void {
-    this.forSelected((b, scenario) => scaleStep(scenario, one.of[b][0]));
-    this.fit(one);
+  async fillInTurn({ of }: Candidates, tolerance: number): Promise<boolean> {
+    this.forSelected((b, scenario) => {
+      if (of[b][0].converged) return;
+      this.rounds[b]++;
+      fillInTurn(scenario, of[b][0], tolerance);
+    });
+    return of.some(([{ converged }], b) => this.selected[b] > 0 && !converged);
   }
 
   keepBest(population: Candidates, best: Candidates, tolerance?: number): void {
@@ -161,6 +182,10 @@ class ReferenceChunk implements Chunk<Candidates> {
     const sums = { nats, slope, spent, free };
     this.scenarios.forEach((scenario, b) => rates(scenario, one.of[b][0], sums, b * this.batch.users));
     return sums;
+  }
+
+  async objectives({ of }: Candidates): Promise<Float32Array> {
+    return Float32Array.from(of, ([{ objective }]) => objective);
   }
 
   async budgetPrices(one: Candidates): Promise<Float32Array> {

@@ -1,7 +1,8 @@
 import type { UserScales } from '../../model/scales.js';
 import type { Deadline } from '../../model/stop.js';
 import type { Batch } from '../../model/types.js';
-import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
+import { RESPONSES } from '../backend.js';
 import { MOST_SPAN } from '../schedule.js';
 import { Levels, type PlacedLevel } from './levels.js';
 import type { Machine } from './machine.js';
@@ -252,6 +253,10 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
+  toggle(population: PlacedPopulation, steps: number): void {
+    this.machine.run('Toggle', { population, steps }, population.blocks, steps * population.powers * this.batch.users);
+  }
+
   refine(coarse: PlacedPopulation, fine: PlacedPopulation): void {
     const { machine } = this;
     const { stack } = machine;
@@ -265,18 +270,25 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
-  waterFill(best: PlacedPopulation, into: PlacedPopulation): void {
-    const items = into.candidates * this.batch.users;
-    this.withPrices(best, (prices) => this.machine.run('WaterFill', { prices, into }, items, into.powers));
+  respond(one: PlacedPopulation, response: Response): void {
+    const { machine } = this;
+    const { users } = this.batch;
+    machine.stack.scoped(() => {
+      const job = { prices: this.placePrices(one), response: RESPONSES.indexOf(response) };
+      if (machine.threads === 1) return machine.run('RespondWhole', job, one.candidates);
+      machine.run('PriceTones', { prices: job.prices }, one.blocks, one.powers * users);
+      machine.run('Respond', job, one.candidates * users, one.powers);
+      this.fit(one);
+    });
   }
 
-  scaleStep(one: PlacedPopulation): void {
-    const { machine } = this;
-    if (machine.threads === 1)
-      return machine.stack.scoped(() => machine.run('ScaleWhole', { prices: this.placePrices(one) }, one.candidates));
-    const items = one.candidates * this.batch.users;
-    this.withPrices(one, (prices) => machine.run('ScaleStep', { prices }, items, one.powers));
-    this.fit(one);
+  async fillInTurn(one: PlacedPopulation, tolerance: number): Promise<boolean> {
+    const { machine, rounds } = this;
+    return machine.stack.scoped(() => {
+      const isSettled = machine.stack.array(Uint32Array, 1).fill(0);
+      machine.run('FillInTurn', { one, tolerance, rounds, isSettled }, 1);
+      return isSettled[0] === 0;
+    });
   }
 
   keepBest(population: PlacedPopulation, best: PlacedPopulation, tolerance?: number): void {
@@ -287,6 +299,15 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   async rates(one: PlacedPopulation): Promise<Rates> {
     this.machine.run('Rates', { one, ...this.sums }, one.candidates * this.batch.users, one.powers);
     return this.sums;
+  }
+
+  async objectives(one: PlacedPopulation): Promise<Float32Array> {
+    const { stack } = this.machine;
+    return stack.scoped(() => {
+      const objectives = stack.float32(this.batch.scenarios);
+      this.machine.run('Objectives', { one, objectives }, one.candidates);
+      return objectives.slice();
+    });
   }
 
   async budgetPrices(one: PlacedPopulation): Promise<Float32Array> {

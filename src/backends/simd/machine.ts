@@ -63,9 +63,9 @@ export class Machine {
     released[this.kernels.width].push(new WeakRef(this));
   }
 
-  /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or four vectors for each block. */
+  /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or seven vectors for each block. */
   expect({ tones, users }: Shape): void {
-    this.scratchBytes = STACK_BYTES + LINE_BYTES * (9 * users + Math.ceil(tones / 4) + 128);
+    this.scratchBytes = STACK_BYTES + LINE_BYTES * (9 * users + Math.ceil(tones / 2) + 256);
   }
 
   /** How many pieces a team would share this much work in. */

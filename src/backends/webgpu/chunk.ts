@@ -1,12 +1,14 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
 import type { Deadline } from '../../model/stop.js';
-import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../backend.js';
+import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
+import { RESPONSES } from '../backend.js';
 import { TooLarge } from '../device.js';
 import { MIX_PASSES } from '../reference/mix.js';
+import { MOST_ITERATIONS } from '../reference/respond.js';
 import { ascend } from './ascend.js';
 import { Gains, run, type Setting } from './gains.js';
 import { type Kernels, searchKernels } from './kernels.js';
-import { Layout, MOST_USERS, teamOf, VECTOR_BYTES, WATER_FILL_ITERATIONS } from './layout.js';
+import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
 import { requireLoops } from './probes.js';
 import type { Bound, Items, Job, Queue } from './queue.js';
@@ -19,6 +21,9 @@ const MOST_STIFFNESS = 1e20;
 /** job.mode in start.wgsl and in keep-best.wgsl. */
 const START = { blank: 0, shared: 1, own: 2 };
 const KEEP = { always: 0, ifHigher: 1, whileGaining: 2 };
+/** job.mode in evaluate.wgsl and in respond.wgsl. */
+const ONE_QUAD = 1;
+const IN_TURN = RESPONSES.length;
 
 /** The work of a kernel that reads and writes one user on one tone, in gains passed over. */
 const CELL_WORK = 4;
@@ -83,11 +88,17 @@ class GpuChunk implements Chunk<Candidates> {
     run(this.setting, name, { ...this.buffersOf(on), ...buffers }, { ...this.jobOf(on), ...job }, items);
   }
 
-  /** Queues a kernel that passes over the gains, a segment at a time. */
-  private runOnGains(name: keyof Kernels, on: Candidates, buffers: Buffers = {}, job: Job = {}): void {
-    const { count } = this.eachCell(on.rows);
+  /** Queues a kernel that passes over the gains of `quads` quads of users, a segment at a time. */
+  private runOnGains(
+    name: keyof Kernels,
+    on: Candidates,
+    buffers: Buffers = {},
+    job: Job = {},
+    quads = this.layout.quads,
+  ): void {
+    const count = this.layout.cells(on.rows, quads);
     for (const { buffer, rows, share } of on.gains.cross) {
-      const work = share * on.rows * this.layout.users ** 2;
+      const work = (share * on.rows * this.layout.users ** 2 * quads) / this.layout.quads;
       this.run(name, on, { count, work }, { ...buffers, cross: buffer }, { ...job, ...rows });
     }
   }
@@ -274,18 +285,37 @@ class GpuChunk implements Chunk<Candidates> {
     this.run('escape', into, this.eachRow(into.rows), buffers);
   }
 
+  toggle(population: Candidates, steps: number): void {
+    for (let step = 0; step < steps; step++) {
+      if (step > 0) this.runOnGains('interference', population);
+      this.runOnGains('weighToggles', population);
+      this.run('chooseToggle', population, this.eachRow(population.rows));
+    }
+  }
+
   refine(coarse: Candidates, fine: Candidates): void {
     const buffers = { source: coarse.state, level: this.levelOf(coarse.level).buffer };
     this.run('refine', fine, this.eachRow(fine.rows), buffers, { sourceTones: coarse.level.tones.length });
   }
 
-  waterFill(best: Candidates, one: Candidates): void {
-    this.run('waterFill', one, this.eachQuad(one, NEWTON_PASSES), { ...this.price(best), source: best.state });
+  respond(one: Candidates, response: Response): void {
+    const { queue, layout } = this;
+    const prices = this.briefly(queue.pool.take('storage', layout.bytes(one.rows, layout.quads)));
+    this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
+    this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
+    this.fit(one);
   }
 
-  scaleStep(one: Candidates): void {
-    this.run('scaleStep', one, this.eachQuad(one, NEWTON_PASSES), this.price(one));
-    this.fit(one);
+  async fillInTurn(one: Candidates, tolerance: number): Promise<boolean> {
+    const { users, quads } = this.layout;
+    const { work, team } = this.eachQuad(one, NEWTON_PASSES);
+    const items = { count: this.scenarios, work: work / quads, team };
+    for (let place = 0; place < users; place++) {
+      this.runOnGains('interference', one, {}, { mode: ONE_QUAD, place }, 1);
+      this.run('respond', one, items, { prices: this.common.terms }, { mode: IN_TURN, place, tolerance });
+    }
+    const words = new Uint32Array(await this.downloadCandidates(one));
+    return words.some((isConverged, i) => i % 2 === 1 && !isConverged);
   }
 
   private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T): Promise<T> {
@@ -312,6 +342,15 @@ class GpuChunk implements Chunk<Candidates> {
     this.run('rates', one, this.eachQuad(one), { sums });
     const [nats, slope, spent, free] = await this.downloadUsers(sums, 4);
     return { nats, slope, spent, free };
+  }
+
+  /** The objective of each scenario's candidate, and whether it has converged, as pairs of 32 bits. */
+  private downloadCandidates({ candidates }: Candidates): Promise<ArrayBuffer> {
+    return this.download(candidates, 8 * this.scenarios, (data) => data.slice(0));
+  }
+
+  async objectives(one: Candidates): Promise<Float32Array> {
+    return new Float32Array(await this.downloadCandidates(one)).filter((_, i) => i % 2 === 0);
   }
 
   async budgetPrices(one: Candidates): Promise<Float32Array> {
@@ -352,9 +391,9 @@ export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Arra
   const fitting = Math.floor(queue.tuning.bindingBytes / couplingBytes);
   if (fitting < scenarios) throw new TooLarge(`the couplings of ${users} users`, fitting);
   await requireLoops(queue, layout.widths.cross / quads, `${paths} paths for ${users} users`, deadline);
-  // Water-filling passes over a member's tones in each iteration, and twice over its team.
+  // A response passes over a member's tones in each iteration, and three times over half its team.
   const team = layout.sumTeam(tones);
-  await requireLoops(queue, (WATER_FILL_ITERATIONS + 2) * (tones / team + team + 4), `${tones} tones`, deadline);
+  await requireLoops(queue, (MOST_ITERATIONS + 5) * (tones / team + 1.5 * team + 5), `${tones} tones`, deadline);
 
   const since = performance.now();
   const compiling = Object.entries(searchKernels(layout)).map(async ([name, from]) => [

@@ -2,7 +2,8 @@ import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bo
 import { QUIET } from '../backend.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
 import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
-import { type Layout, LOG_OF_ZERO, WATER_FILL_ITERATIONS } from './layout.js';
+import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS } from '../reference/respond.js';
+import { type Layout, LOG_OF_ZERO } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import { type Binding, bindingsOf, compose, type Constants, Struct } from './wgsl.js';
@@ -37,12 +38,14 @@ const FLOATS = {
   LOG_OF_ZERO,
   UNLIKE,
   MOST_UNLIKE_SHARE,
+  LEAST_SINR,
+  BUDGET_TOLERANCE,
 };
 
 const CONSTANTS: Constants = {
   ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
   WORKGROUP: `${WORKGROUP}u`,
-  WATER_FILL_ITERATIONS: `${WATER_FILL_ITERATIONS}u`,
+  MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
   MOST_REREAD: `${MOST_REREAD}u`,
 };
 
@@ -62,8 +65,7 @@ const SEARCH = {
   mix: kernel('mix'),
   escape: kernel('escape'),
   refine: kernel('refine'),
-  waterFill: kernel('water-fill'),
-  scaleStep: kernel('scale-step'),
+  respond: kernel('respond'),
   choose: kernel('keep-best', 'choose'),
   copy: kernel('keep-best', 'copy'),
   rates: kernel('rates'),
@@ -77,6 +79,8 @@ const ON_GAINS = {
   interference: kernel('evaluate', 'interference'),
   values: kernel('evaluate', 'values'),
   objectives: kernel('evaluate', 'objectives'),
+  weighToggles: kernel('toggle', 'weigh'),
+  chooseToggle: kernel('toggle', 'choose'),
   tonePrices: kernel('budget-prices', 'tones'),
   budgetPrices: kernel('budget-prices', 'budgets'),
 };

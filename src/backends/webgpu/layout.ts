@@ -3,7 +3,6 @@ import type { GainShape } from '../../model/types.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 export const VECTOR_BYTES = 16;
-export const WATER_FILL_ITERATIONS = 32;
 
 /** Among the logarithms of factored gains. No sum of those of float64 values makes up for it. */
 export const LOG_OF_ZERO = -1e6;

@@ -29,11 +29,10 @@ import team from '../../../shaders/shared/team.wgsl';
 import twoSegments from '../../../shaders/shared/two-segments.wgsl';
 import unlike from '../../../shaders/shared/unlike.wgsl';
 import variables from '../../../shaders/shared/variables.wgsl';
-import scaleStep from '../../../shaders/scale-step.wgsl';
-import newton from '../../../shaders/shared/newton.wgsl';
+import respond from '../../../shaders/respond.wgsl';
 import smooth from '../../../shaders/smooth.wgsl';
 import start from '../../../shaders/start.wgsl';
-import waterFill from '../../../shaders/water-fill.wgsl';
+import toggle from '../../../shaders/toggle.wgsl';
 import widen from '../../../shaders/widen.wgsl';
 
 /** The files of shaders/, by the names that `#import` takes. */
@@ -69,10 +68,9 @@ export const SHADERS: Record<string, string> = {
   'shared/two-segments': twoSegments,
   'shared/unlike': unlike,
   'shared/variables': variables,
-  'scale-step': scaleStep,
-  'shared/newton': newton,
+  respond,
   smooth,
   start,
-  'water-fill': waterFill,
+  toggle,
   widen,
 };

@@ -24,8 +24,6 @@ export interface Baseline {
   tolerance: number;
   /** It has converged when this many iterations together gain less than the tolerance. */
   patience?: number;
-  /** Its answer is its last point rather than its best, because it does not pursue the objective. */
-  isSelfish?: boolean;
   /** It ranks points by the minimum rates that they miss before their objective. */
   aimsAtTargets?: boolean;
 }

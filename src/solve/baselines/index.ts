@@ -1,4 +1,4 @@
-// The paper's sequential algorithms and their rivals. Each solves one scenario, on the calling thread, in float64.
+// The paper's algorithms, and the grid searches that it is compared with. Each solves one scenario, on the calling thread, in float64.
 import { InputError } from '../../model/errors.js';
 import { flatPower, project } from '../../model/feasible.js';
 import { goalOf } from '../../model/goals/index.js';
@@ -7,25 +7,16 @@ import type { Algorithm, Settings } from '../../model/settings.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Stop } from '../../model/stop.js';
 import type { Batch } from '../../model/types.js';
-import { modemPower } from './back-off.js';
 import type { Baseline } from './baseline.js';
-import { dsb } from './dsb.js';
 import { fipdbPaper } from './fipdb-paper.js';
 import { ipdb } from './ipdb.js';
 import { isb } from './isb.js';
-import { iwf } from './iwf.js';
 import { osb, OSB_MAX_USERS } from './osb.js';
 import { iterateFrom, type Outcome } from './run.js';
-import { scale } from './scale.js';
-import { wmmse } from './wmmse.js';
 
 const ITERATIVE: Partial<Record<Algorithm, Baseline>> = {
   'fipdb-paper': fipdbPaper,
   ipdb,
-  iwf,
-  dsb,
-  scale,
-  wmmse,
   isb,
   osb,
 };
@@ -66,13 +57,11 @@ function defaultStart(scenario: Batch, { algorithm, init, seed, budgetMode }: Se
   return project(scenario, scattered, budgetMode);
 }
 
-/** Solves a validated batch of one with any algorithm but `fipdb`. The powers, in watts, are feasible. */
+/** Solves a validated batch of one with a sequential algorithm. The powers, in watts, are feasible. */
 export async function runBaseline(scenario: Batch, { settings, start, stop }: BaselineRun): Promise<Outcome> {
-  const { algorithm, budgetMode } = settings;
-  if (algorithm === 'flat') return { power: flatPower(scenario, budgetMode), status: 'converged', rounds: 0 };
-  if (algorithm === 'back-off') return { power: modemPower(scenario), status: 'converged', rounds: 0 };
+  const { algorithm } = settings;
   const baseline = ITERATIVE[algorithm];
-  if (!baseline) throw new Error(`${algorithm} is not a baseline.`);
+  if (!baseline) throw new Error(`${algorithm} is not sequential.`);
   const power = start?.slice() ?? defaultStart(scenario, settings);
   // The rest of a batch that has been stopped is not worth normalising.
   const status = stop.reason();

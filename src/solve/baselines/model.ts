@@ -86,11 +86,6 @@ export function nats({ maxSinr }: Model, power: number, interference: number): n
   return Math.log1p(Math.min(power / interference, maxSinr));
 }
 
-/** The most power worth sending at entry `i` of [K,N]: within the mask, and no more than reaches the cap on bits. */
-export function usefulPower({ mask, maxSinr }: Model, i: number, interference: number): number {
-  return interference < EXTREME ? Math.min(mask[i], maxSinr * interference) : 0;
-}
-
 /** The weighted rate of all users on tone `k`, in nats. */
 export function toneValue(model: Model, power: Float64Array, k: number, weight = model.weight): number {
   let sum = 0;

@@ -53,10 +53,10 @@ export async function iterateFrom(
   const model = toModel(scenario);
   const power = fromWatts(model, start);
   const inWatts = (point: Float64Array): Float64Array => project(scenario, toWatts(model, point), settings.budgetMode);
-  const best = baseline.isSelfish ? undefined : new Best(scenario, start, baseline.aimsAtTargets);
-  const offer = (point: Float64Array): void => best?.offer(inWatts(point));
+  const best = new Best(scenario, start, baseline.aimsAtTargets);
+  const offer = (point: Float64Array): void => best.offer(inWatts(point));
   const finish = (status: Status, rounds: number): Outcome => ({
-    power: best?.power ?? inWatts(power),
+    power: best.power,
     status,
     rounds,
   });
@@ -65,7 +65,7 @@ export async function iterateFrom(
   const tolerance = settings.tolerance ?? baseline.tolerance;
   const maxRounds = settings.maxRounds ?? baseline.maxRounds;
   const iterate = baseline.begin({ model, settings, power, offer });
-  const history = [best?.objective ?? 0];
+  const history = [best.objective];
   for (let rounds = 1, steps = 0; rounds <= maxRounds; rounds++) {
     const iteration = iterate(rounds - 1);
     let step: IteratorResult<void, number | void>;
@@ -80,7 +80,7 @@ export async function iterateFrom(
     } while (!step.done);
 
     offer(power);
-    history.push(best?.objective ?? 0);
+    history.push(best.objective);
     const hasStalled = rounds >= patience && history[rounds - patience] >= (1 - tolerance) * history[rounds];
     if (hasStalled || (step.value ?? Infinity) <= tolerance) return finish('converged', rounds);
   }

@@ -137,7 +137,7 @@ export class DualChunk {
   async scaleStep(one: Population, isNew: boolean): Promise<void> {
     await this.context.deadline.breathe();
     if (isNew) this.chunk.fit(one);
-    this.chunk.scaleStep(one);
+    this.chunk.respond(one, 'scale');
   }
 
   /** Gives each tone of `one` the best of its own and the others' powers, under the penalties of the posed scenarios. */

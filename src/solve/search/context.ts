@@ -1,4 +1,5 @@
 import type { Chunk, Population, Terms } from '../../backends/backend.js';
+import { evenSplit } from '../../model/groups.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Settings } from '../../model/settings.js';
 import type { Deadline } from '../../model/stop.js';
@@ -33,4 +34,15 @@ export function termsOf({ batch, scales }: Context, weight: Float64Array): Terms
     for (let i = first; i < end; i++) scaled[i] = (weight[i] * rateScale[i]) / largest;
   }
   return { weight: scaled, price: new Float32Array(length), allowance: new Float32Array(allowance), exact };
+}
+
+/** The terms of the batch's own weighted sum, in which groups split their budgets evenly. */
+export function evenTermsOf(context: Context): Terms {
+  const { batch, scales } = context;
+  const terms = termsOf(context, batch.weight);
+  evenSplit(batch).budget.forEach((watts, i) => {
+    if (watts < batch.budget[i])
+      terms.allowance[i] = Math.min(terms.allowance[i], watts / scales.unit[i] / batch.tones || 0);
+  });
+  return terms;
 }

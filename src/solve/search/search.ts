@@ -52,7 +52,8 @@ async function exploreCold(context: Context, ascents: Ascents, terms: Terms, sta
   chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
   await explore(context, ascents, stage, relaxed, false);
   chunk.setTerms(terms);
-  chunk.waterFill(relaxed, best);
+  chunk.copy(relaxed, best, 0);
+  chunk.respond(best, 'water-fill');
   relaxed.release();
   await explore(context, ascents, stage, best, true);
   return best;
@@ -72,7 +73,8 @@ async function converge(
   // A scenario that gained little had its power in the right places already, and is deselected.
   if (leastGain > 0) chunk.keepBest(best, trial, leastGain);
   for (let i = 0; i < waterFillings && !ascents.isExhausted; i++) {
-    chunk.waterFill(best, trial);
+    chunk.copy(best, trial, 0);
+    chunk.respond(trial, 'water-fill');
     await ascents.run(trial, { rounds, tolerance, isFinal: true });
     chunk.keepBest(trial, best, tolerance);
   }
