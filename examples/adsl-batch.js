@@ -21,16 +21,8 @@ function binder(b) {
   return parseBinder(`{ version: 2, profile: adsl, seed: ${b}, dpbo: ${DPBO}, lines: [${lines.join(', ')}] }`);
 }
 
-// These binders differ in two arrays alone, so a batch is the first of them with those of all, one after another.
-const problems = Array.from({ length: BINDERS }, (_, b) => binderProblem(binder(b)));
-function stacked(name) {
-  const { shape, data } = problems[0][name];
-  const all = new Float64Array(BINDERS * data.length);
-  problems.forEach((problem, b) => all.set(problem[name].data, b * data.length));
-  return { shape: [BINDERS, ...shape], data: all };
-}
-const { names, symbolRateHz } = problems[0];
-const batch = { ...problems[0], gain: stacked('gain'), backOffMask: stacked('backOffMask') };
+const batch = binderProblem(Array.from({ length: BINDERS }, (_, b) => binder(b)));
+const { names, symbolRateHz } = batch;
 
 const solver = await createSolver();
 const result = await solver.solve(batch);

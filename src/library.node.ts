@@ -1,6 +1,7 @@
 // As library.ts, for the functions that need Node.
 import { type OpenOptions, type OpenProblem, openProblem as openKnownProblem } from './input/open-problem.js';
 import { warnOfOptions } from './library.js';
+import { withGainView } from './model/gain-view.js';
 import { keysOf } from './model/unknown-keys.js';
 import { withGuardedProgress } from './solve/callbacks.js';
 import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from './study/run.js';
@@ -19,7 +20,8 @@ const STUDY = keysOf<StudyOptions>({
 /** Reads a problem from .npz, .npy, .mat, HDF5, JSON, Touchstone, a table or a binder file. */
 export async function openProblem(path: string, options: OpenOptions = {}): Promise<OpenProblem> {
   warnOfOptions(options, { place: 'the options of openProblem', keys: OPEN });
-  return openKnownProblem(path, options);
+  const opened = await openKnownProblem(path, options);
+  return opened.binder ? { ...opened, problem: withGainView(opened.problem) } : opened;
 }
 
 /** Runs a study file into a folder, or carries on where an earlier run of it ended. */

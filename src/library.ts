@@ -8,6 +8,8 @@ import {
   type Line,
   measurementWarnings,
 } from './dsl/channels/binder.js';
+import { stackAlike } from './dsl/channels/stack.js';
+import { withGainView } from './model/gain-view.js';
 import type { Crosstalk } from './dsl/channels/binder-gain.js';
 import { rateRegion as traceRegion, type RegionOptions } from './regions/region.js';
 import type { Region } from './regions/region-file.js';
@@ -146,15 +148,23 @@ export function parseBinder(text: string, options: BinderFileOptions = {}): Bind
   return binder;
 }
 
-/** The problem of one binder, on every tone that one of its lines may use. */
-export function binderProblem(binder: Binder, options: { onWarning?: Warn } = {}): Problem {
-  const warnings = new Set([
+export interface BinderProblemOptions {
+  /** Gives the gains as `pathGain`, `pathIndex` and `coupling`. Without it, `gain` keeps them so until it is read. */
+  factored?: boolean;
+  onWarning?: Warn;
+}
+
+/** The problem of one binder, on every tone that one of its lines may use, or a batch of binders that are alike. */
+export function binderProblem(given: Binder | readonly Binder[], options: BinderProblemOptions = {}): Problem {
+  const binders = [given].flat();
+  const warnings = binders.flatMap((binder) => [
     ...findUnknownKeys(binder, { place: 'the binder', keys: BINDER }),
     ...findUnknownKeys(binder.crosstalk, { place: 'the crosstalk', keys: CROSSTALK }),
     ...binder.lines.flatMap((line) => findUnknownKeys(line, { place: 'a line', keys: LINE })),
   ]);
-  for (const warning of warnings) (options.onWarning ?? console.warn)(warning);
-  return knownBinderProblem(binder);
+  for (const warning of new Set(warnings)) (options.onWarning ?? console.warn)(warning);
+  const problem = stackAlike(binders.map(knownBinderProblem));
+  return options.factored ? problem : withGainView(problem);
 }
 
 /** Chooses the best UPBO or DPBO settings for a binder, or for many of one direction. */

@@ -4,7 +4,7 @@ import { type Profile, PROFILES } from '../dsl/channels/profiles.js';
 import { stackProblems } from '../dsl/channels/stack.js';
 import { wirelessProblem } from '../dsl/channels/wireless.js';
 import { type Random, seededRandom } from '../model/random.js';
-import type { Problem, Shape, Tensor } from '../model/types.js';
+import type { Problem, Shape } from '../model/types.js';
 import { breathe } from '../runtime/timer.js';
 import type { Case, Workload } from './cases.js';
 
@@ -64,16 +64,10 @@ const DRAWS: Record<Workload, (shape: Shape, seed: number, random: Random) => Pr
 
 /** The same scenarios on every machine. */
 export async function drawCase(shape: Case): Promise<Problem> {
-  const size = shape.tones * shape.users ** 2;
-  const gains = new Float32Array(shape.scenarios * size);
   const scenarios: Problem[] = [];
   for (let b = 0; b < shape.scenarios; b++) {
     await breathe();
-    const problem = DRAWS[shape.workload](shape, b + 1, seededRandom(b + 1));
-    const gain = problem.gain as Tensor;
-    // Each scenario's own gains are let go at once, or a large case would be held twice.
-    gains.set(gain.data, b * size);
-    scenarios.push({ ...problem, gain: { shape: gain.shape, data: gains.subarray(b * size, (b + 1) * size) } });
+    scenarios.push(DRAWS[shape.workload](shape, b + 1, seededRandom(b + 1)));
   }
-  return stackProblems(scenarios, gains);
+  return stackProblems(scenarios);
 }

@@ -1,6 +1,6 @@
 import { formatShape, type ShapedArray, sliceRows, toShaped } from './arrays.js';
 import { InputError } from './errors.js';
-import type { ArrayInput, GainShape, Problem } from './types.js';
+import type { ArrayInput, GainShape, GainView, Problem } from './types.js';
 
 type OptionalName = 'pathIndex' | 'coupling' | 'budgetGroup' | 'groupBudget' | 'backOffMask';
 type ArrayName = 'pathGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
@@ -84,7 +84,8 @@ export function shapeGains({ gain, pathGain, pathIndex, coupling }: Partial<Prob
       `The problem has both gain and ${factor}. Give either gain, or its factors path_gain, path_index and coupling.`,
     );
   }
-  if (gain !== undefined) return shapeDense(gain);
+  const viewed = (gain as GainView | undefined)?.factors;
+  if (gain !== undefined) return viewed ? shapeGains(viewed) : shapeDense(gain);
   if (pathGain !== undefined && pathIndex !== undefined)
     return shapeFactors({ pathGain, pathIndex, coupling: coupling ?? 1 });
   throw new InputError(

@@ -6,6 +6,11 @@ export interface Tensor {
   data: ArrayLike<number>;
 }
 
+/** Gains that are solved from their `factors` until `data` is read or set, which writes them out and removes those. */
+export interface GainView extends Tensor {
+  factors?: Pick<Problem, 'pathGain' | 'pathIndex' | 'coupling'>;
+}
+
 /** The CRC-32 that an archive states for a header and the bytes after it, which lie `from` one offset `to` another. */
 export interface Checksum {
   /** Differs each time that a file is opened. */

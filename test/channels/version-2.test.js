@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseBinder, parseBinders } from '../../src/dsl/channels/binder-file.ts';
 import { CABLES, insertionGain } from '../../src/dsl/channels/cables.ts';
+import { writtenOut } from '../../src/model/gains.ts';
 import { parseStudy } from '../../src/study/study-file.ts';
 import { channelOf, decibels, modemRatesMbps } from '../support/binders.js';
 import { root } from '../support/cli.js';
@@ -115,7 +116,7 @@ describe('loops', () => {
   test.each(['down', 'up'])('a tap of no length changes no gain %sstream', (direction) => {
     const gains = (tap) => {
       const lines = ['length: 900 m', 'offset: 300 m, length: 200 m', 'offset: 400 m, length: 800 m'];
-      return channelOf(file(`${keys}, direction: ${direction}`, ...lines.map((line) => line + tap))).batch.pathGain;
+      return writtenOut(channelOf(file(`${keys}, direction: ${direction}`, ...lines.map((line) => line + tap))).batch);
     };
     const plain = gains('');
     gains(', taps: [{ at: 150 m, length: 0 m }]').forEach((gain, i) => expect(gain / plain[i]).toBeCloseTo(1, 5));

@@ -13,6 +13,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { openProblem, solve } from '../../src/node.ts';
 import { mergeShards } from '../../src/study/merge.js';
 import { runStudy } from '../../src/study/run.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
@@ -82,10 +83,22 @@ describe('a finished study', () => {
 
   test('gives any scenario the result that it has when pulled out and solved alone', () => {
     const [problem, result] = ['one.npz', 'result.npz'].map((name) => join(home, name));
-    const pulled = fipdb(['generate', whole, '--scenario', '1', '-o', problem]);
+    const pulled = fipdb(['generate', whole, '--scenario', '1', '--factored', '-o', problem]);
     expect(pulled.stderr).toMatch(/fipdb solve --effort fast$/m);
     expect(fipdb(['solve', problem, '-o', result, '--effort', 'fast', '--backend', 'simd']).status).toBe(0);
     expect(readFileSync(result)).toEqual(readFileSync(join(whole, 'spectra/1-fipdb.npz')));
+  });
+
+  test.each([[[]], [['--factored']]])('generate %j writes a batch of scenarios with unlike paths', async (flags) => {
+    const lines = '[{ count: 4, offset: { choice: [0 m, 1 km] }, length: { choice: [2 km, 3 km] } }]';
+    const study = writeStudy(scratchFolder(), `{ profile: adsl, lines: ${lines}, scenarios: 6, algorithms: [flat] }`);
+    const [folder, path] = [scratchFolder(), join(scratchFolder(), 'batch.npz')];
+    await runStudy(study, folder, { threads: 1 });
+    expect(fipdb(['generate', study, '-o', path, ...flags]).status).toBe(0);
+    const { problem, close } = await openProblem(path);
+    const { bits } = await solve(problem, { algorithm: 'flat', threads: 1 }).finally(close);
+    expect(problem.gain?.shape).toEqual(flags.length > 0 ? undefined : [6, 224, 4, 4]);
+    expect([...bits]).toEqual(rowsOf(folder).map((row) => expect.closeTo(row.bits, 3)));
   });
 });
 
@@ -168,7 +181,7 @@ describe('shards', () => {
     cpSync(shard(2), changed, { recursive: true });
     const edit = (name, from, to) =>
       writeFileSync(join(changed, name), readFileSync(join(changed, name), 'utf8').replace(from, to));
-    edit('manifest.json', '"id": "', '"id": "0');
+    edit('manifest.json', '5 km', '6 km');
     await merge(shard(0), shard(1), changed).toThrow(/differ in their study/);
     edit('lines.csv', 'flat', 'FLAT');
     await merge(shard(0), shard(1), changed).toThrow(/not as it was written/);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { withGainView } from '../../src/model/gain-view.js';
 import { shardRange } from '../../src/study/shard.js';
 import { drawScenario } from '../../src/study/study.js';
 import { parseStudy } from '../../src/study/study-file.js';
@@ -62,7 +63,7 @@ describe('a scenario', () => {
     expect(problem(RANDOM, 7, { scenarios: 9000 })).toEqual(inTurn[7]);
     expect(problem(RANDOM, 7, { seed: 2 })).toEqual(problem(`${RANDOM}seed: 2`, 7));
     for (const other of [inTurn[6], problem(RANDOM, 7, { seed: 2 }), problem(RANDOM, 6, { seed: 2 })]) {
-      expect(other.gain).not.toEqual(inTurn[7].gain);
+      expect(other.pathGain).not.toEqual(inTurn[7].pathGain);
     }
   });
 
@@ -100,7 +101,7 @@ describe('sweeps', () => {
 describe('wireless links', () => {
   const directGains = (radio, scenarios) =>
     draws(studyOf(`{wireless: {area: 100 m, ${radio}}, links: [{length: 100 m}]}`), scenarios).flatMap((scenario) => [
-      ...scenario.problem().gain.data,
+      ...withGainView(scenario.problem()).gain.data,
     ]);
   const PATH_DB = -35.3 - 37.6 * 2;
 

@@ -10,5 +10,6 @@ export function generateCommand(program: Command): void {
     .option('--scenarios <count>', "scenarios for each point of the sweep (default: the file's)", parseCount)
     .option('--scenario <index>', 'only this scenario, counted from 0', parseNumber)
     .option('--seed <number>', "seed of the draws (default: the file's)", parseNumber)
+    .option('--factored', 'write the gains as path_gain, path_index and coupling, which is far smaller')
     .action(async (file, flags) => (await import('../run/generate.js')).runGenerate(file, flags));
 }

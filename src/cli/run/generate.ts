@@ -8,6 +8,7 @@ import { warn } from '../progress.js';
 interface GenerateFlags extends Overrides {
   output: string;
   scenario?: number;
+  factored?: boolean;
 }
 
 function readStudy(path: string, flags: Overrides): Study {
@@ -35,7 +36,7 @@ export function runGenerate(path: string, flags: GenerateFlags): void {
   // A file has a scenario for any index, as a run may have asked for more than it does.
   checkOption('--scenario', scenario, wholeNumber(0, (isStudyFolder(path) ? study.scenarios : MAX_SCENARIOS) - 1));
   const range = scenario === undefined ? { first: 0, count: study.scenarios } : { first: scenario, count: 1 };
-  const { scenarios, tones, users } = writeScenarios(output, study, range);
+  const { scenarios, tones, users } = writeScenarios(output, study, range, flags.factored);
   const what = scenario === undefined ? `${scenarios} scenario${scenarios > 1 ? 's' : ''}` : `scenario ${scenario}`;
   console.log(`Wrote ${what} of ${users} users on ${tones} tones to ${output}.`);
   const needed = flagsFor(study.points[range.first % study.points.length].settings);

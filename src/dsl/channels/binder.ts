@@ -3,15 +3,16 @@ import { printable } from '../../model/printable.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 import { backOffLimits, type BinderTones, type Dpbo, electricalLengthDb, hasBackOff, type Upbo } from './back-off.js';
-import { binderGain, type Crosstalk, type PathGain, pathGains } from './binder-gain.js';
+import { binderGain, type Crosstalk } from './binder-gain.js';
 import type { Cable } from './cables.js';
 import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
+import { type Paths, pathsOf } from './paths.js';
 import { checkPorts, limitAtPort, portOf, type PortSettings } from './port-settings.js';
 import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import { type ToneGrid, toneGrid } from './tone-grid.js';
-import { type Allocate, sideBySide, type User, userFields } from './users.js';
+import { sideBySide, type User, userFields } from './users.js';
 
 /** What a modem measured, by tone index. NaN, or the end of an array, makes a tone dead. */
 export interface Measurement {
@@ -68,8 +69,8 @@ export interface Binder {
 const DEFAULT_GAP_DB = 12.9;
 const DEFAULT_NOISE_DBM_PER_HZ = -140;
 
-function directGain(line: Line, grid: ToneGrid, pathGain: PathGain): Float64Array {
-  if (!line.measurement) return pathGain(line, line);
+function directGain(line: Line, grid: ToneGrid, paths: Paths): Float64Array {
+  if (!line.measurement) return paths.gainOf(paths.between(line, line));
   const { hlogDb, qlnDbmPerHz } = line.measurement;
   return Float64Array.from(grid.tones, (tone) => (isNaN(hlogDb[tone] + qlnDbmPerHz[tone]) ? 0 : fromDb(hlogDb[tone])));
 }
@@ -174,8 +175,6 @@ function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }
 }
 
 export interface ModelOptions {
-  /** Puts the gains in the caller's memory. */
-  allocate?: Allocate;
   /** Picks some of the problem's tones by their numbers, in rising order. Budgets and minimum rates stay whole. */
   sample?: (tones: readonly number[]) => readonly number[];
 }
@@ -192,15 +191,15 @@ function binderBands({ profile, lines, notchesHz = [] }: Binder): readonly Band[
   return withoutNotches([...bands], notchesHz, profile.toneSpacingHz);
 }
 
-export function binderModel(binder: Binder, { allocate, sample }: ModelOptions = {}): BinderModel {
+export function binderModel(binder: Binder, { sample }: ModelOptions = {}): BinderModel {
   const { lines, profile } = binder;
   for (const line of lines) checkLine(line, binder);
   checkPorts(binder);
   const bands = binderBands(binder);
   const grid = toneGrid(binder.cable, bands, profile.toneSpacingHz);
-  const pathGain = pathGains(binder, bands);
+  const paths = pathsOf(binder, bands);
   const arrays = lines.map((line): LineArrays => {
-    const [gain, noise] = [directGain(line, grid, pathGain), lineNoise(line, binder, grid)];
+    const [gain, noise] = [directGain(line, grid, paths), lineNoise(line, binder, grid)];
     const standard = lineLimit(line, binder, grid);
     const limit = limitWithinCeiling(line, binder, { gain, noise, standard });
     return { gain, noise, standard, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
@@ -210,12 +209,8 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
   const places = sampled?.map((tone) => grid.tones.indexOf(tone));
   const pick = (values: Float64Array): Float64Array => (places ? Float64Array.from(places, (k) => values[k]) : values);
   const frequencyHz = pick(grid.frequencyHz);
-  const crossGain = sampled
-    ? pathGains(
-        binder,
-        sampled.map((tone) => [tone, tone]),
-      )
-    : pathGain;
+  const sampledBands = sampled?.map((tone): Band => [tone, tone]);
+  const direct = arrays.map(({ gain }) => pick(gain));
   const kl0Db: number[] = [];
   const tones: BinderTones = {
     frequencyHz,
@@ -223,13 +218,7 @@ export function binderModel(binder: Binder, { allocate, sample }: ModelOptions =
     kl0Db: (n) => (kl0Db[n] ??= electricalLengthDb(grid.frequencyHz, arrays[n].gain, arrays[n].standard)),
   };
   const problem: Problem = {
-    gain: binderGain(
-      binder,
-      frequencyHz,
-      arrays.map(({ gain }) => pick(gain)),
-      crossGain,
-      allocate,
-    ),
+    ...binderGain(binder, frequencyHz, direct, sampledBands ? pathsOf(binder, sampledBands) : paths),
     noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
     ...maskFields(binder, tones),
     budget: lines.map((line) => lineBudget(line, binder)),

@@ -1,3 +1,4 @@
+import type { FloatTensor } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import type { Problem, Tensor } from '../../model/types.js';
 import { dbmToWatts } from '../../model/units.js';
@@ -23,16 +24,19 @@ export interface User {
   groupBudgetDbm?: number;
 }
 
-/** Gives room for some numbers. It need not be cleared. */
-export type Allocate = (length: number) => Float32Array;
+/** One scenario's gains as factors: [K,P], [N,N] and [N,N]. */
+export type Factors = Record<'pathGain' | 'pathIndex' | 'coupling', FloatTensor>;
 
-/** Room for one scenario's gains, [K,N,N]. */
-export function allocateGain(tones: number, users: number, allocate?: Allocate): Float32Array {
+/** Room for one scenario's gains, [K,P]. Dense gains have N² paths. */
+export function allocateGains(tones: number, users: number, paths: number): Float32Array {
   if (users === 0) throw new InputError('There are no lines. Give at least one.');
-  if (tones * users ** 2 > MAX_GAINS) {
-    throw new InputError(`${users} lines on ${tones} tones have over 2 GiB of gains. Use fewer lines or tones.`);
+  if (tones * paths > MAX_GAINS) {
+    throw new InputError(
+      `${users} lines with ${paths} distinct paths between them on ${tones} tones have over 2 GiB of gains. ` +
+        'Use fewer lines or tones, or let more lines share their offset and their cable.',
+    );
   }
-  return allocate?.(tones * users ** 2) ?? new Float32Array(tones * users ** 2);
+  return new Float32Array(tones * paths);
 }
 
 function groupFields(users: readonly User[]): Partial<Problem> {

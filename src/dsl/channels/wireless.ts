@@ -3,7 +3,7 @@ import { type Random, seededRandom } from '../../model/random.js';
 import type { MinRateMode, Problem, Tensor } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 import { normal } from './distribution.js';
-import { type Allocate, allocateGain, type User, userFields } from './users.js';
+import { allocateGains, type Factors, type User, userFields } from './users.js';
 
 export const FADINGS = ['rayleigh', 'none'] as const;
 
@@ -49,7 +49,7 @@ export interface Network {
 }
 
 /** The gain of each path before fading, [N,N]. Each receiver lies in a random direction from its transmitter. */
-function pathGains({ radio, links }: Network, random: Random): number[] {
+function pairGains({ radio, links }: Network, random: Random): number[] {
   const transmitters = links.map(() => [radio.areaSideM * random(), radio.areaSideM * random()]);
   return links.flatMap(({ lengthM }, n) => {
     const angle = 2 * Math.PI * random();
@@ -62,24 +62,32 @@ function pathGains({ radio, links }: Network, random: Random): number[] {
   });
 }
 
-function networkGain(network: Network, allocate?: Allocate): Tensor {
+/** Links that do not fade have one path, which is the same on all tones. Fading gives each pair a path of its own. */
+function networkGain(network: Network): Factors | { gain: Tensor } {
   const { radio, links, seed = 1 } = network;
-  const gain = allocateGain(radio.tones, links.length, allocate);
+  const [tones, users] = [radio.tones, links.length];
   const random = seededRandom(seed);
-  const paths = pathGains(network, random);
-  const fades = radio.fading === 'rayleigh';
+  const pairs = pairGains(network, random);
+  if (radio.fading === 'none') {
+    return {
+      pathGain: { shape: [tones, 1], data: allocateGains(tones, users, 1).fill(1) },
+      pathIndex: { shape: [users, users], data: new Float32Array(pairs.length) },
+      coupling: { shape: [users, users], data: new Float32Array(pairs) },
+    };
+  }
+  const gain = allocateGains(tones, users, pairs.length);
   for (let i = 0; i < gain.length;) {
     // The power of a Rayleigh amplitude is exponentially distributed.
-    for (const path of paths) gain[i++] = fades ? path * Math.abs(Math.log(1 - random())) : path;
+    for (const pair of pairs) gain[i++] = pair * Math.abs(Math.log(1 - random()));
   }
-  return { shape: [radio.tones, links.length, links.length], data: gain };
+  return { gain: { shape: [tones, users, users], data: gain } };
 }
 
-export function wirelessProblem(network: Network, allocate?: Allocate): Problem {
+export function wirelessProblem(network: Network): Problem {
   const { radio, links, noiseDbmPerHz = -165, gapDb = 0, maxBitsPerTone = Infinity } = network;
   const watts = (dbmPerHz: number): number => dbmToWatts(dbmPerHz) * radio.toneSpacingHz;
   return {
-    gain: networkGain(network, allocate),
+    ...networkGain(network),
     noise: links.map((link) => watts(link.noiseDbmPerHz ?? noiseDbmPerHz)),
     mask: links.map((link) => watts(link.maskDbmPerHz ?? Infinity)),
     budget: links.map((link) => dbmToWatts(link.budgetDbm)),

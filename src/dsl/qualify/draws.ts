@@ -64,7 +64,7 @@ export function drawCouplings(users: number, spreadDb: number, options: DrawOpti
   return { draws, rank, typical, factors };
 }
 
-/** Multiplies each receiver's crosstalk in gains, [K,N,N], by its factor. */
+/** Multiplies each receiver's couplings, [N,N], by its factor. */
 export function scaleCrosstalk(gain: Float32Array, factors: ArrayLike<number>): void {
   const users = factors.length;
   for (let row = 0; row < gain.length / users; row++) {
@@ -84,7 +84,7 @@ export class Draws {
     private readonly couplings: Couplings,
   ) {
     const { draws, typical } = couplings;
-    scaleCrosstalk((problem.gain as Tensor).data as Float32Array, typical);
+    scaleCrosstalk((problem.coupling as Tensor).data as Float32Array, typical);
     this.batch = readBatch(shapeProblem(problem));
     this.scratch = Array.from({ length: draws }, () => new Float64Array(this.batch.tones));
   }

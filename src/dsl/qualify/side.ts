@@ -54,13 +54,13 @@ export class Side {
     return { power, bits, rates: bits.map((own, n) => Math.min(this.ceilings[n], own * this.symbolRateHz)) };
   }
 
-  /** Gains with which each line gets, under these spectra, just what it gets at the percentile. */
-  private calibratedGain({ power, bits }: Spectra): Tensor {
-    const { shape, data } = this.typical.gain as Tensor;
+  /** Couplings with which each line gets, under these spectra, just what it gets at the percentile. */
+  private calibratedCoupling({ power, bits }: Spectra): Tensor {
+    const { shape, data } = this.typical.coupling as Tensor;
     const factors = bits.map((own, n) => this.draws.calibration(power, n, own));
-    const gain = Float32Array.from(data);
-    scaleCrosstalk(gain, factors);
-    return { shape, data: gain };
+    const coupling = Float32Array.from(data);
+    scaleCrosstalk(coupling, factors);
+    return { shape, data: coupling };
   }
 
   /** No spectra give line n more than this: its whole mask, and no crosstalk. */
@@ -96,7 +96,7 @@ export class Side {
       });
       const start = { shape: [tones, users], data: power };
       const result = await this.solver.solve(
-        { ...this.typical, gain: this.calibratedGain(from), weight, minBits },
+        { ...this.typical, coupling: this.calibratedCoupling(from), weight, minBits },
         { minRateMode: 'floor', effort, seed, signal, start },
       );
       if (result.shortfall.some((bits, n) => bits > HOPELESS_SHORTFALL * minBits[n])) break;
