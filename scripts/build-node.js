@@ -1,7 +1,7 @@
 // Builds what runs in Node: the library as ES modules, and the command and the worker as one script.
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
-import { buildScript, bundled, recordBytecode } from './build-script.js';
+import { buildScript, BUNDLED, recordBytecode } from './build-script.js';
 import { common } from './esbuild-options.js';
 
 /**
@@ -32,7 +32,7 @@ export async function buildNode() {
     outdir: 'dist',
     splitting: true,
     chunkNames: 'library/[name]-[hash]',
-    plugins: [keepTogether('src/solve/solver.ts'), bundled('birpc')],
+    plugins: [keepTogether('src/solve/solver.ts'), ...BUNDLED],
   });
   await Promise.all([library, buildScript(forNode)]);
   await recordBytecode();

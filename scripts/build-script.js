@@ -9,19 +9,27 @@ import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
 /** Bundles a package with its licence, which saves finding and loading it at every start. */
-export function bundled(name) {
-  const main = createRequire(import.meta.url).resolve(name);
+function bundled(name, entry = name) {
+  const { resolve } = createRequire(import.meta.url);
+  const main = resolve(entry);
   const licence = readFileSync(join('node_modules', name, 'LICENSE'), 'utf8');
   return {
     name: `bundle-${name}`,
     setup({ onResolve, onLoad }) {
-      onResolve({ filter: new RegExp(`^${name}$`) }, () => ({ path: main }));
+      onResolve({ filter: new RegExp(`^${name}(/|$)`) }, ({ path }) => ({ path: resolve(path) }));
       onLoad({ filter: /node_modules/ }, ({ path }) =>
         path === main ? { contents: `/*! ${name}\n${licence}*/\n${readFileSync(main)}` } : undefined,
       );
     },
   };
 }
+
+export const BUNDLED = [
+  bundled('birpc'),
+  bundled('commander'),
+  bundled('d3-dsv'),
+  bundled('@exodus/bytes', '@exodus/bytes/encoding-lite.js'),
+];
 
 /** Names each export, so that esbuild keeps only those in use. Copying them all at run time takes milliseconds. */
 function builtinExports(name) {
@@ -97,7 +105,7 @@ export async function buildScript(options) {
   const { outputFiles } = await build({
     ...from(ENTRY),
     define: { IS_BROWSER: 'false', 'import.meta.url': 'launcherUrl' },
-    plugins: [bundled('birpc'), bundled('commander'), standIns, binariesBeside],
+    plugins: [...BUNDLED, standIns, binariesBeside],
     write: false,
   });
   const head = `async function (launchRole, requireModule, importModule, launcherUrl)`;

@@ -1,7 +1,8 @@
+import { csvFormatValue } from 'd3-dsv';
+
 /** Users' text as one cell of a CSV file. An apostrophe goes before whatever a spreadsheet would run as a formula. */
 export function csvCell(text: string): string {
   const inert = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
   // A spreadsheet that splits at semicolons or tabs ignores quotes inside what it takes for a cell.
-  const unsplit = inert.replace(/([;\t\r\n])(?=[ "]*[=+\-@])/g, "$1'");
-  return /[",;\t\r\n]/.test(unsplit) ? `"${unsplit.replaceAll('"', '""')}"` : unsplit;
+  return csvFormatValue(inert.replace(/([;\t\r\n])(?=[ "]*[=+\-@])/g, "$1'"));
 }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '../model/errors.js';
 import { checkNesting, LIMITS } from './limits.js';
 import { damaged } from './source.js';
+import { lineAt } from './text.js';
 import { listOf, type Note } from './variable.js';
 
 function checkWidth(counts: typeof LIMITS.json): void {
@@ -46,12 +47,6 @@ function toStrictJson(text: string): { strict: string; repeated: Set<string> } {
   }
   checkWidth({ values: commas, 'lists and strings': lists + strings, 'objects and keys': objects });
   return { strict: parts.join('') + text.slice(copied), repeated };
-}
-
-function lineAt(text: string, position: number): number {
-  let line = 1;
-  for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;
-  return line;
 }
 
 export function parseJson(text: string, note?: Note): unknown {

@@ -1,29 +1,19 @@
 // .npz files as bytes in memory, for a browser.
+import crc32 from 'crc-32';
 import { Inflate } from 'fflate';
 import type { Result } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import { readNpz } from './numpy/npz-read.js';
 import { completeProblem, interpret } from './problems/interpret.js';
 import type { ResultLabels } from './results/members.js';
-import { npzResultWriter } from './results/npz.js';
+import { npzResultBytes } from './results/npz.js';
 import { bytesSource, joinBytes, type Zlib } from './source.js';
 
 /** A step's output is at most 1032 times this, so a stream is stopped soon after it passes its stated size. */
 const INFLATE_STEP_BYTES = 2 ** 15;
 
-const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
-  return crc;
-});
-
 const zlib: Zlib = {
-  // fflate does not export its own.
-  crc32(bytes, previous) {
-    let crc = ~previous;
-    for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
-    return ~crc >>> 0;
-  },
+  crc32: (bytes, previous) => crc32.buf(bytes, previous) >>> 0,
   inflate(packed, most) {
     const parts: Uint8Array[] = [];
     let size = 0;
@@ -49,10 +39,5 @@ export async function problemFromNpz(bytes: Uint8Array): Promise<{ problem: Prob
 
 /** The bytes that `fipdb solve` would write. */
 export function resultToNpz(result: Result, problem: ResultLabels = {}): Uint8Array<ArrayBuffer> {
-  const parts: { bytes: Uint8Array; position: number }[] = [];
-  const shape = { ...result, isCertified: result.upperBound !== undefined };
-  const writer = npzResultWriter((bytes, position) => parts.push({ bytes, position }), shape, problem, zlib);
-  writer.write(result, 0);
-  writer.finish(result);
-  return joinBytes(parts.sort((a, b) => a.position - b.position).map(({ bytes }) => bytes));
+  return npzResultBytes(result, problem, zlib);
 }

@@ -1,39 +1,29 @@
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import { InputError } from '../model/errors.js';
-import { decodeLegacy } from './code-pages.js';
 import { checkLimit, LIMITS } from './limits.js';
 import type { Note } from './variable.js';
 
-/** The byte order of UTF-16, from its mark or from the zero beside each ASCII character. */
-function utf16Of(bytes: Uint8Array): string | undefined {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  const head = bytes.subarray(0, 256);
-  const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  if (zeros(1) > head.length / 4) return 'utf-16le';
-  return zeros(0) > head.length / 4 ? 'utf-16be' : undefined;
+export const SAVE_AS_UTF8 = 'Save it as UTF-8, which Excel calls "CSV UTF-8".';
+
+export function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;
+  return line;
 }
 
-function decode(bytes: Uint8Array, note?: Note): string {
-  const utf16 = utf16Of(bytes);
-  if (utf16) return new TextDecoder(utf16).decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    const { encoding, text } = decodeLegacy(bytes);
-    if (!text.includes('\0')) note?.(`Assumed that the text is in ${encoding}. If names look wrong, save it as UTF-8.`);
-    return text;
-  }
-}
-
-/** The text of a file in UTF-8, UTF-16 or a code page, with no byte-order mark and with \n for every line end. */
+/**
+ * The text of a file as the Encoding Standard decodes it: UTF-8, or UTF-16 after a byte-order mark. Any other byte becomes
+ * U+FFFD, which spoils no number or key. Every line ends in \n.
+ */
 export function decodeText(bytes: Uint8Array, note?: Note): string {
   checkLimit('bytes of text', bytes.length, LIMITS.textBytes);
-  const text = decode(bytes, note);
+  const text = legacyHookDecode(bytes).replace(/\r\r?\n|\r/g, '\n');
   if (text.includes('\0'))
-    throw new InputError('The file is not text in UTF-8 or UTF-16, nor in another format that fipdb reads.');
-  const unmarked = text.replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n');
+    throw new InputError(`The file is in no format that fipdb reads. If it is text: ${SAVE_AS_UTF8}`);
+  const lost = text.indexOf('\ufffd');
+  if (lost >= 0) note?.(`Line ${lineAt(text, lost)} of the file is not UTF-8, so letters are lost. ${SAVE_AS_UTF8}`);
   // DOS programs end a file with Ctrl-Z.
-  return unmarked.endsWith('\x1a') ? unmarked.slice(0, -1) : unmarked;
+  return text.endsWith('\x1a') ? text.slice(0, -1) : text;
 }
 
 /** Each line of a text with its number, without holding them all. */

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { parseBinder } from '../dsl/channels/binder-file.js';
 import { type Binder, binderProblem, measurementWarnings } from '../dsl/channels/binder.js';
-import { readTextFile } from '../formats/node/file-source.js';
+import { readTextFile } from '../formats/node/text-file.js';
 import { chooseByFlag, readField } from '../formats/problems/fields.js';
 import type { Interpretation, Loaded } from '../formats/problems/interpret.js';
 import { FIELD_OPTIONS, unitsOf } from '../formats/problems/members.js';

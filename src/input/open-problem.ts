@@ -1,6 +1,6 @@
 import type { Binder } from '../dsl/channels/binder.js';
 import { type Contents, readContents } from '../formats/node/contents.js';
-import { naming, openFile, textOf } from '../formats/node/file-source.js';
+import { naming, openFile } from '../formats/node/file-source.js';
 import { completeProblem, interpret, type Interpretation } from '../formats/problems/interpret.js';
 import type { ReadOptions } from '../formats/problems/options.js';
 import { InputError } from '../model/errors.js';
@@ -34,7 +34,11 @@ export async function openProblemFile(path: string, options: OpenOptions, verifi
   let contents: Contents;
   try {
     contents = /\.ya?ml$/i.test(path)
-      ? { format: 'binder file', variables: [], yaml: textOf(file, note) }
+      ? {
+          format: 'binder file',
+          variables: [],
+          yaml: (await import('../formats/node/text-file.js')).textOf(file, note),
+        }
       : await readContents(file, { ...options, path, note, verifiesAll });
   } catch (error) {
     file.close();

@@ -25,7 +25,6 @@ function processFigure(file: string, label: string): number | undefined {
 const ADDRESS_LIMIT = processFigure('limits', 'Max address space') ?? Infinity;
 let hasReserved = !isMainThread;
 
-let early: Thread | undefined;
 const loading = new Set<Promise<void>>();
 
 /** FIPDB_CORES overrides the system's count, which ignores a container's CPU quota. */
@@ -50,7 +49,7 @@ export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
-function spawn(): Thread {
+export function startThread(): Thread {
   // Workers print nothing, and connecting their output would delay their start.
   const isMuted = !process.env.FIPDB_DEBUG;
   const worker = new Worker(packagePath('dist', 'worker.cjs'), {
@@ -73,21 +72,6 @@ function spawn(): Thread {
     keepAlive: (isNeeded) => (isNeeded ? worker.ref() : worker.unref()),
     stop: () => void worker.terminate(),
   };
-}
-
-/** Starts the thread that the next `startThread` returns, so that it loads while the caller does. */
-export function startEarly(): void {
-  try {
-    early = spawn();
-  } catch {
-    // The pool tries again, and reports the failure.
-  }
-}
-
-export function startThread(): Thread {
-  const thread = early ?? spawn();
-  early = undefined;
-  return thread;
 }
 
 /** Resolves once every thread that has been started has answered its pool, or has ended. */

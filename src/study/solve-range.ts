@@ -1,4 +1,5 @@
-import { resultToNpz } from '../formats/npz-bytes.js';
+import { zlib } from '../formats/node/zlib.js';
+import { npzResultBytes } from '../formats/results/npz.js';
 import { readBatch } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
 import { goalValues } from '../model/goals/index.js';
@@ -64,7 +65,7 @@ async function solveBatch(study: Study, tasks: Task[], solve: Solve, batchGains:
         const goalValue = hasGoalValues(study) ? [goalValueOf(task.point.settings, problem, result)] : [];
         const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
         task.csv += formatRows(task, problem, result, [...goalValue, ...bound]);
-        if (task.index < study.spectra) task.spectra.push(resultToNpz(result, problem));
+        if (task.index < study.spectra) task.spectra.push(npzResultBytes(result, problem, zlib));
       });
     }
     return problems.length;

@@ -10,7 +10,7 @@ import { mapping } from '../dsl/channels/yaml/fields.js';
 import { findName } from '../dsl/channels/yaml/names.js';
 import { drawnField } from '../dsl/channels/yaml/varying-fields.js';
 import { networkTemplate, WIRELESS_KEYS } from '../dsl/channels/yaml/wireless-keys.js';
-import { readTextFile } from '../formats/node/file-source.js';
+import { readTextFile } from '../formats/node/text-file.js';
 import { InputError } from '../model/errors.js';
 import {
   type Algorithm,

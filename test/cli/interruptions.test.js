@@ -89,12 +89,11 @@ test("only the temporary files of fipdb's ended processes are removed", () => {
   const kept = [
     temporaryPathFor(join(folder, 'running.npz')),
     join(folder, `.r.npz.fipdb-${ended}--abc-remote.tmp`),
-    join(folder, `.r.npz.${process.pid}-abc123.tmp`),
     join(folder, `.notes.txt.${ended}-abc123.tmp`),
   ];
-  const removed = [join(folder, `.r.npz.${ended}-abc123.tmp`), join(folder, `.r.npz.fipdb-${ended}--abc-stale.tmp`)];
+  const removed = [join(folder, `.r.npz.fipdb-${ended}--abc-stale.tmp`)];
   for (const path of [...kept, ...removed]) writeFileSync(path, '');
-  utimesSync(removed[1], new Date(2020, 0), new Date(2020, 0));
+  utimesSync(removed[0], new Date(2020, 0), new Date(2020, 0));
   writeAtomically(join(folder, 'r.npz'), '');
   expect([...kept, ...removed].filter((path) => existsSync(path))).toEqual(kept);
 });

@@ -3,6 +3,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runProgram } from '../../src/cli/program.js';
+import { readResult } from '../../src/formats/node/read-result.js';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
 import { snapshotOf } from '../support/studies.js';
 
@@ -59,17 +60,34 @@ withLinks('a symbolic link is refused in either direction', async () => {
   await expectRefusal(folder, ['report', 'p.npz', '-o', 'page.html', '--threads', '1']);
 });
 
-test('a start, a value file and a measurement are inputs too', async () => {
+test('a bare start, a value file and a measurement are inputs too', async () => {
   const folder = folderWith({ 'p.npz': 'problem.npz', 'r.npz': 'result.npz' });
   writeFileSync(join(folder, 'noise.csv'), '0.001\n');
   const tones = Array.from({ length: 256 }, (_, tone) => `${tone} -30\n`).join('');
   const dump = `Tone number Hlog\n${tones}\nStatus: Showtime\nTone number QLN\n${tones.replaceAll('-30', '-130')}`;
   writeFileSync(join(folder, 'dump.csv'), dump);
   writeFileSync(join(folder, 'b.yaml'), 'profile: adsl\nlines:\n  - length: 1 km\n    measurement: dump.csv\n');
-  await expectRefusal(folder, ['solve', 'p.npz', '--start', 'r.npz', '-o', 'r.npz']);
+  const stated = JSON.parse(readFileSync(stored('result.json'), 'utf8'));
+  for (const start of [{ power: stated.power }, { ...stated, remark: 'mine' }]) {
+    writeFileSync(join(folder, 'start.json'), JSON.stringify(start));
+    await expectRefusal(folder, ['solve', 'p.npz', '--start', 'start.json', '-o', 'start.json']);
+  }
   await expectRefusal(folder, ['solve', 'p.npz', '--noise', 'noise.csv', '-o', 'noise.csv']);
   await expectRefusal(folder, ['solve', 'b.yaml', '-o', 'dump.csv']);
 });
+
+test.each(['npz', 'mat', 'csv', 'json'])(
+  'a result as .%s is improved in place, and outlives a failure',
+  async (format) => {
+    const folder = folderWith({ 'p.npz': 'problem.npz' });
+    const [problem, result] = ['p.npz', `r.${format}`].map((name) => join(folder, name));
+    expect(fipdb(['solve', problem, '-o', result, '--algorithm', 'flat']).status).toBe(0);
+    const flat = await readResult(result);
+    await expectRefusal(folder, ['solve', problem, '--start', result, '-o', result, '--noise', '0'], /noise/);
+    expect(fipdb(['solve', problem, '--start', result, '-o', result]).status).toBe(0);
+    expect((await readResult(result)).objective[0]).toBeGreaterThan(flat.objective[0]);
+  },
+);
 
 test("a study's records are not replaced by what is made from them", async () => {
   const folder = scratchFolder();

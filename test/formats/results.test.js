@@ -37,6 +37,7 @@ const RESULT = {
   users: 2,
   power: Float64Array.from({ length: 12 }, (_, i) => i / 7),
   bits: Float64Array.of(1.5, 2.5, 3.5, 4.5),
+  goalValue: Float64Array.of(4, 8),
   objective: Float64Array.of(4, 8),
   status: ['converged', 'deadline'],
   rounds: Uint32Array.of(7, 9),
@@ -91,7 +92,7 @@ describe.each(EXTENSIONS)('a result as .%s', (extension) => {
         name,
         RESULT[name].slice((b * RESULT[name].length) / 2, ((b + 1) * RESULT[name].length) / 2),
       ];
-      const arrays = ['power', 'bits', 'objective', 'status', 'rounds', 'shortfall'].map(half);
+      const arrays = ['power', 'bits', 'objective', 'goalValue', 'status', 'rounds', 'shortfall'].map(half);
       file.write({ ...RESULT, ...Object.fromEntries(arrays), scenarios: 1 }, b);
     }
     file.finish(RESULT);

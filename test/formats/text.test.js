@@ -12,7 +12,7 @@ const SAVED_AS = {
   clean: (text) => text,
   'a byte-order mark and CRLF': (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`,
   'UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-  'big-endian UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+  'big-endian UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   'semicolons and decimal commas': (text) => text.replaceAll(',', ';').replaceAll('.', ','),
   'tabs and decimal commas': (text) => text.replaceAll(',', '\t').replaceAll('.', ','),
   'aligned spaces': (text) => text.replace(/^|,/gm, '   '),
@@ -136,15 +136,9 @@ describe('JSON', () => {
   });
 });
 
-test.each([
-  ['Zoë Müßig – généré', '5a6feb204dfcdf6967209620 67e96ee972e9'],
-  ['Линия', 'cbe8ede8ff'],
-  ['回線ソ', '89f190fc835c'],
-  ['회선', 'c8b8bcb1'],
-  ['线路', 'cfdfc2b7'],
-  ['é é', 'c3a920e9'],
-])('decodes %s from its code page, and says that it guessed', (text, hex) => {
+test('bytes that are not UTF-8 are named by their line, with the cure, and the rest is kept', () => {
   const notes = [];
-  expect(decodeText(Buffer.from(hex.replace(' ', ''), 'hex'), (note) => notes.push(note))).toBe(text);
-  expect(notes).toEqual([expect.stringMatching(/Assumed that the text is in/)]);
+  expect(decodeText(Buffer.from('a,b\r\nS\xfcd,1', 'latin1'), (note) => notes.push(note))).toBe('a,b\nS\ufffdd,1');
+  expect(notes).toEqual([expect.stringMatching(/^Line 2 of the file is not UTF-8.*Save it as UTF-8/)]);
+  expect(() => decodeText(Buffer.from('a,b', 'utf16le'))).toThrow(/Save it as UTF-8/);
 });

@@ -16,7 +16,7 @@ test.each([
   'id,cabinet,length_m,gauge,tier\n007,Süd,1219.2,0.4mm,50\n',
   '\ufeffsep=;\r\nLine ID;Cabinet;Length [m];Gauge (mm);Tier (Mbit/s)\r\n007;Süd;1.219,2;0,40;50,0\r\n;;;;\r\n',
   Buffer.from('\ufeffLoop\tBinder\tLoopLengthFeet\tAWG\tDown kbps\n007\tSüd\t4,000\t26\t50000\n', 'utf16le'),
-  Buffer.from('Survey, March\n\ncircuit,dslam,distance,cable,speed\n="007",Süd,4 kft,26 AWG,50M\n', 'latin1'),
+  'Survey, March\n\ncircuit,dslam,distance,cable,speed\n="007",Süd,4 kft,26 AWG,50M\n',
   'id|node|length|wire gauge|rate\n||km|mm|Gbps\n007|Süd|1.2192|.4|0.05\n',
   'id,cabinet,length (km),gauge,tier\n,,,mm,\n007,Süd,1.2192E+00,4E-01,5E+01\n',
   'id, cabinet, length in metres, gauge, tier\n"007", "Süd", "1219.2", AWG26, 50 Mbit/s\n',

@@ -183,18 +183,14 @@ test('a worker whose backend fails leaves the study to the others, and counts as
   expect([await broken.ended, run.child.exitCode]).toEqual([0, null]);
 });
 
-test("the refusal of a 0.1.0 worker does not end the study, and a 0.1.0 study's jobs are left alone", async () => {
+test("the jobs of another release's study are left alone", async () => {
   const { folder, redis, worker, coordinator } = await startCluster();
   const run = coordinator();
-  const [key] = await until(async () => (await redis.keys('fipdb:*:study')).length && redis.keys('fipdb:*:study'));
-  const failure = { message: 'The worker on old failed. It runs fipdb 0.1.0, and the study 0.2.0.', isInput: false };
-  await redis.rpush(key.replace(/study$/, 'answers'), JSON.stringify({ first: 0, failure }));
   await redis.set('fipdb:old:study', JSON.stringify({ fipdbVersion: '0.1.0' }));
   const queue = new Queue('fipdb', { connection: redis });
   await queue.add('range', { run: 'old', first: 0, count: 1 }, { jobId: 'old-0', lifo: true });
   worker();
   await expectLocalResults(run, folder);
-  expect(run.output).toContain('It runs fipdb 0.1.0');
   expect([await redis.exists('fipdb:old:answers'), await redis.exists('bull:fipdb:old-0')]).toEqual([0, 1]);
 });
 

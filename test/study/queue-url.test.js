@@ -1,4 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:tls';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { connect } from '../../src/study/queue/redis.js';
 import { isLostJob, troubleOf } from '../../src/study/queue/trouble.js';
 import { parseRedisUrl } from '../../src/study/queue/url.js';
 
@@ -11,6 +14,23 @@ test.each([
   ['redis://[::1]/?family=6&db=2&password=a%23b', { host: '::1', family: 6, db: 2, password: 'a#b' }],
 ])('%s is understood', (url, server) => {
   expect(parse(url)).toMatchObject(server);
+});
+
+test.each([
+  ['localhost', ['localhost']],
+  ['127.0.0.1', []],
+])('rediss://%s sends the server names %j', async (host, expected) => {
+  const names = [];
+  const server = createServer({
+    SNICallback(name, answer) {
+      names.push(name);
+      answer(new Error('This server has no certificate.'));
+    },
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  await expect(connect(`rediss://${host}:${server.address().port}?family=4`)).rejects.toThrow(/Cannot use Redis/);
+  expect([...new Set(names)]).toEqual(expected);
 });
 
 test("the URL's password comes before the environment's", () => {

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { naming, readTextFile } from '../../formats/node/file-source.js';
+import { naming } from '../../formats/node/file-source.js';
+import { readTextFile } from '../../formats/node/text-file.js';
 import { parseRegion, type Region } from '../../regions/region-file.js';
 import { InputError } from '../../model/errors.js';
 import { DEFAULT_SETTINGS } from '../../model/settings.js';

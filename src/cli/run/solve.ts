@@ -31,7 +31,7 @@ export function warnOfFaults({ faults }: RunInfo): void {
 
 async function solveAndSummarise(
   problem: Problem,
-  start: ArrayInput | undefined,
+  earlier: { power: ArrayInput; close(): void } | undefined,
   flags: SolveFlags,
   signal: AbortSignal,
 ): Promise<string> {
@@ -42,7 +42,13 @@ async function solveAndSummarise(
   try {
     file = flags.output === undefined ? undefined : openResultFile(flags.output, shaped, problem);
     const tally = new Tally(shaped);
-    const options = { ...flags, start, signal, deadlineMs: flags.deadline, onProgress: progress.update };
+    const options = {
+      ...flags,
+      start: earlier?.power,
+      signal,
+      deadlineMs: flags.deadline,
+      onProgress: progress.update,
+    };
     if ((flags.algorithm ?? 'fipdb') === 'fipdb' && !flags.certify) void compileSparingly();
     const run = await solver.stream(
       problem,
@@ -53,6 +59,8 @@ async function solveAndSummarise(
       options,
     );
     progress.finish();
+    // The result may take its place, and Windows replaces no open file.
+    earlier?.close();
     file?.finish(run);
     warnOfFaults(run);
     return flags.json ? summaryJson(problem, tally, run) : summaryTable(problem, tally, run);
@@ -71,15 +79,9 @@ export function runSolve(path: string, given: SolveFlags): Promise<void> {
       const earlier =
         flags.start === undefined
           ? undefined
-          : await (await import('../../formats/node/read-result.js')).openResult(flags.start);
-      const summary = await solveAndSummarise(
-        await withPlanningFlags(input.problem, flags),
-        earlier?.power,
-        flags,
-        signal,
-      );
+          : await (await import('../../formats/node/read-result.js')).openResult(flags.start, { mayBeReplaced: true });
+      const summary = await solveAndSummarise(await withPlanningFlags(input.problem, flags), earlier, flags, signal);
       input.close();
-      earlier?.close();
       return summary;
     }),
   );

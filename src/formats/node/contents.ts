@@ -6,7 +6,6 @@ import { readNpz } from '../numpy/npz-read.js';
 import { namedArrays, type ReadOptions } from '../problems/options.js';
 import { damaged, latin1, type Source } from '../source.js';
 import { listOf, type Note, type Variable } from '../variable.js';
-import { textOf } from './file-source.js';
 import { zlib } from './zlib.js';
 
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
@@ -120,6 +119,7 @@ async function readFormat(file: Source, options: ContentsOptions): Promise<Conte
   if (isMat4(file)) return { format: 'MAT v4', variables: readMat4(file) };
   const refusal = REFUSED.find(([signature]) => head.startsWith(signature));
   if (refusal) throw new InputError(refusal[1]);
+  const { textOf } = await import('./text-file.js');
   return readText(textOf(file, options.note), options);
 }
 

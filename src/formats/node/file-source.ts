@@ -1,9 +1,6 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { InputError, messageOf } from '../../model/errors.js';
-import { checkLimit, LIMITS } from '../limits.js';
 import { bytesSource, checkRange, damaged, type Source } from '../source.js';
-import { decodeText } from '../text.js';
-import type { Note } from '../variable.js';
 import { noteInput } from './overwrite.js';
 
 /** One read or write moves less than 2 GiB. */
@@ -76,21 +73,5 @@ export async function readFrom<T>(path: string, read: (file: OpenFile) => Promis
   } catch (error) {
     file.close();
     throw naming(path, error);
-  }
-}
-
-export function textOf(source: Source, note?: Note): string {
-  checkLimit('bytes of text', source.size, LIMITS.textBytes);
-  return decodeText(source.read(0, source.size), note);
-}
-
-export function readTextFile(path: string): string {
-  const file = openFile(path);
-  try {
-    return textOf(file);
-  } catch (error) {
-    throw naming(path, error);
-  } finally {
-    file.close();
   }
 }

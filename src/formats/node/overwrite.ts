@@ -4,15 +4,15 @@ import { InputError } from '../../model/errors.js';
 
 const WRITE_BITS = 0o222n;
 
-/** The path by which each file was read, by the file's identity. */
-let inputs: Map<string, string> | undefined;
+/** Each reading of a file, with the path that was used. */
+let inputs: { identity: string; path: string }[] | undefined;
 
 /**
  * From now on, no file that this thread has read can be replaced. Only the command asks for that: a program may well
  * read a result, improve on it and save it under the same name.
  */
 export function protectInputs(): void {
-  inputs = new Map();
+  inputs = [];
 }
 
 /** The same for every path and link to a file. Some network disks give no file numbers. */
@@ -22,7 +22,13 @@ function identityOf(path: string, { dev, ino }: BigIntStats): string {
 
 export function noteInput(path: string): void {
   const stats = inputs && statSync(path, { bigint: true, throwIfNoEntry: false });
-  if (stats?.isFile()) inputs?.set(identityOf(path, stats), path);
+  if (stats?.isFile()) inputs?.push({ identity: identityOf(path, stats), path });
+}
+
+/** Takes back the last reading by this path. A file that was also read as something else stays protected. */
+export function forgetInput(path: string): void {
+  const last = inputs?.findLast((input) => input.path === path);
+  inputs = inputs?.filter((input) => input !== last);
 }
 
 /** The mode counts even for root, whom the system lets write anything. */
@@ -41,7 +47,8 @@ export function checkReplaceable(path: string): void {
   if (!stats) return;
   const refusal = (reason: string): InputError => new InputError(`Cannot write ${path}: ${reason}.`);
   if (!stats.isFile()) throw refusal(stats.isDirectory() ? 'it is a folder' : 'it is not a file');
-  const input = inputs?.get(identityOf(path, stats));
+  const own = identityOf(path, stats);
+  const input = inputs?.find(({ identity }) => identity === own)?.path;
   if (input !== undefined) {
     const alias = input === path ? '' : `, as ${input}`;
     throw refusal(`it is an input of this command${alias}, and would be overwritten. Give the output another name`);

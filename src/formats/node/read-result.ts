@@ -1,14 +1,19 @@
 import { heap } from '../../model/arena.js';
 import { type FloatTensor, valuesOf } from '../../model/arrays.js';
-import { type StoredResult, storedResult } from '../results/stored.js';
+import { isWholeResult, type StoredResult, storedResult } from '../results/stored.js';
 import { readContents } from './contents.js';
 import { readFrom } from './file-source.js';
+import { forgetInput } from './overwrite.js';
 
-/** Reads a result file and tests its checksums. Large powers stay in the file, so call `close` only when they have been used. */
-export function openResult(path: string): Promise<StoredResult & { close(): void }> {
+/**
+ * Reads a result file and tests its checksums. Large powers stay in the file, so call `close` only when they have been used.
+ * With `mayBeReplaced` the command may write over it, if it holds a result of fipdb's and nothing else.
+ */
+export function openResult(path: string, { mayBeReplaced = false } = {}): Promise<StoredResult & { close(): void }> {
   return readFrom(path, async (file) => {
     const contents = await readContents(file, { verifiesAll: true });
     try {
+      if (mayBeReplaced && isWholeResult(contents.variables)) forgetInput(path);
       return { ...storedResult(contents.variables), close: file.close };
     } finally {
       contents.close?.();

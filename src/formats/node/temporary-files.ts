@@ -5,8 +5,6 @@ import { crc32 } from 'node:zlib';
 import { isRunning, startTimeOf, thisHost } from './processes.js';
 
 const NAME = /^\..+\.fipdb-(\d+)-(\d*)-([\da-f]+)-\w+\.tmp$/s;
-/** Release 0.1.0 gave only its process, and did not mark the name as fipdb's. */
-const UNMARKED_NAME = /^\.(.+)\.(\d+)-[\da-z]{6}\.tmp$/s;
 
 /** A writer touches its file this often. */
 export const TOUCH_MS = 60_000;
@@ -37,9 +35,7 @@ export function temporaryPathFor(target: string): string {
 function isLeftover(name: string, target: string): boolean {
   const [, pid, startTime, host] = NAME.exec(name) ?? [];
   if (host === thisOwner().host) return !isRunning(Number(pid), startTime);
-  if (host) return Date.now() - statSync(join(dirname(target), name)).mtimeMs > EXPIRY_MS;
-  const [, stem, earlierPid] = UNMARKED_NAME.exec(name) ?? [];
-  return stem === stemOf(target) && !isRunning(Number(earlierPid), '');
+  return Boolean(host) && Date.now() - statSync(join(dirname(target), name)).mtimeMs > EXPIRY_MS;
 }
 
 function ignoringFailure(work: () => void): void {

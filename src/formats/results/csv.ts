@@ -13,7 +13,7 @@ export function csvResultWriter(print: (text: string) => void, shape: ResultShap
   const certified = shape.isCertified ? ['upper_bound', 'targets_impossible'] : [];
   print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value', ...certified)}\n`);
   return {
-    write({ scenarios, power, bits, objective, goalValue = objective, status, upperBound, targetsImpossible }, first) {
+    write({ scenarios, power, bits, objective, goalValue, status, upperBound, targetsImpossible }, first) {
       for (let b = 0, i = 0; b < scenarios; b++) {
         const last = [objective[b], status[b], FORMAT_VERSION, goalValue[b], upperBound?.[b], targetsImpossible?.[b]];
         const totals = Array.from(bits.subarray(b * users, (b + 1) * users), (sum) =>

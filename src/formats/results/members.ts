@@ -37,13 +37,7 @@ export function numericMembers(
     { name: 'power', type: 'float64', shape: [scenarios, tones, users], of: ({ power }) => power },
     { name: 'bits', type: 'float64', shape: [scenarios, users], of: ({ bits }) => bits },
     { name: 'objective', type: 'float64', shape: [scenarios], of: ({ objective }) => objective },
-    // A result that a program kept from release 0.1.0 has no goal value.
-    {
-      name: 'goal_value',
-      type: 'float64',
-      shape: [scenarios],
-      of: ({ goalValue, objective }) => goalValue ?? objective,
-    },
+    { name: 'goal_value', type: 'float64', shape: [scenarios], of: ({ goalValue }) => goalValue },
     { name: 'rounds', type: 'uint32', shape: [scenarios], of: ({ rounds }) => rounds },
     { name: 'shortfall', type: 'float64', shape: [scenarios, users], of: ({ shortfall }) => shortfall },
   ];
@@ -68,3 +62,11 @@ export function runMembers(run: RunInfo, { names }: ResultLabels): Record<string
     ...(run.faults.length > 0 && { faults: run.faults }),
   };
 }
+
+/** Every name that a result file may hold. */
+export const RESULT_NAMES = new Set([
+  ...numericMembers({ scenarios: 0, tones: 0, users: 0, isCertified: true }, { symbolRateHz: 1 }).map(
+    ({ name }) => name,
+  ),
+  ...['status', 'format_version', 'settings', 'backend', 'names', 'faults'],
+]);

@@ -1,5 +1,6 @@
+import type { Result } from '../../model/settings.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
-import type { Sink, Zlib } from '../source.js';
+import { joinBytes, type Sink, type Zlib } from '../source.js';
 import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
 /** Room for any status. */
@@ -21,4 +22,14 @@ export function npzResultWriter(sink: Sink, shape: ResultShape, labels: ResultLa
       npz.finish();
     },
   };
+}
+
+/** A whole result file in memory. */
+export function npzResultBytes(result: Result, labels: ResultLabels, zlib: Zlib): Uint8Array<ArrayBuffer> {
+  const parts: { bytes: Uint8Array; position: number }[] = [];
+  const shape = { ...result, isCertified: result.upperBound !== undefined };
+  const writer = npzResultWriter((bytes, position) => parts.push({ bytes, position }), shape, labels, zlib);
+  writer.write(result, 0);
+  writer.finish(result);
+  return joinBytes(parts.sort((a, b) => a.position - b.position).map(({ bytes }) => bytes));
 }

@@ -3,6 +3,7 @@ import { InputError } from '../../model/errors.js';
 import { resolveSettings, type Settings } from '../../model/settings.js';
 import { arrayOf, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
+import { RESULT_NAMES } from './members.js';
 
 /** A result as a file has it. Only `power` is certain, since another program may have written the file. */
 export interface StoredResult {
@@ -27,6 +28,12 @@ export function parseSettings(text: string): Settings {
   } catch (error) {
     throw error instanceof InputError ? error : new InputError('settings is not a JSON object. Solve again.');
   }
+}
+
+/** Whether a file holds a result as fipdb writes it, and nothing that its owner has added. */
+export function isWholeResult(variables: Variable[]): boolean {
+  const names = variables.map(({ name }) => name);
+  return names.includes('format_version') && names.includes('status') && names.every((name) => RESULT_NAMES.has(name));
 }
 
 /** Finds a result among a file's variables. An array that has no name, or is alone, is taken for the powers. */

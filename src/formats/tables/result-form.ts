@@ -1,6 +1,6 @@
 // A result as results/csv.ts writes it.
 import { plainName, type Variable } from '../variable.js';
-import { readIndexes } from './columns.js';
+import { columnLabel, readIndexes } from './columns.js';
 import { checkComplete, type GridAxis, gridVariable } from './grid.js';
 import type { Table } from './table.js';
 
@@ -47,7 +47,15 @@ export function readResultForm(table: Table): Variable[] {
     status: text('status', scenario),
     name: text('names', user),
   };
-  return Object.entries(readers).flatMap(([name, read]) =>
-    columnNamed(table, name) < 0 ? [] : [read(columnNamed(table, name))],
+  const own = [...AXES, 'frequency_hz', 'user_rate_mbps', ...Object.keys(readers)].map((name) =>
+    columnNamed(table, name),
   );
+  return [
+    ...Object.entries(readers).flatMap(([name, read]) =>
+      columnNamed(table, name) < 0 ? [] : [read(columnNamed(table, name))],
+    ),
+    ...table.columns
+      .filter((column) => !own.includes(column))
+      .map((column): Variable => ({ name: columnLabel(table, column), kind: 'other', type: 'a column' })),
+  ];
 }

@@ -160,12 +160,6 @@ class Coordinator implements Engine {
     for (let text; (text = await this.connection.redis.lpop(answersKey(this.run)));) {
       const answer = answerSchema.parse(JSON.parse(text));
       const pending = this.pending.get(answer.first);
-      if ('failure' in answer && !answer.failure.isInput) {
-        // This is how a worker of release 0.1.0 refuses a study.
-        this.noteRefusal(answer.failure.message);
-        if (pending) pending.isQueued = false;
-        continue;
-      }
       this.pending.delete(answer.first);
       this.noteService();
       if ('failure' in answer) {

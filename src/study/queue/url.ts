@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { RedisOptions } from 'ioredis';
 import { InputError } from '../../model/errors.js';
 
@@ -35,13 +36,15 @@ export function parseRedisUrl(text: string, onWarning: (message: string) => void
   const ignored = [...query.keys()].filter((name) => !PARAMETERS.includes(name));
   if (ignored.length > 0)
     onWarning(`Ignoring ${ignored.join(', ')} in the queue's URL. It may have ${PARAMETERS.join(', ')}.`);
+  const host = url.hostname.replace(/^\[(.*)\]$/, '$1');
   return {
-    host: url.hostname.replace(/^\[(.*)\]$/, '$1'),
+    host,
     port: Number(url.port || 6379),
     username: username || query.get('username') || undefined,
     password: password || query.get('password') || process.env.FIPDB_REDIS_PASSWORD || undefined,
     db: Number(db),
     family: Number(family),
-    tls: url.protocol === 'rediss:' ? {} : undefined,
+    // Node sends no server name by itself, and TLS forbids an address as one.
+    tls: url.protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
   };
 }
