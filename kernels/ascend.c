@@ -1,5 +1,5 @@
 // The twin of reference/ascend.ts. The pairs are those of src/backends/schedule.ts.
-#include "candidate.h"
+#include "cross.h"
 
 RECORD(Ascend,
   Population *population;
@@ -48,12 +48,14 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
     int a = block[s] % blocks;
     visit->side[s].gains = gains_of(level, group, a);
     visit->side[s].block = block_of(level, candidate_of(job->population, index), a);
+    visit->side[s].group = group;
     visit->side[s].pending = ZERO;
   }
 }
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
-INLINE bool sum_part_again(const Side *side, int users, int i) {
+INLINE bool sum_part_again(const Level *level, const Side *side, int i) {
+  int users = level->users, stride = row_stride(level);
   User *user = side->block->user;
   const Floats *gains = side->gains;
   bool has_any = false;
@@ -61,10 +63,10 @@ INLINE bool sum_part_again(const Side *side, int users, int i) {
     if (!was_seen(seen_below(PART(user[m].interference, i), PART(user[m].floor, i)))) continue;
     has_any = true;
     Part sum = PART(noise_in(gains, users)[m], i), odd = {0};
-    const Floats *gain = gains + m;
+    const Floats *gain = row_of(level, side->group, gains, m, side->room + 2 * users);
     int n = 0;
-    for (; n + 1 < users; n += 2, gain += 2 * users)
-      sum += PART(gain[0], i) * PART(user[n].power, i), odd += PART(gain[users], i) * PART(user[n + 1].power, i);
+    for (; n + 1 < users; n += 2, gain += 2 * stride)
+      sum += PART(gain[0], i) * PART(user[n].power, i), odd += PART(gain[stride], i) * PART(user[n + 1].power, i);
     if (n < users) sum += PART(gain[0], i) * PART(user[n].power, i);
     sum += odd;
     PartMask has_fallen = PART(user[m].interference, i) < PART(user[m].floor, i);
@@ -74,18 +76,17 @@ INLINE bool sum_part_again(const Side *side, int users, int i) {
   return has_any;
 }
 
-APART void sum_again(const Side *side, int users) {
-  for (int i = 0; i < PARTS; i++) sum_part_again(side, users, i);
+APART void sum_again(const Level *level, const Side *side) {
+  for (int i = 0; i < PARTS; i++) sum_part_again(level, side, i);
 }
 
-APART void price_again(Side *side, int users, int n, const Floats *base) {
+APART void price_again(const Level *level, Side *side, const Floats *base) {
   for (int i = 0; i < PARTS; i++) {
-    if (!sum_part_again(side, users, i)) continue;
+    if (!sum_part_again(level, side, i)) continue;
     const User *victim = side->block->user;
-    const Floats *column = side->gains + (size_t)n * users;
     Part price = PART(*base, i);
-    for (int m = 0; m < users; m++, victim++)
-      price += PART(column[m], i) * HARM(PART(victim->stake, i), PART(victim->power, i), PART(victim->interference, i));
+    for (int m = 0; m < level->users; m++, victim++)
+      price += PART(side->column[m], i) * HARM(PART(victim->stake, i), PART(victim->power, i), PART(victim->interference, i));
     PART(side->price, i) = price;
   }
 }
@@ -94,11 +95,14 @@ APART void price_again(Side *side, int users, int n, const Floats *base) {
 enum { VICTIMS_IN_TURN = PARTS > PARTS_AT_ONCE ? 32 : 1 << 30 };
 
 /**
- * Prices user n's power. The same pass adds the pending change of user `last` to the interference. Most of a solve's time
+ * Prices user n's power. The same pass adds the pending change of the last step to the interference. Most of a solve's time
  * goes here, so the loop has no branch, and the rare pass in which interference falls below its floor is made again.
  */
-INLINE void set_price(Side *side, int users, int last, int n, const Floats *base) {
-  const Floats *changed = side->gains + (size_t)last * users, *column = side->gains + (size_t)n * users;
+INLINE void set_price(const Level *level, Side *side, int n, const Floats *base) {
+  int users = level->users;
+  const Floats *column = columns_of(level, side->group, side->gains, n, 1, side->room + n % 2 * users);
+  const Floats *changed = n > 0 ? side->column : column;
+  side->column = column;
   Seen has_fallen = {0};
   const Floats *so_far = base;
   for (int from = 0; from < users; from += VICTIMS_IN_TURN, so_far = &side->price) {
@@ -120,7 +124,7 @@ INLINE void set_price(Side *side, int users, int last, int n, const Floats *base
       UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
     }
   }
-  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(side, users, n, base);
+  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(level, side, base);
 }
 
 INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }
@@ -128,12 +132,12 @@ INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->inte
 /** Adds the last user's pending change, and values the block. */
 INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   int users = level->users;
-  const Floats *changed = side->gains + (size_t)(users - 1) * users;
+  const Floats *changed = side->column;
   User *user = side->block->user;
   Floats value = ZERO;
   Mask has_fallen = {0};
   FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
-  if (any(has_fallen)) sum_again(side, users);
+  if (any(has_fallen)) sum_again(level, side);
   FOR_USERS(m) raise_floor(user + m);
   if (!visit->is_valued) return;
   FOR_USERS(m) value += value_of(level, visit->terms + m, user + m);
@@ -144,12 +148,13 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   for (Visit *visit = visits; visit < visits + count; visit++)                                                         \
     for (Side *side = visit->side; side < visit->side + visit->sides; side++)
 
-static void run_visits(const Ascend *job, Visit *visits, int count) {
+static void run_visits(const Ascend *job, Visit *visits, int count, Floats *room) {
   const Level own = *job->population->level, *level = &own;
   int users = level->users;
-  for (int n = 0, last = 0; n < users; n++) {
-    for (int i = 0; i < job->approximations; i++, last = n) {
-      FOR_SIDES(visit, side) set_price(side, users, last, n, &visit->terms[n].price);
+  FOR_SIDES(visit, side) side->room = room, room += 3 * users;
+  FOR_USERS(n) {
+    for (int i = 0; i < job->approximations; i++) {
+      FOR_SIDES(visit, side) set_price(level, side, n, &visit->terms[n].price);
       // A further approximation may take back what the one before added.
       if (i > 0) FOR_SIDES(visit, side) FOR_USERS(m) raise_floor(side->block->user + m);
       for (Visit *visit = visits; visit < visits + count; visit++) {
@@ -198,7 +203,6 @@ static void count_rounds(const Ascend *job) {
  * gains are in cache.
  */
 KERNEL(Ascend) {
-  (void)range;
   const Population *population = job->population;
   int candidates = population->level->groups * population->size, in_round = visits_in_round(population->level);
   int at_once = visits_at_once(population->level->users), most_open = (at_once + in_round - 1) / in_round;
@@ -216,10 +220,10 @@ KERNEL(Ascend) {
     for (int c = 0; c < count; c++) {
       for (int i = 0; i < in_round; i++) {
         plan_visit(job, open[c].index, open[c].round, i, open[c].rising, visits + planned++);
-        if (planned == at_once) run_visits(job, visits, planned), planned = 0;
+        if (planned == at_once) run_visits(job, visits, planned, range.scratch), planned = 0;
       }
     }
-    if (planned > 0) run_visits(job, visits, planned);
+    if (planned > 0) run_visits(job, visits, planned, range.scratch);
     for (int c = count - 1; c >= 0; c--) {
       open[c].rising = review(job, open[c].index, open[c].round++, open[c].rising);
       if (open[c].round == job->to_round || !any(open[c].rising)) open[c] = open[--count];
@@ -238,9 +242,9 @@ KERNEL(VisitPairs) {
   FOR_ITEMS(item) {
     Mask rising = rising_in(ascent->population, item / in_round);
     if (any(rising)) plan_visit(ascent, item / in_round, ascent->from_round, item % in_round, rising, visits + planned++);
-    if (planned == visits_at_once(ascent->population->level->users)) run_visits(ascent, visits, planned), planned = 0;
+    if (planned == visits_at_once(ascent->population->level->users)) run_visits(ascent, visits, planned, range.scratch), planned = 0;
   }
-  if (planned > 0) run_visits(ascent, visits, planned);
+  if (planned > 0) run_visits(ascent, visits, planned, range.scratch);
 }
 
 RECORD(EndRound, Ascend *ascent;);

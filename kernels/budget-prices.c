@@ -1,5 +1,5 @@
 // The twin of reference/budget-prices.ts. A team runs PriceTones and then PriceBudgets, and one thread PriceWhole.
-#include "candidate.h"
+#include "cross.h"
 
 static const float BINDING_SHARE = 0.98f;
 
@@ -32,10 +32,11 @@ KERNEL(PriceTones) {
     if (!is_priced(job->prices, group)) continue;
     const Terms *terms = terms_of(level, group);
     const User *user = block_of(level, candidate_of(job->prices->one, group), a)->user;
-    const Floats *column = gains_of(level, group, a);
+    const Floats *gains = gains_of(level, group, a);
     Floats *prices = tone_prices(job->prices, group, a);
     FOR_USERS(m) harm[m] = HARM(stake_of(level, terms + m, user + m), user[m].power, user[m].interference);
-    for (int n = 0; n < users; n++, column += users) {
+    FOR_USERS(n) {
+      const Floats *column = columns_of(level, group, gains, n, 1, harm + users);
       Floats price = terms[n].price;
       FOR_USERS(m) price += column[m] * harm[m];
       prices[n] = price;

@@ -41,12 +41,20 @@ typedef struct {
   Ints rounds;
 } Candidate;
 
+typedef struct {
+  float coupling;
+  int path;
+} Link;
+
 RECORD(Level,
   int scenarios, users, tones, span, blocks, groups;
   /** Infinite without a cap on bits. */
   double max_sinr;
-  /** [groups,blocks,N+2,N]: a column of couplings for each transmitter, then one of noise and one of masks. */
+  /** [groups,blocks,block_vectors], as cross.h lays them out. */
   Floats *gains;
+  int block_vectors, is_factored, has_diagonal;
+  /** For factored gains, [B,transmitter,receiver]. */
+  Link *links;
   /** [groups,N]. */
   Terms *terms;
   /** 1 or 0, [B]. */
@@ -63,10 +71,10 @@ RECORD(Population,
 INLINE bool is_capped(const Level *level) { return level->max_sinr < INFINITE; }
 
 INLINE Floats *gains_of(const Level *level, int group, int block) {
-  return level->gains + ((size_t)group * level->blocks + block) * (level->users + 2) * level->users;
+  return level->gains + ((size_t)group * level->blocks + block) * level->block_vectors;
 }
-INLINE const Floats *noise_in(const Floats *gains, int users) { return gains + (size_t)users * users; }
-INLINE const Floats *masks_in(const Floats *gains, int users) { return gains + (size_t)users * (users + 1); }
+INLINE const Floats *noise_in(const Floats *gains, int users) { return (void)users, gains; }
+INLINE const Floats *masks_in(const Floats *gains, int users) { return gains + users; }
 INLINE const Terms *terms_of(const Level *level, int group) { return level->terms + (size_t)group * level->users; }
 
 INLINE size_t block_bytes(const Level *level) { return sizeof(Block) + level->users * sizeof(User); }

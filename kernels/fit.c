@@ -1,5 +1,5 @@
 // The twin of reference/fit.ts. A team runs Fit, Evaluate and SumValues, one after the other, and one thread FitWhole.
-#include "candidate.h"
+#include "cross.h"
 
 RECORD(Fit, Population *population;);
 
@@ -60,19 +60,20 @@ RECORD(Evaluate, Population *population;);
 KERNEL(Evaluate) {
   const Level *level = job->population->level;
   int users = level->users;
-  Floats *restrict sum = range.scratch;
+  Floats *restrict sum = range.scratch, *room = (Floats *)range.scratch + users;
   FOR_ITEMS(item) {
     int index = item / level->blocks, a = item % level->blocks, group = index / job->population->size;
     Mask selected = selected_in(level, group);
     if (!any(selected)) continue;
-    const Floats *gains = gains_of(level, group, a), *column = gains;
+    const Floats *gains = gains_of(level, group, a);
     const Terms *terms = terms_of(level, group);
     Block *block = block_of(level, candidate_of(job->population, index), a);
     User *user = block->user;
 
     FOR_USERS(m) sum[m] = noise_in(gains, users)[m];
     int n = 0;
-    for (; n + 4 <= users; n += 4, column += 4 * users) {
+    for (; n + 4 <= users; n += 4) {
+      const Floats *column = columns_of(level, group, gains, n, 4, room);
 #pragma clang loop unroll(disable)
       for (int i = 0; i < PARTS; i += PARTS_AT_ONCE) {
         Part power[4][PARTS_AT_ONCE];
@@ -84,7 +85,10 @@ KERNEL(Evaluate) {
                             (PART(c[m], j) * power[2][j] + PART(d[m], j) * power[3][j]);
       }
     }
-    for (; n < users; n++, column += users) FOR_USERS(m) sum[m] += column[m] * user[n].power;
+    for (; n < users; n++) {
+      const Floats *column = columns_of(level, group, gains, n, 1, room);
+      FOR_USERS(m) sum[m] += column[m] * user[n].power;
+    }
 
     Floats value = ZERO;
     FOR_USERS(m) {

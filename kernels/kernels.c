@@ -3,6 +3,7 @@
 #include "scales.c"
 #include "scale-bounds.c"
 #include "normalise.c"
+#include "factors.c"
 #include "widen.c"
 #include "start.c"
 #include "fit.c"

@@ -1,9 +1,7 @@
 // The twin of reference/normalise.ts. Gains arrive a tone at a time, and leave with a block of tones in each vector.
 #include "batch.h"
-#include "candidate.h"
+#include "cross.h"
 
-static const double LEAST_NOISE = 1e-15, DEAD_NOISE = 1e13;
-static const float LEAST_CROSS = 1e-25f, MOST_CROSS = 1e12f;
 static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f;
 
 RECORD(Normalise,
@@ -100,8 +98,7 @@ INLINE void transpose(const Tile *tile, int count, bool are_couplings, Floats *t
     Floats out[4] = {IN_EACH_QUAD(low01, low23, 0, 1, 16, 17), IN_EACH_QUAD(low01, low23, 2, 3, 18, 19),
                      IN_EACH_QUAD(high01, high23, 0, 1, 16, 17), IN_EACH_QUAD(high01, high23, 2, 3, 18, 19)};
     UNROLLED for (int i = 0; i < 4; i++) {
-      // A coupling too weak to matter is dropped before it can become a slow denormal.
-      if (are_couplings) out[i] = only(out[i] >= LEAST_CROSS, least(out[i], all(MOST_CROSS)));
+      if (are_couplings) out[i] = bounded_cross(out[i]);
       if (half + i < count) to[(half + i) * stride] = out[i];
     }
   }
@@ -134,8 +131,9 @@ INLINE void normalise_receivers(const Normalise *job, const Batch *batch, bool i
   check_words(batch, highest);
 
   Floats *rows = gains_of(level, group, block) + first;
-  transpose(tiles + NOISE_TILE, count, false, rows + users * users, 1);
-  transpose(tiles + MASK_TILE, count, false, rows + users * (users + 1), 1);
+  transpose(tiles + NOISE_TILE, count, false, rows, 1);
+  transpose(tiles + MASK_TILE, count, false, rows + users, 1);
+  rows += BOUND_ROWS * users;
   for (size_t n = 0; n < users; n += DOUBLES) {
 #pragma clang loop unroll(disable)
     for (int m = 0; m < count; m++) transpose(tiles + COUPLING_TILES + n + m, users - n, true, rows + n * users + m, users);
@@ -155,17 +153,35 @@ APART void normalise_any(const Normalise *job, int group, int block, int first, 
   normalise_receivers(&own, &batch, batch.is_single, group, block, first, lesser(DOUBLES, batch.users - first), tiles);
 }
 
-/** An item is a block of a group, on the level that has all tones. */
-KERNEL(Normalise) {
-  int users = job->batch->users, blocks = job->level->blocks;
-  FOR_ITEMS(item) for (int first = 0; first < users; first += DOUBLES) {
-    int group = (job->first_item + item) / blocks, block = (job->first_item + item) % blocks;
-    if (job->batch->is_single && first + DOUBLES <= users) normalise_eight(job, group, block, first, range.scratch);
-    else normalise_any(job, group, block, first, range.scratch);
+APART void fill_diagonal(const Normalise *job, int group, int block) {
+  const Batch *batch = job->batch;
+  int users = batch->users;
+  Ints scenario = scenarios_in(job->level, group), tone = tones_in(job->level, block);
+  Floats *gains = gains_of(job->level, group, block);
+  FOR_USERS(n) {
+    Floats own = ZERO;
+    for (int i = 0; i < FLOATS; i++) {
+      if (!(gains[n][i] < (float)DEAD_NOISE)) continue;
+      int row = scenario[i] * batch->tones + tone[i];
+      double scale = batch->gap * job->rate_scale[scenario[i] * users + n] / gain_between(batch, batch->is_single, row, n, n);
+      own[i] = (float)(batch->self_gain[(size_t)row * users + n] * scale);
+    }
+    gains[(size_t)(BOUND_ROWS + n) * users + n] = bounded_cross(own);
   }
 }
 
-/** A tone's gains: number e of its N·(N + 2) is at [FLOATS · e]. */
+/** An item is a block of a group, on the level that has all tones. */
+KERNEL(Normalise) {
+  int users = job->batch->users, blocks = job->level->blocks;
+  FOR_ITEMS(item) {
+    int group = (job->first_item + item) / blocks, block = (job->first_item + item) % blocks;
+    for (int first = 0; first < users; first += DOUBLES)
+      (job->batch->is_single && first + DOUBLES <= users ? normalise_eight : normalise_any)(job, group, block, first, range.scratch);
+    if (job->batch->self_gain) fill_diagonal(job, group, block);
+  }
+}
+
+/** A tone's gains: number e of its block is at [FLOATS · e]. */
 INLINE const float *gains_of_tone(const Level *level, int scenario, int tone) {
   const Floats *gains = gains_of(level, group_of(level, scenario), block_with(level, tone));
   return (const float *)gains + element_of(level, scenario, tone);
@@ -184,33 +200,42 @@ KERNEL(Thin) {
     const float *from[FLOATS];
     for (int i = 0; i < FLOATS; i++)
       from[i] = gains_of_tone(job->all_tones, exists[i] & scenario[i], job->tones[exists[i] & tone[i]]);
-    Floats *to = gains_of(level, group, block);
-    for (size_t e = 0; e < users * (users + 2); e++) {
+    bool is_factored = job->all_tones->is_factored;
+    Floats *to = is_factored ? open_block(level, group, block, range.scratch) : gains_of(level, group, block);
+    for (size_t e = 0; e < (size_t)job->all_tones->block_vectors; e++) {
       Floats value;
       UNROLLED for (int i = 0; i < FLOATS; i++) value[i] = from[i][FLOATS * e];
-      to[e] = pick(exists, value, all(e / users == users ? (float)DEAD_NOISE : 0));
+      to[e] = pick(exists, value, all(e < users ? (float)DEAD_NOISE : 0));
     }
+    if (is_factored) finish_block(level, group, block, to);
   }
 }
 
 INLINE bool is_unlike(float a, float b) { return (a > UNLIKE * b) | (b > UNLIKE * a); }
+
+/** The noise, the mask and the crosstalk from transmitter m, at receiver n of a tone of scenario b. */
+INLINE void sample_tone(const Level *level, int b, int tone, size_t n, size_t m, float values[3]) {
+  size_t users = level->users;
+  const float *own = gains_of_tone(level, b, tone);
+  values[0] = own[FLOATS * n], values[1] = own[FLOATS * (users + n)];
+  if (!level->is_factored) return (void)(values[2] = own[FLOATS * ((BOUND_ROWS + m) * users + n)]);
+  Link link = level->links[(b * users + m) * users + n];
+  float cross = link.coupling * own[FLOATS * (FACTOR_ROWS * users + link.path)] * own[FLOATS * (SCALE_ROW * users + n)];
+  values[2] = bounded_cross(all(cross))[0];
+}
 
 RECORD(FindSmooth, Level *level; int *sample; int sample_size; uint8_t *smooth; int *rounds;);
 
 /** Also clears the scenario's count of rounds. An item is a scenario. */
 KERNEL(FindSmooth) {
   const Level *level = job->level;
-  size_t users = level->users;
   FOR_ITEMS(b) {
     int present[3] = {0}, unlike[3] = {0};
     for (const int *at = job->sample; at < job->sample + 4 * job->sample_size; at += 4) {
-      const float *here = gains_of_tone(level, b, at[0]), *there = gains_of_tone(level, b, at[1]);
-      size_t columns[3] = {users, users + 1, at[3]};
-      for (int i = 0; i < 3; i++) {
-        size_t e = FLOATS * (columns[i] * users + at[2]);
-        present[i] += here[e] + there[e] > 0;
-        unlike[i] += is_unlike(here[e], there[e]);
-      }
+      float here[3], there[3];
+      sample_tone(level, b, at[0], at[2], at[3], here);
+      sample_tone(level, b, at[1], at[2], at[3], there);
+      for (int i = 0; i < 3; i++) present[i] += here[i] + there[i] > 0, unlike[i] += is_unlike(here[i], there[i]);
     }
     job->rounds[b] = 0;
     job->smooth[b] = job->sample_size > 0;

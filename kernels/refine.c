@@ -15,7 +15,7 @@ static bool is_outlier(const Level *level, int b, int k) {
   int users = level->users, unlike = 0;
 #pragma clang loop vectorize(disable)
   FOR_USERS(n) {
-    size_t e = FLOATS * ((size_t)users * users + n);
+    size_t e = FLOATS * n;
     unlike += is_unlike(own[e], below[e]) && is_unlike(own[e], above[e]);
   }
   return 2 * unlike > users;

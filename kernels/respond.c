@@ -1,5 +1,5 @@
 // The twin of reference/respond.ts.
-#include "candidate.h"
+#include "cross.h"
 
 /** backend.ts's RESPONSES. */
 enum { WATER_FILL, SCALE, WMMSE };
@@ -122,9 +122,9 @@ KERNEL(FillInTurn) {
     FOR_USERS(n) {
       FOR_BLOCKS(a) {
         User *user = block_of(level, candidate, a)->user;
-        const Floats *gains = gains_of(level, group, a);
+        const Floats *gains = gains_of(level, group, a), *row = row_of(level, group, gains, n, range.scratch);
         Floats sum = noise_in(gains, users)[n];
-        FOR_USERS(m) sum += gains[(size_t)m * users + n] * user[m].power;
+        FOR_USERS(m) sum += row[m * row_stride(level)] * user[m].power;
         set(where, &user[n].interference, sum);
       }
       moved = most(moved, respond(job->one, group, n, where, WATER_FILL, NULL, range.scratch));

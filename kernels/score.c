@@ -106,8 +106,44 @@ KERNEL(Sinr) {
       Doubles noise = load_doubles(batch.noise + at), gain = load_doubles(direct + i);
       Doubles first = noise + __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
       Doubles second = noise + __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+      if (batch.self_gain) {
+        Doubles self = load_doubles(batch.self_gain + at);
+        first += self * load_doubles(own.first + at), second += self * load_doubles(own.second + at);
+      }
       store_doubles(own.ratios + at, gain * load_doubles(own.first + at) / (batch.gap * first), rows * users - i);
       store_doubles(own.ratios + size + at, gain * load_doubles(own.second + at) / (batch.gap * second), rows * users - i);
+    }
+  }
+}
+
+RECORD(SinrOfFactors, Sinr *sets;);
+
+/** A vector holds eight tones. An item is those of a scenario. */
+KERNEL(SinrOfFactors) {
+  const Sinr own = *job->sets;
+  const Batch batch = *own.batch;
+  size_t users = batch.users, size = (size_t)batch.scenarios * batch.tones * users;
+  int octets = (batch.tones + DOUBLES - 1) / DOUBLES;
+  Doubles *path = range.scratch, *a = path + batch.paths, *b = a + users, *noise = b + users, *self = noise + users;
+  FOR_ITEMS(item) {
+    int scenario = item / octets, tone = item % octets * DOUBLES, rows = lesser(DOUBLES, batch.tones - tone);
+    size_t row = (size_t)scenario * batch.tones + tone;
+    load_rows(batch.gain, batch.is_single, row, rows, batch.paths, path);
+    load_rows(own.first, false, row, rows, users, a);
+    load_rows(own.second, false, row, rows, users, b);
+    load_rows(batch.noise, false, row, rows, users, noise);
+    if (batch.self_gain) load_rows(batch.self_gain, false, row, rows, users, self);
+    for (size_t n = 0, pairs = scenario * users * users; n < users; n++, pairs += users) {
+      Doubles first = noise[n], second = noise[n], direct = factored_gain(&batch, path, pairs + n);
+      if (batch.self_gain) first += self[n] * a[n], second += self[n] * b[n];
+      for (size_t m = 0; m < users; m++) {
+        if (m == n) continue;
+        Doubles gain = factored_gain(&batch, path, pairs + m);
+        first += gain * a[m], second += gain * b[m];
+      }
+      first = direct * a[n] / (batch.gap * first), second = direct * b[n] / (batch.gap * second);
+      double *ratios = own.ratios + row * users + n;
+      for (int t = 0; t < rows; t++) ratios[t * users] = first[t], ratios[size + t * users] = second[t];
     }
   }
 }

@@ -10,6 +10,10 @@ static const float SENSITIVITY_STEP = 0.2f, SENSITIVITY_OFFSET = 0.05f;
 typedef struct {
   const Floats *gains;
   Block *block;
+  int group;
+  /** The column of the user whose turn it is. Factored gains are built in `room`: two columns, and a row. */
+  const Floats *column;
+  Floats *room;
   /** The price of the user whose turn it is. */
   Floats price;
   /** The change in power of the last step, which the interference does not include yet. */
@@ -59,6 +63,14 @@ INLINE Floats step_limit(const Level *level, const Visit *visit, const Side *sid
   return visit->ceiling < INFINITE ? least(limit, most(all(visit->ceiling), user->power)) : limit;
 }
 
+/** The interference and the price that user n's step is to see. They are the side's, unless it hears itself. */
+INLINE Two linearised(const Level *level, const Visit *visit, const Side *side, int n) {
+  const User *user = side->block->user + n;
+  if (!level->has_diagonal) return (Two){user->interference, side->price};
+  Floats own = side->column[n], others = most(user->interference - own * user->power, user->interference * 0x1p-20f);
+  return (Two){others / (1 + own), side->price + visit->terms[n].weight * own / (user->interference + user->power)};
+}
+
 INLINE Floats free_power(Floats weight, Floats interference, Floats price, Floats limit) {
   return clamp(weight / most(price, all(TINY)) - interference, ZERO, limit);
 }
@@ -102,10 +114,11 @@ INLINE void step_alone(const Level *level, const Visit *visit, Side *side, int n
   const User *user = side->block->user + n;
   const Terms *terms = visit->terms + n;
   Floats total = user->power + user->spare, limit = step_limit(level, visit, side, n);
-  Floats wanted = pick(terms->exact, limit, free_power(terms->weight, user->interference, side->price, limit));
+  Two seen = linearised(level, visit, side, n);
+  Floats wanted = pick(terms->exact, limit, free_power(terms->weight, seen.a, seen.b, limit));
   Floats power = least(wanted, total), budget_price = ZERO;
   if (is_capped(level)) {
-    Floats worth = marginal(terms->weight, user->interference, side->price, power);
+    Floats worth = marginal(terms->weight, seen.a, seen.b, power);
     budget_price = only(terms->exact | (wanted > total), most(worth, ZERO));
   }
   move(level, visit, side, n, power, total - power, budget_price);
@@ -115,8 +128,8 @@ INLINE void step(const Level *level, Visit *visit, int n) {
   Side *first = visit->side, *second = visit->side + visit->sides - 1;
   const User *a = first->block->user + n, *b = second->block->user + n;
   Floats weight = visit->terms[n].weight;
-  Two interference = to_pairs(visit, a->interference, b->interference);
-  Two price = to_pairs(visit, first->price, second->price);
+  Two on_first = linearised(level, visit, first, n), on_second = linearised(level, visit, second, n);
+  Two interference = to_pairs(visit, on_first.a, on_second.a), price = to_pairs(visit, on_first.b, on_second.b);
   Two limit = to_pairs(visit, step_limit(level, visit, first, n), step_limit(level, visit, second, n));
   Two held = to_pairs(visit, a->power + a->spare, b->power + b->spare);
   Floats total = held.a + held.b;

@@ -29,7 +29,7 @@ RECORD(CheckGains, Batch *batch;);
 /** An item is one of the rows whose gains are in memory. */
 KERNEL(CheckGains) {
   const Batch *batch = job->batch;
-  size_t size = (size_t)batch->users * batch->users;
+  size_t size = batch->paths ? (size_t)batch->paths : (size_t)batch->users * batch->users;
   check_words(batch, highest_word(batch, batch->is_single, range.from * size, (range.to - range.from) * size, (Words){0}));
 }
 
@@ -45,6 +45,8 @@ KERNEL(SurveyRoom) {
     for (size_t i = (size_t)b * tones * users + n, k = 0; k < (size_t)tones; k++, i += users) {
       Doubles noise = load_doubles(batch->noise + i), mask = load_doubles(batch->mask + i);
       is_valid &= (noise > 0) & (noise <= LARGEST_DOUBLE) & (mask >= 0);
+      Doubles self = batch->self_gain ? load_doubles(batch->self_gain + i) : DOUBLE_ZERO;
+      is_valid &= (self >= 0) & (self <= LARGEST_DOUBLE);
       room += least_doubles(mask, budget);
     }
     if (any_longs(~is_valid & first_doubles(users - n))) *batch->is_suspect = 1;
@@ -66,7 +68,7 @@ KERNEL(SurveyReach) {
       size_t i = (size_t)row * users + n;
       double limit = batch->mask[i] < budget ? batch->mask[i] : budget;
       if (!(limit > 0)) continue;
-      double ratio = gain_at(batch, batch->is_single, gains_into(batch, row, n) + n) / batch->noise[i];
+      double ratio = gain_between(batch, batch->is_single, row, n, n) / batch->noise[i];
       if (ratio > *reach) *reach = ratio;
       if (*reach * limit >= batch->gap) break;
     }

@@ -1,22 +1,24 @@
 // The twin of reference/toggle.ts.
-#include "candidate.h"
+#include "cross.h"
 
 RECORD(Toggle, Population *population; int steps;);
 
 /** Takes one step on a block, and returns whether it changed. Only the users that are heard have a rate to lose. */
 static bool toggle_block(const Level *level, int group, int a, User *user, Floats *scratch) {
-  int users = level->users, count = 0, *heard = (int *)(scratch + users);
+  int users = level->users, count = 0, *heard = (int *)(scratch + 2 * users);
   const Floats *gains = gains_of(level, group, a), *noise = noise_in(gains, users);
   const Terms *terms = terms_of(level, group);
   FOR_USERS(m) if (any(user[m].power > 0)) scratch[count] = nats_of(level, user + m), heard[count++] = m;
   Floats highest = ZERO, chosen = all(-1), chosen_power = ZERO;
   FOR_USERS(n) {
     Floats on = least(terms[n].budget / (float)level->tones, limit_of(level, terms + n, user + n, masks_in(gains, users)[n]));
-    User own = {.power = pick(terms[n].exact, user[n].power, only(user[n].power < on * 0.5f, on)), user[n].interference};
-    Floats change = own.power - user[n].power, gain = value_of(level, terms + n, &own) - value_of(level, terms + n, user + n);
-    const Floats *column = gains + (size_t)n * users;
+    const Floats *column = columns_of(level, group, gains, n, 1, scratch + users);
+    Floats power = pick(terms[n].exact, user[n].power, only(user[n].power < on * 0.5f, on)), change = power - user[n].power;
+    User own = {.power = power, most(noise[n], user[n].interference + column[n] * change)};
+    Floats gain = value_of(level, terms + n, &own) - value_of(level, terms + n, user + n);
     for (int i = 0; i < count; i++) {
       int m = heard[i];
+      if (m == n) continue;
       User victim = {.power = user[m].power, most(noise[m], user[m].interference + column[m] * change)};
       gain += terms[m].weight * (nats_of(level, &victim) - scratch[i]);
     }

@@ -7,7 +7,7 @@ RECORD(Trim,
   double max_sinr;
   /** If this is not null, only the scenarios that it marks are trimmed, [B]. */
   int *selected;
-  /** Each of the `shares` items has `room` vectors of `space`: N + 7 for each user. */
+  /** Each of the `shares` items has `room` vectors of `space`: N + 9 for each user, and the paths. */
   int shares, room;
   void *space;
 );
@@ -69,27 +69,19 @@ INLINE void trim_rows(const Trim *job, const Batch *batch, bool is_single, int r
   int users = batch->users, count = 0;
   const double *fixed = job->fixed + (size_t)(row / batch->tones) * users;
   double per_gain = 1 / (job->max_sinr * batch->gap);
-  size_t values_at[DOUBLES], gains_at[DOUBLES];
-  for (int t = 0; t < DOUBLES; t++) {
-    values_at[t] = (size_t)(row + lesser(t, rows - 1)) * users;
-    gains_at[t] = gains_into(batch, row + lesser(t, rows - 1), 0);
-  }
+  size_t pairs = (size_t)(row / batch->tones) * users * users, stride_of_rows = (size_t)users * users;
 
   // `steady` has the watts of the users that are not loud, and `column` says where each user's gain goes in a row.
-  Doubles *steady = space, *noise = steady + users, block[DOUBLES];
-  for (int first = 0; first < users; first += DOUBLES) {
-    for (int set = 0; set < 2; set++) {
-      for (int t = 0; t < DOUBLES; t++) block[t] = load_doubles((set ? batch->noise : job->power) + values_at[t] + first);
-      transpose_doubles(block);
-#pragma clang loop unroll(full)
-      for (int i = 0; i < DOUBLES; i++)
-        if (first + i < users) (set ? noise : steady)[first + i] = block[i];
-    }
-  }
-  Loud *loud = (Loud *)(noise + users);
+  Doubles *steady = space, *noise = steady + users, *self = noise + users, *heard_by = self + users, *path = heard_by + users;
+  load_rows(job->power, false, row, rows, users, steady);
+  load_rows(batch->noise, false, row, rows, users, noise);
+  if (batch->self_gain) load_rows(batch->self_gain, false, row, rows, users, self);
+  if (batch->paths) load_rows(batch->gain, is_single, row, rows, batch->paths, path);
+  Loud *loud = (Loud *)(path + batch->paths);
   for (int n = 0; n < users; n++) {
     Doubles own;
-    for (int t = 0; t < DOUBLES; t++) own[t] = gain_at(batch, is_single, gains_at[t] + (size_t)n * (users + 1));
+    if (batch->paths) own = factored_gain(batch, path, pairs + (size_t)n * (users + 1));
+    else for (int t = 0; t < DOUBLES; t++) own[t] = gain_at(batch, is_single, gains_into(batch, row + lesser(t, rows - 1), n) + n);
     own *= per_gain;
     column[n] = -1;
     if (fixed[n] || !any_longs(own * steady[n] > noise[n])) continue;
@@ -102,19 +94,15 @@ INLINE void trim_rows(const Trim *job, const Batch *batch, bool is_single, int r
   int stride = count + 1;
   for (int n = 0; n < users; n++) column[n] = column[n] < 0 ? count : column[n];
   for (int j = 0; j < count; j++) {
-    Doubles *into = gains + (size_t)j * stride, heard = noise[loud[j].user];
-    for (int first = 0; first < users; first += DOUBLES) {
-      size_t at = (size_t)loud[j].user * users + first;
-      for (int t = 0; t < DOUBLES; t++) block[t] = load_gains(batch, is_single, gains_at[t] + at);
-      transpose_doubles(block);
-#pragma clang loop unroll(full)
-      for (int i = 0; i < DOUBLES; i++) {
-        if (first + i >= users) break;
-        heard += block[i] * steady[first + i];
-        into[column[first + i]] = block[i];
-      }
+    size_t n = loud[j].user;
+    Doubles *into = gains + (size_t)j * stride, heard = noise[n];
+    if (!batch->paths) load_columns(batch->gain, is_single, gains_into(batch, row, n), stride_of_rows, rows, users, heard_by);
+    for (int m = 0; m < users; m++) {
+      Doubles gain = batch->paths ? factored_gain(batch, path, pairs + n * users + m) : heard_by[m];
+      heard += gain * steady[m];
+      into[column[m]] = gain;
     }
-    into[j] = DOUBLE_ZERO;
+    into[j] = batch->self_gain ? self[n] : DOUBLE_ZERO;
     into[count] = heard;
   }
 
@@ -122,7 +110,7 @@ INLINE void trim_rows(const Trim *job, const Batch *batch, bool is_single, int r
   for (int j = 0; j < count; j++) {
     if (!loud[j].is_lowered) continue;
     Doubles watts = loud[j].power + loud[j].response * interference_of(gains + (size_t)j * stride, loud, count);
-    for (int t = 0; t < DOUBLES; t++) job->power[values_at[t] + loud[j].user] = watts[t];
+    for (int t = 0; t < rows; t++) job->power[(size_t)(row + t) * users + loud[j].user] = watts[t];
   }
 }
 

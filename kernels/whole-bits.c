@@ -76,10 +76,8 @@ INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone
     follows[v] = exists & (load_doubles(job->fixed + v * DOUBLES) == 0);
     ((Doubles *)tone->interference)[v] = ((Doubles *)tone->ratio)[v] = DOUBLE_ZERO;
   }
-  Longs in_last = first_doubles(users - DOUBLES * (vectors - 1));
   for (int n = 0; n < users; n++) {
-    size_t at = gains_into(batch, k, n);
-    double scale = batch->gap / gain_at(batch, is_single, at + n), noise = scale * batch->noise[first + n];
+    double scale = batch->gap / gain_between(batch, is_single, k, n, n), noise = scale * batch->noise[first + n];
     loading->member[first + n] = -1;
     loading->bits[first + n] = 0;
     if (!(noise <= LEEWAY * batch->mask[first + n] && noise <= LEEWAY * batch->budget[n])) continue;
@@ -87,9 +85,10 @@ INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone
     Doubles *row = line_of(followers, followers->lines), moving = DOUBLE_ZERO, steady = DOUBLE_ZERO;
     tone->user[followers->lines++] = n;
     for (int v = 0; v < vectors; v++) {
-      Longs is_crosstalk = DOUBLE_ELEMENT != n - v * DOUBLES;
-      if (v == vectors - 1) is_crosstalk &= in_last;
-      Doubles gain = only_doubles(is_crosstalk, scale * load_gains(batch, is_single, at + v * DOUBLES));
+      Doubles gain, self = all_doubles(batch->self_gain ? batch->self_gain[first + n] : 0);
+      if (!batch->paths) gain = load_gains(batch, is_single, gains_into(batch, k, n) + v * DOUBLES);
+      else for (int i = 0; i < DOUBLES; i++) gain[i] = gain_between(batch, is_single, k, n, lesser(v * DOUBLES + i, users - 1));
+      gain = only_doubles(first_doubles(users - v * DOUBLES), scale * pick_doubles(DOUBLE_ELEMENT == n - v * DOUBLES, self, gain));
       row[v] = only_doubles(follows[v], gain);
       moving += row[v] * power[v];
       steady += only_doubles(~follows[v], gain) * power[v];

@@ -1,5 +1,5 @@
 // The twin of reference/widen.ts.
-#include "candidate.h"
+#include "cross.h"
 
 RECORD(Widen, Level *level; /** [B]. */ float *factors;);
 
@@ -12,8 +12,10 @@ KERNEL(Widen) {
     Mask selected = selected_in(level, group);
     if (!any(selected)) continue;
     Floats factor = pick(selected, of_scenarios(level, group, job->factors, 1), all(1));
-    Floats *cross = gains_of(level, group, item % level->blocks), *noise = cross + users * users, dead = all(DEAD_NOISE);
-    for (; cross < noise; cross++) *cross = only(*cross * factor >= LEAST_CROSS, least(*cross * factor, all(MOST_CROSS)));
+    Floats *noise = gains_of(level, group, item % level->blocks), dead = all(DEAD_NOISE);
+    Floats *cross = noise + BOUND_ROWS * users, *end = noise + (level->is_factored ? FACTOR_ROWS : BOUND_ROWS + users) * users;
+    if (level->is_factored) FOR_USERS(n) *cross = least(*cross * factor, all(MOST_SCALE)), cross++;
+    for (; cross < end; cross++) *cross = bounded_cross(*cross * factor);
     FOR_USERS(n) noise[n] = pick(noise[n] < dead, least(most(noise[n] * factor, all(LEAST_NOISE)), dead), dead);
   }
 }

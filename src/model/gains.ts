@@ -45,13 +45,18 @@ export function writtenOut(batch: Batch): FloatArray {
   return gains;
 }
 
-/** The watts of noise and crosstalk at receiver i, under powers [B,K,N]. */
+/** The gain by which user m's power adds to the interference at receiver i, whose own user hears its `selfGain`. */
+export function interferingGain(batch: Batch, i: number, m: number): number {
+  return m === i % batch.users ? (batch.selfGain?.[i] ?? 0) : gainAt(batch, i, m);
+}
+
+/** The watts of noise, crosstalk and self-interference at receiver i, under powers [B,K,N]. */
 export function interferenceAt(batch: Batch, power: ArrayLike<number>, i: number): number {
-  const { tones, users, pathGain, paths, pathIndex, coupling } = batch;
+  const { tones, users, pathGain, paths, pathIndex, coupling, selfGain } = batch;
   const row = Math.floor(i / users);
   const first = row * users;
   const n = i - first;
-  let sum = batch.noise[i];
+  let sum = selfGain ? batch.noise[i] + selfGain[i] * power[i] : batch.noise[i];
   // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
   if (!paths) {
     for (let m = 0, at = i * users; m < users; m++, at++) if (m !== n) sum += pathGain[at] * power[first + m];

@@ -2,7 +2,7 @@ import { formatShape, type ShapedArray, sliceRows, toShaped } from './arrays.js'
 import { InputError } from './errors.js';
 import type { ArrayInput, GainShape, GainView, Problem } from './types.js';
 
-type OptionalName = 'pathIndex' | 'coupling' | 'budgetGroup' | 'groupBudget' | 'backOffMask';
+type OptionalName = 'pathIndex' | 'coupling' | 'selfGain' | 'budgetGroup' | 'groupBudget' | 'backOffMask';
 type ArrayName = 'pathGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
 
 /** A problem whose shapes agree. Every array has all its axes, some perhaps of length 1. Values are unchecked. */
@@ -152,6 +152,7 @@ export function shapeProblem(problem: Problem): ShapedProblem {
     paths: gains.paths,
     arrays: {
       ...gains.arrays,
+      ...(problem.selfGain !== undefined && { selfGain: perTone('selfGain', problem.selfGain) }),
       noise: perTone('noise', problem.noise),
       mask: perTone('mask', problem.mask ?? Infinity),
       ...(problem.backOffMask !== undefined && { backOffMask: perTone('backOffMask', problem.backOffMask) }),

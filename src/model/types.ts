@@ -49,6 +49,8 @@ export interface Problem {
   pathIndex?: ArrayInput;
   /** [B,N,N]. Default 1. */
   coupling?: ArrayInput;
+  /** The gain by which a user's own power adds to its interference, [B,K,N]. Default 0. */
+  selfGain?: ArrayInput;
   /** Watts per tone, [B,K,N]. */
   noise: ArrayInput;
   /** Watts per user, [B,N]. It may be left out, or be Infinity, for users that share a budget. */
@@ -107,6 +109,8 @@ export interface Batch extends GainShape {
   /** [B,N,N]. Both are absent if the gains are dense. */
   pathIndex?: Float64Array;
   coupling?: Float64Array;
+  /** [B,K,N]. It is absent if the problem has none. */
+  selfGain?: Float64Array;
   noise: Float64Array;
   mask: Float64Array;
   /** A fixed user's budget is the sum of its mask, and nobody else's is above its group's. */

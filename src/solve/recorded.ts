@@ -52,6 +52,7 @@ export function isRecordable(job: Job): boolean {
     !wholeBits &&
     !start &&
     !problem.paths &&
+    !problem.arrays.selfGain &&
     !problem.cancellationDb &&
     pace.deadline === Infinity &&
     isAllZero(problem.arrays.fixed)

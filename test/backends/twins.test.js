@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { shapeProblem } from '../../src/model/shape.js';
 import { ENGINES, everyOperation, randomPower, withChunk } from '../support/chunks.js';
-import { list, randomProblem } from '../support/problems.js';
+import { factoredProblem, list, randomProblem } from '../support/problems.js';
 import { departures } from '../support/twins.js';
 
 /** Between them they have every span of a block, odd and even numbers of blocks, and rows that fill no vector. */
@@ -16,10 +16,26 @@ const CASES = [
   { scenarios: 2, tones: 45, users: 4, isSmooth: true, fixed: [1, 0, 0, 0], coarseTones: 15 },
   { scenarios: 1, tones: 64, users: 3, isSmooth: true, coarseTones: 8 },
   { scenarios: 1, tones: 4, users: 37, coarseTones: 2 },
+  // Factored gains. The C kernels write out the first three, and the coarse level of the fourth.
+  { scenarios: 18, tones: 1, users: 4, paths: 3 },
+  { scenarios: 5, tones: 12, users: 9, paths: 81, maxBitsPerTone: 6, coarseTones: 4 },
+  { scenarios: 2, tones: 45, users: 4, paths: 9, isSmooth: true, fixed: [1, 0, 0, 0], coarseTones: 15 },
+  { scenarios: 1, tones: 220, users: 49, paths: 11, isSmooth: true, coarseTones: 8 },
 ];
 
-function problemOf({ maxBitsPerTone, fixed, ...shape }) {
-  const problem = { ...randomProblem(shape.users, { ...shape, coupling: 1e-3 }), maxBitsPerTone, fixed };
+const HEARING_ITSELF = [
+  { scenarios: 18, tones: 1, users: 4, hearsItself: true },
+  { scenarios: 3, tones: 21, users: 9, maxBitsPerTone: 6, coarseTones: 7, hearsItself: true },
+  { scenarios: 3, tones: 12, users: 5, paths: 7, coarseTones: 4, hearsItself: true },
+  { scenarios: 2, tones: 12, users: 210, paths: 7, coarseTones: 4, hearsItself: true },
+];
+
+function problemOf({ maxBitsPerTone, fixed, hearsItself, ...shape }) {
+  const options = { ...shape, coupling: 1e-3 };
+  const drawn = shape.paths ? factoredProblem(shape.users, options).factored : randomProblem(shape.users, options);
+  const problem = { ...drawn, maxBitsPerTone, fixed };
+  if (hearsItself)
+    problem.selfGain = drawn.weight.map((own) => list(shape.tones, (k) => own.map((w) => ((k + 1) % 3) * w * 1e-8)));
   if (shape.tones > 4) problem.mask[0][3][0] = 0;
   if (shape.isSmooth) problem.noise[0][4] = problem.noise[0][4].map((noise) => 100 * noise);
   return problem;
@@ -32,18 +48,22 @@ describe.each(['simd', 'webgpu'])('%s', (name) => {
   beforeAll(async () => (engine = await ENGINES[name]()));
   afterAll(() => engine?.backend.dispose?.());
 
-  test.each(CASES)('computes what the reference does for %j', async (options) => {
-    const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
-    expect(departures(ours, defined)).toEqual([]);
-  });
+  test.each(name === 'simd' ? [...CASES, ...HEARING_ITSELF] : CASES)(
+    'computes what the reference does for %j',
+    async (options) => {
+      const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
+      expect(departures(ours, defined)).toEqual([]);
+    },
+  );
 });
 
 /** The float64 passes, on gains of either precision. */
 function hostPasses({ host }, options, Gains) {
   const problem = problemOf(options);
   const { scenarios, tones, users, budgetMode = 'at-most' } = options;
-  const gain = { shape: [scenarios, tones, users, users], data: Gains.from(problem.gain.flat(3)) };
-  const batch = host.read(shapeProblem({ ...problem, gain }));
+  const [name, last] = options.paths ? ['pathGain', [options.paths]] : ['gain', [users, users]];
+  const gains = { shape: [scenarios, tones, ...last], data: Gains.from(problem[name].flat(3)) };
+  const batch = host.read(shapeProblem({ ...problem, [name]: gains }));
   const { scales } = host.survey(batch, budgetMode);
   const flat = host.flatPower(batch, budgetMode);
   const watts = host.toWatts(batch, budgetMode, scales.unit, randomPower(1, flat.length));
@@ -60,13 +80,16 @@ function hostPasses({ host }, options, Gains) {
   );
 }
 
-test.each(CASES)("the C kernels' float64 passes match plain TypeScript for %j", async (options) => {
-  for (const Gains of [Float32Array, Float64Array]) {
-    const ours = hostPasses(await ENGINES.simd(), options, Gains);
-    const defined = hostPasses(await ENGINES.reference(), options, Gains);
-    expect(defined.filter((value, i) => !(Math.abs(ours[i] - value) <= 1e-12 * value))).toEqual([]);
-  }
-});
+test.each([...CASES, ...HEARING_ITSELF])(
+  "the C kernels' float64 passes match plain TypeScript for %j",
+  async (options) => {
+    for (const Gains of [Float32Array, Float64Array]) {
+      const ours = hostPasses(await ENGINES.simd(), options, Gains);
+      const defined = hostPasses(await ENGINES.reference(), options, Gains);
+      expect(defined.filter((value, i) => !(Math.abs(ours[i] - value) <= 1e-12 * value))).toEqual([]);
+    }
+  },
+);
 
 test('bits whose product of ratios would overflow are summed all the same', async () => {
   const { host } = await ENGINES.simd();

@@ -1,5 +1,5 @@
 import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
-import { directGain, gainAt } from '../../model/gains.js';
+import { directGain, interferingGain } from '../../model/gains.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
 
@@ -12,7 +12,7 @@ export const MOST_UNLIKE_SHARE = 0.3;
  * and s is in the user's own `unit`. Every number is finite.
  */
 export interface Gains {
-  /** [receiver,transmitter], with a zero diagonal. */
+  /** [receiver,transmitter], with self-interference on the diagonal. */
   cross: Float64Array;
   /** A user for which the tone is dead has DEAD_NOISE and a zero row of `cross`. */
   noise: Float64Array;
@@ -31,8 +31,8 @@ export function normalise(batch: Batch, { unit, exact, rateScale }: UserScales, 
       noise[n] = isLive ? Math.max(batch.noise[i] * scale, LEAST_NOISE) : DEAD_NOISE;
       if (unit[user] > 0 && (isLive || exact[user])) mask[n] = Math.min(batch.mask[i], budget[user]) / unit[user];
       for (let m = 0; isLive && m < users; m++) {
-        const coupling = gainAt(batch, i, m) * unit[b * users + m] * scale;
-        if (m !== n && coupling >= LEAST_CROSS) cross[n * users + m] = Math.min(coupling, MOST_CROSS);
+        const coupling = interferingGain(batch, i, m) * unit[b * users + m] * scale;
+        if (coupling >= LEAST_CROSS) cross[n * users + m] = Math.min(coupling, MOST_CROSS);
       }
     }
     return { cross, noise, mask };

@@ -12,6 +12,9 @@ export interface Side {
 const TINY = 1e-25;
 const HUGE = 1e18;
 
+/** In float32, what is left of the interference without a user's own is rounding below this share. */
+const LEAST_REST = 2 ** -20;
+
 /** Measured on G.fast binders. With longer steps a user and its disturbers swing, and with shorter ones `fast` ends too soon. */
 const SENSITIVITY_STEP = 0.2;
 /** Lets a sensitivity grow again from 0. */
@@ -79,14 +82,28 @@ function updateSensitivity(
   tone.sensitivity[n] += SENSITIVITY_STEP * (target - sensitivity);
 }
 
+/**
+ * A user that hears β times its own power s, beside J from the rest, carries ln(J + (1 + β)s) − ln(J + βs) nats. The second
+ * term is convex, so its tangent joins the price, of which `priceOf` already has a part.
+ */
+function linearised(weight: number, tone: Tone, n: number, { interference, price, limit }: Side): Side {
+  const [own, power] = [tone.cross[n * tone.power.length + n], tone.power[n]];
+  return {
+    interference: Math.max(interference - own * power, interference * LEAST_REST) / (1 + own),
+    price: price + (weight * own) / (interference + power),
+    limit,
+  };
+}
+
 /** One convex approximation for user n on a pair of tones: the paper's Algorithm 1, lines 3 to 6. */
 export function step(scenario: Scenario, first: Tone, second: Tone, n: number, ceiling: number): void {
   const weight = scenario.weight[n];
-  const [a, b] = [first, second].map((tone) => ({
+  const sides = [first, second].map((tone) => ({
     interference: tone.interference[n],
     price: priceOf(scenario, tone, n),
     limit: Math.min(limitOf(scenario, tone, n), Math.max(ceiling, tone.power[n])),
   }));
+  const [a, b] = [first, second].map((tone, i) => linearised(weight, tone, n, sides[i]));
   const total = first.power[n] + second.power[n] + (first.spare[n] + second.spare[n]);
 
   let x = freePower(weight, a);
@@ -103,6 +120,6 @@ export function step(scenario: Scenario, first: Tone, second: Tone, n: number, c
 
   if (scenario.maxSinr === Infinity) return;
   const budgetPrice = spendsAll ? Math.max(0, Math.min(marginal(weight, a, x), marginal(weight, b, y))) : 0;
-  updateSensitivity(scenario, first, n, a, budgetPrice);
-  updateSensitivity(scenario, second, n, b, budgetPrice);
+  updateSensitivity(scenario, first, n, sides[0], budgetPrice);
+  updateSensitivity(scenario, second, n, sides[1], budgetPrice);
 }

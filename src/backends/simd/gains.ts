@@ -1,9 +1,8 @@
-// Brings a batch into the machine's memory. The gains of one large scenario stay in their file and pass through a window
+// Brings a batch into the machine's memory. The dense gains of one large scenario stay in their file and pass through a window
 // that fits the cache, which halves the memory that it needs.
 import { heap } from '../../model/arena.js';
 import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
-import { writtenOut } from '../../model/gains.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Batch, FileArray, FloatArray, Shape } from '../../model/types.js';
 import { MOST_SPAN } from '../schedule.js';
@@ -55,11 +54,11 @@ export function expandArray(machine: Machine, array: ShapedArray, { scenarios, t
 
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
   const { pathGain: gain } = problem.arrays;
-  const [noise, mask] = [problem.arrays.noise, problem.arrays.mask].map((own) => ({
-    shape: [problem.scenarios, problem.tones, problem.users],
-    data: expandArray(machine, own, problem),
-  }));
-  const arrays = { ...problem.arrays, noise, mask };
+  const arrays = { ...problem.arrays };
+  for (const name of ['noise', 'mask', 'selfGain'] as const) {
+    const shape = [problem.scenarios, problem.tones, problem.users];
+    if (arrays[name]) arrays[name] = { shape, data: expandArray(machine, arrays[name], problem) };
+  }
   const withGain = (own: FloatTensor): Batch =>
     readBatch({ ...problem, arrays: { ...arrays, pathGain: own } }, machine.stack);
   const isLarge = problem.scenarios === 1 && !problem.paths && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
@@ -75,9 +74,15 @@ export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
 }
 
 /** Writes the kernels' record of a batch, with no gains unless some are given. */
-export function describeBatch(machine: Machine, batch: Batch, gain?: FloatArray, firstRow = 0): Placed {
+export function describeBatch(
+  machine: Machine,
+  batch: Batch,
+  gain?: FloatArray,
+  firstRow = 0,
+  pathIndex?: Uint32Array,
+): Placed {
   const { stack } = machine;
-  const { scenarios, tones, users, gap } = batch;
+  const { scenarios, tones, users, paths, gap, coupling, selfGain } = batch;
   return machine.record('Batch', {
     scenarios,
     tones,
@@ -85,13 +90,24 @@ export function describeBatch(machine: Machine, batch: Batch, gain?: FloatArray,
     gap,
     gain,
     firstRow,
+    paths,
+    pathIndex,
+    coupling: pathIndex && stack.adopt(Float64Array, coupling!),
+    selfGain: gain && selfGain && stack.adopt(Float64Array, selfGain),
     isSuspect: machine.isSuspect,
     noise: stack.adopt(Float64Array, batch.noise),
     mask: stack.adopt(Float64Array, batch.mask),
     budget: stack.adopt(Float64Array, batch.budget),
     isSingle: Number(gain instanceof Float32Array),
-    endRow: firstRow + (gain?.length ?? 0) / users ** 2,
+    endRow: firstRow + (gain?.length ?? 0) / (paths ?? users ** 2),
   });
+}
+
+function describeFactors(machine: Machine, batch: Batch, pathGain: FloatArray): Placed {
+  const given = machine.stack.adopt(Float64Array, batch.pathIndex!);
+  const described = describeBatch(machine, batch, pathGain, 0, machine.stack.array(Uint32Array, given.length));
+  machine.run('FindLinks', { batch: described, given }, batch.scenarios * batch.users, given.length);
+  return described;
 }
 
 /**
@@ -110,9 +126,12 @@ export function passOverGains(
   return stack.scoped(() => {
     isSuspect[0] = 0;
     const show = (gain: FloatArray, firstRow: number, rows: number): boolean | void =>
-      stack.scoped(() => visit({ batch: describeBatch(machine, batch, gain, firstRow), firstRow, rows }));
+      stack.scoped(() => {
+        const own = batch.paths ? describeFactors(machine, batch, gain) : describeBatch(machine, batch, gain, firstRow);
+        return visit({ batch: own, firstRow, rows });
+      });
     if (!file) {
-      show(fetchArray(machine, { shape: [], data: writtenOut(batch) }).data, 0, scenarios * tones);
+      show(fetchArray(machine, { shape: [], data: batch.pathGain }).data, 0, scenarios * tones);
       return isSuspect[0] > 0;
     }
     const most = Math.min(tones, threads * MOST_SPAN * Math.ceil(WINDOW_GAINS_PER_THREAD / MOST_SPAN / users ** 2));

@@ -15,9 +15,12 @@ function ratiosOf(machine: Machine, batch: Batch, first: Float64Array, second: F
   const { stack } = machine;
   const ratios = stack.float64(2 * first.length);
   const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
-  passOverGains(machine, batch, (window) =>
-    machine.run('Sinr', { batch: window.batch, ...sets }, window.rows, window.rows * batch.users ** 2),
-  );
+  passOverGains(machine, batch, (window) => {
+    const [job, gains] = [{ batch: window.batch, ...sets }, window.rows * batch.users ** 2];
+    if (!batch.paths) return machine.run('Sinr', job, window.rows, gains);
+    const octets = batch.scenarios * Math.ceil(batch.tones / 8);
+    machine.run('SinrOfFactors', { sets: machine.record('Sinr', job) }, octets, gains);
+  });
   return ratios;
 }
 

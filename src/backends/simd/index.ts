@@ -1,4 +1,5 @@
-import type { Shape } from '../../model/types.js';
+import { gainsPerScenario } from '../../model/gains.js';
+import type { GainShape } from '../../model/types.js';
 import type { Releasable } from '../../runtime/task.js';
 import type { Backend } from '../backend.js';
 import type { Engine } from '../engine.js';
@@ -6,19 +7,22 @@ import { layoutOf, MOST_SPAN } from '../schedule.js';
 import { SimdChunk } from './chunk.js';
 import { simdHost } from './host.js';
 import { WIDTHS } from './kernels.js';
+import { floatsPerTone } from './levels.js';
 import { Machine } from './machine.js';
 
 /** A chunk should stay in cache from one operation to the next, yet be large enough to hide the cost of calling them. */
 const CHUNK_FLOATS = 2 ** 21;
 
 /** Gains are held as read and as normalised, and a candidate has six numbers for each power. */
-export function scenariosIn(floats: number, { tones, users }: Shape, candidateTones: number): number {
-  const fitting = floats / (users * (2 * tones * users + 6 * candidateTones));
+export function scenariosIn(floats: number, shape: GainShape, candidateTones: number): number {
+  const { tones, users } = shape;
+  const normalised = shape.paths ? tones * floatsPerTone(shape) : tones * users ** 2;
+  const fitting = floats / (gainsPerScenario(shape) + normalised + 6 * users * candidateTones);
   const group = MOST_SPAN / layoutOf(tones).span;
   return group * Math.max(1, Math.floor(fitting / group));
 }
 
-export function simdChunkScenarios(shape: Shape, candidateTones: number): number {
+export function simdChunkScenarios(shape: GainShape, candidateTones: number): number {
   return scenariosIn(CHUNK_FLOATS, shape, candidateTones);
 }
 

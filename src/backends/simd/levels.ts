@@ -1,8 +1,8 @@
 import { maxSinrOf, type UserScales } from '../../model/scales.js';
-import type { Batch } from '../../model/types.js';
+import type { Batch, GainShape } from '../../model/types.js';
 import type { Level, Terms } from '../backend.js';
 import { MOST_SPAN, layoutOf, type Layout } from '../schedule.js';
-import { passOverGains } from './gains.js';
+import { passOverGains, type Window } from './gains.js';
 import type { Machine } from './machine.js';
 import type { Placed } from './records.js';
 import { LINE_BYTES } from './memory.js';
@@ -11,6 +11,27 @@ import { LINE_BYTES } from './memory.js';
 const MOST_SINR = 1e19;
 /** The vectors in kernels/candidate.h's Terms. */
 const TERMS_VECTORS = 4;
+
+/** The rows of kernels/cross.h that come before a block's columns, and before its paths. */
+const BOUND_ROWS = 2;
+const FACTOR_ROWS = 4;
+const LINK_BYTES = 8;
+
+/** Up to this many gains stay in a core's own cache, from where they come faster than they could be built. */
+const MOST_WRITTEN_OUT = 2 ** 19;
+/** A column is built once for each scenario that shares a vector. */
+const LEAST_FACTORED_SPAN = 4;
+
+/** Whether a level of this shape keeps its gains as factors. */
+function staysFactored({ tones, users, paths }: GainShape): boolean {
+  return paths !== undefined && tones * users ** 2 > MOST_WRITTEN_OUT && layoutOf(tones).span >= LEAST_FACTORED_SPAN;
+}
+
+/** The numbers that a level of this shape holds for each tone. */
+export function floatsPerTone(shape: GainShape): number {
+  const { users, paths = 0 } = shape;
+  return staysFactored(shape) ? FACTOR_ROWS * users + paths : (BOUND_ROWS + users) * users;
+}
 
 /** kernels/candidate.h's record of a level. */
 export interface PlacedLevel extends Placed {
@@ -27,6 +48,7 @@ export class Levels {
   /** By their number of tones. */
   private readonly placed = new Map<number, PlacedLevel>();
   readonly terms: Terms;
+  private readonly links?: Placed;
 
   constructor(
     private readonly machine: Machine,
@@ -43,6 +65,7 @@ export class Levels {
       exact: stack.array(Uint8Array, unit.length).fill(0),
     };
     this.selected = stack.float32(batch.scenarios).fill(1);
+    this.links = batch.paths ? { byteOffset: stack.reserve(LINK_BYTES * unit.length * users) } : undefined;
     const { span, blocks } = layoutOf(tones);
     const level = (this.allTones = this.place(tones, { span, blocks }));
 
@@ -51,25 +74,24 @@ export class Levels {
       rateScale: stack.adopt(Float64Array, rateScale),
       exact: stack.adopt(Uint8Array, exact),
     };
-    this.isSuspect = passOverGains(
-      machine,
-      batch,
-      ({ batch: own, firstRow, rows }) => {
-        const items = batch.scenarios === 1 ? Math.ceil(rows / span) : level.groups * blocks;
-        machine.run(
-          'Normalise',
-          { batch: own, level, ...scales, firstItem: firstRow / span },
-          items,
-          rows * users ** 2,
-        );
-      },
-      true,
-    );
+    const normalise = ({ batch: own, firstRow, rows }: Window): void => {
+      const job = { batch: own, level, ...scales, firstItem: firstRow / span };
+      const items = batch.scenarios === 1 ? Math.ceil(rows / span) : level.groups * blocks;
+      if (!batch.paths) return machine.run('Normalise', job, items, rows * users ** 2);
+      const [peak, loudest] = [batch.paths, users].map((count) => stack.float64(batch.scenarios * count));
+      const links = { batch: own, level, unit: scales.unit, peak, loudest };
+      machine.run('ScaleLinks', links, batch.scenarios);
+      const records = { scales: machine.record('Normalise', job), links: machine.record('ScaleLinks', links) };
+      machine.run('NormaliseFactors', records, items, 8 * rows * floatsPerTone(batch));
+    };
+    this.isSuspect = passOverGains(machine, batch, normalise, true);
   }
 
   private place(tones: number, { span, blocks }: Layout): PlacedLevel {
     const { machine, selected } = this;
-    const { scenarios, users } = this.batch;
+    const { scenarios, users, paths, selfGain } = this.batch;
+    const shape = { scenarios, tones, users, paths };
+    const blockVectors = floatsPerTone(shape);
     const groups = Math.ceil((scenarios * span) / MOST_SPAN);
     const maxSinr = maxSinrOf(this.batch);
     const vectors = (count: number): Placed => ({ byteOffset: machine.stack.reserve(count * LINE_BYTES) });
@@ -82,7 +104,11 @@ export class Levels {
       groups,
       selected,
       maxSinr: maxSinr < MOST_SINR ? maxSinr : Infinity,
-      gains: vectors(groups * blocks * (users + 2) * users),
+      gains: vectors(groups * blocks * blockVectors),
+      blockVectors,
+      isFactored: Number(staysFactored(shape)),
+      hasDiagonal: Number(selfGain !== undefined),
+      links: this.links,
       terms: vectors(groups * users * TERMS_VECTORS),
     });
     const level = { byteOffset, groups, blocks };

@@ -31,7 +31,7 @@ export function trimToCap(machine: Machine, batch: Batch, power: Float64Array, s
       fixed: stack.adopt(Float64Array, batch.fixed),
       maxSinr: maxSinrOf(batch),
       selected,
-      ...workspace(machine, scenarios * Math.ceil(tones / 8), users * (users + 7)),
+      ...workspace(machine, scenarios * Math.ceil(tones / 8), users * (users + 9) + (batch.paths ?? 0)),
     };
     passOverGains(machine, batch, (window) =>
       machine.run('Trim', { batch: window.batch, ...job }, job.shares, window.rows * users ** 2),

@@ -1,6 +1,6 @@
 import described from '../../../build/kernels.json';
 import { readFileArray } from '#file-array';
-import type { FileArray, FloatArray, Shape } from '../../model/types.js';
+import type { FileArray, FloatArray, GainShape } from '../../model/types.js';
 import { chosenWidth, type Kernels, openKernels, type Width } from './kernels.js';
 import { LINE_BYTES, Stack } from './memory.js';
 import { type Fields, type Placed, type RecordWriter, recordWriter } from './records.js';
@@ -63,9 +63,13 @@ export class Machine {
     released[this.kernels.width].push(new WeakRef(this));
   }
 
-  /** Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or seven vectors for each block. */
-  expect({ tones, users }: Shape): void {
-    this.scratchBytes = STACK_BYTES + LINE_BYTES * (9 * users + Math.ceil(tones / 2) + 256);
+  /**
+   * Sizes each thread's scratch memory: a tile of kernels/normalise.c for each user, or seven vectors for each block.
+   * Factored gains take a block of factors twice, or three columns for each side of four visits.
+   */
+  expect({ tones, users, paths }: GainShape): void {
+    const forGains = paths ? 24 * users + 2 * paths : 9 * users;
+    this.scratchBytes = STACK_BYTES + LINE_BYTES * (forGains + Math.ceil(tones / 2) + 256);
   }
 
   /** How many pieces a team would share this much work in. */

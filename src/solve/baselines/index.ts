@@ -32,7 +32,7 @@ export interface BaselineRun {
 }
 
 /** Throws if the chosen algorithm cannot take this problem. It reads no array. */
-export function checkBaseline({ users }: ShapedProblem, { algorithm, goal, budgetMode }: Settings): void {
+export function checkBaseline({ users, arrays }: ShapedProblem, { algorithm, goal, budgetMode }: Settings): void {
   if (algorithm === 'back-off' && budgetMode === 'exact') {
     throw new InputError('Modems under back-off leave part of their budget unspent. Use the budget mode at-most.');
   }
@@ -40,6 +40,9 @@ export function checkBaseline({ users }: ShapedProblem, { algorithm, goal, budge
     throw new InputError(
       `${algorithm} cannot pursue the goal ${goal}. Use the algorithm fipdb, or the goal weighted-sum.`,
     );
+  }
+  if (ITERATIVE[algorithm] && arrays.selfGain) {
+    throw new InputError(`${algorithm}, as published, has no self-interference. Use fipdb, dsb, scale or wmmse.`);
   }
   if (algorithm === 'osb' && users > OSB_MAX_USERS) {
     throw new InputError(

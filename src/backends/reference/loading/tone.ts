@@ -1,5 +1,5 @@
 // One tone of a batch of one, in float64 watts.
-import { directGain, gainAt, referredInterference } from '../../../model/gains.js';
+import { directGain, interferingGain, referredInterference } from '../../../model/gains.js';
 import type { Batch } from '../../../model/types.js';
 import { Followers } from './followers.js';
 
@@ -19,7 +19,7 @@ export function followersOn(
     const i = k * users + n;
     interference[n] = referredInterference(scenario, power, i);
     const scale = interference[n] < Infinity ? gap / directGain(scenario, i) : 0;
-    for (let m = 0; m < users; m++) response[n * users + m] = m === n || fixed[m] ? 0 : scale * gainAt(scenario, i, m);
+    for (let m = 0; m < users; m++) response[n * users + m] = fixed[m] ? 0 : scale * interferingGain(scenario, i, m);
   }
   return new Followers(interference, response);
 }

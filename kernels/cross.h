@@ -1,0 +1,64 @@
+// The normalised crosstalk of a block. It is stored whole, or as factors from which a column is built when it is needed.
+//
+//   Stored whole    noise [N], masks [N], then a column [N] for each transmitter
+//   As factors      noise [N], masks [N], each receiver's scale [N], the diagonal [N], then the paths [P]
+#pragma once
+#include "candidate.h"
+
+static const double LEAST_NOISE = 1e-15, DEAD_NOISE = 1e13;
+static const float LEAST_CROSS = 1e-25f, MOST_CROSS = 1e12f, MOST_SCALE = 1e30f;
+
+enum { BOUND_ROWS = 2, SCALE_ROW = 2, DIAGONAL_ROW = 3, FACTOR_ROWS = 4 };
+
+/** A coupling too weak to matter is dropped before it can become a slow denormal. */
+INLINE Floats bounded_cross(Floats cross) { return only(cross >= LEAST_CROSS, least(cross, all(MOST_CROSS))); }
+
+/** Builds from a block of factors the column of transmitter n or, if `is_row`, the row of receiver n. */
+INLINE void multiply_out(const Level *level, int group, const Floats *factors, int n, bool is_row, Floats *restrict to) {
+  size_t users = level->users;
+  const Floats *scale = factors + SCALE_ROW * users, *paths = factors + FACTOR_ROWS * users;
+  int first = group * group_size(level), end = lesser(first + group_size(level), level->scenarios);
+  for (int b = first; b < end; b++) {
+    const Link *link = level->links + b * users * users + (is_row ? n : n * users);
+    size_t stride = is_row ? users : 1;
+#define CROSS(m) bounded_cross(link[(m) * stride].coupling * paths[link[(m) * stride].path] * scale[is_row ? (size_t)n : (m)])
+    if (b == first) for (size_t m = 0; m < users; m++) to[m] = CROSS(m);
+    else for (size_t m = 0; m < users; m++) set(scenarios_in(level, group) == b, to + m, CROSS(m));
+  }
+  to[n] = factors[DIAGONAL_ROW * users + n];
+}
+
+APART void build_column(const Level *level, int group, const Floats *factors, int n, Floats *to) {
+  multiply_out(level, group, factors, n, false, to);
+}
+
+APART void build_row(const Level *level, int group, const Floats *factors, int n, Floats *to) {
+  multiply_out(level, group, factors, n, true, to);
+}
+
+/** What a unit of power adds to each user's interference, for `count` transmitters from n on. They may be built in `room`. */
+INLINE const Floats *columns_of(const Level *level, int group, const Floats *gains, int n, int count, Floats *room) {
+  if (!level->is_factored) return gains + (size_t)(BOUND_ROWS + n) * level->users;
+  for (int i = 0; i < count; i++) build_column(level, group, gains, n + i, room + i * level->users);
+  return room;
+}
+
+/** What receiver m hears of each transmitter, at every `row_stride`-th place. It may be built in `room`. */
+INLINE const Floats *row_of(const Level *level, int group, const Floats *gains, int m, Floats *room) {
+  if (!level->is_factored) return gains + BOUND_ROWS * level->users + m;
+  return build_row(level, group, gains, m, room), room;
+}
+INLINE size_t row_stride(const Level *level) { return level->is_factored ? 1 : level->users; }
+
+/** Where a block of factors is to be made: in its place on the level, or in `room` if `finish_block` writes it out. */
+INLINE Floats *open_block(const Level *level, int group, int block, Floats *room) {
+  return level->is_factored ? gains_of(level, group, block) : room;
+}
+
+INLINE void finish_block(const Level *level, int group, int block, const Floats *factors) {
+  if (level->is_factored) return;
+  int users = level->users;
+  Floats *to = gains_of(level, group, block);
+  __builtin_memcpy(to, factors, BOUND_ROWS * users * sizeof(Floats));
+  FOR_USERS(n) build_column(level, group, factors, n, to + (size_t)(BOUND_ROWS + n) * users);
+}
