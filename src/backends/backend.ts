@@ -112,7 +112,7 @@ export interface Reading {
   power: Float32Array;
   /** [B]. */
   converged: Uint8Array;
-  /** All rounds run on each scenario since it was loaded, in which the candidates of a population count once, [B]. */
+  /** All rounds run on each scenario since it was loaded or restarted, in which the candidates of a population count once, [B]. */
   rounds: Uint32Array;
 }
 
@@ -143,6 +143,8 @@ export interface Chunk<P extends Population = Population> {
   select(scenarios: Uint8Array): void;
   /** Multiplies each scenario's gap by its factor, [B], on every level. Candidates then need a `fit`. */
   widen(factors: Float32Array): void;
+  /** Selects every scenario and counts their rounds from 0, for another algorithm to run. It undoes no `widen`. */
+  restart(): void;
   create(level: Level, size: number): P;
 
   /** Gives every scenario the same starts, [size,T,N]. */

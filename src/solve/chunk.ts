@@ -1,5 +1,5 @@
 // The life of one chunk of scenarios: read, check, search, and check again in float64.
-import type { Reading, Terms } from '../backends/backend.js';
+import type { Chunk, Reading, Terms } from '../backends/backend.js';
 import type { Engine } from '../backends/engine.js';
 import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../model/arrays.js';
@@ -7,6 +7,7 @@ import { scenarioOf } from '../model/batch.js';
 import { project } from '../model/feasible.js';
 import { goalOf } from '../model/goals/index.js';
 import { evenSplit } from '../model/groups.js';
+import type { UserScales } from '../model/scales.js';
 import type { Settings } from '../model/settings.js';
 import type { ShapedProblem } from '../model/shape.js';
 import type { Batch, Solution } from '../model/types.js';
@@ -87,69 +88,116 @@ function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Fl
   return project(batch, power, settings.budgetMode);
 }
 
-/**
- * Solves a chunk. The solution's arrays last until the engine's next chunk. If any scenario is invalid, none is solved,
- * and the result says what is wrong with each, by its place in the chunk.
- */
-export async function solveChunk({ host, backend }: Engine, task: ChunkTask): Promise<Solution | Map<number, string>> {
-  const { settings, timer, onImprovement } = task;
+/** Scenarios whose values are valid. A backend holds them if an algorithm needs one, and there is time to run it. */
+interface Loaded {
+  batch: Batch;
+  scales: UserScales;
+  chunk?: Chunk;
+  /** The host's time so far. */
+  readingMs: number;
+}
+
+/** What is wrong with each invalid scenario, by its place in the chunk. */
+export type Faults = Map<number, string>;
+
+/** Reads and checks a chunk, and holds it while `work` runs, unless a scenario is invalid. */
+async function whileLoaded<T>(
+  { host, backend }: Engine,
+  { problem, settings, timer }: ChunkTask,
+  needsBackend: boolean,
+  work: (loaded: Loaded) => Promise<T>,
+): Promise<T | Faults> {
   const { budgetMode } = settings;
   const began = now();
-  const batch = host.read(task.problem);
+  const batch = host.read(problem);
   const { scales, isSuspect } = host.survey(batch, budgetMode);
-  const plan = planFor(batch, settings);
-  const faultsOf = (checksAll: boolean): Map<number, string> =>
+  const faultsOf = (checksAll: boolean): Faults =>
     addGoalFaults(batch, settings.goal, findFaults(batch, budgetMode, checksAll));
 
   // A backend checks the gains as it loads them, and needs all other values to be valid.
   if (faultsOf(isSuspect).size > 0) return faultsOf(true);
-  const runs = RUNS[settings.algorithm];
-  const chunk =
-    runs === 'backend' && !timer.reason() ? await backend.load(host, batch, scales, plan.sample, timer) : undefined;
+  const { sample } = planFor(batch, settings);
+  const chunk = needsBackend && !timer.reason() ? await backend.load(host, batch, scales, sample, timer) : undefined;
   try {
     const faults = (chunk?.isSuspect ?? host.suspectsGains(batch)) && !isSuspect ? faultsOf(true) : undefined;
     if (faults?.size) return faults;
-
-    const given = readStart(task, batch, host);
-    const start = runs === 'backend' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
-    // IWF pursues no objective, so its answer stands even where its start does better.
-    const fallback = settings.algorithm === 'iwf' ? undefined : start;
-    const goals = isPlain(batch, settings) ? undefined : await import('./goals/index.js');
-    const incumbents =
-      goals && new goals.Incumbents(host, batch, settings, timer, settings.algorithm === 'fipdb' ? start : undefined);
-    const finish = (answer: Answer): Solution => {
-      if (!incumbents) return finishPlain(host, batch, settings, answer, fallback);
-      incumbents.offer(answer.power);
-      return finishGoals(incumbents, settings, answer);
-    };
-    if (runs === 'formula') return finish(await applyFormula(host, evenSplit(batch), settings));
-    if (!start) return finish(await runSequentially(task, evenSplit(incumbents?.posed() ?? batch), given));
-
-    timer.reserve(FINISHING_TIME * (now() - began - (chunk?.waitedMs ?? 0)) + SPARE_MS);
-    const isSearched = settings.algorithm === 'fipdb';
-    const watch =
-      isSearched && onImprovement ? watcher(batch, scales.unit, settings, start, onImprovement, incumbents) : undefined;
-    if (!chunk) {
-      const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
-      return finish({ power: start.slice(), ...endingOf(none, timer) });
-    }
-    const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
-    const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
-    if (!isSearched) {
-      const found = await runBatched(context, given, host.arena.float32(start.length));
-      const power = host.toWatts(evenSplit(batch), budgetMode, scales.unit, found.power);
-      return finish({ power, ...endingOf(found, timer) });
-    }
-    if (!goals || !incumbents) {
-      const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
-      return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
-    }
-    const outcome = await goals.pursueGoals(context, incumbents, {
-      search: (terms) => searchFrom(context, terms, given),
-      toWatts,
-    });
-    return finishGoals(incumbents, settings, endingOf(outcome, timer));
+    return await work({ batch, scales, chunk, readingMs: now() - began - (chunk?.waitedMs ?? 0) });
   } finally {
     chunk?.release();
   }
+}
+
+async function solveLoaded(
+  host: Host,
+  { batch, scales, chunk, readingMs }: Loaded,
+  task: ChunkTask,
+): Promise<Solution> {
+  const { settings, timer, onImprovement } = task;
+  const { budgetMode } = settings;
+  const runs = RUNS[settings.algorithm];
+  const plan = planFor(batch, settings);
+  const given = readStart(task, batch, host);
+  const start = runs === 'backend' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
+  // IWF pursues no objective, so its answer stands even where its start does better.
+  const fallback = settings.algorithm === 'iwf' ? undefined : start;
+  const goals = isPlain(batch, settings) ? undefined : await import('./goals/index.js');
+  const incumbents =
+    goals && new goals.Incumbents(host, batch, settings, timer, settings.algorithm === 'fipdb' ? start : undefined);
+  const finish = (answer: Answer): Solution => {
+    if (!incumbents) return finishPlain(host, batch, settings, answer, fallback);
+    incumbents.offer(answer.power);
+    return finishGoals(incumbents, settings, answer);
+  };
+  if (runs === 'formula') return finish(await applyFormula(host, evenSplit(batch), settings));
+  if (!start) return finish(await runSequentially(task, evenSplit(incumbents?.posed() ?? batch), given));
+
+  timer.reserve(FINISHING_TIME * readingMs + SPARE_MS);
+  const isSearched = settings.algorithm === 'fipdb';
+  const watch =
+    isSearched && onImprovement ? watcher(batch, scales.unit, settings, start, onImprovement, incumbents) : undefined;
+  if (!chunk) {
+    const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
+    return finish({ power: start.slice(), ...endingOf(none, timer) });
+  }
+  const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
+  const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
+  if (!isSearched) {
+    const found = await runBatched(context, given, host.arena.float32(start.length));
+    const power = host.toWatts(evenSplit(batch), budgetMode, scales.unit, found.power);
+    return finish({ power, ...endingOf(found, timer) });
+  }
+  if (!goals || !incumbents) {
+    const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
+    return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
+  }
+  const outcome = await goals.pursueGoals(context, incumbents, {
+    search: (terms) => searchFrom(context, terms, given),
+    toWatts,
+  });
+  return finishGoals(incumbents, settings, endingOf(outcome, timer));
+}
+
+/** Solves a chunk. The solution's arrays last until the engine's next chunk. If any scenario is invalid, none is solved. */
+export function solveChunk(engine: Engine, task: ChunkTask): Promise<Solution | Faults> {
+  const needsBackend = RUNS[task.settings.algorithm] === 'backend';
+  return whileLoaded(engine, task, needsBackend, (loaded) => solveLoaded(engine.host, loaded, task));
+}
+
+/**
+ * Solves a chunk as `solveChunk` does by each of some settings in turn, but reads, checks and loads it once. They share
+ * their budget mode, effort and seed, and only the last may have a goal. Each solution lasts until `take` returns.
+ */
+export function solveChunkByEach(
+  engine: Engine,
+  task: Omit<ChunkTask, 'settings'>,
+  all: readonly Settings[],
+  take: (solution: Solution, settings: Settings) => void,
+): Promise<void | Faults> {
+  const needsBackend = all.some(({ algorithm }) => RUNS[algorithm] === 'backend');
+  return whileLoaded(engine, { ...task, settings: all.at(-1)! }, needsBackend, async (loaded) => {
+    for (const settings of all) {
+      take(await solveLoaded(engine.host, loaded, { ...task, settings }), settings);
+      loaded.chunk?.restart();
+    }
+  });
 }

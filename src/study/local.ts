@@ -9,7 +9,7 @@ import { createSolver } from '../solve/solver.js';
 import type { Engine } from './dispatch.js';
 import type { Part } from './solve-range.js';
 import { drawScenario, type Range, type Study } from './study.js';
-import { BATCH_GAINS, type SharedBatch, studyTask } from './task.js';
+import { GPU_BATCH_GAINS, type SharedBatch, studyTask } from './task.js';
 
 export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'onWarning'>;
 
@@ -58,7 +58,7 @@ export class LocalThreads {
     if (!this.shapes.has(study)) this.shapes.set(study, shapeOf(study));
     const { scenarios, tones, users } = this.shapes.get(study)!;
     // A batch for the GPU is held twice in float32: as drawn, and as posted.
-    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, isOnDevice(backend) ? 8 * BATCH_GAINS.gpu : 0);
+    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, isOnDevice(backend) ? 8 * GPU_BATCH_GAINS : 0);
     const fitting = (MOST_BYTES * Math.max(1, this.size / 32)) / (THREAD_BYTES + batchBytes);
     return Math.min(this.size, scenarios, Math.ceil(fitting));
   }

@@ -88,27 +88,34 @@ export function formatHeader(study: Study): string {
 
 // Both directions spell the cells out, in the order of COLUMNS, because a loop over them takes several times as long.
 
-/** The rows of one scenario and one algorithm. `last` has the values of `lastColumns`. */
-export function formatRows(
-  { index, users, point }: Scenario,
-  problem: Problem,
-  result: Result,
-  last: (number | boolean)[] = [],
-): string {
-  const { power, bits, shortfall, settings, status } = result;
-  const ending = `${[status[0], ...point.labels.map(csvCell), ...last].join()}\n`;
-  let rows = '';
-  users.forEach(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => {
-    let watts = 0;
-    for (let i = n; i < power.length; i += users.length) watts += power[i];
-    const isFixed = (problem.fixed as number[] | undefined)?.[n] === 1;
-    const budget = isFixed ? watts : (problem.budget as number[])[n];
-    rows +=
-      `${index},${settings.algorithm},${n},${csvCell(name)},${csvCell(group)},${offsetM},${lengthM},${weight},` +
-      `${bits[n]},${rateMbps(bits[n], problem.symbolRateHz ?? NaN)},${minRateBitPerS / 1e6},${shortfall[n] === 0},` +
-      `${1000 * watts},${1000 * budget},${isFixed},${ending}`;
-  });
-  return rows;
+/** The rows of a result's scenario `b`. `last` has the values of `lastColumns`. */
+type FormatRows = (result: Result, b: number, last: (number | boolean)[]) => string;
+
+/** Formats one scenario's rows, for one algorithm after another. The cells that those share are formatted once. */
+export function rowFormatter({ index, users, point }: Scenario, problem: Problem): FormatRows {
+  const { symbolRateHz = NaN } = problem;
+  const [fixed, budget] = [problem.fixed as number[] | undefined, problem.budget as number[]];
+  const labels = point.labels.map(csvCell);
+  const lines = users.map(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => ({
+    drawn: [n, csvCell(name), csvCell(group), offsetM, lengthM, weight, ''].join(),
+    target: `,${minRateBitPerS / 1e6},`,
+    budget: fixed?.[n] ? undefined : `,${1000 * budget[n]},false,`,
+  }));
+  return ({ tones, power, bits, shortfall, settings, status }, b, last) => {
+    const [beginning, ending] = [`${index},${settings.algorithm},`, `${[status[b], ...labels, ...last].join()}\n`];
+    const count = lines.length;
+    const watts = new Array<number>(count).fill(0);
+    for (let k = 0, i = b * tones * count; k < tones; k++) for (let n = 0; n < count; n++) watts[n] += power[i++];
+    let rows = '';
+    for (let n = 0, i = b * count; n < count; n++, i++) {
+      const { drawn, target, budget } = lines[n];
+      const mw = 1000 * watts[n];
+      rows +=
+        `${beginning}${drawn}${bits[i]},${rateMbps(bits[i], symbolRateHz)}${target}${shortfall[i] === 0},` +
+        `${mw}${budget ?? `,${mw},true,`}${ending}`;
+    }
+    return rows;
+  };
 }
 
 export function parseRow(cells: string[], { points, sweep }: Study): LineRow {

@@ -1,13 +1,14 @@
+import { stackProblems } from '../dsl/channels/stack.js';
 import { zlib } from '../formats/node/zlib.js';
 import { npzResultBytes } from '../formats/results/npz.js';
 import { readBatch } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
 import { goalValues } from '../model/goals/index.js';
-import type { Algorithm, Result, Settings } from '../model/settings.js';
-import { shapeProblem } from '../model/shape.js';
-import type { Problem } from '../model/types.js';
-import { drawBatch } from './batch.js';
-import { formatRows, hasGoalValues, isCertified } from './rows.js';
+import type { Result, Settings } from '../model/settings.js';
+import { shapeGains, shapeProblem } from '../model/shape.js';
+import type { Batch, GainShape, Problem } from '../model/types.js';
+import { sliceSolution } from '../solve/solution.js';
+import { hasGoalValues, rowFormatter } from './rows.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';
 
 /** What a range of scenarios adds to a study's folder. */
@@ -20,84 +21,87 @@ export interface Part {
   seconds: number;
 }
 
-type Solve = (problem: Problem, settings: Settings) => Promise<Result>;
+/** What solves the batches of a range. */
+export interface BatchSolver {
+  /** How many scenarios of this shape it likes to have at once. */
+  batchScenarios(shape: GainShape, settings: Settings): number;
+  /** Hands over a result for each of the settings, a certified one first. Its arrays last until `take` returns. */
+  solve(problem: Problem, all: Settings[], take: (result: Result) => void): Promise<void>;
+}
 
+/** A scenario, and its rows and result files by the place of their algorithm in the study. */
 interface Task extends Scenario {
-  csv: string;
+  csv: string[];
   spectra: Uint8Array[];
 }
 
-/** Scenario `b` of a result, without copying. */
-function resultOf(result: Result, b: number): Result {
-  const { tones, users } = result;
-  return {
-    ...result,
-    scenarios: 1,
-    power: result.power.subarray(b * tones * users, (b + 1) * tones * users),
-    bits: result.bits.subarray(b * users, (b + 1) * users),
-    shortfall: result.shortfall.subarray(b * users, (b + 1) * users),
-    heldBack: result.heldBack.subarray(b * users, (b + 1) * users),
-    objective: result.objective.subarray(b, b + 1),
-    goalValue: result.goalValue.subarray(b, b + 1),
-    rounds: result.rounds.subarray(b, b + 1),
-    status: [result.status[b]],
-    upperBound: result.upperBound?.subarray(b, b + 1),
-    targetsImpossible: result.targetsImpossible?.subarray(b, b + 1),
-  };
-}
-
-/** The value of the study's goal, which is not the goal that another algorithm than `fipdb` was given. */
-function goalValueOf(settings: Settings, problem: Problem, result: Result): number {
-  if (result.settings.goal === settings.goal) return result.goalValue[0];
-  return goalValues(readBatch(shapeProblem(problem)), settings, result.bits, result.power)[0];
+/** The problems of as many of some alike scenarios as make a batch. */
+function drawProblems(tasks: Task[], solver: BatchSolver): Problem[] {
+  const first = tasks[0].problem();
+  const count = solver.batchScenarios(shapeGains(first), tasks[0].point.settings);
+  return [first, ...tasks.slice(1, count).map((task) => task.problem())];
 }
 
 /** Solves as many of some alike scenarios as fit in one batch, and returns how many that is. */
-async function solveBatch(study: Study, tasks: Task[], solve: Solve, batchGains: number): Promise<number> {
-  const { batch, problems } = drawBatch(tasks, batchGains);
+async function solveBatch(study: Study, tasks: Task[], solver: BatchSolver): Promise<number> {
+  const [{ point }] = tasks;
+  const problems = drawProblems(tasks, solver);
+  const problem = stackProblems(problems);
+  const formatters = problems.map((own, b) => rowFormatter(tasks[b], own));
+  let batch: Batch | undefined;
+  let certified: Result | undefined;
+
+  /** The values of the study's goal, which is not the goal that another algorithm than `fipdb` was given. */
+  const goalValuesOf = ({ settings, goalValue, bits, power }: Result): Float64Array =>
+    settings.goal === point.settings.goal
+      ? goalValue
+      : goalValues((batch ??= readBatch(shapeProblem(problem))), point.settings, bits, power);
+
+  const take = (result: Result): void => {
+    const place = study.algorithms.indexOf(result.settings.algorithm);
+    const values = hasGoalValues(study) ? goalValuesOf(result) : undefined;
+    if (result.upperBound) certified = result;
+    formatters.forEach((format, b) => {
+      const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
+      tasks[b].csv[place] = format(result, b, values ? [values[b], ...bound] : []);
+      if (tasks[b].index >= study.spectra) return;
+      tasks[b].spectra[place] = npzResultBytes({ ...result, ...sliceSolution(result, b, 1) }, problems[b], zlib);
+    });
+  };
+
   try {
-    const solveBy = (algorithm: Algorithm): Promise<Result> => solve(batch, settingsFor(tasks[0].point, algorithm));
-    const certified = isCertified(study) ? await solveBy('fipdb') : undefined;
-    for (const algorithm of study.algorithms) {
-      const results = (algorithm === 'fipdb' && certified) || (await solveBy(algorithm));
-      problems.forEach((problem, b) => {
-        const [task, result] = [tasks[b], resultOf(results, b)];
-        const goalValue = hasGoalValues(study) ? [goalValueOf(task.point.settings, problem, result)] : [];
-        const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
-        task.csv += formatRows(task, problem, result, [...goalValue, ...bound]);
-        if (task.index < study.spectra) task.spectra.push(npzResultBytes(result, problem, zlib));
-      });
-    }
+    await solver.solve(
+      problem,
+      study.algorithms.map((algorithm) => settingsFor(point, algorithm)),
+      take,
+    );
     return problems.length;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     if (problems.length === 1) throw new InputError(`Scenario ${tasks[0].index} of the study: ${error.message}`);
     // The solver counts from the start of its batch, so the scenario that it refuses is looked for alone.
-    for (const task of tasks) await solveBatch(study, [task], solve, batchGains);
+    for (const task of tasks) await solveBatch(study, [task], solver);
     throw error;
   }
 }
 
-/**
- * Draws and solves a range of scenarios, about `batchGains` numbers at a time. What comes out for a scenario does not
- * depend on the range that it is in.
- */
-export async function solveRange(study: Study, range: Range, solve: Solve, batchGains: number): Promise<Part> {
+/** Draws and solves a range of scenarios. What comes out for a scenario does not depend on the range that it is in. */
+export async function solveRange(study: Study, range: Range, solver: BatchSolver): Promise<Part> {
   const began = performance.now();
   const tasks: Task[] = [];
   const kinds = new Map<string, Task[]>();
   for (let index = range.first; index < range.first + range.count; index++) {
-    const task = Object.assign(drawScenario(study, index), { csv: '', spectra: [] });
+    const task = Object.assign(drawScenario(study, index), { csv: [], spectra: [] });
     // Scenarios with as many lines of each entry differ in their arrays alone.
     const kind = `${index % study.points.length} ${task.users.map((user) => user.group)}`;
     if (!kinds.get(kind)?.push(task)) kinds.set(kind, [task]);
     tasks.push(task);
   }
   for (const alike of kinds.values()) {
-    while (alike.length > 0) alike.splice(0, await solveBatch(study, alike, solve, batchGains));
+    while (alike.length > 0) alike.splice(0, await solveBatch(study, alike, solver));
   }
   return {
-    csv: Buffer.from(tasks.map((task) => task.csv).join('')),
+    csv: Buffer.from(tasks.flatMap((task) => task.csv).join('')),
     spectra: tasks.flatMap((task) => task.spectra),
     seconds: (performance.now() - began) / 1000,
   };

@@ -79,6 +79,11 @@ class ReferenceChunk implements Chunk<Candidates> {
     this.selected = scenarios.slice();
   }
 
+  restart(): void {
+    this.selected.fill(1);
+    this.rounds.fill(0);
+  }
+
   widen(factors: Float32Array): void {
     this.forSelected((b) => this.gains[b].forEach((tone) => widen(tone, factors[b])));
   }

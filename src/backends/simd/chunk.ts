@@ -79,6 +79,11 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.levels.selected.set(scenarios);
   }
 
+  restart(): void {
+    this.levels.selected.fill(1);
+    this.rounds.fill(0);
+  }
+
   widen(factors: Float32Array): void {
     this.levels.widen(factors);
   }

@@ -151,6 +151,11 @@ class GpuChunk implements Chunk<Candidates> {
     this.queue.write(this.common.selected, new Uint32Array(scenarios));
   }
 
+  restart(): void {
+    this.select(new Uint8Array(this.scenarios).fill(1));
+    this.queue.write(this.common.rounds, new Uint32Array(2 * this.scenarios));
+  }
+
   widen(given: Float32Array): void {
     const buffers = { selected: this.common.selected, factors: this.briefly(this.queue.upload(given)) };
     for (const gains of new Set([this.allTones, ...Array.from(this.coarser.values(), ({ gains }) => gains)]))
