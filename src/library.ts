@@ -80,13 +80,13 @@ const BACK_OFF: Keys = {
 // prettier-ignore
 const BINDER = keysOf<Binder>({
   name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0,
-  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0, ports: 0,
+  seed: 0, notchesHz: 0, upbo: 0, dpbo: 0, backOffBinds: 0, ports: 0,
 });
 // prettier-ignore
 const LINE = keysOf<Line>({
   name: 0, group: 0, lengthM: 0, offsetM: 0, weight: 0, minRateBitPerS: 0, budgetDbm: 0, budgetGroup: 0,
   groupBudgetDbm: 0, profile: 0, bands: 0, maskDbmPerHz: 0, noiseDbmPerHz: 0, fixed: 0, vectoringGroup: 0,
-  measurement: 0, cable: 0, sections: 0, taps: 0,
+  isOurs: 0, measurement: 0, cable: 0, sections: 0, taps: 0,
 });
 const CROSSTALK = keysOf<Crosstalk>({ couplingDb: 0, meanDb: 0, spreadDb: 0, sumExponent: 0 });
 

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { formatGap, verdictSentences } from '../solve/bound/verdict.js';
 import { goalOf } from '../model/goals/index.js';
 import type { Goal } from '../model/settings.js';
+import { losersSentence } from '../report/losers.js';
 import { formatChange } from '../report/numbers.js';
 import { FILES } from '../study/files.js';
 import type { StudyOutcome } from '../study/run.js';
@@ -45,14 +46,16 @@ function summaryTable(summaries: AlgorithmSummary[], goal: Goal): string {
   );
 }
 
-function gainLine(summaries: AlgorithmSummary[], goal: Goal): string {
+function gainLines(summaries: AlgorithmSummary[], { settings: { goal }, kind }: StudyOutcome['manifest']): string {
   const [subject, best] = inReportOrder(summaries, goal);
   if (!best) return '';
   const baseline = `${best.algorithm}${summaries.length > 2 ? ', the best baseline' : ''}`;
-  if (subject.meanGoalValue !== undefined)
-    return `By ${goalOf(goal).name}, compare ${subject.algorithm} with ${baseline}.\n\n`;
-  const change = formatChange(best.meanWeightedMbps, subject.meanWeightedMbps);
-  return `${subject.algorithm} gives ${change} weighted rate over ${baseline}.\n\n`;
+  const { name, unit } = goalOf(goal);
+  const [before, after] = [best, subject].map((each) => each.meanGoalValue ?? each.meanWeightedMbps);
+  const isOwnGoal = subject.meanGoalValue !== undefined;
+  const change = isOwnGoal && unit === 'dB' ? `${(after - before).toFixed(2)} dB more` : formatChange(before, after);
+  const losers = printable(losersSentence(best.losses, best.lines, kind === 'binder' ? 'line' : 'link'));
+  return `${subject.algorithm} gives ${change} ${isOwnGoal ? name : 'weighted rate'}${best.othersLines > 0 ? ' on our lines' : ''} over ${baseline}.\n${losers}\n\n`;
 }
 
 /** Prints what a finished study or shard has come to. */
@@ -65,7 +68,7 @@ export function printOutcome({ manifest, total, summaries }: StudyOutcome, flags
   console.log(`${done}, ${formatSeconds(seconds)}\n`);
   if (!summaries) return console.log(`Once all shards are done, join ${flags.output} to the others with fipdb merge.`);
   const { goal } = manifest.settings;
-  console.log(`${gainLine(summaries, goal)}${summaryTable(summaries, goal)}\n`);
+  console.log(`${gainLines(summaries, manifest)}${summaryTable(summaries, goal)}\n`);
   const { verdict } = summaries.find(({ algorithm }) => algorithm === 'fipdb') ?? {};
   if (verdict) console.log(`${verdictSentences(verdict, manifest.settings.certify!).join('\n')}\n`);
   console.log(`Report: ${join(flags.output, FILES.report)}\nRates:  ${join(flags.output, FILES.csv)}`);

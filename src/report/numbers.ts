@@ -13,10 +13,11 @@ export function countOf(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Three significant figures, or a whole number from 1,000 up. */
+/** Three significant figures, or a whole number from 1,000 up. It is never written with an exponent. */
 export function formatNumber(value: number): string {
   if (!Number.isFinite(value)) return NO_VALUE;
   if (value === 0) return '0';
+  if (Math.abs(value) < 1e-6) return '≈0';
   return withMinusSign(Math.abs(value) >= 999.5 ? formatCount(value) : value.toPrecision(3));
 }
 

@@ -1,8 +1,9 @@
-import { bestFirst, type Standing } from '../solve/baselines/best.js';
+import { BASELINES, bestFirst, type Standing } from '../solve/baselines/best.js';
 import { addCertificate, blankVerdict, type Verdict } from '../solve/bound/verdict.js';
 import { goalOf } from '../model/goals/index.js';
 import { countStarved } from '../model/goal-value.js';
 import type { Algorithm, Goal } from '../model/settings.js';
+import { isLoss, type Loss } from '../report/losers.js';
 import type { LineRow } from './rows.js';
 import type { Study } from './study.js';
 
@@ -14,11 +15,15 @@ export interface AlgorithmSummary {
   /** The mean of each line's rate times its weight. */
   meanWeightedMbps: number;
   meanPowerMw: number;
+  /** Lines that are fixed and weigh nothing, as those of another operator are. */
+  othersLines: number;
   /** Lines with a minimum rate. */
   targets: number;
   targetsMet: number;
   /** Lines with less than 1% of their scenario's mean rate. */
   starved: number;
+  /** For each group that has any, the lines that get less from the study's subject than from this, in Mbit/s. */
+  losses: Loss[];
   /** The mean over the scenarios of the goal's value, if all have the same goal and it is not the weighted sum. */
   meanGoalValue?: number;
   /** With `certify`, how near to the optimum its answers are proved. */
@@ -37,9 +42,31 @@ export function leadingGoal({ points }: Study): Goal | undefined {
   return !goalOf(goal).isObjective && points.every(({ settings }) => settings.goal === goal) ? goal : undefined;
 }
 
+/** The algorithm that a study is about. */
+function subjectOf(algorithms: readonly Algorithm[]): Algorithm {
+  const preferred: Algorithm[] = [
+    'fipdb',
+    ...algorithms.filter((each) => !BASELINES.includes(each)),
+    'back-off',
+    'iwf',
+    'flat',
+  ];
+  return preferred.find((algorithm) => algorithms.includes(algorithm))!;
+}
+
+function addLoss(losses: Loss[], { group: name, rateMbps: before }: LineRow, after: number): void {
+  if (!isLoss(before, after)) return;
+  const loss =
+    losses.find((each) => each.name === name) ?? losses[losses.push({ name, lines: 0, before: 0, after: 0 }) - 1];
+  loss.lines++;
+  loss.before += before;
+  loss.after += after;
+}
+
 /** Takes the rows of the next scenario, of which there were `earlier` before it. */
 export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows: LineRow[], earlier: number): void {
   const lines = rows.length / study.algorithms.length;
+  const subject = study.algorithms.indexOf(subjectOf(study.algorithms)) * lines;
   study.algorithms.forEach((algorithm, i) => {
     const own = rows.slice(i * lines, (i + 1) * lines);
     summaries[i] ??= {
@@ -48,16 +75,20 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
       meanRateMbps: 0,
       meanWeightedMbps: 0,
       meanPowerMw: 0,
+      othersLines: 0,
       targets: 0,
       targetsMet: 0,
       starved: 0,
+      losses: [],
     };
     const summary = summaries[i];
     for (const row of own) {
       summary.lines++;
+      addLoss(summary.losses, row, rows[subject + row.line].rateMbps);
       summary.meanRateMbps += (row.rateMbps - summary.meanRateMbps) / summary.lines;
       summary.meanWeightedMbps += (row.weight * row.rateMbps - summary.meanWeightedMbps) / summary.lines;
       summary.meanPowerMw += (row.powerMw - summary.meanPowerMw) / summary.lines;
+      if (row.fixed && row.weight === 0) summary.othersLines++;
       if (row.targetMbps > 0) summary.targets++;
       if (row.targetMbps > 0 && row.targetMet) summary.targetsMet++;
     }
@@ -73,17 +104,10 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
   });
 }
 
-/** Those that search for nothing, the last preferred as the subject of a study that has no other. */
-const PLAIN: Algorithm[] = ['flat', 'iwf', 'back-off'];
-
 /** The algorithm that a study is about, and then its baselines, the best by its goal first. */
 export function inReportOrder(summaries: readonly AlgorithmSummary[], goal: Goal): AlgorithmSummary[] {
-  const named = (algorithm: Algorithm): AlgorithmSummary | undefined =>
-    summaries.find((summary) => summary.algorithm === algorithm);
-  const subject =
-    named('fipdb') ??
-    summaries.find(({ algorithm }) => !PLAIN.includes(algorithm)) ??
-    PLAIN.map(named).filter(Boolean).at(-1)!;
+  const name = subjectOf(summaries.map(({ algorithm }) => algorithm));
+  const subject = summaries.find(({ algorithm }) => algorithm === name)!;
   const standing = ({ meanGoalValue, meanWeightedMbps, targets, targetsMet }: AlgorithmSummary): Standing => ({
     goalValue: meanGoalValue ?? meanWeightedMbps,
     missed: targets - targetsMet,

@@ -1,7 +1,7 @@
 import { renderFigure, renderHeadlines, renderTable } from '../report/render.js';
 import { ratesTable, solveHeadlines } from '../report/solve/content.js';
 import { convergenceChart, type Step } from '../report/solve/convergence-chart.js';
-import { type Answer, baselineAnswer, type Scenario } from '../report/solve/scenario.js';
+import type { Answer, Scenario } from '../report/solve/scenario.js';
 import { bitLoadingChart, spectraChart } from '../report/solve/tone-charts.js';
 import { layoutChart, ratesChart } from '../report/solve/user-charts.js';
 import { builder, html } from './dom.js';
@@ -12,6 +12,7 @@ const REST_PER_DRAW = 4;
 interface Shown {
   scenario: Scenario;
   answer: Answer;
+  baseline: Answer;
   steps: Step[];
 }
 
@@ -57,8 +58,7 @@ export class Results {
     this.drawnWidth = this.container.clientWidth;
     if (!this.shown || this.drawnWidth === 0) return;
     const started = performance.now();
-    const { scenario, answer, steps } = this.shown;
-    const baseline = baselineAnswer(scenario, answer.settings);
+    const { scenario, answer, baseline, steps } = this.shown;
     const charts = [
       spectraChart(scenario, [answer, baseline]),
       ratesChart(scenario, answer, baseline),

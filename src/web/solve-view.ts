@@ -8,6 +8,7 @@ import type { MinRateMode, Problem } from '../model/types.js';
 import { formatNumber } from '../report/numbers.js';
 import { climb, ending } from '../report/solve/climb.js';
 import { type Answer, answerOf, type Scenario } from '../report/solve/scenario.js';
+import { bestBaseline } from '../solve/baselines/best.js';
 import { createSolver } from '../solve/solver.js';
 import type { Solver } from '../solve/options.js';
 import { byId, download, fillSelect, onPress, setEnabled } from './dom.js';
@@ -120,12 +121,14 @@ export class SolveView {
       minRateMode: this.minRateMode.value as MinRateMode,
     };
     const options = { ...settings, signal: turn.signal };
-    const { result, steps } = await climb(await this.chosenSolver(), scenario, options, ({ power, bits }, steps) => {
+    const solver = await this.chosenSolver();
+    const baseline = answerOf(await bestBaseline(solver, scenario.problem, settings, { signal: turn.signal }));
+    const { result, steps } = await climb(solver, scenario, options, ({ power, bits }, steps) => {
       const answer: Answer = { algorithm: 'fipdb', settings, power, bits };
-      if (turn === this.latest) this.results.update({ scenario, answer, steps });
+      if (turn === this.latest) this.results.update({ scenario, answer, baseline, steps });
     });
     if (turn !== this.latest) return;
-    this.results.finish({ scenario, answer: answerOf(result), steps });
+    this.results.finish({ scenario, answer: answerOf(result), baseline, steps });
     const { seconds, backend, device } = result;
     const status = `${ending(result)} That took ${formatNumber(seconds)}\u00a0s on ${backend} (${device}).`;
     this.showState(status, false, { stem, problem: scenario.problem, result });

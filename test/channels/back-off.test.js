@@ -126,6 +126,31 @@ describe('back-off is a rule', () => {
   });
 });
 
+describe('two operators', () => {
+  const building = (
+    ours,
+  ) => `{ version: 2, profile: gfast-106a, cable: b05a, tones: 400-499, cancellation: 30 dB, scenarios: 2, lines: [
+    { name: Flat, count: 6, length: { uniform: [20 m, 140 m] }, vectoring-group: a${ours} },
+    { name: Rival, length: { uniform: [20 m, 140 m] } }] }`;
+  function studyOf(text) {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, 'in.yaml'), text);
+    const { stdout } = fipdb(['study', 'in.yaml', '-o', 'out', '--threads', '1'], { cwd });
+    return { stdout, report: readFileSync(join(cwd, 'out/report.html'), 'utf8') };
+  }
+
+  test("a gain that is won at the other's cost says so", () => {
+    const { stdout, report } = studyOf(building(''));
+    for (const text of [stdout, report]) expect(text).toMatch(/2 of Rival \(−\d\d\.\d% on average\)/);
+  });
+
+  test('lines that are not ours keep their spectra, and the gain is that of ours', () => {
+    const { stdout } = studyOf(building(', ours: true'));
+    expect(stdout).toMatch(/gives \+?\d\.\d% weighted rate on our lines over/);
+    expect(stdout).not.toMatch(/Rival \(−\d\d/);
+  });
+});
+
 describe('choosing settings', () => {
   const nearFar = (far) =>
     parseBinder(`{ version: 2, profile: vdsl2-17a, direction: up, cable: 26awg, tones: 1000-1019, crosstalk: worst-case,

@@ -31,12 +31,15 @@ async function writeBudgets(budgets) {
 test('shows rate, power and time for each algorithm, and the rate of each line', () => {
   const { status, stdout } = fipdb(['compare', SEVEN_LINES]);
   expect(status).toBe(0);
-  expect(cellsOf(stdout, 'user, Mbit/s').slice(1).join()).toBe('fipdb,fipdb-paper,flat,iwf,dsb,scale,wmmse');
-  expect(cellsOf(stdout, 'CO 1')).toHaveLength(8);
+  expect(cellsOf(stdout, 'user, Mbit/s').slice(1).join()).toBe('fipdb,fipdb-paper,flat,back-off,iwf,dsb,scale,wmmse');
+  expect(cellsOf(stdout, 'CO 1')).toHaveLength(9);
   const [, , objective, , total, , , time] = cellsOf(stdout, 'fipdb');
   expect(objective / 10139.37).toBeGreaterThan(0.995);
   expect(Number(total)).toBeCloseTo(objective * 0.004, 2);
   expect(time).toMatch(/^[\d.]+ m?s$/);
+  expect(stdout).toMatch(
+    /fipdb changes the weighted rate by \+[\d.]+% from .*, the best baseline.\n\d of 7 users lose/,
+  );
   // Seven lines of 20.4 dBm each.
   expect(cellsOf(stdout, 'flat')[6]).toBe('28.9');
 });
@@ -77,7 +80,7 @@ test('shows which algorithms miss a minimum rate, and by how much', () => {
 
 test('ranks by the lowest rate when the goal is max-min', () => {
   const { stdout } = fipdb(['compare', SEVEN_LINES, '--goal', 'max-min']);
-  expect(cellsOf(stdout, 'user, Mbit/s').slice(1)).toEqual(['fipdb', 'flat', 'iwf']);
+  expect(cellsOf(stdout, 'user, Mbit/s').slice(1)).toEqual(['fipdb', 'flat', 'back-off', 'iwf']);
   const [ours, flat] = ['fipdb', 'flat'].map((algorithm) => cellsOf(stdout, algorithm));
   expect(parseFloat(flat[3])).toBeCloseTo((100 * flat[2]) / ours[2], 1);
 });

@@ -19,12 +19,13 @@ function readJsonResult(path) {
   return { ...rest, power: power.flat(2), bits: bits.flat(), users: bits[0].length };
 }
 
-test("a binder's table has each line's rate in Mbit/s, beside a flat spectrum's", () => {
+test("a binder's table has each line's rate in Mbit/s, beside the best baseline's, and names who loses", () => {
   const { status, stdout } = fipdb(['solve', sevenLines]);
   expect(status).toBe(0);
-  expect(stdout).toMatch(/^user +Mbit\/s +flat, Mbit\/s +power, dBm\nCO 1 /);
+  expect(stdout).toMatch(/^user +Mbit\/s +(flat|iwf), Mbit\/s +power, dBm\nCO 1 /);
   // The best known value is 10139.37 bits, at 4,000 symbols a second.
   expect(Number(/^all +(\S+)/m.exec(stdout)[1]) / 40.557).toBeCloseTo(1, 2);
+  expect(stdout).toMatch(/\d of 7 users lose over 1% of their rate: RT2 \d \(−/);
   expect(stdout).toMatch(/Solved by fipdb on simd/);
 });
 

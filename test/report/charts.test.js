@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { flatPower } from '../../src/model/feasible.ts';
 import { DEFAULT_SETTINGS } from '../../src/model/settings.ts';
 import { solveContent, solveHeadlines } from '../../src/report/solve/content.ts';
-import { baselineAnswer, pickScenario } from '../../src/report/solve/scenario.ts';
+import { pickScenario, scoreAnswer } from '../../src/report/solve/scenario.ts';
 import { spectraChart } from '../../src/report/solve/tone-charts.ts';
 import { svgText } from '../../src/report/svg.ts';
 
@@ -10,9 +11,11 @@ function problemOf(tones, users, rest = {}) {
   return { gain: { shape: [tones, users, users], data }, noise: 1e-3, budget: 1, ...rest };
 }
 
+const flatAnswer = (scenario) => scoreAnswer(scenario, 'flat', DEFAULT_SETTINGS, flatPower(scenario.batch, 'at-most'));
+
 function chartsOf(problem) {
   const scenario = pickScenario(problem, 0);
-  const flat = baselineAnswer(scenario, DEFAULT_SETTINGS);
+  const flat = flatAnswer(scenario);
   const solved = { answer: { ...flat, algorithm: 'fipdb' }, baseline: flat, steps: [{ rounds: 0, value: 1 }] };
   return solveContent('', scenario, solved).sections.flatMap(({ charts }) => charts);
 }
@@ -40,7 +43,7 @@ test('a spectrum is drawn in dBm/Hz, with a gap between its bands', () => {
   // 1 W over four tones of 250 kHz is 1 µW/Hz.
   const frequencyHz = [1e6, 1.25e6, 3e6, 3.25e6];
   const scenario = pickScenario(problemOf(4, 1, { frequencyHz, toneSpacingHz: 250e3 }), 0);
-  const { data } = spectraChart(scenario, [baselineAnswer(scenario, DEFAULT_SETTINGS)]).plot(500).marks[1];
+  const { data } = spectraChart(scenario, [flatAnswer(scenario)]).plot(500).marks[1];
   const band = (...megahertz) => [...megahertz.map((x) => [x, expect.closeTo(-30)]), [megahertz.at(-1), NaN]];
   expect(data.map(({ x, y }) => [x, y])).toEqual([...band(0.875, 1, 1.25, 1.375), ...band(2.875, 3, 3.25, 3.375)]);
 });
@@ -50,7 +53,7 @@ test.each([
   ['max-min', { figure: '4.00 bits/symbol', label: 'lowest rate', detail: '2.00 bits/symbol with flat spectra' }],
 ])('the first headline is of what %s raises', (goal, headline) => {
   const scenario = pickScenario(problemOf(1, 3, { fixed: [0, 0, 1], mask: 1 }), 0);
-  const flat = { ...baselineAnswer(scenario, DEFAULT_SETTINGS), bits: Float64Array.of(2, 8, 0) };
+  const flat = { ...flatAnswer(scenario), bits: Float64Array.of(2, 8, 0) };
   const answer = {
     ...flat,
     algorithm: 'fipdb',

@@ -1,3 +1,4 @@
+import { sweptInWords } from '../../src/study/report/words.ts';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseHTML } from 'linkedom';
@@ -41,7 +42,18 @@ lines:
   const total = (algorithm) => data.reduce((sum, row) => sum + (row.algorithm === algorithm) * row.rate_mbps, 0);
   const gain = (over) => `+${(100 * (total('fipdb') / total(over) - 1)).toFixed(1)}%`;
   const baselines = ['flat', 'iwf'].sort((a, b) => total(b) - total(a));
-  expect(texts('.headlines strong').slice(0, 2)).toEqual(baselines.map(gain));
+  const rates = (algorithm) => data.filter((row) => row.algorithm === algorithm).map((row) => Number(row.rate_mbps));
+  const losers = rates('fipdb').filter((rate, i) => rate < 0.99 * rates(baselines[0])[i]);
+  expect(texts('.headlines strong').slice(0, 2)).toEqual([gain(baselines[0]), `${losers.length} of 36`]);
+  const milliwatts = (algorithm) =>
+    data.reduce((sum, row) => sum + (row.algorithm === algorithm) * row.power_mw, 0) / 36;
+  // A thousand lines that each save 1 mW save 8.766 kWh in a year.
+  expect(texts('.headlines strong')).toContain(
+    `${(8.766 * (milliwatts(baselines[0]) - milliwatts('fipdb'))).toPrecision(3)} kWh`,
+  );
+  expect(texts('caption')).toContain('Share of lines that reach each tier');
+  const unused = { flat: 'flat spectra', iwf: 'IWF' }[baselines[1]];
+  expect(texts('section').at(-1)).not.toContain(unused);
   expect(texts('h1')).toEqual([NAME]);
   expect(texts('td')).toContain(`=${NAME}`);
   expect(texts('b')).toEqual([]);
@@ -55,9 +67,17 @@ lines:
   });
 });
 
+test.each([
+  ['links.link.count', 'number of links'],
+  ['lines.RT.count', 'number of lines in RT'],
+  ['lines.CO.min-rate', 'minimum rate of CO'],
+  ['lines.*.budget', 'budget of each line'],
+  ['crosstalk.spread', 'crosstalk spread'],
+])('a report calls the swept %s the %s', (key, words) => expect(sweptInWords(key)).toBe(words));
+
 test('the report of a solve shows the chosen scenario of a result, and refuses that of another problem', () => {
   const cwd = scratchFolder();
-  // In scenario 1 only the first of two tones works: it carries log2(1 + 15) bits, and log2(1 + 7.5) if flat.
+  // In scenario 1 only the first of two tones works: it carries log2(1 + 15) bits, as water-filling finds too.
   const problem = { gain: { shape: [2, 2, 1, 1], data: [1, 1, 15, 0] }, noise: 1, budget: 1 };
   writeProblemFile(join(cwd, 'batch.npz'), problem);
   writeProblemFile(join(cwd, 'weaker.npz'), { ...problem, budget: 0.1 });
@@ -65,7 +85,7 @@ test('the report of a solve shows the chosen scenario of a result, and refuses t
 
   expect(succeed(cwd, 'report', 'batch.npz', 'result.npz', '--scenario', '1')).toBe('batch.html\n');
   const { texts, rows } = readPage(join(cwd, 'batch.html'));
-  expect(rows(0)).toEqual([['user 0', '3.09', '4.00', '+29.6%', '1,000', '1,000']]);
+  expect(rows(0)).toEqual([['user 0', '4.00', '4.00', '0.0%', '1,000', '1,000']]);
   expect(texts('svg > title')).toContain('Convergence of fipdb: total rate');
 
   expect(fipdb(['report', 'weaker.npz', 'result.npz'], { cwd })).toMatchObject({

@@ -1,16 +1,31 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatChange, formatNumber, formatShare } from '../../src/report/numbers.ts';
+import { TierCount, tierTable } from '../../src/report/service.ts';
 import { Quantiles } from '../../src/study/report/quantiles.ts';
 
 test.each([
   [0, '0'],
+  [5.7e-35, '≈0'],
   [0.012345, '0.0123'],
   [-7.5, '−7.50'],
   [999.6, '1,000'],
   [1234567.8, '1,234,568'],
   [NaN, '–'],
 ])('%d is printed as %s', (value, text) => expect(formatNumber(value)).toBe(text));
+
+test('the table of tiers runs from the highest that all lines reach to the highest that any does', () => {
+  const counts = { today: [12, 24.99, 30, 49], optimised: [16, 25, 29, 50] };
+  const { header, rows } = tierTable(
+    '',
+    Object.entries(counts).map(([label, rates]) => [label, new TierCount(rates)]),
+  );
+  expect([header.slice(1), ...rows]).toEqual([
+    ['10', '16', '25', '30', '50'],
+    ['today', '100%', '75.0%', '50.0%', '50.0%', '0%'],
+    ['optimised', '100%', '100%', '75.0%', '25.0%', '25.0%'],
+  ]);
+});
 
 test('a share is 0% or 100% only when it is exactly so', () => {
   const shares = [0, 1e-6, 0.25, 1 - 1e-6, 1, NaN];

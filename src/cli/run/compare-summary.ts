@@ -1,11 +1,15 @@
 // What `fipdb compare` prints: tables for people, or JSON for scripts.
+import { BASELINES, bestFirst, type Standing } from '../../solve/baselines/best.js';
 import { verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
 import { goalOf } from '../../model/goals/index.js';
 import type { Problem, Shape } from '../../model/types.js';
 import { fromDb, wattsToDbm } from '../../model/units.js';
-import { formatSeconds, formatTable } from '../table.js';
+import { inWords } from '../../report/algorithms.js';
+import { losersSentence, lossesOf } from '../../report/losers.js';
+import { formatChange } from '../../report/numbers.js';
+import { formatSeconds, formatTable, printable } from '../table.js';
 import type { Certificates } from './certificates.js';
 import type { Entry } from './compare-entry.js';
 import { figure, goalColumn, rateColumn, sum } from './solve-summary.js';
@@ -102,6 +106,27 @@ function userTable(problem: Problem, users: number, entries: Entry[]): string {
   return formatTable([`user, ${unit}`, ...entries.map(({ run }) => run.settings.algorithm)], rows);
 }
 
+/** What the first algorithm that is no baseline gains over the best one that is. */
+function gainNotes(problem: Problem, entries: Entry[]): string[] {
+  const isBaseline = ({ run }: Entry): boolean => BASELINES.includes(run.settings.algorithm);
+  const standing = ({ goalValue, shortfall }: Entry): Standing => ({
+    goalValue,
+    missed: shortfall.filter(Boolean).length,
+  });
+  const { goal } = entries[0].run.settings;
+  const subject = entries.find((entry) => !isBaseline(entry));
+  const [best] = entries.filter(isBaseline).sort((a, b) => bestFirst(goal)(standing(a), standing(b)));
+  if (!subject || !best) return [];
+  const { name, unit } = goalOf(goal);
+  const [before, after] = [best.goalValue, subject.goalValue];
+  const change = unit === 'dB' ? `${figure(after - before)} dB` : formatChange(before, after);
+  const names = subject.bits.map((_, n) => printable(problem.names?.[n] ?? `user ${n}`));
+  return [
+    `${subject.run.settings.algorithm} changes the ${name} by ${change} from ${inWords(best.run.settings.algorithm)}, the best baseline.`,
+    losersSentence(lossesOf(names, best.bits, subject.bits), names.length, 'user'),
+  ];
+}
+
 export function comparisonTables(
   problem: Problem,
   { scenarios, users }: Shape,
@@ -112,6 +137,7 @@ export function comparisonTables(
   const ours = entries.find(({ run }) => run.settings.algorithm === 'fipdb')?.run;
   const { goal } = entries[0].run.settings;
   const notes = [
+    ...gainNotes(problem, entries),
     'The objective is in weighted bits/symbol, and the power is that of all users.',
     ...(goalOf(goal).isObjective ? [] : [`The share of the best is that of the ${goalOf(goal).name}.`]),
     ...(entries.some(({ starved }) => starved > 0) ? ['Starved users get under 1% of the mean rate.'] : []),

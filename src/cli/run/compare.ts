@@ -1,4 +1,5 @@
 import { ANY_GOAL, checkBaseline } from '../../solve/baselines/index.js';
+import { hasModems } from '../../solve/baselines/best.js';
 import { goalOf } from '../../model/goals/index.js';
 import { type Algorithm, resolveSettings } from '../../model/settings.js';
 import { shapeProblem } from '../../model/shape.js';
@@ -44,8 +45,8 @@ async function measure(solver: Solver, problem: Problem, users: number, options:
 async function compare(problem: Problem, flags: CompareFlags, signal: AbortSignal): Promise<string> {
   const shaped = shapeProblem(problem);
   const usual = !flags.goal || goalOf(flags.goal).isObjective ? DEFAULT_ALGORITHMS : ANY_GOAL;
-  const hasBackOff = problem.backOffMask !== undefined && flags.budgetMode !== 'exact';
-  const algorithms = flags.algorithms ?? usual.filter((algorithm) => algorithm !== 'back-off' || hasBackOff);
+  const algorithms =
+    flags.algorithms ?? usual.filter((algorithm) => algorithm !== 'back-off' || hasModems(problem, flags));
   for (const algorithm of algorithms) checkBaseline(shaped, resolveSettings({ ...flags, algorithm }));
 
   checkCertify(resolveSettings(flags));

@@ -1,15 +1,15 @@
 // What `fipdb solve` prints: a table for people, or JSON for scripts.
-import { bestPlainBaseline } from '../../solve/baselines/best.js';
 import { formatGap, gapOf, verdictOf, verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps, runMembers } from '../../formats/results/members.js';
-import { readBatch } from '../../model/batch.js';
 import { goalOf } from '../../model/goals/index.js';
 import { countStarved } from '../../model/goal-value.js';
-import { objectives, sumOverTones } from '../../model/score.js';
-import type { Goal, RunInfo } from '../../model/settings.js';
+import type { Goal, Result, RunInfo } from '../../model/settings.js';
 import type { ShapedProblem } from '../../model/shape.js';
 import type { Problem, Solution, Status } from '../../model/types.js';
 import { wattsToDbm } from '../../model/units.js';
+import { inWords } from '../../report/algorithms.js';
+import { losersSentence, lossesOf } from '../../report/losers.js';
+import { formatChange } from '../../report/numbers.js';
 import { formatSeconds, formatTable, printable } from '../table.js';
 
 const SCENARIOS_SHOWN = 10;
@@ -164,12 +164,14 @@ function gapCell(tally: Tally, b: number, { settings }: RunInfo): string {
   return formatGap(gapOf(tally.goalValue[b], tally.upperBound![b]), settings.certify);
 }
 
-function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo): string {
+function userTable(problem: Problem, tally: Tally, power: Float64Array, run: RunInfo, baseline: Result): string {
   const { unit, cell } = rateColumn(problem);
-  const batch = readBatch(tally.problem);
-  const baseline = bestPlainBaseline(tally.problem, batch, run.settings);
-  const against = baseline.algorithm === 'flat' ? 'flat spectra' : baseline.algorithm;
-  const spent = sumOverTones(batch, power);
+  const { algorithm } = baseline.settings;
+  const against = inWords(algorithm);
+  const { users } = tally.problem;
+  const names = Array.from(tally.bits, (_, n) => printable(problem.names?.[n] ?? `user ${n}`));
+  const spent = new Float64Array(users);
+  power.forEach((watts, i) => (spent[i % users] += watts));
   const isShort = tally.shortfall.some((bits) => bits > 0);
   const row = (name: string, pick: (values: Float64Array) => number): string[] => [
     name,
@@ -179,20 +181,16 @@ function userTable(problem: Problem, tally: Tally, power: Float64Array, run: Run
     ...(isShort ? [cell(pick(tally.shortfall))] : []),
   ];
   const rows = Array.from(tally.bits, (_, n) => row(problem.names?.[n] ?? String(n), (values) => values[n]));
-  const header = [
-    'user',
-    unit,
-    `${baseline.algorithm}, ${unit}`,
-    'power, dBm',
-    ...(isShort ? [`short by, ${unit}`] : []),
-  ];
+  const header = ['user', unit, `${algorithm}, ${unit}`, 'power, dBm', ...(isShort ? [`short by, ${unit}`] : [])];
   const goal = goalColumn(problem, run.settings.goal);
   return (
     `${formatTable(header, [...rows, row('all', sum)])}\n\n` +
     (goal
-      ? `The ${goal.name} is ${goal.cell(tally.goalValue[0])} ${goal.unit}, against ${goal.cell(baseline.goalValue)} with ${against}.\n`
+      ? `The ${goal.name} is ${goal.cell(tally.goalValue[0])} ${goal.unit}, against ${goal.cell(baseline.goalValue[0])} with ${against}.\n`
       : '') +
-    `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(objectives(batch, baseline.bits)[0])} with ${against}.\n` +
+    `Objective ${figure(tally.objective[0])} weighted bits/symbol, against ${figure(baseline.objective[0])} with ${against}, the best baseline: ` +
+    `${formatChange(baseline.objective[0], tally.objective[0])}.\n` +
+    `${losersSentence(lossesOf(names, baseline.bits, tally.bits), users, 'user')}\n` +
     `Status: ${tally.status[0]}, after ${tally.rounds[0]} rounds.`
   );
 }
@@ -242,10 +240,11 @@ function scenarioTable(problem: Problem, tally: Tally, run: RunInfo): string {
   ].join('\n');
 }
 
-export function summaryTable(problem: Problem, tally: Tally, run: RunInfo): string {
-  const { power, status } = tally;
+/** A single scenario is shown beside its `baseline`. */
+export function summaryTable(problem: Problem, tally: Tally, run: RunInfo, baseline?: Result): string {
+  const { power } = tally;
   const table =
-    power && status[0] !== 'invalid' ? userTable(problem, tally, power, run) : scenarioTable(problem, tally, run);
+    power && baseline ? userTable(problem, tally, power, run, baseline) : scenarioTable(problem, tally, run);
   const how = `Solved by ${run.settings.algorithm} on ${run.backend} (${run.device}) in ${formatSeconds(run.seconds)}.`;
   const notes = [...boundNotes(tally, run), ...heldNotes(problem, tally), ...starvedNotes(tally, run)];
   return [table, ...notes, how].join('\n');

@@ -2,6 +2,7 @@ import { openResultFile } from '../../formats/node/result-file.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { RunInfo } from '../../model/settings.js';
 import type { ArrayInput, Problem } from '../../model/types.js';
+import { bestBaseline } from '../../solve/baselines/best.js';
 import { createSolver } from '../../solve/solver.js';
 import { printEachDirection } from '../directions.js';
 import type { InputFlags } from '../input-flags.js';
@@ -63,7 +64,10 @@ async function solveAndSummarise(
     earlier?.close();
     file?.finish(run);
     warnOfFaults(run);
-    return flags.json ? summaryJson(problem, tally, run) : summaryTable(problem, tally, run);
+    if (flags.json) return summaryJson(problem, tally, run);
+    if (shaped.scenarios > 1 || run.faults.length > 0) return summaryTable(problem, tally, run);
+    const baseline = await bestBaseline(solver, problem, run.settings, { signal, deadlineMs: flags.deadline });
+    return summaryTable(problem, tally, run, baseline);
   } finally {
     progress.finish();
     file?.abandon();

@@ -2,6 +2,7 @@ import { InputError } from '../../model/errors.js';
 import { printable } from '../../model/printable.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
+import { keptAsToday } from './as-today.js';
 import { backOffLimits, type BinderTones, type Dpbo, electricalLengthDb, hasBackOff, type Upbo } from './back-off.js';
 import { binderGain, type Crosstalk } from './binder-gain.js';
 import type { Cable } from './cables.js';
@@ -36,6 +37,8 @@ export interface Line extends User, Loop {
   noiseDbmPerHz?: Spectrum;
   /** Takes the line out of the optimisation. It sends this spectrum or, with true, its flat one. */
   fixed?: boolean | Spectrum;
+  /** With false it is another operator's, and sends what its modem does today. Default true. */
+  isOurs?: boolean;
   /** Crosstalk between lines of one group falls by the binder's `cancellationDb`. */
   vectoringGroup?: string;
   /** Replaces the line's direct gain and noise. */
@@ -62,6 +65,8 @@ export interface Binder {
   notchesHz?: readonly Notch[];
   upbo?: Upbo;
   dpbo?: Dpbo;
+  /** Default true: back-off lowers every line's mask. With false only the algorithm `back-off` heeds it. */
+  backOffBinds?: boolean;
   /** An export read back. It lowers the masks of the lines that it names. */
   ports?: PortSettings[];
 }
@@ -156,8 +161,7 @@ function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
 /** Back-off that does not bind is kept apart, for the algorithm `back-off`. A port's settings then take its place. */
 function maskFields(binder: Binder, tones: BinderTones): Pick<Problem, 'mask' | 'backOffMask'> {
   const backedOff = backOffLimits(binder, tones);
-  if (!('backOffBinds' in binder && binder.backOffBinds === false) || !hasBackOff(binder))
-    return { mask: sideBySide(backedOff) };
+  if (binder.backOffBinds !== false || !hasBackOff(binder)) return { mask: sideBySide(backedOff) };
   const own = binder.lines.map((line, n) => (isFixed(line) || portOf(binder, line) ? tones.limits : backedOff)[n]);
   return { mask: sideBySide(tones.limits), backOffMask: sideBySide(own) };
 }
@@ -231,7 +235,8 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
     frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,
   };
-  return { problem, tones: () => tones };
+  const isTheirs = lines.map(({ isOurs }) => isOurs === false);
+  return { problem: keptAsToday(problem, isTheirs), tones: () => tones };
 }
 
 /** The problem of one binder, on every tone that one of its profiles uses. */

@@ -5,7 +5,9 @@ import { sumOverTones } from '../../model/score.js';
 import { inWords } from '../algorithms.js';
 import { boundHeadlines } from '../bound.js';
 import { type Headline, type Report, type Table, tabulate } from '../content.js';
+import { losersHeadline, lossesOf } from '../losers.js';
 import { countOf, formatChange, formatCount, formatNumber } from '../numbers.js';
+import { energyHeadline, TierCount, tierTable } from '../service.js';
 import { convergenceChart, type Step } from './convergence-chart.js';
 import { aimOf, type Answer, isWeighted, type Scenario } from './scenario.js';
 import { bitLoadingChart, spectraChart } from './tone-charts.js';
@@ -35,7 +37,7 @@ function starvedHeadlines({ noun }: Scenario, { bits }: Answer, baseline: Answer
 }
 
 export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Answer): Headline[] {
-  const { rateOf, rateUnit } = scenario;
+  const { rateOf, rateUnit, names, noun } = scenario;
   const beside = (label: string, unit: string, measure: (of: Answer) => number): Headline => ({
     figure: `${formatNumber(measure(answer))} ${unit}`,
     label,
@@ -49,6 +51,7 @@ export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Ans
       }
     : beside(aim.name, aim.unit, aim.of);
   const others = [
+    losersHeadline(lossesOf(names, baseline.bits, answer.bits), names.length, noun),
     beside('total rate', rateUnit, ({ bits }) => rateOf(total(bits))),
     beside('lowest rate', rateUnit, ({ bits }) => rateOf(Math.min(...bits))),
     ...starvedHeadlines(scenario, answer, baseline),
@@ -80,6 +83,13 @@ export function ratesTable(scenario: Scenario, answer: Answer, baseline: Answer)
   );
 }
 
+function tiersOf({ rateOf }: Scenario, answers: Answer[]): Table {
+  return tierTable(
+    'Share of lines that reach each tier',
+    answers.map(({ algorithm, bits }) => [inWords(algorithm), new TierCount(bits.map(rateOf))]),
+  );
+}
+
 /** `source` says in a sentence where the answer comes from, and `convergence` does so for the steps. */
 export interface Solved {
   answer: Answer;
@@ -99,13 +109,14 @@ export function solveContent(title: string, scenario: Scenario, solved: Solved):
     subtitle: `${countOf(batch.users, noun)} on ${countOf(batch.tones, 'tone')}. ${[solved.source, ...proved].join(' ')}`,
     headlines: [
       ...solveHeadlines(scenario, answer, baseline),
+      ...(binder ? [energyHeadline(total(baseline.power), total(answer.power), batch.users)] : []),
       ...(verdict ? boundHeadlines(verdict, answer.settings.certify!) : []),
     ],
     sections: [
       {
         title: 'Rates',
         charts: [...(binder ? [layoutChart(scenario, binder)] : []), ratesChart(scenario, answer, baseline)],
-        tables: [ratesTable(scenario, answer, baseline)],
+        tables: [ratesTable(scenario, answer, baseline), ...(binder ? [tiersOf(scenario, [baseline, answer])] : [])],
       },
       {
         title: 'Spectra and bit loading',

@@ -1,4 +1,3 @@
-import { bestPlainBaseline } from '../../solve/baselines/best.js';
 import type { Binder } from '../../dsl/channels/binder.js';
 import { readBatch } from '../../model/batch.js';
 import { InputError } from '../../model/errors.js';
@@ -57,11 +56,6 @@ export function answerOf({ settings, power, bits }: Result): Answer {
 /** Works out the rates of some spectra, as a solve with these settings would count them. */
 export function scoreAnswer({ batch }: Scenario, algorithm: Method, settings: Settings, power: Float64Array): Answer {
   return { algorithm, settings, power, bits: (settings.wholeBits ? wholeBitsOf : userBits)(batch, power) };
-}
-
-/** What an answer is measured against. */
-export function baselineAnswer({ problem, batch }: Scenario, settings: Settings): Answer {
-  return { ...bestPlainBaseline(shapeProblem(problem), batch, settings), settings };
 }
 
 export function isWeighted({ batch }: Scenario): boolean {

@@ -1,4 +1,5 @@
 // The report of one solve: either a new one, or one that a result file holds.
+import { bestBaseline } from '../../solve/baselines/best.js';
 import { addCertificate, blankVerdict, type Verdict, verdictOf } from '../../solve/bound/verdict.js';
 import type { StoredResult } from '../../formats/results/stored.js';
 import { heap } from '../../model/arena.js';
@@ -14,7 +15,7 @@ import type { Solver } from '../../solve/options.js';
 import { formatNumber, formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';
-import { aimOf, type Answer, answerOf, baselineAnswer, type Scenario, scoreAnswer } from './scenario.js';
+import { aimOf, type Answer, answerOf, type Scenario, scoreAnswer } from './scenario.js';
 
 /** Backends round differently, so runs whose objectives differ by less than this count as the same. */
 const SAME_OBJECTIVE = 1e-4;
@@ -45,7 +46,7 @@ export async function solveAfresh(solver: Solver, scenario: Scenario, settings: 
   const { result, steps } = await trace(solver, scenario, settings);
   return {
     answer: answerOf(result),
-    baseline: baselineAnswer(scenario, result.settings),
+    baseline: answerOf(await bestBaseline(solver, scenario.problem, result.settings)),
     steps,
     source: describeRun(result),
     convergence: ending(result),
@@ -87,7 +88,7 @@ export async function retrace(
   stored: StoredResult,
 ): Promise<Solved> {
   const { settings, backend } = stored;
-  const baseline = baselineAnswer(scenario, answer.settings);
+  const baseline = answerOf(await bestBaseline(solver, scenario.problem, answer.settings));
   if (!settings) {
     const convergence = 'The file does not say how its spectra were found.';
     return { answer, baseline, steps: [], source: 'The spectra come from a file.', convergence };

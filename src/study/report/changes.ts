@@ -1,7 +1,6 @@
+import { LOSS_RATIO } from '../../report/losers.js';
 import type { LineRow } from '../rows.js';
 
-/** A line loses when it keeps less than this share of its rate. */
-const LOSS_RATIO = 0.99;
 const WORST_KEPT = 10;
 
 /** Kinds of change, each with the ratio of the new rate to the old that it stays below. */
@@ -27,10 +26,6 @@ export class Changes {
   readonly counts = CHANGE_BANDS.map(() => 0);
   /** The lines that lose the most Mbit/s, the worst first. */
   readonly worst: Loss[] = [];
-
-  static isLoss(beforeMbps: number, afterMbps: number): boolean {
-    return afterMbps / beforeMbps < LOSS_RATIO;
-  }
 
   add(beforeMbps: number, row: LineRow): void {
     const ratio = row.rateMbps === beforeMbps ? 1 : row.rateMbps / beforeMbps;

@@ -4,14 +4,17 @@ import { addToSummaries, type AlgorithmSummary, inReportOrder } from '../summary
 import { inWords } from '../../report/algorithms.js';
 import { barChart } from '../../report/bar-chart.js';
 import { boundHeadlines } from '../../report/bound.js';
-import type { Headline, Report, Section } from '../../report/content.js';
+import type { Headline, Report, Section, Table } from '../../report/content.js';
+import { losersHeadline } from '../../report/losers.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../../report/numbers.js';
+import { energyHeadline, tierTable } from '../../report/service.js';
 import { checkScenario } from '../../report/solve/scenario.js';
 import { algorithmBars, changeChart, distributionChart, RATE_LABEL, reachCharts, sweepChart } from './charts.js';
 import { exampleSection } from './example.js';
 import { goalHeadlines, starvedHeadlines } from './goals.js';
 import { Summary } from './summary.js';
 import { lossTable, partsTable, percentileTable } from './tables.js';
+import { sweptInWords } from './words.js';
 
 const WORDS = {
   binder: { noun: 'line', plural: 'Lines', length: 'Length' },
@@ -19,13 +22,16 @@ const WORDS = {
 };
 type Words = (typeof WORDS)['binder'];
 
+/** A study's lines are a sample, so energy is stated for this many. */
+const ENERGY_LINES = 1000;
+
 const SWEPT_QUANTITIES = [
   { quantity: 'rate', axis: RATE_LABEL, sums: 'rateMbps' },
   { quantity: 'power', axis: 'Power (mW)', sums: 'powerMw' },
 ] as const;
 
-function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): Headline[] {
-  const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet, losers } = all;
+function headlines({ algorithms, all, isWeighted }: Summary, best: AlgorithmSummary, { noun }: Words): Headline[] {
+  const { lines, rateMbps, weightedMbps, powerMw, targets, targetsMet } = all;
   const names = algorithms.map(inWords);
   const mean = (totals: Float64Array, i: number): string => formatNumber(totals[i] / lines);
   const met = (i: number): string => formatShare(targetsMet[i] / targets);
@@ -36,29 +42,37 @@ function headlines({ algorithms, all, isWeighted }: Summary, { noun }: Words): H
     const rate = { figure: `${mean(rateMbps, 0)} Mbit/s`, label: `mean rate with ${names[0]}` };
     return [rate, ...targeted, { figure: `${mean(powerMw, 0)} mW`, label: `mean power of a ${noun}` }];
   }
-  const gain = (i: number): Headline => {
-    const totals = isWeighted ? weightedMbps : rateMbps;
-    const rates = `${mean(rateMbps, i)} → ${mean(rateMbps, 0)} Mbit/s`;
-    return {
-      figure: formatChange(totals[i], totals[0]),
-      label: `${isWeighted ? 'weighted' : 'mean'} rate over ${names[i]}${i === 1 && names.length > 2 ? ', the best baseline' : ''}`,
-      detail: isWeighted ? `mean rate ${rates}` : rates,
-    };
-  };
+  const totals = isWeighted ? weightedMbps : rateMbps;
+  const rates = `${mean(rateMbps, 1)} → ${mean(rateMbps, 0)} Mbit/s`;
   return [
-    ...[...algorithms.keys()].slice(1, 3).map(gain),
+    {
+      figure: formatChange(totals[1], totals[0]),
+      label: `${isWeighted ? 'weighted' : 'mean'} rate${best.othersLines > 0 ? ' on our lines' : ''} over ${names[1]}${names.length > 2 ? ', the best baseline' : ''}`,
+      detail: isWeighted ? `mean rate of all ${noun}s ${rates}` : rates,
+    },
+    losersHeadline(best.losses, lines, noun),
     ...targeted,
     {
       figure: formatShare(Math.abs(1 - powerMw[0] / powerMw[1])),
       label: `${powerMw[0] > powerMw[1] ? 'more power than' : 'power saved against'} ${names[1]}`,
       detail: `${mean(powerMw, 1)} → ${mean(powerMw, 0)} mW a ${noun}`,
     },
-    {
-      figure: formatShare(losers[1] / lines),
-      label: `of ${noun}s lose rate`,
-      detail: `more than 1% below ${names[1]}`,
-    },
   ];
+}
+
+/** A line that is studied in both directions sends in both. */
+function energyHeadlines({ algorithms, all, tiers }: Summary): Headline[] {
+  const [optimised, today] = Array.from(all.powerMw, (sum) => (ENERGY_LINES * tiers.length * sum) / all.lines / 1000);
+  return algorithms.length > 1 ? [energyHeadline(today, optimised, ENERGY_LINES)] : [];
+}
+
+function tierTables({ algorithms, tiers }: Summary, { sweep }: Manifest): Table[] {
+  return tiers.map((counts, side) =>
+    tierTable(
+      `Share of lines that reach each tier${tiers.length > 1 ? `, ${sweep.at(-1)!.values[side]}stream` : ''}`,
+      counts.map((count, i) => [inWords(algorithms[i]), count]),
+    ),
+  );
 }
 
 function rateSection(summary: Summary, { noun, plural, length }: Words): Section {
@@ -81,10 +95,16 @@ function sweepSection(summary: Summary, { sweep, points }: Manifest, { plural }:
         return pooled.reduce((sum, each) => sum + each[sums][i], 0) / pooled.reduce((sum, each) => sum + each.lines, 0);
       };
       const means = algorithms.map((_, i) => values.map((value) => meanAt(value, i)));
-      return sweepChart(`sweep-${at + 1}-${quantity}`, algorithms, { key, values, quantity, axis, means });
+      return sweepChart(`sweep-${at + 1}-${quantity}`, algorithms, {
+        key: sweptInWords(key),
+        values,
+        quantity,
+        axis,
+        means,
+      });
     }),
   );
-  const keys = sweep.map(({ key }) => key);
+  const keys = sweep.map(({ key }) => sweptInWords(key).replace(/^./, (letter) => letter.toUpperCase()));
   return {
     title: 'The sweep',
     text: `The headlines and the sections below pool all ${countOf(points.length, 'point')} of the sweep.`,
@@ -114,7 +134,7 @@ function lossSection(summary: Summary, { noun, plural, length }: Words): Section
   return {
     title: `${plural} that lose`,
     text: `With ${subject}, the rate is more than 1% lower than with ${before} on ${losers > 0 ? countOf(losers, noun) : `no ${noun}`}.`,
-    charts: [...algorithms.keys()].slice(1, 3).map((i) => changeChart(summary, i, noun)),
+    charts: [changeChart(summary, 1, noun)],
     tables: losers > 0 ? [lossTable(summary, length)] : [],
   };
 }
@@ -141,23 +161,28 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
   const words = WORDS[manifest.kind];
   const ranked = await rankAlgorithms(folder);
   const order = ranked.map(({ algorithm }) => algorithm);
-  const summary = new Summary(manifest.algorithms, order, manifest.points.length);
+  const last = manifest.sweep.at(-1);
+  const directions = last?.key === 'direction' ? last.values.length : 1;
+  const isDsl = manifest.kind === 'binder';
+  const summary = new Summary(manifest.algorithms, order, manifest.points.length, directions);
   for await (const rows of folder.scenarios()) summary.addScenario(rows);
   return {
     title: manifest.name,
     subtitle: subtitle(summary, manifest, words),
     headlines: [
       ...goalHeadlines(summary, manifest),
-      ...headlines(summary, words),
+      ...headlines(summary, ranked[1], words),
+      ...(isDsl ? energyHeadlines(summary) : []),
       ...(ranked[0].verdict ? boundHeadlines(ranked[0].verdict, manifest.settings.certify!) : []),
       ...starvedHeadlines(summary, manifest, words.noun),
     ],
     sections: [
       ...(manifest.sweep.length > 0 ? [sweepSection(summary, manifest, words)] : []),
       rateSection(summary, words),
+      ...(isDsl ? [{ title: 'Tiers', tables: tierTables(summary, manifest) }] : []),
       powerSection(summary, words),
       ...(summary.algorithms.length > 1 ? [lossSection(summary, words)] : []),
-      await exampleSection(folder, example, summary.algorithms[0], solver),
+      await exampleSection(folder, example, order, solver),
     ],
   };
 }

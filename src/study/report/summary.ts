@@ -1,6 +1,8 @@
 // Everything that a study's report says, gathered in one pass over its rows and in bounded memory.
 import { STARVED_SHARE } from '../../model/goal-value.js';
 import type { Algorithm } from '../../model/settings.js';
+import { isLoss } from '../../report/losers.js';
+import { TierCount } from '../../report/service.js';
 import type { LineRow } from '../rows.js';
 import { goalValueOfRows } from '../summary.js';
 import { Changes } from './changes.js';
@@ -45,7 +47,7 @@ export class Totals {
       this.powerMw[i] += powerMw;
       if (hasTarget && targetMet) this.targetsMet[i]++;
       if (rateMbps < STARVED_SHARE * meanMbps[i]) this.starved[i]++;
-      if (Changes.isLoss(rateMbps, line[0].rateMbps)) this.losers[i]++;
+      if (isLoss(rateMbps, line[0].rateMbps)) this.losers[i]++;
     }
   }
 }
@@ -63,6 +65,8 @@ export class Summary {
   readonly groups = new Map<string, Group>();
   readonly reach: Reach;
   readonly rates: Quantiles[];
+  /** [direction][algorithm]. */
+  readonly tiers: TierCount[][];
   /** The sum of each scenario's lowest rate. */
   readonly lowestMbps: Float64Array;
   /** For each point of the sweep, its scenarios and the sum of their goal's values: as they are, and as Mbit/s if they are bits. */
@@ -77,7 +81,7 @@ export class Summary {
   private readonly places: number[];
 
   /** `algorithms` is the order of the rows. `reported` has the report's subject first, and its best baseline second. */
-  constructor(algorithms: readonly Algorithm[], reported: Algorithm[], points: number) {
+  constructor(algorithms: readonly Algorithm[], reported: Algorithm[], points: number, directions = 1) {
     const count = algorithms.length;
     this.algorithms = reported;
     this.places = this.algorithms.map((algorithm) => algorithms.indexOf(algorithm));
@@ -85,6 +89,7 @@ export class Summary {
     this.points = Array.from({ length: points }, () => new Totals(count));
     this.reach = new Reach(count);
     this.rates = algorithms.map(() => new Quantiles());
+    this.tiers = Array.from({ length: directions }, () => algorithms.map(() => new TierCount()));
     this.lowestMbps = new Float64Array(count);
     this.goals = this.points.map(() => ({
       scenarios: 0,
@@ -129,6 +134,7 @@ export class Summary {
     const byGroupReach = group.reach?.addLine(lengthM);
     for (let i = 0; i < line.length; i++) {
       this.rates[i].add(line[i].rateMbps);
+      this.tiers[point % this.tiers.length][i].add(line[i].rateMbps);
       byReach[i].add(line[i].rateMbps);
       byGroupReach?.[i].add(line[i].rateMbps);
       if (i > 0) this.changes[i - 1].add(line[i].rateMbps, line[0]);

@@ -86,6 +86,10 @@ function lineKeys(varying: VaryingField) {
     mask: optional(mask, "Default: the file's."),
     noise: optional(directed(z.union([varying(DENSITY), breakpoints])), "Default: the file's."),
     fixed: optional(fixed, 'Not controlled: it sends this spectrum or, with true, its flat one.'),
+    ours: optional(
+      flag,
+      'Other lines send what their modems do today, and weigh 0. Default: all lines, unless some say true.',
+    ),
     'vectoring-group': optional(text, 'Crosstalk is cancelled between lines of the same group.'),
     measurement: optional(text, "A modem's Hlog and QLN, as a path from this file."),
   };

@@ -58,7 +58,7 @@ function fieldsOfVersion2(keys: InDirection<BinderKeys>): Partial<BinderTemplate
     notchesHz: keys.notches,
     upbo: keys.upbo,
     dpbo: keys.dpbo && { ...keys.dpbo, isFromCabinet: keys.lines.every(({ offset }) => !offset) },
-    ...{ backOffBinds: keys['back-off-binds'] },
+    backOffBinds: keys['back-off-binds'],
   };
 }
 
@@ -93,9 +93,13 @@ function binderTemplate(
   if (masks !== undefined) {
     template.ports = attempt(context, () => readPorts(masks, direction, file.direction === 'both', readFile), 'masks');
   }
+  const namesOurs = keys.lines.some(({ ours }) => ours);
+  if (keys.lines.every(({ ours }) => ours === false))
+    reject(context, 'no line is ours. Give one "ours: true".', 'lines');
   template.lines = keys.lines.map((line, n) => {
     const entry = {
       ...lineEntry(inDirection(line, direction), profiles),
+      ...(!(line.ours ?? !namesOurs) && { isOurs: false, weight: line.weight ?? 0 }),
       ...groupEntry(line['budget-group'], keys['group-budget'], context, 'lines', n),
     };
     const [conflict, ...place] = findLineConflict(line, entry, template) ?? [];
