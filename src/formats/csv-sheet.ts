@@ -15,11 +15,8 @@ export type Score = (rows: string[][]) => number;
 const SEPARATORS = [',', ';', '\t', '|'];
 export const HEAD_ROWS = 50;
 
-export function tidy(cell: unknown): string {
-  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? '' : cell.toISOString().slice(0, 10);
-  return String(cell ?? '')
-    .replace(/[\u200b\ufeff]/g, '')
-    .trim();
+export function tidy(cell: string): string {
+  return cell.replace(/[\u200b\ufeff]/g, '').trim();
 }
 
 /** Papa Parse takes a quote after a space for part of the cell. Excel keeps ="007" as text. */

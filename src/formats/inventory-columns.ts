@@ -1,6 +1,9 @@
 // The names that people give the columns of an inventory.
 
-export const FIELDS = ['id', 'binder', 'length', 'gauge', 'offset', 'tier', 'tier-up', 'profile', 'vectoring'] as const;
+// prettier-ignore
+export const FIELDS = [
+  'id', 'binder', 'length', 'attenuation', 'gauge', 'material', 'tap', 'offset', 'tier', 'tier-up', 'profile', 'vectoring',
+] as const;
 export type Field = (typeof FIELDS)[number];
 
 export interface Column {
@@ -14,6 +17,7 @@ export interface Column {
 export type Columns = Partial<Record<Field, Column[]>>;
 
 const NUMBER = '(id|no|nr|num|number|name|ref|code)?';
+const BINDER = '(binder|bindergroup|bundle|b(ue?)ndel)';
 const TIER =
   '(current|present|sold|service|contracted|subscribed)?(tier|speed|rate|plan|package|product|service|tarif+)';
 const either = (way: string): string => `(${way})${TIER}|${TIER}(${way})|${way}`;
@@ -25,14 +29,21 @@ const HEADINGS: Record<Field, string[]> = {
     `(subscriber|customer|port|pair|phone|telephone)${NUMBER}|serviceid|name`,
   ],
   binder: [
-    `(binder|bindergroup|bundle|cabinet|cab|dslam|node|pcp|dpu|kvz|armoire)${NUMBER}|cable(id|no|number)`,
-    'group|site',
+    `(${BINDER}|cabinet|cab|dslam|node|pcp|dpu|kvz|armoire)${NUMBER}|cable(id|no|number)`,
+    `group|site|(exchange|co|centraloffice|wirecenter|clli|nra|hvt|central)${NUMBER}`,
   ],
   length: [
     '(line|loop|cable|copper|pair|total)?(length|len)|(leitungs)?la?e?nge|longueur|longitud',
     '(loop)?dist(ance)?',
   ],
+  attenuation: [
+    '(down|downstream|ds)?(line|loop|insertion)?(att|attn|atten|attenuation|loss|latn|affaiblissement|da?e?mpfung|atenuacion)' +
+      '(down|downstream|ds|theorique)?(db)?((at|a|bei)?\\d+[km]hz)?',
+    'kl0|electricallength',
+  ],
   gauge: ['(wire|cable|conductor)?(gauge|gage|diameter)|(cable|wire)type|awg|durchmesser|calibre', 'cable|wire'],
+  material: ['(wire|cable|conductor)?(material|metal)'],
+  tap: ['(total)?(bridged?)?taps?(length|len)?|bt(length)?'],
   offset: ['(cabinet)?offset'],
   tier: [either('down|downstream|download|ds|dl'), `${TIER}|(min|minimum|target)(rate|speed)`],
   'tier-up': [either('up|upstream|upload|us|ul')],
@@ -40,12 +51,14 @@ const HEADINGS: Record<Field, string[]> = {
   vectoring: ['vector(ing|ed)?(group)?'],
 };
 
-const LENGTH_UNITS = { km: 'km|kilomet(?:er|re)s?', kft: 'kft|kf|kilofeet', ft: 'ft|feet', m: 'm|met(?:er|re)s?' };
+const LENGTH_UNITS = { km: 'km|kilomet(?:er|re)s?', kft: 'kft|kf|kilofeet', ft: 'ft|feet|foot', m: 'm|met(?:er|re)s?' };
 const RATE_UNITS = Object.fromEntries(
   ['k', 'M', 'G', ''].map((prefix) => [`${prefix}bit/s`, `${prefix}(?:bits?|bitp?s|bps${prefix && '|bs'})`]),
 );
 const UNITS: Partial<Record<Field, Record<string, string>>> = {
   length: LENGTH_UNITS,
+  attenuation: { dB: 'db' },
+  tap: LENGTH_UNITS,
   offset: LENGTH_UNITS,
   gauge: { mm: 'mm', awg: 'awg' },
   tier: RATE_UNITS,
@@ -60,8 +73,11 @@ export function bareHeading(heading: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+const compiled = new Map<string, RegExp>();
+
 function matches(pattern: string, bare: string): boolean {
-  return new RegExp(`^(?:${pattern})$`, 'i').test(bare);
+  if (!compiled.has(pattern)) compiled.set(pattern, new RegExp(`^(?:${pattern})$`, 'i'));
+  return compiled.get(pattern)!.test(bare);
 }
 
 /** The unit that a word names, such as "feet" or "[Mbps]", if it is one of the field's. */
@@ -75,8 +91,14 @@ export function unitAtEnd(field: Field, heading: string): string | undefined {
   return unitNamed(field, /[^\s_([]*$/.exec(heading.slice(-200))![0]);
 }
 
+/** Whether a heading is that of single binders, and not of cabinets or cables that may hold several. */
+export function namesBinders(heading: string): boolean {
+  return matches(BINDER + NUMBER, bareHeading(heading));
+}
+
 function columnIf(field: Field, pattern: string, heading: string, at: number): Column[] {
   const bare = bareHeading(heading);
+  if (!/\p{L}/u.test(bare)) return [];
   const units = Object.entries(UNITS[field] ?? {});
   const unit = units.find(([, spelling]) => matches(`(?:${pattern})(?:in)?(?:${spelling})`, bare))?.[0];
   return unit || matches(pattern, bare) ? [{ at, heading, unit }] : [];
@@ -99,7 +121,7 @@ export function isInventory(text: string): boolean {
     .slice(0, 2 ** 12)
     .split('\n', 10)
     .some((line) => {
-      const { length, id, binder } = findColumns(line.split(/[,;\t|]/, 100));
-      return length && (id ?? binder) && !/gain|hlog|tone|freq/i.test(line);
+      const { length, attenuation, id, binder } = findColumns(line.split(/[,;\t|]/, 100));
+      return (length ? (id ?? binder) : attenuation && id && binder) && !/gain|hlog|tone|freq/i.test(line);
     });
 }

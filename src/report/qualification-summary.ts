@@ -1,13 +1,19 @@
 // The figures that the command prints and that the report leads with.
 import type { Direction } from '../dsl/channels/profiles.js';
+import { STANDARD_NAMES } from '../dsl/channels/standards.js';
 import type { Tier } from '../dsl/qualify/cells.js';
-import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../dsl/qualify/qualify.js';
-import type { Verdict } from '../dsl/qualify/qualify.js';
+import type { Qualification, QualifiedLine } from '../dsl/qualify/qualify.js';
+import type { Question, Verdict } from '../dsl/qualify/verdicts.js';
 import type { Headline } from './content.js';
 import { countOf, formatChange, formatCount, formatNumber, formatShare } from './numbers.js';
 
 export function tierText({ down, up }: Tier): string {
   return down + up > 0 ? `${down / 1e6}${up > 0 ? `/${up / 1e6}` : ''}` : '–';
+}
+
+/** The lines whose verdicts are not withheld. */
+export function judgedLines({ lines }: Qualification): QualifiedLine[] {
+  return lines.filter(({ verdict }) => verdict !== 'withheld');
 }
 
 export function countWith(lines: QualifiedLine[], verdict: Verdict): number {
@@ -22,7 +28,9 @@ export function meanRate(lines: QualifiedLine[], when: 'today' | 'optimised', di
   return lines.reduce((sum, line) => sum + line[when].rates[direction], 0) / lines.length / 1e6;
 }
 
-export function qualificationHeadlines({ lines, badRows }: Qualification, { sell }: QualifyOptions): Headline[] {
+export function qualificationHeadlines(qualification: Qualification, { sell }: Question): Headline[] {
+  const [lines, { badRows }] = [judgedLines(qualification), qualification];
+  const withheld = qualification.lines.length - lines.length;
   const tiered = lines.length - countWith(lines, 'no-tier');
   const [today, lifted] = [countWith(lines, 'holds'), countWith(lines, 'holds-if-optimised')];
   const share = (count: number, label: string): Headline => ({
@@ -37,8 +45,8 @@ export function qualificationHeadlines({ lines, badRows }: Qualification, { sell
   };
   const headlines =
     tiered > 0 ? [share(today, 'of tiers hold today'), share(today + lifted, 'hold when optimised')] : [];
-  headlines.push(gain('down'), gain('up'));
-  if (sell) {
+  if (lines.length > 0) headlines.push(gain('down'), gain('up'));
+  if (sell && lines.length > 0) {
     const detail = `of ${formatCount(lines.filter(({ sale }) => sale?.answer !== 'has-it').length)} without it`;
     headlines.push({
       figure: formatCount(countSold(lines)),
@@ -46,16 +54,27 @@ export function qualificationHeadlines({ lines, badRows }: Qualification, { sell
       detail,
     });
   }
+  if (withheld > 0) {
+    const detail = 'a row of their binder has no length';
+    headlines.push({ figure: countOf(withheld, 'verdict'), label: 'withheld', detail });
+  }
   if (badRows.length > 0) headlines.push({ figure: countOf(badRows.length, 'row'), label: 'not qualified' });
   return headlines;
 }
 
-export function qualificationSubject(
-  { lines }: Qualification,
-  { profile, percentile, draws, marginDb }: QualifyOptions,
-): string {
+export function qualificationSubject({ lines, lineups }: Qualification, question: Question): string {
+  const { percentile, draws, marginDb } = question;
+  const counts = STANDARD_NAMES.map((name) => [name, lines.filter(({ profile }) => profile === name).length] as const);
+  const used = counts.filter(([, count]) => count > 0).sort((a, b) => b[1] - a[1]);
+  const profiles = used.map(([name, count]) => (used.length > 1 ? `${formatCount(count)} of ${name}` : name));
+  const dealt = lineups.filter(({ parts }) => parts > 1);
+  const cabinets = countOf(new Set(dealt.map(({ name }) => name)).size, 'cabinet');
+  const size = dealt[0]?.members.length;
   return (
-    `${countOf(lines.length, 'line')} in ${countOf(byBinder(lines).size, 'binder')}, ${profile}. Net rates at a margin of ` +
-    `${marginDb} dB, at percentile ${percentile} of ${countOf(draws, 'crosstalk draw')}.`
+    `${countOf(lines.length, 'line')} in ${countOf(lineups.length, 'binder')}, ${profiles.join(', ')}. Net rates at a ` +
+    `margin of ${marginDb} dB, at percentile ${percentile} of ${countOf(draws, 'crosstalk draw')}.` +
+    (size
+      ? ` Assumed full binders of ${size} lines, each with all lengths, in ${cabinets} with more (--binder-size).`
+      : '')
   );
 }

@@ -1,8 +1,9 @@
 import * as Plot from '@observablehq/plot';
-import type { Direction } from '../dsl/channels/profiles.js';
+import { type Direction, DIRECTIONS } from '../dsl/channels/profiles.js';
 import { megabits, roundedDown } from '../dsl/qualify/output.js';
-import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from '../dsl/qualify/qualify.js';
-import type { Service, Verdict } from '../dsl/qualify/qualify.js';
+import { byBinder } from '../dsl/qualify/binders.js';
+import type { Qualification, QualifiedLine } from '../dsl/qualify/qualify.js';
+import type { Question, Service, Verdict } from '../dsl/qualify/verdicts.js';
 import { COLORS, WARNING_COLOR } from './algorithms.js';
 import { barChart } from './bar-chart.js';
 import { amountAxis, type Chart } from './chart.js';
@@ -26,6 +27,7 @@ const VERDICTS: Record<Verdict, [words: string, color: string]> = {
   'holds-if-optimised': ['Holds if optimised', COLORS.fipdb],
   fails: ['Fails', WARNING_COLOR],
   'no-tier': ['No tier', COLORS.flat],
+  withheld: ['Withheld', COLORS.iwf],
 };
 
 function marginText({ marginDb }: Service): string {
@@ -89,6 +91,7 @@ function binderTable(lines: QualifiedLine[], isSelling: boolean): Table {
     count('holds'),
     count('holds-if-optimised'),
     count('fails'),
+    ['Withheld', (own) => formatCount(countWith(own, 'withheld')), countWith(lines, 'withheld') > 0],
     ['Can be sold', (own) => formatCount(countSold(own)), isSelling],
     mean('down'),
     mean('up'),
@@ -97,7 +100,7 @@ function binderTable(lines: QualifiedLine[], isSelling: boolean): Table {
 }
 
 function lineTable(lines: QualifiedLine[], isSelling: boolean): Table {
-  const order: Verdict[] = ['fails', 'holds-if-optimised', 'holds', 'no-tier'];
+  const order: Verdict[] = ['fails', 'holds-if-optimised', 'withheld', 'holds', 'no-tier'];
   const rates = (direction: Direction): Column<QualifiedLine> => [
     `Rate ${direction}, Mbit/s`,
     ({ today, optimised }) => [today, optimised].map((each) => megabits(each.rates[direction]).toFixed(2)).join(' → '),
@@ -111,6 +114,11 @@ function lineTable(lines: QualifiedLine[], isSelling: boolean): Table {
     ['Tier', ({ tier }) => tierText(tier)],
     rates('down'),
     rates('up'),
+    [
+      'After the sale, Mbit/s',
+      ({ sale }) => DIRECTIONS.map((way) => megabits(sale!.rates[way]).toFixed(2)).join(' / '),
+      isSelling,
+    ],
     ['Margin, dB', ({ today, optimised }) => `${marginText(today)} → ${marginText(optimised)}`],
   ];
   const sorted = lines.toSorted((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict));
@@ -124,13 +132,14 @@ function badRowSections({ badRows }: Qualification): Section[] {
     ['Binder', ({ binder }) => binder],
     ['Why', ({ fault }) => fault],
   ];
-  const text = "The rates of their binders' other lines leave out their crosstalk.";
+  const text =
+    "Their crosstalk counts against their neighbours. Where one has no length, its neighbours' verdicts are withheld.";
   return badRows.length > 0
     ? [{ title: 'Rows not qualified', text, tables: [firstRows('Rows', badRows, columns, 4)] }]
     : [];
 }
 
-export function qualificationContent(name: string, qualification: Qualification, options: QualifyOptions): Report {
+export function qualificationContent(name: string, qualification: Qualification, options: Question): Report {
   const { lines } = qualification;
   const isSelling = options.sell !== undefined;
   return {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { CABLES, insertionGain } from '../../src/dsl/channels/cables.js';
+import { readCableName } from '../../src/dsl/channels/yaml/model-names.js';
 import { channelOf, decibels } from '../support/binders.js';
 
 const lossDb = (cable, hz, metres) => -decibels(insertionGain(CABLES[cable], hz)(metres));
@@ -10,6 +11,27 @@ describe('cables', () => {
     ['26awg', [10.72, 25.41, 85.31]],
   ])('1 km of %s has its tabulated loss at 0.1, 1 and 10 MHz', (cable, losses) => {
     [1e5, 1e6, 1e7].forEach((hz, i) => expect(lossDb(cable, hz, 1000)).toBeCloseTo(losses[i], 2));
+  });
+
+  // France Télécom's figures for its cables, which include more than a pair's own loss, as 26 AWG's 14.0 dB shows.
+  test.each([
+    ['0.4 mm', 15],
+    ['0.5 mm', 12.4],
+    ['0.6 mm', 10.3],
+    ['0.8 mm', 7.9],
+  ])('1 km of %s loses a little under %f dB at 300 kHz', (name, published) => {
+    const share = lossDb(readCableName(name), 3e5, 1000) / published;
+    expect(share).toBeGreaterThan(0.8);
+    expect(share).toBeLessThan(1);
+  });
+
+  test.each([
+    ['22awg', 0.6438],
+    ['19awg', 0.9116],
+    ['28awg', 0.3211],
+  ])('%s has the resistance of two copper wires of %f mm', (name, millimetres) => {
+    const ohmsPerKm = (2 * 17.6) / ((Math.PI / 4) * millimetres ** 2);
+    expect(Math.abs(CABLES[name].r0c / ohmsPerKm - 1)).toBeLessThan(0.05);
   });
 
   // From the TNO/EAB formulas and the two-port's ABCD matrix, in NumPy.

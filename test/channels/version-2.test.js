@@ -217,17 +217,14 @@ describe('errors', () => {
   };
 
   test.each([
-    ...['22awg', '25awg', '19 AWG', '0.6 mm', '0.32mm', 'cat6', 'cat5e', 't05x', 'b05b'].map((name) => [
-      name,
-      'nothing',
-    ]),
+    ...['18awg', '30 AWG', '0.2 mm', '4mm', 'cat6', 'cat5e', 't05x', 'b05b'].map((name) => [name, 'nothing']),
     ...Object.entries({ '26agw': '26awg', awg24: '24awg', 26: '26awg', bo5a: 'b05a' }),
   ])('for the cable %s, %s is suggested', (name, meant) =>
     expect(suggestion(`profile: adsl, cable: ${name}`)).toBe(meant),
   );
 
   test.each([
-    ...['vdsl', 'sdsl', 'adsl2', 'vdsl2-12a', 'vdsl2-8a', 'gfast-106c', 'gfast-17a'].map((name) => [name, 'nothing']),
+    ...['vdsl', 'sdsl', 'adsl3', 'vdsl2-12c', 'vdsl2-8e', 'gfast-106c', 'gfast-17a'].map((name) => [name, 'nothing']),
     ...Object.entries({ adls: 'adsl', adsl2plus: 'adsl2+', '17a': 'vdsl2-17a', 'vdsl-35b': 'vdsl2-35b' }),
   ])('for the profile %s, %s is suggested', (name, meant) => expect(suggestion(`profile: ${name}`)).toBe(meant));
 });

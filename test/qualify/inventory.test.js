@@ -1,9 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { readInventory } from '../../src/dsl/qualify/inventory.js';
+import { read } from './support.js';
 
-const read = (content, options = {}, note = () => {}) => readInventory(Buffer.from(content), options, note);
 const LINE = {
   id: '007',
   binder: 'Süd',
@@ -24,21 +21,16 @@ test.each([
   expect(await read(content)).toMatchObject({ lines: [LINE], badRows: [] });
 });
 
-test('a workbook: the sheet with the lines, its rows by their numbers, and ids as text', async () => {
-  const { lines, badRows } = await read(readFileSync(new URL('openpyxl.xlsx', import.meta.url)));
-  expect(lines).toMatchObject([
-    { row: 4, id: '007', lengthM: 300, cable: '26awg' },
-    { row: 5, id: '441234567890', lengthM: 1250, cable: '24awg', tier: { down: 25e6, up: 5e6 } },
-  ]);
-  expect(badRows).toMatchObject([{ row: 6, id: 'bad' }]);
-});
-
 test.each([
   ['b,K,,0.4,16', /no length/],
   ['b,K,-5,0.4,16', /length_m: "-5" is not a positive number/],
   ['b,K,0.3,0.4,16', /out of range/],
   ['b,K,12.500,0.4,16', /could be 12.5 or 12500 m/],
-  ['b,K,300,0.9,16', /gauge: "0.9 mm" is not known/],
+  ['b,K,300,0.1,16', /gauge: "0.1 mm" is not known/],
+  ['b,K,300,0.4 steel,16', /gauge: "0.4 steel" is not known/],
+  ['b,K,300,0.4,Fibre 40', /--tier NAME=RATE/],
+  ['b,#REF!,300,0.4,16', /no cabinet/],
+  ['b,n/a,300,0.4,16', /no cabinet/],
   ['b,K,300,0.4,16 MB/s', /the unit MB\/s/],
   ['b,K,300,0,4,16', /more cells than there are headings/],
   ['b,,300,0.4,16', /no cabinet/],
@@ -54,6 +46,7 @@ test.each([
   ['id,span\na,300\n', /among: id, span.*--column length=/],
   ['id,length_m,length_ft\na,300,984\n', /Both length_m and length_ft/],
   ['id,length_m\n"a,300\nb,200\n', /Row 2 has a quote/],
+  [Buffer.from('id,cabinet,length_m\na,Süd,300\n', 'latin1'), /Row 2 .* not UTF-8/],
   ['PK\x03\x04 cut short', /damaged/],
 ])('a file that cannot be read says what to do: %#', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
@@ -67,17 +60,6 @@ test('columns can be named, those left over are reported, and two may name a bin
   expect(notes).toEqual([expect.stringMatching(/Ignored the columns street/)]);
 });
 
-test('a stray cell far outside the table is refused before it fills the memory', async () => {
-  const files = unzipSync(readFileSync(new URL('openpyxl.xlsx', import.meta.url)));
-  const name = 'xl/worksheets/sheet2.xml';
-  const withCell = (cell) => {
-    const xml = strFromU8(files[name]).replace('</sheetData>', `<row r="2000">${cell}</row></sheetData>`);
-    return read(zipSync({ ...files, [name]: strToU8(xml) }));
-  };
-  await expect(withCell('<c r="XFD2000"><v>1</v></c>')).rejects.toThrow(/row 2000 and column 16384/);
-  expect((await withCell('<c r="XFD2000" s="0"/>')).lines).toHaveLength(2);
-});
-
 test('letter case does not split a binder, and a row of totals is no line', async () => {
   const { lines, badRows } = await read('id,cabinet,length_m\na,Cab 1,100\nb,CAB  1,200\nTotal,,300\n');
   expect([lines.map(({ binder }) => binder), badRows]).toEqual([['Cab 1', 'Cab 1'], []]);
@@ -89,4 +71,79 @@ test("a profile may be its last part, or the usual profile's technology, but nev
   const { lines, badRows } = await read(text, { profile: 'vdsl2-17a' });
   expect(lines.map(({ profile }) => profile)).toEqual(['vdsl2-35b', 'vdsl2-8b', 'vdsl2-17a', 'adsl', 'gfast-106b']);
   expect(badRows).toMatchObject([{ id: '5', fault: expect.stringMatching(/"G.fast" is not known. The choices/) }]);
+});
+
+const fieldOf = async (heading, cell, options) =>
+  (await read(`id;length_m;${heading}\na;300;${cell}\n`, options)).rows[0];
+
+test.each(
+  Object.entries({
+    '19awg': ['19 AWG', '0.9mm', '0,91', '10/10'],
+    '20awg': ['0.8', '8/10'],
+    '22awg': ['22', '22 ga', '0.63 mm', '0.65'],
+    '23awg': ['0.6', '6/10'],
+    '24awg': ['0.5 mm Cu', '24/22', '0.55'],
+    '26awg': ['26/24', '24-26', '0.5+0.4 mm', '4/10', '0.5mm Al', '26 gauge'],
+    '28awg': ['0.32'],
+  }).flatMap(([name, cells]) => cells.map((cell) => [cell, name])),
+)('the gauge %s is %s, and never thicker than it says', async (cell, cable) => {
+  expect(await fieldOf('gauge', cell)).toMatchObject({ cable, fault: undefined });
+});
+
+test('a column of metals thins the gauge, and one of taps is read', async () => {
+  expect(await fieldOf('gauge;material;bridged tap (ft)', '0.5;Aluminium;100')).toMatchObject({
+    cable: '26awg',
+    tapM: 30.48,
+  });
+  expect((await fieldOf('gauge;material', '0.5;CCS')).fault).toMatch(/copper or aluminium/);
+});
+
+test.each(
+  Object.entries({ '8a': 'vdsl2-8a', '8d': 'vdsl2-8d', '12a': 'vdsl2-12a', ADSL2: 'adsl2', 'G.992.5': 'adsl2+' }),
+)('the profile %s is %s', async (cell, profile) => expect(await fieldOf('profile', cell)).toMatchObject({ profile }));
+
+test.each([
+  ['25x5', { down: 25e6, up: 5e6 }],
+  ['up to 25', { down: 25e6, up: 0 }],
+  ['FIBRE  40', { down: 40e6, up: 10e6 }],
+])('the tier %s', async (cell, tier) => {
+  const products = new Map([['Fibre 40', { down: 40e6, up: 10e6 }]]);
+  expect(await fieldOf('tier', cell, { products })).toMatchObject({ tier, fault: undefined });
+});
+
+test('only yes, a numbered group or a declared one is vectored', async () => {
+  const groupOf = async (cell) => (await fieldOf('vectoring', cell, { vectored: ['North'] })).vectoringGroup;
+  for (const cell of ['nein', 'disabled', 'non', 'planned', 'ei', '-1', '0', '#N/A'])
+    expect(await groupOf(cell)).toBeUndefined();
+  for (const cell of ['ja', 'Enabled', 'VG-2', '3', 'north']) expect(await groupOf(cell)).toBeDefined();
+  expect(await fieldOf('vectoring', 'planned')).toMatchObject({
+    fault: undefined,
+    note: expect.stringMatching(/--vectored/),
+  });
+});
+
+test('whole numbers under "Cable" are no gauges unless the user says so', async () => {
+  const text = 'Circuit,Cable,Pair,Length (ft)\na,24,100,3000\nb,26,101,3000\n';
+  expect((await read(text)).lines.map(({ cable }) => cable)).toEqual([undefined, undefined]);
+  expect((await read(text, { columns: { gauge: 'cable' } })).lines.map(({ cable }) => cable)).toEqual([
+    '24awg',
+    '26awg',
+  ]);
+});
+
+// 1 km loses 25.41 dB at 1 MHz as 26 AWG and 20.38 dB as 24 AWG. France Télécom reckons 15 dB at 300 kHz for 0.4 mm.
+test.each([
+  ['affaiblissement (dB)', '15', {}, 1000, 1100],
+  ['kl0', '25,41', {}, 999, 1001],
+  ['Loss at 1 MHz;gauge', '40.76 dB;24', {}, 1999, 2001],
+  ['attenuation', '25.41', { attenuationHz: 1e6 }, 999, 1001],
+])('the attenuation under %s gives a length', async (heading, cell, options, least, most) => {
+  const [{ lengthM }] = (await read(`id;${heading}\na;${cell}\n`, options)).lines;
+  expect(lengthM).toBeGreaterThan(least);
+  expect(lengthM).toBeLessThan(most);
+});
+
+test('dB are never taken for metres', async () => {
+  const options = { columns: { length: 'x (dB)' }, lengthUnit: 'm' };
+  await expect(read('id,x (dB)\na,40\n', options)).rejects.toThrow(/--column attenuation=/);
 });

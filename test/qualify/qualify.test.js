@@ -1,30 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readSheets } from '../../src/formats/workbook.js';
 import { binderProblem, parseBinder, solve } from '../../src/index.js';
-import { drawCouplings, Draws } from '../../src/dsl/qualify/draws.js';
 import { fipdb, root, scratchFolder } from '../support/cli.js';
-
-function qualify(inventory, ...flags) {
-  const cwd = scratchFolder();
-  writeFileSync(join(cwd, 'lines.csv'), inventory);
-  const run = fipdb(['qualify', 'lines.csv', '-o', 'out.json', '--threads', '1', ...flags], { cwd });
-  expect(run.status, run.stderr).toBe(0);
-  const read = (name) => readFileSync(join(cwd, name));
-  return { ...run, read, lines: JSON.parse(read('out.json')).lines };
-}
-
-test('with one disturber, the rate and the margin are those of the normal quantile', () => {
-  const problem = { gain: { shape: [1, 2, 2], data: [1, 1e-3, 1e-3, 1] }, noise: 1e-15, budget: 1 };
-  const draws = new Draws(problem, drawCouplings(2, 6, { draws: 20000, percentile: 10, seed: 1 }));
-  const sinrDb = 30 - 1.2816 * 6;
-  const power = Float64Array.of(1, 1);
-  expect(Math.abs(draws.bits(power)[0] - Math.log2(1 + 10 ** (sinrDb / 10)))).toBeLessThan(0.06);
-  expect(Math.abs(draws.spareDb(power, 1, 1) - sinrDb)).toBeLessThan(0.2);
-  const halved = Math.log2(1 + (2 ** draws.bits(power)[0] - 1) / 2);
-  expect(draws.calibration(power, 0, halved)).toBeCloseTo(2, 2);
-});
+import { qualify } from './support.js';
 
 test('a line alone has the rate of its binder file on all tones, and the target margin at that rate', async () => {
   const rateOf = async (metres, direction) => {
@@ -56,12 +36,25 @@ test('a sale keeps every present tier, a bad row stops nothing, and text stays t
 =1+1,K,4500,,20
 <b>near</b>,K,400,2000,4
 other,K,600,2000,
-broken,L,abc,,4
+broken,L,700,,abc
 alone,L,500,,24
 `;
-  const flags = ['--profile', 'adsl2+', '--sell', '12', '-o', 'out.csv', '-o', 'out.xlsx', '--report', 'out.html'];
+  const flags = [
+    '--profile',
+    'adsl2+',
+    '--cable',
+    '24',
+    '--sell',
+    '12',
+    '-o',
+    'out.csv',
+    '-o',
+    'out.xlsx',
+    '--report',
+    'out.html',
+  ];
   const { lines, stderr, read } = qualify(inventory, ...flags);
-  expect(stderr).toMatch(/row 6 \(broken\): length_m: "abc"/);
+  expect(stderr).toMatch(/row 6 \(broken\): tier: "abc"/);
   expect(lines.map(({ verdict }) => verdict).slice(0, 5)).toEqual([
     'holds-if-optimised',
     'fails',
@@ -80,6 +73,8 @@ alone,L,500,,24
   const [{ rows }] = await readSheets(read('out.xlsx'));
   expect(rows.slice(1, 3).map(([id]) => id)).toEqual(['007', '=1+1']);
   expect(String(read('out.html'))).toContain('&lt;b&gt;near&lt;/b&gt;');
+  const { after_sale_down_mbps: down, after_sale_up_mbps: up } = lines[2];
+  expect(String(read('out.html'))).toContain(`${down.toFixed(2)} / ${up.toFixed(2)}`);
 });
 
 test('a line at the cap on bits keeps its rate, and does not stop the gain of the others', () => {
@@ -118,4 +113,22 @@ test("--like takes a file's tones and budget only for its own direction and prof
 test('solve sends an inventory to qualify', () => {
   const { status, stderr } = fipdb(['solve', join(root, 'examples/inventory.csv')]);
   expect([status, stderr]).toEqual([2, expect.stringContaining('fipdb qualify')]);
+});
+
+test('the margin is that of the worse direction', () => {
+  const rows = ['10/0', '0/25', '10/25', '100/0', '100/1'].map((tier, i) => `${i},500,${tier}`);
+  const { lines } = qualify(`binder,length_m,tier\n${rows.join('\n')}`, '--profile', '17a');
+  for (const margins of [lines.map((line) => line.today_margin_db), lines.map((line) => line.optimised_margin_db)]) {
+    const [easyDown, hardUp, limitedUp, hardDown, limitedDown] = margins;
+    expect(easyDown).toBeGreaterThan(hardUp + 10);
+    expect([limitedUp, limitedDown]).toEqual([expect.closeTo(hardUp, 0), expect.closeTo(hardDown, 0)]);
+  }
+});
+
+test('any number of threads gives the same table', () => {
+  const rows = Array.from({ length: 60 }, (_, i) => `${i % 12},${200 + ((i * 379) % 900)},50`);
+  const [one, two] = ['1', '2'].map(
+    (threads) => qualify(`binder,length_m,tier\n${rows.join('\n')}`, '--profile', '17a', '--threads', threads).lines,
+  );
+  expect(two).toEqual(one);
 });

@@ -3,6 +3,8 @@ import { EFFORTS } from '../../model/settings.js';
 import { collectOutputs } from '../output-flags.js';
 import { addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 
+const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
 export function qualifyCommand(program: Command): void {
   const command = program
     .command('qualify')
@@ -16,18 +18,22 @@ export function qualifyCommand(program: Command): void {
     )
     .option('--report <file>', 'write the report (.html)', collectOutputs(['.html']))
     .option('--sell <tier>', 'find the lines that can take a tier together, such as 50Mbit/s or 50/10')
+    .option('--tier <name=rate>', 'the tier of a product, such as "Fibre 40=40/10"; repeatable', collect)
+    .option(
+      '--binder-size <lines>',
+      'the most that share a binder (default: 25 where only cabinets are named)',
+      parseCount,
+    )
     .option('--percentile <number>', 'a line does worse in at most this many of 100 draws (default: 10)', parseNumber)
     .option('--draws <count>', 'of the crosstalk in each binder (default: 200)', parseCount)
     .option('--seed <number>', 'of the draws (default: 1)', parseNumber)
-    .option('--cable <name>', 'for lines without a gauge, such as 0.4mm (default: 24awg)')
+    .option('--cable <name>', 'for lines without a gauge, such as 0.5mm (default: 26awg)')
     .option('--margin <dB>', 'the SNR margin (default: 6)')
     .option('--cancellation <dB>', 'how far crosstalk falls inside a vectoring group')
+    .option('--vectored <name>', 'a word in the inventory that names a vectoring group; repeatable', collect)
+    .option('--attenuation-at <frequency>', 'of the attenuations that stand for lengths (default: 300kHz)')
     .option('--like <binder>', "take noise, crosstalk, back-off and the rest from a binder file's keys")
-    .option(
-      '--column <field=heading>',
-      'the column of a field, such as length=Loop_ft; repeatable',
-      (text, earlier: string[] = []) => [...earlier, text],
-    )
+    .option('--column <field=heading>', 'the column of a field, such as length=Loop_ft; repeatable', collect)
     .addOption(new Option('--length-unit <unit>', 'for lengths that have none').choices(['m', 'km', 'ft', 'kft']))
     .option('--sheet <name>', 'which sheet of a workbook (default: the first with lengths)')
     .addOption(new Option('--effort <level>', 'time to trade for rate (default: fast)').choices(EFFORTS))

@@ -32,15 +32,37 @@ export interface TnoCable {
 export type Cable = RlcgCable | TnoCable;
 
 // prettier-ignore
+const AWG_24: RlcgCable = { model: 'rlcg', r0c: 174.55888, ac: 0.053073481, l0: 617.29539e-6, linf: 478.97099e-6, b: 1.1529766, fm: 553760, cinf: 50e-9, g0: 234.87476e-15, ge: 1.38 };
+// prettier-ignore
+const AWG_26: RlcgCable = { model: 'rlcg', r0c: 286.17578, ac: 0.1476962, l0: 675.36888e-6, linf: 488.95186e-6, b: 0.92930728, fm: 806338.63, cinf: 49e-9, g0: 43e-9, ge: 0.7 };
+
+/** The diameter of a number of the American wire gauge. */
+export function millimetresOf(gauge: number): number {
+  return 0.127 * pow(92, (36 - gauge) / 39);
+}
+
+/**
+ * A gauge without published parameters, as 24 or 26 AWG with its whole cross-section scaled. If that has `area` times
+ * the copper, then R(f) becomes R(area·f) / area and L(f) becomes L(area·f), while C and G stay the same.
+ */
+function scaledTo(gauge: number): RlcgCable {
+  const [base, baseGauge] = gauge < 24 ? [AWG_24, 24] : [AWG_26, 26];
+  const area = (millimetresOf(gauge) / millimetresOf(baseGauge)) ** 2;
+  return { ...base, r0c: base.r0c / area, ac: base.ac / area ** 2, fm: base.fm / area };
+}
+
+// prettier-ignore
 export const CABLES = {
-  '24awg': { model: 'rlcg', r0c: 174.55888, ac: 0.053073481, l0: 617.29539e-6, linf: 478.97099e-6, b: 1.1529766, fm: 553760, cinf: 50e-9, g0: 234.87476e-15, ge: 1.38 },
-  '26awg': { model: 'rlcg', r0c: 286.17578, ac: 0.1476962, l0: 675.36888e-6, linf: 488.95186e-6, b: 0.92930728, fm: 806338.63, cinf: 49e-9, g0: 43e-9, ge: 0.7 },
+  '19awg': scaledTo(19), '20awg': scaledTo(20), '21awg': scaledTo(21), '22awg': scaledTo(22), '23awg': scaledTo(23),
+  '24awg': AWG_24, '25awg': scaledTo(25), '26awg': AWG_26, '27awg': scaledTo(27), '28awg': scaledTo(28),
   b05a: { model: 'tno', z0: 105.0694, nvf: 0.6976, rs0: 0.1871, ql: 1.5315, qh: 0.7415, qx: 1, qy: 0, phi: -0.2356, qc: 1.0016 },
   cat5: { model: 'tno', z0: 98, nvf: 0.690464, rs0: 0.1659, ql: 2.15, qh: 0.85945, qx: 0.5, qy: 0.722636, phi: 0.973846e-3, qc: 0 },
   t05b: { model: 'tno', z0: 132.348256, nvf: 0.675449, rs0: 0.1705, ql: 1.789725, qh: 0.725776, qx: 0.799306, qy: 1.030832, phi: 5.222e-6, qc: 0 },
   t05h: { model: 'tno', z0: 98.369783, nvf: 0.681182, rs0: 0.1708, ql: 1.7, qh: 0.65, qx: 0.777307, qy: 1.5, phi: 3.02393e-3, qc: 0 },
   t05u: { model: 'tno', z0: 125.636455, nvf: 0.729623, rs0: 0.18, ql: 1.66605, qh: 0.74, qx: 0.848761, qy: 1.207166, phi: 1.762056e-3, qc: 0 },
 } satisfies Record<string, Cable>;
+
+export type CableName = keyof typeof CABLES;
 
 export const TERMINATION_OHMS = 100;
 const LIGHT_SPEED = 3e8;

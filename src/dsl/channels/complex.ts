@@ -2,10 +2,6 @@ import { pow } from '../../model/pow.js';
 
 export type Complex = readonly [real: number, imaginary: number];
 
-export function plus([a, b]: Complex, [c, d]: Complex): Complex {
-  return [a + c, b + d];
-}
-
 export function times([a, b]: Complex, [c, d]: Complex): Complex {
   return [a * c - b * d, a * d + b * c];
 }

@@ -1,6 +1,5 @@
 // Loops of several cables and with bridged taps, as chains of two-ports.
 import { type Cable, TERMINATION_OHMS, type Wave } from './cables.js';
-import { type Complex, over, plus, times } from './complex.js';
 
 export interface Section {
   lengthM: number;
@@ -62,26 +61,44 @@ export function piecesOf(loop: Loop, binderCable: Cable, fromM: number, toM: num
  * from one termination to the other. Each length's factor e^(γd) is kept apart, so that a long loop cannot overflow.
  */
 export function chainGain(pieces: readonly Piece[], waveOf: (piece: number) => Wave): number {
-  let voltage: Complex = [TERMINATION_OHMS, 0];
-  let current: Complex = [1, 0];
+  // Real and imaginary parts are kept apart, since a binder has this worked out for thousands of paths and tones.
+  let voltageRe = TERMINATION_OHMS;
+  let voltageIm = 0;
+  let currentRe = 1;
+  let currentIm = 0;
   let decay = 1;
   for (let i = 0; i < pieces.length; i++) {
     const { lengthM, isTap } = pieces[i];
     const { propagation, impedance } = waveOf(i);
+    const resistance = impedance[0];
+    const reactance = impedance[1];
     const size = Math.exp(-2 * propagation[0] * lengthM);
     const angle = -2 * propagation[1] * lengthM;
-    const [re, im] = [size * Math.cos(angle), size * Math.sin(angle)];
-    const cosh: Complex = [(1 + re) / 2, im / 2];
-    const sinh: Complex = [(1 - re) / 2, -im / 2];
-    const leak = over(times(sinh, voltage), impedance);
+    // Over e^(γd), cosh is cosh + j·half and sinh is sinh − j·half.
+    const cosh = (1 + size * Math.cos(angle)) / 2;
+    const sinh = 1 - cosh;
+    const half = (size * Math.sin(angle)) / 2;
+    const norm = resistance * resistance + reactance * reactance;
+    const shuntRe = (voltageRe * resistance + voltageIm * reactance) / norm;
+    const shuntIm = (voltageIm * resistance - voltageRe * reactance) / norm;
+    const leakRe = sinh * shuntRe + half * shuntIm;
+    const leakIm = sinh * shuntIm - half * shuntRe;
     if (isTap) {
-      current = plus(current, over(leak, cosh));
-    } else {
-      voltage = plus(times(cosh, voltage), times(times(sinh, impedance), current));
-      current = plus(leak, times(cosh, current));
-      decay *= size;
+      currentRe += (leakRe * cosh + leakIm * half) / (cosh * cosh + half * half);
+      currentIm += (leakIm * cosh - leakRe * half) / (cosh * cosh + half * half);
+      continue;
     }
+    const dropRe = currentRe * resistance - currentIm * reactance;
+    const dropIm = currentRe * reactance + currentIm * resistance;
+    const nextVoltageRe = cosh * voltageRe - half * voltageIm + sinh * dropRe + half * dropIm;
+    const nextCurrentRe = cosh * currentRe - half * currentIm + leakRe;
+    voltageIm = cosh * voltageIm + half * voltageRe + sinh * dropIm - half * dropRe;
+    currentIm = cosh * currentIm + half * currentRe + leakIm;
+    voltageRe = nextVoltageRe;
+    currentRe = nextCurrentRe;
+    decay *= size;
   }
-  const [re, im] = plus(voltage, times([TERMINATION_OHMS, 0], current));
+  const re = voltageRe + TERMINATION_OHMS * currentRe;
+  const im = voltageIm + TERMINATION_OHMS * currentIm;
   return (decay * (2 * TERMINATION_OHMS) ** 2) / (re * re + im * im);
 }

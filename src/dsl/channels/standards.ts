@@ -71,7 +71,9 @@ const PLAN_998: Omit<VdslBands, 'down'> = {
 
 // prettier-ignore
 const VDSL_BANDS = {
-  '8b': { ...PLAN_998, down: [[1, 869], [1206, 1971]], up: [[870, 1205]] },
+  '8': { ...PLAN_998, down: [[1, 869], [1206, 1971]], up: [[870, 1205]] },
+  '12a': { ...PLAN_998, down: [[1, 869], [1206, 1970]] },
+  '12b': { ...PLAN_998, down: [[1, 869], [1206, 1970]], plans: { pots: { us0: [], firstDown: 33 }, isdn: { us0: [], firstDown: 64 } } },
   '17a': { ...PLAN_998, down: [[1, 869], [1206, 1970], [2783, 4095]] },
   '35b': { ...PLAN_998, down: [[1, 869], [1206, 1970], [2783, 8191]] },
   '30a': {
@@ -104,8 +106,14 @@ function gfast(name: 'gfast-106a' | 'gfast-212a', budgetDbm: number): Standard {
 
 const STANDARDS = {
   adsl: adsl('adsl', 19.9, 8e6, 1e6),
+  adsl2: adsl('adsl', 19.9, 12e6, 1.3e6),
   'adsl2+': adsl('adsl2+', 20.4, 24e6, 1.4e6),
-  'vdsl2-8b': vdsl2(VDSL_BANDS['8b'], { budgetDbm: 20.5 }),
+  'vdsl2-8a': vdsl2(VDSL_BANDS['8'], { budgetDbm: 17.5 }),
+  'vdsl2-8b': vdsl2(VDSL_BANDS['8'], { budgetDbm: 20.5 }),
+  'vdsl2-8c': vdsl2(VDSL_BANDS['8'], { budgetDbm: 11.5 }),
+  'vdsl2-8d': vdsl2(VDSL_BANDS['8']),
+  'vdsl2-12a': vdsl2(VDSL_BANDS['12a']),
+  'vdsl2-12b': vdsl2(VDSL_BANDS['12b']),
   'vdsl2-17a': vdsl2(VDSL_BANDS['17a']),
   'vdsl2-30a': vdsl2(VDSL_BANDS['30a'], {}, { toneSpacingHz: 8625, symbolRateHz: 8000 }),
   'vdsl2-35b': vdsl2(VDSL_BANDS['35b'], { budgetDbm: 17, maskDbmPerHz: MASK_35B }),

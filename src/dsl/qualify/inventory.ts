@@ -1,140 +1,98 @@
 // Reads a spreadsheet of lines in many binders.
+import { type Cable, type CableName, CABLES, insertionGain } from '../channels/cables.js';
 import type { StandardName } from '../channels/standards.js';
-import { readCableName } from '../channels/yaml/model-names.js';
-import { HEAD_ROWS, type Sheet } from '../../formats/csv-sheet.js';
-import { readSheets } from '../../formats/workbook.js';
+import { bareName } from '../channels/yaml/names.js';
+import { type Column, type Field, namesBinders } from '../../formats/inventory-columns.js';
+import { SAVE_AS_UTF8 } from '../../formats/text.js';
 import type { Note } from '../../formats/variable.js';
 import { InputError } from '../../model/errors.js';
-import { gaugeName, isBlank, readMetres, readProfile, readRate, readTier, type Tier } from './cells.js';
+import { toDb } from '../../model/units.js';
 import {
-  bareHeading,
-  type Column,
-  type Columns,
-  type Field,
-  FIELDS,
-  findColumns,
-} from '../../formats/inventory-columns.js';
-import { unitAtEnd, unitNamed } from '../../formats/inventory-columns.js';
+  inAluminium,
+  isBlank,
+  readAttenuation,
+  readGauge,
+  readIsAluminium,
+  readMetres,
+  readProfile,
+  readRate,
+  readTap,
+  readTier,
+  readVectoring,
+  type Tier,
+} from './cells.js';
+import { extentOf, readTable, type Table, type TableOptions } from './table.js';
 
-export interface InventoryOptions {
-  /** The heading of a field's column where it is an unusual one, or '' to leave a field out. */
-  columns?: Partial<Record<Field, string>>;
-  /** For lengths whose heading and cell have none. */
-  lengthUnit?: string;
+export interface InventoryOptions extends TableOptions {
   /** For lines whose profile is given only as its technology. */
   profile?: StandardName;
-  /** Default: the first sheet that has an inventory's headings. */
-  sheet?: string;
+  /** That of the lines without a gauge. Default: `USUAL_GAUGE`. */
+  cable?: Cable;
+  /** The tiers of products, by their names. */
+  products?: Map<string, Tier>;
+  /** Words that are the names of vectoring groups. */
+  vectored?: string[];
+  /** The frequency of the attenuations. Default: the one in their heading, or 300 kHz. */
+  attenuationHz?: number;
 }
 
-interface Row {
+/** What could be read of a row. */
+export interface Row {
   /** As a spreadsheet numbers it. */
   row: number;
   id: string;
+  /** The name of its binder or cabinet, and that name's cell in each column, folded. A cell that names none is ''. */
   binder: string;
-}
-
-export interface InventoryLine extends Row {
-  lengthM: number;
-  offsetM: number;
-  cable?: ReturnType<typeof readCableName>;
+  binderCells: string[];
+  /** Whether it names too little of its binder to be placed in one. */
+  isStray?: boolean;
+  /** Undefined if they are not known. */
+  lengthM?: number;
+  offsetM?: number;
+  tapM?: number;
+  /** Undefined for the usual ones. */
+  cable?: CableName;
   profile?: StandardName;
   vectoringGroup?: string;
   tier: Tier;
-}
-
-export interface BadRow extends Row {
-  fault: string;
+  /** Why it cannot be judged. */
+  fault?: string;
+  /** What was assumed about it. */
+  note?: string;
 }
 
 export interface Inventory {
-  lines: InventoryLine[];
-  badRows: BadRow[];
+  rows: Row[];
+  /** Whether its columns name single binders, and not just cabinets or cables. */
+  namesBinders: boolean;
 }
 
-interface Header {
-  /** Its place among the rows. */
-  at: number;
-  columns: Columns;
-  score: number;
+/** The thinner of the two common gauges, and so the less favourable. */
+export const USUAL_GAUGE = '26awg';
+
+/** France's operators state attenuation here. What a modem reports is more, so the loop then comes out too long. */
+const USUAL_ATTENUATION_HZ = 300e3;
+/** Spreadsheets' errors, and words for a name that is not known. */
+const NO_NAME = /^(#[A-Z/0 ]+[!?]?|\?+|unknown|unassigned|tbd|tbc|unbekannt|inconnu)$/i;
+
+function frequencyOf({ heading }: Column): number | undefined {
+  const [, number, prefix] = /(\d+(?:[.,]\d+)?) ?([km])hz/i.exec(heading) ?? [];
+  if (number) return Number(number.replace(',', '.')) * (prefix.toLowerCase() === 'k' ? 1e3 : 1e6);
+  return /kl0|electrical/i.test(heading) ? 1e6 : undefined;
 }
 
-function columnsOf(headings: string[], chosen: InventoryOptions['columns'] = {}): Columns {
-  const isChosen = (heading: string): boolean =>
-    Object.values(chosen).some((name) => bareHeading(name) === bareHeading(heading));
-  const columns = findColumns(headings.map((heading) => (isChosen(heading) ? '' : heading)));
-  for (const [field, name] of Object.entries(chosen) as [Field, string][]) {
-    const at = name ? headings.findIndex((heading) => bareHeading(heading) === bareHeading(name)) : -1;
-    if (at < 0) delete columns[field];
-    else columns[field] = [{ at, heading: headings[at], unit: unitAtEnd(field, headings[at]) }];
-  }
-  return columns;
+function readProduct(cell: string, unit: string | undefined, products: InventoryOptions['products']): Tier {
+  const named = [...(products ?? [])].find(([name]) => bareName(name) === bareName(cell));
+  if (named) return named[1];
+  if (/^(up to )?[\d.,+#-]/i.test(cell)) return readTier(cell, unit);
+  throw new InputError(`"${cell}" is no rate. If it is a product, add --tier NAME=RATE, such as --tier "Basic=40/10".`);
 }
 
-/** The first of the top rows that names the most fields. A length counts for more than all the others. */
-function findHeader(rows: string[][], options: InventoryOptions): Header {
-  const headers = rows.slice(0, HEAD_ROWS).map((row, at): Header => {
-    const columns = columnsOf(row.slice(0, 1000), options.columns);
-    return { at, columns, score: Object.keys(columns).length + (columns.length ? FIELDS.length : 0) };
-  });
-  return headers.reduce((best, each) => (each.score > best.score ? each : best), { at: 0, columns: {}, score: 0 });
-}
+type Fields = Omit<Row, 'row' | 'id' | 'binder' | 'binderCells'>;
 
-function chooseSheet(sheets: Sheet[], options: InventoryOptions, note: Note): Sheet {
-  const names = sheets.map(({ name }) => name);
-  if (options.sheet !== undefined) {
-    const named = sheets.find(({ name }) => name?.toLowerCase() === options.sheet?.toLowerCase());
-    if (named) return named;
-    throw new InputError(
-      names[0]
-        ? `There is no sheet ${options.sheet}. Choose from ${names.join(', ')}.`
-        : 'CSV has no sheets. Leave out --sheet.',
-    );
-  }
-  const fitting = sheets.filter(({ rows }) => findHeader(rows, options).columns.length);
-  if (fitting.length > 1) note(`Read only the sheet ${fitting[0].name}. For ${fitting[1].name}, add --sheet.`);
-  return fitting[0] ?? sheets[0] ?? { rows: [] };
-}
-
-/** Takes the units from a row of them under the headings, and says whether there is one. */
-function takeUnits(row: string[] = [], columns: Columns): boolean {
-  const namesUnit = (field: Field): boolean => unitNamed(field, row[columns[field]?.[0].at ?? -1] ?? '') !== undefined;
-  if (!FIELDS.some(namesUnit) || /\d/.test(row[columns.length![0].at] ?? '')) return false;
-  for (const field of FIELDS)
-    for (const column of columns[field] ?? []) column.unit ??= unitNamed(field, row[column.at] ?? '');
-  return true;
-}
-
-function checkColumns(headings: string[], columns: Columns, options: InventoryOptions): void {
-  const listed = headings.filter(Boolean).slice(0, 20).join(', ').slice(0, 300);
-  for (const [field, name] of Object.entries(options.columns ?? {})) {
-    if (name && !columns[field as Field]) throw new InputError(`No column is headed ${name}. There are: ${listed}.`);
-  }
-  if (!columns.length) {
-    throw new InputError(
-      `No column holds the lines' lengths${listed && ` among: ${listed}`}. Head one "length (m)", or add --column length=HEADING.`,
-    );
-  }
-  // Several columns may make up a binder's name, such as a cabinet and a binder in it.
-  const twice = FIELDS.find((field) => field !== 'binder' && field !== 'id' && columns[field]?.[1]);
-  if (twice) {
-    const [first, second] = columns[twice]!.map(({ heading }) => heading);
-    throw new InputError(
-      `Both ${first} and ${second} could be the ${twice}. Choose one with --column ${twice}=HEADING.`,
-    );
-  }
-}
-
-function noteColumns(headings: string[], columns: Columns, note: Note): void {
-  const used = FIELDS.flatMap((field) => columns[field]?.slice(0, field === 'binder' ? undefined : 1) ?? []);
-  const unused = headings.filter((heading, at) => heading && !used.some((column) => column.at === at));
-  if (unused.length > 0)
-    note(`Ignored the columns ${unused.slice(0, 20).join(', ')}. To use one, add --column FIELD=HEADING.`);
-  if (!columns.binder) note('No column names a binder or a cabinet, so all the lines share one cable.');
-  if (!columns.id) note('No column holds ids, so the lines are named by their rows.');
-}
-
-function readLine(cells: string[], columns: Columns, row: Row, usual?: StandardName): InventoryLine {
+/** Reads each cell by itself, since a row with a fault still disturbs its neighbours. */
+function readFields(cells: string[], { columns }: Table, options: InventoryOptions): Fields {
+  const faults = new Map<Field, string>();
   const read = <T>(field: Field, parse: (cell: string, unit?: string) => T): T | undefined => {
     const column = columns[field]?.[0];
     const cell = (column && cells[column.at]) ?? '';
@@ -142,78 +100,103 @@ function readLine(cells: string[], columns: Columns, row: Row, usual?: StandardN
     try {
       return parse(cell, column.unit);
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`${column.heading}: ${error.message}`) : error;
+      if (!(error instanceof InputError)) throw error;
+      faults.set(field, `${column.heading}: ${error.message}`);
     }
   };
-  const lengthM = read('length', readMetres);
-  if (!lengthM) throw new InputError('It has no length. Give one.');
-  if (columns.binder && !row.binder) throw new InputError(`It has no ${columns.binder[0].heading}. Give one.`);
-  const tier = read('tier', readTier) ?? { down: 0, up: 0 };
-  return {
-    ...row,
+  const gauge = read('gauge', readGauge);
+  const cable =
+    read('material', (cell) => (readIsAluminium(cell) ? inAluminium(gauge ?? USUAL_GAUGE) : gauge)) ?? gauge;
+  const lengthOf = (cell: string): number => {
+    const hz = options.attenuationHz ?? frequencyOf(columns.attenuation![0]) ?? USUAL_ATTENUATION_HZ;
+    const own = cable ? CABLES[cable] : (options.cable ?? CABLES[USUAL_GAUGE]);
+    return (1000 * readAttenuation(cell)) / -toDb(insertionGain(own, hz)(1000));
+  };
+  const lengthM = read('length', readMetres) || read('attenuation', lengthOf) || undefined;
+  if (!lengthM && !faults.has('length') && !faults.has('attenuation'))
+    faults.set('length', 'It has no length. Give one.');
+  const tier = read('tier', (cell, unit) => readProduct(cell, unit, options.products)) ?? { down: 0, up: 0 };
+  const fields = {
     lengthM,
-    offsetM: read('offset', readMetres) ?? 0,
-    cable: read('gauge', (cell) => readCableName(gaugeName(cell))),
-    profile: read('profile', (cell) => readProfile(cell, usual)),
-    vectoringGroup: read('vectoring', (cell) => (/^(no?|false|off|0)$/i.test(cell) ? undefined : cell.toLowerCase())),
+    offsetM: read('offset', readMetres) ?? (faults.has('offset') ? undefined : 0),
+    tapM: read('tap', readTap),
+    cable,
+    profile: read('profile', (cell) => readProfile(cell, options.profile)),
+    vectoringGroup: read('vectoring', (cell) => readVectoring(cell, options.vectored)),
     tier: { down: tier.down, up: read('tier-up', readRate) ?? tier.up },
   };
+  // Not to be vectored is the worse case for the line and for its neighbours, so it can still be judged.
+  const note = faults.get('vectoring')?.concat(' It counts as not vectored.');
+  faults.delete('vectoring');
+  return { ...fields, note, fault: [...faults.values()].join(' ') || undefined };
 }
 
-function readRows(
-  rows: string[][],
-  first: number,
-  headings: string[],
-  columns: Columns,
-  usual?: StandardName,
-): Inventory {
-  const inventory: Inventory = { lines: [], badRows: [] };
+/** Rules, remarks, totals and repeated headings. */
+function isNoLine(cells: string[], { columns, headings }: Table): boolean {
+  const extent = extentOf(columns)!;
+  const filled = cells.filter(Boolean);
+  if (filled.every((cell) => /^[-:=]*$/.test(cell)) || cells[extent.at] === extent.heading) return true;
+  const hasBinder = columns.binder?.some(({ at }) => at > 0 && cells[at]);
+  if (columns.binder && !hasBinder && /^(grand )?(total|sum|summe)\b/i.test(cells[0])) return true;
+  if (/^\d/.test(cells[extent.at] ?? '')) return false;
+  const isSentence = headings.length > 1 && filled.length === 1 && /\S \S+ \S|: /.test(filled[0]);
+  return isSentence || (/^(#|\/\/|```)/.test(cells[0]) && !NO_NAME.test(cells[0]));
+}
+
+function readRows(table: Table, options: InventoryOptions): Row[] {
+  const { rows, first, headings, columns } = table;
   const rowOfLine = new Map<string, number>();
   // Letter case and spacing do not make another binder.
   const binderNames = new Map<string, string>();
-  const [length] = columns.length!;
-  rows.forEach((cells, at) => {
-    const isRemark = /^(#|\/\/|```)/.test(cells[0] ?? '') && !/^\d/.test(cells[length.at] ?? '');
-    const isRule = cells.every((cell) => /^[-:=]*$/.test(cell));
-    if (at < first || isRule || isRemark || cells[length.at] === length.heading) return;
+  return rows.flatMap((cells, at) => {
+    if (at < first || isNoLine(cells, table)) return [];
     const textOf = ({ at }: Column): string => cells[at] ?? '';
-    const written = (columns.binder ?? []).map(textOf).filter(Boolean).join(' / ');
-    if (columns.binder && !written && /^(grand )?(total|sum)/i.test(cells[0])) return;
-    const spelling = written.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
-    const binder = binderNames.get(spelling) ?? written;
-    binderNames.set(spelling, binder);
-    const row = { row: at + 1, id: columns.id ? textOf(columns.id[0]) : `row ${at + 1}`, binder };
-    try {
-      if (cells.slice(headings.length).some(Boolean)) {
-        throw new InputError('It has more cells than there are headings. Put quotes around a cell with a comma in it.');
-      }
-      const line = readLine(cells, columns, row, usual);
-      const key = JSON.stringify([binder, row.id]);
-      if (row.id && rowOfLine.has(key)) throw new InputError(`Row ${rowOfLine.get(key)} has the same id. Keep one.`);
-      rowOfLine.set(key, row.row);
-      inventory.lines.push(line);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      inventory.badRows.push({ ...row, fault: error.message });
-    }
+    const written = (columns.binder ?? []).map(textOf).map((cell) => (isBlank(cell) || NO_NAME.test(cell) ? '' : cell));
+    const binderCells = written.map((cell) => cell.normalize('NFKC').toLowerCase().replace(/\s+/g, ' '));
+    const spelling = JSON.stringify(binderCells);
+    if (!binderNames.has(spelling)) binderNames.set(spelling, written.filter(Boolean).join(' / '));
+    const id = columns.id ? textOf(columns.id[0]) : `row ${at + 1}`;
+    const row = { row: at + 1, id, binder: binderNames.get(spelling)!, binderCells };
+    const fields = readFields(cells, table, options);
+    const twin = rowOfLine.get(spelling + id);
+    if (id && !twin) rowOfLine.set(spelling + id, row.row);
+    if (cells.slice(headings.length).some(Boolean))
+      fields.fault = 'It has more cells than there are headings. Put quotes around a cell with a comma in it.';
+    if (twin) fields.fault ??= `Row ${twin} has the same id. Keep one.`;
+    return { ...row, ...fields };
   });
-  return inventory;
+}
+
+/** Whether a row could lie in another's binder: it names less of it, and nothing else. */
+export function couldShare({ binderCells: own }: Row, { binderCells: other }: Row): boolean {
+  return own.every((cell, i) => !cell || cell === other[i]) && own.some((cell, i) => cell !== other[i]);
+}
+
+/** A row that leaves out a part of its binder's name, which other rows give, must not pass for a binder of its own. */
+function markStrays(rows: Row[], columns: Column[]): void {
+  const firsts = [...new Map(rows.map((row) => [row.binder, row])).values()];
+  const isStray = (first: Row): boolean =>
+    first.binderCells.includes('') && (!first.binder || firsts.some((other) => couldShare(first, other)));
+  const strayNames = new Set(firsts.filter(isStray).map(({ binder }) => binder));
+  for (const row of rows.filter(({ binder }) => strayNames.has(binder))) {
+    row.isStray = true;
+    row.fault ??= `It has no ${columns[row.binderCells.indexOf('')].heading}. Give one.`;
+  }
 }
 
 /** Reads the bytes of a CSV file or a workbook. A fault in one row does not stop the others. */
 export async function readInventory(bytes: Uint8Array, options: InventoryOptions, note: Note): Promise<Inventory> {
-  const sheets = await readSheets(bytes, (rows) => findHeader(rows, options).score, note);
-  const { rows } = chooseSheet(sheets, options, note);
-  const { at, columns } = findHeader(rows, options);
-  const headings = rows[at] ?? [];
-  checkColumns(headings, columns, options);
-  const first = at + 1 + Number(takeUnits(rows[at + 1], columns));
-  const [length] = columns.length!;
-  length.unit ??= options.lengthUnit;
-  if (columns.offset) columns.offset[0].unit ??= length.unit;
-  if (!length.unit && !rows.slice(first).some((cells) => /\d\s*[a-z]+$/i.test(cells[length.at]?.slice(-20) ?? ''))) {
-    throw new InputError(`The column ${length.heading} has no unit. Head it "length (m)", or add --length-unit m.`);
+  const table = await readTable(bytes, options, note);
+  const { length, attenuation, binder = [] } = table.columns;
+  if (attenuation && !options.attenuationHz && !frequencyOf(attenuation[0])) {
+    const use = length ? ', for rows without a length' : '';
+    note(`Took ${attenuation[0].heading} for the loss at 300 kHz${use}. If it is not, add --attenuation-at.`);
   }
-  noteColumns(headings, columns, note);
-  return readRows(rows, first, headings, columns, options.profile);
+  const isOfBinders = Boolean(options.columns?.binder) || binder.some(({ heading }) => namesBinders(heading));
+  const rows = readRows(table, options);
+  // Names that differ only in letters that could not be read would become one.
+  const garbled = rows.find((row) => (row.id + row.binder).includes('\ufffd'));
+  if (garbled) throw new InputError(`Row ${garbled.row} has a name with letters that are not UTF-8. ${SAVE_AS_UTF8}`);
+  markStrays(rows, binder);
+  return { rows, namesBinders: isOfBinders };
 }

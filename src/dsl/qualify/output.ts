@@ -1,7 +1,7 @@
 // The table that `qualify` writes: a row for each row of the inventory.
 import { csvCell } from '../../formats/csv-cell.js';
-import type { BadRow } from './inventory.js';
-import { byBinder, type Qualification, type QualifiedLine, type QualifyOptions } from './qualify.js';
+import type { BadRow, Qualification, QualifiedLine } from './qualify.js';
+import type { Question } from './verdicts.js';
 
 const FORMAT_VERSION = 1;
 
@@ -21,7 +21,7 @@ export function megabits(bitPerS: number): number {
   return roundedDown(bitPerS / 1e6, 100)!;
 }
 
-export function outputOf({ lines, badRows }: Qualification, { percentile, sell }: QualifyOptions): Output {
+export function outputOf({ lines, badRows }: Qualification, { percentile, sell }: Question): Output {
   const lineColumns: Record<string, (line: QualifiedLine) => Cell> = {
     length_m: ({ lengthM }) => Number(lengthM.toFixed(1)),
     tier_down_mbps: ({ tier }) => tier.down / 1e6 || null,
@@ -40,16 +40,10 @@ export function outputOf({ lines, badRows }: Qualification, { percentile, sell }
       after_sale_up_mbps: ({ sale }) => megabits(sale!.rates.up),
     }),
   };
-  const badOfBinder = byBinder(badRows);
-  const noteOf = ({ binder }: QualifiedLine): Cell => {
-    const bad = badOfBinder.get(binder);
-    if (!bad) return null;
-    return `Leaves out the crosstalk of row ${bad[0].row}${bad.length > 1 ? ` and ${bad.length - 1} more` : ''}.`;
-  };
   const cellsOf = (line: QualifiedLine | BadRow): Cell[] =>
-    'fault' in line
-      ? [...Object.keys(lineColumns).map((name) => (name === 'verdict' ? 'not-qualified' : null)), line.fault]
-      : [...Object.values(lineColumns).map((cell) => cell(line)), noteOf(line)];
+    'verdict' in line
+      ? [...Object.values(lineColumns).map((cell) => cell(line)), line.note ?? null]
+      : [...Object.keys(lineColumns).map((name) => (name === 'verdict' ? 'not-qualified' : null)), line.fault];
   return {
     header: ['id', 'binder', 'row', ...Object.keys(lineColumns), 'note'],
     rows: [...lines, ...badRows]
@@ -69,7 +63,7 @@ export function outputCsv({ header, rows }: Output): string {
 
 export function outputJson(
   { header, rows }: Output,
-  { profile, percentile, draws, seed, marginDb, sell }: QualifyOptions,
+  { profile, percentile, draws, seed, marginDb, sell }: Question & { profile: string },
 ): string {
   const settings = { profile, percentile, draws, seed, margin_db: marginDb };
   const sale = sell && { sell_down_mbps: sell.down / 1e6, sell_up_mbps: sell.up / 1e6 };

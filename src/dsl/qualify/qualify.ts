@@ -1,123 +1,119 @@
-import { type Direction, DIRECTIONS } from '../channels/profiles.js';
+// Qualifies an inventory's binders side by side, on the threads of a pool.
+import { isOnDevice } from '../../backends/registry.js';
 import type { StandardName } from '../channels/standards.js';
 import { InputError } from '../../model/errors.js';
-import type { SolveOptions, Solver } from '../../solve/options.js';
-import { admit, type Both, both, holdTiers, optimise, reaches, spectraOf } from './admit.js';
-import type { Tier } from './cells.js';
-import { drawCouplings, type DrawOptions } from './draws.js';
-import type { BadRow, Inventory, InventoryLine } from './inventory.js';
+import { Pool } from '../../runtime/pool.js';
+import { inOrder } from '../../runtime/scheduler.js';
+import type { SolveOptions, SolverOptions } from '../../solve/options.js';
+import { both } from './admit.js';
+import { type Lineup, lineupsOf, type Member } from './binders.js';
+import type { Inventory, Row } from './inventory.js';
 import type { Model } from './model.js';
-import { Side, type Spectra } from './side.js';
+import { qualifyTask } from './task.js';
+import type { BinderInput, Outcome, Question } from './verdicts.js';
 
-export interface QualifyOptions extends DrawOptions, Pick<SolveOptions, 'effort' | 'signal' | 'onProgress'> {
+export interface QualifyOptions
+  extends
+    Pick<SolveOptions, 'effort' | 'signal' | 'onProgress'>,
+    Pick<SolverOptions, 'backend' | 'threads' | 'onWarning'> {
   model: Model;
-  /** For the lines without one of their own. */
+  question: Question;
+  /** The most lines in a binder. Default: no limit if the inventory names binders, and else `USUAL_BINDER_SIZE`. */
+  binderSize?: number;
+}
+
+export interface QualifiedLine extends Member, Outcome {
   profile: StandardName;
-  /** The margin that the model's gap includes. */
-  marginDb: number;
-  sell?: Tier;
 }
 
-/** What a line gets under one set of spectra. */
-export interface Service {
-  /** Net, in bit/s. */
-  rates: Both<number>;
-  /** At its tier, in the worse direction. NaN if it has no tier, or if no margin would give it that. */
-  marginDb: number;
-}
-
-export type Verdict = 'holds' | 'holds-if-optimised' | 'fails' | 'no-tier';
-
-export interface QualifiedLine extends InventoryLine {
-  today: Service;
-  optimised: Service;
-  verdict: Verdict;
-  /** With a tier to sell: whether the line can take it or has it already, and its rates once all who can have. */
-  sale?: { answer: 'yes' | 'no' | 'has-it'; rates: Both<number> };
+export interface BadRow extends Row {
+  fault: string;
 }
 
 export interface Qualification {
   /** Both in the order of their rows. */
   lines: QualifiedLine[];
   badRows: BadRow[];
+  /** Those that were judged. */
+  lineups: Lineup[];
 }
 
-function ratesOf(spectra: Both<Spectra>, n: number): Both<number> {
-  return both((direction) => spectra[direction].rates[n]);
+/** A binder's memory grows with the square of its lines. The threads together may hold this many pairs of lines. */
+const MOST_PAIRS = 400 ** 2;
+/** A thread takes about as long to start as this many binders take. */
+const BINDERS_PER_THREAD = 4;
+
+function inputOf({ members }: Lineup, model: Model): BinderInput {
+  return {
+    sides: both((direction) => ({
+      binder: model.binder(members, direction),
+      ceilings: model.ceilings(members, direction),
+    })),
+    tiers: members.map(({ tier }) => tier),
+    fixed: members.map(({ fault }) => fault !== undefined),
+  };
 }
 
-async function qualifyBinder(
-  lines: InventoryLine[],
-  solver: Solver,
-  options: QualifyOptions,
-): Promise<QualifiedLine[]> {
-  const { model, profile, marginDb, sell } = options;
-  const sampled = both((direction) => model.sample(lines, profile, direction));
-  const couplings = drawCouplings(lines.length, sampled.down.spreadDb, options);
-  const open = (direction: Direction): Promise<Side> => Side.open(sampled[direction], couplings, solver, options);
-  const sides = { down: await open('down'), up: await open('up') };
-  const today = both((direction) => sides[direction].today);
-  const tiers = lines.map(({ tier }) => tier);
-  const plan = await holdTiers(sides, tiers);
-  const optimised = { down: await optimise(sides.down, plan.down), up: await optimise(sides.up, plan.up) };
-
-  // The last spectra may have lifted a line that was refused, and then its tier must hold through a sale too.
-  const held = both((direction) => ({
-    floors: plan[direction].floors.map((floor, n) =>
-      Math.max(floor, reaches(optimised, n, tiers[n]) ? tiers[n][direction] : 0),
-    ),
-    spectra: optimised[direction],
-  }));
-  const hasIt = (n: number): boolean => DIRECTIONS.every((direction) => tiers[n][direction] >= sell![direction]);
-  const offers = sell ? [...lines.keys()].filter((n) => !hasIt(n)).map((n) => ({ n, tier: sell })) : [];
-  const sold = spectraOf(await admit(sides, held, offers));
-
-  return lines.map((line, n) => {
-    const { tier } = line;
-    const promised = DIRECTIONS.filter((direction) => tier[direction] > 0);
-    const serviceOf = (spectra: Both<Spectra>): Service => {
-      const spare = promised.map((direction) => sides[direction].spareDb(spectra[direction], n, tier[direction]));
-      return { rates: ratesOf(spectra, n), marginDb: spare.length > 0 ? marginDb + Math.min(...spare) : NaN };
-    };
-    const verdict = reaches(today, n, tier) ? 'holds' : reaches(optimised, n, tier) ? 'holds-if-optimised' : 'fails';
-    return {
-      ...line,
-      today: serviceOf(today),
-      optimised: serviceOf(optimised),
-      verdict: promised.length > 0 ? verdict : 'no-tier',
-      sale: sell && { answer: hasIt(n) ? 'has-it' : reaches(sold, n, sell) ? 'yes' : 'no', rates: ratesOf(sold, n) },
-    };
+function linesOf({ members, parts, unmeasured }: Lineup, outcomes: Outcome[], model: Model): QualifiedLine[] {
+  const profiles = model.profilesOf(members);
+  const unjudged = members.filter(({ fault }) => fault).map(({ row }) => row);
+  const others = unjudged.length > 1 ? ` and ${unjudged.length - 1} more` : '';
+  const notes = [
+    unmeasured
+      ? `Row ${unmeasured.row} has no length, so its crosstalk is not known.`
+      : unjudged.length > 0 &&
+        `Counts the crosstalk of row ${Math.min(...unjudged)}${others}, which could not be judged.`,
+    parts > 1 && `Taken to be in one of ${parts} binders of ${members.length}.`,
+  ];
+  return members.flatMap((member, n) => {
+    if (member.isGuest) return [];
+    const note = [member.note, ...notes].filter(Boolean).join(' ') || undefined;
+    const line = { ...member, ...outcomes[n], profile: profiles[n], note };
+    return unmeasured
+      ? { ...line, verdict: 'withheld', sale: line.sale && { ...line.sale, answer: 'withheld' } }
+      : line;
   });
 }
 
-export function byBinder<Row extends { binder: string }>(rows: Row[]): Map<string, Row[]> {
-  const binders = new Map<string, Row[]>();
-  for (const row of rows) (binders.get(row.binder) ?? binders.set(row.binder, []).get(row.binder)!).push(row);
-  return binders;
-}
+/** The rows of a binder that cannot be modelled, or that an abort leaves out, are bad rows. */
+export async function qualify(inventory: Inventory, options: QualifyOptions): Promise<Qualification> {
+  const { model, question, effort, signal, onProgress } = options;
+  // A binder's solves are too small to gain from a GPU.
+  const backend = !options.backend || options.backend === 'auto' ? 'simd' : options.backend;
+  const waiting = lineupsOf(inventory, options.binderSize);
+  const [lines, lineups]: [QualifiedLine[], Lineup[]] = [[], []];
+  const faults = new Map(inventory.rows.flatMap(({ row, fault }) => (fault ? [[row, fault]] : [])));
+  const largest = waiting.reduce((most, { members }) => Math.max(most, members.length), 1);
+  const wanted = Math.min(waiting.length / BINDERS_PER_THREAD, MOST_PAIRS / largest ** 2);
+  const pool = new Pool(options);
+  pool.start(isOnDevice(backend) ? 1 : Math.min(1, Math.ceil(wanted)));
+  let done = 0;
 
-/** Takes one binder at a time. The rows of one that cannot be modelled, or that an abort leaves out, are bad rows. */
-export async function qualify(inventory: Inventory, solver: Solver, options: QualifyOptions): Promise<Qualification> {
-  const { signal, onProgress } = options;
-  const binders = [...byBinder(inventory.lines).values()];
-  const lines: QualifiedLine[] = [];
-  const badRows = [...inventory.badRows];
-  for (const [done, rows] of binders.entries()) {
-    onProgress?.({ done, total: binders.length });
-    // Draws go by a line's place, which must not depend on how the sheet is sorted.
-    const sorted = rows.toSorted((a, b) => a.lengthM - b.lengthM || Number(a.id > b.id) - Number(a.id < b.id));
-    let fault = 'The run was stopped before its binder was done.';
+  async function judge(lineup: Lineup, stop: AbortSignal): Promise<void> {
     try {
-      const qualified = signal?.aborted ? [] : await qualifyBinder(sorted, solver, options);
-      if (!signal?.aborted) {
-        lines.push(...qualified);
-        continue;
-      }
+      stop.throwIfAborted();
+      const input = { binder: inputOf(lineup, model), question, effort, backend };
+      lines.push(...linesOf(lineup, await pool.run(qualifyTask, input, { signal: stop }), model));
+      lineups.push(lineup);
+      onProgress?.({ done: ++done, total: waiting.length });
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      fault = `Its binder cannot be modelled. ${error.message}`;
+      if (!(error instanceof InputError || stop.aborted)) throw error;
+      const fault = stop.aborted
+        ? 'The run was stopped before its binder was done.'
+        : `Its binder cannot be modelled. ${(error as Error).message}`;
+      for (const { row, isGuest } of lineup.members) if (!isGuest) faults.set(row, fault);
     }
-    for (const { row, id, binder } of rows) badRows.push({ row, id, binder, fault });
   }
-  return { lines: lines.sort((a, b) => a.row - b.row), badRows: badRows.sort((a, b) => a.row - b.row) };
+
+  await inOrder({
+    whole: { first: 0, count: waiting.length },
+    slots: () => pool.slots,
+    size: () => 1,
+    run: ({ first }, stop) => judge(waiting[first], stop),
+    bytes: () => 0,
+    deliver() {},
+    signal,
+  }).finally(() => pool.dispose());
+  const badRows = inventory.rows.flatMap((row) => (faults.has(row.row) ? { ...row, fault: faults.get(row.row)! } : []));
+  return { lines: lines.sort((a, b) => a.row - b.row), badRows, lineups };
 }

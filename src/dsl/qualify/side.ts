@@ -1,15 +1,23 @@
-import { writtenOut } from '../../model/gains.js';
-import type { Batch, Problem, Tensor } from '../../model/types.js';
-import type { SolveOptions, Solver } from '../../solve/options.js';
-import { type Couplings, Draws, scaleCrosstalk } from './draws.js';
-import type { Sampled } from './model.js';
+import type { Binder } from '../channels/binder.js';
+import { type Couplings, Draws, type Judged } from '../channels/draws.js';
+import { directGain } from '../../model/gains.js';
+import type { Problem, Solution } from '../../model/types.js';
+import type { SolveOptions } from '../../solve/options.js';
+import { isMixed, quiet, type Sampled, sampleOf } from './sample.js';
 
-/** Powers, [K,N], and what each line gets under them at the percentile. */
-export interface Spectra {
-  power: Float64Array;
-  bits: Float64Array;
+export interface Spectra extends Judged {
   /** In bit/s, within the ceilings. */
   rates: Float64Array;
+}
+
+/** The caller adds the effort and the seed. */
+export type Solve = (problem: Problem, options: SolveOptions) => Promise<Solution>;
+
+/** One direction of a binder, as plain data. */
+export interface SideInput {
+  binder: Binder;
+  /** Each line's highest rate, in bit/s. */
+  ceilings: number[];
 }
 
 /** The solver aims this share above a floor, and as much higher after each miss, as its problem only stands for the draws. */
@@ -20,63 +28,89 @@ const MOST_CORRECTIONS = 4;
 /** A line whose rate today is under this share of the best line's weighs no more for that. */
 const LEAST_WEIGHED_SHARE = 0.01;
 
+const AS_TODAY = { algorithm: 'back-off' } as const;
+
+/**
+ * What turns each line's bits on the sample into a rate. Where profiles are mixed, a narrow one has few tones in the
+ * sample. Its lines are then scaled to have, without crosstalk, the rates that they have on their own profile's sample.
+ */
+async function symbolRatesOf(binder: Binder, { problem }: Sampled, solve: Solve): Promise<number[]> {
+  const symbolRates = binder.lines.map(() => problem.symbolRateHz!);
+  if (!isMixed(binder)) return symbolRates;
+  const { bits } = await solve(sampleOf(quiet(binder)).problem, AS_TODAY);
+  for (const profile of new Set(binder.lines.map((line) => line.profile))) {
+    const lines = binder.lines.filter((line) => line.profile === profile);
+    const own = sampleOf(quiet(binder, lines)).problem;
+    (await solve(own, AS_TODAY)).bits.forEach((alone, i) => {
+      const n = binder.lines.indexOf(lines[i]);
+      if (alone > 0 && bits[n] > 0) symbolRates[n] = (alone * own.symbolRateHz!) / bits[n];
+    });
+  }
+  return symbolRates;
+}
+
 /** One direction of a binder. */
 export class Side {
   private readonly draws: Draws;
-  private readonly typical: Problem;
-  private readonly batch: Batch;
-  private readonly symbolRateHz: number;
-  private readonly ceilings: number[];
   /** What modems send as things stand. */
   today!: Spectra;
+  /** What keeps some lines at those spectra. */
+  private frozen: Partial<Problem> = {};
 
   private constructor(
-    { problem, ceilings }: Sampled,
+    readonly sampled: Sampled,
     couplings: Couplings,
-    private readonly solver: Solver,
-    private readonly options: Pick<SolveOptions, 'effort' | 'seed' | 'signal'>,
+    private readonly symbolRates: number[],
+    private readonly ceilings: number[],
+    private readonly solve: Solve,
   ) {
-    this.draws = new Draws(problem, couplings);
-    this.typical = problem;
-    this.batch = this.draws.batch;
-    this.symbolRateHz = problem.symbolRateHz!;
-    this.ceilings = ceilings;
+    this.draws = new Draws(sampled.problem, couplings);
   }
 
-  static async open(sampled: Sampled, couplings: Couplings, solver: Solver, options: Side['options']): Promise<Side> {
-    const side = new Side(sampled, couplings, solver, options);
-    side.today = side.judge((await solver.solve(side.typical, { algorithm: 'back-off' })).power);
+  /** Lines that are `fixed` go on sending what they send today. */
+  static async open(
+    { binder, ceilings }: SideInput,
+    fixed: boolean[],
+    couplings: Couplings,
+    solve: Solve,
+  ): Promise<Side> {
+    const sampled = sampleOf(binder);
+    const side = new Side(sampled, couplings, await symbolRatesOf(binder, sampled, solve), ceilings, solve);
+    const { power } = await solve(side.draws.problem, AS_TODAY);
+    side.today = side.judge(power);
+    if (fixed.includes(true)) {
+      const { tones, users, mask } = side.draws.batch;
+      const data = mask.map((watts, i) => (fixed[i % users] ? power[i] : watts));
+      side.frozen = { fixed: fixed.map(Number), mask: { shape: [tones, users], data } };
+    }
     return side;
   }
 
   private judge(power: Float64Array): Spectra {
-    const bits = this.draws.bits(power);
-    return { power, bits, rates: bits.map((own, n) => Math.min(this.ceilings[n], own * this.symbolRateHz)) };
-  }
-
-  /** Couplings with which each line gets, under these spectra, just what it gets at the percentile. */
-  private calibratedCoupling({ power, bits }: Spectra): Tensor {
-    const { shape, data } = this.typical.coupling as Tensor;
-    const factors = bits.map((own, n) => this.draws.calibration(power, n, own));
-    const coupling = Float32Array.from(data);
-    scaleCrosstalk(coupling, factors);
-    return { shape, data: coupling };
+    const judged = this.draws.judge(power);
+    return { ...judged, rates: judged.bits.map((own, n) => Math.min(this.ceilings[n], own * this.symbolRates[n])) };
   }
 
   /** No spectra give line n more than this: its whole mask, and no crosstalk. */
   mostRate(n: number): number {
-    const { tones, users, mask, noise, gap, maxBitsPerTone } = this.batch;
-    const gain = writtenOut(this.batch);
+    const { batch } = this.draws;
+    const { tones, users, mask, noise, gap, maxBitsPerTone } = batch;
     let bits = 0;
-    for (let i = n; i < tones * users; i += users) {
-      bits += Math.min(maxBitsPerTone, Math.log2(1 + (gain[i * users + n] * mask[i]) / (gap * noise[i])));
-    }
-    return Math.min(this.ceilings[n], bits * this.symbolRateHz);
+    for (let i = n; i < tones * users; i += users)
+      bits += Math.min(maxBitsPerTone, Math.log2(1 + (directGain(batch, i) * mask[i]) / (gap * noise[i])));
+    return Math.min(this.ceilings[n], bits * this.symbolRates[n]);
   }
 
   /** How far line n's margin at a rate is above the target, or NaN if no margin would give it that rate. */
-  spareDb({ power }: Spectra, n: number, rate: number): number {
-    return rate > this.ceilings[n] ? NaN : this.draws.spareDb(power, n, rate / this.symbolRateHz);
+  spareDb(spectra: Spectra, n: number, rate: number): number {
+    return rate > this.ceilings[n] ? NaN : this.draws.spareDb(spectra, n, rate / this.symbolRates[n]);
+  }
+
+  /** What line n sends on all its tones. */
+  watts({ power, bits }: Spectra, n: number): number {
+    let watts = 0;
+    for (let i = n; i < power.length; i += bits.length) watts += power[i];
+    return watts * this.sampled.stride;
   }
 
   /**
@@ -84,20 +118,22 @@ export class Side {
    * Its problem is calibrated on the last spectra, and again on each answer that misses a floor.
    */
   async hold(floors: Float64Array, from: Spectra): Promise<Spectra | undefined> {
-    const { effort, seed, signal } = this.options;
-    const { tones, users } = this.batch;
-    const best = Math.max(1, ...this.today.rates);
-    const weight = this.today.rates.map((rate) => best / Math.max(rate, LEAST_WEIGHED_SHARE * best));
+    const { today, ceilings, symbolRates } = this;
+    const { tones, users } = this.draws.batch;
+    const best = Math.max(1, ...today.rates);
+    // A line at its ceiling has nothing to gain.
+    const weight = today.rates.map((rate, n) =>
+      rate < ceilings[n] ? best / Math.max(rate, LEAST_WEIGHED_SHARE * best) : 0,
+    );
     const minBits = new Float64Array(users);
-    for (let round = 1; round <= MOST_CORRECTIONS && !signal?.aborted; round++) {
+    for (let round = 1; round <= MOST_CORRECTIONS; round++) {
       const { power, rates } = from;
       floors.forEach((floor, n) => {
-        if (round === 1 || rates[n] < floor) minBits[n] = (floor / this.symbolRateHz) * (1 + SPARE * round);
+        if (round === 1 || rates[n] < floor) minBits[n] = (floor / symbolRates[n]) * (1 + SPARE * round);
       });
-      const start = { shape: [tones, users], data: power };
-      const result = await this.solver.solve(
-        { ...this.typical, coupling: this.calibratedCoupling(from), weight, minBits },
-        { minRateMode: 'floor', effort, seed, signal, start },
+      const result = await this.solve(
+        { ...this.draws.calibrated(from), ...this.frozen, weight, minBits },
+        { minRateMode: 'floor', start: { shape: [tones, users], data: power } },
       );
       if (result.shortfall.some((bits, n) => bits > HOPELESS_SHORTFALL * minBits[n])) break;
       from = this.judge(result.power);

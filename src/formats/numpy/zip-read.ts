@@ -23,6 +23,8 @@ interface Entry {
 export interface ZipMember {
   name: string;
   source: Source;
+  /** The bytes of a member that is deflated, for a reader that unpacks them piece by piece. */
+  deflated?: Source;
   crc: number;
   /** Throws unless the member has the checksum that it was saved with. */
   verify(): void;
@@ -128,7 +130,7 @@ function openMember(file: Source, entry: Entry, zlib: Zlib): ZipMember {
   };
   if (method === STORED) return { name, source: packed, crc, verify: () => checkCrc(packed) };
   const source = inflatedSource(name, packed, size, zlib, (bytes) => checkCrc(bytesSource(bytes)));
-  return { name, source, crc, verify: source.verify };
+  return { name, source, deflated: packed, crc, verify: source.verify };
 }
 
 /** Lists the members of a ZIP or ZIP64 archive. It reads their headers only. */
