@@ -36,7 +36,7 @@ const PROBLEM: Keys = {
 const SETTINGS = Object.keys(DEFAULT_SETTINGS);
 const SOLVER: Keys = {
   place: 'the options of createSolver',
-  keys: keysOf<SolverOptions>({ backend: 0, threads: 0, device: 0, onWarning: 0 }),
+  keys: keysOf<SolverOptions>({ backend: 0, threads: 0, device: 0, gpu: 0, gpuMemory: 0, onWarning: 0 }),
 };
 const CALL: Keys = {
   place: 'the options of solve',

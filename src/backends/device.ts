@@ -2,9 +2,19 @@
 // What a backend on a device adds to the contract in backend.ts, and the failures that its caller can get over.
 import { BackendError } from '../model/errors.js';
 import type { Stop } from '../model/stop.js';
+import type { GainShape } from '../model/types.js';
 import type { Backend } from './backend.js';
+import type { Lender } from './webgpu/lender.js';
 
-export interface DeviceOptions {
+/** Which GPU to use, and how much of it. */
+export interface GpuOptions {
+  /** In Node, one of several GPUs: its number in `fipdb devices`, a part of its name, or on Linux its PCI address. */
+  gpu?: number | string;
+  /** The bytes of the GPU's memory that chunks may take. Default 256 MiB for each core, from 1 to 4 GiB. */
+  gpuMemory?: number;
+}
+
+export interface DeviceOptions extends GpuOptions {
   /** The caller's own device, which is never destroyed. */
   device?: GPUDevice;
   /** Rejects rather than take a software adapter. It does not apply to `device`. */
@@ -16,6 +26,10 @@ export interface DeviceBackend extends Backend {
   readonly isSoftware: boolean;
   /** For `DeviceOptions.device`, to open a second backend on the same device. */
   readonly gpuDevice?: GPUDevice;
+  /** How many scenarios its memory holds in all, at least 1. The arguments are those of `chunkScenarios`. */
+  capacity(shape: GainShape, candidateTones: number): number;
+  /** Lets another thread load chunks of up to this many scenarios. */
+  lend(chunkScenarios: number, signal: AbortSignal): Lender;
   /** Waits until the device has nothing left to do. */
   settle(): Promise<void>;
   /** In bytes per second. */
@@ -27,6 +41,16 @@ export interface DeviceBackend extends Backend {
 export class Overdue extends BackendError {
   constructor() {
     super('The device did not answer before the solve was stopped.');
+  }
+}
+
+/** An allocation has failed, when the buffers came to `askedBytes`. */
+export class OutOfMemory extends BackendError {
+  constructor(
+    message: string,
+    readonly askedBytes: number,
+  ) {
+    super(message);
   }
 }
 

@@ -54,7 +54,7 @@ async function openBare(backend: BackendName, options: SolverOptions): Promise<B
     return { engine: await REGISTRY[backend].open(), about };
   }
   const { host } = await REGISTRY.simd.open();
-  const gpu = await REGISTRY[backend].open({ device: options.device });
+  const gpu = await REGISTRY[backend].open(options);
   const bytesPerSecond = await gpu.measureBandwidth().catch((error) => {
     gpu.dispose();
     throw error;

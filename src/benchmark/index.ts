@@ -29,10 +29,10 @@ const STANDARD_PATIENCE = 5;
 const WARM_UP_TONES = 4;
 
 async function openContenders(options: BenchmarkOptions, contenders: Contender[]): Promise<void> {
-  const { backends, threads, device, onWarning = console.warn } = options;
+  const { backends, threads, device, gpu, gpuMemory, onWarning = console.warn } = options;
   for (const backend of new Set(backends ?? BACKEND_NAMES)) {
     try {
-      contenders.push(await openContender(backend, { threads, device, onWarning }));
+      contenders.push(await openContender(backend, { threads, device, gpu, gpuMemory, onWarning }));
     } catch (error) {
       if (backends || !(error instanceof BackendError)) throw error;
       onWarning(`Leaving out ${backend}. ${error.message}`);

@@ -80,6 +80,13 @@ class PoolWorker {
   }
 }
 
+export interface PoolOptions {
+  threads?: number;
+  onWarning?: (message: string) => void;
+  /** Leaves the calling thread free, unless no worker can run. A page's own thread always is. */
+  sparesCaller?: boolean;
+}
+
 export class Pool {
   /** The most threads that work at once. More than one for each core would only cost time and memory. */
   readonly size: number;
@@ -87,10 +94,12 @@ export class Pool {
   readonly keep = createKeep();
   private readonly workers: PoolWorker[] = [];
   private readonly queue: QueuedJob[] = [];
+  private readonly callerWorks: boolean;
   private isCallerBusy = false;
   private isDisposed = false;
 
-  constructor(private readonly options: { threads?: number; onWarning?: (message: string) => void } = {}) {
+  constructor(private readonly options: PoolOptions = {}) {
+    this.callerWorks = CALLER_WORKS && !options.sparesCaller;
     this.size = Math.min(options.threads ?? Infinity, coreCount());
   }
 
@@ -100,7 +109,7 @@ export class Pool {
 
   /** The threads that work or will soon. */
   get threads(): number {
-    return Math.max(1, this.liveWorkers.length + Number(CALLER_WORKS));
+    return Math.max(1, this.liveWorkers.length + Number(this.callerWorks));
   }
 
   /** How many jobs to have under way, for no thread to run out of work. */
@@ -111,7 +120,7 @@ export class Pool {
   /** Starts workers until there are `wanted` threads, if its size allows, and returns how many there are. */
   start(wanted: number): number {
     let failure = this.workers.find((worker) => worker.failure)?.failure;
-    const workers = Math.min(wanted, this.size) - Number(CALLER_WORKS);
+    const workers = Math.min(wanted, this.size) - Number(this.callerWorks);
     try {
       while (this.workers.length < workers) this.workers.push(new PoolWorker(this.assign));
     } catch (error) {
@@ -173,10 +182,9 @@ export class Pool {
   }
 
   /** Who should take the next job, if anyone can now. */
-  private taker({ isLong }: Job): ((job: Job) => Promise<unknown>) | undefined {
+  private taker({ isLong = this.options.sparesCaller }: Job): ((job: Job) => Promise<unknown>) | undefined {
     if (this.isDisposed) return () => Promise.reject(new BackendError('The thread pool was disposed.'));
-    // A page's own thread works only if no worker can.
-    if (!this.isCallerBusy && (CALLER_WORKS || this.liveWorkers.length === 0)) return (job) => this.runHere(job);
+    if (!this.isCallerBusy && (this.callerWorks || this.liveWorkers.length === 0)) return (job) => this.runHere(job);
     const withJobs = (count: number): PoolWorker | undefined =>
       this.workers.find((worker) => worker.isReady && worker.jobs.size === count);
     // This thread may be busy when a worker finishes, so a second job is posted ahead. The last few are not.

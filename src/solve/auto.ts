@@ -1,10 +1,10 @@
 // Estimates a job's time on the CPU and on a GPU, for the backend `auto`. The CPU's figures were measured. The GPU's are
 // an ESTIMATE from the bytes that its kernels move. docs/gpu.md has both, and `fipdb bench` measures a real one.
 import { chosenWidth, type Width } from '../backends/simd/kernels.js';
-import { chunkScenarios, roundBytes } from '../backends/webgpu/layout.js';
+import { roundBytes, scenariosIn } from '../backends/webgpu/layout.js';
 import { HARDWARE, LIKELY_ROUNDS, MOST_CHUNK_BYTES } from '../backends/webgpu/tuning.js';
 import type { Settings } from '../model/settings.js';
-import type { Shape } from '../model/types.js';
+import type { GainShape, Shape } from '../model/types.js';
 import { effortOf, type Exploration, roundGains } from './search/efforts.js';
 import { planFor } from './search/plan.js';
 
@@ -58,6 +58,20 @@ export function workOf({ tones, users }: Shape, settings: Settings): Work {
   return { passes: allowed * work.passes, rounds: allowed * work.rounds };
 }
 
+/** One thread's time to read, scale and score: for each user on each tone, and for each gain. */
+const HOST_SECONDS = { cell: 24e-9, dense: 1e-9, factored: 0.12e-9 };
+/** A worker takes about this long to start. */
+const THREAD_START_SECONDS = 0.02;
+
+function hostSeconds({ scenarios, tones, users, paths }: GainShape): number {
+  return scenarios * tones * users * (HOST_SECONDS.cell + users * HOST_SECONDS[paths ? 'factored' : 'dense']);
+}
+
+/** How many of `threads` should feed a GPU this job. With 1, that is the thread that owns it. */
+export function feedingThreads(shape: GainShape, threads: number): number {
+  return hostSeconds(shape) > THREAD_START_SECONDS ? threads : 1;
+}
+
 /** The seconds that a job takes on `simd`, and on a GPU that is already open and copies `bytesPerSecond`. */
 export function estimateSeconds(
   shape: Shape,
@@ -71,8 +85,9 @@ export function estimateSeconds(
   const gains = scenarios * roundGains(tones, users);
   const cpu = (gains * (CPU_SECONDS[width].rest + passes * CPU_SECONDS[width].pass)) / threads;
 
-  const tuning = { ...HARDWARE, chunkBytes: MOST_CHUNK_BYTES };
-  const chunks = Math.ceil(scenarios / chunkScenarios(tuning, shape, planFor(shape, settings).candidateTones));
+  const chunks = Math.ceil(
+    scenarios / scenariosIn(MOST_CHUNK_BYTES, HARDWARE, shape, planFor(shape, settings).candidateTones),
+  );
   const moving = (scenarios * passes * tones * roundBytes(users)) / (BANDWIDTH_SHARE * bytesPerSecond);
   const device = moving + chunks * rounds * (ROUND_SECONDS + users * STEP_SECONDS);
   const host = gains * FEEDING_SECONDS;

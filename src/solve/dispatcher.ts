@@ -6,30 +6,27 @@ import {
   describeCpu,
   type DeviceBackendName,
   isOnDevice,
-  REGISTRY,
 } from '../backends/registry.js';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
 import { BackendError, messageOf } from '../model/errors.js';
 import type { BackendName, RunInfo, Settings } from '../model/settings.js';
 import type { Stop } from '../model/stop.js';
-import type { Shape } from '../model/types.js';
+import type { GainShape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
 import { RUNS } from './algorithms.js';
 import { runOnCpu } from './cpu.js';
-import type { GpuRunner } from './gpu.js';
-import { type Call, type JobResult, sliceJob } from './job.js';
+import type { Gpu } from './gpu.js';
+import { type Call, sliceJob } from './job.js';
 import type { SolverOptions } from './options.js';
 import { Timer } from '../runtime/timer.js';
 
 type Where = Pick<RunInfo, 'backend' | 'device'>;
 
-const MOST_RETRIES = 3;
-
-/** Chooses the backend for each call, opens a failed device afresh, and falls back to the CPU where `auto` allows it. */
+/** Chooses the backend for each call, and falls back to the CPU where `auto` allows it. */
 export class Dispatcher {
   readonly pool: Pool;
   private readonly choice: BackendChoice;
-  private gpu?: GpuRunner;
+  private gpu?: Gpu;
   private hasGivenUpGpu = false;
   private readonly warned = new Set<string>();
 
@@ -44,20 +41,14 @@ export class Dispatcher {
     (this.options.onWarning ?? console.warn)(message);
   };
 
-  private async openGpu(backend: DeviceBackendName): Promise<GpuRunner> {
-    const { GpuRunner } = await import('./gpu.js');
-    const wanted = { device: this.options.device, hardwareOnly: this.choice === 'auto' };
-    return (this.gpu ??= new GpuRunner(await REGISTRY[backend].open(wanted)));
-  }
-
-  private closeGpu(): void {
-    this.gpu?.backend.dispose();
-    this.gpu = undefined;
+  private async gpuOf(backend: DeviceBackendName): Promise<Gpu> {
+    const { Gpu } = await import('./gpu.js');
+    return (this.gpu ??= new Gpu(backend, { ...this.options, hardwareOnly: this.choice === 'auto' }, this.warn));
   }
 
   /** Fails now if a backend chosen by name cannot run. */
   async open(): Promise<void> {
-    if (isOnDevice(this.choice)) await this.openGpu(this.choice);
+    if (isOnDevice(this.choice)) await (await this.gpuOf(this.choice)).open();
   }
 
   private giveUpGpu(reason: string): undefined {
@@ -66,16 +57,17 @@ export class Dispatcher {
   }
 
   /** The GPU, if `auto` should take it for this job. One that cannot be used is warned of only if it is missed. */
-  private async gpuWorthUsing(shape: Shape, settings: Settings, stop?: Stop): Promise<GpuRunner | undefined> {
+  private async gpuWorthUsing(shape: GainShape, settings: Settings, stop?: Stop): Promise<Gpu | undefined> {
     if (this.hasGivenUpGpu) return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
-    if (reason === NO_GPU) return undefined;
+    this.hasGivenUpGpu = reason === NO_GPU;
+    if (this.hasGivenUpGpu) return undefined;
     const { gainsFromGpu } = await import('./auto.js');
     if (!gainsFromGpu(shape, settings, this.pool.size)) return undefined;
     if (reason) return this.giveUpGpu(reason);
     try {
       // An integrated GPU can be slower than the CPU beside it.
-      const gpu = await this.openGpu('webgpu');
+      const gpu = await this.gpuOf('webgpu');
       return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth(stop)) ? gpu : undefined;
     } catch (error) {
       return error instanceof Overdue ? undefined : this.giveUpGpu(messageOf(error));
@@ -83,7 +75,7 @@ export class Dispatcher {
   }
 
   /** The backend on which `fipdb` would begin a job of this shape. */
-  async choose(shape: Shape, settings: Settings, stop?: Stop): Promise<BackendName> {
+  async choose(shape: GainShape, settings: Settings, stop?: Stop): Promise<BackendName> {
     if (this.choice !== 'auto') return this.choice;
     return (await this.gpuWorthUsing(shape, settings, stop)) ? 'webgpu' : 'simd';
   }
@@ -92,38 +84,15 @@ export class Dispatcher {
     return { backend, device: describeCpu(await runOnCpu(this.pool, call, backend), backend) };
   }
 
-  /** What a device has delivered before it fails is sound, so each attempt takes up the rest. */
   private async runOnGpu(call: Call, backend: DeviceBackendName): Promise<Where> {
-    let done = 0;
-    const deliver = (result: JobResult): Promise<void> => {
-      done += result.solution.scenarios;
-      return call.deliver(result);
-    };
-    const rest = (): Call => ({ ...call, deliver, job: sliceJob(call.job, done, Infinity) });
-    for (let failures = 0; ; failures++) {
-      let gpu: GpuRunner | undefined;
-      try {
-        gpu = await this.openGpu(backend);
-        await gpu.run(rest(), failures);
-        return { backend, device: gpu.backend.device };
-      } catch (error) {
-        if (!(error instanceof BackendError)) throw error;
-        if (error instanceof Unsuited) {
-          if (this.choice !== 'auto') throw error;
-          this.warn(`Solving on the CPU: ${error.reason}.`);
-          return this.runOnCpu(rest(), 'simd');
-        }
-        this.closeGpu();
-        if (gpu && failures < MOST_RETRIES) {
-          this.warn(
-            `${error.message} Keeping the ${done} finished scenarios, and trying the rest again in smaller chunks.`,
-          );
-          continue;
-        }
-        if (this.choice !== 'auto') throw error;
-        this.giveUpGpu(`the GPU failed after ${done} scenarios, which are kept. ${error.message}`);
-        return this.runOnCpu(rest(), 'simd');
-      }
+    const progress = { done: 0 };
+    try {
+      return { backend, device: await (await this.gpuOf(backend)).run(call, progress) };
+    } catch (error) {
+      if (!(error instanceof BackendError) || this.choice !== 'auto') throw error;
+      if (error instanceof Unsuited) this.warn(`Solving on the CPU: ${error.reason}.`);
+      else this.giveUpGpu(`the GPU failed after ${progress.done} scenarios, which are kept. ${error.message}`);
+      return this.runOnCpu({ ...call, job: sliceJob(call.job, progress.done, Infinity) }, 'simd');
     }
   }
 
@@ -143,6 +112,6 @@ export class Dispatcher {
 
   async dispose(): Promise<void> {
     this.pool.dispose();
-    this.closeGpu();
+    await this.gpu?.dispose();
   }
 }

@@ -1,66 +1,210 @@
-// Runs a call on a device. The calling thread alone feeds it, with chunks as large as the device holds.
-import { type DeviceBackend, Overdue, TooLarge } from '../backends/device.js';
-import type { Host } from '../backends/host.js';
-import { openSimd } from '../backends/simd/index.js';
-import type { Stop } from '../model/stop.js';
+// Runs work on a device. The calling thread owns it and only queues, while other threads read, scale and score.
+import { CALLER_WORKS } from '#threads';
 import {
-  type Call,
-  candidateTonesOf,
-  type Control,
-  type Handling,
-  type Job,
-  type JobResult,
-  runInParts,
-  runJob,
-} from './job.js';
+  type DeviceBackend,
+  type DeviceOptions,
+  OutOfMemory,
+  Overdue,
+  TooLarge,
+  Unsuited,
+} from '../backends/device.js';
+import type { Host } from '../backends/host.js';
+import { type DeviceBackendName, REGISTRY } from '../backends/registry.js';
+import { openSimd } from '../backends/simd/index.js';
+import { joinTeamTask } from '../backends/simd/team.js';
+import type { Lender } from '../backends/webgpu/lender.js';
+import { BackendError } from '../model/errors.js';
+import type { Stop } from '../model/stop.js';
+import type { GainShape } from '../model/types.js';
+import { Pool } from '../runtime/pool.js';
+import { feedingThreads } from './auto.js';
+import { type FeedMessage, feedTask } from './feed.js';
+import { type Call, candidateTonesOf, type Handling, type Job, type JobResult } from './job.js';
+import { runInParts, runJob, sliceJob } from './job.js';
 
-/** While the device works on one chunk, the host finishes the one before and reads the next. */
-const CHUNKS_UNDER_WAY = 2;
+const MOST_RETRIES = 3;
+/** A failure below this much memory comes of other programs, and passes. */
+const LEAST_LOWERED_BYTES = 2 ** 25;
 
-/** A scenario with this many gains is a chunk by itself, and a second would take too much memory. */
-const LEAST_LONE_GAINS = 2 ** 25;
+/** While the device works on one chunk, a lone thread finishes the one before and reads the next. */
+const CHUNKS_OF_ONE_THREAD = 2;
 
-/** An open device, with the host's memory for the chunks that it works on. */
-export class GpuRunner {
-  private readonly idleHosts: Host[] = [];
+/** What earlier attempts at some work have shown. */
+interface Setbacks {
+  failures: number;
+  /** The most scenarios whose candidates fit a binding. They depend on the scenarios and the goal. */
+  fitting: number;
+}
+
+/** Up to `wanted` chunks share the device's memory. Each failure halves them, and the device then gets one at a time. */
+function handlingOn(
+  backend: DeviceBackend,
+  shape: GainShape,
+  candidateTones: number,
+  wanted: number,
+  { failures, fitting }: Setbacks,
+): Handling {
+  const capacity = backend.capacity(shape, candidateTones);
+  const sharing = Math.min(wanted, capacity, shape.scenarios);
+  const most = Math.min(backend.chunkScenarios(shape, candidateTones), capacity / sharing, fitting, shape.scenarios);
+  const chunks = Math.ceil(shape.scenarios / Math.max(1, Math.floor(most / 2 ** failures)));
+  return { chunkScenarios: Math.ceil(shape.scenarios / chunks), concurrency: failures > 0 ? 1 : sharing };
+}
+
+async function lending<T>(lender: Lender, work: (lender: Lender) => Promise<T>): Promise<T> {
+  try {
+    return await work(lender);
+  } catch (error) {
+    throw lender.failure ?? error;
+  } finally {
+    lender.end();
+  }
+}
+
+/** A device that is opened afresh after a failure. */
+export class Gpu {
+  /** The threads to which it is lent. */
+  readonly feeders: Pool;
+  private opened?: Promise<DeviceBackend>;
   private bytesPerSecond?: number;
+  private readonly idleHosts: Host[] = [];
+  private isDisposed = false;
 
-  constructor(readonly backend: DeviceBackend) {}
+  constructor(
+    private readonly name: DeviceBackendName,
+    private options: DeviceOptions & { threads?: number },
+    private readonly warn: (message: string) => void,
+  ) {
+    this.feeders = new Pool({ threads: options.threads, onWarning: warn, sparesCaller: true });
+  }
+
+  open(): Promise<DeviceBackend> {
+    return (this.opened ??= REGISTRY[this.name].open(this.options).catch((error) => {
+      this.opened = undefined;
+      throw error;
+    }));
+  }
 
   /** Measured once. */
   async bandwidth(stop?: Stop): Promise<number> {
-    return (this.bytesPerSecond ??= await this.backend.measureBandwidth(stop));
+    return (this.bytesPerSecond ??= await (await this.open()).measureBandwidth(stop));
   }
 
-  /** Populations depend on the scenarios and the goal. One that proves too large lowers `chunkScenarios` for every job. */
-  private async solve(host: Host, job: Job, handling: Handling, control: Control): Promise<JobResult> {
-    try {
-      return await runJob({ host, backend: this.backend }, job, { ...handling }, control);
-    } catch (error) {
-      if (error instanceof TooLarge && error.fitting > 0) {
-        handling.chunkScenarios = Math.min(handling.chunkScenarios, error.fitting);
-        return this.solve(host, job, handling, control);
+  /** The limit stays, so that later calls do not fail in the same way. */
+  private lowerMemory(bytes: number): void {
+    const gpuMemory = Math.min(this.options.gpuMemory ?? Infinity, Math.max(bytes, LEAST_LOWERED_BYTES));
+    this.options = { ...this.options, gpuMemory };
+  }
+
+  /** Tries `work` again in smaller chunks while that may help. `describeRetry` ends the warning. */
+  private async retrying<T>(
+    work: (backend: DeviceBackend, setbacks: Setbacks) => Promise<T>,
+    describeRetry: () => string,
+  ): Promise<T> {
+    for (const setbacks = { failures: 0, fitting: Infinity }; ;) {
+      const opened = this.open();
+      const backend = await opened;
+      try {
+        return await work(backend, setbacks);
+      } catch (error) {
+        if (error instanceof TooLarge && error.fitting > 0 && error.fitting < setbacks.fitting) {
+          setbacks.fitting = error.fitting;
+          continue;
+        }
+        if (!(error instanceof BackendError) || error instanceof Unsuited || this.isDisposed) throw error;
+        if (error instanceof OutOfMemory) this.lowerMemory(error.askedBytes / 2);
+        if (this.opened === opened) this.opened = undefined;
+        backend.dispose();
+        if (++setbacks.failures > MOST_RETRIES) throw error;
+        this.warn(`${error.message} ${describeRetry()} again in smaller chunks.`);
       }
-      if (!(error instanceof Overdue)) throw error;
-      // A job with no time left ends at its start, without the device.
-      const ended = { ...job, pace: { ...job.pace, deadline: job.pace.began } };
-      return this.solve(host, ended, handling, { isAborted: control.isAborted });
     }
   }
 
-  /** Each earlier failure of the call halves its chunks, which the device then gets one at a time. */
-  run(call: Call, failures: number): Promise<void> {
-    const { problem } = call.job;
-    const { scenarios, tones, users } = problem;
-    const fitting = Math.min(scenarios, this.backend.chunkScenarios(problem, candidateTonesOf(call.job)));
-    const chunks = Math.ceil(scenarios / Math.max(1, Math.floor(fitting / 2 ** failures)));
-    const isAlone = failures > 0 || tones * users ** 2 >= LEAST_LONE_GAINS;
-    const concurrency = isAlone ? 1 : Math.min(CHUNKS_UNDER_WAY, chunks);
-    const handling = { chunkScenarios: Math.ceil(scenarios / chunks), concurrency };
-    return runInParts(call, handling.chunkScenarios, concurrency, async (part, signal) => {
-      const host = this.idleHosts.pop() ?? (await openSimd()).host;
-      const control = { isAborted: () => signal.aborted, onImprovement: call.onImprovement };
-      return this.solve(host, part, handling, control).finally(() => this.idleHosts.push(host));
+  /** Lends the device to `work`, which runs on one of `threads` other threads that do the like. It may be run again. */
+  lend<T>(
+    needs: { shape: GainShape; candidateTones: number; threads: number },
+    signal: AbortSignal,
+    work: (lender: Lender) => Promise<T>,
+  ): Promise<T> {
+    const attempt = (backend: DeviceBackend, setbacks: Setbacks): Promise<T> => {
+      const { chunkScenarios } = handlingOn(backend, needs.shape, needs.candidateTones, needs.threads, setbacks);
+      return lending(backend.lend(chunkScenarios, signal), work);
+    };
+    return this.retrying(attempt, () => 'Trying');
+  }
+
+  private async solveHere(backend: DeviceBackend, call: Call, handling: Handling): Promise<JobResult> {
+    const host = this.idleHosts.pop() ?? (await openSimd()).host;
+    const control = { isAborted: () => call.signal.aborted, onImprovement: call.onImprovement };
+    return runJob({ host, backend }, call.job, handling, control).finally(() => this.idleHosts.push(host));
+  }
+
+  private solveOnFeeder(backend: DeviceBackend, call: Call, handling: Handling, helpers: number): Promise<JobResult> {
+    const { job, signal, onImprovement } = call;
+    return lending(backend.lend(handling.chunkScenarios, signal), async ({ loan, serve }) => {
+      let helping: Promise<void>[] = [];
+      const onMessage = (message: FeedMessage): ReturnType<typeof serve> | void => {
+        if ('orders' in message) return serve(message.orders);
+        if ('improvement' in message) return onImprovement?.(message.improvement);
+        helping = message.invitations.map((invitation) => this.feeders.run(joinTeamTask, invitation).catch(() => {}));
+      };
+      const input = { job, handling, loan, helpers, isWatched: onImprovement !== undefined };
+      // The helpers' answers carry the checksums of what they have read.
+      return this.feeders.run(feedTask, input, { signal, onMessage }).finally(() => Promise.all(helping));
     });
+  }
+
+  private runOnce(backend: DeviceBackend, call: Call, setbacks: Setbacks): Promise<void> {
+    const { problem } = call.job;
+    const threads = feedingThreads(problem, this.feeders.size);
+    const wanted = Math.max(threads, CHUNKS_OF_ONE_THREAD);
+    const handling = handlingOn(backend, problem, candidateTonesOf(call.job), wanted, setbacks);
+    const { concurrency } = handling;
+    if (threads > 1)
+      handling.chunkScenarios = Math.min(handling.chunkScenarios, Math.ceil(problem.scenarios / concurrency));
+    // Threads beyond those that hold a chunk join their teams, which share memory. A page allows that only if it is isolated.
+    const team = CALLER_WORKS ? Math.max(1, Math.floor(threads / concurrency)) : 1;
+    if (threads > 1) this.feeders.start(team * concurrency);
+    const solve = (job: Job, signal: AbortSignal, { onImprovement }: Partial<Call>): Promise<JobResult> => {
+      const part = { ...call, job, signal, onImprovement };
+      return threads > 1
+        ? this.solveOnFeeder(backend, part, handling, team - 1)
+        : this.solveHere(backend, part, handling);
+    };
+    return runInParts(call, handling.chunkScenarios, concurrency, (job, signal) =>
+      solve(job, signal, call).catch((error) => {
+        if (!(error instanceof Overdue)) throw error;
+        // A job with no time left ends at its start, without the device.
+        return solve({ ...job, pace: { ...job.pace, deadline: job.pace.began } }, signal, {});
+      }),
+    );
+  }
+
+  /**
+   * Returns the device's name. What it has delivered before it fails is sound, so each attempt takes up the rest, and
+   * `progress` tells the caller where that begins.
+   */
+  run(call: Call, progress: { done: number }): Promise<string> {
+    const deliver = (result: JobResult): Promise<void> => {
+      progress.done += result.solution.scenarios;
+      return call.deliver(result);
+    };
+    const attempt = async (backend: DeviceBackend, setbacks: Setbacks): Promise<string> => {
+      await this.runOnce(backend, { ...call, deliver, job: sliceJob(call.job, progress.done, Infinity) }, setbacks);
+      return backend.device;
+    };
+    return this.retrying(attempt, () => `Keeping the ${progress.done} finished scenarios, and trying the rest`);
+  }
+
+  async dispose(): Promise<void> {
+    this.isDisposed = true;
+    this.feeders.dispose();
+    const { opened } = this;
+    this.opened = undefined;
+    await opened?.then(
+      (backend) => backend.dispose(),
+      () => {},
+    );
   }
 }

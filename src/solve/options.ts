@@ -1,9 +1,10 @@
 /// <reference types="@webgpu/types" preserve="true" />
+import type { GpuOptions } from '../backends/device.js';
 import type { BackendChoice } from '../backends/registry.js';
 import type { Result, RunInfo, Settings } from '../model/settings.js';
 import type { ArrayInput, Problem, Solution } from '../model/types.js';
 
-export interface SolverOptions {
+export interface SolverOptions extends GpuOptions {
   /** Default `auto`: a hardware GPU for a job large enough to gain from it, and `simd` otherwise. */
   backend?: BackendChoice;
   /** The most CPU threads to use. By default, and at most, one for each core. */

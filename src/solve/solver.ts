@@ -15,6 +15,8 @@ import { blankSolution, keepSpare, putSolution } from './solution.js';
 import { now } from '../runtime/timer.js';
 
 const MOST_THREADS = 1024;
+/** Less is surely not meant as bytes. */
+const LEAST_GPU_MEMORY = 2 ** 16;
 /** A whole result of this size costs little to make anew, so it is not reused even where that is allowed. */
 const CHEAP_BYTES = 2 ** 22;
 
@@ -84,6 +86,7 @@ async function runCall(
 export async function createSolver(solverOptions: SolverOptions = {}): Promise<Solver> {
   checkOption('backend', solverOptions.backend, oneOf(BACKENDS));
   checkOption('threads', solverOptions.threads, wholeNumber(1, MOST_THREADS));
+  checkOption('gpuMemory', solverOptions.gpuMemory, numberFrom(LEAST_GPU_MEMORY));
   const dispatcher = new Dispatcher(solverOptions);
   await dispatcher.open();
 

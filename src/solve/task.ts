@@ -34,6 +34,17 @@ export function packJob(job: Job, moved: ArrayBuffer[]): Job {
   return { ...job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
 }
 
+/** How a task that solves a job is posted. It takes a spare buffer along, for the powers that come back. */
+export const POSTING = {
+  pack<Input extends { job: Job }>(input: Input, moved: ArrayBuffer[]): Input {
+    const job = packJob(input.job, moved);
+    const spare = takeSpare(job.problem);
+    if (spare) moved.push(spare);
+    return { ...input, job, spare };
+  },
+  buffersOf: ({ solution }: JobResult): ArrayBuffer[] => [solution.power.buffer as ArrayBuffer],
+};
+
 export interface SolveInput {
   job: Job;
   backend: CpuBackendName;
@@ -56,12 +67,5 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
     return isRecorded ? completeJob(job, await (await keep(Replayer.open)).solve(job, signal), run) : run(job);
   },
 
-  pack(input, moved) {
-    const job = packJob(input.job, moved);
-    const spare = takeSpare(job.problem);
-    if (spare) moved.push(spare);
-    return { ...input, job, spare };
-  },
-
-  buffersOf: ({ solution }) => [solution.power.buffer as ArrayBuffer],
+  ...POSTING,
 };

@@ -1,17 +1,20 @@
-import { isOnDevice } from '../backends/registry.js';
+import { type DeviceBackendName, isOnDevice } from '../backends/registry.js';
+import type { Orders } from '../backends/webgpu/remote.js';
 import type { BackendName, Result } from '../model/settings.js';
 import { shapeProblem } from '../model/shape.js';
-import type { Shape } from '../model/types.js';
+import type { GainShape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
 import { Dispatcher } from '../solve/dispatcher.js';
+import { Gpu } from '../solve/gpu.js';
 import type { Solver, SolverOptions } from '../solve/options.js';
+import { planFor } from '../solve/search/plan.js';
 import { createSolver } from '../solve/solver.js';
 import type { Engine } from './dispatch.js';
 import type { Part } from './solve-range.js';
 import { drawScenario, type Range, type Study } from './study.js';
-import { GPU_BATCH_GAINS, type SharedBatch, studyTask } from './task.js';
+import { type SharedBatch, studyTask } from './task.js';
 
-export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'onWarning'>;
+export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'gpu' | 'gpuMemory' | 'onWarning'>;
 
 const MIB = 2 ** 20;
 
@@ -23,13 +26,13 @@ const BYTES_PER_GAIN = 24;
 const MOST_BYTES = 800 * MIB;
 
 /** The first scenario stands for all. */
-export function shapeOf(study: Study): Shape {
-  const { tones, users } = shapeProblem(drawScenario(study, 0).problem());
-  return { scenarios: study.scenarios, tones, users };
+export function shapeOf(study: Study): GainShape {
+  const { tones, users, paths } = shapeProblem(drawScenario(study, 0).problem());
+  return { scenarios: study.scenarios, tones, users, paths };
 }
 
 /** One backend serves a whole study, because backends round differently. */
-export async function backendFor(study: Study, shape: Shape, options: MachineOptions): Promise<BackendName> {
+export async function backendFor(study: Study, shape: GainShape, options: MachineOptions): Promise<BackendName> {
   const { backend = 'auto' } = options;
   if (backend !== 'auto') return backend;
   const dispatcher = new Dispatcher(options);
@@ -38,15 +41,17 @@ export async function backendFor(study: Study, shape: Shape, options: MachineOpt
 
 /**
  * This machine's threads, which each draw, solve and format a range at a time. They leave the solving to one shared
- * solver if that is on the GPU, or if the study has too few scenarios to give most threads their own.
+ * solver if the study has too few scenarios to give most threads their own. A GPU is lent to them by the calling thread,
+ * which then takes no range itself.
  */
 export class LocalThreads {
   /** The most ranges that it works on at once. */
   readonly size: number;
   private readonly pool: Pool;
+  private gpu?: Gpu;
   private readonly solvers = new Map<BackendName, Promise<Solver>>();
   private readonly closing = new AbortController();
-  private readonly shapes = new WeakMap<Study, Shape>();
+  private readonly shapes = new WeakMap<Study, GainShape>();
 
   constructor(private readonly options: Omit<MachineOptions, 'backend'>) {
     this.pool = new Pool(options);
@@ -54,36 +59,56 @@ export class LocalThreads {
   }
 
   /** How many threads should each hold a batch of this study. Large scenarios get fewer, to bound the memory. */
-  threadsFor(study: Study, backend: BackendName): number {
+  threadsFor(study: Study): number {
     if (!this.shapes.has(study)) this.shapes.set(study, shapeOf(study));
     const { scenarios, tones, users } = this.shapes.get(study)!;
-    // A batch for the GPU is held twice in float32: as drawn, and as posted.
-    const batchBytes = Math.max(BYTES_PER_GAIN * tones * users ** 2, isOnDevice(backend) ? 8 * GPU_BATCH_GAINS : 0);
+    const batchBytes = BYTES_PER_GAIN * tones * users ** 2;
     const fitting = (MOST_BYTES * Math.max(1, this.size / 32)) / (THREAD_BYTES + batchBytes);
     return Math.min(this.size, scenarios, Math.ceil(fitting));
   }
 
-  async solve(study: Study, range: Range, backend: BackendName): Promise<Part> {
-    this.pool.start(this.threadsFor(study, backend));
-    const isShared = isOnDevice(backend) || 2 * study.scenarios <= this.size;
-    const onMessage = async ({ problem, settings }: SharedBatch): Promise<Result> => {
-      const solver = this.solvers.get(backend) ?? createSolver({ ...this.options, backend });
-      this.solvers.set(backend, solver);
-      return (await solver).solve(problem, { ...settings, signal: this.closing.signal });
-    };
-    const part = await this.pool.run(
-      studyTask,
-      { study, range, backend, isShared },
-      { signal: this.closing.signal, onMessage },
+  private async solveShared({ problem, settings }: SharedBatch, backend: BackendName): Promise<Result> {
+    const solver = this.solvers.get(backend) ?? createSolver({ ...this.options, backend });
+    this.solvers.set(backend, solver);
+    return (await solver).solve(problem, { ...settings, signal: this.closing.signal });
+  }
+
+  private solveOnCpu(study: Study, range: Range, backend: BackendName): Promise<Part> {
+    this.pool.start(this.threadsFor(study));
+    const input = { study, range, backend, isShared: 2 * study.scenarios <= this.size };
+    const onMessage = (batch: SharedBatch | Orders): Promise<Result> => this.solveShared(batch as SharedBatch, backend);
+    return this.pool.run(studyTask, input, { signal: this.closing.signal, onMessage });
+  }
+
+  private solveOnDevice(study: Study, range: Range, backend: DeviceBackendName): Promise<Part> {
+    const gpu = (this.gpu ??= new Gpu(backend, this.options, this.options.onWarning ?? console.warn));
+    const [threads, { signal }] = [gpu.feeders.start(this.threadsFor(study)), this.closing];
+    const shape = this.shapes.get(study)!;
+    const { candidateTones } = planFor(shape, study.points[0].settings);
+    return gpu.lend({ shape, candidateTones, threads }, signal, ({ loan, serve }) =>
+      gpu.feeders.run(
+        studyTask,
+        { study, range, backend, isShared: false, loan },
+        {
+          signal,
+          onMessage: (message) => ('commands' in message ? serve(message) : this.solveShared(message, backend)),
+        },
+      ),
     );
-    this.closing.signal.throwIfAborted();
-    return part;
+  }
+
+  async solve(study: Study, range: Range, backend: BackendName): Promise<Part> {
+    const solving = isOnDevice(backend)
+      ? this.solveOnDevice(study, range, backend)
+      : this.solveOnCpu(study, range, backend);
+    return solving.finally(() => this.closing.signal.throwIfAborted());
   }
 
   /** The ranges under way are of no use after this. */
   async close(): Promise<void> {
     this.closing.abort();
     this.pool.dispose();
+    await this.gpu?.dispose();
     await Promise.allSettled([...this.solvers.values()].map(async (solver) => (await solver).dispose()));
   }
 }
@@ -92,8 +117,9 @@ export function localEngine(study: Study, backend: BackendName, options: Machine
   const threads = new LocalThreads(options);
   return {
     // A range waits for each thread, which thus need not wait for the calling thread to cut one.
-    slots: () => 2 * threads.threadsFor(study, backend),
-    rangeSeconds: 0.25,
+    slots: () => 2 * threads.threadsFor(study),
+    // All threads share a device, so it takes longer ranges to give it large batches.
+    rangeSeconds: isOnDevice(backend) ? 1 : 0.25,
     solve: (range) => threads.solve(study, range, backend),
     close: () => threads.close(),
   };

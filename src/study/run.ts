@@ -22,7 +22,7 @@ import { type Overrides, readStudyFile } from './study-file.js';
 import type { AlgorithmSummary } from './summary.js';
 import { credit, versionRanges } from './versions.js';
 
-export interface StudyOptions extends Overrides, MachineOptions {
+export interface StudyOptions extends Overrides, Omit<MachineOptions, 'gpu' | 'gpuMemory'> {
   /** The part of the study to run, such as "2/8". */
   shard?: string;
   /** The URL of a Redis server, through which `fipdb worker` processes do the solving. */

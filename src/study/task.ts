@@ -1,5 +1,5 @@
 import { isOnDevice, REGISTRY } from '../backends/registry.js';
-import { gainsPerScenario } from '../model/gains.js';
+import { borrowDevice, type Loan, type Orders, type Reply } from '../backends/webgpu/remote.js';
 import { BACKEND_NAMES, type BackendName, type Result, type Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import type { Task } from '../runtime/task.js';
@@ -16,6 +16,8 @@ interface StudyInput {
   backend: BackendName;
   /** Sends fipdb's batches to the calling thread's solver. */
   isShared: boolean;
+  /** The calling thread's device, for a backend that needs one. */
+  loan?: Loan;
 }
 
 export interface SharedBatch {
@@ -23,28 +25,26 @@ export interface SharedBatch {
   settings: Settings;
 }
 
-/** The numbers in the gains of a batch that fills a GPU. */
-export const GPU_BATCH_GAINS = 2 ** 24;
-
 /** Certificates need a whole solver. */
 const OPEN_SOLVER: Record<string, () => Promise<Solver>> = Object.fromEntries(
   BACKEND_NAMES.map((backend) => [backend, () => createSolver({ threads: 1, backend })]),
 );
 
 /** Draws a range of a study's scenarios, solves them, and formats their rows. */
-export const studyTask: Task<StudyInput, Part, SharedBatch, Result> = {
+export const studyTask: Task<StudyInput, Part, SharedBatch | Orders, Result | Reply> = {
   name: 'study',
 
-  async run({ study, range, backend, isShared }, { signal, send, keep }) {
+  async run({ study, range, backend, isShared, loan }, { signal, send, keep }) {
     const own = isOnDevice(backend) ? 'simd' : backend;
-    const engine = await keep(REGISTRY[own].open);
+    const cpu = await keep(REGISTRY[own].open);
+    const engine = loan ? { ...cpu, backend: borrowDevice(loan, (orders) => send(orders) as Promise<Reply>) } : cpu;
     const solveApart = async (problem: Problem, settings: Settings): Promise<Result> =>
-      isShared ? send({ problem, settings }) : (await keep(OPEN_SOLVER[own])).solve(problem, { ...settings, signal });
+      isShared || loan
+        ? (send({ problem, settings }) as Promise<Result>)
+        : (await keep(OPEN_SOLVER[own])).solve(problem, { ...settings, signal });
     return solveRange(study, range, {
       batchScenarios: (shape, settings) =>
-        isOnDevice(backend)
-          ? Math.ceil(GPU_BATCH_GAINS / gainsPerScenario(shape))
-          : engine.backend.chunkScenarios(shape, planFor(shape, settings).candidateTones),
+        engine.backend.chunkScenarios(shape, planFor(shape, settings).candidateTones),
       async solve(problem, all, take) {
         signal.throwIfAborted();
         const apart = all.find(({ algorithm, certify }) => algorithm === 'fipdb' && (isShared || certify));

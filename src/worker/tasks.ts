@@ -8,6 +8,7 @@ declare const IS_BROWSER: boolean;
 export const TASKS: Record<string, (() => unknown) | undefined> = {
   solve: () => solveTask,
   'join-team': () => joinTeamTask,
+  feed: async () => (await import('../solve/feed.js')).feedTask,
   certify: async () => (await import('../solve/certify-task.js')).certifyTask,
   'search-tones': async () => (await import('../solve/certify-task.js')).searchTonesTask,
   study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,

@@ -1,8 +1,8 @@
 // A stand-in for the GPU, which computes as the reference backend does and fails on cue.
 import { beforeEach, expect, test, vi } from 'vitest';
 import { referenceBackend } from '../../src/backends/reference/index.js';
-import { TooLarge } from '../../src/backends/device.js';
-import { BackendError, solve } from '../../src/index.js';
+import { OutOfMemory, TooLarge } from '../../src/backends/device.js';
+import { BackendError, createSolver, solve } from '../../src/index.js';
 import { brokenPromises, randomProblem } from '../support/problems.js';
 
 const gpu = vi.hoisted(() => ({}));
@@ -11,17 +11,18 @@ vi.mock('../../src/solve/auto.js', async (actual) => ({
   ...(await actual()),
   gainsFromGpu: (shape, settings, threads, bytesPerSecond = Infinity) => gpu.isWorthIt && bytesPerSecond > 1e10,
 }));
-vi.mock('../../src/backends/webgpu/index.js', () => ({ openWebGpu: () => gpu.open() }));
+vi.mock('../../src/backends/webgpu/index.js', () => ({ openWebGpu: (options) => gpu.open(options) }));
 
 const problem = randomProblem(1, { scenarios: 12, tones: 4 });
 
 beforeEach(() => {
   Object.assign(gpu, { absence: undefined, isWorthIt: true, bytesPerSecond: 1e11, loads: [], fails: () => false });
   gpu.error = new BackendError('The device was lost.');
-  gpu.open = async () => ({
+  gpu.open = async ({ gpuMemory = 2 ** 30 }) => ({
     name: 'webgpu',
     device: 'stand-in',
     chunkScenarios: () => 4,
+    capacity: () => gpuMemory / 2 ** 27,
     measureBandwidth: async () => gpu.bytesPerSecond,
     async load(host, batch, ...rest) {
       if (gpu.fails(gpu.loads.push(batch.scenarios), batch)) throw gpu.error;
@@ -82,6 +83,16 @@ test('chunks shrink until they can be allocated', async () => {
   gpu.fails = (_, { scenarios }) => scenarios > 1;
   expect((await run('webgpu')).backend).toBe('webgpu');
   expect(gpu.loads.slice(-12)).toEqual(Array(12).fill(1));
+});
+
+test('a solver that has run out of memory takes less in later calls', async () => {
+  Object.assign(gpu, { error: new OutOfMemory('It is full.', 2 ** 29), fails: (_, { scenarios }) => scenarios > 1 });
+  const warnings = [];
+  const solver = await createSolver({ backend: 'webgpu', onWarning: (line) => warnings.push(line) });
+  await solver.solve(problem, { effort: 'fast' });
+  gpu.loads = [];
+  await solver.solve(problem, { effort: 'fast' });
+  expect([gpu.loads, warnings.length]).toEqual([Array(12).fill(1), 1]);
 });
 
 test('chunks that are too large for a binding shrink in silence, and a scenario that is goes to the CPU', async () => {

@@ -32,6 +32,11 @@ test('the adapter is the one asked for, and the environment is left as it was', 
   expect({ ...process.env }).toEqual(before);
 });
 
+test('a GPU is chosen by its number among those that Dawn lists', async () => {
+  expect((await openBackend({ gpu: 0 })).device).toMatch(/\w/);
+  await expect(openWebGpu({ gpu: 'voodoo' })).rejects.toThrow(/no GPU "voodoo". Give one of 0 \(\w/);
+});
+
 test('hardwareOnly never yields software', async () => {
   const outcome = await openBackend({ hardwareOnly: true }).then(
     ({ isSoftware }) => (isSoftware ? 'software' : 'hardware'),

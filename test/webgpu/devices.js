@@ -33,9 +33,14 @@ export async function openBackend(options) {
 }
 
 /** A solver that is disposed when the test ends. It keeps its `warnings`. */
-export async function solverOn(device) {
+export async function solverOn(device, options = { threads: 1 }) {
   const warnings = [];
-  const solver = await createSolver({ backend: 'webgpu', device, onWarning: (line) => warnings.push(line) });
+  const solver = await createSolver({
+    backend: 'webgpu',
+    device,
+    ...options,
+    onWarning: (line) => warnings.push(line),
+  });
   onTestFinished(() => solver.dispose());
   return { ...solver, warnings };
 }

@@ -1,5 +1,5 @@
 // What is said and tried on machines that lack something, with stand-ins for Dawn and for the addon.
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 
 const { platform } = process;
 const setPlatform = (value) => Object.defineProperty(process, 'platform', { value });
@@ -28,11 +28,53 @@ test.each([
 });
 
 test('on Windows, Direct3D 11 is asked for by name', async () => {
-  const dawn = async (_, flags) => ({
-    requestAdapter: async () => (flags.includes('backend=d3d11') ? 'old GPU' : null),
-  });
-  const { adapterSources } = await adaptersOn('win32', { dawn, whyNoDawn() {} });
+  const requestFromDawn = async ({ flags }) => (flags?.includes('backend=d3d11') ? 'old GPU' : null);
+  const { adapterSources } = await adaptersOn('win32', { requestFromDawn, whyNoDawn() {} });
   expect(await Promise.all(adapterSources().map(({ request }) => request()))).toEqual([null, 'old GPU']);
+});
+
+/** Opens one of four cards, through a stand-in that matches names as Dawn does. */
+async function chosenOf(gpu, hasLayer = true) {
+  const cards = ['Intel UHD 770', 'GeForce RTX 4090', 'NVIDIA H100', 'NVIDIA H100'].map((name, i) => ({
+    info: { device: name },
+    address: `pci-0000_6${i}_00_0`,
+    limits: { maxBufferSize: 2 ** 64, maxStorageBufferBindingSize: 2 ** 27 },
+    features: new Set(),
+    requestDevice: async ({ requiredLimits }) => ({ card: i, ...requiredLimits }),
+  }));
+  async function requestFromDawn(_, { name = '', environment } = {}) {
+    const seen = cards.filter(({ address }) => !hasLayer || !environment || address === environment.DRI_PRIME);
+    const found = seen.find(({ info }) => info.device.includes(name));
+    if (found) return found;
+    throw new Error(
+      ['Available adapters:', ...seen.map(({ info }) => ` * backend: 'x', name: '${info.device}'`)].join('\n'),
+    );
+  }
+  vi.doMock('node:fs', async (actual) => ({ ...(await actual()), existsSync: (path) => !path.includes(':99:') }));
+  onTestFinished(() => vi.doUnmock('node:fs'));
+  await adaptersOn('linux', { requestFromDawn, whyNoDawn() {} });
+  return (await import('../../src/backends/webgpu/find-device.js')).findDevice({ gpu });
+}
+
+test.each([
+  [undefined, 0],
+  [1, 1],
+  ['2', 2],
+  ['4090', 1],
+  ['h100', 2],
+  ['00000000:63:00.0', 3],
+])('the GPU %j is card %i, which is asked for no more than is used', async (gpu, card) => {
+  expect(await chosenOf(gpu)).toEqual({ card, maxBufferSize: 2 ** 30, maxStorageBufferBindingSize: 2 ** 27 });
+});
+
+test.each([
+  [4, /no GPU "4". Give one of 0 \(Intel UHD 770\), 1 /],
+  ['radeon', /no GPU "radeon"/],
+  [3, /cannot tell GPU 3 from GPU 2.*PCI address/],
+  ['99:00.0', /no PCI device 0000:99:00.0/],
+  ['63:00.0', /install Mesa's device-select layer/],
+])('no other card stands in for the GPU %j', async (gpu, message) => {
+  await expect(chosenOf(gpu, false)).rejects.toThrow(message);
 });
 
 async function kernelsWith(dlopen, wanted = '') {

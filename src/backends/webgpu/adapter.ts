@@ -1,5 +1,13 @@
 /// <reference types="@webgpu/types" preserve="true" />
 
+/** Which of a source's adapters is wanted. */
+export interface Preference {
+  /** A part of its name. */
+  name?: string;
+  /** For the drivers. */
+  environment?: Record<string, string>;
+}
+
 /** One place to look for an adapter. Each platform lists its own in `#adapters`, best first. */
 export interface AdapterSource {
   name: string;
@@ -8,7 +16,7 @@ export interface AdapterSource {
   /** What to install or change when it yields nothing. */
   cure: string;
   /** Yields a new adapter each time, because an adapter makes only one device. Throws to say why there is none. */
-  request(): Promise<GPUAdapter | null>;
+  request(preference?: Preference): Promise<GPUAdapter | null>;
 }
 
 export interface AdapterDescription {

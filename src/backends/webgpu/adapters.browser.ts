@@ -1,4 +1,5 @@
-import type { AdapterSource } from './adapter.js';
+import { BackendError } from '../../model/errors.js';
+import type { AdapterSource, Preference } from './adapter.js';
 
 /** Ends the message that no adapter was found. A page's visitor has no command to run. */
 export const WHERE_TO_LOOK: string = '';
@@ -12,6 +13,12 @@ export function whyNoGpu(): string | undefined {
 export function commonCure(): string | undefined {
   return whyNoGpu() && 'Use a browser with WebGPU turned on, on a page served over HTTPS or from localhost.';
 }
+
+export const listGpus: (source: AdapterSource) => Promise<string[]> = async () => [];
+
+export const preferenceFor: (source: AdapterSource, gpu: number | string) => Promise<Preference> = async () => {
+  throw new BackendError('A browser chooses the GPU itself. Leave out the option gpu, or pass a device.');
+};
 
 function source(name: string, options: GPURequestAdapterOptions): AdapterSource {
   return {

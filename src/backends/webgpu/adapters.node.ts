@@ -1,7 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { BackendError } from '../../model/errors.js';
 import { type AdapterSource, NO_GPU } from './adapter.js';
-import { dawn, whyNoDawn, withEnvironment } from './dawn.js';
+import { type Drivers, requestFromDawn, whyNoDawn } from './dawn.js';
+
+export { listGpus, preferenceFor } from './choose-gpu.js';
 
 /** Ends the message that no adapter was found. */
 export const WHERE_TO_LOOK: string = ' `fipdb devices` says more.';
@@ -43,56 +45,61 @@ export function commonCure(): string | undefined {
 const HIGH_PERFORMANCE = { powerPreference: 'high-performance' } as const;
 const COMPATIBILITY = { ...HIGH_PERFORMANCE, featureLevel: 'compatibility' } as const;
 
-function hardware(name: string, cure: string, request: AdapterSource['request']): AdapterSource {
+const DEFAULT_DRIVERS = { key: 'default', options: HIGH_PERFORMANCE };
+
+function hardware(name: string, cure: string, drivers: Drivers): AdapterSource {
   return {
     name,
     isSoftware: false,
     cure,
-    async request() {
+    async request(preference) {
       const reason = whyNoGpu();
       if (reason) throw new Error(reason);
-      return request();
+      return requestFromDawn(drivers, preference);
     },
   };
 }
 
-async function requestOpenGl(key: string, settings: Record<string, string> = {}): Promise<GPUAdapter | null> {
-  const gpu = await dawn(key, ['backend=opengles']);
-  return withEnvironment({ EGL_PLATFORM: 'surfaceless', ...settings }, () => gpu.requestAdapter(COMPATIBILITY));
+function openGl(key: string, settings: Record<string, string> = {}): Drivers {
+  const environment = { EGL_PLATFORM: 'surfaceless', ...settings };
+  return { key, flags: ['backend=opengles'], environment, options: COMPATIBILITY };
 }
 
-const requestDefault = async (options: GPURequestAdapterOptions): Promise<GPUAdapter | null> =>
-  (await dawn('default', [])).requestAdapter(options);
+const LLVMPIPE = openGl('llvmpipe', { LIBGL_ALWAYS_SOFTWARE: '1', GALLIUM_DRIVER: 'llvmpipe' });
 
 const LINUX: AdapterSource[] = [
-  hardware('hardware', "Install your GPU's Vulkan driver and libvulkan1. A container must be given the GPU.", () =>
-    requestDefault(HIGH_PERFORMANCE),
+  hardware(
+    'hardware',
+    "Install your GPU's Vulkan driver and libvulkan1. A container must be given the GPU.",
+    DEFAULT_DRIVERS,
   ),
-  hardware('compatibility', 'For a GPU without Vulkan, install its OpenGL ES 3.1 driver and libegl1.', () =>
-    requestOpenGl('compatibility'),
+  hardware(
+    'compatibility',
+    'For a GPU without Vulkan, install its OpenGL ES 3.1 driver and libegl1.',
+    openGl('compatibility'),
   ),
   {
     name: 'llvmpipe',
     isSoftware: true,
     cure: 'For llvmpipe, install Mesa: on Debian or Ubuntu, libegl1, libegl-mesa0, libgl1-mesa-dri and libgles2.',
-    request: () => requestOpenGl('llvmpipe', { LIBGL_ALWAYS_SOFTWARE: '1', GALLIUM_DRIVER: 'llvmpipe' }),
+    request: (preference) => requestFromDawn(LLVMPIPE, preference),
   },
   {
     name: 'swiftshader',
     isSoftware: true,
     cure: 'For SwiftShader, install Chromium, or on x64 run: npm install @sparticuz/chromium',
-    request: async () => (await import('./swiftshader.js')).requestSwiftShader(),
+    request: async (preference) => (await import('./swiftshader.js')).requestSwiftShader(preference),
   },
 ];
 
 const ELSEWHERE: AdapterSource[] = [
-  hardware('hardware', "Update the system and your GPU's driver.", () => requestDefault(HIGH_PERFORMANCE)),
-  hardware('compatibility', "Update your GPU's driver.", async () =>
+  hardware('hardware', "Update the system and your GPU's driver.", DEFAULT_DRIVERS),
+  hardware('compatibility', "Update your GPU's driver.", {
+    key: 'default',
     // Dawn tries Direct3D 11 only when it is named.
-    process.platform === 'win32'
-      ? (await dawn('d3d11', ['backend=d3d11'])).requestAdapter(COMPATIBILITY)
-      : requestDefault(COMPATIBILITY),
-  ),
+    flags: process.platform === 'win32' ? ['backend=d3d11'] : [],
+    options: COMPATIBILITY,
+  }),
 ];
 
 /** Every place to look, or the one that FIPDB_ADAPTER names. */

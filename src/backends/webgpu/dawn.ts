@@ -3,9 +3,12 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
+import type { Preference } from './adapter.js';
 
 /** Node crashes if an instance is collected while one of its devices lives, so none is ever let go. */
 const instances = new Map<string, GPU>();
+/** Requests change the environment for a moment, so they take turns. */
+let lastRequest: Promise<unknown> = Promise.resolve();
 let loadFailure: string | undefined;
 
 /** The file that a package's name stands for, if the package is installed. */
@@ -28,21 +31,21 @@ export function whyNoDawn(): string | undefined {
   return `the package webgpu has no Dawn binary for ${target}`;
 }
 
-/** Dawn's entry point. An instance looks for drivers only once, so each `key` has its own. */
-export async function dawn(key: string, flags: string[]): Promise<GPU> {
+/** An instance looks for drivers only once, so each `key` and list of flags has its own. */
+async function instanceOf(key: string, flags: string[]): Promise<GPU> {
   const reason = whyNoDawn();
   if (reason) throw new Error(reason);
   const { create } = await import('webgpu').catch((error: unknown) => {
     loadFailure = `Dawn does not load: ${messageOf(error).split('\n')[0]}`;
     throw new Error(loadFailure);
   });
-  const instance = instances.get(key) ?? create(flags);
-  instances.set(key, instance);
-  return instance;
+  const id = JSON.stringify([key, flags]);
+  if (!instances.has(id)) instances.set(id, create(flags));
+  return instances.get(id)!;
 }
 
 /** Drivers take their settings from the environment, which is the caller's and so is put back. */
-export async function withEnvironment<T>(settings: Record<string, string>, work: () => Promise<T>): Promise<T> {
+async function withEnvironment<T>(settings: Record<string, string>, work: () => Promise<T>): Promise<T> {
   const before = Object.keys(settings).map((name) => [name, process.env[name]] as const);
   Object.assign(process.env, settings);
   try {
@@ -53,4 +56,22 @@ export async function withEnvironment<T>(settings: Record<string, string>, work:
       else process.env[name] = value;
     }
   }
+}
+
+/** Where Dawn is to look. */
+export interface Drivers {
+  /** The same for the same drivers. */
+  key: string;
+  flags?: string[];
+  environment?: Record<string, string>;
+  options?: GPURequestAdapterOptions;
+}
+
+export function requestFromDawn(drivers: Drivers, { name, environment }: Preference = {}): Promise<GPUAdapter | null> {
+  const flags = [...(drivers.flags ?? []), ...(name ? [`adapter=${name}`] : [])];
+  const request = async (): Promise<GPUAdapter | null> =>
+    (await instanceOf(JSON.stringify([drivers.key, environment]), flags)).requestAdapter(drivers.options);
+  const requested = lastRequest.then(() => withEnvironment({ ...drivers.environment, ...environment }, request));
+  lastRequest = requested.catch(() => {});
+  return requested;
 }

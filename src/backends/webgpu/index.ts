@@ -2,7 +2,8 @@ import type { DeviceBackend, DeviceOptions } from '../device.js';
 import { describeAdapter } from './adapter.js';
 import { loadChunk } from './chunk.js';
 import { findDevice } from './find-device.js';
-import { chunkScenarios } from './layout.js';
+import { scenariosIn } from './layout.js';
+import { Lender } from './lender.js';
 import { measureBandwidth } from './probes.js';
 import { Queue } from './queue.js';
 import { type Tuning, tuningFor } from './tuning.js';
@@ -15,16 +16,21 @@ export interface WebGpuOptions extends DeviceOptions {
 
 /** Rejects with a BackendError when there is no adapter. */
 export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBackend> {
-  const device = options.device ?? (await findDevice(options.hardwareOnly ?? false));
+  const device = options.device ?? (await findDevice(options));
   const { name, isSoftware } = describeAdapter(device.adapterInfo);
-  const queue = new Queue(device, { ...tuningFor(device, isSoftware), ...options.tuning });
+  const tuning = { ...tuningFor(device, isSoftware, options.gpuMemory), ...options.tuning };
+  const queue = new Queue(device, tuning);
+  const description = isSoftware ? `${name}, software` : name;
+  const load = loadChunk.bind(undefined, queue);
   return {
     name: 'webgpu',
-    device: isSoftware ? `${name}, software` : name,
+    device: description,
     isSoftware,
-    chunkScenarios: (...needs) => chunkScenarios(queue.tuning, ...needs),
-    load: async (host, batch, scales, ...rest) =>
-      loadChunk(queue, prepareUpload(host, batch, scales, queue.tuning), ...rest),
+    chunkScenarios: (...needs) => scenariosIn(tuning.chunkBytes, tuning, ...needs),
+    capacity: (...needs) => scenariosIn(tuning.memoryBytes, tuning, ...needs),
+    load: async (host, batch, scales, ...rest) => load(prepareUpload(host, batch, scales, tuning), ...rest),
+    lend: (chunkScenarios, signal) =>
+      new Lender({ device: description, shaping: tuning, chunkScenarios }, load, signal),
     gpuDevice: device,
     settle: () => queue.wait(queue.settle()),
     measureBandwidth: (stop) => measureBandwidth(queue, stop),

@@ -88,13 +88,9 @@ export function roundBytes(users: number): number {
   return VECTOR_BYTES * Math.ceil(users / 4) * (users + 8);
 }
 
-/** As many scenarios as fit the memory of a chunk. Where a binding is smaller than that, a population may yet be TooLarge. */
-export function chunkScenarios(
-  { chunkBytes, ...tuning }: Shaping & Pick<Tuning, 'chunkBytes'>,
-  shape: GainShape,
-  candidateTones: number,
-): number {
-  const { widths, couplingBytes } = new Layout(shape, true, tuning);
+/** As many scenarios as fit in so many bytes, and at least 1. A population of them may yet be TooLarge for a binding. */
+export function scenariosIn(bytes: number, shaping: Shaping, shape: GainShape, candidateTones: number): number {
+  const { widths, couplingBytes } = new Layout(shape, true, shaping);
   const vectors = shape.tones * (widths.cross + widths.bounds) + candidateTones * widths.state;
-  return Math.max(1, Math.floor(chunkBytes / (VECTOR_BYTES * vectors + couplingBytes)));
+  return Math.max(1, Math.floor(bytes / (VECTOR_BYTES * vectors + couplingBytes)));
 }

@@ -31,8 +31,13 @@ export class BufferPool {
 
   constructor(
     private readonly create: (descriptor: GPUBufferDescriptor) => GPUBuffer,
-    private readonly mostSpareBytes: number,
+    /** Spare buffers are kept as far as all together hold no more. */
+    private readonly mostBytes: number,
   ) {}
+
+  get bytes(): number {
+    return [...this.spare, ...this.taken.values()].reduce((sum, { size }) => sum + size, 0);
+  }
 
   take(kind: BufferKind, bytes: number): GPUBuffer {
     const size = Math.max(bytes, LEAST_BYTES);
@@ -54,8 +59,8 @@ export class BufferPool {
 
   /** Destroys the oldest spare buffers. Every command must have been submitted. */
   trim(): void {
-    let bytes = this.spare.reduce((sum, { size }) => sum + size, 0);
-    while (bytes > this.mostSpareBytes || this.spare.length > MOST_SPARE_BUFFERS) {
+    let { bytes } = this;
+    while ((bytes > this.mostBytes && this.spare.length > 0) || this.spare.length > MOST_SPARE_BUFFERS) {
       const { buffer, size } = this.spare.shift()!;
       bytes -= size;
       buffer.destroy();

@@ -1,7 +1,7 @@
 import { BackendError, messageOf } from '../../model/errors.js';
 import type { Stop } from '../../model/stop.js';
 import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
-import { Overdue } from '../device.js';
+import { OutOfMemory, Overdue } from '../device.js';
 import { Pace } from './pace.js';
 import { BufferPool } from './pool.js';
 import { Staging } from './staging.js';
@@ -44,6 +44,7 @@ const DISPATCH_MS = 0.05;
 const PATIENCE_MS = 1000;
 const PATIENCE_STEP_MS = 200;
 
+/** Scopes are popped from the last. */
 const ERROR_KINDS: GPUErrorFilter[] = ['validation', 'internal', 'out-of-memory'];
 const MAP_MODE_READ = 1;
 const MAP_MODE_WRITE = 2;
@@ -94,7 +95,7 @@ export class Queue {
     readonly tuning: Tuning,
   ) {
     const create = (descriptor: GPUBufferDescriptor): GPUBuffer => this.guarded(() => device.createBuffer(descriptor));
-    this.pool = new BufferPool(create, 2 * tuning.chunkBytes);
+    this.pool = new BufferPool(create, tuning.memoryBytes);
     this.staging = new Staging(create, Math.min(MOST_STAGED_BYTES, tuning.chunkBytes));
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
@@ -105,8 +106,11 @@ export class Queue {
   }
 
   /** Returns the error with which the queue ended, which is the first. */
-  end(reason: unknown): BackendError {
-    this.failure ??= new BackendError(`WebGPU failed: ${firstLine(messageOf(reason))}.`, { cause: reason });
+  end(reason: unknown, isOutOfMemory = false): BackendError {
+    const message = `WebGPU failed: ${firstLine(messageOf(reason))}.`;
+    this.failure ??= isOutOfMemory
+      ? new OutOfMemory(message, this.pool.bytes)
+      : new BackendError(message, { cause: reason });
     for (const reject of this.waiting) reject(this.failure);
     return this.failure;
   }
@@ -130,13 +134,15 @@ export class Queue {
     try {
       return calls();
     } catch (error) {
-      throw this.end(error);
+      throw this.end(error, error instanceof RangeError);
     } finally {
       this.isGuarded = false;
-      const scopes = Promise.all(ERROR_KINDS.map(() => this.device.popErrorScope().catch((error: Error) => error)));
+      const scopes = Promise.all(
+        ERROR_KINDS.map(() => this.device.popErrorScope().catch((error) => void this.end(error))),
+      );
       // A failed allocation causes the other errors, so errors are taken in the order of the calls.
       this.checked = Promise.all([scopes, this.checked]).then(([errors]) => {
-        for (const error of errors) if (error) this.end(error.message);
+        errors.forEach((error, i) => error && this.end(error.message, i === 0));
       });
     }
   }

@@ -2,7 +2,8 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { constants, tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
-import { dawn, resolvePackage, withEnvironment } from './dawn.js';
+import type { Preference } from './adapter.js';
+import { requestFromDawn, resolvePackage } from './dawn.js';
 
 const LOADER = 'libvulkan.so.1';
 const MANIFEST = 'vk_swiftshader_icd.json';
@@ -38,24 +39,24 @@ function preload(library: string): void {
   }
 }
 
-function requestFrom(gpu: GPU, folder: string): Promise<GPUAdapter | null> {
+function requestFrom(folder: string, preference?: Preference): Promise<GPUAdapter | null> {
   preload(join(folder, LOADER));
   const manifest = join(folder, MANIFEST);
-  return withEnvironment({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest }, () => gpu.requestAdapter());
+  const environment = { VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest };
+  return requestFromDawn({ key: 'swiftshader', flags: ['backend=vulkan'], environment }, preference);
 }
 
 /** SwiftShader from npm, or else from an installed Chromium or Chrome. Linux only. */
-export async function requestSwiftShader(): Promise<GPUAdapter | null> {
-  const gpu = await dawn('swiftshader', ['backend=vulkan']);
+export async function requestSwiftShader(preference?: Preference): Promise<GPUAdapter | null> {
   const archive = packagedArchive();
   if (!archive) {
     const installed = BROWSER_FOLDERS.find((folder) => existsSync(join(folder, MANIFEST)));
-    return installed ? requestFrom(gpu, installed) : null;
+    return installed ? requestFrom(installed, preference) : null;
   }
   const folder = mkdtempSync(join(tmpdir(), 'fipdb-swiftshader-'));
   try {
     unpack(archive, folder);
-    return await requestFrom(gpu, folder);
+    return await requestFrom(folder, preference);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -1,3 +1,5 @@
+import { coreCount } from '#threads';
+
 export const WORKGROUP = 64;
 
 /** llvmpipe silently cuts loops short after this many turns in one invocation. No known device allows fewer. */
@@ -11,13 +13,17 @@ const MIB = 2 ** 20;
 /** The host holds about as much of a chunk as the device does. */
 export const MOST_CHUNK_BYTES = 512 * MIB;
 
+/** Places within a binding are counted in floats, in 32 bits. */
+export const MOST_BINDING_BYTES = 1024 * MIB;
+
 /** How the kernels are fitted to a device. It depends on the device alone, so a batch has no say in a candidate's numbers. */
 export interface Tuning {
   /** The most that one buffer may hold. */
   bindingBytes: number;
   /** In one dispatch. */
   mostWorkgroups: number;
-  /** The gains and candidates of one chunk. */
+  /** The gains and candidates of all chunks, and of one. */
+  memoryBytes: number;
   chunkBytes: number;
   /** The work, in gains passed over, that a slow device of the kind does in a millisecond. */
   gainsPerMs: number;
@@ -34,16 +40,19 @@ export const HARDWARE = { gainsPerMs: 2.5e6, mostHeld: 2, spread: 8, tonesPerMem
 /** A CPU has its cache to spill to, and pays dearly for barriers. */
 const SOFTWARE = { gainsPerMs: 1.5e5, mostHeld: 8, spread: 1, tonesPerMember: 256 };
 
-/** WebGPU does not tell how much memory a device has, but its largest buffer grows with that. Two chunks share it. */
-function chunkBytesOf({ maxBufferSize }: GPUSupportedLimits): number {
-  return Math.min(maxBufferSize / 2, MOST_CHUNK_BYTES);
+/** WebGPU does not tell how much memory a device has. Each core feeds it a chunk, and large GPUs sit beside many cores. */
+export function defaultMemoryBytes(cores: number): number {
+  return 256 * MIB * Math.min(Math.max(cores, 4), 16);
 }
 
-export function tuningFor({ limits }: GPUDevice, isSoftware: boolean): Tuning {
+export function tuningFor({ limits }: GPUDevice, isSoftware: boolean, givenBytes?: number): Tuning {
+  const memoryBytes = givenBytes ?? (isSoftware ? 128 * MIB : defaultMemoryBytes(coreCount()));
+  const bindingBytes = Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize, MOST_BINDING_BYTES);
   return {
     ...(isSoftware ? SOFTWARE : HARDWARE),
-    bindingBytes: Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize, 1024 * MIB),
+    bindingBytes,
     mostWorkgroups: limits.maxComputeWorkgroupsPerDimension,
-    chunkBytes: isSoftware ? 64 * MIB : chunkBytesOf(limits),
+    memoryBytes,
+    chunkBytes: Math.min(memoryBytes / 2, limits.maxBufferSize / 2, MOST_CHUNK_BYTES),
   };
 }

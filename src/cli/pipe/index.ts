@@ -38,16 +38,17 @@ const CALLS = new Map<unknown, (call: Call) => Promise<object>>([
 class Session {
   private readonly replies = new ReplyWriter();
   private warnings: string[] = [];
-  private kept?: Pick<SolverOptions, 'backend' | 'threads'> & { solver: Solver };
+  private kept?: { machine: string; solver: Solver };
 
   private readonly warn = (message: string): void => void this.warnings.push(inKeywords(message));
 
-  /** The last call's solver, unless this one asks for another backend or other threads. */
-  private async solverFor({ backend, threads }: SolverOptions): Promise<Solver> {
-    if (this.kept && this.kept.backend === backend && this.kept.threads === threads) return this.kept.solver;
-    const solver = await createSolver({ backend, threads, onWarning: this.warn });
+  /** The last call's solver, unless this one asks for another backend, other threads or another GPU. */
+  private async solverFor({ backend, threads, gpu, gpuMemory }: SolverOptions): Promise<Solver> {
+    const machine = JSON.stringify([backend, threads, gpu, gpuMemory]);
+    if (this.kept?.machine === machine) return this.kept.solver;
+    const solver = await createSolver({ backend, threads, gpu, gpuMemory, onWarning: this.warn });
     await this.close();
-    this.kept = { backend, threads, solver };
+    this.kept = { machine, solver };
     return solver;
   }
 

@@ -19,7 +19,7 @@ export interface Keywords {
 
 const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-const OPTION_KEYS = [...Object.keys(DEFAULT_SETTINGS), 'start', 'deadlineMs', 'backend', 'threads'];
+const OPTION_KEYS = [...Object.keys(DEFAULT_SETTINGS), 'start', 'deadlineMs', 'backend', 'threads', 'gpu', 'gpuMemory'];
 const OPTIONS = new Map(OPTION_KEYS.map((key) => [snakeCase(key), key]));
 const MEMBERS = new Map(Object.entries(MEMBER_NAMES).map(([field, name]) => [name, field as Field]));
 const NAMES = [...MEMBERS.keys(), ...OPTIONS.keys()];

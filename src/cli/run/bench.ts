@@ -5,7 +5,7 @@ import { untilInterrupted } from '../interrupt.js';
 import { showProgress, warn } from '../progress.js';
 import { formatTable, printable } from '../table.js';
 
-interface BenchFlags extends Pick<BenchmarkOptions, 'quick' | 'threads' | 'effort'> {
+interface BenchFlags extends Pick<BenchmarkOptions, 'quick' | 'threads' | 'gpu' | 'gpuMemory' | 'effort'> {
   backend?: BenchmarkOptions['backends'];
   json?: boolean;
   output?: string;

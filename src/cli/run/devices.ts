@@ -22,6 +22,13 @@ function choices(findings: Finding[], threads: number, kernels: string): string[
   ];
 }
 
+/** Those that --gpu chooses from: the GPUs of the source that the backend takes. */
+function gpus(findings: Finding[]): string[] {
+  const found = findings.flatMap((finding) => (finding.adapter ? finding : []));
+  const names = (found.find(({ adapter }) => !adapter.isSoftware) ?? found[0])?.gpus ?? [];
+  return names.map((name, i) => `--gpu ${i} is ${name}.`);
+}
+
 function cures(findings: Finding[]): string[] {
   const distinct = new Set(findings.flatMap((finding) => (finding.adapter ? [] : `- ${finding.cure}`)));
   return distinct.size > 0 ? ['', 'To get more:', ...distinct] : [];
@@ -34,5 +41,6 @@ export async function runDevices({ json }: { json?: boolean }): Promise<void> {
   const found = { format: 'fipdb-devices', version: 1, cpuThreads, cpuKernels, sources };
   if (json) return console.log(JSON.stringify(found, null, 2));
   const table = formatTable(['Source', 'Found', 'Details'], sources.map(describe), 3);
-  console.log([table, '', ...choices(sources, cpuThreads, cpuKernels).map(printable), ...cures(sources)].join('\n'));
+  const lines = [...choices(sources, cpuThreads, cpuKernels), ...gpus(sources)];
+  console.log([table, '', ...lines.map(printable), ...cures(sources)].join('\n'));
 }

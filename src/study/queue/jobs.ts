@@ -43,12 +43,12 @@ function findMismatch(
   return isOtherBackend ? `It keeps to the backend ${own}, and the study to ${backend}.` : undefined;
 }
 
-async function prepare(announcement: unknown, { backend: own, threads, log }: JobOptions): Promise<Prepared> {
+async function prepare(announcement: unknown, { backend: own, log, ...machine }: JobOptions): Promise<Prepared> {
   const { backend: asked, source } = announcementSchema.parse(announcement);
   const study = parseStudy(source);
   const backend = await backendFor(study, shapeOf(study), {
+    ...machine,
     backend: asked === 'auto' ? own : asked,
-    threads,
     onWarning: log,
   });
   log(`Working on ${study.name ?? source.fileName} with ${backend}.`);

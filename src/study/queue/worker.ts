@@ -22,10 +22,12 @@ export interface WorkerOptions extends JobOptions {
 
 /** Solves the ranges of any study on a queue, until it is stopped. */
 export async function runWorker(url: string, options: WorkerOptions): Promise<void> {
+  const { backend, threads, gpu, gpuMemory } = options;
+  const machine = { threads, gpu, gpuMemory, onWarning: options.log };
   // A backend that cannot run here should end this worker, and not a study.
-  await (await createSolver({ backend: options.backend, threads: options.threads })).dispose();
+  await (await createSolver({ ...machine, backend })).dispose();
   const connection = await connect(url, options.log);
-  const pool = new LocalThreads({ threads: options.threads, onWarning: options.log });
+  const pool = new LocalThreads(machine);
   const { bullmq, redis, address } = connection;
   const health = new Health(connection, 'Trying again until that is mended.', options.log);
   const jobs = new Jobs(redis, (study, range, backend) => pool.solve(study, range, backend), options);
