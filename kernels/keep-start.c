@@ -1,4 +1,4 @@
-// The twin of finishPlain in src/solve/finish.ts: an answer gives way to a start that does better.
+// The twin of reference/finish.ts: an answer gives way to a start that does better.
 #include "batch.h"
 
 RECORD(Weigh, Batch *batch; double *weight; /** [2,B,N] and [2,B]. */ double *bits, *objective;);

@@ -11,6 +11,11 @@ RECORD(Call,
   void *next;
 );
 
+RECORD(CopyBytes, char *from, *to;);
+
+/** An item is a byte. */
+KERNEL(CopyBytes) { __builtin_memcpy(job->to + range.from, job->from + range.from, range.to - range.from); }
+
 RECORD(Transfer,
   /** An array with `bytes` for each scenario: the chunk's and the whole batch's. */
   char *part, *whole;

@@ -1,4 +1,4 @@
-// The twins of userScales in src/model/scales.ts, and of termsOf in src/solve/search/context.ts.
+// The twins of userScales in src/model/scales.ts, and of termsOf in reference/terms.ts.
 #include "batch.h"
 
 static const double LINEAR_NOISE = 1e3, MOST_ALLOWANCE = 64;
@@ -29,8 +29,8 @@ KERNEL(Scales) {
 RECORD(ScaleTerms,
   Batch *batch;
   /** Every array is [B,N]. */
-  double *weight, *rate_scale, *allowance;
-  float *scaled_weight, *scaled_allowance;
+  double *given, *rate_scale, *allowed;
+  float *weight, *allowance;
 );
 
 /** An item is a scenario. */
@@ -39,12 +39,12 @@ KERNEL(ScaleTerms) {
   FOR_ITEMS(b) {
     double largest = 0x1p-1074;
     for (int i = b * users; i < (b + 1) * users; i++) {
-      if (!is_amount(job->weight[i])) *job->batch->is_suspect = 1;
-      if (job->weight[i] * job->rate_scale[i] > largest) largest = job->weight[i] * job->rate_scale[i];
+      if (!is_amount(job->given[i])) *job->batch->is_suspect = 1;
+      if (job->given[i] * job->rate_scale[i] > largest) largest = job->given[i] * job->rate_scale[i];
     }
     for (int i = b * users; i < (b + 1) * users; i++) {
-      job->scaled_weight[i] = (float)(job->weight[i] * job->rate_scale[i] / largest);
-      job->scaled_allowance[i] = (float)job->allowance[i];
+      job->weight[i] = (float)(job->given[i] * job->rate_scale[i] / largest);
+      job->allowance[i] = (float)job->allowed[i];
     }
   }
 }

@@ -19,13 +19,17 @@ function cancelCrosstalk(problem: ShapedProblem, gains: Float64Array, rows: numb
   }
 }
 
-function readGains(problem: ShapedProblem, arena: Arena): Pick<Batch, 'pathGain' | 'pathIndex' | 'coupling'> {
+function readGains(
+  problem: ShapedProblem,
+  arena: Arena,
+  fill: typeof expand,
+): Pick<Batch, 'pathGain' | 'pathIndex' | 'coupling'> {
   const { scenarios, tones, users, paths, arrays, cancellationDb } = problem;
   const full = [scenarios, tones, paths ?? users * users];
   const isAsGiven = arrays.pathGain.shape[0] === scenarios && (paths !== undefined || !cancellationDb);
-  const pathGain = isAsGiven ? valuesOf(arrays.pathGain, arena) : expand(arrays.pathGain, full, arena);
+  const pathGain = isAsGiven ? valuesOf(arrays.pathGain, arena) : fill(arrays.pathGain, full, arena);
   const [pathIndex, coupling] = [arrays.pathIndex, arrays.coupling].map(
-    (factor) => factor && expand(factor, [scenarios, users, users], arena),
+    (factor) => factor && fill(factor, [scenarios, users, users], arena),
   );
   if (cancellationDb) cancelCrosstalk(problem, coupling ?? (pathGain as Float64Array), coupling ? 1 : tones, arena);
   return { pathGain, pathIndex, coupling };
@@ -44,17 +48,20 @@ function readGroups({ scenarios, users, arrays }: ShapedProblem, budget: Float64
   return { budgetGroup, groupBudget };
 }
 
-/** Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. */
-export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
+/**
+ * Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. A host may `fill`
+ * the arrays by its own means.
+ */
+export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = expand): Batch {
   const { first, scenarios, tones, users, paths, arrays, maxBitsPerTone } = problem;
   const perTone = [scenarios, tones, users];
   const perUser = [scenarios, users];
   const readOnly = (array: ShapedArray): Float64Array =>
     'data' in array && array.data instanceof Float64Array && array.data.length === sizeOf(perTone)
       ? array.data
-      : expand(array, perTone, arena);
+      : fill(array, perTone, arena);
   const mask = readOnly(arrays.mask);
-  const budget = expand(arrays.budget, perUser, arena);
+  const budget = fill(arrays.budget, perUser, arena);
   const groups = readGroups(problem, budget, arena);
   const fixed = expand(arrays.fixed, perUser, arena);
   for (let i = 0; i < fixed.length; i++) {
@@ -69,13 +76,13 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap): Batch {
     tones,
     users,
     paths,
-    ...readGains(problem, arena),
+    ...readGains(problem, arena, fill),
     selfGain: arrays.selfGain && readOnly(arrays.selfGain),
     noise: readOnly(arrays.noise),
     mask,
     budget,
     ...groups,
-    weight: expand(arrays.weight, perUser, arena),
+    weight: fill(arrays.weight, perUser, arena),
     minBits: expand(arrays.minBits, perUser, arena),
     fixed,
     gap: fromDb(problem.gapDb),

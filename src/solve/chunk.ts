@@ -1,5 +1,5 @@
 // The life of one chunk of scenarios: read, check, search, and check again in float64.
-import type { Chunk, Reading, Terms } from '../backends/backend.js';
+import type { Chunk, Reading } from '../backends/backend.js';
 import type { Engine } from '../backends/engine.js';
 import type { Host } from '../backends/host.js';
 import { expand, type ShapedArray } from '../model/arrays.js';
@@ -8,17 +8,14 @@ import { project } from '../model/feasible.js';
 import { goalOf } from '../model/goals/index.js';
 import { evenSplit } from '../model/groups.js';
 import type { UserScales } from '../model/scales.js';
-import type { Settings } from '../model/settings.js';
+import { type Settings, trimsToCap } from '../model/settings.js';
 import type { ShapedProblem } from '../model/shape.js';
 import type { Batch, Solution } from '../model/types.js';
 import { addGoalFaults, checkStart, findFaults } from '../model/validate.js';
-import { fromWatts } from '../model/watts.js';
 import { RUNS } from './algorithms.js';
-import { runBatched } from './baselines/batched.js';
-import { type Context, termsOf } from './search/context.js';
+import { findPowers, searchFrom, solvePlain } from './plain.js';
 import { planFor } from './search/plan.js';
-import { search } from './search/search.js';
-import { type Answer, finishGoals, finishPlain } from './finish.js';
+import { type Answer, finishGoals, plainSolution } from './finish.js';
 import type { Improvement } from './options.js';
 import { now, type Timer } from '../runtime/timer.js';
 import { watcher } from './watch.js';
@@ -36,15 +33,6 @@ export interface ChunkTask {
 const FINISHING_TIME = 1.5;
 /** For the last reading of the candidates, and a pause of the garbage collector. */
 const SPARE_MS = 1;
-
-/** Searches a loaded chunk for a weighted sum, from the flat spectrum or from `given` watts. */
-async function searchFrom(context: Context, terms: Terms, given?: Float64Array, room?: Float32Array): Promise<Reading> {
-  const { batch, scales, chunk, plan } = context;
-  const best = chunk.create(plan.allTones, 1);
-  if (given) chunk.write(best, fromWatts(batch, scales.unit, given));
-  await search(context, terms, best, given !== undefined);
-  return chunk.read(best, room).finally(() => best.release());
-}
 
 function endingOf({ converged, rounds }: Omit<Reading, 'power'>, timer: Timer): Omit<Answer, 'power'> {
   return { rounds, status: Array.from(converged, (isDone) => timer.stopped ?? (isDone ? 'converged' : 'round-limit')) };
@@ -137,42 +125,39 @@ async function solveLoaded(
   const runs = RUNS[settings.algorithm];
   const plan = planFor(batch, settings);
   const given = readStart(task, batch, host);
-  const start = runs === 'backend' ? (given ?? host.flatPower(batch, budgetMode)) : undefined;
-  // IWF pursues no objective, so its answer stands even where its start does better.
-  const fallback = settings.algorithm === 'iwf' ? undefined : start;
+  const isSearched = settings.algorithm === 'fipdb';
+  const start = (): Float64Array => given ?? host.flatPower(batch, budgetMode);
   const goals = isPlain(batch, settings) ? undefined : await import('./goals/index.js');
-  const incumbents =
-    goals && new goals.Incumbents(host, batch, settings, timer, settings.algorithm === 'fipdb' ? start : undefined);
+  const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, isSearched ? start() : undefined);
   const finish = (answer: Answer): Solution => {
-    if (!incumbents) return finishPlain(host, batch, settings, answer, fallback);
-    incumbents.offer(answer.power);
+    const { power } = answer;
+    if (!incumbents) return plainSolution(batch, answer, host.finish(batch, power, power, trimsToCap(batch, settings)));
+    incumbents.offer(power);
     return finishGoals(incumbents, settings, answer);
   };
   if (runs === 'formula') return finish(await applyFormula(host, evenSplit(batch), settings));
-  if (!start) return finish(await runSequentially(task, evenSplit(incumbents?.posed() ?? batch), given));
+  if (runs === 'sequentially')
+    return finish(await runSequentially(task, evenSplit(incumbents?.posed() ?? batch), given));
 
   timer.reserve(FINISHING_TIME * readingMs + SPARE_MS);
-  const isSearched = settings.algorithm === 'fipdb';
   const watch =
-    isSearched && onImprovement ? watcher(batch, scales.unit, settings, start, onImprovement, incumbents) : undefined;
+    isSearched && onImprovement ? watcher(batch, scales.unit, settings, start(), onImprovement, incumbents) : undefined;
   if (!chunk) {
     const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
-    return finish({ power: start.slice(), ...endingOf(none, timer) });
+    return finish({ power: start().slice(), ...endingOf(none, timer) });
   }
-  const context = { batch, scales, chunk, plan, settings, deadline: timer, watch };
-  const toWatts = (power: Float32Array): Float64Array => host.toWatts(batch, budgetMode, scales.unit, power);
-  if (!isSearched) {
-    const found = await runBatched(context, given, host.arena.float32(start.length));
-    const power = host.toWatts(evenSplit(batch), budgetMode, scales.unit, found.power);
-    return finish({ power, ...endingOf(found, timer) });
-  }
+  const context = { host, batch, scales, chunk, plan, settings, deadline: timer, watch };
   if (!goals || !incumbents) {
-    const found = await searchFrom(context, termsOf(context, batch.weight), given, host.arena.float32(start.length));
-    return finish({ power: toWatts(found.power), ...endingOf(found, timer) });
+    const solved = await solvePlain(context, given);
+    return plainSolution(batch, { power: solved.power, ...endingOf(solved, timer) }, solved);
+  }
+  if (!isSearched) {
+    const found = await findPowers(context, given);
+    return finish({ power: found.power, ...endingOf(found, timer) });
   }
   const outcome = await goals.pursueGoals(context, incumbents, {
     search: (terms) => searchFrom(context, terms, given),
-    toWatts,
+    toWatts: (power) => host.toWatts(batch, budgetMode, scales.unit, power),
   });
   return finishGoals(incumbents, settings, endingOf(outcome, timer));
 }

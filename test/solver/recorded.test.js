@@ -1,4 +1,4 @@
-// A replay must give what solver/chunk.ts gives, which a deadline forces, however far off it is.
+// A replay must give what running the plain solve gives, which a deadline forces, however far off it is.
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,7 +11,15 @@ import { solve } from '../../src/index.js';
 import { openProblem, writeProblem } from '../../src/node.js';
 import { Replayer } from '../../src/solve/recorded.js';
 import { prepareJob } from '../../src/solve/solver.js';
-import { brokenPromises, flatSpectra, list, objectiveOf, pick, randomProblem } from '../support/problems.js';
+import {
+  brokenPromises,
+  factoredProblem,
+  flatSpectra,
+  list,
+  objectiveOf,
+  pick,
+  randomProblem,
+} from '../support/problems.js';
 
 const replays = vi.spyOn(Replayer.prototype, 'solve');
 const folder = mkdtempSync(join(tmpdir(), 'fipdb-recorded-'));
@@ -43,6 +51,7 @@ function mixed(scenarios, shape) {
 
 const single = (values, shape) => ({ shape, data: Float32Array.from(values.flat(3)) });
 const both = mixed(37, { tones: 70, users: 11 });
+const { factored } = factoredProblem(5, { scenarios: 37, tones: 70, users: 11, isSmooth: true });
 
 describe.each(availableWidths())('on %s', (width) => {
   test.each([
@@ -50,6 +59,8 @@ describe.each(availableWidths())('on %s', (width) => {
     ['the default effort', both, { effort: 'normal' }],
     ['a limit on rounds', both, { effort: 'thorough', maxRounds: 9 }],
     ['a cap on bits', { ...both, maxBitsPerTone: 6 }, {}],
+    ['factored gains', factored, {}],
+    ['shared paths, and self-interference', { ...factored, pathGain: factored.pathGain[0], selfGain: 1e-9 }, {}],
     ['one tone', randomProblem(4, { scenarios: 300, tones: 1, users: 13, coupling: 0.3 }), {}],
     ['shared arrays', { ...both, noise: both.noise[0], mask: 0.004, budget: both.budget[0], weight: 1 }, {}],
     [

@@ -1,4 +1,5 @@
 import { directGain } from '../../model/gains.js';
+import { finish } from './finish.js';
 import { trimToCap } from './loading/trim.js';
 import { loadWholeBits } from './loading/whole-bits.js';
 import { heap } from '../../model/arena.js';
@@ -11,6 +12,7 @@ import type { Batch, BudgetMode } from '../../model/types.js';
 import { toWatts } from '../../model/watts.js';
 import type { Host } from '../host.js';
 import { scaleBounds } from './scale-bounds.js';
+import { termsOf } from './terms.js';
 
 function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
   const { tones, users, noise, budget } = batch;
@@ -25,19 +27,21 @@ function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
   return userScales(batch, room, reach, budgetMode === 'exact');
 }
 
-/** The host's work in plain TypeScript. It leaves all checking of values to problem/validate.ts. */
+/** The host's work in plain TypeScript. It leaves all checking of values to model/validate.ts. */
 export const referenceHost: Host = {
   arena: heap,
   read: (problem) => readBatch(problem),
   survey: (batch, budgetMode) => ({ scales: survey(batch, budgetMode), isSuspect: true }),
   suspectsGains: () => true,
   scaleBounds,
+  termsOf,
   flatPower,
   toWatts,
   bits(batch, first, second, wholeBits) {
     const score = wholeBits ? wholeBitsOf : userBits;
     return [score(batch, first), score(batch, second)];
   },
+  finish,
   marginsDb,
   trimToCap,
   loadWholeBits,

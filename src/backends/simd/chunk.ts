@@ -34,9 +34,7 @@ interface PlacedPopulation extends Population, Placed {
 export class SimdChunk implements Chunk<PlacedPopulation> {
   readonly isSuspect: boolean;
   readonly smooth: Uint8Array;
-  /** What `read` returns copies of. */
-  readonly rounds: Uint32Array;
-  readonly converged: Uint8Array;
+  private readonly rounds: Uint32Array;
   private readonly bottom: number;
   private readonly levels: Levels;
   private readonly placedSmooth: Uint8Array;
@@ -57,7 +55,6 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.levels = new Levels(machine, batch, scales);
     this.isSuspect = this.levels.isSuspect;
     this.rounds = stack.array(Uint32Array, scenarios);
-    this.converged = stack.array(Uint8Array, scenarios);
     const [nats, slope, spent, free] = [0, 1, 2, 3].map(() => stack.float32(batch.budget.length));
     this.sums = { nats, slope, spent, free };
     const smooth = (this.placedSmooth = stack.array(Uint8Array, scenarios));
@@ -66,17 +63,12 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.smooth = smooth.slice();
   }
 
-  /** Where the chunk keeps its terms. A kernel may write them there, before they are set. */
-  get ownTerms(): Terms {
-    return this.levels.terms;
-  }
-
   setTerms(terms: Terms): void {
     this.levels.setTerms(terms);
   }
 
   select(scenarios: Uint8Array): void {
-    this.levels.selected.set(scenarios);
+    this.machine.copy(new Float32Array(scenarios), this.levels.selected);
   }
 
   restart(): void {
@@ -325,17 +317,19 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   }
 
   async read(one: PlacedPopulation, room?: Float32Array): Promise<Reading> {
-    const { machine, converged } = this;
+    const { machine } = this;
+    const { stack } = machine;
     const { scenarios, users } = this.batch;
-    return machine.stack.scoped(() => {
-      const length = scenarios * one.level.tones.length * users;
-      const power = room ? machine.stack.adopt(Float32Array, room) : machine.stack.float32(length);
+    const readInto = (power: Float32Array): Reading => {
+      const [converged, rounds] = [stack.array(Uint8Array, scenarios), stack.array(Uint32Array, scenarios)];
       machine.run('Read', { one, power, converged }, scenarios);
-      return {
-        power: power === room ? power : power.slice(),
-        converged: converged.slice(),
-        rounds: this.rounds.slice(),
-      };
+      machine.copy(this.rounds, rounds);
+      return { power, converged, rounds };
+    };
+    if (room) return readInto(stack.adopt(Float32Array, room));
+    return stack.scoped(() => {
+      const { power, converged, rounds } = readInto(stack.float32(scenarios * one.level.tones.length * users));
+      return { power: power.slice(), converged: converged.slice(), rounds: rounds.slice() };
     });
   }
 

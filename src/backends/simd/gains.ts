@@ -4,7 +4,7 @@ import { heap } from '../../model/arena.js';
 import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
 import type { ShapedProblem } from '../../model/shape.js';
-import type { Batch, FileArray, FloatArray, Shape } from '../../model/types.js';
+import type { Batch, FileArray, FloatArray } from '../../model/types.js';
 import { MOST_SPAN } from '../schedule.js';
 import type { Machine } from './machine.js';
 import type { Placed } from './records.js';
@@ -38,15 +38,16 @@ export function fetchArray(machine: Machine, array: ShapedArray): FloatTensor {
   return { shape, data };
 }
 
-/** An array of three axes as float64 in the machine's memory, [B,K,N]. */
-export function expandArray(machine: Machine, array: ShapedArray, { scenarios, tones, users }: Shape): Float64Array {
-  const shape = [scenarios, tones, users];
-  const from = fetchArray(machine, array).data;
-  if (from instanceof Float64Array && from.length === sizeOf(shape)) return from;
-  const [scenarioStride, toneStride, userStride] = array.shape.map((length, axis) =>
-    length > 1 ? sizeOf(array.shape.slice(axis + 1)) : 0,
+/** The twin of `expand`, for two or three axes. */
+function expandArray(machine: Machine, array: ShapedArray, full: readonly number[]): Float64Array {
+  const [shape, [scenarios, tones, users]] = [array.shape, full].map((own) =>
+    own.length < 3 ? [own[0], 1, own[1]] : own,
   );
-  const to = machine.stack.float64(sizeOf(shape));
+  const from = fetchArray(machine, array).data;
+  const [scenarioStride, toneStride, userStride] = shape.map((length, axis) =>
+    length > 1 ? sizeOf(shape.slice(axis + 1)) : 0,
+  );
+  const to = machine.stack.float64(sizeOf(full));
   const isSingle = Number(from instanceof Float32Array);
   machine.run('Expand', { from, isSingle, scenarioStride, toneStride, userStride, to, tones, users }, scenarios);
   return to;
@@ -55,12 +56,12 @@ export function expandArray(machine: Machine, array: ShapedArray, { scenarios, t
 export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
   const { pathGain: gain } = problem.arrays;
   const arrays = { ...problem.arrays };
-  for (const name of ['noise', 'mask', 'selfGain'] as const) {
-    const shape = [problem.scenarios, problem.tones, problem.users];
-    if (arrays[name]) arrays[name] = { shape, data: expandArray(machine, arrays[name], problem) };
-  }
+  for (const name of ['noise', 'mask', 'selfGain'] as const)
+    if (arrays[name]) arrays[name] = fetchArray(machine, arrays[name]);
   const withGain = (own: FloatTensor): Batch =>
-    readBatch({ ...problem, arrays: { ...arrays, pathGain: own } }, machine.stack);
+    readBatch({ ...problem, arrays: { ...arrays, pathGain: own } }, machine.stack, (array, full) =>
+      expandArray(machine, array, full),
+    );
   const isLarge = problem.scenarios === 1 && !problem.paths && sizeOf(gain.shape) >= LEAST_WINDOWED_GAINS;
   if ('data' in gain || !isLarge || problem.cancellationDb) return withGain(fetchArray(machine, gain));
 

@@ -5,7 +5,7 @@ import { marginsDbAt } from '../../model/goal-value.js';
 import { evenSplit } from '../../model/groups.js';
 import { maxSinrOf } from '../../model/scales.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
-import type { Host } from '../host.js';
+import type { Host, Score } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
 import { loadWholeBits, trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
@@ -25,7 +25,7 @@ function ratiosOf(machine: Machine, batch: Batch, first: Float64Array, second: F
 }
 
 /** Fills `bits`, [2,B,N], with each user's under two sets of powers. */
-export function scoreBits(
+function scoreBits(
   machine: Machine,
   batch: Batch,
   first: Float64Array,
@@ -37,8 +37,30 @@ export function scoreBits(
   stack.scoped(() => {
     const ratios = ratiosOf(machine, batch, first, second);
     const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
-    machine.run(wholeBits ? 'CountBits' : 'SumBits', job, 2 * batch.scenarios, ratios.length);
+    const sets = first === second ? 1 : 2;
+    machine.run(wholeBits ? 'CountBits' : 'SumBits', job, sets * batch.scenarios, ratios.length);
+    if (sets === 1) machine.copy(bits.subarray(0, bits.length / 2), bits.subarray(bits.length / 2));
   });
+}
+
+function finish(machine: Machine, batch: Batch, given: Float64Array, from: Float64Array, isTrimmed: boolean): Score {
+  const { stack } = machine;
+  const { scenarios } = batch;
+  const [power, weight] = [given, batch.weight].map((own) => stack.adopt(Float64Array, own));
+  const start = from === given ? power : stack.adopt(Float64Array, from);
+  const described = describeBatch(machine, batch);
+  const [bits, objective] = [stack.float64(2 * weight.length), stack.float64(2 * scenarios)];
+  const [isReplaced, anyReplaced] = [stack.array(Uint32Array, scenarios), stack.array(Uint32Array, 1)];
+  const score = (selected?: Uint32Array): void => {
+    if (isTrimmed) trimToCap(machine, batch, power, selected);
+    scoreBits(machine, batch, power, start, bits);
+    machine.run('Weigh', { batch: described, weight, bits, objective }, 2 * scenarios);
+  };
+  score();
+  machine.run('KeepStart', { batch: described, power, start, bits, objective, isReplaced, anyReplaced }, 1);
+  if (isTrimmed) machine.when(anyReplaced, () => score(isReplaced));
+  if (power !== given) given.set(power);
+  return { bits: bits.subarray(0, weight.length), objective: objective.subarray(0, scenarios) };
 }
 
 /** The host's work on the C kernels, for the `simd` and `webgpu` backends. */
@@ -66,6 +88,7 @@ export function simdHost(machine: Machine): Host {
   return {
     arena: stack,
     toWatts,
+    finish: (...args) => finish(machine, ...args),
     trimToCap: (...args) => trimToCap(machine, ...args),
     loadWholeBits: (...args) => loadWholeBits(machine, ...args),
 
@@ -118,6 +141,16 @@ export function simdHost(machine: Machine): Host {
         into.set(mask, cells);
         return extremes.every(fitsFloat32);
       }),
+
+    termsOf(batch, scales) {
+      const [weight, price, allowance] = [0, 1, 2].map(() => stack.float32(batch.weight.length).fill(0));
+      const [given, rateScale, allowed] = [batch.weight, scales.rateScale, scales.allowance].map((own) =>
+        stack.adopt(Float64Array, own),
+      );
+      const job = { batch: describeBatch(machine, batch), given, rateScale, allowed, weight, allowance };
+      machine.run('ScaleTerms', job, batch.scenarios);
+      return { weight, price, allowance, exact: scales.exact };
+    },
 
     flatPower: (batch, budgetMode) => toWatts(batch, budgetMode, evenSplit(batch).budget),
 

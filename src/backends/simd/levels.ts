@@ -47,7 +47,7 @@ export class Levels {
   readonly selected: Float32Array;
   /** By their number of tones. */
   private readonly placed = new Map<number, PlacedLevel>();
-  readonly terms: Terms;
+  private readonly terms: Terms;
   private readonly links?: Placed;
 
   constructor(
@@ -140,12 +140,9 @@ export class Levels {
     });
   }
 
-  setTerms({ weight, price, allowance, exact }: Terms): void {
+  setTerms(given: Terms): void {
     const { terms } = this;
-    terms.weight.set(weight);
-    terms.price.set(price);
-    terms.allowance.set(allowance);
-    terms.exact.set(exact);
+    for (const name of ['weight', 'price', 'allowance', 'exact'] as const) this.machine.copy(given[name], terms[name]);
     for (const level of this.placed.values()) this.machine.run('SetTerms', { level, ...terms }, level.groups);
   }
 }

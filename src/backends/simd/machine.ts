@@ -2,7 +2,7 @@ import described from '../../../build/kernels.json';
 import { readFileArray } from '#file-array';
 import type { FileArray, FloatArray, GainShape } from '../../model/types.js';
 import { chosenWidth, type Kernels, openKernels, type Width } from './kernels.js';
-import { LINE_BYTES, Stack } from './memory.js';
+import { LINE_BYTES, type Numbers, type NumbersType, Stack } from './memory.js';
 import { type Fields, type Placed, type RecordWriter, recordWriter } from './records.js';
 import { type Invitation, READ, Team } from './team.js';
 
@@ -90,6 +90,19 @@ export class Machine {
     if (pieces > 1) this.team!.lead(kernel, items, pieces, [scratch, scratchBytes, job]);
     else this.kernels.run(kernel, job, 0, items, scratch);
     stack.free(top);
+  }
+
+  /** Copies numbers into an array of this memory. Unlike `set`, this is recorded. */
+  copy<T extends Numbers>(from: T, to: T): void {
+    if (!this.collected) return to.set(from);
+    this.run('CopyBytes', { from: this.stack.adopt(to.constructor as NumbersType<T>, from), to }, to.byteLength);
+  }
+
+  /** Does `work` unless a kernel has written 0 to the flag. A recording looks at that each time that it is replayed. */
+  when(flag: Uint32Array, work: () => void): void {
+    this.condition = flag;
+    if (this.collected || flag[0]) work();
+    this.condition = undefined;
   }
 
   /** Runs a kernel on one of the addon's `threads`. `inUse` has the arrays outside this memory that it works on. */

@@ -13,7 +13,7 @@ const SPARE_PAGES = 256;
 export const LINE_BYTES = 64;
 
 export type Numbers = Float32Array | Float64Array | Uint32Array | Uint8Array;
-interface NumbersType<T extends Numbers> {
+export interface NumbersType<T extends Numbers> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
   BYTES_PER_ELEMENT: number;
 }

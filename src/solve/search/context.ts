@@ -1,4 +1,6 @@
 import type { Chunk, Population, Terms } from '../../backends/backend.js';
+import type { Host } from '../../backends/host.js';
+import { referenceHost } from '../../backends/reference/host.js';
 import { evenSplit } from '../../model/groups.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Settings } from '../../model/settings.js';
@@ -8,6 +10,7 @@ import type { Plan } from './plan.js';
 
 /** A chunk on a backend, and how to search it. */
 export interface Context {
+  host: Host;
   batch: Batch;
   scales: UserScales;
   chunk: Chunk;
@@ -19,27 +22,33 @@ export interface Context {
    * takes the place of the chunk's own count.
    */
   watch?: (chunk: Chunk, population: Population, rounds?: ArrayLike<number>) => Promise<boolean>;
+  /** Takes the place of `whereSmooth` in a recording, which cannot look at the chunk. */
+  whereSmooth?: (isSmooth: boolean, work: Branch) => Promise<void>;
+}
+
+/** Work on some of the scenarios, which are selected when it begins and whenever it calls `select`. */
+export type Branch = (select: () => void) => Promise<void>;
+
+/** Runs `work` on the scenarios that are smooth, or on the others, if there are any. */
+export async function whereSmooth(context: Context, isSmooth: boolean, work: Branch): Promise<void> {
+  const { chunk, plan } = context;
+  if (isSmooth && !plan.coarse) return;
+  if (context.whereSmooth) return context.whereSmooth(isSmooth, work);
+  const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
+  if (!selected.includes(1)) return;
+  chunk.select(selected);
+  await work(() => chunk.select(selected));
 }
 
 /** The terms of a weighted sum of rates, with `weight` [B,N]. Each scenario's largest weight becomes 1. */
 export function termsOf({ batch, scales }: Context, weight: Float64Array): Terms {
-  const { users } = batch;
-  const { rateScale, allowance, exact } = scales;
-  const { length } = weight;
-  const scaled = new Float32Array(length);
-  for (let first = 0; first < length; first += users) {
-    const end = first + users;
-    let largest = Number.MIN_VALUE;
-    for (let i = first; i < end; i++) if (weight[i] * rateScale[i] > largest) largest = weight[i] * rateScale[i];
-    for (let i = first; i < end; i++) scaled[i] = (weight[i] * rateScale[i]) / largest;
-  }
-  return { weight: scaled, price: new Float32Array(length), allowance: new Float32Array(allowance), exact };
+  return referenceHost.termsOf({ ...batch, weight }, scales);
 }
 
 /** The terms of the batch's own weighted sum, in which groups split their budgets evenly. */
 export function evenTermsOf(context: Context): Terms {
-  const { batch, scales } = context;
-  const terms = termsOf(context, batch.weight);
+  const { host, batch, scales } = context;
+  const terms = host.termsOf(batch, scales);
   evenSplit(batch).budget.forEach((watts, i) => {
     if (watts < batch.budget[i])
       terms.allowance[i] = Math.min(terms.allowance[i], watts / scales.unit[i] / batch.tones || 0);

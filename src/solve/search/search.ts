@@ -1,7 +1,7 @@
 // The main loop, on every backend. docs/algorithm.md describes its phases in the same order.
 import type { Population, Terms } from '../../backends/backend.js';
 import { Ascents } from './ascents.js';
-import type { Context } from './context.js';
+import { type Context, whereSmooth } from './context.js';
 import type { Stage } from './plan.js';
 
 /** Looks for the best local optimum on a stage's level, and leaves it in `best`, which `isWarm` makes one more start. */
@@ -82,7 +82,7 @@ async function converge(
 }
 
 /** Searches the selected scenarios, which are all smooth or all not, under the terms that are set. */
-export async function searchSelected(
+async function searchSelected(
   context: Context,
   terms: Terms,
   best: Population,
@@ -111,12 +111,7 @@ export async function searchSelected(
  * takes the place of the coarse level and its starts. It changes which scenarios are selected.
  */
 export async function search(context: Context, terms: Terms, best: Population, isWarm: boolean): Promise<void> {
-  const { chunk } = context;
-  chunk.setTerms(terms);
-  for (const isSmooth of [true, false]) {
-    const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
-    if (!selected.includes(1)) continue;
-    chunk.select(selected);
-    await searchSelected(context, terms, best, isSmooth, isWarm);
-  }
+  context.chunk.setTerms(terms);
+  for (const isSmooth of [true, false])
+    await whereSmooth(context, isSmooth, () => searchSelected(context, terms, best, isSmooth, isWarm));
 }
