@@ -14,16 +14,6 @@ static Doubles value_sent(const PricedTone *tone, const BoxUser *user) {
   return value;
 }
 
-/** If the best of the points `sent` in the first `count` elements beats `value`, it replaces that and `best`. */
-static void keep_best_point(const PricedTone *tone, const BoxUser *user, int count, double *value, double *best) {
-  Doubles values = value_sent(tone, user);
-  for (int i = 0; i < count; i++) {
-    if (!(values[i] > *value)) continue;
-    *value = values[i];
-    FOR_TONE_USERS(n) best[n] = user[n].sent[i];
-  }
-}
-
 /** What a user loses for each watt of interference, if it is below the cap. */
 INLINE Doubles harm_to(const BoxUser *u, double weight) { return weight * u->sent / ((u->sent + u->noise) * u->noise); }
 
@@ -65,17 +55,20 @@ OUTLINE void ascend_tone(const PricedTone *tone, BoxUser *user, int count, int m
 RECORD(AscendTone,
   PricedTone *tone;
   /** Room for a `BoxUser` for each user. */
-  void *memory;
-  /** [count, N], with a count of at most DOUBLES. The first becomes the best of the points that they lead to. */
-  double *starts;
-  int count, most_sweeps;
+  void *user;
+  /** The points that it reaches, [DOUBLES, N], and their values. */
+  double *points, *values;
+  /** It starts from `points`, or else from the iterates of the boxes that were last visited. */
+  int is_from_points, most_sweeps;
 );
 
+/** An item is a point. There are DOUBLES at most. */
 KERNEL(AscendTone) {
-  (void)range;
   const PricedTone *tone = job->tone;
-  BoxUser *user = job->memory;
-  FOR_TONE_USERS(n) for (int i = 0; i < DOUBLES; i++) user[n].sent[i] = job->starts[i % job->count * tone->users + n];
-  ascend_tone(tone, user, job->count, job->most_sweeps);
-  keep_best_point(tone, user, job->count, &(double){-ENDLESS}, job->starts);
+  BoxUser *user = job->user;
+  if (job->is_from_points)
+    FOR_TONE_USERS(n) for (int i = 0; i < DOUBLES; i++) user[n].sent[i] = job->points[i % range.to * tone->users + n];
+  ascend_tone(tone, user, range.to, job->most_sweeps);
+  *(Doubles *)job->values = value_sent(tone, user);
+  for (int i = 0; i < range.to; i++) FOR_TONE_USERS(n) job->points[i * tone->users + n] = user[n].sent[i];
 }

@@ -1,22 +1,10 @@
-// Chooses how to divide a box that its relaxation could not prune. `excess` is how far the relaxation lies above what
-// would prune it, so wherever one user's term falls by more than that, the box can be cut without a search.
+// The twin of src/backends/reference/bound-split.ts, which gives the reasons. `excess` is how far the relaxation lies above
+// what would prune it, so wherever one user's term falls by more than that, the box can be cut without a search.
 #include "bound.h"
 
-/**
- * A quiet user is split where its rate is this share of its credit, or at this SINR if that is less. Halving or
- * doubling either costs up to half as many nodes again, on DSL binders or on wireless links.
- */
-static const double QUIET_SHARE = 0.2, MOST_QUIET_SINR = 4;
-/** A wide interval of power is held to cause its residual and this share of the excess, so each is split in time. */
-static const double POWER_SHARE = 0.02;
+static const double QUIET_SHARE = 0.2, MOST_QUIET_SINR = 4, POWER_SHARE = 0.02;
 
-/** One child has the interval up to `below`, and the other that from `above` on. Either may be empty. */
-typedef struct {
-  /** Where the interval's lower end lies among the numbers of the box. The upper end is next. */
-  Doubles place, below, above;
-  /** How much of the excess the interval is held to cause. */
-  Doubles error;
-} Split;
+typedef struct { Doubles place, below, above, error; } Split;
 
 /** Makes loud each quiet user whose credit the box cannot do without, and returns the boxes that had one. */
 OUTLINE Longs raise_quiet(const PricedTone *tone, BoxUser *user, Longs is_open, Doubles excess) {
@@ -35,7 +23,6 @@ OUTLINE Longs raise_quiet(const PricedTone *tone, BoxUser *user, Longs is_open, 
   return is_raised;
 }
 
-/** A loud user's rate less its line is convex in x, so the part around a split that it rules out is one interval. */
 INLINE void widen_split(const BoxUser *u, double weight, Longs where, Doubles excess, Split *split) {
   Doubles x = log_doubles(split->below);
   Doubles low = u->nats_low - u->slope * u->log_low, high = u->nats_high - u->slope * u->log_high;
@@ -56,10 +43,6 @@ INLINE void propose_split(Split *split, Longs where, Doubles error, int place, D
   set_doubles(where, &split->above, at);
 }
 
-/**
- * One child loses most of the user's credit. The other loses what the user takes from the others once it is loud, and
- * at least a part of the credit. The tree is smallest when both fall, so the error is the geometric mean of the two.
- */
 INLINE void propose_quiet(const PricedTone *tone, const BoxUser *user, int n, Split *split) {
   const BoxUser *u = user + n;
   Longs where = ~u->is_loud & (u->power_high > 0);
@@ -83,12 +66,10 @@ INLINE Doubles propose_loud(const PricedTone *tone, const BoxUser *u, int n, Dou
   if (!any_longs(u->is_loud)) return DOUBLE_ZERO;
   double weight = tone->weight[n], cap = tone->cap;
   Doubles nats = weight * log_1p_doubles(at_most(u->sinr, cap)), top = at_most(u->sinr_high, cap);
-  // The chord errs most where the rate has its slope.
   Doubles peak = u->chord / (weight - u->chord);
   Longs is_inside = (peak > u->sinr_low) & (peak < top);
   Doubles line = u->nats_low + u->chord * (log_doubles(peak) - u->log_low);
   Doubles widest = only_doubles(is_inside, line - weight * log_1p_doubles(peak));
-  // Where the iterate has strayed from the interval of SINR, dividing that interval mends only part of the error.
   Doubles above = at_least(u->credit - nats, 0);
   Longs is_across_cap = (u->sinr > cap) & (u->sinr_low < cap) & (u->sinr_high > cap);
   Doubles tilt = __builtin_elementwise_abs(u->slope - u->chord) * (u->log_high - u->log_low);

@@ -7,21 +7,6 @@ static const double UP = 1 + 1e-12, DOWN = 1 - 1e-12;
 /** A third pass costs more time than the nodes that it saves. */
 enum { TIGHTENING_PASSES = 2 };
 
-/** The whole tone. One of its best points has no user that sends power which brings it nothing. */
-static void whole_tone(const PricedTone *tone, BoxUser *user, const double *start) {
-  FOR_TONE_USERS(n) {
-    bool is_frugal = tone->price[n] >= 0;
-    bool is_useless = is_frugal && tone->floor[n] == 0 && tone->weight[n] == 0;
-    user[n].power_low = all_doubles(tone->least[n]);
-    user[n].power_high = all_doubles(is_useless ? tone->least[n] : tone->most[n]);
-    user[n].sinr_low = all_doubles(tone->floor[n]);
-    user[n].sinr_high = at_most(all_doubles(UP * tone->most[n] / tone->noise[n]),
-                                is_frugal && tone->least[n] == 0 ? tone->cap : ENDLESS);
-    user[n].power = user[n].sent = all_doubles(start[n]);
-    user[n].slope = all_doubles(__builtin_nan(""));
-  }
-}
-
 /** Applies s = SINR·I in every direction. */
 OUTLINE Longs match_sinrs(const PricedTone *tone, BoxUser *user) {
   Longs is_empty = {0};

@@ -1,5 +1,8 @@
 // The search on one tone, without the local search that would find the optimum for it and so hide a wrong pruning.
-import { expect, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { chooseSplit } from '../../src/backends/reference/bound-split.js';
+import { ABREAST, AT, Boxes } from '../../src/backends/simd/boxes.js';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
 import { Machine } from '../../src/backends/simd/machine.js';
 import { Tree } from '../../src/solve/bound/tree.js';
@@ -124,4 +127,51 @@ test.each(availableWidths())('%s gives the same bits, whatever it searched befor
     await tree.run({ ...randomTone(seed + 1, 9), start: new Float64Array(9), slack: 1, mostNodes: 50 }, NEVER);
     expect(await other.run(search, NEVER), `seed ${seed}`).toEqual(await tree.run(search, NEVER));
   }
+});
+
+/** The vectors of a `BoxUser`, in the order of its declaration. */
+const USER_FIELDS = readFileSync(new URL('../../kernels/bound.h', import.meta.url), 'utf8')
+  .replace(/\/\*[^]*?\*\/|\/\/.*/g, '')
+  .match(/struct \{([^}]*)\} BoxUser/)[1]
+  .match(/\b[a-z]\w*/g)
+  .map((name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase()));
+
+function boxAt(boxes, users, lane) {
+  const numbers = new Float64Array(boxes.slots.buffer, boxes.user.byteOffset, users * USER_FIELDS.length * ABREAST);
+  return list(users, (n) => {
+    const entries = USER_FIELDS.map((name, i) => [name, numbers[(n * USER_FIELDS.length + i) * ABREAST + lane]]);
+    const user = Object.fromEntries(entries);
+    return { ...user, isLoud: user.isLoud !== 0 };
+  });
+}
+
+test('the kernel splits each box as its definition does', async () => {
+  const { bound } = Boxes.prototype;
+  const [pairs, kinds] = [[], new Set()];
+  let posed;
+  const spy = vi.spyOn(Boxes.prototype, 'bound').mockImplementation(function (count, level) {
+    bound.call(this, count, level);
+    for (let lane = 0; lane < count; lane++) {
+      const [own, place, below, above, error] = ['bound', 'splitPlace', 'below', 'above', 'error'].map(
+        (name) => this.visit[AT[name] + lane],
+      );
+      if (!(own > level && level > -Infinity)) continue;
+      const box = boxAt(this, posed.tone.users, lane);
+      pairs.push([{ place, below, above, error }, chooseSplit({ ...posed.tone, ...posed.terms }, box, own - level)]);
+      kinds.add(place % 6 ? 'power' : below !== above ? 'widened' : box[place / 6].isLoud ? 'loud' : 'quiet');
+    }
+  });
+  onTestFinished(() => spy.mockRestore());
+  for (const seed of times(40)) {
+    posed = seed % 2 ? randomTone(seed, 7) : constrained(randomTone(seed), seed);
+    await tree.run({ ...posed, start: posed.tone.least, slack: 1e-3, mostNodes: 200 }, NEVER);
+  }
+  const isNear = (a, b) => a === b || Math.abs(a - b) <= 1e-6 * Math.abs(b) + 1e-9;
+  // Two intervals may err alike, and rounding then decides between them.
+  const isAlike = ([kernel, defined]) =>
+    isNear(kernel.error, defined.error) &&
+    (kernel.place !== defined.place || (isNear(kernel.below, defined.below) && isNear(kernel.above, defined.above)));
+  expect(pairs.filter((pair) => !isAlike(pair))).toEqual([]);
+  expect(pairs.filter(([kernel, defined]) => kernel.place !== defined.place).length).toBeLessThan(pairs.length / 100);
+  expect(kinds.size).toBe(4);
 });

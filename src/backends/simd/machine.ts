@@ -105,6 +105,13 @@ export class Machine {
     this.condition = undefined;
   }
 
+  /** A kernel to run many times on this thread, with a record that is written once. That stays on the stack. */
+  bind<K extends KernelName>(name: K, fields: Fields<K>): (items: number) => void {
+    const [kernel, job] = [described.kernels[name], this.record(name, fields).byteOffset];
+    const scratch = this.stack.reserve(this.scratchBytes) + STACK_BYTES;
+    return (items) => this.kernels.run(kernel, job, 0, items, scratch);
+  }
+
   /** Runs a kernel on one of the addon's `threads`. `inUse` has the arrays outside this memory that it works on. */
   async runApart<K extends KernelName>(
     name: K,

@@ -1,9 +1,9 @@
 // Looks for the multipliers that give the lowest bound, by column generation in a trust region. The tones are searched
 // only locally here, so what it finds is an estimate, which the trees then prove.
+import { ABREAST } from '../../backends/simd/boxes.js';
 import { type Columns, SLOTS } from './columns.js';
 import { Master } from './master.js';
 import type { Proof } from './proof.js';
-import { ABREAST } from './tree.js';
 
 const FIRST_RADIUS = 0.3;
 const MOST_RADIUS = 2;

@@ -1,9 +1,10 @@
-// Local search, and branch and bound, on one tone. The work is done by kernels/bound-*.c.
+// Local search, and branch and bound, on one tone.
+import { ABREAST, Boxes } from '../../backends/simd/boxes.js';
 import { Machine } from '../../backends/simd/machine.js';
-import type { Placed } from '../../backends/simd/records.js';
 import type { Stop } from '../../model/stop.js';
 import { Floors } from './floors.js';
-import { boundAlone, type Terms, type Tone, valueOf } from './tone.js';
+import { Search } from './search.js';
+import { type Terms, type Tone, valueOf } from './tone.js';
 
 /** Plain data, as is a `ToneOutcome`. */
 export interface ToneSearch {
@@ -29,13 +30,8 @@ export interface ToneOutcome {
   nodes: number;
 }
 
-/** How many boxes or points the kernels work on at once. */
-export const ABREAST = 8;
-
 /** For a search's open boxes. Only what it touches is taken from the system. */
 const SEARCH_BYTES = 2 ** 26;
-/** At least the size of a `BoxUser`. */
-const USER_BYTES = 4096;
 const MOST_SWEEPS = 30;
 /** Work between looks at the clock, which is a few milliseconds at most. */
 const WORK_PER_SLICE = 2 ** 18;
@@ -43,9 +39,6 @@ const WORK_PER_SLICE = 2 ** 18;
 const CONSTRAINED_SLICE = 1 / 16;
 /** The best powers clear the floors by this share, so that no rounding takes them below. */
 const FLOOR_CLEARANCE = 1e-6;
-
-/** The places in a `BranchProgress`. */
-const [BOUND, VALUE, NODES, IS_DONE] = [0, 1, 2, 3];
 
 /** The time that a node takes, in units of about 3 ns with AVX-512. */
 export function workOfNode(users: number): number {
@@ -69,86 +62,50 @@ export class Tree {
 
   /** The best point that local search reaches from any of up to `ABREAST` starts. It heeds no floors or shared budgets. */
   ascend(tone: Tone, terms: Terms, from: Float64Array[]): Float64Array {
-    const { machine } = this;
-    const { stack } = machine;
-    return stack.scoped(() => {
-      const starts = stack.float64(from.length * tone.users);
-      from.forEach((start, i) => starts.set(start, i * tone.users));
-      const memory = { byteOffset: stack.reserve(USER_BYTES * tone.users) };
-      const { mostSweeps } = this.limits;
-      machine.run('AscendTone', { tone: this.place(tone, terms), memory, starts, count: from.length, mostSweeps }, 1);
-      return starts.slice(0, tone.users);
+    return this.machine.stack.scoped(() => {
+      const boxes = new Boxes(this.machine, { ...tone, ...terms }, 0, this.limits.mostSweeps);
+      boxes.ascendFrom(from);
+      return boxes.pointAt(boxes.bestOf(from.length)).slice();
     });
   }
 
   /** The bound holds whenever it stops. `onSlice` hears how far it has come. */
-  async run(search: ToneSearch, stop: Stop, onSlice?: (soFar: ToneOutcome) => void): Promise<ToneOutcome> {
-    const { tone, terms, start, slack, mostNodes } = search;
-    const { machine } = this;
-    const { stack } = machine;
-    const { users } = tone;
+  async run(wanted: ToneSearch, stop: Stop, onSlice?: (soFar: ToneOutcome) => void): Promise<ToneOutcome> {
+    const { tone, terms, start, slack, mostNodes } = wanted;
+    const { stack } = this.machine;
     const { top } = stack;
     const floors = floorsOf(tone);
-    const best = stack.adopt(Float64Array, start);
-    const progress = stack.adopt(Float64Array, [boundAlone(tone, terms), -Infinity, 0, 0]);
-    const points = floors && stack.float64(2 * ABREAST * users);
-    const bytes = this.limits.bytes + USER_BYTES * users;
-    const { mostSweeps } = this.limits;
-    const placed = this.place(tone, terms);
-    const memory = { byteOffset: stack.reserve(bytes) };
-
-    const keepIfBetter = (power: Float64Array): void => {
-      const value = !floors || floors.restore(power) ? valueOf(tone, terms, power) : -Infinity;
-      if (!(value > progress[VALUE])) return;
-      progress[VALUE] = value;
-      best.set(power);
+    const boxes = new Boxes(this.machine, { ...tone, ...terms }, this.limits.bytes, this.limits.mostSweeps);
+    const search = new Search(boxes, stack, { tone, terms, start, slack, findsPoints: !floors });
+    const offer = (power: Float64Array): void => {
+      if (!floors || floors.restore(power)) search.offer(power, valueOf(tone, terms, power));
     };
-    keepIfBetter(start.slice());
-    const job = { tone: placed, memory, best, points, progress, slack, bytes, mostSweeps };
-    let { division } = search;
+    offer(start.slice());
+    let { division } = wanted;
     try {
       for (;;) {
+        if (division && search.nodes >= division.after) {
+          search.keepPart(division.part, division.parts);
+          division = undefined;
+        }
         const slice = Math.min(
-          WORK_PER_SLICE / workOfNode(users),
-          floors ? CONSTRAINED_SLICE * progress[NODES] : Infinity,
+          WORK_PER_SLICE / workOfNode(tone.users),
+          floors ? CONSTRAINED_SLICE * search.nodes : Infinity,
         );
-        const end = Math.min(mostNodes, progress[NODES] + Math.max(1, slice));
-        const { part = 0, parts = 0 } = division && progress[NODES] >= division.after ? division : {};
-        if (parts > 0) division = undefined;
-        machine.run('BranchTone', { ...job, mostNodes: end, part, parts }, 1);
-        for (let i = 0; points && i < points.length; i += users) keepIfBetter(points.subarray(i, i + users));
-        const [value, nodes] = [progress[VALUE], progress[NODES]];
-        const outcome = { bound: Math.max(progress[BOUND], value), power: best.slice(), value, nodes };
-        if (progress[IS_DONE] || nodes >= mostNodes || stop.reason()) return outcome;
+        search.runTo(Math.min(mostNodes, search.nodes + Math.max(1, slice)));
+        for (const climbs of floors ? [false, true] : []) {
+          boxes.ascend(ABREAST, climbs);
+          for (let i = 0; i < ABREAST; i++) offer(boxes.pointAt(i));
+        }
+        const { value, nodes } = search;
+        const outcome = { bound: search.bound(), power: search.best.slice(), value, nodes };
+        if (search.isDone() || nodes >= mostNodes || stop.reason()) return outcome;
         onSlice?.(outcome);
         await stop.breathe();
       }
     } finally {
       stack.free(top);
     }
-  }
-
-  private place({ users, cap, noise, cross, least, most, floor, shared }: Tone, { weight, price }: Terms): Placed {
-    const { machine } = this;
-    const { stack } = machine;
-    const copy = (values: Float64Array | number[]): Placed => stack.adopt(Float64Array, values);
-    const group = stack.array(Uint32Array, users).fill(-1);
-    shared.forEach(({ members }, g) => members.forEach((n) => (group[n] = g)));
-    machine.expect({ scenarios: 1, tones: 1, users });
-    return machine.record('PricedTone', {
-      users,
-      groups: shared.length,
-      cap,
-      noise: copy(noise),
-      cross: copy(cross),
-      least: copy(least),
-      most: copy(most),
-      floor: copy(floor),
-      weight: copy(weight),
-      price: copy(price),
-      group,
-      groupWatts: copy(shared.map(({ watts }) => watts)),
-    });
   }
 }
 
