@@ -25,6 +25,15 @@ export function directGain(batch: Batch, i: number): number {
   return gainAt(batch, i, i % batch.users);
 }
 
+/** Fills `into`, [K], with a user's direct gain on each tone. `user` is its place in a [B,N] array. */
+export function directGains(batch: Batch, user: number, into: Float64Array): void {
+  const { tones, users, pathGain, paths = users * users, pathIndex, coupling } = batch;
+  const n = user % users;
+  const [path, factor] = pathIndex ? [pathIndex[user * users + n], coupling![user * users + n]] : [n * users + n, 1];
+  for (let k = 0, at = ((user - n) / users) * tones * paths + path; k < tones; k++, at += paths)
+    into[k] = factor * pathGain[at];
+}
+
 /** One row's gains, [receiver,transmitter], to be read only. Factors are multiplied out in `room`, if that is given. */
 export function gainsOn(batch: Batch, row: number, room?: Float64Array): FloatArray {
   const { tones, users, pathGain, paths, pathIndex, coupling } = batch;

@@ -88,6 +88,6 @@ export async function mergeShards(
     } else if (earlier) {
       manifest = createManifest(study, earlier);
     }
-    return { ...store.progress, manifest, summaries: await finishFolder(folder, study) };
+    return { ...store.progress, manifest, summaries: await finishFolder(folder) };
   });
 }

@@ -106,15 +106,15 @@ export function rowFormatter({ index, users, point }: Scenario, problem: Problem
     const count = lines.length;
     const watts = new Array<number>(count).fill(0);
     for (let k = 0, i = b * tones * count; k < tones; k++) for (let n = 0; n < count; n++) watts[n] += power[i++];
-    let rows = '';
-    for (let n = 0, i = b * count; n < count; n++, i++) {
-      const { drawn, target, budget } = lines[n];
-      const mw = 1000 * watts[n];
-      rows +=
+    const rows = lines.map(({ drawn, target, budget }, n) => {
+      const [i, mw] = [b * count + n, 1000 * watts[n]];
+      return (
         `${beginning}${drawn}${bits[i]},${rateMbps(bits[i], symbolRateHz)}${target}${shortfall[i] === 0},` +
-        `${mw}${budget ?? `,${mw},true,`}${ending}`;
-    }
-    return rows;
+        `${mw}${budget ?? `,${mw},true,`}${ending}`
+      );
+    });
+    // Joining makes one flat string, where adding would keep every piece until the range ends.
+    return rows.join('');
   };
 }
 

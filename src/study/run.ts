@@ -4,7 +4,6 @@ import { checkOption, oneOf, wholeNumber } from '../model/settings.js';
 import type { Progress } from '../solve/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';
-import { finishFolder } from './finish.js';
 import { backendFor, localEngine, type MachineOptions, shapeOf } from './local.js';
 import {
   createManifest,
@@ -113,7 +112,7 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
       return {
         ...store.progress,
         manifest,
-        summaries: isWhole ? await finishFolder(folder, study, options.threads) : undefined,
+        summaries: isWhole ? await (await import('./finish.js')).finishFolder(folder) : undefined,
       };
     });
   } finally {

@@ -43,7 +43,7 @@ export function leadingGoal({ points }: Study): Goal | undefined {
 }
 
 /** The algorithm that a study is about. */
-function subjectOf(algorithms: readonly Algorithm[]): Algorithm {
+export function subjectOf(algorithms: readonly Algorithm[]): Algorithm {
   const preferred: Algorithm[] = [
     'fipdb',
     ...algorithms.filter((each) => !BASELINES.includes(each)),

@@ -12,5 +12,4 @@ export const TASKS: Record<string, (() => unknown) | undefined> = {
   certify: async () => (await import('../solve/certify-task.js')).certifyTask,
   'search-tones': async () => (await import('../solve/certify-task.js')).searchTonesTask,
   study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
-  parquet: IS_BROWSER ? undefined : async () => (await import('../study/finish.js')).parquetTask,
 };

@@ -20,9 +20,10 @@ function rowsOf(scenario, rates) {
 }
 
 function twoScenarios() {
-  const summary = new Summary(['iwf', 'flat', 'fipdb'], ['fipdb', 'flat', 'iwf'], 1);
+  const summary = new Summary(['iwf', 'flat', 'fipdb'], 'fipdb', 1);
   summary.addScenario(rowsOf(0, { iwf: [2, 10], flat: [1, 10], fipdb: [4, 8] }));
   summary.addScenario(rowsOf(1, { iwf: [1, 5, 6], flat: [0, 4, 5], fipdb: [3, 3.99, 11.01] }));
+  summary.reorder(['fipdb', 'flat', 'iwf']);
   return summary;
 }
 

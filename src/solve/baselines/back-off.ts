@@ -4,7 +4,7 @@ import { heap } from '../../model/arena.js';
 import { expand } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { project } from '../../model/feasible.js';
-import { directGain } from '../../model/gains.js';
+import { directGains } from '../../model/gains.js';
 import { maxSinrOf } from '../../model/scales.js';
 import { sinr } from '../../model/score.js';
 import type { ShapedProblem } from '../../model/shape.js';
@@ -36,15 +36,16 @@ export function underBackOff(problem: ShapedProblem): ShapedProblem {
   return { ...problem, arrays: { ...arrays, mask: { shape, data: mask } } };
 }
 
-/** Sets `power`, [K], to a user's mask on its live tones. `first` is its place in a [B,K,N] array. */
+/** Turns `power`, [K], from a user's direct gains into its mask on its live tones. `first` is its place in a [B,K,N] array. */
 function liveMask(batch: Batch, first: number, budget: number, power: Float64Array, octaves: Uint8Array): void {
   const { tones, users, mask, noise, gap } = batch;
   const mostSnr = Math.min(maxSinrOf(batch), 2 ** 30);
   // Nats are at most the ratio, and at least its whole bits times ln 2, which spares a logarithm on every tone.
   const nats = new Array<number>(OCTAVES + 2).fill(0);
   for (let k = 0, i = first; k < tones; k++, i += users) {
+    const gain = power[k];
     power[k] = Math.min(mask[i], budget);
-    const snr = (directGain(batch, i) * power[k]) / (gap * noise[i]);
+    const snr = (gain * power[k]) / (gap * noise[i]);
     octaves[k] = snr < 1 ? 1 + Math.clz32(snr * 2 ** 32) : 0;
     nats[octaves[k]] += snr < 1 ? snr : Math.LN2 * (31 - Math.clz32(1 + Math.min(snr, mostSnr)));
   }
@@ -120,6 +121,7 @@ export function modemPower(batch: Batch, sinrOf: typeof sinr = sinr): Float64Arr
   for (let user = 0; user < scenarios * users; user++) {
     if (fixed[user]) continue;
     const [first, budget] = [Math.floor(user / users) * tones * users + (user % users), batch.budget[user]];
+    directGains(batch, user, own);
     liveMask(batch, first, budget, own, octaves);
     const level = levelWithin(own, budget);
     if (level < Infinity) tight.push({ first, budget, level });

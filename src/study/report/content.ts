@@ -1,6 +1,6 @@
 import type { Solver } from '../../solve/options.js';
 import type { Manifest, StudyFolder } from '../folder.js';
-import { addToSummaries, type AlgorithmSummary, inReportOrder } from '../summary.js';
+import type { AlgorithmSummary } from '../summary.js';
 import { inWords } from '../../report/algorithms.js';
 import { barChart } from '../../report/bar-chart.js';
 import { boundHeadlines } from '../../report/bound.js';
@@ -8,11 +8,11 @@ import type { Headline, Report, Section, Table } from '../../report/content.js';
 import { losersHeadline } from '../../report/losers.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../../report/numbers.js';
 import { energyHeadline, tierTable } from '../../report/service.js';
-import { checkScenario } from '../../report/solve/scenario.js';
 import { algorithmBars, changeChart, distributionChart, RATE_LABEL, reachCharts, sweepChart } from './charts.js';
 import { exampleSection } from './example.js';
+import type { Findings } from './findings.js';
 import { goalHeadlines, starvedHeadlines } from './goals.js';
-import { Summary } from './summary.js';
+import type { Summary } from './summary.js';
 import { lossTable, partsTable, percentileTable } from './tables.js';
 import { sweptInWords } from './words.js';
 
@@ -147,25 +147,16 @@ function subtitle({ scenarios, all, algorithms, unconverged }: Summary, manifest
   );
 }
 
-async function rankAlgorithms({ study, manifest, scenarios }: StudyFolder): Promise<AlgorithmSummary[]> {
-  const summaries: AlgorithmSummary[] = [];
-  let read = 0;
-  for await (const rows of scenarios()) addToSummaries(summaries, study, rows, read++);
-  return inReportOrder(summaries, manifest.settings.goal);
-}
-
-/** Reads a study's rows twice, the first time to find the best baseline. `example` is the scenario to show in detail. */
-export async function studyContent(folder: StudyFolder, example: number, solver: Solver): Promise<Report> {
+/** `example` is the scenario to show in detail. */
+export async function studyContent(
+  folder: StudyFolder,
+  { summary, ranked }: Findings,
+  example: number,
+  solver: Solver,
+): Promise<Report> {
   const { manifest } = folder;
-  checkScenario(example, manifest.scenarios);
   const words = WORDS[manifest.kind];
-  const ranked = await rankAlgorithms(folder);
-  const order = ranked.map(({ algorithm }) => algorithm);
-  const last = manifest.sweep.at(-1);
-  const directions = last?.key === 'direction' ? last.values.length : 1;
   const isDsl = manifest.kind === 'binder';
-  const summary = new Summary(manifest.algorithms, order, manifest.points.length, directions);
-  for await (const rows of folder.scenarios()) summary.addScenario(rows);
   return {
     title: manifest.name,
     subtitle: subtitle(summary, manifest, words),
@@ -182,7 +173,7 @@ export async function studyContent(folder: StudyFolder, example: number, solver:
       ...(isDsl ? [{ title: 'Tiers', tables: tierTables(summary, manifest) }] : []),
       powerSection(summary, words),
       ...(summary.algorithms.length > 1 ? [lossSection(summary, words)] : []),
-      await exampleSection(folder, example, order, solver),
+      await exampleSection(folder, example, summary.algorithms, solver),
     ],
   };
 }

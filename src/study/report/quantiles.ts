@@ -3,18 +3,8 @@ const SMALLEST = 1e-6;
 const LEAST_EXPONENT = -8;
 const POWERS_OF_TEN = Array.from({ length: 40 }, (_, i) => 10 ** (i + LEAST_EXPONENT));
 
-/** Numbers each value of three significant figures, in rising order. */
-function keyOf(value: number): number {
-  if (!(value >= SMALLEST)) return 0;
-  const decade = Math.floor(Math.log10(value)) - 2 - LEAST_EXPONENT;
-  return 1000 * decade + Math.round(value / POWERS_OF_TEN[decade]);
-}
-
-function valueOf(key: number): number {
-  // 999.5 and above round up to the next decade's key 0, which then stands for 1000.
-  const decade = Math.floor((key - 1) / 1000);
-  return key === 0 ? 0 : (key - 1000 * decade) * POWERS_OF_TEN[decade];
-}
+/** Three significant figures run from 100 to 1000, to which 999.5 rounds. */
+const MOST_DIGITS = 1000;
 
 /**
  * The distribution of any number of rates in bounded memory. It counts them rounded to three significant figures,
@@ -22,30 +12,42 @@ function valueOf(key: number): number {
  */
 export class Quantiles {
   count = 0;
-  private readonly counts = new Map<number, number>();
+  private zeros = 0;
+  /** For each power of ten that is in use, how many values round to each multiple of it. */
+  private readonly decades: Uint32Array[] = [];
 
   add(value: number): void {
-    this.addKey(keyOf(value), 1);
+    this.count++;
+    if (!(value >= SMALLEST)) return void this.zeros++;
+    const decade = Math.floor(Math.log10(value)) - 2 - LEAST_EXPONENT;
+    this.countsOf(decade)[Math.round(value / POWERS_OF_TEN[decade])]++;
   }
 
   absorb(other: Quantiles): void {
-    for (const [key, count] of other.counts) this.addKey(key, count);
+    this.count += other.count;
+    this.zeros += other.zeros;
+    other.decades.forEach((counts, decade) => {
+      const own = this.countsOf(decade);
+      for (let digits = 0; digits <= MOST_DIGITS; digits++) own[digits] += counts[digits];
+    });
   }
 
   /** For each share, in rising order, the least value that so large a share of the values does not exceed. */
   at(shares: readonly number[]): number[] {
-    const keys = Int32Array.from(this.counts.keys()).sort();
-    let next = 0;
+    const ranks = shares.map((share) => Math.max(1, Math.ceil(share * this.count - 1e-9)));
+    const found: number[] = [];
     let seen = 0;
-    return shares.map((share) => {
-      const rank = Math.max(1, Math.ceil(share * this.count - 1e-9));
-      while (seen < rank && next < keys.length) seen += this.counts.get(keys[next++]) ?? 0;
-      return next > 0 ? valueOf(keys[next - 1]) : NaN;
-    });
+    const pass = (count: number, value: number): void => {
+      for (seen += count; ranks[found.length] <= seen;) found.push(value);
+    };
+    pass(this.zeros, 0);
+    this.decades.forEach((counts, decade) =>
+      counts.forEach((count, digits) => pass(count, digits * POWERS_OF_TEN[decade])),
+    );
+    return shares.map((_, i) => found[i] ?? NaN);
   }
 
-  private addKey(key: number, count: number): void {
-    this.counts.set(key, (this.counts.get(key) ?? 0) + count);
-    this.count += count;
+  private countsOf(decade: number): Uint32Array {
+    return (this.decades[decade] ??= new Uint32Array(MOST_DIGITS + 1));
   }
 }

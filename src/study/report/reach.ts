@@ -37,6 +37,10 @@ export class Reach {
     return bin.rates;
   }
 
+  ratesByBin(): Quantiles[][] {
+    return Array.from(this.bins.values(), ({ rates }) => rates);
+  }
+
   /** The bins from short to long, few enough that each has lines to speak for. */
   finish(): ReachBin[] {
     const lines = [...this.bins.values()].reduce((sum, bin) => sum + bin.lines, 0);

@@ -12,6 +12,14 @@ import { Reach } from './reach.js';
 /** Up to this many groups each get a plot of rate against reach. */
 export const MOST_PLOTTED_GROUPS = 4;
 
+/** Puts the entries of some lists in another order. Entry i comes from `order[i]`. */
+function permute(order: readonly number[], ...lists: (unknown[] | Float64Array)[]): void {
+  for (const list of lists) {
+    const before = list.slice();
+    order.forEach((from, i) => (list[i] = before[from]));
+  }
+}
+
 /** Sums over some lines. Arrays have an entry for each algorithm. */
 export class Totals {
   lines = 0;
@@ -80,10 +88,10 @@ export class Summary {
   /** Where each algorithm's rows come in a scenario. */
   private readonly places: number[];
 
-  /** `algorithms` is the order of the rows. `reported` has the report's subject first, and its best baseline second. */
-  constructor(algorithms: readonly Algorithm[], reported: Algorithm[], points: number, directions = 1) {
+  /** `algorithms` is the order of the rows. The report's `subject` comes first here. */
+  constructor(algorithms: readonly Algorithm[], subject: Algorithm, points: number, directions = 1) {
     const count = algorithms.length;
-    this.algorithms = reported;
+    this.algorithms = [subject, ...algorithms.filter((algorithm) => algorithm !== subject)];
     this.places = this.algorithms.map((algorithm) => algorithms.indexOf(algorithm));
     this.all = new Totals(count);
     this.points = Array.from({ length: points }, () => new Totals(count));
@@ -121,6 +129,21 @@ export class Summary {
     });
     if (rows[places[0] * lines].status === 'round-limit') this.unconverged++;
     this.scenarios++;
+  }
+
+  /** Puts the baselines in another order, such as the best first, once all scenarios have been added. */
+  reorder(algorithms: readonly Algorithm[]): void {
+    const order = algorithms.map((algorithm) => this.algorithms.indexOf(algorithm));
+    const groups = [...this.groups.values()];
+    const totals = [this.all, ...this.points, ...groups.map((group) => group.totals)];
+    permute(order, this.algorithms, this.rates, this.lowestMbps, ...this.tiers);
+    for (const sums of [...totals, ...this.goals])
+      permute(order, ...Object.values(sums).filter((each) => each instanceof Float64Array));
+    for (const { reach } of [this, ...groups]) permute(order, ...(reach?.ratesByBin() ?? []));
+    permute(
+      order.slice(1).map((i) => i - 1),
+      this.changes,
+    );
   }
 
   /** Takes one line's row for each algorithm. */
