@@ -1,12 +1,6 @@
 import { whyNoGpu } from '#adapters';
 import { Overdue, Unsuited } from '../backends/device.js';
-import {
-  type BackendChoice,
-  type CpuBackendName,
-  describeCpu,
-  type DeviceBackendName,
-  isOnDevice,
-} from '../backends/registry.js';
+import { type BackendChoice, describeCpu, type DeviceBackendName, isOnDevice } from '../backends/registry.js';
 import { NO_GPU } from '../backends/webgpu/adapter.js';
 import { BackendError, messageOf } from '../model/errors.js';
 import type { BackendName, RunInfo, Settings } from '../model/settings.js';
@@ -17,6 +11,7 @@ import { RUNS } from './algorithms.js';
 import { runOnCpu } from './cpu.js';
 import type { Gpu } from './gpu.js';
 import { type Call, sliceJob } from './job.js';
+import { strategyFor } from './needs.js';
 import type { SolverOptions } from './options.js';
 import { Timer } from '../runtime/timer.js';
 
@@ -80,19 +75,24 @@ export class Dispatcher {
     return (await this.gpuWorthUsing(shape, settings, stop)) ? 'webgpu' : 'simd';
   }
 
-  private async runOnCpu(call: Call, backend: CpuBackendName): Promise<Where> {
-    return { backend, device: describeCpu(await runOnCpu(this.pool, call, backend), backend) };
+  private async runOn(backend: BackendName, call: Call): Promise<Where> {
+    const strategy = strategyFor(this.pool, call, backend);
+    if (isOnDevice(backend)) return this.runOnGpu(call, backend, strategy.threads);
+    const threads = await runOnCpu(this.pool, call, backend, strategy);
+    // The other algorithms use no backend's operations, and work in float64.
+    if (RUNS[call.job.settings.algorithm] !== 'backend') return { backend: 'reference', device: describeCpu(threads) };
+    return { backend, device: describeCpu(threads, backend) };
   }
 
-  private async runOnGpu(call: Call, backend: DeviceBackendName): Promise<Where> {
+  private async runOnGpu(call: Call, backend: DeviceBackendName, threads: number): Promise<Where> {
     const progress = { done: 0 };
     try {
-      return { backend, device: await (await this.gpuOf(backend)).run(call, progress) };
+      return { backend, device: await (await this.gpuOf(backend)).run(call, threads, progress) };
     } catch (error) {
       if (!(error instanceof BackendError) || this.choice !== 'auto') throw error;
       if (error instanceof Unsuited) this.warn(`Solving on the CPU: ${error.reason}.`);
       else this.giveUpGpu(`the GPU failed after ${progress.done} scenarios, which are kept. ${error.message}`);
-      return this.runOnCpu({ ...call, job: sliceJob(call.job, progress.done, Infinity) }, 'simd');
+      return this.runOn('simd', { ...call, job: sliceJob(call.job, progress.done, Infinity) });
     }
   }
 
@@ -102,12 +102,11 @@ export class Dispatcher {
     if (RUNS[algorithm] !== 'backend') {
       if (RUNS[algorithm] === 'sequentially' && choice !== 'auto' && choice !== 'reference')
         this.warn(`${algorithm} is sequential, and runs on the CPU in float64 rather than on ${choice}.`);
-      const threads = await runOnCpu(this.pool, call, choice === 'reference' ? choice : 'simd');
-      return { backend: 'reference', device: describeCpu(threads) };
+      return this.runOn(choice === 'reference' ? choice : 'simd', call);
     }
     const { problem, settings, pace } = call.job;
     const backend = await this.choose(problem, settings, new Timer(pace.deadline, () => call.signal.aborted));
-    return isOnDevice(backend) ? this.runOnGpu(call, backend) : this.runOnCpu(call, backend);
+    return this.runOn(backend, call);
   }
 
   async dispose(): Promise<void> {

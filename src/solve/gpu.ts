@@ -155,9 +155,9 @@ export class Gpu {
     });
   }
 
-  private runOnce(backend: DeviceBackend, call: Call, setbacks: Setbacks): Promise<void> {
+  private runOnce(backend: DeviceBackend, call: Call, most: number, setbacks: Setbacks): Promise<void> {
     const { problem } = call.job;
-    const threads = feedingThreads(problem, this.feeders.size);
+    const threads = feedingThreads(problem, most);
     const wanted = Math.max(threads, CHUNKS_OF_ONE_THREAD);
     const handling = handlingOn(backend, problem, candidateTonesOf(call.job), wanted, setbacks);
     const { concurrency } = handling;
@@ -185,13 +185,18 @@ export class Gpu {
    * Returns the device's name. What it has delivered before it fails is sound, so each attempt takes up the rest, and
    * `progress` tells the caller where that begins.
    */
-  run(call: Call, progress: { done: number }): Promise<string> {
+  run(call: Call, threads: number, progress: { done: number }): Promise<string> {
     const deliver = (result: JobResult): Promise<void> => {
       progress.done += result.solution.scenarios;
       return call.deliver(result);
     };
     const attempt = async (backend: DeviceBackend, setbacks: Setbacks): Promise<string> => {
-      await this.runOnce(backend, { ...call, deliver, job: sliceJob(call.job, progress.done, Infinity) }, setbacks);
+      await this.runOnce(
+        backend,
+        { ...call, deliver, job: sliceJob(call.job, progress.done, Infinity) },
+        threads,
+        setbacks,
+      );
       return backend.device;
     };
     return this.retrying(attempt, () => `Keeping the ${progress.done} finished scenarios, and trying the rest`);

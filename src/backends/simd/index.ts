@@ -14,11 +14,15 @@ import { Machine } from './machine.js';
 const CHUNK_FLOATS = 2 ** 21;
 
 /** Gains are held as read and as normalised, and a candidate has six numbers for each power. */
-export function scenariosIn(floats: number, shape: GainShape, candidateTones: number): number {
+export function floatsPerScenario(shape: GainShape, candidateTones: number): number {
   const { tones, users } = shape;
   const normalised = shape.paths ? tones * floatsPerTone(shape) : tones * users ** 2;
-  const fitting = floats / (gainsPerScenario(shape) + normalised + 6 * users * candidateTones);
-  const group = MOST_SPAN / layoutOf(tones).span;
+  return gainsPerScenario(shape) + normalised + 6 * users * candidateTones;
+}
+
+export function scenariosIn(floats: number, shape: GainShape, candidateTones: number): number {
+  const fitting = floats / floatsPerScenario(shape, candidateTones);
+  const group = MOST_SPAN / layoutOf(shape.tones).span;
   return group * Math.max(1, Math.floor(fitting / group));
 }
 

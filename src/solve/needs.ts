@@ -1,0 +1,45 @@
+// Describes a call to the function that chooses its strategy.
+import { CALLER_WORKS } from '#threads';
+import { isOnDevice, REGISTRY } from '../backends/registry.js';
+import { floatsPerScenario } from '../backends/simd/index.js';
+import { isNative } from '../backends/simd/kernels.js';
+import type { Algorithm, BackendName, Effort } from '../model/settings.js';
+import type { Pool } from '../runtime/pool.js';
+import { chooseStrategy, type Needs, type Strategy } from '../runtime/strategy.js';
+import { RUNS } from './algorithms.js';
+import { type Call, candidateTonesOf, type Job } from './job.js';
+import { isRecordable, recordedChunkScenarios } from './recorded.js';
+
+/** Roughly how many times each gain is touched. */
+const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
+/** The same for the rivals that take less than `thorough`. */
+const RIVAL_PASSES: Partial<Record<Algorithm, number>> = { flat: 2, 'back-off': 4, iwf: 10, dsb: 100, scale: 100 };
+
+/** The gains that a scenario touches in all. A step costs as much as eight. */
+export function workPerScenario({ problem, settings }: Job): number {
+  const { algorithm, effort, approximations } = settings;
+  const passes = algorithm === 'fipdb' ? approximations * PASSES[effort] : (RIVAL_PASSES[algorithm] ?? PASSES.thorough);
+  return passes * problem.tones * problem.users * (problem.users + 8);
+}
+
+function runsOn({ settings }: Job, backend: BackendName): Needs['runsOn'] {
+  if (isOnDevice(backend)) return 'device';
+  if (RUNS[settings.algorithm] !== 'backend') return 'script';
+  return REGISTRY[backend].isThreaded ? 'kernels' : 'serial';
+}
+
+export function strategyFor(pool: Pool, { job, onImprovement }: Call, backend: BackendName): Strategy {
+  const { problem, settings } = job;
+  // A recording has a call for every few rounds that may be run.
+  const canRecord = !onImprovement && isRecordable(job) && (settings.maxRounds ?? 0) <= PASSES.thorough;
+  const needs = {
+    scenarios: problem.scenarios,
+    work: workPerScenario(job),
+    passGains: problem.tones * problem.users ** 2,
+    floats: floatsPerScenario(problem, candidateTonesOf(job)),
+    runsOn: runsOn(job, backend),
+    recordedScenarios: canRecord ? recordedChunkScenarios(job) : undefined,
+  };
+  const hasNativeThreads = needs.runsOn === 'kernels' && isNative();
+  return chooseStrategy(needs, { cores: pool.size, started: pool.threads, hasTeams: CALLER_WORKS, hasNativeThreads });
+}

@@ -1,0 +1,25 @@
+import { expect, test } from 'vitest';
+import { chooseStrategy } from '../../src/runtime/strategy.js';
+
+const NODE = { cores: 16, started: 1, hasTeams: true, hasNativeThreads: true };
+const PAGE = { ...NODE, hasTeams: false, hasNativeThreads: false };
+
+const ADSL = { scenarios: 2000, work: 2e6, passGains: 1.4e4, floats: 6e4, runsOn: 'kernels', recordedScenarios: 8 };
+const LARGE = { scenarios: 64, work: 1e9, passGains: 2e7, floats: 4e7, runsOn: 'kernels' };
+
+test.each([
+  ['one small scenario starts no thread', { ...ADSL, scenarios: 1 }, NODE, 'side-by-side', 1],
+  ['a plain batch is replayed on every core', ADSL, NODE, 'native-replay', 16],
+  ['without the addon, workers replay it', ADSL, PAGE, 'replay', 16],
+  ['a goal is not replayed', { ...ADSL, recordedScenarios: undefined }, NODE, 'side-by-side', 16],
+  ['nor is a scenario that an abort would wait for', { ...ADSL, work: 1e10 }, NODE, 'side-by-side', 16],
+  ['threads that run already are used', { ...ADSL, scenarios: 4 }, { ...NODE, started: 8 }, 'side-by-side', 4],
+  ['a team shares one large scenario', { ...LARGE, scenarios: 1 }, NODE, 'team', 16],
+  ['but not in a page', { ...LARGE, scenarios: 1 }, PAGE, 'side-by-side', 1],
+  ['many cores form a team to save memory', LARGE, NODE, 'team', 16],
+  ['two need not', LARGE, { ...NODE, cores: 2 }, 'side-by-side', 2],
+  ['nor do many, if the gains are factored', { ...LARGE, floats: 6e6 }, NODE, 'side-by-side', 16],
+  ['a sequential algorithm has no team', { ...LARGE, scenarios: 2, runsOn: 'script' }, NODE, 'side-by-side', 2],
+  ['the reference has one thread', { ...LARGE, runsOn: 'serial' }, NODE, 'side-by-side', 1],
+  ['every core may feed a device', { ...ADSL, runsOn: 'device' }, NODE, 'device', 16],
+])('%s', (_, needs, means, name, threads) => expect(chooseStrategy(needs, means)).toEqual({ name, threads }));
