@@ -30,7 +30,7 @@ const PROBLEM: Keys = {
     gain: 0, pathGain: 0, pathIndex: 0, coupling: 0, selfGain: 0,
     noise: 0, budget: 0, mask: 0, weight: 0, gapDb: 0, minBits: 0, maxBitsPerTone: 0, fixed: 0,
     vectoringGroup: 0, cancellationDb: 0, names: 0, frequencyHz: 0, toneSpacingHz: 0, symbolRateHz: 0,
-    minRateMode: 0, budgetGroup: 0, groupBudget: 0, backOffMask: 0,
+    minRateMode: 0, settings: 0, budgetGroup: 0, groupBudget: 0, backOffMask: 0,
   }),
 };
 const SETTINGS = Object.keys(DEFAULT_SETTINGS);
@@ -79,7 +79,7 @@ const BACK_OFF: Keys = {
 
 // prettier-ignore
 const BINDER = keysOf<Binder>({
-  name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0,
+  name: 0, profile: 0, cable: 0, lines: 0, gapDb: 0, noiseDbmPerHz: 0, crosstalk: 0, cancellationDb: 0, minRateMode: 0, settings: 0,
   seed: 0, notchesHz: 0, upbo: 0, dpbo: 0, backOffBinds: 0, ports: 0,
 });
 // prettier-ignore

@@ -4,7 +4,7 @@ import { Inflate } from 'fflate';
 import type { Result } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import { readNpz } from './numpy/npz-read.js';
-import { completeProblem, interpret } from './problems/interpret.js';
+import { interpret } from './problems/interpret.js';
 import type { ResultLabels } from './results/members.js';
 import { npzResultBytes } from './results/npz.js';
 import { bytesSource, joinBytes, type Zlib } from './source.js';
@@ -29,12 +29,12 @@ const zlib: Zlib = {
   },
 };
 
-/** The problem in an .npz file, with a note for each thing that was assumed or ignored. */
-export async function problemFromNpz(bytes: Uint8Array): Promise<{ problem: Problem; notes: string[] }> {
+/** What an .npz file has of a problem, which may lack its noise or budget, with a note for each thing assumed or ignored. */
+export async function fieldsFromNpz(bytes: Uint8Array): Promise<{ fields: Partial<Problem>; notes: string[] }> {
   const notes: string[] = [];
   const variables = readNpz(bytesSource(bytes), zlib);
-  const interpretation = await interpret(variables, {}, { isNpz: true, note: (message) => notes.push(message) });
-  return { problem: completeProblem(interpretation), notes };
+  const { fields } = await interpret(variables, {}, { isNpz: true, note: (message) => notes.push(message) });
+  return { fields, notes };
 }
 
 /** The bytes that `fipdb solve` would write. */

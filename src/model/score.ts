@@ -1,17 +1,23 @@
 import { directGain, interferenceAt } from './gains.js';
 import type { Batch } from './types.js';
 
-/** Each user's signal to interference and noise ratio on each tone, divided by the gap, [B,K,N]. */
-export function sinr(batch: Batch, power: Float64Array): Float64Array {
-  const ratio = new Float64Array(power.length);
-  for (let i = 0; i < power.length; i++)
-    ratio[i] = (directGain(batch, i) * power[i]) / (batch.gap * interferenceAt(batch, power, i));
-  return ratio;
+function sinrAt(batch: Batch, power: Float64Array, i: number): number {
+  return (directGain(batch, i) * power[i]) / (batch.gap * interferenceAt(batch, power, i));
 }
 
-/** The bits that each user loads on each tone, [B,K,N]: the paper's equation (2), up to the cap. */
+/** Each user's signal to interference and noise ratio on each tone, divided by the gap, [B,K,N]. */
+export function sinr(batch: Batch, power: Float64Array): Float64Array {
+  return power.map((_, i) => sinrAt(batch, power, i));
+}
+
+/** The bits that receiver i loads: the paper's equation (2), up to the cap. */
+export function bitsAt(batch: Batch, power: Float64Array, i: number): number {
+  return Math.min(Math.log1p(sinrAt(batch, power, i)) / Math.LN2, batch.maxBitsPerTone);
+}
+
+/** The bits that each user loads on each tone, [B,K,N]. */
 export function bitLoading(batch: Batch, power: Float64Array): Float64Array {
-  return sinr(batch, power).map((ratio) => Math.min(Math.log1p(ratio) / Math.LN2, batch.maxBitsPerTone));
+  return power.map((_, i) => bitsAt(batch, power, i));
 }
 
 /** Sums a [B,K,N] array over its tones, to [B,N]. */

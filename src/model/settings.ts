@@ -1,5 +1,5 @@
 import { InputError } from './errors.js';
-import type { BudgetMode, MinRateMode, Solution } from './types.js';
+import type { BudgetMode, MinRateMode, Problem, Solution } from './types.js';
 
 export const ALGORITHMS = [
   'fipdb',
@@ -145,12 +145,21 @@ export const REQUIREMENTS: Record<keyof Settings, Requirement> = {
   certifyNodes: wholeNumber(1),
 };
 
-/** Picks the settings out of a caller's options, checks them, and fills in the defaults. */
-export function resolveSettings(options: Partial<Settings>): Settings {
+/** Picks the settings out of a caller's options, checks them, and fills in those that the problem states, or the defaults. */
+export function resolveSettings(
+  options: Partial<Settings>,
+  problem?: Pick<Problem, 'settings' | 'minRateMode'>,
+): Settings {
+  const stated: Partial<Settings> = { minRateMode: problem?.minRateMode, ...problem?.settings };
   const names = Object.keys(REQUIREMENTS) as (keyof Settings)[];
-  for (const name of names) checkOption(name, options[name], REQUIREMENTS[name]);
-  const chosen = names.map((name) => [name, options[name] ?? DEFAULT_SETTINGS[name]]);
-  return Object.fromEntries(chosen.filter(([, value]) => value !== undefined)) as Settings;
+  const settings: Record<string, unknown> = {};
+  for (const name of names) {
+    const given = options[name] ?? stated[name];
+    checkOption(name, given, REQUIREMENTS[name]);
+    const value = given ?? DEFAULT_SETTINGS[name];
+    if (value !== undefined) settings[name] = value;
+  }
+  return settings as unknown as Settings;
 }
 
 /** Whether an answer loses its power above the cap on bits. Flat spectra stay flat, and an exact budget has to go somewhere. */

@@ -1,3 +1,5 @@
+import type { Settings } from './settings.js';
+
 export type FloatArray = Float32Array | Float64Array;
 
 /** Numbers in C order (the last axis varies fastest), as NumPy keeps them. */
@@ -71,6 +73,8 @@ export interface Problem {
   minBits?: ArrayInput;
   /** What `minBits` mean, unless the setting of this name says otherwise. */
   minRateMode?: MinRateMode;
+  /** What a binder file states. A call's own options come first. */
+  settings?: Partial<Pick<Settings, 'goal' | 'effort'>>;
   /** The most bits that a modem loads on one tone. Default Infinity. */
   maxBitsPerTone?: number;
   /** 1 for a user that is not controlled: it sends exactly its mask, whatever its budget. [B,N]. Default 0. */

@@ -99,14 +99,16 @@ async function trace(
  */
 export async function rateRegion(problem: Problem, options: RegionOptions): Promise<Region> {
   const { signal, onProgress } = options;
-  const settings = resolveSettings({
-    ...options,
-    ...UNCERTIFIED,
-    algorithm: options.algorithms?.[0] ?? options.algorithm,
-    goal: 'weighted-sum',
-    minRateMode: options.minRateMode ?? problem?.minRateMode,
-    skipInvalid: false,
-  });
+  const settings = resolveSettings(
+    {
+      ...options,
+      ...UNCERTIFIED,
+      algorithm: options.algorithms?.[0] ?? options.algorithm,
+      goal: 'weighted-sum',
+      skipInvalid: false,
+    },
+    problem,
+  );
   const whole = shapeProblem(problem);
   checkOption('scenario', options.scenario, wholeNumber(0, whole.scenarios - 1));
   checkOption('points', options.points, wholeNumber(2, MOST_POINTS));

@@ -9,7 +9,7 @@ import type { Report, Section } from './content.js';
 import type { Builder } from './dom.js';
 import { renderFigure, renderHeadlines, renderTable, saveClickedPlot } from './render.js';
 import style from './report.css' with { type: 'text' };
-import { chartWidth, markupOf, nodeBuilder, svgText } from './svg.js';
+import { chartWidths, markupOf, nodeBuilder, svgText } from './svg.js';
 
 const SCRIPT = `document.addEventListener('click', ${saveClickedPlot});`;
 const SCRIPT_HASH = createHash('sha256').update(SCRIPT).digest('base64');
@@ -21,7 +21,7 @@ function renderSection(builder: Builder, { title, text, charts = [], tables = []
     {},
     html('h2', {}, title),
     text ? html('p', {}, text) : '',
-    html('div', { class: 'figures' }, ...charts.map((chart) => renderFigure(builder, chart, chartWidth(chart)))),
+    html('div', { class: 'figures' }, ...charts.map((chart) => renderFigure(builder, chart, chartWidths(chart)))),
     ...tables.map((table) => renderTable(builder, table)),
   );
 }

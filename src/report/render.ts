@@ -24,12 +24,13 @@ export function renderTable({ html }: Builder, { caption, header, rows, textColu
   return html('div', { class: 'scroller', tabindex: 0 }, table);
 }
 
-export function renderFigure(builder: Builder, chart: Chart, width: number): HTMLElement {
+/** A chart at each of `widths`, from the widest down. */
+export function renderFigure(builder: Builder, chart: Chart, widths: number[]): HTMLElement {
   const { html } = builder;
   return html(
     'figure',
     chart.isWide ? { class: 'wide' } : {},
-    drawChart(builder, chart, width),
+    ...widths.map((width) => drawChart(builder, chart, width)),
     html('button', { type: 'button', 'data-saves': `${chart.name}.svg` }, 'Save SVG'),
   );
 }
@@ -37,8 +38,8 @@ export function renderFigure(builder: Builder, chart: Chart, width: number): HTM
 /** Handles a click on any figure's button. A report embeds this function's text, so it must use no import. */
 export function saveClickedPlot(event: Event): void {
   const button = (event.target as Element).closest<HTMLElement>('[data-saves]');
-  if (!button?.previousElementSibling) return;
-  const text = new XMLSerializer().serializeToString(button.previousElementSibling);
+  if (!button) return;
+  const text = new XMLSerializer().serializeToString(button.parentElement!.querySelector('svg')!);
   const link = document.createElement('a');
   link.href = URL.createObjectURL(new Blob([text], { type: 'image/svg+xml' }));
   link.download = String(button.dataset.saves);

@@ -3,15 +3,16 @@ import { parseHTML } from 'linkedom/worker';
 import { type Chart, drawChart } from './chart.js';
 import { type Builder, builderFor } from './dom.js';
 
-const HALF_ROW_PX = 540;
-const WHOLE_ROW_PX = 1120;
+/** A whole row of a report, half of one, and a phone. report.css shows the widest that fits. */
+const WIDTHS_PX = [1120, 540, 336];
 
 export function nodeBuilder(): Builder {
   return builderFor(parseHTML('<!doctype html><html></html>').document);
 }
 
-export function chartWidth({ isWide }: Chart): number {
-  return isWide ? WHOLE_ROW_PX : HALF_ROW_PX;
+/** The widths to draw a chart at, so that its text is legible on any screen. */
+export function chartWidths({ isWide }: Chart): number[] {
+  return WIDTHS_PX.slice(isWide ? 0 : 1);
 }
 
 /** An element's text for a file, without control characters, which XML forbids, or digits that no screen can show. */
@@ -24,5 +25,5 @@ export function markupOf(element: Element): string {
 
 /** A chart as the text of an SVG file. */
 export function svgText(chart: Chart): string {
-  return `${markupOf(drawChart(nodeBuilder(), chart, chartWidth(chart)))}\n`;
+  return `${markupOf(drawChart(nodeBuilder(), chart, chartWidths(chart)[0]))}\n`;
 }

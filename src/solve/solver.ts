@@ -29,7 +29,7 @@ function shapeStart(start: NonNullable<SolveOptions['start']>, { scenarios, tone
 /** Checks everything that can be checked without reading the arrays. The time allowed counts from here. */
 export async function prepareJob(given: Problem, options: SolveOptions): Promise<Job> {
   const began = now();
-  const settings = resolveSettings({ ...options, minRateMode: options.minRateMode ?? given?.minRateMode });
+  const settings = resolveSettings(options, given);
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
   let problem = shapeProblem(given);
   if (settings.algorithm === 'back-off') problem = (await import('./baselines/back-off.js')).underBackOff(problem);

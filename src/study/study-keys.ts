@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { SETTING_KEYS } from '../dsl/channels/binder-file.js';
 import { PLAIN } from '../formats/quantities.js';
 import {
   choice,
@@ -10,7 +11,7 @@ import {
   quantity,
   wholeNumbers,
 } from '../dsl/channels/yaml/fields.js';
-import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, resolveSettings, type Settings } from '../model/settings.js';
+import { ALGORITHMS, BUDGET_MODES, INITS, resolveSettings, type Settings } from '../model/settings.js';
 import { checkCertify } from '../model/validate.js';
 
 /** What a study file has beyond the keys of its channel. */
@@ -24,8 +25,7 @@ export const STUDY_KEYS = {
     z.record(z.string(), list(z.unknown())),
     'A list of values for each key, such as crosstalk.spread or lines.RT.count. Every combination is run.',
   ),
-  goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
-  effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
+  ...SETTING_KEYS,
   certify: optional(percentage(0.001, 99), "Proves fipdb's answers within this share of the optimum, such as 0.5%."),
   'certify-nodes': optional(quantity(wholeNumbers(1, 1e15)), "The limit of work on a scenario's proof."),
   'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),

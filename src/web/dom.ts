@@ -28,3 +28,21 @@ export function onPress(button: HTMLElement, act: () => void): HTMLElement {
 export function download(fileName: string, parts: BlobPart[]): void {
   html('a', { href: URL.createObjectURL(new Blob(parts)), download: fileName }).click();
 }
+
+let clickEnded: Promise<void> | undefined;
+
+addEventListener('mousedown', ({ target, button }) => {
+  if (button !== 0 || !(target as Element).closest('button, a')) return;
+  clickEnded = new Promise<void>((resolve) => {
+    for (const type of ['mouseup', 'dragend']) addEventListener(type, () => setTimeout(resolve), { once: true });
+  }).then(() => (clickEnded = undefined));
+});
+
+/**
+ * Acts now, or if the mouse is down on a button, once that click is over. A field changes as the mouse goes down elsewhere,
+ * and a message that comes or goes at that moment would move the button from under it.
+ */
+export function afterClick(act: () => void): void {
+  if (clickEnded) void clickEnded.then(act);
+  else act();
+}

@@ -2,7 +2,7 @@ import './jitless.js';
 import { saveClickedPlot } from '../report/render.js';
 import { startBenchmarkView } from './benchmark-view.js';
 import { byId } from './dom.js';
-import { startPicker } from './picker.js';
+import { Picker } from './picker.js';
 import { SolveView } from './solve-view.js';
 
 function showView(): void {
@@ -19,5 +19,5 @@ addEventListener('hashchange', showView);
 document.addEventListener('click', saveClickedPlot);
 
 const solveView = new SolveView();
-startPicker((sheet) => solveView.open(sheet));
+new Picker((sheet, onEdit) => solveView.open(sheet, onEdit));
 startBenchmarkView(() => solveView.stop());

@@ -67,11 +67,11 @@ export class Results {
       ...(scenario.binder ? [layoutChart(scenario, scenario.binder)] : []),
     ];
     const columnPx = Math.floor(parseFloat(getComputedStyle(this.figures).gridTemplateColumns));
-    this.figures.replaceChildren(...charts.map((chart) => renderFigure(builder, chart, columnPx)));
+    this.figures.replaceChildren(...charts.map((chart) => renderFigure(builder, chart, [columnPx])));
     this.container.replaceChildren(
       renderHeadlines(builder, solveHeadlines(scenario, answer, baseline)),
-      this.figures,
       renderTable(builder, ratesTable(scenario, answer, baseline)),
+      this.figures,
     );
     this.container.classList.remove('stale');
     this.restUntil = performance.now() + REST_PER_DRAW * (performance.now() - started);

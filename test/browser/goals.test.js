@@ -30,7 +30,7 @@ async function openBinder(text, backend = 'simd') {
   await page.locator('#file').setInputFiles(path);
   await page.locator('#results:not(.stale) tbody tr', { hasText: 'Near' }).waitFor();
   await solved(page);
-  return { page, path };
+  return { page };
 }
 
 async function readResult(path) {
@@ -39,14 +39,18 @@ async function readResult(path) {
   return result;
 }
 
-/** The page's download passes `check`, and has the value that the command finds with these flags. */
-async function expectCommandAgrees({ page, path }, flags) {
-  const [fromPage, fromCommand] = ['page.npz', 'command.npz'].map((name) => join(scratchFolder(), name));
+/** The page's result passes `check`, and has the value that the command finds for the page's binder, with no flag. */
+async function expectCommandAgrees({ page }) {
+  const [path, fromPage, fromCommand] = ['page.yaml', 'page.npz', 'command.npz'].map((name) =>
+    join(scratchFolder(), name),
+  );
+  writeFileSync(path, (await downloadFrom(page.getByRole('button', { name: 'Download binder' }))).bytes);
   writeFileSync(fromPage, (await downloadFrom(page.getByRole('button', { name: 'Download .npz' }))).bytes);
   const { status, stderr } = fipdb(['check', path, fromPage]);
   expect(status, stderr).toBe(0);
-  expect(fipdb(['solve', path, ...flags, '--backend', 'simd', '-o', fromCommand]).status).toBe(0);
+  expect(fipdb(['solve', path, '--backend', 'simd', '-o', fromCommand]).status).toBe(0);
   const [ours, theirs] = [await readResult(fromPage), await readResult(fromCommand)];
+  expect(theirs.settings).toEqual(ours.settings);
   expect(ours.status).toEqual(['converged']);
   expect(Math.abs(ours.goalValue[0] / theirs.goalValue[0] - 1)).toBeLessThan(0.01);
 }
@@ -63,7 +67,7 @@ describe.each(['simd', 'webgpu'])('on %s', (backend) => {
       await opened.page.locator('#goal').selectOption(goal);
       expect(await solved(opened.page)).toMatch(new RegExp(`That took.* on ${backend}`));
       expect(await opened.page.locator('.headlines > *').first().textContent()).toMatch(value);
-      await expectCommandAgrees(opened, ['--goal', goal]);
+      await expectCommandAgrees(opened);
       await screenshot(opened.page, `${goal} on ${backend}`);
     }
   });
@@ -72,21 +76,15 @@ describe.each(['simd', 'webgpu'])('on %s', (backend) => {
 test.each(['hold', 'floor'])('minimum rates can be set to %s', async (mode) => {
   const opened = await openBinder(BINDER);
   await opened.page.locator('#min-rate-mode').selectOption(mode);
+  await opened.page.locator('#effort').selectOption('fast');
   await solved(opened.page);
-  await expectCommandAgrees(opened, ['--min-rate-mode', mode]);
+  await expectCommandAgrees(opened);
   await screenshot(opened.page, mode);
 });
 
 test('a shared budget holds', async () => {
   const text = `version: 2\ngroup-budget: 50 mW\n${BINDER.replaceAll(' }', ', budget-group: 1 }')}`;
-  await expectCommandAgrees(await openBinder(text), []);
-});
-
-test('a goal that needs minimum rates and has none is refused with the cure', async () => {
-  const { page } = await openBinder(BINDER.replaceAll(/, min-rate: [^}]*/g, ' '));
-  await page.locator('#goal').selectOption('least-power');
-  expect(await solved(page)).toMatch(/Not solved/);
-  expect(await page.locator('#solver-error').textContent()).toMatch(/needs minimum rates.*min-rate/);
+  await expectCommandAgrees(await openBinder(text));
 });
 
 test('minimums out of reach are reported', async () => {

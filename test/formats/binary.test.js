@@ -1,6 +1,6 @@
 import h5wasm from 'h5wasm';
 import { describe, expect, test } from 'vitest';
-import { problemFromNpz } from '../../src/formats/npz-bytes.js';
+import { fieldsFromNpz } from '../../src/formats/npz-bytes.js';
 import { openProblem } from '../../src/input/open-problem.js';
 import {
   columnMajor,
@@ -72,7 +72,7 @@ describe('NumPy', () => {
   });
 
   test.each([0, 6])('reads an archive from bytes, as a browser does, at level %i', async (level) => {
-    const { problem, notes } = await problemFromNpz(npz({ gain: GAIN, noise: 1e-6, budget: [1, 2] }, level));
+    const { fields: problem, notes } = await fieldsFromNpz(npz({ gain: GAIN, noise: 1e-6, budget: [1, 2] }, level));
     expect([Array.from(problem.gain.data), Array.from(problem.budget.data), notes]).toEqual([FLAT_GAIN, [1, 2], []]);
   });
 });

@@ -4,7 +4,7 @@ import h5wasm from 'h5wasm';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { datasetBytes, openHdf5 } from '../../src/formats/hdf5/library.js';
 import { readResult } from '../../src/formats/node/read-result.js';
-import { problemFromNpz } from '../../src/formats/npz-bytes.js';
+import { fieldsFromNpz } from '../../src/formats/npz-bytes.js';
 import { bytesSource } from '../../src/formats/source.js';
 import { openProblem } from '../../src/input/open-problem.js';
 import { heap } from '../../src/model/arena.js';
@@ -69,7 +69,7 @@ describe('NumPy', () => {
   test('reads a deflated archive, as a browser does too', async () => {
     const bytes = npz({ gain: GAIN, noise: 1, budget: 1 }, 1);
     await expectGain(bytes);
-    expectCounting((await problemFromNpz(bytes)).problem.gain, [B, K, N, N]);
+    expectCounting((await fieldsFromNpz(bytes)).fields.gain, [B, K, N, N]);
   });
 
   test('squares complex and real amplitudes', async () => {

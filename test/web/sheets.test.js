@@ -5,18 +5,69 @@ import { binderSheet } from '../../src/web/binder-sheet.ts';
 
 const field = (fields, key) => fields.find((each) => each.key === key);
 
-test('a binder of version 2 shows either direction, and takes back-off settings as the file spells them', () => {
+const settings = (sheet) => [...sheet.aim(), ...sheet.groups().flatMap(({ lines }) => lines.flat())];
+const set = (sheet, key, text) => field(settings(sheet), key).set(text);
+
+describe('a binder of version 2', () => {
   const text = '{ version: 2, profile: vdsl2-8b, direction: both, upbo: { a: 50, b: 9 }, lines: [{ length: 1 km }] }';
-  const sheet = binderSheet(text, 'both.yaml', 'both');
-  const upbo = field(sheet.settings(), 'upbo');
-  expect(upbo.value).toBe('{ a: 50, b: 9 }');
-  upbo.set('{ us1: { a: 60, b: 12 } }');
-  field(sheet.settings(), 'direction').set('up');
-  const { binder } = sheet.scenario();
-  expect([binder.profile.direction, binder.upbo.bands[0].a]).toEqual(['up', 60]);
-  expect(sheet.binder.text()).toContain('direction: both');
-  upbo.set('{ us1: { a: 6, b: 12 } }');
-  expect(() => sheet.scenario()).toThrow(expect.objectContaining({ key: 'upbo' }));
+  const open = (values) => binderSheet(text, 'both.yaml', 'both', values);
+  const binderOf = (sheet) => sheet.read().scenario.binder;
+
+  test('shows either direction, and has a field for each setting of back-off', () => {
+    const sheet = open();
+    expect(field(settings(sheet), 'upbo.a').value).toBe('50');
+    set(sheet, 'upbo.us1.a', '60');
+    expect(() => sheet.read()).toThrow(expect.objectContaining({ key: 'upbo.us1' }));
+    set(sheet, 'upbo.us1.b', '12');
+    set(sheet, 'direction', 'up');
+    expect(binderOf(sheet)).toMatchObject({
+      profile: { direction: 'up' },
+      upbo: { bands: [{ a: 60 }, { a: 50 }, {}] },
+    });
+    expect(sheet.binder.text()).toContain('direction: both');
+    set(sheet, 'upbo.us1.a', '6');
+    expect(() => sheet.read()).toThrow(expect.objectContaining({ key: 'upbo.us1.a' }));
+  });
+
+  test('keeps the settings of back-off while that is switched off, even between visits', () => {
+    const sheet = open();
+    set(sheet, 'upbo', 'off');
+    expect(binderOf(sheet).upbo).toBeUndefined();
+    const later = open(JSON.parse(JSON.stringify(sheet.values)));
+    set(later, 'upbo', 'on');
+    expect(binderOf(later).upbo.bands[0]).toMatchObject({ a: 50, b: 9 });
+  });
+
+  test('takes the placeholder of every field as it takes an empty one', () => {
+    const sheet = open();
+    field(sheet.rows()[0], 'offset').set('1 km');
+    set(sheet, 'dpbo', 'on');
+    const { problem } = sheet.read().scenario;
+    const fields = [...settings(sheet), ...sheet.rows()[0]].filter((each) => each.placeholder && !each.value);
+    for (const each of fields) each.set(each.placeholder);
+    expect(fields.length).toBeGreaterThan(10);
+    expect(sheet.read().scenario.problem).toEqual(problem);
+  });
+
+  test('takes a list of notches', () => {
+    const sheet = open();
+    set(sheet, 'notches', '1,5-2 MHz, 7-7.3 MHz');
+    expect(binderOf(sheet).notchesHz).toEqual([
+      [1.5e6, 2e6],
+      [7e6, 7.3e6],
+    ]);
+  });
+
+  test('binds every algorithm by back-off, unless that is switched off', () => {
+    const sheet = open();
+    set(sheet, 'direction', 'up');
+    field(sheet.rows()[0], 'length').set('200 m');
+    set(sheet, 'upbo.a', '70');
+    const allowedWatts = () => sheet.read().scenario.batch.mask.reduce((sum, watts) => sum + watts);
+    const bound = allowedWatts();
+    set(sheet, 'back-off-binds', 'off');
+    expect(allowedWatts()).toBeGreaterThan(1.2 * bound);
+  });
 });
 
 describe('a binder', () => {
@@ -32,8 +83,8 @@ Lines:
   test('shows its values however the keys are spelt, and leaves a list as it is', () => {
     const sheet = open();
     expect(sheet.rows()[0].map(({ value }) => value)).toEqual(['CO', '', '5 km', '', '', '1 Mbit/s']);
-    expect(field(sheet.settings(), 'profile').value).toBe('adsl');
-    expect(field(sheet.settings(), 'noise').set).toBeUndefined();
+    expect(field(settings(sheet), 'profile').value).toBe('adsl');
+    expect(field(settings(sheet), 'noise').set).toBeUndefined();
   });
 
   test('takes edits, and saves them with the keys that it does not show', () => {
@@ -42,7 +93,9 @@ Lines:
     field(sheet.rows()[0], 'min-rate').set('');
     sheet.binder.add();
     sheet.binder.remove(1);
-    const { binder } = sheet.scenario();
+    set(sheet, 'goal', 'max-min');
+    const { binder } = sheet.read().scenario;
+    expect(binder.settings).toEqual({ goal: 'max-min' });
     expect(binder.lines).toMatchObject([
       { name: 'CO', lengthM: expect.closeTo(304.8), minRateBitPerS: undefined, budgetDbm: 10 },
       { offsetM: 4000, lengthM: 3000 },
@@ -58,7 +111,7 @@ Lines:
   ])('blames the field when its %s is "%s"', (key, value) => {
     const sheet = open();
     field(sheet.rows()[1], key).set(value);
-    expect(() => sheet.scenario()).toThrow(expect.objectContaining({ key, row: 1 }));
+    expect(() => sheet.read()).toThrow(expect.objectContaining({ key, row: 1 }));
   });
 });
 
@@ -68,11 +121,49 @@ describe('a batch of arrays', () => {
 
   test('gives the chosen scenario, with what was typed in place of the values in the file', () => {
     const sheet = open();
-    field(sheet.settings(), 'scenario').set('1');
+    field(settings(sheet), 'scenario').set('1');
     field(sheet.rows()[1], 'budget').set('20 dBm');
-    const { problem } = sheet.scenario();
+    const { problem } = sheet.read().scenario;
     expect([...problem.gain.data]).toEqual([2, 0, 0, 2]);
-    expect([...problem.budget]).toEqual([2, expect.closeTo(0.1, 12)]);
+    expect([...problem.budget.data]).toEqual([2, expect.closeTo(0.1, 12)]);
+  });
+
+  test('asks in its own fields for what the file lacks', () => {
+    const sheet = arraysSheet({ gain }, [], 'bare');
+    for (const [key, text] of Object.entries({ noise: '1 mW', budget: '0 dBm' })) {
+      expect(() => sheet.read()).toThrow(expect.objectContaining({ key, row: undefined }));
+      set(sheet, key, text);
+    }
+    set(sheet, 'goal', 'least-power');
+    expect(() => sheet.read()).toThrow('Type one under "Min. rate"');
+    field(sheet.rows()[0], 'min-rate').set('0.5 bits');
+    expect([...sheet.read().scenario.batch.minBits]).toEqual([0.5, 0]);
+  });
+
+  test.each([
+    ['abc', /not a number/],
+    ['1 W', /is fixed/],
+  ])("refuses %s as a fixed user's budget", (text, message) => {
+    const sheet = arraysSheet({ gain, noise: 1, budget: 1, mask: 1, fixed: [0, 1] }, [], 'fixed');
+    field(sheet.rows()[1], 'budget').set(text);
+    expect(() => sheet.read()).toThrow(
+      expect.objectContaining({ key: 'budget', row: 1, message: expect.stringMatching(message) }),
+    );
+  });
+
+  test('keeps factored gains as factors', () => {
+    const factors = {
+      pathGain: [[[1, 2]], [[3, 4]]],
+      pathIndex: [
+        [0, 1],
+        [0, 1],
+      ],
+      noise: 1,
+      budget: 1,
+    };
+    const sheet = arraysSheet(factors, [], 'factors');
+    set(sheet, 'scenario', '1');
+    expect([...sheet.read().scenario.batch.pathGain]).toEqual([3, 4]);
   });
 
   test.each([
@@ -80,7 +171,7 @@ describe('a batch of arrays', () => {
     ['3', /out of range/],
   ])('refuses scenario %s', (index, message) => {
     const sheet = open();
-    field(sheet.settings(), 'scenario').set(index);
-    expect(() => sheet.scenario()).toThrow(message);
+    field(settings(sheet), 'scenario').set(index);
+    expect(() => sheet.read()).toThrow(message);
   });
 });

@@ -1,5 +1,6 @@
 import { openResult } from '../../formats/node/read-result.js';
 import type { Interpretation } from '../../formats/problems/interpret.js';
+import { editsNote, withEdits } from '../../formats/results/edits.js';
 import { openProblemFile, problemOf } from '../../input/open-problem.js';
 import { recheckResult, type Scored } from '../../input/recheck.js';
 import { surveyProblem } from '../../input/survey.js';
@@ -34,12 +35,15 @@ function firstOf(faults: string[], scenarios: number): string {
 /** Adds to the findings as far as the problem and the result allow, and then throws at their first fault. */
 async function examine(
   findings: Findings,
-  interpretation: Interpretation,
+  given: Interpretation,
   resultPath: string | undefined,
   flags: CheckFlags,
 ): Promise<void> {
   const result = resultPath === undefined ? undefined : await openResult(resultPath);
   try {
+    const edits = result?.edits;
+    if (edits) warn(editsNote(edits));
+    const interpretation = edits ? { ...given, fields: withEdits(given.fields, edits) } : given;
     const budgetMode = flags.budgetMode ?? result?.settings?.budgetMode ?? 'at-most';
     // The gains are worth seeing before the noise and the budget are known.
     const { noise, budget, groupBudget } = interpretation.fields;
@@ -58,7 +62,11 @@ async function examine(
     if (result) {
       const wholeBits = flags.wholeBits ?? result.settings?.wholeBits ?? false;
       const { certify, certifyNodes, deadline: deadlineMs, threads } = flags;
-      const settings = { budgetMode, wholeBits, goal: flags.goal ?? result.settings?.goal ?? 'weighted-sum' };
+      const settings = {
+        budgetMode,
+        wholeBits,
+        goal: flags.goal ?? result.settings?.goal ?? constrained.settings?.goal ?? 'weighted-sum',
+      };
       checkCertify(resolveSettings({ ...settings, certify, certifyNodes }));
       const scored: Scored[] | undefined = certify ? [] : undefined;
       const recheck = recheckResult(problem, result, settings, survey.faults, scored);

@@ -75,7 +75,7 @@ export function runCompare(path: string, given: CompareFlags): Promise<void> {
   return untilInterrupted((signal) =>
     printEachDirection(given, async (flags) => {
       const { problem, close } = await openInput(path, flags);
-      return compare(await withPlanningFlags(problem, flags), flags, signal).finally(close);
+      return compare(await withPlanningFlags(problem, flags), { ...problem.settings, ...flags }, signal).finally(close);
     }),
   );
 }

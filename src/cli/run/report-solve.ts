@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
 import { naming } from '../../formats/node/file-source.js';
 import { openResult } from '../../formats/node/read-result.js';
+import { editsNote, withEdits } from '../../formats/results/edits.js';
+import type { StoredResult } from '../../formats/results/stored.js';
 import { InputError } from '../../model/errors.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Shape } from '../../model/types.js';
@@ -24,14 +26,17 @@ export interface ReportFlags extends InputFlags, PlanningFlags, MachineFlags, Se
   scenario?: number;
 }
 
-async function readSolved(path: string, shape: Shape, scenario: Scenario, solver: Solver): Promise<Solved> {
-  const stored = await openResult(path);
+async function readSolved(
+  path: string,
+  stored: StoredResult,
+  shape: Shape,
+  scenario: Scenario,
+  solver: Solver,
+): Promise<Solved> {
   try {
     return await retrace(solver, scenario, storedAnswer(stored, shape, scenario), stored);
   } catch (error) {
     throw naming(path, error);
-  } finally {
-    stored.close();
   }
 }
 
@@ -50,21 +55,25 @@ async function openProblem(path: string, flags: ReportFlags): Promise<Input> {
 export async function solveReport(path: string, resultPath: string | undefined, flags: ReportFlags): Promise<Report> {
   const { problem: given, binder, close } = await openProblem(path, flags);
   let solver: Solver | undefined;
+  let stored: Awaited<ReturnType<typeof openResult>> | undefined;
   try {
-    const problem = await withPlanningFlags(given, flags);
+    stored = resultPath === undefined ? undefined : await openResult(resultPath);
+    const edits = stored?.edits;
+    if (edits) warn(editsNote(edits));
+    const problem = await withPlanningFlags(edits ? withEdits(given, edits) : given, flags);
     const shape = shapeProblem(problem);
-    const scenario = pickScenario(problem, flags.scenario ?? 0, binder);
+    const scenario = pickScenario(problem, edits ? 0 : (flags.scenario ?? 0), binder);
     const fault = findFault(scenario.batch, 'at-most');
     if (fault) throw new InputError(`${path}: ${fault}`);
     solver = await createSolver({ backend: flags.backend, threads: flags.threads, onWarning: warn });
-    const solved =
-      resultPath === undefined
-        ? await solveAfresh(solver, scenario, flags)
-        : await readSolved(resultPath, shape, scenario, solver);
-    const which = shape.scenarios > 1 ? `, scenario ${scenario.batch.first}` : '';
+    const solved = stored
+      ? await readSolved(resultPath!, stored, shape, scenario, solver)
+      : await solveAfresh(solver, scenario, flags);
+    const which = edits || shape.scenarios > 1 ? `, scenario ${edits?.scenario ?? scenario.batch.first}` : '';
     return solveContent(`${binder?.name ?? basename(path)}${which}`, scenario, solved);
   } finally {
     await solver?.dispose();
+    stored?.close();
     close();
   }
 }

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import { TwoDirectionsError } from '../../model/errors.js';
+import { EFFORTS, GOALS } from '../../model/settings.js';
 import type { Binder } from './binder.js';
 import type { Direction } from './profiles.js';
 import { type BinderTemplate, drawBinder } from './template.js';
@@ -7,7 +8,7 @@ import { binderKeys } from './yaml/binder-keys.js';
 import { binderTemplates, type ReadFile } from './yaml/binder-template.js';
 import { version } from './yaml/common-keys.js';
 import { readWith, readYaml, type YamlFile } from './yaml/document.js';
-import { mapping } from './yaml/fields.js';
+import { choice, mapping, optional } from './yaml/fields.js';
 import { findName } from './yaml/names.js';
 import { constantField, STUDY_HINT } from './yaml/varying-fields.js';
 
@@ -22,11 +23,22 @@ export interface BinderFileOptions {
   onWarning?: (message: string) => void;
 }
 
-const BINDER_KEYS = binderKeys(constantField);
+/** What a binder file, like a study file, may say of how to solve it. */
+export const SETTING_KEYS = {
+  goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
+  effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
+};
+
+const BINDER_KEYS = { ...binderKeys(constantField), ...SETTING_KEYS };
 const STUDY_KEYS = ['scenarios', 'algorithms', 'sweep', 'wireless', 'links'];
 
 export function binderSchema(readFile?: ReadFile): z.ZodType<BinderTemplate[]> {
-  return mapping(BINDER_KEYS).transform((keys, context) => binderTemplates(keys, context, readFile));
+  return mapping(BINDER_KEYS).transform((keys, context) => {
+    const { goal, effort } = keys;
+    const stated = (goal ?? effort) && { settings: { ...(goal && { goal }), ...(effort && { effort }) } };
+    const templates = binderTemplates(keys, context, readFile);
+    return context.issues.length > 0 ? templates : templates.map((template) => ({ ...template, ...stated }));
+  });
 }
 
 /** Parses a binder or study file. Its version is checked first, as a newer one may have keys unknown here. */

@@ -59,6 +59,8 @@ export interface Binder {
   cancellationDb?: number;
   /** Default `hold`. */
   minRateMode?: MinRateMode;
+  /** The goal and the effort that it is to be solved with, unless a call says otherwise. */
+  settings?: Problem['settings'];
   /** Seeds the crosstalk's spread. Default 1. */
   seed?: number;
   /** No line sends here, whatever its profile. */
@@ -231,6 +233,7 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
     ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),
+    ...(binder.settings && { settings: binder.settings }),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),
     frequencyHz: frequencyHz.slice(),
     toneSpacingHz: profile.toneSpacingHz,

@@ -11,7 +11,11 @@ export function csvResultWriter(print: (text: string) => void, shape: ResultShap
   const rateColumn = symbolRateHz === undefined ? undefined : 'user_rate_mbps';
   print(row('scenario', 'tone', frequencyHz && 'frequency_hz', 'user', names && 'name', 'power_w', ''));
   const certified = shape.isCertified ? ['upper_bound', 'targets_impossible'] : [];
-  print(`${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value', ...certified)}\n`);
+  print(
+    `${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value', ...certified, labels.edits && 'edits')}\n`,
+  );
+  // Only the first row has them.
+  let edits = labels.edits && csvCell(labels.edits);
   return {
     write({ scenarios, power, bits, objective, goalValue, status, upperBound, targetsImpossible }, first) {
       for (let b = 0, i = 0; b < scenarios; b++) {
@@ -21,7 +25,10 @@ export function csvResultWriter(print: (text: string) => void, shape: ResultShap
         );
         for (let k = 0; k < tones; k++) {
           const place = row(first + b, k, frequencyHz?.[k]);
-          for (let n = 0; n < users; n++) print(`${row(place, n, names?.[n], power[i++], totals[n])}\n`);
+          for (let n = 0; n < users; n++) {
+            print(`${row(place, n, names?.[n], power[i++], totals[n], edits)}\n`);
+            edits &&= '';
+          }
         }
       }
     },

@@ -3,7 +3,10 @@ import type { Problem, Shape, Solution } from '../../model/types.js';
 import { FORMAT_VERSION } from '../version.js';
 
 /** What a result file takes from its problem. */
-export type ResultLabels = Pick<Problem, 'names' | 'frequencyHz' | 'symbolRateHz'>;
+export interface ResultLabels extends Pick<Problem, 'names' | 'frequencyHz' | 'symbolRateHz'> {
+  /** The text of edits.ts. */
+  edits?: string;
+}
 
 /** Takes the solutions of consecutive scenarios in order, and then how they were found. */
 export interface ResultWriter {
@@ -53,12 +56,16 @@ export function numericMembers(
 }
 
 /** What a result file says of the whole run. It holds no timing, so that equal runs give equal bytes. */
-export function runMembers(run: RunInfo, { names }: ResultLabels): Record<string, number | string | readonly string[]> {
+export function runMembers(
+  run: RunInfo,
+  { names, edits }: ResultLabels,
+): Record<string, number | string | readonly string[]> {
   return {
     format_version: FORMAT_VERSION,
     settings: JSON.stringify(run.settings),
     backend: run.backend,
     ...(names && { names }),
+    ...(edits && { edits }),
     ...(run.faults.length > 0 && { faults: run.faults }),
   };
 }
@@ -68,5 +75,5 @@ export const RESULT_NAMES = new Set([
   ...numericMembers({ scenarios: 0, tones: 0, users: 0, isCertified: true }, { symbolRateHz: 1 }).map(
     ({ name }) => name,
   ),
-  ...['status', 'format_version', 'settings', 'backend', 'names', 'faults'],
+  ...['status', 'format_version', 'settings', 'backend', 'names', 'edits', 'faults'],
 ]);

@@ -3,6 +3,7 @@ import { InputError } from '../../model/errors.js';
 import { resolveSettings, type Settings } from '../../model/settings.js';
 import { arrayOf, plainName, type Variable } from '../variable.js';
 import { checkFormatVersion } from '../version.js';
+import { type Edits, parseEdits } from './edits.js';
 import { RESULT_NAMES } from './members.js';
 
 /** A result as a file has it. Only `power` is certain, since another program may have written the file. */
@@ -20,6 +21,7 @@ export interface StoredResult {
   names?: string[];
   settings?: Settings;
   backend?: string;
+  edits?: Edits;
 }
 
 export function parseSettings(text: string): Settings {
@@ -57,7 +59,7 @@ export function storedResult(variables: Variable[]): StoredResult {
   if (power.shape.length > 3) {
     throw new InputError(`power has shape ${formatShape(power.shape)}. Give [scenarios,tones,users].`);
   }
-  const settings = text('settings')?.[0];
+  const [settings, edits] = ['settings', 'edits'].map((name) => text(name)?.[0]);
   return {
     power: arrayOf(power),
     bits: numbers('bits'),
@@ -71,5 +73,6 @@ export function storedResult(variables: Variable[]): StoredResult {
     names: text('names'),
     settings: settings === undefined ? undefined : parseSettings(settings),
     backend: text('backend')?.[0],
+    ...(edits && { edits: parseEdits(edits) }),
   };
 }

@@ -19,7 +19,7 @@ function textVariable(name: string, table: Table, column: number, axis: GridAxis
     const texts = Array<string>(axis.labels.length);
     let row = 0;
     // The apostrophe is the one that keeps a spreadsheet from running a name as a formula.
-    table.forEachRow((cells) => (texts[axis.places[row++]] = cells[column].replace(/^'(?=\s*[=+\-@])/, '')));
+    table.forEachRow((cells) => (texts[axis.places[row++]] ||= cells[column].replace(/^'(?=\s*[=+\-@])/, '')));
     return texts;
   };
   return { name, kind: 'text', type: 'text', read };
@@ -46,6 +46,7 @@ export function readResultForm(table: Table): Variable[] {
     format_version: numbers('format_version', [scenario]),
     status: text('status', scenario),
     name: text('names', user),
+    edits: text('edits', scenario),
   };
   const own = [...AXES, 'frequency_hz', 'user_rate_mbps', ...Object.keys(readers)].map((name) =>
     columnNamed(table, name),

@@ -27,7 +27,7 @@ export async function climb(
   onStep?: (best: Improvement, steps: Step[]) => void,
 ): Promise<Climb> {
   const steps: Step[] = [];
-  const aim = aimOf(scenario, resolveSettings(options));
+  const aim = aimOf(scenario, resolveSettings(options, scenario.problem));
   const result = await solver.solve(scenario.problem, {
     ...options,
     onImprovement(best) {

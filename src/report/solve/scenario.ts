@@ -34,18 +34,21 @@ export function checkScenario(index: number, scenarios: number): void {
   throw new InputError(`There is no scenario ${index}. Give a whole number from 0 to ${scenarios - 1}.`);
 }
 
+export function userNames({ names }: Pick<Problem, 'names'>, users: number): readonly string[] {
+  return names ?? Array.from({ length: users }, (_, n) => `user ${n}`);
+}
+
 export function pickScenario(whole: Problem, index: number, binder?: Binder): Scenario {
   const shaped = shapeProblem(whole);
   checkScenario(index, shaped.scenarios);
   const slice = sliceProblem(shaped, index, 1);
-  const { names, symbolRateHz } = whole;
   return {
     problem: { ...whole, ...arraysOf(slice), cancellationDb: slice.cancellationDb },
     batch: readBatch(slice),
     binder,
-    names: names ?? Array.from({ length: slice.users }, (_, n) => `user ${n}`),
+    names: userNames(whole, slice.users),
     noun: binder ? 'line' : 'user',
-    ...rateScale(symbolRateHz),
+    ...rateScale(whole.symbolRateHz),
   };
 }
 

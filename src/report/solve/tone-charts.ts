@@ -1,6 +1,6 @@
 // Plots over frequency, with a row for each user. The first answer is filled in, and the others are outlines.
 import * as Plot from '@observablehq/plot';
-import { bitLoading } from '../../model/score.js';
+import { bitsAt } from '../../model/score.js';
 import { wattsToDbm } from '../../model/units.js';
 import { COLORS, legendOf } from '../algorithms.js';
 import { type Chart, shorten } from '../chart.js';
@@ -61,13 +61,13 @@ function shownUsers({ names, binder }: Scenario): number[] {
   return Array.from({ length: MOST_ROWS }, (_, row) => users[Math.round((row * (users.length - 1)) / (MOST_ROWS - 1))]);
 }
 
-/** The mean of `values` [K,N] over each span, for each user shown. It is NaN in a gap. */
-function meanPoints(scenario: Scenario, { spans }: ToneAxis, values: Float64Array): Point[] {
+/** The mean of `valueAt`, of a place in [K,N], over each span, for each user shown. It is NaN in a gap. */
+function meanPoints(scenario: Scenario, { spans }: ToneAxis, valueAt: (i: number) => number): Point[] {
   const { users } = scenario.batch;
   return shownUsers(scenario).flatMap((user) =>
     spans.map(({ x, first, end }) => {
       let sum = 0;
-      for (let k = first; k < end; k++) sum += values[k * users + user];
+      for (let k = first; k < end; k++) sum += valueAt(k * users + user);
       return { user, x, y: sum / (end - first) };
     }),
   );
@@ -124,7 +124,10 @@ export function spectraChart(scenario: Scenario, answers: Answer[]): Chart {
   const { toneSpacingHz } = scenario.problem;
   const axis = toneAxis(scenario);
   const series = answers.map(({ power }) =>
-    meanPoints(scenario, axis, power).map((point) => ({ ...point, y: wattsToDbm(point.y / (toneSpacingHz ?? 1)) })),
+    meanPoints(scenario, axis, (i) => power[i]).map((point) => ({
+      ...point,
+      y: wattsToDbm(point.y / (toneSpacingHz ?? 1)),
+    })),
   );
   const title = `Transmit spectra (${toneSpacingHz ? 'dBm/Hz' : 'dBm per tone'})`;
   return rowChart(scenario, answers, { name: 'spectra', title, axis, series, domain: levelDomain(series) });
@@ -132,7 +135,7 @@ export function spectraChart(scenario: Scenario, answers: Answer[]): Chart {
 
 export function bitLoadingChart(scenario: Scenario, answers: Answer[]): Chart {
   const axis = toneAxis(scenario);
-  const series = answers.map(({ power }) => meanPoints(scenario, axis, bitLoading(scenario.batch, power)));
+  const series = answers.map(({ power }) => meanPoints(scenario, axis, (i) => bitsAt(scenario.batch, power, i)));
   const most = series.flat().reduce((bits, { y }) => (y > bits ? y : bits), 1);
   const domain: Rows['domain'] = [0, 2 * Math.ceil(most / 2)];
   return rowChart(scenario, answers, { name: 'bit-loading', title: 'Bits per tone', axis, series, domain });

@@ -5,34 +5,38 @@ import { COLORS, legendOf, WARNING_COLOR } from '../algorithms.js';
 import { amountAxis, type Chart, shorten, textWidth } from '../chart.js';
 import type { Answer, Scenario } from './scenario.js';
 
-/** Beyond this, rows are too thin for names. */
-const MOST_NAMED = 24;
-const ROW_PX = 26;
+/** Beyond this many, rows are thin. */
+const MOST_ROOMY = 24;
+const [ROW_PX, THIN_ROW_PX] = [26, 15];
+/** Beyond this many, only some rows have a name. */
+const MOST_NAMED = 50;
 const NETWORK_COLOR = COLORS.osb;
 
-/** The rows' scale and room. Lines too many to name are sorted, so that the picture still has a shape. */
-function userRows({ names, noun, binder }: Scenario, width: number): Plot.PlotOptions {
+/** The rows' scale and room. Lines too many to name each are sorted, so that the picture still has a shape. */
+function userRows({ names, binder }: Scenario, width: number): Plot.PlotOptions {
   const users = [...names.keys()];
-  if (users.length > MOST_NAMED) {
-    const lines = binder?.lines;
-    if (lines) users.sort((n, m) => lines[n].offsetM - lines[m].offsetM || lines[n].lengthM - lines[m].lengthM);
-    const label = `${users.length} ${noun}s${lines ? ', by offset and length' : ''}`;
-    const y: Plot.ScaleOptions = { type: 'band', domain: users, ticks: [], label, round: false, padding: 0.2 };
-    return { height: 440, marginTop: 10, marginLeft: 28, y };
-  }
-  const room = Math.min(width / 4, Math.max(...names.map((name) => textWidth(name))));
+  const every = Math.ceil(users.length / MOST_NAMED);
+  const lines = binder?.lines;
+  if (lines && every > 1)
+    users.sort((n, m) => lines[n].offsetM - lines[m].offsetM || lines[n].lengthM - lines[m].lengthM);
+  const ticks = users.filter((_, row) => row % every === 0);
+  const room = Math.min(width / 4, Math.max(...ticks.map((n) => textWidth(names[n]))));
   const tickFormat = (n: number): string => shorten(names[n], room);
   return {
-    height: 54 + ROW_PX * Math.max(users.length, 3),
+    height: 54 + (users.length > MOST_ROOMY ? THIN_ROW_PX : ROW_PX) * Math.max(ticks.length, 3),
     marginTop: 10,
     marginLeft: room + 14,
-    y: { type: 'band', domain: users, tickFormat, tickSize: 0, label: null, padding: 0.3 },
+    y: { type: 'band', domain: users, ticks, tickFormat, tickSize: 0, label: null, round: false, padding: 0.3 },
   };
+}
+
+function dotRadius({ names }: Scenario): number {
+  return names.length > MOST_NAMED ? 2 : names.length > MOST_ROOMY ? 4 : 5;
 }
 
 export function layoutChart(scenario: Scenario, { lines, profile }: Binder): Chart {
   const stretches = lines.map(({ offsetM, lengthM }, user) => ({ user, from: offsetM, to: offsetM + lengthM }));
-  const r = lines.length > MOST_NAMED ? 1.5 : 5;
+  const r = dotRadius(scenario);
   return {
     name: 'layout',
     title: `The binder, ${profile.direction}stream`,
@@ -60,7 +64,7 @@ export function ratesChart(scenario: Scenario, answer: Answer, baseline: Answer)
     x: (n) => rateOf(bits[n]),
     y: (n) => n,
   });
-  const r = users.length > MOST_NAMED ? 2 : 5;
+  const r = dotRadius(scenario);
   return {
     name: 'rates',
     title: `Rate of each ${noun}`,
