@@ -1,4 +1,5 @@
 // As library.ts, for the functions that need Node.
+import { FIELD_OPTIONS, type FieldOption } from './formats/problems/members.js';
 import { type OpenOptions, type OpenProblem, openProblem as openKnownProblem } from './input/open-problem.js';
 import { warnOfOptions } from './library.js';
 import { withGainView } from './model/gain-view.js';
@@ -7,10 +8,9 @@ import { withGuardedProgress } from './solve/callbacks.js';
 import { runStudy as runKnownStudy, type StudyOptions, type StudyOutcome } from './study/run.js';
 
 // prettier-ignore
-const OPEN = keysOf<OpenOptions>({
-  variable: 0, direction: 0, imaginary: 0, ports: 0, axes: 0, gainUnit: 0, noise: 0, budget: 0, mask: 0, weight: 0, gap: 0,
-  toneSpacing: 0, symbolRate: 0, budgetGroup: 0, groupBudget: 0, onWarning: 0,
-});
+const OPEN = keysOf<Omit<OpenOptions, FieldOption>>({
+  variable: 0, direction: 0, imaginary: 0, directGain: 0, ports: 0, axes: 0, gainUnit: 0, onWarning: 0,
+}).concat(FIELD_OPTIONS.map(([, option]) => option));
 // prettier-ignore
 const STUDY = keysOf<StudyOptions>({
   scenarios: 0, seed: 0, algorithms: 0, effort: 0, spectra: 0, backend: 0, threads: 0, shard: 0, queue: 0, signal: 0,

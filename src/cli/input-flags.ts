@@ -11,6 +11,7 @@ export function addInputFlags(command: Command): Command {
     .addOption(new Option('--direction <name>', 'one direction of a binder file that has both').choices(['down', 'up']))
     .option('--variable <name>', 'the array of gains in the file')
     .option('--imaginary <name>', 'the array of their imaginary parts, if those were saved apart')
+    .option('--direct-gain <name>', 'the array of direct gains, if those were saved apart')
     .option('--ports <pairs>', 'from:to for each line of a Touchstone file, such as 1:3,2:4')
     .option('--axes <order>', 'the axes of the gains, from scenario,tone,receiver,transmitter')
     .option('--gain-unit <unit>', 'linear (power), amplitude, db or loss-db (default: linear)');

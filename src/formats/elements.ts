@@ -11,6 +11,14 @@ function halfToNumber(bits: number): number {
   return sign * (exponent ? ((1024 + fraction) * (1 << exponent)) / 2 ** 25 : fraction * 2 ** -24);
 }
 
+const word = new DataView(new ArrayBuffer(4));
+
+/** A bfloat16 is the upper half of a float32. */
+function brainToNumber(bits: number): number {
+  word.setUint16(0, bits);
+  return word.getFloat32(0);
+}
+
 /** The types of number that binary files hold: the bytes of one, and how to read it. */
 const ELEMENTS = {
   int8: [1, (view, at) => view.getInt8(at)],
@@ -22,6 +30,7 @@ const ELEMENTS = {
   int64: [8, (view, at, little) => Number(view.getBigInt64(at, little))],
   uint64: [8, (view, at, little) => Number(view.getBigUint64(at, little))],
   float16: [2, (view, at, little) => halfToNumber(view.getUint16(at, little))],
+  bfloat16: [2, (view, at, little) => brainToNumber(view.getUint16(at, little))],
   float32: [4, (view, at, little) => view.getFloat32(at, little)],
   float64: [8, (view, at, little) => view.getFloat64(at, little)],
 } satisfies Record<string, [number, Getter]>;

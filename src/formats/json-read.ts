@@ -85,8 +85,8 @@ function objectVariable(name: string, object: Record<string, unknown>): Variable
   return { name, kind: 'real', type: 'numbers', shape, read: () => ({ shape, data: first.read().data }) };
 }
 
-/** Lists the keys of a JSON object, and those of an object inside it as `outer.inner`. */
-export function readJson(text: string, note?: Note): Variable[] {
+/** Lists the keys of an object, and those of an object inside it as `outer.inner`. */
+export function variablesOf(object: unknown): Variable[] {
   const variables: Variable[] = [];
   const visit = (name: string, leaf: string, value: unknown): void => {
     checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
@@ -96,6 +96,10 @@ export function readJson(text: string, note?: Note): Variable[] {
     if (variable) return checkLimit('variables', variables.push({ ...variable, leaf }), LIMITS.variables);
     for (const [key, inner] of Object.entries(value as object)) visit(name ? `${name}.${key}` : key, key, inner);
   };
-  visit('', '', parseJson(text, note));
+  visit('', '', object);
   return variables;
+}
+
+export function readJson(text: string, note?: Note): Variable[] {
+  return variablesOf(parseJson(text, note));
 }

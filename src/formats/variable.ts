@@ -27,6 +27,8 @@ export interface NumericVariable extends Named {
   isArranged?: boolean;
   /** The program that saved it varies the first axis fastest when it reshapes an array, as MATLAB does. */
   isColumnMajor?: boolean;
+  /** Its format is for machine learning, where a first axis counts samples. */
+  isBatchFirst?: boolean;
   /** The unit of gains that the format itself fixes. */
   gainUnit?: string;
 }
@@ -91,3 +93,8 @@ const SMALL_ARRAY = 2 ** 16;
 export function arrayOf(variable: NumericVariable): ShapedArray {
   return variable.inFile && sizeOf(variable.shape) > SMALL_ARRAY ? variable.inFile : variable.read();
 }
+
+export type SavedArray = FloatTensor | { shape: readonly number[]; data: Int32Array };
+
+/** What a writer is to put in a file. */
+export type SavedMembers = [name: string, value: SavedArray | string | readonly string[]][];

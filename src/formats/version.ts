@@ -4,8 +4,12 @@ import { plainName, type Variable } from './variable.js';
 /** Of problem and result files. A file that states none is of version 1. */
 export const FORMAT_VERSION = 1;
 
+export function isFormatVersion({ name }: Variable): boolean {
+  return plainName(name) === 'formatversion';
+}
+
 export function checkFormatVersion(variables: Variable[]): void {
-  const stated = variables.find(({ name }) => plainName(name) === 'formatversion');
+  const stated = variables.find(isFormatVersion);
   if (!stated) return;
   const version = stated.kind === 'real' ? stated.read().data[0] : NaN;
   if (version > FORMAT_VERSION) {

@@ -15,6 +15,7 @@ import { shapeProblem } from '../model/shape.js';
 const NOT_FOR_BINDERS = [
   'variable',
   'imaginary',
+  'directGain',
   'ports',
   'axes',
   'gainUnit',

@@ -23,7 +23,8 @@ export interface OpenProblem {
 
 /** A file whose variables are listed. */
 export interface ProblemFile extends Pick<Contents, 'format' | 'variables'> {
-  interpret(): Promise<Interpretation & { binder?: Binder }>;
+  /** `reserved` names a variable that is no part of the problem. */
+  interpret(reserved?: string): Promise<Interpretation & { binder?: Binder }>;
   close(): void;
 }
 
@@ -48,12 +49,12 @@ export async function openProblemFile(path: string, options: OpenOptions, verifi
   return {
     format,
     variables,
-    async interpret() {
+    async interpret(reserved) {
       const loaded = await readValueFiles(options, variables, note);
       if (yaml !== undefined)
         return (await import('./binder.js')).interpretBinder(path, yaml, options, { loaded, note });
       if (options.direction) throw new InputError(`--direction is for binder files, and ${path} holds arrays.`);
-      const circumstances = { isNpz: format === 'NPZ', loaded, searchesAll: verifiesAll, note };
+      const circumstances = { isNpz: format === 'NPZ', loaded, searchesAll: verifiesAll, reserved, note };
       return interpret(variables, options, circumstances).catch((error) => {
         throw naming(path, error);
       });

@@ -197,11 +197,13 @@ describe('the array of gains', () => {
 
   test('is not the crosstalk alone', async () => {
     await expect(read(fault('cell-free.mat'), { noise: 1, budget: 'Pmax' })).rejects.toThrow(
-      /signal \[1,3\].* self-interference, which is not modelled/,
+      /signal \[1,3\].* --direct-gain signal, which takes the diagonal of \w+ for self-interference/,
     );
     const hollow = JSON.parse('[[0, 0.1], [0.2, 0]]');
     for (const direct of ['direct', 'gain']) {
-      await expect(read(json({ [direct]: [1, 2], crosstalk: hollow }), POWERS)).rejects.toThrow(/one array named gain/);
+      await expect(read(json({ [direct]: [1, 2], crosstalk: hollow }), POWERS)).rejects.toThrow(
+        `--variable crosstalk --direct-gain ${direct}.`,
+      );
     }
     expect((await read(json({ a: [1, 2], b: hollow }), POWERS)).notes).toMatch(/Every direct gain .* is zero/);
     expect((await read(json({ signal: [0.5, 0.25], coupling: GAIN[0] }), POWERS)).gain).toEqual(GAIN[0].flat());

@@ -1,5 +1,6 @@
 // The findings of `fipdb check`, for people.
 import { formatGap, verdictSentences } from '../../solve/bound/verdict.js';
+import { MEMBERS } from '../../formats/problems/members.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { formatShape } from '../../model/arrays.js';
 import { goalOf } from '../../model/goals/index.js';
@@ -44,9 +45,11 @@ function scalarOf({ quantities }: ProblemFindings, member: string): number | und
 }
 
 function quantityRow({ name, from, givenIn, shape, range }: QuantityFindings, spacingHz?: number): string[] {
-  const isPerTone = name === 'noise' || name.endsWith('mask');
-  const isPower = isPerTone || name === 'budget';
-  let level = name === 'direct_gain' || name === 'crosstalk' ? logarithmic(range, toDb, 'dB') : '';
+  // The direct gains and the crosstalk are no members of their own.
+  const { quantity } = Object.values(MEMBERS).find((member) => member.name === name) ?? MEMBERS.gain;
+  const isPerTone = quantity === 'tone power';
+  const isPower = isPerTone || quantity === 'power';
+  let level = quantity === 'gain' ? logarithmic(range, toDb, 'dB') : '';
   if (isPerTone && spacingHz) level = logarithmic(range, (watts) => wattsToDbm(watts / spacingHz), 'dBm/Hz');
   else if (isPower) level = logarithmic(range, wattsToDbm, 'dBm');
   const source = [from, givenIn && `as ${givenIn}`].filter(Boolean).join(', ');
@@ -54,7 +57,7 @@ function quantityRow({ name, from, givenIn, shape, range }: QuantityFindings, sp
 }
 
 function problemText(problem: ProblemFindings): string[] {
-  const { scenarios, tones, users, axes, quantities, perUser, invalid } = problem;
+  const { scenarios, tones, users, paths, axes, quantities, perUser, invalid } = problem;
   const order = axes.length > 0 ? ` The axes of the gains are read as ${axes.join(', ')}.` : '';
   const dead = perUser.reduce((sum, user) => sum + user.deadTones, 0);
   const userRows = perUser.map((user) => [
@@ -65,7 +68,7 @@ function problemText(problem: ProblemFindings): string[] {
     String(user.maskedTones),
   ]);
   return [
-    `${count(scenarios, 'scenario')}, ${count(tones, 'tone')}, ${count(users, 'user')}.${order}`,
+    `${count(scenarios, 'scenario')}, ${count(tones, 'tone')}, ${count(users, 'user')}${paths ? `, ${count(paths, 'path')}` : ''}.${order}`,
     table(
       ['quantity', 'from', 'shape', 'range', 'level'],
       quantities.map((each) => quantityRow(each, scalarOf(problem, 'tone_spacing_hz'))),

@@ -13,9 +13,13 @@ interface MemoryFile {
   stream_ops: object;
 }
 
-const library = await h5wasm.ready;
+export const library: Awaited<typeof h5wasm.ready> = await h5wasm.ready;
 library.activate_throwing_error_handler();
 let filesOpened = 0;
+
+export function newPath(): string {
+  return `/${filesOpened++}.h5`;
+}
 
 /** Runs calls of the library, and turns its trace of errors into one sentence. */
 export function guarded<T>(work: () => T): T {
@@ -33,7 +37,7 @@ export function guarded<T>(work: () => T): T {
 
 /** Gives the library a file whose bytes are fetched as it asks for them. */
 export function openHdf5(source: Source): { root: File; close(): void } {
-  const path = `/${filesOpened++}.h5`;
+  const path = newPath();
   library.FS.writeFile(path, new Uint8Array());
   const node = library.FS.lookupPath(path, {}).node as unknown as MemoryFile;
   const read = (_: unknown, heap: Int8Array, at: number, length: number, position: number): number => {

@@ -30,7 +30,7 @@ function readTable(lines: string[], quantity: Quantity): number[] {
 }
 
 /** From the lines `Mode:` and `VDSL2 Profile:`, which `xdslctl info --stats` prints. */
-function spacingsOf(lines: string[]): number[] | undefined {
+export function spacingsOf(lines: string[]): number[] | undefined {
   const mode = lines.findLast((line) => /^mode\s*:/i.test(line)) ?? '';
   const profile = lines.findLast((line) => /^[\w.]*\s?profile\s*:/i.test(line)) ?? '';
   if (/g\W?fast|\b(106|212)[a-c]\b/i.test(`${mode} ${profile}`)) return [SPACINGS_HZ.gfast];

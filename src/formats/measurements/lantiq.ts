@@ -1,8 +1,8 @@
 // The replies of Lantiq's dsl_cpe_pipe to g997dhlogg and g997dqlng: `name=value` words, and then nData="(group,code) …".
 import { InputError } from '../../model/errors.js';
 import type { Note } from '../variable.js';
-import { CODES, type Direction, DSL_SPACINGS_HZ, type Dump, HOW_TO_SAVE, MOST_TONES, type Quantity } from './dump.js';
-import { spread } from './dump.js';
+import { CODES, type Direction, DSL_SPACINGS_HZ, HOW_TO_SAVE, MOST_TONES, type Quantity } from './dump.js';
+import type { GroupedDump, Groups } from './groups.js';
 
 interface Reply {
   /** What stands before the data, in lower case. */
@@ -38,7 +38,7 @@ function valueOf({ head }: Reply, name: string): number {
   return Number(new RegExp(`\\b${name}\\s*=\\s*(\\d+)`).exec(head)?.[1]);
 }
 
-function readTable(replies: Reply[], quantity: Quantity, direction: Direction, note: Note): number[] {
+function readTable(replies: Reply[], quantity: Quantity, direction: Direction, note: Note): Groups {
   const code = DIRECTION_CODES[direction];
   const what = `${direction}stream ${quantity}`;
   const reply = replies.findLast(
@@ -64,20 +64,16 @@ function readTable(replies: Reply[], quantity: Quantity, direction: Direction, n
     codes[Number(group)] = value;
   }
   // Some firmware answers with zeros when it has not measured.
-  if (codes.every((value) => value === 0)) return [];
+  if (codes.every((value) => value === 0)) return { levels: [], size: groupSize };
   const missing = codes.filter(Number.isNaN).length;
   if (missing > 0) note(`The ${what} lacks ${missing} of its ${count} groups, whose tones are dead.`);
-  return spread(
-    codes.map((value) => (value === none ? NaN : decode(value))),
-    groupSize,
-  );
+  return { levels: codes.map((value) => (value === none ? NaN : decode(value))), size: groupSize };
 }
 
-export function readLantiq(text: string, direction: Direction, note: Note): Dump {
+export function readLantiq(text: string, direction: Direction, note: Note): GroupedDump {
   const replies = repliesOf(text);
   return {
-    hlogDb: readTable(replies, 'Hlog', direction, note),
-    qlnDbmPerHz: readTable(replies, 'QLN', direction, note),
+    groups: { Hlog: readTable(replies, 'Hlog', direction, note), QLN: readTable(replies, 'QLN', direction, note) },
     spacingsHz: DSL_SPACINGS_HZ,
   };
 }

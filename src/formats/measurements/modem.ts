@@ -4,10 +4,15 @@ import { checkLimit, LIMITS } from '../limits.js';
 import { HERTZ, parseQuantity } from '../quantities.js';
 import type { Note } from '../variable.js';
 import { isHeading, readBroadcom } from './broadcom.js';
+import { DELT, readDelt } from './delt.js';
+import { DRAYTEK, readDraytek } from './draytek.js';
 import { CODES, type Direction, type Dump, HOW_TO_SAVE } from './dump.js';
+import { FRITZ, readFritz } from './fritz.js';
+import { type GroupedDump, spreadGroups } from './groups.js';
 import { readLantiq } from './lantiq.js';
 import { readOpenWrt } from './openwrt.js';
 import { readPlainTable } from './plain-table.js';
+import { readTr181, TR181 } from './tr181.js';
 
 /** The tones that a line uses, in rising order. */
 export interface LineTones {
@@ -24,29 +29,53 @@ export interface Measured {
 
 /** Users add such a line to a dump that does not show its mode. */
 const STATED_SPACING = /^[\W_]{0,9}tone[ _-]?spacing[ \t]*[:=][ \t]*([^\n",;]{1,40}(?:,\d[^\n",;]{0,20})?).*$/im;
+const STATED_GROUP_SIZE = /^[#% \t]{0,9}group size[ \t]*[:=][ \t]*(\d+)[ \t]*$/im;
 /** The log of a terminal keeps these. */
 // eslint-disable-next-line no-control-regex
 const COLOUR_CODE = /\x1b\[[\d;?]{0,20}[a-zA-Z]/g;
 /** A step between frequencies this many times those beside it is a band that was not measured. */
 const GAP_RATIO = 2.5;
 
-function readLayout(text: string, direction: Direction, note: Note): Dump {
-  if (/^\s*\{/.test(text)) return readOpenWrt(text, direction);
-  if (/\bnReturn\s*=/i.test(text)) return readLantiq(text, direction, note);
+/** Each layout by what only it has. */
+const LAYOUTS: [RegExp, (text: string, direction: Direction, note: Note) => Dump | GroupedDump][] = [
+  [TR181, readTr181],
+  [/^\s*\{/, readOpenWrt],
+  [/\bnReturn\s*=/i, readLantiq],
+  [FRITZ, readFritz],
+  [DRAYTEK, readDraytek],
+  [DELT, readDelt],
+];
+
+function readLayout(text: string, direction: Direction, note: Note): Dump | GroupedDump {
+  const read = LAYOUTS.find(([mark]) => mark.test(text))?.[1];
+  if (read) return read(text, direction, note);
   const lines = text.split('\n').map((line) => line.trim());
   const isBroadcom = (line: string): boolean =>
     /tone/i.test(line) && (isHeading(line, 'Hlog') || isHeading(line, 'QLN'));
   if (lines.some(isBroadcom)) return readBroadcom(lines);
-  if (!/^[^\w\n]*\d/m.test(text) && !/hlog/i.test(text))
-    throw new InputError(`The dump has no Hlog table. ${HOW_TO_SAVE}`);
-  return readPlainTable(text, direction, note);
+  if (/hlog|qln/i.test(text)) return readPlainTable(text, direction, note);
+  try {
+    return readPlainTable(text, direction, note);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const asTable = /^Line \d/.test(error.message) ? ` As a table without a header: ${error.message}` : '';
+    throw new InputError(`The dump has no Hlog or QLN. ${HOW_TO_SAVE}${asTable}`);
+  }
 }
 
-function readDump(capture: string, direction: Direction, note: Note): Dump {
+function readDump(capture: string, { direction, tones }: LineTones, note: Note): Dump {
   checkLimit('characters', capture.length, LIMITS.measurementCharacters);
   const text = capture.replace(COLOUR_CODE, '');
   const [line, stated] = STATED_SPACING.exec(text) ?? [];
-  const dump = readLayout(line ? text.replace(line, '') : text, direction, note);
+  const [sizeLine, size] = STATED_GROUP_SIZE.exec(text) ?? [];
+  const read = readLayout(text.replace(line ?? '', '').replace(sizeLine ?? '', ''), direction, note);
+  const dump: Dump =
+    'groups' in read
+      ? {
+          ...spreadGroups(read.groups, size ? Number(size) : undefined, tones.at(-1) ?? 0, note),
+          spacingsHz: read.spacingsHz,
+        }
+      : read;
   if (stated !== undefined) dump.spacingsHz = [parseQuantity(stated, HERTZ)];
   // No modem can report more than the first codes of G.997.1.
   const isSound = (db: number, i: number): boolean =>
@@ -93,9 +122,10 @@ function levelAt(levels: number[], place: number): number {
   return row === place ? (levels[row] ?? NaN) : levels[row] + (place - row) * (levels[row + 1] - levels[row]);
 }
 
-/** Reads a Broadcom, Lantiq or OpenWrt dump, or a table of Hlog and QLN, and matches it to a line's tones by frequency. */
-export function readMeasured(text: string, { direction, toneSpacingHz, tones }: LineTones, note: Note): Measured {
-  const dump = readDump(text, direction, note);
+/** Reads a modem's dump, or a table of Hlog and QLN, and matches it to a line's tones by frequency. */
+export function readMeasured(text: string, line: LineTones, note: Note): Measured {
+  const { toneSpacingHz, tones } = line;
+  const dump = readDump(text, line, note);
   const { frequencyHz } = dump;
   const { place, spacingHz } = frequencyHz
     ? { place: placeByFrequency(dump, frequencyHz, toneSpacingHz), spacingHz: NaN }

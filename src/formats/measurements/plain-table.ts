@@ -9,7 +9,16 @@ import { axisOfColumn } from '../tables/names.js';
 import { readTable, type Table } from '../tables/table.js';
 import { type Note, plainName, wordsOf } from '../variable.js';
 import { NO_DATA } from './broadcom.js';
-import { CODES, type Direction, type Dump, HOW_TO_SAVE, MOST_TONES, type Quantity, withoutQlnMark } from './dump.js';
+import {
+  CODES,
+  type Direction,
+  type Dump,
+  HOW_TO_SAVE,
+  type Levels,
+  MOST_TONES,
+  type Quantity,
+  withoutQlnMark,
+} from './dump.js';
 
 const MOST_ROWS = 2 ** 18;
 const EMPTY_CELL = /^(|-+|n\/?a|#n\/a|null|none)$/i;
@@ -104,7 +113,7 @@ function checkLevels(rows: Row[]): void {
 }
 
 /** A table may have been copied from a modem with its marks, or computed, and then any level is real. */
-function withoutMarks(rows: Row[], note: Note): Pick<Dump, 'hlogDb' | 'qlnDbmPerHz'> {
+function withoutModemMarks(rows: Row[], note: Note): Levels {
   const hlogMarks = [NO_DATA.hlogDb, -96.3];
   const isLevel = rows.every(({ qln }) => qln === rows[0].qln && qln < 0);
   const hlogDb = rows.map(({ hlog }) => (hlogMarks.includes(hlog) ? NaN : hlog));
@@ -149,7 +158,7 @@ export function readPlainTable(text: string, direction: Direction, note: Note): 
     : guessColumns(table, note);
   const rows = readRows(table, columns);
   checkLevels(rows);
-  const values = withoutMarks(rows, note);
+  const values = withoutModemMarks(rows, note);
   if (unit === undefined) return byTone(rows, values, note);
   if (unit === '' && rows[rows.length - 1].place < LEAST_SURELY_HZ) {
     throw new InputError(`${columnLabel(table, column)} has no unit. End its name in Hz, kHz or MHz.`);

@@ -2,27 +2,13 @@
 import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { NPY_SIGNATURE, readNpy } from '../numpy/npy.js';
-import { readNpz } from '../numpy/npz-read.js';
+import { NOT_NUMPY, readNpz } from '../numpy/npz-read.js';
 import { namedArrays, type ReadOptions } from '../problems/options.js';
 import { damaged, latin1, type Source } from '../source.js';
 import { listOf, type Note, type Variable } from '../variable.js';
 import { zlib } from './zlib.js';
 
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
-const WORKBOOK = 'The file is a workbook. Save its sheet as CSV or, if it lists lines, run fipdb qualify.';
-
-/** Files that people try, and what to do with them. */
-const REFUSED: [signature: string, cure: string][] = [
-  ['\x1f\x8b', 'The file is packed with gzip. Unpack it first.'],
-  ['\xd0\xcf\x11\xe0', WORKBOOK],
-  ['PAR1', 'The file is Parquet. Save it as CSV or .npz.'],
-  ['# Created by Octave', "The file is in Octave's text format. Save it with save -v7."],
-  ['Octave-1-', "The file is in Octave's binary format. Save it with save -v7."],
-  ...['\x02', '\x03', '\x04', '\x05'].map((protocol): [string, string] => [
-    `\x80${protocol}`,
-    'The file is a Python pickle, which fipdb never evaluates. Save its arrays with numpy.savez.',
-  ]),
-];
 
 export interface Contents {
   format: string;
@@ -49,10 +35,10 @@ function isHdf5(file: Source): boolean {
   return false;
 }
 
-function readArchive(file: Source, verifiesAll = false): Contents {
+async function readArchive(file: Source, verifiesAll = false): Promise<Contents> {
   const variables = readNpz(file, zlib, verifiesAll);
-  if (variables.some(({ name }) => name === 'xl/workbook.xml' || name === 'content.xml'))
-    throw new InputError(WORKBOOK);
+  if (variables.length > 0 && variables.every(({ type }) => type === NOT_NUMPY))
+    throw new InputError((await import('./refusals.js')).refusalOfArchive(variables.map(({ name }) => name)));
   return { format: 'NPZ', variables };
 }
 
@@ -66,6 +52,12 @@ function isTouchstone(head: string, path: string): boolean {
   return first.startsWith('[version]') || (isOptions && /[#\s](s|ma|ri)\b|\br\s+\d/.test(first));
 }
 
+/** Code assigns or wraps a list. A bare one is JSON unless something other than commas parts its numbers. */
+function isLiterals(head: string): boolean {
+  if (/^[ \t]*([a-z][\w.]*[ \t]*=\s*|(?=[\w.]+\())([\w.]+\()?\[\s*[-+\d.[]/im.test(head)) return true;
+  return /^\s*\[[^"]*$/.test(head) && /;|[\d.]\s+[-+.\d]|\]\s*\[|\d\.[,\]\s]/.test(head);
+}
+
 async function readText(text: string, options: ContentsOptions): Promise<Contents> {
   const { isMatrix, axes, path = '', note = () => {} } = options;
   const head = text.slice(0, 2 ** 20);
@@ -74,16 +66,15 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
     const { readTouchstone } = await import('../touchstone/touchstone-read.js');
     return { format: 'Touchstone', variables: readTouchstone(text, ports ? Number(ports) : undefined, options, note) };
   }
-  if (
-    /^tone number\s+(hlog|qln)|"qln"\s*:|^nReturn=|^\W{0,9}(tone|f)[^\n]{0,80}(hlog[^\n]{1,80}qln|qln[^\n]{1,80}hlog)/im.test(
-      head,
-    )
-  ) {
-    throw new InputError(
-      "This is a modem's measurement of one line. Name it in a binder file, as that line's measurement.",
-    );
-  }
+  const refusal = (await import('./refusals.js')).refusalOfText(head);
+  if (refusal) throw new InputError(refusal);
   if (/^(lines|links) *:[ \t]*(#|\[|$)/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
+  if (isLiterals(head.slice(0, 2 ** 16))) {
+    return {
+      format: 'MATLAB or Python literals',
+      variables: (await import('../literals.js')).readLiterals(text, note),
+    };
+  }
   if (/^\s*(\{|\[\s*[-\d["\]]|\/\/.*\n\s*\{|```json)/.test(head.slice(0, 2 ** 12))) {
     return { format: 'JSON', variables: (await import('../json-read.js')).readJson(text, note) };
   }
@@ -101,6 +92,9 @@ async function readFormat(file: Source, options: ContentsOptions): Promise<Conte
   const head = latin1(file.read(0, Math.min(file.size, 128)));
   if (head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06')) return readArchive(file, options.verifiesAll);
   if (head.startsWith(NPY_SIGNATURE)) return { format: 'NPY', variables: [readNpy('', file)] };
+  if (head.startsWith('\0\0\0\0{"', 4)) {
+    return { format: 'safetensors', variables: (await import('../safetensors.js')).readSafetensors(file) };
+  }
   const isMatlab = /^MATLAB \d\.\d MAT-file/.test(head);
   if (['\0\x01IM', '\x01\0MI'].includes(head.slice(124))) {
     return {
@@ -117,8 +111,8 @@ async function readFormat(file: Source, options: ContentsOptions): Promise<Conte
   if (isMatlab) throw damaged('The MAT file has a broken header');
   const { isMat4, readMat4 } = await import('../matlab/mat4-read.js');
   if (isMat4(file)) return { format: 'MAT v4', variables: readMat4(file) };
-  const refusal = REFUSED.find(([signature]) => head.startsWith(signature));
-  if (refusal) throw new InputError(refusal[1]);
+  const refusal = (await import('./refusals.js')).refusalOfStart(head);
+  if (refusal) throw new InputError(refusal);
   const { textOf } = await import('./text-file.js');
   return readText(textOf(file, options.note), options);
 }

@@ -1,31 +1,100 @@
 import { extname } from 'node:path';
 import { heap } from '../../model/arena.js';
-import { toShaped, valuesOf } from '../../model/arrays.js';
+import { type FloatTensor, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
-import type { Problem } from '../../model/types.js';
+import { shapeGains } from '../../model/shape.js';
+import type { GainView, Problem } from '../../model/types.js';
+import { MOST_VARIABLE_BYTES, writeMat5 } from '../matlab/mat5-write.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
-import { FIELDS, MEMBER_NAMES } from '../problems/members.js';
+import { FIELDS, MEMBERS } from '../problems/members.js';
+import { entriesOf } from '../results/json.js';
+import { reverseAxes } from '../transpose.js';
+import type { SavedArray, SavedMembers } from '../variable.js';
 import { FORMAT_VERSION } from '../version.js';
-import { openAtomicFile } from './atomic-file.js';
+import { type AtomicFile, openAtomicFile } from './atomic-file.js';
 import { zlib } from './zlib.js';
 
-/** Saves a problem's arrays as .npz, each in the shape and precision that it has. */
+/** A binder with more gains than this is saved as its factors. */
+const MOST_WRITTEN_OUT = 2 ** 26;
+
+function membersOf(given: Problem): SavedMembers {
+  const view = given.gain as GainView | undefined;
+  const problem =
+    view?.factors && sizeOf(view.shape) > MOST_WRITTEN_OUT ? { ...given, gain: undefined, ...view.factors } : given;
+  shapeGains(problem);
+  return FIELDS.flatMap((field): SavedMembers => {
+    const [{ name, axes }, value] = [MEMBERS[field], problem[field]];
+    if (value === undefined) return [];
+    if (!axes) return [[name, value as string | readonly string[]]];
+    const array = toShaped(field, value as FloatTensor);
+    const data = valuesOf(array, heap);
+    const isIndex = field === 'pathIndex' && data.every((path) => (path | 0) === path);
+    return [[name, { shape: array.shape, data: isIndex ? Int32Array.from(data) : data } as SavedArray]];
+  });
+}
+
+function isArray(value: SavedMembers[number][1]): value is SavedArray {
+  return typeof value === 'object' && 'shape' in value;
+}
+
+function writeNpz(file: AtomicFile, members: SavedMembers): void {
+  const npz = createNpzWriter(file.write, zlib);
+  for (const [name, value] of members) {
+    if (!isArray(value)) npz.whole(name, value);
+    else {
+      const type =
+        value.data instanceof Int32Array ? 'int32' : value.data instanceof Float32Array ? 'float32' : 'float64';
+      npz.numbers(name, type, value.shape)(value.data);
+    }
+  }
+  npz.whole('format_version', FORMAT_VERSION);
+  npz.finish();
+}
+
+/** Each array has all its axes, since a MAT file has no vectors, and its readers match axes by their lengths. */
+function writeMat(file: AtomicFile, members: SavedMembers): void {
+  const variables = members.map(([name, value]) => {
+    if (!isArray(value)) return [name, value];
+    if (8 * value.data.length > MOST_VARIABLE_BYTES)
+      throw new InputError(`${name} takes more than the 2 GiB that a .mat file holds. Write the problem as .npz.`);
+    const axes = Math.max(2, Object.values(MEMBERS).find((member) => member.name === name)!.axes!.length);
+    const shape = [...Array<number>(Math.max(0, axes - value.shape.length)).fill(1), ...value.shape];
+    return [name, { shape, columnMajor: reverseAxes({ shape, data: Float64Array.from(value.data) }).data }];
+  });
+  writeMat5(file.write, { ...Object.fromEntries(variables), format_version: FORMAT_VERSION });
+}
+
+function writeJson(file: AtomicFile, members: SavedMembers): void {
+  file.write(`{\n"format_version": ${FORMAT_VERSION}`);
+  for (const [name, value] of members) {
+    // JSON has no Infinity, and null stands for it only in a mask.
+    const spell = (number: number): string => (Number.isFinite(number) ? String(number) : `"${number}"`);
+    file.write(`,\n"${name}": ${isArray(value) ? entriesOf(value.data, value.shape, spell) : JSON.stringify(value)}`);
+  }
+  file.write('\n}\n');
+}
+
+async function writeHdf5(file: AtomicFile, members: SavedMembers): Promise<void> {
+  const version = { shape: [], data: Int32Array.of(FORMAT_VERSION) };
+  file.write((await import('../hdf5/hdf5-write.js')).hdf5Bytes([...members, ['format_version', version]]));
+}
+
+const WRITERS: Record<string, ((file: AtomicFile, members: SavedMembers) => void | Promise<void>) | undefined> = {
+  '.npz': writeNpz,
+  '.mat': writeMat,
+  '.json': writeJson,
+  '.h5': writeHdf5,
+  '.hdf5': writeHdf5,
+};
+
+/** Saves a problem's arrays in the format of the path's extension, with its gains dense or factored as they are. */
 export async function writeProblemFile(path: string, problem: Problem): Promise<void> {
-  if (extname(path).toLowerCase() !== '.npz')
-    throw new InputError(`Cannot write arrays as ${path}. End its name in .npz.`);
+  const write = WRITERS[extname(path).toLowerCase()];
+  if (!write) throw new InputError(`Cannot write arrays as ${path}. End its name in .npz, .mat, .h5 or .json.`);
   const file = openAtomicFile(path);
   try {
-    const npz = createNpzWriter(file.write, zlib);
-    for (const field of FIELDS) {
-      if (field === 'names' || field === 'minRateMode' || problem[field] === undefined) continue;
-      const array = toShaped(field, problem[field]);
-      const values = valuesOf(array, heap);
-      npz.numbers(MEMBER_NAMES[field], values instanceof Float32Array ? 'float32' : 'float64', array.shape)(values);
-    }
-    if (problem.names) npz.whole(MEMBER_NAMES.names, problem.names);
-    if (problem.minRateMode) npz.whole(MEMBER_NAMES.minRateMode, problem.minRateMode);
-    npz.whole('format_version', FORMAT_VERSION);
-    npz.finish();
+    const writing = write(file, membersOf(problem));
+    if (writing) await writing;
     file.commit();
   } finally {
     file.abandon();

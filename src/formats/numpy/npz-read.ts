@@ -5,6 +5,8 @@ import { isNumeric, type Variable } from '../variable.js';
 import { readNpy } from './npy.js';
 import { readZip, type ZipMember } from './zip-read.js';
 
+export const NOT_NUMPY = 'not a NumPy array';
+
 /** Adds what it takes to test an array as the solver reads it. The member's checksum covers its header too. */
 function withChecksum(array: FileArray, { name, source, crc }: ZipMember, zlib: Zlib): FileArray {
   const start = source.place?.byteOffset ?? 0;
@@ -23,7 +25,7 @@ function readMember(member: ZipMember, isTestedNow: boolean, zlib: Zlib): Variab
   const { name, source, verify } = member;
   const variable: Variable = name.endsWith('.npy')
     ? readNpy(name.slice(0, -'.npy'.length), source)
-    : { name, kind: 'other', type: 'not a NumPy array' };
+    : { name, kind: 'other', type: NOT_NUMPY };
   if (isTestedNow) verify();
   if (isTestedNow || variable.kind === 'other') return variable;
   const read = (): unknown => {

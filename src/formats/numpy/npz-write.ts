@@ -4,13 +4,17 @@ import { bytesOf, type Sink, type Zlib } from '../source.js';
 import { npyHeader } from './npy.js';
 import { createZipWriter } from './zip-write.js';
 
-const DESCRS = { float32: '<f4', float64: '<f8', uint32: '<u4' };
+const DESCRS = { float32: '<f4', float64: '<f8', uint32: '<u4', int32: '<i4' };
 
 type Append<Values> = (values: Values) => void;
 
 export interface NpzWriter {
   /** Adds an array, and returns what fills it in C order, in as many parts as suit the caller. */
-  numbers(name: string, type: keyof typeof DESCRS, shape: readonly number[]): Append<FloatArray | Uint32Array>;
+  numbers(
+    name: string,
+    type: keyof typeof DESCRS,
+    shape: readonly number[],
+  ): Append<FloatArray | Uint32Array | Int32Array>;
   /** Likewise for strings of at most `width` characters. */
   text(name: string, width: number, shape: readonly number[]): Append<readonly string[]>;
   /** Adds a whole number or some text, all at once. */

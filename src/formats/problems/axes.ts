@@ -48,8 +48,8 @@ function swapPair(axes: readonly Axis[]): Axis[] {
 /** Says which order was assumed, and what to add for the likeliest others. */
 export function axesNote(label: string, axes: readonly Axis[]): string {
   const others = axes.includes('receiver') ? [swapPair(axes)] : [];
-  if (axes.includes('tone') && !axes.includes('scenario')) {
-    others.push(axes.map((axis) => (axis === 'tone' ? 'scenario' : axis)));
+  if (axes.includes('tone') !== axes.includes('scenario')) {
+    others.push(axes.map((axis) => (axis === 'tone' ? 'scenario' : axis === 'scenario' ? 'tone' : axis)));
   }
   const flags = others.map((order) => `--axes ${order}`).join(' or ');
   return `Assumed that the axes of ${label} are ${axes.join(', ')}. If they are not, add ${flags || '--axes'}.`;

@@ -8,8 +8,9 @@ import { findOtherPart } from './complex-parts.js';
 import { memberNamed } from './members.js';
 
 const GAIN_WORD = /^(h|g|hh|gains?|chan(nel)?s?|csi|cfr|hlog|beta|fading|(path)?(loss|gain)|pl|atten(uation)?)$/;
-const CROSSTALK_WORD = /^(interf\w*|cross\w*|xtalk|xt|fext|coupling)$/;
-const DIRECT_WORD = /^(signal|sig|direct|desired|useful|diag(onal)?)$/;
+/** `bk` and `ck` are the names in the code of Demir, Björnson and Sanguinetti's book on cell-free networks. */
+const CROSSTALK_WORD = /^(interf\w*|cross\w*|xtalk|xt|fext|coupling|ck)$/;
+const DIRECT_WORD = /^(signal|sig|direct|desired|useful|diag(onal)?|bk)$/;
 
 function hasWord(variable: Variable, word: RegExp): boolean {
   return wordsOf(leafOf(variable)).some((each) => word.test(each));
@@ -66,10 +67,27 @@ function findSplitGains(variables: Variable[], chosen?: Variable): string | unde
   if (!direct || (chosen && chosen !== cross && chosen !== direct)) return undefined;
   const [diagonal, given] = [diagonalOf(cross).sort(), Float64Array.from(direct.read().data).sort()];
   if (diagonal.length === given.length && diagonal.every((value, i) => value === given[i])) return undefined;
-  const split = `${describe(direct)} seems to hold the direct gains, and ${describe(cross)} the crosstalk.`;
-  return diagonal.some(Boolean)
-    ? `${split} The diagonal of ${cross.name} is then self-interference, which is not modelled: a user's own power never adds to its noise.`
-    : `${split} Save them as one array named gain, with the direct gains on its diagonal.`;
+  return `${describe(direct)} seems to hold the direct gains, and ${describe(cross)} the crosstalk. ${joining(direct, cross)}`;
+}
+
+function joining(direct: Variable, cross: NumericVariable): string {
+  if (countOf(direct) === countOf(cross))
+    return 'Save them as one array named gain, with the direct gains on its diagonal.';
+  const own = diagonalOf(cross).some(Boolean)
+    ? `, which takes the diagonal of ${cross.name} for self-interference`
+    : '';
+  return `Join them with --variable ${cross.name} --direct-gain ${direct.name}${own}.`;
+}
+
+/** An array of no known name that has a value for each direct gain, above it, and not the same for all as a budget would be. */
+function findLikelierDirect(variables: Variable[], gain: Variable): Variable | undefined {
+  if (!isNumeric(gain) || !isSquare(gain) || hasWord(gain, GAIN_WORD)) return undefined;
+  const count = countOf(gain) / gain.shape[likelyAxes(gain.shape)[0].indexOf('receiver')];
+  return variables.filter(isNumeric).find((each) => {
+    if (countOf(each) !== count || memberNamed(leafOf(each))) return false;
+    const [given, diagonal] = [Float64Array.from(each.read().data).sort(), diagonalOf(gain).sort()];
+    return given[0] !== given.at(-1) && given.every((value, i) => value > diagonal[i]);
+  });
 }
 
 function whyUnusable(variable: Variable): string {
@@ -108,6 +126,11 @@ function findGain(variables: Variable[], note: Note): Variable {
     );
   }
   note(`Assumed that ${describe(gain)} holds the gains. If another array does, add --variable with its name.`);
+  const direct = findLikelierDirect(variables, gain);
+  if (direct)
+    note(
+      `${describe(direct)} could be the direct gains. ${joining(direct, gain as NumericVariable).replace('Join', 'If so, join')}`,
+    );
   return gain;
 }
 

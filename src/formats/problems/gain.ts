@@ -41,6 +41,8 @@ function assumeAxes(variable: NumericVariable, isContract: boolean, note: Note):
   const standard = AXES.slice(-shape.length);
   const isStandard = String(orders[0]) === String(standard);
   if (isArranged || (isContract && isStandard)) return standard;
+  if (variable.isBatchFirst && isStandard && shape.length === 3)
+    orders.splice(0, 2, ['scenario', 'receiver', 'transmitter']);
   if (hasTooManyAxes(shape)) throw tooManyAxes(variable);
   const isVector = shape.length <= 2 && shape.filter((length) => length > 1).length <= 1;
   if (isVector && orders.length === 0) orders.push(['tone']);

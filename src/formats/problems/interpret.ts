@@ -1,17 +1,17 @@
 import { InputError } from '../../model/errors.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
-import { isNumeric, type Note, plainName, type Variable } from '../variable.js';
-import { checkFormatVersion } from '../version.js';
-import { type Chosen, findMember, parentOf } from './choose.js';
+import { describe, isNumeric, type Note, type Variable } from '../variable.js';
+import { checkFormatVersion, isFormatVersion } from '../version.js';
+import { type Chosen, findMember, findVariable, parentOf } from './choose.js';
 import { chooseGain } from './choose-gain.js';
 import { findImaginary, findOtherPart, joinParts } from './complex-parts.js';
 import { chooseByFlag, readField } from './fields.js';
 import { findFactors, readFactors } from './factors.js';
 import { type Gains, type Origins, readGain } from './gain.js';
 import { BESIDE_GAINS, type Field, FIELD_OPTIONS, MEMBERS, unitsOf } from './members.js';
-import { flagOf, type ReadOptions } from './options.js';
-import { findImplausible } from './plausible.js';
+import { flagOf, type ReadOptions, splitUnit } from './options.js';
+import { couldBeScenarios, findImplausible } from './plausible.js';
 
 /** What a file and the options say of a problem. It may still lack its noise or its budget. */
 export interface Interpretation {
@@ -29,6 +29,8 @@ interface Circumstances {
   loaded?: Loaded;
   /** Looks for slips in all of a large array, and not only at its start. */
   searchesAll?: boolean;
+  /** Names a variable that the caller has another use for. */
+  reserved?: string;
   note: Note;
 }
 
@@ -66,7 +68,7 @@ function findGains(variables: Variable[], options: ReadOptions, isNpz: boolean, 
 export async function interpret(
   variables: Variable[],
   options: ReadOptions,
-  { isNpz, loaded, searchesAll, note }: Circumstances,
+  { isNpz, loaded, searchesAll, reserved, note }: Circumstances,
 ): Promise<Interpretation> {
   checkFormatVersion(variables);
   const flagged = new Map<Field, Chosen>();
@@ -75,8 +77,13 @@ export async function interpret(
     if (text !== undefined)
       flagged.set(field, chooseByFlag(field, flagOf(option), String(text), variables, loaded?.[field], note));
   }
-  const taken = [...flagged.values()].map(({ variable }) => variable);
-  const free = variables.filter((each) => !taken.includes(each) && plainName(each.name) !== 'formatversion');
+  const { directGain } = options;
+  const direct = directGain && chooseByFlag('selfGain', '--direct-gain', directGain, variables, undefined, note);
+  const taken = [
+    reserved && findVariable(variables, splitUnit(reserved)[0]),
+    ...[...flagged.values(), ...(direct ? [direct] : [])].map(({ variable }) => variable),
+  ];
+  const free = variables.filter((each) => !taken.includes(each) && !isFormatVersion(each));
   const { gains, used, isContract } = findGains(free, options, isNpz, note);
   const { fields, origins } = gains;
   const [gainVariable] = used;
@@ -97,11 +104,21 @@ export async function interpret(
     if (unit?.startsWith('mW') && name.includes('MW')) note(`Assumed that ${name} is in milliwatts, not megawatts.`);
     const isDefined = (isContract && name === MEMBERS[field].name) || name === '--gap';
     if (usual && !unit && !isDefined)
-      assumed.push(`${name} is in ${usual}${MEMBERS[field].quantity === 'tone power' ? ' on each tone' : ''}`);
+      assumed.push(
+        `${name} is ${usual === 'linear' ? '' : 'in '}${usual}${MEMBERS[field].quantity === 'tone power' ? ' on each tone' : ''}`,
+      );
   }
   if (assumed.length > 0) {
     note(
       `Assumed that ${assumed.join(', ')}. To state a unit, write it as in --budget 20.4dBm or --noise NAME:dBm/Hz.`,
+    );
+  }
+  if (direct)
+    (await import('./direct-gain.js')).takeDirectGain(direct, gains, { gain: gains, isContract, fields, note });
+  if (isContract && !variables.some(isFormatVersion) && couldBeScenarios(fields)) {
+    note(
+      `Assumed that ${describe(gainVariable)} is one scenario of ${gains.tones} tones. ` +
+        'If it is that many scenarios of one tone, add --axes scenario,receiver,transmitter.',
     );
   }
   const absent = BESIDE_GAINS.filter((field) => !origins[field]);

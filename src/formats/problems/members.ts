@@ -27,6 +27,7 @@ const TABLE = {
   pathGain: { name: 'path_gain', axes: ['scenario', 'tone', 'path'], quantity: 'gain' },
   pathIndex: { name: 'path_index', axes: PER_PAIR },
   coupling: { name: 'coupling', axes: PER_PAIR, quantity: 'gain' },
+  selfGain: { name: 'self_gain', axes: PER_TONE, quantity: 'gain', flag: "by which each user's own power adds to its interference" },
   noise: { name: 'noise', axes: PER_TONE, quantity: 'tone power', flag: 'on each tone, such as -140dBm/Hz or 1e-12W' },
   budget: { name: 'budget', axes: PER_USER, quantity: 'power', flag: 'of each user, such as 20.4dBm or 110mW' },
   budgetGroup: { name: 'budget_group', axes: PER_USER, flag: "each user's group from 1 on, or 0, such as 1,1,2,2" },

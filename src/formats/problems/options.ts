@@ -10,6 +10,8 @@ export interface ReadOptions extends Partial<Record<FieldOption, string | number
   variable?: string;
   /** The array of their imaginary parts, if `variable` holds only the real parts. */
   imaginary?: string;
+  /** The array of the direct gains, if they are apart. The diagonal of the other gains is then self-interference. */
+  directGain?: string;
   /** The transmitting and the receiving port of each line in a Touchstone file, such as `1:3,2:4`. */
   ports?: string;
   /** What each axis of the gains counts, such as `tone,receiver,transmitter`. */
@@ -32,6 +34,11 @@ export function splitUnit(text: string): [name: string, unit?: string] {
 
 /** The text of each option that may name an array, without its unit. */
 export function namedArrays(options: ReadOptions): string[] {
-  const texts = [options.variable, options.imaginary, ...FIELD_OPTIONS.map(([, option]) => options[option])];
+  const texts = [
+    options.variable,
+    options.imaginary,
+    options.directGain,
+    ...FIELD_OPTIONS.map(([, option]) => options[option]),
+  ];
   return texts.filter((text) => typeof text === 'string').map((text) => splitUnit(text)[0]);
 }

@@ -7,13 +7,16 @@ import { type ShapedProblem, shapeProblem } from '../../model/shape.js';
 import type { Batch, FloatArray, Problem } from '../../model/types.js';
 import { dbmToWatts, toDb } from '../../model/units.js';
 import type { Origins } from './gain.js';
-import { findSpike } from './spikes.js';
+import { findOutlier, findSpike } from './spikes.js';
 
 const SAMPLED_TONES = 8;
+const [LEAST_SPECTRUM, LONGEST_SPECTRUM] = [4, 64];
 const SAMPLED_GAINS = 2 ** 20;
 /** Some way below thermal noise at room temperature, −174 dBm/Hz. */
 const LEAST_NOISE_DBM_PER_HZ = -175;
 const SNR_DB = { least: -30, most: 170 };
+/** Where the direct gains are usually below this, a gain of 0 dB or more is a slip. */
+const LOSSY_GAIN = 1e-3;
 const MOST_GAP_DB = 30;
 const MOST_BUDGET_WATTS = 1e3;
 
@@ -63,7 +66,8 @@ function gainWarning(sample: Sample, unit = 'linear'): string | undefined {
   if (unit.endsWith('db') && all.length > 1 && all.every((gain) => Math.abs(toDb(gain)) <= 1 && gain !== 1)) {
     return 'Every gain is within 1 dB of 0 dB. If they are ratios and not dB, give --gain-unit linear.';
   }
-  if (direct > 1 && (direct > 10 || cross > direct)) {
+  // Against a noise of 1 the gains are ratios to the noise, which may be of any size.
+  if (typical(sample.noise) !== 1 && direct > 1 && (direct > 10 || cross > direct)) {
     const other = unit === 'loss-db' ? 'gains in dB, give --gain-unit db' : 'losses in dB, give --gain-unit loss-db';
     return `The direct gains are about +${toDb(direct).toFixed(0)} dB, more than a passive channel has. If they are ${other}.`;
   }
@@ -110,20 +114,49 @@ function powerWarnings(
   ];
 }
 
-function spikeWarnings(
-  { arrays, scenarios, users, paths }: ShapedProblem,
-  searchesAll: boolean,
-): (string | undefined)[] {
-  return (['gain', 'noise'] as const).map((field) => {
+function slipWarnings(problem: ShapedProblem, sample: Sample, searchesAll: boolean): (string | undefined)[] {
+  const { arrays, scenarios, tones, users, paths } = problem;
+  const describe = (field: string, [scenario, tone, at]: number[]): string => {
+    const path = paths ? `path ${at}` : `receiver ${Math.floor(at / users)}, transmitter ${at % users}`;
+    const place = [
+      scenarios > 1 && `scenario ${scenario}`,
+      tones > 1 && `tone ${tone}`,
+      field === 'gain' ? path : `user ${at}`,
+    ];
+    return `The ${field} of ${place.filter(Boolean).join(', ')} (counted from 0)`;
+  };
+  const spikes = (['gain', 'noise'] as const).map((field) => {
     const direction = field === 'gain' ? 'above' : 'below';
     const spike = findSpike(field === 'gain' ? arrays.pathGain : arrays.noise, direction, searchesAll);
-    if (!spike) return undefined;
-    const [scenario, tone, at] = spike.index;
-    const path = paths ? `path ${at}` : `receiver ${Math.floor(at / users)}, transmitter ${at % users}`;
-    const who = field === 'gain' ? path : `user ${at}`;
-    const place = `${scenarios > 1 ? `scenario ${scenario}, ` : ''}tone ${tone}, ${who} (counted from 0)`;
-    return `The ${field} of ${place} is ${spike.db.toFixed(0)} dB ${direction} that of the neighbouring tones. Check it for a slip.`;
+    return (
+      spike &&
+      `${describe(field, spike.index)} is ${spike.db.toFixed(0)} dB ${direction} that of the neighbouring tones. Check it for a slip.`
+    );
   });
+  const usual = typical(sample.direct);
+  const outlier = !paths && !spikes[0] && usual < LOSSY_GAIN ? findOutlier(arrays.pathGain, searchesAll) : undefined;
+  return [
+    ...spikes,
+    outlier &&
+      `${describe('gain', outlier.index)} is +${outlier.db.toFixed(0)} dB, where the direct gains are about ` +
+        `${toDb(usual).toFixed(0)} dB. Check it for a slip.`,
+  ];
+}
+
+/**
+ * Whether gains of [K,N,N] could as well be scenarios of one tone: no other member speaks of tones, and the first user's
+ * gain is no spectrum. Between independent draws the mean squared step is twice the variance, and along a spectrum far less.
+ */
+export function couldBeScenarios({ gain, noise, mask, frequencyHz, toneSpacingHz }: Partial<Problem>): boolean {
+  const array = gain as ShapedArray | undefined;
+  if (array?.shape.length !== 3 || array.shape[0] < LEAST_SPECTRUM || frequencyHz || toneSpacingHz) return false;
+  if ([noise, mask].some((each) => (each as ShapedArray | undefined)?.shape.at(-2) === array.shape[0])) return false;
+  const levels = Array.from({ length: Math.min(array.shape[0], LONGEST_SPECTRUM) }, (_, k) =>
+    toDb(valuesOf(entryOf(entryOf(array, k), 0), heap)[0]),
+  ).filter(Number.isFinite);
+  const mean = levels.reduce((sum, db) => sum + db / levels.length, 0);
+  const squares = (from: (k: number) => number): number => levels.reduce((sum, db, k) => sum + (db - from(k)) ** 2, 0);
+  return squares((k) => levels[Math.max(0, k - 1)]) >= squares(() => mean);
 }
 
 /** Each frequency is solved as one tone, so a coarse sweep gives the rate of only a part of its band. */
@@ -143,7 +176,7 @@ export function findImplausible(fields: Partial<Problem>, origins: Origins, sear
     gainWarning(sample, (origins.gain ?? origins.pathGain)?.unit),
     ...powerWarnings(sample, problem, origins, fields.toneSpacingHz),
     gapDb > MOST_GAP_DB && `The gap is ${gapDb} dB, where 0 to 15 dB is usual. Check it.`,
-    ...spikeWarnings(problem, searchesAll),
+    ...slipWarnings(problem, sample, searchesAll),
     spacingWarning(fields),
     ...findSenseless(fields),
   ].filter((warning) => typeof warning === 'string');

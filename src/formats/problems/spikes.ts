@@ -1,5 +1,5 @@
 // A single tone far from its neighbours in a smooth spectrum, as a slipped digit leaves. The solver would make the most of it.
-import { heap } from '../../model/arena.js';
+import { reusingArena } from '../../model/arena.js';
 import { type ShapedArray, sizeOf, sliceRows, valuesOf } from '../../model/arrays.js';
 import type { FloatArray } from '../../model/types.js';
 import { toDb } from '../../model/units.js';
@@ -10,7 +10,7 @@ const SPIKE_RATIO = 1e3;
 const ROUGH = { ratio: 4, share: 0.1, besideSpikes: 4 };
 const NEIGHBOURS_EACH_SIDE = 3;
 /** So many numbers are searched. Of a large array that stays in its file only the start is, since that is the fast path. */
-const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, ofLargerInFile: 2 ** 14 };
+const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, ofLargerInFile: 2 ** 14, atOnce: 2 ** 16 };
 
 type Direction = 'above' | 'below';
 
@@ -66,34 +66,57 @@ function searchedCount(array: ShapedArray): number {
   return size <= SEARCHED.inFile ? size : SEARCHED.ofLargerInFile;
 }
 
-/** The first spike in `count` values from scenario `first` on. */
-function spikeFrom(array: ShapedArray, first: number, count: number, direction: Direction): Spike | undefined {
-  const [, tones, ...rest] = array.shape;
-  const width = sizeOf(rest);
-  if (tones < 4 || count < 4 * width) return undefined;
-  const part = sliceRows(array, first, Math.ceil(count / (tones * width)));
-  const values = 'data' in part ? part.data : valuesOf({ ...part, shape: [count], checksum: undefined }, heap);
-  for (let scenario = first, start = 0; start < count; scenario++, start += tones * width) {
-    const end = Math.min(count, start + tones * width);
-    for (let place = 0; place < width; place++) {
-      if (!hasLeap(values, start + place, end, width, direction)) continue;
-      const spectrum: number[] = [];
-      for (let i = start + place; i < end; i += width) spectrum.push(direction === 'above' ? values[i] : 1 / values[i]);
-      const spike = spikeIn(spectrum);
-      if (spike) return { index: [scenario, spike.tone, place], db: toDb(spike.ratio) };
-    }
+/** Gives `find` an array [B,K,width] a few scenarios at a time: all of it, or else only the start of a large one. */
+function search(
+  array: ShapedArray,
+  searchesAll: boolean,
+  find: (values: FloatArray, first: number) => Spike | undefined,
+): Spike | undefined {
+  const size = sizeOf(array.shape.slice(1));
+  const total = searchesAll ? sizeOf(array.shape) : searchedCount(array);
+  const step = Math.ceil(SEARCHED.atOnce / size);
+  const arena = reusingArena();
+  for (let first = 0; first * size < total; first += step) {
+    const count = Math.min(step * size, total - first * size);
+    const part = sliceRows(array, first, Math.ceil(count / size));
+    arena.reset();
+    const values =
+      'data' in part ? part.data.subarray(0, count) : valuesOf({ ...part, shape: [count], checksum: undefined }, arena);
+    const spike = find(values, first);
+    if (spike) return spike;
   }
   return undefined;
 }
 
-/** The first spike of an array [B,K,…] along its tones, in the start of a large one unless it `searchesAll`. */
+/** The first spike along the tones. */
 export function findSpike(array: ShapedArray, direction: Direction, searchesAll: boolean): Spike | undefined {
-  if (!searchesAll) return spikeFrom(array, 0, searchedCount(array), direction);
-  const [scenarios, ...rest] = array.shape;
-  const step = Math.ceil(SEARCHED.inFile / sizeOf(rest));
-  for (let first = 0; first < scenarios; first += step) {
-    const spike = spikeFrom(array, first, Math.min(step, scenarios - first) * sizeOf(rest), direction);
-    if (spike) return spike;
-  }
-  return undefined;
+  const [, tones, width] = array.shape;
+  if (tones < 4) return undefined;
+  return search(array, searchesAll, (values, first) => {
+    for (let scenario = first, start = 0; start + 4 * width <= values.length; scenario++, start += tones * width) {
+      const end = Math.min(values.length, start + tones * width);
+      for (let place = 0; place < width; place++) {
+        if (!hasLeap(values, start + place, end, width, direction)) continue;
+        const spectrum: number[] = [];
+        for (let i = start + place; i < end; i += width)
+          spectrum.push(direction === 'above' ? values[i] : 1 / values[i]);
+        const spike = spikeIn(spectrum);
+        if (spike) return { index: [scenario, spike.tone, place], db: toDb(spike.ratio) };
+      }
+    }
+    return undefined;
+  });
+}
+
+/** The first gain of 0 dB or more. */
+export function findOutlier(array: ShapedArray, searchesAll: boolean): Spike | undefined {
+  const [, tones, width] = array.shape;
+  return search(array, searchesAll, (values, first) => {
+    for (let i = 0; i < values.length; i++) {
+      if (!(values[i] >= 1 && values[i] < Infinity)) continue;
+      const row = Math.floor(i / width);
+      return { index: [first + Math.floor(row / tones), row % tones, i % width], db: toDb(values[i]) };
+    }
+    return undefined;
+  });
 }

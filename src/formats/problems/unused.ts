@@ -4,8 +4,12 @@ import { leafOf } from './choose.js';
 import { type Field, FIELDS, MEMBER_NAMES, memberNamed, unitsOf } from './members.js';
 import { unitInName } from './units.js';
 
-/** A name within this many slips of a member's is taken for a misspelling. */
-const MOST_SLIPS = 2;
+/** Whether a name has a member's first letter, and then its letters in another order, or a slip in one of three. */
+function isMisspelt(name: string, member: string): boolean {
+  const sorted = (word: string): string => [...word].sort().join('');
+  const slips = Math.min(2, Math.floor(member.length / 3));
+  return name[0] === member[0] && (distance(name, member) <= slips || sorted(name) === sorted(member));
+}
 
 const AMPLITUDE_WORD = /^(std|stdev|stddev|sd|rms|amp|amplitude|volts?|voltage)$/;
 
@@ -33,7 +37,7 @@ export function unusedNote(unused: Variable[], absent: Field[]): string {
     if (memberNamed(name) && !absent.includes(memberNamed(name)!.field)) return [];
     const spellings = [name, name.replace(unitInName(name, {}).written ?? '', '')].map(plainName);
     const isMeant = (member: string): boolean =>
-      spellings.some((each) => each.length > 2 && (each.startsWith(member) || distance(each, member) <= MOST_SLIPS));
+      spellings.some((each) => each.length > 2 && (each.startsWith(member) || isMisspelt(each, member)));
     const meant = absent.find((field) => isMeant(plainName(MEMBER_NAMES[field])));
     return meant ? [renaming(variable, meant)] : [];
   });

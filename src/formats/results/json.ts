@@ -1,8 +1,12 @@
 import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
 /** The entries along the first axis of an array, each as JSON. `rest` is the shape of one. */
-function entriesOf(values: Float64Array | Uint32Array, rest: number[]): string[] {
-  let entries = Array.from(values, (value) => JSON.stringify(value));
+export function entriesOf(
+  values: ArrayLike<number>,
+  rest: readonly number[],
+  spell: (value: number) => string = JSON.stringify,
+): string[] {
+  let entries = Array.from(values, (value) => spell(value));
   for (const length of [...rest].reverse()) {
     const inner = entries;
     entries = Array.from({ length: inner.length / length }, (_, i) => `[${inner.slice(i * length, (i + 1) * length)}]`);

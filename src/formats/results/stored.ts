@@ -53,7 +53,7 @@ export function storedResult(variables: Variable[]): StoredResult {
   const power = find('power') ?? find('') ?? (variables.length === 1 ? variables[0] : undefined);
   if (power?.kind !== 'real') {
     throw new InputError(
-      'The file has no array of real numbers named power. Give a result of fipdb solve, or one array.',
+      'The file has no array of real numbers named power. Give a result of fipdb solve or one array, or name the array to fipdb check with --power.',
     );
   }
   if (power.shape.length > 3) {

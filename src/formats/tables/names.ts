@@ -1,8 +1,9 @@
 // What the name of a column says.
-import { numberOf } from '../number-text.js';
 import { type Axis, axisNamed } from '../problems/axes.js';
 import { memberNamed } from '../problems/members.js';
 import { plainName } from '../variable.js';
+import { areNumbered } from './labels.js';
+import { isNumber } from './separator.js';
 
 /** The axis that a column counts, under a name such as `Tone`, `tone index` or `RX #`. */
 export function axisOfColumn(name: string): Axis | undefined {
@@ -53,7 +54,11 @@ export function isKnownHeader(cells: string[]): boolean {
   const isCounted =
     users !== undefined && users.length > 1 && users[0] <= 1 && users.at(-1) === users[0] + users.length - 1;
   if (isCounted) return true;
-  // Among numbers a known word is a remark, unless it heads a first column of tones.
-  if (cells.some((cell) => numberOf(cell) !== undefined)) return /^(tone|freq)\D*$/i.test(cells[0]);
+  // Among numbers a known word is a remark, unless it heads a first column of tones, or they only count.
+  if (cells.some(isNumber))
+    return (
+      /^(tone|freq|scenario)\D*$/i.test(cells[0]) ||
+      (areNumbered(cells.filter(isNumber)) && cells.some((cell) => memberNamed(cell)))
+    );
   return cells.some((cell) => (cell.length > 1 && axisOfColumn(cell)) || memberNamed(memberName(cell)));
 }

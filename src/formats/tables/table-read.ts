@@ -15,6 +15,11 @@ function readNoting(text: string, note: Note): Table {
   const table = readTable(text);
   const doubt = doubtOfMarks(table);
   if (doubt) note(doubt);
+  if (table.assumedHeaderLine) {
+    note(
+      `Assumed that line ${table.assumedHeaderLine} numbers the columns, as pandas does. If it is data, put a header above it.`,
+    );
+  }
   return table;
 }
 
@@ -51,7 +56,11 @@ function isMatrix(table: Table, stated?: Axis[]): boolean {
   if (stated?.length === 3 && stated.slice(0, 2).sort().join() === 'receiver,transmitter') {
     return Number.isInteger(Math.sqrt(countRows(table)));
   }
-  if (stated) return stated.length === 2 && stated.includes('receiver');
+  if (stated)
+    return (
+      (stated.length === 2 && stated.includes('receiver')) ||
+      (stated.length === 1 && size > 2 && countRows(table) === 1)
+    );
   if (table.head.length > size || table.mostRows > LIMITS.tones || countRows(table) !== size) return false;
   const couldBeTones = size > 1 && Number.isInteger(Math.sqrt(beginsWithIndex(table) && size !== 4 ? size - 1 : size));
   if (!couldBeTones) return true;
@@ -87,6 +96,9 @@ export function readTableVariables(text: string, axes: string | undefined, note:
   if (lacking.length === 0 && stated) note('Ignored --axes, because the header of the table names them.');
   const long = lacking.length === 0 ? named : guessLongForm(table, named, stated, note);
   if (long) return readLongForm(table, long, note);
+  if (stated?.length === 2 && !stated.includes('receiver') && named[stated[1]] === undefined) {
+    return [matrixOf({ ...table, columns: table.columns.filter((column) => column !== named[stated[0]]) })];
+  }
   return !isNamed && isMatrix(table, stated) ? [matrixOf(table)] : readWideForm(table, named, stated, note);
 }
 

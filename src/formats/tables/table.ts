@@ -2,6 +2,7 @@
 import { InputError } from '../../model/errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { plainName } from '../variable.js';
+import { countLabelColumns, isNumberedHeader } from './labels.js';
 import { isKnownHeader } from './names.js';
 import { chooseSeparator, forEachRow, isComment, isNumber, type RowVisitor, splitLine, widthOf } from './separator.js';
 
@@ -12,7 +13,9 @@ const UNIT_CELL = /^[([]?(-?|linear|amplitude|db|dbm|dbw|[a-z]?w|[a-z]?hz|\w{1,3
 export interface Table {
   /** Absent if the table has no header. */
   names?: string[];
-  /** The columns that hold anything. */
+  /** The line of a header of numbers, if nothing but their order shows that they are no data. */
+  assumedHeaderLine?: number;
+  /** The columns that hold anything but labels of rows. */
   columns: number[];
   /** The cells of the first rows. */
   head: string[][];
@@ -25,6 +28,14 @@ interface Line {
   text: string;
   number: number;
   offset: number;
+}
+
+interface Header {
+  names?: string[];
+  /** Where the rows begin among the first lines. */
+  start: number;
+  width: number;
+  assumedLine?: number;
 }
 
 function checkColumns(line: string): void {
@@ -73,8 +84,7 @@ function namesOf({ text }: Line, separator: string, width: number): string[] {
   return words.length === width || separator === ' ' ? words : cells.slice(0, widthOf(cells));
 }
 
-/** Where the rows begin among the first lines, and the names above them. */
-function findHeader(lines: Line[], separator: string): { names?: string[]; start: number; width: number } {
+function findHeader(lines: Line[], separator: string): Header {
   const rows = lines.map(({ text }) => (isComment(text) ? [] : splitLine(text, separator)));
   const counts = rows.map(countNumbers);
   const numbers = commonest(counts.filter(Boolean));
@@ -111,6 +121,27 @@ function findHeader(lines: Line[], separator: string): { names?: string[]; start
   return { names: isHeader ? names : undefined, start, width };
 }
 
+/** A header of numbers may be the first row that `findHeader` found, or lie just above it. */
+function withNumberedHeader(found: Header, lines: Line[], separator: string): Header {
+  if (found.names && isKnownHeader(found.names)) return found;
+  const rows = lines.map(({ text }) => (isComment(text) ? [] : splitLine(text, separator)));
+  for (const at of [found.start - 1, found.start]) {
+    const below = rows.slice(at + 1).filter((row) => row.length > 0);
+    const cells = rows[at] ?? [];
+    // Spaces leave no empty corner.
+    if (separator === ' ' && cells.length === below[0]?.length - 1) cells.unshift('');
+    if (widthOf(cells) !== widthOf(below[0] ?? []) || !isNumberedHeader(cells, below)) continue;
+    const names = cells.slice(0, widthOf(cells));
+    return {
+      names,
+      start: at + 1,
+      width: names.length,
+      assumedLine: isNumber(cells[0]) ? lines[at].number : undefined,
+    };
+  }
+  return found;
+}
+
 function countLines(text: string, width: number): number {
   let lines = 1;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
@@ -129,7 +160,7 @@ export function readTable(text: string): Table {
       'The file has no rows of numbers. Give .npz, .npy, .mat, HDF5, JSON, a table, or a binder file.',
     );
   }
-  const { names, start, width } = findHeader(lines, separator);
+  const { names, start, width, assumedLine } = withNumberedHeader(findHeader(lines, separator), lines, separator);
   for (const name of names ?? []) checkLimit('characters in a name', name.length, LIMITS.nameCharacters);
   const body = text.slice(lines[start].offset);
   const head = lines
@@ -159,9 +190,12 @@ export function readTable(text: string): Table {
   // A file that was cut short shows it on its last line, which saves reading the others.
   const last = body.slice(body.lastIndexOf('\n') + 1);
   if (!last.includes('"')) visitFrom(last, lines[start].number + mostRows - 1, () => {});
+  const labelColumns = names ? countLabelColumns(names, head) : 0;
+  const saysNothing = names?.slice(labelColumns).every(isNumber) && !isKnownHeader(names);
   return {
-    names,
-    columns: all.filter(isUsed),
+    names: saysNothing ? undefined : names,
+    assumedHeaderLine: assumedLine,
+    columns: all.slice(labelColumns).filter(isUsed),
     head,
     mostRows,
     forEachRow: (visit) => visitFrom(body, lines[start].number, visit),

@@ -7,6 +7,7 @@ import { MEMBERS, memberNamed } from '../problems/members.js';
 import type { Note, Variable } from '../variable.js';
 import { columnLabel, readIndexes } from './columns.js';
 import { checkComplete, type GridAxis, gridVariable } from './grid.js';
+import { areNumbered } from './labels.js';
 import { type AxisColumns, frequencyColumn } from './long-form.js';
 import { memberName, pairNamed, usersOfPairs } from './names.js';
 import type { Table } from './table.js';
@@ -40,7 +41,8 @@ function gainName({ names = [] }: Table, columns: number[]): string {
 }
 
 function findGainColumns(table: Table, free: number[]): GainColumns | undefined {
-  const paired = free.flatMap((column) => {
+  const isNumbered = areNumbered(free.map((column) => table.names?.[column] ?? ''));
+  const paired = (isNumbered ? [] : free).flatMap((column) => {
     const pair = pairNamed(table.names?.[column] ?? '');
     return pair ? [{ ...pair, column }] : [];
   });

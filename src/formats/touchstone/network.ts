@@ -9,6 +9,8 @@ import { linesOf } from '../text.js';
 export interface Network {
   ports: number;
   frequencyHz: Float64Array;
+  /** The reference impedances as the file states them: one for all ports, or one for each. */
+  referenceOhms: number[];
   /** What each row and column stands for in a mixed-mode file, such as `d1,2`. */
   modes?: string[];
   /** The wave that leaves port `to` for a unit wave into port `from`, as [real, imaginary]. Ports count from 0. */
@@ -101,13 +103,14 @@ function entriesOf(ports: number, keywords: Parts['keywords']): number {
   return matrixFormat(keywords) === 'full' ? ports ** 2 : (ports * (ports + 1)) / 2;
 }
 
-/** The option line lists its settings in any order. Those that it leaves out are GHz, S and MA. */
-function readOptions({ options }: Parts): { hzPerUnit: number; form: Form } {
+/** The option line lists its settings in any order. Those that it leaves out are GHz, S, MA and 50 ohms. */
+function readOptions({ options }: Parts): { hzPerUnit: number; form: Form; ohms: string } {
   if (!options) throw new InputError('The Touchstone file has no option line. Add one such as "# MHz S DB R 100".');
-  const settings = { hzPerUnit: 1e9, form: polar };
+  const settings = { hzPerUnit: 1e9, form: polar, ohms: '50' };
   for (const word of options.text.toLowerCase().match(/\br\s*[\d\s.,e+-]+|\S+/g) ?? []) {
     if (FREQUENCY_UNITS.includes(word)) settings.hzPerUnit = pow(1000, FREQUENCY_UNITS.indexOf(word));
     else if (FORMS.has(word)) settings.form = FORMS.get(word) as Form;
+    else if (/^r\s*\d/.test(word)) settings.ohms = word.slice(1);
     else if (/^[yzhg]$/.test(word)) {
       throw new InputError(
         `The file holds ${word.toUpperCase()}-parameters. Convert them to S-parameters, and save those.`,
@@ -162,7 +165,7 @@ function checkRecords({ records, numbers, keywords }: Parts, ports: number): voi
 export function readNetwork(text: string, portsInName?: number): Network {
   const parts = splitParts(text, portsInName);
   const { keywords, records, numbers } = parts;
-  const { hzPerUnit, form } = readOptions(parts);
+  const { hzPerUnit, form, ohms } = readOptions(parts);
   if (records.length === 0) throw new InputError('The Touchstone file holds no network data. Save it again.');
   const counted = Math.round(Math.sqrt(((records[1]?.start ?? numbers.length) - 1) / 2));
   const ports = Number(keywords.get('number of ports') ?? portsInName ?? counted);
@@ -176,6 +179,10 @@ export function readNetwork(text: string, portsInName?: number): Network {
   }
   return {
     ports,
+    referenceOhms: (keywords.get('reference') ?? ohms)
+      .trim()
+      .split(/\s+/, ports)
+      .map((text) => numberOf(text) ?? NaN),
     modes,
     frequencyHz: Float64Array.from(records, ({ start }) => numbers[start] * hzPerUnit),
     s(point, to, from) {

@@ -1,7 +1,7 @@
 // The lines of a cable from its S-parameters. A line runs from one port to another, and each frequency is a tone.
 import { InputError } from '../../model/errors.js';
 import type { ReadOptions } from '../problems/options.js';
-import type { Note, NumericVariable } from '../variable.js';
+import { listOf, type Note, type NumericVariable } from '../variable.js';
 import { type Network, readNetwork } from './network.js';
 
 /** One port, or the two that are driven in antiphase at one end of a balanced pair. */
@@ -11,6 +11,9 @@ interface Line {
   from: End;
   to: End;
 }
+
+/** The two ends of a wire or a line, as --ports counts them. */
+type Path = [from: number, to: number];
 
 /** Steps that differ by less than this share are taken for one, since files round their frequencies. */
 const EVEN_STEPS = 1e-2;
@@ -33,12 +36,29 @@ function powerGain(network: Network, point: number, to: End, from: End): number 
 }
 
 /** Each port's partner at the far end of its line, where the two pass more to each other than to any other. */
-function strongestPaths(network: Network, ports: number[]): string[] {
+function strongestPaths(network: Network, ports: number[]): Path[] {
   const partners = ports.map((from) => {
     const gains = ports.map((to) => (to === from ? -1 : powerGain(network, 0, [to], [from])));
     return gains.reduce((best, gain, i) => (gain > gains[best] ? i : best), 0);
   });
-  return partners.flatMap((to, from) => (from < to && partners[to] === from ? [`${from + 1}:${to + 1}`] : []));
+  return partners.flatMap((to, from) => (from < to && partners[to] === from ? [[from + 1, to + 1] as Path] : []));
+}
+
+/** The paths as wires of balanced pairs: each with the one that it couples to most, at the end where it does. */
+function balancedPorts(network: Network, ports: number[], paths: Path[]): string {
+  const coupling = (one: number, other: number): number => powerGain(network, 0, [ports[one - 1]], [ports[other - 1]]);
+  const pairs: string[] = [];
+  for (let left = paths; left.length > 1;) {
+    const [[from, to], ...others] = left;
+    const turned = others.flatMap(([one, other]): Path[] => [
+      [one, other],
+      [other, one],
+    ]);
+    const mate = turned.reduce((best, each) => (coupling(each[0], from) > coupling(best[0], from) ? each : best));
+    pairs.push(`${from}/${mate[0]}:${to}/${mate[1]}`);
+    left = others.filter((path) => !path.includes(mate[0]));
+  }
+  return pairs.join();
 }
 
 function parseLines(text: string, ports: number[]): Line[] {
@@ -68,24 +88,31 @@ function chooseLines(network: Network, text: string | undefined, note: Note): Li
   }
   if (text === undefined && ports.length === 2) return parseLines('1:2', ports);
   const paths = strongestPaths(network, ports);
-  const hint = paths.length > 0 ? ` The strongest paths suggest --ports ${paths}.` : '';
+  const single = paths.map((path) => path.join(':')).join();
+  const balanced = paths.length % 2 === 0 && !network.modes ? balancedPorts(network, ports, paths) : '';
+  const hint = (suggestion: string): string => suggestion && ` The strongest paths suggest --ports ${suggestion}.`;
   if (text === undefined) {
     throw new InputError(
       `The file has ${ports.length} ports, and does not say which are the ends of one line. Pair them with --ports, ` +
-        `giving each line's transmitting port, a colon and its receiving port.${hint} ` +
-        'If two ports are the wires of one balanced pair, join them with a slash.',
+        `giving each line's transmitting port, a colon and its receiving port.${hint(single)} ` +
+        `If two ports are the wires of one balanced pair, join them with a slash${balanced && `: --ports ${balanced}`}.`,
     );
   }
   const lines = parseLines(text, ports);
-  const isPath = ({ from, to }: Line): boolean =>
-    paths.includes(
-      [from[0], to[0]]
-        .map((port) => ports.indexOf(port) + 1)
-        .sort((a, b) => a - b)
-        .join(':'),
-    );
-  if (hint && !lines.every(isPath)) note(`--ports ${text} makes a line of a path that is weaker than another.${hint}`);
+  const isPath = (from: number, to: number): boolean =>
+    paths.some((path) => [from, to].every((port) => path.includes(ports.indexOf(port) + 1)));
+  if (paths.length > 0 && !lines.every(({ from, to }) => from.every((one) => to.some((other) => isPath(one, other))))) {
+    const suggestion = (text.includes('/') && balanced) || single;
+    note(`--ports ${text} makes a line of a path that is weaker than another.${hint(suggestion)}`);
+  }
   return lines;
+}
+
+function referenceNote({ referenceOhms, modes }: Network, lines: Line[]): string {
+  const ohms = [...new Set(referenceOhms)];
+  const isBalanced = ohms.length === 1 && (modes !== undefined || lines.some(({ from }) => from.length === 2));
+  const pair = isBalanced ? `, which is ${2 * ohms[0]} ohms across a pair` : '';
+  return `The gains hold between ends of the file's reference impedance, ${listOf(ohms.map(String))} ohms a port${pair}.`;
 }
 
 function arranged(name: string, shape: number[], data: () => Float64Array): NumericVariable {
@@ -107,6 +134,7 @@ export function readTouchstone(
   const network = readNetwork(text, portsInName);
   const { frequencyHz } = network;
   const lines = chooseLines(network, options.ports, note);
+  note(referenceNote(network, lines));
   const [tones, users] = [frequencyHz.length, lines.length];
   const gain = (): Float64Array =>
     Float64Array.from({ length: tones * users ** 2 }, (_, i) => {
