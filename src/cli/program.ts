@@ -61,7 +61,7 @@ export async function runProgram(args: string[]): Promise<number> {
   protectInputs();
   try {
     await createProgram(args[0]).parseAsync(args, { from: 'user' });
-    return 0;
+    return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     console.error(process.env.FIPDB_DEBUG ? error : `fipdb: ${messageOf(error)}`);

@@ -1,11 +1,14 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { parseHTML } from 'linkedom';
+import { describe, expect, test } from 'vitest';
 import { fitBreakpoints, levelsAt } from '../../src/dsl/export/breakpoints.js';
 import { encodeDpbo, encodeMask, encodeUpbo, portsOf } from '../../src/dsl/channels/ports/codes.js';
 import { exportCsv, readExportCsv } from '../../src/dsl/channels/ports/export-csv.js';
 import { exportJson, readExportJson } from '../../src/dsl/channels/ports/export-json.js';
 import { readPorts } from '../../src/dsl/channels/ports/read-export.js';
+import { systemOf } from '../../src/dsl/channels/ports/systems.js';
+import { exportXml } from '../../src/dsl/channels/ports/export-xml.js';
 import { rulesOf } from '../../src/dsl/channels/ports/rules.js';
 
 const UPBO = {
@@ -94,7 +97,13 @@ const PROFILES = [
   ['upbo-1', 'vdsl2', encodeUpbo(UPBO, 2, 'vdsl2')],
   ['upbo-2', 'gfast', encodeUpbo(UPBO, 1, 'gfast')],
   ['dpbo-1', 'vdsl2', encodeDpbo(DPBO, 'vdsl2')],
-].map(([name, standard, entries]) => ({ name, standard, entries, lines: [`=${name}, "é";+1`] }));
+].map(([name, standard, entries]) => ({
+  name,
+  standard,
+  entries,
+  lines: [`=${name}, "é";+1`],
+  system: name.startsWith('mask') ? systemOf({ name: 'vdsl2-17a' }, standard) : undefined,
+}));
 const FILE = { profiles: PROFILES, rates: [] };
 
 test("the JSON has the Broadband Forum's names and codes", () => {
@@ -108,6 +117,8 @@ test("the JSON has the Broadband Forum's names and codes", () => {
     {
       name: 'mask-1',
       ts: 'xts58',
+      classmask: 'class6',
+      limitmask: 'o5b1',
       'psd-mask-ds': points([33, 80], [4095, 121]),
       'psd-mask-us': points([870, 110], [2782, 190]),
       'maximum-aggregate-transmit-power-us': 30,
@@ -153,42 +164,71 @@ test("the JSON has the Broadband Forum's names and codes", () => {
   ]);
 });
 
-test.each([
-  ['csv', exportCsv, readExportCsv],
-  ['json', exportJson, readExportJson],
-])('%s reads back, also as version 1 stored it', (format, write, read) => {
-  for (const text of [write(FILE), readFileSync(new URL(`stored/export-v1.${format}`, import.meta.url), 'utf8')]) {
-    const profiles = read(text);
+test('the XML has only what the modules define, with each key first, and names the lines in comments', () => {
+  const { document } = parseHTML(exportXml({ profiles: [{ ...PROFILES[0], lines: ['a --> <b>'] }, PROFILES[2]] }));
+  expect([...document.children].map((root) => [root.localName, root.getAttribute('xmlns')])).toEqual([
+    ['vdsl', 'urn:bbf:yang:bbf-vdsl'],
+    ['fast', 'urn:bbf:yang:bbf-fast'],
+  ]);
+  const leaves = (selector) =>
+    [...document.querySelector(selector).children].map((leaf) => `${leaf.localName} ${leaf.textContent}`);
+  expect(leaves('mode-specific-psd-profile').slice(0, 4)).toEqual([
+    'name mask-1',
+    'ts xts58',
+    'classmask class6',
+    'limitmask o5b1',
+  ]);
+  expect(leaves('psdmask')).toEqual(['sub-carrier 33', 'psd-level 80']);
+  expect(JSON.parse(document.firstChild.data.replace('mask-1:', ''))).toEqual(['a --> <b>']);
+});
+
+function expectMasks(profiles) {
+  const [down] = portsOf(profiles, 'down');
+  expect(down.mask.breakpoints).toEqual([
+    [33 * 4312.5, -43.5],
+    [4095 * 4312.5, -64],
+  ]);
+  expect(down.mask.offHz).toContainEqual([100 * 4312.5, 200 * 4312.5]);
+  expect(portsOf(profiles.slice(0, 3), 'up').map(({ mask }) => [mask.breakpoints[0][1], mask.budgetDbm])).toEqual([
+    [-58.5, 3],
+    [-43.5, undefined],
+  ]);
+}
+
+function expectBackOff(profiles) {
+  const [vdsl, gfast] = portsOf(profiles, 'up');
+  expect(vdsl.upbo).toEqual({ ...UPBO, bands: [...UPBO.bands, undefined, undefined] });
+  expect(gfast.upbo.bands[0]).toEqual(UPBO.bands[0]);
+  const { a, b, c, eselDb, musDbmPerHz, fminHz } = DPBO;
+  expect(portsOf(profiles, 'down')[0].dpbo).toMatchObject({ cableModel: { a, b, c }, eselDb, musDbmPerHz, fminHz });
+}
+
+describe.each([
+  ['csv', exportCsv, readExportCsv, /^mask-.*\n/gm],
+  ['json', exportJson, readExportJson, /\{\s*"name": "mask-\d",\s*"standard"[^}]*\},/g],
+])('%s reads back', (format, write, read, masks) => {
+  test('as it is written', () => {
+    const profiles = read(write(FILE));
     expect(profiles.map(({ lines }) => lines)).toEqual(PROFILES.map(({ lines }) => lines));
-    const [down] = portsOf(profiles, 'down');
-    expect(down.mask.breakpoints).toEqual([
-      [33 * 4312.5, -43.5],
-      [4095 * 4312.5, -64],
-    ]);
-    expect(down.mask.offHz).toContainEqual([100 * 4312.5, 200 * 4312.5]);
-    expect(portsOf(profiles, 'up').map(({ mask }) => [mask.breakpoints[0][1], mask.budgetDbm])).toEqual([
-      [-58.5, 3],
-      [-43.5, undefined],
-    ]);
-    const [vdsl, gfast] = portsOf(profiles.slice(3), 'up');
-    expect(vdsl.upbo).toEqual({ ...UPBO, bands: [...UPBO.bands, undefined, undefined] });
-    expect(gfast.upbo.bands[0]).toEqual(UPBO.bands[0]);
-    const { a, b, c, eselDb, musDbmPerHz, fminHz } = DPBO;
-    expect(portsOf(profiles.slice(3), 'down')[0].dpbo).toMatchObject({
-      cableModel: { a, b, c },
-      eselDb,
-      musDbmPerHz,
-      fminHz,
-    });
-  }
+    expectMasks(profiles);
+    expectBackOff(profiles.slice(3));
+  });
+
+  test('as version 1 stored it, whose masks take the place of its back-off', () => {
+    const text = readFileSync(new URL(`stored/export-v1.${format}`, import.meta.url), 'utf8');
+    expect(read(text).map(({ name }) => name)).toEqual(['mask-1', 'mask-2', 'mask-3']);
+    expectMasks(read(text));
+    expectBackOff(read(text.replace(masks, '')));
+  });
 });
 
 test.each([
   [exportCsv(FILE).replace(',33,80,-40,', ',33,80,-45,'), /Row 5: its code means -40, but its value is -45/],
   [exportCsv(FILE).replace(',33,80,-40,', ',33,200,,'), /Row 5: psd-level has the code 200/],
-  [exportJson(FILE).replace('"version": 1', '"version": 2'), /version 2. Upgrade/],
+  [exportJson(FILE).replace('"version": 2', '"version": 3'), /version 3. Upgrade/],
   [exportJson(FILE).replace('"sub-carrier": 33', '"tone": 33'), /no valid sub-carrier/],
   [exportJson(FILE).slice(0, 100), /not valid JSON/],
+  [exportXml(FILE), /XML form is for a DSLAM/],
   ['id,length\n1,2\n', /no export/],
 ])('a damaged export is refused: %#', (text, message) => {
   expect(() => readPorts('x', 'down', false, () => text)).toThrow(message);

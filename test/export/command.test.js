@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { densityAt } from '../../src/dsl/channels/spectrum.js';
 import { binderProblem, parseBinder, solve } from '../../src/index.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
 
@@ -17,18 +18,24 @@ function exportOf(binder, ...flags) {
   writeFileSync(join(cwd, 'binder.yaml'), binder);
   const run = fipdb(['export', 'binder.yaml', '-o', 'out.json', '--json', '--threads', '1', ...flags], { cwd });
   const read = (name) => readFileSync(join(cwd, name), 'utf8');
-  return { ...run, read, summary: run.status === 0 && JSON.parse(run.stdout).directions[0] };
+  return { ...run, read, summary: run.stdout && JSON.parse(run.stdout).directions[0] };
 }
 
-async function ratesReadBack(binder, name, readFile) {
-  const problem = binderProblem(parseBinder(`${binder}masks: ${name}\n`, { readFile }));
+async function ratesUnder(binder, name, readFile, direction) {
+  const problem = binderProblem(parseBinder(`${binder}masks: ${name}\n`, { readFile, direction }));
   const { bits } = await solve(problem, { algorithm: 'back-off', threads: 1 });
-  return Array.from(bits, (own) => expect.closeTo((own * problem.symbolRateHz) / 1e6, 4));
+  return Array.from(bits, (own) => (own * problem.symbolRateHz) / 1e6);
 }
+
+async function ratesReadBack(...args) {
+  return (await ratesUnder(...args)).map((rate) => expect.closeTo(rate, 4));
+}
+
+const fault = (name) => readFileSync(new URL(`faults/${name}.yaml`, import.meta.url), 'utf8');
 
 test('masks keep the promises and the objective, and read back to the rates that were reported', async () => {
   const { summary, read } = exportOf(STREET, '-o', 'out.csv');
-  expect(summary.kept).toBeGreaterThan(0.98);
+  expect(summary.kept).toBeGreaterThan(0.97);
   expect(summary.lines[0].masks_mbps).toBeGreaterThanOrEqual(5);
   expect(JSON.parse(read('out.json'))['bbf-vdsl:vdsl'].spectrum['downstream-power-back-off-profile']).toMatchObject([
     { dpboesel: 60 },
@@ -43,11 +50,77 @@ test('masks keep the promises and the objective, and read back to the rates that
 
 test('the back-off alone reads back too, and a promise that it misses is named', async () => {
   const binder = STREET.replace('5 Mbit/s', '20 Mbit/s');
-  const { summary, stderr, read } = exportOf(binder, '--algorithm', 'back-off');
+  const { summary, status, stderr, read } = exportOf(binder, '--algorithm', 'back-off');
+  expect(status).toBe(3);
   expect(stderr).toMatch(/CO gets [\d.]+ Mbit\/s down, and misses its promised 20/);
   expect(summary.lines[0].holds).toBe(false);
   const bare = binder.replace(/dpbo.*\n/, '');
   expect(summary.lines.map((line) => line.back_off_mbps)).toEqual(await ratesReadBack(bare, 'out.json', read));
+});
+
+test("a cabinet's masks stay under its DPBO by themselves", () => {
+  const { read } = exportOf(fault('dpbo').replace('count: 8', 'count: 2'));
+  const { spectrum } = JSON.parse(read('out.json'))['bbf-vdsl:vdsl'];
+  expect(spectrum['downstream-power-back-off-profile']).toHaveLength(1);
+  for (const profile of spectrum['mode-specific-psd-profile']) {
+    const points = profile['psd-mask-ds'].psdmask.map((point) => [point['sub-carrier'], -point['psd-level'] / 2]);
+    // ADSL2+'s −36.5 dBm/Hz, less 1.5 km of cable at 0.5 and 1.1 MHz.
+    expect(densityAt(points, 116)).toBeLessThan(-63.5);
+    expect(densityAt(points, 255)).toBeLessThan(-76.4);
+  }
+});
+
+test('under least power, lines and directions without a minimum keep their service', async () => {
+  const { status, stdout, read } = exportOf(fault('lp'), '--goal', 'least-power');
+  expect(status).toBe(0);
+  const masked = JSON.parse(read('out.json'))['fipdb:export'].profiles.map(
+    ({ lines, directions }) => `${lines} ${directions}`,
+  );
+  expect(masked).toEqual(['Biz 1 down,up', 'Biz 2 down,up', 'Home 1 down', 'Home 2 down']);
+  for (const { direction, lines } of JSON.parse(stdout).directions) {
+    expect(lines.map((line) => line.masks_mbps)).toEqual(await ratesReadBack(fault('lp'), 'out.json', read, direction));
+    for (const line of lines) expect(line.masks_mbps).toBeGreaterThanOrEqual(line.promised_mbps ?? line.back_off_mbps);
+  }
+});
+
+test.each([10, 40])('promises made for percentile %d fail in about that share of other draws', async (percentile) => {
+  const binder = `version: 2\nprofile: vdsl2-17a\ntones: 1206-1305\nlines:
+    - { count: 4, length: 150 m, min-rate: 2.4 Mbit/s }\n    - { count: 4, length: 500 m, min-rate: 1.6 Mbit/s }\n`;
+  const { status, summary, read } = exportOf(binder, '--goal', 'least-power', '--percentile', `${percentile}`);
+  expect(status).toBe(0);
+  const printed = summary.lines.map((line) => line.share_of_draws_held);
+  expect(Math.min(...printed)).toBeGreaterThanOrEqual(1 - percentile / 100);
+  let held = 0;
+  for (let seed = 2; seed < 102; seed++) {
+    const rates = await ratesUnder(`${binder}seed: ${seed}\n`, 'out.json', read);
+    held += rates.filter((rate, n) => rate >= summary.lines[n].promised_mbps).length / 800;
+  }
+  expect(Math.abs(held - printed.reduce((a, b) => a + b) / 8)).toBeLessThan(0.04);
+});
+
+test('missed promises give exit code 3', () => {
+  const { status, summary } = exportOf(fault('miss'));
+  expect([status, summary.lines[0].holds, summary.lines[0].share_of_draws_held]).toEqual([3, false, 0]);
+});
+
+test.each([
+  ['export-group', 'weighted-sum'],
+  ['export-one-line', 'least-power'],
+])('the masks of %s hold within a shared budget, also when read back', async (name, goal) => {
+  const { status, summary, read } = exportOf(fault(name), '--goal', goal);
+  expect(status).toBe(0);
+  expect(summary.masks.watts).toBeLessThanOrEqual(summary.back_off.watts * (1 + 1e-6));
+  expect(summary.lines.map((line) => line.masks_mbps)).toEqual(await ratesReadBack(fault(name), 'out.json', read));
+});
+
+test('masks that would starve a line are refused, unless that is asked for', () => {
+  const binder = `{ version: 2, profile: adsl, tones: 60-99, crosstalk: worst-case,
+    lines: [{ name: CO, length: 4 km, weight: 100 }, { name: RT, offset: 3 km, length: 3 km } ] }`;
+  const { status, stderr, read } = exportOf(binder);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/would take RT from [\d.]+ to 0.0\d .* min-rate/)]);
+  expect(() => read('out.json')).toThrow(/ENOENT/);
+  expect(exportOf(binder, '--allow-starving').status).toBe(0);
+  expect(exportOf(binder.replace('length: 3 km', 'length: 3 km, min-rate: 50 kbit/s')).status).toBe(0);
 });
 
 test('a group shares one mask, and a fixed line has none', () => {

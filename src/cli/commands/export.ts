@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { addMachineFlags, addSettingFlags, parseNumber } from '../solver-flags.js';
+import { addMachineFlags, addSettingFlags, parseCount, parseNumber } from '../solver-flags.js';
 import { collectOutputs } from '../output-flags.js';
 
 /** The other settings are for rival algorithms, or ask for what no mask can hold. */
@@ -12,8 +12,8 @@ export function exportCommand(program: Command): void {
     .argument('<binder>', 'a binder or study file')
     .requiredOption(
       '-o, --output <file>',
-      'the settings (.csv or .json); repeatable',
-      collectOutputs(['.csv', '.json']),
+      'the settings (.csv, .json, or .xml for NETCONF); repeatable',
+      collectOutputs(['.csv', '.json', '.xml']),
     )
     .addOption(new Option('--per <unit>', 'what shares a mask (default: line)').choices(['line', 'group']))
     .addOption(
@@ -21,6 +21,13 @@ export function exportCommand(program: Command): void {
     )
     .addOption(new Option('--direction <way>', 'one direction of a file that has both').choices(['down', 'up']))
     .option('--scenario <index>', 'which scenario of a study (default: 0)', parseNumber)
+    .option(
+      '--percentile <number>',
+      'a promise may fail in this many of 100 draws of the crosstalk (default: 10)',
+      parseNumber,
+    )
+    .option('--draws <count>', 'of the crosstalk (default: 200)', parseCount)
+    .option('--allow-starving', 'write masks even if they leave a line next to nothing')
     .option('--json', 'print the rates as JSON in place of the table')
     .action(async (path, flags) => (await import('../run/export.js')).runExport(path, flags));
   const { options } = addSettingFlags(command.createCommand());

@@ -1,11 +1,11 @@
 import { kindOf, KINDS } from '../../dsl/channels/ports/codes.js';
-import type { LineRates } from '../../dsl/channels/ports/export-file.js';
 import type { Export, Score, Scores } from '../../dsl/export/export.js';
-import { countOf, formatNumber } from '../../report/numbers.js';
+import { losersSentence, lossesOf } from '../../report/losers.js';
+import { countOf, formatChange, formatNumber, formatShare } from '../../report/numbers.js';
 import { goalOf } from '../../model/goals/index.js';
-import { formatTable } from '../table.js';
+import { formatTable, printable } from '../table.js';
 
-const SPECTRA = { optimised: 'Optimised', masks: 'Masks', backOff: 'Back-off' };
+const SPECTRA = { today: 'Today', optimised: 'Optimised', masks: 'Masks' };
 const KIND_NOUNS = { mask: 'mask', upbo: 'UPBO profile', dpbo: 'DPBO profile' };
 
 type Spectra = keyof typeof SPECTRA;
@@ -21,15 +21,39 @@ function formatRate(megabits?: number): string {
   return megabits === undefined ? '' : (Math.floor(100 * megabits + 1e-6) / 100).toFixed(2);
 }
 
-function directionTable(scores: Scores, rates: LineRates[]): string {
+function gainNotes(scores: Scores): string[] {
+  const { today, masks, settings, binder } = scores;
+  if (!masks) return [];
+  const { name, unit } = goalOf(settings.goal);
+  const change =
+    unit === 'dB'
+      ? `${formatNumber(masks.goalValue - today.goalValue)} dB`
+      : formatChange(today.goalValue, masks.goalValue);
+  const kept = keptOf(scores);
+  const keeps = kept === undefined ? '' : `, and keep ${(100 * kept).toFixed(1)}% of the optimised one`;
+  const names = binder.lines.map((line) => printable(line.name));
+  return [
+    `The masks change today's ${name} by ${change}${keeps}.`,
+    losersSentence(lossesOf(names, today.rates, masks.rates), names.length, 'line'),
+  ];
+}
+
+function directionTable(scores: Scores, { rates, judged }: Export): string {
   const { direction } = scores.binder.profile;
   const shown = (Object.keys(SPECTRA) as Spectra[]).filter((name) => scores[name]);
   const own = rates.filter((line) => line.direction === direction);
   const hasPromises = own.some(({ promised }) => promised);
   const rows = own.map((line) => [
     line.line,
-    ...shown.map((name) => formatRate(line[name])),
-    ...(line.promised ? [formatRate(line.promised), line.holds ? 'holds' : 'MISSED'] : []),
+    ...shown.map((name) => formatRate(line[name === 'today' ? 'backOff' : name])),
+    ...(line.promised
+      ? [
+          formatRate(line.promised),
+          formatRate(line.atPercentile),
+          formatShare(line.shareHeld!),
+          line.holds ? 'holds' : 'MISSED',
+        ]
+      : []),
   ]);
   const total = (label: string, text: (score: Score) => string): number =>
     rows.push([label, ...shown.map((name) => text(scores[name]!))]);
@@ -44,56 +68,62 @@ function directionTable(scores: Scores, rates: LineRates[]): string {
   const header = [
     `Mbit/s ${direction}`,
     ...shown.map((each) => SPECTRA[each]),
-    ...(hasPromises ? ['Promised', ''] : []),
+    ...(hasPromises ? ['Promised', `Percentile ${judged!.percentile}`, 'Draws held', ''] : []),
   ];
-  const kept = keptOf(scores);
-  const keeps = kept === undefined ? '' : `\nThe masks keep ${(100 * kept).toFixed(1)}% of the ${name}.`;
-  return formatTable(header, rows) + keeps;
+  return [formatTable(header, rows), ...gainNotes(scores)].join('\n');
 }
 
-export function exportSummary({ profiles, rates, scores }: Export): string {
+export function exportSummary(result: Export): string {
+  const { profiles, rates, scores, judged } = result;
   const counts = KINDS.map(
     (kind) => [profiles.filter((each) => kindOf(each) === kind).length, KIND_NOUNS[kind]] as const,
   );
   const written = counts.filter(([count]) => count > 0).map(([count, noun]) => countOf(count, noun));
   const promises = rates.filter(({ promised }) => promised);
+  const missed = promises.filter(({ holds }) => !holds).length;
   const notes = [
     `Wrote ${new Intl.ListFormat('en-GB').format(written)}. The rates under them are worked out from the written codes.`,
-    scores[0].masks &&
-      scores[0].backOff &&
-      'Give a port its mask or its back-off, not both: the masks already hold the shaping.',
-    promises.length > 0 && promises.every(({ holds }) => holds) && 'Every promised rate holds.',
+    counts[0][0] > 0 && written.length > 1 && 'Give each port its back-off as well as its mask.',
+    scores.some(
+      ({ settings, binder }) =>
+        goalOf(settings.goal).needsMinRates && binder.lines.some((line) => !line.minRateBitPerS),
+    ) && "A line without a minimum rate in a direction has no mask there, and keeps today's spectrum.",
+    judged &&
+      `${missed > 0 ? `${missed} of ${countOf(promises.length, 'promised rate')} missed. To hold, each must be met` : 'Every promised rate holds'} ` +
+        `in the file's own crosstalk, and in at least ${100 - judged.percentile}% of ${countOf(judged.draws, 'other draw')}.`,
   ];
-  return [...scores.map((each) => directionTable(each, rates)), notes.filter(Boolean).join('\n')].join('\n\n');
+  return [...scores.map((each) => directionTable(each, result)), notes.filter(Boolean).join('\n')].join('\n\n');
 }
 
-export function exportSummaryJson({ rates, scores }: Export): string {
+export function exportSummaryJson({ rates, scores, judged }: Export): string {
   const directions = scores.map((each) => {
     const { direction } = each.binder.profile;
     const totals = (score?: Score): object | undefined =>
       score && { weighted_sum_mbps: score.objective / 1e6, watts: score.watts, goal_value: score.goalValue };
     const lines = rates
       .filter((line) => line.direction === direction)
-      .map(({ line, optimised, masks, backOff, promised, holds }) => ({
+      .map(({ line, optimised, masks, backOff, promised, holds, shareHeld, atPercentile }) => ({
         name: line,
         optimised_mbps: optimised,
         masks_mbps: masks,
         back_off_mbps: backOff,
         promised_mbps: promised,
+        at_percentile_mbps: atPercentile,
+        share_of_draws_held: shareHeld,
         holds,
       }));
-    const [optimised, masks, backOff] = [each.optimised, each.masks, each.backOff].map(totals);
+    const [optimised, masks, backOff] = [each.optimised, each.masks, each.today].map(totals);
     return { direction, goal: each.settings.goal, kept: keptOf(each), optimised, masks, back_off: backOff, lines };
   });
-  return JSON.stringify({ directions }, null, 2);
+  return JSON.stringify({ ...judged, directions }, null, 2);
 }
 
 export function exportWarnings({ rates, scores }: Export): string[] {
   const warnings = rates
     .filter(({ holds }) => holds === false)
-    .map(({ line, direction, promised = 0, optimised = Infinity, masks, backOff }) => {
-      const cause = optimised < promised * (1 - 1e-6) ? ' The optimised spectra miss it too.' : '';
-      return `${line} gets ${formatRate(masks ?? backOff)} Mbit/s ${direction}, and misses its promised ${promised}.${cause}`;
+    .map(({ line, direction, promised, masks, backOff, shareHeld }) => {
+      const draws = `It reaches that in ${formatShare(shareHeld!)} of the draws.`;
+      return `${line} gets ${formatRate(masks ?? backOff)} Mbit/s ${direction}, and misses its promised ${promised}. ${draws}`;
     });
   const { binder, masks } = scores[0];
   if (!binder.profile.technology) {

@@ -1,7 +1,7 @@
 import { measurementWarnings } from '../../dsl/channels/binder.js';
+import { drawOptionsOf } from '../../dsl/channels/draws.js';
 import type { Direction } from '../../dsl/channels/profiles.js';
-import { exportCsv } from '../../dsl/channels/ports/export-csv.js';
-import { exportJson } from '../../dsl/channels/ports/export-json.js';
+import { exportText } from '../../dsl/channels/ports/write-export.js';
 import { exportBinder, type Subject } from '../../dsl/export/export.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { InputError } from '../../model/errors.js';
@@ -20,7 +20,13 @@ interface ExportFlags extends MachineFlags, SettingFlags {
   direction?: Direction;
   scenario?: number;
   json?: boolean;
+  percentile?: number;
+  draws?: number;
+  allowStarving?: boolean;
 }
+
+/** The files are written, but a script should not load them unseen. */
+const MISSED_EXIT_CODE = 3;
 
 /** A binder file is read as a study of one scenario in each of its directions. */
 function readSubjects(path: string, flags: ExportFlags): Subject[] {
@@ -54,16 +60,23 @@ export async function runExport(path: string, flags: ExportFlags): Promise<void>
   measurementWarnings(subjects.flatMap(({ binder }) => binder.lines)).forEach((warning) => warn(warning));
   const masksPer = flags.algorithm === 'back-off' ? undefined : (flags.per ?? 'line');
   if (flags.per && !masksPer) throw new InputError('--algorithm back-off writes no masks. Leave out --per.');
+  const draws = drawOptionsOf(flags);
   const files = flags.output.map((output) => openAtomicFile(output));
   const solver = await createSolver({ ...flags, onWarning: warn });
   try {
     await untilInterrupted(async (signal) => {
-      const result = await exportBinder(subjects, solver, { masksPer, signal });
-      files.forEach((file, i) => file.write(/\.csv$/i.test(flags.output[i]) ? exportCsv(result) : exportJson(result)));
+      const result = await exportBinder(subjects, solver, {
+        ...draws,
+        masksPer,
+        allowsStarving: flags.allowStarving,
+        signal,
+      });
+      files.forEach((file, i) => file.write(exportText(result, flags.output[i])));
       for (const file of files) file.commit();
       console.log(flags.json ? exportSummaryJson(result) : exportSummary(result));
       if (signal.aborted) warn('Stopped early. The masks are valid, but may not be the best.');
       exportWarnings(result).forEach(warn);
+      if (result.rates.some(({ holds }) => holds === false)) process.exitCode = MISSED_EXIT_CODE;
     });
   } finally {
     for (const file of files) file.abandon();

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { parseBinders, readVersionedYaml } from '../../dsl/channels/binder-file.js';
 import { measurementWarnings } from '../../dsl/channels/binder.js';
 import { type Cable, CABLES } from '../../dsl/channels/cables.js';
-import { DEFAULT_DRAWS } from '../../dsl/channels/draws.js';
+import { drawOptionsOf } from '../../dsl/channels/draws.js';
 import type { StandardName } from '../../dsl/channels/standards.js';
 import { isMapping } from '../../dsl/channels/yaml/document.js';
 import { bareName } from '../../dsl/channels/yaml/names.js';
@@ -17,7 +17,6 @@ import { readFrom } from '../../formats/node/file-source.js';
 import { readTextFile } from '../../formats/node/text-file.js';
 import { DECIBELS, HERTZ, parseQuantity } from '../../formats/quantities.js';
 import { InputError } from '../../model/errors.js';
-import { checkOption, wholeNumber } from '../../model/settings.js';
 import { countOf } from '../../report/numbers.js';
 import { readFlag } from '../planning-users.js';
 import { warn } from '../progress.js';
@@ -37,7 +36,6 @@ export interface InputFlags extends Pick<InventoryOptions, 'lengthUnit' | 'sheet
   attenuationAt?: string;
 }
 
-const MOST_DRAWS = 1000;
 const NOT_INHERITED = ['version', 'name', 'direction', 'lines', 'masks', 'groupbudget', 'minratemode', 'backoffbinds'];
 
 function chosenColumns(texts: string[] = []): InventoryOptions['columns'] {
@@ -110,13 +108,7 @@ function modelOf(flags: InputFlags, keys: FileKeys, { rows }: Inventory, usual?:
 }
 
 function questionOf(flags: InputFlags, model: Model): Question {
-  const { percentile, draws, seed } = { ...DEFAULT_DRAWS, ...flags };
-  checkOption('--percentile', percentile, [
-    (value) => Number(value) >= 0 && Number(value) <= 100,
-    'a number from 0 to 100',
-  ]);
-  checkOption('--draws', draws, wholeNumber(1, MOST_DRAWS));
-  checkOption('--seed', seed, wholeNumber(0));
+  const { percentile, draws, seed } = drawOptionsOf(flags);
   const sell = flags.sell === undefined ? undefined : readRates('--sell', flags.sell);
   return { percentile, draws, seed, sell, marginDb: model.marginDb() };
 }

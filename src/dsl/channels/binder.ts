@@ -9,7 +9,7 @@ import type { Cable } from './cables.js';
 import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
 import { type Paths, pathsOf } from './paths.js';
-import { checkPorts, limitAtPort, portOf, type PortSettings } from './port-settings.js';
+import { checkPorts, limitAtPort, portOf, type PortSettings, withMaskedOutOfGroups } from './port-settings.js';
 import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import { type ToneGrid, toneGrid } from './tone-grid.js';
@@ -223,13 +223,18 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
     limits: arrays.map(({ limit }) => pick(limit)),
     kl0Db: (n) => (kl0Db[n] ??= electricalLengthDb(grid.frequencyHz, arrays[n].gain, arrays[n].standard)),
   };
+  const budget = lines.map((line) => lineBudget(line, binder));
+  const mostWatts = (n: number): number => {
+    const watts = tones.limits[n].reduce((sum, each) => sum + each);
+    return isFixed(lines[n]) ? watts : Math.min(watts, budget[n]);
+  };
   const problem: Problem = {
     ...binderGain(binder, frequencyHz, direct, sampledBands ? pathsOf(binder, sampledBands) : paths),
     noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
     ...maskFields(binder, tones),
-    budget: lines.map((line) => lineBudget(line, binder)),
+    budget,
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
-    ...userFields(lines, netSymbolRateHz(profile)),
+    ...userFields(withMaskedOutOfGroups(binder, mostWatts), netSymbolRateHz(profile)),
     ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
     ...vectoringFields(binder),

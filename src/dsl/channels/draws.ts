@@ -3,6 +3,7 @@
 import type { FloatTensor } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
 import { permutation, seededRandom } from '../../model/random.js';
+import { checkOption, wholeNumber } from '../../model/settings.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Batch, Problem } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
@@ -17,6 +18,20 @@ export interface DrawOptions {
 }
 
 export const DEFAULT_DRAWS: DrawOptions = { draws: 200, percentile: 10, seed: 1 };
+
+const MOST_DRAWS = 1000;
+
+/** The options that a command's flags give, checked and with their defaults. */
+export function drawOptionsOf(flags: Partial<DrawOptions>): DrawOptions {
+  const { percentile, draws, seed } = { ...DEFAULT_DRAWS, ...flags };
+  checkOption('--percentile', percentile, [
+    (value) => Number(value) >= 0 && Number(value) <= 100,
+    'a number from 0 to 100',
+  ]);
+  checkOption('--draws', draws, wholeNumber(1, MOST_DRAWS));
+  checkOption('--seed', seed, wholeNumber(0));
+  return { percentile, draws, seed };
+}
 
 /** The draws of a binder's couplings, which serve both its directions. */
 export interface Couplings {

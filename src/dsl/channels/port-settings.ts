@@ -1,6 +1,7 @@
 // What a DSLAM's port is told about a line, on top of its profile. `fipdb export` writes these, and `masks` reads them.
 import { InputError } from '../../model/errors.js';
-import { dbmToWatts } from '../../model/units.js';
+import { dbmToWatts, wattsToDbm } from '../../model/units.js';
+import { BUDGET_TOLERANCE } from '../../model/validate.js';
 import { backOffLimits, type Dpbo, electricalLengthDb, type Upbo } from './back-off.js';
 import type { Binder, Line } from './binder.js';
 import { type Breakpoint, densityAt } from './spectrum.js';
@@ -41,6 +42,29 @@ export function limitUnderMask(
 
 export function portOf({ ports }: Binder, { name }: Line): PortSettings | undefined {
   return ports?.find(({ line }) => line === name);
+}
+
+/**
+ * The lines, with those under a mask taken out of their budget group if the masks already keep within it. The rest
+ * share what they did before, or what the masks leave. `mostWatts` is the most that line n can send.
+ */
+export function withMaskedOutOfGroups(binder: Binder, mostWatts: (n: number) => number): Line[] {
+  const { lines, ports } = binder;
+  if (!ports) return lines;
+  const isMasked = (n: number): boolean => portOf(binder, lines[n])?.mask !== undefined;
+  const total = (members: number[]): number => members.reduce((sum, n) => sum + mostWatts(n), 0);
+  return lines.map((line, n) => {
+    if (line.budgetGroup === undefined) return line;
+    const members = [...lines.keys()].filter((m) => lines[m].budgetGroup === line.budgetGroup);
+    const fixed = members.filter((m) => (lines[m].fixed ?? false) !== false);
+    const masked = members.filter((m) => isMasked(m) && !fixed.includes(m));
+    const shared = dbmToWatts(line.groupBudgetDbm!);
+    const free = shared - total(fixed);
+    if (masked.length === 0 || total(masked) > free * (1 + BUDGET_TOLERANCE)) return line;
+    if (masked.includes(n)) return { ...line, budgetGroup: undefined };
+    const taken = Math.max(total(masked), (free * masked.length) / (members.length - fixed.length));
+    return { ...line, groupBudgetDbm: wattsToDbm(shared - Math.min(free, taken)) };
+  });
 }
 
 export function checkPorts({ ports = [], lines }: Binder): void {

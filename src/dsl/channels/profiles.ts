@@ -19,6 +19,8 @@ export interface Profile {
   maxBitsPerTone: number;
   /** Its name in a file of version 2. */
   name?: string;
+  /** Whether the lowest frequencies are left to ISDN. Default false. */
+  isOverIsdn?: boolean;
   technology?: 'adsl' | 'vdsl2' | 'gfast';
   /** How far a signal stays under its mask. Default 0. */
   belowMaskDb?: number;

@@ -1,4 +1,4 @@
-import { writtenOut } from '../../model/gains.js';
+import { directGain, gainAt } from '../../model/gains.js';
 import type { Batch } from '../../model/types.js';
 
 /** Consecutive tones that the search takes for equal to the one in their middle. */
@@ -17,8 +17,8 @@ export class CellModel {
   readonly watts: Float64Array;
   /** Watts per tone, [N][C]. */
   readonly power: Float64Array[];
-  /** [transmitter][C,receiver], with 0 for the direct gains. */
-  private readonly crosstalk: Float64Array[];
+  /** For the lines of the last change: [C,receiver], with 0 for the direct gains. */
+  private columns = new Map<number, Float64Array>();
   /** These three are [C,N]. The direct gains are divided by the gap. */
   private readonly direct: Float64Array;
   private readonly interference: Float64Array;
@@ -32,24 +32,38 @@ export class CellModel {
     readonly cells: Cell[],
   ) {
     const { users, noise, gap } = batch;
-    const gain = writtenOut(batch);
-    const perCell = (value: (row: number, n: number) => number): Float64Array =>
-      new Float64Array(cells.length * users).map((_, i) =>
-        value(cells[Math.floor(i / users)].middle * users + (i % users), i % users),
-      );
-    const lines = [...Array(users).keys()];
-    this.crosstalk = lines.map((m) => perCell((row, n) => (n === m ? 0 : gain[row * users + m])));
-    this.direct = perCell((row, n) => gain[row * users + n] / gap);
-    this.interference = perCell((row) => noise[row]);
-    this.nats = perCell(() => 0);
-    this.power = lines.map(() => new Float64Array(cells.length));
+    this.direct = this.perCell((i) => directGain(batch, i) / gap);
+    this.interference = this.perCell((i) => noise[i]);
+    this.nats = this.perCell(() => 0);
+    this.power = Array.from({ length: users }, () => new Float64Array(cells.length));
     [this.bits, this.watts, this.heard, this.sent] = [0, 1, 2, 3].map(() => new Float64Array(users));
+  }
+
+  /** [C,N], from each receiver's place in a [K,N] array. */
+  private perCell(valueAt: (i: number) => number): Float64Array {
+    const { users } = this.batch;
+    const values = new Float64Array(this.cells.length * users);
+    this.cells.forEach(({ middle }, c) => {
+      for (let n = 0; n < users; n++) values[c * users + n] = valueAt(middle * users + n);
+    });
+    return values;
+  }
+
+  /** The search tries many changes to one mask in a row, so only its lines' crosstalk is written out. */
+  private columnsOf(lines: number[]): Float64Array[] {
+    const { batch } = this;
+    if (!lines.every((m) => this.columns.has(m)))
+      this.columns = new Map(
+        lines.map((m) => [m, this.perCell((i) => (i % batch.users === m ? 0 : gainAt(batch, i, m)))]),
+      );
+    return lines.map((m) => this.columns.get(m)!);
   }
 
   /** Every line's bits and watts if `lines` sent `powers`, [lines][C]. With `keeps`, they do from now on. */
   change(lines: number[], powers: Float64Array[], keeps: boolean): { bits: Float64Array; watts: Float64Array } {
     const { cells, direct, interference, nats, heard, sent, power } = this;
     const { users } = this.batch;
+    const columns = this.columnsOf(lines);
     const mostRatio = Math.exp(Math.LN2 * this.batch.maxBitsPerTone);
     const [bits, watts] = keeps ? [this.bits, this.watts] : [this.bits.slice(), this.watts.slice()];
     for (let c = 0; c < cells.length; c++) {
@@ -63,7 +77,7 @@ export class CellModel {
       }
       for (let i = 0; i < lines.length; i++) {
         const m = lines[i];
-        const [rise, crosstalk] = [powers[i][c] - sent[m], this.crosstalk[m]];
+        const [rise, crosstalk] = [powers[i][c] - sent[m], columns[i]];
         for (let n = 0; n < users; n++) heard[n] += crosstalk[at + n] * rise;
         watts[m] += width * rise;
         sent[m] = powers[i][c];

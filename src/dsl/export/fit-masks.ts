@@ -64,6 +64,7 @@ function improve(port: Port, draft: Draft, model: CellModel, merit: Value): Draf
 /** Masks for every port, and how they do on all tones. */
 interface Candidate {
   drafts: Draft[];
+  bits: Float64Array;
   value: number;
   shortfall: number;
 }
@@ -94,7 +95,7 @@ async function ascend(search: Search, start: Draft[]): Promise<Candidate> {
     Float64Array.from(cells, ({ middle }) => batch.mask[middle * batch.users + n]),
   );
   ports.forEach((port, g) => port.sentOnCells(drafts[g]).forEach((sent, i) => (powers[port.lines[i]] = sent)));
-  model.change(lines, powers, true);
+  for (const n of lines) model.change([n], [powers[n]], true);
 
   const limited = { ...batch, mask: batch.mask.slice(), budget: batch.budget.slice() };
   let best: Candidate | undefined;
@@ -103,7 +104,12 @@ async function ascend(search: Search, start: Draft[]): Promise<Candidate> {
     ports.forEach((port, g) => port.putLimits(drafts[g], limited));
     const outcome = outcomeOf(batch, modemPower(limited));
     model.bits.set(outcome.bits);
-    const now = { drafts: [...drafts], value: value(outcome), shortfall: floors.shortfall(outcome.bits) };
+    const now = {
+      drafts: [...drafts],
+      bits: outcome.bits,
+      value: value(outcome),
+      shortfall: floors.shortfall(outcome.bits),
+    };
     best = better(best, now);
     const hasConverged = now.shortfall === 0 && Math.abs(now.value - last) < TOLERANCE;
     if (hasConverged || sweep === MOST_SWEEPS || signal?.aborted) return best;
@@ -116,38 +122,55 @@ async function ascend(search: Search, start: Draft[]): Promise<Candidate> {
   }
 }
 
-/** A mask for each group, from the optimised powers, [K,N]. Lines in no group keep their powers. */
-export async function fitMasks(
-  channel: Channel,
-  groups: MaskGroup[],
-  power: Float64Array,
-  settings: Settings,
-  signal?: AbortSignal,
-): Promise<Mask[]> {
-  // The most margin is the most rate at a gap that is wider by it, and there the goal stands in for the floors.
-  const spareDb = goalOf(settings.goal).widensGap ? Math.max(0, marginsDb(channel.batch, power)[0]) : 0;
-  const batch = { ...channel.batch, gap: channel.batch.gap * fromDb(spareDb) };
-  const cells = cellsOf(channel, groups);
-  const planned = outcomeOf(batch, power);
-  // A port knows nothing of a shared budget, so each mask keeps to the part of it that its line was given.
-  const budget = batch.budget.map((watts, n) => (batch.budgetGroup?.[n] ? planned.watts[n] : watts));
-  const ports = groups.map((group) => new Port(group, { ...channel, batch: { ...batch, budget } }, cells));
-  const value = valueOf(batch, settings, planned);
-  const floors = batch.minBits.map((bits, n) =>
-    spareDb > 0 ? 0 : shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
-  );
-  const search = { batch: { ...batch, budget, mask: power }, cells, ports, value, floors, signal };
+/** A mask for each group, and each line's bits under them. */
+export interface Fit extends Candidate {
+  masks: Mask[];
+}
 
-  const loading = bitLoading(batch, power);
-  const from = (cutsPeaks: boolean): Promise<Candidate> =>
-    ascend(
-      search,
-      ports.map((port) => port.fit(power, loading, cutsPeaks)),
+/** The search for masks near optimised powers, [K,N], in a batch without shared budgets. Lines in no group keep theirs. */
+export class MaskSearch {
+  private readonly search: Search;
+  private readonly plannedValue: number;
+
+  constructor(channel: Channel, groups: MaskGroup[], power: Float64Array, settings: Settings, signal?: AbortSignal) {
+    // The most margin is the most rate at a gap that is wider by it, and there the goal stands in for the floors.
+    const spareDb = goalOf(settings.goal).widensGap ? Math.max(0, marginsDb(channel.batch, power)[0]) : 0;
+    const batch = { ...channel.batch, gap: channel.batch.gap * fromDb(spareDb) };
+    const cells = cellsOf(channel, groups);
+    const planned = outcomeOf(batch, power);
+    const ports = groups.map((group) => new Port(group, { ...channel, batch }, cells));
+    const value = valueOf(batch, settings, planned);
+    const floors = batch.minBits.map((bits, n) =>
+      spareDb > 0 ? 0 : shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
     );
-  let best = await from(false);
-  if (best.shortfall > 0 || best.value < value(planned) - NEAR_ENOUGH) best = better(best, await from(true));
-  return ports.map((port, g) => {
-    const mask = port.maskOf(best.drafts[g]);
-    return { ...mask, points: withoutIdlePoints(mask.points, port.pinned) };
-  });
+    this.search = { batch: { ...batch, mask: power }, cells, ports, value, floors, signal };
+    this.plannedValue = value(planned);
+  }
+
+  private withMasks(candidate: Candidate): Fit {
+    const masks = this.search.ports.map((port, g) => {
+      const mask = port.maskOf(candidate.drafts[g]);
+      return { ...mask, points: withoutIdlePoints(mask.points, port.pinned) };
+    });
+    return { ...candidate, masks };
+  }
+
+  async fit(): Promise<Fit> {
+    const { batch, ports } = this.search;
+    const loading = bitLoading(batch, batch.mask);
+    const from = (cutsPeaks: boolean): Promise<Candidate> =>
+      ascend(
+        this.search,
+        ports.map((port) => port.fit(batch.mask, loading, cutsPeaks)),
+      );
+    const first = await from(false);
+    const isNear = first.shortfall === 0 && first.value >= this.plannedValue - NEAR_ENOUGH;
+    return this.withMasks(isNear ? first : better(first, await from(true)));
+  }
+
+  /** Searches on from a fit, with higher floors for some lines. */
+  async raise({ drafts }: Fit, floors: [line: number, bits: number][]): Promise<Fit> {
+    for (const [n, bits] of floors) this.search.floors[n] = Math.max(this.search.floors[n], bits);
+    return this.withMasks(await ascend(this.search, drafts));
+  }
 }

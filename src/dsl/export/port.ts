@@ -25,6 +25,8 @@ export interface Channel {
 export interface MaskGroup {
   lines: number[];
   rules: Rules;
+  /** The highest level that the mask may have on a carrier that is on. */
+  ceilingAt(hz: number): number;
 }
 
 /** A mask while it is searched for. Its carriers are switched a cell at a time. */
@@ -58,17 +60,24 @@ export class Port {
   private readonly toneIndices: number[];
   /** Watts per tone, [lines][K]. */
   private readonly limits: Float64Array[];
+  /** In dBm/Hz, [K]. */
+  private readonly ceiling: Float64Array;
+  /** The most that the port's limit on the total power may be, so that it keeps its lines within their budgets. */
+  private readonly mostBudgetDbm: number;
   /** The watts on a tone under a mask of 0 dBm/Hz. */
   private readonly unitWatts: number;
 
   constructor(
-    { lines, rules }: MaskGroup,
+    { lines, rules, ceilingAt }: MaskGroup,
     private readonly channel: Channel,
     private readonly cells: Cell[],
   ) {
     const { batch, frequencyHz, toneSpacingHz } = channel;
     this.lines = lines;
     this.limits = lines.map((n) => columnOf(batch, batch.mask, n));
+    this.ceiling = Float64Array.from(frequencyHz, (hz) => ceilingAt(hz));
+    const budgetDbm = wattsToDbm(Math.max(...lines.map((n) => batch.budget[n])));
+    this.mostBudgetDbm = Math.max(BUDGET_DBM.least, Math.floor(10 * budgetDbm + 1e-9) / 10);
     this.toneIndices = Array.from(frequencyHz, (hz) => Math.round(hz / rules.unitHz));
     this.indices = cells.map(({ middle }) => this.toneIndices[middle]);
     this.unitWatts = dbmToWatts(-rules.headroomDb) * toneSpacingHz;
@@ -120,11 +129,18 @@ export class Port {
 
   maskOf({ points, isOn, budgetDbm }: Draft): Mask {
     const off = this.runs(isOn).filter(({ first }) => !isOn[first]);
-    return { points, budgetDbm, off: off.map((run) => this.spanOf(run)) };
+    return {
+      points,
+      budgetDbm: budgetDbm && Math.min(budgetDbm, this.mostBudgetDbm),
+      off: off.map((run) => this.spanOf(run)),
+    };
   }
 
   private budgetOf(n: number, { budgetDbm = Infinity }: Draft): number {
-    return Math.min(this.channel.batch.budget[n], dbmToWatts(budgetDbm));
+    return Math.min(
+      this.channel.batch.budget[n],
+      dbmToWatts(budgetDbm < Infinity ? Math.min(budgetDbm, this.mostBudgetDbm) : Infinity),
+    );
   }
 
   /** Writes the lines' limits under a draft into their places among a batch's. */
@@ -157,12 +173,24 @@ export class Port {
     });
   }
 
-  /** Whether the equipment takes a draft's carrier mask, and every line can send all that its breakpoints allow. */
+  /** The sub-carrier that is on and lies furthest above the ceiling, if any lies above it. */
+  private worstExcess({ isOn }: Draft, levels: Float64Array): number | undefined {
+    let [worst, most] = [-1, 1e-9];
+    this.cells.forEach(({ first, last }, c) => {
+      for (let k = first; isOn[c] && k <= last; k++)
+        if (levels[k] - this.ceiling[k] > most) [worst, most] = [k, levels[k] - this.ceiling[k]];
+    });
+    return this.toneIndices[worst];
+  }
+
+  /** Whether the equipment takes a draft's carrier mask, it keeps under the ceiling, and every line can send all that its breakpoints allow. */
   allows(draft: Draft): boolean {
     const { points, isOn } = draft;
     const { cells, rules, toneIndices } = this;
     if (this.maskOf(draft).off.length > rules.mostOffSpans) return false;
-    const masked = levelsAt(points, toneIndices).map((level) => this.wattsAt(level));
+    const levels = levelsAt(points, toneIndices);
+    if (this.worstExcess(draft, levels) !== undefined) return false;
+    const masked = levels.map((level) => this.wattsAt(level));
     return this.lines.every((n, i) => {
       const limit = this.limits[i];
       let [sum, peak, unshaped] = [0, 0, 0];
@@ -194,19 +222,46 @@ export class Port {
     const top = Math.max(...levels.filter((_, c) => indices[c] >= rules.firstShaped));
     const lowest = Math.max(rules.lowestDbmPerHz, top - MOST_RANGE_DB);
     // A cell that carries a bit is worth keeping even at the lowest level that a mask can have.
-    const isOn = levels.map((level, c) => bits[c] > 0 && (level >= lowest || bits[c] >= cells[c].width));
+    const ceiling = cells.map(({ first, last }) => Math.min(...this.ceiling.subarray(first, last + 1)));
+    const isOn = levels.map(
+      (level, c) =>
+        bits[c] > 0 && (level >= lowest || (bits[c] >= cells[c].width && (cutsPeaks || ceiling[c] >= lowest))),
+    );
     this.mergeRuns(isOn, bits);
     const samples = cells.flatMap(({ width }, c): Sample[] => {
       if (!isOn[c] || indices[c] < rules.firstShaped) return [];
       return [{ index: indices[c], dbmPerHz: Math.max(lowest, levels[c]), weight: width }];
     });
-    const aim = cutsPeaks ? underSlope(samples, rules) : samples;
-    const draft = this.withinBudget({ points: fitBreakpoints(aim, this.pinned, rules), isOn });
+    const aim = this.underCeiling(cutsPeaks ? underSlope(samples, rules) : samples, ceiling);
+    const draft = this.withinBudget(this.withinCeiling({ points: fitBreakpoints(aim, this.pinned, rules), isOn }));
     if (indices[0] >= rules.firstShaped) return draft;
     const watts = cells.reduce((sum, cell) => sum + cell.width * meanOf(power, cell), 0);
     let budgetDbm = Math.max(BUDGET_DBM.least, Math.ceil(wattsToDbm(watts) / STEP_DB) * STEP_DB);
     while (budgetDbm < BUDGET_DBM.most && !this.allows({ ...draft, budgetDbm })) budgetDbm += STEP_DB;
     return { ...draft, budgetDbm: Math.min(BUDGET_DBM.most, budgetDbm) };
+  }
+
+  /** Lowers samples to what a mask can reach, by its slope and its range, if it keeps under each cell's ceiling. */
+  private underCeiling(samples: Sample[], ceiling: number[]): Sample[] {
+    const limits = samples.map((sample) => ({ ...sample, dbmPerHz: ceiling[this.indices.indexOf(sample.index)] }));
+    const top = Math.min(...limits.map(({ dbmPerHz }) => dbmPerHz)) + MOST_RANGE_DB;
+    return underSlope(limits, this.rules).map((limit, i) => ({
+      ...limit,
+      dbmPerHz: Math.min(samples[i].dbmPerHz, limit.dbmPerHz, top),
+    }));
+  }
+
+  /** Lowers the breakpoint nearest to the worst excess, or the next one if that is at the lowest level, until there is none. */
+  private withinCeiling(draft: Draft): Draft {
+    const { rules, toneIndices } = this;
+    for (let at; (at = this.worstExcess(draft, levelsAt(draft.points, toneIndices))) !== undefined;) {
+      const { points } = draft;
+      const distance = ([index, level]: Point): number =>
+        level > rules.lowestDbmPerHz ? Math.abs(index - at!) : Infinity;
+      const i = points.reduce((nearest, point, j) => (distance(point) < distance(points[nearest]) ? j : nearest), 0);
+      draft = { ...draft, points: legalised(points.with(i, [points[i][0], points[i][1] - STEP_DB]), i, rules) };
+    }
+    return draft;
   }
 
   /** Switches the runs that matter least until the carrier mask can hold the rest. */

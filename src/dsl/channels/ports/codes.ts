@@ -4,6 +4,7 @@ import type { PortSettings } from '../port-settings.js';
 import type { Direction } from '../profiles.js';
 import { densityAt } from '../spectrum.js';
 import { InputError } from '../../../model/errors.js';
+import type { System } from './systems.js';
 import { type Mask, portMaskOf, type Rules, rulesOf, type Standard, VDSL_UNIT_HZ } from './rules.js';
 
 /** A value is `zero` plus `step` times its code. */
@@ -68,6 +69,8 @@ export interface PortProfile {
   standard: Standard;
   lines: string[];
   entries: Entry[];
+  /** What a mask is written for. Reading it back needs none of this. */
+  system?: System;
 }
 
 export function kindOf({ name }: PortProfile): string {
@@ -204,13 +207,13 @@ function decode(profile: PortProfile, direction: Direction): Omit<PortSettings, 
   };
 }
 
-/** Masks already hold all the shaping, so the back-off applies only in an export without them. */
+/** A line's mask and its back-off both hold, as they do on a DSLAM's port. */
 export function portsOf(profiles: PortProfile[], direction: Direction): PortSettings[] {
-  const masks = profiles.filter((profile) => kindOf(profile) === 'mask');
-  return (masks.length > 0 ? masks : profiles)
-    .filter(({ entries }) => entries.some((entry) => entry.direction === direction))
-    .flatMap((profile) => {
-      const settings = decode(profile, direction);
-      return profile.lines.map((line) => ({ line, ...settings }));
-    });
+  const ports = new Map<string, PortSettings>();
+  for (const profile of profiles) {
+    if (!profile.entries.some((entry) => entry.direction === direction)) continue;
+    const settings = decode(profile, direction);
+    for (const line of profile.lines) ports.set(line, { line, ...ports.get(line), ...settings });
+  }
+  return [...ports.values()];
 }

@@ -5,16 +5,22 @@ import { numberOf } from '../../../formats/number-text.js';
 import { HEAD_ROWS, readCsv } from '../../../formats/csv-sheet.js';
 import { InputError } from '../../../model/errors.js';
 import { checkEntry, codingOf, type Entry, KINDS, type PortProfile, SETTINGS, valueOfCode } from './codes.js';
-import { checkVersion, EXPORT_VERSION, type ExportFile } from './export-file.js';
+import { EXPORT_VERSION, type ExportFile, readVersion } from './export-file.js';
 import { STANDARDS } from './rules.js';
 
 const HEADER = ['profile', 'standard', 'line', 'direction', 'setting', 'index', 'code', 'value', 'unit'] as const;
 const VERSION_SETTING = 'fipdb-export-version';
-const RATE_SETTINGS = { promised: 'promised-rate', masks: 'rate-under-masks', backOff: 'rate-under-back-off' } as const;
+const FIGURES = {
+  promised: { setting: 'promised-rate', unit: 'Mbit/s' },
+  masks: { setting: 'rate-under-masks', unit: 'Mbit/s' },
+  backOff: { setting: 'rate-under-back-off', unit: 'Mbit/s' },
+  atPercentile: { setting: 'rate-at-percentile', unit: 'Mbit/s' },
+  shareHeld: { setting: 'share-of-draws-held' },
+};
 
 type Row<Cell> = Partial<Record<(typeof HEADER)[number], Cell>>;
 
-export function exportCsv({ profiles, rates }: ExportFile): string {
+export function exportCsv({ profiles, rates, judged }: ExportFile): string {
   const rows: Row<string | number>[] = [{ setting: VERSION_SETTING, code: EXPORT_VERSION }];
   for (const { name: profile, standard, lines, entries } of profiles) {
     for (const line of lines) rows.push({ profile, standard, line, setting: 'line' });
@@ -31,11 +37,12 @@ export function exportCsv({ profiles, rates }: ExportFile): string {
     }
   }
   for (const { line, direction, ...own } of rates) {
-    for (const [key, setting] of Object.entries(RATE_SETTINGS)) {
-      const value = own[key as keyof typeof RATE_SETTINGS];
-      if (value !== undefined) rows.push({ line, direction, setting, value, unit: 'Mbit/s' });
+    for (const [key, figure] of Object.entries(FIGURES)) {
+      const value = own[key as keyof typeof FIGURES];
+      if (value !== undefined) rows.push({ line, direction, value, ...figure });
     }
   }
+  for (const [setting, value] of Object.entries(judged ?? {})) rows.push({ setting, value });
   const cells = rows.map((row) =>
     HEADER.map((name) => (typeof row[name] === 'string' ? csvCell(row[name]) : row[name])),
   );
@@ -82,7 +89,12 @@ export function readExportCsv(text: string): PortProfile[] {
   const records = rows.map((cells): Row<string> =>
     Object.fromEntries(HEADER.map((name) => [name, cells[header.indexOf(name)]])),
   );
-  checkVersion(numberOf(records.find(({ setting }) => setting?.toLowerCase() === VERSION_SETTING)?.code ?? ''));
+  const version = numberOf(records.find(({ setting }) => setting?.toLowerCase() === VERSION_SETTING)?.code ?? '');
+  return readVersion(version, () => readProfiles(records, at));
+}
+
+/** `at` is the row of the headings. */
+function readProfiles(records: Row<string>[], at: number): PortProfile[] {
   const profiles = new Map<string, PortProfile>();
   records.forEach((row, i) => {
     if (i <= at || !row.profile || !row.setting || row.setting.toLowerCase() === 'setting') return;

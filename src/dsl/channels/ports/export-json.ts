@@ -3,12 +3,12 @@ import * as z from 'zod';
 import { type Direction, DIRECTIONS } from '../profiles.js';
 import { InputError, messageOf } from '../../../model/errors.js';
 import { checkEntry, type Entry, kindOf, type PortProfile, type Setting, valueOfCode } from './codes.js';
-import { checkVersion, EXPORT_VERSION, type ExportFile } from './export-file.js';
+import { EXPORT_VERSION, type ExportFile, readVersion } from './export-file.js';
 import { rulesOf, type Span, type Standard, STANDARDS } from './rules.js';
 
 /** The keys from a profile down to a leaf or a list. The first is the list of profiles that it is in. */
 type Path = string[];
-type Node = Record<string, unknown>;
+export type Node = Record<string, unknown>;
 
 /** Where the entries of one setting lie: in a leaf, or in a list whose items have an index and a code. */
 interface Place {
@@ -25,8 +25,6 @@ const POINT: Place['item'] = ['sub-carrier', 'psd-level'];
 const SPAN: Place['item'] = ['start-index', 'stop-index'];
 const KL0_REF = 'upbo-reference-electrical-length';
 const FORCED = 'upbo-force-electrical-length';
-/** G.992.5 over POTS, and G.993.2 for Europe. */
-const SYSTEMS = { 'adsl2+': 'xts41', vdsl2: 'xts58' };
 
 const DMT_PLACES: Place[] = [
   { direction: 'down', setting: 'psd-level', path: [PSD, 'psd-mask-ds', 'psdmask'], item: POINT },
@@ -95,7 +93,7 @@ function itemIn(parent: Node, list: string, key: string, value: unknown): Node {
 }
 
 function writeProfile(spectrum: Node, profile: PortProfile): void {
-  const { name, standard, entries } = profile;
+  const { name, standard, entries, system } = profile;
   const named = (list: string): Node => itemIn(spectrum, list, 'name', name);
   const spans = (direction?: Direction): Span[] =>
     entries
@@ -104,9 +102,9 @@ function writeProfile(spectrum: Node, profile: PortProfile): void {
   if (kindOf(profile) === 'mask' && standard === 'gfast') {
     const isWide = entries.some(({ setting, index }) => setting === 'psd-level' && index === 4096);
     named(LINE).profiles = isWide ? 'g.9701-profile-212a' : 'g.9701-profile-106a g.9701-profile-106b';
-  } else if (kindOf(profile) === 'mask' && standard !== 'gfast') {
-    named(PSD).ts = SYSTEMS[standard];
-    named(LINE).xtse = [{ ts: SYSTEMS[standard], [PSD]: name }];
+  } else if (system) {
+    Object.assign(named(PSD), system);
+    named(LINE).xtse = [{ ts: system.ts, [PSD]: name }];
     if (standard === 'vdsl2' && spans().length > 0) {
       named(LINE)['vdsl2-carmask'] = complementOf(spans()).map(([first, last]) => ({
         'start-index': first,
@@ -132,7 +130,15 @@ function writeProfile(spectrum: Node, profile: PortProfile): void {
   }
 }
 
-export function exportJson({ profiles, rates }: ExportFile): string {
+/** The profiles as configuration data, under the names of the modules' top containers. */
+export function yangTree(profiles: PortProfile[]): Record<string, Node> {
+  const tree: Record<string, Node> = {};
+  for (const profile of profiles)
+    writeProfile((tree[moduleOf(profile.standard).root] ??= { spectrum: {} }).spectrum as Node, profile);
+  return tree;
+}
+
+export function exportJson({ profiles, rates, judged }: ExportFile): string {
   const own = {
     version: EXPORT_VERSION,
     profiles: profiles.map(({ name, standard, lines, entries }) => {
@@ -140,18 +146,19 @@ export function exportJson({ profiles, rates }: ExportFile): string {
       const directions = DIRECTIONS.filter((direction) => entries.some((entry) => entry.direction === direction));
       return { name, standard, directions, lines, 'signal-below-mask-db': headroom && valueOfCode(headroom, standard) };
     }),
-    rates: rates.map(({ line, direction, promised, holds, masks, backOff }) => ({
+    ...judged,
+    rates: rates.map(({ line, direction, promised, holds, shareHeld, atPercentile, masks, backOff }) => ({
       line,
       direction,
       'promised-mbps': promised,
       holds,
+      'share-of-draws-held': shareHeld,
+      'at-percentile-mbps': atPercentile,
       'under-masks-mbps': masks,
       'under-back-off-mbps': backOff,
     })),
   };
-  const file: Record<string, Node> = { [OWN]: own };
-  for (const profile of profiles)
-    writeProfile((file[moduleOf(profile.standard).root] ??= { spectrum: {} }).spectrum as Node, profile);
+  const file = { [OWN]: own, ...yangTree(profiles) };
   // An item without lists or containers of its own goes on one line.
   return `${JSON.stringify(file, null, 2).replace(/\{\n[^{}[\]]*\n *\}|\[\n[\d,\s]*\]/g, (flat) => flat.replace(/\n */g, ' '))}\n`;
 }
@@ -213,10 +220,10 @@ export function readExportJson(text: string): PortProfile[] {
   } catch (error) {
     throw new InputError(`The file is not valid JSON: ${messageOf(error)}. Mend it, or export it again.`);
   }
-  checkVersion(at(file, OWN, 'version'));
-  const { data, error } = LISTED.safeParse(at(file, OWN, 'profiles'));
-  if (data) return data.map((listed) => readProfile(file, listed));
-  throw new InputError(
-    `${[OWN, 'profiles', ...error.issues[0].path].join('/')} is not as it was written. Export it again.`,
-  );
+  return readVersion(at(file, OWN, 'version'), () => {
+    const { data, error } = LISTED.safeParse(at(file, OWN, 'profiles'));
+    if (data) return data.map((listed) => readProfile(file, listed));
+    const place = [OWN, 'profiles', ...error.issues[0].path].join('/');
+    throw new InputError(`${place} is not as it was written. Export it again.`);
+  });
 }

@@ -15,6 +15,8 @@ export function readPorts(
   if (!readFile) throw new InputError(`${path} cannot be read from here. Solve this file with the fipdb command.`);
   const text = readFile(path);
   try {
+    if (/^\s*</.test(text))
+      throw new InputError('The XML form is for a DSLAM. To read an export back, write it as .json or .csv too.');
     const ports = portsOf(/^\s*\{/.test(text) ? readExportJson(text) : readExportCsv(text), direction);
     if (ports.length > 0 || mayLack) return ports;
     throw new InputError(`It has no settings for the direction ${direction}. Export that direction.`);

@@ -49,6 +49,7 @@ export function profilesOfVersion2(keys: Keys, direction: Direction): FileProfil
     return {
       ...standard,
       payloadShare: (keys.efficiency ?? DEFAULT_EFFICIENCY) * time,
+      isOverIsdn: keys['band-plan'] === 'isdn',
       ...(keys.signal === 'mask' && { belowMaskDb: 0 }),
       // The ceiling is held by the cap on bits, so a file's own cap replaces it.
       ...(keys['max-bits-per-tone'] !== undefined && { ceilingBitPerS: undefined }),

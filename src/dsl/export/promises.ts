@@ -1,0 +1,70 @@
+// A binder's own crosstalk is one draw of many. A promised rate must hold in that one, and at a percentile of others.
+import type { FloatTensor } from '../../model/arrays.js';
+import { readBatch } from '../../model/batch.js';
+import { shortfallOf } from '../../model/goal-value.js';
+import { userBits } from '../../model/score.js';
+import { shapeProblem } from '../../model/shape.js';
+import type { Batch, Problem } from '../../model/types.js';
+import type { Binder } from '../channels/binder.js';
+import { binderCoupling } from '../channels/binder-gain.js';
+import { drawCouplings, type DrawOptions, Draws, type Judged } from '../channels/draws.js';
+
+export interface PromiseOptions extends DrawOptions {
+  /** Leaves the binder's own draw out of the judgement, as for lines that come from an inventory. Default false. */
+  ignoresOwnDraw?: boolean;
+}
+
+/** Bits per symbol, [N], under some spectra. */
+export interface Held extends Judged {
+  /** The lower of `bits`, which are those at the percentile, and those in the binder's own draw. */
+  least: Float64Array;
+}
+
+export class Promises {
+  /** The lines that have one. */
+  readonly lines: number[];
+  /** With the binder's own crosstalk. */
+  readonly batch: Batch;
+  private built?: Draws;
+
+  constructor(
+    private readonly binder: Binder,
+    private readonly problem: Problem,
+    readonly options: PromiseOptions,
+  ) {
+    this.batch = readBatch(shapeProblem(problem));
+    this.lines = [...binder.lines.keys()].filter((n) => this.batch.minBits[n] > 0);
+  }
+
+  private get draws(): Draws {
+    if (this.built) return this.built;
+    const { binder, problem, options } = this;
+    const { lines, crosstalk } = binder;
+    const data = binderCoupling({ ...binder, crosstalk: { ...crosstalk, spreadDb: 0 } });
+    const median = { ...problem, coupling: { shape: [lines.length, lines.length], data } };
+    return (this.built = new Draws(median, drawCouplings(lines, crosstalk?.spreadDb ?? 0, options)));
+  }
+
+  judge(power: Float64Array): Held {
+    const judged = this.draws.judge(power);
+    const own = this.options.ignoresOwnDraw ? judged.bits : userBits(this.batch, power);
+    return { ...judged, least: own.map((bits, n) => Math.min(bits, judged.bits[n])) };
+  }
+
+  holds({ least }: Held, n: number): boolean {
+    return shortfallOf(this.batch.minBits[n], least[n]) === 0;
+  }
+
+  shareHeld({ power }: Held, n: number): number {
+    return this.draws.shareReaching(power, n, this.batch.minBits[n]);
+  }
+
+  /** The binder's own couplings, but with some lines hearing what gives them their rates at the percentile. */
+  couplingFor(lines: Iterable<number>, held: Held): FloatTensor {
+    const { users } = this.batch;
+    const calibrated = (this.draws.calibrated(held).coupling as FloatTensor).data;
+    const data = Float64Array.from((this.problem.coupling as FloatTensor).data);
+    for (const n of lines) data.set(calibrated.subarray(n * users, (n + 1) * users), n * users);
+    return { shape: [users, users], data };
+  }
+}
