@@ -13,7 +13,7 @@ export const BUDGET_TOLERANCE = 1e-12;
 type Axis = 'tone' | 'path' | 'user' | 'receiver' | 'transmitter';
 
 interface Rule {
-  name: 'pathGain' | 'coupling' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed';
+  name: 'pathGain' | 'coupling' | 'selfGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed';
   /** Those that follow the scenario. */
   axes: Axis[];
   least: number;
@@ -36,6 +36,7 @@ const GAIN = {
 const RULES: Rule[] = [
   { name: 'pathGain', axes: ['tone', 'path'], ...GAIN },
   { name: 'coupling', axes: ['receiver', 'transmitter'], ...GAIN },
+  { name: 'selfGain', axes: ['tone', 'user'], ...GAIN },
   {
     name: 'noise',
     axes: ['tone', 'user'],
@@ -158,9 +159,9 @@ export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES
   return budgetMode === 'exact' ? findUnspendableBudget(scenario) : undefined;
 }
 
-/** The faults of a batch by scenario. Unless it `isSuspect`, its arrays over tones are known to be valid. */
+/** The faults of a batch by scenario. Unless it `isSuspect`, its path gains, noise and masks are known to be valid. */
 export function findFaults(batch: Batch, budgetMode: BudgetMode, isSuspect: boolean): Map<number, string> {
-  const rules = RULES.filter((rule) => isSuspect || rule.axes[0] !== 'tone');
+  const rules = RULES.filter((rule) => isSuspect || rule.axes[0] !== 'tone' || rule.name === 'selfGain');
   const faults = new Map<number, string>();
   const isPlain = budgetMode === 'at-most' && !batch.groupBudget && firstBadIndex(batch) < 0;
   const holds = ({ name, least, most }: Rule): boolean => !batch[name] || firstOutside(batch[name], least, most) < 0;
@@ -213,6 +214,9 @@ export function checkGoal({ arrays }: ShapedProblem, settings: Settings): void {
   const { goal, budgetMode } = settings;
   const { minBits, groupBudget } = arrays;
   checkCertify(settings);
+  if (settings.certify && arrays.selfGain) {
+    throw new InputError('certify has no bound with self-interference. Leave out certify, or self_gain.');
+  }
   if (goalOf(goal).needsMinRates && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
     throw new InputError(lackOfMinRates(goal, 'the problem'));
   }

@@ -101,3 +101,12 @@ describe.each([
     return expectValue(shared, 'proportional-fair', Math.exp(logs / sum(weight[0])));
   });
 });
+
+test('max-min and least power count self-interference', async () => {
+  // Each link hears 0.2 of its own power and 0.1 of the other's, so p W each give a ratio of p / (0.1 + 0.3·p).
+  const problem = { gain: [[1, 0.1], [0.1, 1]], selfGain: 0.2, noise: 0.1, budget: 2 }; // prettier-ignore
+  const fair = await solver.solve(problem, { goal: 'max-min' });
+  expect(fair.goalValue[0]).toBeCloseTo(Math.log2(1 + 2 / 0.7), 9);
+  const frugal = await solver.solve({ ...problem, minBits: 1 }, { goal: 'least-power' });
+  expect(frugal.goalValue[0]).toBeCloseTo(2 / 7, 9);
+});

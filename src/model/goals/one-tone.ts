@@ -1,7 +1,8 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
-// noise u and crosstalk F over its direct gain. So a set of ratios is a linear system, and every limit on power is linear.
+// noise u and crosstalk F over its direct gain, and self-interference on F's diagonal. So a set of ratios is a linear
+// system, and every limit on power is linear.
 import { scenarioOf } from '../batch.js';
-import { directGain, gainAt } from '../gains.js';
+import { directGain, interferingGain } from '../gains.js';
 import { isPlugged } from '../goal-value.js';
 import { freeGroupBudgets } from '../groups.js';
 import type { Batch } from '../types.js';
@@ -67,10 +68,10 @@ export class OneTone {
       this.limit[n] = Math.min(budget[i], mask[i]);
       noise[n] = scale * batch.noise[i];
       for (let m = 0; m < users; m++) {
-        const coupling = m === n ? 0 : scale * gainAt(batch, i, m);
+        const coupling = scale * interferingGain(batch, i, m);
         if (fixed[first + m]) noise[n] += coupling * mask[first + m];
         cross[n * users + m] = fixed[first + m] ? 0 : coupling;
-        this.hasUnheard ||= gainAt(batch, i, m) === 0;
+        this.hasUnheard ||= m !== n && coupling === 0;
       }
       if (isLive && !fixed[i]) this.free.push(n);
       if (!fixed[i]) continue;
@@ -93,7 +94,7 @@ export class OneTone {
     const { factors, cross } = this;
     const size = x.length;
     for (let i = 0; i < factors.length; i++) factors[i] = -cross[i];
-    for (let n = 0; n < size; n++) factors[n * size + n] = x[n];
+    for (let n = 0; n < size; n++) factors[n * size + n] += x[n];
     // Each row takes four earlier ones at a time, which saves most of the loads and stores.
     for (let n = 0, row = 0; n < size; n++, row += size) {
       for (let m = 0; m < n; m += 4) {
