@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BACKENDS } from '../backends/registry.js';
-import { ALGORITHMS, BUDGET_MODES, EFFORTS, GOALS, INITS, MIN_RATE_MODES, type Settings } from '../model/settings.js';
+import { hyphenated, SETTING_NAMES, type SettingName, SETTINGS, type Settings } from '../model/settings.js';
 import type { SolverOptions } from '../solve/options.js';
 
 /** The parsed flags carry the names of the library's options, and can be passed on as they are. */
@@ -36,10 +36,26 @@ function parseGap(text: string): number {
   throw new InvalidArgumentError('Give a share from 0.0001% to below 100%, such as 0.5% or 0.005.');
 }
 
+/** A setting's flag. A command whose default is not the library's says what it is. */
+export function settingFlag(name: SettingName, shownDefault?: string): Option {
+  const { domain, help, default: usual } = SETTINGS[name];
+  const shown = shownDefault ?? (domain.kind === 'switch' ? undefined : usual);
+  const text = `${usual === true ? 'do not ' : ''}${help[1]}${shown ? ` (default: ${shown})` : ''}`;
+  if (domain.kind === 'switch') return new Option(`--${usual ? 'no-' : ''}${hyphenated(name)}`, text);
+  const option = new Option(`--${hyphenated(name)} <${help[0]}>`, text);
+  if (domain.kind === 'choice') return option.choices(domain.choices);
+  const isCount = domain.kind === 'whole' && domain.least > 0;
+  return option.argParser(domain.kind === 'share' ? parseGap : isCount ? parseCount : parseNumber);
+}
+
+export function addFlagsOf(command: Command, names: readonly SettingName[]): Command {
+  return names.reduce((own, name) => own.addOption(settingFlag(name)), command);
+}
+
+const OF_CERTIFICATES: SettingName[] = ['certify', 'certifyNodes'];
+
 export function addCertifyFlags(command: Command): Command {
-  return command
-    .option('--certify <gap>', 'prove how near the optimum is, to within a share such as 0.5%', parseGap)
-    .option('--certify-nodes <count>', "the limit of work on a scenario's proof (default: about 2 min)", parseCount);
+  return addFlagsOf(command, OF_CERTIFICATES);
 }
 
 /** Where to run. */
@@ -50,28 +66,13 @@ export function addMachineFlags(command: Command): Command {
 }
 
 export function addAlgorithmFlag(command: Command): Command {
-  return command.addOption(new Option('--algorithm <name>', 'the method (default: fipdb)').choices(ALGORITHMS));
+  return addFlagsOf(command, ['algorithm']);
 }
 
-/** Every setting but the algorithm. */
+/** Every setting but the algorithm and those of certificates. */
 export function addSettingFlags(command: Command): Command {
-  return command
-    .addOption(new Option('--effort <level>', 'time to trade for rate (default: normal)').choices(EFFORTS))
-    .addOption(new Option('--budget-mode <mode>', 'how budgets bind (default: at-most)').choices(BUDGET_MODES))
-    .addOption(new Option('--goal <name>', 'what to optimise (default: weighted-sum)').choices(GOALS))
-    .addOption(
-      new Option(
-        '--min-rate-mode <mode>',
-        'let users rise above their minimums, or hold them there (default: floor)',
-      ).choices(MIN_RATE_MODES),
-    )
-    .option('--whole-bits', 'load a whole number of bits on every tone')
-    .option('--skip-invalid', 'mark scenarios with bad values and solve the rest')
-    .option('--seed <number>', 'seed of the schedule and the starts (default: 1)', parseNumber)
-    .option('--approximations <count>', 'convex approximations in each step (default: 1)', parseCount)
-    .option('--max-rounds <count>', 'the most rounds or iterations for a scenario', parseNumber)
-    .option('--tolerance <gain>', 'relative gain below which a scenario has converged', parseNumber)
-    .option('--granularity-db <dB>', "grid of ipdb's line search (default: 1)", parseNumber)
-    .addOption(new Option('--init <powers>', 'start of fipdb-paper and ipdb (default: equal)').choices(INITS))
-    .option('--no-equalize', 'leave out the equalization of fipdb-paper and ipdb');
+  return addFlagsOf(
+    command,
+    SETTING_NAMES.filter((name) => name !== 'algorithm' && !OF_CERTIFICATES.includes(name)),
+  );
 }

@@ -1,5 +1,7 @@
-import { InputError } from './errors.js';
+import { checkOption, numberFrom, oneOf, type Requirement, wholeNumber } from './options.js';
 import type { BudgetMode, MinRateMode, Problem, Solution } from './types.js';
+
+export { checkOption, numberFrom, oneOf, type Requirement, wholeNumber };
 
 export const ALGORITHMS = [
   'fipdb',
@@ -29,7 +31,7 @@ export type Init = (typeof INITS)[number];
 
 /** Everything besides the problem and the backend that decides an answer. */
 export interface Settings {
-  /** Default `fipdb`. The others run on the CPU in float64. */
+  /** Default `fipdb`. */
   algorithm: Algorithm;
   /** How much time `fipdb` trades for rate. Default `normal`. */
   effort: Effort;
@@ -80,70 +82,86 @@ export interface Result extends Solution, RunInfo {}
 /** Spread over settings, it takes away the proof. */
 export const UNCERTIFIED = { certify: undefined, certifyNodes: undefined };
 
-export const DEFAULT_SETTINGS: Readonly<Settings> = {
-  algorithm: 'fipdb',
-  effort: 'normal',
-  budgetMode: 'at-most',
-  goal: 'weighted-sum',
-  minRateMode: 'floor',
-  seed: 1,
-  approximations: 1,
-  maxRounds: null,
-  tolerance: null,
-  wholeBits: false,
-  skipInvalid: false,
-  granularityDb: 1,
-  init: 'equal',
-  equalize: true,
-  ...UNCERTIFIED,
-};
+/** What a setting may be. A `share` lies below 1, and may be written as a percentage. */
+export type Domain =
+  | { kind: 'choice'; choices: readonly string[] }
+  | { kind: 'switch' }
+  | { kind: 'whole' | 'number' | 'decibels' | 'share'; least: number; most?: number };
 
-/** A test of an option's value, and what to give instead. */
-export type Requirement = [isValid: (value: unknown) => boolean, cure: string];
-
-export function oneOf(choices: readonly unknown[]): Requirement {
-  return [(value) => choices.includes(value), `one of ${choices.join(', ')}`];
+export interface Setting<Value> {
+  domain: Domain;
+  default: Value;
+  /** For flags and editors: what its value is called, and what it does. */
+  help: [value: string, text: string];
 }
 
-export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Requirement {
-  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+const choice = (choices: readonly string[]): Domain => ({ kind: 'choice', choices });
+const SWITCH: Domain = { kind: 'switch' };
+
+/** The one table of settings. Defaults, ranges, flags, the keys of study files and their schema all come from it. */
+// prettier-ignore
+export const SETTINGS: { [Name in keyof Required<Settings>]: Setting<Settings[Name]> } = {
+  algorithm: { domain: choice(ALGORITHMS), default: 'fipdb', help: ['name', 'the method'] },
+  effort: { domain: choice(EFFORTS), default: 'normal', help: ['level', 'time to trade for rate'] },
+  budgetMode: { domain: choice(BUDGET_MODES), default: 'at-most', help: ['mode', 'how budgets bind'] },
+  goal: { domain: choice(GOALS), default: 'weighted-sum', help: ['name', 'what to optimise'] },
+  minRateMode: {
+    domain: choice(MIN_RATE_MODES), default: 'floor',
+    help: ['mode', 'let users rise above their minimums, or hold them there'],
+  },
+  seed: { domain: { kind: 'whole', least: 0 }, default: 1, help: ['number', 'seed of the schedule and the starts'] },
+  approximations: {
+    domain: { kind: 'whole', least: 1, most: 16 }, default: 1,
+    help: ['count', 'convex approximations in each step'],
+  },
+  maxRounds: {
+    domain: { kind: 'whole', least: 0 }, default: null,
+    help: ['count', 'the most rounds or iterations for a scenario'],
+  },
+  tolerance: {
+    domain: { kind: 'number', least: 0 }, default: null,
+    help: ['gain', 'relative gain below which a scenario has converged'],
+  },
+  wholeBits: { domain: SWITCH, default: false, help: ['', 'load a whole number of bits on every tone'] },
+  skipInvalid: { domain: SWITCH, default: false, help: ['', 'mark scenarios with bad values and solve the rest'] },
+  granularityDb: { domain: { kind: 'decibels', least: 0.01 }, default: 1, help: ['dB', "grid of ipdb's line search"] },
+  init: { domain: choice(INITS), default: 'equal', help: ['powers', 'start of fipdb-paper and ipdb'] },
+  equalize: { domain: SWITCH, default: true, help: ['', 'level spikes and dips in fipdb-paper and ipdb'] },
+  certify: {
+    domain: { kind: 'share', least: 1e-6 }, default: undefined,
+    help: ['gap', 'prove how near the optimum is, to within a share such as 0.5%'],
+  },
+  certifyNodes: {
+    domain: { kind: 'whole', least: 1 }, default: undefined,
+    help: ['count', "the limit of work on a scenario's proof, otherwise about 2 min"],
+  },
+};
+
+export type SettingName = keyof Settings;
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
+
+/** A setting's name as a flag or a key. */
+export function hyphenated(name: SettingName): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+function requirementOf(domain: Domain): Requirement {
+  if (domain.kind === 'choice') return oneOf(domain.choices);
+  if (domain.kind === 'switch') return oneOf([true, false]);
+  const { kind, least, most } = domain;
+  if (kind !== 'share') return kind === 'whole' ? wholeNumber(least, most) : numberFrom(least);
   return [
-    (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
-    `a whole number ${range}`,
+    (value) => typeof value === 'number' && value >= least && value < 1,
+    `a share from ${least.toExponential()} to below 1, such as 0.005 for 0.5%`,
   ];
 }
 
-export function numberFrom(least: number): Requirement {
-  return [(value) => typeof value === 'number' && value >= least, `a number of ${least} or more`];
+function bySetting<Value>(valueOf: (name: SettingName) => Value): Record<SettingName, Value> {
+  return Object.fromEntries(SETTING_NAMES.map((name) => [name, valueOf(name)])) as Record<SettingName, Value>;
 }
 
-/** Throws unless an option is absent or meets its requirement. */
-export function checkOption(name: string, value: unknown, [isValid, cure]: Requirement): void {
-  if (value === undefined || value === null || isValid(value)) return;
-  throw new InputError(`${name} is ${typeof value === 'string' ? `"${value}"` : String(value)}. Give ${cure}.`);
-}
-
-export const REQUIREMENTS: Record<keyof Settings, Requirement> = {
-  algorithm: oneOf(ALGORITHMS),
-  effort: oneOf(EFFORTS),
-  budgetMode: oneOf(BUDGET_MODES),
-  goal: oneOf(GOALS),
-  minRateMode: oneOf(MIN_RATE_MODES),
-  seed: wholeNumber(0),
-  approximations: wholeNumber(1, 16),
-  maxRounds: wholeNumber(0),
-  tolerance: numberFrom(0),
-  wholeBits: oneOf([true, false]),
-  skipInvalid: oneOf([true, false]),
-  granularityDb: numberFrom(0.01),
-  init: oneOf(INITS),
-  equalize: oneOf([true, false]),
-  certify: [
-    (value) => typeof value === 'number' && value >= 1e-6 && value < 1,
-    'a share from 1e-6 to below 1, such as 0.005 for 0.5%',
-  ],
-  certifyNodes: wholeNumber(1),
-};
+export const DEFAULT_SETTINGS = bySetting((name) => SETTINGS[name].default) as Readonly<Settings>;
+export const REQUIREMENTS = bySetting((name) => requirementOf(SETTINGS[name].domain));
 
 /** Picks the settings out of a caller's options, checks them, and fills in those that the problem states, or the defaults. */
 export function resolveSettings(
@@ -151,9 +169,8 @@ export function resolveSettings(
   problem?: Pick<Problem, 'settings' | 'minRateMode'>,
 ): Settings {
   const stated: Partial<Settings> = { minRateMode: problem?.minRateMode, ...problem?.settings };
-  const names = Object.keys(REQUIREMENTS) as (keyof Settings)[];
   const settings: Record<string, unknown> = {};
-  for (const name of names) {
+  for (const name of SETTING_NAMES) {
     const given = options[name] ?? stated[name];
     checkOption(name, given, REQUIREMENTS[name]);
     const value = given ?? DEFAULT_SETTINGS[name];

@@ -45,11 +45,6 @@ export interface Overrides {
   spectra?: number | boolean;
 }
 
-function withOverrides(keys: StudyKeys, overrides: Overrides): StudyKeys {
-  const { effort = keys.effort, certify = keys.certify, certifyNodes = keys['certify-nodes'] } = overrides;
-  return { ...keys, effort, certify, 'certify-nodes': certifyNodes };
-}
-
 /** All that a study is made from, so that it can be made again on another machine. */
 export interface StudySource {
   fileName: string;
@@ -114,7 +109,7 @@ function parse({ fileName, text, overrides, defaults = {} }: Omit<StudySource, '
     points: read.map(({ keys, template, labels }) => ({
       labels,
       template: { ...template, seed: overrides.seed ?? template.seed },
-      settings: solverSettings(withOverrides(keys, overrides), template.minRateMode),
+      settings: solverSettings(keys, { ...overrides, minRateMode: template.minRateMode }),
     })),
     spectra: overrides.spectra === true ? scenarios : Math.min(scenarios, overrides.spectra || 0),
   };

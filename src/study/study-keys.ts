@@ -1,18 +1,21 @@
 import * as z from 'zod';
-import { SETTING_KEYS } from '../dsl/channels/binder-file.js';
-import { PLAIN } from '../formats/quantities.js';
+import { choice, list, optional, quantity, wholeNumbers } from '../dsl/channels/yaml/fields.js';
+import { settingKeys } from '../dsl/channels/yaml/setting-keys.js';
 import {
-  choice,
-  decibels,
-  flag,
-  list,
-  optional,
-  percentage,
-  quantity,
-  wholeNumbers,
-} from '../dsl/channels/yaml/fields.js';
-import { ALGORITHMS, BUDGET_MODES, INITS, resolveSettings, type Settings } from '../model/settings.js';
+  ALGORITHMS,
+  hyphenated,
+  resolveSettings,
+  SETTING_NAMES,
+  type SettingName,
+  type Settings,
+} from '../model/settings.js';
 import { checkCertify } from '../model/validate.js';
+
+/** A study has a list of algorithms, its channel has the next two keys, and what it draws is valid. */
+const LEFT_OUT = ['algorithm', 'minRateMode', 'seed', 'skipInvalid'] as const;
+const IN_STUDIES = SETTING_NAMES.filter(
+  (name): name is Exclude<SettingName, (typeof LEFT_OUT)[number]> => !LEFT_OUT.some((other) => other === name),
+);
 
 /** What a study file has beyond the keys of its channel. */
 export const STUDY_KEYS = {
@@ -25,33 +28,15 @@ export const STUDY_KEYS = {
     z.record(z.string(), list(z.unknown())),
     'A list of values for each key, such as crosstalk.spread or lines.RT.count. Every combination is run.',
   ),
-  ...SETTING_KEYS,
-  certify: optional(percentage(0.001, 99), "Proves fipdb's answers within this share of the optimum, such as 0.5%."),
-  'certify-nodes': optional(quantity(wholeNumbers(1, 1e15)), "The limit of work on a scenario's proof."),
-  'budget-mode': optional(choice(BUDGET_MODES), 'How budgets bind. Default at-most.'),
-  'whole-bits': optional(flag, 'Loads a whole number of bits on every tone. Default false.'),
-  approximations: optional(quantity(wholeNumbers(1, 16)), 'Convex approximations in each step. Default 1.'),
-  'max-rounds': optional(quantity(wholeNumbers(0)), 'The most rounds or iterations for a scenario.'),
-  tolerance: optional(quantity({ units: PLAIN, least: 0, most: 1 }), 'A smaller relative gain counts as converged.'),
-  'granularity-db': optional(quantity(decibels(0.01, 100)), "The grid of ipdb's line search. Default 1."),
-  init: optional(choice(INITS), 'The start of fipdb-paper and ipdb. Default equal.'),
-  equalize: optional(flag, 'Whether fipdb-paper and ipdb level spikes and dips. Default true.'),
+  ...settingKeys(IN_STUDIES),
 };
 
 export type StudyKeys = z.output<z.ZodObject<typeof STUDY_KEYS>>;
 
-export function solverSettings(keys: StudyKeys, minRateMode?: Settings['minRateMode']): Settings {
-  const { goal, effort, approximations, tolerance, init, equalize } = keys;
-  const settings = resolveSettings({
-    ...{ goal, effort, approximations, tolerance, init, equalize },
-    minRateMode,
-    certify: keys.certify,
-    certifyNodes: keys['certify-nodes'],
-    budgetMode: keys['budget-mode'],
-    wholeBits: keys['whole-bits'],
-    maxRounds: keys['max-rounds'],
-    granularityDb: keys['granularity-db'],
-  });
+/** The settings that a study's keys give, unless a caller's `overrides` do. */
+export function solverSettings(keys: StudyKeys, overrides: Partial<Settings>): Settings {
+  const given = IN_STUDIES.map((name) => [name, overrides[name] ?? keys[hyphenated(name) as keyof StudyKeys]]);
+  const settings = resolveSettings({ ...Object.fromEntries(given), minRateMode: overrides.minRateMode });
   checkCertify(settings);
   return settings;
 }

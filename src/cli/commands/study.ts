@@ -1,6 +1,5 @@
-import { type Command, Option } from 'commander';
-import { EFFORTS } from '../../model/settings.js';
-import { addCertifyFlags, addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
+import type { Command } from 'commander';
+import { addCertifyFlags, addMachineFlags, parseCount, parseNumber, settingFlag } from '../solver-flags.js';
 
 export function studyCommand(program: Command): void {
   const command = program
@@ -12,7 +11,7 @@ export function studyCommand(program: Command): void {
     .option('--algorithm, --algorithms <names>', "methods, with commas between (default: the file's)", (names) =>
       names.split(',').map((name) => name.trim()),
     )
-    .addOption(new Option('--effort <level>', "time to trade for rate (default: the file's)").choices(EFFORTS))
+    .addOption(settingFlag('effort', "the file's"))
     .option('--seed <number>', "seed of the draws (default: the file's)", parseNumber)
     .option('--spectra [count]', 'save the spectra of all scenarios, or of the first few', parseCount)
     .option('--shard <i/n>', 'run only part i of n, for fipdb merge to join')
