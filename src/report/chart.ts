@@ -21,6 +21,10 @@ export interface Chart {
 const INK = '#1c2530';
 const FONT_PX = 13;
 const TITLE_PX = 15;
+/** Bold letters are wider. */
+const TITLE_LETTER_PX = 1.12 * TITLE_PX;
+/** The least room for each tick that a horizontal axis asks for. Plot may give it half as many again. */
+const TICK_PX = 90;
 const ROW_PX = 22;
 const SWATCH_PX = 12;
 const AXIS_DEFAULTS = { labelAnchor: 'center', labelArrow: 'none' } as const;
@@ -68,7 +72,7 @@ function wrap<Item>(items: Item[], widthOf: (item: Item) => number, width: numbe
 
 /** The title and the legend, a row at a time. They are part of the picture, so that a saved plot explains itself. */
 function headerRows({ svg }: Builder, { title, legend = [] }: Chart, width: number): SVGElement[][] {
-  const titleRows = wrap(title.split(' '), (word) => textWidth(`${word} `, TITLE_PX), width).map((row) => [
+  const titleRows = wrap(title.split(' '), (word) => textWidth(`${word} `, TITLE_LETTER_PX), width).map((row) => [
     svg('text', { 'font-size': TITLE_PX, 'font-weight': 600 }, row.map(([word]) => word).join(' ')),
   ]);
   const legendRows = wrap(legend, ({ label }) => textWidth(label) + 2.5 * SWATCH_PX, width).map((row) =>
@@ -85,13 +89,15 @@ export function drawChart(builder: Builder, chart: Chart, width: number): Elemen
   const { svg, document } = builder;
   const header = headerRows(builder, chart, width);
   const options = { ...PLOT_DEFAULTS, ...chart.plot(width) };
+  const ticks = options.x?.ticks;
+  const fewer = typeof ticks === 'number' && { ticks: Math.min(ticks, width / TICK_PX) };
   const picture = Plot.plot({
     ...options,
     document,
     width,
     height: options.height + header.length * ROW_PX,
     marginTop: options.marginTop + header.length * ROW_PX,
-    x: { ...AXIS_DEFAULTS, labelOffset: 40, ...options.x },
+    x: { ...AXIS_DEFAULTS, labelOffset: 40, ...options.x, ...fewer },
     y: { ...AXIS_DEFAULTS, ...options.y },
   });
   picture.querySelector('style')?.remove();
