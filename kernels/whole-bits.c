@@ -1,5 +1,5 @@
-// The twin of src/backends/reference/loading/whole-bits.ts and loading.ts, for a batch of one. The host runs RoundDown on every tone, then
-// QueueTones, then RoundUp until it is done, and LeastPowers. Only RoundDown reads the gains.
+// The twin of src/backends/reference/loading/whole-bits.ts and loading.ts, for a batch of one. Only RoundDown reads the
+// gains. src/backends/round-up.ts chooses the bits that AddBits tries.
 #include "batch.h"
 #include "followers.h"
 
@@ -15,12 +15,6 @@ typedef struct {
   int *user;
 } Tone;
 
-/** The bits of the float 2^loss, then the complement of the tone's number. The greatest entry is offered first. */
-typedef uint64_t Offer;
-
-/** A ring of K offers. */
-typedef struct { int head, length; } Queue;
-
 RECORD(Loading,
   int tones, users;
   /** 2^bits − 1 at the cap, and at the most whole bits under it. */
@@ -30,14 +24,14 @@ RECORD(Loading,
   int *used;
   /** Each user's place among a tone's members, or -1, and its bits after rounding down, [K,N]. */
   int *member, *bits;
-  /** Offers, [N,K], and a Queue for each user. */
-  void *offers, *queue;
+  /** As in src/backends/round-up.ts, and the watts that LeastPowers writes, [K,N]. */
+  float *lost;
+  double *power;
   /** Each user's watts left and bits per symbol, [N]. */
   double *left, *rate;
 );
 
 INLINE Tone **tones_of(const Loading *loading) { return loading->tone; }
-INLINE Offer *offers_of(const Loading *loading, int n) { return (Offer *)loading->offers + (size_t)n * loading->tones; }
 INLINE int vectors_for(int count) { return (count + DOUBLES - 1) / DOUBLES; }
 INLINE double sum_of(Doubles v) { return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])); }
 
@@ -98,10 +92,9 @@ INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone
     double levels = 1 + (sinr < loading->max_sinr ? sinr : loading->max_sinr);
     union { double value; uint64_t word; } whole = {levels / BIT_FACTOR < 1 ? 1 : levels / BIT_FACTOR};
     whole.word &= 0x7ffull << 52;
-    union { float value; uint32_t word; } lost = {(float)(levels / whole.value)};
     loading->bits[first + n] = (int)(whole.word >> 52) - 1023;
     tone->ratio[n] = MARGIN * (whole.value - 1);
-    offers_of(loading, n)[k] = (Offer)lost.word << 32 | (uint32_t)~k;
+    loading->lost[first + n] = levels / whole.value;
   }
 }
 
@@ -219,53 +212,8 @@ KERNEL(RoundDown) {
     const double *mask = job->batch->mask + first;
     settle(&tone, loading->bits + first, spare);
     int members = choose_members(&tone, mask, loading->member + first, spare);
+    for (size_t i = first; i < first + users; i++) if (loading->member[i] < 0) loading->lost[i] = 0;
     tones_of(loading)[k] = keep(loading, &tone, mask, loading->member + first, members);
-  }
-}
-
-/** A merge sort, greatest first. `spare` is as long as `offers`. */
-static void sort_offers(Offer *offers, Offer *spare, int length) {
-  Offer *from = offers, *to = spare;
-  for (int run = 1; run < length; run *= 2) {
-    for (int i = 0; i < length;) {
-      int a = i, middle = lesser(i + run, length), b = middle, end = lesser(i + 2 * run, length);
-      while (a < middle && b < end) {
-        bool takes_second = from[b] > from[a];
-        to[i++] = takes_second ? from[b] : from[a];
-        a += !takes_second;
-        b += takes_second;
-      }
-      while (i < end) to[i++] = from[a < middle ? a++ : b++];
-    }
-    Offer *sorted = to;
-    to = from;
-    from = sorted;
-  }
-  for (int i = 0; from != offers && i < length; i++) offers[i] = from[i];
-}
-
-RECORD(QueueTones, Loading *loading; /** What each user may spend, [N]. */ double *allowance;);
-
-/** An item is a user. */
-KERNEL(QueueTones) {
-  const Loading *loading = job->loading;
-  FOR_ITEMS(n) {
-    Offer *offers = offers_of(loading, n);
-    int length = 0;
-    double spent = 0, rate = 0;
-    for (int k = 0; k < loading->tones; k++) {
-      size_t at = (size_t)k * loading->users + n;
-      int i = loading->member[at];
-      if (i < 0) continue;
-      const Tone *tone = tones_of(loading)[k];
-      spent += entry_of(tone->ratio, i) * entry_of(tone->interference, i);
-      rate += loading->bits[at];
-      offers[length++] = offers[k];
-    }
-    sort_offers(offers, range.scratch, length);
-    ((Queue *)loading->queue)[n] = (Queue){0, length};
-    loading->left[n] = LEEWAY * job->allowance[n] - spent;
-    loading->rate[n] = rate;
   }
 }
 
@@ -309,76 +257,25 @@ static bool try_adding(const Loading *loading, int k, int n, Doubles *column) {
   return true;
 }
 
-RECORD(RoundUp,
-  Loading *loading;
-  /** As in src/backends/claims.ts, [N]. */
-  double *target, *is_hopeless, *weight;
-  int is_fair, saves_power, most_offers;
-  /** Set to 1 when no offer is left. */
-  int *is_done;
-);
+RECORD(AddBits, Loading *loading; /** Places in a [K,N] array, each of a member. */ unsigned *offers;);
 
-/** How strong user n's claim to the next bit is. Targets come first, then what the goal counts, then the others. */
-static double claim_of(const RoundUp *job, int n) {
+/** An item is an offer, and they run in order. A tone is seldom in the cache, so those of later offers are fetched. */
+KERNEL(AddBits) {
   const Loading *loading = job->loading;
-  const Queue *queue = (Queue *)loading->queue + n;
-  if (queue->length == 0) return -INFINITE;
-  double loss = (double)(offers_of(loading, n)[queue->head] >> 32), rank = 0x1p32;
-  if (loading->rate[n] < job->target[n]) return (job->is_hopeless[n] ? 1 : 2) * rank + loss;
-  if (job->saves_power) return -INFINITE;
-  if (job->is_fair) return -loading->rate[n];
-  return job->weight[n] > 0 ? loss : loss - rank;
-}
-
-/** A tone is seldom in the cache when it is offered. So this fetches user n's next one, while the others have their turns. */
-INLINE void prefetch_offers(const Loading *loading, int n) {
-  const Queue *queue = (Queue *)loading->queue + n;
-  if (queue->length < 2) return;
-  uint32_t next = ~(uint32_t)offers_of(loading, n)[queue->head];
-  uint32_t after = ~(uint32_t)offers_of(loading, n)[queue->head + 1 < loading->tones ? queue->head + 1 : 0];
-  __builtin_prefetch(tones_of(loading)[after]);
-  __builtin_prefetch((Doubles *)tones_of(loading)[after] + 1);
-  __builtin_prefetch(loading->member + (size_t)after * loading->users + n);
-  const Tone *tone = tones_of(loading)[next];
-  const Doubles *line = line_of(&tone->followers, loading->member[(size_t)next * loading->users + n]);
-  for (int v = 0; v < tone->followers.vectors; v++) __builtin_prefetch(line + v, 0, 2);
-  for (int v = 0; v < 4 * tone->followers.vectors; v++) __builtin_prefetch(tone->interference + v, 0, 2);
-}
-
-/** The one item makes up to `most_offers` offers. A tournament keeps the strongest claim, the first of equals, at its root. */
-KERNEL(RoundUp) {
-  const Loading *loading = job->loading;
-  int users = loading->users, leaves = 1;
-  while (leaves < users) leaves *= 2;
-  Doubles *column = range.scratch;
-  double *claim = (double *)(column + vectors_for(users));
-  int *winner = (int *)(claim + leaves);
-#define PLAY(node) (winner[node] = winner[2 * (node) + (claim[winner[2 * (node) + 1]] > claim[winner[2 * (node)]])])
-  for (int n = 0; n < leaves; n++) {
-    claim[n] = n < users ? claim_of(job, n) : -INFINITE;
-    winner[leaves + n] = n;
+  unsigned users = loading->users, *offers = job->offers;
+  FOR_ITEMS(i) {
+    unsigned near = offers[lesser(i + 2, range.to - 1)], far = offers[lesser(i + 4, range.to - 1)];
+    const Tone *tone = tones_of(loading)[near / users];
+    __builtin_prefetch(tones_of(loading)[far / users]);
+    __builtin_prefetch((Doubles *)tones_of(loading)[far / users] + 1);
+    __builtin_prefetch(loading->member + far);
+    for (int v = 0; v < tone->followers.vectors; v++) __builtin_prefetch(line_of(&tone->followers, loading->member[near]) + v);
+    for (int v = 0; v < 4 * tone->followers.vectors; v++) __builtin_prefetch(tone->interference + v);
+    if (!try_adding(loading, offers[i] / users, offers[i] % users, range.scratch)) offers[i] = -1;
   }
-  for (int node = leaves - 1; node > 0; node--) PLAY(node);
-
-  for (int made = 0; made < job->most_offers && claim[winner[1]] > -INFINITE; made++) {
-    int n = winner[1];
-    Queue *queue = (Queue *)loading->queue + n;
-    Offer *offers = offers_of(loading, n), offer = offers[queue->head];
-    // A tone that takes its bit goes to the back, with a bit less of loss. One that does not leaves.
-    Offer one_bit = offer >> 55 ? 1ull << 55 : 0;
-    if (try_adding(loading, (int)~(uint32_t)offer, n, column))
-      offers[(queue->head + queue->length++) % loading->tones] = offer - one_bit;
-    queue->head = queue->head + 1 < loading->tones ? queue->head + 1 : 0;
-    queue->length--;
-    prefetch_offers(loading, n);
-    claim[n] = claim_of(job, n);
-    for (int node = (leaves + n) / 2; node > 0; node /= 2) PLAY(node);
-  }
-#undef PLAY
-  *job->is_done = claim[winner[1]] == -INFINITE;
 }
 
-RECORD(LeastPowers, Loading *loading; /** Watts, [K,N]. */ double *power;);
+RECORD(LeastPowers, Loading *loading;);
 
 /** An item is a tone. */
 KERNEL(LeastPowers) {
@@ -387,7 +284,7 @@ KERNEL(LeastPowers) {
     size_t at = (size_t)k * loading->users + n;
     const Tone *tone = tones_of(loading)[k];
     int i = loading->member[at];
-    job->power[at] = i < 0 ? 0 : entry_of(tone->ratio, i) * entry_of(tone->interference, i);
+    loading->power[at] = i < 0 ? 0 : entry_of(tone->ratio, i) * entry_of(tone->interference, i);
   }
 }
 

@@ -1,8 +1,11 @@
 // The cap on bits and whole bits on the C kernels. The twins are in src/backends/reference/loading.
 import { allowancesOf, type Claims } from '../claims.js';
+import { type Rounded, roundUp } from '../round-up.js';
 import { project } from '../../model/feasible.js';
+import { LEEWAY } from '../reference/loading/loading.js';
 import { pow } from '../../model/pow.js';
 import { maxSinrOf } from '../../model/scales.js';
+import { sumOverTones } from '../../model/score.js';
 import type { Batch } from '../../model/types.js';
 import { passOverGains } from './gains.js';
 import type { Machine } from './machine.js';
@@ -40,22 +43,8 @@ export function trimToCap(machine: Machine, batch: Batch, power: Float64Array, s
   });
 }
 
-/** The record of kernels/whole-bits.c, with room for every user to be a member of every tone. */
-function createLoading(machine: Machine, scenario: Batch): Placed {
-  const { stack } = machine;
-  const { tones, users, maxBitsPerTone } = scenario;
-  const bytes = (count: number): Placed => ({ byteOffset: stack.reserve(count) });
-  return machine.record('Loading', {
-    ...{ tones, users, maxSinr: maxSinrOf(scenario), maxRatio: pow(2, Math.floor(maxBitsPerTone)) - 1 },
-    ...{ tone: bytes(8 * tones), member: bytes(4 * tones * users), bits: bytes(4 * tones * users) },
-    ...{ offers: bytes(8 * tones * users), queue: bytes(8 * users), left: bytes(8 * users), rate: bytes(8 * users) },
-    used: stack.array(Uint32Array, 1).fill(0),
-    pool: bytes(tones * (2 + (4 + users + MOST_PENDING) * Math.ceil(users / 8)) * LINE_BYTES),
-  });
-}
-
 /** Returns false if it was stopped. */
-function roundDown(machine: Machine, scenario: Batch, loading: Placed, power: Placed, isLate: () => boolean): boolean {
+function openTones(machine: Machine, scenario: Batch, loading: Placed, power: Placed, isLate: () => boolean): boolean {
   const { tones, users } = scenario;
   const fixed = machine.stack.adopt(Float64Array, scenario.fixed);
   const job = {
@@ -78,6 +67,52 @@ function roundDown(machine: Machine, scenario: Batch, loading: Placed, power: Pl
   return from === tones;
 }
 
+/** Its memory is on the machine's stack, with room for every user to be a member of every tone. */
+export function roundDown(
+  machine: Machine,
+  scenario: Batch,
+  power: Float64Array,
+  isLate: () => boolean,
+): Rounded | undefined {
+  const { stack } = machine;
+  const { tones, users, maxBitsPerTone } = scenario;
+  const bytes = (count: number): Placed => ({ byteOffset: stack.reserve(count) });
+  const [lost, bits, watts] = [
+    stack.float32(power.length),
+    stack.array(Uint32Array, power.length),
+    stack.float64(power.length),
+  ];
+  const [left, rate] = [stack.float64(users), stack.float64(users).fill(0)];
+  const offers = stack.array(
+    Uint32Array,
+    Math.max(users, Math.min(power.length, Math.ceil(SLICE / (users ** 2 + 500)))),
+  );
+  const loading = machine.record('Loading', {
+    tones,
+    users,
+    maxSinr: maxSinrOf(scenario),
+    maxRatio: pow(2, Math.floor(maxBitsPerTone)) - 1,
+    tone: bytes(8 * tones),
+    member: bytes(4 * power.length),
+    bits,
+    lost,
+    power: watts,
+    left,
+    rate,
+    used: stack.array(Uint32Array, 1).fill(0),
+    pool: bytes(tones * (2 + (4 + users + MOST_PENDING) * Math.ceil(users / 8)) * LINE_BYTES),
+  });
+  if (!openTones(machine, scenario, loading, stack.adopt(Float64Array, power), isLate)) return undefined;
+  const leastPowers = (): Float64Array => (machine.run('LeastPowers', { loading }, tones, power.length), watts);
+  const [allowance, spent] = [allowancesOf(scenario, power), sumOverTones(scenario, leastPowers())];
+  for (let n = 0; n < users; n++) {
+    left[n] = LEEWAY * allowance[n] - spent[n];
+    for (let i = n; i < bits.length; i += users) rate[n] += bits[i];
+  }
+  const tryAdding = machine.bind('AddBits', { loading, offers });
+  return { lost, rate, offers, tryAdding, writeTo: (into) => into.set(leastPowers()) };
+}
+
 export function loadWholeBits(
   machine: Machine,
   scenario: Batch,
@@ -85,33 +120,9 @@ export function loadWholeBits(
   claims: Claims,
   isLate: () => boolean,
 ): boolean {
-  const { stack } = machine;
-  const { tones, users } = scenario;
-  const placed = (values: ArrayLike<number | boolean>): Placed => stack.adopt(Float64Array, Array.from(values, Number));
-  return stack.scoped(() => {
-    const watts = stack.adopt(Float64Array, power);
-    const loading = createLoading(machine, scenario);
-    if (!roundDown(machine, scenario, loading, watts, isLate)) return false;
-    const allowance = placed(allowancesOf(scenario, power));
-    machine.run('QueueTones', { loading, allowance }, users, 16 * power.length);
-
-    const job = {
-      ...{
-        loading,
-        target: placed(claims.target),
-        isHopeless: placed(claims.isHopeless),
-        weight: placed(claims.weight),
-      },
-      ...{ isFair: Number(claims.isFair), savesPower: Number(claims.savesPower ?? false) },
-      mostOffers: Math.ceil(SLICE / (users ** 2 + 500)),
-      isDone: stack.array(Uint32Array, 1),
-    };
-    do machine.run('RoundUp', job, 1);
-    while (!job.isDone[0] && !isLate());
-
-    machine.run('LeastPowers', { loading, power: watts }, tones, power.length);
-    if (watts !== power) power.set(watts);
-    project(scenario, power, 'at-most');
-    return true;
+  return machine.stack.scoped(() => {
+    const rounded = roundDown(machine, scenario, power, isLate);
+    if (rounded) project(scenario, roundUp(rounded, claims, isLate, power), 'at-most');
+    return rounded !== undefined;
   });
 }

@@ -8,7 +8,7 @@ import { followersOn } from './tone.js';
 /** Each ratio is this much above what its bits need, so that they survive anyone's rounding. */
 const MARGIN = 1 + 1e-10;
 /** Bits that fit a limit exactly fit, margin or not. */
-const LEEWAY = 1 + 3e-10;
+export const LEEWAY = 1 + 3e-10;
 
 /** The loading of a batch of one. It begins empty, and grows only within the masks, the budgets and the cap. */
 export class Loading {
