@@ -40,6 +40,23 @@ describe.each(SUITE_BACKENDS)('factored gains on %s', (backend) => {
     await expectAsDense(factoredProblem(2, { scenarios: 2, tones: 16, isSmooth: true, coupling: 1e-3 }), more, options);
   });
 
+  test('give the same rates at any scale of the paths, the tones and the watts', async () => {
+    const { factored } = factoredProblem(6, { tones: 24, users: 5, isSmooth: true, coupling: 1e-3 });
+    const [[pathGain], [pathIndex], [coupling], [noise]] = ['pathGain', 'pathIndex', 'coupling', 'noise'].map(
+      (name) => factored[name],
+    );
+    const [ofPath, ofTone] = [(p) => 10 ** (40 * p - 80), (k) => 10 ** (50 * (k % 3) - 50)];
+    const scaled = {
+      ...factored,
+      pathGain: pathGain.map((row, k) => row.map((gain, p) => gain * ofPath(p) * ofTone(k))),
+      coupling: coupling.map((row, n) => row.map((own, m) => own / ofPath(pathIndex[n][m]) / 1e30)),
+      noise: noise.map((row, k) => row.map((watts) => watts * ofTone(k))),
+      budget: factored.budget[0].map((watts) => 1e30 * watts),
+      mask: factored.mask[0].map((row) => row.map((watts) => 1e30 * watts)),
+    };
+    expect((await solver.solve(scaled)).objective[0] / (await solver.solve(factored)).objective[0]).toBeCloseTo(1, 4);
+  });
+
   test('broadcast, and have couplings of 1 by default', async () => {
     // Two cells, whose users each hear the whole of the other's transmitter on path 1.
     const factored = { pathGain: [[3, 1]], pathIndex: list(2, () => list(2, (n) => list(2, (m) => Number(n !== m)))) };
