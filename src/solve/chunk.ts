@@ -43,7 +43,7 @@ async function applyFormula(host: Host, batch: Batch, { algorithm, budgetMode }:
   const power =
     algorithm === 'flat'
       ? host.flatPower(batch, budgetMode)
-      : (await import('./baselines/back-off.js')).modemPower(batch);
+      : (await import('./baselines/back-off.js')).modemPower(batch, host.sinr);
   return { power, status: Array(scenarios).fill('converged'), rounds: new Uint32Array(scenarios) };
 }
 
@@ -65,8 +65,10 @@ async function runSequentially({ settings, timer }: ChunkTask, batch: Batch, sta
   return answer;
 }
 
-function isPlain({ minBits, groupBudget }: Batch, { goal, wholeBits }: Settings): boolean {
-  return Boolean(goalOf(goal).isObjective) && !wholeBits && !groupBudget && !minBits.some(Boolean);
+/** Only `fipdb` and `osb` pursue minimum rates and share budgets out. The others are merely judged by them. */
+function isPlain({ minBits, groupBudget }: Batch, { algorithm, goal, wholeBits }: Settings): boolean {
+  const isConstrained = (algorithm === 'fipdb' || algorithm === 'osb') && (groupBudget || minBits.some(Boolean));
+  return Boolean(goalOf(goal).isObjective) && !wholeBits && !isConstrained;
 }
 
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {
@@ -131,7 +133,8 @@ async function solveLoaded(
   const incumbents = goals && new goals.Incumbents(host, batch, settings, timer, isSearched ? start() : undefined);
   const finish = (answer: Answer): Solution => {
     const { power } = answer;
-    if (!incumbents) return plainSolution(batch, answer, host.finish(batch, power, power, trimsToCap(batch, settings)));
+    if (!incumbents)
+      return plainSolution(batch, settings, answer, host.finish(batch, power, power, trimsToCap(batch, settings)));
     incumbents.offer(power);
     return finishGoals(incumbents, settings, answer);
   };
@@ -149,7 +152,7 @@ async function solveLoaded(
   const context = { host, batch, scales, chunk, plan, settings, deadline: timer, watch };
   if (!goals || !incumbents) {
     const solved = await solvePlain(context, given);
-    return plainSolution(batch, { power: solved.power, ...endingOf(solved, timer) }, solved);
+    return plainSolution(batch, settings, { power: solved.power, ...endingOf(solved, timer) }, solved);
   }
   if (!isSearched) {
     const found = await findPowers(context, given);

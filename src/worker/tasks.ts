@@ -12,4 +12,5 @@ export const TASKS: Record<string, (() => unknown) | undefined> = {
   certify: async () => (await import('../solve/certify-task.js')).certifyTask,
   'search-tones': async () => (await import('../solve/certify-task.js')).searchTonesTask,
   study: IS_BROWSER ? undefined : async () => (await import('../study/task.js')).studyTask,
+  qualify: IS_BROWSER ? undefined : async () => (await import('../dsl/qualify/task.js')).qualifyTask,
 };

@@ -7,7 +7,7 @@ import { readBatch } from '../../model/batch.js';
 import { flatPower } from '../../model/feasible.js';
 import { marginsDb } from '../../model/goal-value.js';
 import { type UserScales, userScales } from '../../model/scales.js';
-import { userBits, wholeBitsOf } from '../../model/score.js';
+import { sinr, userBits, wholeBitsOf } from '../../model/score.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import { toWatts } from '../../model/watts.js';
 import type { Host } from '../host.js';
@@ -37,6 +37,7 @@ export const referenceHost: Host = {
   termsOf,
   flatPower,
   toWatts,
+  sinr,
   bits(batch, first, second, wholeBits) {
     const score = wholeBits ? wholeBitsOf : userBits;
     return [score(batch, first), score(batch, second)];

@@ -14,7 +14,8 @@ import type { Machine } from './machine.js';
 function ratiosOf(machine: Machine, batch: Batch, first: Float64Array, second: Float64Array): Float64Array {
   const { stack } = machine;
   const ratios = stack.float64(2 * first.length);
-  const sets = { first: stack.adopt(Float64Array, first), second: stack.adopt(Float64Array, second), ratios };
+  const placed = stack.adopt(Float64Array, first);
+  const sets = { first: placed, second: second === first ? placed : stack.adopt(Float64Array, second), ratios };
   passOverGains(machine, batch, (window) => {
     const [job, gains] = [{ batch: window.batch, ...sets }, window.rows * batch.users ** 2];
     if (!batch.paths) return machine.run('Sinr', job, window.rows, gains);
@@ -153,6 +154,8 @@ export function simdHost(machine: Machine): Host {
     },
 
     flatPower: (batch, budgetMode) => toWatts(batch, budgetMode, evenSplit(batch).budget),
+
+    sinr: (batch, power) => ratiosOf(machine, batch, power, power).subarray(0, power.length),
 
     marginsDb: (batch, power, wholeBits) =>
       stack.scoped(() => marginsDbAt(batch, ratiosOf(machine, batch, power, power), wholeBits)),
