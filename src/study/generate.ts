@@ -49,7 +49,7 @@ function gainWriter(npz: NpzWriter, study: Study, range: Range, isFactored: bool
   const append = npz.numbers(MEMBER_NAMES.pathGain, 'float32', [...batchAxis, tones, mostPaths]);
   const room = new Float32Array(tones * mostPaths);
   return (problem) => {
-    putPaths(problem.pathGain as FloatTensor, room.fill(0));
+    putPaths(problem.pathGain as FloatTensor, room);
     append(room);
     return problem;
   };

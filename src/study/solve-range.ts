@@ -9,6 +9,7 @@ import { shapeGains, shapeProblem } from '../model/shape.js';
 import type { Batch, GainShape, Problem } from '../model/types.js';
 import { sliceSolution } from '../solve/solution.js';
 import { hasGoalValues, rowFormatter } from './rows.js';
+import type { Scratch } from './scratch.js';
 import { drawScenario, type Range, type Scenario, settingsFor, type Study } from './study.js';
 
 /** What a range of scenarios adds to a study's folder. */
@@ -23,31 +24,36 @@ export interface Part {
 
 /** What solves the batches of a range. */
 export interface BatchSolver {
+  /** Where a batch is drawn. */
+  scratch: Scratch;
   /** How many scenarios of this shape it likes to have at once. */
   batchScenarios(shape: GainShape, settings: Settings): number;
   /** Hands over a result for each of the settings, a certified one first. Its arrays last until `take` returns. */
   solve(problem: Problem, all: Settings[], take: (result: Result) => void): Promise<void>;
 }
 
-/** A scenario, and its rows and result files by the place of their algorithm in the study. */
+/** A scenario, its rows, and its result files by the place of their algorithm in the study. */
 interface Task extends Scenario {
-  csv: string[];
+  csv?: Uint8Array;
   spectra: Uint8Array[];
 }
 
 /** The problems of as many of some alike scenarios as make a batch. */
 function drawProblems(tasks: Task[], solver: BatchSolver): Problem[] {
-  const first = tasks[0].problem();
+  const { scratch } = solver;
+  scratch.clear();
+  const first = tasks[0].problem(scratch);
   const count = solver.batchScenarios(shapeGains(first), tasks[0].point.settings);
-  return [first, ...tasks.slice(1, count).map((task) => task.problem())];
+  return [first, ...tasks.slice(1, count).map((task) => task.problem(scratch))];
 }
 
 /** Solves as many of some alike scenarios as fit in one batch, and returns how many that is. */
 async function solveBatch(study: Study, tasks: Task[], solver: BatchSolver): Promise<number> {
   const [{ point }] = tasks;
   const problems = drawProblems(tasks, solver);
-  const problem = stackProblems(problems);
+  const problem = stackProblems(problems, solver.scratch);
   const formatters = problems.map((own, b) => rowFormatter(tasks[b], own));
+  const rows = problems.map((): string[] => []);
   let batch: Batch | undefined;
   let certified: Result | undefined;
 
@@ -63,7 +69,7 @@ async function solveBatch(study: Study, tasks: Task[], solver: BatchSolver): Pro
     if (result.upperBound) certified = result;
     formatters.forEach((format, b) => {
       const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
-      tasks[b].csv[place] = format(result, b, values ? [values[b], ...bound] : []);
+      rows[b][place] = format(result, b, values ? [values[b], ...bound] : []);
       if (tasks[b].index >= study.spectra) return;
       tasks[b].spectra[place] = npzResultBytes({ ...result, ...sliceSolution(result, b, 1) }, problems[b], zlib);
     });
@@ -75,6 +81,7 @@ async function solveBatch(study: Study, tasks: Task[], solver: BatchSolver): Pro
       study.algorithms.map((algorithm) => settingsFor(point, algorithm)),
       take,
     );
+    rows.forEach((own, b) => (tasks[b].csv = Buffer.from(own.join(''))));
     return problems.length;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -91,7 +98,7 @@ export async function solveRange(study: Study, range: Range, solver: BatchSolver
   const tasks: Task[] = [];
   const kinds = new Map<string, Task[]>();
   for (let index = range.first; index < range.first + range.count; index++) {
-    const task = Object.assign(drawScenario(study, index), { csv: [], spectra: [] });
+    const task = Object.assign(drawScenario(study, index), { csv: undefined, spectra: [] });
     // Scenarios with as many lines of each entry differ in their arrays alone.
     const kind = `${index % study.points.length} ${task.users.map((user) => user.group)}`;
     if (!kinds.get(kind)?.push(task)) kinds.set(kind, [task]);
@@ -101,7 +108,7 @@ export async function solveRange(study: Study, range: Range, solver: BatchSolver
     while (alike.length > 0) alike.splice(0, await solveBatch(study, alike, solver));
   }
   return {
-    csv: Buffer.from(tasks.flatMap((task) => task.csv).join('')),
+    csv: Buffer.concat(tasks.map((task) => task.csv!)),
     spectra: tasks.flatMap((task) => task.spectra),
     seconds: (performance.now() - began) / 1000,
   };

@@ -1,7 +1,8 @@
-import { type Binder, binderProblem, measurementWarnings } from '../dsl/channels/binder.js';
+import { type Binder, binderModel, measurementWarnings } from '../dsl/channels/binder.js';
 import { type BinderTemplate, drawBinder, drawNetwork, type NetworkTemplate } from '../dsl/channels/template.js';
 import type { User } from '../dsl/channels/users.js';
 import { wirelessProblem } from '../dsl/channels/wireless.js';
+import type { Arena } from '../model/arena.js';
 import { type Algorithm, resolveSettings, type Settings, UNCERTIFIED } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 
@@ -32,7 +33,7 @@ export interface Scenario {
   users: (User & { offsetM?: number })[];
   binder?: Binder;
   /** Works out the gains, which takes far longer than drawing the users. */
-  problem(): Problem;
+  problem(arena?: Arena): Problem;
 }
 
 /**
@@ -44,10 +45,10 @@ export function drawScenario({ points }: Study, index: number): Scenario {
   const turn = Math.floor(index / points.length);
   if ('radio' in point.template) {
     const network = drawNetwork(point.template, turn);
-    return { index, point, users: network.links, problem: () => wirelessProblem(network) };
+    return { index, point, users: network.links, problem: (arena) => wirelessProblem(network, arena) };
   }
   const binder = drawBinder(point.template, turn);
-  return { index, point, users: binder.lines, binder, problem: () => binderProblem(binder) };
+  return { index, point, users: binder.lines, binder, problem: () => binderModel(binder).problem };
 }
 
 /** Only `fipdb` has a choice of goals, or is certified. The others are there to be compared with, and keep their own. */

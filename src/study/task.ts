@@ -1,12 +1,12 @@
 import { isOnDevice, REGISTRY } from '../backends/registry.js';
 import { borrowDevice, type Loan, type Orders, type Reply } from '../backends/webgpu/remote.js';
-import { BACKEND_NAMES, type BackendName, type Result, type Settings } from '../model/settings.js';
+import type { BackendName, Result, Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import type { Task } from '../runtime/task.js';
-import type { Solver } from '../solve/options.js';
 import { planFor } from '../solve/search/plan.js';
-import { createSolver } from '../solve/solver.js';
+import { OPEN_SOLO_SOLVER } from '../solve/solo.js';
 import { solveTogether } from '../solve/together.js';
+import { createScratch } from './scratch.js';
 import { type Part, solveRange } from './solve-range.js';
 import type { Range, Study } from './study.js';
 
@@ -25,11 +25,6 @@ export interface SharedBatch {
   settings: Settings;
 }
 
-/** Certificates need a whole solver. */
-const OPEN_SOLVER: Record<string, () => Promise<Solver>> = Object.fromEntries(
-  BACKEND_NAMES.map((backend) => [backend, () => createSolver({ threads: 1, backend })]),
-);
-
 /** Draws a range of a study's scenarios, solves them, and formats their rows. */
 export const studyTask: Task<StudyInput, Part, SharedBatch | Orders, Result | Reply> = {
   name: 'study',
@@ -41,8 +36,9 @@ export const studyTask: Task<StudyInput, Part, SharedBatch | Orders, Result | Re
     const solveApart = async (problem: Problem, settings: Settings): Promise<Result> =>
       isShared || loan
         ? (send({ problem, settings }) as Promise<Result>)
-        : (await keep(OPEN_SOLVER[own])).solve(problem, { ...settings, signal });
+        : (await keep(OPEN_SOLO_SOLVER[own])).solve(problem, { ...settings, signal });
     return solveRange(study, range, {
+      scratch: keep(createScratch),
       batchScenarios: (shape, settings) =>
         engine.backend.chunkScenarios(shape, planFor(shape, settings).candidateTones),
       async solve(problem, all, take) {

@@ -1,4 +1,5 @@
 // The gains of a binder, as factors: a path for each line's own signal, and one for each way that crosstalk takes.
+import { type Arena, heap } from '../../model/arena.js';
 import { pow } from '../../model/pow.js';
 import { seededRandom } from '../../model/random.js';
 import { fromDb } from '../../model/units.js';
@@ -30,12 +31,12 @@ function sharedM(victim: Line, disturber: Line): number {
  * The coupling of each transmitter into each receiver at 1 MHz, over the stretch that their lines share, and 1 into its
  * own. [N,N]. Only this factor depends on `crosstalk` and `seed`, so draws of the crosstalk can share the others.
  */
-export function binderCoupling({ lines, crosstalk = {}, seed = 1 }: Binder): Float32Array {
+export function binderCoupling({ lines, crosstalk = {}, seed = 1 }: Binder, arena: Arena = heap): Float32Array {
   const { couplingDb, meanDb = 0, spreadDb = 0, sumExponent = 1 } = crosstalk;
   const perMetre = couplingDb === undefined ? WORST_CASE_COUPLING : fromDb(couplingDb) / 1000;
   const random = seededRandom(seed);
   const users = lines.length;
-  const coupling = new Float32Array(users * users);
+  const coupling = arena.float32(users * users);
   lines.forEach((victim, n) => {
     const neighbours = lines.reduce((count, other) => count + Number(sharedM(victim, other) > 0), 0);
     const scale = perMetre * pow(Math.max(1, neighbours - 1), sumExponent - 1);
@@ -51,9 +52,9 @@ export function binderCoupling({ lines, crosstalk = {}, seed = 1 }: Binder): Flo
  * The distinct paths of crosstalk, and each pair's path, [N,N], counted after those of the N lines themselves. Plain
  * lines have one for each distance from a transmitter to a receiver, so those of one cabinet have N at most.
  */
-function crosstalkPaths(lines: readonly Line[], paths: Paths): { distinct: Path[]; index: Float32Array } {
+function crosstalkPaths(lines: readonly Line[], paths: Paths, arena: Arena): { distinct: Path[]; index: Float32Array } {
   const users = lines.length;
-  const index = new Float32Array(users * users);
+  const index = arena.float32(users * users);
   const distinct: Path[] = [];
   const places = new Map<number | string, number>();
   const placeOf = (path: Path): number => {
@@ -70,11 +71,17 @@ function crosstalkPaths(lines: readonly Line[], paths: Paths): { distinct: Path[
 }
 
 /** Path n is `direct[n]`. The paths of crosstalk follow, times the square of the frequency in MHz. */
-export function binderGain(binder: Binder, frequencyHz: Float64Array, direct: Float64Array[], paths: Paths): Factors {
+export function binderGain(
+  binder: Binder,
+  frequencyHz: Float64Array,
+  direct: Float64Array[],
+  paths: Paths,
+  arena: Arena = heap,
+): Factors {
   const [tones, users] = [frequencyHz.length, direct.length];
-  const { distinct, index } = crosstalkPaths(binder.lines, paths);
+  const { distinct, index } = crosstalkPaths(binder.lines, paths, arena);
   const count = users + distinct.length;
-  const data = allocateGains(tones, users, count);
+  const data = allocateGains(tones, users, count, arena);
   direct.forEach((gain, n) => {
     for (let k = 0; k < tones; k++) data[k * count + n] = gain[k];
   });
@@ -85,6 +92,6 @@ export function binderGain(binder: Binder, frequencyHz: Float64Array, direct: Fl
   return {
     pathGain: { shape: [tones, count], data },
     pathIndex: { shape: [users, users], data: index },
-    coupling: { shape: [users, users], data: binderCoupling(binder) },
+    coupling: { shape: [users, users], data: binderCoupling(binder, arena) },
   };
 }

@@ -10,6 +10,8 @@ export type Path = number | Piece[];
 
 /** A binder's paths on some tones. */
 export interface Paths {
+  /** The binder's cable on those tones. */
+  grid: ToneGrid;
   /** From one line's transmitter to its own receiver, or to that of a line with which it shares some cable. */
   between(victim: Line, disturber: Line): Path;
   /** The same for paths that are alike. */
@@ -67,6 +69,7 @@ export function pathsOf(binder: Binder, bands: readonly Band[]): Paths {
       : path.map(({ cable, lengthM, isTap }) => `${lookUp(cable).id} ${rounded(lengthM)} ${isTap}`).join();
   const isDown = binder.profile.direction === 'down';
   return {
+    grid,
     keyOf,
     between(victim, disturber) {
       if (isPlain(victim) && isPlain(disturber)) {

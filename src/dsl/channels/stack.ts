@@ -1,9 +1,9 @@
 import { MEMBER_NAMES } from '../../formats/problems/members.js';
-import { heap } from '../../model/arena.js';
-import { expand, type FloatTensor, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
+import { type Arena, heap } from '../../model/arena.js';
+import { expand, type FloatTensor, sizeOf, toShaped } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { shapeGains } from '../../model/shape.js';
-import type { Problem, Shape } from '../../model/types.js';
+import type { Problem, Shape, Tensor } from '../../model/types.js';
 
 /** The arrays of a problem besides `gain` and `pathGain`, and how many axes each has for one scenario. */
 const AXES = {
@@ -21,89 +21,100 @@ const AXES = {
   groupBudget: 1,
 };
 
+type Name = keyof typeof AXES;
+
 /** What an array that only some binders have stands at in the others, if that is not 0. */
-const LEFT_OUT: Partial<Record<keyof typeof AXES, number>> = { backOffMask: Infinity };
+const LEFT_OUT: Partial<Record<Name, number>> = { backOffMask: Infinity };
 
-const SMALL_ARRAYS = Object.keys(AXES) as (keyof typeof AXES)[];
-
-type SmallArrays = Partial<Record<keyof typeof AXES, FloatTensor>>;
-
-function areEqual(a: FloatTensor, b: FloatTensor): boolean {
-  if (a.shape.some((length, axis) => length !== b.shape[axis])) return false;
+function areEqual(a: Tensor, b: Tensor): boolean {
+  if (a.data.length !== b.data.length || a.shape[0] !== b.shape[0]) return false;
   for (let i = 0; i < a.data.length; i++) if (a.data[i] !== b.data[i]) return false;
   return true;
 }
 
-function withAxes(array: ShapedArray, axes: number): FloatTensor {
-  return { shape: [1, 1, ...array.shape].slice(-axes), data: valuesOf(array, heap) };
+/** A binder or a network gives each array as a tensor with all its axes, or as a list with a number for each user. */
+function tensorOf(name: Name, given: Tensor | number[] = [LEFT_OUT[name] ?? 0]): Tensor {
+  return Array.isArray(given) ? { shape: AXES[name] === 2 ? [1, given.length] : [given.length], data: given } : given;
 }
 
-function commonShape(arrays: FloatTensor[]): number[] {
+function expanded(array: Tensor, shape: readonly number[], arena: Arena): ArrayLike<number> {
+  return array.data.length < sizeOf(shape) ? expand(toShaped('', array), shape, arena) : array.data;
+}
+
+function commonShape(arrays: Tensor[]): number[] {
   return arrays[0].shape.map((_, axis) => arrays.reduce((most, array) => Math.max(most, array.shape[axis]), 1));
 }
 
-/** Joins arrays along a new first axis. An axis that all of them broadcast stays short. */
-function join(arrays: FloatTensor[]): FloatTensor {
-  const shape = commonShape(arrays);
+/** Joins arrays that broadcast to `shape` along a new first axis. */
+function join(arrays: Tensor[], shape: readonly number[], arena: Arena): FloatTensor {
   const size = sizeOf(shape);
-  const isSingle = arrays.every((array) => array.data instanceof Float32Array);
-  const data = new (isSingle ? Float32Array : Float64Array)(arrays.length * size);
-  arrays.forEach((array, b) => data.set(array.data.length < size ? expand(array, shape, heap) : array.data, b * size));
+  const data = arena[arrays[0].data instanceof Float32Array ? 'float32' : 'float64'](arrays.length * size);
+  arrays.forEach((array, b) => data.set(expanded(array, shape, arena), b * size));
   return { shape: [arrays.length, ...shape], data };
 }
 
 /** Gathers the small arrays of binders or networks of one shape into those of a batch. */
 export class Stack {
-  private readonly lists = SMALL_ARRAYS.map((name) => ({ name, isGiven: false, arrays: [] as FloatTensor[] }));
+  private readonly lists = (Object.keys(AXES) as Name[]).map((name) => ({
+    name,
+    arrays: [] as (Tensor | undefined)[],
+  }));
 
   add(problem: Problem): void {
-    for (const list of this.lists) {
-      const { name, arrays } = list;
-      const array = withAxes(toShaped(name, problem[name] ?? LEFT_OUT[name] ?? 0), AXES[name]);
-      const last = arrays.at(-1);
-      arrays.push(last && areEqual(last, array) ? last : array);
-      list.isGiven ||= problem[name] !== undefined;
+    for (const { name, arrays } of this.lists) {
+      const given = problem[name] as Tensor | number[] | undefined;
+      const [array, last] = [given && tensorOf(name, given), arrays.at(-1)];
+      arrays.push(array && last && areEqual(last, array) ? last : array);
     }
   }
 
-  /** An array that all scenarios share is given once, without their axis and with no other that is short. */
-  arrays({ tones, users }: Omit<Shape, 'scenarios'>): SmallArrays {
-    const stacked: SmallArrays = {};
-    for (const { name, arrays } of this.lists.filter((list) => list.isGiven)) {
+  /**
+   * An array that all scenarios share is given once, without their axis and with no other that is short. In the others,
+   * an axis that all of them broadcast stays short.
+   */
+  arrays({ tones, users }: Omit<Shape, 'scenarios'>, arena = heap): Partial<Record<Name, FloatTensor>> {
+    const stacked: Partial<Record<Name, FloatTensor>> = {};
+    for (const { name, arrays } of this.lists) {
       const [first] = arrays;
-      const shape = name === 'noise' || name === 'mask' || name === 'backOffMask' ? [tones, users] : first.shape;
-      const isShared = arrays.every((array) => array === first);
-      stacked[name] = isShared ? { shape, data: expand(first, shape, heap) } : join(arrays);
+      if (arrays.some((array) => array !== first)) {
+        const all = arrays.map((array) => array ?? tensorOf(name));
+        stacked[name] = join(all, commonShape(all), arena);
+      } else if (first) {
+        const shape = ['noise', 'mask', 'backOffMask'].includes(name) ? [tones, users] : first.shape;
+        stacked[name] = { shape, data: join([first], shape, arena).data };
+      }
     }
     return stacked;
   }
 }
 
-/** Copies one scenario's `pathGain` into rows of at least its length. The paths that it lacks are left as they are. */
+/** Copies one scenario's `pathGain` into rows of at least its length. The paths that it lacks get 0. */
 export function putPaths({ shape: [tones, paths], data }: FloatTensor, into: Float32Array): void {
   const width = into.length / tones;
   if (width === paths) return into.set(data);
+  into.fill(0);
   for (let k = 0; k < tones; k++) for (let p = 0; p < paths; p++) into[k * width + p] = data[k * paths + p];
 }
 
-/** Makes a batch of binders or networks that differ in their arrays alone. It has as many paths as any of them. */
-export function stackProblems(problems: readonly Problem[]): Problem {
-  if (problems.length === 1) return problems[0];
-  const name = problems[0].pathGain ? 'pathGain' : 'gain';
-  const gains = problems.map((problem) => problem[name] as FloatTensor);
-  const shape = commonShape(gains);
+function joinPaths(arrays: FloatTensor[], arena: Arena): FloatTensor {
+  const shape = commonShape(arrays);
   const size = sizeOf(shape);
-  const data = new Float32Array(problems.length * size);
+  const data = arena.float32(arrays.length * size);
+  arrays.forEach((array, b) => putPaths(array, data.subarray(b * size, (b + 1) * size)));
+  return { shape: [arrays.length, ...shape], data };
+}
+
+/** Makes a batch of binders or networks that differ in their arrays alone. It has as many paths as any of them. */
+export function stackProblems(problems: readonly Problem[], arena = heap): Problem {
+  const [first] = problems;
+  if (problems.length === 1) return first;
   const stack = new Stack();
-  problems.forEach((problem, b) => {
-    stack.add(problem);
-    if (name === 'gain') data.set(gains[b].data, b * size);
-    else putPaths(gains[b], data.subarray(b * size, (b + 1) * size));
-  });
+  for (const problem of problems) stack.add(problem);
+  const gains = problems.map(({ gain, pathGain }) => (gain ?? pathGain) as FloatTensor);
   return {
-    ...problems[0],
-    ...stack.arrays(shapeGains(problems[0])),
-    [name]: { shape: [problems.length, ...shape], data },
+    ...first,
+    ...stack.arrays(shapeGains(first), arena),
+    ...(first.gain ? { gain: join(gains, gains[0].shape, arena) } : { pathGain: joinPaths(gains, arena) }),
   };
 }
 

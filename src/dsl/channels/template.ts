@@ -1,4 +1,4 @@
-import { seededRandom } from '../../model/random.js';
+import { type Random, seededRandom } from '../../model/random.js';
 import type { Binder, Line } from './binder.js';
 import type { Crosstalk } from './binder-gain.js';
 import { type Distribution, draw, type Varying } from './distribution.js';
@@ -25,17 +25,20 @@ function isDistribution(value: unknown): value is Distribution {
 }
 
 /**
- * Returns a function that makes one object after another from a template. Each field draws from a stream of its own,
+ * Returns a function that makes one object after another from a template and some fields of its own. Each field draws from a stream of its own,
  * so changing one distribution, in a sweep or by hand, leaves the draws of the others as they were.
  */
-function drawer<T extends object>(template: Drawable<T>, ...keys: number[]): () => T {
-  const fields = Object.entries(template).flatMap(([name, value]) => {
-    if (!isDistribution(value)) return [];
-    const random = seededRandom(...keys, ...Array.from(name, (letter) => letter.charCodeAt(0)));
-    return [{ name, value: value.shared ? draw(value, random) : value, random }];
-  });
-  return () => {
-    const drawn: Record<string, unknown> = { ...template };
+function drawer<T extends object>(template: Drawable<T>, ...keys: number[]): (own?: Partial<T>) => T {
+  const fields: { name: string; value: Varying; random: Random }[] = [];
+  for (const name in template) {
+    const value = template[name];
+    if (!isDistribution(value)) continue;
+    const random = seededRandom(...keys, ...name.split('').map((letter) => letter.charCodeAt(0)));
+    fields.push({ name, value: value.shared ? draw(value, random) : value, random });
+  }
+  return (own) => {
+    // In Node 20 a spread that other keys follow gives each object a hidden class of its own, which slows all its readers.
+    const drawn: Record<string, unknown> = Object.assign({}, template, own);
     for (const { name, value, random } of fields) drawn[name] = draw(value, random);
     return drawn as T;
   };
@@ -44,12 +47,12 @@ function drawer<T extends object>(template: Drawable<T>, ...keys: number[]): () 
 function drawUsers<T extends User>(entries: Entry<T>[], noun: string, seed: number, index: number): T[] {
   const users: T[] = [];
   entries.forEach(({ name, count, ...fields }, entry) => {
-    const next = drawer<object>(fields, seed, index, entry);
+    const next = drawer<User>(fields as Drawable<User>, seed, index, entry);
     const total = draw(count ?? 1, seededRandom(seed, index, entry));
     const group = name ?? (count === undefined ? noun : `group ${entry + 1}`);
     for (let i = 1; i <= total; i++) {
       const named = count === undefined ? name : name && `${name} ${i}`;
-      users.push({ name: named ?? `${noun} ${users.length + 1}`, group, ...next() } as T);
+      users.push(next({ name: named ?? `${noun} ${users.length + 1}`, group }) as T);
     }
   });
   return users;
@@ -62,18 +65,26 @@ function channelSeed(seed: number, index: number): number {
 }
 
 export function drawBinder({ lines, crosstalk, seed, ...rest }: BinderTemplate, index: number): Binder {
-  return {
-    ...drawer<Omit<Binder, 'lines'>>(rest, seed, index, -1)(),
+  return drawer<Binder>(
+    rest as Drawable<Binder>,
+    seed,
+    index,
+    -1,
+  )({
     crosstalk: drawer<Crosstalk>(crosstalk, seed, index, -1)(),
     lines: drawUsers<Line>(lines, 'line', seed, index),
     seed: channelSeed(seed, index),
-  };
+  });
 }
 
 export function drawNetwork({ links, seed, ...rest }: NetworkTemplate, index: number): Network {
-  return {
-    ...drawer<Omit<Network, 'links'>>(rest, seed, index, -1)(),
+  return drawer<Network>(
+    rest as Drawable<Network>,
+    seed,
+    index,
+    -1,
+  )({
     links: drawUsers<Link>(links, 'link', seed, index),
     seed: channelSeed(seed, index),
-  };
+  });
 }

@@ -17,8 +17,10 @@ export interface ToneGrid {
 const CACHED_GRIDS = 16;
 export const CACHED_NUMBERS = 2 ** 21;
 
+export type Cache<Value> = (key: string | number, make: () => Value) => Value;
+
 /** Remembers the results of a pure function by key, and forgets them all when it holds `limit`. */
-export function cache<Value>(limit: number): (key: string | number, make: () => Value) => Value {
+export function cache<Value>(limit: number): Cache<Value> {
   const values = new Map<string | number, Value>();
   return (key, make) => {
     let value = values.get(key);

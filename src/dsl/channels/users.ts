@@ -1,3 +1,4 @@
+import { type Arena, heap } from '../../model/arena.js';
 import type { FloatTensor } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import type { Problem, Tensor } from '../../model/types.js';
@@ -28,7 +29,7 @@ export interface User {
 export type Factors = Record<'pathGain' | 'pathIndex' | 'coupling', FloatTensor>;
 
 /** Room for one scenario's gains, [K,P]. Dense gains have N² paths. */
-export function allocateGains(tones: number, users: number, paths: number): Float32Array {
+export function allocateGains(tones: number, users: number, paths: number, arena: Arena): Float32Array {
   if (users === 0) throw new InputError('There are no lines. Give at least one.');
   if (tones * paths > MAX_GAINS) {
     throw new InputError(
@@ -36,7 +37,7 @@ export function allocateGains(tones: number, users: number, paths: number): Floa
         'Use fewer lines or tones, or let more lines share their offset and their cable.',
     );
   }
-  return new Float32Array(tones * paths);
+  return arena.float32(tones * paths);
 }
 
 function groupFields(users: readonly User[]): Partial<Problem> {
@@ -63,10 +64,10 @@ export function userFields(users: readonly User[], symbolRateHz: number): Partia
 }
 
 /** Puts each user's values side by side, in the smallest array that broadcasts to [K,N]. */
-export function sideBySide(columns: readonly (number | Float64Array)[]): Tensor {
+export function sideBySide(columns: readonly (number | Float64Array)[], arena: Arena = heap): Tensor {
   const kept = columns.every((column) => column === columns[0]) ? columns.slice(0, 1) : columns;
   const rows = kept.find((column) => typeof column !== 'number')?.length ?? 1;
-  const data = new Float64Array(rows * kept.length);
+  const data = arena.float64(rows * kept.length);
   kept.forEach((column, n) => {
     if (typeof column === 'number') for (let k = 0; k < rows; k++) data[k * kept.length + n] = column;
     else for (let k = 0; k < rows; k++) data[k * kept.length + n] = column[k];

@@ -1,3 +1,4 @@
+import { type Arena, heap } from '../../model/arena.js';
 import { pow } from '../../model/pow.js';
 import { type Random, seededRandom } from '../../model/random.js';
 import type { MinRateMode, Problem, Tensor } from '../../model/types.js';
@@ -63,19 +64,19 @@ function pairGains({ radio, links }: Network, random: Random): number[] {
 }
 
 /** Links that do not fade have one path, which is the same on all tones. Fading gives each pair a path of its own. */
-function networkGain(network: Network): Factors | { gain: Tensor } {
+function networkGain(network: Network, arena: Arena): Factors | { gain: Tensor } {
   const { radio, links, seed = 1 } = network;
   const [tones, users] = [radio.tones, links.length];
   const random = seededRandom(seed);
   const pairs = pairGains(network, random);
   if (radio.fading === 'none') {
     return {
-      pathGain: { shape: [tones, 1], data: allocateGains(tones, users, 1).fill(1) },
+      pathGain: { shape: [tones, 1], data: allocateGains(tones, users, 1, arena).fill(1) },
       pathIndex: { shape: [users, users], data: new Float32Array(pairs.length) },
       coupling: { shape: [users, users], data: new Float32Array(pairs) },
     };
   }
-  const gain = allocateGains(tones, users, pairs.length);
+  const gain = allocateGains(tones, users, pairs.length, arena);
   for (let i = 0; i < gain.length;) {
     // The power of a Rayleigh amplitude is exponentially distributed.
     for (const pair of pairs) gain[i++] = pair * Math.abs(Math.log(1 - random()));
@@ -83,15 +84,15 @@ function networkGain(network: Network): Factors | { gain: Tensor } {
   return { gain: { shape: [tones, users, users], data: gain } };
 }
 
-export function wirelessProblem(network: Network): Problem {
+export function wirelessProblem(network: Network, arena = heap): Problem {
   const { radio, links, noiseDbmPerHz = -165, gapDb = 0, maxBitsPerTone = Infinity } = network;
   const watts = (dbmPerHz: number): number => dbmToWatts(dbmPerHz) * radio.toneSpacingHz;
   return {
-    ...networkGain(network),
     noise: links.map((link) => watts(link.noiseDbmPerHz ?? noiseDbmPerHz)),
     mask: links.map((link) => watts(link.maskDbmPerHz ?? Infinity)),
     budget: links.map((link) => dbmToWatts(link.budgetDbm)),
     gapDb,
+    ...networkGain(network, arena),
     ...userFields(links, radio.toneSpacingHz),
     ...(maxBitsPerTone < Infinity && { maxBitsPerTone }),
     ...(network.minRateMode && { minRateMode: network.minRateMode }),
