@@ -18,7 +18,8 @@ export function measure(args, cwd) {
     encoding: 'utf8',
   });
   const seconds = (performance.now() - began) / 1000;
-  if (run.status !== 0 && !(run.status > 2)) throw new Error(`${args.join(' ')}: ${run.stderr.trim() || run.signal}`);
+  if (run.status !== 0 && !(run.status > 2))
+    throw new Error(`${args.join(' ')}: ${run.stderr.trim().slice(-1000) || run.signal}`);
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(run.output[3]);
   return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, mebibytes: maxRSS / 1024 };
 }

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { inPackage } from '../measure.js';
 
 export const SIZES = {
-  small: { groupLines: 1, scenarios: 1, tableLines: 2, studied: 5, links: 4, inventoried: 12 },
-  large: { groupLines: 12, scenarios: 200, tableLines: 12, studied: 1000, links: 30, inventoried: 600 },
+  small: { groupLines: 1, scenarios: 1, tableLines: 2, links: 4, inventoried: 12 },
+  large: { groupLines: 12, scenarios: 1000, tableLines: 12, links: 30, inventoried: 600 },
 };
 
 /** VDSL2 from two cabinets beside ADSL2+ from the exchange, with taps and a change of gauge. */
@@ -28,7 +28,7 @@ const study = `
 version: 2
 profile: adsl2+
 cable: 0.4 mm
-dpbo: on
+budget: 18 dBm
 lines:
   - { name: exchange, count: 6, length: { uniform: [1.5 km, 3.5 km] } }
   - { name: cabinet, count: 5, offset: { uniform: [800 m, 1400 m], shared: true }, length: { uniform: [200 m, 1500 m] } }`;
@@ -95,15 +95,14 @@ export function inputsIn(folder, size) {
     'inventory.xlsx': workbook,
     'batch.npz': command(`generate study.yaml --scenarios ${size.scenarios}`),
     'factors.npz': command(`generate study.yaml --scenarios ${size.scenarios} --factored`),
-    'studied.npz': command(`generate study.yaml --scenarios ${size.studied}`),
     'links.npz': command(`generate network.yaml --scenarios ${size.scenarios}`),
     'binder.npz': command('generate binder.yaml --factored'),
     'inventoried.npz': command(`generate table.yaml --scenarios ${size.inventoried / size.tableLines} --factored`),
     'table.npz': command('generate table.yaml'),
     'result.npz': command('solve batch.npz'),
-    finished: command(`study study.yaml --scenarios ${size.studied}`),
-    'shard-1': command(`study study.yaml --scenarios ${size.studied} --shard 1/2`),
-    'shard-2': command(`study study.yaml --scenarios ${size.studied} --shard 2/2`),
+    finished: command(`study study.yaml --scenarios ${size.scenarios}`),
+    'shard-1': command(`study study.yaml --scenarios ${size.scenarios} --shard 1/2`),
+    'shard-2': command(`study study.yaml --scenarios ${size.scenarios} --shard 2/2`),
     'gains.h5': hdf5,
     ...named(
       ['gains-plain.npz', 'gains-deflated.npz', 'gains.npy', 'gains-v6.mat', 'gains-v7.mat', 'gains.bin'],

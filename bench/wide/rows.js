@@ -5,14 +5,14 @@ const GIVEN = '--noise 4e-14W --budget 20dBm --gap 12';
 const MINIMUMS = '--min-rate 4Mbit/s';
 
 /** For one of inputs.js's sizes, each floor in words, its lines, and the rows that are held against it. */
-export function groupsFor({ scenarios, studied, tableLines }) {
+export function groupsFor({ scenarios, tableLines }) {
   const solve = 'solve batch.npz';
   const solveGains = `solve gains-plain.npz ${GIVEN}`;
   const axes = `--axes ${scenarios > 1 ? 'scenario,' : ''}tone,rx,tx`;
   const ports = Array.from({ length: tableLines }, (_, n) => `${n + 1}:${n + 1 + tableLines}`).join();
   const flags = (line, ...all) => Object.fromEntries(all.map((each) => [`\`${each}\``, `${line} ${each}`]));
   const goals = ['max-min', 'proportional-fair'].map((goal) => `--goal ${goal}`);
-  const study = `--scenarios ${studied} -o out/study`;
+  const study = `--scenarios ${scenarios} -o out/study`;
   return [
     {
       floor: 'The plain solve',
@@ -91,18 +91,18 @@ export function groupsFor({ scenarios, studied, tableLines }) {
     },
     {
       floor: 'Copying the file',
-      lines: ['script copy studied.npz'],
+      lines: ['script copy batch.npz'],
       rows: {
-        '`generate`': `generate study.yaml --scenarios ${studied} -o out/problem.npz`,
-        '`check` of a problem': 'check studied.npz',
+        '`generate`': `generate study.yaml --scenarios ${scenarios} -o out/problem.npz`,
+        '`check` of a problem': 'check batch.npz',
       },
     },
     {
       floor: 'Solving its arrays',
-      lines: ['solve studied.npz'],
+      lines: ['solve batch.npz'],
       rows: {
         '`study` of `fipdb`': `study study.yaml ${study} --algorithms fipdb`,
-        '`study` of four algorithms': `study study.yaml ${study}`,
+        '`study` of four algorithms': `study study.yaml ${study} --algorithms fipdb,back-off,iwf,flat`,
         '`merge`': 'merge shard-1 shard-2 -o out/merged',
         '`report` of a study': 'report finished -o out/report.html',
       },
