@@ -144,7 +144,9 @@ async function solveLoaded(
 
   timer.reserve(FINISHING_TIME * readingMs + SPARE_MS);
   const watch =
-    isSearched && onImprovement ? watcher(batch, scales.unit, settings, start(), onImprovement, incumbents) : undefined;
+    isSearched && onImprovement
+      ? watcher(host, batch, scales.unit, settings, start(), onImprovement, incumbents)
+      : undefined;
   if (!chunk) {
     const none = { converged: new Uint8Array(batch.scenarios), rounds: new Uint32Array(batch.scenarios) };
     return finish({ power: start().slice(), ...endingOf(none, timer) });

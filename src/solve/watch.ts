@@ -1,7 +1,8 @@
+import type { Host } from '../backends/host.js';
 import type { Incumbents } from './goals/index.js';
 import { isAbove, type Standing } from '../model/goal-value.js';
 import { scenarioOf } from '../model/batch.js';
-import { objectives, userBits } from '../model/score.js';
+import { objectives } from '../model/score.js';
 import type { Settings } from '../model/settings.js';
 import type { Batch } from '../model/types.js';
 import { toWatts } from '../model/watts.js';
@@ -10,6 +11,7 @@ import type { Improvement } from './options.js';
 
 /** Reports each scenario's start, and returns a watcher that reports whatever betters the last by the goal in force. */
 export function watcher(
+  host: Host,
   batch: Batch,
   unit: Float64Array,
   { budgetMode }: Settings,
@@ -21,7 +23,7 @@ export function watcher(
   const reported = new Map<number, Standing>();
   const offer = (b: number, power: Float64Array, rounds: number): void => {
     const scenario = scenarioOf(batch, b);
-    const bits = userBits(scenario, power);
+    const [bits] = host.bits(scenario, power, power);
     const [objective] = objectives(scenario, bits);
     const standing = incumbents?.standingOf(b, power, bits) ?? { isMet: true, score: objective };
     if (!isAbove(standing, reported.get(b))) return;
