@@ -2,31 +2,34 @@ import { heap } from './arena.js';
 import { expand } from './arrays.js';
 import { evenSplit, groupOf, groupScales } from './groups.js';
 import { sumOverTones } from './score.js';
-import type { Batch, BudgetMode, FloatArray } from './types.js';
+import type { Batch, BudgetMode } from './types.js';
 import { BUDGET_TOLERANCE } from './validate.js';
 
-/** Where one user's powers lie in an array, and the most that each may be. */
-interface Spectrum {
-  start: number;
-  step: number;
-  tones: number;
-  limitOf(tone: number): number;
-}
-
-/** Adds `missing` to a spectrum, or as much as fits. It goes to the tones in use if it can, so that rounding switches none on. */
-export function topUp(power: FloatArray, { start, step, tones, limitOf }: Spectrum, missing: number): void {
+/**
+ * Adds `missing` to the spectrum that begins at `start`, or as much as fits under its mask and its `budget`. It goes to the
+ * tones in use if it can, so that rounding switches none on.
+ */
+function topUp(
+  { tones, users, mask }: Batch,
+  power: Float64Array,
+  start: number,
+  budget: number,
+  missing: number,
+): void {
+  const end = start + tones * users;
   let room = 0;
   let usable = 0;
-  for (let t = 0, i = start; t < tones; t++, i += step) {
-    room += limitOf(t) - power[i];
-    usable += Math.min(limitOf(t) - power[i], power[i]);
+  for (let i = start; i < end; i += users) {
+    const free = Math.min(mask[i], budget) - power[i];
+    room += free;
+    usable += Math.min(free, power[i]);
   }
-  if (!(missing > 0 && room > 0)) return;
+  if (!(room > 0)) return;
   const fitsInUse = usable >= missing;
   const share = Math.min(1, missing / (fitsInUse ? usable : room));
-  for (let t = 0, i = start; t < tones; t++, i += step) {
-    const free = limitOf(t) - power[i];
-    power[i] = Math.min(limitOf(t), power[i] + share * (fitsInUse ? Math.min(free, power[i]) : free));
+  for (let i = start; i < end; i += users) {
+    const limit = Math.min(mask[i], budget);
+    power[i] = Math.min(limit, power[i] + share * Math.min(limit - power[i], fitsInUse ? power[i] : Infinity));
   }
 }
 
@@ -71,9 +74,8 @@ export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMod
         for (let i = start; i < end; i += users) power[i] = mask[i];
       } else if (spent[n] > budget) {
         for (let i = start, scale = budget / spent[n]; i < end; i += users) power[i] *= scale;
-      } else if (budgetMode === 'exact') {
-        const limitOf = (k: number): number => Math.min(mask[start + k * users], budget);
-        topUp(power, { start, step: users, tones, limitOf }, budget - spent[n]);
+      } else if (budgetMode === 'exact' && spent[n] < budget) {
+        topUp(batch, power, start, budget, budget - spent[n]);
       }
     }
   }

@@ -7,7 +7,7 @@ import { type Strategy, THREAD_START_WORK } from '../runtime/strategy.js';
 import type { Releasable } from '../runtime/task.js';
 import { RUNS } from './algorithms.js';
 import { type Call, candidateTonesOf, hasGoal, type Job, type JobResult, runInParts } from './job.js';
-import { workPerScenario } from './needs.js';
+import { hasTimeToReplay, workPerScenario } from './needs.js';
 import { recordedChunkScenarios, Replayer } from './recorded.js';
 import { completeJob, type SolveInput, solveTask } from './task.js';
 
@@ -56,7 +56,7 @@ function noReplayers(): Releasable & { idle: Replayer[] } {
   return { idle, release: () => idle.splice(0).forEach((replayer) => replayer.release()) };
 }
 
-/** The addon replays the jobs on threads of its own. Workers start only if it finds a value that may be invalid. */
+/** The addon replays the jobs on threads of its own. Workers start only if it finds a value that may be invalid, or time runs short. */
 async function runNatively(pool: Pool, call: Call, threads: number): Promise<void> {
   const { scenarios } = call.job.problem;
   const [work, chunkScenarios] = [workPerScenario(call.job), recordedChunkScenarios(call.job)];
@@ -68,18 +68,18 @@ async function runNatively(pool: Pool, call: Call, threads: number): Promise<voi
   const stop = (): void => busy.forEach((replayer) => replayer.stop());
 
   await runInParts(call, size, threads + queued, async (job, signal) => {
-    const solveDirectly = (own: Job): Promise<JobResult> => pool.run(solveTask, { job: own, ...input }, { signal });
-    if (signal.aborted) return solveDirectly(job);
+    const solveDirectly = (own: Job): Promise<JobResult> => {
+      if (!signal.aborted) pool.start(threads);
+      return pool.run(solveTask, { job: own, ...input }, { signal });
+    };
+    if (signal.aborted || !hasTimeToReplay(job)) return solveDirectly(job);
     signal.addEventListener('abort', stop);
     const replayer = idle.pop() ?? (await Replayer.open());
     busy.add(replayer);
     const replayed = await replayer.solve(job, signal, threads);
     busy.delete(replayer);
     idle.push(replayer);
-    return completeJob(job, replayed, (rest) => {
-      if (!signal.aborted) pool.start(threads);
-      return solveDirectly(rest);
-    });
+    return completeJob(job, replayed, solveDirectly);
   });
 }
 

@@ -78,7 +78,7 @@ export function candidateTonesOf({ problem, settings }: Job): number {
 }
 
 /** When a job's first `count` scenarios are due. Every scenario gets its share, and what one leaves goes to the next. */
-function dueTime({ problem, pace }: Job, count: number, concurrency: number): number {
+export function dueTime({ problem, pace }: Job, count: number, concurrency: number): number {
   const share = Math.min(1, HEAD_START + (problem.first + concurrency * count) / pace.scenarios);
   return pace.began + share * (pace.deadline - pace.began);
 }

@@ -6,8 +6,9 @@ import { isNative } from '../backends/simd/kernels.js';
 import type { Algorithm, BackendName, Effort } from '../model/settings.js';
 import type { Pool } from '../runtime/pool.js';
 import { chooseStrategy, type Needs, type Strategy } from '../runtime/strategy.js';
+import { now } from '../runtime/timer.js';
 import { RUNS } from './algorithms.js';
-import { type Call, candidateTonesOf, type Job } from './job.js';
+import { type Call, candidateTonesOf, dueTime, type Job } from './job.js';
 import { isRecordable, recordedChunkScenarios } from './recorded.js';
 
 /** Roughly how many times each gain is touched. */
@@ -22,6 +23,15 @@ export function workPerScenario({ problem, settings }: Job): number {
   return passes * problem.tones * problem.users * (problem.users + 8);
 }
 
+/** A replayed job has about this much work, or one chunk. A core does over ten times this much in a millisecond. */
+const REPLAY = { work: 5e7, workPerMs: 1e6 };
+
+/** A replay cannot hurry, so under a deadline a job is replayed only while the call is well ahead of its pace. */
+export function hasTimeToReplay(job: Job): boolean {
+  const work = Math.max(REPLAY.work, recordedChunkScenarios(job) * workPerScenario(job));
+  return dueTime(job, 0, 1) - now() > work / REPLAY.workPerMs;
+}
+
 function runsOn({ settings }: Job, backend: BackendName): Needs['runsOn'] {
   if (isOnDevice(backend)) return 'device';
   if (RUNS[settings.algorithm] !== 'backend') return 'script';
@@ -31,7 +41,8 @@ function runsOn({ settings }: Job, backend: BackendName): Needs['runsOn'] {
 export function strategyFor(pool: Pool, { job, onImprovement }: Call, backend: BackendName): Strategy {
   const { problem, settings } = job;
   // A recording has a call for every few rounds that may be run.
-  const canRecord = !onImprovement && isRecordable(job) && (settings.maxRounds ?? 0) <= PASSES.thorough;
+  const canRecord =
+    !onImprovement && isRecordable(job) && hasTimeToReplay(job) && (settings.maxRounds ?? 0) <= PASSES.thorough;
   const needs = {
     scenarios: problem.scenarios,
     work: workPerScenario(job),

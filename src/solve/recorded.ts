@@ -40,9 +40,9 @@ interface Recorded {
   answer: Awaited<ReturnType<typeof solvePlain>>;
 }
 
-/** Whether a job needs nothing between its kernel calls: no goal, no repair, no clock. */
+/** Whether a job needs nothing between its kernel calls: no goal and no repair. */
 export function isRecordable(job: Job): boolean {
-  const { problem, start, settings, pace } = job;
+  const { problem, start, settings } = job;
   const { algorithm, budgetMode, wholeBits } = settings;
   return (
     (algorithm === 'fipdb' || algorithm === 'iwf') &&
@@ -51,7 +51,6 @@ export function isRecordable(job: Job): boolean {
     !wholeBits &&
     !start &&
     !problem.cancellationDb &&
-    pace.deadline === Infinity &&
     isAllZero(problem.arrays.fixed)
   );
 }

@@ -5,6 +5,7 @@ import type { ShapedProblem } from '../model/shape.js';
 import type { Solution } from '../model/types.js';
 import type { Task } from '../runtime/task.js';
 import { type Handling, type Job, type JobResult, runJob, sliceJob } from './job.js';
+import { hasTimeToReplay } from './needs.js';
 import type { Improvement } from './options.js';
 import { Replayer } from './recorded.js';
 import { keepSpare, putSolution, takeSpare } from './solution.js';
@@ -64,7 +65,8 @@ export const solveTask: Task<SolveInput, JobResult, Improvement> = {
     const control = { isAborted: () => signal.aborted, onImprovement: isWatched ? send : undefined };
     const run = async (own: Job): Promise<JobResult> =>
       runJob(await keep(REGISTRY[backend].open), own, handling, control);
-    return isRecorded ? completeJob(job, await (await keep(Replayer.open)).solve(job, signal), run) : run(job);
+    if (!isRecorded || !hasTimeToReplay(job)) return run(job);
+    return completeJob(job, await (await keep(Replayer.open)).solve(job, signal), run);
   },
 
   ...POSTING,

@@ -49,6 +49,6 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
 test('a replay of iwf gives the bits of a direct solve', async () => {
   const problem = randomProblem(2, { scenarios: 40, tones: 128, users: 8 });
   const options = { algorithm: 'iwf', backend: 'simd', threads: 1 };
-  const [replayed, direct] = [await solve(problem, options), await solve(problem, { ...options, deadlineMs: 1e9 })];
+  const [replayed, direct] = [await solve(problem, options), await solve(problem, { ...options, onImprovement() {} })];
   for (const name of ['power', 'objective', 'rounds', 'status']) expect(replayed[name]).toEqual(direct[name]);
 });

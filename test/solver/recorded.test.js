@@ -1,4 +1,4 @@
-// A replay must give what running the plain solve gives, which a deadline forces, however far off it is.
+// A replay must give what running the plain solve gives, which a watcher forces.
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -37,7 +37,7 @@ async function expectReplayed(problem, options) {
   expect(replays.mock.settledResults.length).toBeGreaterThan(0);
   expect(replays.mock.settledResults.filter(({ value }) => value.done < value.solution.scenarios)).toEqual([]);
   replays.mockClear();
-  const direct = await solve(problem, { ...FAST, ...options, deadlineMs: 1e9 });
+  const direct = await solve(problem, { ...FAST, ...options, onImprovement() {} });
   expect(replays).not.toHaveBeenCalled();
   expect(numbersOf(replayed)).toEqual(numbersOf(direct));
   return replayed;
@@ -185,4 +185,34 @@ describe('arrays that stay in their file', () => {
     const cut = ({ checksum }) => truncateSync(path, checksum.to - 8);
     await expect(withOpened(cut, (own) => solve(own, FAST))).rejects.toThrow(/ends before its arrays do/);
   });
+});
+
+describe('under a deadline', () => {
+  const problem = mixed(37, { tones: 70, users: 11 });
+
+  test('a batch is replayed if there is time to spare', async () => {
+    const { status } = await solve(problem, { ...FAST, deadlineMs: 1e9 });
+    expect(replays).toHaveBeenCalled();
+    expect(status).not.toContain('deadline');
+  });
+
+  test('it is not, if a replay could overrun', async () => {
+    await solve(problem, { ...FAST, deadlineMs: 100 });
+    expect(replays).not.toHaveBeenCalled();
+  });
+
+  test.each(availableWidths())(
+    'a batch on %s that falls behind leaves the replay, and ends in haste',
+    async (width) => {
+      vi.stubEnv('FIPDB_SIMD', width);
+      const clock = performance.now.bind(performance);
+      const late = vi.spyOn(performance, 'now').mockImplementation(() => clock() + (replays.mock.calls.length && 1e9));
+      const many = mixed(600, { tones: 70, users: 11 });
+      const result = await solve(many, { ...FAST, effort: 'normal', deadlineMs: 1e8 }).finally(() =>
+        late.mockRestore(),
+      );
+      expect([result.status[0], result.status.at(-1)]).toEqual(['converged', 'deadline']);
+      expect(brokenPromises(many, result)).toEqual([]);
+    },
+  );
 });

@@ -1,4 +1,3 @@
-import { scenarioOf } from '../../model/batch.js';
 import { fitsFloat32 } from '../../model/bounds.js';
 import { project, projectOnGroups } from '../../model/feasible.js';
 import { marginsDbAt } from '../../model/goal-value.js';
@@ -68,21 +67,19 @@ function finish(machine: Machine, batch: Batch, given: Float64Array, from: Float
 export function simdHost(machine: Machine): Host {
   const { stack } = machine;
 
-  /** The kernel knows only each user's upper limits. The scenarios that have other constraints are projected after it. */
+  /** The kernel knows only each user's upper limits. Other constraints are met after it. */
   function toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power?: Float32Array): Float64Array {
-    const { scenarios, tones, users, fixed } = batch;
+    const { scenarios, tones, users, mask, fixed } = batch;
     const watts = stack.float64(batch.noise.length);
     stack.scoped(() => {
       const arrays = { unit: stack.adopt(Float64Array, unit), power: power && stack.adopt(Float32Array, power), watts };
       machine.run('ToWatts', { batch: describeBatch(machine, batch), ...arrays }, scenarios);
     });
     if (budgetMode === 'exact') return project(batch, watts, budgetMode);
-    for (let i = fixed.findIndex(Boolean); i >= 0 && i < fixed.length; i++) {
-      if (!fixed[i]) continue;
-      const b = Math.floor(i / users);
-      project(scenarioOf(batch, b), watts.subarray(b * tones * users, (b + 1) * tones * users), budgetMode);
-      i = (b + 1) * users - 1;
-    }
+    fixed.forEach((isFixed, user) => {
+      const first = Math.floor(user / users) * tones * users + (user % users);
+      for (let i = first; isFixed && i < first + tones * users; i += users) watts[i] = mask[i];
+    });
     return projectOnGroups(batch, watts);
   }
 
