@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/binder.schema.json
 # Downstream ADSL from a central office and two remote terminals. It stands in for the F-IPDB paper's Fig. 1.
+version: 1
 name: Seven ADSL lines
 profile: adsl
 direction: down

@@ -35,7 +35,7 @@ export function interpretBinder(
   if (misplaced)
     throw new InputError(`${flagOf(misplaced)} is for files of arrays. Edit the binder file ${path} instead.`);
   const readFile = (measurement: string): string => readTextFile(resolve(dirname(path), measurement));
-  const binder = parseBinder(text, { fileName: path, direction: options.direction, readFile });
+  const binder = parseBinder(text, { fileName: path, direction: options.direction, readFile, onWarning: note });
   for (const warning of measurementWarnings(binder.lines)) note(warning);
   const fields = binderProblem(binder);
   const { scenarios, tones, users } = shapeProblem(fields);

@@ -1,4 +1,4 @@
-// Values that a solve accepts, though nobody could have meant them. They only warn, so that older programs keep running.
+// Values that a solve accepts, though nobody could have meant them.
 import { toShaped } from './arrays.js';
 import type { ArrayInput, Problem } from './types.js';
 

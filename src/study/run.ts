@@ -97,7 +97,7 @@ export async function runStudy(file: string, folder: string, options: StudyOptio
   checkOption('threads', options.threads, wholeNumber(1, 1024));
   // A folder keeps the defaults that it began under, so that all its rows mean the same.
   const defaults = isStudyFolder(folder) ? readManifest(folder).source.defaults : undefined;
-  const { study, source } = readStudyFile(file, options, defaults);
+  const { study, source } = readStudyFile(file, { ...options, onWarning }, defaults);
   for (const warning of studyWarnings(study)) onWarning(warning);
   const wanted = createManifest(study, { range: shardRange(study.scenarios, options.shard), backend, source });
   // A study keeps the backend that it began on.

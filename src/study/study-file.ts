@@ -9,6 +9,7 @@ import { readWith } from '../dsl/channels/yaml/document.js';
 import { mapping } from '../dsl/channels/yaml/fields.js';
 import { findName } from '../dsl/channels/yaml/names.js';
 import { drawnField } from '../dsl/channels/yaml/varying-fields.js';
+import { warnOfNoVersion } from '../dsl/channels/yaml/version-1.js';
 import { networkTemplate, WIRELESS_KEYS } from '../dsl/channels/yaml/wireless-keys.js';
 import { readTextFile } from '../formats/node/text-file.js';
 import { InputError } from '../model/errors.js';
@@ -80,7 +81,11 @@ function defaultAlgorithms(points: { keys: StudyKeys; template: Point['template'
   return isBackedOff && !isExact ? ['fipdb', 'back-off', 'iwf', 'flat'] : ['fipdb', 'iwf', 'flat'];
 }
 
-function parse({ fileName, text, overrides, defaults = {} }: Omit<StudySource, 'files'>, readFile: ReadFile): Study {
+function parse(
+  { fileName, text, overrides, defaults = {} }: Omit<StudySource, 'files'>,
+  readFile: ReadFile,
+  onWarning?: (message: string) => void,
+): Study {
   const file = readVersionedYaml(text, fileName, Object.keys(DSL_KEYS));
   const unstated = Object.entries(defaults).filter(([key]) => !findName(key, Object.keys(file.value)));
   const value = { ...file.value, ...Object.fromEntries(unstated) };
@@ -88,6 +93,7 @@ function parse({ fileName, text, overrides, defaults = {} }: Omit<StudySource, '
   const clash = axes.find(({ key }) => findName(key, Object.keys(overrides)));
   if (clash) throw new InputError(`${fileName} sweeps ${clash.key}. Leave out the flag that also sets it.`);
   const isWireless = Object.keys(points[0].value).some((key) => findName(key, ['wireless', 'links']));
+  if (!isWireless && onWarning) warnOfNoVersion(file.value, onWarning);
   const schema = isWireless ? wirelessStudySchema() : dslStudySchema(readFile);
   // Both directions are the last axis of the sweep.
   const read = points.flatMap((point) => {
@@ -148,16 +154,17 @@ export function overridesIn(options: Overrides): Overrides {
 /** Reads a study file or a binder file, and the measurements that it names. */
 export function readStudyFile(
   path: string,
-  options: Overrides = {},
+  options: Overrides & { onWarning?: (message: string) => void } = {},
   defaults?: StudySource['defaults'],
 ): { study: Study; source: StudySource } {
   const overrides = overridesIn(options);
   const text = readTextFile(path);
   const files = new Map<string, string>();
-  const study = parse({ fileName: path, text, overrides, defaults }, (name) => {
+  const readFile: ReadFile = (name) => {
     const measurement = files.get(name) ?? readTextFile(resolve(dirname(path), name));
     files.set(name, measurement);
     return measurement;
-  });
+  };
+  const study = parse({ fileName: path, text, overrides, defaults }, readFile, options.onWarning);
   return { study, source: { fileName: basename(path), text, files: Object.fromEntries(files), overrides, defaults } };
 }

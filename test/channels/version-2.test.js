@@ -256,3 +256,13 @@ lines: [${'{ length: 1 km, noise: *a }, '.repeat(100)}]`;
     expect(() => parseStudy({ fileName: 's.yaml', text, files: {}, overrides: {} })).toThrow(/Split the sweep/);
   });
 });
+
+test('a binder without a version is told, in one line, which model it gets', () => {
+  const warningsOf = (start) => {
+    const warnings = [];
+    parseBinder(`${start}profile: adsl\nlines: [{ length: 1 km }]`, { onWarning: (line) => warnings.push(line) });
+    return warnings;
+  };
+  expect(warningsOf('')).toEqual([expect.stringMatching(/^The file has no version.*model of version 1.*$/)]);
+  expect([warningsOf('version: 1\n'), warningsOf('Version: 2\n')]).toEqual([[], []]);
+});

@@ -137,7 +137,7 @@ test.each([
 describe('direct gains that were saved apart', () => {
   const options = { noise: 'sigma2', budget: 'pmax' };
 
-  test.skip('are asked for, and leave the diagonal as self-interference', async () => {
+  test('are asked for, and leave the diagonal as self-interference', async () => {
     await expect(solved('cellfree-uplink.mat', options)).rejects.toThrow('--variable ck --direct-gain bk');
     const flags = { ...options, variable: 'ck', directGain: 'bk', axes: 'tx,rx' };
     // The fixed point of p = (Cᵀp + σ²)/b, scaled to the budget, gives 2.59974 bits in NumPy.
@@ -202,7 +202,7 @@ describe('warnings', () => {
   });
 });
 
-test.skip('check takes powers that lie beside the gains', () => {
+test('check takes powers that lie beside the gains', () => {
   const flags = ['--variable', 'X', '--axes', 'rx,tx,scenario', '--noise', '1', '--budget', '1', '--json'];
   const run = fipdb(['check', ordinary('gains-and-labels.mat'), '--power', 'Y', ...flags]);
   expect(run).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/Ignored/) });

@@ -68,7 +68,10 @@ describe('a study', () => {
     expect(flat(rows)).toEqual(near(flat(rowsOf(stored('finished-shard')))));
     expect(manifestOf(folder)).toMatchObject({ fipdbVersion: version, earlierVersions: [byRelease(0, 1)] });
     expect((await openStudy(folder)).manifest).toEqual(manifestOf(folder));
-    expect(warnings).toEqual([expect.stringContaining('rows that fipdb 0.1.0 solved')]);
+    expect(warnings).toEqual([
+      expect.stringContaining('has no version'),
+      expect.stringContaining('rows that fipdb 0.1.0 solved'),
+    ]);
   });
 
   test('is merged from shards of both versions, and a finished shard is left as it was', async () => {

@@ -20,6 +20,7 @@ import { fipdb, scratchFolder } from '../support/cli.js';
 import { csvOf, rowsOf, snapshotOf, writeStudy } from '../support/studies.js';
 
 const STUDY = `
+version: 1
 profile: adsl
 tones: 32-47
 crosstalk: {spread: 5 dB}

@@ -1,6 +1,7 @@
 import { openResult } from '../../formats/node/read-result.js';
 import type { Interpretation } from '../../formats/problems/interpret.js';
 import { editsNote, withEdits } from '../../formats/results/edits.js';
+import { readNamedPowers } from '../../input/named-powers.js';
 import { openProblemFile, problemOf } from '../../input/open-problem.js';
 import { recheckResult, type Scored } from '../../input/recheck.js';
 import { surveyProblem } from '../../input/survey.js';
@@ -18,6 +19,7 @@ import { findingsText } from './check-text.js';
 
 interface CheckFlags extends InputFlags, PlanningFlags {
   json?: boolean;
+  power?: string;
   budgetMode?: BudgetMode;
   wholeBits?: boolean;
   skipInvalid?: boolean;
@@ -39,7 +41,10 @@ async function examine(
   resultPath: string | undefined,
   flags: CheckFlags,
 ): Promise<void> {
-  const result = resultPath === undefined ? undefined : await openResult(resultPath);
+  const result =
+    resultPath === undefined
+      ? undefined
+      : await (flags.power ? readNamedPowers(resultPath, flags.power, given, warn) : openResult(resultPath));
   try {
     const edits = result?.edits;
     if (edits) warn(editsNote(edits));
@@ -88,7 +93,8 @@ async function examine(
 }
 
 /** Prints what was understood even of a file that cannot be solved yet, which then ends in exit code 2. */
-export async function runCheck(path: string, resultPath: string | undefined, flags: CheckFlags): Promise<void> {
+export async function runCheck(path: string, given: string | undefined, flags: CheckFlags): Promise<void> {
+  const resultPath = given ?? (flags.power && path);
   if (flags.certify && resultPath === undefined) {
     throw new InputError('--certify grades powers. Give their file after the problem, or use fipdb solve --certify.');
   }
@@ -105,7 +111,7 @@ export async function runCheck(path: string, resultPath: string | undefined, fla
     warnings,
   };
   try {
-    await examine(findings, await file.interpret(), resultPath, flags);
+    await examine(findings, await file.interpret(resultPath === path ? flags.power : undefined), resultPath, flags);
   } catch (error) {
     findings.error = messageOf(error);
     throw error;

@@ -12,7 +12,7 @@ interface GenerateFlags extends Overrides {
 }
 
 function readStudy(path: string, flags: Overrides): Study {
-  if (!isStudyFolder(path)) return readStudyFile(path, flags).study;
+  if (!isStudyFolder(path)) return readStudyFile(path, { ...flags, onWarning: warn }).study;
   const { source } = readManifest(path);
   noteStudyInput(path);
   return parseStudy({ ...source, overrides: { ...source.overrides, ...overridesIn(flags) } });

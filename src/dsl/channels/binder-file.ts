@@ -1,6 +1,5 @@
 import type * as z from 'zod';
 import { TwoDirectionsError } from '../../model/errors.js';
-import { EFFORTS, GOALS } from '../../model/settings.js';
 import type { Binder } from './binder.js';
 import type { Direction } from './profiles.js';
 import { type BinderTemplate, drawBinder } from './template.js';
@@ -8,9 +7,11 @@ import { binderKeys } from './yaml/binder-keys.js';
 import { binderTemplates, type ReadFile } from './yaml/binder-template.js';
 import { version } from './yaml/common-keys.js';
 import { readWith, readYaml, type YamlFile } from './yaml/document.js';
-import { choice, mapping, optional } from './yaml/fields.js';
+import { mapping } from './yaml/fields.js';
 import { findName } from './yaml/names.js';
+import { settingKeys } from './yaml/setting-keys.js';
 import { constantField, STUDY_HINT } from './yaml/varying-fields.js';
+import { warnOfNoVersion } from './yaml/version-1.js';
 
 export interface BinderFileOptions {
   /** Names the file in errors. */
@@ -19,17 +20,11 @@ export interface BinderFileOptions {
   readFile?: ReadFile;
   /** Picks one direction of a file that has both. */
   direction?: Direction;
-  /** Hears what was assumed of a measurement, a line each. Default `console.warn`. */
+  /** Hears what was assumed of the file or a measurement, a line each. Default `console.warn`. */
   onWarning?: (message: string) => void;
 }
 
-/** What a binder file, like a study file, may say of how to solve it. */
-export const SETTING_KEYS = {
-  goal: optional(choice(GOALS), 'What fipdb optimises. Default weighted-sum.'),
-  effort: optional(choice(EFFORTS), 'How much time fipdb trades for rate. Default normal.'),
-};
-
-const BINDER_KEYS = { ...binderKeys(constantField), ...SETTING_KEYS };
+const BINDER_KEYS = { ...binderKeys(constantField), ...settingKeys(['goal', 'effort']) };
 const STUDY_KEYS = ['scenarios', 'algorithms', 'sweep', 'wireless', 'links'];
 
 export function binderSchema(readFile?: ReadFile): z.ZodType<BinderTemplate[]> {
@@ -56,6 +51,7 @@ export function parseBinders(text: string, options: BinderFileOptions = {}): Bin
   const studyKey = Object.keys(file.value).find((key) => findName(key, STUDY_KEYS));
   if (studyKey) throw file.errorAt([studyKey], `this key makes it a study file. ${STUDY_HINT}`);
   const templates = readWith(binderSchema(readFile), file);
+  warnOfNoVersion(file.value, options.onWarning ?? console.warn);
   const chosen = templates.filter(({ profile }) => profile.direction === (direction ?? profile.direction));
   if (chosen.length === 0) throw file.errorAt(['direction'], `${direction} was asked for. Give ${direction} or both.`);
   return chosen.map((template) => drawBinder(template, 0));

@@ -17,7 +17,7 @@ export interface Profile {
   maskDbmPerHz: Spectrum;
   /** Infinity for no cap. */
   maxBitsPerTone: number;
-  /** Its name in a file of version 2. */
+  /** The name of its standard. */
   name?: string;
   /** Whether the lowest frequencies are left to ISDN. Default false. */
   isOverIsdn?: boolean;
@@ -67,7 +67,7 @@ function gfast(lastTone: number): Record<Direction, Profile> {
 
 const ADSL_UP = dmt('up', [[6, 31]], 12.5, -34.5);
 
-/** The profiles of version 1 files: peak masks and gross rates. Version 2 builds on them in standards.ts. */
+/** Profiles with peak masks and gross rates, on which those of standards.ts build. */
 // prettier-ignore
 export const PROFILES = {
   adsl: { down: dmt('down', [[32, 255]], 20.4, -36.5), up: ADSL_UP },

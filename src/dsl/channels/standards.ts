@@ -1,4 +1,4 @@
-// The profiles and defaults of version 2 files. docs/binders.md says which figures are sourced and which recalled.
+// The profiles and defaults of binder files. docs/binders.md says which figures are sourced and which recalled.
 import type { Crosstalk } from './binder-gain.js';
 import { type Band, type Direction, intersectBands, type Profile, PROFILES } from './profiles.js';
 import type { Breakpoint } from './spectrum.js';

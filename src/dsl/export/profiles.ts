@@ -8,7 +8,7 @@ import { systemOf } from '../channels/ports/systems.js';
 import type { Profile } from '../channels/profiles.js';
 import type { MaskGroup } from './port.js';
 
-/** A profile of a version 1 file has no technology, but its tones tell. */
+/** Where a profile names no technology, its tones tell. */
 function standardOf({ technology, toneSpacingHz, bands }: Profile): Standard {
   if (technology) return technology === 'adsl' ? 'adsl2+' : technology;
   if (toneSpacingHz === rulesOf('gfast', 'down', 0).unitHz) return 'gfast';

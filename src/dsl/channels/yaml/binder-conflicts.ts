@@ -1,7 +1,6 @@
-// Keys of a binder file that are each valid, yet contradict the file's version or one another.
+// Keys of a binder file that are each valid, yet contradict one another.
 import { type Line, lineBands } from '../binder.js';
 import type { Varying } from '../distribution.js';
-import { PROFILES } from '../profiles.js';
 import { DEFAULT_FRAME, standardProfile } from '../standards.js';
 import type { BinderTemplate, Entry } from '../template.js';
 import type { BinderKeys } from './binder-keys.js';
@@ -12,29 +11,8 @@ export type Conflict = [message: string, ...path: Path];
 
 type LineKeys = BinderKeys['lines'][number];
 
-// prettier-ignore
-const FILE_KEYS_OF_VERSION_2 = ['band-plan', 'notches', 'efficiency', 'frame', 'margin', 'coding-gain', 'signal', 'upbo', 'dpbo'];
-const LINE_KEYS_OF_VERSION_2 = ['cable', 'sections', 'taps', 'tones'];
 /** Sections given in feet may miss their line's length by rounding. */
 const SLACK_M = 1e-6;
-
-function findVersion2Key(keys: BinderKeys | LineKeys, newKeys: string[]): string | undefined {
-  if (keys.profile && !(keys.profile in PROFILES)) return 'profile';
-  return Object.entries(keys).find(([key, value]) => newKeys.includes(key) || value instanceof ByDirection)?.[0];
-}
-
-function findVersionConflict(keys: BinderKeys): Conflict | undefined {
-  const message = 'this needs "version: 2" at the top of the file, which also brings net rates and typical crosstalk.';
-  const key = findVersion2Key(keys, FILE_KEYS_OF_VERSION_2);
-  if (key) return [message, key];
-  if (keys.direction === 'both') return [message, 'direction'];
-  if (keys.crosstalk?.base) return [message, 'crosstalk'];
-  for (const [n, line] of keys.lines.entries()) {
-    const own = findVersion2Key(line, LINE_KEYS_OF_VERSION_2);
-    if (own) return [message, 'lines', n, own];
-  }
-  return undefined;
-}
 
 /** No value of these keys suits both directions, unless the two share their tones as in G.fast. */
 function findUndirected(keys: BinderKeys | LineKeys, sharesTones: boolean): string | undefined {
@@ -44,7 +22,6 @@ function findUndirected(keys: BinderKeys | LineKeys, sharesTones: boolean): stri
 
 /** A conflict that holds in either direction. */
 export function findFileConflict(keys: BinderKeys): Conflict | undefined {
-  if ((keys.version ?? 1) < 2) return findVersionConflict(keys);
   const { technology, upboBands = [] } = standardProfile(keys.profile, 'up');
   const { frame, upbo, direction } = keys;
   if (keys.gap !== undefined && (keys.margin ?? keys['coding-gain']) !== undefined) {

@@ -1,5 +1,5 @@
-// The profiles that the keys of a binder file come to, in each version of the format.
-import { type Direction, intersectBands, netSymbolRateHz, type Profile, PROFILES, tonesOf } from '../profiles.js';
+// The profiles that the keys of a binder file come to.
+import { type Direction, intersectBands, netSymbolRateHz, type Profile, tonesOf } from '../profiles.js';
 import { DEFAULT_EFFICIENCY, DEFAULT_FRAME, type StandardName, standardProfile, timeShare } from '../standards.js';
 import type { BinderKeys } from './binder-keys.js';
 import type { InDirection } from './directed.js';
@@ -12,7 +12,7 @@ export interface FileProfiles {
   profileOf(name: StandardName): Profile | undefined;
 }
 
-function withFileKeys(standard: Profile, keys: Keys): Profile {
+export function withFileKeys(standard: Profile, keys: Keys): Profile {
   return {
     direction: standard.direction,
     bands: keys.tones ?? standard.bands,
@@ -24,21 +24,13 @@ function withFileKeys(standard: Profile, keys: Keys): Profile {
   };
 }
 
-export function profilesOfVersion1(keys: Keys, direction: Direction): FileProfiles {
-  const named = (name: StandardName): Profile => PROFILES[name as keyof typeof PROFILES][direction];
-  return {
-    profile: withFileKeys(named(keys.profile), keys),
-    profileOf: (name) => (name === keys.profile && keys.tones ? { ...named(name), bands: keys.tones } : named(name)),
-  };
-}
-
 /** The most bits that every tone can carry at once within the ceiling, in hundredths. */
 function capWithinCeiling({ bands, maxBitsPerTone, ceilingBitPerS = Infinity }: Profile, symbolRateHz: number): number {
   const cap = ceilingBitPerS / (symbolRateHz * tonesOf(bands).length);
   return Math.min(maxBitsPerTone, Math.floor(100 * cap) / 100);
 }
 
-export function profilesOfVersion2(keys: Keys, direction: Direction): FileProfiles {
+export function fileProfiles(keys: Keys, direction: Direction): FileProfiles {
   const frame = keys.frame && {
     symbols: keys.frame.symbols ?? DEFAULT_FRAME.symbols,
     down: keys.frame['down-symbols'],

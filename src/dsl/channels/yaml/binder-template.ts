@@ -10,10 +10,11 @@ import { CROSSTALK_MODELS, gapOf } from '../standards.js';
 import type { BinderTemplate, Entry } from '../template.js';
 import { findFileConflict, findLineConflict } from './binder-conflicts.js';
 import type { BinderKeys } from './binder-keys.js';
-import { type FileProfiles, profilesOfVersion1, profilesOfVersion2 } from './binder-profiles.js';
+import { type FileProfiles, fileProfiles } from './binder-profiles.js';
 import { groupEntry, userEntry } from './common-keys.js';
 import { type InDirection, inDirection } from './directed.js';
 import { attempt, reject } from './fields.js';
+import { findVersionConflict, upgrade, type UpgradedKeys } from './version-1.js';
 
 type LineKeys = InDirection<BinderKeys['lines'][number]>;
 
@@ -48,42 +49,31 @@ function readMeasurement(path: string, profile: Profile, readFile?: ReadFile): M
   }
 }
 
-/** What version 2 adds to a template, or has other defaults for. */
-function fieldsOfVersion2(keys: InDirection<BinderKeys>): Partial<BinderTemplate> {
-  const { base = 'typical', coupling, mean, spread } = keys.crosstalk ?? {};
-  const model: Crosstalk = CROSSTALK_MODELS[base];
-  return {
-    gapDb: keys.gap ?? gapOf(keys.margin, keys['coding-gain']),
-    crosstalk: { ...model, couplingDb: coupling, meanDb: mean ?? model.meanDb, spreadDb: spread ?? model.spreadDb },
-    notchesHz: keys.notches,
-    upbo: keys.upbo,
-    dpbo: keys.dpbo && { ...keys.dpbo, isFromCabinet: keys.lines.every(({ offset }) => !offset) },
-    backOffBinds: keys['back-off-binds'],
-  };
-}
-
 function binderTemplate(
-  file: BinderKeys,
+  file: UpgradedKeys,
   direction: Direction,
   context: z.core.ParsePayload,
   readFile?: ReadFile,
 ): BinderTemplate {
   const keys = inDirection(file, direction);
-  const isVersion2 = keys.version === 2;
-  const profiles = (isVersion2 ? profilesOfVersion2 : profilesOfVersion1)(keys, direction);
-  // A study's id is a digest of this, so the members of version 1 keep their order.
+  const profiles = file.ownProfiles?.(direction) ?? fileProfiles(keys, direction);
+  const { base = 'typical', coupling, mean, spread } = keys.crosstalk ?? {};
+  const model: Crosstalk = CROSSTALK_MODELS[base];
   const template: BinderTemplate = {
     name: keys.name,
     seed: keys.seed ?? 1,
     profile: profiles.profile,
     cable: keys.cable ?? CABLES['24awg'],
     lines: [],
-    gapDb: keys.gap,
+    gapDb: keys.gap ?? gapOf(keys.margin, keys['coding-gain']),
     noiseDbmPerHz: keys.noise,
-    crosstalk: { couplingDb: keys.crosstalk?.coupling, meanDb: keys.crosstalk?.mean, spreadDb: keys.crosstalk?.spread },
+    crosstalk: { ...model, couplingDb: coupling, meanDb: mean ?? model.meanDb, spreadDb: spread ?? model.spreadDb },
     cancellationDb: keys.cancellation,
     minRateMode: keys['min-rate-mode'],
-    ...(isVersion2 && fieldsOfVersion2(keys)),
+    notchesHz: keys.notches,
+    upbo: keys.upbo,
+    dpbo: keys.dpbo && { ...keys.dpbo, isFromCabinet: keys.lines.every(({ offset }) => !offset) },
+    backOffBinds: keys['back-off-binds'],
   };
   const { dpbo } = template;
   if (dpbo?.isFromCabinet && dpbo.eselDb === undefined) {
@@ -114,8 +104,8 @@ function binderTemplate(
 
 /** A template for each direction of the file, downstream first. */
 export function binderTemplates(keys: BinderKeys, context: z.core.ParsePayload, readFile?: ReadFile): BinderTemplate[] {
-  const [conflict, ...place] = findFileConflict(keys) ?? [];
+  const [conflict, ...place] = findVersionConflict(keys) ?? findFileConflict(keys) ?? [];
   if (conflict) return reject(context, conflict, ...place);
   const directions: readonly Direction[] = keys.direction === 'both' ? DIRECTIONS : [keys.direction ?? 'down'];
-  return directions.map((direction) => binderTemplate(keys, direction, context, readFile));
+  return directions.map((direction) => binderTemplate(upgrade(keys), direction, context, readFile));
 }
