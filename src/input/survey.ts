@@ -1,5 +1,6 @@
 // What `fipdb check` measures in a problem.
 import { BESIDE_GAINS, type Field } from '../formats/problems/members.js';
+import { reusingArena } from '../model/arena.js';
 import { readBatch, scenarioOf } from '../model/batch.js';
 import { gainsPerScenario } from '../model/gains.js';
 import { type ShapedProblem, sliceProblem } from '../model/shape.js';
@@ -88,11 +89,13 @@ export interface Survey {
   faults: Map<number, string>;
 }
 
-/** Each scenario in turn, read a chunk at a time. */
+/** Each scenario in turn, read a chunk at a time into the same memory. */
 export function* scenariosOf(problem: ShapedProblem): Generator<Batch> {
   const step = Math.ceil(CHUNK_GAINS / gainsPerScenario(problem));
+  const arena = reusingArena();
   for (let first = 0; first < problem.scenarios; first += step) {
-    const batch = readBatch(sliceProblem(problem, first, Math.min(step, problem.scenarios - first)));
+    arena.reset();
+    const batch = readBatch(sliceProblem(problem, first, Math.min(step, problem.scenarios - first)), arena);
     for (let b = 0; b < batch.scenarios; b++) yield scenarioOf(batch, b);
   }
 }

@@ -7,7 +7,7 @@ import type { GainView, Problem } from '../../model/types.js';
 import { MOST_VARIABLE_BYTES, writeMat5 } from '../matlab/mat5-write.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
 import { FIELDS, MEMBERS } from '../problems/members.js';
-import { entriesOf } from '../results/json.js';
+import { nested } from '../results/json.js';
 import { reverseAxes } from '../transpose.js';
 import type { SavedArray, SavedMembers } from '../variable.js';
 import { FORMAT_VERSION } from '../version.js';
@@ -66,11 +66,11 @@ function writeMat(file: AtomicFile, members: SavedMembers): void {
 
 function writeJson(file: AtomicFile, members: SavedMembers): void {
   file.write(`{\n"format_version": ${FORMAT_VERSION}`);
-  for (const [name, value] of members) {
-    // JSON has no Infinity, and null stands for it only in a mask.
-    const spell = (number: number): string => (Number.isFinite(number) ? String(number) : `"${number}"`);
-    file.write(`,\n"${name}": ${isArray(value) ? entriesOf(value.data, value.shape, spell) : JSON.stringify(value)}`);
-  }
+  // JSON has no Infinity, and null stands for it only in a mask.
+  const spell = (_: string, value: unknown): unknown =>
+    typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
+  for (const [name, value] of members)
+    file.write(`,\n"${name}": ${JSON.stringify(isArray(value) ? nested(value.data, value.shape) : value, spell)}`);
   file.write('\n}\n');
 }
 

@@ -14,20 +14,31 @@ export function csvResultWriter(print: (text: string) => void, shape: ResultShap
   print(
     `${row('user_bits', rateColumn, 'objective', 'status', 'format_version', 'goal_value', ...certified, labels.edits && 'edits')}\n`,
   );
+  const places = Array.from({ length: tones }, (_, k) => `,${row(k, frequencyHz?.[k])},`);
+  const labelled = Array.from({ length: users }, (_, n) => `${row(n, names?.[n])},`);
   // Only the first row has them.
   let edits = labels.edits && csvCell(labels.edits);
   return {
     write({ scenarios, power, bits, objective, goalValue, status, upperBound, targetsImpossible }, first) {
       for (let b = 0, i = 0; b < scenarios; b++) {
-        const last = [objective[b], status[b], FORMAT_VERSION, goalValue[b], upperBound?.[b], targetsImpossible?.[b]];
-        const totals = Array.from(bits.subarray(b * users, (b + 1) * users), (sum) =>
-          row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), ...last),
+        const last = row(
+          objective[b],
+          status[b],
+          FORMAT_VERSION,
+          goalValue[b],
+          upperBound?.[b],
+          targetsImpossible?.[b],
+          labels.edits && '',
+        );
+        const ends = Array.from(
+          bits.subarray(b * users, (b + 1) * users),
+          (sum) => `,${row(sum, symbolRateHz && rateMbps(sum, symbolRateHz), last)}\n`,
         );
         for (let k = 0; k < tones; k++) {
-          const place = row(first + b, k, frequencyHz?.[k]);
+          const place = first + b + places[k];
           for (let n = 0; n < users; n++) {
-            print(`${row(place, n, names?.[n], power[i++], totals[n], edits)}\n`);
-            edits &&= '';
+            print(place + labelled[n] + power[i++] + (edits ? `${ends[n].trimEnd()}${edits}\n` : ends[n]));
+            edits = undefined;
           }
         }
       }

@@ -1,17 +1,23 @@
+import { sizeOf } from '../../model/arrays.js';
 import { numericMembers, type ResultLabels, type ResultShape, type ResultWriter, runMembers } from './members.js';
 
+type Nested = number | Nested[];
+
+/** An array as nested lists, from place `at` on. */
+export function nested(values: ArrayLike<number>, shape: readonly number[], at = 0): Nested {
+  if (shape.length === 0) return values[at];
+  const rest = shape.slice(1);
+  const stride = sizeOf(rest);
+  const list: Nested[] = [];
+  for (let i = 0; i < shape[0]; i++)
+    list.push(rest.length > 0 ? nested(values, rest, at + i * stride) : values[at + i]);
+  return list;
+}
+
 /** The entries along the first axis of an array, each as JSON. `rest` is the shape of one. */
-export function entriesOf(
-  values: ArrayLike<number>,
-  rest: readonly number[],
-  spell: (value: number) => string = JSON.stringify,
-): string[] {
-  let entries = Array.from(values, (value) => spell(value));
-  for (const length of [...rest].reverse()) {
-    const inner = entries;
-    entries = Array.from({ length: inner.length / length }, (_, i) => `[${inner.slice(i * length, (i + 1) * length)}]`);
-  }
-  return entries;
+function entriesOf(values: ArrayLike<number>, rest: number[]): string[] {
+  const size = sizeOf(rest);
+  return Array.from({ length: values.length / size }, (_, i) => JSON.stringify(nested(values, rest, i * size)));
 }
 
 /** One object of nested lists. The powers are printed as they come, and the small arrays wait for the end. */

@@ -41,15 +41,16 @@ export function forEachNumber(
   let doubt: InputError | undefined;
   table.forEachRow((cells, line) => {
     if (!isWanted(++row)) return;
-    columns.forEach((column, i) => {
+    for (let i = 0; i < columns.length; i++) {
+      const column = columns[i];
       const value = numberOf(cells[column]);
       if (value === undefined) throw cellError(table, cells, column, line, 'Give a number.');
-      const mark = markOf(cells[column]);
+      const mark = table.mayMixMarks && markOf(cells[column]);
       if (mark) marks.add(mark);
       if (mark && THOUSANDS.test(cells[column])) doubt ??= cellError(table, cells, column, line, MIXED_MARKS);
       if (doubt && marks.size > 1) throw doubt;
       visit(value, row, i, line);
-    });
+    }
   });
 }
 
@@ -69,16 +70,18 @@ export function readIndexes(table: Table, axes: number[][]): { indexes: Index[];
   const lines = new Uint32Array(table.mostRows);
   let rows = 0;
   table.forEachRow((cells, line) => {
-    axes.forEach((columns, axis) =>
-      columns.forEach((column, i) => {
+    for (let axis = 0; axis < axes.length; axis++) {
+      for (let i = 0; i < axes[axis].length; i++) {
+        const column = axes[axis][i];
         const key = isNumbered[axis] ? numberOf(cells[column]) : cells[column];
         if (key === undefined || key === '' || (typeof key === 'number' && !Number.isFinite(key))) {
           throw cellError(table, cells, column, line, isNumbered[axis] ? 'Give a number.' : 'Give a number or a name.');
         }
-        if (!seen[axis].has(key)) seen[axis].set(key, seen[axis].size);
-        ids[axis][i][rows] = seen[axis].get(key) ?? 0;
-      }),
-    );
+        const id = seen[axis].get(key) ?? seen[axis].size;
+        if (id === seen[axis].size) seen[axis].set(key, id);
+        ids[axis][i][rows] = id;
+      }
+    }
     lines[rows++] = line;
   });
   const indexes = axes.map((columns, axis): Index => {
@@ -87,7 +90,8 @@ export function readIndexes(table: Table, axes: number[][]): { indexes: Index[];
     if (isNumbered[axis]) keys.sort(([a], [b]) => Number(a) - Number(b));
     const placeOf = new Uint32Array(keys.length);
     keys.forEach(([, id], place) => (placeOf[id] = place));
-    const places = ids[axis].map((each) => each.subarray(0, rows).map((id) => placeOf[id]));
+    const places = ids[axis].map((each) => each.subarray(0, rows));
+    for (const each of places) for (let row = 0; row < rows; row++) each[row] = placeOf[each[row]];
     return { labels: keys.map(([key]) => String(key)), isNumbered: isNumbered[axis], places };
   });
   return { indexes, lines: lines.subarray(0, rows) };

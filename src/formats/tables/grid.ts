@@ -15,7 +15,9 @@ export interface GridAxis {
 }
 
 function offsetOf(axes: GridAxis[], row: number): number {
-  return axes.reduce((offset, { labels, places }) => offset * labels.length + places[row], 0);
+  let offset = 0;
+  for (let i = 0; i < axes.length; i++) offset = offset * axes[i].labels.length + axes[i].places[row];
+  return offset;
 }
 
 /** Names the entry at an offset, such as `tone 3, receiver 1`. */
@@ -33,11 +35,18 @@ export function checkDistinct(
   lines: Uint32Array,
   isWanted = (row: number) => row >= 0,
 ): Float64Array {
-  const rows = lines.map((_, row) => row).filter(isWanted);
-  const offsets = new Float64Array(rows).map((row) => offsetOf(axes, row)).sort();
-  const twice = offsets.find((offset, i) => offset === offsets[i + 1]);
+  const all = new Float64Array(lines.length);
+  let [count, isRising] = [0, true];
+  for (let row = 0; row < lines.length; row++) {
+    if (!isWanted(row)) continue;
+    all[count] = offsetOf(axes, row);
+    isRising &&= count === 0 || all[count] > all[count - 1];
+    count++;
+  }
+  const offsets = all.subarray(0, count);
+  const twice = isRising ? undefined : offsets.sort().find((offset, i) => offset === offsets[i + 1]);
   if (twice === undefined) return offsets;
-  const [one, other] = rows.filter((row) => offsetOf(axes, row) === twice);
+  const [one, other] = [...lines.keys()].filter((row) => isWanted(row) && offsetOf(axes, row) === twice);
   throw new InputError(
     `Lines ${lines[one]} and ${lines[other]} both give ${placeName(axes, twice)}. ` +
       'Remove one, or tell them apart with a column named tone or scenario.',

@@ -16,15 +16,25 @@ export function isComment(text: string): boolean {
 }
 
 export function splitLine(line: string, separator: string): string[] {
+  if (separator === ' ' && !line.includes('"')) return line.match(/\S+/g) ?? [];
   if (separator === ' ') return (line.match(/"[^"]*"|\S+/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1'));
-  const config = { delimiter: separator, newline: '\r' } as const;
-  const cells = line.includes('"') ? Papa.parse<string[]>(line, config).data[0] : line.split(separator);
-  return cells.map((cell) => cell.trim());
+  if (line.includes('"'))
+    return Papa.parse<string[]>(line, { delimiter: separator, newline: '\r' }).data[0].map((cell) => cell.trim());
+  // On short lines this is twice as fast as `split` and `map`.
+  const cells: string[] = [];
+  for (let start = 0, end = 0; end < line.length; start = end + 1) {
+    end = line.indexOf(separator, start);
+    if (end < 0) end = line.length;
+    cells.push(line.slice(start, end).trim());
+  }
+  return cells;
 }
 
 /** The number of cells up to the last that is not empty. */
 export function widthOf(cells: string[]): number {
-  return cells.findLastIndex(Boolean) + 1;
+  let width = cells.length;
+  while (width > 0 && !cells[width - 1]) width--;
+  return width;
 }
 
 export function isNumber(cell: string): boolean {
@@ -74,8 +84,8 @@ export function forEachRow(text: string, firstLine: number, separator: string, v
       checkLimit(`characters in the row that opens a quote on line ${first}`, end - start, LIMITS.lineCharacters);
       isOpen = countQuotes(text.slice(from, end)) % 2 === 0;
     }
-    const cells = isSkipped ? [] : splitLine(text.slice(start, end), separator);
-    if (cells.some(Boolean)) visit(cells, first);
+    const cells = isSkipped ? [] : splitLine(line === first ? own : text.slice(start, end), separator);
+    if (widthOf(cells) > 0) visit(cells, first);
     start = end + 1;
   }
 }

@@ -19,6 +19,8 @@ export interface Table {
   columns: number[];
   /** The cells of the first rows. */
   head: string[][];
+  /** Whether its cells may hold both points and commas. */
+  mayMixMarks: boolean;
   /** No fewer than there are rows. */
   mostRows: number;
   forEachRow(visit: RowVisitor): void;
@@ -197,6 +199,7 @@ export function readTable(text: string): Table {
     assumedHeaderLine: assumedLine,
     columns: all.slice(labelColumns).filter(isUsed),
     head,
+    mayMixMarks: body.includes('.') && body.includes(separator === ',' ? '"' : ','),
     mostRows,
     forEachRow: (visit) => visitFrom(body, lines[start].number, visit),
   };
