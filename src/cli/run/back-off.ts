@@ -15,7 +15,8 @@ import type { Goal } from '../../model/settings.js';
 import { drawScenario, type Study } from '../../study/study.js';
 import { type Overrides, parseStudy, readStudyFile, type StudySource } from '../../study/study-file.js';
 import { untilInterrupted } from '../interrupt.js';
-import { warn } from '../progress.js';
+import { showProgress, warn } from '../progress.js';
+import { compileSparingly } from '../short-run.js';
 import { formatTable } from '../table.js';
 
 interface BackOffFlags extends Pick<Overrides, 'scenarios' | 'seed'> {
@@ -23,6 +24,7 @@ interface BackOffFlags extends Pick<Overrides, 'scenarios' | 'seed'> {
   json?: boolean;
   goal?: Goal;
   direction?: Direction;
+  threads?: number;
 }
 
 /** All the binders are held at once, without their gains. */
@@ -115,8 +117,18 @@ export async function runBackOff(path: string, flags: BackOffFlags): Promise<voi
     const { goal, wholeBits } = study.points[0].settings;
     const choices: BackOffChoice[] = [];
     await untilInterrupted(async (signal) => {
-      for (const binders of lists)
-        choices.push(await chooseBackOff(binders, { goal: flags.goal ?? goal, wholeBits, signal }));
+      void compileSparingly();
+      for (const binders of lists) {
+        const progress = showProgress(0, 'generations');
+        const options = {
+          goal: flags.goal ?? goal,
+          wholeBits,
+          signal,
+          threads: flags.threads,
+          onProgress: progress.update,
+        };
+        choices.push(await chooseBackOff(binders, options).finally(progress.finish));
+      }
       if (signal.aborted) warn('Interrupted. These are the best settings so far.');
     });
     const directions = choices.map((choice, i) => [choice.direction, choiceJson(choice, lists[i])]);

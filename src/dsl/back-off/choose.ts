@@ -7,8 +7,10 @@ import { InputError } from '../../model/errors.js';
 import { goalOf } from '../../model/goals/index.js';
 import { seededRandom } from '../../model/random.js';
 import { type Goal, resolveSettings } from '../../model/settings.js';
-import { evolve, type Order, type Point, pointsNear, type Search, spreadPoints } from './evolve.js';
-import { type Model, modelOf, type Score, scoreAll } from './score.js';
+import type { Progress, Solver } from '../../solve/options.js';
+import { createSolver } from '../../solve/solver.js';
+import { evolve, type Member, type Order, pointsNear, type Search, spreadPoints } from './evolve.js';
+import { type Model, modelOf, type Panel, panelsOf, type Score, scoreAll } from './score.js';
 import { type BackOff, type Space, spaceOf } from './space.js';
 
 export interface BackOffOptions {
@@ -20,6 +22,10 @@ export interface BackOffOptions {
   seed?: number;
   /** Ends the search early, with the best settings so far. */
   signal?: AbortSignal;
+  /** The most CPU threads to use. By default, one for each core. */
+  threads?: number;
+  /** Counts generations of the search. */
+  onProgress?: (progress: Progress) => void;
 }
 
 /** The best settings, ready to be spread over a binder. The member of their direction is undefined if off is best. */
@@ -32,23 +38,22 @@ export interface BackOffChoice extends BackOff {
   candidates: number;
 }
 
-/** Sizes of the search. Work is counted in gains, and each line's power and bits on a tone cost about `LINE_WORK`. */
-const LINE_WORK = 100;
+/** Sizes of the search. Work is counted in lines times tones, which costs far more than the sums over crosstalk. */
 const MEMBERS_PER_AXIS = 6;
 const STARTS_PER_MEMBER = 4;
-const SAMPLE = { work: 4e6, leastTones: 48, mostTones: 256, generations: 30 };
+const SAMPLE = { work: 1e4, leastTones: 48, mostTones: 256, generations: 30 };
 /** The sample errs by little, so the last generations start this share of each range around its answer. */
-const WHOLE = { work: 4e9, generations: 15, share: 0.02, leastMembers: 4 };
+const WHOLE = { work: 2e6, generations: 15, share: 0.02, leastMembers: 4 };
 /** Spreads the phases of the binders' samples evenly, so that their errors cancel. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-function workPerTone({ lines }: Binder): number {
-  return lines.length * (lines.length + LINE_WORK);
+function countLines(binders: readonly Binder[]): number {
+  return binders.reduce((sum, { lines }) => sum + lines.length, 0);
 }
 
 /** Studies draw their binders at random and take turns between the points of a sweep, so the first are a fair sample. */
 function sampleOf(binders: readonly Binder[]): Model[] {
-  const affordable = SAMPLE.work / binders.reduce((sum, binder) => sum + workPerTone(binder), 0);
+  const affordable = SAMPLE.work / countLines(binders);
   const tones = Math.floor(Math.min(SAMPLE.mostTones, Math.max(SAMPLE.leastTones, affordable)));
   const count = Math.ceil(binders.length * Math.min(1, affordable / tones));
   return binders.slice(0, count).map((binder, i) => modelOf(binder, tones, (0.5 + i * GOLDEN_RATIO) % 1));
@@ -67,77 +72,87 @@ function checkBinders(binders: readonly Binder[], goal: Goal): Space {
   return space;
 }
 
-/** Chooses one UPBO (a, b) for each band, or one DPBO (ESEL, MUS and FMAX), for a binder or for many of one direction. */
-export async function chooseBackOff(
-  given: Binder | readonly Binder[],
-  { signal, ...options }: BackOffOptions = {},
+async function choose(
+  solver: Solver,
+  binders: readonly Binder[],
+  { signal, onProgress, ...options }: BackOffOptions,
 ): Promise<BackOffChoice> {
-  const binders = [given].flat();
   const aim = resolveSettings(options);
   const { axes, settingsAt } = checkBinders(binders, aim.goal);
   const random = seededRandom(aim.seed);
   const byGoal: Order = (a, b) =>
     a.missed - b.missed || goalOf(aim.goal).sign * (b.goalValue - a.goalValue) || b.meanRateBitPerS - a.meanRateBitPerS;
   const byShortfall: Order = (a, b) => a.shortfall - b.shortfall || byGoal(a, b);
+
+  const size = MEMBERS_PER_AXIS * axes.length;
+  const work = tonesOf(binders[0].profile.bands).length * countLines(binders);
+  const members = Math.min(size, Math.max(WHOLE.leastMembers, Math.floor(WHOLE.work / work)));
+  const generations = Math.max(0, Math.min(WHOLE.generations, Math.floor(WHOLE.work / work / members) - 1));
+  const progress = { done: 0, total: SAMPLE.generations + 2 + (generations && generations + 1) };
   const tried = new Set<string>();
-  const searchOn = (count: number, modelAt: (i: number) => Model, order: Order): Search => {
+  const scorer = (panels: Panel[]): Search['score'] => {
     const known = new Map<string, Score>();
-    const score = async (points: Point[]): Promise<Score[]> => {
+    return async (points) => {
       // Lets a signal or a page have its turn.
       await new Promise((resume) => setTimeout(resume));
       const fresh = [...new Map(points.map((point) => [`${point}`, point]))].filter(([key]) => !known.has(key));
-      const scores =
-        fresh.length > 0
-          ? scoreAll(
-              count,
-              modelAt,
-              fresh.map(([, point]) => settingsAt(point)),
-              aim,
-            )
-          : [];
+      const candidates = fresh.map(([, point]) => settingsAt(point));
+      const scores = fresh.length > 0 ? await scoreAll(solver, panels, candidates, aim) : [];
       fresh.forEach(([key], i) => (known.set(key, scores[i]), tried.add(key)));
+      progress.done++;
+      onProgress?.({ ...progress });
       return points.map((point) => known.get(`${point}`)!);
     };
-    return { axes, random, order, score, signal };
   };
 
-  const size = MEMBERS_PER_AXIS * axes.length;
   const sample = sampleOf(binders);
-  const explore = (order: Order): ReturnType<typeof evolve> => {
+  const onSample = scorer([...panelsOf(sample.length, (i) => sample[i], size)]);
+  const explore = async (order: Order): Promise<Member> => {
     const starts = spreadPoints(axes, STARTS_PER_MEMBER * size, random);
-    return evolve(
-      searchOn(sample.length, (i) => sample[i], order),
-      starts,
-      size,
-      SAMPLE.generations,
-    );
+    return (await evolve({ axes, random, order, score: onSample, signal }, starts, size, SAMPLE.generations))[0];
   };
-  const leaders = [(await explore(byGoal))[0]];
+  const leaders = [await explore(byGoal)];
   // A count of missed rates gives no direction toward a narrow region that meets them all.
-  if (leaders[0].score.missed > 0) leaders.push((await explore(byShortfall))[0]);
+  if (leaders[0].score.missed > 0) {
+    progress.total += SAMPLE.generations + 1;
+    leaders.push(await explore(byShortfall));
+  }
 
-  const only = binders.length === 1 && modelOf(binders[0]);
-  const wholeAt = (i: number): Model => only || modelOf(binders[i]);
-  const work = tonesOf(binders[0].profile.bands).length * binders.reduce((sum, each) => sum + workPerTone(each), 0);
-  const members = Math.min(size, Math.max(WHOLE.leastMembers, Math.floor(WHOLE.work / work)));
-  const generations = Math.max(0, Math.min(WHOLE.generations, Math.floor(WHOLE.work / work / members) - 1));
-  const starts = leaders.flatMap(({ point }) => [
+  let finalists = leaders.flatMap(({ point }) => [
     point,
     ...pointsNear(axes, point, WHOLE.share, members / leaders.length - 1, random),
   ]);
-  const [found] = await evolve(searchOn(binders.length, wholeAt, byGoal), starts, members, generations);
+  let whole: Iterable<Panel> = panelsOf(binders.length, (i) => modelOf(binders[i]), members);
+  if (generations > 0) {
+    const held = [...whole];
+    const score = scorer(held);
+    const [found] = await evolve({ axes, random, order: byGoal, score, signal }, finalists, members, generations);
+    [whole, finalists] = [held, [found.point]];
+  }
+  for (const point of finalists) tried.add(`${point}`);
 
   const [first] = binders;
   const { direction } = first.profile;
   const key = direction === 'up' ? 'upbo' : 'dpbo';
   const present: BackOff[] = [{ [key]: undefined }, ...(hasBackOff(first) ? [{ [key]: first[key] }] : [])];
-  const scores = [...scoreAll(binders.length, wholeAt, present, aim), found.score];
+  const candidates = [...present, ...finalists.map(settingsAt)];
+  const scores = await scoreAll(solver, whole, candidates, aim);
   const best = scores.reduce((lead, score, i) => (byGoal(score, scores[lead]) < 0 ? i : lead), 0);
   return {
-    ...(present[best] ?? settingsAt(found.point)),
+    ...candidates[best],
     direction,
     goal: aim.goal,
     scores: { best: scores[best], off: scores[0], ...(present.length > 1 && { given: scores[1] }) },
     candidates: tried.size + present.length,
   };
+}
+
+/** Chooses one UPBO (a, b) for each band, or one DPBO (ESEL, MUS and FMAX), for a binder or for many of one direction. */
+export async function chooseBackOff(
+  given: Binder | readonly Binder[],
+  { threads, ...options }: BackOffOptions = {},
+): Promise<BackOffChoice> {
+  // What modems send is a formula, which no GPU would be asked for.
+  const solver = await createSolver({ backend: 'simd', threads });
+  return choose(solver, [given].flat(), options).finally(() => solver.dispose());
 }

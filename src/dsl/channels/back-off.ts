@@ -2,7 +2,7 @@
 import { toDb } from '../../model/units.js';
 import type { Binder, Line } from './binder.js';
 import { type Cable, insertionGain } from './cables.js';
-import { type Profile, PROFILES } from './profiles.js';
+import { PROFILES } from './profiles.js';
 import { densityAt, type Spectrum } from './spectrum.js';
 import { cache } from './tone-grid.js';
 
@@ -55,10 +55,10 @@ export type LineDpbo = CableModel & Required<Omit<Dpbo, 'eselShare' | 'cableMode
 /** What the back-off of a binder's lines depends on, besides the settings. */
 export interface BinderTones {
   frequencyHz: Float64Array;
-  /** The most that each line may send on each tone without back-off, in watts. */
-  limits: Float64Array[];
   /** Line n's electrical length. */
   kl0Db(n: number): number;
+  /** The loss of an electrical length on each tone, as a factor. */
+  lossOf(kl0Db: number): Float64Array;
 }
 
 export const DEFAULT_DPBO = { musDbmPerHz: -101.5, fminHz: 138e3, fmaxHz: 2208e3 };
@@ -74,13 +74,33 @@ const FLOOR = { dbmPerHz: -91.5, endDbmPerHz: -80, riseHz: 175e3 };
 const FITTED = { lengthM: 2000, first: 32, last: 512, spacingHz: 4312.5 };
 
 /** A modem's estimate of its loss at 1 MHz: the least loss / √f on its tones from 1 MHz up. */
-export function electricalLengthDb(frequencyHz: Float64Array, gain: Float64Array, limit: Float64Array): number {
+function electricalLengthDb({ frequencyHz, gain, limit }: Sounding): number {
   let least = MOST_KL0_DB;
   for (let k = 0; k < frequencyHz.length; k++) {
     const hz = frequencyHz[k];
     if (hz >= 1e6 && limit[k] > 0) least = Math.min(least, -toDb(gain[k]) / Math.sqrt(hz / 1e6));
   }
   return Math.max(0, least);
+}
+
+/** What a modem estimates its electrical length from: its gain on all tones, and which of them it may use. */
+export type Sounding = Record<'frequencyHz' | 'gain' | 'limit', Float64Array>;
+
+/** Many settings may be tried on these, so what they share is worked out once. */
+export function binderTones(frequencyHz: Float64Array, soundingOf: (n: number) => Sounding): BinderTones {
+  const [lengths, losses] = [cache<number>(Infinity), cache<Float64Array>(Infinity)];
+  return {
+    frequencyHz,
+    kl0Db: (n) => lengths(n, () => electricalLengthDb(soundingOf(n))),
+    lossOf: (kl0Db) => losses(kl0Db, () => alongRoot(frequencyHz, kl0Db)),
+  };
+}
+
+/** The factor of so many dB times √f, on each tone. */
+function alongRoot(frequencyHz: Float64Array, db: number): Float64Array {
+  const factors = new Float64Array(frequencyHz.length);
+  for (let k = 0; k < factors.length; k++) factors[k] = Math.exp(NEPERS_PER_DB * db * Math.sqrt(frequencyHz[k] / 1e6));
+  return factors;
 }
 
 function lossDb(cable: Cable, lengthM: number, hz: number): number {
@@ -147,24 +167,50 @@ export function cabinetMask(settings: LineDpbo, spacingHz: number): (hz: number)
   };
 }
 
-/** Lowers a line's limits to a signal that arrives as its bands say. A VDSL2 mask lies 3.5 dB above that signal. */
-function underUpbo(upbo: Upbo, profile: Profile, tones: BinderTones, n: number): Float64Array {
-  const { upboBands = [], toneSpacingHz } = profile;
+type IsBound = (line: Line) => boolean;
+
+/** Lowers some lines' limits to a signal that arrives as their bands say. A VDSL2 mask lies 3.5 dB above that signal. */
+function applyUpbo(binder: Binder, tones: BinderTones, mask: Float64Array, isBound: IsBound): void {
+  const { lines, profile } = binder;
+  const { bands, kl0Db: forced } = binder.upbo!;
   const { frequencyHz } = tones;
-  const limit = tones.limits[n].slice();
-  let k = 0;
-  upboBands.forEach(([first, last], i) => {
-    if (!upbo.bands[i]) return;
-    const { a, b, kl0RefDb = 0 } = upbo.bands[i];
-    const kl0Db = Math.max(upbo.kl0Db ?? tones.kl0Db(n), kl0RefDb > 0 ? LEAST_EQUALISED_KL0_DB : 0);
-    const levelDb = -a + (kl0Db < kl0RefDb ? toDb(kl0RefDb / kl0Db) : 0);
-    while (frequencyHz[k] < first * toneSpacingHz) k++;
-    for (; frequencyHz[k] <= last * toneSpacingHz; k++) {
-      const dbmPerHz = levelDb + (kl0Db - b) * Math.sqrt(frequencyHz[k] / 1e6);
-      limit[k] = Math.min(limit[k], toneWatts(dbmPerHz, toneSpacingHz));
+  const slopes = bands.map((band) => band && alongRoot(frequencyHz, -band.b));
+  for (let n = 0; n < lines.length; n++) {
+    const { upboBands = [], toneSpacingHz } = lines[n].profile ?? profile;
+    for (let i = 0, k = 0; i < upboBands.length && isBound(lines[n]); i++) {
+      const slope = slopes[i];
+      if (!slope) continue;
+      const { a, kl0RefDb = 0 } = bands[i]!;
+      const kl0Db = Math.max(forced ?? tones.kl0Db(n), kl0RefDb > 0 ? LEAST_EQUALISED_KL0_DB : 0);
+      const level = toneWatts(-a + (kl0Db < kl0RefDb ? toDb(kl0RefDb / kl0Db) : 0), toneSpacingHz);
+      const loss = tones.lossOf(kl0Db);
+      const fromHz = upboBands[i][0] * toneSpacingHz;
+      for (const toHz = upboBands[i][1] * toneSpacingHz; k < frequencyHz.length && frequencyHz[k] <= toHz; k++) {
+        const watts = level * slope[k] * loss[k];
+        if (watts < mask[k * lines.length + n] && frequencyHz[k] >= fromHz) mask[k * lines.length + n] = watts;
+      }
     }
+  }
+}
+
+/** The lines of one cabinet share their shape. */
+function applyDpbo(binder: Binder, { frequencyHz }: BinderTones, mask: Float64Array, isBound: IsBound): void {
+  const { lines, profile } = binder;
+  const cabinets = cache<Float64Array | null>(Infinity);
+  lines.forEach((line, n) => {
+    if (!isBound(line)) return;
+    const { belowMaskDb = 0, toneSpacingHz } = line.profile ?? profile;
+    const shape = cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
+      const dpbo = dpboOf(binder, line);
+      if (!dpbo) return null;
+      const maskAt = cabinetMask(dpbo, toneSpacingHz);
+      const watts = new Float64Array(frequencyHz.length);
+      for (let k = 0; k < watts.length; k++) watts[k] = toneWatts(maskAt(frequencyHz[k]) - belowMaskDb, toneSpacingHz);
+      return watts;
+    });
+    if (!shape) return;
+    for (let k = 0, i = n; k < shape.length; k++, i += lines.length) if (shape[k] < mask[i]) mask[i] = shape[k];
   });
-  return limit;
 }
 
 function toneWatts(dbmPerHz: number, spacingHz: number): number {
@@ -176,24 +222,12 @@ export function hasBackOff({ profile, upbo, dpbo }: Pick<Binder, 'profile' | 'up
   return (profile.direction === 'up' ? upbo : dpbo) !== undefined;
 }
 
-/** The most that each line may send on each tone under the binder's back-off, in watts. */
-export function backOffLimits(binder: Binder, tones: BinderTones): Float64Array[] {
-  const { upbo, lines, profile } = binder;
-  const { frequencyHz, limits } = tones;
-  if (!hasBackOff(binder)) return limits;
-  if (profile.direction === 'up') return lines.map((line, n) => underUpbo(upbo!, line.profile ?? profile, tones, n));
-  // The lines of one cabinet share their shape.
-  const cabinets = cache<Float64Array | null>(Infinity);
-  return lines.map((line, n) => {
-    const { belowMaskDb = 0, toneSpacingHz } = line.profile ?? profile;
-    const shape = cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
-      const dpbo = dpboOf(binder, line);
-      const maskAt = dpbo && cabinetMask(dpbo, toneSpacingHz);
-      return maskAt ? frequencyHz.map((hz) => toneWatts(maskAt(hz) - belowMaskDb, toneSpacingHz)) : null;
-    });
-    if (!shape) return limits[n];
-    const limit = limits[n].slice();
-    for (let k = 0; k < limit.length; k++) if (shape[k] < limit[k]) limit[k] = shape[k];
-    return limit;
-  });
+/** Lowers a mask, [K,N] in watts, in place, to what the binder's back-off allows its lines, or those that are bound. */
+export function applyBackOff(
+  binder: Binder,
+  tones: BinderTones,
+  mask: Float64Array,
+  isBound: IsBound = () => true,
+): void {
+  if (hasBackOff(binder)) (binder.profile.direction === 'up' ? applyUpbo : applyDpbo)(binder, tones, mask, isBound);
 }

@@ -1,9 +1,11 @@
+import { heap } from '../../model/arena.js';
+import { expand, type FloatTensor } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { printable } from '../../model/printable.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 import { keptAsToday } from './as-today.js';
-import { backOffLimits, type BinderTones, type Dpbo, electricalLengthDb, hasBackOff, type Upbo } from './back-off.js';
+import { applyBackOff, type BinderTones, binderTones, type Dpbo, hasBackOff, type Upbo } from './back-off.js';
 import { binderGain, type Crosstalk } from './binder-gain.js';
 import type { Cable } from './cables.js';
 import type { Loop } from './loop.js';
@@ -160,12 +162,24 @@ function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
   };
 }
 
-/** Back-off that does not bind is kept apart, for the algorithm `back-off`. A port's settings then take its place. */
-function maskFields(binder: Binder, tones: BinderTones): Pick<Problem, 'mask' | 'backOffMask'> {
-  const backedOff = backOffLimits(binder, tones);
-  if (binder.backOffBinds !== false || !hasBackOff(binder)) return { mask: sideBySide(backedOff) };
-  const own = binder.lines.map((line, n) => (isFixed(line) || portOf(binder, line) ? tones.limits : backedOff)[n]);
-  return { mask: sideBySide(tones.limits), backOffMask: sideBySide(own) };
+/** Lowers a mask, [K,N], to what modems may send. Back-off that does not bind leaves out fixed lines, and those with a port. */
+export function backOffModems(binder: Binder, tones: BinderTones, mask: Float64Array): void {
+  applyBackOff(
+    binder,
+    tones,
+    mask,
+    (line) => binder.backOffBinds !== false || !(isFixed(line) || portOf(binder, line)),
+  );
+}
+
+/** Back-off that does not bind is kept apart, for the algorithm `back-off`. */
+function maskFields(binder: Binder, tones: BinderTones, limits: Float64Array[]): Pick<Problem, 'mask' | 'backOffMask'> {
+  const mask = sideBySide(limits);
+  if (!hasBackOff(binder)) return { mask };
+  const shape = [tones.frequencyHz.length, limits.length];
+  const lowered = { shape, data: expand(mask as FloatTensor, shape, heap) };
+  backOffModems(binder, tones, lowered.data);
+  return binder.backOffBinds === false ? { mask, backOffMask: lowered } : { mask: lowered };
 }
 
 function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }: Line, binder: Binder): void {
@@ -187,7 +201,7 @@ export interface ModelOptions {
 
 export interface BinderModel {
   problem: Problem;
-  tones(): BinderTones;
+  tones: BinderTones;
 }
 
 /** The tones of a binder's problem: those of all its profiles, less the notches. */
@@ -217,21 +231,21 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
   const frequencyHz = pick(grid.frequencyHz);
   const sampledBands = sampled?.map((tone): Band => [tone, tone]);
   const direct = arrays.map(({ gain }) => pick(gain));
-  const kl0Db: number[] = [];
-  const tones: BinderTones = {
-    frequencyHz,
-    limits: arrays.map(({ limit }) => pick(limit)),
-    kl0Db: (n) => (kl0Db[n] ??= electricalLengthDb(grid.frequencyHz, arrays[n].gain, arrays[n].standard)),
-  };
+  const limits = arrays.map(({ limit }) => pick(limit));
+  const tones = binderTones(frequencyHz, (n) => ({
+    frequencyHz: grid.frequencyHz,
+    gain: arrays[n].gain,
+    limit: arrays[n].standard,
+  }));
   const budget = lines.map((line) => lineBudget(line, binder));
   const mostWatts = (n: number): number => {
-    const watts = tones.limits[n].reduce((sum, each) => sum + each);
+    const watts = limits[n].reduce((sum, each) => sum + each);
     return isFixed(lines[n]) ? watts : Math.min(watts, budget[n]);
   };
   const problem: Problem = {
     ...binderGain(binder, frequencyHz, direct, sampledBands ? pathsOf(binder, sampledBands) : paths),
     noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
-    ...maskFields(binder, tones),
+    ...maskFields(binder, tones, limits),
     budget,
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
     ...userFields(withMaskedOutOfGroups(binder, mostWatts), netSymbolRateHz(profile)),
@@ -244,7 +258,7 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
     toneSpacingHz: profile.toneSpacingHz,
   };
   const isTheirs = lines.map(({ isOurs }) => isOurs === false);
-  return { problem: keptAsToday(problem, isTheirs), tones: () => tones };
+  return { problem: keptAsToday(problem, isTheirs), tones };
 }
 
 /** The problem of one binder, on every tone that one of its profiles uses. */

@@ -2,7 +2,7 @@
 import { InputError } from '../../model/errors.js';
 import { dbmToWatts, wattsToDbm } from '../../model/units.js';
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
-import { backOffLimits, type Dpbo, electricalLengthDb, type Upbo } from './back-off.js';
+import { applyBackOff, binderTones, type Dpbo, type Sounding, type Upbo } from './back-off.js';
 import type { Binder, Line } from './binder.js';
 import { type Breakpoint, densityAt } from './spectrum.js';
 
@@ -74,16 +74,16 @@ export function checkPorts({ ports = [], lines }: Binder): void {
 }
 
 /** The most that a line may send on each tone under its port's settings, if it has any, in watts. */
-export function limitAtPort(
-  binder: Binder,
-  line: Line,
-  tones: Record<'frequencyHz' | 'gain' | 'limit', Float64Array>,
-): Float64Array {
-  const { frequencyHz, gain, limit } = tones;
+export function limitAtPort(binder: Binder, line: Line, tones: Sounding): Float64Array {
+  const { frequencyHz, limit } = tones;
   const port = portOf(binder, line);
   if (!port) return limit;
   const { mask, upbo, dpbo } = port;
-  const masked = mask ? limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz) : limit;
-  const kl0Db = (): number => electricalLengthDb(frequencyHz, gain, limit);
-  return backOffLimits({ ...binder, lines: [line], upbo, dpbo }, { frequencyHz, limits: [masked], kl0Db })[0];
+  const lowered = mask ? limitUnderMask(mask, limit, frequencyHz, binder.profile.toneSpacingHz) : limit.slice();
+  applyBackOff(
+    { ...binder, lines: [line], upbo, dpbo },
+    binderTones(frequencyHz, () => tones),
+    lowered,
+  );
+  return lowered;
 }

@@ -3,7 +3,6 @@
 import { heap } from '../../model/arena.js';
 import { expand } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
-import { project } from '../../model/feasible.js';
 import { directGains } from '../../model/gains.js';
 import { maxSinrOf } from '../../model/scales.js';
 import { sinr } from '../../model/score.js';
@@ -15,6 +14,16 @@ import { type Channel, waterFill } from '../../model/water-fill.js';
 const DEAD_SHARE = 1e-3;
 /** Tones under one bit are sorted into this many octaves of their signal-to-noise ratio, by `Math.clz32`. */
 const OCTAVES = 32;
+
+/** Arrays that one user after another works in. */
+interface Room extends Channel {
+  /** Its powers, [K]. */
+  own: Float64Array;
+  /** Each tone's octave, counted down from a ratio of 1, or 0 if it carries a bit. [K]. */
+  octaves: Uint8Array;
+  /** What the tones of each octave carry. */
+  nats: Float64Array;
+}
 
 /** The problem with its masks cut to its `backOffMask`. Fixed users keep theirs. */
 export function underBackOff(problem: ShapedProblem): ShapedProblem {
@@ -36,25 +45,39 @@ export function underBackOff(problem: ShapedProblem): ShapedProblem {
   return { ...problem, arrays: { ...arrays, mask: { shape, data: mask } } };
 }
 
-/** Turns `power`, [K], from a user's direct gains into its mask on its live tones. `first` is its place in a [B,K,N] array. */
-function liveMask(batch: Batch, first: number, budget: number, power: Float64Array, octaves: Uint8Array): void {
+/**
+ * Turns `power`, [K], from a user's direct gains into its mask on its live tones, and returns the sum of that. `first` is
+ * its place in a [B,K,N] array.
+ */
+function liveMask(batch: Batch, first: number, budget: number, { own: power, octaves, nats }: Room): number {
   const { tones, users, mask, noise, gap } = batch;
   const mostSnr = Math.min(maxSinrOf(batch), 2 ** 30);
   // Nats are at most the ratio, and at least its whole bits times ln 2, which spares a logarithm on every tone.
-  const nats = new Array<number>(OCTAVES + 2).fill(0);
+  let wholeBits = 0;
+  let weakNats = 0;
+  nats.fill(0);
   for (let k = 0, i = first; k < tones; k++, i += users) {
-    const gain = power[k];
-    power[k] = Math.min(mask[i], budget);
-    const snr = (gain * power[k]) / (gap * noise[i]);
-    octaves[k] = snr < 1 ? 1 + Math.clz32(snr * 2 ** 32) : 0;
-    nats[octaves[k]] += snr < 1 ? snr : Math.LN2 * (31 - Math.clz32(1 + Math.min(snr, mostSnr)));
+    const watts = mask[i] < budget ? mask[i] : budget;
+    const snr = (power[k] * watts) / (gap * noise[i]);
+    power[k] = watts;
+    if (snr >= 1) {
+      octaves[k] = 0;
+      wholeBits += 31 - Math.clz32(1 + (snr < mostSnr ? snr : mostSnr));
+    } else {
+      octaves[k] = 1 + Math.clz32(snr * 2 ** 32);
+      nats[octaves[k]] += snr;
+      weakNats += snr;
+    }
   }
-  let [weakest, spare] = [OCTAVES + 1, DEAD_SHARE * nats.reduce((sum, each) => sum + each)];
-  while (weakest > 0 && (spare -= nats[weakest]) >= 0) weakest--;
-  for (let k = 0; k < tones; k++) if (octaves[k] > weakest) power[k] = 0;
+  let weakest = OCTAVES + 1;
+  for (let spare = DEAD_SHARE * (weakNats + Math.LN2 * wholeBits); weakest > 0 && (spare -= nats[weakest]) >= 0;)
+    weakest--;
+  let sum = 0;
+  for (let k = 0; k < tones; k++) sum += octaves[k] > weakest ? (power[k] = 0) : power[k];
+  return sum;
 }
 
-/** The highest level to which a mask can be cut so that it spends no more than a budget. Infinity if it fits whole. */
+/** The highest level to which a mask can be cut so that it spends no more than a budget. */
 function levelWithin(mask: Float64Array, budget: number): number {
   // Newton's method on a concave, piecewise linear sum. It rises to the root, and ends when no more tones fall below.
   for (let level = 0, lastAbove = -1; ;) {
@@ -63,8 +86,7 @@ function levelWithin(mask: Float64Array, budget: number): number {
       if (mask[k] > level) above++;
       else below += mask[k];
     }
-    if (above === 0) return Infinity;
-    if (above === lastAbove) return level;
+    if (above === 0 || above === lastAbove) return level;
     level = Math.max(level, (budget - below) / above);
     lastAbove = above;
   }
@@ -105,30 +127,29 @@ function refill(
     const share = (budget - useful) / (most - useful);
     for (let k = 0; k < tones; k++) own[k] = limit[k] + share * (own[k] - limit[k]);
   }
-  for (let k = 0, i = first; k < tones; k++, i += users) power[i] = own[k];
+  let spent = 0;
+  for (let k = 0; k < tones; k++) spent += own[k];
+  const scale = spent > budget ? budget / spent : 1;
+  for (let k = 0, i = first; k < tones; k++, i += users) power[i] = scale * own[k];
 }
-
-/** Arrays of [K] that one user after another works in. */
-type Room = Channel & { own: Float64Array };
 
 /** The watts of a batch without shared budgets, [B,K,N]. `sinrOf` may be a faster twin of `sinr`. */
 export function modemPower(batch: Batch, sinrOf: typeof sinr = sinr): Float64Array {
   const { scenarios, tones, users, fixed } = batch;
   const power = batch.mask.slice();
   const [interference, price, limit, own] = Array.from({ length: 4 }, () => new Float64Array(tones));
-  const octaves = new Uint8Array(tones);
+  const room = { interference, price, limit, own, octaves: new Uint8Array(tones), nats: new Float64Array(OCTAVES + 2) };
   const tight: Tight[] = [];
   for (let user = 0; user < scenarios * users; user++) {
     if (fixed[user]) continue;
     const [first, budget] = [Math.floor(user / users) * tones * users + (user % users), batch.budget[user]];
     directGains(batch, user, own);
-    liveMask(batch, first, budget, own, octaves);
-    const level = levelWithin(own, budget);
+    const level = liveMask(batch, first, budget, room) > budget ? levelWithin(own, budget) : Infinity;
     if (level < Infinity) tight.push({ first, budget, level });
-    for (let k = 0, i = first; k < tones; k++, i += users) power[i] = Math.min(own[k], level);
+    for (let k = 0, i = first; k < tones; k++, i += users) power[i] = own[k] < level ? own[k] : level;
   }
   if (tight.length === 0) return power;
   const ratio = sinrOf(batch, power);
-  for (const user of tight) refill(batch, user, ratio, power, { interference, price, limit, own });
-  return project(batch, power, 'at-most');
+  for (const user of tight) refill(batch, user, ratio, power, room);
+  return power;
 }
