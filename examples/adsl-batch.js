@@ -1,9 +1,11 @@
-// Optimises a batch of random ADSL binders, and compares the rates with those under power back-off. Run it with `npm start`.
+// Optimises a batch of random ADSL binders under their power back-off, for the most rate and then for the least power, and
+// compares both with what modems do today. Run it with `npm start`.
 import { binderProblem, createSolver, parseBinder } from 'fipdb';
 
 const BINDERS = 200;
 const EXCHANGE_LINES = 4;
 const CABINET_LINES = 4;
+const KEPT_SHARE = 0.99;
 /** What chooseBackOff finds best for these binders. */
 const DPBO = '{ esel: 52%, mus: -65.5 dBm/Hz, fmax: 1013.4375 kHz }';
 
@@ -25,21 +27,27 @@ const batch = binderProblem(Array.from({ length: BINDERS }, (_, b) => binder(b))
 const { names, symbolRateHz } = batch;
 
 const solver = await createSolver();
-const result = await solver.solve(batch);
-const backOff = await solver.solve(batch, { algorithm: 'back-off' });
+const today = await solver.solve(batch, { algorithm: 'back-off' });
+const iwf = await solver.solve(batch, { algorithm: 'iwf' });
+const mostRate = await solver.solve(batch);
+const minBits = { shape: [BINDERS, today.users], data: today.bits.map((bits) => KEPT_SHARE * bits) };
+const leastPower = await solver.solve({ ...batch, minBits }, { goal: 'least-power' });
 await solver.dispose();
 
-function meanMbps({ bits, users }, isCounted) {
-  const sum = bits.reduce((total, value, i) => total + (isCounted(i % users) ? value : 0), 0);
-  return ((sum * symbolRateHz) / BINDERS / 1e6).toFixed(2);
+const columns = { today, iwf, 'most rate': mostRate, 'least power': leastPower };
+const sum = (values, isCounted = () => true) =>
+  values.reduce((total, value, i) => total + (isCounted(i) ? value : 0), 0);
+const meanMbps = ({ bits }, isCounted) => ((sum(bits, isCounted) * symbolRateHz) / BINDERS / 1e6).toFixed(2);
+
+function printRow(name, cellOf) {
+  const cells = Object.entries(columns).map(([heading, result]) => cellOf(result, heading).padStart(13));
+  console.log(name.padEnd(12) + cells.join(''));
 }
 
-function printRow(name, ...cells) {
-  console.log(name.padEnd(12) + cells.map((cell) => cell.padStart(10)).join(''));
-}
-
-console.log(`Mean rates in Mbit/s over ${BINDERS} ADSL binders of ${result.users} lines and ${result.tones} tones\n`);
-printRow('line', 'fipdb', 'back-off');
-names.forEach((name, n) => printRow(name, ...[result, backOff].map((each) => meanMbps(each, (user) => user === n))));
-printRow('all', ...[result, backOff].map((each) => meanMbps(each, () => true)));
-console.log(`\nSolved on ${result.backend} (${result.device}) in ${result.seconds.toFixed(2)} s.`);
+console.log(`Mean rates in Mbit/s over ${BINDERS} ADSL binders of ${today.users} lines and ${today.tones} tones\n`);
+printRow('line', (_, heading) => heading);
+names.forEach((name, n) => printRow(name, (result) => meanMbps(result, (i) => i % today.users === n)));
+printRow('all', (result) => meanMbps(result));
+printRow('power, mW', ({ power }) => ((1000 * sum(power)) / BINDERS).toFixed(0));
+console.log(`\nLeast power keeps ${100 * KEPT_SHARE}% of each line's rate today.`);
+console.log(`The most rate was found on ${mostRate.backend} (${mostRate.device}) in ${mostRate.seconds.toFixed(2)} s.`);

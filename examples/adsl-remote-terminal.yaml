@@ -9,6 +9,7 @@ cable: 24awg
 noise: { normal: { mean: -138 dBm/Hz, deviation: 2 dB } }
 crosstalk: { mean: -3 dB, spread: 5 dB }
 dpbo: { esel: 74%, mus: -71.5 dBm/Hz, fmax: 948.75 kHz } # chosen by fipdb back-off
+back-off-binds: false # every line in the cable is listed, and the study asks what masks could do in its place
 
 lines:
   - name: CO

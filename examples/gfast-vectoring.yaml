@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/study.schema.json
 # Two operators share a building's cable. Each cancels the crosstalk among its own lines, but not the other's.
+# The study asks what they could gain together. To see what one can gain alone, give its lines `ours: true`.
 version: 2
 name: G.fast with two operators
 profile: gfast-106a
@@ -23,4 +24,4 @@ sweep:
   cancellation: [0 dB, 15 dB, 30 dB]
 
 scenarios: 20
-algorithms: [fipdb, back-off, iwf, flat] # G.fast has no back-off downstream, so those modems send their whole mask
+algorithms: [fipdb, back-off, iwf, flat] # G.fast has no DPBO, so back-off is just what its modems send

@@ -7,7 +7,7 @@ direction: both
 cable: 0.5 mm
 notches: amateur
 # Chosen by fipdb back-off:
-dpbo: { esel: 29.5 dB, mus: -94.5 dBm/Hz, fmax: 1380 kHz }
+dpbo: { esel: 30 dB, mus: -81.5 dBm/Hz, fmax: 1272.1875 kHz }
 upbo: { us1: { a: 62.25, b: 11.72 }, us2: { a: 56.99, b: 9.6 } }
 
 lines:

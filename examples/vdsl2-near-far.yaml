@@ -6,6 +6,7 @@ profile: vdsl2-17a
 direction: up
 cable: 26awg
 upbo: { us1: { a: 65.65, b: 16.54 }, us2: { a: 80.93, b: 9.02 } } # chosen by fipdb back-off
+back-off-binds: false # every line in the cable is listed, and the study asks what masks could do in its place
 
 lines:
   - name: near
