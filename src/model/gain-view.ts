@@ -1,29 +1,35 @@
 // Factored gains behind the member `gain`, for callers that may want either form.
-import { readBatch } from './batch.js';
+import { heap } from './arena.js';
+import { sliceRows, valuesOf } from './arrays.js';
 import { InputError } from './errors.js';
-import { gainsOn } from './gains.js';
-import { shapeGains, shapeProblem } from './shape.js';
+import { shapeGains } from './shape.js';
 import type { GainView, Problem } from './types.js';
 
 const MOST_GAINS = 2 ** 29;
 
-/** A problem's gains in float32, before any vectoring, [B,K,N,N] flat. */
-function multiplyOut(factors: NonNullable<GainView['factors']>): Float32Array {
-  const problem = shapeProblem({ ...factors, noise: 1, budget: 1 });
-  const { scenarios, tones, users } = problem;
-  if (scenarios * tones * users ** 2 > MOST_GAINS) {
+/** A binder's or a network's factors, which have all their pairs, multiplied out in float32, before any vectoring, [B,K,N,N]. */
+export function multiplyOut(factors: Partial<Problem>, arena = heap): Float32Array {
+  const { scenarios, tones, users, paths = 0, arrays } = shapeGains(factors);
+  const pairs = users * users;
+  if (scenarios * tones * pairs > MOST_GAINS) {
     throw new InputError(
       `Written out, the gains of ${users} users on ${scenarios * tones} tones take over 2 GiB. Ask for their factors, ` +
         'with --factored or the option factored.',
     );
   }
-  const batch = readBatch(problem);
-  const [gain, room] = [new Float32Array(scenarios * tones * users ** 2), new Float64Array(users ** 2)];
-  for (let row = 0; row < scenarios * tones; row++) gain.set(gainsOn(batch, row, room), row * users ** 2);
+  const gain = arena.float32(scenarios * tones * pairs);
+  for (let b = 0, at = 0; b < scenarios; b++) {
+    const [path, given, coupling] = [arrays.pathGain, arrays.pathIndex!, arrays.coupling!].map((factor) =>
+      valuesOf(sliceRows(factor, b, 1), heap),
+    );
+    const index = new Int32Array(given);
+    for (let row = 0; row < tones * paths; row += paths)
+      for (let pair = 0; pair < pairs; pair++) gain[at++] = coupling[pair] * path[row + index[pair]];
+  }
   return gain;
 }
 
-/** The same problem with `gain` in place of its factors. They are multiplied out only if `gain.data` is read. */
+/** The same binder or network with `gain` in place of its factors. They are multiplied out only if `gain.data` is read. */
 export function withGainView(problem: Problem): Problem {
   const { pathGain, pathIndex, coupling, ...rest } = problem;
   if (pathGain === undefined) return problem;

@@ -7,9 +7,10 @@ import { type Field, MEMBER_NAMES } from '../formats/problems/members.js';
 import { FORMAT_VERSION } from '../formats/version.js';
 import type { FloatTensor } from '../model/arrays.js';
 import { InputError } from '../model/errors.js';
-import { withGainView } from '../model/gain-view.js';
+import { multiplyOut } from '../model/gain-view.js';
 import { shapeGains } from '../model/shape.js';
 import type { Problem, Shape } from '../model/types.js';
+import { createScratch } from './scratch.js';
 import { drawScenario, type Range, type Study } from './study.js';
 
 /** The problem of each scenario of a range in turn, all of which are checked to be alike. */
@@ -34,10 +35,11 @@ function gainWriter(npz: NpzWriter, study: Study, range: Range, isFactored: bool
   const batchAxis = range.count > 1 ? [range.count] : [];
   if (!isFactored) {
     const append = npz.numbers(MEMBER_NAMES.gain, 'float32', [...batchAxis, tones, users, users]);
+    const scratch = createScratch();
     return (problem) => {
-      const dense = withGainView(problem);
-      append((dense.gain as FloatTensor).data);
-      return dense;
+      scratch.clear();
+      append(problem.gain ? (problem.gain as FloatTensor).data : multiplyOut(problem, scratch));
+      return { ...problem, pathIndex: undefined, coupling: undefined };
     };
   }
   let mostPaths = 0;

@@ -1,5 +1,4 @@
-import { heap } from '../../model/arena.js';
-import { expand, type FloatTensor } from '../../model/arrays.js';
+import { type Arena, heap } from '../../model/arena.js';
 import { InputError } from '../../model/errors.js';
 import { printable } from '../../model/printable.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
@@ -12,10 +11,10 @@ import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
 import { type Paths, pathsOf } from './paths.js';
 import { checkPorts, limitAtPort, portOf, type PortSettings, withMaskedOutOfGroups } from './port-settings.js';
-import { type Band, intersectBands, netSymbolRateHz, type Profile, tonesOf } from './profiles.js';
+import { type Band, intersectBands, netSymbolRateHz, type Profile } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
-import { type ToneGrid, toneGrid } from './tone-grid.js';
-import { sideBySide, type User, userFields } from './users.js';
+import type { ToneGrid } from './tone-grid.js';
+import { interleaved, sideBySide, type User, userFields } from './users.js';
 
 /** What a modem measured, by tone index. NaN, or the end of an array, makes a tone dead. */
 export interface Measurement {
@@ -144,7 +143,12 @@ function limitWithinCeiling(
   const { ceilingBitPerS = Infinity, bands } = line.profile ?? binder.profile;
   const { maxBitsPerTone } = binder.profile;
   let bitsLeft = ceilingBitPerS / netSymbolRateHz(binder.profile);
-  if (bitsLeft === Infinity || isFixed(line) || tonesOf(bands).length * maxBitsPerTone <= bitsLeft) return limit;
+  if (
+    bitsLeft === Infinity ||
+    isFixed(line) ||
+    bands.reduce((count, [first, last]) => count + last - first + 1, 0) * maxBitsPerTone <= bitsLeft
+  )
+    return limit;
   const gap = fromDb(binder.gapDb ?? DEFAULT_GAP_DB);
   return limit.map((watts, k) => {
     const snr = gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k]));
@@ -173,13 +177,16 @@ export function backOffModems(binder: Binder, tones: BinderTones, mask: Float64A
 }
 
 /** Back-off that does not bind is kept apart, for the algorithm `back-off`. */
-function maskFields(binder: Binder, tones: BinderTones, limits: Float64Array[]): Pick<Problem, 'mask' | 'backOffMask'> {
-  const mask = sideBySide(limits);
-  if (!hasBackOff(binder)) return { mask };
-  const shape = [tones.frequencyHz.length, limits.length];
-  const lowered = { shape, data: expand(mask as FloatTensor, shape, heap) };
+function maskFields(
+  binder: Binder,
+  tones: BinderTones,
+  limits: Float64Array[],
+  arena: Arena,
+): Pick<Problem, 'mask' | 'backOffMask'> {
+  if (!hasBackOff(binder)) return { mask: sideBySide(limits, arena) };
+  const lowered = interleaved(limits, arena);
   backOffModems(binder, tones, lowered.data);
-  return binder.backOffBinds === false ? { mask, backOffMask: lowered } : { mask: lowered };
+  return binder.backOffBinds === false ? { mask: sideBySide(limits, arena), backOffMask: lowered } : { mask: lowered };
 }
 
 function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }: Line, binder: Binder): void {
@@ -195,6 +202,8 @@ function checkLine({ name, offsetM, lengthM, profile, sections = [], taps = [] }
 }
 
 export interface ModelOptions {
+  /** Where the large arrays go. */
+  arena?: Arena;
   /** Picks some of the problem's tones by their numbers, in rising order. Budgets and minimum rates stay whole. */
   sample?: (tones: readonly number[]) => readonly number[];
 }
@@ -211,16 +220,17 @@ function binderBands({ profile, lines, notchesHz = [] }: Binder): readonly Band[
   return withoutNotches([...bands], notchesHz, profile.toneSpacingHz);
 }
 
-export function binderModel(binder: Binder, { sample }: ModelOptions = {}): BinderModel {
+export function binderModel(binder: Binder, { arena = heap, sample }: ModelOptions = {}): BinderModel {
   const { lines, profile } = binder;
   for (const line of lines) checkLine(line, binder);
   checkPorts(binder);
-  const bands = binderBands(binder);
-  const grid = toneGrid(binder.cable, bands, profile.toneSpacingHz);
-  const paths = pathsOf(binder, bands);
+  const paths = pathsOf(binder, binderBands(binder));
+  const { grid } = paths;
+  let usualLimit: Float64Array | undefined;
   const arrays = lines.map((line): LineArrays => {
     const [gain, noise] = [directGain(line, grid, paths), lineNoise(line, binder, grid)];
-    const standard = lineLimit(line, binder, grid);
+    const isUsual = (line.profile ?? line.bands ?? line.maskDbmPerHz) === undefined && !isFixed(line);
+    const standard = isUsual ? (usualLimit ??= lineLimit(line, binder, grid)) : lineLimit(line, binder, grid);
     const limit = limitWithinCeiling(line, binder, { gain, noise, standard });
     return { gain, noise, standard, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
   });
@@ -243,9 +253,12 @@ export function binderModel(binder: Binder, { sample }: ModelOptions = {}): Bind
     return isFixed(lines[n]) ? watts : Math.min(watts, budget[n]);
   };
   const problem: Problem = {
-    ...binderGain(binder, frequencyHz, direct, sampledBands ? pathsOf(binder, sampledBands) : paths),
-    noise: sideBySide(arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise)))),
-    ...maskFields(binder, tones, limits),
+    noise: sideBySide(
+      arrays.map(({ noise }) => (typeof noise === 'number' ? noise : pick(noise))),
+      arena,
+    ),
+    ...binderGain(binder, frequencyHz, direct, sampledBands ? pathsOf(binder, sampledBands) : paths, arena),
+    ...maskFields(binder, tones, limits, arena),
     budget,
     gapDb: binder.gapDb ?? DEFAULT_GAP_DB,
     ...userFields(withMaskedOutOfGroups(binder, mostWatts), netSymbolRateHz(profile)),

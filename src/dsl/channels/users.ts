@@ -1,4 +1,4 @@
-import { type Arena, heap } from '../../model/arena.js';
+import type { Arena } from '../../model/arena.js';
 import type { FloatTensor } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import type { Problem, Tensor } from '../../model/types.js';
@@ -63,14 +63,20 @@ export function userFields(users: readonly User[], symbolRateHz: number): Partia
   };
 }
 
-/** Puts each user's values side by side, in the smallest array that broadcasts to [K,N]. */
-export function sideBySide(columns: readonly (number | Float64Array)[], arena: Arena = heap): Tensor {
-  const kept = columns.every((column) => column === columns[0]) ? columns.slice(0, 1) : columns;
-  const rows = kept.find((column) => typeof column !== 'number')?.length ?? 1;
-  const data = arena.float64(rows * kept.length);
-  kept.forEach((column, n) => {
-    if (typeof column === 'number') for (let k = 0; k < rows; k++) data[k * kept.length + n] = column;
-    else for (let k = 0; k < rows; k++) data[k * kept.length + n] = column[k];
+type Column = number | Float64Array;
+
+/** Puts each user's values side by side, [K,N], or [1,N] if all are single numbers. */
+export function interleaved(columns: readonly Column[], arena: Arena): Tensor & { data: Float64Array } {
+  const [rows, users] = [columns.find((column) => typeof column !== 'number')?.length ?? 1, columns.length];
+  const data = arena.float64(rows * users);
+  columns.forEach((column, n) => {
+    if (typeof column === 'number') for (let k = 0; k < rows; k++) data[k * users + n] = column;
+    else for (let k = 0; k < rows; k++) data[k * users + n] = column[k];
   });
-  return { shape: [rows, kept.length], data };
+  return { shape: [rows, users], data };
+}
+
+/** The same in the smallest array that broadcasts to [K,N]. */
+export function sideBySide(columns: readonly Column[], arena: Arena): Tensor {
+  return interleaved(columns.every((column) => column === columns[0]) ? columns.slice(0, 1) : columns, arena);
 }
