@@ -24,28 +24,37 @@ function tensorOf(name: string, lists: unknown): { shape: number[]; read(): Floa
   // JSON has no Infinity, and MATLAB and JavaScript write null for it.
   const nullValue = /mask|max.?bits/i.test(name) ? Infinity : NaN;
   const place: number[] = [];
-  const visit = (part: unknown, take: (value: number) => void): void => {
+  /** Returns the place after the part's numbers. Without `data` it only checks them. */
+  const visit = (part: unknown, at: number, data?: Float64Array): number => {
     const length = shape.at(place.length);
     const value = length === undefined ? entryOf(part, nullValue) : undefined;
-    if (value !== undefined) return take(value);
+    if (value !== undefined) {
+      if (data) data[at] = value;
+      return at + 1;
+    }
     if (!Array.isArray(part) || part.length !== length) {
       const wanted = length === undefined ? 'a number' : `a list of ${length}`;
       throw new InputError(
         `${name || 'The list'}${formatShape(place.splice(0))} must be ${wanted}, like its neighbours.`,
       );
     }
-    part.forEach((entry, i) => {
-      place.push(i);
-      visit(entry, take);
-      place.pop();
-    });
+    const isInnermost = place.length === shape.length - 1;
+    for (let i = 0; i < part.length; i++) {
+      if (isInnermost && typeof part[i] === 'number') {
+        if (data) data[at] = part[i];
+        at++;
+      } else {
+        place.push(i);
+        at = visit(part[i], at, data);
+        place.pop();
+      }
+    }
+    return at;
   };
   const read = (): FloatTensor => {
     // Ragged lists may claim far more numbers than they hold.
-    visit(lists, () => {});
-    const data = new Float64Array(sizeOf(shape));
-    let filled = 0;
-    visit(lists, (value) => (data[filled++] = value));
+    const data = new Float64Array(visit(lists, 0));
+    visit(lists, 0, data);
     return { shape, data };
   };
   return { shape, read };

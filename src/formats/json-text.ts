@@ -4,6 +4,9 @@ import { damaged } from './source.js';
 import { lineAt } from './text.js';
 import { listOf, type Note } from './variable.js';
 
+/** Nearly all characters lie between these, and are passed over quickly. */
+const [MINUS, NINE] = [45, 57];
+
 function checkWidth(counts: typeof LIMITS.json): void {
   for (const [what, most] of Object.entries(LIMITS.json)) {
     if (counts[what as keyof typeof counts] <= most) continue;
@@ -21,6 +24,8 @@ function toStrictJson(text: string): { strict: string; repeated: Set<string> } {
   let [stringStart, stringEnd] = [0, 0];
   let [copied, depth, commas, lists, strings, objects] = [0, 0, 0, 0, 0, 0];
   for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= MINUS && code <= NINE) continue;
     const letter = text[i];
     if (letter === ',') commas++;
     else if (letter === ':') {

@@ -104,10 +104,10 @@ function findGroupViolation(batch: Batch, spent: Float64Array): string | undefin
 export function findViolation(batch: Batch, power: Float64Array, budgetMode: BudgetMode): string | undefined {
   const { first, tones, users, mask, budget, fixed } = batch;
   // A mask worked out from dB may differ in its last digit from one JavaScript engine to another.
-  const at = power.findIndex(
-    (value, i) => !(value >= 0 && value <= mask[i] * (1 + BUDGET_TOLERANCE) && value < Infinity),
-  );
-  if (at >= 0) {
+  let at = 0;
+  while (at < power.length && power[at] >= 0 && power[at] <= mask[at] * (1 + BUDGET_TOLERANCE) && power[at] < Infinity)
+    at++;
+  if (at < power.length) {
     const row = Math.floor(at / users);
     const place = `${first + Math.floor(row / tones)},${row % tones},${at % users}`;
     return `power[${place}] is ${power[at]} W, outside the range from 0 to its mask of ${mask[at]} W.`;

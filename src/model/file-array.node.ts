@@ -86,18 +86,14 @@ export function verifyChecksums(arrays: Iterable<ArrayInput | undefined>): void 
 }
 
 /** A read of the whole array tests its checksum at once. After a read of a part, that is left to `verifyChecksums`. */
-export function readFileArray(
-  { fd, byteOffset: from, checksum }: FileArray,
-  into: FloatArray,
-  sum: Crc32 = sumBytes,
-): void {
+export function readFileArray({ fd, byteOffset: from, checksum }: FileArray, into: FloatArray): void {
   const to = from + into.byteLength;
   const isToBeSummed = checksum !== undefined && sums.get(checksum.id)?.get(from)?.to !== to;
   let crc = 0;
   for (let done = 0; done < into.byteLength; done += BLOCK_BYTES) {
     const block = new Uint8Array(into.buffer, into.byteOffset + done, Math.min(BLOCK_BYTES, into.byteLength - done));
     readBytes(fd, from + done, block);
-    if (isToBeSummed) crc = sum(block, crc);
+    if (isToBeSummed) crc = sumBytes(block, crc);
   }
   if (isToBeSummed) addSums([{ id: checksum.id, from, to, crc }]);
   if (checksum?.from === from && checksum.to === to) verify(fd, checksum);

@@ -17,7 +17,9 @@ export function bitsAt(batch: Batch, power: Float64Array, i: number): number {
 
 /** The bits that each user loads on each tone, [B,K,N]. */
 export function bitLoading(batch: Batch, power: Float64Array): Float64Array {
-  return power.map((_, i) => bitsAt(batch, power, i));
+  const bits = new Float64Array(power.length);
+  for (let i = 0; i < bits.length; i++) bits[i] = bitsAt(batch, power, i);
+  return bits;
 }
 
 /** Sums a [B,K,N] array over its tones, to [B,N]. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { problemFromNpz } from '../../src/formats/npz-bytes.js';
+import { fieldsFromNpz } from '../../src/formats/npz-bytes.js';
 import { readBatch } from '../../src/model/batch.js';
 import { gainsOn } from '../../src/model/gains.js';
 import { shapeProblem } from '../../src/model/shape.js';
@@ -45,8 +45,8 @@ describe('factored gains', () => {
   ])('are read from %s', async (_, contents) => expect(await read(contents)).toEqual(EXPECTED));
 
   test('are read by the page', async () => {
-    const { problem, notes } = await problemFromNpz(npz({ ...MEMBERS, noise: 1e-9, budget: 1 }));
-    expect([gainsOf(problem), notes]).toEqual([EXPECTED, []]);
+    const { fields, notes } = await fieldsFromNpz(npz({ ...MEMBERS, noise: 1e-9, budget: 1 }));
+    expect([gainsOf(fields), notes]).toEqual([EXPECTED, []]);
   });
 
   test.each(['npz', 'mat', 'h5', 'json'])('are saved as .%s with all other members', async (extension) => {

@@ -76,7 +76,7 @@ describe('a Broadcom dump', () => {
 
   test('tells a binder file where it ends, or that it misses the line', () => {
     const warnings = [];
-    const binder = (profile) => `profile: ${profile}\nlines: [{ length: 1 km, measurement: a.txt }]`;
+    const binder = (profile) => `version: 1\nprofile: ${profile}\nlines: [{ length: 1 km, measurement: a.txt }]`;
     const options = { readFile: () => sloping('Mode: ADSL2+'), onWarning: (warning) => warnings.push(warning) };
     parseBinder(binder('adsl'), options);
     expect(warnings).toEqual(["a.txt: It ends at 0.21 MHz, so 206 of the line's 224 tones are dead."]);

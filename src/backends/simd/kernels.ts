@@ -27,8 +27,6 @@ export interface Kernels {
   pointerBytes: number;
   /** Takes byte offsets into the memory. */
   run: Entry;
-  /** Continues a CRC-32 over bytes in the memory. */
-  crc32(bytes: Uint8Array, previous: number, scratch: number): number;
   /** What the addon can do and WebAssembly cannot. It also reads files. */
   native?: {
     /** Runs all of a kernel's items on one of at most `threads` threads, once one is free. */
@@ -88,7 +86,6 @@ export async function openKernels(memory: Memory, width: Width, hugeBytes = 0): 
     base,
     pointerBytes: 8,
     run: (kernel, job, from, to, scratch) => entry!(kernel, base + job, from, to, base + scratch),
-    crc32: crc32!,
     native: {
       start: (kernel, job, items, scratch, ...queued) =>
         entry!(kernel, base + job, 0, items, base + scratch, ...queued),

@@ -146,13 +146,11 @@ export class Machine {
 
   /** Fills an array in this memory from a file. A team shares the reading. */
   read(file: FileArray, into: FloatArray): void {
-    const { stack, scratchBytes, kernels } = this;
     const words = into.byteLength / 4;
     const pieces = this.piecesOf(words, words);
-    const scratch = stack.scoped(() => stack.reserve(this.threads * scratchBytes)) + STACK_BYTES;
     const place = [file.fd, file.byteOffset, into.byteOffset, file.checksum?.id ?? -1];
-    if (pieces > 1) this.team!.lead(READ, words, pieces, [scratch, scratchBytes, ...place]);
-    else readFileArray(file, into, (bytes, previous) => kernels.crc32(bytes, previous, scratch));
+    if (pieces > 1) this.team!.lead(READ, words, pieces, [0, 0, ...place]);
+    else readFileArray(file, into);
   }
 
   /** Shares all work with `helpers` more threads from now on. Each must be handed one of the invitations. */

@@ -3,7 +3,7 @@
  * pieces until none is left. Nobody waits for a member that is still starting, and since a piece's result does not
  * depend on who computes it, neither does the answer.
  */
-import { addSums, readFileArray } from '#file-array';
+import { addSums, readFileArray, sumBytes } from '#file-array';
 import type { Task } from '../../runtime/task.js';
 import { availableWidths, type Kernels, openKernels, type Width } from './kernels.js';
 import type { Memory } from './memory.js';
@@ -48,14 +48,14 @@ export class Team {
   }
 
   /** Reads part of an array, and keeps its checksum with this thread's others unless `id` is negative. */
-  private read(from: number, to: number, scratch: number, [fd, fileOffset, into, id]: number[]): void {
+  private read(from: number, to: number, [fd, fileOffset, into, id]: number[]): void {
     // Growing by nothing brings this thread's view of the memory up to date.
     if ('grow' in this.memory && this.memory.buffer.byteLength < into + to * 4) this.memory.grow(0);
     const part = new Float32Array(this.memory.buffer, into + from * 4, to - from);
     const byteOffset = fileOffset + from * 4;
     readFileArray({ shape: [part.length], precision: 'float32', fd, byteOffset }, part);
     if (id < 0) return;
-    const crc = this.kernels.crc32(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), 0, scratch);
+    const crc = sumBytes(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), 0);
     addSums([{ id, from: byteOffset, to: byteOffset + part.byteLength, crc }]);
   }
 
@@ -68,7 +68,7 @@ export class Team {
     const from = Math.floor(((pieces - left) * items) / pieces);
     const to = Math.floor(((pieces - left + 1) * items) / pieces);
     try {
-      if (kernel === READ) this.read(from, to, scratch + member * share, args);
+      if (kernel === READ) this.read(from, to, args);
       else this.kernels.run(kernel, args[0], from, to, scratch + member * share);
     } catch {
       Atomics.store(this.counters, FAILED, 1);
@@ -85,7 +85,7 @@ export class Team {
     Atomics.notify(this.counters, UNCLAIMED);
     while (Atomics.load(this.counters, FINISHED) < pieces) this.helpOnce(0);
     // Only a read can fail. Repeating it here throws its error on the thread that can report it.
-    if (Atomics.exchange(this.counters, FAILED, 0)) this.read(0, items, args[0], args.slice(2));
+    if (Atomics.exchange(this.counters, FAILED, 0)) this.read(0, items, args.slice(2));
   }
 
   /** Blocks the thread, helping, until the team is dismissed. */
