@@ -8,7 +8,7 @@ cable: 0.5 mm
 notches: amateur
 # Chosen by fipdb back-off:
 dpbo: { esel: 30 dB, mus: -81.5 dBm/Hz, fmax: 1272.1875 kHz }
-upbo: { us1: { a: 62.25, b: 11.72 }, us2: { a: 56.99, b: 9.6 } }
+upbo: { us1: { a: 77.77, b: 8.33 }, us2: { a: 80.23, b: 2.68 } }
 
 lines:
   - { name: Exchange, count: 2, profile: adsl2+, length: 2.6 km, min-rate: { down: 8 Mbit/s } }

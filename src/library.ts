@@ -74,7 +74,7 @@ const BINDER_FILE: Keys = {
 };
 const BACK_OFF: Keys = {
   place: 'the options of chooseBackOff',
-  keys: keysOf<BackOffOptions>({ goal: 0, wholeBits: 0, seed: 0, signal: 0, threads: 0, onProgress: 0 }),
+  keys: keysOf<BackOffOptions>({ goal: 0, wholeBits: 0, percentile: 0, seed: 0, signal: 0, threads: 0, onProgress: 0 }),
 };
 
 // prettier-ignore

@@ -219,6 +219,18 @@ lines:
     );
   });
 
+  test("a binder's chosen settings keep its promises when they are exported", () => {
+    const cwd = scratchFolder();
+    const text = `{ version: 2, profile: vdsl2-17a, direction: up, cable: 26awg, tones: 1000-1019, seed: 3,
+      lines: [{ count: 4, length: 150 m }, { length: 800 m, weight: 0, min-rate: 560 kbit/s }] }`;
+    writeFileSync(join(cwd, 'in.yaml'), text);
+    const exitCode = (...flags) => {
+      expect(fipdb(['back-off', 'in.yaml', '-o', 'out.yaml', '--threads', '1', ...flags], { cwd }).status).toBe(0);
+      return fipdb(['export', 'out.yaml', '--algorithm', 'back-off', '-o', 'out.csv'], { cwd }).status;
+    };
+    expect([exitCode(), exitCode('--percentile', '100')]).toEqual([0, 3]);
+  });
+
   test.each([
     ['{ a: 1, lines: [] }', '{ a: 1, upbo: off, lines: [] }'],
     ['{ UPBO: { a: 1 }, lines: [] }', '{ upbo: off, lines: [] }'],

@@ -13,6 +13,11 @@ export function backOffCommand(program: Command): void {
     .addOption(new Option('--direction <name>', "only this one of the file's directions").choices(['down', 'up']))
     .option('--scenarios <count>', "scenarios for each point of the sweep (default: the file's)", parseCount)
     .option('--seed <number>', "seed of the draws (default: the file's)", parseNumber)
+    .option(
+      '--percentile <number>',
+      "a binder's minimum rates may fail in this many of 100 draws (default: 10)",
+      parseNumber,
+    )
     .option('--threads <count>', 'the most CPU threads to use (default: one for each core)', parseCount)
     .action(async (file, flags) => (await import('../run/back-off.js')).runBackOff(file, flags));
 }

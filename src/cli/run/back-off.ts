@@ -4,6 +4,7 @@ import { keyOf } from '../../dsl/back-off/file-keys.js';
 import type { Score } from '../../dsl/back-off/score.js';
 import { spaceOf } from '../../dsl/back-off/space.js';
 import { type Binder, measurementWarnings } from '../../dsl/channels/binder.js';
+import { DEFAULT_DRAWS, drawOptionsOf } from '../../dsl/channels/draws.js';
 import { type Direction, DIRECTIONS } from '../../dsl/channels/profiles.js';
 import { inFlowStyle, withKey } from '../../dsl/channels/yaml/edit.js';
 import { findName } from '../../dsl/channels/yaml/names.js';
@@ -24,6 +25,7 @@ interface BackOffFlags extends Pick<Overrides, 'scenarios' | 'seed'> {
   json?: boolean;
   goal?: Goal;
   direction?: Direction;
+  percentile?: number;
   threads?: number;
 }
 
@@ -80,7 +82,10 @@ function choiceText(choice: BackOffChoice, binders: Binder[]): string {
   );
   const [key, value] = keyOf(choice);
   const where = binders.length > 1 ? `, with means over ${binders.length} scenarios` : '';
-  return `${table}\n\nThe best of ${choice.candidates} settings${where}:\n${key}: ${inFlowStyle(value)}`;
+  const isBeaten =
+    given && given.missed <= best.missed && goalOf(choice.goal).sign * (given.goalValue - best.goalValue) > 0;
+  const note = isBeaten ? "\nThe file's settings miss a minimum rate in too many other draws of the crosstalk." : '';
+  return `${table}${note}\n\nThe best of ${choice.candidates} settings${where}:\n${key}: ${inFlowStyle(value)}`;
 }
 
 function choiceJson(choice: BackOffChoice, binders: Binder[]): object {
@@ -109,6 +114,7 @@ function tunedText(source: StudySource, choices: BackOffChoice[]): string {
 /** Ctrl-C stops the search, and the best settings so far are written as usual. */
 export async function runBackOff(path: string, flags: BackOffFlags): Promise<void> {
   const { study, source } = readStudyFile(path, { scenarios: flags.scenarios, seed: flags.seed });
+  const { percentile } = drawOptionsOf({ percentile: flags.percentile ?? DEFAULT_DRAWS.percentile });
   const lists = bindersOf(path, study, flags.direction);
   measurementWarnings(lists.flatMap(([first]) => first.lines)).forEach((warning) => warn(warning));
   if (flags.output !== undefined) checkOutput(path, flags.output, source);
@@ -123,6 +129,7 @@ export async function runBackOff(path: string, flags: BackOffFlags): Promise<voi
         const options = {
           goal: flags.goal ?? goal,
           wholeBits,
+          percentile,
           signal,
           threads: flags.threads,
           onProgress: progress.update,

@@ -10,6 +10,7 @@ import { type Goal, resolveSettings } from '../../model/settings.js';
 import type { Progress, Solver } from '../../solve/options.js';
 import { createSolver } from '../../solve/solver.js';
 import { evolve, type Member, type Order, pointsNear, type Search, spreadPoints } from './evolve.js';
+import { raisedMinimums } from './hold.js';
 import { type Model, modelOf, type Panel, panelsOf, type Score, scoreAll } from './score.js';
 import { type BackOff, type Space, spaceOf } from './space.js';
 
@@ -18,6 +19,8 @@ export interface BackOffOptions {
   goal?: Goal;
   /** Counts whole bits on each tone. Default false. */
   wholeBits?: boolean;
+  /** For one binder: aims at minimum rates that fail in at most this many of 100 other draws of its crosstalk, too. */
+  percentile?: number;
   /** Seeds the search. Default 1. */
   seed?: number;
   /** Ends the search early, with the best settings so far. */
@@ -44,8 +47,13 @@ const STARTS_PER_MEMBER = 4;
 const SAMPLE = { work: 1e4, leastTones: 48, mostTones: 256, generations: 30 };
 /** The sample errs by little, so the last generations start this share of each range around its answer. */
 const WHOLE = { work: 2e6, generations: 15, share: 0.02, leastMembers: 4 };
+const MOST_RAISES = 3;
 /** Spreads the phases of the binders' samples evenly, so that their errors cancel. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+function settingsOf({ upbo, dpbo }: BackOff): BackOff {
+  return { upbo, dpbo };
+}
 
 function countLines(binders: readonly Binder[]): number {
   return binders.reduce((sum, { lines }) => sum + lines.length, 0);
@@ -147,12 +155,44 @@ async function choose(
   };
 }
 
+/** Chooses again with higher minimums for as long as that helps them hold. The scores are those of the binder as given. */
+async function chooseToHold(
+  solver: Solver,
+  binder: Binder,
+  percentile: number,
+  options: BackOffOptions,
+): Promise<BackOffChoice> {
+  let choice = await choose(solver, [binder], options);
+  let aimed = binder;
+  for (let round = 0; round < MOST_RAISES && !options.signal?.aborted; round++) {
+    const raised = await raisedMinimums(solver, { ...binder, ...settingsOf(choice) }, aimed.lines, percentile);
+    const next = raised && (await choose(solver, [{ ...binder, lines: raised }], options));
+    if (!next || next.scores.best.missed > choice.scores.best.missed) break;
+    [aimed, choice] = [
+      { ...binder, lines: raised },
+      { ...next, candidates: choice.candidates + next.candidates },
+    ];
+  }
+  if (aimed === binder) return choice;
+  const panels = panelsOf(1, () => modelOf(binder), 3);
+  const [best, off, given] = await scoreAll(
+    solver,
+    panels,
+    [settingsOf(choice), {}, settingsOf(binder)],
+    resolveSettings(options),
+  );
+  return { ...choice, scores: { best, off, ...(choice.scores.given && { given }) } };
+}
+
 /** Chooses one UPBO (a, b) for each band, or one DPBO (ESEL, MUS and FMAX), for a binder or for many of one direction. */
 export async function chooseBackOff(
   given: Binder | readonly Binder[],
-  { threads, ...options }: BackOffOptions = {},
+  { threads, percentile, ...options }: BackOffOptions = {},
 ): Promise<BackOffChoice> {
+  const binders = [given].flat();
   // What modems send is a formula, which no GPU would be asked for.
   const solver = await createSolver({ backend: 'simd', threads });
-  return choose(solver, [given].flat(), options).finally(() => solver.dispose());
+  const isHeld = percentile !== undefined && binders.length === 1;
+  const choice = isHeld ? chooseToHold(solver, binders[0], percentile, options) : choose(solver, binders, options);
+  return choice.finally(() => solver.dispose());
 }
