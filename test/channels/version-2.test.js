@@ -59,6 +59,21 @@ describe('rate against reach', () => {
   });
 });
 
+test.each(['adsl', 'adsl2+'])('a faster neighbour never raises the rate of %s', (profile) => {
+  for (const direction of ['down', 'up']) {
+    for (const length of [300, 1000, 2000, 3000, 4500]) {
+      const rateWith = (...others) =>
+        modemRatesMbps(
+          file(`profile: ${profile}, cable: 26awg, direction: ${direction}`, `length: ${length} m`, ...others),
+        )[0];
+      for (const other of ['adsl2+', 'vdsl2-17a'])
+        expect(rateWith(`length: 3 km, profile: ${other}`), `${length} m ${direction}`).toBeLessThan(
+          1.001 * rateWith(),
+        );
+    }
+  }
+});
+
 describe('defaults', () => {
   test('signals lie at the template, and the gap holds a margin of 6 dB', () => {
     const { problem, maskDbmPerHz } = channelOf(file('profile: adsl', 'length: 1 km, min-rate: 3.68 Mbit/s'));

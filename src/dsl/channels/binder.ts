@@ -1,6 +1,7 @@
 import { type Arena, heap } from '../../model/arena.js';
 import { InputError } from '../../model/errors.js';
 import { printable } from '../../model/printable.js';
+import { BIT_TOLERANCE } from '../../model/score.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 import { keptAsToday } from './as-today.js';
@@ -11,7 +12,7 @@ import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
 import { type Paths, pathsOf } from './paths.js';
 import { checkPorts, limitAtPort, portOf, type PortSettings, withMaskedOutOfGroups } from './port-settings.js';
-import { type Band, intersectBands, netSymbolRateHz, type Profile } from './profiles.js';
+import { type Band, capWithinCeiling, intersectBands, netSymbolRateHz, type Profile } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import type { ToneGrid } from './tone-grid.js';
 import { interleaved, sideBySide, type User, userFields } from './users.js';
@@ -133,28 +134,24 @@ interface LineArrays {
 
 /**
  * A binder has one cap on bits, which holds its fastest profile within that one's ceiling. A line of a slower profile
- * gives up the highest tones, from where it could pass its own ceiling on a quiet cable.
+ * gives up its highest tones, until a quiet cable gives it no more than under its own cap. So no faster neighbour helps it.
  */
 function limitWithinCeiling(
   line: Line,
   binder: Binder,
   { gain, noise, standard: limit }: Omit<LineArrays, 'limit'>,
 ): Float64Array {
-  const { ceilingBitPerS = Infinity, bands } = line.profile ?? binder.profile;
+  const profile = line.profile ?? binder.profile;
   const { maxBitsPerTone } = binder.profile;
-  let bitsLeft = ceilingBitPerS / netSymbolRateHz(binder.profile);
-  if (
-    bitsLeft === Infinity ||
-    isFixed(line) ||
-    bands.reduce((count, [first, last]) => count + last - first + 1, 0) * maxBitsPerTone <= bitsLeft
-  )
-    return limit;
+  if (!profile.ceilingBitPerS || isFixed(line)) return limit;
+  const ownCap = capWithinCeiling(profile, netSymbolRateHz(binder.profile));
+  if (ownCap >= maxBitsPerTone) return limit;
   const gap = fromDb(binder.gapDb ?? DEFAULT_GAP_DB);
-  return limit.map((watts, k) => {
-    const snr = gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k]));
-    bitsLeft -= Math.min(maxBitsPerTone, Math.log2(1 + snr));
-    return bitsLeft >= 0 ? watts : 0;
-  });
+  const bits = limit.map((watts, k) =>
+    Math.log2(1 + (gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k])))),
+  );
+  let bitsLeft = bits.reduce((sum, own) => sum + Math.min(ownCap, own), BIT_TOLERANCE);
+  return limit.map((watts, k) => ((bitsLeft -= Math.min(maxBitsPerTone, bits[k])) >= 0 ? watts : 0));
 }
 
 function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {

@@ -1,5 +1,5 @@
 // The profiles that the keys of a binder file come to.
-import { type Direction, intersectBands, netSymbolRateHz, type Profile, tonesOf } from '../profiles.js';
+import { capWithinCeiling, type Direction, intersectBands, netSymbolRateHz, type Profile } from '../profiles.js';
 import { DEFAULT_EFFICIENCY, DEFAULT_FRAME, type StandardName, standardProfile, timeShare } from '../standards.js';
 import type { BinderKeys } from './binder-keys.js';
 import type { InDirection } from './directed.js';
@@ -22,12 +22,6 @@ export function withFileKeys(standard: Profile, keys: Keys): Profile {
     maskDbmPerHz: keys.mask ?? standard.maskDbmPerHz,
     maxBitsPerTone: keys['max-bits-per-tone'] ?? standard.maxBitsPerTone,
   };
-}
-
-/** The most bits that every tone can carry at once within the ceiling, in hundredths. */
-function capWithinCeiling({ bands, maxBitsPerTone, ceilingBitPerS = Infinity }: Profile, symbolRateHz: number): number {
-  const cap = ceilingBitPerS / (symbolRateHz * tonesOf(bands).length);
-  return Math.min(maxBitsPerTone, Math.floor(100 * cap) / 100);
 }
 
 export function fileProfiles(keys: Keys, direction: Direction): FileProfiles {
