@@ -15,12 +15,15 @@ import {
   type StoredManifest,
   writeManifest,
 } from './manifest.js';
-import { compareVersions } from './versions.js';
+import { findChangedModel } from './meanings.js';
+import { readProgress } from './progress.js';
+import { parseStudy } from './study-file.js';
+import { compareVersions, versionRanges } from './versions.js';
 
 /** What an atomic write of one of the folder's files leaves behind when it is killed. */
 const LEFTOVER = /^\.(manifest\.json|progress\.json|lines\.parquet|report\.html|\d+-[a-z-]+\.npz)\..*\.tmp$/;
 
-function findMismatch(stored: StoredManifest, wanted: Manifest): string | undefined {
+function findMismatch(stored: StoredManifest, done: number, wanted: Manifest): string | undefined {
   const { first, count } = stored.range;
   if (compareVersions(stored.fipdbVersion, version) > 0)
     return `was written by fipdb ${stored.fipdbVersion}, and this is ${version}. Upgrade fipdb`;
@@ -29,6 +32,9 @@ function findMismatch(stored: StoredManifest, wanted: Manifest): string | undefi
   if (first !== wanted.range.first || count !== wanted.range.count) {
     return `is for ${count} of this study's scenarios, from ${first} on. Use the same --shard`;
   }
+  const releases = [version, ...versionRanges(stored, done).map(({ fipdbVersion }) => fipdbVersion)];
+  const changed = done < count && findChangedModel(parseStudy(stored.source), releases);
+  if (changed) return `was begun by fipdb ${stored.fipdbVersion}, and ${changed}. Finish it with that release`;
   const isOtherBackend = new Set([stored.backend, wanted.backend, 'auto']).size > 2;
   return isOtherBackend ? `was begun on the backend ${stored.backend}. Use that one` : undefined;
 }
@@ -41,7 +47,7 @@ export function findEarlierRun(folder: string, wanted: Manifest): StoredManifest
     return undefined;
   }
   const stored = readManifest(folder);
-  const mismatch = findMismatch(stored, wanted);
+  const mismatch = findMismatch(stored, readProgress(folder).done, wanted);
   if (mismatch) throw new InputError(`${folder} ${mismatch}, or give another folder.`);
   return stored;
 }

@@ -3,7 +3,6 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import * as z from 'zod';
 import { version } from '../../package.json';
-import { bareName } from '../dsl/channels/yaml/names.js';
 import { writeAtomically } from '../formats/node/atomic-file.js';
 import { reasonOf } from '../formats/node/file-source.js';
 import { noteInput } from '../formats/node/overwrite.js';
@@ -12,8 +11,10 @@ import { InputError } from '../model/errors.js';
 import { type BackendChoice, BACKENDS } from '../backends/registry.js';
 import { type Algorithm, ALGORITHMS, EFFORTS, type Settings } from '../model/settings.js';
 import { FILES } from './files.js';
+import { earlierDefaults } from './meanings.js';
 import type { Range, Study } from './study.js';
 import { parseStudy, type StudySource } from './study-file.js';
+import type { VersionRange } from './versions.js';
 
 const FORMAT = 'fipdb-study';
 const FORMAT_VERSION = 2;
@@ -44,11 +45,6 @@ export interface Manifest {
   /** Those of the first point. */
   settings: Settings;
   source: StudySource;
-}
-
-export interface VersionRange {
-  fipdbVersion: string;
-  range: Range;
 }
 
 const count = z.int().nonnegative();
@@ -149,13 +145,6 @@ export function noteStudyInput(folder: string): void {
   for (const name of [FILES.manifest, FILES.progress, FILES.csv]) noteInput(join(folder, name));
 }
 
-/** The defaults under which a folder of format version 1 was solved, where they matter to it and are not today's. */
-function earlierDefaults(manifest: Partial<Manifest>, { text }: StudySource): Record<string, string> {
-  const isHeld = manifest.settings?.minRateMode !== 'floor' && bareName(text).includes('minrate');
-  const isUnbound = manifest.kind === 'binder' && /[ud]pbo/.test(bareName(text));
-  return { ...(isHeld && { 'min-rate-mode': 'hold' }), ...(isUnbound && { 'back-off-binds': 'false' }) };
-}
-
 export function readManifest(folder: string): StoredManifest {
   const path = join(folder, FILES.manifest);
   const value = readJson(path);
@@ -173,6 +162,6 @@ export function readManifest(folder: string): StoredManifest {
     throw new InputError(`${path} is damaged at ${place}. Run the study into a new folder.`);
   }
   const { source } = stored.data;
-  if (head.data.formatVersion === 1) source.defaults = earlierDefaults(value as Partial<Manifest>, source);
+  if (head.data.formatVersion === 1) source.defaults = earlierDefaults(value as Partial<Manifest>, source.text);
   return stored.data;
 }

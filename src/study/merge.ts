@@ -4,6 +4,7 @@ import { InputError } from '../model/errors.js';
 import { finishFolder } from './finish.js';
 import { openShard, type StudyFolder } from './folder.js';
 import { createManifest, isSameStudy, isStudyFolder, writeManifest } from './manifest.js';
+import { findChangedModel } from './meanings.js';
 import { readRowBytes } from './read-rows.js';
 import type { StudyOutcome } from './run.js';
 import { spectraPaths, type Store, withStore } from './store.js';
@@ -16,6 +17,27 @@ function shardsAt(path: string, output: string): string[] {
     .map((name) => join(path, name))
     .filter((each) => isStudyFolder(each) && resolve(each) !== resolve(output));
   return inside.length > 0 ? inside : [path];
+}
+
+function checkMeanings(shards: StudyFolder[]): void {
+  const defaults = new Set(
+    shards.map(({ manifest }) =>
+      Object.entries(manifest.source.defaults ?? {})
+        .map((pair) => pair.join(': '))
+        .join(', '),
+    ),
+  );
+  const releases = shards.flatMap(({ manifest }) =>
+    versionRanges(manifest, manifest.range.count).map((each) => each.fipdbVersion),
+  );
+  const isOneStudy = shards.every(({ manifest }) => isSameStudy(manifest, shards[0].manifest));
+  const reason = isOneStudy
+    ? findChangedModel(shards[0].study, releases)
+    : defaults.size > 1 && `only some were begun under the default ${[...defaults].find(Boolean)}`;
+  if (reason)
+    throw new InputError(
+      `The shards are of several releases, and ${reason}. Run the older ones again, into new folders.`,
+    );
 }
 
 /** Puts shards in order, after checking that they hold each scenario of one study once. */
@@ -63,6 +85,7 @@ export async function mergeShards(
 ): Promise<StudyOutcome> {
   const opened: StudyFolder[] = [];
   for (const path of paths.flatMap((each) => shardsAt(each, folder))) opened.push(await openShard(path));
+  checkMeanings(opened);
   const shards = inOrder(opened);
   shards.forEach(checkSpectra);
   const [{ study, manifest: latest }] = shards.toSorted((a, b) =>

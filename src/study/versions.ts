@@ -1,7 +1,15 @@
 // Which release of fipdb solved which of a study's scenarios.
-import type { StoredManifest, VersionRange } from './manifest.js';
+import type { Range } from './study.js';
 
-type Versions = Pick<StoredManifest, 'fipdbVersion' | 'earlierVersions'>;
+export interface VersionRange {
+  fipdbVersion: string;
+  range: Range;
+}
+
+interface Versions {
+  fipdbVersion: string;
+  earlierVersions?: VersionRange[];
+}
 
 /** Positive if `a` is the later release. */
 export function compareVersions(a: string, b: string): number {
@@ -10,7 +18,7 @@ export function compareVersions(a: string, b: string): number {
 }
 
 /** The releases that solved the first `done` scenarios of a folder, in order. */
-export function versionRanges(manifest: Versions & Pick<StoredManifest, 'range'>, done: number): VersionRange[] {
+export function versionRanges(manifest: Versions & { range: Range }, done: number): VersionRange[] {
   const ranges: VersionRange[] = [];
   let next = manifest.range.first;
   const extend = (fipdbVersion: string, end: number): void => {

@@ -1,15 +1,16 @@
-// Everything in stored/ but the two YAML files was written by release 0.2.0, and is never written again. whole.csv is the
+// Everything in stored/ but the YAML files was written by release 0.2.0, and is never written again. whole.csv is the
 // lines.csv of the whole study.
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { benchmarkTable } from '../../src/benchmark/table.js';
 import { binderProblem, openProblem, openStudy, parseBinder, readResult, runStudy, solve } from '../../src/node.js';
 import { parseRegion } from '../../src/regions/region-file.js';
+import { openShard } from '../../src/study/folder.js';
 import { mergeShards } from '../../src/study/merge.js';
 import { root, scratchFolder } from '../support/cli.js';
-import { csvOf, rowsOf, writeStudy } from '../support/studies.js';
+import { csvOf, rowsOf, snapshotOf, writeStudy } from '../support/studies.js';
 
 const stored = (name) => join(root, 'test/release-0.2.0/stored', name);
 const textOf = (name) => readFileSync(stored(name), 'utf8');
@@ -45,17 +46,63 @@ test('a region and a benchmark open whole', () => {
   expect(benchmarkTable(benchmark).rows).toHaveLength(benchmark.rows.length);
 });
 
-test("a study's shard is merged with one of today's", async () => {
-  const [first, merged] = [scratchFolder(), scratchFolder()];
-  cpSync(stored('shard-1'), first, { recursive: true });
+const run = (study, folder, options) => runStudy(study, folder, { threads: 1, onWarning() {}, ...options });
+const merge = (...shards) => mergeShards(shards, scratchFolder(), () => {});
+const WITHOUT_BACK_OFF = { algorithms: ['fipdb', 'flat'] };
+
+/** A first shard has the rows of a whole study that was stopped half way. */
+function unfinished(name) {
+  const folder = scratchFolder();
+  cpSync(stored(name), folder, { recursive: true });
+  const manifest = JSON.parse(textOf(`${name}/manifest.json`));
+  const range = { first: 0, count: manifest.scenarios };
+  writeFileSync(join(folder, 'manifest.json'), JSON.stringify({ ...manifest, range }));
+  return folder;
+}
+
+test('a study carries on with back-off that binds no other algorithm, as in its first rows', async () => {
+  const [begun, fresh] = [unfinished('unbound-shard-1'), scratchFolder()];
+  for (const folder of [begun, fresh]) await run(stored('unbound.yaml'), folder, WITHOUT_BACK_OFF);
+  const sent = (folder) =>
+    rowsOf(folder).flatMap((row) => (row.algorithm === 'flat' && row.name === 'RT' ? row.power_mw : []));
+  expect(csvOf(begun).startsWith(csvOf(stored('unbound-shard-1')))).toBe(true);
+  // Eight tones at −40 dBm/Hz.
+  expect(sent(begun)).toEqual(near([3.45, 3.45, 3.45, 3.45]));
+  expect(Math.max(...sent(fresh))).toBeLessThan(1);
+  expect((await openStudy(begun)).manifest.source.defaults).toEqual({ 'back-off-binds': 'false' });
+});
+
+test("a shard is merged with one of today's only if that has the same defaults", async () => {
+  const [bound, unbound] = [scratchFolder(), scratchFolder()];
+  const options = { ...WITHOUT_BACK_OFF, shard: '2/2' };
+  await run(stored('unbound.yaml'), bound, options);
+  await run(writeStudy(scratchFolder(), `${textOf('unbound.yaml')}back-off-binds: false\n`), unbound, options);
+  await expect(merge(stored('unbound-shard-1'), bound)).rejects.toThrow(
+    /only some were begun under the default back-off-binds: false/,
+  );
+  expect(await merge(stored('unbound-shard-1'), unbound)).toMatchObject({ done: 4, total: 4 });
+});
+
+test('rows of the earlier algorithm back-off open whole, and get none of the later one beside them', async () => {
+  const bits = [];
+  for await (const rows of (await openShard(stored('shard-1'))).scenarios()) bits.push(...rows.map((row) => row.bits));
+  expect(bits).toEqual(rowsOf(stored('shard-1')).map((row) => row.bits));
+
+  const folder = unfinished('shard-1');
+  const before = snapshotOf(folder);
+  await expect(run(stored('study.yaml'), folder, { spectra: 1 })).rejects.toThrow(
+    /begun by fipdb 0\.2\.0, and the algorithm back-off means/,
+  );
+  expect(snapshotOf(folder)).toEqual(before);
+
   const second = scratchFolder();
-  // That release's back-off bound only its own algorithm.
-  const study = writeStudy(scratchFolder(), `${textOf('study.yaml')}back-off-binds: false\n`);
-  await runStudy(study, second, { threads: 1, spectra: 1, shard: '2/2', onWarning() {} });
-  await mergeShards([second, first], merged, () => {});
-  expect(csvOf(merged).startsWith(csvOf(stored('shard-1')))).toBe(true);
-  expect((await openStudy(merged)).manifest).toMatchObject({ scenarios: 8 });
+  await run(writeStudy(scratchFolder(), `${textOf('study.yaml')}back-off-binds: false\n`), second, {
+    spectra: 1,
+    shard: '2/2',
+  });
+  await expect(merge(stored('shard-1'), second)).rejects.toThrow(/the algorithm back-off means something else/);
+  // The same binders are still drawn.
   const whole = Papa.parse(textOf('whole.csv'), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
-  const flat = (rows) => rows.filter((row) => row.algorithm === 'flat').map((row) => row.bits);
-  expect(flat(rowsOf(merged))).toEqual(near(flat(whole)));
+  const flat = (rows) => rows.filter((row) => row.algorithm === 'flat' && row.scenario >= 4).map((row) => row.bits);
+  expect(flat(rowsOf(second))).toEqual(near(flat(whole)));
 });

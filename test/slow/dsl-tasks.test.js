@@ -13,6 +13,7 @@ test.each([
   ['adsl-remote-terminal', [0, 1, 2, 3, 17, 209, 596]],
   ['gfast-vectoring', [0, 1, 2, 3, 33]],
   ['vdsl2-near-far', [0]],
+  ['long-lines', [0]],
   ['seven-lines', [0]],
   ['street', [0]],
 ])('the masks of %s keep 98%% of the objective, and every promise', (name, scenarios) => {
