@@ -48,6 +48,11 @@ export class Results {
     this.container.classList.add('stale');
   }
 
+  clear(): void {
+    this.container.replaceChildren(this.figures);
+    this.figures.replaceChildren();
+  }
+
   private drawSoon(): void {
     this.timer ??= window.setTimeout(() => this.draw(), this.restUntil - performance.now());
   }

@@ -65,6 +65,7 @@ export class SolveView {
       onCommit: () => afterClick(() => this.catchUp()),
       onDownload: () => this.saveBinder(),
     });
+    this.results.clear();
     this.restart();
   }
 

@@ -1,7 +1,7 @@
 // `fipdb pipe`: answers one request after another, on a solver that stays warm. docs/protocol.md is its contract.
 import { numericMembers, runMembers } from '../../formats/results/members.js';
 import { InputError, messageOf } from '../../model/errors.js';
-import { shapeProblem } from '../../model/shape.js';
+import { shapeGains } from '../../model/shape.js';
 import type { Progress, Solver, SolverOptions } from '../../solve/options.js';
 import { createSolver } from '../../solve/solver.js';
 import type { Call } from './call.js';
@@ -12,12 +12,12 @@ import { ReplyWriter, type Request, RequestReader } from './messages.js';
 const PROGRESS_MS = 200;
 
 async function solve({ solver, problem, options, warn, sendPart }: Call): Promise<object> {
-  const { scenarios: total } = shapeProblem(problem);
+  const { scenarios: total } = shapeGains(problem);
   options.onProgress({ done: 0, total });
   const run = await solver.stream(
     problem,
     (solution, first) => {
-      const members = numericMembers({ ...solution, isCertified: solution.upperBound !== undefined }, problem);
+      const members = numericMembers({ isCertified: solution.upperBound !== undefined, ...solution }, problem);
       const arrays = members.map(({ name, type, shape, of }) => ({ name, type, shape, data: of(solution) }));
       sendPart({ first, total, values: { status: solution.status } }, arrays);
     },
@@ -61,7 +61,7 @@ class Session {
     return work({
       solver: await this.solverFor(options),
       problem,
-      options: { ...options, onProgress },
+      options: { onProgress, ...options },
       graded: { power, settings },
       warn: this.warn,
       sendPart: (header, arrays) => this.replies.hold({ type: 'part', ...header }, arrays),
@@ -80,7 +80,7 @@ class Session {
       }),
     );
     clearInterval(timer);
-    this.replies.send({ ...last, warnings: this.warnings.splice(0) });
+    this.replies.send(Object.assign(last, { warnings: this.warnings.splice(0) }));
   }
 
   async close(): Promise<void> {

@@ -139,7 +139,9 @@ export class ReplyWriter {
   hold(header: object, arrays: ReplyArray[] = []): void {
     const listed: Record<string, object> = {};
     for (const { name, type, shape } of arrays) listed[name] = { type, shape };
-    this.put(Buffer.from(`${JSON.stringify(arrays.length > 0 ? { ...header, arrays: listed } : header)}\n`));
+    this.put(
+      Buffer.from(`${JSON.stringify(arrays.length > 0 ? Object.assign(header, { arrays: listed }) : header)}\n`),
+    );
     for (const { data } of arrays) this.put(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
   }
 
