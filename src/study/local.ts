@@ -1,5 +1,6 @@
 import { type DeviceBackendName, isOnDevice } from '../backends/registry.js';
 import type { Orders } from '../backends/webgpu/remote.js';
+import { gainsPerScenario } from '../model/gains.js';
 import type { BackendName, Result } from '../model/settings.js';
 import { shapeProblem } from '../model/shape.js';
 import type { GainShape } from '../model/types.js';
@@ -18,9 +19,10 @@ export type MachineOptions = Pick<SolverOptions, 'backend' | 'threads' | 'gpu' |
 
 const MIB = 2 ** 20;
 
-/** What a thread holds, as measured: its heap and a small batch, and the copies of each gain of a large scenario. */
+/** What a thread holds, as measured: its heap and a small batch, and more for each gain and power of a large scenario. */
 const THREAD_BYTES = 38 * MIB;
 const BYTES_PER_GAIN = 24;
+const BYTES_PER_POWER = 140;
 
 /** What up to 32 threads may hold together. With the calling thread's own files and tables, that is under 1 GiB. */
 const MOST_BYTES = 800 * MIB;
@@ -61,8 +63,9 @@ export class LocalThreads {
   /** How many threads should each hold a batch of this study. Large scenarios get fewer, to bound the memory. */
   threadsFor(study: Study): number {
     if (!this.shapes.has(study)) this.shapes.set(study, shapeOf(study));
-    const { scenarios, tones, users } = this.shapes.get(study)!;
-    const batchBytes = BYTES_PER_GAIN * tones * users ** 2;
+    const shape = this.shapes.get(study)!;
+    const { scenarios, tones, users } = shape;
+    const batchBytes = BYTES_PER_GAIN * gainsPerScenario(shape) + BYTES_PER_POWER * tones * users;
     const fitting = (MOST_BYTES * Math.max(1, this.size / 32)) / (THREAD_BYTES + batchBytes);
     return Math.min(this.size, scenarios, Math.ceil(fitting));
   }

@@ -48,7 +48,7 @@ export function drawScenario({ points }: Study, index: number): Scenario {
     return { index, point, users: network.links, problem: (arena) => wirelessProblem(network, arena) };
   }
   const binder = drawBinder(point.template, turn);
-  return { index, point, users: binder.lines, binder, problem: () => binderModel(binder).problem };
+  return { index, point, users: binder.lines, binder, problem: (arena) => binderModel(binder, { arena }).problem };
 }
 
 /** Only `fipdb` has a choice of goals, or is certified. The others are there to be compared with, and keep their own. */

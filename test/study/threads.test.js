@@ -16,8 +16,8 @@ test('a study takes no more threads than it has cores, scenarios or memory for',
   expect(threadsFor({ cores: 16 })).toBe(16);
   expect(threadsFor({ cores: 32 })).toBeLessThan(32);
   expect(threadsFor({ cores: 32, scenarios: 5 })).toBe(5);
-  // 64 lines on over 1,000 tones hold at least 16 MB of gains in each of several copies.
-  const large = threadsFor({ cores: 32, lines: 64, profile: 'vdsl2-17a' });
+  // 192 lines on nearly 3,000 tones hold about 100 MB.
+  const large = threadsFor({ cores: 32, lines: 192, profile: 'vdsl2-17a' });
   expect(large).toBeGreaterThan(1);
   expect(large).toBeLessThan(16);
 });

@@ -2,9 +2,9 @@
 import { toDb } from '../../model/units.js';
 import type { Binder, Line } from './binder.js';
 import { type Cable, insertionGain } from './cables.js';
-import { PROFILES } from './profiles.js';
+import { type Profile, PROFILES } from './profiles.js';
 import { densityAt, type Spectrum } from './spectrum.js';
-import { cache } from './tone-grid.js';
+import { type Cache, cache } from './tone-grid.js';
 
 /** In one band, every line aims to arrive at the cabinet with −a − b·√f. */
 export interface UpboBand {
@@ -193,20 +193,31 @@ function applyUpbo(binder: Binder, tones: BinderTones, mask: Float64Array, isBou
   }
 }
 
+const CACHED_SHAPES = 64;
+const shapesOnTones = new WeakMap<Float64Array, Cache<Float64Array>>();
+
+/** A cabinet's signal on each tone. ESEL comes in half decibels, so the scenarios of a study meet the same few again. */
+function cabinetWatts(dpbo: LineDpbo, profile: Profile, frequencyHz: Float64Array): Float64Array {
+  const { belowMaskDb = 0, toneSpacingHz } = profile;
+  if (!shapesOnTones.has(frequencyHz)) shapesOnTones.set(frequencyHz, cache(CACHED_SHAPES));
+  return shapesOnTones.get(frequencyHz)!(JSON.stringify([dpbo, belowMaskDb]), () => {
+    const maskAt = cabinetMask(dpbo, toneSpacingHz);
+    const watts = new Float64Array(frequencyHz.length);
+    for (let k = 0; k < watts.length; k++) watts[k] = toneWatts(maskAt(frequencyHz[k]) - belowMaskDb, toneSpacingHz);
+    return watts;
+  });
+}
+
 /** The lines of one cabinet share their shape. */
 function applyDpbo(binder: Binder, { frequencyHz }: BinderTones, mask: Float64Array, isBound: IsBound): void {
   const { lines, profile } = binder;
   const cabinets = cache<Float64Array | null>(Infinity);
   lines.forEach((line, n) => {
     if (!isBound(line)) return;
-    const { belowMaskDb = 0, toneSpacingHz } = line.profile ?? profile;
+    const { belowMaskDb = 0 } = line.profile ?? profile;
     const shape = cabinets(`${line.offsetM} ${belowMaskDb}`, () => {
       const dpbo = dpboOf(binder, line);
-      if (!dpbo) return null;
-      const maskAt = cabinetMask(dpbo, toneSpacingHz);
-      const watts = new Float64Array(frequencyHz.length);
-      for (let k = 0; k < watts.length; k++) watts[k] = toneWatts(maskAt(frequencyHz[k]) - belowMaskDb, toneSpacingHz);
-      return watts;
+      return dpbo ? cabinetWatts(dpbo, line.profile ?? profile, frequencyHz) : null;
     });
     if (!shape) return;
     for (let k = 0, i = n; k < shape.length; k++, i += lines.length) if (shape[k] < mask[i]) mask[i] = shape[k];

@@ -76,7 +76,7 @@ export function binderGain(
   frequencyHz: Float64Array,
   direct: Float64Array[],
   paths: Paths,
-  arena: Arena = heap,
+  arena: Arena,
 ): Factors {
   const [tones, users] = [frequencyHz.length, direct.length];
   const { distinct, index } = crosstalkPaths(binder.lines, paths, arena);
