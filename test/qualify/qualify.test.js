@@ -132,3 +132,25 @@ test('any number of threads gives the same table', () => {
   );
   expect(two).toEqual(one);
 });
+
+test('the exported masks read back to the tiers that they were exported for, and leave other binders alone', async () => {
+  const rows = ['V,K,1500,18', ...[0, 1, 2, 3, 4].map((i) => `${i},K,${1500 + i},${i < 4 ? 4 : 'Basic'}`), 'V,L,500,4'];
+  const like = join(scratchFolder(), 'like.yaml');
+  const keys = 'version: 2, profile: adsl2+, cable: 26awg, crosstalk: { mean: -12 dB, spread: 0 dB }';
+  writeFileSync(like, `{ ${keys}, lines: [{ length: 1 km }] }`);
+  const flags = ['--like', like, '--tier', 'Basic=4', '--export', 'masks.json'];
+  const { lines, read } = qualify(`id,cabinet,length_m,tier\n${rows.join('\n')}`, ...flags);
+  expect(lines.map(({ verdict }) => verdict)).toEqual(['holds-if-optimised', ...Array(6).fill('holds')]);
+
+  const own = lines
+    .slice(0, 6)
+    .map(({ id, length_m }) => `{ name: '${id === 'V' ? 'K / V' : id}', length: ${length_m} m }`);
+  const binder = parseBinder(`{ ${keys}, masks: masks.json, lines: [${own}] }`, {
+    readFile: (name) => String(read(name)),
+  });
+  const problem = binderProblem(binder);
+  const { bits } = await solve(problem, { algorithm: 'back-off', threads: 1 });
+  bits.forEach((each, n) =>
+    expect((each * problem.symbolRateHz) / 1e6).toBeGreaterThanOrEqual(0.9999 * lines[n].tier_down_mbps),
+  );
+});

@@ -17,6 +17,11 @@ export function qualifyCommand(program: Command): void {
       collectOutputs(['.csv', '.xlsx', '.json', '.html']),
     )
     .option('--report <file>', 'write the report (.html)', collectOutputs(['.html']))
+    .option(
+      '--export <file>',
+      'write the masks behind holds-if-optimised and --sell (.json, .xml or .csv); repeatable',
+      collectOutputs(['.json', '.xml', '.csv']),
+    )
     .option('--sell <tier>', 'find the lines that can take a tier together, such as 50Mbit/s or 50/10')
     .option('--tier <name=rate>', 'the tier of a product, such as "Fibre 40=40/10"; repeatable', collect)
     .option(

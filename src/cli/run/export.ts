@@ -26,7 +26,7 @@ interface ExportFlags extends MachineFlags, SettingFlags {
 }
 
 /** The files are written, but a script should not load them unseen. */
-const MISSED_EXIT_CODE = 3;
+export const MISSED_EXIT_CODE = 3;
 
 /** A binder file is read as a study of one scenario in each of its directions. */
 function readSubjects(path: string, flags: ExportFlags): Subject[] {

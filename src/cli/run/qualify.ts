@@ -1,11 +1,12 @@
-import { basename, extname } from 'node:path';
+import { basename, extname, resolve } from 'node:path';
 import type { Row } from '../../dsl/qualify/inventory.js';
 import { outputCsv, outputJson, outputOf, outputWorkbook } from '../../dsl/qualify/output.js';
 import { type Qualification, qualify } from '../../dsl/qualify/qualify.js';
 import type { Question } from '../../dsl/qualify/verdicts.js';
-import { openAtomicFile } from '../../formats/node/atomic-file.js';
+import { type AtomicFile, openAtomicFile } from '../../formats/node/atomic-file.js';
 import { InputError } from '../../model/errors.js';
 import type { Effort } from '../../model/settings.js';
+import { countOf } from '../../report/numbers.js';
 import { qualificationHeadlines, qualificationSubject } from '../../report/qualification-summary.js';
 import { untilInterrupted } from '../interrupt.js';
 import { showProgress, warn } from '../progress.js';
@@ -16,6 +17,7 @@ import { type InputFlags, readQualifyInput } from './qualify-input.js';
 interface QualifyFlags extends MachineFlags, InputFlags {
   output?: string[];
   report?: string[];
+  export?: string[];
   effort?: Effort;
   binderSize?: number;
 }
@@ -68,6 +70,20 @@ function summaryOf(result: Qualification, question: Question): string {
   return `${qualificationSubject(result, question)}\n\n${formatTable(first, rest, 3)}`;
 }
 
+async function writeMasks({ masks, lines }: Qualification, paths: string[], files: AtomicFile[]): Promise<void> {
+  const { profiles, rates } = masks!;
+  if (profiles.length === 0) return warn(`No verdict needs masks, so ${paths.join(' and ')} is not written.`);
+  const { exportText } = await import('../../dsl/channels/ports/write-export.js');
+  files.forEach((file, i) => file.write(exportText(masks!, paths[i])));
+  for (const file of files) file.commit();
+  const held = rates.filter(({ holds }) => holds).length;
+  console.log(`\nUnder the exported masks, ${held} of ${countOf(rates.length, 'promised rate')} hold on all tones.`);
+  const missed = lines.filter(({ missesUnderMasks }) => missesUnderMasks).map(({ name }) => name);
+  if (missed.length === 0) return;
+  warn(`The masks miss the tiers of ${missed.slice(0, MOST_ROWS_SHOWN).join(', ')}. Each line's note has its rate.`);
+  process.exitCode = (await import('./export.js')).MISSED_EXIT_CODE;
+}
+
 /** Ctrl-C writes the binders that are done, and marks the other rows. */
 export async function runQualify(path: string, flags: QualifyFlags): Promise<void> {
   const noLines = new InputError(`${path} has no line that can be qualified. Give each a row with its length.`);
@@ -76,11 +92,21 @@ export async function runQualify(path: string, flags: QualifyFlags): Promise<voi
     if (rows.every(({ fault }) => fault)) throw noLines;
   });
   const outputs = [...new Set([...(flags.output ?? []), ...(flags.report ?? [])])];
+  const both = flags.export?.find((name) => outputs.some((output) => resolve(output) === resolve(name)));
+  if (both) throw new InputError(`${both} is given to both -o and --export. Give each a name of its own.`);
   const files = outputs.map((output) => openAtomicFile(output));
+  const maskFiles = (flags.export ?? []).map((output) => openAtomicFile(output));
   const progress = showProgress(0, 'binders');
   try {
     await untilInterrupted(async (signal) => {
-      const options = { effort: 'fast' as const, ...flags, model, question, signal };
+      const options = {
+        effort: 'fast' as const,
+        ...flags,
+        model,
+        question,
+        signal,
+        exportsMasks: maskFiles.length > 0,
+      };
       const result = await qualify(inventory, { ...options, onProgress: progress.update, onWarning: warn });
       progress.finish();
       const known = new Set(inventory.rows.flatMap(({ row, fault }) => (fault ? row : [])));
@@ -93,11 +119,12 @@ export async function runQualify(path: string, flags: QualifyFlags): Promise<voi
         file.commit();
       }
       console.log(summaryOf(result, question));
+      if (result.masks) await writeMasks(result, flags.export!, maskFiles);
       if (outputs.length === 0) warn('For a row for each line, add -o lines.csv.');
       if (signal.aborted) throw new Error('Stopped before the end. The rows that were left are marked not-qualified.');
     });
   } finally {
     progress.finish();
-    for (const file of files) file.abandon();
+    for (const file of [...files, ...maskFiles]) file.abandon();
   }
 }

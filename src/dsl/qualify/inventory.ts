@@ -41,6 +41,8 @@ export interface Row {
   /** As a spreadsheet numbers it. */
   row: number;
   id: string;
+  /** No other row's. It is the id if that is so, and else has the binder's name or the row's number too. */
+  name: string;
   /** The name of its binder or cabinet, and that name's cell in each column, folded. A cell that names none is ''. */
   binder: string;
   binderCells: string[];
@@ -88,7 +90,7 @@ function readProduct(cell: string, unit: string | undefined, products: Inventory
   throw new InputError(`"${cell}" is no rate. If it is a product, add --tier NAME=RATE, such as --tier "Basic=40/10".`);
 }
 
-type Fields = Omit<Row, 'row' | 'id' | 'binder' | 'binderCells'>;
+type Fields = Omit<Row, 'row' | 'id' | 'name' | 'binder' | 'binderCells'>;
 
 /** Reads each cell by itself, since a row with a fault still disturbs its neighbours. */
 function readFields(cells: string[], { columns }: Table, options: InventoryOptions): Fields {
@@ -156,7 +158,7 @@ function readRows(table: Table, options: InventoryOptions): Row[] {
     const spelling = JSON.stringify(binderCells);
     if (!binderNames.has(spelling)) binderNames.set(spelling, written.filter(Boolean).join(' / '));
     const id = columns.id ? textOf(columns.id[0]) : `row ${at + 1}`;
-    const row = { row: at + 1, id, binder: binderNames.get(spelling)!, binderCells };
+    const row = { row: at + 1, id, name: id, binder: binderNames.get(spelling)!, binderCells };
     const fields = readFields(cells, table, options);
     const twin = rowOfLine.get(spelling + id);
     if (id && !twin) rowOfLine.set(spelling + id, row.row);
@@ -184,6 +186,14 @@ function markStrays(rows: Row[], columns: Column[]): void {
   }
 }
 
+function makeNamesUnique(rows: Row[]): void {
+  for (const longer of [({ binder, id }: Row) => `${binder} / ${id}`, ({ name, row }: Row) => `${name} (row ${row})`]) {
+    const counts = new Map<string, number>();
+    for (const { name } of rows) counts.set(name, (counts.get(name) ?? 0) + 1);
+    for (const row of rows) if (!row.name || counts.get(row.name)! > 1) row.name = longer(row);
+  }
+}
+
 /** Reads the bytes of a CSV file or a workbook. A fault in one row does not stop the others. */
 export async function readInventory(bytes: Uint8Array, options: InventoryOptions, note: Note): Promise<Inventory> {
   const table = await readTable(bytes, options, note);
@@ -198,5 +208,6 @@ export async function readInventory(bytes: Uint8Array, options: InventoryOptions
   const garbled = rows.find((row) => (row.id + row.binder).includes('\ufffd'));
   if (garbled) throw new InputError(`Row ${garbled.row} has a name with letters that are not UTF-8. ${SAVE_AS_UTF8}`);
   markStrays(rows, binder);
+  makeNamesUnique(rows);
   return { rows, namesBinders: isOfBinders };
 }

@@ -108,13 +108,13 @@ export class Model {
     const own = this.profilesOf(members);
     const profiles = STANDARD_NAMES.filter((name) => own.includes(name)).reverse();
     const template = this.template(profiles, direction);
-    const lines = members.map(({ row, lengthM, offsetM, tapM, cable, vectoringGroup }, n): Line => {
+    const lines = members.map(({ name, lengthM, offsetM, tapM, cable, vectoringGroup }, n): Line => {
       const line = template.lines[profiles.indexOf(own[n])];
       // Only the ports of one DSLAM can be vectored together, and ADSL cannot be at all.
       const isVectored = vectoringGroup !== undefined && technologyOf(own[n]) !== 'adsl';
       return {
         ...line,
-        name: `row ${row}`,
+        name,
         lengthM,
         offsetM,
         cable: cable && CABLES[cable] !== template.cable ? CABLES[cable] : undefined,

@@ -1,3 +1,4 @@
+import { keptAsToday } from '../channels/as-today.js';
 import type { Binder } from '../channels/binder.js';
 import { type Couplings, Draws, type Judged } from '../channels/draws.js';
 import { directGain } from '../../model/gains.js';
@@ -49,13 +50,19 @@ async function symbolRatesOf(binder: Binder, { problem }: Sampled, solve: Solve)
   return symbolRates;
 }
 
+/** Weights under which the sum of the relative gains is maximised. A line at its ceiling has nothing to gain. */
+export function weightsOf(today: number[], ceilings: number[]): number[] {
+  const best = Math.max(1, ...today);
+  return today.map((rate, n) => (rate < ceilings[n] ? best / Math.max(rate, LEAST_WEIGHED_SHARE * best) : 0));
+}
+
 /** One direction of a binder. */
 export class Side {
   private readonly draws: Draws;
   /** What modems send as things stand. */
   today!: Spectra;
-  /** What keeps some lines at those spectra. */
-  private frozen: Partial<Problem> = {};
+  /** The problem with the lines that keep those spectra fixed at them. */
+  private frozen!: Problem;
 
   private constructor(
     readonly sampled: Sampled,
@@ -78,11 +85,7 @@ export class Side {
     const side = new Side(sampled, couplings, await symbolRatesOf(binder, sampled, solve), ceilings, solve);
     const { power } = await solve(side.draws.problem, AS_TODAY);
     side.today = side.judge(power);
-    if (fixed.includes(true)) {
-      const { tones, users, mask } = side.draws.batch;
-      const data = mask.map((watts, i) => (fixed[i % users] ? power[i] : watts));
-      side.frozen = { fixed: fixed.map(Number), mask: { shape: [tones, users], data } };
-    }
+    side.frozen = keptAsToday(side.draws.problem, fixed);
     return side;
   }
 
@@ -120,11 +123,7 @@ export class Side {
   async hold(floors: Float64Array, from: Spectra): Promise<Spectra | undefined> {
     const { today, ceilings, symbolRates } = this;
     const { tones, users } = this.draws.batch;
-    const best = Math.max(1, ...today.rates);
-    // A line at its ceiling has nothing to gain.
-    const weight = today.rates.map((rate, n) =>
-      rate < ceilings[n] ? best / Math.max(rate, LEAST_WEIGHED_SHARE * best) : 0,
-    );
+    const weight = weightsOf([...today.rates], ceilings);
     const minBits = new Float64Array(users);
     for (let round = 1; round <= MOST_CORRECTIONS; round++) {
       const { power, rates } = from;
@@ -132,7 +131,7 @@ export class Side {
         if (round === 1 || rates[n] < floor) minBits[n] = (floor / symbolRates[n]) * (1 + SPARE * round);
       });
       const result = await this.solve(
-        { ...this.draws.calibrated(from), ...this.frozen, weight, minBits },
+        { ...this.frozen, coupling: this.draws.calibrated(from).coupling, weight, minBits },
         { minRateMode: 'floor', start: { shape: [tones, users], data: power } },
       );
       if (result.shortfall.some((bits, n) => bits > HOPELESS_SHORTFALL * minBits[n])) break;

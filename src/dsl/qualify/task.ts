@@ -2,6 +2,7 @@
 import type { BackendName, Effort } from '../../model/settings.js';
 import type { Task } from '../../runtime/task.js';
 import { OPEN_SOLO_SOLVER } from '../../solve/solo.js';
+import type { ExportFile } from '../channels/ports/export-file.js';
 import type { Solve } from './side.js';
 import { type BinderInput, judgeBinder, type Outcome, type Question } from './verdicts.js';
 
@@ -10,19 +11,29 @@ export interface QualifyInput {
   question: Question;
   effort?: Effort;
   backend: BackendName;
+  exportsMasks: boolean;
+}
+
+export interface QualifyOutput {
+  outcomes: Outcome[];
+  masks?: ExportFile;
 }
 
 /** An abort ends it with an error. */
-export const qualifyTask: Task<QualifyInput, Outcome[]> = {
+export const qualifyTask: Task<QualifyInput, QualifyOutput> = {
   name: 'qualify',
 
-  async run({ binder, question, effort, backend }, { signal, keep }) {
+  async run({ binder, question, effort, backend, exportsMasks }, { signal, keep }) {
     const solver = await keep(OPEN_SOLO_SOLVER[backend]);
     const solve: Solve = async (problem, options) => {
       const result = await solver.solve(problem, { ...options, effort, seed: question.seed, signal });
       signal.throwIfAborted();
       return result;
     };
-    return judgeBinder(binder, question, solve);
+    const outcomes = await judgeBinder(binder, question, solve);
+    if (!exportsMasks) return { outcomes };
+    const masks = await (await import('./masks.js')).exportMasks(binder, outcomes, question, solver, signal);
+    signal.throwIfAborted();
+    return { outcomes, masks };
   },
 };
