@@ -20,6 +20,15 @@ export function gainAt(batch: Batch, i: number, m: number): number {
   return coupling![pair] * pathGain[row * paths + pathIndex![pair]];
 }
 
+/** Writes the gains into receiver i from each transmitter, [N]. */
+export function gainsInto(batch: Batch, i: number, gains: Float64Array): void {
+  const { tones, users, pathGain, paths, pathIndex, coupling } = batch;
+  if (!paths) return gains.set(pathGain.subarray(i * users, (i + 1) * users));
+  const row = Math.floor(i / users);
+  for (let m = 0, pair = (Math.floor(row / tones) * users + (i - row * users)) * users; m < users; m++, pair++)
+    gains[m] = coupling![pair] * pathGain[row * paths + (pathIndex![pair] | 0)];
+}
+
 /** The gain into receiver i from its own transmitter. */
 export function directGain(batch: Batch, i: number): number {
   return gainAt(batch, i, i % batch.users);

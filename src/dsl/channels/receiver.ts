@@ -1,5 +1,5 @@
 // What one line receives under given spectra, in each draw of its couplings.
-import { gainAt } from '../../model/gains.js';
+import { gainsInto } from '../../model/gains.js';
 import { maxSinrOf } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
@@ -24,7 +24,7 @@ function highestPassing(reachDb: number, passes: (db: number) => boolean): numbe
 }
 
 /** Sets `product` to the first `rows` rows of a matrix times a vector. Four sums at a time do not wait for one another. */
-function multiply(matrix: Float32Array, rows: number, vector: Float32Array, product: Float64Array): void {
+function multiply(matrix: Float32Array, rows: number, vector: Float64Array, product: Float64Array): void {
   const { length } = vector;
   let row = 0;
   for (; row + 4 <= rows; row += 4) {
@@ -62,27 +62,30 @@ export class Receiver {
   private readonly arriving: Float32Array;
   /** [K], in the draw that was last heard. */
   private readonly crosstalk: Float64Array;
-  private readonly ones: Float32Array;
+  /** [N], for whatever is at hand. */
+  private readonly row: Float64Array;
   private readonly maxSinr: number;
 
   constructor(private readonly batch: Batch) {
     const { tones, users } = batch;
     [this.signal, this.crosstalk] = [new Float64Array(tones), new Float64Array(tones)];
     this.arriving = new Float32Array(tones * users);
-    this.ones = new Float32Array(users).fill(1);
+    this.row = new Float64Array(users);
     this.maxSinr = maxSinrOf(batch);
   }
 
   listen(power: Float64Array, n: number, factors: Float32Array): this {
-    const { batch, signal, arriving } = this;
+    const { batch, signal, arriving, row } = this;
     const { users, noise, gap } = batch;
     let tones = 0;
     for (let i = n; i < power.length; i += users) {
       if (!(power[i] > 0)) continue;
-      const [first, overNoise] = [tones * users, 1 / noise[i]];
-      for (let m = 0; m < users; m++) arriving[first + m] = gainAt(batch, i, m) * power[i - n + m] * overNoise;
+      const first = tones * users;
+      const overNoise = 1 / noise[i];
+      gainsInto(batch, i, row);
+      for (let m = 0; m < users; m++) arriving[first + m] = row[m] * power[i - n + m] * overNoise;
       arriving[first + n] = 0;
-      signal[tones++] = (gainAt(batch, i, n) * power[i] * overNoise) / gap;
+      signal[tones++] = (row[n] * power[i] * overNoise) / gap;
     }
     [this.tones, this.factors] = [tones, factors];
     return this;
@@ -90,9 +93,9 @@ export class Receiver {
 
   /** Takes the crosstalk of a draw, or without one the typical crosstalk. */
   private hear(draw?: number): this {
-    const { users } = this.batch;
-    const factors = draw === undefined ? this.ones : this.factors.subarray(draw * users, (draw + 1) * users);
-    multiply(this.arriving, this.tones, factors, this.crosstalk);
+    const { row, factors } = this;
+    for (let m = 0; m < row.length; m++) row[m] = draw === undefined ? 1 : factors[draw * row.length + m];
+    multiply(this.arriving, this.tones, row, this.crosstalk);
     return this;
   }
 
@@ -117,7 +120,7 @@ export class Receiver {
   private lowerBounds(): Float64Array {
     const { tones, signal, crosstalk, arriving, maxSinr } = this;
     const { users, maxBitsPerTone } = this.batch;
-    const slopes = new Float32Array(users);
+    const slopes = this.row.fill(0);
     let start = 0;
     for (let k = 0; k < tones; k++) {
       const heard = Math.max(1 + crosstalk[k], signal[k] / maxSinr);
@@ -143,9 +146,8 @@ export class Receiver {
     };
     const likely = bounds.slice().sort()[rank];
     for (let draw = 0; draw < bounds.length; draw++) if (bounds[draw] <= likely) take(draw);
-    const closer = this.hear(fewest[rank].draw).lowerBounds();
     for (let draw = 0; draw < bounds.length; draw++)
-      if (bounds[draw] > likely && Math.max(bounds[draw], closer[draw]) < fewest[rank].bits) take(draw);
+      if (bounds[draw] > likely && bounds[draw] < fewest[rank].bits) take(draw);
     return fewest[rank];
   }
 
