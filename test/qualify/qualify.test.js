@@ -126,15 +126,21 @@ test('the margin is that of the worse direction', () => {
 });
 
 test('any number of threads gives the same table', () => {
-  const rows = Array.from({ length: 60 }, (_, i) => `${i % 12},${200 + ((i * 379) % 900)},50`);
+  const rows = Array.from({ length: 510 }, (_, i) => `${i % 30},${200 + ((i * 379) % 900)},${i % 100 ? 10 : 60}`);
   const [one, two] = ['1', '2'].map(
-    (threads) => qualify(`binder,length_m,tier\n${rows.join('\n')}`, '--profile', '17a', '--threads', threads).lines,
+    (threads) =>
+      qualify(`binder,length_m,tier\n${rows.join('\n')}`, '--profile', '17a', '--draws', '20', '--threads', threads)
+        .lines,
   );
   expect(two).toEqual(one);
 });
 
 test('the exported masks read back to the tiers that they were exported for, and leave other binders alone', async () => {
-  const rows = ['V,K,1500,18', ...[0, 1, 2, 3, 4].map((i) => `${i},K,${1500 + i},${i < 4 ? 4 : 'Basic'}`), 'V,L,500,4'];
+  const rows = [
+    'V,K,1500,20.5',
+    ...[0, 1, 2, 3, 4].map((i) => `${i},K,${1500 + i},${i < 4 ? 4 : 'Basic'}`),
+    'V,L,500,4',
+  ];
   const like = join(scratchFolder(), 'like.yaml');
   const keys = 'version: 2, profile: adsl2+, cable: 26awg, crosstalk: { mean: -12 dB, spread: 0 dB }';
   writeFileSync(like, `{ ${keys}, lines: [{ length: 1 km }] }`);
@@ -145,7 +151,7 @@ test('the exported masks read back to the tiers that they were exported for, and
   const own = lines
     .slice(0, 6)
     .map(({ id, length_m }) => `{ name: '${id === 'V' ? 'K / V' : id}', length: ${length_m} m }`);
-  const binder = parseBinder(`{ ${keys}, masks: masks.json, lines: [${own}] }`, {
+  const binder = parseBinder(`{ ${keys}, max-bits-per-tone: 15, masks: masks.json, lines: [${own}] }`, {
     readFile: (name) => String(read(name)),
   });
   const problem = binderProblem(binder);

@@ -10,6 +10,7 @@ import { countOf } from '../../report/numbers.js';
 import { qualificationHeadlines, qualificationSubject } from '../../report/qualification-summary.js';
 import { untilInterrupted } from '../interrupt.js';
 import { showProgress, warn } from '../progress.js';
+import { compileSparingly } from '../short-run.js';
 import type { MachineFlags } from '../solver-flags.js';
 import { formatTable } from '../table.js';
 import { type InputFlags, readQualifyInput } from './qualify-input.js';
@@ -107,7 +108,9 @@ export async function runQualify(path: string, flags: QualifyFlags): Promise<voi
         signal,
         exportsMasks: maskFiles.length > 0,
       };
-      const result = await qualify(inventory, { ...options, onProgress: progress.update, onWarning: warn });
+      const running = qualify(inventory, { ...options, onProgress: progress.update, onWarning: warn });
+      void compileSparingly();
+      const result = await running;
       progress.finish();
       const known = new Set(inventory.rows.flatMap(({ row, fault }) => (fault ? row : [])));
       const unmodelled = result.badRows.filter(({ row }) => !known.has(row));

@@ -3,6 +3,7 @@ import { gainsInto } from '../../model/gains.js';
 import { maxSinrOf } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
+import type { Couplings } from './couplings.js';
 
 /** Margins are looked for this far to either side of the target. */
 const MARGIN_REACH_DB = 64;
@@ -24,7 +25,7 @@ function highestPassing(reachDb: number, passes: (db: number) => boolean): numbe
 }
 
 /** Sets `product` to the first `rows` rows of a matrix times a vector. Four sums at a time do not wait for one another. */
-function multiply(matrix: Float32Array, rows: number, vector: Float64Array, product: Float64Array): void {
+function multiply(matrix: Float64Array, rows: number, vector: Float64Array, product: Float64Array): void {
   const { length } = vector;
   let row = 0;
   for (; row + 4 <= rows; row += 4) {
@@ -54,47 +55,53 @@ function multiply(matrix: Float32Array, rows: number, vector: Float64Array, prod
 /** It listens to one line at a time, on the tones on which that sends. Powers are in units of each tone's noise. */
 export class Receiver {
   private tones = 0;
-  /** [D,N] */
-  private factors!: Float32Array;
+  private n = 0;
   /** [K], over the gap. */
   private readonly signal: Float64Array;
-  /** [K,N], under the typical couplings. */
-  private readonly arriving: Float32Array;
+  /** [K,N], under the median couplings. */
+  private readonly arriving: Float64Array;
   /** [K], in the draw that was last heard. */
   private readonly crosstalk: Float64Array;
   /** [N], for whatever is at hand. */
   private readonly row: Float64Array;
   private readonly maxSinr: number;
 
-  constructor(private readonly batch: Batch) {
+  /** The batch has the typical couplings. */
+  constructor(
+    private readonly batch: Batch,
+    private readonly couplings: Couplings,
+  ) {
     const { tones, users } = batch;
     [this.signal, this.crosstalk] = [new Float64Array(tones), new Float64Array(tones)];
-    this.arriving = new Float32Array(tones * users);
+    this.arriving = new Float64Array(tones * users);
     this.row = new Float64Array(users);
     this.maxSinr = maxSinrOf(batch);
   }
 
-  listen(power: Float64Array, n: number, factors: Float32Array): this {
+  listen(power: Float64Array, n: number): this {
     const { batch, signal, arriving, row } = this;
     const { users, noise, gap } = batch;
+    const typical = this.couplings.typical[n];
     let tones = 0;
     for (let i = n; i < power.length; i += users) {
       if (!(power[i] > 0)) continue;
       const first = tones * users;
       const overNoise = 1 / noise[i];
+      const scale = overNoise / typical;
       gainsInto(batch, i, row);
-      for (let m = 0; m < users; m++) arriving[first + m] = row[m] * power[i - n + m] * overNoise;
+      for (let m = 0; m < users; m++) arriving[first + m] = row[m] * power[i - n + m] * scale;
       arriving[first + n] = 0;
       signal[tones++] = (row[n] * power[i] * overNoise) / gap;
     }
-    [this.tones, this.factors] = [tones, factors];
+    [this.tones, this.n] = [tones, n];
     return this;
   }
 
   /** Takes the crosstalk of a draw, or without one the typical crosstalk. */
   private hear(draw?: number): this {
-    const { row, factors } = this;
-    for (let m = 0; m < row.length; m++) row[m] = draw === undefined ? 1 : factors[draw * row.length + m];
+    const { row, couplings, n } = this;
+    if (draw === undefined) row.fill(couplings.typical[n]);
+    else couplings.factorsInto(n, draw, row);
     multiply(this.arriving, this.tones, row, this.crosstalk);
     return this;
   }
@@ -128,8 +135,7 @@ export class Receiver {
       start += Math.min(maxBitsPerTone, Math.LOG2E * Math.log(1 + signal[k] / heard) + slope * (heard - 1));
       for (let m = 0; m < users; m++) slopes[m] += slope * arriving[k * users + m];
     }
-    const bounds = new Float64Array(this.factors.length / users);
-    multiply(this.factors, bounds.length, slopes, bounds);
+    const bounds = this.couplings.sums(this.n, slopes);
     for (let draw = 0; draw < bounds.length; draw++) bounds[draw] = start - bounds[draw];
     return bounds;
   }

@@ -7,7 +7,8 @@ import { shapeProblem } from '../../model/shape.js';
 import type { Batch, Problem } from '../../model/types.js';
 import type { Binder } from '../channels/binder.js';
 import { binderCoupling } from '../channels/binder-gain.js';
-import { drawCouplings, type DrawOptions, Draws, type Judged } from '../channels/draws.js';
+import { Couplings } from '../channels/couplings.js';
+import { type DrawOptions, Draws, type Judged } from '../channels/draws.js';
 
 export interface PromiseOptions extends DrawOptions {
   /** Leaves the binder's own draw out of the judgement, as for lines that come from an inventory. Default false. */
@@ -42,7 +43,7 @@ export class Promises {
     const { lines, crosstalk } = binder;
     const data = binderCoupling({ ...binder, crosstalk: { ...crosstalk, spreadDb: 0 } });
     const median = { ...problem, coupling: { shape: [lines.length, lines.length], data } };
-    return (this.built = new Draws(median, drawCouplings(lines, crosstalk?.spreadDb ?? 0, options)));
+    return (this.built = new Draws(median, new Couplings(lines, crosstalk?.spreadDb ?? 0, options)));
   }
 
   judge(power: Float64Array): Held {

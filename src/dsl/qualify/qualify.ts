@@ -48,8 +48,8 @@ export interface Qualification {
 
 /** A binder's memory grows with the square of its lines. The threads together may hold this many pairs of lines. */
 const MOST_PAIRS = 400 ** 2;
-/** A thread takes about as long to start as this many binders take. */
-const BINDERS_PER_THREAD = 4;
+/** To start a thread and compile its code costs as much as 300 lines do, so each is to have this many at least. */
+const LINES_PER_THREAD = 500;
 
 /** A binder's solves are too small to gain from a GPU. */
 function backendOf({ backend = 'auto' }: QualifyOptions): BackendName {
@@ -59,9 +59,9 @@ function backendOf({ backend = 'auto' }: QualifyOptions): BackendName {
 function threadsFor(lineups: Lineup[], options: QualifyOptions): number {
   if (isOnDevice(backendOf(options))) return 1;
   const largest = lineups.reduce((most, { members }) => Math.max(most, members.length), 1);
-  return Math.ceil(
-    Math.min(lineups.length / (options.exportsMasks ? 1 : BINDERS_PER_THREAD), MOST_PAIRS / largest ** 2),
-  );
+  const lines = lineups.reduce((sum, { members }) => sum + members.length, 0);
+  const worthStarting = options.exportsMasks ? Infinity : lines / LINES_PER_THREAD;
+  return Math.ceil(Math.min(lineups.length, worthStarting, MOST_PAIRS / largest ** 2));
 }
 
 function inputOf({ members }: Lineup, model: Model): BinderInput {

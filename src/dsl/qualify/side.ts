@@ -1,6 +1,7 @@
 import { keptAsToday } from '../channels/as-today.js';
 import type { Binder } from '../channels/binder.js';
-import { type Couplings, Draws, type Judged } from '../channels/draws.js';
+import type { Couplings } from '../channels/couplings.js';
+import { Draws, type Judged } from '../channels/draws.js';
 import { directGain } from '../../model/gains.js';
 import type { Problem, Solution } from '../../model/types.js';
 import type { SolveOptions } from '../../solve/options.js';

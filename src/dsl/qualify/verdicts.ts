@@ -1,5 +1,6 @@
 // What each line of one binder can have.
-import { drawCouplings, type DrawOptions } from '../channels/draws.js';
+import { Couplings } from '../channels/couplings.js';
+import type { DrawOptions } from '../channels/draws.js';
 import { type Direction, DIRECTIONS } from '../channels/profiles.js';
 import { admit, type Both, both, holdTiers, optimise, reaches, spectraOf } from './admit.js';
 import type { Tier } from './cells.js';
@@ -47,7 +48,7 @@ export async function judgeBinder(input: BinderInput, question: Question, solve:
   const { tiers, fixed } = input;
   const { marginDb, sell } = question;
   const { lines, crosstalk } = input.sides.down.binder;
-  const couplings = drawCouplings(lines, crosstalk?.spreadDb ?? 0, question);
+  const couplings = new Couplings(lines, crosstalk?.spreadDb ?? 0, question);
   const open = (direction: Direction): Promise<Side> => Side.open(input.sides[direction], fixed, couplings, solve);
   const sides = { down: await open('down'), up: await open('up') };
   const today = both((direction) => sides[direction].today);
