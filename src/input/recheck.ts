@@ -1,15 +1,17 @@
 // Holds a stored result against its problem, in float64.
+import type { Host } from '../backends/host.js';
 import type { StoredResult } from '../formats/results/stored.js';
 import { heap } from '../model/arena.js';
 import { formatShape, type ShapedArray, sliceRows, valuesOf } from '../model/arrays.js';
+import { scenarioOf } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
 import { findViolation, project } from '../model/feasible.js';
 import { goalValues } from '../model/goals/index.js';
 import { objectives, userBits, wholeBitsOf } from '../model/score.js';
 import type { Settings } from '../model/settings.js';
-import type { ShapedProblem } from '../model/shape.js';
+import { type ShapedProblem, sliceProblem } from '../model/shape.js';
 import type { Batch } from '../model/types.js';
-import { scenariosOf } from './survey.js';
+import { scenariosPerChunk } from './survey.js';
 
 /** How far, relatively, a stated rate may lie from the one that its powers give. */
 const RATE_TOLERANCE = 1e-6;
@@ -83,6 +85,7 @@ function withoutRounding(scenario: Batch, power: Float64Array, budgetMode: Setti
 }
 
 interface ScenarioGrade {
+  scenario: Batch;
   power: Float64Array;
   bits: Float64Array;
   objective: number;
@@ -92,24 +95,50 @@ interface ScenarioGrade {
   violation?: string;
 }
 
-/** What one scenario gets from its part of `powers` [B,K,N]. */
-export function gradeScenario(
-  scenario: Batch,
+type Scorer = (batch: Batch, power: Float64Array, wholeBits: boolean) => Float64Array;
+
+const scoreHere: Scorer = (batch, power, wholeBits) => (wholeBits ? wholeBitsOf : userBits)(batch, power);
+
+/** What each scenario of a batch gets from its part of `powers` [B,K,N]. */
+export function gradeBatch(
+  batch: Batch,
   powers: ShapedArray,
   { budgetMode, wholeBits }: Pick<Settings, 'budgetMode' | 'wholeBits'>,
   forgivesRounding: boolean,
-): ScenarioGrade {
-  const { first, minBits } = scenario;
-  const given = new Float64Array(valuesOf(sliceRows(powers, first, 1), heap));
-  const power = forgivesRounding ? withoutRounding(scenario, given, budgetMode) : given;
-  const bits = (wholeBits ? wholeBitsOf : userBits)(scenario, power);
-  const [objective] = objectives(scenario, bits);
-  const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
-  return { power, bits, objective, short, violation: findViolation(scenario, power, budgetMode) };
+  score = scoreHere,
+): ScenarioGrade[] {
+  const { first, scenarios, tones, users } = batch;
+  const all = new Float64Array(valuesOf(sliceRows(powers, first, scenarios), heap));
+  const parts = Array.from({ length: scenarios }, (_, b) => ({
+    scenario: scenarioOf(batch, b),
+    power: all.subarray(b * tones * users, (b + 1) * tones * users),
+  }));
+  if (forgivesRounding)
+    for (const { scenario, power } of parts) power.set(withoutRounding(scenario, power, budgetMode));
+  const allBits = score(batch, all, wholeBits);
+  return parts.map(({ scenario, power }, b) => {
+    const { minBits } = scenario;
+    const bits = allBits.subarray(b * users, (b + 1) * users);
+    const [objective] = objectives(scenario, bits);
+    const short = bits.findIndex((sum, n) => sum < minBits[n] && differs(sum, minBits[n]));
+    return { scenario, power, bits, objective, short, violation: findViolation(scenario, power, budgetMode) };
+  });
+}
+
+/** Chunks of consecutive scenarios, without those that are `skipped`. */
+function* chunksOf(problem: ShapedProblem, isSkipped: (scenario: number) => boolean): Generator<ShapedProblem> {
+  const most = scenariosPerChunk(problem);
+  for (let first = 0; first < problem.scenarios;) {
+    let count = 0;
+    while (count < most && first + count < problem.scenarios && !isSkipped(first + count)) count++;
+    if (count > 0) yield sliceProblem(problem, first, count);
+    first += Math.max(1, count);
+  }
 }
 
 /** `invalid` holds the scenarios whose own values are bad. To grade the powers, give `scored` to be filled by scenario. */
 export function recheckResult(
+  host: Host,
   problem: ShapedProblem,
   result: StoredResult,
   settings: Pick<Settings, 'budgetMode' | 'wholeBits' | 'goal'>,
@@ -119,15 +148,16 @@ export function recheckResult(
   const powers = powersOf(result, problem);
   const sums = { scenarios: 0, bits: Array<number>(problem.users).fill(0), objective: 0, targetsMissed: 0 };
   const faults: string[] = [];
-  for (const scenario of scenariosOf(problem)) {
+  const isInvalid = (b: number): boolean => invalid.has(b) || result.status?.[b] === 'invalid';
+  for (let b = 0; b < problem.scenarios; b++) {
+    if (invalid.has(b) && result.status?.[b] !== 'invalid')
+      faults[b] = `Scenario ${b} has an answer, but ${invalid.get(b)}`;
+    else if (!invalid.has(b) && isInvalid(b)) faults[b] = `Scenario ${b} is marked invalid, but its values are sound.`;
+  }
+  const score: Scorer = (batch, power, wholeBits) => host.bits(batch, power, power, wholeBits)[0];
+  const add = ({ scenario, power, bits, objective, short, violation }: ScenarioGrade): void => {
     const { first, minBits } = scenario;
     const status = result.status?.[first];
-    if (invalid.has(first) || status === 'invalid') {
-      if (status !== 'invalid') faults.push(`Scenario ${first} has an answer, but ${invalid.get(first)}`);
-      else if (!invalid.has(first)) faults.push(`Scenario ${first} is marked invalid, but its values are sound.`);
-      continue;
-    }
-    const { power, bits, objective, short, violation } = gradeScenario(scenario, powers, settings, Boolean(scored));
     const isUnsaid = short >= 0 && (status ?? 'converged') === 'converged';
     if (scored && !violation) {
       scored[first] = { goalValue: goalValues(scenario, settings, bits, power)[0], isMet: short < 0 };
@@ -137,12 +167,14 @@ export function recheckResult(
       findWrongRate(result, scenario, bits, objective) ??
       (isUnsaid &&
         `User ${short} of scenario ${first} gets ${bits[short]} bits, below its least of ${minBits[short]}.`);
-    if (fault) faults.push(fault);
+    if (fault) faults[first] = fault;
     sums.scenarios++;
     sums.objective += objective;
     sums.targetsMissed += Number(short >= 0 && !isUnsaid);
     bits.forEach((sum, n) => (sums.bits[n] += sum));
-  }
+  };
+  for (const chunk of chunksOf(problem, isInvalid))
+    gradeBatch(host.read(chunk), powers, settings, Boolean(scored), score).forEach(add);
   const mean = (sum: number): number => sum / Math.max(1, sums.scenarios);
-  return { ...sums, bits: sums.bits.map(mean), objective: mean(sums.objective), faults };
+  return { ...sums, bits: sums.bits.map(mean), objective: mean(sums.objective), faults: faults.filter(Boolean) };
 }

@@ -45,7 +45,10 @@ class Columns {
         if (value === 0) zeros[i]++;
         else if (value >= least[i] && value <= most[i]) continue;
         else if (Number.isNaN(value)) nans[i]++;
-        else [least[i], most[i]] = [Math.min(least[i], value), Math.max(most[i], value)];
+        else {
+          if (value < least[i]) least[i] = value;
+          if (value > most[i]) most[i] = value;
+        }
       }
     }
     return this;
@@ -89,9 +92,13 @@ export interface Survey {
   faults: Map<number, string>;
 }
 
+export function scenariosPerChunk(problem: ShapedProblem): number {
+  return Math.ceil(CHUNK_GAINS / gainsPerScenario(problem));
+}
+
 /** Each scenario in turn, read a chunk at a time into the same memory. */
 export function* scenariosOf(problem: ShapedProblem): Generator<Batch> {
-  const step = Math.ceil(CHUNK_GAINS / gainsPerScenario(problem));
+  const step = scenariosPerChunk(problem);
   const arena = reusingArena();
   for (let first = 0; first < problem.scenarios; first += step) {
     arena.reset();

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { openSimd } from '../../src/backends/simd/index.js';
 import { recheckResult } from '../../src/input/recheck.js';
 import { shapeProblem } from '../../src/model/shape.js';
 import { fipdb, scratchFolder } from '../support/cli.js';
@@ -51,12 +52,20 @@ test('a batch with a bad scenario fails the check, solves with --skip-invalid, a
 });
 
 // One user with a signal to noise ratio of 3 and of 6 on its two tones.
+const { host } = await openSimd();
+
 const PROBLEM = { gain: [[[3]], [[3]]], noise: 1, budget: 4, mask: 2 };
 const BITS = 2 + Math.log2(7);
 
 function recheck({ power = [1, 2], problem, mode = 'at-most', wholeBits, ...stated }) {
   const result = { power: { shape: [power.length], data: Float64Array.from(power) }, ...stated };
-  return recheckResult(shapeProblem({ ...PROBLEM, ...problem }), result, { budgetMode: mode, wholeBits }, new Map());
+  return recheckResult(
+    host,
+    shapeProblem({ ...PROBLEM, ...problem }),
+    result,
+    { budgetMode: mode, wholeBits },
+    new Map(),
+  );
 }
 
 test('rates are recomputed from the powers', () => {

@@ -1,6 +1,6 @@
 // The call `check`: what powers from anywhere achieve in each scenario, by the rules of `fipdb check`.
 import { parseSettings } from '../../formats/results/stored.js';
-import { gradeScenario, powersOf } from '../../input/recheck.js';
+import { gradeBatch, powersOf } from '../../input/recheck.js';
 import { scenariosOf } from '../../input/survey.js';
 import { sizeOf, toShaped } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
@@ -42,7 +42,7 @@ export async function check({ solver, problem, options, graded, warn, sendPart }
     await breathe();
     const invalid = findFault(scenario, settings.budgetMode);
     if (invalid && !settings.skipInvalid) throw new InputError(invalid);
-    const grade = invalid ? undefined : gradeScenario(scenario, powers, settings, true);
+    const grade = invalid ? undefined : gradeBatch(scenario, powers, settings, true)[0];
     const fault = invalid ?? grade?.violation;
     if (fault) faults.push(fault);
     if (!grade) continue;

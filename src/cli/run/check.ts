@@ -74,7 +74,9 @@ async function examine(
       };
       checkCertify(resolveSettings({ ...settings, certify, certifyNodes }));
       const scored: Scored[] | undefined = certify ? [] : undefined;
-      const recheck = recheckResult(problem, result, settings, survey.faults, scored);
+      const { host, release } = await (await import('../../backends/simd/index.js')).openSimd();
+      const recheck = recheckResult(host, problem, result, settings, survey.faults, scored);
+      release();
       findings.result = { budgetMode, ...recheck };
       if (certify && scored?.length) {
         // The bound is on every weighted bit, so the best answer to hold it against is one that counts them all.

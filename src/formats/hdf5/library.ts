@@ -4,8 +4,11 @@ import { sizeOf } from '../../model/arrays.js';
 import { InputError, messageOf } from '../../model/errors.js';
 import { damaged, type Source } from '../source.js';
 
-/** The library's memory holds 2 GiB, so a dataset passes through it in slabs of about this size. */
-const SLAB_BYTES = 2 ** 27;
+/**
+ * The library's memory holds 2 GiB, so a dataset passes through it in slabs of about this size. A small one stays in cache,
+ * but would unpack the same chunk many times.
+ */
+const SLAB_BYTES = { contiguous: 2 ** 20, chunked: 2 ** 27 };
 
 /** A file of Emscripten's in-memory file system. */
 interface MemoryFile {
@@ -42,7 +45,9 @@ export function openHdf5(source: Source): { root: File; close(): void } {
   const node = library.FS.lookupPath(path, {}).node as unknown as MemoryFile;
   const read = (_: unknown, heap: Int8Array, at: number, length: number, position: number): number => {
     const count = Math.max(0, Math.min(length, source.size - position));
-    if (count > 0) heap.set(source.read(position, count), at);
+    const into = new Uint8Array(heap.buffer, at, count);
+    const bytes = count > 0 ? source.read(position, count, into) : into;
+    if (bytes.buffer !== heap.buffer) into.set(bytes);
     return count;
   };
   Object.assign(node, { usedBytes: source.size, stream_ops: { ...node.stream_ops, read } });
@@ -55,8 +60,9 @@ export function openHdf5(source: Source): { root: File; close(): void } {
 }
 
 /** A dataset's elements in C order, which the library turns to little-endian. */
-export function datasetBytes(dataset: Dataset, slabBytes = SLAB_BYTES): Uint8Array {
+export function datasetBytes(dataset: Dataset, mostBytes?: number): Uint8Array {
   const { size, chunks } = dataset.metadata;
+  const slabBytes = mostBytes ?? SLAB_BYTES[chunks ? 'chunked' : 'contiguous'];
   const shape = dataset.shape ?? [];
   const bytes = new Uint8Array(size * sizeOf(shape));
   let filled = 0;

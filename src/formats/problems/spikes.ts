@@ -60,6 +60,17 @@ function hasLeap(values: FloatArray, first: number, end: number, stride: number,
   return false;
 }
 
+/** The places at which some value leaps from one tone to the next. It reads the values in order, which `hasLeap` does not. */
+function placesWithSteps(values: FloatArray, first: number, end: number, width: number): number[] {
+  const places = new Set<number>();
+  for (let i = first + width; i < end; i++) {
+    const a = values[i - width];
+    const b = values[i];
+    if (a > SPIKE_RATIO * b ? b > 0 : b > SPIKE_RATIO * a && a > 0) places.add((i - first) % width);
+  }
+  return [...places].sort((a, b) => a - b);
+}
+
 function searchedCount(array: ShapedArray): number {
   const size = sizeOf(array.shape);
   if ('data' in array) return Math.min(size, SEARCHED.inMemory);
@@ -95,7 +106,7 @@ export function findSpike(array: ShapedArray, direction: Direction, searchesAll:
   return search(array, searchesAll, (values, first) => {
     for (let scenario = first, start = 0; start + 4 * width <= values.length; scenario++, start += tones * width) {
       const end = Math.min(values.length, start + tones * width);
-      for (let place = 0; place < width; place++) {
+      for (const place of placesWithSteps(values, start, end, width)) {
         if (!hasLeap(values, start + place, end, width, direction)) continue;
         const spectrum: number[] = [];
         for (let i = start + place; i < end; i += width)
@@ -108,15 +119,19 @@ export function findSpike(array: ShapedArray, direction: Direction, searchesAll:
   });
 }
 
+function firstAmplifying(values: FloatArray): number {
+  for (let i = 0, { length } = values; i < length; i++) if (values[i] >= 1 && values[i] < Infinity) return i;
+  return -1;
+}
+
 /** The first gain of 0 dB or more. */
 export function findOutlier(array: ShapedArray, searchesAll: boolean): Spike | undefined {
   const [, tones, width] = array.shape;
   return search(array, searchesAll, (values, first) => {
-    for (let i = 0; i < values.length; i++) {
-      if (!(values[i] >= 1 && values[i] < Infinity)) continue;
-      const row = Math.floor(i / width);
-      return { index: [first + Math.floor(row / tones), row % tones, i % width], db: toDb(values[i]) };
-    }
-    return undefined;
+    const i = firstAmplifying(values);
+    const row = Math.floor(i / width);
+    return i < 0
+      ? undefined
+      : { index: [first + Math.floor(row / tones), row % tones, i % width], db: toDb(values[i]) };
   });
 }
