@@ -1,5 +1,4 @@
 // What all goals judge an answer by, in float64: minimum rates, starved and unplugged users, and margins.
-import { DEAD_NOISE } from './bounds.js';
 import { directGain } from './gains.js';
 import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
@@ -41,12 +40,11 @@ export function countStarved(rates: Float64Array | number[]): number {
   return starved;
 }
 
-/** Whether user n of scenario b can come within 130 dB of its noise on any tone. If not, it is unplugged. */
+/** Whether user n of scenario b can get any signal through. If not, it is unplugged. */
 export function isPlugged(batch: Batch, n: number, b = 0): boolean {
-  const { tones, users, noise, mask, budget, gap } = batch;
-  for (let k = 0, i = b * tones * users + n; k < tones; k++, i += users) {
-    if (directGain(batch, i) * Math.min(mask[i], budget[b * users + n]) * DEAD_NOISE > gap * noise[i]) return true;
-  }
+  const { tones, users, mask, budget } = batch;
+  for (let k = 0, i = b * tones * users + n; k < tones && budget[b * users + n] > 0; k++, i += users)
+    if (mask[i] > 0 && directGain(batch, i) > 0) return true;
   return false;
 }
 

@@ -13,7 +13,8 @@ import type { ShapedProblem } from '../model/shape.js';
 import type { Batch, Solution } from '../model/types.js';
 import { addGoalFaults, checkStart, findFaults } from '../model/validate.js';
 import { RUNS } from './algorithms.js';
-import { findPowers, searchFrom, solvePlain } from './plain.js';
+import { findPowers, solvePlain } from './plain.js';
+import { ceilingsOf, solveUnder } from './rescale.js';
 import { planFor } from './search/plan.js';
 import { type Answer, finishGoals, plainSolution } from './finish.js';
 import type { Improvement } from './options.js';
@@ -160,17 +161,21 @@ async function solveLoaded(
     const found = await findPowers(context, given);
     return finish({ power: found.power, ...endingOf(found, timer) });
   }
-  const outcome = await goals.pursueGoals(context, incumbents, {
-    search: (terms) => searchFrom(context, terms, given),
-    toWatts: (power) => host.toWatts(batch, budgetMode, scales.unit, power),
-  });
+  const outcome = await goals.pursueGoals(context, incumbents, given);
   return finishGoals(incumbents, settings, endingOf(outcome, timer));
 }
 
 /** Solves a chunk. The solution's arrays last until the engine's next chunk. If any scenario is invalid, none is solved. */
-export function solveChunk(engine: Engine, task: ChunkTask): Promise<Solution | Faults> {
-  const needsBackend = RUNS[task.settings.algorithm] === 'backend';
-  return whileLoaded(engine, task, needsBackend, (loaded) => solveLoaded(engine.host, loaded, task));
+export async function solveChunk(engine: Engine, task: ChunkTask): Promise<Solution | Faults> {
+  const { algorithm, goal } = task.settings;
+  let ceilings: Float64Array | undefined;
+  const solved = await whileLoaded(engine, task, RUNS[algorithm] === 'backend', async (loaded) => {
+    const solution = await solveLoaded(engine.host, loaded, task);
+    if (algorithm === 'fipdb' && goalOf(goal).savesPower) ceilings = ceilingsOf(loaded.batch, loaded.scales, solution);
+    return solution;
+  });
+  if (solved instanceof Map || !ceilings?.some(Boolean) || task.timer.reason()) return solved;
+  return solveUnder(ceilings, task, solved, (lowered) => solveChunk(engine, lowered) as Promise<Solution>);
 }
 
 /**

@@ -1,4 +1,4 @@
-// Inputs on which release 0.1.0 gave poor answers. The expected figures are closed forms, or points known to be feasible.
+// Inputs that invite poor answers. The expected figures are closed forms, or points known to be feasible.
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { createSolver, openProblem } from '../../src/node.js';
@@ -47,4 +47,47 @@ test('promised rates take no more power than water-filling to them', async () =>
 test('promised rates hold at a gap of 21 dB, and the summary leads with the margin', () => {
   const { stdout } = fipdb(['solve', pathOf('promised-rates.yaml'), '--goal', 'max-margin']);
   expect(12.9 + Number(stdout.match(/\n\nThe margin is ([\d.]+) dB/)[1])).toBeGreaterThanOrEqual(21);
+});
+
+test('minimums on half of forty links are met at fast effort', async () => {
+  expect((await solved('v2x.npz', { effort: 'fast' })).status).toEqual(['converged']);
+});
+
+test.each([
+  ['margin-cap.yaml', {}, 34.44],
+  ['margin-cap-down.yaml', {}, 35],
+  ['margin-exact.npz', { budgetMode: 'exact' }, 8],
+  ['margin-flat-group.npz', {}, 0],
+  ['margin-missed-2-tones.npz', {}, 0],
+])('%s with %j has its margin of %f dB', async (name, options, db) => {
+  const { status, goalValue } = await solved(name, { goal: 'max-margin', ...options });
+  expect(status).toEqual(['converged']);
+  expect(goalValue[0]).toBeGreaterThan(db && db - 0.05);
+});
+
+test.each([0.1, 1e3, 1e9, 1e30])(
+  'least power does not depend on a budget of %d W that it does not need',
+  async (budget) => {
+    const { goalValue } = await solved('least-power-large-budget.npz', { goal: 'least-power' }, { budget });
+    expect(goalValue[0] / 8.97e-6).toBeCloseTo(1, 2);
+  },
+);
+
+test('a minimum is met for a user that is 160 dB under its noise', async () => {
+  expect((await solved('dead-tone-proof.npz', { goal: 'least-power' })).status).toEqual(['converged']);
+});
+
+test('the bound on the lowest rate covers such a user', async () => {
+  const { bits, goalValue, upperBound } = await solved('bound-zero.npz', { goal: 'max-min', certify: 0.01 });
+  expect(bits[0]).toBeGreaterThan(0);
+  expect(goalValue[0]).toBe(bits[0]);
+  expect(upperBound[0]).toBeGreaterThanOrEqual(bits[0]);
+});
+
+test('a minimum that one of the seven lines meets anyway changes nothing', () => {
+  const bitsWith = (...flags) =>
+    JSON.parse(fipdb(['solve', 'examples/seven-lines.yaml', '--json', ...flags]).stdout).bits;
+  const plain = bitsWith();
+  expect(plain.flat()).toHaveLength(7);
+  expect(bitsWith('--min-rate', 'RT2 2=1Mbit/s')).toEqual(plain);
 });

@@ -19,11 +19,9 @@ export interface Iterate extends Measure {
   slope: Float64Array;
   /** The derivative of the bits in the logarithm of the user's weight, with all prices held. */
   response: Float64Array;
-  /** The logarithm of the factor by which the gap was widened for it, [B]. */
-  widening: Float64Array;
 }
 
-/** The multipliers as a goal sees them. It reads the first three, and sets the others. */
+/** The multipliers as a goal sees them. It reads the first four, and sets the others. */
 export interface Demands {
   /** What a bit was worth in the last weighted sum. */
   readonly weight: Float64Array;
@@ -31,6 +29,8 @@ export interface Demands {
   readonly compliance: Float64Array;
   /** The product of a constraint's multiplier and its slack that the update aims at, [B]. */
   readonly barrier: Float64Array;
+  /** 1 for a user whose minimum rate the last update found too dear. */
+  readonly isGivenUp: Float64Array;
   /** What a bit is worth to the goal itself. */
   readonly base: Float64Array;
   /** How fast that worth falls as the user's bits rise, once its powers have answered. It comes in as 0. */
@@ -43,12 +43,10 @@ export interface Demands {
 export interface Pursuit {
   /** Each user's weight in the first weighted sum. */
   weight: Float64Array;
-  /** What a watt costs, in weighted bits. */
-  powerCost: number;
+  /** What each user's watt costs, in weighted bits, if it costs anything. `demand` may change it. */
+  cost?: Float64Array;
   /** 1 where users with a minimum rate are held at it, for the sake of the rest, [B]. */
   holds?: Uint8Array;
-  /** How far to widen the gap after the last `demand`, as a logarithm, [B]. */
-  margin?: Float64Array;
   /** Positive, and higher for a better answer. Minimum rates play no part in it. */
   merit(measure: Measure, b: number): number;
   /** Linearises the goal at an iterate. Returns what all of the goal is worth, in weighted bits. */
@@ -65,6 +63,8 @@ export interface GoalDefinition {
   isObjective?: boolean;
   /** Whether its value is the weighted sum or the lowest of the rates, which a table of them shows. */
   isInRates?: boolean;
+  /** Whether it is worth nothing while any user that it counts has no bits. */
+  isFair?: boolean;
   /** Whether it has no value without minimum rates. */
   needsMinRates?: boolean;
   /** Whether watts count against it, so that exact budgets leave it nothing to save. */

@@ -1,14 +1,5 @@
 import { type GoalDefinition, perScenario, sum } from './goal.js';
 
-/** Bits are worth nothing in themselves, so the weights are the multipliers of the minimum rates, in watts for a bit. */
-const pursue: GoalDefinition['pursue'] = ({ tones, users, budget, minBits }) => ({
-  // At this weight, a user with a clear channel fills its tones to the flat level.
-  weight: budget.map((watts, i) => (minBits[i] > 0 ? (Math.LN2 * watts) / tones : 0)),
-  powerCost: 1,
-  merit: ({ watts }, b) => 1 / (sum(watts, users, b) + Number.MIN_VALUE),
-  demand: ({ watts }, _, b) => sum(watts, users, b) || sum(budget, users, b),
-});
-
 export const leastPower: GoalDefinition = {
   name: 'total power',
   unit: 'W',
@@ -17,5 +8,12 @@ export const leastPower: GoalDefinition = {
   savesPower: true,
   values: (batch, _, power) => perScenario(batch, (b) => sum(power, batch.tones * batch.users, b)),
   closedForm: (tone) => tone.leastPowers(),
-  pursue,
+  // Bits are worth nothing in themselves, so the weights are the multipliers of the minimum rates, in watts for a bit.
+  pursue: ({ tones, users, budget, minBits }) => ({
+    // At this weight, a user with a clear channel fills its tones to the flat level.
+    weight: budget.map((watts, i) => (minBits[i] > 0 ? (Math.LN2 * watts) / tones : 0)),
+    cost: budget.map(() => 1),
+    merit: ({ watts }, b) => 1 / (sum(watts, users, b) + Number.MIN_VALUE),
+    demand: ({ watts }, _, b) => sum(watts, users, b) || sum(budget, users, b),
+  }),
 };

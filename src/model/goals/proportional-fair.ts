@@ -12,7 +12,6 @@ const pursue: GoalDefinition['pursue'] = ({ scenarios, tones, users, weight: own
   return {
     // As if each user had a bit on every tone.
     weight: share.map((each) => each / tones),
-    powerCost: 0,
     merit({ bits }, b) {
       let logs = 0;
       for (let i = b * users; i < (b + 1) * users; i++) logs += share[i] * Math.log(bits[i] + Number.MIN_VALUE);
@@ -45,6 +44,7 @@ export const proportionalFair: GoalDefinition = {
   name: 'geometric mean rate',
   unit: 'bits',
   sign: 1,
+  isFair: true,
   values: (batch, bits) => perScenario(batch, (b) => geometricMean(batch, bits, b)),
   pursue,
 };

@@ -30,7 +30,6 @@ const pursue: GoalDefinition['pursue'] = (batch, plugged, { minRateMode }) => {
   return {
     weight,
     holds,
-    powerCost: 0,
     merit({ bits }, b) {
       // Held users add the same to every answer that meets the minimums. That keeps tolerances a share of all the bits.
       let merit = 0;

@@ -3,28 +3,23 @@ import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
 import { type Generation, ON_BANDS, ON_SETS } from './escapes.js';
 import { goalOf } from '../../model/goals/index.js';
-import type { Step } from './multipliers.js';
 
 export interface Effort {
   /** Where the shape is found. */
   level: Level;
-  /** Runs of the whole loop, each from another start. A narrow miss gets one more. */
+  /** Runs of the whole loop, each from another start. */
   trials: number;
-  /** Updates of the multipliers before the first generation, and after each. */
-  firstUpdates: Record<Step, number>;
-  laterUpdates: Record<Step, number>;
+  /** The most further ones for an answer that is in doubt. */
+  restarts: number;
+  /** Those for the sake of targets that are missed by less than the share `nearMiss`. */
+  restorations: number;
+  nearMiss: number;
   /** The generations that find the shape, and the most for an imbalance before each convergence. */
   shaping: number;
   fine: number;
-  /** Those before a convergence if the imbalance is no guide: there are no needs, or they are far out of reach. */
+  /** The least before a convergence. */
   unguided: number;
   generation: Generation;
-  /** Whether a scenario that ends out of balance is worth another attempt, like one that narrowly misses a target. */
-  isCheap: boolean;
-  /** Targets are worth another attempt if they lack less than this share of their bits, or less for later ones. */
-  nearMiss: number;
-  /** The most times that a scenario converges in one trial. */
-  attempts: number;
   /** The iterations of SCALE after which slow progress counts as convergence. Three times as many are the limit. */
   patience: number;
   tolerance: number;
@@ -34,9 +29,9 @@ export interface Effort {
  * `normal` is as much as fits in five times the plain search. Each row is `shaping`, `unguided` and `fine`, for one kind of generation.
  */
 const EFFORTS = {
-  fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3], attempts: 2 },
-  normal: { trials: 3, bands: [8, 2, 6], sets: [6, 3, 5], attempts: 3 },
-  thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16], attempts: 5 },
+  fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3], restarts: 0 },
+  normal: { trials: 3, bands: [8, 2, 6], sets: [6, 3, 5], restarts: 8 },
+  thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16], restarts: 16 },
 };
 
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
@@ -53,7 +48,7 @@ const MOST_WIDENING = 8;
 const COARSE_USERS = 12;
 
 export function effortOf({ batch: { tones, users }, settings, plan }: Context, isSmooth: boolean): Effort {
-  const { trials, bands, sets, attempts } = EFFORTS[settings.effort];
+  const { trials, bands, sets, restarts } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
   // float32 resolves no more.
@@ -66,18 +61,17 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
     Math.ceil(generations * (isCheap ? widening : isSmooth ? 1 / crowding : 1));
   // On one tone, only the weighted sum has more than one local optimum.
   const mostTrials = goalOf(settings.goal).isObjective ? Infinity : 2 * tones;
+  const own = Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
-    attempts,
-    isCheap,
-    nearMiss: Math.max(0.01, 0.5 / tones),
+    restarts,
+    restorations: 2 * own + (isCheap ? 2 : 0),
+    nearMiss: Math.max(0.03, 1 / tones),
     shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
     unguided: onAllTones(unguided),
     fine: onAllTones(fine),
     generation: hasBands ? ON_BANDS : ON_SETS,
-    trials: Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones))),
-    firstUpdates: { rounds: 3, scale: 30 },
-    laterUpdates: { rounds: 1, scale: 8 },
+    trials: own,
     patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),
     tolerance,
   };

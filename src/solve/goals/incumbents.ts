@@ -9,7 +9,7 @@ import { type Settings, trimsToCap } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
 import { now, type Timer } from '../../runtime/timer.js';
-import type { Measure, Pursuit } from '../../model/goals/goal.js';
+import type { GoalDefinition, Measure, Pursuit } from '../../model/goals/goal.js';
 import { Targets } from './targets.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
@@ -36,7 +36,8 @@ export class Incumbents {
   unconstrained?: Float64Array;
   /** The bits of the last offer. */
   offered!: Float64Array;
-  goal: Pursuit;
+  readonly definition: GoalDefinition;
+  readonly goal: Pursuit;
   readonly targets: Targets;
   private readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
@@ -48,13 +49,14 @@ export class Incumbents {
   constructor(
     private readonly host: Host,
     readonly batch: Batch,
-    private readonly settings: Settings,
+    readonly settings: Settings,
     timer: Timer,
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
     this.plugged = pluggedUsers(batch, settings);
-    this.goal = goalOf(settings.goal).pursue(batch, this.plugged, settings);
+    this.definition = goalOf(settings.goal);
+    this.goal = this.definition.pursue(batch, this.plugged, settings);
     this.targets = new Targets(batch, this.plugged);
     const [bits, watts] = [0, 1].map(() => new Float64Array(batch.weight.length));
     this.measured = { bits, watts, margins: new Float64Array(batch.scenarios) };
@@ -78,14 +80,14 @@ export class Incumbents {
     const { measured, goal } = this;
     const b = part.first - this.batch.first;
     measured.bits.set(bits, b * part.users);
-    if (goal.powerCost) measured.watts.set(sumOverTones(part, power), b * part.users);
-    if (goal.margin) measured.margins.set(this.host.marginsDb(part, power, this.settings.wholeBits), b);
+    if (goal.cost) measured.watts.set(sumOverTones(part, power), b * part.users);
+    if (this.definition.widensGap) measured.margins.set(this.host.marginsDb(part, power, this.settings.wholeBits), b);
   }
 
   private measuredStanding(b: number): Standing {
     const { measured, goal } = this;
-    if (goal.margin) return { isMet: true, score: measured.margins[b] };
-    return this.targets.standingOf(measured.bits, b, goal.merit(measured, b));
+    if (this.definition.widensGap) return { isMet: true, score: measured.margins[b] };
+    return this.targets.meritOf(measured.bits, b, goal.merit(measured, b));
   }
 
   /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
@@ -111,15 +113,15 @@ export class Incumbents {
     if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
 
     // Power that holds a margin is not spare, so those steps are taken at the wider gap.
-    const margin = goal.margin ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
+    const margin = this.definition.widensGap ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
     const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
     const target = this.partOf(targets.bits, b);
     const claims = {
       target,
       isHopeless: Array.from(target, (_, n) => wholeBits && targets.isHopeless(b * target.length + n)),
-      isFair: Boolean(goalOf(settings.goal).shares) && !goal.margin,
+      isFair: Boolean(this.definition.isFair),
       weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
-      savesPower: goal.powerCost > 0,
+      savesPower: Boolean(goal.cost),
     };
     const isLate = (): boolean => this.due < Infinity && now() > this.due;
     for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
@@ -186,6 +188,30 @@ export class Incumbents {
     return true;
   }
 
+  /** The share of its bits that scenario b's answer lacks of the targets within their users' reach. */
+  missed(b: number): number {
+    return this.targets.meritOf(this.bits, b, 1).missed;
+  }
+
+  /** The bits that user i lacks of such a target, or of the one whole bit without which a fair goal is worth nothing. */
+  private lackOf(i: number): number {
+    const { batch, targets, settings, definition, goal } = this;
+    const least = Number(settings.wholeBits && Boolean(definition.isFair) && goal.weight[i] > 0 && !batch.fixed[i]);
+    const lack = shortfallOf(Math.max(targets.bits[i], least), this.bits[i]);
+    return lack > 0 && !targets.isHopeless(i) ? lack : 0;
+  }
+
+  isShort(b: number): boolean {
+    return this.partOf(this.bits, b).some((_, n) => this.lackOf(b * this.batch.users + n) > 0);
+  }
+
+  /** Rounding loses another amount each time, so each raise of what a short user aims at is twice as far as the last. */
+  raiseTargets(b: number, raises: number): void {
+    const { users } = this.batch;
+    for (let i = b * users; i < (b + 1) * users; i++)
+      if (this.lackOf(i) > 0) this.targets.wanted[i] += (this.lackOf(i) + 0.5) * (1 << (raises - 1));
+  }
+
   /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
   offerStart(): void {
     const { batch, start, startBits, standings } = this;
@@ -210,7 +236,7 @@ export class Incumbents {
 
   /** The goal's own value in each scenario, [B]. */
   goalValues(): Float64Array {
-    if (this.goal.margin) return Float64Array.from(this.standings, ({ score }) => score);
+    if (this.definition.widensGap) return Float64Array.from(this.standings, ({ score }) => score);
     return goalValues(this.batch, this.settings, this.bits, this.power);
   }
 

@@ -1,265 +1,231 @@
-// Pursues any goal as a series of weighted sums, on every backend. docs/planning.md describes its phases in this order.
-import type { Population, Rates } from '../../backends/backend.js';
+// Pursues a goal as a series of weighted sums, on every backend: step, update, mix and terminate. See docs/goals.md.
+import type { Population } from '../../backends/backend.js';
 import { isAbove } from '../../model/goal-value.js';
+import type { Iterate } from '../../model/goals/goal.js';
 import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { drawStarts } from '../search/starts.js';
-import type { DualChunk, Run } from './dual-chunk.js';
-import { type Effort, effortOf } from './efforts.js';
-import type { Iterate } from '../../model/goals/goal.js';
-import type { Step } from './multipliers.js';
+import type { Effort } from './efforts.js';
+import { type Iterates, where } from './iterates.js';
+import type { Multipliers, Step } from './multipliers.js';
+import type { Merit } from './targets.js';
 
-const ROUNDS = 2;
+/** The rounds in a step, and the updates before the first generation and after each. SCALE moves less far. */
+const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 4e-3;
-/** No generation makes up a larger deficit. */
-const FAR_MISS = 0.02;
-/** SCALE may not close a shortfall of this share of a user's need, which is then likely to lack a tone. */
-const LACKS_A_TONE = 0.1;
-/** An iterate that loses more than this share of its merit as it converges is likely to lack a tone too. */
-const MOST_FALL = 0.03;
+/** A user that lacks this `share` of its need lacks a tone, which SCALE cannot give it. That multiplies the generations. */
+const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
+/** Each trial begins this much further on in the schedule and among the escapes, whichever have run before it. */
+const TRIAL_STRIDE = 101;
+/** A best iterate that a troubled trial found is trusted once so many others have failed to better it by this share. */
+const DOUBT = { trials: 4, share: 0.01 };
 
-type GoesOn = (b: number, generation: number) => boolean;
-
-/** A series of short steps, each followed by an update of the multipliers. */
-interface Steering {
-  updates: number;
-  /** The kind of step that the updates allow for. */
-  step: Step;
-  /** The kind that is taken, if that is another. */
-  taken?: Step;
-  /** Judges convergence. Without it the steps lead up to a generation, and end once the multipliers are in balance. */
-  isDone?: (b: number, isMet: boolean, iteration: number) => boolean;
+/** A scenario's state, besides its powers and multipliers. */
+class Progress {
+  /** Of the best iterate on all tones: in all trials, in those before the present one, and in that one. */
+  best?: Merit;
+  earlier?: Merit;
+  present?: Merit;
+  /** Of the last iterate. */
+  last?: Merit;
+  /** Updates since the best last gained more than the tolerance. */
+  stalled = 0;
+  /** How many more trials have to confirm the best iterate. */
+  doubts = 0;
+  isConverged = false;
 }
 
-/** The loop for those scenarios of a chunk that are smooth, or for the others. */
+/** Methods work on the scenarios that are marked with 1 in `among`. */
 export class OuterLoop {
-  private readonly effort: Effort;
-  private readonly members: Uint8Array;
-  /** The places in the schedule and among the escapes. They move alike whichever scenarios take part, so that none depends on another. */
+  readonly progress: Progress[];
+  /** The places in the schedule and among the escapes. They move alike whichever scenarios take part. */
   private place = 0;
   private turn = 0;
-  /** Room for an iterate within the shared budgets, if there are any. */
-  private readonly feasible?: Iterate;
+  /** The most rounds that a scenario may have had by the end of the present phase. */
+  private roundLimit = Infinity;
 
   constructor(
-    private readonly dual: DualChunk,
-    private readonly isSmooth: boolean,
-    /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
-    private readonly warm?: Float32Array,
+    readonly iterates: Iterates,
+    readonly multipliers: Multipliers,
+    readonly effort: Effort,
   ) {
-    this.effort = effortOf(dual.context, isSmooth);
-    this.members = dual.among((_, b) => dual.chunk.smooth[b] > 0 === isSmooth);
-    const { iterate } = dual;
-    if (dual.context.batch.groupBudget)
-      this.feasible = { ...iterate, bits: iterate.bits.slice(), watts: iterate.watts.slice() };
+    this.progress = Array.from(iterates.rounds, () => new Progress());
   }
 
-  /** Runs every trial. The first goes by rounds, as does the one for narrow misses. The best iterate outlasts them. */
-  async solve(): Promise<void> {
-    const { dual, members } = this;
-    const { trials, attempts } = this.effort;
-    for (let trial = 0; trial < trials; trial++) await this.runTrial(members, trial, trial === 0 ? 'rounds' : 'scale');
-    const { place, turn } = this;
-    const missing = dual.among((run, b) => members[b] > 0 && this.isNearMiss(run, attempts - 1));
-    await this.runTrial(missing, trials, 'rounds');
-    [this.place, this.turn] = [place, turn];
+  /** Runs `count` trials from number `first` on, and more while the best is in doubt, for as long as a scenario `isOpen`. */
+  async run(
+    among: Uint8Array,
+    first: number,
+    count: number,
+    isOpen: (b: number, trial: number) => boolean = () => true,
+  ): Promise<void> {
+    const { iterates, effort } = this;
+    const { chunk, plan, deadline } = iterates.context;
+    for (let trial = 0; trial < count + effort.restarts && !deadline.reason(); trial++) {
+      const open = where(among, (b) => isOpen(b, trial) && (trial < count || this.progress[b].doubts > 0));
+      if (!open.includes(1)) return;
+      // Find the multipliers and the broad shape of the spectra, on fewer tones if they are smooth.
+      const step = (first + trial) % 2 === 0 ? 'rounds' : 'scale';
+      const one = await this.start(open, first + trial, step);
+      await this.explore(one, open, step, effort.shaping);
+      chunk.select(open);
+      if (one.level !== plan.allTones) chunk.refine(one, iterates.population('iterate'));
+      await this.converge(open, step, effort.fine);
+    }
   }
 
-  private async runTrial(among: Uint8Array, trial: number, step: Step): Promise<void> {
-    const { dual } = this;
-    const { batch, settings, deadline } = dual.context;
-    if (!among.includes(1) || deadline.reason()) return;
-    dual.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
-    among.forEach((own, b) => own && dual.multipliers.reset(b));
-    await this.shape(among, trial, step);
-    await this.converge(among, batch.tones < FEW_TONES ? step : 'rounds');
+  /** Takes the best iterate as the start of a trial, with the present multipliers. What was best before is forgotten. */
+  async resume(among: Uint8Array, trial: number, generations: number): Promise<void> {
+    this.iterates.copy(among, 'best', 'iterate');
+    this.forget(among);
+    this.place = this.turn = trial * TRIAL_STRIDE;
+    await this.converge(among, 'scale', generations, false);
   }
 
-  /** Finds the multipliers and the broad shape of the spectra, on fewer tones if they are smooth. */
-  private async shape(among: Uint8Array, trial: number, step: Step): Promise<void> {
-    const { dual, effort, isSmooth } = this;
-    const { batch, settings } = dual.context;
-    const one = dual.population('iterate', effort.level);
-    dual.chunk.select(among);
-    if (trial === 0 && this.warm && !isSmooth) dual.chunk.write(one, this.warm);
+  forget(among: Uint8Array): void {
+    among.forEach((own, b) => own && (this.progress[b] = new Progress()));
+  }
+
+  /** Sets a trial's first powers and multipliers, and brings them roughly into line. */
+  async start(among: Uint8Array, trial: number, step: Step): Promise<Population> {
+    const { iterates } = this;
+    const { chunk, batch, settings } = iterates.context;
+    const one = iterates.population('iterate', this.effort.level);
+    const tones = one.level.tones.length;
+    this.place = this.turn = trial * TRIAL_STRIDE;
+    this.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
+    among.forEach((own, b) => own && this.multipliers.reset(b));
+    chunk.select(among);
+    if (trial === 0 && iterates.warm && tones === batch.tones) chunk.write(one, iterates.warm);
     else {
-      const tones = effort.level.tones.length;
       const drawn = drawStarts(trial || 1, 0, tones, batch.users, settings.seed).subarray(-tones * batch.users);
       // SCALE raises a quiet user only slowly, so its first start is flat.
-      dual.chunk.start(one, trial === 1 && step === 'scale' ? drawn.fill(1) : drawn);
-      if (step === 'rounds' && dual.pose(among.slice(), RAMP.length)) await dual.ascend(one, RAMP.length, 0, true);
+      chunk.start(one, trial === 1 ? drawn.fill(1) : drawn);
+      if (step === 'rounds' && this.pose(among.slice(), RAMP.length)) await iterates.ascend(one, RAMP.length, 0, true);
     }
-
-    // A gap takes as many updates to find as the multipliers do.
-    const updates = effort.firstUpdates[step] * (dual.multipliers.goal.margin ? 2 : 1);
-    await this.steer(one, among, { step, updates });
-    await this.explore(one, among, effort.shaping, step);
-    dual.chunk.select(among);
-    if (isSmooth) dual.chunk.refine(one, dual.population('iterate'));
+    await this.steer(one, among, step, STEPS[step].first);
+    return one;
   }
 
-  /** Steers some scenarios to convergence on all tones. Those that may do better explore and try again. */
-  async converge(scenarios: Uint8Array, step: Step = 'rounds'): Promise<void> {
-    const { dual, effort } = this;
-    const { patience } = effort;
-    const current = dual.population('iterate');
-    let among: Uint8Array = scenarios.map((own, b) => own & this.members[b]);
-    dual.roundLimit = dual.context.settings.maxRounds ?? Infinity;
-    if (step === 'rounds') await this.steer(current, among, { step, updates: 1 });
-    for (let attempt = 0; attempt < effort.attempts; attempt++) {
-      if (attempt > 0) among = this.retry(among, attempt);
-      await this.explore(current, among, 2 * effort.fine, step, (b, g) => this.goesOn(b, attempt, g));
-      // A generation can lose, since it prices the budgets only to first order. Without needs, that is plain to see.
-      dual.resumeBest(dual.among((run, b) => among[b] > 0 && !dual.multipliers.hasNeeds[b] && run.lead < 0));
-      dual.save(among);
-      const isDone: Steering['isDone'] = (b, isMet, i) => this.settle(b, isMet, i >= patience);
-      await this.steer(current, among, { step: 'scale', updates: 3 * patience, isDone });
+  /** Ends a trial on all tones: generations while the multipliers are out of balance, and then SCALE to convergence. */
+  private async converge(among: Uint8Array, step: Step, generations: number, isNew = true): Promise<void> {
+    const { iterates, effort, multipliers } = this;
+    const one = iterates.population('iterate');
+    this.roundLimit = iterates.context.settings.maxRounds ?? Infinity;
+    if (generations > 0 && one.level.tones.length >= FEW_TONES) step = 'rounds';
+    await this.steer(one, among, step, 1, isNew ? step : 'scale');
+    await this.explore(one, among, step, generations, Math.min(generations, effort.unguided));
+    among.forEach((own, b) => own && multipliers.save(b));
+    const lacks = where(among, (b) => multipliers.lack[b] > LACK.troubling);
+    // SCALE multiplies powers where a round would switch them off, so rates follow the weights continuously.
+    await this.steer(one, among, 'scale', 3 * effort.patience, 'scale', (b, update) => this.terminates(b, update));
+    among.forEach((own, b) => own && this.review(this.progress[b], lacks[b] > 0));
+  }
+
+  /** Charges some scenarios `rounds`, and poses them. Those with fewer left are struck out. False if nothing is to run. */
+  private pose(among: Uint8Array, rounds: number): boolean {
+    const { iterates } = this;
+    if (!among.includes(1) || iterates.context.deadline.reason()) return false;
+    for (let b = 0; b < among.length; b++) {
+      if (!among[b]) continue;
+      if (iterates.rounds[b] + rounds <= this.roundLimit) iterates.rounds[b] += rounds;
+      else [among[b], this.progress[b].isConverged] = [0, false];
     }
+    iterates.pose(this.multipliers, among);
+    return among.includes(1);
   }
 
-  /** Whether a scenario is worth one more generation on all tones. One in which a user lacks a tone may have twice as many. */
-  private goesOn(b: number, attempt: number, generation: number): boolean {
-    const { multipliers, iterate } = this.dual;
-    const { fine, unguided } = this.effort;
-    const isFarOff = multipliers.deficit[b] > FAR_MISS;
-    if (attempt === 0 && (isFarOff || !multipliers.hasNeeds[b])) return generation < unguided;
-    if (generation < fine && (attempt > 0 || multipliers.imbalance[b] > BALANCED)) return true;
-    return !isFarOff && multipliers.largestLack(iterate, b) > LACKS_A_TONE;
-  }
-
-  private isNearMiss({ standing, nearest }: Run, attempt: number): boolean {
-    return standing?.isMet === false && nearest < this.effort.nearMiss / (2 * attempt - 1);
-  }
-
-  /** Those of some scenarios that get another attempt. They go back to where they were before they converged. */
-  private retry(among: Uint8Array, attempt: number): Uint8Array {
-    // Watts and margins move several times as far as the rates behind them.
-    const { powerCost, margin } = this.dual.multipliers.goal;
-    const again = this.dual.among((run, b) => {
-      if (!among[b] || !run.standing) return false;
-      if (!run.standing.isMet) return this.isNearMiss(run, attempt);
-      const hasFallen =
-        !powerCost && !margin && run.standing.score < run.savedMerit - MOST_FALL && run.standing.urgency === 1;
-      return hasFallen || (this.effort.isCheap && !run.isSettled);
-    });
-    this.dual.restore(again);
-    return again;
-  }
-
-  /** Moves `one`, and keeps the best iterates on all tones. */
-  private async steer(one: Population, among: Uint8Array, steering: Steering): Promise<void> {
-    const { updates, step, taken = step } = steering;
-    const { dual } = this;
-    const { chunk, runs, context } = dual;
-    const [live, first, rounds] = [among.slice(), this.place, taken === 'scale' ? 1 : ROUNDS];
-    this.place += updates * rounds;
-    if (step === 'scale') live.forEach((own, b) => own && dual.multipliers.forget(b));
-    for (let i = 0; i < updates && dual.pose(live, rounds); i++) {
-      if (taken === 'rounds') await dual.ascend(one, rounds, first + i * rounds);
-      else await dual.scaleStep(one, i === 0);
-      const rates = await chunk.rates(one);
-      if (context.watch)
-        await context.watch(
-          chunk,
-          one,
-          runs.map((run) => run?.rounds ?? 0),
-        );
-      const improved = this.update(one, rates, live, steering, i);
-      if (improved.includes(1)) {
-        chunk.select(improved);
-        chunk.copy(one, dual.population('best'), 0);
-      }
-      // SCALE needs several iterations to follow a gap.
-      if (step === 'rounds') dual.widen();
-    }
-    dual.widen();
-  }
-
-  /** Follows step `i`. Strikes the scenarios that are done from `live`, and returns those whose iterate is their best. */
-  private update(one: Population, rates: Rates, live: Uint8Array, { step, isDone }: Steering, i: number): Uint8Array {
-    const { dual } = this;
-    const { multipliers, iterate, runs } = dual;
-    const isJudged = one.level === dual.context.plan.allTones;
-    const improved = new Uint8Array(live.length);
-    for (let b = 0; b < live.length; b++) {
-      if (!live[b]) continue;
-      dual.measure(rates, one, b);
-      const { standing } = runs[b]!;
-      const isMet = isJudged && this.judge(b);
-      if (runs[b]!.standing !== standing) improved[b] = 1;
-      multipliers.update(iterate, b, step);
-      if (!isDone) multipliers.setPenalty(iterate, b);
-      if (isDone ? isDone(b, isMet, i) : multipliers.imbalance[b] < BALANCED / 2) live[b] = 0;
-    }
-    return improved;
-  }
-
-  /** Each generation ascends from some escapes, and mixes in the tones that help. */
-  private async explore(
+  /** Alternates steps of the kind `taken` with updates that allow for `step`, by default until those are in balance. */
+  async steer(
     one: Population,
     among: Uint8Array,
-    generations: number,
     step: Step,
-    goesOn: GoesOn = () => true,
+    updates: number,
+    taken = step,
+    isDone: (b: number, update: number) => boolean = (b) => this.multipliers.imbalance[b] < BALANCED / 2,
   ): Promise<void> {
-    const { dual, effort } = this;
-    const { chunk } = dual;
-    const { rounds, escapes: escapesOf } = effort.generation;
-    for (let g = 0; g < generations; g++, this.turn++) {
-      const last = among;
-      among = dual.among((_, b) => last[b] > 0 && goesOn(b, g));
-      if (dual.pose(among.slice(), rounds)) {
-        const escapes = escapesOf(this.turn, one.level.tones.length);
-        const escaped = dual.population('escaped', one.level, escapes.length);
-        chunk.fit(one);
-        chunk.escape(one, escaped, escapes);
-        await dual.ascend(escaped, rounds, this.place);
-        dual.mix(one, escaped, among);
+    const { iterates, multipliers } = this;
+    const { chunk, plan, watch } = iterates.context;
+    const [live, first, { rounds }] = [among.slice(), this.place, STEPS[taken]];
+    this.place += updates * rounds;
+    if (step === 'scale') live.forEach((own, b) => own && multipliers.forget(b));
+    for (let update = 0; update < updates && this.pose(live, rounds); update++) {
+      // Step.
+      if (taken === 'rounds') await iterates.ascend(one, rounds, first + update * rounds);
+      else await iterates.scaleStep(one, update === 0);
+      const rates = await chunk.rates(one);
+      if (watch) await watch(chunk, one, iterates.rounds);
+
+      // Keep the best, update, and terminate.
+      const improved = new Uint8Array(live.length);
+      for (let b = 0; b < live.length; b++) {
+        if (!live[b]) continue;
+        const iterate = iterates.measure(rates, one, b);
+        if (one.level === plan.allTones && this.judge(iterate, b)) improved[b] = 1;
+        multipliers.update(iterate, b, step);
+        if (isDone(b, update)) live[b] = 0;
       }
-      this.place += rounds;
-      // Rounds know nothing of the penalty, and can undo at once what it has shared out. But SCALE is too slow to follow
-      // a gap while the shape is still being found.
-      const taken = dual.multipliers.goal.margin && one.level === effort.level ? step : 'scale';
-      await this.steer(one, among, { step, taken, updates: effort.laterUpdates[step] });
+      iterates.copy(improved, 'iterate', 'best');
     }
   }
 
-  /** Makes an iterate on all tones the run's standing if it is the best so far. Returns whether it meets the targets. */
-  private judge(b: number): boolean {
-    const { multipliers, iterate, runs } = this.dual;
-    const { goal, targets, wanted } = multipliers;
-    const run = runs[b]!;
-    const feasible = this.feasible ? multipliers.withinBudgets(iterate, b, this.feasible) : iterate;
-    const merit = goal.merit(feasible, b);
-    const standing = targets.standingOf(feasible.bits, b, merit, wanted);
-    const { isMet, score, urgency } = standing;
-    const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, run.standing);
-    run.nearest = Math.min(run.nearest, standing.missed);
-    run.isConverged &&= !gains;
-    run.stalled = gains ? 0 : run.stalled + 1;
-    if (isAbove(standing, run.standing)) run.standing = standing;
-    run.merit = Math.log(merit);
-    run.lead = run.standing!.isMet ? run.merit - run.standing!.score : 0;
-    return isMet;
+  /** Each generation ascends from some escapes, and mixes in the tones that help. Those after `least` have to be called for. */
+  private async explore(one: Population, among: Uint8Array, step: Step, usual: number, least = usual): Promise<void> {
+    const { iterates, multipliers } = this;
+    const { rounds, escapes } = this.effort.generation;
+    const most = least < usual ? LACK.generations * usual : usual;
+    for (let g = 0; g < most; g++, this.turn++, this.place += rounds) {
+      const isCalledFor = (b: number): boolean =>
+        multipliers.lack[b] > LACK.share || (g < usual && multipliers.imbalance[b] > BALANCED);
+      if (g >= least) among = where(among, isCalledFor);
+      if (this.pose(among.slice(), rounds))
+        await iterates.mix(multipliers, among, one, escapes(this.turn, one.level.tones.length), rounds, this.place);
+      // Use SCALE after `mix`: rounds ignore the penalty, and would revert its assignment of tones.
+      await this.steer(one, among, step, STEPS[step].later, 'scale');
+    }
+  }
+
+  /** Records an iterate on all tones, and returns whether it is the best so far. */
+  private judge(iterate: Iterate, b: number): boolean {
+    const progress = this.progress[b];
+    const merit = (progress.last = this.multipliers.meritOf(iterate, b));
+    const { isMet, score, urgency } = merit;
+    const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, progress.best);
+    progress.isConverged &&= !gains;
+    progress.stalled = gains ? 0 : progress.stalled + 1;
+    if (isAbove(merit, progress.present)) progress.present = merit;
+    if (isAbove(merit, progress.best)) progress.best = merit;
+    return progress.best === merit;
   }
 
   /**
-   * A run has converged when a step gains less than the tolerance and the multipliers promise little more. Once it
-   * `isOverdue`, three such steps in a row will do, unless its iterate would be far better if it met its targets.
+   * A scenario has converged when a step gains less than the tolerance and the multipliers promise little more. Once
+   * patience is used up, three such steps in a row will do, unless its iterate would be far better if it met its targets.
    */
-  private settle(b: number, isMet: boolean, isOverdue: boolean): boolean {
-    const { multipliers, runs } = this.dual;
-    const run = runs[b]!;
-    const { tolerance } = this.effort;
-    multipliers.adjustSlack(b, isMet, tolerance, isOverdue && !run.standing!.isMet);
+  private terminates(b: number, update: number): boolean {
+    const { multipliers } = this;
+    const progress = this.progress[b];
+    const [{ isMet, ofGoal }, best] = [progress.last!, progress.best!];
+    const { tolerance, patience } = this.effort;
+    multipliers.adjustSlack(b, isMet, tolerance);
     const isBalanced = multipliers.imbalance[b] + (isMet ? multipliers.slack[b] : 0) < 10 * tolerance;
     const isSettled = isBalanced && (isMet || multipliers.isCompromising(b));
-    run.isSettled = isSettled && Math.abs(run.lead) < 10 * tolerance;
-    const isStuck = isOverdue && run.lead < 10 * tolerance;
-    const isDone = run.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);
-    run.isConverged ||= isDone;
+    const isStuck = update >= patience && !(best.isMet && ofGoal > best.score + 10 * tolerance);
+    const isDone = progress.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);
+    progress.isConverged ||= isDone;
     return isDone;
+  }
+
+  /** The rule for restarts. A trial is troubled if a user lacked a tone, or if it did not converge to its own best iterate. */
+  private review(progress: Progress, lacksTone: boolean): void {
+    const { earlier, present, last } = progress;
+    [progress.earlier, progress.present] = [progress.best, undefined];
+    if (!present?.isMet) return;
+    const lead = earlier?.isMet ? present.score - earlier.score : Infinity;
+    const isTroubled = lacksTone || !progress.isConverged || last!.ofGoal < present.score - DOUBT.share;
+    if (lead > DOUBT.share) progress.doubts = isTroubled ? DOUBT.trials : 0;
+    else progress.doubts--;
   }
 }

@@ -5,6 +5,8 @@ import { maxSinrOf } from '../../model/scales.js';
 import type { Batch } from '../../model/types.js';
 import { waterFill } from '../../model/water-fill.js';
 
+/** Targets are aimed at with this to spare, for float32's rounding. */
+const ROUNDING = 1 + 1e-5;
 /** When targets are missed, 1% more rate for a user that is short is worth this many percent of the goal. */
 const URGENCY = 1e4;
 /** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
@@ -19,14 +21,14 @@ function sufficesAlone(
   level: number,
   power?: Float64Array,
 ): boolean {
-  const { tones, users, noise, mask, gap } = batch;
+  const { tones, users, noise, selfGain, mask, gap } = batch;
   const target = batch.minBits[b * users + n];
   // `excess` is a product of 1 + ratio, less 1, which saves most of the logarithms.
   let bits = 0;
   let excess = 0;
   for (let k = 0, i = b * tones * users + n; k < tones && bits < target; k++, i += users) {
     const watts = Math.min(mask[i], power ? power[k] : level);
-    const ratio = Math.min(maxSinr, (watts * directGain(batch, i)) / (gap * noise[i]));
+    const ratio = Math.min(maxSinr, (watts * directGain(batch, i)) / (gap * (noise[i] + (selfGain?.[i] ?? 0) * watts)));
     excess += ratio + excess * ratio;
     if (excess < 1e20 && k < tones - 1) continue;
     bits += Math.log1p(excess) / Math.LN2;
@@ -51,7 +53,9 @@ function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boo
   return sufficesAlone(batch, n, b, maxSinr, 0, power);
 }
 
-export interface Compromise extends Standing {
+export interface Merit extends Standing {
+  /** The score without what the missed targets cost. */
+  ofGoal: number;
   /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
   urgency: number;
   /** The share of all the bits wanted that users lack of targets within their reach. */
@@ -62,8 +66,10 @@ export interface Compromise extends Standing {
 export class Targets {
   /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
   readonly bits: Float64Array;
+  /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
+  readonly wanted: Float64Array;
   /** Each is 0 until `urgencyOf` or `witness` has found it, since that may take a pass over the tones. */
-  readonly urgency: Float64Array;
+  private readonly urgency: Float64Array;
   private readonly maxSinr: number;
 
   constructor(
@@ -71,6 +77,7 @@ export class Targets {
     plugged: Uint8Array,
   ) {
     this.bits = batch.minBits.map((bits, i) => bits * plugged[i]);
+    this.wanted = this.bits.map((bits) => bits * ROUNDING);
     this.urgency = new Float64Array(plugged.length);
     this.maxSinr = maxSinrOf(batch);
   }
@@ -93,9 +100,10 @@ export class Targets {
   }
 
   /** What scenario b misses of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
-  standingOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Compromise {
+  meritOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Merit {
     const { users } = this.batch;
-    const standing = { isMet: true, score: Math.log(merit + Number.MIN_VALUE), urgency: 1, missed: 0 };
+    const ofGoal = Math.log(merit + Number.MIN_VALUE);
+    const standing = { isMet: true, score: ofGoal, ofGoal, urgency: 1, missed: 0 };
     let total = Number.MIN_VALUE;
     for (let i = b * users; i < (b + 1) * users; i++) {
       total += wanted[i];

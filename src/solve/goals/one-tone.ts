@@ -1,0 +1,46 @@
+// On one tone, linear algebra gives some goals their optimum, and the others powers that meet the minimum rates.
+import { scenarioOf } from '../../model/batch.js';
+import { project } from '../../model/feasible.js';
+import { isAbove, type Standing } from '../../model/goal-value.js';
+import { OneTone } from '../../model/goals/one-tone.js';
+import { userBits } from '../../model/score.js';
+import type { Incumbents } from './incumbents.js';
+
+/** Watts that meet the targets: some `near` given ones, or the best of those that give what is left to one user or to all. */
+function feasiblePoint(
+  tone: OneTone,
+  incumbents: Incumbents,
+  b: number,
+  near?: Float64Array,
+): Float64Array | undefined {
+  const least = tone.hasTargets ? tone.leastPowers() : undefined;
+  if (!least) return undefined;
+  if (near) return tone.restore(near.subarray(b * least.length, (b + 1) * least.length));
+  const scenario = scenarioOf(incumbents.batch, b);
+  let best: { own: Float64Array; standing: Standing } | undefined;
+  for (const own of [...tone.free.map((n) => tone.raise(least.slice(), n)), tone.widest()]) {
+    const watts = own.map((each, n) => (scenario.fixed[n] ? scenario.mask[n] : each));
+    const standing = incumbents.standingOf(b, watts, userBits(scenario, watts));
+    if (isAbove(standing, best?.standing)) best = { own, standing };
+  }
+  return best?.own;
+}
+
+/** Offers those answers for some scenarios. Returns 1 for each that is then solved exactly. */
+export function solveOneTone(incumbents: Incumbents, among: Uint8Array, near?: Float64Array): Uint8Array {
+  const { batch, settings } = incumbents;
+  const { closedForm, widensGap } = incumbents.definition;
+  const [tone, power] = [new OneTone(batch, settings.wholeBits), new Float64Array(batch.noise.length)];
+  const found = among.map((isOpen, b) => {
+    if (!isOpen) return 0;
+    tone.pose(b);
+    const own = closedForm ? closedForm(tone) : feasiblePoint(tone, incumbents, b, near);
+    if (own) power.set(own, b * batch.users);
+    return Number(own !== undefined);
+  });
+  // A margin is a score of its own, which the incumbents keep.
+  incumbents.offer(project(batch, power, 'at-most'), found, closedForm && !widensGap);
+  return found.map((own, b) =>
+    Number(own > 0 && closedForm !== undefined && (widensGap || incumbents.meetsMinimums(b))),
+  );
+}
