@@ -1,6 +1,6 @@
 // A sum of rates can rise at some lines' cost, so every gain is stated with those who pay for it.
 import type { Headline } from './content.js';
-import { formatChange, formatCount } from './numbers.js';
+import { countOf, formatChange, formatCount, formatShare } from './numbers.js';
 
 /** A line loses when it keeps less than this share of its rate. */
 export const LOSS_RATIO = 0.99;
@@ -24,11 +24,11 @@ export function lossesOf(names: readonly string[], before: ArrayLike<number>, af
 }
 
 /** Those that lose the largest share come first. */
-function named(losses: readonly Loss[]): string {
+function named(losses: readonly Loss[], noun: string): string {
   const sorted = losses.toSorted((a, b) => a.after / a.before - b.after / b.before);
   const worst = sorted.slice(0, MOST_NAMED).map(({ name, lines, before, after }) => {
     const change = formatChange(before, after);
-    return lines > 1 ? `${formatCount(lines)} of ${name} (${change} on average)` : `${name} (${change})`;
+    return lines > 1 ? `${name} (${countOf(lines, noun)}, ${change} on average)` : `${name} (${change})`;
   });
   const others = countLosers(sorted.slice(MOST_NAMED));
   return worst.join(', ') + (others > 0 ? ` and ${formatCount(others)} more` : '');
@@ -40,13 +40,13 @@ function countLosers(losses: readonly Loss[]): number {
 
 export function losersHeadline(losses: readonly Loss[], lines: number, noun: string): Headline {
   return {
-    figure: `${formatCount(countLosers(losses))} of ${formatCount(lines)}`,
-    label: `${noun}s lose over 1% of their rate`,
-    detail: named(losses) || undefined,
+    figure: formatShare(countLosers(losses) / lines),
+    label: `of ${noun}s lose rate`,
+    detail: named(losses, noun) || 'none by over 1%',
   };
 }
 
 export function losersSentence(losses: readonly Loss[], lines: number, noun: string): string {
-  const { figure, label, detail } = losersHeadline(losses, lines, noun);
-  return detail ? `${figure} ${label}: ${detail}.` : `No ${noun} loses over 1% of its rate.`;
+  if (losses.length === 0) return `No ${noun} loses over 1% of its rate.`;
+  return `Over 1% of the rate is lost by ${formatCount(countLosers(losses))} of ${countOf(lines, noun)}: ${named(losses, noun)}.`;
 }

@@ -141,13 +141,13 @@ describe('two operators', () => {
 
   test("a gain that is won at the other's cost says so", () => {
     const { stdout, report } = studyOf(building(''));
-    for (const text of [stdout, report]) expect(text).toMatch(/2 of Rival \(−\d\d\.\d% on average\)/);
+    for (const text of [stdout, report]) expect(text).toMatch(/Rival \(2 lines, −\d\d\.\d% on average\)/);
   });
 
   test('lines that are not ours keep their spectra, and the gain is that of ours', () => {
     const { stdout } = studyOf(building(', ours: true'));
     expect(stdout).toMatch(/gives \+?\d\.\d% weighted rate on our lines over/);
-    expect(stdout).not.toMatch(/Rival \(−\d\d/);
+    expect(stdout).not.toMatch(/Rival \([^)]*−\d\d/);
   });
 });
 

@@ -38,7 +38,7 @@ test('shows rate, power and time for each algorithm, and the rate of each line',
   expect(Number(total)).toBeCloseTo(objective * 0.004, 2);
   expect(time).toMatch(/^[\d.]+ m?s$/);
   expect(stdout).toMatch(
-    /fipdb changes the weighted rate by \+[\d.]+% from .*, the best baseline.\n\d of 7 users lose/,
+    /fipdb changes the weighted rate by \+[\d.]+% from .*, the best baseline.\nOver 1% .* by \d of 7 users/,
   );
   // Seven lines of 20.4 dBm each.
   expect(cellsOf(stdout, 'flat')[6]).toBe('28.9');

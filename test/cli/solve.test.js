@@ -25,7 +25,7 @@ test("a binder's table has each line's rate in Mbit/s, beside the best baseline'
   expect(stdout).toMatch(/^user +Mbit\/s +(flat|iwf), Mbit\/s +power, dBm\nCO 1 /);
   // The best known value is 10139.37 bits, at 4,000 symbols a second.
   expect(Number(/^all +(\S+)/m.exec(stdout)[1]) / 40.557).toBeCloseTo(1, 2);
-  expect(stdout).toMatch(/\d of 7 users lose over 1% of their rate: RT2 \d \(−/);
+  expect(stdout).toMatch(/lost by \d of 7 users: RT2 \d \(−/);
   expect(stdout).toMatch(/Solved by fipdb on simd/);
 });
 

@@ -59,7 +59,8 @@ test('the back-off alone reads back too, and a promise that it misses is named',
 });
 
 test("a cabinet's masks stay under its DPBO by themselves", () => {
-  const { read } = exportOf(fault('dpbo').replace('count: 8', 'count: 2'));
+  const { read, summary } = exportOf(fault('dpbo').replace('count: 8', 'count: 2'));
+  expect(summary.today_is_better).toBe(true);
   const { spectrum } = JSON.parse(read('out.json'))['bbf-vdsl:vdsl'];
   expect(spectrum['downstream-power-back-off-profile']).toHaveLength(1);
   for (const profile of spectrum['mode-specific-psd-profile']) {

@@ -44,7 +44,10 @@ lines:
   const baselines = ['flat', 'iwf'].sort((a, b) => total(b) - total(a));
   const rates = (algorithm) => data.filter((row) => row.algorithm === algorithm).map((row) => Number(row.rate_mbps));
   const losers = rates('fipdb').filter((rate, i) => rate < 0.99 * rates(baselines[0])[i]);
-  expect(texts('.headlines strong').slice(0, 2)).toEqual([gain(baselines[0]), `${losers.length} of 36`]);
+  expect(texts('.headlines strong').slice(0, 2)).toEqual([
+    gain(baselines[0]),
+    `${((100 * losers.length) / 36).toFixed(1)}%`,
+  ]);
   const milliwatts = (algorithm) =>
     data.reduce((sum, row) => sum + (row.algorithm === algorithm) * row.power_mw, 0) / 36;
   // A thousand lines that each save 1 mW save 8.766 kWh in a year.

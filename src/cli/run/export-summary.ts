@@ -35,6 +35,9 @@ function gainNotes(scores: Scores): string[] {
   return [
     `The masks change today's ${name} by ${change}${keeps}.`,
     losersSentence(lossesOf(names, today.rates, masks.rates), names.length, 'line'),
+    ...(scores.isTodayBetter
+      ? ["Today's spectra do better, and miss no more promises. These masks are not worth loading."]
+      : []),
   ];
 }
 
@@ -113,7 +116,16 @@ export function exportSummaryJson({ rates, scores, judged }: Export): string {
         holds,
       }));
     const [optimised, masks, backOff] = [each.optimised, each.masks, each.today].map(totals);
-    return { direction, goal: each.settings.goal, kept: keptOf(each), optimised, masks, back_off: backOff, lines };
+    return {
+      direction,
+      goal: each.settings.goal,
+      kept: keptOf(each),
+      today_is_better: each.isTodayBetter ?? false,
+      optimised,
+      masks,
+      back_off: backOff,
+      lines,
+    };
   });
   return JSON.stringify({ ...judged, directions }, null, 2);
 }

@@ -11,7 +11,7 @@ import { type PortProfile, portsOf } from '../channels/ports/codes.js';
 import type { ExportFile, LineRates } from '../channels/ports/export-file.js';
 import { planMasks } from './plan.js';
 import { backOffProfiles, joinProfiles } from './profiles.js';
-import { type PromiseOptions, Promises } from './promises.js';
+import { type Held, type PromiseOptions, Promises } from './promises.js';
 
 /** One direction of what is exported. */
 export interface Subject {
@@ -44,6 +44,8 @@ export interface Scores extends Subject {
   today: Score;
   optimised?: Score;
   masks?: Score;
+  /** Whether today's spectra serve the goal better than the masks, and keep every promise that those keep. */
+  isTodayBetter?: boolean;
 }
 
 export interface Export extends ExportFile {
@@ -120,13 +122,17 @@ async function exportDirection(
     };
   };
   const today = await sentUnder([]);
-  const sent = plan ? await sentUnder(plan.masks) : today;
   const scores: Scores = {
     ...subject,
     today: scoreOf(today),
-    ...(plan && { optimised: scoreOf(plan.optimised), masks: scoreOf(sent) }),
+    ...(plan && { optimised: scoreOf(plan.optimised), masks: scoreOf(plan.sent) }),
   };
-  const held = promises.lines.length > 0 ? promises.judge(sent) : undefined;
+  const judgeToday = (): Held | undefined => (promises.lines.length > 0 ? promises.judge(today) : undefined);
+  const held = plan ? plan.held : judgeToday();
+  if (scores.masks && goalOf(settings.goal).sign * (scores.masks.goalValue - scores.today.goalValue) < 0) {
+    const heldToday = judgeToday();
+    scores.isTodayBetter = promises.lines.every((n) => promises.holds(heldToday!, n) || !promises.holds(held!, n));
+  }
   const rates = binder.lines.map(({ name, minRateBitPerS }, n): LineRates => ({
     line: name,
     direction,

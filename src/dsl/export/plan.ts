@@ -13,7 +13,7 @@ import type { Binder } from '../channels/binder.js';
 import type { PortProfile } from '../channels/ports/codes.js';
 import { MaskSearch } from './fit-masks.js';
 import { maskGroups, maskProfile } from './profiles.js';
-import type { Promises } from './promises.js';
+import type { Held, Promises } from './promises.js';
 
 const MOST_CORRECTIONS = 6;
 /** The solver's answer is near enough within this share of each promise, since the masks are corrected again. */
@@ -35,8 +35,11 @@ export interface Planning {
 
 export interface Plan {
   masks: PortProfile[];
-  /** Watts, [K,N]. */
+  /** Watts, [K,N]: what the solver found, and what modems send under the masks. */
   optimised: Float64Array;
+  sent: Float64Array;
+  /** If there are promises. */
+  held?: Held;
 }
 
 /** Solves until the promises hold. A line that has missed its own hears the crosstalk of its percentile from then on. */
@@ -92,18 +95,20 @@ export async function planMasks(planning: Planning, per: 'line' | 'group'): Prom
   const search = new MaskSearch(channel, groups, result.power, settings, signal);
   const reachable = promises.lines.filter((n) => result.shortfall[n] < NEAR * minBits[n]);
 
-  let best: { masks: PortProfile[]; missed: number } | undefined;
+  let best: (Plan & { missed: number }) | undefined;
   let fit = await search.fit();
   for (let round = 0; ; round++) {
     const masks = fit.masks.map((mask, g) => maskProfile(binder, groups[g], mask));
-    const held = reachable.length > 0 ? promises.judge(await planning.sentUnder(masks)) : undefined;
+    const sent = await planning.sentUnder(masks);
+    const held = promises.lines.length > 0 ? promises.judge(sent) : undefined;
     const short = reachable.filter((n) => !promises.holds(held!, n));
-    if (!best || short.length < best.missed) best = { masks, missed: short.length };
+    if (!best || short.length < best.missed)
+      best = { masks, optimised: result.power, sent, held, missed: short.length };
     if (short.length === 0 || round === MOST_CORRECTIONS || signal?.aborted) break;
     fit = await search.raise(
       fit,
       short.map((n) => [n, (1 + SPARE) * fit.bits[n] * (minBits[n] / held!.least[n] || 1)]),
     );
   }
-  return { masks: best.masks, optimised: result.power };
+  return best;
 }

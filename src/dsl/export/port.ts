@@ -97,8 +97,10 @@ export class Port {
     return wattsToDbm(watts) - wattsToDbm(this.unitWatts);
   }
 
-  private wattsAt(level: number): number {
-    return this.unitWatts * Math.exp((Math.LN10 / 10) * level);
+  /** Turns levels into watts per tone, in place. */
+  private toWatts(levels: Float64Array): Float64Array {
+    for (let i = 0; i < levels.length; i++) levels[i] = this.unitWatts * Math.exp((Math.LN10 / 10) * levels[i]);
+    return levels;
   }
 
   private spanOf({ first, end }: Run): Span {
@@ -159,7 +161,7 @@ export class Port {
   sentOnCells(draft: Draft): Float64Array[] {
     const { points, isOn } = draft;
     const { cells, indices, rules } = this;
-    const masked = levelsAt(points, indices).map((level) => this.wattsAt(level));
+    const masked = this.toWatts(levelsAt(points, indices));
     return this.lines.map((n, i) => {
       const sent = new Float64Array(cells.length);
       let [left, unshaped] = [this.budgetOf(n, draft), 0];
@@ -190,7 +192,7 @@ export class Port {
     if (this.maskOf(draft).off.length > rules.mostOffSpans) return false;
     const levels = levelsAt(points, toneIndices);
     if (this.worstExcess(draft, levels) !== undefined) return false;
-    const masked = levels.map((level) => this.wattsAt(level));
+    const masked = this.toWatts(levels);
     return this.lines.every((n, i) => {
       const limit = this.limits[i];
       let [sum, peak, unshaped] = [0, 0, 0];

@@ -7,7 +7,7 @@ import { boundHeadlines } from '../../report/bound.js';
 import type { Headline, Report, Section, Table } from '../../report/content.js';
 import { losersHeadline } from '../../report/losers.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../../report/numbers.js';
-import { energyHeadline, tierTable } from '../../report/service.js';
+import { energyHeadline, kwhAYear, tierTable } from '../../report/service.js';
 import { algorithmBars, changeChart, distributionChart, RATE_LABEL, reachCharts, sweepChart } from './charts.js';
 import { exampleSection } from './example.js';
 import type { Findings } from './findings.js';
@@ -62,8 +62,12 @@ function headlines({ algorithms, all, isWeighted }: Summary, best: AlgorithmSumm
 
 /** A line that is studied in both directions sends in both. */
 function energyHeadlines({ algorithms, all, tiers }: Summary): Headline[] {
-  const [optimised, today] = Array.from(all.powerMw, (sum) => (ENERGY_LINES * tiers.length * sum) / all.lines / 1000);
-  return algorithms.length > 1 ? [energyHeadline(today, optimised, ENERGY_LINES)] : [];
+  const watts = Array.from(all.powerMw, (sum) => (ENERGY_LINES * tiers.length * sum) / all.lines / 1000);
+  if (algorithms.length === 1) return [];
+  const headline = energyHeadline(watts[1], watts[0], ENERGY_LINES);
+  const modems = algorithms.indexOf('back-off');
+  const today = modems > 1 ? `; ${formatNumber(kwhAYear(watts[modems]))} with back-off` : '';
+  return [{ ...headline, detail: `${headline.detail}${today}` }];
 }
 
 function tierTables({ algorithms, tiers }: Summary, { sweep }: Manifest): Table[] {
