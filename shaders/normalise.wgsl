@@ -1,8 +1,8 @@
 // Divides uploaded gains and noise by the direct gains, and turns them into rows. An item is a quad of receivers.
 //
-// The upload has job.count rows, from row job.place of the chunk on: noise and masks [rows,N], and then the caller's own
-// gains [rows,N,N] or paths [rows,P], of job.mode words each. The host has scaled noise and masks, and a negative noise
-// is one that it has divided as well.
+// The upload has job.count rows, from row job.place of the chunk on: noise, masks and any self-interference [rows,N],
+// and then the caller's own gains [rows,N,N] or paths [rows,P], of job.mode words each. The host has scaled noise and
+// masks. It has also divided self-interference, and any noise that is negative.
 // Exponents are added as integers, so that nothing overflows and no denormal is flushed, whatever the units.
 
 struct Scales {
@@ -57,7 +57,7 @@ fn narrow(fraction: vec4f, exponent: vec4i) -> vec4f {
 fn gainsAt(row: u32, places: vec4u) -> Wide {
   let isDouble = job.mode == 2u;
   let width = select(job.paths, job.users * job.users, job.paths == 0u);
-  let at = 2u * job.count * job.users + job.mode * (row * width + places);
+  let at = (2u + job.hearsItself) * job.count * job.users + job.mode * (row * width + places);
   let word = uploaded(at + (job.mode - 1u));
   isSuspect |= any(word >= vec4u(select(0x7f800000u, 0x7ff00000u, isDouble)));
   var rest = vec4f();
@@ -115,19 +115,27 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   bounds[row.bounds + offsetOf(NOISE, cell.part)] = select(vec4f(DEAD_NOISE), max(noise, vec4f(LEAST_NOISE)), isLive);
   bounds[row.bounds + offsetOf(MASK, cell.part)] = select(vec4f(), mask, isLive | (isUser & (exact > vec4u())));
 
+  var selfBits = vec4u();
+  if job.hearsItself == 1u {
+    selfBits = select(vec4u(), uploaded((2u * job.count + cell.row) * job.users + receivers), isLive);
+  }
   if job.paths == 0u {
     for (var m = 0u; m < job.users; m++) {
       let gain = gainsAt(cell.row, receivers * job.users + m);
       let sender = scales[firstUser + m];
-      let coupling = narrow(
+      let other = narrow(
         gain.fraction * inverse * (sender.unit * scale.fraction),
         gain.exponent - direct.exponent + (sender.unitExponent + scale.exponent),
       );
-      let counts = isLive & (receivers != vec4u(m)) & (coupling >= vec4f(LEAST_CROSS));
+      let coupling = select(other, bitcast<vec4f>(selfBits), receivers == vec4u(m));
+      let counts = isLive & (coupling >= vec4f(LEAST_CROSS));
       cross[row.cross + offsetOf(m, cell.part)] = select(vec4f(), min(coupling, vec4f(MOST_CROSS)), counts);
     }
   } else {
     bounds[row.bounds + offsetOf(RECEIVER, cell.part)] = select(vec4f(LOG_OF_ZERO), -logOf(direct), isLive);
+    if job.hearsItself == 1u {
+      bounds[row.bounds + offsetOf(SELF, cell.part)] = logOf(decode(selfBits, 23u, vec4f()));
+    }
     for (var four = cell.part; four < crossWidth(); four += job.quads) {
       cross[row.cross + offsetOf(0u, four)] = logOf(pathsAt(cell.row, min(usersOf(four), vec4u(job.paths - 1u))));
     }

@@ -22,6 +22,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
   } else {
     bounds[own.bounds + offsetOf(RECEIVER, cell.part)] += log2(factor);
+    if job.hearsItself == 1u {
+      bounds[own.bounds + offsetOf(SELF, cell.part)] += log2(factor);
+    }
   }
   let at = own.bounds + offsetOf(NOISE, cell.part);
   let noise = clamp(bounds[at] * factor, vec4f(LEAST_NOISE), vec4f(DEAD_NOISE));

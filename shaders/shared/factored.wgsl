@@ -1,6 +1,6 @@
 // Factored gains. Normalised crosstalk is a pair's coupling, times a path on the tone, over the receiver's own path.
 // Each factor is kept as its logarithm to base 2, since float32 need not hold the factors of a product that it holds.
-// A row of `cross` has the paths, and `bounds` has the receivers' factors.
+// A row of `cross` has the paths, and `bounds` has the receivers' factors and their self-interference.
 
 alias Stored = f32;
 
@@ -19,5 +19,9 @@ fn crossOf(side: u32, row: GainsRow, m: u32, quad: u32) -> vec4f {
   let own = couplings[(row.scenario * job.users + m) * job.quads + quad];
   let at = 4u * row.cross + own.paths;
   let paths = vec4f(stored(side, at.x), stored(side, at.y), stored(side, at.z), stored(side, at.w));
-  return exp2(min(own.logs + (paths + bounds[row.bounds + offsetOf(RECEIVER, quad)]), vec4f(log2(MOST_CROSS))));
+  var logs = own.logs + (paths + bounds[row.bounds + offsetOf(RECEIVER, quad)]);
+  if HEARS_ITSELF {
+    logs = select(logs, bounds[row.bounds + offsetOf(SELF, quad)], usersOf(quad) == vec4u(m));
+  }
+  return exp2(min(logs, vec4f(log2(MOST_CROSS))));
 }

@@ -14,6 +14,8 @@ struct Job {
   quads: u32,
   // The paths of factored gains, or 0 if they are dense.
   paths: u32,
+  // 1 if there is self-interference.
+  hearsItself: u32,
   tileShift: u32,
   // The s/I at the cap on bits, or 0 if there is none.
   maxSinr: f32,
@@ -34,21 +36,16 @@ struct Job {
   secondFirstRow: u32,
   secondEndRow: u32,
 
-  // The schedule and the round's matching, as in src/backends/schedule.ts.
+  // The schedule, as in src/backends/schedule.ts.
   span: u32,
   blocks: u32,
-  mirror: u32,
-  twist: u32,
-  pairs: u32,
-  pairsPerWorkgroup: u32,
-  // Counts the rounds since the chunk was loaded, from 1. It is 0 before the first round of an ascent.
+  // The invocations that a candidate has in ascend-whole.wgsl.
+  seats: u32,
+  // Counts the rounds since the chunk was loaded, from 1.
   round: u32,
   // Which of the two counts of live candidates is current.
   turn: u32,
   approximations: u32,
-  ceiling: f32,
-  isTested: u32,
-  isSettling: u32,
   tolerance: f32,
 
   // Each kernel that uses these says what they mean to it.
@@ -74,13 +71,14 @@ fn crossWidth() -> u32 {
   return select((job.paths + 3u) / 4u, job.users * job.quads, job.paths == 0u);
 }
 
-// The columns in a row of `bounds`. RECEIVER exists only for factored gains.
+// The columns in a row of `bounds`. The last two exist only for factored gains, and SELF only with self-interference.
 const NOISE = 0u;
 const MASK = 1u;
 const RECEIVER = 2u;
+const SELF = 3u;
 
 fn boundsRow(row: u32) -> u32 {
-  return rowStart(row, select(3u, 2u, job.paths == 0u) * job.quads);
+  return rowStart(row, select(3u + job.hearsItself, 2u, job.paths == 0u) * job.quads);
 }
 
 // One tone of one scenario, and where its rows start.

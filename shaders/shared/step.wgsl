@@ -1,4 +1,5 @@
 // One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
+#import shared/round
 
 const HUGE = 1e18;
 // What rounding may have added to a budget must not spill from a full tone onto one that is better left silent.
@@ -8,6 +9,7 @@ struct User {
   weight: f32,
   isExact: bool,
   mask: vec2f,
+  selfGain: vec2f,
   interference: vec2f,
   power: vec2f,
   spare: vec2f,
@@ -29,10 +31,8 @@ fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit
 const SENSITIVITY_STEP = 0.2;
 const SENSITIVITY_OFFSET = 0.05;
 
-fn updatedSensitivity(user: User, price: vec2f, spendsAll: bool) -> vec2f {
+fn updatedSensitivity(user: User, price: vec2f, budgetPrice: f32) -> vec2f {
   let level = user.interference + user.power;
-  let marginal = select(vec2f(HUGE), user.weight / level - price, user.power > vec2f());
-  let budgetPrice = select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll);
   let cost = min(min(budgetPrice + price, vec2f(HUGE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
   // Any need above 1 / SENSITIVITY_OFFSET + 1 gives a target of 1, so it is held clear of overflow.
   let mask = max(user.mask, vec2f(TINY));
@@ -43,20 +43,28 @@ fn updatedSensitivity(user: User, price: vec2f, spendsAll: bool) -> vec2f {
 
 fn stepUser(before: User, price: vec2f) -> User {
   var user = before;
-  var limit = min(user.mask, max(vec2f(job.ceiling), user.power));
+  var limit = min(user.mask, max(vec2f(round.ceiling), user.power));
   if CAPPED {
     limit = select(min(limit, job.maxSinr * user.interference), limit, user.isExact);
   }
   let budget = user.power.x + user.power.y + (user.spare.x + user.spare.y);
 
-  let free = min(max(user.weight / max(price, vec2f(TINY)) - user.interference, vec2f()), limit);
+  var floor = user.interference;
+  var cost = price;
+  if HEARS_ITSELF {
+    floor = max(floor - user.selfGain * user.power, floor * LEAST_REST) / (1.0 + user.selfGain);
+    cost += user.weight * user.selfGain / (user.interference + user.power);
+  }
+
+  let free = min(max(user.weight / max(cost, vec2f(TINY)) - floor, vec2f()), limit);
   let spendsAll = user.isExact | (free.x + free.y > budget);
-  user.power = select(free, splitPower(user.weight, budget, user.interference, price, limit), spendsAll);
+  user.power = select(free, splitPower(user.weight, budget, floor, cost, limit), spendsAll);
 
   let onSecond = select(select(0.5, 1.0, user.mask.x == 0.0), 0.0, user.mask.y == 0.0);
   user.spare = max(0.0, budget - user.power.x - user.power.y) * vec2f(1.0 - onSecond, onSecond);
   if CAPPED {
-    user.sensitivity = updatedSensitivity(user, price, spendsAll);
+    let marginal = select(vec2f(HUGE), user.weight / (floor + user.power) - cost, user.power > vec2f());
+    user.sensitivity = updatedSensitivity(user, price, select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll));
   }
   return user;
 }

@@ -1,14 +1,18 @@
-// What team.wgsl comes to when one invocation visits a pair. It has no barriers, so any invocation may leave early.
+// What a team comes to when one invocation visits a pair. It has no barriers, so any invocation may leave early.
 
-fn joinTeam(invocation: u32, isLive: bool) -> bool {
+fn takeSeat(index: u32) {
+  seat = index;
+}
+
+fn joinTeam(isLive: bool) -> bool {
   return isLive;
 }
 
-fn teamSum(part: vec2f, isWanted: bool) -> vec2f {
+fn sumOfMembers(part: vec2f, wanting: u32) -> vec2f {
   return part;
 }
 
-fn teamShare(value: vec4f, owns: bool) -> vec4f {
+fn valueOfMember(value: vec4f, member: u32) -> vec4f {
   return value;
 }
 

@@ -1,13 +1,9 @@
-// How the TEAM invocations that visit a pair talk to each other. A workgroup has TEAMS teams.
+// The TEAM invocations that visit a pair have consecutive seats. A workgroup has TEAMS teams.
 
 var<workgroup> liveTeams: array<u32, TEAMS>;
-var<workgroup> parts: array<vec2f, WORKGROUP>;
-var<workgroup> notices: array<vec4f, TEAMS>;
-var<private> seat: u32;
 
 // Whether any team of the workgroup is live. If one is, all must take part in its barriers.
-fn joinTeam(invocation: u32, isLive: bool) -> bool {
-  seat = invocation % WORKGROUP;
+fn joinTeam(isLive: bool) -> bool {
   if seat % TEAM == 0u {
     liveTeams[seat / TEAM] = u32(isLive);
   }
@@ -17,28 +13,6 @@ fn joinTeam(invocation: u32, isLive: bool) -> bool {
     count += teams[team];
   }
   return count > 0u;
-}
-
-// Between two calls comes a teamShare, whose barrier keeps the second from writing too early.
-fn teamSum(part: vec2f, isWanted: bool) -> vec2f {
-  parts[seat] = part;
-  workgroupBarrier();
-  var sum = vec2f();
-  if isWanted {
-    for (var member = 0u; member < TEAM; member++) {
-      sum += parts[seat / TEAM * TEAM + member];
-    }
-  }
-  return sum;
-}
-
-// The value of the one member that `owns` it.
-fn teamShare(value: vec4f, owns: bool) -> vec4f {
-  if owns {
-    notices[seat / TEAM] = value;
-  }
-  workgroupBarrier();
-  return notices[seat / TEAM];
 }
 
 fn teamBarrier() {

@@ -2,7 +2,7 @@
 // an ESTIMATE from the bytes that its kernels move. docs/gpu.md has both, and `fipdb bench` measures a real one.
 import { chosenWidth, type Width } from '../backends/simd/kernels.js';
 import { roundBytes, scenariosIn } from '../backends/webgpu/layout.js';
-import { HARDWARE, LIKELY_ROUNDS, MOST_CHUNK_BYTES } from '../backends/webgpu/tuning.js';
+import { HARDWARE, MOST_CHUNK_BYTES } from '../backends/webgpu/tuning.js';
 import type { Settings } from '../model/settings.js';
 import type { GainShape, Shape } from '../model/types.js';
 import { effortOf, type Exploration, roundGains } from './search/efforts.js';
@@ -29,6 +29,7 @@ const START_SECONDS = 0.5;
 
 /** As measured on binders: the share of its rounds that an exploration needs, and the rounds of each last ascent. */
 const EXPLORED_SHARE = 0.8;
+const LIKELY_ROUNDS = 24;
 const CONVERGING_ROUNDS = 1.5;
 
 /** What the search for one scenario amounts to. */

@@ -19,7 +19,7 @@ const bitsOf = ({ power }) => Buffer.from(power.buffer, power.byteOffset, power.
 
 describe.each([
   ['an invocation to a pair', 7],
-  ['a team with an idle member', 11],
+  ['a team with an idle slot', 19],
 ])('with %s', (_, users) => {
   const problem = randomProblem(users, { scenarios: 3, tones: 21, users, coupling: 1e-3, isSmooth: true });
 
@@ -116,27 +116,44 @@ describe('traffic', () => {
     expect((await backend.measureBandwidth()) / ((2 * 2 ** 16) / 1e-4)).toBeCloseTo(1, 6);
   });
 
-  test('a large ascent that has ended is not queued to its limit', async () => {
-    const [invocations, count] = [logRounds(device), countTraffic(device)];
-    const large = { gainsPerMs: 500 };
-    await withChunk(await engineOf(large), randomProblem(1, { scenarios: 4, tones: 32 }), {}, async (tools) => {
-      const before = count.waits;
-      await tools.ascend(tools.fitted(1), 100, { untested: 0, tolerance: 1e-2 });
-      expect([count.waits - before, (await invocations()).length]).toEqual([1, 24]);
-    });
-  });
+  const untilConverged = (shape, work) => async () => {
+    const [log, count] = [logRounds(device), countTraffic(device)];
+    await withChunk(
+      await engineOf(),
+      randomProblem(1, { users: 7, ...shape }),
+      {},
+      async ({ chunk, fitted, ascend }) => {
+        const [one, before] = [fitted(1), count.waits];
+        await ascend(one, 100, { untested: 0, tolerance: 1e-2 });
+        const waits = count.waits - before;
+        work({ log, waits, needed: Math.max(...(await chunk.read(one)).rounds) });
+      },
+    );
+  };
 
-  test('rounds shrink as candidates converge', async () => {
-    const invocations = logRounds(device);
-    await withChunk(await engineOf(), randomProblem(1, { scenarios: 32, tones: 32 }), {}, async (tools) => {
-      const one = tools.fitted(1);
-      await tools.ascend(one, 30, { untested: 0, tolerance: 1e-3 });
-      const { rounds } = await tools.chunk.read(one);
-      const sizes = (await invocations()).filter(Boolean);
-      const live = sizes.map((_, round) => rounds.filter((count) => count > round).length);
-      expect(sizes).toEqual(live.map((count) => 64 * Math.ceil((16 * count) / 64)));
-      expect(new Set(sizes).size).toBeGreaterThan(2);
-    });
+  test(
+    'an ascent of candidates that fit a workgroup is one dispatch, and no wait',
+    untilConverged({ scenarios: 9, tones: 32 }, ({ log, waits, needed }) => {
+      expect([log.map(({ invocations }) => invocations), waits]).toEqual([[192], 0]);
+      expect(needed).toBeGreaterThan(1);
+    }),
+  );
+
+  test(
+    'one of larger candidates is not queued far beyond its end',
+    untilConverged({ scenarios: 2, tones: 600 }, ({ log, waits, needed }) => {
+      expect([log.length, waits]).toEqual(needed <= 6 ? [6, 1] : [18, 2]);
+    }),
+  );
+
+  test('large uploads go through the same few mapped buffers', async () => {
+    const [made, engine, problem] = [[], await engineOf(), await binders];
+    intercept(device, 'createBuffer', (create, wanted) => (made.push(wanted), create(wanted)));
+    await withChunk(engine, problem, {}, () => {});
+    expect(made.splice(0).some(({ mappedAtCreation }) => mappedAtCreation)).toBe(true);
+    await engine.backend.settle();
+    await withChunk(engine, problem, {}, () => {});
+    expect(made.filter(({ mappedAtCreation }) => mappedAtCreation)).toEqual([]);
   });
 });
 

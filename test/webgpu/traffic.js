@@ -3,10 +3,8 @@ import { onTestFinished, vi } from 'vitest';
 import { WORKGROUP } from '../../src/backends/webgpu/tuning.js';
 import { intercept } from './devices.js';
 
-/** GPUBufferUsage.MAP_READ and COPY_DST, and GPUMapMode.READ. */
-const READBACK = 0x9;
+/** GPUMapMode.READ. */
 const READ = 1;
-const MOST_DISPATCHES = 2 ** 16;
 
 /** Makes a software adapter pass for hardware, so that kernels and chunks take the shapes that a GPU gets. */
 export function disguise(device) {
@@ -73,45 +71,23 @@ export async function trafficOf(count, solving) {
   };
 }
 
-/**
- * Logs the dispatches of the round kernel, whose sizes the device sets. The result reads the invocations of each. Where
- * gains take several bindings a round has a dispatch for each, and its invocations are shared out among those.
- */
+/** Logs the dispatches of the kernels that run rounds: the label and the invocations of each. */
 export function logRounds(device) {
-  const log = device.createBuffer({ size: 4 * MOST_DISPATCHES, usage: READBACK });
-  const rounds = [];
-  let current;
+  const log = [];
   intercept(device, 'createCommandEncoder', (create) => {
     const encoder = create();
-    const begin = encoder.beginComputePass.bind(encoder);
-    let pass;
+    const pass = encoder.beginComputePass();
+    let label;
     const watched = {
-      setPipeline(pipeline) {
-        if (pipeline.label.startsWith('ascend') && pipeline !== current) rounds.push({ dispatches: 0 });
-        current = pipeline;
-        pass.setPipeline(pipeline);
-      },
+      setPipeline: (pipeline) => ((label = pipeline.label), pass.setPipeline(pipeline)),
       setBindGroup: (...args) => pass.setBindGroup(...args),
       dispatchWorkgroups(workgroups) {
-        if (current.label.startsWith('ascend')) throw new Error('A round was not dispatched indirectly.');
+        if (label.startsWith('ascend')) log.push({ label, invocations: WORKGROUP * workgroups });
         pass.dispatchWorkgroups(workgroups);
-      },
-      dispatchWorkgroupsIndirect(buffer, offset) {
-        rounds.at(-1).dispatches++;
-        pass.dispatchWorkgroupsIndirect(buffer, offset);
-        pass.end();
-        encoder.copyBufferToBuffer(buffer, offset, log, 4 * (rounds.length - 1), 4);
-        pass = begin();
-        pass.setPipeline(current);
       },
       end: () => pass.end(),
     };
-    encoder.beginComputePass = () => ((pass = begin()), watched);
-    return encoder;
+    return Object.assign(encoder, { beginComputePass: () => watched });
   });
-  return async () => {
-    await log.mapAsync(READ, 0, log.size);
-    const workgroups = new Uint32Array(log.getMappedRange());
-    return rounds.flatMap(({ dispatches }, i) => Array(dispatches).fill((WORKGROUP * workgroups[i]) / dispatches));
-  };
+  return log;
 }

@@ -1,20 +1,23 @@
 import { WgslReflect } from 'wgsl_reflect/wgsl_reflect.module.js';
 import { expect, test } from 'vitest';
-import { codeOf, JOB, searchKernels } from '../../src/backends/webgpu/kernels.js';
+import { ascendKernel, codeOf, JOB, ROUND, searchKernels } from '../../src/backends/webgpu/kernels.js';
 import { Layout } from '../../src/backends/webgpu/layout.js';
 import { SHADERS } from '../../src/backends/webgpu/shaders.js';
 import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { bindingsOf, compose } from '../../src/backends/webgpu/wgsl.js';
 
-test('the host lays out Job as WGSL does', () => {
-  const { size, members } = new WgslReflect(SHADERS['shared/job'].match(/struct Job {[^}]*}/)[0]).structs[0];
-  expect(JOB.bytes).toBe(size);
+test.each([
+  ['shared/job', JOB],
+  ['shared/round', ROUND],
+])('the host lays out the struct of %s as WGSL does', (file, struct) => {
+  const { size, members } = new WgslReflect(SHADERS[file].match(/struct \w+ {[^}]*}/)[0]).structs[0];
+  expect(struct.bytes).toBe(size);
   const view = new DataView(new ArrayBuffer(size));
-  JOB.write(view, 0, Object.fromEntries(members.map((member, i) => [member.name, i + 1])));
+  struct.write(view, 0, Object.fromEntries(members.map((member, i) => [member.name, i + 1])));
   members.forEach(({ offset, type }, i) => {
     expect(type.name === 'f32' ? view.getFloat32(offset, true) : view.getUint32(offset, true)).toBe(i + 1);
   });
-  expect(() => JOB.write(view, 0, { misspelt: 1 })).toThrow(/no member misspelt/);
+  expect(() => struct.write(view, 0, { misspelt: 1 })).toThrow(/no member misspelt/);
 });
 
 test('loops up to a constant are written out, nested ones too, and others are kept', () => {
@@ -30,16 +33,20 @@ test('a file that is imported twice is there once', () => {
   expect(compose(files, ['main'], {}).trim().split(/\s+/)).toEqual(['main', 'first', 'second']);
 });
 
+const layout = new Layout({ users: 24, paths: 48, isCapped: true, hearsItself: true }, HARDWARE);
+const sources = [...Object.values(searchKernels(layout)), ascendKernel(layout, true), ascendKernel(layout, false)];
+
 test('no kernel needs more than the eight storage buffers that a device must offer', () => {
-  for (const source of Object.values(searchKernels(new Layout({ users: 24, paths: 48 }, true, HARDWARE)))) {
+  for (const source of sources) {
     expect(bindingsOf(codeOf(source)).filter(({ name }) => name !== 'job').length, source.label).toBeLessThanOrEqual(8);
   }
 });
 
-test('no kernel needs an optional feature, such as subgroups', () => {
-  expect(Object.keys(SHADERS).filter((name) => /^(enable|requires) |subgroup/m.test(SHADERS[name]))).toEqual([]);
+test('no kernel needs an optional feature of a device that has none', () => {
+  expect(sources.filter((source) => /^(enable|requires) |subgroup/m.test(codeOf(source)))).toEqual([]);
 });
 
-test('on a GPU, an invocation keeps two quads of users in registers at most, up to 512 users', () => {
-  for (let users = 1; users <= 512; users++) expect(new Layout({ users }, true, HARDWARE).held).toBeLessThanOrEqual(2);
+test('on a GPU, an invocation keeps three quads of users in registers at most, up to 768 users', () => {
+  for (let users = 1; users <= 768; users++) expect(new Layout({ users }, HARDWARE).held).toBeLessThanOrEqual(3);
+  expect(4 * layout.team * layout.held).toBe(24);
 });

@@ -13,7 +13,7 @@ const TINY = 1e-25;
 const HUGE = 1e18;
 
 /** In float32, what is left of the interference without a user's own is rounding below this share. */
-const LEAST_REST = 2 ** -20;
+export const LEAST_REST = 2 ** -20;
 
 /** Measured on G.fast binders. With longer steps a user and its disturbers swing, and with shorter ones `fast` ends too soon. */
 const SENSITIVITY_STEP = 0.2;

@@ -2,9 +2,10 @@
 import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Level } from '../backend.js';
 import type { Gains, Setting } from './gains.js';
+import { ascendKernel, type Kernel, MOST_ROUNDS_AT_ONCE, ROUND } from './kernels.js';
 import { requireLoops } from './probes.js';
-import type { Bound, Job } from './queue.js';
-import { LIKELY_ROUNDS, WORKGROUP } from './tuning.js';
+import { type Bound, DISPATCH_MS, type Job } from './queue.js';
+import { FIRST_ASKED_ROUNDS, SURE_LOOP_TURNS } from './tuning.js';
 
 /**
  * The most work that is queued, which is how long an abort may take to be heard. It is over twice the time for which
@@ -15,10 +16,11 @@ const QUEUED_MS = 250;
 const QUEUED_SHARE = 1 / 4;
 /** Rounds are submitted in strides, and after each the device reports how many candidates are live. */
 const STRIDES_QUEUED = 4;
-const FIRST_STRIDE = 4;
 
-/** The host waits to learn whether an ascent has ended only after work that lasts this many times as long as an answer. */
+/** The host waits to learn whether an ascent has ended only if that may save this many times the time of an answer. */
 const LEAST_ANSWER_TIMES = 3;
+/** Each such wait comes after this many times as many rounds as the one before. */
+const ASKING_GROWTH = 3;
 
 /** After a stop the search still refines, fits and reads its best, in about this many passes over all gains. */
 const CLOSING_PASSES = 2;
@@ -26,10 +28,9 @@ const CLOSING_PASSES = 2;
 /** Above any mask. */
 const NO_CEILING = 1e30;
 
-/** Live in shaders/converge.wgsl, up to its list: two turns of four words, and the visits. */
-const EMPTY_LIVE = Uint32Array.of(0, 1, 1, 0, 0, 1, 1, 0, 0);
-const TURN_WORDS = 4;
-const VISITS_WORD = 8;
+/** Live in shaders/shared/convergence.wgsl begins with two counts and the visits. */
+const VISITS_WORD = 2;
+const REPORT_BYTES = 12;
 
 /** A population, with everything that a round reads. */
 export interface Ascending {
@@ -42,23 +43,29 @@ export interface Ascending {
   buffers: Bound['buffers'];
   /** The tones of a whole scenario. */
   allTones: number;
-  /** Numbers the chunk's rounds from 1. */
-  nextRound(): number;
+  /** Numbers this many more of the chunk's rounds, from 1, and returns the first number. */
+  numberRounds(count: number): number;
 }
 
-/** A round's matching, and the number of pairs that shaders/shared/schedule.wgsl makes of it. */
-function matchingOf({ span, blocks, matchings }: Level, round: number): Job {
-  const matching = matchings[round % matchings.length];
+/** Round `index` of an ascent, with the number of pairs that shaders/shared/schedule.wgsl makes of its matching. */
+function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: number): Job {
+  const matching = matchings[(ascent.first + index) % matchings.length];
   const [mirror, twist] = [Math.floor(matching / span), matching % span];
   const distances = mirror % 2 === 1 ? Math.ceil(blocks / 2) : Math.floor(blocks / 2) + 1;
-  return { mirror, twist, pairs: twist > 0 ? (span * blocks) / 2 : span * distances };
+  return {
+    mirror,
+    twist,
+    pairs: twist > 0 ? (span * blocks) / 2 : span * distances,
+    ceiling: Math.min(ascent.ceilings[index] ?? Infinity, NO_CEILING),
+    isTested: Number(index >= ascent.untested),
+    isSettling: Number(index < ascent.settling),
+  };
 }
 
 class Rounds {
   /** The live candidates when the device last reported, and so the most that there can be. */
   live: number;
   private visits = 0;
-  private turn = 0;
   private readonly list: GPUBuffer;
   private readonly job: Job;
   private readonly converge: Bound;
@@ -66,76 +73,84 @@ class Rounds {
   /** The work of one round on one candidate. */
   private readonly visitWork: number;
 
+  /** With `seats`, the kernel is ascend-whole.wgsl. */
   constructor(
     private readonly setting: Setting,
     private readonly population: Ascending,
     private readonly ascent: Ascent,
+    private readonly kernel: Kernel,
+    private readonly seats: number,
   ) {
-    const { queue, kernels, layout, scenarios } = setting;
+    const { queue, kernels, layout, scenarios, couplings } = setting;
     const { span, blocks, tones } = population.level;
     const { approximations, tolerance } = ascent;
     this.live = population.selected * population.size;
     this.visitWork = tones.length * layout.toneWork * approximations;
-    const listBytes = EMPTY_LIVE.byteLength + 4 * scenarios * population.size;
-    this.list = queue.write(queue.pool.take('indirect', listBytes), EMPTY_LIVE);
-    const pairing = { span, blocks, pairsPerWorkgroup: WORKGROUP / layout.team };
-    this.job = { ...setting.job, ...population.job, ...pairing, approximations, tolerance };
-    this.converge = { kernel: kernels.converge, buffers: { ...population.buffers, live: this.list } };
-    this.test(0);
+    const listBytes = REPORT_BYTES + MOST_ROUNDS_AT_ONCE * ROUND.bytes + 4 * scenarios * population.size;
+    this.list = queue.write(queue.pool.take('storage', listBytes), new Uint8Array(REPORT_BYTES));
+    this.job = { ...setting.job, ...population.job, span, blocks, seats, approximations, tolerance, turn: 0 };
+    this.converge = { kernel: kernels.converge, buffers: { ...population.buffers, couplings, live: this.list } };
+    this.listLive();
   }
 
   get roundWork(): number {
-    return this.live * this.visitWork + 2 * this.setting.queue.dispatchWork;
+    return this.live * this.visitWork + (this.seats ? 0 : 2 * this.setting.queue.dispatchWork);
   }
 
-  /** Tests the round before, if there was one, and lists the candidates for this one. */
-  private test(round: number): void {
-    const { job } = this;
-    Object.assign(job, matchingOf(this.population.level, this.ascent.first + round));
+  /** It first tests the round that `tested` names, if any. */
+  private listLive(tested?: Job): void {
     const count = this.setting.scenarios * this.population.size;
-    this.setting.queue.dispatch(this.converge, job, { count, work: count, team: job.team });
-    job.turn = this.turn = 1 - this.turn;
+    this.setting.queue.dispatch(this.converge, { ...this.job, ...tested }, { count, work: count, team: this.job.team });
+    this.job.turn = 1 - this.job.turn;
   }
 
-  private run(round: number): void {
-    const { setting, population, ascent, job, live } = this;
-    const { level, gains } = population;
-    job.ceiling = Math.min(ascent.ceilings[round] ?? Infinity, NO_CEILING);
-    job.isTested = Number(round >= ascent.untested);
-    job.isSettling = Number(round < ascent.settling);
-    job.round = population.nextRound();
-    for (const { first, second, share } of gains.pairings(level, ascent.first + round)) {
-      const [{ buffer, rows }, other] = [gains.cross[first], gains.cross[second]];
-      const key = first * gains.cross.length + second;
-      if (!this.bySegments.has(key)) {
-        const buffers = {
-          ...this.converge.buffers,
-          couplings: setting.couplings,
-          cross: buffer,
-          secondCross: other.buffer,
-        };
-        this.bySegments.set(key, { kernel: setting.kernels.ascend, buffers });
-      }
-      Object.assign(job, rows, { secondFirstRow: other.rows.firstRow, secondEndRow: other.rows.endRow });
-      const items = { count: live * job.pairs, work: share * live * this.visitWork, team: setting.layout.team };
-      const indirect = { buffer: this.list, offset: 4 * TURN_WORDS * this.turn };
-      setting.queue.dispatch(this.bySegments.get(key)!, job, items, indirect);
+  /** Queues the kernel on the pairs whose tones are in these segments. */
+  private dispatch(first: number, second: number, job: Job, items: { count: number; work: number }): void {
+    const { cross } = this.population.gains;
+    const key = first * cross.length + second;
+    if (!this.bySegments.has(key)) {
+      const buffers = { ...this.converge.buffers, cross: cross[first].buffer, secondCross: cross[second].buffer };
+      this.bySegments.set(key, { kernel: this.kernel, buffers });
     }
-    this.test(round + 1);
+    const { firstRow: secondFirstRow, endRow: secondEndRow } = cross[second].rows;
+    this.setting.queue.dispatch(
+      this.bySegments.get(key)!,
+      { ...this.job, ...cross[first].rows, secondFirstRow, secondEndRow, ...job },
+      { ...items, team: this.seats || this.setting.layout.team },
+    );
   }
 
   /** Submits `count` rounds. The report on them comes in whenever the event loop turns. */
   submit(first: number, count: number): Promise<unknown> {
-    for (let round = first; round < first + count; round++) this.run(round);
-    const { turn, live } = this;
+    const { population, ascent, live, visitWork } = this;
+    const { level, gains } = population;
+    const rounds = Array.from({ length: count }, (_, i) => roundOf(level, ascent, first + i));
+    const table = new DataView(new ArrayBuffer(count * ROUND.bytes));
+    rounds.forEach((round, i) => ROUND.write(table, i * ROUND.bytes, round));
+    this.setting.queue.writeAt(this.list, REPORT_BYTES, table);
+
+    const round = population.numberRounds(count);
+    if (this.seats) {
+      gains.cross.forEach(({ share }, i) =>
+        this.dispatch(i, i, { round, count }, { count: live, work: share * count * live * visitWork }),
+      );
+      this.listLive();
+    } else {
+      rounds.forEach(({ pairs }, place) => {
+        for (const { first: one, second, share } of gains.pairings(level, ascent.first + first + place))
+          this.dispatch(one, second, { place }, { count: live * pairs, work: share * live * visitWork });
+        this.listLive({ round: round + place, place });
+      });
+    }
+
+    const { turn } = this.job;
     const learn = (data: ArrayBuffer): number => {
       const words = new Uint32Array(data);
       const visits = (words[VISITS_WORD] - this.visits) >>> 0;
-      [this.live, this.visits] = [words[TURN_WORDS * turn + 3], words[VISITS_WORD]];
+      [this.live, this.visits] = [words[turn], words[VISITS_WORD]];
       return visits;
     };
-    const skipped = (visits: number): number => (count * live - visits) * this.visitWork;
-    return this.setting.queue.download(this.list, EMPTY_LIVE.byteLength, learn, skipped);
+    return this.setting.queue.download(this.list, REPORT_BYTES, learn, (visits) => (count * live - visits) * visitWork);
   }
 
   release(): void {
@@ -143,7 +158,21 @@ class Rounds {
   }
 }
 
-/** Waits while the device has more to do than a stop could wait for, and once to learn whether a large ascent has ended. */
+/** The turns of an invocation's loops in a visit. A step passes through three, and a user through two more. */
+function visitTurns({ layout }: Setting, { approximations }: Ascent): number {
+  return layout.users * (3 * approximations + 2);
+}
+
+/** How many rounds one dispatch of ascend-whole.wgsl may run, even if every step has it reread columns. 0 if none. */
+function wholeRounds(setting: Setting, { level, gains }: Ascending, ascent: Ascent): number {
+  const { users, held } = setting.layout;
+  const turns = visitTurns(setting, ascent) + ascent.approximations * held * users * (users / 2 + 3);
+  const { passes } = setting.layout.seating(level);
+  const roundTurns = (passes + 1) * 2 * turns + 2 * level.tones.length;
+  return passes > 0 && gains.keepsScenariosWhole ? Math.floor(SURE_LOOP_TURNS / roundTurns) : 0;
+}
+
+/** Waits while the device has more to do than a stop could wait for, and now and then to learn whether it has ended. */
 export async function ascend(
   setting: Setting,
   population: Ascending,
@@ -152,18 +181,17 @@ export async function ascend(
 ): Promise<void> {
   const { queue, layout, scenarios } = setting;
   const { pace } = queue;
-  // A step passes through three loops, and a user through two more. As much again is for rereading columns.
-  const turns = 2 * layout.users * (3 * ascent.approximations + 2);
-  await requireLoops(queue, turns, `${ascent.approximations} approximations for ${layout.users} users`, deadline);
+  // As many turns again are for rereading columns.
+  const needs = `${ascent.approximations} approximations for ${layout.users} users`;
+  await requireLoops(queue, 2 * visitTurns(setting, ascent), needs, deadline);
+  const atOnce = wholeRounds(setting, population, ascent);
+  const kernel = await queue.wait(queue.compile(ascendKernel(layout, atOnce > 0)), deadline);
 
   const closingWork = CLOSING_PASSES * scenarios * population.allTones * layout.toneWork;
   const mostQueuedMs = (): number => Math.min(QUEUED_MS, QUEUED_SHARE * deadline.msLeft());
-  const rounds = new Rounds(setting, population, ascent);
-  const likelyWork = LIKELY_ROUNDS * rounds.roundWork;
-  const isWorthAsking = likelyWork >= queue.submitWork && pace.msFor(likelyWork) > LEAST_ANSWER_TIMES * pace.answerMs;
-  const askAt = isWorthAsking && ascent.rounds > 2 * LIKELY_ROUNDS ? LIKELY_ROUNDS : Infinity;
+  const rounds = new Rounds(setting, population, ascent, kernel, atOnce && layout.seating(population.level).seats);
   try {
-    for (let done = 0; done < ascent.rounds;) {
+    for (let done = 0, askAt = atOnce ? Infinity : FIRST_ASKED_ROUNDS; done < ascent.rounds;) {
       await deadline.breathe();
       while (rounds.live > 0 && !deadline.reason() && pace.queuedMs > Math.max(0, mostQueuedMs())) {
         await queue.wait(queue.nextAnswer(), deadline);
@@ -173,11 +201,14 @@ export async function ascend(
       if (rounds.live === 0 || deadline.reason(pace.queuedMs + roundMs + pace.msFor(closingWork) + pace.answerMs))
         break;
       const fitting = Math.max(1, Math.floor(mostQueuedMs() / STRIDES_QUEUED / roundMs));
-      const end = done < askAt ? Math.min(askAt, ascent.rounds) : ascent.rounds;
-      const count = Math.min(end - done, fitting, Math.max(FIRST_STRIDE, done));
+      const count = Math.min(Math.min(askAt, ascent.rounds) - done, fitting, atOnce || Infinity, MOST_ROUNDS_AT_ONCE);
       const report = rounds.submit(done, count);
-      done += count;
-      if (done === askAt) await queue.wait(report, deadline);
+      if ((done += count) < askAt) continue;
+      askAt *= ASKING_GROWTH;
+      // A round without candidates still costs its two dispatches.
+      const left = ascent.rounds - done;
+      if (left >= done && 2 * DISPATCH_MS * left > LEAST_ANSWER_TIMES * pace.answerMs)
+        await queue.wait(report, deadline);
     }
   } finally {
     rounds.release();

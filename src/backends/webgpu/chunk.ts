@@ -228,7 +228,7 @@ class GpuChunk implements Chunk<Candidates> {
       job: this.jobOf(population),
       buffers: this.buffersOf(population),
       allTones: this.allTones.tones,
-      nextRound: () => ++this.roundsQueued,
+      numberRounds: (count: number) => (this.roundsQueued += count) - count + 1,
     };
     return ascend(this.setting, ascending, ascent, deadline);
   }
@@ -389,9 +389,10 @@ class GpuChunk implements Chunk<Candidates> {
 
 export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Array, deadline: Deadline): Promise<Chunk> {
   const { scenarios, tones, users, maxSinr } = upload;
+  const hearsItself = upload.selfGain !== undefined;
   queue.check();
   if (users > MOST_USERS) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
-  const layout = new Layout(upload, maxSinr > 0, queue.tuning);
+  const layout = new Layout({ ...upload, isCapped: maxSinr > 0, hearsItself }, queue.tuning);
   const { quads, paths, tileShift, couplingBytes } = layout;
   const fitting = Math.floor(queue.tuning.bindingBytes / couplingBytes);
   if (fitting < scenarios) throw new TooLarge(`the couplings of ${users} users`, fitting);
@@ -407,7 +408,7 @@ export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Arra
   ]);
   const kernels = Object.fromEntries(await queue.wait(Promise.all(compiling), deadline)) as Kernels;
   const compilingMs = performance.now() - since;
-  const job = { scenarios, users, quads, paths, tileShift, maxSinr };
+  const job = { scenarios, users, quads, paths, hearsItself: Number(hearsItself), tileShift, maxSinr };
   const couplings = queue.pool.take('storage', scenarios * couplingBytes);
   const setting = { queue, kernels, layout, scenarios, couplings, job };
   let gains: Gains | undefined;

@@ -64,6 +64,10 @@ export class Gains {
     }
   }
 
+  get keepsScenariosWhole(): boolean {
+    return this.segmentRows % this.tones === 0;
+  }
+
   /** A copy of the tones of a coarser level, which `levelTones` lists on the device. */
   thinnedTo(tones: number, levelTones: GPUBuffer): Gains {
     const { setting } = this;
@@ -96,7 +100,7 @@ export class Gains {
   /** The segments that hold the first and the second tone of a round's pairs, with the share of the pairs in each. */
   pairings(level: Level, round: number): { first: number; second: number; share: number }[] {
     const { tones, segmentRows, cross } = this;
-    if (segmentRows % tones === 0) return cross.map(({ share }, i) => ({ first: i, second: i, share }));
+    if (this.keepsScenariosWhole) return cross.map(({ share }, i) => ({ first: i, second: i, share }));
     const pairs = pairsOf(level, tones, round);
     const { scenarios } = this.setting;
     const found = new Map<number, { first: number; second: number; share: number }>();

@@ -3,12 +3,17 @@ import { QUIET } from '../backend.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
 import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
 import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS } from '../reference/respond.js';
+import { LEAST_REST } from '../reference/step.js';
 import { type Layout, LOG_OF_ZERO } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import { type Binding, bindingsOf, compose, type Constants, Struct } from './wgsl.js';
 
 export const JOB = new Struct(SHADERS['shared/job'], 'Job');
+export const ROUND = new Struct(SHADERS['shared/round'], 'Round');
+
+/** The host queues up to this many rounds together. */
+export const MOST_ROUNDS_AT_ONCE = 128;
 
 export interface Kernel {
   pipeline: GPUComputePipeline;
@@ -35,6 +40,7 @@ const FLOATS = {
   DEAD_NOISE,
   LEAST_CROSS,
   MOST_CROSS,
+  LEAST_REST,
   LOG_OF_ZERO,
   UNLIKE,
   MOST_UNLIKE_SHARE,
@@ -46,6 +52,7 @@ const CONSTANTS: Constants = {
   ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
   WORKGROUP: `${WORKGROUP}u`,
   MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
+  MOST_ROUNDS_AT_ONCE: `${MOST_ROUNDS_AT_ONCE}u`,
   MOST_REREAD: `${MOST_REREAD}u`,
 };
 
@@ -87,21 +94,36 @@ const ON_GAINS = {
 
 export const PROBES = { copy: kernel('probe', 'copy'), loops: kernel('probe', 'loops') };
 
-export type Kernels = Record<keyof typeof SEARCH | keyof typeof ON_GAINS | 'ascend', Kernel>;
+export type Kernels = Record<keyof typeof SEARCH | keyof typeof ON_GAINS, Kernel>;
 
-export function searchKernels({ team, held, isCapped, paths }: Layout): Record<keyof Kernels, KernelSource> {
-  const ascend = {
-    label: `ascend ${team} x ${held}${isCapped ? ', capped' : ''}`,
-    files: ['ascend', team === 1 ? 'shared/team-of-one' : 'shared/team'],
-    entryPoint: 'main',
-    constants: { TEAM: `${team}u`, TEAMS: `${WORKGROUP / team}u`, HELD: `${held}u`, CAPPED: String(isCapped) },
-  };
+function onGains({ paths, hearsItself }: Layout, { label, files, entryPoint, constants }: KernelSource): KernelSource {
   const form = paths ? 'factored' : 'dense';
-  const onGains = Object.entries({ ascend, ...ON_GAINS }).map(([name, { label, files, ...rest }]) => [
-    name,
-    { ...rest, label: `${label}, ${form}`, files: [...files, `shared/${form}`] },
-  ]);
-  return { ...Object.fromEntries(onGains), ...SEARCH };
+  return {
+    label: `${label}, ${form}${hearsItself ? ', self-interference' : ''}`,
+    files: [...files, `shared/${form}`],
+    entryPoint,
+    constants: { ...constants, HEARS_ITSELF: String(hearsItself) },
+  };
+}
+
+export function searchKernels(layout: Layout): Record<keyof Kernels, KernelSource> {
+  const own = Object.entries(ON_GAINS).map(([name, source]) => [name, onGains(layout, source)]);
+  return { ...Object.fromEntries(own), ...SEARCH };
+}
+
+/** Each takes as long to compile as several others, and so is compiled only once an ascent needs it. */
+export function ascendKernel(layout: Layout, isWhole: boolean): KernelSource {
+  const { team, held, isCapped, isTeamInSubgroup } = layout;
+  const [file, kind] = [isWhole ? 'ascend-whole' : 'ascend', isTeamInSubgroup ? 'in-subgroup' : 'in-memory'];
+  const teamFile = `team-${team === 1 ? 'of-one' : kind}`;
+  const counts = { TEAM: team, TEAM_BITS: 31 - Math.clz32(team), TEAMS: WORKGROUP / team, HELD: held };
+  const constants = Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, `${count}u`]));
+  return onGains(layout, {
+    label: `${file}, ${teamFile} ${team} x ${held}${isCapped ? ', capped' : ''}`,
+    files: [file, `shared/${teamFile}`],
+    entryPoint: 'main',
+    constants: { ...constants, CAPPED: String(isCapped) },
+  });
 }
 
 export function codeOf({ files, constants }: KernelSource): string {

@@ -1,5 +1,6 @@
 // The sizes of things on the device. shaders/shared/job.wgsl describes the layout.
 import type { GainShape } from '../../model/types.js';
+import type { Level } from '../backend.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 export const VECTOR_BYTES = 16;
@@ -16,22 +17,34 @@ const TILE_SHIFT = 4;
 /** From this size a team's own quads make a run of 64 bytes, so rows need not be interleaved. */
 const LEAST_UNTILED_TEAM = 4;
 
+/** An estimate: users take this many steps, one after another, in the time that a round's two dispatches cost a GPU. */
+const STEPS_IN_DISPATCH = 32;
+
 /** The smallest team, a power of two, with this many members. None is larger than a workgroup. */
 export function teamOf(members: number): number {
   return Math.min(WORKGROUP, 1 << (32 - Math.clz32(Math.ceil(members) - 1)));
 }
 
-export type Shaping = Pick<Tuning, 'mostHeld' | 'spread' | 'tonesPerMember'>;
+export type Shaping = Pick<Tuning, 'mostHeld' | 'tonesPerMember' | 'subgroupSize'>;
 
-/** What follows from the number of users and the form of the gains. */
+/** What the kernels need to know of a problem. */
+export interface Form extends Pick<GainShape, 'users' | 'paths'> {
+  isCapped?: boolean;
+  hearsItself?: boolean;
+}
+
+/** What follows from a problem's form. */
 export class Layout {
   readonly users: number;
   /** 0 for dense gains. */
   readonly paths: number;
+  readonly isCapped: boolean;
+  readonly hearsItself: boolean;
   readonly quads: number;
   /** The invocations that visit a pair together, and the quads that each holds. */
   readonly team: number;
   readonly held: number;
+  readonly isTeamInSubgroup: boolean;
   readonly tileShift: number;
   /** The vectors in a row of each kind of buffer. */
   readonly widths: { cross: number; bounds: number; state: number };
@@ -39,22 +52,31 @@ export class Layout {
   readonly couplingBytes: number;
 
   constructor(
-    { users, paths = 0 }: Omit<GainShape, 'scenarios' | 'tones'>,
-    readonly isCapped: boolean,
+    { users, paths = 0, isCapped = false, hearsItself = false }: Form,
     private readonly tuning: Shaping,
   ) {
-    [this.users, this.paths] = [users, paths];
+    [this.users, this.paths, this.isCapped, this.hearsItself] = [users, paths, isCapped, hearsItself];
     const quads = (this.quads = Math.ceil(users / 4));
-    const wanted = Math.max(quads / tuning.mostHeld, Math.min(quads, tuning.spread));
-    this.team = quads <= tuning.mostHeld ? 1 : teamOf(wanted);
+    this.team = teamOf(quads / tuning.mostHeld);
     this.held = Math.ceil(quads / this.team);
+    this.isTeamInSubgroup = this.team <= tuning.subgroupSize;
     this.tileShift = this.team < LEAST_UNTILED_TEAM ? TILE_SHIFT : 0;
     this.widths = {
       cross: paths ? Math.ceil(paths / 4) : users * quads,
-      bounds: (paths ? 3 : 2) * quads,
+      bounds: (paths ? 3 + Number(hearsItself) : 2) * quads,
       state: (isCapped ? 4 : 3) * quads + 1,
     };
     this.couplingBytes = paths && 2 * users * quads * VECTOR_BYTES;
+  }
+
+  /**
+   * The invocations that a candidate would have in one workgroup, and the passes in which they would visit its pairs.
+   * `passes` is 0 if a round had better spread over several workgroups.
+   */
+  seating({ span, blocks }: Pick<Level, 'span' | 'blocks'>): { seats: number; passes: number } {
+    const wanted = Math.ceil((span * blocks) / 2) * this.team;
+    const passes = Math.ceil(wanted / WORKGROUP);
+    return { seats: teamOf(wanted), passes: passes === 1 || passes * this.users <= STEPS_IN_DISPATCH ? passes : 0 };
   }
 
   /** The parts of `rows` rows, with those that fill up the last tile. */
@@ -90,7 +112,7 @@ export function roundBytes(users: number): number {
 
 /** As many scenarios as fit in so many bytes, and at least 1. A population of them may yet be TooLarge for a binding. */
 export function scenariosIn(bytes: number, shaping: Shaping, shape: GainShape, candidateTones: number): number {
-  const { widths, couplingBytes } = new Layout(shape, true, shaping);
+  const { widths, couplingBytes } = new Layout({ ...shape, isCapped: true }, shaping);
   const vectors = shape.tones * (widths.cross + widths.bounds) + candidateTones * widths.state;
   return Math.max(1, Math.floor(bytes / (VECTOR_BYTES * vectors + couplingBytes)));
 }

@@ -39,7 +39,8 @@ export async function normalise(
   const { tones, users, bounds, gains: given } = upload;
   const allRows = scenarios * tones;
   const [width, mode] = [given.length / allRows, given.BYTES_PER_ELEMENT / 4];
-  const rowBytes = 4 * (2 * users + mode * width);
+  const planes = [bounds, bounds.subarray(allRows * users), ...(upload.selfGain ? [upload.selfGain] : [])];
+  const rowBytes = 4 * (planes.length * users + mode * width);
   if (rowBytes > queue.tuning.bindingBytes) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
   const fitting = Math.floor(Math.min(PIECE_BYTES, queue.tuning.bindingBytes) / rowBytes);
   const mostRows = Math.max(1, Math.min(fitting, allRows));
@@ -55,10 +56,8 @@ export async function normalise(
       const buffers = { ...own, cross: buffer, bounds: gains.bounds.buffer };
       for (let place = rows.firstRow; place < rows.endRow; place += mostRows) {
         const count = Math.min(mostRows, rows.endRow - place);
-        const [noise, mask] = [place, allRows + place].map((row) =>
-          bounds.subarray(row * users, (row + count) * users),
-        );
-        await queue.stage(own.upload, [noise, mask, given.subarray(place * width, (place + count) * width)], deadline);
+        const pieces = planes.map((plane) => plane.subarray(place * users, (place + count) * users));
+        await queue.stage(own.upload, [...pieces, given.subarray(place * width, (place + count) * width)], deadline);
         const items = { count: layout.cells(count, layout.quads), work: (count * rowBytes) / 2 };
         run(setting, 'normalise', buffers, { ...rows, tones, place, count, mode }, items);
         await deadline.breathe();

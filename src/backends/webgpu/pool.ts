@@ -4,11 +4,9 @@ const COPY_SRC = 0x4;
 const COPY_DST = 0x8;
 const UNIFORM = 0x40;
 const STORAGE = 0x80;
-const INDIRECT = 0x100;
 
 const USAGES = {
   storage: STORAGE | COPY_SRC | COPY_DST,
-  indirect: STORAGE | COPY_SRC | COPY_DST | INDIRECT,
   uniform: UNIFORM | COPY_DST,
   readback: MAP_READ | COPY_DST,
 };

@@ -25,20 +25,16 @@ export interface Items {
   team?: number;
 }
 
-/** Where a kernel has left the number of workgroups to dispatch. */
-export interface Indirect {
-  buffer: GPUBuffer;
-  offset: number;
-}
-
 /** No device asks for a coarser alignment of uniforms. */
 const JOB_STRIDE = 256;
 const JOBS_IN_SUBMIT = 256;
 
 /** What a submit may take on a slow device. Windows resets a GPU that is busy for about 2 s. */
 const SUBMIT_MS = 100;
+/** The same at the measured pace. It is shorter, since that pace may be of easier work. */
+const PACED_SUBMIT_MS = 10;
 /** What a dispatch costs on a slow device however small it is. */
-const DISPATCH_MS = 0.05;
+export const DISPATCH_MS = 0.05;
 
 /** A stopped solve gives up on a device that is silent for this long, beyond twice the time of the queued work. */
 const PATIENCE_MS = 1000;
@@ -72,13 +68,11 @@ export class Queue {
   readonly pace: Pace;
   /** The work in a dispatch of nothing. */
   readonly dispatchWork: number;
-  /** The most work in one submit. */
-  readonly submitWork: number;
   private readonly staging: Staging;
   private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
   private readonly jobView = new DataView(this.jobs.buffer);
   private jobBuffer?: GPUBuffer;
-  private recorded: { bound: Bound; size: number | Indirect }[] = [];
+  private recorded: { bound: Bound; workgroups: number }[] = [];
   private recordedWork = 0;
   /** What has been submitted since the last download. */
   private unanswered?: { work: number; since: number };
@@ -99,10 +93,14 @@ export class Queue {
     this.staging = new Staging(create, Math.min(MOST_STAGED_BYTES, tuning.chunkBytes));
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
-    this.submitWork = SUBMIT_MS * tuning.gainsPerMs;
     // A caller's device outlives this object, and should not keep it alive.
     const self = new WeakRef(this);
     void device.lost.then(({ message }) => self.deref()?.end(`the device was lost (${firstLine(message)})`));
+  }
+
+  /** The most work in one submit. */
+  get submitWork(): number {
+    return Math.max(SUBMIT_MS * this.tuning.gainsPerMs, PACED_SUBMIT_MS / this.pace.msFor(1));
   }
 
   /** Returns the error with which the queue ended, which is the first. */
@@ -159,12 +157,16 @@ export class Queue {
     return this.compiling.get(label)!;
   }
 
-  /** `data` may be reused at once. Dawn crashes on a view of shared memory. */
   write(buffer: GPUBuffer, ...pieces: ArrayBufferView[]): GPUBuffer {
+    return this.writeAt(buffer, 0, ...pieces);
+  }
+
+  /** The pieces may be reused at once. Dawn crashes on a view of shared memory. */
+  writeAt(buffer: GPUBuffer, offset: number, ...pieces: ArrayBufferView[]): GPUBuffer {
     if (this.failure) return buffer;
     this.guarded(() => {
       this.submit();
-      let at = 0;
+      let at = offset;
       for (const { buffer: memory, byteOffset, byteLength } of pieces) {
         const isPlain = memory instanceof ArrayBuffer;
         const data = isPlain ? memory : new Uint8Array(memory, byteOffset, byteLength).slice().buffer;
@@ -199,8 +201,8 @@ export class Queue {
     return this.write(this.pool.take('storage', bytesOf(pieces)), ...pieces);
   }
 
-  /** With `indirect`, `items` are the most that there may be. If those need several dispatches, all are dispatched. */
-  dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items, indirect?: Indirect): void {
+  /** Items that are too many or too much work for one dispatch get several. */
+  dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items): void {
     const { submitWork } = this;
     const perWorkgroup = WORKGROUP / team;
     const most =
@@ -213,7 +215,7 @@ export class Queue {
       this.jobs.fill(0, at, at + JOB.bytes);
       JOB.write(this.jobView, at, job);
       JOB.write(this.jobView, at, { firstItem, endItem: firstItem + items });
-      this.recorded.push({ bound, size: indirect && count <= most ? indirect : Math.ceil(items / perWorkgroup) });
+      this.recorded.push({ bound, workgroups: Math.ceil(items / perWorkgroup) });
       this.recordedWork += share;
     }
   }
@@ -237,11 +239,10 @@ export class Queue {
       device.queue.writeBuffer(jobBuffer, 0, this.jobs.buffer, 0, JOB_STRIDE * recorded.length);
       const encoder = device.createCommandEncoder();
       const pass = encoder.beginComputePass();
-      recorded.forEach(({ bound, size }, i) => {
+      recorded.forEach(({ bound, workgroups }, i) => {
         if (bound.kernel !== recorded[i - 1]?.bound.kernel) pass.setPipeline(bound.kernel.pipeline);
         pass.setBindGroup(0, (bound.group ??= this.bindGroupOf(bound, jobBuffer)), [JOB_STRIDE * i]);
-        if (typeof size === 'number') pass.dispatchWorkgroups(size);
-        else pass.dispatchWorkgroupsIndirect(size.buffer, size.offset);
+        pass.dispatchWorkgroups(workgroups);
       });
       pass.end();
       after?.(encoder);

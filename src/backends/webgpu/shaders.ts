@@ -1,4 +1,5 @@
 import ascend from '../../../shaders/ascend.wgsl';
+import ascendWhole from '../../../shaders/ascend-whole.wgsl';
 import budgetPrices from '../../../shaders/budget-prices.wgsl';
 import converge from '../../../shaders/converge.wgsl';
 import escape from '../../../shaders/escape.wgsl';
@@ -14,21 +15,26 @@ import read from '../../../shaders/read.wgsl';
 import recombine from '../../../shaders/recombine.wgsl';
 import refine from '../../../shaders/refine.wgsl';
 import candidate from '../../../shaders/shared/candidate.wgsl';
+import convergence from '../../../shaders/shared/convergence.wgsl';
 import dense from '../../../shaders/shared/dense.wgsl';
 import factored from '../../../shaders/shared/factored.wgsl';
 import given from '../../../shaders/shared/given.wgsl';
 import job from '../../../shaders/shared/job.wgsl';
 import objective from '../../../shaders/shared/objective.wgsl';
 import oneSegment from '../../../shaders/shared/one-segment.wgsl';
+import round from '../../../shaders/shared/round.wgsl';
 import schedule from '../../../shaders/shared/schedule.wgsl';
 import selection from '../../../shaders/shared/selection.wgsl';
 import step from '../../../shaders/shared/step.wgsl';
 import sums from '../../../shaders/shared/sums.wgsl';
+import teamInMemory from '../../../shaders/shared/team-in-memory.wgsl';
+import teamInSubgroup from '../../../shaders/shared/team-in-subgroup.wgsl';
 import teamOfOne from '../../../shaders/shared/team-of-one.wgsl';
 import team from '../../../shaders/shared/team.wgsl';
 import twoSegments from '../../../shaders/shared/two-segments.wgsl';
 import unlike from '../../../shaders/shared/unlike.wgsl';
 import variables from '../../../shaders/shared/variables.wgsl';
+import visit from '../../../shaders/shared/visit.wgsl';
 import respond from '../../../shaders/respond.wgsl';
 import smooth from '../../../shaders/smooth.wgsl';
 import start from '../../../shaders/start.wgsl';
@@ -38,6 +44,7 @@ import widen from '../../../shaders/widen.wgsl';
 /** The files of shaders/, by the names that `#import` takes. */
 export const SHADERS: Record<string, string> = {
   ascend,
+  'ascend-whole': ascendWhole,
   'budget-prices': budgetPrices,
   converge,
   escape,
@@ -53,21 +60,26 @@ export const SHADERS: Record<string, string> = {
   recombine,
   refine,
   'shared/candidate': candidate,
+  'shared/convergence': convergence,
   'shared/dense': dense,
   'shared/factored': factored,
   'shared/given': given,
   'shared/job': job,
   'shared/objective': objective,
   'shared/one-segment': oneSegment,
+  'shared/round': round,
   'shared/schedule': schedule,
   'shared/selection': selection,
   'shared/step': step,
   'shared/sums': sums,
+  'shared/team-in-memory': teamInMemory,
+  'shared/team-in-subgroup': teamInSubgroup,
   'shared/team-of-one': teamOfOne,
   'shared/team': team,
   'shared/two-segments': twoSegments,
   'shared/unlike': unlike,
   'shared/variables': variables,
+  'shared/visit': visit,
   respond,
   smooth,
   start,

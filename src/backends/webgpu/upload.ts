@@ -1,5 +1,5 @@
 // What the host makes of a batch for shaders/normalise.wgsl. It needs no device, so any thread can do it.
-import { DEAD_NOISE, fitsFloat32, LEAST_NOISE } from '../../model/bounds.js';
+import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
 import { directGain } from '../../model/gains.js';
 import { maxSinrOf, type UserScales } from '../../model/scales.js';
 import type { Batch, FloatArray, GainShape } from '../../model/types.js';
@@ -14,6 +14,8 @@ export interface Upload extends GainShape {
   scales: Int32Array;
   /** Scaled noise, and then scaled masks, [2,B,K,N]. */
   bounds: Float32Array;
+  /** Normalised, [B,K,N]. */
+  selfGain?: Float32Array;
   /** Dense gains or paths, as the caller gave them. */
   gains: FloatArray;
   factors?: {
@@ -100,6 +102,17 @@ function divideNoise(batch: Batch, noiseScale: Float64Array, used: Float64Array,
   }
 }
 
+/** A user's unit cancels. What is made of a dead tone does not matter. */
+function normaliseSelfGain(batch: Batch, rateScale: Float64Array, into: Float32Array): Float32Array {
+  const { scenarios, tones, users, gap, selfGain } = batch;
+  for (let row = 0, i = 0; row < scenarios * tones; row++) {
+    for (let n = 0, user = Math.floor(row / tones) * users; n < users; n++, user++, i++) {
+      into[i] = Math.min((selfGain![i] / directGain(batch, i)) * gap * rateScale[user], MOST_CROSS);
+    }
+  }
+  return into;
+}
+
 export function prepareUpload(host: Host, batch: Batch, scales: UserScales, shaping: Shaping): Upload {
   const { scenarios, tones, users, paths, gap } = batch;
   const { unit, rateScale } = scales;
@@ -110,12 +123,13 @@ export function prepareUpload(host: Host, batch: Batch, scales: UserScales, shap
     maxSinr: maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0,
     scales: packScales(batch, scales, noiseScale),
     bounds: host.arena.float32(2 * batch.noise.length),
+    selfGain: batch.selfGain && normaliseSelfGain(batch, rateScale, host.arena.float32(batch.noise.length)),
     gains: batch.pathGain,
   };
 
   let used = noiseScale;
   if (paths) {
-    const [layout, pathExponents] = [new Layout(batch, false, shaping), pathExponentsOf(batch, paths)];
+    const [layout, pathExponents] = [new Layout({ users, paths }, shaping), pathExponentsOf(batch, paths)];
     const room = host.arena.float32((scenarios * layout.couplingBytes) / 4);
     const couplings = packCouplings(batch as Required<Batch>, layout, { unit, noiseScale, pathExponents }, room);
     upload.factors = { pathExponents, couplings };

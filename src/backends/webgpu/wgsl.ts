@@ -33,7 +33,11 @@ export function compose(files: Record<string, string>, names: string[], constant
   for (const name of wanted) for (const [, imported] of files[name].matchAll(/^#import (\S+)/gm)) wanted.add(imported);
   const declared = Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`);
   const pieces = [...declared, ...Array.from(wanted, (name) => files[name])];
-  const source = pieces.join('\n').replace(/(\/\/|#import).*/g, '');
+  const joined = pieces.join('\n');
+  // WGSL wants its directives first.
+  const source = [...(joined.match(/^enable .*/gm) ?? []), joined.replace(/(\/\/|#import|^enable ).*/gm, '')].join(
+    '\n',
+  );
   const counts = [...source.matchAll(/^const (\w+) = (\d+)u;/gm)].map(([, name, value]) => [name, Number(value)]);
   return unroll(source, Object.fromEntries(counts));
 }
