@@ -1,9 +1,8 @@
-// Part of one pass of reference/mix.ts: the job.count tones from job.place on, in turn, under job.share of the stiffness.
-// An item is a scenario, whose team deals out the candidates. job.mode is 1 in the first pass. `given` holds the penalty:
-// a row each of stiffness, steepest slope and lack for each scenario.
+// The twin of reference/mix.ts, in three kernels. Only the choosing goes from tone to tone. Choice 0 is `best`, and the
+// others follow. `given` holds the penalty: a row each of stiffness, steepest slope and lack for each scenario.
 //
-// Between dispatches, each row of the result keeps the nats of its choice in SPARE and its number in place of its value,
-// and a scenario's first row keeps each user's surplus of nats in INTERFERENCE.
+// Between dispatches, each row of the result keeps the number of its choice in place of its value: in x after even passes
+// and in y after odd ones. A scenario's first row keeps each user's surplus of nats in INTERFERENCE.
 #import shared/selection
 #import shared/candidate
 #import shared/given
@@ -14,8 +13,12 @@ const LEAST_GAIN = 1e-3;
 
 @group(0) @binding(6) var<storage> best: array<vec4f>;
 @group(0) @binding(7) var<storage> multipliers: array<vec4f>;
+// [row, choice]: the nats of each quad, and then the value net of the budgets' prices.
+@group(0) @binding(8) var<storage, read_write> offers: array<vec4f>;
 
-// Choice 0 is `best`, and the others follow.
+// The quads of each team's scenario.
+var<workgroup> surplus: array<vec4f, MOST_MIXED_QUADS>;
+
 fn vectorOf(row: u32, choice: u32, offset: u32) -> vec4f {
   if choice == 0u {
     return best[stateRow(row) + offset];
@@ -23,21 +26,26 @@ fn vectorOf(row: u32, choice: u32, offset: u32) -> vec4f {
   return source[stateRow((row / job.tones * job.sourceSize + choice - 1u) * job.tones + row % job.tones) + offset];
 }
 
-fn natsAt(row: u32, choice: u32, quad: u32) -> vec4f {
-  return natsOf(vectorOf(row, choice, offsetOf(POWER, quad)), vectorOf(row, choice, offsetOf(INTERFERENCE, quad)));
+fn offerAt(row: u32, choice: u32) -> u32 {
+  return (row * (job.sourceSize + 1u) + choice) * (job.quads + 1u);
 }
 
-fn surplusAt(row: u32, quad: u32) -> u32 {
-  return stateRow(row - row % job.tones) + offsetOf(INTERFERENCE, quad);
-}
-
-// The surplus, less the nats of this tone.
-fn restOf(row: u32, quad: u32) -> vec4f {
-  if job.mode == 0u {
-    return state[surplusAt(row, quad)] - state[stateRow(row) + offsetOf(SPARE, quad)];
+// An item is a choice of a row.
+@compute @workgroup_size(WORKGROUP)
+fn value(@builtin(global_invocation_id) id: vec3u) {
+  let item = job.firstItem + id.x;
+  let row = item / (job.sourceSize + 1u);
+  let choice = item % (job.sourceSize + 1u);
+  if (item >= job.endItem) | !isSelected(row / job.tones) {
+    return;
   }
-  let lack = givenQuad(3u * (row / job.tones) + 2u, quad);
-  return select(state[surplusAt(row, quad)], -lack, row % job.tones == 0u) - natsAt(row, 0u, quad);
+  var net = vectorOf(row, choice, valueOffset()).x;
+  for (var quad = 0u; quad < job.quads; quad++) {
+    let power = vectorOf(row, choice, offsetOf(POWER, quad));
+    offers[offerAt(row, choice) + quad] = natsOf(power, vectorOf(row, choice, offsetOf(INTERFERENCE, quad)));
+    net -= total(multipliers[row / job.tones * job.quads + quad] * power);
+  }
+  offers[offerAt(row, choice) + job.quads] = vec4f(net);
 }
 
 fn penaltyOf(x: vec4f, stiffness: vec4f, steepest: vec4f) -> vec4f {
@@ -45,58 +53,93 @@ fn penaltyOf(x: vec4f, stiffness: vec4f, steepest: vec4f) -> vec4f {
   return stiffness * bounded * (x - bounded / 2.0);
 }
 
-// The choice that the tone holds is credited with the least gain.
-fn netValue(row: u32, choice: u32) -> f32 {
+// Where a team's surplus begins.
+fn ownSurplus() -> u32 {
+  return seat / job.team * job.quads;
+}
+
+fn surplusWith(row: u32, held: u32, choice: u32, quad: u32) -> vec4f {
+  return (surplus[ownSurplus() + quad] - offers[offerAt(row, held) + quad]) + offers[offerAt(row, choice) + quad];
+}
+
+// One of the job.seats parts of what a choice is worth. The choice that the tone holds is credited with the least gain.
+fn partOfWorth(row: u32, held: u32, choice: u32, part: u32) -> f32 {
   let scenario = row / job.tones;
-  var net = vectorOf(row, choice, valueOffset()).x;
-  var ofBest = vectorOf(row, 0u, valueOffset()).x;
-  for (var quad = 0u; quad < job.quads; quad++) {
-    let price = multipliers[scenario * job.quads + quad];
-    let surplus = restOf(row, quad) + natsAt(row, choice, quad);
-    let penalty = penaltyOf(surplus, job.share * givenQuad(3u * scenario, quad), givenQuad(3u * scenario + 1u, quad));
-    net -= total(price * vectorOf(row, choice, offsetOf(POWER, quad)) + penalty);
-    ofBest -= total(price * vectorOf(row, 0u, offsetOf(POWER, quad)));
+  var worth = 0.0;
+  if part == 0u {
+    let credit = select(0.0, LEAST_GAIN * abs(offers[offerAt(row, 0u) + job.quads].x), choice == held);
+    worth = offers[offerAt(row, choice) + job.quads].x + credit;
   }
-  let held = select(0.0, state[stateRow(row) + valueOffset()].x, job.mode == 0u);
-  return net + select(0.0, LEAST_GAIN * abs(ofBest), f32(choice) == held);
+  for (var quad = part; quad < job.quads; quad += job.seats) {
+    let stiffness = job.share * givenQuad(3u * scenario, quad);
+    worth -= total(penaltyOf(surplusWith(row, held, choice, quad), stiffness, givenQuad(3u * scenario + 1u, quad)));
+  }
+  return worth;
 }
 
-// Each holds a net value and its choice. Of equal values, the first choice wins.
-fn better(a: vec4f, b: vec4f) -> vec4f {
-  return select(a, b, (b.x > a.x) | ((b.x == a.x) & (b.y < a.y)));
+// Every member gets the choice that is worth most, and of equals the first.
+fn bestChoice(member: Member, isWanted: bool, row: u32, held: u32) -> u32 {
+  let atOnce = job.team / job.seats;
+  var highest = LOWEST_OBJECTIVE;
+  var chosen = held;
+  for (var first = 0u; first <= job.sourceSize; first += atOnce) {
+    workgroupBarrier();
+    let own = first + member.rank / job.seats;
+    if isWanted & (own <= job.sourceSize) {
+      parts[seat].x = partOfWorth(row, held, own, member.rank % job.seats);
+    }
+    workgroupBarrier();
+    for (var choice = first; choice < min(first + atOnce, job.sourceSize + 1u); choice++) {
+      var worth = 0.0;
+      for (var part = 0u; part < job.seats; part++) {
+        worth += parts[seat - member.rank + (choice - first) * job.seats + part].x;
+      }
+      chosen = select(chosen, choice, worth > highest);
+      highest = max(highest, worth);
+    }
+  }
+  return chosen;
 }
 
+// Part of pass job.mode: the job.count tones from job.place on, under job.share of the stiffness.
+// An item is a scenario, whose team has job.seats members for each choice.
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
+fn choose(@builtin(global_invocation_id) id: vec3u) {
   let member = memberOf(id.x);
   let isWanted = member.hasItem & isSelected(member.item);
+  let quads = select(0u, job.quads, isWanted);
+  let kept = stateRow(member.item * job.tones);
+  for (var quad = member.rank; quad < quads; quad += job.team) {
+    let lack = givenQuad(3u * member.item + 2u, quad);
+    surplus[ownSurplus() + quad] = select(state[kept + offsetOf(INTERFERENCE, quad)], -lack, (job.mode == 0u) & (job.place == 0u));
+  }
   for (var t = job.place; t < job.place + job.count; t++) {
     let row = member.item * job.tones + t;
-    var found = vec4f(LOWEST_OBJECTIVE, 0.0, 0.0, 0.0);
-    for (var choice = member.rank; choice < select(0u, job.sourceSize + 1u, isWanted); choice += job.team) {
-      found = better(found, vec4f(netValue(row, choice), f32(choice), 0.0, 0.0));
+    let held = select(u32(state[stateRow(row) + valueOffset()][1u - job.mode % 2u]), 0u, (job.mode == 0u) | !isWanted);
+    let choice = bestChoice(member, isWanted, row, held);
+    for (var quad = member.rank; quad < quads; quad += job.team) {
+      surplus[ownSurplus() + quad] = surplusWith(row, held, choice, quad);
     }
-    parts[seat] = found;
-    workgroupBarrier();
-    storageBarrier();
-    for (var i = 0u; i < job.team; i++) {
-      found = better(found, parts[seat - member.rank + i]);
-    }
-
-    let choice = u32(found.y);
     if isWanted & (member.rank == 0u) {
-      state[stateRow(row) + valueOffset()] = vec4f(found.y);
+      state[stateRow(row) + valueOffset()][job.mode % 2u] = f32(choice);
     }
-    for (var quad = member.rank; quad < select(0u, job.quads, isWanted); quad += job.team) {
-      let nats = natsAt(row, choice, quad);
-      state[surplusAt(row, quad)] = restOf(row, quad) + nats;
-      state[stateRow(row) + offsetOf(SPARE, quad)] = nats;
-      state[stateRow(row) + offsetOf(POWER, quad)] = vectorOf(row, choice, offsetOf(POWER, quad));
-      if isCapped() {
-        state[stateRow(row) + offsetOf(SENSITIVITY, quad)] = vectorOf(row, choice, offsetOf(SENSITIVITY, quad));
-      }
-    }
-    workgroupBarrier();
-    storageBarrier();
+  }
+  for (var quad = member.rank; quad < quads; quad += job.team) {
+    state[kept + offsetOf(INTERFERENCE, quad)] = surplus[ownSurplus() + quad];
+  }
+}
+
+// Gives each tone the variables of its choice in pass job.mode. An item is a quad of a row.
+@compute @workgroup_size(WORKGROUP)
+fn take(@builtin(global_invocation_id) id: vec3u) {
+  let cell = cellOf(job.firstItem + id.x, job.quads);
+  if (job.firstItem + id.x >= job.endItem) | !isSelected(cell.row / job.tones) {
+    return;
+  }
+  let at = stateRow(cell.row);
+  let choice = u32(state[at + valueOffset()][job.mode % 2u]);
+  state[at + offsetOf(POWER, cell.part)] = vectorOf(cell.row, choice, offsetOf(POWER, cell.part));
+  if isCapped() {
+    state[at + offsetOf(SENSITIVITY, cell.part)] = vectorOf(cell.row, choice, offsetOf(SENSITIVITY, cell.part));
   }
 }

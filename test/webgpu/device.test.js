@@ -19,7 +19,7 @@ const bitsOf = ({ power }) => Buffer.from(power.buffer, power.byteOffset, power.
 
 describe.each([
   ['an invocation to a pair', 7],
-  ['a team with an idle slot', 19],
+  ['a team with an idle slot', 25],
 ])('with %s', (_, users) => {
   const problem = randomProblem(users, { scenarios: 3, tones: 21, users, coupling: 1e-3, isSmooth: true });
 

@@ -2,17 +2,17 @@
 import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
 import { RESPONSES } from '../backend.js';
-import { TooLarge } from '../device.js';
+import { TooLarge, Unsuited } from '../device.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { MOST_ITERATIONS } from '../reference/respond.js';
 import { ascend } from './ascend.js';
 import { Gains, run, type Setting } from './gains.js';
-import { type Kernels, searchKernels } from './kernels.js';
+import { type Kernels, MOST_MIXED_QUADS, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
 import { requireLoops } from './probes.js';
 import type { Bound, Items, Job, Queue } from './queue.js';
-import { SURE_LOOP_TURNS } from './tuning.js';
+import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import type { Upload } from './upload.js';
 
 /** Times any square of nats, this is finite. */
@@ -251,7 +251,9 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   mix(best: Candidates, others: Candidates, one: Candidates, { stiffness, steepest, lack }: Penalty): void {
-    const { users } = this.layout;
+    const { queue, scenarios } = this;
+    const { users, quads } = this.layout;
+    if (quads > MOST_MIXED_QUADS) throw new Unsuited(`a goal for ${users} users does not fit its workgroup memory`);
     const packed = new Float32Array(3 * stiffness.length);
     stiffness.forEach((value, i) => {
       const at = 3 * i - 2 * (i % users);
@@ -261,19 +263,28 @@ class GpuChunk implements Chunk<Candidates> {
         lack[i],
       ];
     });
-    const given = this.queue.upload(packed);
-    const buffers = { ...this.price(best), best: best.state, source: others.state, given: this.briefly(given) };
-    const [tones, team] = [one.level.tones.length, teamOf(others.size + 1)];
+    const choices = others.size + 1;
+    const own = {
+      given: queue.upload(packed),
+      offers: queue.pool.take('storage', one.rows * choices * (quads + 1) * VECTOR_BYTES),
+    };
+    const buffers = { ...this.price(best), ...own, best: best.state, source: others.state };
+    const seats = Math.min(teamOf(quads), WORKGROUP / teamOf(choices));
+    const [tones, team] = [one.level.tones.length, teamOf(seats * choices)];
+    const job = { sourceSize: others.size, seats, team };
+    this.run('valueOffers', one, this.eachRow(one.rows * choices), buffers, job);
     // The tones go in turn, so a dispatch takes as many as keep its loops short.
-    const turns = (Math.ceil((others.size + 1) / team) + 1) * (this.layout.quads + 2) + team;
+    const turns = Math.ceil((seats * choices) / team) * 2 * (quads / seats + team + 2);
     const most = Math.ceil(SURE_LOOP_TURNS / 4 / turns);
-    MIX_PASSES.forEach((share, pass) => {
+    MIX_PASSES.forEach((share, mode) => {
       for (let place = 0; place < tones; place += most) {
-        const job = { sourceSize: others.size, team, share, place, count: Math.min(most, tones - place) };
-        const { work } = this.eachRow(this.scenarios * job.count, 2 * team);
-        this.run('mix', one, { count: this.scenarios, work, team }, buffers, { ...job, mode: Number(pass === 0) });
+        const count = Math.min(most, tones - place);
+        const items = { ...this.eachRow(scenarios * count, choices), count: scenarios, team };
+        this.run('chooseOffers', one, items, buffers, { ...job, share, mode, place, count });
       }
     });
+    this.run('takeOffers', one, this.eachCell(one.rows), buffers, { ...job, mode: MIX_PASSES.length - 1 });
+    queue.pool.give(...Object.values(own));
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {

@@ -15,6 +15,9 @@ export const ROUND = new Struct(SHADERS['shared/round'], 'Round');
 /** The host queues up to this many rounds together. */
 export const MOST_ROUNDS_AT_ONCE = 128;
 
+/** With the sums of a team, their surplus takes 15 of the 16 KiB of workgroup memory that every device has. */
+export const MOST_MIXED_QUADS = 896;
+
 export interface Kernel {
   pipeline: GPUComputePipeline;
   layout: GPUBindGroupLayout;
@@ -53,6 +56,7 @@ const CONSTANTS: Constants = {
   WORKGROUP: `${WORKGROUP}u`,
   MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
   MOST_ROUNDS_AT_ONCE: `${MOST_ROUNDS_AT_ONCE}u`,
+  MOST_MIXED_QUADS: `${MOST_MIXED_QUADS}u`,
   MOST_REREAD: `${MOST_REREAD}u`,
 };
 
@@ -69,7 +73,9 @@ const SEARCH = {
   fit: kernel('fit'),
   converge: kernel('converge'),
   recombine: kernel('recombine'),
-  mix: kernel('mix'),
+  valueOffers: kernel('mix', 'value'),
+  chooseOffers: kernel('mix', 'choose'),
+  takeOffers: kernel('mix', 'take'),
   escape: kernel('escape'),
   refine: kernel('refine'),
   respond: kernel('respond'),
