@@ -50,6 +50,9 @@ INLINE void hear(const Sinr *job, const Batch *batch, bool is_single, int row, i
 #pragma clang loop unroll(disable)
     for (size_t place = first + i; place < rows * users; place += users, at += users * users, a += users, b += users) {
       Doubles sum[2 * RECEIVERS_AT_ONCE];
+      // The rows are not read in order, so the processor would not fetch the next ones by itself.
+      for (size_t n = 0; is_single && n < RECEIVERS_AT_ONCE * users; n += FLOATS)
+        __builtin_prefetch((const float *)batch->gain + at + rows * users * users + n, 0, 2);
       // A user's own signal is left out rather than subtracted, since it may be 16 decades above the rest.
       FOR_RECEIVERS(j) {
         Doubles gain = only_doubles(others[j], load_gains(batch, is_single, at + into[j] + first));
