@@ -26,8 +26,8 @@ const MOST_RETRIES = 3;
 /** A failure below this much memory comes of other programs, and passes. */
 const LEAST_LOWERED_BYTES = 2 ** 25;
 
-/** While the device works on one chunk, a lone thread finishes the one before and reads the next. */
-const CHUNKS_OF_ONE_THREAD = 2;
+/** While the device works on one chunk, the host finishes the one before and reads the next. */
+const LEAST_CHUNKS_AT_ONCE = 2;
 
 /** What earlier attempts at some work have shown. */
 interface Setbacks {
@@ -49,6 +49,17 @@ function handlingOn(
   const most = Math.min(backend.chunkScenarios(shape, candidateTones), capacity / sharing, fitting, shape.scenarios);
   const chunks = Math.ceil(shape.scenarios / Math.max(1, Math.floor(most / 2 ** failures)));
   return { chunkScenarios: Math.ceil(shape.scenarios / chunks), concurrency: failures > 0 ? 1 : sharing };
+}
+
+/**
+ * A GPU pays for each chunk's dispatches, so threads form teams around a few full chunks rather than take a small one each.
+ * Teams share memory, which a browser allows only to isolated pages.
+ */
+function chunksAtOnce(backend: DeviceBackend, shape: GainShape, candidateTones: number, threads: number): number {
+  const full = backend.chunkScenarios(shape, candidateTones);
+  const needed = Math.ceil(Math.min(shape.scenarios, backend.capacity(shape, candidateTones)) / full);
+  const team = CALLER_WORKS ? Math.floor(threads / needed) : 1;
+  return Math.floor(threads / Math.max(1, team));
 }
 
 async function lending<T>(lender: Lender, work: (lender: Lender) => Promise<T>): Promise<T> {
@@ -158,12 +169,12 @@ export class Gpu {
   private runOnce(backend: DeviceBackend, call: Call, most: number, setbacks: Setbacks): Promise<void> {
     const { problem } = call.job;
     const threads = feedingThreads(problem, most);
-    const wanted = Math.max(threads, CHUNKS_OF_ONE_THREAD);
-    const handling = handlingOn(backend, problem, candidateTonesOf(call.job), wanted, setbacks);
+    const candidateTones = candidateTonesOf(call.job);
+    const wanted = Math.max(chunksAtOnce(backend, problem, candidateTones, threads), LEAST_CHUNKS_AT_ONCE);
+    const handling = handlingOn(backend, problem, candidateTones, wanted, setbacks);
     const { concurrency } = handling;
     if (threads > 1)
       handling.chunkScenarios = Math.min(handling.chunkScenarios, Math.ceil(problem.scenarios / concurrency));
-    // Threads beyond those that hold a chunk join their teams, which share memory. A page allows that only if it is isolated.
     const team = CALLER_WORKS ? Math.max(1, Math.floor(threads / concurrency)) : 1;
     if (threads > 1) this.feeders.start(team * concurrency);
     const solve = (job: Job, signal: AbortSignal, { onImprovement }: Partial<Call>): Promise<JobResult> => {
