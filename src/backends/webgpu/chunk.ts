@@ -2,7 +2,7 @@
 import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
 import { RESPONSES } from '../backend.js';
-import { TooLarge, Unsuited } from '../device.js';
+import { TooLarge } from '../device.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { MOST_ITERATIONS } from '../reference/respond.js';
 import { ascend } from './ascend.js';
@@ -253,7 +253,7 @@ class GpuChunk implements Chunk<Candidates> {
   mix(best: Candidates, others: Candidates, one: Candidates, { stiffness, steepest, lack }: Penalty): void {
     const { queue, scenarios } = this;
     const { users, quads } = this.layout;
-    if (quads > MOST_MIXED_QUADS) throw new Unsuited(`a goal for ${users} users does not fit its workgroup memory`);
+    if (quads > MOST_MIXED_QUADS) throw new TooLarge(`the rates of ${users} users under a goal`, 0);
     const packed = new Float32Array(3 * stiffness.length);
     stiffness.forEach((value, i) => {
       const at = 3 * i - 2 * (i % users);
