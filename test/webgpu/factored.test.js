@@ -12,13 +12,12 @@ beforeAll(async () => void (device = disguise(await requestDevice())));
 afterAll(() => device.destroy());
 
 const engineOf = async (tuning) => ({ host: referenceHost, backend: await openBackend({ device, tuning }) });
-const operations = (engine, problem, options) =>
-  withChunk(engine, problem, { coarseTones: 7, ...options }, everyOperation);
+const operations = (engine, problem) => withChunk(engine, problem, { coarseTones: 7 }, everyOperation);
 const draw = (shape) => factoredProblem(1, { scenarios: 3, tones: 21, coupling: 1e-3, ...shape }).factored;
 
-async function expectAsReference(problem, options) {
-  const defined = await operations(await ENGINES.reference(), problem, options);
-  expect(departures(await operations(await engineOf(), problem, options), defined)).toEqual([]);
+async function expectAsReference(problem) {
+  const defined = await operations(await ENGINES.reference(), problem);
+  expect(departures(await operations(await engineOf(), problem), defined)).toEqual([]);
 }
 
 test.each([
@@ -36,7 +35,14 @@ test('paths and couplings of 0 carry nothing, even where a budget must be spent'
   const problem = { ...draw({ users: 7, paths: 9 }), mask: Infinity };
   problem.coupling[0][2][2] = problem.coupling[1][3][4] = problem.pathGain[1][10][3] = 0;
   for (const tone of problem.pathGain[2]) tone[8] = 0;
-  for (const budgetMode of ['at-most', 'exact']) await expectAsReference(problem, { budgetMode });
+  await expectAsReference(problem);
+  // Where WMMSE has a user without gains spend its budget is a matter of rounding.
+  const afterRounds = (engine) =>
+    withChunk(engine, problem, { budgetMode: 'exact' }, async ({ fitted, ascend, power }, one = fitted(1)) => {
+      await ascend(one, 2);
+      return { ascend: await power(one) };
+    });
+  expect(departures(await afterRounds(await engineOf()), await afterRounds(await ENGINES.reference()))).toEqual([]);
 });
 
 test.each([

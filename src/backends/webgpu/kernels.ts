@@ -1,9 +1,9 @@
 import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
 import { QUIET } from '../backend.js';
+import { LEAST_REST } from '../reference/step.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
 import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
 import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS } from '../reference/respond.js';
-import { LEAST_REST } from '../reference/step.js';
 import { type Layout, LOG_OF_ZERO } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
@@ -55,9 +55,9 @@ const CONSTANTS: Constants = {
   ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
   WORKGROUP: `${WORKGROUP}u`,
   MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
+  MOST_REREAD: `${MOST_REREAD}u`,
   MOST_ROUNDS_AT_ONCE: `${MOST_ROUNDS_AT_ONCE}u`,
   MOST_MIXED_QUADS: `${MOST_MIXED_QUADS}u`,
-  MOST_REREAD: `${MOST_REREAD}u`,
 };
 
 function kernel(file: string, entryPoint = 'main'): KernelSource {
