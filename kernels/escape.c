@@ -5,7 +5,7 @@ static const float QUIET = 1e-4f, WEAK = 0.5f;
 
 /** backend.ts's Escape. */
 typedef struct {
-  float shift, silence, raise, is_ranked, others;
+  float shift, silence, raise, is_ranked, others, first, stride;
 } Move;
 
 RECORD(Escape, Population *one, *into; /** One for each candidate of a scenario. */ Move *escapes;);
@@ -57,11 +57,12 @@ KERNEL(Escape) {
       const Floats *mask = masks_in(gains_of(level, group, a), users);
       User *user = block->user;
       Ints tone = tones_in(level, a);
+      Mask changes = selected & (rank_of(0, tone, (int)escape.stride + (Ints){0}) == (int)escape.first);
       if (escape.shift == 0) {
         FOR_USERS(n) copy_variables(level, selected, block_of(level, from, a)->user + n, user + n);
       } else {
         Ints source = tone - (int)escape.shift, place;
-        source = pick_ints((source >= 0) & (source < level->tones), source, tone);
+        source = pick_ints(changes & (source >= 0) & (source < level->tones), source, tone);
         UNROLLED for (int i = 0; i < FLOATS; i++) place[i] = place_of(level, i >> span_bits(level), source[i]);
         gather_variables(level, selected, block_of(level, from, 0), place, block);
       }
@@ -79,7 +80,7 @@ KERNEL(Escape) {
       FOR_USERS(n) {
         Mask may_fall = unpacked(user[n].power > QUIET), may_rise = unpacked(is_weak(user[n].power, mask[n]));
         Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape.others);
-        set(selected, &user[n].power, pick(may_rise & unpacked(to_raise == 0), all(1), power));
+        set(changes, &user[n].power, pick(may_rise & unpacked(to_raise == 0), all(escape.stride), power));
         to_silence += may_fall;
         to_raise += may_rise;
       }

@@ -101,7 +101,7 @@ KERNEL(Evaluate) {
   }
 }
 
-RECORD(SumValues, Population *population;);
+RECORD(SumValues, Population *population; int stays_converged;);
 
 /** An item is a candidate. */
 KERNEL(SumValues) {
@@ -110,11 +110,11 @@ KERNEL(SumValues) {
     Mask selected = selected_in(level, index / job->population->size);
     Candidate *candidate = candidate_of(job->population, index);
     set(selected, &candidate->objective, objective_of(level, candidate));
-    candidate->converged &= ~selected;
+    if (!job->stays_converged) candidate->converged &= ~selected;
   }
 }
 
-RECORD(FitWhole, Population *population;);
+RECORD(FitWhole, Population *population; int stays_converged;);
 
 /** An item is a candidate. */
 KERNEL(FitWhole) {
@@ -123,6 +123,6 @@ KERNEL(FitWhole) {
     if (!any(selected_in(population->level, index / population->size))) continue;
     RUN_WITHIN(index, 1, Fit, population);
     RUN_WITHIN(index, population->level->blocks, Evaluate, population);
-    RUN_WITHIN(index, 1, SumValues, population);
+    RUN_WITHIN(index, 1, SumValues, population, job->stays_converged);
   }
 }

@@ -2,7 +2,7 @@
 #include "batch.h"
 #include "cross.h"
 
-static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f;
+static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f, MOST_RATE_ERROR = 0.11f;
 
 RECORD(Normalise,
   Batch *batch;
@@ -231,14 +231,17 @@ KERNEL(FindSmooth) {
   const Level *level = job->level;
   FOR_ITEMS(b) {
     int present[3] = {0}, unlike[3] = {0};
+    float nats = 0, error = 0;
     for (const int *at = job->sample; at < job->sample + 4 * job->sample_size; at += 4) {
       float here[3], there[3];
       sample_tone(level, b, at[0], at[2], at[3], here);
       sample_tone(level, b, at[1], at[2], at[3], there);
       for (int i = 0; i < 3; i++) present[i] += here[i] + there[i] > 0, unlike[i] += is_unlike(here[i], there[i]);
+      Floats alone = log_1p_ratio(least((Floats){here[1], there[1]}, all(1)), pick(ELEMENT == 0, all(here[0]), all(there[0])));
+      nats += alone[0], error += __builtin_fabsf(alone[0] - alone[1]);
     }
     job->rounds[b] = 0;
-    job->smooth[b] = job->sample_size > 0;
+    job->smooth[b] = job->sample_size > 0 && error <= MOST_RATE_ERROR * nats;
     for (int i = 0; i < 3; i++) job->smooth[b] &= unlike[i] <= MOST_UNLIKE_SHARE * (present[i] + 1);
   }
 }

@@ -3,7 +3,7 @@
 
 /** backend.ts's RESPONSES. */
 enum { WATER_FILL, SCALE, WMMSE };
-enum { MOST_ITERATIONS = 32 };
+enum { MOST_ITERATIONS = 32, NEWTON_ITERATIONS = 10 };
 static const float LEAST_SINR = 1e-9f, BUDGET_TOLERANCE = 1e-5f;
 
 typedef struct { Floats stake, price, floor, limit, mask, power; } Demand;
@@ -62,8 +62,10 @@ static Floats respond(Population *one, int group, int n, Mask where, int respons
     set(at.excess > 0, &low, multiplier);
     set(at.excess <= 0, &high, multiplier);
     Floats newton = multiplier + at.excess / at.slope * pick(at.excess < at.levels, at.levels / (at.levels - at.excess), all(1));
-    Floats fallback = i == 0 ? pick(at.excess < 0, lowest, (low + high) * 0.5f) : (low + high) * 0.5f;
-    set(open, &multiplier, pick((newton > low) & (newton < high), newton, fallback));
+    Floats middle = (low + high) * 0.5f;
+    if (any(low < 0)) set(low < 0, &middle, only(high <= 0, -root(-low) * root(most(-high, -1e-12f * low))));
+    Floats fallback = i == 0 ? pick(at.excess < 0, lowest, middle) : middle;
+    set(open, &multiplier, i < NEWTON_ITERATIONS ? pick((newton > low) & (newton < high), newton, fallback) : middle);
   }
   if (any(open)) {
     Floats *at_low = (Floats *)(demands + level->blocks);
@@ -94,16 +96,15 @@ KERNEL(Respond) {
   }
 }
 
-RECORD(RespondWhole, Prices *prices; int response;);
+RECORD(RespondWhole, Prices *prices; int response, times;);
 
 /** Prices, responds and fits. An item is a group. */
 KERNEL(RespondWhole) {
   Population *one = job->prices->one;
-  FOR_ITEMS(group) {
-    if (!any(selected_in(one->level, group))) continue;
+  FOR_ITEMS(group) for (int i = 0; i < job->times && any(selected_in(one->level, group)); i++) {
     RUN_WITHIN(group, one->level->blocks, PriceTones, job->prices);
     RUN_WITHIN(group, one->level->users, Respond, job->prices, job->response);
-    RUN_WITHIN(group, 1, FitWhole, one);
+    RUN_WITHIN(group, 1, FitWhole, one, false);
   }
 }
 

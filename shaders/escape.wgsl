@@ -11,6 +11,8 @@ struct Escape {
   raise: f32,
   isRanked: f32,
   others: f32,
+  first: f32,
+  stride: f32,
 }
 
 @group(0) @binding(6) var<storage> bounds: array<vec4f>;
@@ -71,7 +73,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let t = row % job.tones;
-  let escape = escapes[row / job.tones % job.size];
+  var escape = escapes[row / job.tones % job.size];
+  if t % u32(escape.stride) != u32(escape.first) {
+    escape = Escape(0.0, -1.0, -1.0, 0.0, 1.0, 0.0, 1.0);
+  }
   let shifted = i32(t) - i32(escape.shift);
   let here = stateRow(row);
   let there = stateRow(scenario * job.tones + select(t, u32(shifted), (shifted >= 0) & (shifted < i32(job.tones))));
@@ -98,7 +103,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let power = source[there + offsetOf(POWER, quad)];
     let weakHere = isWeak(power, bounds[masks + offsetOf(MASK, quad)]);
     let kept = select(power * escape.others, vec4f(), isAt(silenced, loud, isLoud(power)));
-    state[here + offsetOf(POWER, quad)] = select(kept, vec4f(1.0), isAt(raised, weak, weakHere) | (usersOf(quad) == vec4u(ranked)));
+    state[here + offsetOf(POWER, quad)] = select(kept, vec4f(escape.stride), isAt(raised, weak, weakHere) | (usersOf(quad) == vec4u(ranked)));
     if isCapped() {
       copyColumn(here, there, SENSITIVITY, quad);
     }

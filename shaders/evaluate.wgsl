@@ -46,13 +46,13 @@ fn values(@builtin(global_invocation_id) id: vec3u) {
   state[at + valueOffset()] = vec4f(value);
 }
 
-// An item is a candidate.
+// An item is a candidate. One that has converged stays so if job.mode is 1.
 @compute @workgroup_size(WORKGROUP)
 fn objectives(@builtin(global_invocation_id) id: vec3u) {
   let member = memberOf(id.x);
   let isWanted = member.hasItem & isSelected(member.item / job.size);
   let objective = objectiveOf(member, isWanted);
   if isWanted & (member.rank == 0u) {
-    candidates[member.item] = Candidate(objective, 0u);
+    candidates[member.item] = Candidate(objective, candidates[member.item].converged * job.mode);
   }
 }

@@ -92,18 +92,6 @@ fn spend(users: Users, multiplier: vec4f, isWanted: bool) -> Spending {
   return Spending(teamSum(sum.power), teamSum(sum.levels), teamSum(sum.slope));
 }
 
-fn teamMax(part: vec4f) -> vec4f {
-  parts[seat] = part;
-  workgroupBarrier();
-  let first = seat - seat % job.team;
-  var highest = part;
-  for (var i = first; i < first + job.team; i++) {
-    highest = max(highest, parts[i]);
-  }
-  workgroupBarrier();
-  return highest;
-}
-
 // A loop with barriers has to end for the whole workgroup at once. `iteration` counts from 1.
 fn isAnyUnfinished(isOpen: bool, iteration: u32) -> bool {
   if isOpen {
@@ -114,6 +102,11 @@ fn isAnyUnfinished(isOpen: bool, iteration: u32) -> bool {
     lastUnfinishedCopy = atomicLoad(&lastUnfinished);
   }
   return workgroupUniformLoad(&lastUnfinishedCopy) == iteration;
+}
+
+fn middleOf(low: vec4f, high: vec4f) -> vec4f {
+  let negative = -sqrt(abs(low)) * sqrt(max(abs(high), -1e-12 * low));
+  return select(select(negative, vec4f(), high > vec4f()), (low + high) / 2.0, low >= vec4f());
 }
 
 // The ends of a bracket around the multiplier that spends each budget. They are equal where it has been found.
@@ -146,8 +139,9 @@ fn bracketOf(users: Users, isMoved: vec4<bool>) -> array<vec4f, 2> {
     high = select(high, multiplier, isShort);
     let stretch = select(vec4f(1.0), at.levels / max(at.levels - excess, vec4f(TINY)), excess < at.levels);
     let newton = multiplier + excess / max(at.slope, vec4f(TINY)) * stretch;
-    let fallback = select((low + high) / 2.0, lowest, isShort & vec4(iteration == 1u));
-    multiplier = select(multiplier, select(fallback, newton, (at.slope > vec4f()) & (newton > low) & (newton < high)), isOpen);
+    let fallback = select(middleOf(low, high), lowest, isShort & vec4(iteration == 1u));
+    let isInside = vec4(iteration <= NEWTON_ITERATIONS) & (at.slope > vec4f()) & (newton > low) & (newton < high);
+    multiplier = select(multiplier, select(fallback, newton, isInside), isOpen);
     if !isAnyUnfinished(any(isOpen), iteration) {
       break;
     }

@@ -1,4 +1,5 @@
 // Finds the scenarios whose sampled tones resemble those that stand for them. The twin of isSmooth in reference/normalise.ts.
+#import shared/log1p
 #import shared/one-segment
 #import shared/unlike
 
@@ -39,11 +40,16 @@ fn judge(@builtin(global_invocation_id) id: vec3u) {
   }
   var present = vec4f();
   var unlike = vec4f();
+  var nats = 0.0;
+  var error = 0.0;
   for (var i = scenario * job.count; i < (scenario + 1u) * job.count; i++) {
     let here = sampled[2u * i];
     let there = sampled[2u * i + 1u];
     present += vec4f(here + there > vec4f());
     unlike += vec4f(isUnlike(here, there));
+    let alone = log1p(vec4f(min(here.y, 1.0) / here.x, min(there.y, 1.0) / there.x, 0.0, 0.0));
+    nats += alone.x;
+    error += abs(alone.x - alone.y);
   }
-  findings[1u + scenario] = u32(all(unlike <= MOST_UNLIKE_SHARE * (present + 1.0)));
+  findings[1u + scenario] = u32(all(unlike <= MOST_UNLIKE_SHARE * (present + 1.0)) & (error <= MOST_RATE_ERROR * nats));
 }

@@ -32,3 +32,15 @@ fn teamSum(part: vec4f) -> vec4f {
   workgroupBarrier();
   return sum;
 }
+
+fn teamMax(part: vec4f) -> vec4f {
+  parts[seat] = part;
+  workgroupBarrier();
+  let first = seat - seat % job.team;
+  var highest = part;
+  for (var i = first; i < first + job.team; i++) {
+    highest = max(highest, parts[i]);
+  }
+  workgroupBarrier();
+  return highest;
+}

@@ -63,7 +63,7 @@ export interface Ascent {
   tolerance: number;
 }
 
-/** A change that no small step would make, applied to every tone of a candidate. reference/escape.ts has the details. */
+/** A change that no small step would make, applied to the tones of a candidate. reference/escape.ts has the details. */
 export interface Escape {
   /** Each tone takes the variables of the one this many places before it. */
   shift: number;
@@ -75,11 +75,18 @@ export interface Escape {
   isRanked: boolean;
   /** Multiplies the other users' powers. */
   others: number;
+  /** Only every `stride`-th tone from `first` on changes, and a user rises on it to `stride` times the flat level. */
+  first?: number;
+  stride?: number;
 }
 
 /** How a user chooses its spectrum: as in DSB, SCALE or WMMSE. The kernels know each by its place in this list. */
 export const RESPONSES = ['water-fill', 'scale', 'wmmse'] as const;
 export type Response = (typeof RESPONSES)[number];
+
+/** Where a user leaps to on a tone: off or on, or to where another just reaches the cap on bits. Kernels go by the place. */
+export const LEAPS = ['switch', 'kink'] as const;
+export type Leap = (typeof LEAPS)[number];
 
 export const NOBODY = -1;
 
@@ -153,8 +160,8 @@ export interface Chunk<P extends Population = Population> {
   write(one: P, power: Float32Array): void;
   /** Makes candidate `place` of `into` a copy of `one`, with its evaluation and whether it has converged. */
   copy(one: P, into: P, place: number): void;
-  /** Projects the powers onto masks and budgets. None has converged. */
-  fit(population: P): void;
+  /** Projects the powers onto masks and budgets. None has converged, unless it `staysConverged`. */
+  fit(population: P, staysConverged?: boolean): void;
   /**
    * Runs rounds on the candidates that have not converged, which come from `fit` or from `ascend` itself. It ends early
    * if `deadline` says so. It may resolve while the rounds are still queued.
@@ -167,14 +174,16 @@ export interface Chunk<P extends Population = Population> {
   /** Makes candidate i of `into` a copy of `one`, changed by `escapes[i]`. */
   escape(one: P, into: P, escapes: readonly Escape[]): void;
   /**
-   * On each tone, up to `steps` times, switches one user off or on at the flat level: the one for which that gains most.
-   * The candidates then need a `fit` to count as evaluated.
+   * On each tone, up to `count` times, makes the leap that gains most, of one for each user. The candidates come from `fit`
+   * or from `leap` itself. They stay feasible and evaluated, and converged if they were.
    */
-  toggle(population: P, steps: number): void;
+  leap(population: P, leap: Leap, count: number): void;
+  /** Multiplies all powers by the factor at which one meets a limit. `one` then needs a `fit` to count as evaluated. */
+  amplify(one: P): void;
   /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
   refine(coarse: P, fine: P): void;
-  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows. */
-  respond(one: P, response: Response): void;
+  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows each time. */
+  respond(one: P, response: Response, times?: number): void;
   /**
    * A round of iterative water-filling, in place, on the candidates that have not converged. One converges when no user
    * moves more than `tolerance` of what it can spend. They come from `write` or `start` and then `fit`, or from this

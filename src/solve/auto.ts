@@ -5,7 +5,7 @@ import { roundBytes, scenariosIn } from '../backends/webgpu/layout.js';
 import { HARDWARE, MOST_CHUNK_BYTES } from '../backends/webgpu/tuning.js';
 import type { Settings } from '../model/settings.js';
 import type { GainShape, Shape } from '../model/types.js';
-import { effortOf, type Exploration, roundGains } from './search/efforts.js';
+import { effortsOf, type Exploration, roundGains } from './search/efforts.js';
 import { planFor } from './search/plan.js';
 
 /** One thread's time for each of a scenario's `roundGains`: in each pass, and once for all that is not a round. */
@@ -42,19 +42,22 @@ export interface Work {
 
 /** For a smooth scenario under a weighted sum. Others take more passes, so this errs toward the CPU. */
 export function workOf({ tones, users }: Shape, settings: Settings): Work {
-  const { coarseTones, coarse, fine, direct, convergence } = effortOf(tones, users, settings);
-  const ascents = 1 + convergence.waterFillings;
-  // A scenario that has to earn its water-fillings seldom does, but their rounds are queued all the same.
-  const needed = convergence.leastGain > 0 ? 1 : ascents;
-  const work = { passes: CONVERGING_ROUNDS * needed, rounds: LIKELY_ROUNDS * ascents };
-  const add = ({ starts, rounds, generations, escapes, escapeRounds }: Exploration, share: number): void => {
-    const visits = starts * Math.min(rounds, LIKELY_ROUNDS) + (generations * (escapes + 1) + 1) * escapeRounds;
-    work.passes += EXPLORED_SHARE * share * visits;
-    work.rounds += rounds + (generations + 1) * escapeRounds;
+  const work = { passes: 0, rounds: 0 };
+  const add = (stage: Exploration, share: number): void => {
+    const { starts, rounds, switches, iterations, generations, escapes, briefRounds } = stage;
+    const brief = (generations * (escapes + 1) + 2) * briefRounds;
+    work.passes += EXPLORED_SHARE * share * (starts * Math.min(rounds, LIKELY_ROUNDS) + switches + iterations + brief);
+    work.rounds += rounds + switches + iterations + 2 * (generations + 1) * briefRounds;
   };
-  if (coarseTones === 0) add(direct, 1);
-  else add(coarse, coarseTones / tones);
-  if (coarseTones > 0 && fine) add(fine, 1);
+  for (const { coarseTones, coarse, fine, direct, convergence } of effortsOf(tones, users, settings)) {
+    const ascents = 1 + convergence.waterFillings;
+    // A scenario that has to earn its water-fillings seldom does, but their rounds are queued all the same.
+    work.passes += CONVERGING_ROUNDS * (convergence.leastGain > 0 ? 1 : ascents);
+    work.rounds += LIKELY_ROUNDS * ascents;
+    if (coarseTones === 0) add(direct, 1);
+    else add(coarse, coarseTones / tones);
+    if (coarseTones > 0 && fine) add(fine, 1);
+  }
   const allowed = Math.min(1, (settings.maxRounds ?? Infinity) / work.rounds);
   return { passes: allowed * work.passes, rounds: allowed * work.rounds };
 }

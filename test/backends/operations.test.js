@@ -104,12 +104,52 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     [{ silence: 1 }, [1, 0, 0, 0, 0, 1]],
     [{ raise: 0, others: 0.5 }, [0.5, 1, 0.375, 0, 1, 0.5]],
     [{ raise: 1 }, [1, 1, 0.75, 1, 0.25, 1]],
+    [{ raise: 0, others: 0.5, first: 1, stride: 2 }, [1, 0, 0.75, 0, 2, 0.5]],
   ])('the escape %j', async (escape, expected) => {
     await on(apart(list(2, () => [1, 1, 1])), async ({ chunk, level, fitted, power }) => {
       const one = chunk.create(level, 1);
       chunk.escape(fitted([1, 0, 0.75, 0, 0.25, 1]), one, [{ ...NO_ESCAPE, ...escape }]);
       expect(await power(one)).toEqual(expected);
     });
+  });
+
+  test('leaps switch users on in the order of their gains, and off when that gains', async () => {
+    const gain = [[40, 0.2, 0.2], [0.1, 30, 0], [2, 0, 20]]; // prettier-ignore
+    const after = (count, from) =>
+      on({ gain, noise: 1, budget: 1, weight: [1, 1, 1] }, ({ chunk, fitted, power }) => {
+        const one = fitted(from);
+        chunk.leap(one, 'switch', count);
+        return power(one);
+      });
+    expect([await after(1, 0), await after(2, 0), await after(9, 0)]).toEqual([[1, 0, 0], [1, 1, 0], [1, 1, 1]]); // prettier-ignore
+    gain[2][0] = gain[1][0] = 100;
+    expect(await after(9, 1)).toEqual([0, 1, 1]);
+  });
+
+  test.each([
+    ['up, and the victim follows', [0.4, 0.1]],
+    ['down', [1, 1]],
+  ])('a disturber leaps to where its victim just reaches the cap: %s', async (_, from) => {
+    // Two bits take three times the 0.1 + s/3 that the first user hears, which is its budget at s = 0.7.
+    const problem = { gain: [[1, 1 / 3], [0, 1]], noise: [0.1, 1], budget: 1, weight: [9, 1], maxBitsPerTone: 2 }; // prettier-ignore
+    await on(problem, async ({ chunk, fitted, power }) => {
+      const one = fitted(from);
+      chunk.leap(one, 'kink', 1);
+      expect(await power(one)).toEqual(near([1, 0.7]));
+    });
+  });
+
+  test('amplifying stops at the first budget or mask, and leaves powers that have a price', async () => {
+    const amplified = (more, price = 0) =>
+      on(apart(list(2, () => [1, 1]), more), ({ chunk, terms, fitted, power }) => {
+        chunk.setTerms({ ...terms, price: terms.price.fill(price) });
+        const one = fitted([0.3, 0.1, 0.2, 0]);
+        chunk.amplify(one);
+        return power(one);
+      }); // prettier-ignore
+    expect(await amplified()).toEqual(near([1.2, 0.4, 0.8, 0]));
+    expect(await amplified({ mask: [[9, 0.2], [9, 9]] })).toEqual(near([0.6, 0.2, 0.4, 0])); // prettier-ignore
+    expect(await amplified({}, 0.1)).toEqual(near([0.3, 0.1, 0.2, 0]));
   });
 
   // Alone, the users would have ln 2, ln 9, 2 ln 5 and ln 9 nats.

@@ -1,5 +1,5 @@
 // Problems loaded on a backend, for tests of the contract in src/backends/backend.ts.
-import { RESPONSES } from '../../src/backends/backend.js';
+import { LEAPS, RESPONSES } from '../../src/backends/backend.js';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { referenceBackend } from '../../src/backends/reference/index.js';
 import { simdHost } from '../../src/backends/simd/host.js';
@@ -93,9 +93,15 @@ export async function everyOperation(tools) {
   chunk.copy(best, one, 0);
   await chunk.fillInTurn(one, 0);
   seen.fillInTurn = await power(one);
-  chunk.copy(best, one, 0);
-  chunk.toggle(one, 2);
-  seen.toggle = await power(one);
+  for (const leap of batch.maxBitsPerTone < Infinity ? LEAPS : ['switch']) {
+    const quiet = fitted(randomPower(1, size).map((own) => (own * own * own) / 8));
+    chunk.leap(quiet, leap, 2);
+    seen[leap] = await power(quiet);
+    seen[`objectives after a ${leap}`] = Array.from(await chunk.objectives(quiet));
+  }
+  const faint = fitted(randomPower(1, size).map((own) => own / 64));
+  chunk.amplify(faint);
+  seen.amplify = await power(faint);
   seen.objectives = Array.from(await chunk.objectives(best));
 
   const others = chunk.create(level, 3);
@@ -120,6 +126,7 @@ export async function everyOperation(tools) {
     { shift: -1, silence: -1, raise: 5, others: 0.25 },
     { shift: 0, silence: 0, raise: 2, others: 1 },
     { shift: 0, silence: -1, raise: 3, isRanked: true, others: 0.01 },
+    { shift: 1, silence: -1, raise: 1, others: 0.01, first: 2, stride: 3 },
   ]) {
     chunk.escape(best, one, [{ isRanked: false, ...escape }]);
     seen.escape.push(...(await power(one)));

@@ -16,14 +16,15 @@ function valueAlone({ weight, maxSinr }: Scenario, { mask, noise }: Tone, n: num
 
 /** Unless they are ranked, successive tones go through the users too. */
 export function escape(scenario: Scenario, { tones }: Candidate, into: Candidate, move: Escape): void {
-  const { shift, silence, raise, isRanked, others } = move;
+  const { shift, silence, raise, isRanked, others, first = 0, stride = 1 } = move;
   into.tones.forEach((tone, t) => {
+    if (t % stride !== first) return copyVariables(tones[t], tone);
     copyVariables(tones[t - shift] ?? tones[t], tone);
     const { power, mask } = tone;
     const loud = [...power.keys()].filter((n) => power[n] > QUIET);
     const weak = [...power.keys()].filter((n) => power[n] < WEAK * Math.min(1, mask[n]));
     if (isRanked) weak.sort((n, m) => valueAlone(scenario, tone, m) - valueAlone(scenario, tone, n));
     const [silenced, raised] = [choose(loud, silence, t), choose(weak, raise, isRanked ? 0 : t)];
-    power.forEach((own, n) => (power[n] = n === raised ? 1 : n === silenced ? 0 : own * others));
+    power.forEach((own, n) => (power[n] = n === raised ? stride : n === silenced ? 0 : own * others));
   });
 }

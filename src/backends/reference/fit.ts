@@ -27,5 +27,4 @@ export function fit(scenario: Scenario, candidate: Candidate): void {
     for (const { mask, spare } of tones) spare[n] = mask[n] > 0 ? left / open : 0;
   });
   evaluate(scenario, candidate);
-  candidate.converged = false;
 }

@@ -6,6 +6,7 @@ import type {
   Backend,
   Chunk,
   Escape,
+  Leap,
   Level,
   Penalty,
   Population,
@@ -15,12 +16,14 @@ import type {
   Terms,
 } from '../backend.js';
 import { pairsOf } from '../schedule.js';
+import { amplify } from './amplify.js';
 import { ascend } from './ascend.js';
 import { budgetPrices } from './budget-prices.js';
 import { type Candidate, createTone, LOWEST_OBJECTIVE, type Scenario } from './candidate.js';
 import { escape } from './escape.js';
 import { fit } from './fit.js';
 import { copy, keepBest } from './keep-best.js';
+import { leap } from './leap.js';
 import { mix } from './mix.js';
 import { type Gains, isSmooth, normalise } from './normalise.js';
 import { rates } from './rates.js';
@@ -28,7 +31,6 @@ import { recombine } from './recombine.js';
 import { refine } from './refine.js';
 import { fillInTurn, respond } from './respond.js';
 import { start } from './start.js';
-import { toggle } from './toggle.js';
 import { widen } from './widen.js';
 
 interface Candidates extends Population {
@@ -114,9 +116,12 @@ class ReferenceChunk implements Chunk<Candidates> {
     this.forSelected((b) => copy(one.of[b][0], into.of[b][place]));
   }
 
-  fit(population: Candidates): void {
+  fit(population: Candidates, staysConverged = false): void {
     this.forSelected((b, scenario) => {
-      for (const candidate of population.of[b]) fit(scenario, candidate);
+      for (const candidate of population.of[b]) {
+        fit(scenario, candidate);
+        candidate.converged &&= staysConverged;
+      }
     });
   }
 
@@ -153,17 +158,23 @@ class ReferenceChunk implements Chunk<Candidates> {
     );
   }
 
-  toggle({ of }: Candidates, steps: number): void {
-    this.forSelected((b, scenario) => of[b].forEach((candidate) => toggle(scenario, candidate, steps)));
+  leap({ of }: Candidates, kind: Leap, count: number): void {
+    this.forSelected((b, scenario) => of[b].forEach((candidate) => leap(scenario, candidate, kind, count)));
+  }
+
+  amplify(one: Candidates): void {
+    this.forSelected((b, scenario) => amplify(scenario, one.of[b][0]));
   }
 
   refine(coarse: Candidates, fine: Candidates): void {
     this.forSelected((b, scenario) => refine(scenario, coarse.level, coarse.of[b][0], fine.of[b][0]));
   }
 
-  respond(one: Candidates, response: Response): void {
-    this.forSelected((b, scenario) => respond(scenario, one.of[b][0], response));
-    this.fit(one);
+  respond(one: Candidates, response: Response, times = 1): void {
+    for (let i = 0; i < times; i++) {
+      this.forSelected((b, scenario) => respond(scenario, one.of[b][0], response));
+      this.fit(one);
+    }
   }
 
   async fillInTurn({ of }: Candidates, tolerance: number): Promise<boolean> {

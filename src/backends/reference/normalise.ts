@@ -6,6 +6,8 @@ import type { Batch } from '../../model/types.js';
 /** Two values are unlike if they differ by this factor, 4 dB. Under Rayleigh fading, 57% are. */
 export const UNLIKE = 2.5;
 export const MOST_UNLIKE_SHARE = 0.3;
+/** The share by which sampled rates may differ in all. Near the noise, far less than 4 dB decides who should get a tone. */
+export const MOST_RATE_ERROR = 0.11;
 
 /**
  * One tone as the kernels see it. User n carries ln(1 + s[n]/I[n]) nats on it, where I[n] = noise[n] + Σ cross[n,m]·s[m],
@@ -43,7 +45,10 @@ export function isUnlike(a: number, b: number): boolean {
   return a > UNLIKE * b || b > UNLIKE * a;
 }
 
-/** Whether few of the sampled noises, few of the masks and few of the couplings are unlike those that stand for them. */
+/**
+ * Whether few of the sampled noises, few of the masks and few of the couplings are unlike those that stand for them, and
+ * the rates that users would have alone at the flat level are alike too.
+ */
 export function isSmooth(tones: Gains[], sample: Uint32Array): boolean {
   const users = tones[0].noise.length;
   const isAlike = (valueOf: (tone: Gains, n: number, m: number) => number): boolean => {
@@ -55,8 +60,18 @@ export function isSmooth(tones: Gains[], sample: Uint32Array): boolean {
     }
     return unlike <= MOST_UNLIKE_SHARE * (present + 1);
   };
+  let [nats, error] = [0, 0];
+  for (let i = 0; i < sample.length; i += 4) {
+    const n = sample[i + 2];
+    const [here, there] = [tones[sample[i]], tones[sample[i + 1]]].map(({ mask, noise }) =>
+      Math.log1p(Math.min(1, mask[n]) / noise[n]),
+    );
+    nats += here;
+    error += Math.abs(here - there);
+  }
   return (
     sample.length > 0 &&
+    error <= MOST_RATE_ERROR * nats &&
     isAlike(({ noise }, n) => noise[n]) &&
     isAlike(({ mask }, n) => mask[n]) &&
     isAlike(({ cross }, n, m) => cross[n * users + m])

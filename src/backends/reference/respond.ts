@@ -6,6 +6,8 @@ import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type Scenario, type 
 /** A multiplicative update cannot leave zero, so a tone counts as having at least this ratio of signal to interference. */
 export const LEAST_SINR = 1e-9;
 export const MOST_ITERATIONS = 32;
+/** Newton's method only creeps toward a jump, so the later iterations bisect. */
+export const NEWTON_ITERATIONS = 10;
 /** The share of the budget by which the powers may miss it. float32 can still resolve it. */
 export const BUDGET_TOLERANCE = 1e-5;
 const TINY = 1e-25;
@@ -30,6 +32,12 @@ const DEMANDS: Record<Response, (weight: number, price: number, power: number, i
     floor: 0,
   }),
 };
+
+/** Below 0 a bracket spans the prices, which span many decades, so there it is halved in the logarithm. */
+function middleOf(low: number, high: number): number {
+  if (low >= 0) return (low + high) / 2;
+  return high > 0 ? 0 : -Math.sqrt(-low) * Math.sqrt(Math.max(-high, -1e-12 * low));
+}
 
 /**
  * User n's next powers, [T]. Newton's method on the reciprocal of the levels' sum finds the multiplier, within a bracket.
@@ -82,7 +90,8 @@ function spectrumOf(
     if (excess > 0) low = multiplier;
     else high = multiplier;
     const newton = multiplier + (excess / slope) * (excess < levels ? levels / (levels - excess) : 1);
-    multiplier = newton > low && newton < high ? newton : i === 0 && excess < 0 ? lowest : (low + high) / 2;
+    const isInside = i < NEWTON_ITERATIONS && newton > low && newton < high;
+    multiplier = isInside ? newton : i === 0 && excess < 0 ? lowest : middleOf(low, high);
   }
   const [over, under] = [spend(low), spend(high)];
   const share = Math.min(1, Math.max(0, -under.excess) / Math.max(over.excess - under.excess, TINY));

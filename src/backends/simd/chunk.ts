@@ -2,7 +2,8 @@ import type { UserScales } from '../../model/scales.js';
 import type { Deadline } from '../../model/stop.js';
 import type { Batch } from '../../model/types.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
-import { RESPONSES } from '../backend.js';
+import { type Leap, LEAPS, RESPONSES } from '../backend.js';
+import { packEscapes } from '../escapes.js';
 import { MOST_SPAN } from '../schedule.js';
 import { Levels, type PlacedLevel } from './levels.js';
 import type { Machine } from './machine.js';
@@ -137,13 +138,14 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.machine.run('Copy', { one, into, place }, one.candidates);
   }
 
-  fit(population: PlacedPopulation): void {
+  fit(population: PlacedPopulation, staysConverged = false): void {
     const { machine } = this;
+    const job = { population, staysConverged: Number(staysConverged) };
     const { candidates, blocks, powers } = population;
-    if (machine.threads === 1) return machine.run('FitWhole', { population }, candidates);
+    if (machine.threads === 1) return machine.run('FitWhole', job, candidates);
     machine.run('Fit', { population }, candidates, powers);
     machine.run('Evaluate', { population }, blocks, powers * this.batch.users);
-    machine.run('SumValues', { population }, candidates);
+    machine.run('SumValues', job, candidates);
   }
 
   /** Returns whether any candidate has yet to converge. A team shares each round, so it takes them one at a time. */
@@ -242,16 +244,19 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   escape(one: PlacedPopulation, into: PlacedPopulation, moves: readonly Escape[]): void {
     const { machine } = this;
     machine.stack.scoped(() => {
-      const escapes = machine.stack.float32(5 * moves.length);
-      moves.forEach(({ shift, silence, raise, isRanked, others }, i) =>
-        escapes.set([shift, silence, raise, Number(isRanked), others], 5 * i),
-      );
+      const escapes = machine.stack.adopt(Float32Array, packEscapes(moves));
       machine.run('Escape', { one, into, escapes }, into.candidates, into.powers);
     });
   }
 
-  toggle(population: PlacedPopulation, steps: number): void {
-    this.machine.run('Toggle', { population, steps }, population.blocks, steps * population.powers * this.batch.users);
+  leap(population: PlacedPopulation, leap: Leap, count: number): void {
+    const job = { population, isToKinks: LEAPS.indexOf(leap), count };
+    this.machine.run('Leap', job, population.blocks, count * population.powers * this.batch.users);
+    this.machine.run('SumValues', { population, staysConverged: 1 }, population.candidates);
+  }
+
+  amplify(one: PlacedPopulation): void {
+    this.machine.run('Amplify', { one }, one.candidates);
   }
 
   refine(coarse: PlacedPopulation, fine: PlacedPopulation): void {
@@ -267,15 +272,17 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
-  respond(one: PlacedPopulation, response: Response): void {
+  respond(one: PlacedPopulation, response: Response, times = 1): void {
     const { machine } = this;
     const { users } = this.batch;
     machine.stack.scoped(() => {
       const job = { prices: this.placePrices(one), response: RESPONSES.indexOf(response) };
-      if (machine.threads === 1) return machine.run('RespondWhole', job, one.candidates);
-      machine.run('PriceTones', { prices: job.prices }, one.blocks, one.powers * users);
-      machine.run('Respond', job, one.candidates * users, one.powers);
-      this.fit(one);
+      if (machine.threads === 1) return machine.run('RespondWhole', { ...job, times }, one.candidates);
+      for (let i = 0; i < times; i++) {
+        machine.run('PriceTones', { prices: job.prices }, one.blocks, one.powers * users);
+        machine.run('Respond', job, one.candidates * users, one.powers);
+        this.fit(one);
+      }
     });
   }
 

@@ -1,7 +1,8 @@
 // The operations of the contract, each as a few dispatches of the kernel of its name in shaders/.
 import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Chunk, Escape, Level, Penalty, Population, Rates, Reading, Response, Terms } from '../backend.js';
-import { RESPONSES } from '../backend.js';
+import { type Leap, LEAPS, RESPONSES } from '../backend.js';
+import { packEscapes } from '../escapes.js';
 import { TooLarge } from '../device.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { MOST_ITERATIONS } from '../reference/respond.js';
@@ -213,12 +214,23 @@ class GpuChunk implements Chunk<Candidates> {
     this.copyChosen(population, best, job);
   }
 
-  fit(population: Candidates): void {
+  /** Values the tones and the candidates, from their interference. */
+  private value(population: Candidates, staysConverged: boolean): void {
     const { count, team } = this.eachQuad(population);
+    this.run('values', population, this.eachRow(population.rows));
+    this.run(
+      'objectives',
+      population,
+      { count: count / this.layout.quads, work: population.rows, team },
+      {},
+      { mode: Number(staysConverged) },
+    );
+  }
+
+  fit(population: Candidates, staysConverged = false): void {
     this.run('fit', population, this.eachQuad(population, 2));
     this.runOnGains('interference', population);
-    this.run('values', population, this.eachRow(population.rows));
-    this.run('objectives', population, { count: count / this.layout.quads, work: population.rows, team });
+    this.value(population, staysConverged);
   }
 
   ascend(population: Candidates, ascent: Ascent, deadline: Deadline): Promise<void> {
@@ -288,25 +300,23 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
-    const packed = Float32Array.from(
-      escapes.flatMap(({ shift, silence, raise, isRanked, others }) => [
-        shift,
-        silence,
-        raise,
-        Number(isRanked),
-        others,
-      ]),
-    );
-    const buffers = { source: one.state, escapes: this.briefly(this.queue.upload(packed)) };
+    const buffers = { source: one.state, escapes: this.briefly(this.queue.upload(packEscapes(escapes))) };
     this.run('escape', into, this.eachRow(into.rows), buffers);
   }
 
-  toggle(population: Candidates, steps: number): void {
-    for (let step = 0; step < steps; step++) {
-      if (step > 0) this.runOnGains('interference', population);
-      this.runOnGains('weighToggles', population);
-      this.run('chooseToggle', population, this.eachRow(population.rows));
+  leap(population: Candidates, leap: Leap, count: number): void {
+    const { queue, layout } = this;
+    const moves = this.briefly(queue.pool.take('storage', layout.bytes(population.rows, 2 * layout.quads)));
+    for (let i = 0; i < count; i++) {
+      this.runOnGains('weighLeaps', population, { moves }, { mode: LEAPS.indexOf(leap) });
+      this.runOnGains('chooseLeap', population, { moves }, {}, 1);
+      this.runOnGains('interference', population);
     }
+    this.value(population, true);
+  }
+
+  amplify(one: Candidates): void {
+    this.run('amplify', one, { ...this.eachQuad(one), count: this.scenarios });
   }
 
   refine(coarse: Candidates, fine: Candidates): void {
@@ -314,12 +324,14 @@ class GpuChunk implements Chunk<Candidates> {
     this.run('refine', fine, this.eachRow(fine.rows), buffers, { sourceTones: coarse.level.tones.length });
   }
 
-  respond(one: Candidates, response: Response): void {
+  respond(one: Candidates, response: Response, times = 1): void {
     const { queue, layout } = this;
     const prices = this.briefly(queue.pool.take('storage', layout.bytes(one.rows, layout.quads)));
-    this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
-    this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
-    this.fit(one);
+    for (let i = 0; i < times; i++) {
+      this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
+      this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
+      this.fit(one);
+    }
   }
 
   async fillInTurn(one: Candidates, tolerance: number): Promise<boolean> {

@@ -2,8 +2,8 @@ import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bo
 import { QUIET } from '../backend.js';
 import { LEAST_REST } from '../reference/step.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
-import { MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
-import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS } from '../reference/respond.js';
+import { MOST_RATE_ERROR, MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
+import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS, NEWTON_ITERATIONS } from '../reference/respond.js';
 import { type Layout, LOG_OF_ZERO } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
@@ -47,6 +47,7 @@ const FLOATS = {
   LOG_OF_ZERO,
   UNLIKE,
   MOST_UNLIKE_SHARE,
+  MOST_RATE_ERROR,
   LEAST_SINR,
   BUDGET_TOLERANCE,
 };
@@ -55,6 +56,7 @@ const CONSTANTS: Constants = {
   ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
   WORKGROUP: `${WORKGROUP}u`,
   MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
+  NEWTON_ITERATIONS: `${NEWTON_ITERATIONS}u`,
   MOST_REREAD: `${MOST_REREAD}u`,
   MOST_ROUNDS_AT_ONCE: `${MOST_ROUNDS_AT_ONCE}u`,
   MOST_MIXED_QUADS: `${MOST_MIXED_QUADS}u`,
@@ -77,6 +79,7 @@ const SEARCH = {
   chooseOffers: kernel('mix', 'choose'),
   takeOffers: kernel('mix', 'take'),
   escape: kernel('escape'),
+  amplify: kernel('amplify'),
   refine: kernel('refine'),
   respond: kernel('respond'),
   choose: kernel('keep-best', 'choose'),
@@ -92,8 +95,8 @@ const ON_GAINS = {
   interference: kernel('evaluate', 'interference'),
   values: kernel('evaluate', 'values'),
   objectives: kernel('evaluate', 'objectives'),
-  weighToggles: kernel('toggle', 'weigh'),
-  chooseToggle: kernel('toggle', 'choose'),
+  weighLeaps: kernel('leap', 'weigh'),
+  chooseLeap: kernel('leap', 'choose'),
   tonePrices: kernel('budget-prices', 'tones'),
   budgetPrices: kernel('budget-prices', 'budgets'),
 };

@@ -1,3 +1,4 @@
+import amplify from '../../../shaders/amplify.wgsl';
 import ascend from '../../../shaders/ascend.wgsl';
 import ascendWhole from '../../../shaders/ascend-whole.wgsl';
 import budgetPrices from '../../../shaders/budget-prices.wgsl';
@@ -6,7 +7,9 @@ import escape from '../../../shaders/escape.wgsl';
 import evaluate from '../../../shaders/evaluate.wgsl';
 import fit from '../../../shaders/fit.wgsl';
 import keepBest from '../../../shaders/keep-best.wgsl';
+import leap from '../../../shaders/leap.wgsl';
 import level from '../../../shaders/level.wgsl';
+import log1p from '../../../shaders/shared/log1p.wgsl';
 import mix from '../../../shaders/mix.wgsl';
 import normalise from '../../../shaders/normalise.wgsl';
 import probe from '../../../shaders/probe.wgsl';
@@ -38,11 +41,11 @@ import visit from '../../../shaders/shared/visit.wgsl';
 import respond from '../../../shaders/respond.wgsl';
 import smooth from '../../../shaders/smooth.wgsl';
 import start from '../../../shaders/start.wgsl';
-import toggle from '../../../shaders/toggle.wgsl';
 import widen from '../../../shaders/widen.wgsl';
 
 /** The files of shaders/, by the names that `#import` takes. */
 export const SHADERS: Record<string, string> = {
+  amplify,
   ascend,
   'ascend-whole': ascendWhole,
   'budget-prices': budgetPrices,
@@ -51,6 +54,7 @@ export const SHADERS: Record<string, string> = {
   evaluate,
   fit,
   'keep-best': keepBest,
+  leap,
   level,
   mix,
   normalise,
@@ -65,6 +69,7 @@ export const SHADERS: Record<string, string> = {
   'shared/factored': factored,
   'shared/given': given,
   'shared/job': job,
+  'shared/log1p': log1p,
   'shared/objective': objective,
   'shared/one-segment': oneSegment,
   'shared/round': round,
@@ -83,6 +88,5 @@ export const SHADERS: Record<string, string> = {
   respond,
   smooth,
   start,
-  toggle,
   widen,
 };

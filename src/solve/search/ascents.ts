@@ -13,6 +13,8 @@ const SETTLING_ROUNDS = 12;
 /** The share of `maxRounds` that is held back for the last ascents. */
 export const FINAL_SHARE = 1 / 4;
 const WATCHED_ROUNDS = 2;
+/** Between two looks at the abort signal, if there is no deadline. */
+const UNHURRIED_ITERATIONS = 25;
 
 export interface Run {
   /** The most rounds. */
@@ -28,25 +30,40 @@ export interface Run {
   before?: Population;
 }
 
-/** The successive ascents of one search. They go on through the schedule, and share `maxRounds`. */
+/** The successive ascents of one search. They go on through the schedule, and share a limit on rounds. */
 export class Ascents {
   /** An ascent is charged in full even if it converges early, or one scenario's rounds would depend on the others'. */
-  private charged: number;
-  private readonly limit: number;
+  charged: number;
   private readonly explorationLimit: number;
 
   constructor(
     private readonly context: Context,
     charged = 0,
+    private readonly limit = context.settings.maxRounds ?? Infinity,
   ) {
     this.charged = charged;
-    this.limit = context.settings.maxRounds ?? Infinity;
     this.explorationLimit = Math.floor((1 - FINAL_SHARE) * this.limit);
+  }
+
+  get isStopped(): boolean {
+    return this.context.deadline.reason() !== undefined;
   }
 
   /** Whether only a final ascent is worth starting. */
   get isExhausted(): boolean {
-    return this.charged >= this.explorationLimit || this.context.deadline.reason() !== undefined;
+    return this.charged >= this.explorationLimit || this.isStopped;
+  }
+
+  /** Runs up to `count` iterations of another method, each of which is charged as a round, a few at a time. */
+  async repeat(count: number, iterate: (times: number) => void): Promise<void> {
+    const { deadline } = this.context;
+    const allowed = Math.min(count, this.explorationLimit - this.charged);
+    const stride = deadline.msLeft() < Infinity ? 1 : UNHURRIED_ITERATIONS;
+    this.charged += allowed;
+    for (let done = 0; done < allowed && !this.isStopped; done += stride) {
+      iterate(Math.min(stride, allowed - done));
+      await deadline.breathe();
+    }
   }
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */

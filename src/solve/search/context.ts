@@ -32,7 +32,7 @@ export type Branch = (select: () => void) => Promise<void>;
 /** Runs `work` on the scenarios that are smooth, or on the others, if there are any. */
 export async function whereSmooth(context: Context, isSmooth: boolean, work: Branch): Promise<void> {
   const { chunk, plan } = context;
-  if (isSmooth && !plan.coarse) return;
+  if (isSmooth && !plan.middle) return;
   if (context.whereSmooth) return context.whereSmooth(isSmooth, work);
   const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
   if (!selected.includes(1)) return;

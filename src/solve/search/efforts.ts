@@ -1,7 +1,7 @@
 // How much of everything each effort does: a table, and the rules that fit it to a scenario's shape. The table's numbers
-// were measured on cables and on fading links, as the least that keeps the rates in docs/performance.md.
+// were measured on cables, on fading links and on bench/families, as the least that keeps the figures in the docs.
 import { MOST_SPAN } from '../../backends/schedule.js';
-import type { Settings } from '../../model/settings.js';
+import { EFFORTS, type Settings } from '../../model/settings.js';
 import { turnsForPairs } from './starts.js';
 
 /** The search for a good local optimum on one level. */
@@ -15,12 +15,15 @@ export interface Exploration {
   untested: number;
   /** The most rounds from the starts. */
   rounds: number;
+  /** For the simple answers: the most users that are switched on each tone, and the iterations of WMMSE. */
+  switches: number;
+  iterations: number;
   /** Times that the best candidate is offered escapes. */
   generations: number;
   /** Escapes in each generation. */
   escapes: number;
-  /** The most rounds after an escape or a recombination. */
-  escapeRounds: number;
+  /** The most rounds after a simple answer, an escape or a recombination. */
+  briefRounds: number;
   tolerance: number;
 }
 
@@ -48,53 +51,65 @@ export interface Effort {
   convergence: Convergence;
 }
 
-interface Row extends Omit<Effort, 'coarseTones' | 'middleTones'> {
-  /** The coarse level has about this many times √K tones. */
-  coarseFactor: number;
-  /** Starts and escapes are multiplied until a round of one candidate touches this many gains. */
-  cheapGains: number;
-  /** The most gains that a round of the extra dealt starts may touch, and how many turns they would like. */
-  dealtGains: number;
-  dealtTurns(users: number): number;
+/** An exploration of a large scenario, and how it grows where tones are few or rounds are cheap. */
+interface Cell extends Omit<Exploration, 'switches' | 'iterations'> {
+  /** The switches and the iterations on one tone. They are shared out among more, whose luck averages out. */
+  switches?: number;
+  iterations?: number;
+  /** The most gains that may be touched by a round of all extra dealt starts, by one of all escapes, and by extra rounds. */
+  dealtGains?: number;
+  escapeGains?: number;
+  patientGains?: number;
+  /** Whether the extra starts go on to pairs of users, when each has had a tone to itself. */
+  dealsPairs?: boolean;
 }
 
-const ONE_START = {
-  starts: 1,
-  dealtStarts: 0,
-  isRamped: true,
-  untested: 0,
-  generations: 0,
-  escapes: 0,
-  escapeRounds: 2,
-};
-const RAMPED = { dealtStarts: 1, isRamped: true, untested: 0 };
+interface Row extends Pick<Effort, 'convergence'> {
+  /** The coarse level has about this many times √K tones. */
+  coarseFactor: number;
+  coarse: Cell;
+  fine?: Cell;
+  direct: Cell;
+}
+
+const ONE_PASS = { isRamped: true, untested: 0, generations: 0, escapes: 0 };
+const RAMPED = { dealsPairs: true, dealtStarts: 1, isRamped: true, untested: 0 };
+const UNRAMPED = { ...RAMPED, isRamped: false, untested: 4 };
+const ALL_SIMPLE = { switches: 2 ** 12, iterations: 2 ** 13 };
 
 // prettier-ignore
 const TABLE: Record<Settings['effort'], Row> = {
   fast: {
-    coarseFactor: 1.5, cheapGains: 0, dealtGains: 2 ** 15, dealtTurns: (users) => users,
-    coarse: { ...ONE_START, rounds: 96, tolerance: 3e-4 },
-    direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
+    coarseFactor: 1.5,
+    coarse: { ...ONE_PASS, starts: 2, dealtStarts: 1, rounds: 24, switches: 64, briefRounds: 1, tolerance: 3e-4 },
+    direct: { ...ONE_PASS, starts: 1, dealtStarts: 0, rounds: 4, switches: 128, iterations: 256, briefRounds: 0, tolerance: 3e-4, dealtGains: 2 ** 14, patientGains: 2 ** 14 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
-    coarseFactor: 1.5, cheapGains: 2 ** 12, dealtGains: 2 ** 18, dealtTurns: turnsForPairs,
-    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
-    direct: { dealtStarts: 1, isRamped: false, untested: 4, starts: 8, rounds: 4, generations: 3, escapes: 3, escapeRounds: 4, tolerance: 3e-4 },
+    coarseFactor: 1.5,
+    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, briefRounds: 5, tolerance: 1e-3, escapeGains: 2 ** 16 },
+    direct: { ...UNRAMPED, starts: 4, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2 ** 15 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
-    coarseFactor: 4, cheapGains: 2 ** 13, dealtGains: 2 ** 20, dealtTurns: turnsForPairs,
-    coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
-    fine: { ...RAMPED, starts: 4, rounds: 32, generations: 8, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    direct: { ...RAMPED, starts: 12, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
+    coarseFactor: 4,
+    coarse: { ...RAMPED, ...ALL_SIMPLE, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, briefRounds: 10, tolerance: 5e-5, escapeGains: 2 ** 19 },
+    fine: { ...RAMPED, starts: 4, rounds: 32, generations: 8, escapes: 4, briefRounds: 8, tolerance: 1e-5 },
+    direct: { ...RAMPED, ...ALL_SIMPLE, starts: 12, rounds: 32, generations: 10, escapes: 4, briefRounds: 8, tolerance: 1e-5, dealtGains: 2 ** 20, escapeGains: 2 ** 19 },
     convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
 
 /** A coarse tone stands for at least this many, or thinning out would save too little. */
 const LEAST_THINNING = 3;
-const MOST_WIDENING = 8;
+/** WMMSE is worth running for this many iterations at least, and the literature runs it for the most. */
+const WMMSE_ITERATIONS = { least: 8, most: 100 };
+/** More escapes than this, for each user on each tone and in all, seldom find anything. */
+const MOST_ESCAPES = { each: 4, inAll: 256 };
+/** The most that an ascent gets beyond the table's. Brief ones get half. */
+const EXTRA_ROUNDS = { oneTone: 8, cheap: 4 };
+/** Extra escapes make larger generations while there are this many. */
+const ENOUGH_GENERATIONS = 8;
 /** Power that has to be spent fills whole tones. That takes a finer level to place, and moves on in small, rare steps. */
 const EXACT_FINENESS = 2;
 const EXACT_PATIENCE = 50;
@@ -105,8 +120,45 @@ export function roundGains(tones: number, users: number): number {
   return tones * users * (users + 8);
 }
 
-export function effortOf(tones: number, users: number, { effort, budgetMode, maxRounds, tolerance }: Settings): Effort {
-  const row = TABLE[effort];
+/**
+ * On few tones, the luck of one is not averaged out by the others. So each user or each pair of users gets a tone to
+ * itself in some start, as far as that is cheap, and candidates get more rounds before they are compared.
+ */
+function explorationOf(cell: Cell, tones: number, users: number, isExact: boolean): Exploration {
+  const {
+    switches = 0,
+    iterations = 0,
+    dealtGains = 0,
+    escapeGains = 0,
+    patientGains = 0,
+    dealsPairs,
+    ...least
+  } = cell;
+  const gains = roundGains(tones, users);
+  const turns = dealsPairs ? turnsForPairs(users) : users;
+  const cheapDealt = Math.min(Math.ceil(turns / tones), Math.floor(dealtGains / gains));
+  // Users that must all send, and that drown each other, need a start that tells their tones apart.
+  const dealt = Math.max(cheapDealt, Number(isExact) - least.dealtStarts);
+  const cheapEscapes = Math.min(escapeGains / gains, MOST_ESCAPES.each * users * tones, MOST_ESCAPES.inAll);
+  const escapes = Math.max(least.escapes, Math.min(users, Math.floor(cheapEscapes / ENOUGH_GENERATIONS)));
+  const extraRounds = Math.floor(
+    Math.max(EXTRA_ROUNDS.oneTone / tones, Math.min(EXTRA_ROUNDS.cheap, patientGains / gains)),
+  );
+  const sharedIterations = Math.min(WMMSE_ITERATIONS.most, Math.floor(iterations / tones));
+  return {
+    ...least,
+    starts: least.starts + dealt,
+    dealtStarts: least.dealtStarts + dealt,
+    rounds: least.rounds + extraRounds,
+    switches: Math.min(users, Math.ceil(switches / tones)),
+    iterations: sharedIterations < WMMSE_ITERATIONS.least ? 0 : sharedIterations,
+    generations: Math.max(least.generations, Math.floor(cheapEscapes / Math.max(1, escapes))),
+    escapes,
+    briefRounds: least.briefRounds + Math.ceil(extraRounds / 2),
+  };
+}
+
+function effortOf(row: Row, tones: number, users: number, { budgetMode, maxRounds, tolerance }: Settings): Effort {
   const isExact = budgetMode === 'exact';
   const fineness = isExact ? EXACT_FINENESS : 1;
 
@@ -116,21 +168,6 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
   const mostBlocks = Math.floor(tones / LEAST_THINNING / MOST_SPAN);
   const coarseTones = MOST_SPAN * Math.min(blocks, mostBlocks);
 
-  // Where a candidate costs next to nothing, there are more of them.
-  const widened = (stage: Exploration, on: number): Exploration => {
-    const affordable = Math.floor((fineness * row.cheapGains) / roundGains(on, users));
-    const factor = Math.max(1, Math.min(MOST_WIDENING, affordable));
-    // A generation has no use for more escapes than users, so the rest make more generations.
-    const wider = Math.min(factor, Math.max(1, Math.floor(users / Math.max(1, stage.escapes))));
-    const generations = Math.round((factor * stage.generations) / wider);
-    return { ...stage, starts: factor * stage.starts, escapes: wider * stage.escapes, generations };
-  };
-
-  // On few tones, the luck of one is not averaged out by the others. So each user, or each pair of them, gets a tone to
-  // itself in some start, as far as that is cheap, and the starts are compared only when they have converged.
-  const direct = widened(row.direct, tones);
-  const dealt = Math.floor(Math.min(row.dealtTurns(users) / tones, row.dealtGains / roundGains(tones, users)));
-
   const last = row.convergence;
   const waterFillings = last.waterFillings + EXACT_WATER_FILLINGS;
   const patient = last.tolerance / EXACT_PATIENCE;
@@ -139,14 +176,12 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
     coarseTones,
     middleTones: MOST_SPAN * Math.min(Math.max(2, blocks), mostBlocks),
     // A round on T of the tones is worth running for T/K of the gain.
-    coarse: { ...widened(row.coarse, coarseTones), tolerance: (row.coarse.tolerance * coarseTones) / tones },
-    fine: row.fine,
-    direct: {
-      ...direct,
-      starts: direct.starts + dealt,
-      dealtStarts: direct.dealtStarts + dealt,
-      rounds: Math.round(direct.rounds * (1 + 2 / tones)),
+    coarse: {
+      ...explorationOf(row.coarse, coarseTones || tones, users, isExact),
+      tolerance: (row.coarse.tolerance * coarseTones) / tones,
     },
+    fine: row.fine && explorationOf(row.fine, tones, users, isExact),
+    direct: explorationOf(row.direct, tones, users, isExact),
     convergence: {
       ...last,
       ...(isExact && forExact),
@@ -154,4 +189,10 @@ export function effortOf(tones: number, users: number, { effort, budgetMode, max
       ...(tolerance !== null && { tolerance, directTolerance: tolerance }),
     },
   };
+}
+
+/** The efforts up to the chosen one, which a search runs in turn. */
+export function effortsOf(tones: number, users: number, settings: Settings): Effort[] {
+  const efforts = EFFORTS.slice(0, EFFORTS.indexOf(settings.effort) + 1);
+  return efforts.map((effort) => effortOf(TABLE[effort], tones, users, settings));
 }

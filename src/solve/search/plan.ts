@@ -1,8 +1,8 @@
 import type { Escape, Level } from '../../backends/backend.js';
 import type { Settings } from '../../model/settings.js';
 import type { Shape } from '../../model/types.js';
-import { type Convergence, effortOf, type Exploration } from './efforts.js';
-import { drawEscapes, NO_ESCAPE } from './escapes.js';
+import { type Convergence, effortsOf, type Exploration } from './efforts.js';
+import { drawEscapes } from './escapes.js';
 import { levelOf, sampleOf } from './levels.js';
 import { drawStarts } from './starts.js';
 
@@ -11,63 +11,76 @@ export interface Stage extends Exploration {
   level: Level;
   /** [starts,T,N]. */
   startPower: Float32Array;
-  /** For each generation, the escape of each candidate. The first candidate stays as it is. */
+  /** For each generation, the escape of each candidate. */
   moves: Escape[][];
+}
+
+/** The search of one effort. */
+export interface Tier {
+  /** For a smooth scenario: on a few tones, and then perhaps on all. There is no coarse stage if tones are few. */
+  coarse?: Stage;
+  fine?: Stage;
+  /** For any other scenario. */
+  direct: Stage;
+  convergence: Convergence;
 }
 
 /** Everything that a search takes from the shape and the settings. It never depends on the batch. */
 export interface Plan {
   allTones: Level;
-  /** For a smooth scenario: on a few tones, and then perhaps on all. There is no coarse stage if tones are few. */
-  coarse?: Stage;
-  fine?: Stage;
+  /** The efforts up to the chosen one, which run in turn. */
+  tiers: Tier[];
   /** The coarse level, or two blocks of tones if it has one. Constraints on rates share out bands, which takes that many. */
   middle?: Level;
-  /** For any other scenario. */
-  direct: Stage;
+  /** That of the chosen effort. */
   convergence: Convergence;
-  /** For `Backend.load`. */
+  /** For `Backend.load`. It is empty if there is no coarse level, and the same at every effort. */
   sample: Uint32Array;
   /** The most tones that the candidates of one scenario have at any time. */
   candidateTones: number;
 }
 
+function stageOf(level: Level, exploration: Exploration, users: number, isSmooth: boolean, seed: number): Stage {
+  const { starts, dealtStarts, generations, escapes } = exploration;
+  const tones = level.tones.length;
+  const movesOf = (g: number): Escape[] => drawEscapes(g * escapes, escapes, tones, users, isSmooth, seed);
+  let startPower: Float32Array | undefined;
+  return {
+    ...exploration,
+    level,
+    moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
+    get startPower() {
+      return (startPower ??= drawStarts(starts, dealtStarts, tones, users, seed));
+    },
+  };
+}
+
+function candidateTonesOf(stage?: Stage): number {
+  return stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
+}
+
 function makePlan({ tones, users }: Shape, settings: Settings): Plan {
   const { seed } = settings;
-  const effort = effortOf(tones, users, settings);
-  const stageOf = (level: Level, exploration: Exploration, isSmooth: boolean): Stage => {
-    const { starts, generations, escapes } = exploration;
-    const count = level.tones.length;
-    const movesOf = (g: number): Escape[] => [
-      NO_ESCAPE,
-      ...drawEscapes(g * escapes, escapes, count, users, isSmooth, seed),
-    ];
-    let startPower: Float32Array | undefined;
-    return {
-      ...exploration,
-      level,
-      moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
-      get startPower() {
-        return (startPower ??= drawStarts(starts, exploration.dealtStarts, count, users, seed));
-      },
-    };
-  };
-  const allTones = levelOf(tones, tones, seed);
-  const coarse =
-    effort.coarseTones > 0 ? stageOf(levelOf(tones, effort.coarseTones, seed), effort.coarse, true) : undefined;
-  const fine = effort.fine && stageOf(allTones, effort.fine, true);
-  const direct = stageOf(allTones, effort.direct, false);
-  const tonesOf = (stage?: Stage): number =>
-    stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
+  const levels = new Map<number, Level>();
+  const levelWith = (count: number): Level =>
+    levels.get(count) ?? levels.set(count, levelOf(tones, count, seed)).get(count)!;
+  const allTones = levelWith(tones);
+  const efforts = effortsOf(tones, users, settings);
+  const tiers = efforts.map(({ coarseTones, coarse, fine, direct, convergence }) => ({
+    coarse: coarseTones > 0 ? stageOf(levelWith(coarseTones), coarse, users, true, seed) : undefined,
+    fine: fine && stageOf(allTones, fine, users, true, seed),
+    direct: stageOf(allTones, direct, users, false, seed),
+    convergence,
+  }));
+  const { middleTones, convergence } = efforts.at(-1)!;
+  const stages = tiers.flatMap(({ coarse, fine, direct }) => [coarse, fine, direct]);
   return {
     allTones,
-    coarse,
-    fine,
-    middle: effort.middleTones > effort.coarseTones ? levelOf(tones, effort.middleTones, seed) : coarse?.level,
-    direct,
-    convergence: effort.convergence,
-    sample: coarse ? sampleOf(coarse.level, users) : new Uint32Array(0),
-    candidateTones: tones + Math.max(tonesOf(coarse), tonesOf(fine), tonesOf(direct)),
+    tiers,
+    middle: middleTones > 0 ? levelWith(middleTones) : undefined,
+    convergence,
+    sample: tiers[0].coarse ? sampleOf(tiers[0].coarse.level, users) : new Uint32Array(0),
+    candidateTones: tones + Math.max(...stages.map(candidateTonesOf)),
   };
 }
 

@@ -2,73 +2,37 @@
 import type { Population, Terms } from '../../backends/backend.js';
 import { Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
-import type { Stage } from './plan.js';
+import type { Convergence } from './efforts.js';
+import { explore, exploreExact } from './explore.js';
+import type { Tier } from './plan.js';
 
-/** Looks for the best local optimum on a stage's level, and leaves it in `best`, which `isWarm` makes one more start. */
-async function explore(
-  context: Context,
-  ascents: Ascents,
-  stage: Stage,
-  best: Population,
-  isWarm: boolean,
-): Promise<void> {
-  const { chunk } = context;
-  const { level, rounds, escapeRounds, tolerance, untested } = stage;
-  if (isWarm) await ascents.run(best, { rounds, tolerance });
+/** The share of the rounds that are left of `maxRounds` that an effort below the chosen one may take. */
+const LOWER_SHARE = 1 / 4;
+/** A given start may take this many of `maxRounds`, or half of them if that is more. */
+const WARM_ROUNDS = 100;
+/** A disturber may have to make up for a victim's answer to its first leap. */
+const KINK_LEAPS = 2;
 
-  // Ascend from every start.
-  const starts = chunk.create(level, stage.starts);
-  chunk.start(starts, stage.startPower);
-  await ascents.run(starts, { rounds, tolerance, untested, isRamped: stage.isRamped });
-  chunk.keepBest(starts, best);
-  if (stage.starts === 1 && stage.generations === 0 && !isWarm) return starts.release();
-
-  // Take each tone from the candidate that does best on it, and try to escape from there.
-  const child = chunk.create(level, 1);
-  const escaped = stage.generations > 0 ? chunk.create(level, stage.escapes + 1) : undefined;
-  let population = starts;
-  for (const escapes of stage.moves) {
-    if (!escaped || ascents.isExhausted) break;
-    chunk.recombine(best, population, child);
-    chunk.escape(child, (population = escaped), escapes);
-    await ascents.run(escaped, { rounds: escapeRounds, tolerance, untested });
-    chunk.keepBest(escaped, best);
-  }
-  if ((population.size > 1 || isWarm) && !ascents.isExhausted) {
-    chunk.recombine(best, population, child);
-    await ascents.run(child, { rounds: escapeRounds, tolerance });
-    chunk.keepBest(child, best);
-  }
-  for (const used of [escaped, child, starts]) used?.release();
-}
-
-/** Exact budgets hide the best optima behind power that has to go somewhere, so they are first explored as upper limits. */
-async function exploreCold(context: Context, ascents: Ascents, terms: Terms, stage: Stage): Promise<Population> {
-  const { chunk, batch, settings } = context;
-  const best = chunk.create(stage.level, 1);
-  if (settings.budgetMode === 'at-most') return explore(context, ascents, stage, best, false).then(() => best);
-
-  const relaxed = chunk.create(stage.level, 1);
-  chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
-  await explore(context, ascents, stage, relaxed, false);
-  chunk.setTerms(terms);
-  chunk.copy(relaxed, best, 0);
-  chunk.respond(best, 'water-fill');
-  relaxed.release();
-  await explore(context, ascents, stage, best, true);
-  return best;
+/** Scenarios that are searched together. */
+interface Selection {
+  context: Context;
+  terms: Terms;
+  isSmooth: boolean;
+  /** Selects them all again. */
+  select(): void;
 }
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
 async function converge(
-  { chunk, plan }: Context,
+  { context: { chunk, batch }, isSmooth, select }: Selection,
   ascents: Ascents,
+  convergence: Convergence,
   best: Population,
-  isDirect: boolean,
 ): Promise<void> {
-  const { rounds, waterFillings, leastGain } = plan.convergence;
-  const tolerance = plan.convergence[isDirect ? 'directTolerance' : 'tolerance'];
+  const { rounds, waterFillings, leastGain } = convergence;
+  const tolerance = isSmooth ? convergence.tolerance : convergence.directTolerance;
   const trial = chunk.create(best.level, 1);
+  chunk.amplify(best);
   await ascents.run(best, { rounds, tolerance, isFinal: true, before: leastGain > 0 ? trial : undefined });
   // A scenario that gained little had its power in the right places already, and is deselected.
   if (leastGain > 0) chunk.keepBest(best, trial, leastGain);
@@ -78,40 +42,87 @@ async function converge(
     await ascents.run(trial, { rounds, tolerance, isFinal: true });
     chunk.keepBest(trial, best, tolerance);
   }
+  select();
+
+  // Rounds swing to either side of the power at which a victim at its mask just reaches the cap on bits.
+  if (batch.maxBitsPerTone < Infinity && !ascents.isStopped) {
+    chunk.copy(best, trial, 0);
+    chunk.fit(trial, true);
+    chunk.leap(trial, 'kink', KINK_LEAPS);
+    chunk.keepBest(trial, best);
+  }
   trial.release();
 }
 
-/** Searches the selected scenarios, which are all smooth or all not, under the terms that are set. */
-async function searchSelected(
-  context: Context,
-  terms: Terms,
-  best: Population,
-  isSmooth: boolean,
-  isWarm: boolean,
-): Promise<void> {
-  const { chunk, plan } = context;
-  const ascents = new Ascents(context);
+/** The search of one effort. A direct one begins with whatever `best` holds as a candidate. */
+async function searchTier(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
+  const { context, terms, isSmooth } = selection;
+  const { chunk, settings } = context;
 
   // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
-  if (!isWarm) {
-    const found = await exploreCold(context, ascents, terms, isSmooth ? plan.coarse! : plan.direct);
-    if (isSmooth) chunk.refine(found, best);
-    else chunk.copy(found, best, 0);
+  const stage = isSmooth ? tier.coarse! : tier.direct;
+  const found = isSmooth ? chunk.create(stage.level, 1) : best;
+  await (settings.budgetMode === 'exact' ? exploreExact : explore)(context, ascents, stage, found, terms);
+  if (isSmooth) {
+    chunk.refine(found, best);
     found.release();
   }
 
-  // Mend what the coarse level or the given start could not see.
-  if (plan.fine && (isWarm || isSmooth) && !ascents.isExhausted) await explore(context, ascents, plan.fine, best, true);
+  // Mend what the coarse level could not see.
+  if (isSmooth && tier.fine && !ascents.isExhausted) {
+    await ascents.run(best, { rounds: tier.fine.rounds, tolerance: tier.fine.tolerance });
+    await explore(context, ascents, tier.fine, best);
+  }
 
-  await converge(context, ascents, best, !isSmooth && !isWarm);
+  await converge(selection, ascents, tier.convergence, best);
+}
+
+/** Runs every effort up to the chosen one and keeps the best answer, so that more effort never gives less. */
+async function searchCold(selection: Selection, best: Population, rounds: number): Promise<void> {
+  const { context, isSmooth } = selection;
+  const { chunk, plan } = context;
+  for (const [i, tier] of plan.tiers.entries()) {
+    const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
+    if (i === 0) await searchTier(selection, ascents, tier, best);
+    else if (!ascents.isStopped) {
+      const found = chunk.create(best.level, 1);
+      if (!isSmooth) chunk.copy(best, found, 0);
+      await searchTier(selection, ascents, tier, found);
+      chunk.keepBest(found, best);
+      found.release();
+    }
+    rounds -= ascents.charged;
+  }
 }
 
 /**
- * Maximises `terms`, and leaves the answer in `best`, on all tones, evaluated. If it `isWarm`, `best` holds a start, which
- * takes the place of the coarse level and its starts. It changes which scenarios are selected.
+ * Maximises `terms`, and leaves the powers in `best`, on all tones and not evaluated. If it `isWarm`, `best` holds a start,
+ * which is one more candidate and the first to be worked on. It changes which scenarios are selected.
  */
 export async function search(context: Context, terms: Terms, best: Population, isWarm: boolean): Promise<void> {
-  context.chunk.setTerms(terms);
-  for (const isSmooth of [true, false])
-    await whereSmooth(context, isSmooth, () => searchSelected(context, terms, best, isSmooth, isWarm));
+  const { batch, chunk, plan, settings } = context;
+  const searchBoth = async (into: Population, rounds: number): Promise<void> => {
+    for (const isSmooth of [true, false]) {
+      await whereSmooth(context, isSmooth, async (select) => {
+        await searchCold({ context, terms, isSmooth, select }, into, rounds);
+        if (!isWarm) chunk.amplify(into);
+      });
+    }
+  };
+  const rounds = settings.maxRounds ?? Infinity;
+  chunk.setTerms(terms);
+  if (!isWarm) return searchBoth(best, rounds);
+
+  const select = (): void => chunk.select(new Uint8Array(batch.scenarios).fill(1));
+  const ascents = new Ascents(context, 0, Math.max(Math.min(rounds, WARM_ROUNDS), Math.floor(rounds / 2)));
+  select();
+  await converge({ context, terms, isSmooth: true, select }, ascents, plan.convergence, best);
+  if (ascents.charged < rounds && !ascents.isStopped) {
+    const cold = chunk.create(best.level, 1);
+    await searchBoth(cold, rounds - ascents.charged);
+    select();
+    chunk.keepBest(cold, best);
+    cold.release();
+  }
+  chunk.amplify(best);
 }
