@@ -101,10 +101,11 @@ export function rowFormatter({ index, users, point }: Scenario, problem: Problem
     target: `,${minRateBitPerS / 1e6},`,
     budget: fixed?.[n] ? undefined : `,${1000 * budget[n]},false,`,
   }));
+  const watts = new Float64Array(lines.length);
   return ({ tones, power, bits, shortfall, settings, status }, b, last) => {
     const [beginning, ending] = [`${index},${settings.algorithm},`, `${[status[b], ...labels, ...last].join()}\n`];
     const count = lines.length;
-    const watts = new Array<number>(count).fill(0);
+    watts.fill(0);
     for (let k = 0, i = b * tones * count; k < tones; k++) for (let n = 0; n < count; n++) watts[n] += power[i++];
     const rows = lines.map(({ drawn, target, budget }, n) => {
       const [i, mw] = [b * count + n, 1000 * watts[n]];

@@ -77,7 +77,7 @@ describe('a list of binders', () => {
   test.each(['fipdb', 'back-off'])('is a batch in which %s gives each what it gets alone', async (algorithm) => {
     const bitsOf = async (given) => [...(await solve(binderProblem(given), { ...OPTIONS, algorithm })).bits];
     const alone = [...(await bitsOf(binders[0])), ...(await bitsOf(binders[1]))];
-    expect(await bitsOf(binders)).toEqual(alone.map((bits) => expect.closeTo(bits, 0)));
+    expect(await bitsOf(binders)).toEqual(alone);
   });
 
   test('is refused if they cannot share a batch', () => {

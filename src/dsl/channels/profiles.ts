@@ -94,7 +94,8 @@ export function capWithinCeiling(
   { bands, maxBitsPerTone, ceilingBitPerS = Infinity }: Profile,
   symbolRateHz: number,
 ): number {
-  const cap = ceilingBitPerS / (symbolRateHz * tonesOf(bands).length);
+  const tones = intersectBands(bands, bands).reduce((count, [first, last]) => count + last - first + 1, 0);
+  const cap = ceilingBitPerS / (symbolRateHz * tones);
   return Math.min(maxBitsPerTone, Math.floor(100 * cap) / 100);
 }
 
