@@ -35,9 +35,7 @@ function gainNotes(scores: Scores): string[] {
   return [
     `The masks change today's ${name} by ${change}${keeps}.`,
     losersSentence(lossesOf(names, today.rates, masks.rates), names.length, 'line'),
-    ...(scores.isTodayBetter
-      ? ["Today's spectra do better, and miss no more promises. These masks are not worth loading."]
-      : []),
+    ...(scores.isTodayBetter ? ["Today's spectra do better, so these masks are not worth loading."] : []),
   ];
 }
 

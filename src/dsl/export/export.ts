@@ -44,7 +44,7 @@ export interface Scores extends Subject {
   today: Score;
   optimised?: Score;
   masks?: Score;
-  /** Whether today's spectra serve the goal better than the masks, and keep every promise that those keep. */
+  /** Whether today's spectra keep more promises than the masks, or as many and serve the goal better. */
   isTodayBetter?: boolean;
 }
 
@@ -129,9 +129,11 @@ async function exportDirection(
   };
   const judgeToday = (): Held | undefined => (promises.lines.length > 0 ? promises.judge(today) : undefined);
   const held = plan ? plan.held : judgeToday();
-  if (scores.masks && goalOf(settings.goal).sign * (scores.masks.goalValue - scores.today.goalValue) < 0) {
-    const heldToday = judgeToday();
-    scores.isTodayBetter = promises.lines.every((n) => promises.holds(heldToday!, n) || !promises.holds(held!, n));
+  if (plan) {
+    const isWorse = goalOf(settings.goal).sign * (scores.masks!.goalValue - scores.today.goalValue) < 0;
+    const missed = (each?: Held): number => promises.lines.filter((n) => !promises.holds(each!, n)).length;
+    const moreMissed = isWorse || missed(held) > 0 ? missed(held) - missed(judgeToday()) : 0;
+    scores.isTodayBetter = moreMissed > 0 || (moreMissed === 0 && isWorse);
   }
   const rates = binder.lines.map(({ name, minRateBitPerS }, n): LineRates => ({
     line: name,

@@ -105,6 +105,7 @@ export async function planMasks(planning: Planning, per: 'line' | 'group'): Prom
     if (!best || short.length < best.missed)
       best = { masks, optimised: result.power, sent, held, missed: short.length };
     if (short.length === 0 || round === MOST_CORRECTIONS || signal?.aborted) break;
+    if (round > 0 && fit.shortfall > 0) break;
     fit = await search.raise(
       fit,
       short.map((n) => [n, (1 + SPARE) * fit.bits[n] * (minBits[n] / held!.least[n] || 1)]),
