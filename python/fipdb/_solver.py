@@ -99,7 +99,7 @@ class Solver:
 
 def _graded(power: ArrayLike | Result) -> dict[str, Any]:
     """A result brings its settings along, so that it is graded by its own goal."""
-    return {"power": power, "settings": getattr(power, "settings", None) if isinstance(power, Result) else None}
+    return {"power": power, "settings": power.get("settings") if isinstance(power, Result) else None}
 
 
 def _after_fork() -> None:

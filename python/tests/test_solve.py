@@ -24,7 +24,7 @@ def test_a_problem_file_gives_the_members_of_the_commands_result(tmp_path, scena
     command("solve", tmp_path / "in.npz", "-o", tmp_path / "out.npz", "--effort", "fast", "--max-rounds", "9")
     with np.load(tmp_path / "in.npz") as problem, np.load(tmp_path / "out.npz") as stored:
         result = fipdb.solve(**problem, effort="fast", max_rounds=np.int64(9))
-        assert set(result.keys()) == set(stored)
+        assert set(result) == set(stored)
         for name in stored:
             assert_array_equal(getattr(result, name), stored[name], name)
 

@@ -12,6 +12,8 @@ export interface Needs {
   runsOn: 'device' | 'kernels' | 'script' | 'serial';
   /** The scenarios in a chunk of a replay, if the job can be recorded. */
   recordedScenarios?: number;
+  /** Whether the solver's last job had the same shape. */
+  isRepeat?: boolean;
 }
 
 export interface Means {
@@ -50,7 +52,7 @@ const LEAST_TEAM_GAINS = 1e5;
 const TEAM_FLOATS = { each: 2 ** 24, inAll: 2 ** 27 };
 
 export function chooseStrategy(needs: Needs, { cores, started, hasTeams, hasNativeThreads }: Means): Strategy {
-  const { scenarios, work, passGains, floats, runsOn, recordedScenarios = Infinity } = needs;
+  const { scenarios, work, passGains, floats, runsOn, recordedScenarios = Infinity, isRepeat } = needs;
   if (runsOn === 'device') return { name: 'device', threads: cores };
   if (runsOn === 'serial') return { name: 'side-by-side', threads: 1 };
 
@@ -60,6 +62,10 @@ export function chooseStrategy(needs: Needs, { cores, started, hasTeams, hasNati
       ? passGains >= LEAST_TEAM_GAINS
       : floats >= Math.max(TEAM_FLOATS.each, TEAM_FLOATS.inAll / threads);
   if (runsOn === 'kernels' && hasTeams && threads > 1 && wantsTeam) return { name: 'team', threads };
+
+  // Steering a small job takes as long as its kernels do. In a loop of them, one recording serves all.
+  const isSmall = recordedScenarios === scenarios && scenarios * work <= RECORDING_WORK;
+  if (runsOn === 'kernels' && isSmall && isRepeat) return { name: 'replay', threads: 1 };
 
   const isBrief = work <= MOST_RECORDED.work && floats <= MOST_RECORDED.floats;
   const isReplayed = runsOn === 'kernels' && isBrief && scenarios > recordedScenarios;

@@ -38,11 +38,14 @@ function runsOn({ settings }: Job, backend: BackendName): Needs['runsOn'] {
   return REGISTRY[backend].isThreaded ? 'kernels' : 'serial';
 }
 
+const lastShape = (): { shape?: string } => ({});
+
 export function strategyFor(pool: Pool, { job, onImprovement }: Call, backend: BackendName): Strategy {
   const { problem, settings } = job;
   // A recording has a call for every few rounds that may be run.
   const canRecord =
     !onImprovement && isRecordable(job) && hasTimeToReplay(job) && (settings.maxRounds ?? 0) <= PASSES.thorough;
+  const [last, shape] = [pool.keep(lastShape), `${problem.scenarios},${problem.tones},${problem.users}`];
   const needs = {
     scenarios: problem.scenarios,
     work: workPerScenario(job),
@@ -50,7 +53,9 @@ export function strategyFor(pool: Pool, { job, onImprovement }: Call, backend: B
     floats: floatsPerScenario(problem, candidateTonesOf(job)),
     runsOn: runsOn(job, backend),
     recordedScenarios: canRecord ? recordedChunkScenarios(job) : undefined,
+    isRepeat: shape === last.shape,
   };
+  last.shape = shape;
   const hasNativeThreads = needs.runsOn === 'kernels' && isNative();
   return chooseStrategy(needs, { cores: pool.size, started: pool.threads, hasTeams: CALLER_WORKS, hasNativeThreads });
 }

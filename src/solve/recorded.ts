@@ -55,9 +55,10 @@ export function isRecordable(job: Job): boolean {
   );
 }
 
-/** A power of two, since kernels/ascend.c has two or four candidates take turns. */
-export function recordedChunkScenarios({ problem, settings }: Job): number {
-  return 1 << Math.log2(scenariosIn(CHUNK_FLOATS, problem, planFor(problem, settings).candidateTones));
+/** A power of two, since kernels/ascend.c has two or four candidates take turns, or else the whole call. */
+export function recordedChunkScenarios({ problem, settings, pace }: Job): number {
+  const fitting = scenariosIn(CHUNK_FLOATS, problem, planFor(problem, settings).candidateTones);
+  return Math.min(1 << Math.log2(fitting), pace.scenarios);
 }
 
 function inputsOf(problem: ShapedProblem, scenarios: number): Input[] {

@@ -9,6 +9,7 @@ const LARGE = { scenarios: 64, work: 1e9, passGains: 2e7, floats: 4e7, runsOn: '
 
 test.each([
   ['one small scenario starts no thread', { ...ADSL, scenarios: 1 }, NODE, 'side-by-side', 1],
+  ['in a loop it is replayed', { ...ADSL, scenarios: 1, recordedScenarios: 1, isRepeat: true }, NODE, 'replay', 1],
   ['a plain batch is replayed on every core', ADSL, NODE, 'native-replay', 16],
   ['without the addon, workers replay it', ADSL, PAGE, 'replay', 16],
   ['a goal is not replayed', { ...ADSL, recordedScenarios: undefined }, NODE, 'side-by-side', 16],

@@ -7,7 +7,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { availableWidths } from '../../src/backends/simd/kernels.js';
-import { solve } from '../../src/index.js';
+import { createSolver, solve } from '../../src/index.js';
 import { openProblem, writeProblem } from '../../src/node.js';
 import { Replayer } from '../../src/solve/recorded.js';
 import { prepareJob } from '../../src/solve/solver.js';
@@ -215,4 +215,18 @@ describe('under a deadline', () => {
       expect(brokenPromises(many, result)).toEqual([]);
     },
   );
+});
+
+test('a loop of small calls is replayed from its second on, with the answers of single calls', async () => {
+  const solver = await createSolver({ backend: 'simd' });
+  for (const [call, seed] of [1, 1, 1, 2].entries()) {
+    const problem = { ...randomProblem(call, { scenarios: 1, tones: 1, users: 10 }), noise: 10 ** -call };
+    const looped = await solver.solve(problem, { seed });
+    expect(numbersOf(looped)).toEqual(numbersOf(await solve(problem, { backend: 'simd', seed })));
+    expect(replays).toHaveBeenCalledTimes(call);
+  }
+  await expect(solver.solve({ gain: Array(10).fill(Array(10).fill(-1)), noise: 1, budget: 1 })).rejects.toThrow(
+    'gain[',
+  );
+  await solver.dispose();
 });

@@ -62,6 +62,6 @@ export async function check({ solver, problem, options, graded, warn, sendPart }
 
   sendPart({ first: 0, total }, arrays);
   if (faults.length === 0) return {};
-  warn(`The powers fail the check in ${faults.length} of the ${total} scenarios. ${faults[0]}`);
+  warn(`The powers fail the check${total > 1 ? ` in ${faults.length} of the ${total} scenarios` : ''}. ${faults[0]}`);
   return { faults };
 }
