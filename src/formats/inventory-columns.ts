@@ -2,7 +2,8 @@
 
 // prettier-ignore
 export const FIELDS = [
-  'id', 'binder', 'length', 'attenuation', 'gauge', 'material', 'tap', 'offset', 'tier', 'tier-up', 'profile', 'vectoring',
+  'id', 'binder', 'length', 'attenuation', 'gauge', 'material', 'tap', 'coils', 'offset',
+  'tier', 'tier-up', 'profile', 'vectoring',
 ] as const;
 export type Field = (typeof FIELDS)[number];
 
@@ -44,6 +45,7 @@ const HEADINGS: Record<Field, string[]> = {
   gauge: ['(wire|cable|conductor)?(gauge|gage|diameter)|(cable|wire)type|awg|durchmesser|calibre', 'cable|wire'],
   material: ['(wire|cable|conductor)?(material|metal)'],
   tap: ['(total)?(bridged?)?taps?(length|len)?|bt(length)?'],
+  coils: ['load(ing)?coils?(count)?|loaded'],
   offset: ['(cabinet)?offset'],
   tier: [either('down|downstream|download|ds|dl'), `${TIER}|(min|minimum|target)(rate|speed)`],
   'tier-up': [either('up|upstream|upload|us|ul')],

@@ -1,11 +1,13 @@
 // The figures that the command prints and that the report leads with.
-import type { Direction } from '../dsl/channels/profiles.js';
+import { type Direction, DIRECTIONS } from '../dsl/channels/profiles.js';
 import { STANDARD_NAMES } from '../dsl/channels/standards.js';
 import type { Tier } from '../dsl/qualify/cells.js';
 import type { Qualification, QualifiedLine } from '../dsl/qualify/qualify.js';
 import type { Question, Verdict } from '../dsl/qualify/verdicts.js';
 import type { Headline } from './content.js';
+import { losersHeadline, lossesOf } from './losers.js';
 import { countOf, formatChange, formatCount, formatNumber, formatShare } from './numbers.js';
+import { energyHeadline } from './service.js';
 
 export function tierText({ down, up }: Tier): string {
   return down + up > 0 ? `${down / 1e6}${up > 0 ? `/${up / 1e6}` : ''}` : '–';
@@ -28,6 +30,15 @@ export function meanRate(lines: QualifiedLine[], when: 'today' | 'optimised', di
   return lines.reduce((sum, line) => sum + line[when].rates[direction], 0) / lines.length / 1e6;
 }
 
+/** Each line counts once, in the direction in which it keeps less. */
+function losersOf(lines: QualifiedLine[]): Headline {
+  const losses = lines.flatMap(({ name, today, optimised }) => {
+    const own = DIRECTIONS.flatMap((way) => lossesOf([`${name} ${way}`], [today.rates[way]], [optimised.rates[way]]));
+    return own.sort((a, b) => a.after / a.before - b.after / b.before).slice(0, 1);
+  });
+  return losersHeadline(losses, lines.length, 'line');
+}
+
 export function qualificationHeadlines(qualification: Qualification, { sell }: Question): Headline[] {
   const [lines, { badRows }] = [judgedLines(qualification), qualification];
   const withheld = qualification.lines.length - lines.length;
@@ -43,9 +54,16 @@ export function qualificationHeadlines(qualification: Qualification, { sell }: Q
     const detail = `${formatNumber(before)} → ${formatNumber(after)} Mbit/s`;
     return { figure: formatChange(before, after), label: `mean rate ${direction} when optimised`, detail };
   };
+  const watts = (when: 'today' | 'optimised'): number => lines.reduce((sum, line) => sum + line[when].watts, 0);
   const headlines =
     tiered > 0 ? [share(today, 'of tiers hold today'), share(today + lifted, 'hold when optimised')] : [];
-  if (lines.length > 0) headlines.push(gain('down'), gain('up'));
+  if (lines.length > 0)
+    headlines.push(
+      gain('down'),
+      gain('up'),
+      losersOf(lines),
+      energyHeadline(watts('today'), watts('optimised'), lines.length),
+    );
   if (sell && lines.length > 0) {
     const detail = `of ${formatCount(lines.filter(({ sale }) => sale?.answer !== 'has-it').length)} without it`;
     headlines.push({

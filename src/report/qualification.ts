@@ -12,11 +12,13 @@ import { countOf, formatCount, formatNumber } from './numbers.js';
 import {
   countSold,
   countWith,
+  judgedLines,
   meanRate,
   qualificationHeadlines,
   qualificationSubject,
   tierText,
 } from './qualification-summary.js';
+import { TierCount, tierTable } from './service.js';
 
 /** A page stays small whatever the inventory. The table that `qualify` writes has every line. */
 const MOST_ROWS = 500;
@@ -66,6 +68,15 @@ function verdictChart(lines: QualifiedLine[]): Chart {
   });
   const shown = bars.filter(({ value }) => value > 0);
   return barChart('verdicts', 'Lines by verdict', shown);
+}
+
+function reachTable(lines: QualifiedLine[], direction: Direction): Table {
+  const count = (service: (line: QualifiedLine) => Pick<Service, 'rates'>): TierCount =>
+    new TierCount(lines.map((line) => service(line).rates[direction] / 1e6));
+  return tierTable(`Share of lines that reach the usual tiers, ${direction}`, [
+    ['Today', count(({ today }) => today)],
+    ['Optimised', count(({ optimised }) => optimised)],
+  ]);
 }
 
 function firstRows<Item>(caption: string, items: Item[], columns: Column<Item>[], textColumns: number): Table {
@@ -140,7 +151,7 @@ function badRowSections({ badRows }: Qualification): Section[] {
 }
 
 export function qualificationContent(name: string, qualification: Qualification, options: Question): Report {
-  const { lines } = qualification;
+  const [{ lines }, judged] = [qualification, judgedLines(qualification)];
   const isSelling = options.sell !== undefined;
   return {
     title: `Qualification of ${name}`,
@@ -152,6 +163,7 @@ export function qualificationContent(name: string, qualification: Qualification,
         title: 'Tiers and rates',
         text: 'Optimised spectra first hold as many tiers as they can, which may take rate from lines that have more than their tier.',
         charts: [reachChart(lines, 'down'), reachChart(lines, 'up'), verdictChart(lines)],
+        tables: judged.length > 0 ? DIRECTIONS.map((direction) => reachTable(judged, direction)) : [],
       },
       { title: 'Binders', text: 'Arrows lead from today to optimised.', tables: [binderTable(lines, isSelling)] },
       { title: 'Lines', tables: [lineTable(lines, isSelling)] },

@@ -29,6 +29,7 @@ test.each([
   ['b,K,300,0.1,16', /gauge: "0.1 mm" is not known/],
   ['b,K,300,0.4 steel,16', /gauge: "0.4 steel" is not known/],
   ['b,K,300,0.4,Fibre 40', /--tier NAME=RATE/],
+  ['b,K,300,0.4,40 Plus', /--tier NAME=RATE/],
   ['b,#REF!,300,0.4,16', /no cabinet/],
   ['b,n/a,300,0.4,16', /no cabinet/],
   ['b,K,300,0.4,16 MB/s', /the unit MB\/s/],
@@ -60,8 +61,8 @@ test('columns can be named, those left over are reported, and two may name a bin
   expect(notes).toEqual([expect.stringMatching(/Ignored the columns street/)]);
 });
 
-test('letter case does not split a binder, and a row of totals is no line', async () => {
-  const { lines, badRows } = await read('id,cabinet,length_m\na,Cab 1,100\nb,CAB  1,200\nTotal,,300\n');
+test('spelling does not split a binder, and a row of totals is no line', async () => {
+  const { lines, badRows } = await read('id,cabinet,length_m\na,Cab 1,100\nb,CAB-01,200\nTotal,,300\n');
   expect([lines.map(({ binder }) => binder), badRows]).toEqual([['Cab 1', 'Cab 1'], []]);
 });
 
@@ -90,11 +91,12 @@ test.each(
   expect(await fieldOf('gauge', cell)).toMatchObject({ cable, fault: undefined });
 });
 
-test('a column of metals thins the gauge, and one of taps is read', async () => {
+test('a column of metals thins the gauge, and those of taps and loading coils are heeded', async () => {
   expect(await fieldOf('gauge;material;bridged tap (ft)', '0.5;Aluminium;100')).toMatchObject({
     cable: '26awg',
     tapM: 30.48,
   });
+  expect((await fieldOf('load coils', '2')).fault).toMatch(/DSL does not pass/);
   expect((await fieldOf('gauge;material', '0.5;CCS')).fault).toMatch(/copper or aluminium/);
 });
 
@@ -113,7 +115,7 @@ test.each([
 
 test('only yes, a numbered group or a declared one is vectored', async () => {
   const groupOf = async (cell) => (await fieldOf('vectoring', cell, { vectored: ['North'] })).vectoringGroup;
-  for (const cell of ['nein', 'disabled', 'non', 'planned', 'ei', '-1', '0', '#N/A'])
+  for (const cell of ['nein', 'disabled', 'non', 'planned', '2026', 'ei', '-1', '0', '#N/A'])
     expect(await groupOf(cell)).toBeUndefined();
   for (const cell of ['ja', 'Enabled', 'VG-2', '3', 'north']) expect(await groupOf(cell)).toBeDefined();
   expect(await fieldOf('vectoring', 'planned')).toMatchObject({

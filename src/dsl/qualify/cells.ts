@@ -40,9 +40,9 @@ const ALUMINIUM_THINNING = Math.sqrt(1.64);
 const ALUMINIUM = /(?<![a-z])(al|alu|alumini?um|aluminio)$/i;
 const COPPER = /(?<![a-z])(cu|copper|kupfer|cuivre|cobre|rame)$/i;
 
-const YES = /^(y|yes|true|1|on|enabled|active|vectored|vectoring|g\.?vector|ja?|aktiv|oui|s[iíì]|sim)$/i;
-const NO = /^(no?|f|false|0|off|disabled|inactive|(not|non|un)[ -]?vectored|nein|inaktiv|aus|non|nee|n[aã]o)$/i;
-const NUMBERED_GROUP = /^(v|v?g|grp|(vector(ing)? )?(group|gruppe|groupe)|vce)?[ _#-]?\d+$|^(group )?[a-e]$/i;
+const YES = /^(y|yes|true|1|1\.0|on|enabled|active|vectored|vectoring|g\.?vector|ja?|aktiv|oui|s[iíì]|sim)$/i;
+const NO = /^(no?|f|false|0|0\.0|off|disabled|inactive|(not|non|un)[ -]?vectored|nein|inaktiv|aus|non|nee|n[aã]o)$/i;
+const NUMBERED_GROUP = /^(v|v?g|grp|(vector(ing)? )?(group|gruppe|groupe)|vce)?[ _#-]?\d{1,3}$|^(group )?[a-e]$/i;
 
 /** The ITU's names for the kinds of ADSL, and others in use. */
 // prettier-ignore
@@ -90,6 +90,10 @@ export function readMetres(cell: string, columnUnit?: string): number {
 
 export function readTap(cell: string, columnUnit?: string): number {
   return NO.test(cell) ? 0 : readAmount(cell.replace(/['′’]$/, ' ft'), TAP, columnUnit);
+}
+
+export function checkUnloaded(cell: string): void {
+  if (!NO.test(cell)) throw new InputError(`"${cell}" says that it has loading coils, which DSL does not pass.`);
 }
 
 export function readAttenuation(cell: string): number {

@@ -8,6 +8,7 @@ import type { Note } from '../../formats/variable.js';
 import { InputError } from '../../model/errors.js';
 import { toDb } from '../../model/units.js';
 import {
+  checkUnloaded,
   inAluminium,
   isBlank,
   readAttenuation,
@@ -86,8 +87,22 @@ function frequencyOf({ heading }: Column): number | undefined {
 function readProduct(cell: string, unit: string | undefined, products: InventoryOptions['products']): Tier {
   const named = [...(products ?? [])].find(([name]) => bareName(name) === bareName(cell));
   if (named) return named[1];
-  if (/^(up to )?[\d.,+#-]/i.test(cell)) return readTier(cell, unit);
-  throw new InputError(`"${cell}" is no rate. If it is a product, add --tier NAME=RATE, such as --tier "Basic=40/10".`);
+  const cure = 'If it is a product, add --tier NAME=RATE, such as --tier "Basic=40/10".';
+  if (!/^(up to )?[\d.,+#-]/i.test(cell)) throw new InputError(`"${cell}" is no rate. ${cure}`);
+  try {
+    return readTier(cell, unit);
+  } catch (error) {
+    throw error instanceof InputError && !cell.startsWith('#') ? new InputError(`${error.message} ${cure}`) : error;
+  }
+}
+
+/** Letter case, separators and leading zeros do not make another binder, so Cab 1 and CAB-01 are one. */
+function folded(name: string): string {
+  const parts = name
+    .normalize('NFKC')
+    .toLowerCase()
+    .match(/\d+|[^\d\s_./-]+/g) ?? [name];
+  return parts.map((part) => part.replace(/^0+(?=\d)/, '')).join(' ');
 }
 
 type Fields = Omit<Row, 'row' | 'id' | 'name' | 'binder' | 'binderCells'>;
@@ -117,6 +132,7 @@ function readFields(cells: string[], { columns }: Table, options: InventoryOptio
   const lengthM = read('length', readMetres) || read('attenuation', lengthOf) || undefined;
   if (!lengthM && !faults.has('length') && !faults.has('attenuation'))
     faults.set('length', 'It has no length. Give one.');
+  read('coils', checkUnloaded);
   const tier = read('tier', (cell, unit) => readProduct(cell, unit, options.products)) ?? { down: 0, up: 0 };
   const fields = {
     lengthM,
@@ -148,13 +164,12 @@ function isNoLine(cells: string[], { columns, headings }: Table): boolean {
 function readRows(table: Table, options: InventoryOptions): Row[] {
   const { rows, first, headings, columns } = table;
   const rowOfLine = new Map<string, number>();
-  // Letter case and spacing do not make another binder.
   const binderNames = new Map<string, string>();
   return rows.flatMap((cells, at) => {
     if (at < first || isNoLine(cells, table)) return [];
     const textOf = ({ at }: Column): string => cells[at] ?? '';
     const written = (columns.binder ?? []).map(textOf).map((cell) => (isBlank(cell) || NO_NAME.test(cell) ? '' : cell));
-    const binderCells = written.map((cell) => cell.normalize('NFKC').toLowerCase().replace(/\s+/g, ' '));
+    const binderCells = written.map(folded);
     const spelling = JSON.stringify(binderCells);
     if (!binderNames.has(spelling)) binderNames.set(spelling, written.filter(Boolean).join(' / '));
     const id = columns.id ? textOf(columns.id[0]) : `row ${at + 1}`;
