@@ -14,7 +14,7 @@ export type FileKeys = Record<string, unknown>;
 
 /** A set of ETSI's noise models. */
 const USUAL_UPBO = { us1: { a: 47.3, b: 21.14 }, us2: { a: 54, b: 16.29 } };
-/** Memory grows with the square of a binder's lines, and this many stay within 1 GiB. */
+/** Time and memory grow with the square of a binder's lines, and no real binder has this many. */
 const MOST_LINES = 400;
 
 function technologyOf(name: StandardName): string | undefined {

@@ -46,8 +46,8 @@ export interface Qualification {
   masks?: ExportFile;
 }
 
-/** A binder's memory grows with the square of its lines. The threads together may hold this many pairs of lines. */
-const MOST_PAIRS = 400 ** 2;
+/** A binder's memory grows with the square of its lines. The threads together may hold this many pairs of lines, in about 1 GiB. */
+const MOST_PAIRS = 4 * 400 ** 2;
 /** To start a thread and compile its code costs as much as 300 lines do, so each is to have this many at least. */
 const LINES_PER_THREAD = 500;
 
