@@ -30,7 +30,6 @@
 #include "bound-ascend.c"
 #include "bound-branch.c"
 #include "replay.c"
-#include "fold-bytes.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */
 void ENTRY(int kernel, void *job, int from, int to, void *scratch) {

@@ -60,7 +60,7 @@ function buildWebAssembly() {
     // Strength reduction keeps constant offsets out of loads and stores, and V8 then adds each by itself.
     ...['-mllvm', '-disable-lsr'],
     '-Wl,--no-entry,--import-memory,--shared-memory,--max-memory=4294901760,-z,stack-size=16384',
-    '-Wl,--export=run,--export=fold_bytes,--export=__stack_pointer,--strip-all',
+    '-Wl,--export=run,--export=__stack_pointer,--strip-all',
     ...['kernels/kernels.c', '-o', 'build/kernels.wasm'],
   );
 }

@@ -9,9 +9,9 @@ import type { Note, Variable } from './variable.js';
 
 type Nested = number | Nested[];
 
-/** Comments, imports, MATLAB's continued lines, and what Python puts around a list. */
+/** Comments, imports, fences, MATLAB's continued lines, and what Python puts around a list. */
 const IGNORED =
-  /[%#].*|^(?:import|clear|clc)\b.*|(?<=[\d,;[][ \t]{0,80})\.\.\.[ \t]*\n|(?:\w+\.)?(?:array|tensor|matrix)\(|(?:,\s*(?:dtype|device)=[\w.':]+){0,2}\)/gm;
+  /[%#].*|^(?:import\b|clear\b|clc\b|```).*|(?<=[\d,;[][ \t]{0,80})\.\.\.[ \t]*\n|(?:\w+\.)?(?:array|tensor|matrix)\(|(?:,\s*(?:dtype|device)=[\w.':]+){0,2}\)/gm;
 
 class Parser {
   private readonly pattern = /[[\];=\n]|[^\s,[\];=]+/g;
@@ -57,7 +57,9 @@ class Parser {
 }
 
 export function readLiterals(text: string, note: Note): Variable[] {
-  const parser = new Parser(text.replace(IGNORED, ' '));
+  const code = text.replace(IGNORED, ' ');
+  const title = code.slice(0, code.lastIndexOf('\n', code.search(/[=[]/)) + 1);
+  const parser = new Parser(title.replace(/.+/g, '') + code.slice(title.length));
   const values = new Map<string, Nested>();
   for (let token = parser.next(); token !== ''; token = parser.next()) {
     if (token === ';' || token === '\n') continue;

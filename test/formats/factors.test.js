@@ -65,6 +65,16 @@ describe('factored gains', () => {
     close();
   });
 
+  test.each(['mat', 'h5', 'json'])('keep the axes of others in .%s, where all have one length', async (extension) => {
+    const path = join(scratchFolder(), `problem.${extension}`);
+    const cube = factoredProblem(2, { scenarios: 2, tones: 2, users: 2, paths: 2 }).factored;
+    const whole = { ...cube, noise: [[1], [2]], weight: [[3], [4]], budget: [5, 6] };
+    await writeProblem(path, whole);
+    const { problem, close } = await openProblem(path, { onWarning() {} });
+    expect(readBatch(shapeProblem(problem))).toEqual(readBatch(shapeProblem(whole)));
+    close();
+  });
+
   test('broadcast, have a coupling of 1 by default, and may be in dB', async () => {
     const shared = {
       path_gain: [

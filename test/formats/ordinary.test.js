@@ -53,6 +53,8 @@ describe('labels that a program adds to a table', () => {
     ['pandas with named columns', table(['', 'g11', 'g12', 'g21', 'g22'], labelled([0, 1, 2]))],
     ["R's write.csv", table(['""', '"V1"', '"V2"', '"V3"', '"V4"'], labelled(['"1"', '"2"', '"3"']))],
     ["MATLAB's writetable", table(['Row', 'G_1', 'G_2', 'G_3', 'G_4'], labelled(['a', 'b', 'c']))],
+    ['a spreadsheet that shows decimals', table(['', '0.0', '1.0', '2.0', '3.0'], labelled(['0.0', '1.0', '2.0']))],
+    ['a title in code', `weights = [1, 2]\n${table([0, 1, 2, 3], rows)}`],
     ['a spreadsheet', `Gains\n${table([1, 2, 3, 4], rows)}`],
   ])('are no data: %s', async (_, text) => {
     expect((await read(text, POWERS)).gain).toEqual(FLAT_GAIN);
@@ -86,6 +88,7 @@ describe('an array in code', () => {
   test.each([
     '[0.5 0.001; 0.002 0.25]',
     '% gains\nclear all\nH = [ .5, ...\n 1e-3\n 2E-3 0.25 ]; % two links\n',
+    'Two links\n```matlab\nG = [0.5 0.001; 0.002 0.25]\n```',
     '[[0.5   0.001]\n [0.002 0.25 ]]',
     'array([[0.5  , 0.001],\n       [0.002, 0.25 ]], dtype=float32)',
     "import torch\nG = torch.tensor([[5.e-1, 1.e-3],\n  [2.e-3, 0.25]], device='cuda:0')  # links",

@@ -28,6 +28,17 @@ export const SAMPLES = {
   'long table': stored('gain.csv'),
   'named table': 'Title\n"rx";tx;gain;weight\n;;dB;\na;a;-1,5;1\na;b;-30;\nb;b;-2;2\n',
   'wide table': `# 00 01 10 11\n${GAIN.map((matrix, k) => [k, ...matrix.flat()].join('\t')).join('\n')}`,
+  'pandas table': `,0,1,2,3\n${GAIN.map((matrix, k) => [k, ...matrix.flat()]).join('\n')}`,
+  literals: 'gain = [1 0.1; 0.2 2];\nweight = np.array([1., 2.])',
+  safetensors: readFileSync(join(root, 'test/formats/ordinary/links.safetensors')),
+  factors: mat5({
+    path_gain: GAIN,
+    path_index: [
+      [0, 1],
+      [1, 0],
+    ],
+    coupling: GAIN[0],
+  }),
   'bare table': GAIN[0].join('\n'),
   ...Object.fromEntries(['npz', 'mat', 'csv', 'json'].map((type) => [`${type} result`, stored(`result.${type}`)])),
   'Broadcom dump': 'Tone number QLN\n0 -130.5\n1 -160\nTone number Hlog\n0 -20\n1 -96.3\n',
@@ -37,6 +48,12 @@ export const SAMPLES = {
         `nReturn=0 nDirection=1 nGroupSize=2 nNumData=2\nnFormat=(nTone(dec),n${name}(dec)) nData="(0,150) (1,200)"\n`,
     )
     .join(''),
+  'FRITZ!Box dump': 'BAT Bins per Group: 2\nDS Bands: 0,3\nHLOG DS Array: -23,-33\nQLN Array: -1225,-1230\n',
+  'DrayTek dump': ['qln', 'hlog']
+    .map((name) => `> adsl status ${name}\nGroupSize : 1 2\nNumData : 0 2\nDS:\nbin= 0: -60.5,-61,\n`)
+    .join(''),
+  'TR-181 dump': 'HLOGGds = 2\nQLNGds = 2\nHLOGpsds = 0083,0093\nQLNpsds = 199,200\n',
+  'DELT dump': ' i li.rl li.im log(dB) QLN(dBm) SNR(dB)\n 0 1 0 -7.5 -122.5 75\n 1 1 2 N/A -122 74\n',
   'table dump': 'Tone spacing: 4 kHz\ntone,hlog,qln\n0,-1,-130\n1,,-140\n2,-3,-135\n',
   'frequency dump': 'f (kHz);QLN;Hlog\n0;-130;-1\n9,5;-140;-2\n',
   'Touchstone 1': '! pair\n# MHz S DB R 100\n1 -30 0 -10 45 -11 45 -30 0\n2 -30 0 -12 45 -13 45 -30 0\n1 2 3 4 5\n',

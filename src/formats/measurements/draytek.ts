@@ -4,7 +4,7 @@ import { InputError } from '../../model/errors.js';
 import { type Direction, DSL_SPACINGS_HZ, listedNumbers, type Quantity, withoutMarks } from './dump.js';
 import type { GroupedDump, Groups } from './groups.js';
 
-export const DRAYTEK = /^\s*bin\s*=\s*\d+\s*:/im;
+export const DRAYTEK = /^[ \t]*bin\s*=\s*\d+\s*:/im;
 
 const NO_QLN = -150;
 
@@ -19,7 +19,7 @@ function readTable(text: string, quantity: Quantity, direction: Direction): Grou
   const way = direction === 'down' ? 'DS' : 'US';
   const rows = reply.split(/^[ \t]*(?=[DU]S:)/im).find((part) => part.toUpperCase().startsWith(`${way}:`)) ?? '';
   const levels: number[] = [];
-  for (const [, first, list] of rows.matchAll(/^\s*bin\s*=\s*(\d+)\s*:(.*)/gim)) {
+  for (const [, first, list] of rows.matchAll(/^[ \t]*bin\s*=\s*(\d+)\s*:(.*)/gim)) {
     if (Number(first) !== levels.length) break;
     for (const level of listedNumbers(`The ${quantity} from bin ${first}`, list)) levels.push(level);
   }

@@ -4,10 +4,10 @@ import { spacingsOf } from './broadcom.js';
 import { type Direction, DSL_SPACINGS_HZ, HOW_TO_SAVE, listedNumbers, type Quantity, withoutMarks } from './dump.js';
 import { type GroupedDump, type Groups, groupSizeFor } from './groups.js';
 
-export const FRITZ = /^\s*(HLOG|QLN)( [DU]S)? Array\s*:/im;
+export const FRITZ = /^[ \t]*(HLOG|QLN)( [DU]S)? Array\s*:/im;
 
 export function readFritz(text: string, direction: Direction): GroupedDump {
-  const valueOf = (key: string): string | undefined => new RegExp(`^\\s*${key}\\s*:(.*)`, 'im').exec(text)?.[1];
+  const valueOf = (key: string): string | undefined => new RegExp(`^[ \\t]*${key}\\s*:(.*)`, 'im').exec(text)?.[1];
   const way = direction === 'down' ? 'DS' : 'US';
   // Bands are counted in the groups of the bit table. The levels have groups of their own, which follow from the last band.
   const bitGroup = Number(valueOf('BAT Bins (?:per |P/)Group'));

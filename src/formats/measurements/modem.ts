@@ -65,7 +65,7 @@ function readLayout(text: string, direction: Direction, note: Note): Dump | Grou
 
 function readDump(capture: string, { direction, tones }: LineTones, note: Note): Dump {
   checkLimit('characters', capture.length, LIMITS.measurementCharacters);
-  const text = capture.replace(COLOUR_CODE, '');
+  const text = capture.replace(COLOUR_CODE, '').replaceAll('\xa0', ' ');
   const [line, stated] = STATED_SPACING.exec(text) ?? [];
   const [sizeLine, size] = STATED_GROUP_SIZE.exec(text) ?? [];
   const read = readLayout(text.replace(line ?? '', '').replace(sizeLine ?? '', ''), direction, note);

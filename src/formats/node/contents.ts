@@ -53,7 +53,10 @@ function isTouchstone(head: string, path: string): boolean {
 }
 
 /** Code assigns or wraps a list. A bare one is JSON unless something other than commas parts its numbers. */
-function isLiterals(head: string): boolean {
+function isLiterals(text: string): boolean {
+  const head = text.slice(0, 2 ** 16);
+  // A table may have such code for a title, but ends in a row.
+  if (/\n[-+.\d \t,]*\d\s*$/.test(text.slice(-(2 ** 16))) && !/\[[^\]]*$/.test(head)) return false;
   if (/^[ \t]*([a-z][\w.]*[ \t]*=\s*|(?=[\w.]+\())([\w.]+\()?\[\s*[-+\d.[]/im.test(head)) return true;
   return /^\s*\[[^"]*$/.test(head) && /;|[\d.]\s+[-+.\d]|\]\s*\[|\d\.[,\]\s]/.test(head);
 }
@@ -69,7 +72,7 @@ async function readText(text: string, options: ContentsOptions): Promise<Content
   const refusal = (await import('./refusals.js')).refusalOfText(head);
   if (refusal) throw new InputError(refusal);
   if (/^(lines|links) *:[ \t]*(#|\[|$)/im.test(head)) return { format: 'binder file', variables: [], yaml: text };
-  if (isLiterals(head.slice(0, 2 ** 16))) {
+  if (isLiterals(text)) {
     return {
       format: 'MATLAB or Python literals',
       variables: (await import('../literals.js')).readLiterals(text, note),

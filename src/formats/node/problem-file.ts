@@ -1,12 +1,12 @@
 import { extname } from 'node:path';
 import { heap } from '../../model/arena.js';
-import { type FloatTensor, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
+import { expand, type FloatTensor, type ShapedArray, sizeOf, toShaped, valuesOf } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { shapeGains } from '../../model/shape.js';
 import type { GainView, Problem } from '../../model/types.js';
 import { MOST_VARIABLE_BYTES, writeMat5 } from '../matlab/mat5-write.js';
 import { createNpzWriter } from '../numpy/npz-write.js';
-import { FIELDS, MEMBERS } from '../problems/members.js';
+import { FIELDS, MEMBERS, type Place } from '../problems/members.js';
 import { nested } from '../results/json.js';
 import { reverseAxes } from '../transpose.js';
 import type { SavedArray, SavedMembers } from '../variable.js';
@@ -17,16 +17,27 @@ import { zlib } from './zlib.js';
 /** A binder with more gains than this is saved as its factors. */
 const MOST_WRITTEN_OUT = 2 ** 26;
 
-function membersOf(given: Problem): SavedMembers {
+/**
+ * Outside .npz, axes are matched by their lengths and a column counts users. So an array has all its axes there, and one
+ * value for each scenario is repeated for its users.
+ */
+function unambiguous(array: ShapedArray, axes: readonly Place[], users: number): ShapedArray {
+  const shape = [...Array<number>(Math.max(0, axes.length - array.shape.length)).fill(1), ...array.shape];
+  if (String(axes) !== 'scenario,user' || shape[0] === 1 || shape[1] !== 1) return { ...array, shape };
+  return { shape: [shape[0], users], data: expand({ ...array, shape }, [shape[0], users], heap) };
+}
+
+function membersOf(given: Problem, isNpz: boolean): SavedMembers {
   const view = given.gain as GainView | undefined;
   const problem =
     view?.factors && sizeOf(view.shape) > MOST_WRITTEN_OUT ? { ...given, gain: undefined, ...view.factors } : given;
-  shapeGains(problem);
+  const { users } = shapeGains(problem);
   return FIELDS.flatMap((field): SavedMembers => {
     const [{ name, axes }, value] = [MEMBERS[field], problem[field]];
     if (value === undefined) return [];
     if (!axes) return [[name, value as string | readonly string[]]];
-    const array = toShaped(field, value as FloatTensor);
+    const shaped = toShaped(field, value as FloatTensor);
+    const array = isNpz ? shaped : unambiguous(shaped, axes, users);
     const data = valuesOf(array, heap);
     const isIndex = field === 'pathIndex' && data.every((path) => (path | 0) === path);
     return [[name, { shape: array.shape, data: isIndex ? Int32Array.from(data) : data } as SavedArray]];
@@ -51,14 +62,12 @@ function writeNpz(file: AtomicFile, members: SavedMembers): void {
   npz.finish();
 }
 
-/** Each array has all its axes, since a MAT file has no vectors, and its readers match axes by their lengths. */
 function writeMat(file: AtomicFile, members: SavedMembers): void {
   const variables = members.map(([name, value]) => {
     if (!isArray(value)) return [name, value];
     if (8 * value.data.length > MOST_VARIABLE_BYTES)
       throw new InputError(`${name} takes more than the 2 GiB that a .mat file holds. Write the problem as .npz.`);
-    const axes = Math.max(2, Object.values(MEMBERS).find((member) => member.name === name)!.axes!.length);
-    const shape = [...Array<number>(Math.max(0, axes - value.shape.length)).fill(1), ...value.shape];
+    const shape = value.shape.length > 0 ? [...value.shape] : [1];
     return [name, { shape, columnMajor: reverseAxes({ shape, data: Float64Array.from(value.data) }).data }];
   });
   writeMat5(file.write, { ...Object.fromEntries(variables), format_version: FORMAT_VERSION });
@@ -93,7 +102,7 @@ export async function writeProblemFile(path: string, problem: Problem): Promise<
   if (!write) throw new InputError(`Cannot write arrays as ${path}. End its name in .npz, .mat, .h5 or .json.`);
   const file = openAtomicFile(path);
   try {
-    const writing = write(file, membersOf(problem));
+    const writing = write(file, membersOf(problem, write === writeNpz));
     if (writing) await writing;
     file.commit();
   } finally {

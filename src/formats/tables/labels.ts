@@ -1,18 +1,24 @@
 // The labels that pandas, R and MATLAB put above and beside a table that has none of its own.
 import { InputError } from '../../model/errors.js';
+import { numberOf } from '../number-text.js';
 import { isNumber } from './separator.js';
 
 /** What heads a column of row labels. */
 const CORNER = /^(|unnamed: \d+|row|\.\.\.1)$/i;
-const WHOLE = /^\d+$/;
+
+function isWhole(cell: string): boolean {
+  const value = numberOf(cell) ?? NaN;
+  return Number.isInteger(value) && value >= 0;
+}
 
 function isLabel(cell?: string): boolean {
-  return Boolean(cell) && (WHOLE.test(cell!) || !isNumber(cell!));
+  return Boolean(cell) && (isWhole(cell!) || !isNumber(cell!));
 }
 
 /** Whether texts count up in steps of one, from 0 or 1. */
 function countsUp(texts: string[]): boolean {
-  return /^[01]$/.test(texts[0]) && texts.every((text, i) => text === String(Number(texts[0]) + i));
+  const first = numberOf(texts[0] ?? '');
+  return (first === 0 || first === 1) && texts.every((text, i) => numberOf(text) === first + i);
 }
 
 /** Whether names only number their columns, as Var1, Var2 and so on do. */
@@ -31,8 +37,8 @@ export function isNumberedHeader(cells: string[], below: string[][]): boolean {
   if (!isNumber(cells[0]) && firstColumn.every(isNumber)) return true;
   // In a column of tones, or among other small whole numbers, such a row is data.
   const isData =
-    countsUp([cells[0], ...firstColumn]) || below.every((row) => row.every((cell) => !cell || WHOLE.test(cell)));
-  return numbers.length > (numbers[0] === '0' ? 1 : 2) && !isData;
+    countsUp([cells[0], ...firstColumn]) || below.every((row) => row.every((cell) => !cell || isWhole(cell)));
+  return !isData && (numberOf(numbers[0]) === 0 ? numbers.length > 1 : numbers[2] === '3');
 }
 
 /** How many of the first columns only label the rows: one or none. */
