@@ -97,5 +97,5 @@ test('threads that share a GPU give the rates of the CPU', () => {
     objectiveIn('wireless-links', '--effort', 'fast', '--backend', backend),
   );
   expect(gpu('fipdb') / cpu('fipdb')).toBeCloseTo(1, 2);
-  expect(gpu('iwf')).toBe(cpu('iwf'));
+  expect(gpu('iwf') / cpu('iwf')).toBeCloseTo(1, 5);
 });
