@@ -1,5 +1,5 @@
 // What every host's loading of whole bits is told: who needs bits most, and what each user may spend on them.
-import { freeGroupBudgets, groupOf, sumOverGroups } from '../model/groups.js';
+import { evenShares, limitsOf, loadsOf } from '../model/limits.js';
 import { sumOverTones } from '../model/score.js';
 import type { Batch } from '../model/types.js';
 
@@ -16,21 +16,12 @@ export interface Claims {
   savesPower?: boolean;
 }
 
-/** Each user's budget, [N]. In a group, that is what it spends under `power`, and an equal share of what is left. */
+/** Each user's budget, [N]. Under limits, that is what it spends under `power`, and an even share of what is left. */
 export function allowancesOf(scenario: Batch, power: Float64Array): Float64Array {
-  const { budget, fixed, groupBudget } = scenario;
-  if (!groupBudget) return budget;
-  const spent = sumOverTones(scenario, power);
-  const [free, used] = [freeGroupBudgets(scenario), sumOverGroups(scenario, spent)];
-  const members = sumOverGroups(
-    scenario,
-    spent.map(() => 1),
-  );
-  return budget.map((own, n) => {
-    const group = groupOf(scenario, n);
-    if (group < 0 || fixed[n]) return own;
-    return Math.min(own, spent[n] + Math.max(0, free[group] - used[group]) / members[group]);
-  });
+  if (!scenario.limit) return scenario.budget;
+  const [spent, limits] = [sumOverTones(scenario, power), limitsOf(scenario)];
+  const room = loadsOf(scenario, limits.gain, spent).map((load, row) => Math.max(0, limits.room[row] - load));
+  return evenShares(scenario, { ...limits, room }).map((watts, n) => Math.min(scenario.budget[n], spent[n] + watts));
 }
 
 /** Roughly how long the C kernels take to load one scenario in which every user has bits on every tone. */

@@ -1,5 +1,6 @@
 import { type Arena, heap } from './arena.js';
 import { expand, type ShapedArray, sizeOf, valuesOf } from './arrays.js';
+import { mostAlone, readLimits } from './limits.js';
 import type { ShapedProblem } from './shape.js';
 import type { Batch, FloatArray } from './types.js';
 import { fromDb } from './units.js';
@@ -35,19 +36,6 @@ function readGains(
   return { pathGain, pathIndex, coupling };
 }
 
-/** Reads the shared budgets, and lowers to its group's the `budget` of each user that has more. */
-function readGroups({ scenarios, users, arrays }: ShapedProblem, budget: Float64Array, arena: Arena): Partial<Batch> {
-  if (!arrays.budgetGroup || !arrays.groupBudget) return {};
-  const groups = arrays.groupBudget.shape[1] === 1 ? users : arrays.groupBudget.shape[1];
-  const budgetGroup = expand(arrays.budgetGroup, [scenarios, users], arena);
-  const groupBudget = expand(arrays.groupBudget, [scenarios, groups], arena);
-  budgetGroup.forEach((group, i) => {
-    const shared = group >= 1 && group <= groups ? groupBudget[Math.floor(i / users) * groups + group - 1] : Infinity;
-    if (shared < budget[i]) budget[i] = shared;
-  });
-  return { budgetGroup, groupBudget };
-}
-
 /**
  * Reads all of a problem's scenarios at full shape. Slice a large problem first. Values are unchecked. A host may `fill`
  * the arrays by its own means.
@@ -62,7 +50,6 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = ex
       : fill(array, perTone, arena);
   const mask = readOnly(arrays.mask);
   const budget = fill(arrays.budget, perUser, arena);
-  const groups = readGroups(problem, budget, arena);
   const fixed = expand(arrays.fixed, perUser, arena);
   for (let i = 0; i < fixed.length; i++) {
     if (!fixed[i]) continue;
@@ -70,7 +57,7 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = ex
     budget[i] = 0;
     for (let k = 0; k < tones; k++) budget[i] += mask[start + k * users];
   }
-  return {
+  const batch: Batch = {
     first,
     scenarios,
     tones,
@@ -81,13 +68,17 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = ex
     noise: readOnly(arrays.noise),
     mask,
     budget,
-    ...groups,
+    ...readLimits(problem, arena),
+    amplifierInefficiency: arrays.amplifierInefficiency && expand(arrays.amplifierInefficiency, perUser, arena),
+    circuitPower: arrays.circuitPower && expand(arrays.circuitPower, [scenarios], arena),
     weight: fill(arrays.weight, perUser, arena),
     minBits: expand(arrays.minBits, perUser, arena),
     fixed,
     gap: fromDb(problem.gapDb),
     maxBitsPerTone,
   };
+  if (batch.limit) mostAlone(batch).forEach((watts, i) => watts < budget[i] && (budget[i] = watts));
+  return batch;
 }
 
 /** Scenario `b` of a batch as a batch of one, without copying. */
@@ -110,7 +101,10 @@ export function scenarioOf(batch: Batch, b: number): Batch {
     mask: part(batch.mask),
     budget: part(batch.budget),
     budgetGroup: batch.budgetGroup && part(batch.budgetGroup),
-    groupBudget: batch.groupBudget && part(batch.groupBudget),
+    limitGain: batch.limitGain && part(batch.limitGain),
+    limit: batch.limit && part(batch.limit),
+    amplifierInefficiency: batch.amplifierInefficiency && part(batch.amplifierInefficiency),
+    circuitPower: batch.circuitPower && part(batch.circuitPower),
     weight: part(batch.weight),
     minBits: part(batch.minBits),
     fixed: part(batch.fixed),

@@ -1,6 +1,6 @@
 import { heap } from './arena.js';
 import { expand } from './arrays.js';
-import { evenSplit, groupOf, groupScales } from './groups.js';
+import { evenSplit, limitScales, loadsOf } from './limits.js';
 import { sumOverTones } from './score.js';
 import type { Batch, BudgetMode } from './types.js';
 import { BUDGET_TOLERANCE } from './validate.js';
@@ -47,11 +47,11 @@ function cutToLimits({ tones, users, mask, budget }: Batch, power: Float64Array,
   }
 }
 
-/** Scales down, in place, the powers [B,K,N] of each group that spends more than its budget. */
-export function projectOnGroups(batch: Batch, power: Float64Array): Float64Array {
-  if (!batch.groupBudget) return power;
+/** Scales down, in place, the powers [B,K,N] of the users in each row that exceeds its limit. */
+export function projectOnLimits(batch: Batch, power: Float64Array): Float64Array {
+  if (!batch.limit) return power;
   const { scenarios, tones, users } = batch;
-  const scales = groupScales(batch, sumOverTones(batch, power));
+  const scales = limitScales(batch, sumOverTones(batch, power));
   for (let user = 0; user < scenarios * users; user++) {
     if (scales[user] === 1) continue;
     const start = Math.floor(user / users) * tones * users + (user % users);
@@ -79,25 +79,27 @@ export function project(batch: Batch, power: Float64Array, budgetMode: BudgetMod
       }
     }
   }
-  return projectOnGroups(batch, power);
+  return projectOnLimits(batch, power);
 }
 
-/** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. Groups split theirs evenly. */
+/** The flat spectrum, [B,K,N]: an equal share of the budget on each tone, cut to the mask. Limits are split evenly. */
 export function flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array {
   const { scenarios, tones, users, budget } = evenSplit(batch);
   const shares = { shape: [scenarios, 1, users], data: budget.map((watts) => watts / tones) };
   return project(batch, expand(shares, [scenarios, tones, users], heap), budgetMode);
 }
 
-function findGroupViolation(batch: Batch, spent: Float64Array): string | undefined {
-  const { first, scenarios, groupBudget } = batch;
-  if (!groupBudget) return undefined;
-  const sums = new Float64Array(groupBudget.length);
-  spent.forEach((watts, i) => groupOf(batch, i) >= 0 && (sums[groupOf(batch, i)] += watts));
-  const at = sums.findIndex((sum, group) => sum > groupBudget[group] * (1 + BUDGET_TOLERANCE));
+function findLimitViolation(batch: Batch, spent: Float64Array): string | undefined {
+  const { first, scenarios, limitGain, limit, groups = 0 } = batch;
+  if (!limitGain || !limit) return undefined;
+  const loads = loadsOf(batch, limitGain, spent);
+  const at = loads.findIndex((load, row) => load > limit[row] * (1 + BUDGET_TOLERANCE));
   if (at < 0) return undefined;
-  const groups = groupBudget.length / scenarios;
-  return `Group ${(at % groups) + 1} of scenario ${first + Math.floor(at / groups)} spends ${sums[at]} W of a budget of ${groupBudget[at]} W.`;
+  const rows = limit.length / scenarios;
+  const [row, scenario] = [at % rows, `scenario ${first + Math.floor(at / rows)}`];
+  return row < groups
+    ? `Group ${row + 1} of ${scenario} spends ${loads[at]} W of a budget of ${limit[at]} W.`
+    : `Limit ${row - groups} of ${scenario} is ${limit[at]} W, and the users put ${loads[at]} W on it.`;
 }
 
 /** The first constraint that powers [B,K,N] break, in words, if they break one. */
@@ -117,6 +119,6 @@ export function findViolation(batch: Batch, power: Float64Array, budgetMode: Bud
     const excess = budgetMode === 'exact' || fixed[i] ? Math.abs(sum - budget[i]) : sum - budget[i];
     return excess > BUDGET_TOLERANCE * budget[i];
   });
-  if (user < 0) return findGroupViolation(batch, spent);
+  if (user < 0) return findLimitViolation(batch, spent);
   return `User ${user % users} of scenario ${first + Math.floor(user / users)} spends ${spent[user]} W of a budget of ${budget[user]} W.`;
 }

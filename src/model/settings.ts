@@ -19,7 +19,14 @@ export const ALGORITHMS = [
 export const BACKEND_NAMES = ['webgpu', 'simd', 'reference'] as const;
 export const EFFORTS = ['fast', 'normal', 'thorough'] as const;
 export const BUDGET_MODES = ['at-most', 'exact'] as const;
-export const GOALS = ['weighted-sum', 'max-min', 'proportional-fair', 'least-power', 'max-margin'] as const;
+export const GOALS = [
+  'weighted-sum',
+  'max-min',
+  'proportional-fair',
+  'least-power',
+  'max-margin',
+  'energy-efficiency',
+] as const;
 export const MIN_RATE_MODES = ['hold', 'floor'] as const;
 export const INITS = ['equal', 'random'] as const;
 

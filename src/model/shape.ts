@@ -1,8 +1,18 @@
-import { formatShape, type ShapedArray, sliceRows, toShaped } from './arrays.js';
+import { formatShape, type ShapedArray, sizeOf, sliceRows, toShaped } from './arrays.js';
 import { InputError } from './errors.js';
 import type { ArrayInput, GainShape, GainView, Problem } from './types.js';
 
-type OptionalName = 'pathIndex' | 'coupling' | 'selfGain' | 'budgetGroup' | 'groupBudget' | 'backOffMask';
+type OptionalName =
+  | 'pathIndex'
+  | 'coupling'
+  | 'selfGain'
+  | 'budgetGroup'
+  | 'groupBudget'
+  | 'limitGain'
+  | 'limit'
+  | 'amplifierInefficiency'
+  | 'circuitPower'
+  | 'backOffMask';
 type ArrayName = 'pathGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
 
 /** A problem whose shapes agree. Every array has all its axes, some perhaps of length 1. Values are unchecked. */
@@ -127,14 +137,52 @@ function shapeGroups(
   };
 }
 
+function shapeLimits(
+  { limitGain, limit }: Problem,
+  scenarios: number,
+  users: number,
+): Partial<ShapedProblem['arrays']> {
+  if (limitGain === undefined && limit === undefined) return {};
+  const cure = `Give limit_gain as [limits,${users}] and limit as [limits], or either with a first axis of ${scenarios} scenarios.`;
+  if (limitGain === undefined || limit === undefined) {
+    throw new InputError(
+      `The problem has ${limit === undefined ? 'limit_gain but no limit' : 'limit but no limit_gain'}. ${cure}`,
+    );
+  }
+  const [gains, most] = [toShaped('limitGain', limitGain), toShaped('limit', limit)];
+  const [gainShape, shape] = [padded(gains.shape, 3), padded(most.shape, 2)];
+  const rows = gainShape[1];
+  if (rows === 0 || !broadcastsTo(gainShape, [scenarios, rows, users]) || !broadcastsTo(shape, [scenarios, rows])) {
+    throw new InputError(
+      `limit_gain has shape ${formatShape(gains.shape)}, and limit ${formatShape(most.shape)}. ${cure}`,
+    );
+  }
+  return { limitGain: { ...gains, shape: gainShape }, limit: { ...most, shape } };
+}
+
+function shapeCircuitPower(input: ArrayInput, scenarios: number): ShapedArray {
+  const array = toShaped('circuitPower', input);
+  const count = sizeOf(array.shape);
+  if (count === 1 || (count === scenarios && array.shape[0] === count)) return { ...array, shape: [count] };
+  throw new InputError(
+    `circuitPower has shape ${formatShape(array.shape)}. Give one number, or one for each of the ${scenarios} scenarios.`,
+  );
+}
+
+/** Whether a problem has shared budgets or limits, which may take the place of the users' own budgets. */
+export function statesLimits({ budgetGroup, groupBudget, limitGain, limit }: Partial<Problem>): boolean {
+  return (budgetGroup ?? groupBudget ?? limitGain ?? limit) !== undefined;
+}
+
 /** Checks a problem's shapes and scalars, and fills in its defaults. It reads no array from a file. */
 export function shapeProblem(problem: Problem): ShapedProblem {
   const gains = shapeGains(problem ?? {});
   for (const name of ['noise', 'budget'] as const) {
-    if (name === 'budget' && (problem.groupBudget ?? problem.budgetGroup) !== undefined) continue;
+    if (name === 'budget' && statesLimits(problem)) continue;
     if (problem[name] === undefined) throw new InputError(`The problem has no ${name}. Give gain, noise and budget.`);
   }
   const { scenarios, tones, users } = gains;
+  const { amplifierInefficiency, circuitPower } = problem;
   const perTone = (name: string, input: ArrayInput): ShapedArray =>
     broadcastable(name, input, [scenarios, tones, users]);
   const perUser = (name: string, input: ArrayInput): ShapedArray => broadcastable(name, input, [scenarios, users]);
@@ -158,6 +206,11 @@ export function shapeProblem(problem: Problem): ShapedProblem {
       ...(problem.backOffMask !== undefined && { backOffMask: perTone('backOffMask', problem.backOffMask) }),
       budget: perUser('budget', problem.budget ?? Infinity),
       ...shapeGroups(problem, scenarios, users),
+      ...shapeLimits(problem, scenarios, users),
+      ...(amplifierInefficiency !== undefined && {
+        amplifierInefficiency: perUser('amplifierInefficiency', amplifierInefficiency),
+      }),
+      ...(circuitPower !== undefined && { circuitPower: shapeCircuitPower(circuitPower, scenarios) }),
       weight: perUser('weight', problem.weight ?? 1),
       minBits: perUser('minBits', problem.minBits ?? 0),
       fixed: perUser('fixed', problem.fixed ?? 0),

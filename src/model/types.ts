@@ -55,12 +55,19 @@ export interface Problem {
   selfGain?: ArrayInput;
   /** Watts per tone, [B,K,N]. */
   noise: ArrayInput;
-  /** Watts per user, [B,N]. It may be left out, or be Infinity, for users that share a budget. */
+  /** Watts per user, [B,N]. It may be left out, or be Infinity, for users that a shared budget or a limit holds. */
   budget?: ArrayInput;
   /** Users with the same number g, from 1 on, share the g-th `groupBudget`. [B,N]. Default 0, no group. */
   budgetGroup?: ArrayInput;
   /** Watts per group, [B,G]. */
   groupBudget?: ArrayInput;
+  /** [B,L,N] and [B,L]: each row l keeps Σₙ limitGain[l,n] · (user n's watts) at or under limit[l]. */
+  limitGain?: ArrayInput;
+  limit?: ArrayInput;
+  /** The watts that a user draws for each that it sends, [B,N]. Default 1. Only `energy-efficiency` heeds it. */
+  amplifierInefficiency?: ArrayInput;
+  /** The watts that a scenario draws whatever it sends, [B]. `energy-efficiency` needs it. */
+  circuitPower?: ArrayInput;
   /** Watts per tone, [B,K,N]. Default Infinity. */
   mask?: ArrayInput;
   /** Watts per tone, [B,K,N]: what power back-off leaves of the mask. Only the algorithm `back-off` heeds it. */
@@ -117,11 +124,16 @@ export interface Batch extends GainShape {
   selfGain?: Float64Array;
   noise: Float64Array;
   mask: Float64Array;
-  /** A fixed user's budget is the sum of its mask, and nobody else's is above its group's. */
+  /** A fixed user's budget is the sum of its mask, and nobody else's is above what the limits allow it alone. */
   budget: Float64Array;
-  /** [B,N] and [B,G]. Both are absent if the problem has no shared budgets. */
+  /** [B,L,N] and [B,L], or absent. Read them through limits.ts. */
+  limitGain?: Float64Array;
+  limit?: Float64Array;
+  /** So many of those rows, from the first on, are the shared budgets of the groups in `budgetGroup`, [B,N]. */
+  groups?: number;
   budgetGroup?: Float64Array;
-  groupBudget?: Float64Array;
+  amplifierInefficiency?: Float64Array;
+  circuitPower?: Float64Array;
   weight: Float64Array;
   minBits: Float64Array;
   fixed: Float64Array;
@@ -144,7 +156,7 @@ export interface Solution extends Shape {
   bits: Float64Array;
   /** The weighted sum of `bits`, [B]. */
   objective: Float64Array;
-  /** The goal's own value, [B]: weighted bits, the lowest bits, their geometric mean, watts, or dB of margin. */
+  /** The goal's own value, [B]: weighted bits, the lowest bits, their geometric mean, watts, dB of margin, or bits per watt. */
   goalValue: Float64Array;
   /** With `certify`: no feasible powers give a higher `goalValue`, [B]. */
   upperBound?: Float64Array;

@@ -1,7 +1,7 @@
 import { formatShape, sizeOf } from './arrays.js';
 import { scenarioOf } from './batch.js';
 import { InputError } from './errors.js';
-import { freeGroupBudgets } from './groups.js';
+import { loadsOf } from './limits.js';
 import { type Goal, GOALS, type Settings } from './settings.js';
 import type { ShapedProblem } from './shape.js';
 import { goalOf } from './goals/index.js';
@@ -13,7 +13,18 @@ export const BUDGET_TOLERANCE = 1e-12;
 type Axis = 'tone' | 'path' | 'user' | 'receiver' | 'transmitter';
 
 interface Rule {
-  name: 'pathGain' | 'coupling' | 'selfGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed';
+  name:
+    | 'pathGain'
+    | 'coupling'
+    | 'selfGain'
+    | 'noise'
+    | 'mask'
+    | 'budget'
+    | 'weight'
+    | 'minBits'
+    | 'fixed'
+    | 'amplifierInefficiency'
+    | 'circuitPower';
   /** Those that follow the scenario. */
   axes: Axis[];
   least: number;
@@ -59,7 +70,7 @@ const RULES: Rule[] = [
     axes: ['user'],
     least: 0,
     most: FINITE,
-    cure: 'Give a finite budget in watts or a group to share one with, and a fixed user a finite mask.',
+    cure: 'Give a finite budget in watts, or a group or a limit that holds the user, and a fixed user a finite mask.',
     fromDb: FROM_DBM,
   },
   {
@@ -71,6 +82,21 @@ const RULES: Rule[] = [
     fromDb: 'It looks like dB: give linear weights of 0 or more.',
   },
   { name: 'minBits', axes: ['user'], least: 0, most: FINITE, cure: 'Give a finite number of bits per symbol, or 0.' },
+  {
+    name: 'amplifierInefficiency',
+    axes: ['user'],
+    least: 0,
+    most: FINITE,
+    cure: 'Give the watts that are drawn for each that is sent, such as 2.5 for an efficiency of 40%.',
+  },
+  {
+    name: 'circuitPower',
+    axes: [],
+    least: Number.MIN_VALUE,
+    most: FINITE,
+    cure: 'Give a finite, positive power in watts.',
+    fromDb: FROM_DBM,
+  },
 ];
 
 function firstOutside(values: FloatArray, least: number, most: number): number {
@@ -131,26 +157,37 @@ function findUnspendableBudget(scenario: Batch): string | undefined {
   return undefined;
 }
 
-function findBadGroup(scenario: Batch): string | undefined {
-  const { first, budgetGroup, groupBudget } = scenario;
-  if (!budgetGroup || !groupBudget) return undefined;
-  const n = budgetGroup.findIndex((group) => !(Number.isInteger(group) && group >= 0 && group <= groupBudget.length));
+function findBadLimit(scenario: Batch): string | undefined {
+  const { first, users, budget, fixed, budgetGroup = [], groups = 0, limitGain, limit } = scenario;
+  if (!limitGain || !limit) return undefined;
+  const n = budgetGroup.findIndex((group) => !(Number.isInteger(group) && group >= 0 && group <= groups));
   if (n >= 0) {
-    return `budgetGroup[${first},${n}] (scenario, user) is ${budgetGroup[n]}. Give a whole number from 1 to ${groupBudget.length}, for a place in groupBudget, or 0 for no group.`;
+    return `budgetGroup[${first},${n}] (scenario, user) is ${budgetGroup[n]}. Give a whole number from 1 to ${groups}, for a place in groupBudget, or 0 for no group.`;
   }
-  const stated = (at: number): string =>
-    `groupBudget[${first},${at}] (scenario, group ${at + 1}) is ${groupBudget[at]}`;
-  const bad = firstOutside(groupBudget, 0, Infinity);
-  if (bad >= 0) return `${stated(bad)}. ${groupBudget[bad] < 0 ? FROM_DBM : 'Give a budget in watts.'}`;
-  const free = freeGroupBudgets(scenario);
-  const over = free.findIndex((watts, at) => watts < (-BUDGET_TOLERANCE / 2) * groupBudget[at]);
+  const at = firstOutside(limitGain, 0, FINITE);
+  if (at >= 0) {
+    const place = formatShape([first, Math.floor(at / users) - groups, at % users]);
+    return `limitGain${place} (scenario, limit, user) is ${limitGain[at]}. ${limitGain[at] < 0 ? GAIN.fromDb : GAIN.cure}`;
+  }
+  const stated = (row: number): string =>
+    row < groups
+      ? `groupBudget[${first},${row}] (scenario, group ${row + 1}) is ${limit[row]}`
+      : `limit[${first},${row - groups}] (scenario, limit) is ${limit[row]}`;
+  const bad = firstOutside(limit, 0, Infinity);
+  if (bad >= 0) return `${stated(bad)}. ${limit[bad] < 0 ? FROM_DBM : 'Give it in watts.'}`;
+  const taken = loadsOf(
+    scenario,
+    limitGain,
+    budget.map((watts, m) => (fixed[m] ? watts : 0)),
+  );
+  const over = taken.findIndex((watts, row) => watts > limit[row] * (1 + BUDGET_TOLERANCE / 2));
   if (over < 0) return undefined;
-  return `${stated(over)} W, but its fixed users send ${groupBudget[over] - free[over]} W. Raise it, or lower their masks.`;
+  return `${stated(over)} W, but its fixed users send ${taken[over]} W. Raise it, or lower their masks.`;
 }
 
 /** What is wrong with the values of a batch of one scenario, with the place and the cure, if anything is. */
 export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES): string | undefined {
-  const badNumber = findBadIndex(scenario) ?? findBadGroup(scenario);
+  const badNumber = findBadIndex(scenario) ?? findBadLimit(scenario);
   if (badNumber) return badNumber;
   for (const rule of rules) {
     const fault = findBadValue(scenario, rule);
@@ -163,7 +200,7 @@ export function findFault(scenario: Batch, budgetMode: BudgetMode, rules = RULES
 export function findFaults(batch: Batch, budgetMode: BudgetMode, isSuspect: boolean): Map<number, string> {
   const rules = RULES.filter((rule) => isSuspect || rule.axes[0] !== 'tone' || rule.name === 'selfGain');
   const faults = new Map<number, string>();
-  const isPlain = budgetMode === 'at-most' && !batch.groupBudget && firstBadIndex(batch) < 0;
+  const isPlain = budgetMode === 'at-most' && !batch.limit && firstBadIndex(batch) < 0;
   const holds = ({ name, least, most }: Rule): boolean => !batch[name] || firstOutside(batch[name], least, most) < 0;
   if (isPlain && rules.every(holds)) return faults;
   for (let b = 0; b < batch.scenarios; b++) {
@@ -212,10 +249,21 @@ export function checkCertify({ certify, certifyNodes, goal, algorithm }: Setting
 /** Throws if the settings do not suit the problem. It reads no array from a file. */
 export function checkGoal({ arrays }: ShapedProblem, settings: Settings): void {
   const { goal, budgetMode } = settings;
-  const { minBits, groupBudget } = arrays;
+  const { minBits, groupBudget, limit } = arrays;
   checkCertify(settings);
   if (settings.certify && arrays.selfGain) {
     throw new InputError('certify has no bound with self-interference. Leave out certify, or self_gain.');
+  }
+  if (settings.certify && limit) {
+    throw new InputError(
+      'certify has no bound under weighted limits. Leave out certify, or state limits that are plain sums as budget_group and group_budget.',
+    );
+  }
+  if (goalOf(goal).needsCircuitPower && !arrays.circuitPower) {
+    throw new InputError(
+      `The goal ${goal} needs the power that circuits draw. Give it with --circuit-power, such as --circuit-power 1W, ` +
+        'as circuit-power in a binder or a study, or as circuit_power (circuitPower).',
+    );
   }
   if (goalOf(goal).needsMinRates && 'data' in minBits && minBits.data.every((bits) => bits === 0)) {
     throw new InputError(lackOfMinRates(goal, 'the problem'));
@@ -223,9 +271,9 @@ export function checkGoal({ arrays }: ShapedProblem, settings: Settings): void {
   if (budgetMode === 'exact' && goalOf(goal).savesPower) {
     throw new InputError(`The goal ${goal} can save nothing of exact budgets. Use the budget mode at-most.`);
   }
-  if (budgetMode === 'exact' && groupBudget) {
+  if (budgetMode === 'exact' && (groupBudget || limit)) {
     throw new InputError(
-      'Shared budgets are upper limits. Use the budget mode at-most, or give each user its own budget.',
+      `${limit ? 'The rows of limit_gain' : 'Shared budgets'} are upper limits. Use the budget mode at-most, or give each user its own budget.`,
     );
   }
 }

@@ -2,10 +2,10 @@
 import { heap } from '../model/arena.js';
 import { expand, valuesOf } from '../model/arrays.js';
 import { readBatch } from '../model/batch.js';
-import { evenSplit } from '../model/groups.js';
+import { evenSplit } from '../model/limits.js';
 import { pow } from '../model/pow.js';
 import type { Algorithm } from '../model/settings.js';
-import { arraysOf, type ShapedProblem } from '../model/shape.js';
+import { arraysOf, type ShapedProblem, statesLimits } from '../model/shape.js';
 import type { Problem } from '../model/types.js';
 
 /** The side that is out of favour keeps this weight, so that it still takes what costs the other nothing. */
@@ -44,7 +44,7 @@ export function sweep(
 ): Problem {
   const { arrays, users, gapDb, maxBitsPerTone, cancellationDb } = scenario;
   const shape = [favours.length, users];
-  const splits = arrays.groupBudget && UNWEIGHTED.includes(algorithm);
+  const splits = statesLimits(arrays) && UNWEIGHTED.includes(algorithm);
   const own = splits ? { shape: [1, users], data: evenSplit(readBatch(scenario)).budget } : arrays.budget;
   const [budget, minBits] = [own, arrays.minBits].map((array) => expand(array, shape, heap));
   const weight = new Float64Array(budget.length);

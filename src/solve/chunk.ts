@@ -6,7 +6,7 @@ import { expand, type ShapedArray } from '../model/arrays.js';
 import { scenarioOf } from '../model/batch.js';
 import { project } from '../model/feasible.js';
 import { goalOf } from '../model/goals/index.js';
-import { evenSplit } from '../model/groups.js';
+import { evenSplit } from '../model/limits.js';
 import type { UserScales } from '../model/scales.js';
 import { type Settings, trimsToCap } from '../model/settings.js';
 import type { ShapedProblem } from '../model/shape.js';
@@ -67,8 +67,8 @@ async function runSequentially({ settings, timer }: ChunkTask, batch: Batch, sta
 }
 
 /** Only `fipdb` and `osb` pursue minimum rates and share budgets out. The others are merely judged by them. */
-function isPlain({ minBits, groupBudget }: Batch, { algorithm, goal, wholeBits }: Settings): boolean {
-  const isConstrained = (algorithm === 'fipdb' || algorithm === 'osb') && (groupBudget || minBits.some(Boolean));
+function isPlain({ minBits, limit }: Batch, { algorithm, goal, wholeBits }: Settings): boolean {
+  const isConstrained = (algorithm === 'fipdb' || algorithm === 'osb') && (limit || minBits.some(Boolean));
   return Boolean(goalOf(goal).isObjective) && !wholeBits && !isConstrained;
 }
 

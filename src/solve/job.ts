@@ -3,7 +3,7 @@ import { isAllZero, type ShapedArray, sliceRows } from '../model/arrays.js';
 import { InputError } from '../model/errors.js';
 import { goalOf } from '../model/goals/index.js';
 import type { Settings } from '../model/settings.js';
-import { type ShapedProblem, sliceProblem } from '../model/shape.js';
+import { type ShapedProblem, sliceProblem, statesLimits } from '../model/shape.js';
 import type { Solution } from '../model/types.js';
 import { inOrder } from '../runtime/scheduler.js';
 import { planFor } from './search/plan.js';
@@ -67,9 +67,9 @@ export function sliceJob(job: Job, first: number, count: number): Job {
   };
 }
 
-/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or shared budgets. */
+/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or limits. */
 export function hasGoal({ problem: { arrays }, settings }: Job): boolean {
-  return !goalOf(settings.goal).isObjective || arrays.groupBudget !== undefined || !isAllZero(arrays.minBits);
+  return !goalOf(settings.goal).isObjective || statesLimits(arrays) || !isAllZero(arrays.minBits);
 }
 
 /** The most tones that the candidates of one of the job's scenarios have at any time. */

@@ -2,7 +2,7 @@
 // nothing here may look at a number that a kernel has written.
 import type { Reading, Terms } from '../backends/backend.js';
 import type { Score } from '../backends/host.js';
-import { evenSplit } from '../model/groups.js';
+import { evenSplit } from '../model/limits.js';
 import { trimsToCap } from '../model/settings.js';
 import { fromWatts } from '../model/watts.js';
 import { runBatched } from './baselines/batched.js';

@@ -47,7 +47,10 @@ function readEdits(given: Partial<Problem>, { settings, users }: Values, scenari
   };
   if ((members.noise ?? given.noise) === undefined)
     throw new FieldError('the file has none. Give one, such as -100 dBm or 0.01 W.', 'noise');
-  if ((given.budget ?? given.groupBudget) === undefined && [members.budget ?? null].flat().includes(null))
+  if (
+    (given.budget ?? given.groupBudget ?? given.limit) === undefined &&
+    [members.budget ?? null].flat().includes(null)
+  )
     throw new FieldError('the file has none. Give one, such as 20 dBm or 1 W.', 'budget');
   return {
     scenario: numberIn(settings, 'scenario', (text) => readMeasure(text, wholeNumbers(0, scenarios - 1))) ?? 0,
@@ -64,7 +67,11 @@ export function arraysSheet(given: Partial<Problem>, notes: string[], stem: stri
   const shared: About[] = [
     ...(scenarios > 1 ? [{ key: 'scenario', label: `Scenario, 0 to ${scenarios - 1}`, placeholder: '0' }] : []),
     { key: 'noise', label: 'Noise on each tone', placeholder: unlessLacking(given.noise) },
-    { key: 'budget', label: 'Budget of each user', placeholder: unlessLacking(given.budget ?? given.groupBudget) },
+    {
+      key: 'budget',
+      label: 'Budget of each user',
+      placeholder: unlessLacking(given.budget ?? given.groupBudget ?? given.limit),
+    },
   ];
   const own: About[] = [
     { key: 'weight', label: 'Weight', placeholder: given.weight === undefined ? '1' : AS_IN_FILE },

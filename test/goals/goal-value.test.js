@@ -69,7 +69,7 @@ describe('a shared budget', () => {
 
   test.each([
     [{ budgetGroup: [1, 3, 0] }, /budgetGroup\[0,1\].* is 3.*from 1 to 2/],
-    [{ budgetGroup: [1, 1, 0] }, /budget\[0,2\].*a group to share one with/],
+    [{ budgetGroup: [1, 1, 0] }, /budget\[0,2\].*a group or a limit/],
     [{ budgetGroup: undefined }, /no budget_group/],
     [{ groupBudget: [3, -5] }, /group 2\) is -5.*dBm/],
     [{ fixed: [1, 0, 0], mask: 4 }, /its fixed users send 4 W/],

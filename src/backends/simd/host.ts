@@ -1,7 +1,7 @@
 import { fitsFloat32 } from '../../model/bounds.js';
-import { project, projectOnGroups } from '../../model/feasible.js';
+import { project, projectOnLimits } from '../../model/feasible.js';
 import { marginsDbAt } from '../../model/goal-value.js';
-import { evenSplit } from '../../model/groups.js';
+import { evenSplit } from '../../model/limits.js';
 import { maxSinrOf } from '../../model/scales.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import type { Host, Score } from '../host.js';
@@ -80,7 +80,7 @@ export function simdHost(machine: Machine): Host {
       const first = Math.floor(user / users) * tones * users + (user % users);
       for (let i = first; isFixed && i < first + tones * users; i += users) watts[i] = mask[i];
     });
-    return projectOnGroups(batch, watts);
+    return projectOnLimits(batch, watts);
   }
 
   return {

@@ -33,7 +33,7 @@ interface BackOffFlags extends Pick<Overrides, 'scenarios' | 'seed'> {
 const MOST_SCENARIOS = 100_000;
 
 /** What is shown of a goal's value: its unit, and the factor to that from a score's. */
-const SHOWN = { bits: ['Mbit/s', 1e-6], W: ['mW', 1e3], dB: ['dB', 1] } as const;
+const SHOWN = { bits: ['Mbit/s', 1e-6], W: ['mW', 1e3], dB: ['dB', 1], 'bits/W': ['Mbit/J', 1e-6] } as const;
 
 /** The binders of each direction that has something to choose. */
 function bindersOf(path: string, study: Study, only?: Direction): Binder[][] {

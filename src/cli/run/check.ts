@@ -7,7 +7,7 @@ import { recheckResult, type Scored } from '../../input/recheck.js';
 import { surveyProblem } from '../../input/survey.js';
 import { InputError, messageOf } from '../../model/errors.js';
 import { type Goal, resolveSettings } from '../../model/settings.js';
-import { shapeProblem } from '../../model/shape.js';
+import { shapeProblem, statesLimits } from '../../model/shape.js';
 import type { BudgetMode } from '../../model/types.js';
 import { checkCertify } from '../../model/validate.js';
 import type { InputFlags } from '../input-flags.js';
@@ -51,9 +51,9 @@ async function examine(
     const interpretation = edits ? { ...given, fields: withEdits(given.fields, edits) } : given;
     const budgetMode = flags.budgetMode ?? result?.settings?.budgetMode ?? 'at-most';
     // The gains are worth seeing before the noise and the budget are known.
-    const { noise, budget, groupBudget } = interpretation.fields;
+    const { noise, budget } = interpretation.fields;
     const constrained = await withPlanningFlags(
-      { noise: 1, budget: groupBudget === undefined ? 0 : Infinity, ...interpretation.fields },
+      { noise: 1, budget: statesLimits(interpretation.fields) ? Infinity : 0, ...interpretation.fields },
       flags,
     );
     const problem = shapeProblem(constrained);

@@ -52,7 +52,7 @@ export function modelOf(given: Binder, mostTones = Infinity, phase = 0.5): Model
   const lines = given.lines.map((line) => ({ ...line, isOurs: true }));
   const binder = { ...given, lines, upbo: undefined, dpbo: undefined };
   const { problem, tones } = binderModel(binder, { sample: mostTones < Infinity ? sample : undefined });
-  for (const name of ['budget', 'groupBudget', 'minBits'] as const)
+  for (const name of ['budget', 'groupBudget', 'limit', 'circuitPower', 'minBits'] as const)
     problem[name] &&= (problem[name] as number[]).map((value) => value / weight);
   const mask = expand(problem.mask as FloatTensor, [tones.frequencyHz.length, lines.length], heap);
   return { binder, problem, tones, mask, weight };
@@ -69,7 +69,7 @@ function addScore(score: Score, { problem, weight }: Model, aim: Aim, solution: 
   const { tones, users, goalValue, power } = solution;
   const bits = solution.bits.subarray(b * users, (b + 1) * users);
   const toRate = weight * problem.symbolRateHz!;
-  const factors: Record<string, number> = { W: weight, bits: toRate };
+  const factors: Record<string, number> = { W: weight, bits: toRate, 'bits/W': problem.symbolRateHz! };
   score.goalValue += (factors[goalOf(aim.goal).unit] ?? 1) * goalValue[b];
   (problem.minBits as number[] | undefined)?.forEach((least, n) => {
     const short = shortfallOf(least, bits[n]);

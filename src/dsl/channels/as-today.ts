@@ -1,7 +1,7 @@
 import { heap } from '../../model/arena.js';
 import { expand } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
-import { evenSplit } from '../../model/groups.js';
+import { evenSplit } from '../../model/limits.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
 import { modemPower, underBackOff } from '../../solve/baselines/back-off.js';

@@ -107,9 +107,17 @@ function countGroups(shape: readonly number[], { gain, fields }: Context): numbe
   return own ?? named.reduce((most, group) => (group > most ? group : most), 1);
 }
 
+/** The limits lie along the axis of their gains that is next to the users'. */
+function countLimits(shape: readonly number[], { gain, fields }: Context): number {
+  if (fields.limitGain !== undefined) return toShaped('limitGain', fields.limitGain).shape.at(-2) ?? 1;
+  const [last = 1, before = 1] = [...shape].reverse();
+  return last === gain.users ? before : before === gain.users || shape.length < 2 ? last : before;
+}
+
 function lengthOf(place: Place, shape: readonly number[], context: Context): number {
   const { scenarios, tones, users } = context.gain;
   if (place === 'group') return countGroups(shape, context);
+  if (place === 'limit') return countLimits(shape, context);
   return place === 'scenario' ? scenarios : place === 'tone' ? tones : users;
 }
 

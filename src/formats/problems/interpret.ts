@@ -1,5 +1,5 @@
 import { InputError } from '../../model/errors.js';
-import { shapeProblem } from '../../model/shape.js';
+import { shapeProblem, statesLimits } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
 import { describe, isNumeric, type Note, type Variable } from '../variable.js';
 import { checkFormatVersion, isFormatVersion } from '../version.js';
@@ -133,7 +133,7 @@ export function completeProblem({ fields }: Interpretation): Problem {
     noise: '--noise -140dBm/Hz --tone-spacing 4312.5Hz or --noise 1e-12W',
     budget: '--budget 20.4dBm or --budget 110mW',
   };
-  const given = { noise: fields.noise, budget: fields.budget ?? fields.groupBudget ?? fields.budgetGroup };
+  const given = { noise: fields.noise, budget: statesLimits(fields) || fields.budget };
   const missing = (['noise', 'budget'] as const).filter((field) => given[field] === undefined);
   if (missing.length > 0) {
     const cures = missing.map(

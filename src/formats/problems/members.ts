@@ -4,7 +4,7 @@ import { plainName } from '../variable.js';
 import { findUnit, isCapitals, type Quantity, type UnitTable, unitsOfQuantity } from './units.js';
 
 /** What an axis of a member counts. */
-export type Place = 'scenario' | 'tone' | 'user' | 'group' | 'path' | 'receiver' | 'transmitter';
+export type Place = 'scenario' | 'tone' | 'user' | 'group' | 'limit' | 'path' | 'receiver' | 'transmitter';
 
 interface Member {
   /** In a file. A flag has the same words, without the unit. */
@@ -32,6 +32,10 @@ const TABLE = {
   budget: { name: 'budget', axes: PER_USER, quantity: 'power', flag: 'of each user, such as 20.4dBm or 110mW' },
   budgetGroup: { name: 'budget_group', axes: PER_USER, flag: "each user's group from 1 on, or 0, such as 1,1,2,2" },
   groupBudget: { name: 'group_budget', axes: ['scenario', 'group'], quantity: 'power', flag: 'shared by each group, such as 40W' },
+  limitGain: { name: 'limit_gain', axes: ['scenario', 'limit', 'user'], quantity: 'gain' },
+  limit: { name: 'limit', axes: ['scenario', 'limit'], quantity: 'power' },
+  amplifierInefficiency: { name: 'amplifier_inefficiency', axes: PER_USER },
+  circuitPower: { name: 'circuit_power', axes: ['scenario'], quantity: 'power' },
   mask: { name: 'mask', axes: PER_TONE, quantity: 'tone power', flag: 'the most on each tone, such as -36.5dBm/Hz' },
   backOffMask: { name: 'back_off_mask', axes: PER_TONE, quantity: 'tone power' },
   weight: { name: 'weight', axes: PER_USER, flag: 'of each user, such as 0.8,0.2' },

@@ -56,7 +56,7 @@ export interface Pursuit {
 export interface GoalDefinition {
   /** What its value is called. */
   name: string;
-  unit: 'bits' | 'W' | 'dB';
+  unit: 'bits' | 'W' | 'dB' | 'bits/W';
   /** 1 if a higher value is better. */
   sign: 1 | -1;
   /** Whether its value is a result's `objective`, which is what the plain search and the rival algorithms maximise. */
@@ -67,6 +67,8 @@ export interface GoalDefinition {
   isFair?: boolean;
   /** Whether it has no value without minimum rates. */
   needsMinRates?: boolean;
+  /** The same without the power that circuits draw. */
+  needsCircuitPower?: boolean;
   /** Whether watts count against it, so that exact budgets leave it nothing to save. */
   savesPower?: boolean;
   /** Whether its value is how far the SNR gap can be widened. */

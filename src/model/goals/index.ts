@@ -1,5 +1,6 @@
 import type { Goal, Settings } from '../settings.js';
 import type { Batch } from '../types.js';
+import { energyEfficiency } from './energy-efficiency.js';
 import type { GoalDefinition } from './goal.js';
 import { leastPower } from './least-power.js';
 import { maxMargin } from './max-margin.js';
@@ -13,6 +14,7 @@ const DEFINITIONS: Record<Goal, GoalDefinition> = {
   'proportional-fair': proportionalFair,
   'least-power': leastPower,
   'max-margin': maxMargin,
+  'energy-efficiency': energyEfficiency,
 };
 
 export function goalOf(goal: Goal): GoalDefinition {

@@ -1,10 +1,9 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
 // noise u and crosstalk F over its direct gain, and self-interference on F's diagonal. So a set of ratios is a linear
 // system, and every limit on power is linear.
-import { scenarioOf } from '../batch.js';
 import { directGain, interferingGain } from '../gains.js';
 import { isPlugged } from '../goal-value.js';
-import { freeGroupBudgets } from '../groups.js';
+import { type Limits, limitsOf } from '../limits.js';
 import type { Batch } from '../types.js';
 
 /** The x of a user that needs nothing. */
@@ -34,7 +33,8 @@ export class OneTone {
   private readonly cross: Float64Array;
   private readonly noise: Float64Array;
   private readonly limit: Float64Array;
-  /** Further limits, as row·p ≤ most: shared budgets, and the targets of fixed users. */
+  private readonly limits: Limits;
+  /** Further limits, as row·p ≤ most: the batch's own, and the targets of fixed users. */
   private rows: { row: Float64Array; most: number }[] = [];
   /** The LU factors of diag(x) − F. */
   private readonly factors: Float64Array;
@@ -48,6 +48,7 @@ export class OneTone {
     [this.required, this.ones, this.noise, this.limit, ...this.scratch] = Array.from({ length: 8 }, () =>
       new Float64Array(users).fill(1),
     );
+    this.limits = limitsOf(batch);
     this.cross = new Float64Array(users * users);
     this.factors = new Float64Array(users * users);
   }
@@ -81,12 +82,9 @@ export class OneTone {
       row.fill(0);
       noise[n] = 0;
     }
-    if (!batch.budgetGroup) return;
-    const scenario = scenarioOf(batch, b);
-    const groups = scenario.budgetGroup!;
-    freeGroupBudgets(scenario).forEach((most, g) => {
-      if (groups.includes(g + 1)) this.rows.push({ row: groups.map((own) => Number(own === g + 1)), most });
-    });
+    const { rows, gain, room } = this.limits;
+    for (let row = b * rows; row < (b + 1) * rows; row++)
+      this.rows.push({ row: gain.subarray(row * users, (row + 1) * users), most: room[row] });
   }
 
   /** Gaussian elimination. The ratios can be had at some power if and only if every pivot is positive. */
@@ -140,7 +138,8 @@ export class OneTone {
     for (let n = 0; n < p.length; n++)
       if (direction[n] > 0) step = Math.min(step, (this.limit[n] - p[n]) / direction[n]);
     for (const { row, most } of this.rows) {
-      if (dot(row, direction) > 0) step = Math.min(step, (most - dot(row, p)) / dot(row, direction));
+      const rise = dot(row, direction);
+      if (rise > 0) step = Math.min(step, (most - dot(row, p)) / rise);
     }
     if (step > 0 && step < Infinity) for (let n = 0; n < p.length; n++) p[n] += step * direction[n];
     return p;

@@ -74,10 +74,10 @@ export interface Aim {
 
 export function aimOf(scenario: Scenario, settings: Pick<Settings, 'goal' | 'wholeBits'>): Aim {
   const { name, unit } = goalOf(settings.goal);
-  const shown = { bits: scenario.rateOf, W: (watts: number) => 1000 * watts, dB: (db: number) => db }[unit];
+  const shown = unit === 'bits' ? scenario.rateOf : (value: number): number => (unit === 'W' ? 1000 * value : value);
   return {
     name: goalOf(settings.goal).isObjective && !isWeighted(scenario) ? 'total rate' : name,
-    unit: { bits: scenario.rateUnit, W: 'mW', dB: 'dB' }[unit],
+    unit: unit === 'bits' ? scenario.rateUnit : unit === 'W' ? 'mW' : unit,
     of: ({ bits, power }) => shown(goalValues(scenario.batch, settings, bits, power)[0]),
   };
 }

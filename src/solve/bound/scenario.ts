@@ -1,6 +1,5 @@
 // A batch of one scenario, as the bound sees it: tones that are tied together by a few linear constraints.
 import { directGain, gainAt } from '../../model/gains.js';
-import { groupOf } from '../../model/groups.js';
 import { pow } from '../../model/pow.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
@@ -25,7 +24,7 @@ export class Scenario {
     readonly batch: Batch,
     readonly budgetMode: BudgetMode,
   ) {
-    const { tones, users, noise, gap, groupBudget = [] } = batch;
+    const { tones, users, noise, gap, budgetGroup, limit = [] } = batch;
     [this.tones, this.users] = [tones, users];
     this.cap = pow(2, batch.maxBitsPerTone) - 1;
     this.noFloor = new Float64Array(users);
@@ -37,8 +36,9 @@ export class Scenario {
       this.room[n] += watts;
       this.mostNats[n] += Math.log1p(Math.min(this.cap, (watts * directGain(batch, i)) / (gap * noise[i])));
     }
-    groupBudget.forEach((watts, g) => {
-      const members = [...batch.budget.keys()].filter((n) => groupOf(batch, n) === g);
+    // `checkGoal` lets no other limits through than shared budgets.
+    limit.forEach((watts, g) => {
+      const members = [...batch.budget.keys()].filter((n) => budgetGroup![n] === g + 1);
       const isBinding = members.reduce((sum, n) => sum + Math.min(this.room[n], batch.budget[n]), 0) > watts;
       if (isBinding && watts > 0) this.groups.push({ members, watts: watts * (1 + BUDGET_TOLERANCE) });
     });

@@ -1,6 +1,9 @@
 // Goals, minimum rates and limits. The solver loads this only for a chunk that has one, or whole bits.
 import type { Reading } from '../../backends/backend.js';
+import { hasLimits } from '../../model/limits.js';
+import { fromWatts } from '../../model/watts.js';
 import { searchFrom } from '../plain.js';
+import { bestInGroups } from '../search/best-in-group.js';
 import { type Context, evenTermsOf } from '../search/context.js';
 import { type Effort, effortOf } from './efforts.js';
 import type { Incumbents } from './incumbents.js';
@@ -91,16 +94,20 @@ export async function pursueGoals(
   given?: Float64Array,
 ): Promise<Omit<Reading, 'power'>> {
   const { batch, chunk } = context;
-  const { users } = batch;
   let open: Uint8Array = new Uint8Array(batch.scenarios).fill(1);
   // The answer without minimum rates stands if it meets them, nobody is held, and no limit is shared.
   const plain = incumbents.definition.isObjective ? await searchFrom(context, evenTermsOf(context), given) : undefined;
   const { converged = open.slice(), rounds = new Uint32Array(batch.scenarios) } = plain ?? {};
-  const iterates = new Iterates(context, rounds, plain?.power);
+  const iterates = new Iterates(context, rounds);
   if (plain) {
     incumbents.offerUnconstrained(iterates.toWatts(plain.power));
-    const isShared = (b: number): unknown => batch.budgetGroup?.subarray(b * users, (b + 1) * users).some(Boolean);
-    open = where(open, (b) => isShared(b) || incumbents.goal.holds![b] || !incumbents.meetsMinimums(b));
+    if (batch.limit)
+      incumbents.offer(
+        bestInGroups(batch),
+        where(open, (b) => hasLimits(batch, b)),
+      );
+    iterates.warm = batch.limit ? fromWatts(batch, context.scales.unit, incumbents.power) : plain.power;
+    open = where(open, (b) => hasLimits(batch, b) || incumbents.goal.holds![b] || !incumbents.meetsMinimums(b));
   }
   if (isLinear(context)) {
     const solved = solveOneTone(incumbents, open);

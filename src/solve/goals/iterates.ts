@@ -19,6 +19,8 @@ export function where(among: Uint8Array, test: (b: number) => unknown): Uint8Arr
 }
 
 export class Iterates {
+  /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
+  warm?: Float32Array;
   /** What `measure` last found. */
   readonly measured: Iterate;
   /** The logarithm of the factor by which each scenario's gap has been widened, [B]. */
@@ -35,8 +37,6 @@ export class Iterates {
     readonly context: Context,
     /** What each scenario has had so far, [B]. */
     readonly rounds: Uint32Array,
-    /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
-    readonly warm?: Float32Array,
   ) {
     const { batch, settings } = context;
     const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.weight.length));

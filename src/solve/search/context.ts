@@ -1,7 +1,7 @@
 import type { Chunk, Population, Terms } from '../../backends/backend.js';
 import type { Host } from '../../backends/host.js';
 import { referenceHost } from '../../backends/reference/host.js';
-import { evenSplit } from '../../model/groups.js';
+import { evenSplit } from '../../model/limits.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Settings } from '../../model/settings.js';
 import type { Deadline } from '../../model/stop.js';

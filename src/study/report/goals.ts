@@ -29,7 +29,7 @@ export function goalHeadlines({ algorithms, goals }: Summary, manifest: Manifest
       const shown = (i: number): string => {
         const sum = sumOver(points, (at) => goals[at][unit === 'bits' ? 'mbps' : 'value'][i]);
         const mean = sum / sumOver(points, (at) => goals[at].scenarios);
-        return `${formatNumber(unit === 'W' ? 1000 * mean : mean)} ${{ bits: 'Mbit/s', W: 'mW', dB: 'dB' }[unit]}`;
+        return `${formatNumber(unit === 'W' ? 1000 * mean : mean)} ${unit === 'bits' ? 'Mbit/s' : unit === 'W' ? 'mW' : unit}`;
       };
       return {
         figure: shown(0),
