@@ -13,8 +13,8 @@ const OPEN = keysOf<Omit<OpenOptions, FieldOption>>({
 }).concat(FIELD_OPTIONS.map(([, option]) => option));
 // prettier-ignore
 const STUDY = keysOf<StudyOptions>({
-  scenarios: 0, seed: 0, algorithms: 0, effort: 0, spectra: 0, backend: 0, threads: 0, shard: 0, queue: 0, signal: 0,
-  certify: 0, certifyNodes: 0, onProgress: 0, onWarning: 0,
+  scenarios: 0, seed: 0, algorithms: 0, effort: 0, spectra: 0, backend: 0, threads: 0, gpu: 0, gpuMemory: 0,
+  shard: 0, queue: 0, signal: 0, certify: 0, certifyNodes: 0, onProgress: 0, onWarning: 0,
 });
 
 /** Reads a problem from .npz, .npy, .mat, HDF5, JSON, Touchstone, a table or a binder file. */

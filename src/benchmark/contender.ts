@@ -3,6 +3,7 @@ import type { Engine } from '../backends/engine.js';
 import { describeCpu, isOnDevice, REGISTRY } from '../backends/registry.js';
 import type { BackendName } from '../model/settings.js';
 import { roundBytes } from '../backends/webgpu/layout.js';
+import { shapeProblem } from '../model/shape.js';
 import type { Problem } from '../model/types.js';
 import type { SolveOptions, SolverOptions } from '../solve/options.js';
 import { candidateTonesOf, runJob } from '../solve/job.js';
@@ -91,7 +92,7 @@ export async function openContender(backend: BackendName, options: SolverOptions
         times.push((await solver.solve(problem, solveOptions)).seconds);
       }
       const seconds = Math.min(...times);
-      const bytes = toneVisits * roundBytes(first.users);
+      const bytes = toneVisits * roundBytes(shapeProblem(problem));
       return {
         seconds,
         scenariosPerSecond: first.scenarios / seconds,

@@ -4,7 +4,7 @@ import { hyphenated, SETTING_NAMES, type SettingName, SETTINGS, type Settings } 
 import type { SolverOptions } from '../solve/options.js';
 
 /** The parsed flags carry the names of the library's options, and can be passed on as they are. */
-export type MachineFlags = Pick<SolverOptions, 'backend' | 'threads'>;
+export type MachineFlags = Pick<SolverOptions, 'backend' | 'threads' | 'gpu' | 'gpuMemory'>;
 export type SettingFlags = Partial<Settings>;
 
 /** Parses a flag's number. The library checks its range. */
@@ -58,11 +58,26 @@ export function addCertifyFlags(command: Command): Command {
   return addFlagsOf(command, OF_CERTIFICATES);
 }
 
+const BYTES: Record<string, number> = { mb: 1e6, mib: 2 ** 20, gb: 1e9, gib: 2 ** 30 };
+
+/** Parses a size such as 2GiB to bytes. */
+function parseSize(text: string): number {
+  const match = /^(\d+\.?\d*|\.\d+) ?([mg]i?b)$/i.exec(text.trim());
+  if (!match) throw new InvalidArgumentError('Give a size with its unit, such as 500MB or 2GiB.');
+  return Number(match[1]) * BYTES[match[2].toLowerCase()];
+}
+
+export function addHardwareFlags(command: Command): Command {
+  return command
+    .option('--threads <count>', 'CPU threads (default: one for each core)', parseCount)
+    .option('--gpu <which>', 'one of several GPUs: its number in fipdb devices, a part of its name, or its PCI address')
+    .option('--gpu-memory <size>', 'the most to take of it, such as 2GiB (default: 1 to 4 GiB)', parseSize);
+}
+
 /** Where to run. */
 export function addMachineFlags(command: Command): Command {
-  return command
-    .addOption(new Option('--backend <name>', 'where to solve (default: auto)').choices(BACKENDS))
-    .option('--threads <count>', 'CPU threads (default: one for each core)', parseCount);
+  command.addOption(new Option('--backend <name>', 'where to solve (default: auto)').choices(BACKENDS));
+  return addHardwareFlags(command);
 }
 
 export function addAlgorithmFlag(command: Command): Command {

@@ -12,6 +12,10 @@ export interface Needs {
   runsOn: 'device' | 'kernels' | 'script' | 'serial';
   /** The scenarios in a chunk of a replay, if the job can be recorded. */
   recordedScenarios?: number;
+  /** Of `work`, reading, scaling and scoring. That stays on the CPU when a device does the rest. */
+  hostWork: number;
+  /** The estimated times of a job that may run on the CPU or on a device. */
+  seconds?: { cpu: number; device: number };
   /** Whether the solver's last job had the same shape. */
   isRepeat?: boolean;
 }
@@ -28,7 +32,7 @@ export interface Means {
 
 export interface Strategy {
   /**
-   * - `device`: the threads feed a GPU.
+   * - `device`: the threads feed a GPU. If there are several, the one that owns it is not among them.
    * - `side-by-side`: each solves jobs of its own.
    * - `replay`: the same, from a recording.
    * - `native-replay`: the same, on the addon's threads.
@@ -52,8 +56,9 @@ const LEAST_TEAM_GAINS = 1e5;
 const TEAM_FLOATS = { each: 2 ** 24, inAll: 2 ** 27 };
 
 export function chooseStrategy(needs: Needs, { cores, started, hasTeams, hasNativeThreads }: Means): Strategy {
-  const { scenarios, work, passGains, floats, runsOn, recordedScenarios = Infinity, isRepeat } = needs;
-  if (runsOn === 'device') return { name: 'device', threads: cores };
+  const { scenarios, work, passGains, floats, runsOn, recordedScenarios = Infinity, isRepeat, seconds } = needs;
+  if (runsOn === 'device' || (seconds && seconds.device < seconds.cpu))
+    return { name: 'device', threads: scenarios * needs.hostWork > THREAD_START_WORK ? cores : 1 };
   if (runsOn === 'serial') return { name: 'side-by-side', threads: 1 };
 
   const threads = Math.min(cores, Math.max(started, Math.ceil((scenarios * work) / THREAD_START_WORK)));

@@ -11,7 +11,7 @@ import { RUNS } from './algorithms.js';
 import { runOnCpu } from './cpu.js';
 import type { Gpu } from './gpu.js';
 import { type Call, sliceJob } from './job.js';
-import { strategyFor } from './needs.js';
+import { goesToDevice, strategyFor } from './needs.js';
 import type { SolverOptions } from './options.js';
 import { Timer } from '../runtime/timer.js';
 
@@ -23,6 +23,8 @@ export class Dispatcher {
   private readonly choice: BackendChoice;
   private gpu?: Gpu;
   private hasGivenUpGpu = false;
+  /** What a GPU would have saved the calls so far, which counts toward the time of opening it. */
+  private missedSeconds = 0;
   private readonly warned = new Set<string>();
 
   constructor(private readonly options: SolverOptions) {
@@ -53,17 +55,25 @@ export class Dispatcher {
 
   /** The GPU, if `auto` should take it for this job. One that cannot be used is warned of only if it is missed. */
   private async gpuWorthUsing(shape: GainShape, settings: Settings, stop?: Stop): Promise<Gpu | undefined> {
-    if (this.hasGivenUpGpu) return undefined;
+    if (this.hasGivenUpGpu || settings.algorithm !== 'fipdb') return undefined;
     const reason = this.options.device ? undefined : whyNoGpu();
     this.hasGivenUpGpu = reason === NO_GPU;
     if (this.hasGivenUpGpu) return undefined;
-    const { gainsFromGpu } = await import('./auto.js');
-    if (!gainsFromGpu(shape, settings, this.pool.size)) return undefined;
+    const { estimateSeconds, START_SECONDS } = await import('./auto.js');
+    const job = { problem: shape, settings };
+    const machine = { threads: this.pool.size, gpuMemory: this.options.gpuMemory };
+    if (!this.gpu) {
+      const { cpu, device } = estimateSeconds(job, machine);
+      const owed = Math.max(0, START_SECONDS - this.missedSeconds);
+      this.missedSeconds += Math.max(0, cpu - device);
+      if (!goesToDevice(this.pool, job, { cpu, device: device + owed })) return undefined;
+    }
     if (reason) return this.giveUpGpu(reason);
     try {
       // An integrated GPU can be slower than the CPU beside it.
       const gpu = await this.gpuOf('webgpu');
-      return gainsFromGpu(shape, settings, this.pool.size, await gpu.bandwidth(stop)) ? gpu : undefined;
+      const seconds = estimateSeconds(job, { ...machine, bytesPerSecond: await gpu.bandwidth(stop) });
+      return goesToDevice(this.pool, job, seconds) ? gpu : undefined;
     } catch (error) {
       return error instanceof Overdue ? undefined : this.giveUpGpu(messageOf(error));
     }

@@ -17,7 +17,6 @@ import { BackendError } from '../model/errors.js';
 import type { Stop } from '../model/stop.js';
 import type { GainShape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
-import { feedingThreads } from './auto.js';
 import { type FeedMessage, feedTask } from './feed.js';
 import { type Call, candidateTonesOf, type Handling, type Job, type JobResult } from './job.js';
 import { runInParts, runJob, sliceJob } from './job.js';
@@ -166,9 +165,8 @@ export class Gpu {
     });
   }
 
-  private runOnce(backend: DeviceBackend, call: Call, most: number, setbacks: Setbacks): Promise<void> {
+  private runOnce(backend: DeviceBackend, call: Call, threads: number, setbacks: Setbacks): Promise<void> {
     const { problem } = call.job;
-    const threads = feedingThreads(problem, most);
     const candidateTones = candidateTonesOf(call.job);
     const wanted = Math.max(chunksAtOnce(backend, problem, candidateTones, threads), LEAST_CHUNKS_AT_ONCE);
     const handling = handlingOn(backend, problem, candidateTones, wanted, setbacks);

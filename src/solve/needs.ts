@@ -3,21 +3,32 @@ import { CALLER_WORKS } from '#threads';
 import { isOnDevice, REGISTRY } from '../backends/registry.js';
 import { floatsPerScenario } from '../backends/simd/index.js';
 import { isNative } from '../backends/simd/kernels.js';
-import type { Algorithm, BackendName, Effort } from '../model/settings.js';
+import type { Algorithm, BackendName, Effort, Settings } from '../model/settings.js';
+import type { GainShape } from '../model/types.js';
 import type { Pool } from '../runtime/pool.js';
-import { chooseStrategy, type Needs, type Strategy } from '../runtime/strategy.js';
+import { chooseStrategy, type Means, type Needs, type Strategy } from '../runtime/strategy.js';
 import { now } from '../runtime/timer.js';
 import { RUNS } from './algorithms.js';
-import { type Call, candidateTonesOf, dueTime, type Job } from './job.js';
+import { type Call, dueTime, type Job } from './job.js';
 import { isRecordable, recordedChunkScenarios } from './recorded.js';
+import { planFor } from './search/plan.js';
 
 /** Roughly how many times each gain is touched. */
 const PASSES: Record<Effort, number> = { fast: 10, normal: 60, thorough: 1000 };
 /** The same for the rivals that take less than `thorough`. */
 const RIVAL_PASSES: Partial<Record<Algorithm, number>> = { flat: 2, 'back-off': 4, iwf: 10, dsb: 100, scale: 100 };
 
+/** The host's passes take about as long as touching each gain this many times. */
+const HOST_PASSES = 5;
+
+/** As much of a job as says how long it takes. */
+export interface Outline {
+  problem: GainShape;
+  settings: Settings;
+}
+
 /** The gains that a scenario touches in all. A step costs as much as eight. */
-export function workPerScenario({ problem, settings }: Job): number {
+export function workPerScenario({ problem, settings }: Outline): number {
   const { algorithm, effort, approximations } = settings;
   const passes = algorithm === 'fipdb' ? approximations * PASSES[effort] : (RIVAL_PASSES[algorithm] ?? PASSES.thorough);
   return passes * problem.tones * problem.users * (problem.users + 8);
@@ -32,10 +43,33 @@ export function hasTimeToReplay(job: Job): boolean {
   return dueTime(job, 0, 1) - now() > work / REPLAY.workPerMs;
 }
 
-function runsOn({ settings }: Job, backend: BackendName): Needs['runsOn'] {
+function runsOn({ settings }: Outline, backend: BackendName): Needs['runsOn'] {
   if (isOnDevice(backend)) return 'device';
   if (RUNS[settings.algorithm] !== 'backend') return 'script';
   return REGISTRY[backend].isThreaded ? 'kernels' : 'serial';
+}
+
+function needsOf(job: Outline, backend: BackendName): Needs {
+  const { scenarios, tones, users } = job.problem;
+  return {
+    scenarios,
+    work: workPerScenario(job),
+    hostWork: HOST_PASSES * tones * users * (users + 8),
+    passGains: tones * users ** 2,
+    floats: floatsPerScenario(job.problem, planFor(job.problem, job.settings).candidateTones),
+    runsOn: runsOn(job, backend),
+  };
+}
+
+function meansOf(pool: Pool, { runsOn }: Needs): Means {
+  const hasNativeThreads = runsOn === 'kernels' && isNative();
+  return { cores: pool.size, started: pool.threads, hasTeams: CALLER_WORKS, hasNativeThreads };
+}
+
+/** Whether a job that would take these times goes to the device. */
+export function goesToDevice(pool: Pool, job: Outline, seconds: Needs['seconds']): boolean {
+  const needs = { ...needsOf(job, 'simd'), seconds };
+  return chooseStrategy(needs, meansOf(pool, needs)).name === 'device';
 }
 
 const lastShape = (): { shape?: string } => ({});
@@ -47,15 +81,10 @@ export function strategyFor(pool: Pool, { job, onImprovement }: Call, backend: B
     !onImprovement && isRecordable(job) && hasTimeToReplay(job) && (settings.maxRounds ?? 0) <= PASSES.thorough;
   const [last, shape] = [pool.keep(lastShape), `${problem.scenarios},${problem.tones},${problem.users}`];
   const needs = {
-    scenarios: problem.scenarios,
-    work: workPerScenario(job),
-    passGains: problem.tones * problem.users ** 2,
-    floats: floatsPerScenario(problem, candidateTonesOf(job)),
-    runsOn: runsOn(job, backend),
+    ...needsOf(job, backend),
     recordedScenarios: canRecord ? recordedChunkScenarios(job) : undefined,
     isRepeat: shape === last.shape,
   };
   last.shape = shape;
-  const hasNativeThreads = needs.runsOn === 'kernels' && isNative();
-  return chooseStrategy(needs, { cores: pool.size, started: pool.threads, hasTeams: CALLER_WORKS, hasNativeThreads });
+  return chooseStrategy(needs, meansOf(pool, needs));
 }

@@ -21,7 +21,7 @@ import { type Overrides, readStudyFile } from './study-file.js';
 import type { AlgorithmSummary } from './summary.js';
 import { credit, versionRanges } from './versions.js';
 
-export interface StudyOptions extends Overrides, Omit<MachineOptions, 'gpu' | 'gpuMemory'> {
+export interface StudyOptions extends Overrides, MachineOptions {
   /** The part of the study to run, such as "2/8". */
   shard?: string;
   /** The URL of a Redis server, through which `fipdb worker` processes do the solving. */
@@ -40,13 +40,14 @@ export interface StudyOutcome extends Progress {
 
 /** Settles where the study runs before its folder is touched. */
 async function startEngine(study: Study, manifest: Manifest, options: StudyOptions): Promise<[Engine, Manifest]> {
-  const { threads, onWarning, queue } = options;
+  const { threads, gpu, gpuMemory, onWarning, queue } = options;
   if (queue !== undefined) {
     const { queueEngine } = await import('./queue/coordinator.js');
     return [await queueEngine(queue, manifest, onWarning), manifest];
   }
-  const backend = await backendFor(study, shapeOf(study), { backend: manifest.backend, threads, onWarning });
-  return [localEngine(study, backend, { threads, onWarning }), { ...manifest, backend }];
+  const machine = { threads, gpu, gpuMemory, onWarning };
+  const backend = await backendFor(study, shapeOf(study), { ...machine, backend: manifest.backend });
+  return [localEngine(study, backend, machine), { ...manifest, backend }];
 }
 
 async function solveRemaining(store: Store, engine: Engine, { signal, onProgress }: StudyOptions): Promise<void> {

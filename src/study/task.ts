@@ -4,7 +4,7 @@ import type { BackendName, Result, Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import type { Task } from '../runtime/task.js';
 import { planFor } from '../solve/search/plan.js';
-import { OPEN_SOLO_SOLVER } from '../solve/solo.js';
+import { soloSolver } from '../solve/solo.js';
 import { solveTogether } from '../solve/together.js';
 import { createScratch } from './scratch.js';
 import { type Part, solveRange } from './solve-range.js';
@@ -36,7 +36,7 @@ export const studyTask: Task<StudyInput, Part, SharedBatch | Orders, Result | Re
     const solveApart = async (problem: Problem, settings: Settings): Promise<Result> =>
       isShared || loan
         ? (send({ problem, settings }) as Promise<Result>)
-        : (await keep(OPEN_SOLO_SOLVER[own])).solve(problem, { ...settings, signal });
+        : (await keep(soloSolver({ backend: own }))).solve(problem, { ...settings, signal });
     return solveRange(study, range, {
       scratch: keep(createScratch),
       batchScenarios: (shape, settings) =>

@@ -21,9 +21,7 @@ const CASES = [
   { scenarios: 5, tones: 12, users: 9, paths: 81, maxBitsPerTone: 6, coarseTones: 4 },
   { scenarios: 2, tones: 45, users: 4, paths: 9, isSmooth: true, fixed: [1, 0, 0, 0], coarseTones: 15 },
   { scenarios: 1, tones: 220, users: 49, paths: 11, isSmooth: true, coarseTones: 8 },
-];
-
-const HEARING_ITSELF = [
+  // Self-interference.
   { scenarios: 18, tones: 1, users: 4, hearsItself: true },
   { scenarios: 3, tones: 21, users: 9, maxBitsPerTone: 6, coarseTones: 7, hearsItself: true },
   { scenarios: 3, tones: 12, users: 5, paths: 7, coarseTones: 4, hearsItself: true },
@@ -48,13 +46,10 @@ describe.each(['simd', 'webgpu'])('%s', (name) => {
   beforeAll(async () => (engine = await ENGINES[name]()));
   afterAll(() => engine?.backend.dispose?.());
 
-  test.each(name === 'simd' ? [...CASES, ...HEARING_ITSELF] : CASES)(
-    'computes what the reference does for %j',
-    async (options) => {
-      const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
-      expect(departures(ours, defined)).toEqual([]);
-    },
-  );
+  test.each(CASES)('computes what the reference does for %j', async (options) => {
+    const [ours, defined] = [await run(engine, options), await run(await ENGINES.reference(), options)];
+    expect(departures(ours, defined)).toEqual([]);
+  });
 });
 
 /** The float64 passes, on gains of either precision. */
@@ -80,16 +75,13 @@ function hostPasses({ host }, options, Gains) {
   );
 }
 
-test.each([...CASES, ...HEARING_ITSELF])(
-  "the C kernels' float64 passes match plain TypeScript for %j",
-  async (options) => {
-    for (const Gains of [Float32Array, Float64Array]) {
-      const ours = hostPasses(await ENGINES.simd(), options, Gains);
-      const defined = hostPasses(await ENGINES.reference(), options, Gains);
-      expect(defined.filter((value, i) => !(Math.abs(ours[i] - value) <= 1e-12 * value))).toEqual([]);
-    }
-  },
-);
+test.each(CASES)("the C kernels' float64 passes match plain TypeScript for %j", async (options) => {
+  for (const Gains of [Float32Array, Float64Array]) {
+    const ours = hostPasses(await ENGINES.simd(), options, Gains);
+    const defined = hostPasses(await ENGINES.reference(), options, Gains);
+    expect(defined.filter((value, i) => !(Math.abs(ours[i] - value) <= 1e-12 * value))).toEqual([]);
+  }
+});
 
 test('bits whose product of ratios would overflow are summed all the same', async () => {
   const { host } = await ENGINES.simd();

@@ -4,7 +4,15 @@ import { chooseStrategy } from '../../src/runtime/strategy.js';
 const NODE = { cores: 16, started: 1, hasTeams: true, hasNativeThreads: true };
 const PAGE = { ...NODE, hasTeams: false, hasNativeThreads: false };
 
-const ADSL = { scenarios: 2000, work: 2e6, passGains: 1.4e4, floats: 6e4, runsOn: 'kernels', recordedScenarios: 8 };
+const ADSL = {
+  scenarios: 2000,
+  work: 2e6,
+  hostWork: 1.4e5,
+  passGains: 1.4e4,
+  floats: 6e4,
+  runsOn: 'kernels',
+  recordedScenarios: 8,
+};
 const LARGE = { scenarios: 64, work: 1e9, passGains: 2e7, floats: 4e7, runsOn: 'kernels' };
 
 test.each([
@@ -22,5 +30,8 @@ test.each([
   ['nor do many, if the gains are factored', { ...LARGE, floats: 6e6 }, NODE, 'side-by-side', 16],
   ['a sequential algorithm has no team', { ...LARGE, scenarios: 2, runsOn: 'script' }, NODE, 'side-by-side', 2],
   ['the reference has one thread', { ...LARGE, runsOn: 'serial' }, NODE, 'side-by-side', 1],
-  ['every core may feed a device', { ...ADSL, runsOn: 'device' }, NODE, 'device', 16],
+  ['every core feeds a device', { ...ADSL, runsOn: 'device' }, NODE, 'device', 16],
+  ['but its owner alone for a small job', { ...ADSL, scenarios: 8, runsOn: 'device' }, NODE, 'device', 1],
+  ['a device gets a job that it should end sooner', { ...ADSL, seconds: { cpu: 2, device: 1 } }, NODE, 'device', 16],
+  ['and no other', { ...ADSL, seconds: { cpu: 1, device: 2 } }, NODE, 'native-replay', 16],
 ])('%s', (_, needs, means, name, threads) => expect(chooseStrategy(needs, means)).toEqual({ name, threads }));

@@ -9,14 +9,14 @@ const gpu = vi.hoisted(() => ({}));
 vi.mock('#adapters', () => ({ whyNoGpu: () => gpu.absence }));
 vi.mock('../../src/solve/auto.js', async (actual) => ({
   ...(await actual()),
-  gainsFromGpu: (shape, settings, threads, bytesPerSecond = Infinity) => gpu.isWorthIt && bytesPerSecond > 1e10,
+  estimateSeconds: (_, { bytesPerSecond = 1e11 }) => ({ cpu: gpu.cpuSeconds, device: 1e11 / bytesPerSecond }),
 }));
 vi.mock('../../src/backends/webgpu/index.js', () => ({ openWebGpu: (options) => gpu.open(options) }));
 
 const problem = randomProblem(1, { scenarios: 12, tones: 4 });
 
 beforeEach(() => {
-  Object.assign(gpu, { absence: undefined, isWorthIt: true, bytesPerSecond: 1e11, loads: [], fails: () => false });
+  Object.assign(gpu, { absence: undefined, cpuSeconds: 10, bytesPerSecond: 1e11, loads: [], fails: () => false });
   gpu.error = new BackendError('The device was lost.');
   gpu.open = async ({ gpuMemory = 2 ** 30 }) => ({
     name: 'webgpu',
@@ -44,8 +44,16 @@ test('auto takes a GPU only for a job that gains from it', async () => {
   expect(await run('auto')).toMatchObject({ backend: 'webgpu', device: 'stand-in', warnings: [] });
   gpu.bytesPerSecond = 1e9;
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
-  Object.assign(gpu, { bytesPerSecond: 1e11, isWorthIt: false });
+  Object.assign(gpu, { bytesPerSecond: 1e11, cpuSeconds: 1.2 });
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
+});
+
+test('a solver opens the GPU once that would have paid, and then takes it for smaller gains', async () => {
+  const solver = await createSolver();
+  const backends = [];
+  for (gpu.cpuSeconds of [1.2, 1.2, 1.2, 1.01, 0.9])
+    backends.push((await solver.solve(problem, { effort: 'fast' })).backend);
+  expect(backends).toEqual(['simd', 'simd', 'webgpu', 'webgpu', 'simd']);
 });
 
 test('auto says nothing on a machine that has no GPU', async () => {
@@ -54,7 +62,7 @@ test('auto says nothing on a machine that has no GPU', async () => {
 });
 
 test('auto says nothing of a GPU that it cannot use, if the job is too small for one', async () => {
-  Object.assign(gpu, { absence: 'Dawn is not installed', isWorthIt: false });
+  Object.assign(gpu, { absence: 'Dawn is not installed', cpuSeconds: 1.2 });
   expect(await run('auto')).toMatchObject({ backend: 'simd', warnings: [] });
 });
 

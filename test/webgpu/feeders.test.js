@@ -9,7 +9,9 @@ import { intercept, openBackend, requestDevice, solverOn } from './devices.js';
 import { onMap } from './traffic.js';
 
 // Even a small job gets the threads.
-vi.mock('../../src/solve/auto.js', () => ({ feedingThreads: (_, threads) => threads }));
+vi.mock('../../src/runtime/strategy.js', () => ({
+  chooseStrategy: (_, { cores }) => ({ name: 'device', threads: cores }),
+}));
 
 let device;
 beforeAll(async () => {

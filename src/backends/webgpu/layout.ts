@@ -105,9 +105,10 @@ export class Layout {
   }
 }
 
-/** What a round moves for one tone of one candidate: each gain once, and eight numbers for each user. */
-export function roundBytes(users: number): number {
-  return VECTOR_BYTES * Math.ceil(users / 4) * (users + 8);
+/** What a round moves for one tone of one candidate: each gain or path once, and eight numbers for each user. */
+export function roundBytes({ users, paths }: Form): number {
+  const quads = Math.ceil(users / 4);
+  return VECTOR_BYTES * (8 * quads + (paths ? Math.ceil(paths / 4) : users * quads));
 }
 
 /** As many scenarios as fit in so many bytes, and at least 1. A population of them may yet be TooLarge for a binding. */

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BACKEND_NAMES, type BackendName, EFFORTS } from '../../model/settings.js';
-import { parseCount } from '../solver-flags.js';
+import { addHardwareFlags } from '../solver-flags.js';
 
 const NAMES: readonly string[] = BACKEND_NAMES;
 
@@ -11,12 +11,12 @@ function parseBackends(text: string, earlier: BackendName[] = []): BackendName[]
 }
 
 export function benchCommand(program: Command): void {
-  program
+  const command = program
     .command('bench')
     .description('measure each backend on standard workloads and a sweep of sizes')
     .option('--quick', 'run a few small cases only')
-    .option('--backend <names>', `any of ${NAMES.join(',')} (default: all that run here)`, parseBackends)
-    .option('--threads <count>', 'CPU threads (default: one for each core)', parseCount)
+    .option('--backend <names>', `any of ${NAMES.join(',')} (default: all that run here)`, parseBackends);
+  addHardwareFlags(command)
     .addOption(new Option('--effort <level>', 'time to trade for rate (default: fast)').choices(EFFORTS))
     .option('--json', 'print JSON in place of the table')
     .option('-o, --output <file>', 'write the JSON to a file')

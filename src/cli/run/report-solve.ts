@@ -65,7 +65,8 @@ export async function solveReport(path: string, resultPath: string | undefined, 
     const scenario = pickScenario(problem, edits ? 0 : (flags.scenario ?? 0), binder);
     const fault = findFault(scenario.batch, 'at-most');
     if (fault) throw new InputError(`${path}: ${fault}`);
-    solver = await createSolver({ backend: flags.backend, threads: flags.threads, onWarning: warn });
+    const { backend, threads, gpu, gpuMemory } = flags;
+    solver = await createSolver({ backend, threads, gpu, gpuMemory, onWarning: warn });
     const solved = stored
       ? await readSolved(resultPath!, stored, shape, scenario, solver)
       : await solveAfresh(solver, scenario, flags);

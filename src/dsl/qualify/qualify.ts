@@ -17,7 +17,7 @@ import type { BinderInput, Outcome, Question } from './verdicts.js';
 export interface QualifyOptions
   extends
     Pick<SolveOptions, 'effort' | 'signal' | 'onProgress'>,
-    Pick<SolverOptions, 'backend' | 'threads' | 'onWarning'> {
+    Pick<SolverOptions, 'backend' | 'threads' | 'gpu' | 'gpuMemory' | 'onWarning'> {
   model: Model;
   question: Question;
   /** The most lines in a binder. Default: no limit if the inventory names binders, and else `USUAL_BINDER_SIZE`. */
@@ -111,11 +111,12 @@ async function judge(
   options: QualifyOptions,
   signal: AbortSignal,
 ): Promise<QualifyOutput | string> {
-  const { model, question, effort } = options;
+  const { model, question, effort, gpu, gpuMemory } = options;
+  const machine = { backend: backendOf(options), gpu, gpuMemory };
   const exportsMasks = Boolean(options.exportsMasks) && !lineup.unmeasured;
   try {
     signal.throwIfAborted();
-    const input = { binder: inputOf(lineup, model), question, effort, backend: backendOf(options), exportsMasks };
+    const input = { binder: inputOf(lineup, model), question, effort, machine, exportsMasks };
     return await pool.run(qualifyTask, input, { signal });
   } catch (error) {
     if (signal.aborted) return 'The run was stopped before its binder was done.';

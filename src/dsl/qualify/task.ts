@@ -1,7 +1,7 @@
 // The qualification of a binder as a task of the pool.
-import type { BackendName, Effort } from '../../model/settings.js';
+import type { Effort } from '../../model/settings.js';
 import type { Task } from '../../runtime/task.js';
-import { OPEN_SOLO_SOLVER } from '../../solve/solo.js';
+import { type SoloOptions, soloSolver } from '../../solve/solo.js';
 import type { ExportFile } from '../channels/ports/export-file.js';
 import type { Solve } from './side.js';
 import { type BinderInput, judgeBinder, type Outcome, type Question } from './verdicts.js';
@@ -10,7 +10,7 @@ export interface QualifyInput {
   binder: BinderInput;
   question: Question;
   effort?: Effort;
-  backend: BackendName;
+  machine: SoloOptions;
   exportsMasks: boolean;
 }
 
@@ -23,8 +23,8 @@ export interface QualifyOutput {
 export const qualifyTask: Task<QualifyInput, QualifyOutput> = {
   name: 'qualify',
 
-  async run({ binder, question, effort, backend, exportsMasks }, { signal, keep }) {
-    const solver = await keep(OPEN_SOLO_SOLVER[backend]);
+  async run({ binder, question, effort, machine, exportsMasks }, { signal, keep }) {
+    const solver = await keep(soloSolver(machine));
     const solve: Solve = async (problem, options) => {
       const result = await solver.solve(problem, { ...options, effort, seed: question.seed, signal });
       signal.throwIfAborted();
