@@ -44,7 +44,7 @@ async function applyFormula(host: Host, batch: Batch, { algorithm, budgetMode }:
   const power =
     algorithm === 'flat'
       ? host.flatPower(batch, budgetMode)
-      : (await import('./baselines/back-off.js')).modemPower(batch, host.sinr);
+      : (await import('./baselines/back-off.js')).modemPower(batch, host);
   return { power, status: Array(scenarios).fill('converged'), rounds: new Uint32Array(scenarios) };
 }
 
@@ -120,12 +120,16 @@ async function whileLoaded<T>(
 
 async function solveLoaded(
   host: Host,
-  { batch, scales, chunk, readingMs }: Loaded,
+  { batch: whole, scales, chunk, readingMs }: Loaded,
   task: ChunkTask,
 ): Promise<Solution> {
   const { settings, timer, onImprovement } = task;
   const { budgetMode } = settings;
   const runs = RUNS[settings.algorithm];
+  const batch =
+    settings.algorithm === 'back-off'
+      ? (await import('./baselines/back-off.js')).underBackOff(whole, task.problem, host.arena)
+      : whole;
   const plan = planFor(batch, settings);
   const given = readStart(task, batch, host);
   const isSearched = settings.algorithm === 'fipdb';

@@ -31,8 +31,7 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   const began = now();
   const settings = resolveSettings(options, given);
   checkOption('deadlineMs', options.deadlineMs, numberFrom(0));
-  let problem = shapeProblem(given);
-  if (settings.algorithm === 'back-off') problem = (await import('./baselines/back-off.js')).underBackOff(problem);
+  const problem = shapeProblem(given);
   checkGoal(problem, settings);
   const start = options.start === undefined ? undefined : shapeStart(options.start, problem);
   if (settings.algorithm !== 'fipdb') (await import('./baselines/index.js')).checkBaseline(problem, settings);

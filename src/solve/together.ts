@@ -5,17 +5,7 @@ import type { Result, Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
 import { breathe, now, Timer } from '../runtime/timer.js';
 import { solveChunkByEach } from './chunk.js';
-import type { Job } from './job.js';
 import { prepareJob } from './solver.js';
-
-/** Only `back-off` may have masks of its own, and so a chunk of its own. `fipdb` comes last, as its goal may widen the gap. */
-function byChunk(jobs: Job[]): Job[][] {
-  const named = (algorithm: string): Job[] => jobs.filter(({ settings }) => settings.algorithm === algorithm);
-  const apart = named('back-off').filter(({ problem }) => problem.arrays.backOffMask);
-  const last = named('fipdb');
-  const rest = jobs.filter((job) => !apart.includes(job) && !last.includes(job));
-  return [apart, [...rest, ...last]].filter((chunk) => chunk.length > 0);
-}
 
 /**
  * Solves a problem that fits one of the engine's chunks by each of some settings, which differ in their algorithm and in
@@ -28,18 +18,16 @@ export async function solveTogether(
   signal: AbortSignal,
   take: (result: Result) => void,
 ): Promise<void> {
+  if (all.length === 0) return;
   const { name: backend, device } = engine.backend;
-  const timer = new Timer(Infinity, () => signal.aborted);
-  for (const jobs of byChunk(await Promise.all(all.map((settings) => prepareJob(problem, settings))))) {
-    await breathe();
-    const [{ problem: shaped, pace }] = jobs;
-    const faults = await solveChunkByEach(
-      engine,
-      { problem: shaped, timer },
-      jobs.map((job) => job.settings),
-      (solution, settings) =>
-        take({ ...solution, settings, backend, device, seconds: (now() - pace.began) / 1000, faults: [] }),
-    );
-    if (faults) throw new InputError([...faults.values()][0]);
-  }
+  const jobs = await Promise.all(all.map((settings) => prepareJob(problem, settings)));
+  // The goal of `fipdb` may widen the gap, so it comes last.
+  const isLast = ({ algorithm }: Settings): number => Number(algorithm === 'fipdb');
+  const inTurn = jobs.map((job) => job.settings).sort((a, b) => isLast(a) - isLast(b));
+  await breathe();
+  const task = { problem: jobs[0].problem, timer: new Timer(Infinity, () => signal.aborted) };
+  const faults = await solveChunkByEach(engine, task, inTurn, (solution, settings) =>
+    take({ settings, backend, device, seconds: (now() - jobs[0].pace.began) / 1000, faults: [], ...solution }),
+  );
+  if (faults) throw new InputError([...faults.values()][0]);
 }

@@ -29,6 +29,7 @@ export function channelOf(text, options) {
 /** Each line's net rate when the modems of a binder, or of a binder file's text, send what back-off allows. */
 export function modemRatesMbps(binder) {
   const problem = binderProblem(typeof binder === 'string' ? parseBinder(binder) : binder);
-  const batch = readBatch(underBackOff(shapeProblem(problem)));
+  const shaped = shapeProblem(problem);
+  const batch = underBackOff(readBatch(shaped), shaped);
   return Array.from(userBits(batch, modemPower(batch)), (bits) => (bits * problem.symbolRateHz) / 1e6);
 }

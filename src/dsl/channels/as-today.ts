@@ -11,7 +11,7 @@ export function keptAsToday(problem: Problem, isKept: readonly boolean[]): Probl
   if (!isKept.includes(true)) return problem;
   const shaped = shapeProblem(problem);
   const { tones, users } = shaped;
-  const batch = readBatch(underBackOff(shaped));
+  const batch = underBackOff(readBatch(shaped), shaped);
   const today = modemPower(evenSplit(batch));
   const mask = expand(shaped.arrays.mask, [1, tones, users], heap).map((watts, i) =>
     isKept[i % users] ? today[i] : watts,

@@ -4,7 +4,7 @@ import type { Binder, Line } from './binder.js';
 import { type Cable, insertionGain } from './cables.js';
 import { type Profile, PROFILES } from './profiles.js';
 import { densityAt, type Spectrum } from './spectrum.js';
-import { type Cache, cache } from './tone-grid.js';
+import { type Cache, cache, CACHED_NUMBERS } from './tone-grid.js';
 
 /** In one band, every line aims to arrive at the cabinet with −a − b·√f. */
 export interface UpboBand {
@@ -86,13 +86,28 @@ function electricalLengthDb({ frequencyHz, gain, limit }: Sounding): number {
 /** What a modem estimates its electrical length from: its gain on all tones, and which of them it may use. */
 export type Sounding = Record<'frequencyHz' | 'gain' | 'limit', Float64Array>;
 
+/** The scenarios of a study meet the same lengths and cabinets again and again, and share the arrays of their tones and gains. */
+const shapes = new WeakMap<Float64Array, Cache<Float64Array>>();
+const estimates = new WeakMap<Float64Array, { limit: Float64Array; kl0Db: number }>();
+
+function shapesOn(frequencyHz: Float64Array): Cache<Float64Array> {
+  if (!shapes.has(frequencyHz)) shapes.set(frequencyHz, cache(CACHED_NUMBERS / 2 / frequencyHz.length));
+  return shapes.get(frequencyHz)!;
+}
+
+function estimateOf(sounding: Sounding): number {
+  const { gain, limit } = sounding;
+  if (estimates.get(gain)?.limit !== limit) estimates.set(gain, { limit, kl0Db: electricalLengthDb(sounding) });
+  return estimates.get(gain)!.kl0Db;
+}
+
 /** Many settings may be tried on these, so what they share is worked out once. */
 export function binderTones(frequencyHz: Float64Array, soundingOf: (n: number) => Sounding): BinderTones {
-  const [lengths, losses] = [cache<number>(Infinity), cache<Float64Array>(Infinity)];
+  const losses = cache<Float64Array>(Infinity);
   return {
     frequencyHz,
-    kl0Db: (n) => lengths(n, () => electricalLengthDb(soundingOf(n))),
-    lossOf: (kl0Db) => losses(kl0Db, () => alongRoot(frequencyHz, kl0Db)),
+    kl0Db: (n) => estimateOf(soundingOf(n)),
+    lossOf: (kl0Db) => losses(kl0Db, () => shapesOn(frequencyHz)(kl0Db, () => alongRoot(frequencyHz, kl0Db))),
   };
 }
 
@@ -193,14 +208,10 @@ function applyUpbo(binder: Binder, tones: BinderTones, mask: Float64Array, isBou
   }
 }
 
-const CACHED_SHAPES = 64;
-const shapesOnTones = new WeakMap<Float64Array, Cache<Float64Array>>();
-
 /** A cabinet's signal on each tone. ESEL comes in half decibels, so the scenarios of a study meet the same few again. */
 function cabinetWatts(dpbo: LineDpbo, profile: Profile, frequencyHz: Float64Array): Float64Array {
   const { belowMaskDb = 0, toneSpacingHz } = profile;
-  if (!shapesOnTones.has(frequencyHz)) shapesOnTones.set(frequencyHz, cache(CACHED_SHAPES));
-  return shapesOnTones.get(frequencyHz)!(JSON.stringify([dpbo, belowMaskDb]), () => {
+  return shapesOn(frequencyHz)(JSON.stringify([dpbo, belowMaskDb]), () => {
     const maskAt = cabinetMask(dpbo, toneSpacingHz);
     const watts = new Float64Array(frequencyHz.length);
     for (let k = 0; k < watts.length; k++) watts[k] = toneWatts(maskAt(frequencyHz[k]) - belowMaskDb, toneSpacingHz);

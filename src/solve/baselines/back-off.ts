@@ -1,5 +1,6 @@
 // What modems send when nobody optimises them: all that their mask and their power back-off allow, on the tones that
 // carry something. A modem whose budget is too small for that water-fills once, against the crosstalk that it measures.
+import type { Host } from '../../backends/host.js';
 import { heap } from '../../model/arena.js';
 import { expand } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
@@ -25,24 +26,21 @@ interface Room extends Channel {
   nats: Float64Array;
 }
 
-/** The problem with its masks cut to its `backOffMask`. Fixed users keep theirs. */
-export function underBackOff(problem: ShapedProblem): ShapedProblem {
-  const { tones, users, arrays } = problem;
-  const given = arrays.backOffMask;
-  if (!given) return problem;
-  const rows = Math.max(given.shape[0], arrays.mask.shape[0], arrays.fixed.shape[0]);
-  const shape = [rows, tones, users];
-  const [mask, limit] = [arrays.mask, given].map((array) => expand(array, shape, heap));
-  const fixed = expand(arrays.fixed, [rows, users], heap);
-  for (let b = 0, i = 0; b < rows; b++) {
+/** A problem's batch with its masks cut to the problem's `backOffMask`. Fixed users keep theirs. */
+export function underBackOff(batch: Batch, { arrays }: ShapedProblem, arena = heap): Batch {
+  if (!arrays.backOffMask) return batch;
+  const { first, scenarios, tones, users, fixed, mask: whole } = batch;
+  const mask = expand(arrays.backOffMask, [scenarios, tones, users], arena);
+  for (let b = 0, i = 0; b < scenarios; b++) {
     for (let k = 0; k < tones; k++) {
       for (let n = 0; n < users; n++, i++) {
-        if (!(limit[i] >= 0)) throw new InputError(`back_off_mask[${b},${k},${n}] is ${limit[i]}. Give 0 W or more.`);
-        if (!fixed[b * users + n]) mask[i] = Math.min(mask[i], limit[i]);
+        if (!(mask[i] >= 0))
+          throw new InputError(`back_off_mask[${first + b},${k},${n}] is ${mask[i]}. Give 0 W or more.`);
+        if (whole[i] < mask[i] || fixed[b * users + n]) mask[i] = whole[i];
       }
     }
   }
-  return { ...problem, arrays: { ...arrays, mask: { shape, data: mask } } };
+  return { ...batch, mask };
 }
 
 /**
@@ -133,10 +131,11 @@ function refill(
   for (let k = 0, i = first; k < tones; k++, i += users) power[i] = scale * own[k];
 }
 
-/** The watts of a batch without shared budgets, [B,K,N]. `sinrOf` may be a faster twin of `sinr`. */
-export function modemPower(batch: Batch, sinrOf: typeof sinr = sinr): Float64Array {
+/** The watts of a batch without shared budgets, [B,K,N]. A host lends its memory and its kernels. */
+export function modemPower(batch: Batch, host: Pick<Host, 'arena' | 'sinr'> = { arena: heap, sinr }): Float64Array {
   const { scenarios, tones, users, fixed } = batch;
-  const power = batch.mask.slice();
+  const power = host.arena.float64(batch.mask.length);
+  power.set(batch.mask);
   const [interference, price, limit, own] = Array.from({ length: 4 }, () => new Float64Array(tones));
   const room = { interference, price, limit, own, octaves: new Uint8Array(tones), nats: new Float64Array(OCTAVES + 2) };
   const tight: Tight[] = [];
@@ -149,7 +148,7 @@ export function modemPower(batch: Batch, sinrOf: typeof sinr = sinr): Float64Arr
     for (let k = 0, i = first; k < tones; k++, i += users) power[i] = own[k] < level ? own[k] : level;
   }
   if (tight.length === 0) return power;
-  const ratio = sinrOf(batch, power);
+  const ratio = host.sinr(batch, power);
   for (const user of tight) refill(batch, user, ratio, power, room);
   return power;
 }
