@@ -8,7 +8,7 @@ import { dbmToWatts } from '../model/units.js';
 import { findFault } from '../model/validate.js';
 import { countOf } from '../report/numbers.js';
 import { pickScenario, userNames } from '../report/solve/scenario.js';
-import { type About, aimFields, checkAim, fieldOf, type Mapping, MIN_RATE } from './mapping-fields.js';
+import { type About, aimFields, AS_IN_FILE, checkAim, fieldOf, type Mapping, MIN_RATE } from './mapping-fields.js';
 import { FieldError, type Sheet } from './sheet.js';
 
 interface Values {
@@ -16,7 +16,6 @@ interface Values {
   users: Mapping[];
 }
 
-const AS_IN_FILE = 'as in the file';
 const BITS: Measure = { units: { bits: 1, '': 1 }, least: 0, most: 1e12 };
 
 /** The number in a field, unless it is left to the file. */
@@ -44,6 +43,8 @@ function readEdits(given: Partial<Problem>, { settings, users }: Values, scenari
     budget: perUser('budget', readWatts, numberIn(settings, 'budget', readWatts)),
     weight: perUser('weight', (text) => readMeasure(text, WEIGHT)),
     minBits: perUser(MIN_RATE.key, readBits),
+    circuitPower: numberIn(settings, 'circuit-power', readWatts),
+    amplifierInefficiency: numberIn(settings, 'amplifier-inefficiency', (text) => readMeasure(text, WEIGHT)),
   };
   if ((members.noise ?? given.noise) === undefined)
     throw new FieldError('the file has none. Give one, such as -100 dBm or 0.01 W.', 'noise');
@@ -82,10 +83,7 @@ export function arraysSheet(given: Partial<Problem>, notes: string[], stem: stri
     noun: 'user',
     notes: [`${countOf(scenarios, 'scenario')} of ${countOf(users, 'user')} on ${countOf(tones, 'tone')}.`, ...notes],
     values,
-    aim: () => [
-      ...aimFields(values.settings, given.minRateMode),
-      ...shared.map((about) => fieldOf(values.settings, about)),
-    ],
+    aim: () => [...aimFields(values.settings, given), ...shared.map((about) => fieldOf(values.settings, about))],
     rows: () =>
       values.users.map((user, n) => [
         { key: 'name', label: 'Name', value: names[n] },

@@ -23,6 +23,7 @@ interface Values {
   direction?: string;
 }
 
+const VERSION: About = { key: 'version', label: 'Model version', choices: ['1', '2'], placeholder: '1' };
 const NOISE: About = { key: 'noise', label: 'Noise', placeholder: '-140 dBm/Hz' };
 const DIRECTION: About = { key: 'direction', label: 'Direction', choices: DIRECTIONS, placeholder: 'down' };
 const CABLE: About = { key: 'cable', label: 'Cable', choices: Object.keys(CABLES), placeholder: '24awg' };
@@ -61,23 +62,28 @@ function errorAt(path: Path, message: string): FieldError {
 
 /** Edits the text of a binder file, from the values of an earlier sheet if those are given. */
 export function binderSheet(text: string, fileName: string, stem: string, earlier?: object): Sheet {
-  const [{ profile }, upstream] = parseBinders(text, { fileName });
+  // The only warning is of a missing version, which a field shows.
+  const [, upstream] = parseBinders(text, { fileName, onWarning() {} });
   const values = (earlier as Values | undefined) ?? { file: readYaml(text, fileName).value, parked: {} };
   const { file } = values;
   const lines = valueAt(file, ['lines']) as Mapping[];
-  const isVersion2 = profile.technology !== undefined;
-  const profiles = isVersion2 ? STANDARD_NAMES : Object.keys(PROFILES);
+  const isVersion2 = (): boolean => Number(valueAt(file, ['version'])) === 2;
 
   const binderGroup = (): FieldGroup => ({
     title: 'Binder',
     lines: [
       [
-        fieldOf(file, { key: 'profile', label: 'Profile', choices: profiles }),
+        fieldOf(file, VERSION),
+        fieldOf(file, {
+          key: 'profile',
+          label: 'Profile',
+          choices: isVersion2() ? STANDARD_NAMES : Object.keys(PROFILES),
+        }),
         // The page shows one direction at a time, and a file that has both keeps both.
         fieldOf(upstream ? (values as unknown as Mapping) : file, DIRECTION),
         fieldOf(file, CABLE),
         fieldOf(file, NOISE),
-        ...(isVersion2 ? [...KEYS_OF_VERSION_2.map((about) => fieldOf(file, about)), notchesField(file)] : []),
+        ...(isVersion2() ? [...KEYS_OF_VERSION_2.map((about) => fieldOf(file, about)), notchesField(file)] : []),
       ],
     ],
   });
@@ -90,7 +96,7 @@ export function binderSheet(text: string, fileName: string, stem: string, earlie
     rows: () => lines.map((line) => LINE_KEYS.map((about) => fieldOf(line, about))),
     groups: () => [
       binderGroup(),
-      ...(isVersion2 ? [{ title: 'Power back-off', lines: backOffFields(file, values.parked) }] : []),
+      ...(isVersion2() ? [{ title: 'Power back-off', lines: backOffFields(file, values.parked) }] : []),
     ],
     binder: {
       fileName: `${stem}.yaml`,

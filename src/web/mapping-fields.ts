@@ -3,7 +3,7 @@ import { isMapping } from '../dsl/channels/yaml/document.js';
 import { findName } from '../dsl/channels/yaml/names.js';
 import { goalOf } from '../model/goals/index.js';
 import { DEFAULT_SETTINGS, EFFORTS, GOALS, MIN_RATE_MODES, type Settings } from '../model/settings.js';
-import type { MinRateMode } from '../model/types.js';
+import type { Problem } from '../model/types.js';
 import type { Scenario } from '../report/solve/scenario.js';
 import { type Field, FieldError } from './sheet.js';
 
@@ -11,6 +11,7 @@ export type Mapping = Record<string, unknown>;
 /** A `key` such as `upbo.us1.a` leads through mappings. With `choices`, the `placeholder` is the default one. */
 export type About = Omit<Field, 'value' | 'set'>;
 
+export const AS_IN_FILE = 'as in the file';
 export const MIN_RATE: About = { key: 'min-rate', label: 'Min. rate', placeholder: 'none' };
 
 /** A key as the file spells it. */
@@ -45,7 +46,7 @@ export function fieldOf(mapping: Mapping, about: About): Field {
   const { key, label, choices, placeholder = '' } = about;
   const path = key.split('.');
   const written = valueAt(mapping, path) ?? (choices ? placeholder : '');
-  if (typeof written !== 'string') return { key, label, value: 'as in the file' };
+  if (typeof written !== 'string') return { key, label, value: AS_IN_FILE };
   const value = findName(written, choices ?? []) ?? written;
   return {
     ...about,
@@ -55,11 +56,23 @@ export function fieldOf(mapping: Mapping, about: About): Field {
   };
 }
 
-export function aimFields(mapping: Mapping, minRateMode: MinRateMode = DEFAULT_SETTINGS.minRateMode): Field[] {
+/** The goal, and what it takes. `given` is what a file of arrays has. */
+export function aimFields(mapping: Mapping, given: Partial<Problem> = {}): Field[] {
+  const { minRateMode = DEFAULT_SETTINGS.minRateMode, circuitPower, amplifierInefficiency } = given;
+  const goal = findName(String(valueAt(mapping, ['goal'])), GOALS) ?? DEFAULT_SETTINGS.goal;
+  const costs = [
+    { key: 'circuit-power', label: 'Circuit power', placeholder: circuitPower === undefined ? '' : AS_IN_FILE },
+    {
+      key: 'amplifier-inefficiency',
+      label: 'Amplifier inefficiency',
+      placeholder: amplifierInefficiency === undefined ? '1' : AS_IN_FILE,
+    },
+  ];
   return [
     { key: 'goal', label: 'Goal', choices: GOALS, placeholder: DEFAULT_SETTINGS.goal },
     { key: 'min-rate-mode', label: 'Minimum rates', choices: MIN_RATE_MODES, placeholder: minRateMode },
     { key: 'effort', label: 'Effort', choices: EFFORTS, placeholder: DEFAULT_SETTINGS.effort },
+    ...costs.filter(({ key }) => goalOf(goal).needsCircuitPower || valueAt(mapping, [key])),
   ].map((about) => fieldOf(mapping, about));
 }
 
@@ -69,4 +82,6 @@ export function checkAim({ batch, noun }: Scenario, { goal }: Settings): void {
     const message = `${goal} needs minimum rates. Type one under "${MIN_RATE.label}" for at least one ${noun}.`;
     throw new FieldError(message, 'goal');
   }
+  if (goalOf(goal).needsCircuitPower && !batch.circuitPower)
+    throw new FieldError('give the power that is drawn whatever is sent, such as 1 W.', 'circuit-power');
 }

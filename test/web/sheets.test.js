@@ -49,6 +49,18 @@ describe('a binder of version 2', () => {
     expect(sheet.read().scenario.problem).toEqual(problem);
   });
 
+  test.each(['a: b', '# one', '[1,5]', '“A” – b', 'yes', '*x', '1,5 ', "it's"])(
+    'saves what it solves, with the name %s',
+    (name) => {
+      const sheet = open();
+      field(sheet.rows()[0], 'name').set(name);
+      field(sheet.rows()[0], 'offset').set('1,5 km');
+      set(sheet, 'dpbo', 'on');
+      set(sheet, 'notches', '1,5-2 MHz; fm');
+      expect(parseBinder(sheet.binder.text(), { direction: 'down' })).toEqual(binderOf(sheet));
+    },
+  );
+
   test('takes a list of notches', () => {
     const sheet = open();
     set(sheet, 'notches', '1,5-2 MHz, 7-7.3 MHz');
