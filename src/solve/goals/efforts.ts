@@ -59,8 +59,9 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const [shaping, unguided, fine] = hasBands ? bands : sets;
   const onAllTones = (generations: number): number =>
     Math.ceil(generations * (isCheap ? widening : isSmooth ? 1 / crowding : 1));
-  // On one tone, only the weighted sum has more than one local optimum.
-  const mostTrials = goalOf(settings.goal).isObjective ? Infinity : 2 * tones;
+  // On one tone, these goals have one local optimum.
+  const { isFair, needsMinRates } = goalOf(settings.goal);
+  const mostTrials = isFair || needsMinRates ? 2 * tones : Infinity;
   const own = Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
   return {
     level: isSmooth ? plan.middle! : plan.allTones,

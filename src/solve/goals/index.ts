@@ -1,5 +1,6 @@
 // Goals, minimum rates and limits. The solver loads this only for a chunk that has one, or whole bits.
 import type { Reading } from '../../backends/backend.js';
+import { sum } from '../../model/goals/goal.js';
 import { hasLimits } from '../../model/limits.js';
 import { fromWatts } from '../../model/watts.js';
 import { searchFrom } from '../plain.js';
@@ -65,7 +66,11 @@ async function pursue(
     const toLogarithm = (db: number): number => (db * Math.LN10) / 10;
     await restoration.findMargins(among, async (some) => host.marginsDb(batch, await offer(some)).map(toLogarithm));
   } else {
-    await loop.run(among, 0, effort.trials);
+    // On many tones, the users of a limit trade bands that no price shares out. `maxRounds` leaves no room for a search.
+    const isPriced = !definition.isFair && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
+    const priced = where(among, (b) => isPriced && sum(targets.bits, batch.users, b) === 0);
+    if (priced.includes(1)) await loop.searchAtPrices(priced);
+    await loop.run(where(among, (b) => !priced[b]), 0, effort.trials);
     await offer(among);
   }
 

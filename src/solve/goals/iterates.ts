@@ -3,6 +3,7 @@ import type { Escape, Level, Penalty, Population, Rates, Terms } from '../../bac
 import type { Iterate } from '../../model/goals/goal.js';
 import { Ascents } from '../search/ascents.js';
 import { type Context, termsOf } from '../search/context.js';
+import { search } from '../search/search.js';
 import type { Multipliers } from './multipliers.js';
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
@@ -78,6 +79,16 @@ export class Iterates {
   /** Fits a population and runs rounds on it, from place `first` in the schedule. */
   ascend(population: Population, rounds: number, first: number, isRamped = false): Promise<void> {
     return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, untested: rounds, isRamped });
+  }
+
+  /** Puts the plain search's answers to the posed sums in the place of some scenarios' iterates. */
+  async search(among: Uint8Array): Promise<void> {
+    const { chunk } = this.context;
+    const [one, found] = [this.population('iterate'), this.population('mixed')];
+    const before = (await chunk.read(one)).rounds.slice();
+    await search(this.bare, this.terms, found, false);
+    (await chunk.read(found)).rounds.forEach((rounds, b) => among[b] && (this.rounds[b] += rounds - before[b]));
+    this.copy(among, 'mixed', 'iterate');
   }
 
   /** Takes one iteration of SCALE. `isNew` says that `one` has changed since it was evaluated. */

@@ -84,6 +84,14 @@ export class OuterLoop {
     await this.converge(among, 'scale', generations, false);
   }
 
+  /** For a goal that is linear in the bits and has no targets: finds the prices, and then has the plain search use them. */
+  async searchAtPrices(among: Uint8Array): Promise<void> {
+    await this.start(among, 1, 'scale');
+    await this.converge(among, 'scale', 0);
+    if (this.pose(among.slice(), 0)) await this.iterates.search(among);
+    await this.converge(among, 'scale', 0);
+  }
+
   forget(among: Uint8Array): void {
     among.forEach((own, b) => own && (this.progress[b] = new Progress()));
   }
