@@ -88,6 +88,7 @@ const LINE = keysOf<Line>({
   name: 0, group: 0, lengthM: 0, offsetM: 0, weight: 0, minRateBitPerS: 0, budgetDbm: 0, budgetGroup: 0,
   groupBudgetDbm: 0, profile: 0, bands: 0, maskDbmPerHz: 0, noiseDbmPerHz: 0, fixed: 0, vectoringGroup: 0,
   isOurs: 0, measurement: 0, cable: 0, sections: 0, taps: 0,
+  selfGainDb: 0, limitGainsDb: 0, limitsDbm: 0, amplifierInefficiency: 0, circuitPowerDbm: 0,
 });
 const CROSSTALK = keysOf<Crosstalk>({ couplingDb: 0, meanDb: 0, spreadDb: 0, sumExponent: 0 });
 

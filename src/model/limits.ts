@@ -39,11 +39,13 @@ export function readLimits({ scenarios, users, arrays }: ShapedProblem, arena: A
 }
 
 /** What users that spend these watts, [B,N], put on each row of gains, [B,L]. */
-export function loadsOf({ scenarios, users }: Batch, gain: Float64Array, watts: ArrayLike<number>): Float64Array {
+export function loadsOf({ scenarios, users }: Batch, gain: Float64Array, watts: Float64Array): Float64Array {
   const loads = new Float64Array(gain.length / users);
   for (let row = 0, rows = loads.length / scenarios; row < loads.length; row++) {
     const first = Math.floor(row / rows) * users;
-    for (let n = 0, at = row * users; n < users; n++, at++) if (gain[at]) loads[row] += gain[at] * watts[first + n];
+    let load = 0;
+    for (let n = 0, at = row * users; n < users; n++, at++) if (gain[at]) load += gain[at] * watts[first + n];
+    loads[row] = load;
   }
   return loads;
 }
@@ -61,31 +63,27 @@ export function limitsOf(batch: Batch): Limits {
   };
 }
 
-/** For each user, the least of `valueOf` over the rows that hold it, or else Infinity, [B,N]. */
-function leastOverRows(
-  { scenarios, users }: Batch,
-  { rows, gain }: Limits,
-  valueOf: (row: number, gain: number) => number,
-): Float64Array {
-  const least = new Float64Array(scenarios * users).fill(Infinity);
-  for (let row = 0; row < scenarios * rows; row++) {
-    for (let n = 0, i = Math.floor(row / rows) * users, at = row * users; n < users; n++, i++, at++) {
-      const value = gain[at] > 0 ? valueOf(row, gain[at]) : Infinity;
-      if (value < least[i]) least[i] = value;
-    }
+/** The most watts that the limits let each user spend alone, or Infinity, [B,N]. */
+export function mostAlone(batch: Batch, { rows, gain, room } = limitsOf(batch)): Float64Array {
+  const { scenarios, users } = batch;
+  const most = new Float64Array(scenarios * users).fill(Infinity);
+  for (let row = 0; row < room.length; row++) {
+    for (let n = 0, i = Math.floor(row / rows) * users, at = row * users; n < users; n++, i++, at++)
+      if (gain[at] > 0 && room[row] / gain[at] < most[i]) most[i] = room[row] / gain[at];
   }
-  return least;
-}
-
-/** The most watts that the limits let each user spend alone, [B,N]. */
-export function mostAlone(batch: Batch, limits = limitsOf(batch)): Float64Array {
-  return leastOverRows(batch, limits, (row, gain) => limits.room[row] / gain);
+  return most;
 }
 
 /** The factor, at most 1, on each user's watts, [B,N], that brings all rows within their limits. */
-export function limitScales(batch: Batch, watts: Float64Array, limits = limitsOf(batch)): Float64Array {
-  const loads = loadsOf(batch, limits.gain, watts);
-  return leastOverRows(batch, limits, (row) => limits.room[row] / loads[row]).map((scale) => Math.min(scale, 1));
+export function limitScales(batch: Batch, watts: Float64Array, { rows, gain, room } = limitsOf(batch)): Float64Array {
+  const { users } = batch;
+  const scales = new Float64Array(watts.length).fill(1);
+  loadsOf(batch, gain, watts).forEach((load, row) => {
+    const scale = room[row] / load;
+    for (let n = 0, i = Math.floor(row / rows) * users; scale < 1 && n < users; n++, i++)
+      if (gain[row * users + n] > 0 && scale < scales[i]) scales[i] = scale;
+  });
+  return scales;
 }
 
 /**

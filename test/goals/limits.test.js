@@ -1,7 +1,11 @@
 // Weighted limits and energy efficiency, against closed forms.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { createSolver } from '../../src/index.js';
+import { fipdb, scratchFolder } from '../support/cli.js';
 import { perUser } from '../support/planning.js';
+import { rowsOf } from '../support/studies.js';
 import { generator, list, randomProblem, spectraOf, sum } from '../support/problems.js';
 
 const solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} });
@@ -70,6 +74,14 @@ describe('limits', () => {
   ])('%j with %j is refused with the cure', async (change, options, message) => {
     await expect(solver.solve({ ...APART, ...change }, options)).rejects.toThrow(message);
   });
+
+  test('come from flags, and check finds a result that breaks one', () => {
+    const [path, result] = ['links.json', 'result.npz'].map((name) => join(scratchFolder(), name));
+    writeFileSync(path, JSON.stringify({ gain: APART.gain, noise: 1, limit_gain: [[1, 4]] }));
+    expect(fipdb(['solve', path, '--limit', '11W', '--goal', 'max-min', '-o', result]).stdout).toContain('1.678');
+    expect(fipdb(['check', path, result, '--limit', '11W']).status).toBe(0);
+    expect(fipdb(['check', path, result, '--limit', '10W']).stderr).toMatch(/Limit 0 of scenario 0 is 10 W/);
+  });
 });
 
 describe('energy efficiency', () => {
@@ -98,4 +110,21 @@ describe('energy efficiency', () => {
       list(2, () => expect.closeTo(1, 4)),
     );
   });
+});
+
+test('a study states them all, and its saved scenarios solve to the same efficiency', () => {
+  const [path, folder, saved] = ['study.yaml', 'study', 'all.npz'].map((name) => join(scratchFolder(), name));
+  const keys =
+    'version: 2\ngoal: energy-efficiency\ncircuit-power: 100 W\namplifier-inefficiency: 2.5\nlimit: [-40 dBm, 1 W]';
+  const link = '{ count: 3, length: 30 m, limit-gain: [-50 dB, 0 dB], self-gain: { uniform: [-130, -120] } }';
+  writeFileSync(path, `${keys}\nscenarios: 2\nwireless: { area: 900 m, tones: 4 }\nlinks: [${link}]\n`);
+  expect(fipdb(['study', path, '--backend', 'simd', '-o', folder]).stdout).toContain('Energy efficiency, bits/W');
+  const first = rowsOf(folder).filter((row) => row.algorithm === 'fipdb' && row.scenario === 0);
+  const [bits, watts] = [sum(first.map((row) => row.bits)), sum(first.map((row) => row.power_mw)) / 1000];
+  expect(watts).toBeCloseTo(0.01, 3);
+  expect(first[0].goal_value / (bits / (100 + 2.5 * watts))).toBeCloseTo(1, 4);
+  expect(readFileSync(join(folder, 'report.html'), 'utf8')).toMatch(/[\d.]+ bits\/W/);
+  fipdb(['generate', path, '-o', saved]);
+  const { stdout } = fipdb(['solve', saved, '--goal', 'energy-efficiency', '--backend', 'simd', '--json']);
+  expect(JSON.parse(stdout).goal_value[0] / first[0].goal_value).toBeCloseTo(1, 4);
 });

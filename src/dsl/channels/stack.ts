@@ -19,12 +19,17 @@ const AXES = {
   vectoringGroup: 1,
   budgetGroup: 1,
   groupBudget: 1,
+  selfGain: 2,
+  limitGain: 2,
+  limit: 1,
+  amplifierInefficiency: 1,
+  circuitPower: 0,
 };
 
 type Name = keyof typeof AXES;
 
 /** What an array that only some binders have stands at in the others, if that is not 0. */
-const LEFT_OUT: Partial<Record<Name, number>> = { backOffMask: Infinity };
+const LEFT_OUT: Partial<Record<Name, number>> = { backOffMask: Infinity, amplifierInefficiency: 1 };
 
 function areEqual(a: Tensor, b: Tensor): boolean {
   if (a.data.length !== b.data.length || a.shape[0] !== b.shape[0]) return false;
@@ -33,8 +38,11 @@ function areEqual(a: Tensor, b: Tensor): boolean {
 }
 
 /** A binder or a network gives each array as a tensor with all its axes, or as a list with a number for each user. */
-function tensorOf(name: Name, given: Tensor | number[] = [LEFT_OUT[name] ?? 0]): Tensor {
-  return Array.isArray(given) ? { shape: AXES[name] === 2 ? [1, given.length] : [given.length], data: given } : given;
+function tensorOf(name: Name, given: Tensor | number[] | number = [LEFT_OUT[name] ?? 0]): Tensor {
+  if (AXES[name] === 0) return { shape: [], data: [given].flat() as number[] };
+  return Array.isArray(given)
+    ? { shape: AXES[name] === 2 ? [1, given.length] : [given.length], data: given }
+    : (given as Tensor);
 }
 
 function expanded(array: Tensor, shape: readonly number[], arena: Arena): ArrayLike<number> {
@@ -129,7 +137,8 @@ function layoutOf(problem: Problem): string[] {
     (field) => `${MEMBER_NAMES[field]} ${problem[field] ?? 'none'}`,
   );
   const groups = (problem.groupBudget as number[] | undefined)?.length ?? 0;
-  return [`${users} users`, `${tones} tones${band}`, ...scalars, `${groups} shared budgets`];
+  const limits = (problem.limit as number[] | undefined)?.length ?? 0;
+  return [`${users} users`, `${tones} tones${band}`, ...scalars, `${groups} shared budgets`, `${limits} limits`];
 }
 
 /** The first way in which two problems differ that keeps them out of one batch, as each of them has it. */

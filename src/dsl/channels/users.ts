@@ -2,7 +2,7 @@ import type { Arena } from '../../model/arena.js';
 import type { FloatTensor } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import type { Problem, Tensor } from '../../model/types.js';
-import { dbmToWatts } from '../../model/units.js';
+import { dbmToWatts, fromDb } from '../../model/units.js';
 
 export const MAX_USERS = 1024;
 export const MAX_TONES = 16384;
@@ -23,6 +23,15 @@ export interface User {
   /** Users that name the same group share its budget, which the first of them states. */
   budgetGroup?: string;
   groupBudgetDbm?: number;
+  /** The gain by which its own power adds to its interference. Default none. */
+  selfGainDb?: number;
+  /** What its watts count for in each limit. Default nothing. */
+  limitGainsDb?: number[];
+  /** Default 1. */
+  amplifierInefficiency?: number;
+  /** These two are of all users together, and the first of them states them. */
+  limitsDbm?: number[];
+  circuitPowerDbm?: number;
 }
 
 /** One scenario's gains as factors: [K,P], [N,N] and [N,N]. */
@@ -52,13 +61,27 @@ function groupFields(users: readonly User[]): Partial<Problem> {
   };
 }
 
+function limitFields(users: readonly User[]): Partial<Problem> {
+  const [{ limitsDbm }] = users;
+  if (!limitsDbm) return {};
+  const data = limitsDbm.flatMap((_, row) => users.map((user) => fromDb(user.limitGainsDb?.[row] ?? -Infinity)));
+  return { limitGain: { shape: [limitsDbm.length, users.length], data }, limit: limitsDbm.map(dbmToWatts) };
+}
+
 export function userFields(users: readonly User[], symbolRateHz: number): Partial<Problem> {
   const minBits = users.map((user) => (user.minRateBitPerS ?? 0) / symbolRateHz);
+  const has = (key: keyof User): boolean => users.some((user) => user[key] !== undefined);
   return {
     names: users.map((user) => user.name),
     weight: users.map((user) => user.weight ?? 1),
     ...(minBits.some(Boolean) && { minBits }),
     ...groupFields(users),
+    ...limitFields(users),
+    ...(has('selfGainDb') && { selfGain: users.map((user) => fromDb(user.selfGainDb ?? -Infinity)) }),
+    ...(has('amplifierInefficiency') && {
+      amplifierInefficiency: users.map((user) => user.amplifierInefficiency ?? 1),
+    }),
+    ...(has('circuitPowerDbm') && { circuitPower: dbmToWatts(users[0].circuitPowerDbm ?? NaN) }),
     symbolRateHz,
   };
 }

@@ -43,7 +43,7 @@ export interface Network {
   gapDb?: number;
   /** Default Infinity. */
   maxBitsPerTone?: number;
-  /** Default `hold`. */
+  /** Default `floor`. */
   minRateMode?: MinRateMode;
   /** Default 1. */
   seed?: number;

@@ -7,9 +7,9 @@ import { isAbove, isPlugged, shortfallOf, type Standing } from '../../model/goal
 import { sumOverTones } from '../../model/score.js';
 import { type Settings, trimsToCap } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
-import { fromDb } from '../../model/units.js';
 import { now, type Timer } from '../../runtime/timer.js';
 import type { GoalDefinition, Measure, Pursuit } from '../../model/goals/goal.js';
+import { conform } from '../loading/conform.js';
 import { Targets } from './targets.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
@@ -33,13 +33,12 @@ export class Incumbents {
   power!: Float64Array;
   bits!: Float64Array;
   /** The bits without minimum rates, if that answer was offered. */
-  unconstrained?: Float64Array;
+  private unconstrained?: Float64Array;
   /** The bits of the last offer. */
-  offered!: Float64Array;
+  private offered!: Float64Array;
   readonly definition: GoalDefinition;
   readonly goal: Pursuit;
   readonly targets: Targets;
-  private readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
   private readonly measured: Measure & { margins: Float64Array };
   private readonly standings: Standing[] = [];
@@ -54,10 +53,10 @@ export class Incumbents {
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
-    this.plugged = pluggedUsers(batch, settings);
+    const plugged = pluggedUsers(batch, settings);
     this.definition = goalOf(settings.goal);
-    this.goal = this.definition.pursue(batch, this.plugged, settings);
-    this.targets = new Targets(batch, this.plugged);
+    this.goal = this.definition.pursue(batch, plugged, settings);
+    this.targets = new Targets(batch, plugged);
     const [bits, watts] = [0, 1].map(() => new Float64Array(batch.weight.length));
     this.measured = { bits, watts, margins: new Float64Array(batch.scenarios) };
     const msLeft = timer.msLeft();
@@ -96,41 +95,18 @@ export class Incumbents {
     return this.measuredStanding(b);
   }
 
-  /** Whether scenario b's watts meet its targets at a gap that is wider by `db`. */
-  private holdsMargin(b: number, power: Float64Array, db: number): boolean {
-    const widened = { ...scenarioOf(this.batch, b), gap: this.batch.gap * fromDb(db) };
-    const [bits] = this.host.bits(widened, power, power, this.settings.wholeBits);
-    return this.partOf(this.targets.bits, b).every((target, n) => shortfallOf(target, bits[n]) === 0);
-  }
-
-  /** Takes feasible watts through the last steps, in place. No user's bits fall, other than by rounding down. */
+  /** Takes scenario b's feasible watts through the last steps, in place. */
   private conform(b: number, power: Float64Array): void {
-    const { host, settings, goal, targets } = this;
-    const { wholeBits, budgetMode } = settings;
-    const scenario = scenarioOf(this.batch, b);
-    const isTrimmed = trimsToCap(scenario, settings);
-    // An exact budget has to go somewhere.
-    if (budgetMode === 'exact' || !(wholeBits || isTrimmed)) return;
-
-    // Power that holds a margin is not spare, so those steps are taken at the wider gap.
-    const margin = this.definition.widensGap ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
-    const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
+    const { goal, targets, settings, definition } = this;
     const target = this.partOf(targets.bits, b);
     const claims = {
       target,
-      isHopeless: Array.from(target, (_, n) => wholeBits && targets.isHopeless(b * target.length + n)),
-      isFair: Boolean(this.definition.isFair),
+      isHopeless: Array.from(target, (_, n) => settings.wholeBits && targets.isHopeless(b * target.length + n)),
+      isFair: Boolean(definition.isFair),
       weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
-      savesPower: Boolean(goal.cost),
+      savesPower: definition.savesPower && definition.needsMinRates,
     };
-    const isLate = (): boolean => this.due < Infinity && now() > this.due;
-    for (let concession = 0; wholeBits; concession = 1.5 * concession + 0.05) {
-      const loaded = margin > concession ? power.slice() : power;
-      if (!host.loadWholeBits(widened(margin - concession), loaded, claims, isLate)) break;
-      if (loaded === power) return;
-      if (this.holdsMargin(b, loaded, margin - concession)) return power.set(loaded);
-    }
-    if (isTrimmed) host.trimToCap(widened(margin), power);
+    conform(this.host, scenarioOf(this.batch, b), power, settings, claims, () => now() > this.due);
   }
 
   private get isConformed(): boolean {
@@ -140,22 +116,24 @@ export class Incumbents {
   /** Takes feasible watts, [B,K,N], through the last steps, and sets the bits that are offered. */
   private score(power: Float64Array, among?: Uint8Array): void {
     const { batch, start, host, targets, isConformed } = this;
-    for (let b = 0; b < batch.scenarios && isConformed; b++)
-      if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
+    if (isConformed && !among && !this.settings.wholeBits && !this.definition.widensGap) host.trimToCap(batch, power);
+    else
+      for (let b = 0; b < batch.scenarios && isConformed; b++)
+        if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
     const second = this.startBits ? undefined : start;
     const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
     if (second) targets.witness((this.startBits = startBits));
     targets.witness((this.offered = bits));
   }
 
-  private keep(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
+  private keep(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): void {
     const { batch, standings, offered } = this;
     const isFirst = !this.bits;
     if (isFirst) [this.power, this.bits] = [power, offered.slice()];
     this.measure(batch, power, offered);
     for (let b = 0; b < batch.scenarios; b++) {
       if (among?.[b] === 0) continue;
-      const standing = isOptimal && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredStanding(b);
+      const standing = isOptimal?.[b] && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredStanding(b);
       if (!isAbove(standing, standings[b])) continue;
       standings[b] = standing;
       if (isFirst) continue;
@@ -165,15 +143,15 @@ export class Incumbents {
   }
 
   /**
-   * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` says
-   * that no watts do better than those that meet their targets, before the last steps.
+   * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` marks
+   * where no watts do better than those that meet their targets, before the last steps.
    */
-  offer(power: Float64Array, among?: Uint8Array, isOptimal = false): void {
+  offer(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): void {
     this.score(power, among);
-    this.keep(power, among, isOptimal && !this.isConformed);
+    this.keep(power, among, this.isConformed ? undefined : isOptimal);
   }
 
-  /** The first offer: the answer without minimum rates. Where it holds the users already, it stands. */
+  /** The first offer: the answer without minimum rates. */
   offerUnconstrained(power: Float64Array): void {
     this.score(power);
     this.unconstrained = this.offered;

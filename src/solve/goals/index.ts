@@ -49,7 +49,7 @@ async function pursue(
     );
     const watts = await iterates.readBest();
     incumbents.offer(watts.slice(), some);
-    if (isLinear(context) && !definition.closedForm) solveOneTone(incumbents, some, watts);
+    if (isLinear(context)) solveOneTone(incumbents, some, watts);
     return watts;
   };
   const resume = async (some: Uint8Array, trial: number, generations: number): Promise<void> => {
@@ -70,7 +70,11 @@ async function pursue(
     const isPriced = !definition.isFair && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
     const priced = where(among, (b) => isPriced && sum(targets.bits, batch.users, b) === 0);
     if (priced.includes(1)) await loop.searchAtPrices(priced);
-    await loop.run(where(among, (b) => !priced[b]), 0, effort.trials);
+    await loop.run(
+      where(among, (b) => !priced[b]),
+      0,
+      effort.trials,
+    );
     await offer(among);
   }
 

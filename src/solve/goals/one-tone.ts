@@ -28,19 +28,19 @@ function feasiblePoint(
 
 /** Offers those answers for some scenarios. Returns 1 for each that is then solved exactly. */
 export function solveOneTone(incumbents: Incumbents, among: Uint8Array, near?: Float64Array): Uint8Array {
-  const { batch, settings } = incumbents;
-  const { closedForm, widensGap } = incumbents.definition;
+  const { batch, settings, definition } = incumbents;
+  const [found, isExact] = [0, 1].map(() => new Uint8Array(among.length));
+  if (!definition.closedForm && !batch.minBits.some(Boolean)) return isExact;
   const [tone, power] = [new OneTone(batch, settings.wholeBits), new Float64Array(batch.noise.length)];
-  const found = among.map((isOpen, b) => {
-    if (!isOpen) return 0;
+  among.forEach((isOpen, b) => {
+    if (!isOpen) return;
     tone.pose(b);
-    const own = closedForm ? closedForm(tone) : feasiblePoint(tone, incumbents, b, near);
+    const exact = definition.closedForm?.(tone);
+    const own = exact ?? feasiblePoint(tone, incumbents, b, near);
     if (own) power.set(own, b * batch.users);
-    return Number(own !== undefined);
+    [found[b], isExact[b]] = [Number(own !== undefined), Number(exact !== undefined)];
   });
   // A margin is a score of its own, which the incumbents keep.
-  incumbents.offer(project(batch, power, 'at-most'), found, closedForm && !widensGap);
-  return found.map((own, b) =>
-    Number(own > 0 && closedForm !== undefined && (widensGap || incumbents.meetsMinimums(b))),
-  );
+  incumbents.offer(project(batch, power, 'at-most'), found, definition.widensGap ? undefined : isExact);
+  return isExact.map((own, b) => Number(own > 0 && (definition.widensGap || incumbents.meetsMinimums(b))));
 }

@@ -11,7 +11,7 @@ import type { BinderTemplate, Entry } from '../template.js';
 import { findFileConflict, findLineConflict } from './binder-conflicts.js';
 import type { BinderKeys } from './binder-keys.js';
 import { type FileProfiles, fileProfiles } from './binder-profiles.js';
-import { groupEntry, userEntry } from './common-keys.js';
+import { groupEntry, modelEntry, userEntry } from './common-keys.js';
 import { type InDirection, inDirection } from './directed.js';
 import { attempt, reject } from './fields.js';
 import { findVersionConflict, upgrade, type UpgradedKeys } from './version-1.js';
@@ -91,6 +91,7 @@ function binderTemplate(
       ...lineEntry(inDirection(line, direction), profiles),
       ...(!(line.ours ?? !namesOurs) && { isOurs: false, weight: line.weight ?? 0 }),
       ...groupEntry(line['budget-group'], keys['group-budget'], context, 'lines', n),
+      ...modelEntry(line, keys, context, 'lines', n),
     };
     const [conflict, ...place] = findLineConflict(line, entry, template) ?? [];
     if (conflict) return reject(context, conflict, 'lines', n, ...place);

@@ -37,6 +37,13 @@ function readVersion(written: string): number {
 export const version = scalar(readVersion, { type: 'integer' });
 export const toneSpacing = quantity({ ...FREQUENCY, least: 1 });
 
+const GAIN = decibels(-400, 100);
+const INEFFICIENCY = { units: PLAIN, least: 0, most: 1e6 };
+
+function oneOrList(item: z.ZodType<number>): z.ZodType<number[]> {
+  return z.union([item, list(item)]).transform((given) => [given].flat());
+}
+
 export const FILE_KEYS = {
   version: optional(version, `The version of this file's format. Give ${FILE_VERSION} in a new file. Default 1.`),
   name: optional(text, 'A title for reports.'),
@@ -57,6 +64,13 @@ export const FILE_KEYS = {
     z.union([quantity(POWER), z.record(z.string(), quantity(POWER))]),
     'The power that each budget-group shares, or one for each group by its name.',
   ),
+  limit: optional(
+    oneOrList(quantity(POWER)),
+    "The most that the users' powers may add up to, each times its limit-gain.",
+  ),
+  'self-gain': optional(quantity(GAIN), "The gain, in dB, by which a user's own power adds to its interference."),
+  'amplifier-inefficiency': optional(quantity(INEFFICIENCY), 'The watts drawn for each that is sent. Default 1.'),
+  'circuit-power': optional(quantity(POWER), 'The power drawn whatever is sent, for the goal energy-efficiency.'),
 };
 
 type Optional<Output> = z.ZodOptional<z.ZodType<Output>>;
@@ -69,6 +83,9 @@ interface UserKeys {
   'min-rate': Optional<Varying>;
   budget: Optional<Varying>;
   'budget-group': Optional<string>;
+  'limit-gain': Optional<number[]>;
+  'self-gain': Optional<Varying>;
+  'amplifier-inefficiency': Optional<Varying>;
 }
 
 export function userKeys(varying: VaryingField): Pick<UserKeys, keyof UserKeys> {
@@ -80,6 +97,9 @@ export function userKeys(varying: VaryingField): Pick<UserKeys, keyof UserKeys> 
     'min-rate': optional(varying(RATE), 'The rate that it must get, such as 2 Mbit/s.'),
     budget: optional(varying(POWER), "Its total power, in dBm or mW. Default: the file's."),
     'budget-group': optional(text, 'Users of the same group share its group-budget.'),
+    'limit-gain': optional(oneOrList(quantity(GAIN)), "Its gain into each of the file's limits, in dB. Default none."),
+    'self-gain': optional(varying(GAIN), "Default: the file's."),
+    'amplifier-inefficiency': optional(varying(INEFFICIENCY), "Default: the file's."),
   };
 }
 
@@ -103,6 +123,28 @@ export function groupEntry(
   const cure =
     'say at the top of the file what this group shares, such as "group-budget: 40 W" or "group-budget: {north: 40 W}".';
   return reject(context, cure, ...path, 'budget-group');
+}
+
+/** The self-interference, the limits and the drawn power of the entry at `path`, from its own keys and the file's. */
+export function modelEntry(
+  own: z.output<z.ZodObject<Pick<UserKeys, 'limit-gain' | 'self-gain' | 'amplifier-inefficiency'>>>,
+  file: z.output<z.ZodObject<typeof FILE_KEYS>>,
+  context: z.core.ParsePayload,
+  ...path: [list: string, entry: number]
+): Partial<Entry<User>> {
+  const [limitGainsDb, limitsDbm] = [own['limit-gain'], file.limit];
+  if (limitGainsDb && limitGainsDb.length !== limitsDbm?.length) {
+    const cure = `give one gain for each limit at the top of the file, such as "limit: -90 dBm". It has ${limitsDbm?.length ?? 0}.`;
+    return reject(context, cure, ...path, 'limit-gain');
+  }
+  const fields = {
+    limitGainsDb,
+    limitsDbm,
+    selfGainDb: own['self-gain'] ?? file['self-gain'],
+    amplifierInefficiency: own['amplifier-inefficiency'] ?? file['amplifier-inefficiency'],
+    circuitPowerDbm: file['circuit-power'],
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
 /** A list of lines or links, which must name each once and never be empty. */

@@ -3,7 +3,7 @@ import { PLAIN } from '../../../formats/quantities.js';
 import type { NetworkTemplate } from '../template.js';
 import { MAX_TONES } from '../users.js';
 import { FADINGS, type Radio } from '../wireless.js';
-import { entries, FILE_KEYS, groupEntry, toneSpacing, userEntry, userKeys } from './common-keys.js';
+import { entries, FILE_KEYS, groupEntry, modelEntry, toneSpacing, userEntry, userKeys } from './common-keys.js';
 import {
   choice,
   decibels,
@@ -69,6 +69,7 @@ export function networkTemplate(
       return {
         ...userEntry(link),
         ...group,
+        ...modelEntry(link, keys, context, 'links', n),
         budgetDbm: link.budget ?? keys.budget ?? group?.groupBudgetDbm ?? 23,
         maskDbmPerHz: link.mask ?? keys.mask,
         noiseDbmPerHz: link.noise,

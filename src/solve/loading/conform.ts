@@ -1,0 +1,45 @@
+// The last steps of an answer: whole bits, or else taking off the power above the cap on bits.
+import type { Claims } from '../../backends/claims.js';
+import type { Host } from '../../backends/host.js';
+import { shortfallOf } from '../../model/goal-value.js';
+import { goalOf } from '../../model/goals/index.js';
+import { sumOverTones } from '../../model/score.js';
+import { type Settings, trimsToCap } from '../../model/settings.js';
+import type { Batch } from '../../model/types.js';
+import { fromDb } from '../../model/units.js';
+
+/** Where both bits and watts count, each user may spend about half a bit's worth more on rounding up than it has. */
+function withinOwnWatts(scenario: Batch, power: Float64Array): Batch {
+  const spare = fromDb(1.5 / scenario.tones);
+  return {
+    ...scenario,
+    budget: sumOverTones(scenario, power).map((watts, n) => Math.min(spare * watts, scenario.budget[n])),
+  };
+}
+
+/** Changes the feasible watts of a batch of one, in place. No user's bits fall, other than by rounding down. */
+export function conform(
+  host: Host,
+  given: Batch,
+  power: Float64Array,
+  settings: Settings,
+  claims: Claims,
+  isLate: () => boolean,
+): void {
+  const { widensGap, savesPower } = goalOf(settings.goal);
+  // An exact budget has to go somewhere.
+  if (settings.budgetMode === 'exact') return;
+  const scenario = savesPower && !claims.savesPower ? withinOwnWatts(given, power) : given;
+  // Power that holds a margin is not spare, so the steps are taken at the wider gap, or as near to it as whole bits allow.
+  const marginDb = widensGap ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
+  const widened = (db: number): Batch => (db > 0 ? { ...scenario, gap: scenario.gap * fromDb(db) } : scenario);
+  for (let concessionDb = 0; settings.wholeBits; concessionDb = 1.5 * concessionDb + 0.05) {
+    const wider = widened(marginDb - concessionDb);
+    const loaded = marginDb > concessionDb ? power.slice() : power;
+    if (!host.loadWholeBits(wider, loaded, claims, isLate)) break;
+    if (loaded === power) return;
+    const [bits] = host.bits(wider, loaded, loaded, true);
+    if (bits.every((own, n) => shortfallOf(claims.target[n], own) === 0)) return power.set(loaded);
+  }
+  if (trimsToCap(scenario, settings)) host.trimToCap(widened(marginDb), power);
+}
