@@ -69,7 +69,9 @@ def slsqp_sum(network: Arrays) -> float:
     start = np.full(len(unit), 1 / (rows @ unit).max())
     within = {"type": "ineq", "fun": lambda x: 1 - rows @ (unit * x), "jac": lambda _: -rows * unit}
     options = {"maxiter": 500, "ftol": 1e-9}
-    x = minimize(loss, start, jac=True, method="SLSQP", bounds=[(0, 1)] * len(unit), constraints=within, options=options).x
+    x = minimize(
+        loss, start, jac=True, method="SLSQP", bounds=[(0, 1)] * len(unit), constraints=within, options=options
+    ).x
     return -loss(x / max(1, (rows @ (unit * x)).max()))[0] / np.log(2)
 
 

@@ -1,5 +1,5 @@
 import type { Score } from '../backends/host.js';
-import type { Incumbents } from './goals/index.js';
+import type { Incumbents } from './incumbents.js';
 import { shortfallOf } from '../model/goal-value.js';
 import { objectives } from '../model/score.js';
 import type { Settings } from '../model/settings.js';

@@ -1,5 +1,5 @@
 import type { Host } from '../backends/host.js';
-import type { Incumbents } from './goals/index.js';
+import type { Incumbents } from './incumbents.js';
 import { isAbove, type Standing } from '../model/goal-value.js';
 import { scenarioOf } from '../model/batch.js';
 import { objectives } from '../model/score.js';

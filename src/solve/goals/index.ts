@@ -7,14 +7,14 @@ import { searchFrom } from '../plain.js';
 import { bestInGroups } from '../search/best-in-group.js';
 import { type Context, evenTermsOf } from '../search/context.js';
 import { type Effort, effortOf } from './efforts.js';
-import type { Incumbents } from './incumbents.js';
+import type { Incumbents } from '../incumbents.js';
 import { Iterates, where } from './iterates.js';
 import { Multipliers } from './multipliers.js';
 import { solveOneTone } from './one-tone.js';
 import { OuterLoop } from './outer-loop.js';
 import { Restoration } from './restoration.js';
 
-export { Incumbents } from './incumbents.js';
+export { Incumbents } from '../incumbents.js';
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;

@@ -3,7 +3,7 @@
 import { balance, type Demands, type Iterate, type Pursuit } from '../../model/goals/goal.js';
 import type { Batch } from '../../model/types.js';
 import { Prices } from './prices.js';
-import { HOPELESS_URGENCY, type Merit, type Targets } from './targets.js';
+import { HOPELESS_URGENCY, type Merit, type Targets } from '../../model/goals/targets.js';
 
 /** How the powers move between updates: by rounds, or by one iteration of SCALE. */
 export type Step = 'rounds' | 'scale';

@@ -4,7 +4,7 @@ import { project } from '../../model/feasible.js';
 import { isAbove, type Standing } from '../../model/goal-value.js';
 import { OneTone } from '../../model/goals/one-tone.js';
 import { userBits } from '../../model/score.js';
-import type { Incumbents } from './incumbents.js';
+import type { Incumbents } from '../incumbents.js';
 
 /** Watts that meet the targets: some `near` given ones, or the best of those that give what is left to one user or to all. */
 function feasiblePoint(

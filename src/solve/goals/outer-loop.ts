@@ -7,7 +7,7 @@ import { drawStarts } from '../search/starts.js';
 import type { Effort } from './efforts.js';
 import { type Iterates, where } from './iterates.js';
 import type { Multipliers, Step } from './multipliers.js';
-import type { Merit } from './targets.js';
+import type { Merit } from '../../model/goals/targets.js';
 
 /** The rounds in a step, and the updates before the first generation and after each. SCALE moves less far. */
 const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };

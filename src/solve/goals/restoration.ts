@@ -4,7 +4,7 @@ import type { Effort } from './efforts.js';
 import { type Iterates, where } from './iterates.js';
 import { Multipliers } from './multipliers.js';
 import { OuterLoop } from './outer-loop.js';
-import type { Targets } from './targets.js';
+import type { Targets } from '../../model/goals/targets.js';
 
 /** Widenings of the SNR gap are logarithms. A margin is bracketed to 0.15 dB, and one estimate moves by 20 dB at most. */
 const RESOLUTION = 0.0345;

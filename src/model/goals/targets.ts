@@ -1,9 +1,9 @@
 // Minimum rates, and the compromise when they cannot all be met.
-import { directGain } from '../../model/gains.js';
-import { shortfallOf, type Standing } from '../../model/goal-value.js';
-import { maxSinrOf } from '../../model/scales.js';
-import type { Batch } from '../../model/types.js';
-import { waterFill } from '../../model/water-fill.js';
+import { directGain } from '../gains.js';
+import { shortfallOf, type Standing } from '../goal-value.js';
+import { maxSinrOf } from '../scales.js';
+import type { Batch } from '../types.js';
+import { waterFill } from '../water-fill.js';
 
 /** Targets are aimed at with this to spare, for float32's rounding. */
 const ROUNDING = 1 + 1e-5;

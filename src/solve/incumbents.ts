@@ -1,16 +1,16 @@
 // The best answer so far of each scenario of a chunk, judged in float64 by its goal, after the cap and whole bits.
-import type { Host } from '../../backends/host.js';
-import { loadingMs } from '../../backends/claims.js';
-import { scenarioOf } from '../../model/batch.js';
-import { goalOf, goalValues } from '../../model/goals/index.js';
-import { isAbove, isPlugged, shortfallOf, type Standing } from '../../model/goal-value.js';
-import { sumOverTones } from '../../model/score.js';
-import { type Settings, trimsToCap } from '../../model/settings.js';
-import type { Batch } from '../../model/types.js';
-import { now, type Timer } from '../../runtime/timer.js';
-import type { GoalDefinition, Measure, Pursuit } from '../../model/goals/goal.js';
-import { conform } from '../loading/conform.js';
-import { Targets } from './targets.js';
+import type { Host } from '../backends/host.js';
+import { loadingMs } from '../backends/claims.js';
+import { scenarioOf } from '../model/batch.js';
+import { goalOf, goalValues } from '../model/goals/index.js';
+import { isAbove, isPlugged, shortfallOf, type Standing } from '../model/goal-value.js';
+import { sumOverTones } from '../model/score.js';
+import { type Settings, trimsToCap } from '../model/settings.js';
+import type { Batch } from '../model/types.js';
+import { now, type Timer } from '../runtime/timer.js';
+import type { GoalDefinition, Measure, Pursuit } from '../model/goals/goal.js';
+import { conform } from './loading/conform.js';
+import { Targets } from '../model/goals/targets.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;
