@@ -1,8 +1,6 @@
 // The twin of reference/budget-prices.ts. A team runs PriceTones and then PriceBudgets, and one thread PriceWhole.
 #include "cross.h"
 
-static const float BINDING_SHARE = 0.98f;
-
 RECORD(Prices,
   Population *one;
   /** The price of each user's power, [groups,blocks,N], and of its budget, [groups,N]. */

@@ -6,10 +6,6 @@
 #pragma once
 #include "kernel.h"
 
-static const float AT_LIMIT = 0.999f;
-static const float LOWEST_OBJECTIVE = -1e30f;
-/** Keep the step clear of 0/0 and of overflow. */
-static const float TINY = 1e-25f, HUGE_PRICE = 1e18f;
 /** Interference that falls to this share of its peak has lost too many digits to its updates, and is summed again. */
 static const float FLOOR_SHARE = 1.0f / 64;
 

@@ -5,8 +5,7 @@
 #pragma once
 #include "candidate.h"
 
-static const double LEAST_NOISE = 1e-15, DEAD_NOISE = 1e13;
-static const float LEAST_CROSS = 1e-25f, MOST_CROSS = 1e12f, MOST_SCALE = 1e30f;
+static const float MOST_SCALE = 1e30f;
 
 enum { BOUND_ROWS = 2, SCALE_ROW = 2, DIAGONAL_ROW = 3, FACTOR_ROWS = 4 };
 

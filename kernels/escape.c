@@ -1,8 +1,6 @@
 // The twin of reference/escape.ts.
 #include "candidate.h"
 
-static const float QUIET = 1e-4f, WEAK = 0.5f;
-
 /** backend.ts's Escape. */
 typedef struct {
   float shift, silence, raise, is_ranked, others, first, stride;

@@ -4,6 +4,7 @@
 // scripts/build-kernels.js reads every RECORD and KERNEL, so the host keeps no copy of either. The fields of a record are
 // ints, doubles and pointers. Arrays that the host allocates start on a cache line and have a spare one at their end.
 #pragma once
+#include "kernel-constants.h"
 #include "vector.h"
 
 #define RECORD(name, ...) typedef struct { __VA_ARGS__ } name

@@ -4,7 +4,7 @@
 #include "candidate.h"
 
 enum { MIX_PASSES = 3 };
-static const float MIX_SHARES[MIX_PASSES] = {0.25f, 1, 1}, LEAST_MIX_GAIN = 1e-3f;
+static const float MIX_SHARES[MIX_PASSES] = {0.25f, 1, 1};
 
 RECORD(Mix,
   /** Those of the best candidate. */

@@ -2,8 +2,6 @@
 #include "batch.h"
 #include "cross.h"
 
-static const float UNLIKE = 2.5f, MOST_UNLIKE_SHARE = 0.3f, MOST_RATE_ERROR = 0.11f;
-
 RECORD(Normalise,
   Batch *batch;
   Level *level;

@@ -3,8 +3,6 @@
 
 /** backend.ts's RESPONSES. */
 enum { WATER_FILL, SCALE, WMMSE };
-enum { MOST_ITERATIONS = 32, NEWTON_ITERATIONS = 10 };
-static const float LEAST_SINR = 1e-9f, BUDGET_TOLERANCE = 1e-5f;
 
 typedef struct { Floats stake, price, floor, limit, mask, power; } Demand;
 typedef struct { Floats excess, levels, slope; } Spending;

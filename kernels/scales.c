@@ -1,8 +1,6 @@
 // The twins of userScales in src/model/scales.ts, and of termsOf in reference/terms.ts.
 #include "batch.h"
 
-static const double LINEAR_NOISE = 1e3, MOST_ALLOWANCE = 64;
-
 RECORD(Scales,
   Batch *batch;
   /** Every array is [B,N]. */

@@ -4,8 +4,6 @@
 /** What rounding may have added to a total must not spill from a full tone onto one that is better left silent. */
 static const float UNROUNDED = 1 - 0x1p-21f;
 
-static const float SENSITIVITY_STEP = 0.2f, SENSITIVITY_OFFSET = 0.05f;
-
 /** One of the two blocks that a visit works on. */
 typedef struct {
   const Floats *gains;
@@ -67,7 +65,7 @@ INLINE Floats step_limit(const Level *level, const Visit *visit, const Side *sid
 INLINE Two linearised(const Level *level, const Visit *visit, const Side *side, int n) {
   const User *user = side->block->user + n;
   if (!level->has_diagonal) return (Two){user->interference, side->price};
-  Floats own = side->column[n], others = most(user->interference - own * user->power, user->interference * 0x1p-20f);
+  Floats own = side->column[n], others = most(user->interference - own * user->power, user->interference * LEAST_REST);
   return (Two){others / (1 + own), side->price + visit->terms[n].weight * own / (user->interference + user->power)};
 }
 

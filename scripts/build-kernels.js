@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
 
 const require = createRequire(import.meta.url);
 
@@ -52,6 +53,16 @@ function readInterface(source) {
   return { records: Object.fromEntries(records), kernels: Object.fromEntries(kernels) };
 }
 
+/** src/backends/constants.ts as a C header. */
+async function constantsHeader() {
+  const options = { entryPoints: ['src/backends/constants.ts'], bundle: true, format: 'esm', write: false };
+  const [{ text }] = (await build(options)).outputFiles;
+  const { SHARED } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
+  const define = ([type, values]) =>
+    Object.entries(values).map(([name, value]) => `#define ${name} ((${type})${value})\n`);
+  return Object.entries(SHARED).flatMap(define).join('');
+}
+
 function buildWebAssembly() {
   return cc(
     ...['-target', 'wasm32-freestanding', '-msimd128', '-matomics', '-mbulk-memory', '-nostdlib', '-DENTRY=run'],
@@ -96,7 +107,11 @@ export async function buildKernels() {
     .sort()
     .map((name) => readFileSync(`kernels/${name}`, 'utf8'))
     .join('\n');
-  const stamp = createHash('sha256').update(source).update(readFileSync('scripts/build-kernels.js')).digest('hex');
+  const constants = await constantsHeader();
+  const stamp = createHash('sha256')
+    .update(source + constants)
+    .update(readFileSync('scripts/build-kernels.js'))
+    .digest('hex');
   if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === stamp) return;
 
   mkdirSync('build', { recursive: true });
@@ -105,6 +120,7 @@ export async function buildKernels() {
   const cases = Object.entries(described.kernels).map(([name, number]) => `CASE(${number}, ${name})\n`);
   writeFileSync('build/kernels.json', JSON.stringify(described));
   writeFileSync('build/kernel-list.h', cases.join(''));
+  writeFileSync('build/kernel-constants.h', constants);
   const warn = (error) => console.warn(`The addon did not build, so the CPU will run WebAssembly.\n${error.message}`);
   await Promise.all([buildWebAssembly(), HAS_ADDON && buildAddon(`build/${ADDON}`).catch(warn)]);
   writeFileSync(STAMP, stamp);

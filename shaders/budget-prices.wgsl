@@ -4,8 +4,6 @@
 #import shared/one-segment
 #import shared/sums
 
-const BINDING_SHARE = 0.98;
-
 @group(0) @binding(4) var<storage> state: array<vec4f>;
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 // Rows of one column.

@@ -3,8 +3,6 @@
 #import shared/selection
 #import shared/variables
 
-const WEAK = 0.5;
-
 struct Escape {
   shift: f32,
   silence: f32,

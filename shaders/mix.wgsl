@@ -9,8 +9,6 @@
 #import shared/sums
 #import shared/variables
 
-const LEAST_GAIN = 1e-3;
-
 @group(0) @binding(6) var<storage> best: array<vec4f>;
 @group(0) @binding(7) var<storage> multipliers: array<vec4f>;
 // [row, choice]: the nats of each quad, and then the value net of the budgets' prices.
@@ -67,7 +65,7 @@ fn partOfWorth(row: u32, held: u32, choice: u32, part: u32) -> f32 {
   let scenario = row / job.tones;
   var worth = 0.0;
   if part == 0u {
-    let credit = select(0.0, LEAST_GAIN * abs(offers[offerAt(row, 0u) + job.quads].x), choice == held);
+    let credit = select(0.0, LEAST_MIX_GAIN * abs(offers[offerAt(row, 0u) + job.quads].x), choice == held);
     worth = offers[offerAt(row, choice) + job.quads].x + credit;
   }
   for (var quad = part; quad < job.quads; quad += job.seats) {

@@ -142,5 +142,3 @@ struct Candidate {
 
 const QUAD = 4u;
 const NONE = 0xffffffffu;
-// Keeps divisions clear of 0/0.
-const TINY = 1e-25;

@@ -1,7 +1,6 @@
 // One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
 #import shared/round
 
-const HUGE = 1e18;
 // What rounding may have added to a budget must not spill from a full tone onto one that is better left silent.
 const UNROUNDED = 1.0 - 0x1p-21;
 
@@ -20,7 +19,7 @@ fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit
   let isFirstDearer = price.x >= price.y;
   let dearFirst = select(limit.yx, limit, isFirstDearer);
   let sum = budget + interference.x + interference.y;
-  let d = min(min(abs(price.x - price.y), HUGE) * sum, HUGE);
+  let d = min(min(abs(price.x - price.y), HUGE_PRICE) * sum, HUGE_PRICE);
   let level = 2.0 * weight * sum / (2.0 * weight + d + sqrt(4.0 * weight * weight + d * d) + TINY);
   let wanted = level - select(interference.y, interference.x, isFirstDearer);
   let onDear = min(max(wanted, max(0.0, budget * UNROUNDED - dearFirst.y)), min(dearFirst.x, budget));
@@ -28,12 +27,9 @@ fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit
   return select(split.yx, split, isFirstDearer);
 }
 
-const SENSITIVITY_STEP = 0.2;
-const SENSITIVITY_OFFSET = 0.05;
-
 fn updatedSensitivity(user: User, price: vec2f, budgetPrice: f32) -> vec2f {
   let level = user.interference + user.power;
-  let cost = min(min(budgetPrice + price, vec2f(HUGE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
+  let cost = min(min(budgetPrice + price, vec2f(HUGE_PRICE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
   // Any need above 1 / SENSITIVITY_OFFSET + 1 gives a target of 1, so it is held clear of overflow.
   let mask = max(user.mask, vec2f(TINY));
   let need = min(job.maxSinr * user.interference, 32.0 * mask) / mask;
@@ -63,7 +59,7 @@ fn stepUser(before: User, price: vec2f) -> User {
   let onSecond = select(select(0.5, 1.0, user.mask.x == 0.0), 0.0, user.mask.y == 0.0);
   user.spare = max(0.0, budget - user.power.x - user.power.y) * vec2f(1.0 - onSecond, onSecond);
   if CAPPED {
-    let marginal = select(vec2f(HUGE), user.weight / (floor + user.power) - cost, user.power > vec2f());
+    let marginal = select(vec2f(HUGE_PRICE), user.weight / (floor + user.power) - cost, user.power > vec2f());
     user.sensitivity = updatedSensitivity(user, price, select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll));
   }
   return user;

@@ -2,10 +2,10 @@ import { pow } from './pow.js';
 import type { Batch } from './types.js';
 
 /** Below a signal to noise ratio of 1/LINEAR_NOISE, rate is proportional to power. */
-const LINEAR_NOISE = 1e3;
+export const LINEAR_NOISE = 1e3;
 
 /** A budget beyond this many times what the mask holds is as good as none. */
-const MOST_ALLOWANCE = 64;
+export const MOST_ALLOWANCE = 64;
 
 /** What brings each user's numbers within float32's range, [B,N]. */
 export interface UserScales {

@@ -1,7 +1,7 @@
 import { AT_LIMIT, type Candidate, limitOf, priceOf, type Scenario, sumOverTones, type Tone } from './candidate.js';
 
 /** A user that spends less than this share of its budget is not held back by it. */
-const BINDING_SHARE = 0.98;
+export const BINDING_SHARE = 0.98;
 
 /**
  * The multiplier of each user's budget, [N]: its marginal gain on the tones where its power is free to rise, averaged by

@@ -2,7 +2,7 @@ import { type Escape, NOBODY, QUIET } from '../backend.js';
 import { type Candidate, copyVariables, type Scenario, type Tone } from './candidate.js';
 
 /** A user is weak on a tone if it has less than this share of the flat level, or of its mask where that is lower. */
-const WEAK = 0.5;
+export const WEAK = 0.5;
 
 /** The one whose turn it is. Successive turns go through them all. */
 function choose(eligible: number[], turn: number, offset: number): number {

@@ -6,7 +6,7 @@ import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from 
 export const MIX_PASSES = [1 / 4, 1, 1];
 
 /** A tone changes only to gain this share of its value. Most smaller gains are the same optimum, a round further on. */
-const LEAST_GAIN = 1e-3;
+export const LEAST_MIX_GAIN = 1e-3;
 
 /** It is stiffness·x²/2, until it is as steep as it may be. */
 function penaltyOf(x: number, stiffness: number, steepest: number): number {
@@ -36,7 +36,7 @@ export function mix(
           (net, nats, n) => net - penaltyOf(nats + natsOf(scenario, tone, n), share * stiffness[n], steepest[n]),
           netValue(prices, tone),
         );
-      let highest = valueOf(held) + LEAST_GAIN * Math.abs(netValue(prices, best.tones[t]));
+      let highest = valueOf(held) + LEAST_MIX_GAIN * Math.abs(netValue(prices, best.tones[t]));
       for (const { tones } of [best, ...others]) {
         const value = valueOf(tones[t]);
         if (value > highest) [chosen[t], highest] = [tones[t], value];

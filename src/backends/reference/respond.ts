@@ -2,6 +2,7 @@
 // WMMSE. All four spend a budget by the same search for its multiplier.
 import type { Response } from '../backend.js';
 import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type Scenario, type Tone } from './candidate.js';
+import { TINY } from './step.js';
 
 /** A multiplicative update cannot leave zero, so a tone counts as having at least this ratio of signal to interference. */
 export const LEAST_SINR = 1e-9;
@@ -10,7 +11,6 @@ export const MOST_ITERATIONS = 32;
 export const NEWTON_ITERATIONS = 10;
 /** The share of the budget by which the powers may miss it. float32 can still resolve it. */
 export const BUDGET_TOLERANCE = 1e-5;
-const TINY = 1e-25;
 
 /** At the multiplier λ, a user puts (stake / (λ + price))ᵉ − floor on a tone, from 0 to `limit`. */
 interface Demand {

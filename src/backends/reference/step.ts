@@ -9,16 +9,16 @@ export interface Side {
 }
 
 /** Keep float32 backends clear of 0/0 and of overflow. They change nothing else. */
-const TINY = 1e-25;
-const HUGE = 1e18;
+export const TINY = 1e-25;
+export const HUGE_PRICE = 1e18;
 
 /** In float32, what is left of the interference without a user's own is rounding below this share. */
 export const LEAST_REST = 2 ** -20;
 
 /** Measured on G.fast binders. With longer steps a user and its disturbers swing, and with shorter ones `fast` ends too soon. */
-const SENSITIVITY_STEP = 0.2;
+export const SENSITIVITY_STEP = 0.2;
 /** Lets a sensitivity grow again from 0. */
-const SENSITIVITY_OFFSET = 0.05;
+export const SENSITIVITY_OFFSET = 0.05;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
@@ -39,7 +39,7 @@ export function splitPower(weight: number, total: number, first: Side, second: S
   const isFirstDearer = first.price >= second.price;
   const [dear, cheap] = isFirstDearer ? [first, second] : [second, first];
   const sum = total + first.interference + second.interference;
-  const d = Math.min(Math.min(dear.price - cheap.price, HUGE) * sum, HUGE);
+  const d = Math.min(Math.min(dear.price - cheap.price, HUGE_PRICE) * sum, HUGE_PRICE);
   const level = (2 * weight * sum) / (2 * weight + d + Math.sqrt(4 * weight * weight + d * d) + TINY);
   const onDear = clamp(level - dear.interference, Math.max(0, total - cheap.limit), Math.min(dear.limit, total));
   const onCheap = Math.min(total - onDear, cheap.limit);

@@ -1,9 +1,4 @@
-import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
-import { QUIET } from '../backend.js';
-import { LEAST_REST } from '../reference/step.js';
-import { AT_LIMIT, LOWEST_OBJECTIVE } from '../reference/candidate.js';
-import { MOST_RATE_ERROR, MOST_UNLIKE_SHARE, UNLIKE } from '../reference/normalise.js';
-import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS, NEWTON_ITERATIONS } from '../reference/respond.js';
+import { SHARED } from '../constants.js';
 import { type Layout, LOG_OF_ZERO } from './layout.js';
 import { SHADERS } from './shaders.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
@@ -35,31 +30,13 @@ export interface KernelSource {
 /** llvmpipe counts the turns of a loop for eight invocations together. Rereading may take under half of them all. */
 const MOST_REREAD = Math.floor(SURE_LOOP_TURNS / 20);
 
-const FLOATS = {
-  QUIET,
-  AT_LIMIT,
-  LOWEST_OBJECTIVE,
-  LEAST_NOISE,
-  DEAD_NOISE,
-  LEAST_CROSS,
-  MOST_CROSS,
-  LEAST_REST,
-  LOG_OF_ZERO,
-  UNLIKE,
-  MOST_UNLIKE_SHARE,
-  MOST_RATE_ERROR,
-  LEAST_SINR,
-  BUDGET_TOLERANCE,
-};
+function literals(values: Record<string, number>, write: (value: number) => string): Constants {
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, write(value)]));
+}
 
 const CONSTANTS: Constants = {
-  ...Object.fromEntries(Object.entries(FLOATS).map(([name, value]) => [name, value.toExponential()])),
-  WORKGROUP: `${WORKGROUP}u`,
-  MOST_ITERATIONS: `${MOST_ITERATIONS}u`,
-  NEWTON_ITERATIONS: `${NEWTON_ITERATIONS}u`,
-  MOST_REREAD: `${MOST_REREAD}u`,
-  MOST_ROUNDS_AT_ONCE: `${MOST_ROUNDS_AT_ONCE}u`,
-  MOST_MIXED_QUADS: `${MOST_MIXED_QUADS}u`,
+  ...literals({ ...SHARED.float, ...SHARED.double, LOG_OF_ZERO }, (value) => value.toExponential()),
+  ...literals({ ...SHARED.int, WORKGROUP, MOST_REREAD, MOST_ROUNDS_AT_ONCE, MOST_MIXED_QUADS }, (value) => `${value}u`),
 };
 
 function kernel(file: string, entryPoint = 'main'): KernelSource {

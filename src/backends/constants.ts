@@ -1,0 +1,23 @@
+// The constants that the backends share, by their type in C. Each is written once, beside the TypeScript that defines its
+// use. The build makes a C header of these, and the shaders get them as they are composed.
+import { DEAD_NOISE, LEAST_CROSS, LEAST_NOISE, MOST_CROSS } from '../model/bounds.js';
+import { LINEAR_NOISE, MOST_ALLOWANCE } from '../model/scales.js';
+import { QUIET } from './backend.js';
+import { BINDING_SHARE } from './reference/budget-prices.js';
+import { AT_LIMIT, LOWEST_OBJECTIVE } from './reference/candidate.js';
+import { WEAK } from './reference/escape.js';
+import { LEAST_MIX_GAIN } from './reference/mix.js';
+import { MOST_RATE_ERROR, MOST_UNLIKE_SHARE, UNLIKE } from './reference/normalise.js';
+import { BUDGET_TOLERANCE, LEAST_SINR, MOST_ITERATIONS, NEWTON_ITERATIONS } from './reference/respond.js';
+import { HUGE_PRICE, LEAST_REST, SENSITIVITY_OFFSET, SENSITIVITY_STEP, TINY } from './reference/step.js';
+
+// prettier-ignore
+export const SHARED = {
+  float: {
+    AT_LIMIT, BINDING_SHARE, BUDGET_TOLERANCE, HUGE_PRICE, LEAST_CROSS, LEAST_MIX_GAIN, LEAST_REST, LEAST_SINR,
+    LOWEST_OBJECTIVE, MOST_CROSS, MOST_RATE_ERROR, MOST_UNLIKE_SHARE, QUIET, SENSITIVITY_OFFSET, SENSITIVITY_STEP, TINY,
+    UNLIKE, WEAK,
+  },
+  double: { DEAD_NOISE, LEAST_NOISE, LINEAR_NOISE, MOST_ALLOWANCE },
+  int: { MOST_ITERATIONS, NEWTON_ITERATIONS },
+};
