@@ -28,7 +28,7 @@
 #include "bound-relax.c"
 #include "bound-split.c"
 #include "bound-ascend.c"
-#include "bound-branch.c"
+#include "bound-visit.c"
 #include "replay.c"
 
 /** Runs the items from `from` to `to` of kernel number `kernel`. The build writes the list of their names. */

@@ -7,11 +7,13 @@ static const double MARGIN = 1 + 1e-10, LEEWAY = 1 + 3e-10;
 /** 2 to the power of BIT_TOLERANCE in src/model/score.ts. */
 static const double BIT_FACTOR = 1 + 6.931471808e-10;
 
-/** The members of a tone are the users that have bits on it or could take one. Arrays have an element for each. */
+/**
+ * While a tone opens, its arrays have an element for every user, and its lines are the rows of those in `user`. Then it
+ * keeps only its members, the users that have bits on it or could take one, and its lines are their columns.
+ */
 typedef struct {
-  /** A line is a column: what a watt more from one member adds to the interference of each. */
   Followers followers;
-  Doubles *interference, *ratio, *mask;
+  double *interference, *ratio, *mask;
   int *user;
 } Tone;
 
@@ -33,6 +35,7 @@ RECORD(Loading,
 
 INLINE Tone **tones_of(const Loading *loading) { return loading->tone; }
 INLINE int vectors_for(int count) { return (count + DOUBLES - 1) / DOUBLES; }
+INLINE Doubles *vectors_of(double *array) { return (Doubles *)array; }
 INLINE double sum_of(Doubles v) { return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])); }
 
 /** What one bit more adds to a ratio. */
@@ -43,20 +46,21 @@ RECORD(RoundDown,
   Batch *batch;
   Loading *loading;
   double *fixed, *power;
-  /** The tones to open. Each of the `shares` items has `room` vectors of `space`: N + MOST_PENDING + 5 lines. */
+  /** The tones to open. Each of the `shares` items has `room` vectors of `space`: N + MOST_PENDING + 6 lines. */
   int from, to, shares, room;
   void *space;
 );
 
-/** A tone while it opens. Its arrays have an element for every user, and its lines are the rows of those in `user`. */
-typedef struct {
-  Followers followers;
-  double *interference, *ratio;
-  int *user;
-} Opening;
+/** Lays out a tone of up to `count` users in `count` + MOST_PENDING + 4 lines. Its arrays begin as zeros. */
+INLINE Tone tone_at(Doubles *place, int count) {
+  size_t vectors = vectors_for(count);
+  for (size_t v = 0; v < 3 * vectors; v++) place[v] = DOUBLE_ZERO;
+  Followers followers = {.vectors = vectors, .matrix = place + 4 * vectors, .changes = place + (4 + count) * vectors};
+  return (Tone){followers, (double *)place, (double *)(place + vectors), (double *)(place + 2 * vectors), (int *)(place + 3 * vectors)};
+}
 
 /** Reads the rows of the users that noise alone does not keep off tone k, and rounds their bits down. */
-INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone, Doubles *spare) {
+INLINE void read_tone(const RoundDown *job, bool is_single, int k, Tone *tone, Doubles *spare) {
   const Batch *batch = job->batch;
   const Loading *loading = job->loading;
   Followers *followers = &tone->followers;
@@ -68,7 +72,6 @@ INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone
     Longs exists = first_doubles(users - v * DOUBLES);
     power[v] = only_doubles(exists, load_doubles(job->power + first + v * DOUBLES));
     follows[v] = exists & (load_doubles(job->fixed + v * DOUBLES) == 0);
-    ((Doubles *)tone->interference)[v] = ((Doubles *)tone->ratio)[v] = DOUBLE_ZERO;
   }
   for (int n = 0; n < users; n++) {
     double scale = batch->gap / gain_between(batch, is_single, k, n, n), noise = scale * batch->noise[first + n];
@@ -99,7 +102,7 @@ INLINE void read_tone(const RoundDown *job, bool is_single, int k, Opening *tone
 }
 
 /** Has every user with bits follow its interference, and finds where that settles. */
-static void settle(Opening *tone, int *bits, Doubles *spare) {
+static void settle(Tone *tone, int *bits, Doubles *spare) {
   Followers *followers = &tone->followers;
   for (int line = 0; line < followers->lines; line++) {
     int n = tone->user[line];
@@ -109,7 +112,7 @@ static void settle(Opening *tone, int *bits, Doubles *spare) {
     else tone->ratio[n] = bits[n] = 0;
   }
   update_matrix(followers);
-  for (int v = 0; v < followers->vectors; v++) spare[v] = ((Doubles *)tone->ratio)[v] * ((Doubles *)tone->interference)[v];
+  for (int v = 0; v < followers->vectors; v++) spare[v] = vectors_of(tone->ratio)[v] * vectors_of(tone->interference)[v];
   for (int line = 0; line < followers->lines; line++) {
     Doubles heard = DOUBLE_ZERO;
     for (int v = 0; v < followers->vectors; v++) heard += line_of(followers, line)[v] * spare[v];
@@ -118,7 +121,7 @@ static void settle(Opening *tone, int *bits, Doubles *spare) {
 }
 
 /** Numbers the members. A silent user whose first bit would break a mask is none, since interference only grows. */
-static int choose_members(const Opening *tone, const double *mask, int *member, Doubles *spare) {
+static int choose_members(const Tone *tone, const double *mask, int *member, Doubles *spare) {
   const Followers *followers = &tone->followers;
   int vectors = followers->vectors, members = 0;
   Doubles *injected = spare;
@@ -143,32 +146,21 @@ static int choose_members(const Opening *tone, const double *mask, int *member, 
 }
 
 /** Copies the members' part of an opened tone to the pool. */
-static Tone *keep(const Loading *loading, const Opening *opened, const double *mask, const int *member, int members) {
+static Tone *keep(const Loading *loading, const Tone *opened, const double *mask, const int *member, int members) {
   enum { HEAD = 2 };
   _Static_assert(sizeof(Tone) <= HEAD * sizeof(Doubles), "A tone's head takes two vectors.");
   int vectors = vectors_for(members), size = HEAD + (4 + members + MOST_PENDING) * vectors;
   Doubles *place = (Doubles *)loading->pool + __atomic_fetch_add(loading->used, size, __ATOMIC_RELAXED);
   Tone *tone = (Tone *)place;
-  Followers *followers = &tone->followers;
-  tone->interference = place + HEAD;
-  tone->ratio = tone->interference + vectors;
-  tone->mask = tone->ratio + vectors;
-  tone->user = (int *)(tone->mask + vectors);
-  followers->matrix = tone->mask + 2 * vectors;
-  followers->changes = followers->matrix + (size_t)members * vectors;
-  followers->lines = members;
-  followers->vectors = vectors;
-  followers->pending = 0;
-  if (members == 0) return tone;
-
-  for (int line = 0; line < 4; line++) tone->interference[(size_t)(line + 1) * vectors - 1] = DOUBLE_ZERO;
+  *tone = tone_at(place + HEAD, members);
+  tone->followers.lines = members;
   for (int n = 0; n < loading->users; n++) {
     int i = member[n];
     if (i < 0) continue;
     tone->user[i] = n;
-    ((double *)tone->interference)[i] = opened->interference[n];
-    ((double *)tone->ratio)[i] = opened->ratio[n];
-    ((double *)tone->mask)[i] = LEEWAY * mask[n];
+    tone->interference[i] = opened->interference[n];
+    tone->ratio[i] = opened->ratio[n];
+    tone->mask[i] = LEEWAY * mask[n];
   }
   // Eight members' rows at a time become one vector of every column.
   for (int v = 0, line = 0; v < vectors; v++) {
@@ -185,7 +177,7 @@ static Tone *keep(const Loading *loading, const Opening *opened, const double *m
       transpose_doubles(block);
       UNROLLED for (int i = 0; i < DOUBLES; i++)
         if (first + i < loading->users && member[first + i] >= 0)
-          line_of(followers, member[first + i])[v] = only_doubles(exists, block[i]);
+          line_of(&tone->followers, member[first + i])[v] = only_doubles(exists, block[i]);
     }
   }
   return tone;
@@ -196,15 +188,8 @@ KERNEL(RoundDown) {
   const Loading *loading = job->loading;
   int users = loading->users, vectors = vectors_for(users);
   FOR_ITEMS(share) for (int k = job->from + share; k < job->to; k += job->shares) {
-    Doubles *space = (Doubles *)job->space + (size_t)share * job->room, *spare = space + 3 * vectors;
-    Opening tone;
-    tone.interference = (double *)space;
-    tone.ratio = (double *)(space + vectors);
-    tone.user = (int *)(space + 2 * vectors);
-    tone.followers.changes = spare + 2 * vectors;
-    tone.followers.matrix = tone.followers.changes + MOST_PENDING * vectors;
-    tone.followers.vectors = vectors;
-    tone.followers.lines = tone.followers.pending = 0;
+    Doubles *spare = (Doubles *)job->space + (size_t)share * job->room;
+    Tone tone = tone_at(spare + 2 * vectors, users);
     if (job->batch->is_single) read_tone(job, true, k, &tone, spare);
     else read_tone(job, false, k, &tone, spare);
 
@@ -219,18 +204,18 @@ KERNEL(RoundDown) {
 
 /** What member i must inject for one more bit if `column` is its line, or 0 if some member cannot afford that. */
 INLINE double affordable(const Loading *loading, const Tone *tone, int i, const Doubles *column) {
-  double ratio = entry_of(tone->ratio, i), step = step_from(ratio), echo = entry_of(column, i);
+  double ratio = tone->ratio[i], step = step_from(ratio), echo = entry_of(column, i);
   if (!(step * echo < 1)) return 0;
-  double interference = entry_of(tone->interference, i), injected = step * interference / (1 - step * echo);
+  double interference = tone->interference[i], injected = step * interference / (1 - step * echo);
   double extra = (ratio * echo + 1) * injected;
-  if (!(ratio * interference + extra <= entry_of(tone->mask, i) && extra <= loading->left[tone->user[i]])) return 0;
+  if (!(ratio * interference + extra <= tone->mask[i] && extra <= loading->left[tone->user[i]])) return 0;
   Longs is_over = {0};
   for (int v = 0; v < tone->followers.vectors; v++)
-    is_over |= tone->ratio[v] * (tone->interference[v] + column[v] * injected) > tone->mask[v];
+    is_over |= vectors_of(tone->ratio)[v] * (vectors_of(tone->interference)[v] + column[v] * injected) > vectors_of(tone->mask)[v];
   if (any_longs(is_over)) return 0;
   bool fits = true;
   for (int m = 0; m < tone->followers.lines; m++) {
-    double more = entry_of(tone->ratio, m) * entry_of(column, m) * injected;
+    double more = tone->ratio[m] * entry_of(column, m) * injected;
     fits &= (more == 0) | (more <= loading->left[tone->user[m]]);
   }
   return fits ? injected : 0;
@@ -241,7 +226,7 @@ static bool try_adding(const Loading *loading, int k, int n, Doubles *column) {
   Tone *tone = tones_of(loading)[k];
   Followers *followers = &tone->followers;
   int i = loading->member[(size_t)k * loading->users + n];
-  double *ratio = (double *)tone->ratio, step = step_from(ratio[i]);
+  double *ratio = tone->ratio, step = step_from(ratio[i]);
   // Pending changes only raise the responses, so most bits can be refused without them.
   if (is_full(loading, ratio[i]) || !affordable(loading, tone, i, line_of(followers, i))) return false;
   read_line(followers, i, column);
@@ -251,7 +236,7 @@ static bool try_adding(const Loading *loading, int k, int n, Doubles *column) {
   for (int m = 0; m < followers->lines; m++) loading->left[tone->user[m]] -= ratio[m] * entry_of(column, m) * injected;
   loading->left[n] -= injected;
   loading->rate[n]++;
-  for (int v = 0; v < followers->vectors; v++) tone->interference[v] += column[v] * injected;
+  for (int v = 0; v < followers->vectors; v++) vectors_of(tone->interference)[v] += column[v] * injected;
   ratio[i] += step;
   follow(followers, column, i, step);
   return true;
@@ -270,34 +255,18 @@ KERNEL(AddBits) {
     __builtin_prefetch((Doubles *)tones_of(loading)[far / users] + 1);
     __builtin_prefetch(loading->member + far);
     for (int v = 0; v < tone->followers.vectors; v++) __builtin_prefetch(line_of(&tone->followers, loading->member[near]) + v);
-    for (int v = 0; v < 4 * tone->followers.vectors; v++) __builtin_prefetch(tone->interference + v);
+    for (int v = 0; v < 4 * tone->followers.vectors; v++) __builtin_prefetch(vectors_of(tone->interference) + v);
     if (!try_adding(loading, offers[i] / users, offers[i] % users, range.scratch)) offers[i] = -1;
   }
 }
 
 RECORD(LeastPowers, Loading *loading;);
 
-/** An item is a tone. */
+/** An item is a tone. It writes only its members' watts. */
 KERNEL(LeastPowers) {
   const Loading *loading = job->loading;
-  FOR_ITEMS(k) for (int n = 0; n < loading->users; n++) {
-    size_t at = (size_t)k * loading->users + n;
+  FOR_ITEMS(k) for (int m = 0; m < tones_of(loading)[k]->followers.lines; m++) {
     const Tone *tone = tones_of(loading)[k];
-    int i = loading->member[at];
-    loading->power[at] = i < 0 ? 0 : entry_of(tone->ratio, i) * entry_of(tone->interference, i);
-  }
-}
-
-RECORD(CountBits, Batch *batch; /** From Sinr. */ double *ratios; double max_sinr; /** [2,B,N]. */ double *bits;);
-
-/** The twin of wholeBitsOf in src/model/score.ts. An item is a scenario under one of the sets of powers. */
-KERNEL(CountBits) {
-  int users = job->batch->users, tones = job->batch->tones;
-  FOR_ITEMS(item) for (int n = 0; n < users; n += DOUBLES) {
-    const double *ratios = job->ratios + (size_t)item * tones * users + n;
-    Longs bits = {0};
-    for (int k = 0; k < tones; k++, ratios += users)
-      bits += ((Longs)((1 + least_doubles(load_doubles(ratios), all_doubles(job->max_sinr))) * BIT_FACTOR) >> 52) - 1023;
-    store_doubles(job->bits + item * users + n, __builtin_convertvector(bits, Doubles), users - n);
+    loading->power[(size_t)k * loading->users + tone->user[m]] = tone->ratio[m] * tone->interference[m];
   }
 }

@@ -8,7 +8,7 @@ export const ABREAST = 8;
 /** For each user a box has the ends of its intervals of SINR and of power, and the power and slope of the iterate. */
 export const BOX_NUMBERS = 6;
 
-/** The vectors of a `BoxVisit` in kernels/bound-branch.c, in its order. */
+/** The vectors of a `BoxVisit` in kernels/bound-visit.c, in its order. */
 // prettier-ignore
 const VISIT = ['from', 'place', 'low', 'high', 'into', 'bound', 'value', 'isRaised', 'splitPlace', 'below', 'above', 'error'] as const;
 

@@ -6,7 +6,7 @@ import { maxSinrOf } from '../../model/scales.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import type { Host, Score } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
-import { loadWholeBits, trimToCap } from './loading.js';
+import { countWholeBits, loadWholeBits, trimToCap } from './loading.js';
 import type { Machine } from './machine.js';
 
 /** The ratios of signal to interference, over the gap, under two sets of powers, [2,B,K,N]. They are left on the stack. */
@@ -38,7 +38,8 @@ function scoreBits(
     const ratios = ratiosOf(machine, batch, first, second);
     const job = { batch: describeBatch(machine, batch), ratios, maxSinr: maxSinrOf(batch), bits };
     const sets = first === second ? 1 : 2;
-    machine.run(wholeBits ? 'CountBits' : 'SumBits', job, sets * batch.scenarios, ratios.length);
+    if (wholeBits) countWholeBits(batch, ratios, bits.subarray(0, sets * batch.scenarios * batch.users));
+    else machine.run('SumBits', job, sets * batch.scenarios, ratios.length);
     if (sets === 1) machine.copy(bits.subarray(0, bits.length / 2), bits.subarray(bits.length / 2));
   });
 }

@@ -5,7 +5,7 @@ import { project } from '../../model/feasible.js';
 import { LEEWAY } from '../reference/loading/loading.js';
 import { pow } from '../../model/pow.js';
 import { maxSinrOf } from '../../model/scales.js';
-import { sumOverTones } from '../../model/score.js';
+import { BIT_TOLERANCE, sumOverTones } from '../../model/score.js';
 import type { Batch } from '../../model/types.js';
 import { passOverGains } from './gains.js';
 import type { Machine } from './machine.js';
@@ -51,7 +51,7 @@ function openTones(machine: Machine, scenario: Batch, loading: Placed, power: Pl
     loading,
     power,
     fixed,
-    ...workspace(machine, tones, (users + MOST_PENDING + 5) * Math.ceil(users / 8)),
+    ...workspace(machine, tones, (users + MOST_PENDING + 6) * Math.ceil(users / 8)),
   };
   const perTone = users * (users ** 2 + 500);
   const slice = job.shares * Math.ceil(SLICE / perTone);
@@ -80,7 +80,7 @@ export function roundDown(
   const [lost, bits, watts] = [
     stack.float32(power.length),
     stack.array(Uint32Array, power.length),
-    stack.float64(power.length),
+    stack.float64(power.length).fill(0),
   ];
   const [left, rate] = [stack.float64(users), stack.float64(users).fill(0)];
   const offers = stack.array(
@@ -125,4 +125,19 @@ export function loadWholeBits(
     if (rounded) project(scenario, roundUp(rounded, claims, isLate, power), 'at-most');
     return rounded !== undefined;
   });
+}
+
+/** The twin of `wholeBitsOf`, from the ratios of one or more sets of powers, [sets·B,K,N], to bits, [sets·B,N]. */
+export function countWholeBits(batch: Batch, ratios: Float64Array, bits: Float64Array): void {
+  const { tones, users } = batch;
+  const [maxSinr, tolerance] = [maxSinrOf(batch), pow(2, BIT_TOLERANCE)];
+  bits.fill(0);
+  for (let first = 0, i = 0; first < bits.length; first += users) {
+    for (let k = 0; k < tones; k++) {
+      for (let n = 0; n < users; n++, i++) {
+        const levels = (1 + (ratios[i] < maxSinr ? ratios[i] : maxSinr)) * tolerance;
+        bits[first + n] += levels < 2 ** 32 ? 31 - Math.clz32(levels) : Math.floor(Math.log2(levels));
+      }
+    }
+  }
 }

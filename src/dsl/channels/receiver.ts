@@ -109,15 +109,18 @@ export class Receiver {
   private bits(signalFactor = 1, crosstalkFactor = 1): number {
     const { tones, signal, crosstalk, maxSinr } = this;
     let bits = 0;
-    let product = 1;
+    let received = 1;
+    let heard = 1;
     for (let k = 0; k < tones; k++) {
-      const sinr = (signalFactor * signal[k]) / (1 + crosstalkFactor * crosstalk[k]);
-      product *= 1 + (sinr < maxSinr ? sinr : maxSinr);
-      if (product < LARGEST_PRODUCT) continue;
-      bits += Math.log2(product);
-      product = 1;
+      const interference = 1 + crosstalkFactor * crosstalk[k];
+      const wanted = signalFactor * signal[k];
+      received *= interference + (wanted < maxSinr * interference ? wanted : maxSinr * interference);
+      heard *= interference;
+      if (received < LARGEST_PRODUCT) continue;
+      bits += Math.log2(received / heard);
+      received = heard = 1;
     }
-    return bits + Math.log2(product);
+    return bits + Math.log2(received / heard);
   }
 
   /**
