@@ -99,6 +99,14 @@ Lines:
     expect(field(settings(sheet), 'noise').set).toBeUndefined();
   });
 
+  test('gets the fields of version 2 with that version', () => {
+    const sheet = open();
+    expect(field(settings(sheet), 'upbo')).toBeUndefined();
+    set(sheet, 'version', '2');
+    set(sheet, 'dpbo', 'on');
+    expect(sheet.read().scenario.binder.dpbo).toBeDefined();
+  });
+
   test('takes edits, and saves them with the keys that it does not show', () => {
     const sheet = open();
     field(sheet.rows()[0], 'length').set('1000 ft');
@@ -161,6 +169,16 @@ describe('a batch of arrays', () => {
     expect(() => sheet.read()).toThrow(
       expect.objectContaining({ key: 'budget', row: 1, message: expect.stringMatching(message) }),
     );
+  });
+
+  test('takes limits in place of budgets, and asks for the power of circuits when the goal needs it', () => {
+    const sheet = arraysSheet({ gain, noise: 1, limitGain: [[1, 2]], limit: [4] }, [], 'limited');
+    expect(field(settings(sheet), 'circuit-power')).toBeUndefined();
+    set(sheet, 'goal', 'energy-efficiency');
+    expect(() => sheet.read()).toThrow(expect.objectContaining({ key: 'circuit-power' }));
+    set(sheet, 'circuit-power', '2 W');
+    const { batch } = sheet.read().scenario;
+    expect([batch.circuitPower[0], ...batch.budget]).toEqual([2, 4, 2].map((watts) => expect.closeTo(watts, 9)));
   });
 
   test('keeps factored gains as factors', () => {

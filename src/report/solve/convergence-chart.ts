@@ -7,7 +7,7 @@ import { aimOf, type Answer, type Scenario } from './scenario.js';
 /** The axis spans at least this share of the value, so that rounding does not look like progress. */
 const LEAST_RANGE = 0.02;
 
-const QUANTITIES: Record<string, string | undefined> = { mW: 'Power', dB: 'Margin' };
+const QUANTITIES: Record<string, string | undefined> = { mW: 'Power', dB: 'Margin', 'bits/W': 'Efficiency' };
 
 /** The goal's value after some rounds, as its `Aim` shows it. */
 export interface Step {
