@@ -26,7 +26,7 @@ export function exportCommand(program: Command): void {
       'a promise may fail in this many of 100 draws of the crosstalk (default: 10)',
       parseNumber,
     )
-    .option('--draws <count>', 'of the crosstalk (default: 200)', parseCount)
+    .option('--draws <count>', 'of the crosstalk (default: 1,000, or down to 200 for a large binder)', parseCount)
     .option('--allow-starving', 'write masks even if they leave a line next to nothing')
     .option('--json', 'print the rates as JSON in place of the table')
     .action(async (path, flags) => (await import('../run/export.js')).runExport(path, flags));

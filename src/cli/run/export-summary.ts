@@ -141,7 +141,7 @@ export function exportWarnings({ rates, scores }: Export): string[] {
       'The file is of version 1, so its rates are gross and its lines send at the peak mask. Add "version: 2" for those of real modems.',
     );
   }
-  if (masks && binder.lines.some(({ profile = binder.profile }) => profile.name === 'adsl')) {
+  if (masks && binder.lines.some(({ profile = binder.profile }) => /^adsl2?$/.test(profile.name ?? ''))) {
     warnings.push("ADSL takes no breakpoints. Its masks are for ADSL2+ ports, on ADSL's tones.");
   }
   return warnings;

@@ -3,6 +3,7 @@ import { drawOptionsOf } from '../../dsl/channels/draws.js';
 import type { Direction } from '../../dsl/channels/profiles.js';
 import { exportText } from '../../dsl/channels/ports/write-export.js';
 import { exportBinder, type Subject } from '../../dsl/export/export.js';
+import { usualDraws } from '../../dsl/export/promises.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { InputError } from '../../model/errors.js';
 import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../../model/settings.js';
@@ -60,7 +61,7 @@ export async function runExport(path: string, flags: ExportFlags): Promise<void>
   measurementWarnings(subjects.flatMap(({ binder }) => binder.lines)).forEach((warning) => warn(warning));
   const masksPer = flags.algorithm === 'back-off' ? undefined : (flags.per ?? 'line');
   if (flags.per && !masksPer) throw new InputError('--algorithm back-off writes no masks. Leave out --per.');
-  const draws = drawOptionsOf(flags);
+  const draws = drawOptionsOf({ draws: usualDraws(subjects[0].binder), ...flags });
   const files = flags.output.map((output) => openAtomicFile(output));
   const solver = await createSolver({ ...flags, onWarning: warn });
   try {

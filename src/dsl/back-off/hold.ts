@@ -2,7 +2,7 @@
 import type { Solver } from '../../solve/options.js';
 import { type Binder, binderProblem, type Line } from '../channels/binder.js';
 import { drawOptionsOf } from '../channels/draws.js';
-import { Promises } from '../export/promises.js';
+import { Promises, usualDraws } from '../export/promises.js';
 
 /** A minimum is raised by this share more than it was missed by, since other settings give another spread. */
 const SPARE = 0.005;
@@ -18,7 +18,7 @@ export async function raisedMinimums(
   percentile: number,
 ): Promise<Line[] | undefined> {
   const problem = binderProblem(binder);
-  const promises = new Promises(binder, problem, drawOptionsOf({ percentile }));
+  const promises = new Promises(binder, problem, drawOptionsOf({ percentile, draws: usualDraws(binder) }));
   if (promises.lines.length === 0) return undefined;
   const { power, bits, shortfall } = await solver.solve(problem, { algorithm: 'back-off' });
   const held = promises.judge(power);

@@ -15,6 +15,14 @@ export interface PromiseOptions extends DrawOptions {
   ignoresOwnDraw?: boolean;
 }
 
+/** A share of 90% is known to ±2% from 200 draws, and to ±1% from 1,000. Work and memory grow with the pairs of lines. */
+const DRAWS = { least: 200, most: 1000, pairs: 4e6 };
+
+/** How many draws a binder is judged by, unless the user says. */
+export function usualDraws({ lines }: Binder): number {
+  return Math.max(DRAWS.least, Math.min(DRAWS.most, 100 * Math.floor(DRAWS.pairs / lines.length ** 2 / 100)));
+}
+
 /** Bits per symbol, [N], under some spectra. */
 export interface Held extends Judged {
   /** The lower of `bits`, which are those at the percentile, and those in the binder's own draw. */
