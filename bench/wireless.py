@@ -4,8 +4,8 @@ Usage: python3 bench/wireless.py [--sites 100] [--users 40] [--scenarios 16] [--
 
 The sites have one antenna each, estimate the channels from 20 shared pilots, and beam by their conjugates. In the
 uplink each user has a budget. In the downlink each user has one factor on its beam, and each site limits the sum of the
-beams that it sends. A score is the worst scenario's value over the rival's. A cost is `seconds` over that of the sum rate
-on the same gains without self-interference and limits. `--copies` repeats the scenarios for the solver alone.
+beams that it sends. A score is the worst scenario's value over the rival's. A cost is `seconds` over that of the sum
+rate on the same gains without self-interference and limits. `--copies` repeats the scenarios for the solver alone.
 """
 
 import argparse

@@ -21,7 +21,7 @@ const BACKENDS = ['reference', 'simd', 'webgpu'];
 
 describe.each([250, 500, 750])('with the long line held at %i bits', (target) => {
   test('the short line is within 1% of osb, on every backend', async () => {
-    const problem = { ...nearFar, minBits: [target, 0] };
+    const problem = { ...nearFar, minBits: [target, 0], minRateMode: 'hold' };
     const osb = await solve(problem, { algorithm: 'osb' });
     for (const backend of BACKENDS) {
       const { bits } = await solve(problem, { backend });
@@ -53,4 +53,15 @@ print(json.dumps([gain.tolist(), lowest.tolist(), watts.tolist()]))`;
   const errorOf = ({ goalValue }, right) => Math.max(...right.map((own, b) => Math.abs(goalValue[b] / own - 1)));
   expect(errorOf(await solve(problem, { goal: 'max-min' }), lowest)).toBeLessThan(1e-6);
   expect(errorOf(await solve({ ...problem, minBits }, { goal: 'least-power' }), watts)).toBeLessThan(1e-6);
+});
+
+test.each([
+  [4, 0.12228],
+  [10, 0.15697],
+])('energy efficiency on %i links reaches the published mean of %f', async (links, published) => {
+  const source = `import sys, numpy as np; print(np.load(sys.argv[1])[:, None, :${links}, :${links}].tolist())`;
+  const gain = JSON.parse(python(source, [join(shared, 'data/interference-20-links.npy')]));
+  const problem = { gain, noise: 1, budget: 1, amplifierInefficiency: 15, circuitPower: 1 };
+  const { goalValue } = await solve(problem, { goal: 'energy-efficiency' });
+  expect(goalValue.reduce((sum, own) => sum + own) / gain.length / published).toBeCloseTo(1, 3);
 });
