@@ -136,7 +136,7 @@ function findBadIndex(scenario: Batch): string | undefined {
   if (at < 0) return undefined;
   return (
     `${placeOf(scenario, 'pathIndex', ['receiver', 'transmitter'], at)} is ${pathIndex[at]}. ` +
-    `Give a whole number from 0 to ${paths - 1}, for one of the ${paths} paths.` +
+    `Each path_index is a whole number from 0 to ${paths - 1}, for one of the ${paths} paths.` +
     (pathIndex[at] === paths ? ' If yours count from 1, as in MATLAB, subtract 1.' : '')
   );
 }

@@ -260,6 +260,7 @@ describe('a measurement', () => {
     ['draytek.txt', (text) => text.replace(/bin= 504.*\n?$/, ''), /Hlog has no bin 504/],
     ['draytek.txt', (text) => text.split('> adsl status hlog')[0], /no Hlog/],
     ['fritz-support.txt', (text) => text.replace(/DS Bands.*/, ''), /needs DS Bands/],
+    ['fritz-support.txt', (text) => text.replace('348,511', '348,1e999'), /group size that gives/],
     ['dslam-delt.txt', (text) => text.replace(/^ 20 .*\n/m, ''), /tone 20 is missing/],
   ])('that lacks something says what: %s', (name, edit, message) => {
     expect(() => measured(edit(textOf(name)), 512)).toThrow(message);

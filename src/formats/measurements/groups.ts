@@ -19,7 +19,7 @@ export interface GroupedDump {
 /** The least power of two under which 512 groups reach a tone, as G.993.2 chooses it. */
 export function groupSizeFor(lastTone: number): number {
   let size = 1;
-  while (MOST_GROUPS * size <= lastTone) size *= 2;
+  while (MOST_GROUPS * size <= Math.min(lastTone, MOST_TONES)) size *= 2;
   return size;
 }
 
