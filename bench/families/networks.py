@@ -120,8 +120,9 @@ def multi_user_cells(rng: Random) -> Arrays:
 
 
 def subbands(rng: Random) -> Arrays:
-    """Nasir and Guo, "Deep reinforcement learning for joint spectrum and power allocation in cellular networks": 10 cells
-    of 2 links on 4 subbands, of which a link may use several here. github.com/sinannasir/Spectrum-Power-Allocation"""
+    """Nasir and Guo, "Deep reinforcement learning for joint spectrum and power allocation in cellular networks":
+    10 cells of 2 links on 4 subbands, of which a link may use several here.
+    github.com/sinannasir/Spectrum-Power-Allocation"""
     sites, cell = hexagons(5, 2, 400), np.repeat(range(10), 2)
     users = around(rng, sites[cell], np.sqrt(rng.uniform(35**2, 400**2, (60, 1, 20))))
     gain = macro_gains(rng, users, sites, 144 - 128.1, 10, 4)[..., cell]

@@ -56,6 +56,7 @@ test.each([
   [Buffer.from('solve gain\n'), /does not begin with JSON/],
   [line({ call: 'solve', arrays: listed({ type: 'int8' }) }), /gain needs the type float32 or float64/],
   [line({ call: 'solve', arrays: listed({ shape: [-1] }) }), /a shape of whole numbers/],
+  [line({ call: 'solve', arrays: { 0: listed().gain } }), /is named 0/],
   [line({ call: 'solve', arrays: listed() }), /ends within the array gain/],
 ])('a request whose framing is broken ends it: %#', (request, message) => {
   expect(exchange([request])).toEqual({ status: 2, replies: [], stderr: expect.stringMatching(message) });

@@ -9,6 +9,8 @@ const NEWLINE = 10;
 /** What a pipe holds on Linux. */
 const BLOCK_BYTES = 2 ** 16;
 const MOST_LINE_BYTES = 2 ** 26;
+/** One read or write takes under 2 GiB. */
+const MOST_CALL_BYTES = 2 ** 30;
 
 const FLOATS = { float32: Float32Array, float64: Float64Array };
 
@@ -54,7 +56,7 @@ export class RequestReader {
 
   private fetch(into: Uint8Array): number {
     try {
-      return readSync(STDIN, into, 0, Math.min(into.length, 2 ** 30), null);
+      return readSync(STDIN, into);
     } catch (error) {
       // Windows reports the end of a pipe as an error.
       if ((error as NodeJS.ErrnoException).code === 'EOF') return 0;
@@ -65,9 +67,10 @@ export class RequestReader {
   private readLine(): string | undefined {
     const parts: Buffer[] = [];
     let end: number;
+    let size = 0;
     while ((end = this.unread.indexOf(NEWLINE)) < 0) {
       if (this.unread.length > 0) parts.push(Buffer.from(this.unread));
-      if (parts.length * BLOCK_BYTES > MOST_LINE_BYTES) throw broken("A request's first line has no end");
+      if ((size += this.unread.length) > MOST_LINE_BYTES) throw broken("A request's first line has no end");
       this.unread = this.block.subarray(0, this.fetch(this.block));
       if (this.unread.length === 0) return parts.length > 0 ? Buffer.concat(parts).toString() : undefined;
     }
@@ -81,13 +84,15 @@ export class RequestReader {
     if (!Object.hasOwn(FLOATS, type) || !Array.isArray(shape) || ![...shape, fd ?? 0, offset].every(isCount)) {
       throw broken(`The array ${name} needs the type float32 or float64, and a shape of whole numbers`);
     }
+    // JSON.parse moves such a key to the front, and the bytes would go to the wrong arrays.
+    if (/^\d+$/.test(name)) throw broken(`An array is named ${name}. Give it a member's name`);
     if (fd !== undefined) return { shape, precision: type, fd, byteOffset: offset };
     const data = new FLOATS[type](sizeOf(shape));
     let done = Math.min(this.unread.length, data.byteLength);
     this.unread.copy(new Uint8Array(data.buffer, 0, done));
     this.unread = this.unread.subarray(done);
     for (let count; done < data.byteLength; done += count) {
-      count = this.fetch(new Uint8Array(data.buffer, done, Math.min(data.byteLength - done, 2 ** 30)));
+      count = this.fetch(new Uint8Array(data.buffer, done, Math.min(data.byteLength - done, MOST_CALL_BYTES)));
       if (count === 0) throw broken(`The input ends within the array ${name}`);
     }
     return { shape, data };
@@ -117,7 +122,7 @@ export class ReplyWriter {
   private writeAll(bytes: Uint8Array): void {
     try {
       for (let done = 0; done < bytes.length;)
-        done += writeSync(STDOUT, bytes, done, Math.min(bytes.length - done, 2 ** 30));
+        done += writeSync(STDOUT, bytes, done, Math.min(bytes.length - done, MOST_CALL_BYTES));
     } catch {
       process.exit(1);
     }
