@@ -1,5 +1,5 @@
 import { directGain, interferenceAt } from './gains.js';
-import type { Batch } from './types.js';
+import type { Batch, Shape } from './types.js';
 
 function sinrAt(batch: Batch, power: Float64Array, i: number): number {
   return (directGain(batch, i) * power[i]) / (batch.gap * interferenceAt(batch, power, i));
@@ -23,7 +23,7 @@ export function bitLoading(batch: Batch, power: Float64Array): Float64Array {
 }
 
 /** Sums a [B,K,N] array over its tones, to [B,N]. */
-export function sumOverTones({ scenarios, tones, users }: Batch, values: Float64Array): Float64Array {
+export function sumOverTones({ scenarios, tones, users }: Shape, values: Float64Array): Float64Array {
   const sums = new Float64Array(scenarios * users);
   for (let b = 0, i = 0; b < scenarios; b++) {
     for (let k = 0; k < tones; k++) for (let n = 0; n < users; n++) sums[b * users + n] += values[i++];

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { ByteWriter, type ColumnSource, ParquetWriter, schemaFromColumnData } from 'hyparquet-writer';
-import { cache } from '../dsl/channels/tone-grid.js';
 import { openAtomicFile } from '../formats/node/atomic-file.js';
 import { FILES } from './files.js';
 import { COLUMNS, type ColumnType, lastColumns, type LineRow, sweepColumns } from './rows.js';
@@ -25,9 +24,9 @@ function column(name: string, type: ColumnType, valueOf: Column['valueOf']): Col
 }
 
 function columnsOf(study: Study): Column[] {
-  // A row group holds one copy of each text, which leaves the garbage collector far less to move.
-  const texts = cache<string>(ROW_GROUP_ROWS);
-  const shared = (text: string): string => texts(text, () => text);
+  // Texts are few, and the rows share one copy of each, which leaves the garbage collector far less to move.
+  const texts = new Map<string, string>();
+  const shared = (text: string): string => texts.get(text) ?? texts.set(text, text).get(text)!;
   const ofField = ([name, field, type]: (typeof COLUMNS)[number]): Column =>
     column(name, type, type === 'STRING' ? (row) => shared(row[field] as string) : (row) => row[field]);
   const swept = sweepColumns(study).map((name, axis) =>

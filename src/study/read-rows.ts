@@ -34,12 +34,11 @@ export async function* readScenarios(folder: string, study: Study): AsyncGenerat
   let rows: LineRow[] = [];
   for await (const block of readCells(readRowBytes(folder, study))) {
     for (const cells of block) {
-      const row = parseRow(cells, study);
-      if (rows.length > 0 && row.scenario !== rows[0].scenario) {
+      if (rows.length > 0 && Number(cells[0]) !== rows[0].scenario) {
         yield withTrueNames(study, rows);
         rows = [];
       }
-      rows.push(row);
+      rows.push(parseRow(cells, study, rows.at(Number(cells[2]))));
     }
   }
   if (rows.length > 0) yield withTrueNames(study, rows);

@@ -88,27 +88,25 @@ export function formatHeader(study: Study): string {
 
 // Both directions spell the cells out, in the order of COLUMNS, because a loop over them takes several times as long.
 
-/** The rows of a result's scenario `b`. `last` has the values of `lastColumns`. */
-type FormatRows = (result: Result, b: number, last: (number | boolean)[]) => string;
+/** The rows of a result's scenario `b`. `watts` is [B,N], and `last` has the values of `lastColumns`. */
+type FormatRows = (result: Result & { watts: Float64Array }, b: number, last: (number | boolean)[]) => string;
 
 /** Formats one scenario's rows, for one algorithm after another. The cells that those share are formatted once. */
 export function rowFormatter({ index, users, point }: Scenario, problem: Problem): FormatRows {
   const { symbolRateHz = NaN } = problem;
   const [fixed, budget] = [problem.fixed as number[] | undefined, problem.budget as number[]];
-  const labels = point.labels.map(csvCell);
+  const labels = point.labels.map((label) => `,${csvCell(label)}`).join('');
   const lines = users.map(({ name, group = name, offsetM = 0, lengthM, weight = 1, minRateBitPerS = 0 }, n) => ({
     drawn: [n, csvCell(name), csvCell(group), offsetM, lengthM, weight, ''].join(),
     target: `,${minRateBitPerS / 1e6},`,
     budget: fixed?.[n] ? undefined : `,${1000 * budget[n]},false,`,
   }));
-  const watts = new Float64Array(lines.length);
-  return ({ tones, power, bits, shortfall, settings, status }, b, last) => {
-    const [beginning, ending] = [`${index},${settings.algorithm},`, `${[status[b], ...labels, ...last].join()}\n`];
-    const count = lines.length;
-    watts.fill(0);
-    for (let k = 0, i = b * tones * count; k < tones; k++) for (let n = 0; n < count; n++) watts[n] += power[i++];
+  return ({ watts, bits, shortfall, settings, status }, b, last) => {
+    const beginning = `${index},${settings.algorithm},`;
+    const ending = `${status[b]}${labels}${last.length > 0 ? `,${last}` : ''}\n`;
     const rows = lines.map(({ drawn, target, budget }, n) => {
-      const [i, mw] = [b * count + n, 1000 * watts[n]];
+      const i = b * lines.length + n;
+      const mw = 1000 * watts[i];
       return (
         `${beginning}${drawn}${bits[i]},${rateMbps(bits[i], symbolRateHz)}${target}${shortfall[i] === 0},` +
         `${mw}${budget ?? `,${mw},true,`}${ending}`
@@ -119,31 +117,33 @@ export function rowFormatter({ index, users, point }: Scenario, problem: Problem
   };
 }
 
-export function parseRow(cells: string[], { points, sweep }: Study): LineRow {
+/** `same` is another algorithm's row for the same line, whose drawn cells need no parsing again. */
+export function parseRow(cells: string[], { points, sweep }: Study, same?: LineRow): LineRow {
   const scenario = Number(cells[0]);
-  const last = COLUMNS.length + sweep.length;
-  return {
+  const row: LineRow = {
     scenario,
     point: scenario % points.length,
     algorithm: cells[1] as Algorithm,
     line: Number(cells[2]),
-    name: cells[3],
-    group: cells[4],
-    offsetM: Number(cells[5]),
-    lengthM: Number(cells[6]),
-    weight: Number(cells[7]),
+    name: same?.name ?? cells[3],
+    group: same?.group ?? cells[4],
+    offsetM: same?.offsetM ?? Number(cells[5]),
+    lengthM: same?.lengthM ?? Number(cells[6]),
+    weight: same?.weight ?? Number(cells[7]),
     bits: Number(cells[8]),
     rateMbps: Number(cells[9]),
-    targetMbps: Number(cells[10]),
+    targetMbps: same?.targetMbps ?? Number(cells[10]),
     targetMet: cells[11] === 'true',
     powerMw: Number(cells[12]),
-    budgetMw: Number(cells[13]),
+    budgetMw: same && !same.fixed ? same.budgetMw : Number(cells[13]),
     fixed: cells[14] === 'true',
     status: cells[15] as Status,
-    ...(cells.length > last && { goalValue: Number(cells[last]) }),
-    ...(cells.length > last + 1 && {
-      upperBound: Number(cells[last + 1]),
-      targetsImpossible: cells[last + 2] === 'true',
-    }),
   };
+  const last = COLUMNS.length + sweep.length;
+  if (cells.length > last) row.goalValue = Number(cells[last]);
+  if (cells.length > last + 1) {
+    row.upperBound = Number(cells[last + 1]);
+    row.targetsImpossible = cells[last + 2] === 'true';
+  }
+  return row;
 }

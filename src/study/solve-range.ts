@@ -4,6 +4,7 @@ import { npzResultBytes } from '../formats/results/npz.js';
 import { readBatch } from '../model/batch.js';
 import { InputError } from '../model/errors.js';
 import { goalValues } from '../model/goals/index.js';
+import { sumOverTones } from '../model/score.js';
 import type { Result, Settings } from '../model/settings.js';
 import { shapeGains, shapeProblem } from '../model/shape.js';
 import type { Batch, GainShape, Problem } from '../model/types.js';
@@ -66,10 +67,11 @@ async function solveBatch(study: Study, tasks: Task[], solver: BatchSolver): Pro
   const take = (result: Result): void => {
     const place = study.algorithms.indexOf(result.settings.algorithm);
     const values = hasGoalValues(study) ? goalValuesOf(result) : undefined;
+    const summed = { watts: sumOverTones(result, result.power), ...result };
     if (result.upperBound) certified = result;
     formatters.forEach((format, b) => {
       const bound = certified ? [certified.upperBound![b], certified.targetsImpossible![b] > 0] : [];
-      rows[b][place] = format(result, b, values ? [values[b], ...bound] : []);
+      rows[b][place] = format(summed, b, values ? [values[b], ...bound] : []);
       if (tasks[b].index >= study.spectra) return;
       tasks[b].spectra[place] = npzResultBytes({ ...result, ...sliceSolution(result, b, 1) }, problems[b], zlib);
     });

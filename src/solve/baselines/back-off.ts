@@ -55,7 +55,7 @@ function liveMask(batch: Batch, first: number, budget: number, { own: power, oct
   let weakNats = 0;
   nats.fill(0);
   for (let k = 0, i = first; k < tones; k++, i += users) {
-    const watts = mask[i] < budget ? mask[i] : budget;
+    const watts = Math.min(mask[i], budget);
     const snr = (power[k] * watts) / (gap * noise[i]);
     power[k] = watts;
     if (snr >= 1) {
@@ -145,7 +145,7 @@ export function modemPower(batch: Batch, host: Pick<Host, 'arena' | 'sinr'> = { 
     directGains(batch, user, own);
     const level = liveMask(batch, first, budget, room) > budget ? levelWithin(own, budget) : Infinity;
     if (level < Infinity) tight.push({ first, budget, level });
-    for (let k = 0, i = first; k < tones; k++, i += users) power[i] = own[k] < level ? own[k] : level;
+    for (let k = 0, i = first; k < tones; k++, i += users) power[i] = Math.min(own[k], level);
   }
   if (tight.length === 0) return power;
   const ratio = host.sinr(batch, power);
