@@ -28,6 +28,14 @@ const LEAST_STEP = 0.5;
 const LEADING_SHARE = 0.2;
 const CROSSOVER = 0.9;
 
+/** The search ends when the better half of the members differ by less than this share of the goal's value. */
+const SETTLED = 3e-4;
+
+function isSettled(members: Member[]): boolean {
+  const [best, middle] = [members[0].score, members[members.length >> 1].score];
+  return middle.missed === 0 && Math.abs(best.goalValue - middle.goalValue) < SETTLED * Math.abs(best.goalValue);
+}
+
 function onGrid({ least, most, perUnit }: Axis, value: number): number {
   return Math.min(most, Math.max(least, Math.round(value * perUnit) / perUnit));
 }
@@ -64,6 +72,7 @@ export async function evolve(search: Search, starts: Point[], size: number, gene
     (await search.score(points)).map((score, i) => ({ point: points[i], score }));
   let members = rank(await scored(starts)).slice(0, size);
   for (let generation = 0; generation < generations && !search.signal?.aborted; generation++) {
+    if (isSettled(members)) break;
     const trials = await scored(members.map(({ point }) => trialOf(search, members, point)));
     members = rank(members.map((old, i) => (search.order(trials[i].score, old.score) <= 0 ? trials[i] : old)));
   }
