@@ -188,6 +188,16 @@ describe('choosing settings', () => {
     expect(sign * (scores.best.goalValue - scores.off.goalValue)).toBeGreaterThan(0);
   });
 
+  test('by energy-efficiency, the settings score as the solver says, in bits a joule', async () => {
+    const binder = parseBinder(`{ version: 2, profile: vdsl2-17a, direction: up, tones: 870-1205, circuit-power: 2 mW,
+      lines: [{ length: 200 m }, { length: 800 m }] }`);
+    const goal = 'energy-efficiency';
+    const { upbo, scores } = await chooseBackOff(binder, { goal, threads: 1 });
+    const result = await solve(binderProblem({ ...binder, upbo }), { ...ONE_THREAD, algorithm: 'back-off', goal });
+    expect(scores.best.goalValue / (3680 * result.goalValue[0])).toBeCloseTo(1, 6);
+    expect(scores.best.goalValue).toBeGreaterThan(1.5 * scores.off.goalValue);
+  });
+
   test('the command writes a study again with settings that give the rates it printed', () => {
     const cwd = scratchFolder();
     const text = `version: 2 # stays

@@ -63,7 +63,7 @@ function directionTable(scores: Scores, { rates, judged }: Export): string {
   const { goal } = scores.settings;
   const { name, unit } = goalOf(goal);
   if (!goalOf(goal).isObjective && unit !== 'W') {
-    const label = `${name[0].toUpperCase()}${name.slice(1)}${unit === 'dB' ? ', dB' : ''}`;
+    const label = `${name[0].toUpperCase()}${name.slice(1)}${{ bits: '', dB: ', dB', 'bits/W': ', Mbit/J' }[unit]}`;
     total(label, ({ goalValue }) => formatRate(unit === 'dB' ? goalValue : goalValue / 1e6));
   }
   const header = [

@@ -33,7 +33,7 @@ export interface Score {
   rates: Float64Array;
   /** The weighted sum of the rates. */
   objective: number;
-  /** In bit/s, watts or dB. */
+  /** In bit/s, watts, dB or bit/J. */
   goalValue: number;
   watts: number;
 }
@@ -117,7 +117,8 @@ async function exportDirection(
       rates: bits.map((own) => own * symbolRateHz),
       objective: objectives(batch, bits)[0] * symbolRateHz,
       goalValue:
-        goalValues(batch, settings, bits, power)[0] * (goalOf(settings.goal).unit === 'bits' ? symbolRateHz : 1),
+        goalValues(batch, settings, bits, power)[0] *
+        (goalOf(settings.goal).unit.startsWith('bits') ? symbolRateHz : 1),
       watts: sumOverTones(batch, power).reduce((sum, watts) => sum + watts),
     };
   };

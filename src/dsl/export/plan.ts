@@ -1,6 +1,7 @@
 // Finds masks that keep their promises. The solver and the search for masks work on one problem, which stands for all
 // draws of the crosstalk. Their answers are judged over the draws, and the problem is corrected by what they miss.
 import { readBatch } from '../../model/batch.js';
+import { InputError } from '../../model/errors.js';
 import { goalOf } from '../../model/goals/index.js';
 import { sumOverTones } from '../../model/score.js';
 import type { Result, Settings } from '../../model/settings.js';
@@ -89,6 +90,8 @@ export async function planMasks(planning: Planning, per: 'line' | 'group'): Prom
   const isKept = Array.from(minBits, (bits) => bits === 0 && Boolean(goalOf(settings.goal).needsMinRates));
   const groups = maskGroups(binder, per, isKept);
   if (groups.length === 0) return undefined;
+  if (problem.limit)
+    throw new InputError("No port can hold the file's limit. Give budgets or a group-budget in its place.");
   const { posed, result } = await optimise(planning, keptAsToday(problem, isKept));
   const batch = readBatch(shapeProblem(withGroupsDivided(posed, binder, result.power)));
   const channel = { batch, frequencyHz: problem.frequencyHz!, toneSpacingHz: problem.toneSpacingHz! };
