@@ -1,6 +1,6 @@
 // What a planner asks of any set of lines: how many reach each tier, and what their signals cost in a year.
 import type { Headline, Table } from './content.js';
-import { formatCount, formatNumber, formatShare } from './numbers.js';
+import { countOf, formatNumber, formatShare } from './numbers.js';
 
 /** Rates at which broadband is commonly sold or counted, in Mbit/s. */
 const USUAL_TIERS = [0.5, 1, 2, 5, 10, 16, 25, 30, 50, 100, 250, 500, 1000];
@@ -48,7 +48,7 @@ export function energyHeadline(todayW: number, optimisedW: number, lines: number
   const [today, optimised] = [todayW, optimisedW].map(kwhAYear);
   return {
     figure: `${formatNumber(Math.abs(today - optimised))} kWh`,
-    label: `${optimised > today ? 'more transmit energy' : 'of transmit energy saved'} a year on ${formatCount(lines)} ${noun}s`,
+    label: `${optimised > today ? 'more transmit energy' : 'of transmit energy saved'} a year on ${countOf(lines, noun)}`,
     detail: `${formatNumber(today)} → ${formatNumber(optimised)} kWh, always on`,
   };
 }

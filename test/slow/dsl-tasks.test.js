@@ -47,3 +47,18 @@ test('10,000 lines are qualified in 1 GiB, and equal binders get equal answers',
   expect(rates.filter((rate) => rate > 0)).toHaveLength(10_000);
   expect(rates.slice(9600, 9900)).toEqual(rates.slice(0, 300));
 });
+
+test('every sale that qualify reports holds under the masks that it exports', () => {
+  const cwd = scratchFolder();
+  const rows = Array.from({ length: 8 }, (_, i) => `p${i},${35 * (i + 1)},cat5,300/50,yes`);
+  writeFileSync(
+    join(cwd, 'lines.csv'),
+    ['id,length_m,gauge,tier,vectoring', ...rows, 'p8,100,b05a,300/50,no'].join('\n'),
+  );
+  const flags = ['--profile', 'gfast-106a', '--cancellation', '30', '--sell', '500', '--export', 'masks.csv'];
+  const { status, stdout, stderr } = fipdb(['qualify', 'lines.csv', ...flags, '-o', 'out.json'], { cwd });
+  expect(status, stderr).toBe(0);
+  expect(stdout).toMatch(/masks, (\d+) of \1 promised rates hold/);
+  const { lines } = JSON.parse(readFileSync(join(cwd, 'out.json')));
+  expect(lines.filter(({ sell }) => sell === 'yes').length).toBeGreaterThanOrEqual(3);
+});

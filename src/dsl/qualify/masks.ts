@@ -12,6 +12,9 @@ import type { BinderInput, Outcome, Question } from './verdicts.js';
 /** A line without a promise keeps this share of its rate. The rest is room for what masks lose against free spectra. */
 const KEPT_SHARE = 0.95;
 
+/** Each attempt takes seconds, and the first holds on nearly all binders. */
+const MOST_ATTEMPTS = 3;
+
 /** The rate that a line's verdict and its sale promise it, or 0. */
 function promiseOf({ verdict, sale }: Outcome, tier: number, sold: number): number {
   return Math.max(
@@ -21,7 +24,7 @@ function promiseOf({ verdict, sale }: Outcome, tier: number, sold: number): numb
 }
 
 /** Only a direction in which some promise does not hold today gets masks. Undefined if neither does. */
-export async function exportMasks(
+async function findMasks(
   { sides, tiers, fixed }: BinderInput,
   outcomes: Outcome[],
   question: Question,
@@ -59,6 +62,34 @@ export async function exportMasks(
   const names = sides.down.binder.lines.map(({ name }) => name);
   const promised = rates.filter(({ line, direction }) => promisesIn(direction)[names.indexOf(line)] > 0);
   return { profiles, rates: promised, judged };
+}
+
+/** The outcome without the last thing that optimised spectra were to add: a sale, or else a tier. */
+function withdrawn(outcome: Outcome): Outcome | undefined {
+  const { sale, verdict } = outcome;
+  const note = 'Free spectra would give it more, but no masks were found that do.';
+  if (sale?.answer === 'yes') return { ...outcome, sale: { ...sale, answer: 'no' }, note };
+  return verdict === 'holds-if-optimised' ? { ...outcome, verdict: 'fails', note } : undefined;
+}
+
+/** Masks are coarser than free spectra. A sale or a tier that they cannot add is withdrawn, and they are found again. */
+export async function exportMasks(
+  input: BinderInput,
+  outcomes: Outcome[],
+  question: Question,
+  solver: Solver,
+  signal: AbortSignal,
+): Promise<{ outcomes: Outcome[]; masks?: ExportFile }> {
+  const { lines } = input.sides.down.binder;
+  for (let attempt = 1; ; attempt++) {
+    const masks = await findMasks(input, outcomes, question, solver, signal);
+    signal.throwIfAborted();
+    const isMissed = (n: number): boolean =>
+      Boolean(masks?.rates.some(({ line, holds }) => line === lines[n].name && !holds));
+    const fewer = outcomes.map((outcome, n) => (isMissed(n) && withdrawn(outcome)) || outcome);
+    if (attempt === MOST_ATTEMPTS || fewer.every((outcome, n) => outcome === outcomes[n])) return { outcomes, masks };
+    outcomes = fewer;
+  }
 }
 
 /** One export of several binders, each with only the lines that it names. */

@@ -96,7 +96,7 @@ function linesOf(
     const missed = misses.map(
       ({ direction, atPercentile }) => `The exported masks give it ${atPercentile!.toFixed(2)} Mbit/s ${direction}.`,
     );
-    const note = [member.note, ...missed, ...notes].filter(Boolean).join(' ') || undefined;
+    const note = [member.note, outcomes[n].note, ...missed, ...notes].filter(Boolean).join(' ') || undefined;
     const line = { ...member, ...outcomes[n], profile: profiles[n], note, missesUnderMasks: misses.length > 0 };
     return unmeasured
       ? { ...line, verdict: 'withheld', sale: line.sale && { ...line.sale, answer: 'withheld' } }

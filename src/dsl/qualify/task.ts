@@ -32,8 +32,6 @@ export const qualifyTask: Task<QualifyInput, QualifyOutput> = {
     };
     const outcomes = await judgeBinder(binder, question, solve);
     if (!exportsMasks) return { outcomes };
-    const masks = await (await import('./masks.js')).exportMasks(binder, outcomes, question, solver, signal);
-    signal.throwIfAborted();
-    return { outcomes, masks };
+    return (await import('./masks.js')).exportMasks(binder, outcomes, question, solver, signal);
   },
 };

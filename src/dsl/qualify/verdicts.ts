@@ -38,6 +38,7 @@ export interface Outcome {
   verdict: Verdict;
   /** With a tier to sell: whether the line can take it or has it already, and its rates once all who can have. */
   sale?: { answer: 'yes' | 'no' | 'has-it' | 'withheld'; rates: Both<number> };
+  note?: string;
 }
 
 function ratesOf(spectra: Both<Spectra>, n: number): Both<number> {
