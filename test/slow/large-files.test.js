@@ -9,7 +9,7 @@ import { bytesSource } from '../../src/formats/source.js';
 import { openProblem } from '../../src/input/open-problem.js';
 import { heap } from '../../src/model/arena.js';
 import { sliceRows, valuesOf } from '../../src/model/arrays.js';
-import { shapeProblem } from '../../src/model/shape.js';
+import { arraysOf as membersOf, shapeProblem } from '../../src/model/shape.js';
 import { peakMiB } from '../support/cli.js';
 import { mat4, mat5, npy, npyHeader, npz, pack, POWERS, saved } from '../support/files.js';
 
@@ -33,7 +33,7 @@ const firstWrong = (values, convert = (value) => value, first = 0) =>
 async function arraysOf(bytes, flags) {
   const { problem, close } = await openProblem(saved(bytes), { ...POWERS, onWarning() {}, ...flags });
   onTestFinished(close);
-  return shapeProblem(problem).arrays;
+  return membersOf(shapeProblem(problem));
 }
 
 /** Reads an array as the solver does, some scenarios at a time. */
