@@ -82,6 +82,20 @@ test.each(['hold', 'floor'])('minimum rates can be set to %s', async (mode) => {
   await screenshot(opened.page, mode);
 });
 
+test('energy efficiency asks for the power of circuits, and agrees with the command', async () => {
+  const opened = await openBinder(`version: 2\n${BINDER}`);
+  const { page } = opened;
+  await page.locator('#goal').selectOption('energy-efficiency');
+  expect(await page.locator('#field-error').textContent()).toMatch(/^Circuit power: give/);
+  await page.getByLabel('Circuit power').fill('0.5 W');
+  await page.getByLabel('Amplifier inefficiency').fill('4');
+  await page.keyboard.press('Enter');
+  expect(await solved(page)).toMatch(/That took/);
+  expect(await page.locator('.headlines > *').first().textContent()).toMatch(/energy efficiency/);
+  await expectCommandAgrees(opened);
+  await screenshot(page, 'energy-efficiency');
+});
+
 test('a shared budget holds', async () => {
   const text = `version: 2\ngroup-budget: 50 mW\n${BINDER.replaceAll(' }', ', budget-group: 1 }')}`;
   await expectCommandAgrees(await openBinder(text));

@@ -61,6 +61,13 @@ describe('a binder of version 2', () => {
     },
   );
 
+  test('keeps the gains of many lines as factors', () => {
+    const sheet = open();
+    field(sheet.rows()[0], 'count').set('200');
+    const { pathGain, tones } = sheet.read().scenario.batch;
+    expect(pathGain.length).toBeLessThanOrEqual(2 * 200 * tones);
+  });
+
   test('takes a list of notches', () => {
     const sheet = open();
     set(sheet, 'notches', '1,5-2 MHz, 7-7.3 MHz');
