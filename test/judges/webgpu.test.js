@@ -8,6 +8,7 @@ test.each([
   ['adsl', 12, 'normal'],
   ['vdsl', 1, 'normal'],
   ['large', 1, 'fast'],
+  ['cabinet', 1, 'fast'],
   ['cell', 12, 'normal'],
 ])('%s passes the judge, and is close to the reference', (workload, scenarios, effort) => {
   const [problem, result] = ['problem.npz', 'result.npz'].map((name) => join(scratchFolder(), name));

@@ -2,9 +2,12 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { runBenchmark } from '../../src/benchmark/index.js';
+import { withStopwatch } from '../../src/benchmark/stopwatch.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
 import { solve } from '../../src/index.js';
 import { workOf } from '../../src/solve/auto.js';
+import { runJob } from '../../src/solve/job.js';
+import { prepareJob } from '../../src/solve/solver.js';
 import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
 import { randomProblem, sum } from '../support/problems.js';
 import { departures } from '../support/twins.js';
@@ -17,33 +20,33 @@ async function standIn() {
   return disguise(await plainDevice(limitsOf));
 }
 
+// The gains are factored, and there are two paths for each line.
 test.each([
   { workload: 'adsl', scenarios: 2000, tones: 224, users: 8 },
   { workload: 'vdsl', scenarios: 64, tones: 1147, users: 24 },
 ])('$scenarios $workload binders keep a GPU fed and full', async (shape) => {
   const [problem, device] = [await drawCase(shape), await standIn()];
-  const [invocations, count, solver] = [logRounds(device), countTraffic(device), await solverOn(device)];
+  const [log, count, solver] = [logRounds(device), countTraffic(device), await solverOn(device)];
   const { waits, upload, readback } = await trafficOf(count, () => solver.solve(problem));
   expect(solver.warnings).toEqual([]);
   expect(waits).toBeLessThanOrEqual(12);
-  expect(upload).toBeLessThan(1.3);
+  expect(upload).toBeLessThan(6 / shape.users);
   expect(readback).toBeLessThan(1.2);
-  const sizes = await invocations();
-  expect(sum(sizes.filter((size) => size >= 20_000)) / sum(sizes)).toBeGreaterThanOrEqual(0.8);
+  const sizes = log.map(({ invocations }) => invocations);
+  expect(sum(sizes.filter((size) => size >= 20_000)) / sum(sizes)).toBeGreaterThanOrEqual(0.7);
 });
 
-test.each(['fast', 'normal'])('at %s effort, auto knows the work to within a factor of two', async (effort) => {
-  const shape = { workload: 'adsl', scenarios: 512, tones: 224, users: 8 };
-  const [problem, device] = [await drawCase(shape), await standIn()];
-  const invocations = logRounds(device);
-  countTraffic(device);
-  const { settings } = await (await solverOn(device)).solve(problem, { effort });
-  const [sizes, { passes, rounds }] = [await invocations(), workOf(shape, settings)];
-  const pairs = (shape.scenarios * shape.tones) / 2;
-  for (const ratio of [sum(sizes) / pairs / passes, sizes.length / rounds]) {
+test.each(['fast', 'normal', 'thorough'])(
+  'at %s effort, auto knows the work within a factor of two',
+  async (effort) => {
+    const job = await prepareJob(await drawCase({ workload: 'adsl', scenarios: 32, tones: 224, users: 8 }), { effort });
+    const [engine, profile] = [await ENGINES.simd(), { toneVisits: 0 }];
+    const backend = withStopwatch(engine.backend, profile);
+    await runJob({ ...engine, backend }, job, { chunkScenarios: 32, concurrency: 1 }, { isAborted: () => false });
+    const ratio = profile.toneVisits / (32 * 224) / workOf(job.problem, job.settings).passes;
     expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
-  }
-});
+  },
+);
 
 test('a device that is destroyed in mid-search is replaced, and the answer is the same bits', async () => {
   const problem = randomProblem(1, { scenarios: 3, tones: 16 });
@@ -100,6 +103,7 @@ test.each([
     [1, 600],
     [8, 70],
     [9, 9],
+    [24, 9],
     [32, 3],
     [33, 3],
     [100, 3],

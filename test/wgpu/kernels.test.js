@@ -10,6 +10,6 @@ test('under wgpu every operation is that of the reference', async () => {
   const outfile = join(scratchFolder(), 'under-deno.js');
   await build({ ...common, platform: 'browser', entryPoints: [join(root, 'test/wgpu/under-deno.js')], outfile });
   const report = JSON.parse(execFileSync('deno', ['run', '--unstable-webgpu', outfile], { encoding: 'utf8' }));
-  expect(report.departures).toEqual([[], [], []]);
+  expect(report.departures).toEqual([[], [], [], []]);
   expect(report.bytesPerSecond).toBeGreaterThan(0);
 });

@@ -1,6 +1,6 @@
 // Brings a batch into the machine's memory. The dense gains of one large scenario stay in their file and pass through a window
 // that fits the cache, which halves the memory that it needs.
-import { heap } from '../../model/arena.js';
+import type { Arena } from '../../model/arena.js';
 import { type FloatTensor, type ShapedArray, sizeOf, valuesOf } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
 import type { ShapedProblem } from '../../model/shape.js';
@@ -11,6 +11,12 @@ import type { Placed } from './records.js';
 
 const WINDOW_GAINS_PER_THREAD = 2 ** 17;
 const LEAST_WINDOWED_GAINS = 2 ** 21;
+
+/** The thread that owns a GPU can upload from this without a further copy. */
+const sharedHeap: Arena = {
+  float32: (length) => new Float32Array(new SharedArrayBuffer(4 * length)),
+  float64: (length) => new Float64Array(new SharedArrayBuffer(8 * length)),
+};
 
 const inFile = new WeakMap<Batch, FileArray>();
 
@@ -49,7 +55,12 @@ function expandArray(machine: Machine, array: ShapedArray, full: readonly number
   );
   const to = machine.stack.float64(sizeOf(full));
   const isSingle = Number(from instanceof Float32Array);
-  machine.run('Expand', { from, isSingle, scenarioStride, toneStride, userStride, to, tones, users }, scenarios);
+  machine.run(
+    'Expand',
+    { from, isSingle, scenarioStride, toneStride, userStride, to, tones, users },
+    scenarios,
+    to.length,
+  );
   return to;
 }
 
@@ -68,7 +79,7 @@ export function loadBatch(machine: Machine, problem: ShapedProblem): Batch {
   // Code outside the kernels can still have all the gains, by asking.
   let whole: FloatArray | undefined;
   const batch = Object.defineProperty(withGain({ shape: gain.shape, data: new Float32Array(0) }), 'pathGain', {
-    get: () => (whole ??= valuesOf(gain, heap)),
+    get: () => (whole ??= valuesOf(gain, sharedHeap)),
   });
   inFile.set(batch, gain);
   return batch;

@@ -87,10 +87,9 @@ class Rounds {
     this.live = population.selected * population.size;
     this.visitWork = tones.length * layout.toneWork * approximations;
     const listBytes = REPORT_BYTES + MOST_ROUNDS_AT_ONCE * ROUND.bytes + 4 * scenarios * population.size;
-    this.list = queue.write(queue.pool.take('storage', listBytes), new Uint8Array(REPORT_BYTES));
+    this.list = queue.pool.take('storage', listBytes);
     this.job = { ...setting.job, ...population.job, span, blocks, seats, approximations, tolerance, turn: 0 };
     this.converge = { kernel: kernels.converge, buffers: { ...population.buffers, couplings, live: this.list } };
-    this.listLive();
   }
 
   get roundWork(): number {
@@ -127,7 +126,11 @@ class Rounds {
     const rounds = Array.from({ length: count }, (_, i) => roundOf(level, ascent, first + i));
     const table = new DataView(new ArrayBuffer(count * ROUND.bytes));
     rounds.forEach((round, i) => ROUND.write(table, i * ROUND.bytes, round));
-    this.setting.queue.writeAt(this.list, REPORT_BYTES, table);
+    if (first > 0) this.setting.queue.writeAt(this.list, REPORT_BYTES, table);
+    else {
+      this.setting.queue.write(this.list, new Uint8Array(REPORT_BYTES), table);
+      this.listLive();
+    }
 
     const round = population.numberRounds(count);
     if (this.seats) {

@@ -40,8 +40,9 @@ export const DISPATCH_MS = 0.05;
 const PATIENCE_MS = 1000;
 const PATIENCE_STEP_MS = 200;
 
-/** Scopes are popped from the last. */
-const ERROR_KINDS: GPUErrorFilter[] = ['validation', 'internal', 'out-of-memory'];
+/** Each scope costs a promise. Only the making of a buffer reports a lack of memory; elsewhere that loses the device. */
+const USING: GPUErrorFilter[] = ['validation'];
+const ALLOCATING: GPUErrorFilter[] = ['validation', 'out-of-memory'];
 const MAP_MODE_READ = 1;
 const MAP_MODE_WRITE = 2;
 
@@ -88,7 +89,8 @@ export class Queue {
     readonly device: GPUDevice,
     readonly tuning: Tuning,
   ) {
-    const create = (descriptor: GPUBufferDescriptor): GPUBuffer => this.guarded(() => device.createBuffer(descriptor));
+    const create = (descriptor: GPUBufferDescriptor): GPUBuffer =>
+      this.guarded(() => device.createBuffer(descriptor), ALLOCATING);
     this.pool = new BufferPool(create, tuning.memoryBytes);
     this.staging = new Staging(create, Math.min(MOST_STAGED_BYTES, tuning.chunkBytes));
     this.pace = new Pace(tuning.gainsPerMs);
@@ -125,22 +127,22 @@ export class Queue {
   }
 
   /** Makes calls of the device, whose errors then end the queue. */
-  private guarded<T>(calls: () => T): T {
-    if (this.isGuarded) return calls();
+  private guarded<T>(calls: () => T, kinds = USING): T {
+    if (this.isGuarded && kinds === USING) return calls();
+    const wasGuarded = this.isGuarded;
     this.isGuarded = true;
-    for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
+    for (const kind of kinds) this.device.pushErrorScope(kind);
     try {
       return calls();
     } catch (error) {
       throw this.end(error, error instanceof RangeError);
     } finally {
-      this.isGuarded = false;
-      const scopes = Promise.all(
-        ERROR_KINDS.map(() => this.device.popErrorScope().catch((error) => void this.end(error))),
-      );
+      this.isGuarded = wasGuarded;
+      const popped = kinds.toReversed();
+      const scopes = popped.map(() => this.device.popErrorScope().catch((error) => void this.end(error)));
       // A failed allocation causes the other errors, so errors are taken in the order of the calls.
-      this.checked = Promise.all([scopes, this.checked]).then(([errors]) => {
-        errors.forEach((error, i) => error && this.end(error.message, i === 0));
+      this.checked = Promise.all([Promise.all(scopes), this.checked]).then(([errors]) => {
+        errors.forEach((error, i) => error && this.end(error.message, popped[i] === 'out-of-memory'));
       });
     }
   }
