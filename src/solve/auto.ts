@@ -29,8 +29,8 @@ const COPIED_BYTES_PER_SECOND = 10e9;
 /** It also queues each round of a chunk, with the dispatches around it. */
 const QUEUEING_SECONDS = 5e-5;
 
-/** A copy on a modest discrete GPU, which stands in until the real one has been measured. */
-const ASSUMED_BYTES_PER_SECOND = 200e9;
+/** A GPU's copy until the real one has been measured: that of a modest card, or of a larger one beside many cores. */
+const ASSUMED_BYTES_PER_SECOND = { least: 200e9, eachThread: 60e9 };
 /** What the kernels are taken to reach of a copy's bandwidth. */
 const BANDWIDTH_SHARE = 0.5;
 /** A gain takes about 30 instructions, and a GPU runs some 10 in the time that it moves a byte. */
@@ -86,7 +86,9 @@ export interface Machine {
 
 /** The seconds that a job takes on `simd`, and on a GPU that is already open. */
 export function estimateSeconds({ problem, settings }: Outline, machine: Machine): { cpu: number; device: number } {
-  const { threads, width = chosenWidth(), bytesPerSecond = ASSUMED_BYTES_PER_SECOND } = machine;
+  const { threads, width = chosenWidth() } = machine;
+  const { least, eachThread } = ASSUMED_BYTES_PER_SECOND;
+  const bytesPerSecond = machine.bytesPerSecond ?? Math.max(least, eachThread * threads);
   const { scenarios, tones, users, paths } = problem;
   const { passes, rounds } = workOf(problem, settings);
   const [cells, gains] = [scenarios * tones * users, scenarios * roundGains(tones, users)];
