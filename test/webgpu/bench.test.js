@@ -61,8 +61,7 @@ test('every case is drawn at the size that it states', async () => {
 });
 
 test('every size in the sweeps, and a batch of each workload, gives a round 30,000 invocations', () => {
-  const fills = ({ scenarios, tones, users }) =>
-    (scenarios * tones * new Layout({ users }, HARDWARE).team) / 2 > 3e4;
+  const fills = ({ scenarios, tones, users }) => (scenarios * tones * new Layout({ users }, HARDWARE).team) / 2 > 3e4;
   expect(FULL_CASES.filter((shape) => ['users', 'tones'].includes(shape.series) && !fills(shape))).toEqual([]);
   const batches = FULL_CASES.filter((shape) => shape.series === 'batch' && fills(shape));
   expect(batches.map(({ workload }) => workload)).toEqual(['adsl', 'vdsl', 'cell']);

@@ -74,7 +74,7 @@ export function simdHost(machine: Machine): Host {
     const watts = stack.float64(batch.noise.length);
     stack.scoped(() => {
       const arrays = { unit: stack.adopt(Float64Array, unit), power: power && stack.adopt(Float32Array, power), watts };
-      machine.run('ToWatts', { batch: describeBatch(machine, batch), ...arrays }, scenarios);
+      machine.run('ToWatts', { batch: describeBatch(machine, batch), ...arrays }, scenarios, watts.length);
     });
     if (budgetMode === 'exact') return project(batch, watts, budgetMode);
     fixed.forEach((isFixed, user) => {
@@ -111,7 +111,8 @@ export function simdHost(machine: Machine): Host {
       };
       // One strong tone settles a user's scales, so the first window is nearly always enough.
       const isSuspect = passOverGains(machine, batch, (window) => {
-        if (window.firstRow === 0) machine.run('SurveyRoom', { batch: window.batch, room, reach }, scenarios);
+        if (window.firstRow === 0)
+          machine.run('SurveyRoom', { batch: window.batch, room, reach }, scenarios, batch.noise.length);
         machine.run('SurveyReach', { batch: window.batch, reach }, scenarios);
         machine.run('Scales', { batch: window.batch, ...given, ...scales }, room.length);
         return scenarios > 1 || unit.every((watts, i) => watts === 0 || (reach[i] > 0 && rateScale[i] === 1));
