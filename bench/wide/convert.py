@@ -24,7 +24,16 @@ def save_touchstone(path: str, gain: np.ndarray) -> None:
     np.savetxt(path, rows, "%.9g", header="# Hz S RI R 50", comments="")
 
 
+def save_requests(path: str, gain: np.ndarray) -> None:
+    """One request of `fipdb pipe` for each scenario."""
+    values = {"noise": 4e-14, "budget": 0.1, "gap_db": 12}
+    arrays = {"gain": {"type": "float32", "shape": gain.shape[-3:]}}
+    header = json.dumps({"call": "solve", "values": values, "arrays": arrays}).encode() + b"\n"
+    Path(path).write_bytes(b"".join(header + own.tobytes() for own in gain.reshape(-1, *gain.shape[-3:])))
+
+
 SAVERS = {
+    ".requests": save_requests,
     "plain.npz": lambda path, gain: np.savez(path, gain=gain),
     "deflated.npz": lambda path, gain: np.savez_compressed(path, gain=gain),
     ".npy": np.save,

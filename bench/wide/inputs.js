@@ -105,7 +105,15 @@ export function inputsIn(folder, size) {
     'shard-2': command(`study study.yaml --scenarios ${size.scenarios} --shard 2/2`),
     'gains.h5': hdf5,
     ...named(
-      ['gains-plain.npz', 'gains-deflated.npz', 'gains.npy', 'gains-v6.mat', 'gains-v7.mat', 'gains.bin'],
+      [
+        'gains-plain.npz',
+        'gains-deflated.npz',
+        'gains.npy',
+        'gains-v6.mat',
+        'gains-v7.mat',
+        'gains.bin',
+        'gains.requests',
+      ],
       converted('batch.npz'),
     ),
     ...named(

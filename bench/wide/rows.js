@@ -23,6 +23,9 @@ export function groupsFor({ scenarios, tableLines }) {
         ...flags(solve, '--fixed 0', '--vectoring all --cancellation 20', ...goals),
         '`--goal least-power`': `${solve} ${MINIMUMS} --goal least-power`,
         '`--goal max-margin`': `${solve} ${MINIMUMS} --goal max-margin`,
+        '`--goal energy-efficiency`': `${solve} --goal energy-efficiency --circuit-power 1W`,
+        '`--self-gain`': `${solve} --self-gain 1e-9`,
+        'A limit': `${solve} --limit-gain 1 --limit 400mW`,
         'A shared budget': `${solve} --budget-group 1 --group-budget 400mW`,
         ...flags(solve, ...['flat', 'back-off', 'iwf', 'dsb', 'scale', 'wmmse'].map((name) => `--algorithm ${name}`)),
         '`compare` of four': 'compare batch.npz --algorithms fipdb,back-off,iwf,flat',
@@ -49,6 +52,7 @@ export function groupsFor({ scenarios, tableLines }) {
       floor: 'The solve from .npz',
       lines: [solveGains],
       rows: {
+        '`pipe`, a request for each scenario': 'pipe < gains.requests',
         'Gains as .npy': `solve gains.npy ${axes} ${GIVEN}`,
         'Gains as MAT v6': `solve gains-v6.mat ${axes} ${GIVEN}`,
         'Gains as HDF5': `solve gains.h5 ${axes} ${GIVEN}`,
