@@ -83,6 +83,14 @@ describe.each(EXTENSIONS)('a result as .%s', (extension) => {
     expectResult(await readResult(stored(`result.${extension}`)), extension);
   });
 
+  test('is whole if it is longer than its buffers', async () => {
+    const path = join(scratchFolder(), `long.${extension}`);
+    const power = Float64Array.from({ length: 2 * 8000 * 2 }, (_, i) => i / 7);
+    await writeResult(path, { ...RESULT, tones: 8000, power }, { names: ['Zoë', '回線'] });
+    const result = await readResult(path);
+    expect([result.names, result.power.data.every((watts, i) => watts === power[i])]).toEqual([['Zoë', '回線'], true]);
+  });
+
   test('is the same file when written a scenario at a time', async () => {
     const [whole, parts] = ['whole', 'parts'].map((name) => join(scratchFolder(), `${name}.${extension}`));
     await writeResult(whole, RESULT, PROBLEM);

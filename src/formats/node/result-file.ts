@@ -10,7 +10,8 @@ import { npzResultWriter } from '../results/npz.js';
 import { type AtomicFile, openAtomicFile } from './atomic-file.js';
 import { zlib } from './zlib.js';
 
-const BUFFERED_CHARACTERS = 2 ** 16;
+/** Text is encoded while it is in cache, and written in larger pieces. */
+const BUFFERED = { characters: 2 ** 14, bytes: 2 ** 19 };
 
 /** `write` fits `Solver.stream`. The file appears on `finish`. */
 export interface ResultFile extends ResultWriter {
@@ -22,11 +23,19 @@ type CreateWriter = (file: AtomicFile, shape: ResultShape, labels: ResultLabels)
 
 function buffered(create: typeof csvResultWriter): CreateWriter {
   return (file, shape, labels) => {
-    let waiting = '';
+    const bytes = Buffer.allocUnsafe(BUFFERED.bytes);
+    let [waiting, filled] = ['', 0];
+    const flush = (): void => {
+      file.write(bytes.subarray(0, filled));
+      filled = 0;
+    };
     const print = (text: string): void => {
       waiting += text;
-      if (waiting.length < BUFFERED_CHARACTERS) return;
-      file.write(waiting);
+      if (waiting.length < BUFFERED.characters) return;
+      // A UTF-16 unit takes at most three bytes.
+      if (filled + 3 * waiting.length > bytes.length) flush();
+      if (3 * waiting.length > bytes.length) file.write(waiting);
+      else filled += bytes.write(waiting, filled);
       waiting = '';
     };
     const { write, finish } = create(print, shape, labels);
@@ -34,6 +43,7 @@ function buffered(create: typeof csvResultWriter): CreateWriter {
       write,
       finish(run) {
         finish(run);
+        flush();
         file.write(waiting);
       },
     };
