@@ -36,6 +36,8 @@ export interface Region {
   settings: Settings;
   /** Bits per symbol on the two axes when all users send flat spectra. */
   flat: [number, number];
+  /** The same under the best of the baselines, against which gains are stated. */
+  baseline: { algorithm: Algorithm; bits: [number, number] };
   curves: RegionCurve[];
 }
 
@@ -50,11 +52,9 @@ function listOf(isItem: Test, length?: number): Test {
 
 const isAxis: Test = (axis) => isObject(axis) && typeof axis.name === 'string' && listOf(Number.isInteger)(axis.users);
 const isPoint: Test = (point) => isObject(point) && listOf(isAmount, 2)(point.bits) && typeof point.status === 'string';
+const isAlgorithm: Test = (value) => ALGORITHMS.some((name) => name === value);
 const isCurve: Test = (curve) =>
-  isObject(curve) &&
-  ALGORITHMS.some((name) => name === curve.algorithm) &&
-  typeof curve.backend === 'string' &&
-  listOf(isPoint)(curve.points);
+  isObject(curve) && isAlgorithm(curve.algorithm) && typeof curve.backend === 'string' && listOf(isPoint)(curve.points);
 
 const MEMBERS: Record<Exclude<keyof Region, 'format'>, Test> = {
   version: (version) => version === REGION_VERSION,
@@ -62,6 +62,7 @@ const MEMBERS: Record<Exclude<keyof Region, 'format'>, Test> = {
   symbolRateHz: (hz) => hz === undefined || (isAmount(hz) && hz !== 0),
   settings: isObject,
   flat: listOf(isAmount, 2),
+  baseline: (point) => isObject(point) && isAlgorithm(point.algorithm) && listOf(isAmount, 2)(point.bits),
   curves: listOf(isCurve),
 };
 
@@ -74,6 +75,8 @@ export function parseRegion(text: string): Region | undefined {
       `The region is in format version ${Number(region.version)}, and this fipdb reads ${REGION_VERSION}. Update fipdb.`,
     );
   }
+  // A file that names no baseline has only flat spectra to compare with.
+  region.baseline ??= { algorithm: 'flat', bits: region.flat };
   for (const [name, isValid] of Object.entries(MEMBERS)) {
     if (isValid(region[name])) continue;
     throw new InputError(`The region's "${name}" is missing or damaged. Write the file again with fipdb region.`);

@@ -3,11 +3,12 @@ import { InputError } from '../model/errors.js';
 import { flatPower } from '../model/feasible.js';
 import { gainsPerScenario } from '../model/gains.js';
 import { userBits } from '../model/score.js';
-import { checkOption, resolveSettings, UNCERTIFIED, wholeNumber } from '../model/settings.js';
+import { checkOption, resolveSettings, type Result, UNCERTIFIED, wholeNumber } from '../model/settings.js';
 import type { Algorithm, Settings } from '../model/settings.js';
-import { type ShapedProblem, shapeProblem, sliceProblem } from '../model/shape.js';
+import { arraysOf, type ShapedProblem, shapeProblem, sliceProblem } from '../model/shape.js';
 import type { Problem } from '../model/types.js';
 import { findFault } from '../model/validate.js';
+import { bestBaseline } from '../solve/baselines/best.js';
 import type { SolveOptions, Solver, SolverOptions } from '../solve/options.js';
 import { createSolver, prepareJob } from '../solve/solver.js';
 import { REGION_FORMAT, REGION_VERSION } from './region-file.js';
@@ -125,7 +126,10 @@ export async function rateRegion(problem: Problem, options: RegionOptions): Prom
 
   const curves: RegionCurve[] = [];
   const solver = await createSolver(options);
+  let baseline: Result;
   try {
+    const alone = { ...problem, ...arraysOf(scenario), cancellationDb: scenario.cancellationDb };
+    baseline = await bestBaseline(solver, alone, { ...settings, algorithm: 'fipdb' }, { signal });
     for (const algorithm of algorithms) {
       const report: SolveOptions['onProgress'] = ({ done }) =>
         onProgress?.({ done: curves.length * count + done, total: algorithms.length * count });
@@ -143,6 +147,7 @@ export async function rateRegion(problem: Problem, options: RegionOptions): Prom
     ...(symbolRateHz && { symbolRateHz }),
     settings,
     flat,
+    baseline: { algorithm: baseline.settings.algorithm, bits: coordinates(axes, baseline.bits) },
     curves,
   };
 }

@@ -20,16 +20,16 @@ function mostWhileKeeping(boundary: Pair[], axis: number, kept: number): number 
   return below[axis] + ((above[axis] - below[axis]) * (kept - below[other])) / (above[other] - below[other]);
 }
 
-function headlines({ axes, curves: [{ points }], flat, symbolRateHz }: Region): Headline[] {
+function headlines({ axes, curves: [{ points }], baseline, symbolRateHz }: Region): Headline[] {
   const { rateOf, rateUnit } = rateScale(symbolRateHz);
   const boundary = points.map(({ bits }) => bits);
   const names = axes.map(({ name }) => shorten(name, NAME_PX));
   const rate = (bits: number): string => formatNumber(rateOf(bits));
   const gains = names.flatMap((name, axis) => {
-    const most = mostWhileKeeping(boundary, axis, flat[1 - axis]);
-    const label = `over flat spectra for ${name}`;
-    const detail = `${rate(flat[axis])} → ${rate(most)} ${rateUnit}, at no cost to the other`;
-    return Number.isNaN(most) ? [] : { figure: formatChange(flat[axis], most), label, detail };
+    const most = mostWhileKeeping(boundary, axis, baseline.bits[1 - axis]);
+    const label = `over ${inWords(baseline.algorithm)} for ${name}`;
+    const detail = `${rate(baseline.bits[axis])} → ${rate(most)} ${rateUnit}, at no cost to the other`;
+    return Number.isNaN(most) ? [] : { figure: formatChange(baseline.bits[axis], most), label, detail };
   });
   const peaks = names.map((name, axis) => ({
     figure: `${rate(mostWhileKeeping(boundary, axis, 0))} ${rateUnit}`,
@@ -38,22 +38,22 @@ function headlines({ axes, curves: [{ points }], flat, symbolRateHz }: Region): 
   return [...gains, ...peaks];
 }
 
-function regionChart({ axes, curves, flat, symbolRateHz }: Region): Chart {
+function regionChart({ axes, curves, baseline, symbolRateHz }: Region): Chart {
   const { rateOf, rateUnit } = rateScale(symbolRateHz);
   const boundaries = curves.map(({ points }) => points.map(({ bits }) => bits.map(rateOf)));
   const closed = boundaries.map((points) => [[0, points[0][1]], ...points, [points[points.length - 1][0], 0]]);
   const colors = curves.map(({ algorithm }) => COLORS[algorithm]);
-  const flatPoint = [flat.map(rateOf)];
+  const basePoint = [baseline.bits.map(rateOf)];
   const axis = (i: number): Plot.ScaleOptions =>
     amountAxis(
       `${shorten(axes[i].name, NAME_PX)} (${rateUnit})`,
-      [...flatPoint, ...boundaries.flat()].map((point) => point[i]),
+      [...basePoint, ...boundaries.flat()].map((point) => point[i]),
     );
   return {
     name: 'region',
     isWide: true,
     title: 'Rates that can be had together',
-    legend: legendOf([...curves.map(({ algorithm }) => algorithm), 'flat']),
+    legend: legendOf([...new Set([...curves, baseline].map(({ algorithm }) => algorithm))]),
     plot: () => ({
       height: 500,
       x: axis(0),
@@ -66,7 +66,7 @@ function regionChart({ axes, curves, flat, symbolRateHz }: Region): Chart {
             Plot.dot(boundaries[i], { r: i ? 2.2 : 3, fill: colors[i] }),
           ])
           .reverse(),
-        Plot.dot(flatPoint, { r: 6, fill: COLORS.flat, stroke: 'white' }),
+        Plot.dot(basePoint, { r: 6, fill: COLORS[baseline.algorithm], stroke: 'white' }),
       ],
     }),
   };
