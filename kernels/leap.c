@@ -7,6 +7,8 @@ RECORD(Leap, Population *population; int is_to_kinks, count;);
 typedef struct {
   Floats nats, answer, harm;
   int user;
+  /** Whether it could reach the cap on any tone of the block. */
+  bool has_kink;
 } Victim;
 
 INLINE void send(Mask where, User *user, Floats power) {
@@ -20,36 +22,46 @@ INLINE Floats next_kink(const Level *level, const Terms *terms, const User *user
   for (; victim < end; victim++) {
     int m = victim->user;
     if (m == n) continue;
+    if (!victim->has_kink) {
+      price += column[m] * victim->harm;
+      continue;
+    }
     Floats room = only(victim->answer > 0, victim->answer * (float)(1 / level->max_sinr) - user[m].interference);
     Floats margin = (1 - AT_LIMIT) * user[m].interference, change = room / column[m];
     set(room > margin, &up, least(up, change));
     set(room < -margin, &down, most(down, change));
     price += only(room <= margin, column[m] * victim->harm);
   }
-  Mask rises = (power < AT_LIMIT * most_power) & (price < AT_LIMIT * terms[n].weight / (user[n].interference + power));
+  Mask rises = (power < AT_LIMIT * most_power) & (price < NEAR_SHARE * terms[n].weight / (user[n].interference + power));
   return power + pick(rises, up, only(down >= -power, down));
 }
 
 /** Returns whether the block changed. */
-static bool leap_once(const Leap *job, int group, int a, User *user, Floats *room) {
+static bool leap_once(const Leap *job, int group, int a, Block *block, Floats *room) {
+  User *user = block->user;
   const Level *level = job->population->level;
   int users = level->users;
   const Floats *gains = gains_of(level, group, a), *noise = noise_in(gains, users), *mask = masks_in(gains, users);
   const Terms *terms = terms_of(level, group);
   float max_sinr = (float)level->max_sinr;
   Victim *victims = (Victim *)(room + users), *end = victims;
+  Mask open = job->is_to_kinks ? (Mask){0} : ~(Mask){0};
   FOR_USERS(m) {
     Floats power = user[m].power, heard = user[m].interference;
     if (!any(power > 0)) continue;
-    Floats answer = pick(power >= AT_LIMIT * max_sinr * heard, least(mask[m], power + user[m].spare), power);
-    *end++ = (Victim){nats_of(level, user + m), answer, HARM(terms[m].weight * power, power, heard), m};
+    Floats answer = pick(power >= NEAR_SHARE * max_sinr * heard, least(mask[m], power + user[m].spare), power);
+    Mask has_kink = answer > max_sinr * noise[m];
+    *end++ = (Victim){nats_of(level, user + m), answer, HARM(terms[m].weight * power, power, heard), m, any(has_kink)};
+    open |= has_kink;
   }
-  Floats highest = ZERO, chosen = all(-1), chosen_power = ZERO;
+  open &= selected_in(level, group);
+  if (!any(open)) return false;
+  Floats highest = job->is_to_kinks ? LEAST_KINK_GAIN * magnitude(block->value) : ZERO, chosen = all(-1), chosen_power = ZERO;
   FOR_USERS(n) {
     const Floats *column = columns_of(level, group, gains, n, 1, room);
     Floats power = user[n].power, on = least(least(mask[n], power + user[n].spare), max_sinr * user[n].interference);
     Floats sent = job->is_to_kinks ? next_kink(level, terms, user, n, on, column, victims, end) : only(power < on * 0.5f, on);
-    Mask moves = unpacked(sent != power) & ~terms[n].exact & selected_in(level, group);
+    Mask moves = unpacked(magnitude(sent - power) > (1 - AT_LIMIT) * power) & ~terms[n].exact & open;
     if (!any(moves)) continue;
     Floats change = sent - power;
     User own = {.power = sent, most(noise[n], user[n].interference + column[n] * change)};
@@ -84,8 +96,8 @@ KERNEL(Leap) {
   const Level *level = population->level;
   FOR_ITEMS(item) {
     int index = item / level->blocks, a = item % level->blocks, group = index / population->size;
-    User *user = block_of(level, candidate_of(population, index), a)->user;
+    Block *block = block_of(level, candidate_of(population, index), a);
     if (!any(selected_in(level, group))) continue;
-    for (int i = 0; i < job->count && leap_once(job, group, a, user, range.scratch); i++) RUN_WITHIN(item, 1, Evaluate, population);
+    for (int i = 0; i < job->count && leap_once(job, group, a, block, range.scratch); i++) RUN_WITHIN(item, 1, Evaluate, population);
   }
 }

@@ -224,22 +224,26 @@ INLINE void sample_tone(const Level *level, int b, int tone, size_t n, size_t m,
 
 RECORD(FindSmooth, Level *level; int *sample; int sample_size; uint8_t *smooth; int *rounds;);
 
-/** Also clears the scenario's count of rounds. An item is a scenario. */
+/** Also clears the scenario's count of rounds. The sample fills whole vectors. An item is a scenario. */
 KERNEL(FindSmooth) {
   const Level *level = job->level;
   FOR_ITEMS(b) {
     int present[3] = {0}, unlike[3] = {0};
-    float nats = 0, error = 0;
+    Floats noise[2] = {0}, mask[2] = {0}, excess = ZERO;
     for (const int *at = job->sample; at < job->sample + 4 * job->sample_size; at += 4) {
       float here[3], there[3];
       sample_tone(level, b, at[0], at[2], at[3], here);
       sample_tone(level, b, at[1], at[2], at[3], there);
       for (int i = 0; i < 3; i++) present[i] += here[i] + there[i] > 0, unlike[i] += is_unlike(here[i], there[i]);
-      Floats alone = log_1p_ratio(least((Floats){here[1], there[1]}, all(1)), pick(ELEMENT == 0, all(here[0]), all(there[0])));
-      nats += alone[0], error += __builtin_fabsf(alone[0] - alone[1]);
+      int i = (at - job->sample) / 4 % FLOATS;
+      noise[0][i] = here[0], noise[1][i] = there[0], mask[0][i] = here[1], mask[1][i] = there[1];
+      if (i < FLOATS - 1) continue;
+      Floats alone = log_1p_ratio(least(mask[0], all(1)), noise[0]);
+      excess += magnitude(alone - log_1p_ratio(least(mask[1], all(1)), noise[1])) - MOST_RATE_ERROR * alone;
     }
+    for (int i = 1; i < FLOATS; i++) excess[0] += excess[i];
     job->rounds[b] = 0;
-    job->smooth[b] = job->sample_size > 0 && error <= MOST_RATE_ERROR * nats;
+    job->smooth[b] = job->sample_size > 0 && excess[0] <= 0;
     for (int i = 0; i < 3; i++) job->smooth[b] &= unlike[i] <= MOST_UNLIKE_SHARE * (present[i] + 1);
   }
 }

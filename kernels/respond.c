@@ -102,7 +102,7 @@ KERNEL(RespondWhole) {
   FOR_ITEMS(group) for (int i = 0; i < job->times && any(selected_in(one->level, group)); i++) {
     RUN_WITHIN(group, one->level->blocks, PriceTones, job->prices);
     RUN_WITHIN(group, one->level->users, Respond, job->prices, job->response);
-    RUN_WITHIN(group, 1, FitWhole, one, false);
+    RUN_WITHIN(group, 1, FitWhole, one, true);
   }
 }
 

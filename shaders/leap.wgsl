@@ -41,7 +41,7 @@ fn usersOn(tone: Tone, quad: u32) -> Users {
   let power = state[tone.state + offsetOf(POWER, quad)];
   let interference = state[tone.state + offsetOf(INTERFERENCE, quad)];
   let reach = min(bounds[tone.gains.bounds + offsetOf(MASK, quad)], power + state[tone.state + offsetOf(SPARE, quad)]);
-  let isAtCap = vec4(isCapped()) & (power >= AT_LIMIT * job.maxSinr * interference);
+  let isAtCap = vec4(isCapped()) & (power >= NEAR_SHARE * job.maxSinr * interference);
   return Users(power, interference, reach, select(power, reach, isAtCap));
 }
 
@@ -52,10 +52,12 @@ fn columnOf(tone: Tone, n: u32, quad: u32) -> vec4f {
 fn nextKinks(tone: Tone, quad: u32, own: Users, most: vec4f) -> vec4f {
   var up = most - own.power;
   var down = vec4f(-FAR);
+  var hasKinks = false;
   var price = termOf(tone.scenario, PRICE, quad);
   for (var victims = 0u; victims < job.quads; victims++) {
     let them = usersOn(tone, victims);
     let room = them.answer / job.maxSinr - them.interference;
+    hasKinks |= any(them.answer > job.maxSinr * bounds[tone.gains.bounds + offsetOf(NOISE, victims)]);
     let margin = (1.0 - AT_LIMIT) * them.interference;
     let harm = harmOf(termOf(tone.scenario, WEIGHT, victims) * them.power, them.interference, them.power);
     for (var i = 0u; i < QUAD; i++) {
@@ -70,8 +72,8 @@ fn nextKinks(tone: Tone, quad: u32, own: Users, most: vec4f) -> vec4f {
     }
   }
   let marginal = termOf(tone.scenario, WEIGHT, quad) / (own.interference + own.power);
-  let rises = (own.power < AT_LIMIT * most) & (price < AT_LIMIT * marginal);
-  return own.power + select(select(vec4f(), down, down >= -own.power), up, rises);
+  let rises = (own.power < AT_LIMIT * most) & (price < NEAR_SHARE * marginal);
+  return own.power + f32(hasKinks) * select(select(vec4f(), down, down >= -own.power), up, rises);
 }
 
 // An item is a quad of a row.
@@ -88,7 +90,8 @@ fn weigh(@builtin(global_invocation_id) id: vec3u) {
   if job.mode == KINK {
     sent = nextKinks(tone, cell.part, own, most);
   }
-  let change = select(sent - own.power, vec4f(), isExact(tone.scenario, cell.part));
+  let stays = isExact(tone.scenario, cell.part) | (abs(sent - own.power) <= (1.0 - AT_LIMIT) * own.power);
+  let change = select(sent - own.power, vec4f(), stays);
   var gain = -termOf(tone.scenario, PRICE, cell.part) * change;
   for (var victims = 0u; victims < select(0u, job.quads, any(change != vec4f())); victims++) {
     let them = usersOn(tone, victims);
@@ -115,7 +118,7 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
   if (job.firstItem + id.x >= job.endItem) | !tone.isWanted {
     return;
   }
-  var highest = 0.0;
+  var highest = select(0.0, LEAST_KINK_GAIN * abs(state[tone.state + valueOffset()].x), job.mode == KINK);
   var chosen = NONE;
   for (var n = 0u; n < job.users; n++) {
     let gain = moves[tone.moves + offsetOf(1u, n / QUAD)][n % QUAD];

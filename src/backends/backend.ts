@@ -182,7 +182,7 @@ export interface Chunk<P extends Population = Population> {
   amplify(one: P): void;
   /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
   refine(coarse: P, fine: P): void;
-  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows each time. */
+  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows each time, under which it stays converged. */
   respond(one: P, response: Response, times?: number): void;
   /**
    * A round of iterative water-filling, in place, on the candidates that have not converged. One converges when no user

@@ -40,6 +40,12 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     expect(await fit([1, 1, 0.5, 0], 'exact')).toEqual(near([1.6, 1.6, 0.8, 0]));
   });
 
+  test('a ripple of 3 dB leaves tones alike far above the noise, but not near it', async () => {
+    const gain = list(96, (k) => [[1 + (k % 2)]]);
+    const smoothness = (noise) => on({ gain, noise, budget: 96 }, ({ chunk }) => chunk.smooth[0], { coarseTones: 16 });
+    expect([await smoothness(1e-4), await smoothness(1)]).toEqual([1, 0]);
+  });
+
   test('water-filling levels the noise, at the multiplier that the budget is then priced at', async () => {
     await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, fitted, power }) => {
       const filled = fitted(1);

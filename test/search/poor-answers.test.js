@@ -39,6 +39,15 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
     expect(Math.max(...power)).toBeCloseTo(10, 4);
   });
 
+  test('what an exact budget has beyond the cap goes where it does no harm', async () => {
+    // Both users reach two bits on the first two tones with 0.3 W each. Nobody hears the third.
+    const shared = [[1, 0.3], [0.3, 1]]; // prettier-ignore
+    const gain = [shared, shared, list(2, () => [0, 0])];
+    const problem = { gain, noise: 0.01, budget: [3, 30], weight: [1, 4], maxBitsPerTone: 2 };
+    const { objective, status } = await solver.solve(problem, { budgetMode: 'exact' });
+    expect([objective[0] / 20 > 0.98, status[0]]).toEqual([true, 'converged']);
+  });
+
   describe.each([
     { room: 0.6, noise: 0.4, weight: 3 },
     { room: 0.05, noise: 0.02, weight: 2 },

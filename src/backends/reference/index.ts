@@ -173,7 +173,7 @@ class ReferenceChunk implements Chunk<Candidates> {
   respond(one: Candidates, response: Response, times = 1): void {
     for (let i = 0; i < times; i++) {
       this.forSelected((b, scenario) => respond(scenario, one.of[b][0], response));
-      this.fit(one);
+      this.fit(one, true);
     }
   }
 

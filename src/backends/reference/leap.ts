@@ -2,6 +2,11 @@
 import type { Leap } from '../backend.js';
 import { AT_LIMIT, type Candidate, evaluate, type Scenario, type Tone } from './candidate.js';
 
+/** A user this near the cap counts as at it, and a price this near a power's worth as no reason to rise. */
+export const NEAR_SHARE = 0.98;
+/** The share of a tone's value that a leap to a kink must gain. Smaller gains are on most tones, and not worth a pass. */
+export const LEAST_KINK_GAIN = 5e-4;
+
 /** The most that user n can send on the tone, with the tone's share of its unspent budget. */
 function reachOf({ mask, power, spare }: Tone, n: number): number {
   return Math.min(mask[n], power[n] + spare[n]);
@@ -9,7 +14,7 @@ function reachOf({ mask, power, spare }: Tone, n: number): number {
 
 /** The most that user m would send to make up for more interference: all that it can if it is at the cap on bits. */
 function answerOf({ maxSinr }: Scenario, tone: Tone, m: number): number {
-  return tone.power[m] >= AT_LIMIT * maxSinr * tone.interference[m] ? reachOf(tone, m) : tone.power[m];
+  return tone.power[m] >= NEAR_SHARE * maxSinr * tone.interference[m] ? reachOf(tone, m) : tone.power[m];
 }
 
 /**
@@ -29,7 +34,7 @@ function nextKink(scenario: Scenario, tone: Tone, n: number, most: number): numb
     else price += (coupling * weight[m] * own) / (interference[m] * (interference[m] + own));
     if (room < -margin) down = Math.max(down, room / coupling);
   });
-  const rises = power[n] < AT_LIMIT * most && price < (AT_LIMIT * weight[n]) / (interference[n] + power[n]);
+  const rises = power[n] < AT_LIMIT * most && price < (NEAR_SHARE * weight[n]) / (interference[n] + power[n]);
   return power[n] + (rises ? up : down >= -power[n] ? down : 0);
 }
 
@@ -47,7 +52,7 @@ function heardAfter({ cross, noise, power, interference }: Tone, m: number, n: n
 /** What the tone's value gains if user n sends `sent`, and the others answer. */
 function gainOf(scenario: Scenario, tone: Tone, n: number, sent: number): number {
   const { power, interference } = tone;
-  if (sent === power[n]) return 0;
+  if (Math.abs(sent - power[n]) <= (1 - AT_LIMIT) * power[n]) return 0;
   const nats = (own: number, heard: number): number => Math.log1p(Math.min(own / heard, scenario.maxSinr));
   let gain = -scenario.price[n] * (sent - power[n]);
   scenario.weight.forEach((weight, m) => {
@@ -59,10 +64,12 @@ function gainOf(scenario: Scenario, tone: Tone, n: number, sent: number): number
 
 /** Makes the first of the moves that gain most, and returns whether any gains. */
 function leapOnce(scenario: Scenario, tone: Tone, leap: Leap): boolean {
+  const hasKinks = tone.noise.some((noise, m) => answerOf(scenario, tone, m) > scenario.maxSinr * noise);
+  if (leap === 'kink' && !hasKinks) return false;
   const targets = tone.power.map((_, n) => targetOf(scenario, tone, n, leap));
   const gains = targets.map((sent, n) => gainOf(scenario, tone, n, sent));
   const n = gains.indexOf(gains.reduce((a, b) => Math.max(a, b)));
-  if (gains[n] <= 0) return false;
+  if (gains[n] <= (leap === 'kink' ? LEAST_KINK_GAIN * Math.abs(tone.value) : 0)) return false;
   const needOf = (m: number): number => scenario.maxSinr * heardAfter(tone, m, n, targets[n]);
   const next = tone.power.map((own, m) =>
     m === n ? targets[n] : Math.max(own, Math.min(answerOf(scenario, tone, m), needOf(m))),

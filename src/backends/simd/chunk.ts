@@ -281,7 +281,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
       for (let i = 0; i < times; i++) {
         machine.run('PriceTones', { prices: job.prices }, one.blocks, one.powers * users);
         machine.run('Respond', job, one.candidates * users, one.powers);
-        this.fit(one);
+        this.fit(one, true);
       }
     });
   }

@@ -309,10 +309,10 @@ class GpuChunk implements Chunk<Candidates> {
     const moves = this.briefly(queue.pool.take('storage', layout.bytes(population.rows, 2 * layout.quads)));
     for (let i = 0; i < count; i++) {
       this.runOnGains('weighLeaps', population, { moves }, { mode: LEAPS.indexOf(leap) });
-      this.runOnGains('chooseLeap', population, { moves }, {}, 1);
+      this.runOnGains('chooseLeap', population, { moves }, { mode: LEAPS.indexOf(leap) }, 1);
       this.runOnGains('interference', population);
+      if (leap === 'kink' || i === count - 1) this.value(population, true);
     }
-    this.value(population, true);
   }
 
   amplify(one: Candidates): void {
@@ -330,7 +330,7 @@ class GpuChunk implements Chunk<Candidates> {
     for (let i = 0; i < times; i++) {
       this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
       this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
-      this.fit(one);
+      this.fit(one, true);
     }
   }
 

@@ -7,6 +7,8 @@ import { turnsForPairs } from './starts.js';
 /** The search for a good local optimum on one level. */
 export interface Exploration {
   starts: number;
+  /** How many come before them in the list of starts, and have been tried by the effort below. */
+  skippedStarts?: number;
   /** How many of the starts deal the tones out among the users. */
   dealtStarts: number;
   /** Whether powers rise only step by step from the starts. */
@@ -87,7 +89,7 @@ const TABLE: Record<Settings['effort'], Row> = {
   },
   normal: {
     coarseFactor: 1.5,
-    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, briefRounds: 5, tolerance: 1e-3, escapeGains: 2 ** 16 },
+    coarse: { ...RAMPED, starts: 4, skippedStarts: 2, rounds: 24, generations: 2, escapes: 4, briefRounds: 4, tolerance: 1e-3, escapeGains: 2 ** 16 },
     direct: { ...UNRAMPED, starts: 4, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2 ** 15 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },

@@ -3,6 +3,7 @@ import type { Population, Terms } from '../../backends/backend.js';
 import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
 import type { Stage } from './plan.js';
+import { leapToKinks } from './settle-at-cap.js';
 import { simpleAnswers } from './simple-answers.js';
 
 /** Leaves the best candidate of a stage in `best`, which is new or holds one more. */
@@ -24,6 +25,7 @@ export async function explore(context: Context, ascents: Ascents, stage: Stage, 
   const starts = chunk.create(level, stage.starts);
   chunk.start(starts, stage.startPower);
   await ascents.run(starts, { rounds, tolerance, untested, isRamped });
+  if (stage.starts > 1 && !ascents.isStopped) leapToKinks(context, starts);
   chunk.keepBest(starts, best);
   if (stage.starts > 1 && !ascents.isExhausted) await absorb(starts);
   starts.release();
@@ -35,14 +37,14 @@ export async function explore(context: Context, ascents: Ascents, stage: Stage, 
   }
 
   // Try to escape from the best so far.
+  const escaped = stage.generations > 0 ? chunk.create(level, stage.escapes) : undefined;
   for (const escapes of stage.moves) {
-    if (ascents.isExhausted) break;
-    const escaped = chunk.create(level, escapes.length);
+    if (!escaped || ascents.isExhausted) break;
     chunk.escape(best, escaped, escapes);
     await ascents.run(escaped, { ...brief, untested });
     await absorb(escaped);
-    escaped.release();
   }
+  escaped?.release();
   child.release();
 }
 

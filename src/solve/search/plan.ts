@@ -41,7 +41,7 @@ export interface Plan {
 }
 
 function stageOf(level: Level, exploration: Exploration, users: number, isSmooth: boolean, seed: number): Stage {
-  const { starts, dealtStarts, generations, escapes } = exploration;
+  const { starts, dealtStarts, skippedStarts = 0, generations, escapes } = exploration;
   const tones = level.tones.length;
   const movesOf = (g: number): Escape[] => drawEscapes(g * escapes, escapes, tones, users, isSmooth, seed);
   let startPower: Float32Array | undefined;
@@ -50,7 +50,9 @@ function stageOf(level: Level, exploration: Exploration, users: number, isSmooth
     level,
     moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
     get startPower() {
-      return (startPower ??= drawStarts(starts, dealtStarts, tones, users, seed));
+      return (startPower ??= drawStarts(skippedStarts + starts, dealtStarts, tones, users, seed).subarray(
+        skippedStarts * tones * users,
+      ));
     },
   };
 }

@@ -5,13 +5,12 @@ import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
 import { explore, exploreExact } from './explore.js';
 import type { Tier } from './plan.js';
+import { settleAtCap } from './settle-at-cap.js';
 
 /** The share of the rounds that are left of `maxRounds` that an effort below the chosen one may take. */
 const LOWER_SHARE = 1 / 4;
 /** A given start may take this many of `maxRounds`, or half of them if that is more. */
 const WARM_ROUNDS = 100;
-/** A disturber may have to make up for a victim's answer to its first leap. */
-const KINK_LEAPS = 2;
 
 /** Scenarios that are searched together. */
 interface Selection {
@@ -24,11 +23,12 @@ interface Selection {
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
 async function converge(
-  { context: { chunk, batch }, isSmooth, select }: Selection,
+  { context, isSmooth, select }: Selection,
   ascents: Ascents,
   convergence: Convergence,
   best: Population,
 ): Promise<void> {
+  const { chunk, batch } = context;
   const { rounds, waterFillings, leastGain } = convergence;
   const tolerance = isSmooth ? convergence.tolerance : convergence.directTolerance;
   const trial = chunk.create(best.level, 1);
@@ -44,29 +44,25 @@ async function converge(
   }
   select();
 
-  // Rounds swing to either side of the power at which a victim at its mask just reaches the cap on bits.
-  if (batch.maxBitsPerTone < Infinity && !ascents.isStopped) {
-    chunk.copy(best, trial, 0);
-    chunk.fit(trial, true);
-    chunk.leap(trial, 'kink', KINK_LEAPS);
-    chunk.keepBest(trial, best);
-  }
+  if (batch.maxBitsPerTone < Infinity && !ascents.isStopped) await settleAtCap(context, best, trial);
   trial.release();
 }
 
-/** The search of one effort. A direct one begins with whatever `best` holds as a candidate. */
-async function searchTier(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
+/** The search of one effort. It explores in `found`, which may hold a candidate, and is `best` itself if direct. */
+async function searchTier(
+  selection: Selection,
+  ascents: Ascents,
+  tier: Tier,
+  found: Population,
+  best: Population,
+): Promise<void> {
   const { context, terms, isSmooth } = selection;
   const { chunk, settings } = context;
 
   // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
   const stage = isSmooth ? tier.coarse! : tier.direct;
-  const found = isSmooth ? chunk.create(stage.level, 1) : best;
   await (settings.budgetMode === 'exact' ? exploreExact : explore)(context, ascents, stage, found, terms);
-  if (isSmooth) {
-    chunk.refine(found, best);
-    found.release();
-  }
+  if (isSmooth) chunk.refine(found, best);
 
   // Mend what the coarse level could not see.
   if (isSmooth && tier.fine && !ascents.isExhausted) {
@@ -81,18 +77,25 @@ async function searchTier(selection: Selection, ascents: Ascents, tier: Tier, be
 async function searchCold(selection: Selection, best: Population, rounds: number): Promise<void> {
   const { context, isSmooth } = selection;
   const { chunk, plan } = context;
+  let coarse: Population | undefined;
   for (const [i, tier] of plan.tiers.entries()) {
     const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
-    if (i === 0) await searchTier(selection, ascents, tier, best);
-    else if (!ascents.isStopped) {
-      const found = chunk.create(best.level, 1);
-      if (!isSmooth) chunk.copy(best, found, 0);
-      await searchTier(selection, ascents, tier, found);
-      chunk.keepBest(found, best);
-      found.release();
+    if (i > 0 && ascents.isStopped) break;
+    // An effort begins with what the one below has found on the same level.
+    if (isSmooth && coarse?.level !== tier.coarse!.level) {
+      coarse?.release();
+      coarse = chunk.create(tier.coarse!.level, 1);
+    }
+    const own = i === 0 ? best : chunk.create(best.level, 1);
+    if (i > 0 && !isSmooth) chunk.copy(best, own, 0);
+    await searchTier(selection, ascents, tier, coarse ?? own, own);
+    if (i > 0) {
+      chunk.keepBest(own, best);
+      own.release();
     }
     rounds -= ascents.charged;
   }
+  coarse?.release();
 }
 
 /**

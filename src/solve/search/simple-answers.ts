@@ -4,6 +4,7 @@ import type { Level, Population } from '../../backends/backend.js';
 import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
 import type { Stage } from './plan.js';
+import { startFlat } from './starts.js';
 
 /** From silence, switches on or off on each tone the user for which that gains most, for as long as one gains. */
 async function switchGreedily(
@@ -26,8 +27,7 @@ async function runWmmse(
   iterations: number,
 ): Promise<Population> {
   const one = chunk.create(level, 1);
-  chunk.start(one, new Float32Array(level.tones.length * batch.users).fill(1));
-  chunk.fit(one);
+  startFlat(chunk, one, batch.users);
   await ascents.repeat(iterations, (times) => chunk.respond(one, 'wmmse', times));
   return one;
 }

@@ -1,4 +1,4 @@
-import { QUIET } from '../../backends/backend.js';
+import { type Chunk, type Population, QUIET } from '../../backends/backend.js';
 import { seededRandom } from '../../model/random.js';
 
 /**
@@ -42,4 +42,10 @@ export function drawStarts(
     else halved(power, i - 1 - dealtStarts, seed);
   }
   return all;
+}
+
+/** Gives each scenario the flat spectrum, fitted to its constraints. A candidate that had converged still counts so. */
+export function startFlat(chunk: Chunk, one: Population, users: number): void {
+  chunk.start(one, new Float32Array(one.level.tones.length * users).fill(1));
+  chunk.fit(one, true);
 }

@@ -1,0 +1,36 @@
+// Mends what rounds get wrong at the cap on bits.
+import type { Population } from '../../backends/backend.js';
+import type { Context } from './context.js';
+import { startFlat } from './starts.js';
+
+/** A victim may have to come up to the cap before its disturber leaps. */
+const KINK_LEAPS = 2;
+/** From each start. DSB has about settled by then. */
+const WATER_FILLINGS = 10;
+
+/** Rounds swing to either side of the power at which a disturber lets a victim at its mask just reach the cap. */
+export function leapToKinks({ batch, chunk }: Context, population: Population): void {
+  if (batch.maxBitsPerTone === Infinity) return;
+  chunk.fit(population, true);
+  chunk.leap(population, 'kink', KINK_LEAPS);
+}
+
+/** Under exact budgets rounds ignore the cap. Water-filling stops there, and puts the rest where it does least harm. */
+async function spendExcess({ batch, chunk, deadline }: Context, best: Population, trial: Population): Promise<void> {
+  for (const isFlat of [false, true]) {
+    if (isFlat) startFlat(chunk, trial, batch.users);
+    for (let i = 0; i < WATER_FILLINGS && !deadline.reason(); i++) {
+      chunk.respond(trial, 'water-fill');
+      chunk.keepBest(trial, best);
+      await deadline.breathe();
+    }
+  }
+}
+
+/** Improves `best`, which stays converged if it was. `trial` is room to work in. */
+export async function settleAtCap(context: Context, best: Population, trial: Population): Promise<void> {
+  context.chunk.copy(best, trial, 0);
+  if (context.settings.budgetMode === 'exact') return spendExcess(context, best, trial);
+  leapToKinks(context, trial);
+  context.chunk.keepBest(trial, best);
+}
