@@ -87,6 +87,11 @@ def multipath(rng: Random) -> Arrays:
     return {"gain": gain, "weight": rng.uniform(0, 1, (40, 10)), "budget": 10.0}
 
 
+def flat_fading(rng: Random) -> Arrays:
+    """Crowded links whose 48 tones are all the same."""
+    return {"gain": links(rng, 100, 1, 10, 200).repeat(48, 1), "weight": rng.uniform(0, 1, (100, 10)), "budget": 10.0}
+
+
 def gaussian(rng: Random) -> Arrays:
     """Sun and others, "Learning to optimize" (IEEE TSP, 2018): 30 Rayleigh links. github.com/Haoran-S/TSP-DNN"""
     return {"gain": rng.exponential(size=(200, 1, 30, 30)), "budget": 1.0}
@@ -140,6 +145,6 @@ def access_points(rng: Random) -> Arrays:
     return {"gain": gain, "budget_group": point + 1, "group_budget": np.full(8, 0.01)}
 
 
-OURS = crowded, uneven_weights, drowning, stale_start, cells, wideband, multipath
+OURS = crowded, uneven_weights, drowning, stale_start, cells, wideband, multipath, flat_fading
 PUBLISHED = gaussian, ad_hoc, device_to_device, multi_user_cells, subbands, access_points
 FAMILIES = {draw.__name__.replace("_", "-"): draw for draw in OURS + PUBLISHED}

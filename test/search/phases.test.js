@@ -1,13 +1,10 @@
 // Every phase of the main loop earns its place: the search reaches a known optimum with it, and falls short without it.
-import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { SimdChunk } from '../../src/backends/simd/chunk.js';
-import { createSolver } from '../../src/index.js';
+import { solve } from '../../src/index.js';
 import { NO_ESCAPE } from '../../src/solve/search/escapes.js';
 import { list, randomProblem, sum } from '../support/problems.js';
 
-let solver;
-beforeAll(async () => (solver = await createSolver({ backend: 'simd', threads: 1, onWarning() {} })));
-afterAll(() => solver.dispose());
 afterEach(() => vi.restoreAllMocks());
 
 const { start, escape } = SimdChunk.prototype;
@@ -34,7 +31,10 @@ const IDLE = {
   keepBest() {},
 };
 
-const total = async (problem, options) => sum([...(await solver.solve(problem, options)).objective]);
+/** A solver that is used again may replay its last solve, and so each has its own. */
+async function total(problem, options) {
+  return sum([...(await solve(problem, { backend: 'simd', threads: 1, onWarning() {}, ...options })).objective]);
+}
 
 /** With the sum of the optima, which `osb` finds by trying every spectrum on a grid. */
 function withOptimum(problem, known) {

@@ -1,4 +1,4 @@
-// Problems on which a local search stops at a poor answer. The right values were found by simple methods, in NumPy.
+// Problems on which a local search stops at a poor answer. The right values were found by simple methods.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -23,6 +23,7 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
     ['pf50.npz', {}, 111.73],
     ['fast-below-iwf.npz', { effort: 'fast' }, 197.6],
     ['fast-exact-flat.npz', { effort: 'fast', budgetMode: 'exact' }, 111],
+    ['exact-cap.npz', { budgetMode: 'exact' }, 45.8],
   ])('%s with %j reaches %f', async (name, options, objective) => {
     expect((await solveFile(name, options)).objective[0]).toBeGreaterThan(objective);
   });
@@ -37,15 +38,6 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
     const { objective, power } = await solveFile('unscaled50.npz');
     expect(objective[0]).toBeGreaterThan(107.357);
     expect(Math.max(...power)).toBeCloseTo(10, 4);
-  });
-
-  test('what an exact budget has beyond the cap goes where it does no harm', async () => {
-    // Both users reach two bits on the first two tones with 0.3 W each. Nobody hears the third.
-    const shared = [[1, 0.3], [0.3, 1]]; // prettier-ignore
-    const gain = [shared, shared, list(2, () => [0, 0])];
-    const problem = { gain, noise: 0.01, budget: [3, 30], weight: [1, 4], maxBitsPerTone: 2 };
-    const { objective, status } = await solver.solve(problem, { budgetMode: 'exact' });
-    expect([objective[0] / 20 > 0.98, status[0]]).toEqual([true, 'converged']);
   });
 
   describe.each([
