@@ -22,7 +22,7 @@ const OPTIMAL: Standing = { isMet: true, score: Infinity };
 function pluggedUsers(batch: Batch, { goal }: Settings): Uint8Array {
   const { scenarios, users, minBits } = batch;
   const plugged = new Uint8Array(minBits.length);
-  if (goalOf(goal).isObjective && !minBits.some(Boolean)) return plugged;
+  if (goalOf(goal).isObjective && !batch.limit && !minBits.some(Boolean)) return plugged;
   for (let b = 0; b < scenarios; b++)
     for (let n = 0; n < users; n++) if (isPlugged(batch, n, b)) plugged[b * users + n] = 1;
   return plugged;
@@ -39,6 +39,7 @@ export class Incumbents {
   readonly definition: GoalDefinition;
   readonly goal: Pursuit;
   readonly targets: Targets;
+  readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
   private readonly measured: Measure & { margins: Float64Array };
   private readonly standings: Standing[] = [];
@@ -53,7 +54,7 @@ export class Incumbents {
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
-    const plugged = pluggedUsers(batch, settings);
+    const plugged = (this.plugged = pluggedUsers(batch, settings));
     this.definition = goalOf(settings.goal);
     this.goal = this.definition.pursue(batch, plugged, settings);
     this.targets = new Targets(batch, plugged);
@@ -171,23 +172,25 @@ export class Incumbents {
     return this.targets.meritOf(this.bits, b, 1).missed;
   }
 
-  /** The bits that user i lacks of such a target, or of the one whole bit without which a fair goal is worth nothing. */
-  private lackOf(i: number): number {
+  /** What each user lacks of such a target. Once those are met, a fair goal wants a whole bit for each user that it counts. */
+  private lacksOf(b: number): Float64Array {
     const { batch, targets, settings, definition, goal } = this;
-    const least = Number(settings.wholeBits && Boolean(definition.isFair) && goal.weight[i] > 0 && !batch.fixed[i]);
-    const lack = shortfallOf(Math.max(targets.bits[i], least), this.bits[i]);
-    return lack > 0 && !targets.isHopeless(i) ? lack : 0;
+    const wantsBit = settings.wholeBits && definition.isFair && this.missed(b) === 0;
+    return this.partOf(this.bits, b).map((bits, n) => {
+      const i = b * batch.users + n;
+      const lack = shortfallOf(wantsBit && goal.weight[i] > 0 && !batch.fixed[i] ? 1 : targets.bits[i], bits);
+      return lack > 0 && !targets.isHopeless(i) ? lack : 0;
+    });
   }
 
   isShort(b: number): boolean {
-    return this.partOf(this.bits, b).some((_, n) => this.lackOf(b * this.batch.users + n) > 0);
+    return this.lacksOf(b).some(Boolean);
   }
 
   /** Rounding loses another amount each time, so each raise of what a short user aims at is twice as far as the last. */
   raiseTargets(b: number, raises: number): void {
-    const { users } = this.batch;
-    for (let i = b * users; i < (b + 1) * users; i++)
-      if (this.lackOf(i) > 0) this.targets.wanted[i] += (this.lackOf(i) + 0.5) * (1 << (raises - 1));
+    const wanted = this.partOf(this.targets.wanted, b);
+    this.lacksOf(b).forEach((lack, n) => (wanted[n] += lack && (lack + 0.5) * (1 << (raises - 1))));
   }
 
   /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */

@@ -26,11 +26,15 @@ function feasiblePoint(
   return best?.own;
 }
 
-/** Offers those answers for some scenarios. Returns 1 for each that is then solved exactly. */
+export function isLinear({ batch, settings }: Incumbents): boolean {
+  return batch.tones === 1 && settings.budgetMode === 'at-most';
+}
+
+/** Offers those answers for some scenarios, if there are any. Returns 1 for each that is then solved exactly. */
 export function solveOneTone(incumbents: Incumbents, among: Uint8Array, near?: Float64Array): Uint8Array {
   const { batch, settings, definition } = incumbents;
   const [found, isExact] = [0, 1].map(() => new Uint8Array(among.length));
-  if (!definition.closedForm && !batch.minBits.some(Boolean)) return isExact;
+  if (!isLinear(incumbents) || !(definition.closedForm || batch.minBits.some(Boolean))) return isExact;
   const [tone, power] = [new OneTone(batch, settings.wholeBits), new Float64Array(batch.noise.length)];
   among.forEach((isOpen, b) => {
     if (!isOpen) return;

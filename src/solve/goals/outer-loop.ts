@@ -16,7 +16,7 @@ const BALANCED = 4e-3;
 /** A user that lacks this `share` of its need lacks a tone, which SCALE cannot give it. That multiplies the generations. */
 const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
-const FEW_TONES = 8;
+export const FEW_TONES = 8;
 /** Each trial begins this much further on in the schedule and among the escapes, whichever have run before it. */
 const TRIAL_STRIDE = 101;
 /** A best iterate that a troubled trial found is trusted once so many others have failed to better it by this share. */
@@ -32,7 +32,8 @@ class Progress {
   last?: Merit;
   /** Updates since the best last gained more than the tolerance. */
   stalled = 0;
-  /** How many more trials have to confirm the best iterate. */
+  /** Whether the trial that found the best iterate was troubled, and how many more have to confirm it. */
+  isTroubled = false;
   doubts = 0;
   isConverged = false;
 }
@@ -233,7 +234,7 @@ export class OuterLoop {
     if (!present?.isMet) return;
     const lead = earlier?.isMet ? present.score - earlier.score : Infinity;
     const isTroubled = lacksTone || !progress.isConverged || last!.ofGoal < present.score - DOUBT.share;
-    if (lead > DOUBT.share) progress.doubts = isTroubled ? DOUBT.trials : 0;
+    if (lead > DOUBT.share) [progress.isTroubled, progress.doubts] = [isTroubled, isTroubled ? DOUBT.trials : 0];
     else progress.doubts--;
   }
 }

@@ -80,7 +80,7 @@ export class Restoration {
 
   /**
    * Finds the widest gaps at which the level is 1. Each lies between the widest margin of any iterate, which `offer`
-   * returns for the best ones, and a gap at which the level could not be raised to 1.
+   * returns in dB for the best ones, and a gap at which the level could not be raised to 1.
    */
   async findMargins(among: Uint8Array, offer: (among: Uint8Array) => Promise<Float64Array>): Promise<void> {
     const { iterates, loop, effort } = this;
@@ -97,7 +97,7 @@ export class Restoration {
     for (let probe = 1; probe <= MOST_PROBES; probe++) {
       const margins = await offer(among);
       among = where(among, (b) => {
-        low[b] = Math.max(low[b], margins[b]);
+        low[b] = Math.max(low[b], (margins[b] * Math.LN10) / 10);
         if (probe > 1 && this.levelOf(b) >= 1) stride[b] *= 2;
         else if (probe > 1) high[b] = widening[b];
         if (high[b] < low[b]) high[b] = Infinity;
