@@ -45,6 +45,8 @@ export interface Pursuit {
   weight: Float64Array;
   /** What each user's watt costs, in weighted bits, if it costs anything. `demand` may change it. */
   cost?: Float64Array;
+  /** Whether it gives bits no worth of their own, so that only the ratios of the multipliers count. */
+  isScaleFree?: boolean;
   /** 1 where users with a minimum rate are held at it, for the sake of the rest, [B]. */
   holds?: Uint8Array;
   /** Positive, and higher for a better answer. Minimum rates play no part in it. */

@@ -4,6 +4,7 @@ import { type Pursuit, sum, TIE_SHARE } from './goal.js';
 export function lowestShare(users: number, shares: Float64Array): Pursuit {
   return {
     weight: shares.map((share) => Number(share > 0)),
+    isScaleFree: true,
     merit({ bits }, b) {
       let lowest = Number.MAX_VALUE;
       for (let i = b * users; i < (b + 1) * users; i++) if (shares[i]) lowest = Math.min(lowest, bits[i] / shares[i]);

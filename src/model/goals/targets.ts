@@ -58,7 +58,7 @@ export interface Merit extends Standing {
   ofGoal: number;
   /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
   urgency: number;
-  /** The share of all the bits wanted that users lack of targets within their reach. */
+  /** What users lack of targets within their reach, as a share of all the bits that are carried or wanted. */
   missed: number;
 }
 
@@ -106,7 +106,7 @@ export class Targets {
     const standing = { isMet: true, score: ofGoal, ofGoal, urgency: 1, missed: 0 };
     let total = Number.MIN_VALUE;
     for (let i = b * users; i < (b + 1) * users; i++) {
-      total += wanted[i];
+      total += Math.max(wanted[i], bits[i]);
       if (bits[i] >= wanted[i] || shortfallOf(wanted[i], bits[i]) === 0) continue;
       const urgency = this.urgencyOf(i);
       standing.urgency += urgency;

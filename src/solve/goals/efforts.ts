@@ -62,7 +62,9 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   // On one tone, these goals have one local optimum.
   const { isFair, needsMinRates } = goalOf(settings.goal);
   const mostTrials = isFair || needsMinRates ? 2 * tones : Infinity;
-  const own = Math.max(1, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
+  // Power that has to be spent drowns the quiet start of the first trial.
+  const leastTrials = settings.budgetMode === 'exact' ? Math.min(2, trials) : 1;
+  const own = Math.max(leastTrials, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
     restarts,

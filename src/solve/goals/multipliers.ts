@@ -1,6 +1,6 @@
 // The multipliers of a chunk: a weight for each user, and the prices of its limits. docs/goals.md has the equations.
 // The constants were chosen on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
-import { balance, type Demands, type Iterate, type Pursuit } from '../../model/goals/goal.js';
+import { balance, type Demands, type Iterate, type Pursuit, sum } from '../../model/goals/goal.js';
 import type { Batch } from '../../model/types.js';
 import { Prices } from './prices.js';
 import { HOPELESS_URGENCY, type Merit, type Targets } from '../../model/goals/targets.js';
@@ -153,6 +153,15 @@ export class Multipliers implements Demands {
     return total;
   }
 
+  /** Multipliers that only count in proportion would drift out of range. */
+  private normalise(b: number): void {
+    const { users } = this.batch;
+    const total = sum(this.weight, users, b);
+    if (!(total > 1e20 || (total < 1e-20 && total > 0))) return;
+    for (let i = b * users; i < (b + 1) * users; i++) this.weight[i] /= total;
+    this.prices.multiply(b, 1 / total);
+  }
+
   /** Models how each user's bits will answer its weight, and clears the demands. Under SCALE it is weight·bits that stays put. */
   private model({ bits, slope, response }: Iterate, b: number, isScale: boolean): void {
     const { weight, need, wanted, compliance, damping, curvature, lastBits } = this;
@@ -175,6 +184,7 @@ export class Multipliers implements Demands {
     const { weight, compliance, base, need, wanted, tightness, damping, asked, targets, goal } = this;
     const { bits, watts, slope, response } = iterate;
     const { users, budget } = this.batch;
+    if (goal.isScaleFree) this.normalise(b);
     this.model(iterate, b, step === 'scale');
     const total = this.weightedBits(iterate, b);
     const barrier = (this.barrier[b] = (this.slack[b] * Math.min(1, this.share[b]) * total) / users);

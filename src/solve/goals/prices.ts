@@ -34,15 +34,15 @@ export class Prices {
     [this.expected, this.yielded] = [0, 1].map(() => new Float64Array(batch.users));
   }
 
-  private setPrice(row: number, b: number, price: number): void {
-    const { charge, expected, yielded } = this;
-    const { gain } = this.limits;
+  /** Gives each row the price that a function says, and the users their charges. */
+  private setPrices(b: number, priceOf: (row: number) => number): void {
+    const { charge, price } = this;
+    const { rows, gain } = this.limits;
     const { users } = this.batch;
-    const change = price - this.price[row];
-    this.price[row] = price;
-    for (let n = 0, at = row * users; n < users; n++, at++) {
-      charge[b * users + n] = Math.max(0, charge[b * users + n] + gain[at] * change);
-      expected[n] -= yielded[n] * gain[at] * change;
+    if (rows > 0) charge.fill(0, b * users, (b + 1) * users);
+    for (let row = b * rows; row < (b + 1) * rows; row++) {
+      const own = (price[row] = priceOf(row));
+      for (let n = 0, at = row * users; n < users; n++, at++) charge[b * users + n] += gain[at] * own;
     }
   }
 
@@ -53,12 +53,16 @@ export class Prices {
     const loadOf = (row: number, n: number): number => gain[row * users + n] / room[row] || 0;
     const loads = new Float64Array(rows && users);
     for (let row = b * rows; row < (b + 1) * rows; row++) for (let n = 0; n < users; n++) loads[n] += loadOf(row, n);
-    for (let row = b * rows; row < (b + 1) * rows; row++) {
+    this.setPrices(b, (row) => {
       let stake = 0;
       for (let n = 0; n < users; n++) stake += (weight[b * users + n] * loadOf(row, n)) / loads[n] || 0;
-      this.setPrice(row, b, room[row] > 0 ? (stake * tones) / room[row] / 3 : 0);
-    }
+      return room[row] > 0 ? (stake * tones) / room[row] / 3 : 0;
+    });
     this.lastWatts.fill(0, b * users, (b + 1) * users);
+  }
+
+  multiply(b: number, factor: number): void {
+    this.setPrices(b, (row) => factor * this.price[row]);
   }
 
   save(b: number): void {
@@ -67,8 +71,7 @@ export class Prices {
   }
 
   restore(b: number, other: Prices, factor: number): void {
-    const { rows } = this.limits;
-    for (let row = b * rows; row < (b + 1) * rows; row++) this.setPrice(row, b, factor * other.saved[row]);
+    this.setPrices(b, (row) => factor * other.saved[row]);
   }
 
   /**
@@ -99,9 +102,12 @@ export class Prices {
         }
         const next = compliance && balance(slack - compliance * price, compliance, barrier / Math.max(1, rows / users));
         if (sweep === 0) imbalance += Math.abs(compliance * (next - price)) * next;
-        this.setPrice(row, b, Math.max(next, price / MOST_FALL));
+        this.price[row] = Math.max(next, price / MOST_FALL);
+        const change = this.price[row] - price;
+        for (let n = 0, at = row * users; n < users; n++, at++) expected[n] -= yielded[n] * gain[at] * change;
       }
     }
+    this.setPrices(b, (row) => this.price[row]);
     return imbalance;
   }
 
