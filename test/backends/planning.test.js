@@ -69,6 +69,15 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
     }
   });
 
+  test('energy efficiency under a limit, with self-interference, is that of the closed form', async () => {
+    // The limit holds the link at 1 W on each of 8 tones, which is less than it would choose.
+    const gain = list(8, () => [[1]]);
+    const problem = { gain, selfGain: 0.05, noise: 0.95, limitGain: [2], limit: 16, circuitPower: 32 };
+    const { goalValue, power } = await solver.solve(problem, { ...FAST, goal: 'energy-efficiency' });
+    expect(sum(power)).toBeLessThanOrEqual(8 * (1 + 1e-12));
+    expect(goalValue[0] / (8 / 40)).toBeCloseTo(1, 2.5);
+  });
+
   describe.each(GOALS)('%s with a shared budget', (goal) => {
     const problem = sharing(1);
     const options = { ...FAST, goal, minRateMode: 'floor' };
