@@ -144,6 +144,13 @@ export class Iterates {
     return measured;
   }
 
+  /** Spreads iterates from a coarse level over all tones. */
+  refine(one: Population, among: Uint8Array): void {
+    const { chunk, plan } = this.context;
+    chunk.select(among);
+    if (one.level !== plan.allTones) chunk.refine(one, this.population('iterate'));
+  }
+
   copy(among: Uint8Array, from: Role, to: Role): void {
     if (!among.includes(1)) return;
     this.context.chunk.select(among);

@@ -62,8 +62,8 @@ export class OuterLoop {
     count: number,
     isOpen: (b: number, trial: number) => boolean = () => true,
   ): Promise<void> {
-    const { iterates, effort } = this;
-    const { chunk, plan, deadline } = iterates.context;
+    const { effort } = this;
+    const { deadline } = this.iterates.context;
     for (let trial = 0; trial < count + effort.restarts && !deadline.reason(); trial++) {
       const open = where(among, (b) => isOpen(b, trial) && (trial < count || this.progress[b].doubts > 0));
       if (!open.includes(1)) return;
@@ -71,8 +71,7 @@ export class OuterLoop {
       const step = (first + trial) % 2 === 0 ? 'rounds' : 'scale';
       const one = await this.start(open, first + trial, step);
       await this.explore(one, open, step, effort.shaping);
-      chunk.select(open);
-      if (one.level !== plan.allTones) chunk.refine(one, iterates.population('iterate'));
+      this.iterates.refine(one, open);
       await this.converge(open, step, effort.fine);
     }
   }
@@ -87,7 +86,7 @@ export class OuterLoop {
 
   /** For a goal that is linear in the bits and has no targets: finds the prices, and then has the plain search use them. */
   async searchAtPrices(among: Uint8Array): Promise<void> {
-    await this.start(among, 1, 'scale');
+    this.iterates.refine(await this.start(among, 1, 'scale'), among);
     await this.converge(among, 'scale', 0);
     if (this.pose(among.slice(), 0)) await this.iterates.search(among);
     await this.converge(among, 'scale', 0);
