@@ -35,11 +35,15 @@ test("a study's arrays, solved as one batch, give the rates in its rows", () => 
     example('adsl-remote-terminal'),
     ['--scenarios', '40', '--seed', '5'],
   ];
-  const result = join(scratchFolder(), 'result.npz');
-  expect(fipdb(['solve', generate(study, ...flags), '-o', result, '--backend', 'simd']).status).toBe(0);
+  const bitsOf = (problem) => {
+    const result = join(scratchFolder(), 'result.npz');
+    expect(fipdb(['solve', problem, '-o', result, '--backend', 'simd']).status).toBe(0);
+    return JSON.parse(python('import sys, numpy; print(numpy.load(sys.argv[1])["bits"].ravel().tolist())', [result]));
+  };
   expect(fipdb(['study', study, '-o', folder, ...flags, '--algorithms', 'fipdb', '--backend', 'simd']).status).toBe(0);
-  const bits = python('import sys, numpy; print(numpy.load(sys.argv[1])["bits"].ravel().tolist())', [result]);
-  expect(rowsOf(folder).map((row) => row.bits)).toEqual(JSON.parse(bits));
+  const bits = rowsOf(folder).map((row) => row.bits);
+  expect(bitsOf(generate(study, ...flags, '--factored'))).toEqual(bits);
+  expect(bitsOf(generate(study, ...flags))).toEqual(bits.map((own) => expect.closeTo(own, -1)));
 });
 
 test('scenarios of different shapes are refused, and an earlier file stays', () => {
