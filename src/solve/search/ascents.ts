@@ -22,6 +22,8 @@ export interface Run {
   /** The relative gain in a round at which a candidate has converged. */
   tolerance: number;
   isRamped?: boolean;
+  /** Whether powers may only fall. */
+  isFalling?: boolean;
   /** Rounds before the first test of convergence. Those of a ramp are never tested. */
   untested?: number;
   /** Whether it may use the rounds that are held back. */
@@ -68,7 +70,7 @@ export class Ascents {
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
   async run(population: Population, run: Run): Promise<void> {
-    const { rounds, tolerance, isRamped, untested = 0, isFinal, before } = run;
+    const { rounds, tolerance, isRamped, isFalling, untested = 0, isFinal, before } = run;
     const { batch, chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
     const first = this.charged;
@@ -78,13 +80,13 @@ export class Ascents {
     if (before) chunk.copy(population, before, 0);
     const stride = watch ? WATCHED_ROUNDS : allowed;
     for (let done = 0; done < allowed && !deadline.reason(); done += stride) {
-      const ceilings = isRamped ? RAMP.slice(done) : [];
+      const ceilings = isRamped ? RAMP.slice(done) : isFalling ? Array<number>(allowed - done).fill(0) : [];
       const ascent = {
         first: first + done,
         rounds: Math.min(stride, allowed - done),
         ceilings,
         approximations: settings.approximations,
-        untested: Math.max(ceilings.length, untested - done),
+        untested: Math.max(isRamped ? ceilings.length : 0, untested - done),
         settling: batch.maxBitsPerTone < Infinity ? Math.max(0, SETTLING_ROUNDS - done) : 0,
         tolerance,
       };

@@ -150,6 +150,8 @@ function explorationOf(cell: Cell, tones: number, users: number, isExact: boolea
   return {
     ...least,
     starts: least.starts + dealt,
+    // Exact budgets are first explored as upper limits, which does not begin with the candidate of the effort below.
+    skippedStarts: isExact ? 0 : least.skippedStarts,
     dealtStarts: least.dealtStarts + dealt,
     rounds: least.rounds + extraRounds,
     switches: Math.min(users, Math.ceil(switches / tones)),

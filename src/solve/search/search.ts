@@ -1,11 +1,12 @@
 // The main loop, on every backend. docs/algorithm.md describes its phases in the same order.
 import type { Population, Terms } from '../../backends/backend.js';
+import { trimsToCap } from '../../model/settings.js';
 import { Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
 import { explore, exploreExact } from './explore.js';
 import type { Tier } from './plan.js';
-import { settleAtCap } from './settle-at-cap.js';
+import { settleAtCap, trim } from './settle-at-cap.js';
 
 /** The share of the rounds that are left of `maxRounds` that an effort below the chosen one may take. */
 const LOWER_SHARE = 1 / 4;
@@ -76,7 +77,7 @@ async function searchTier(
 /** Runs every effort up to the chosen one and keeps the best answer, so that more effort never gives less. */
 async function searchCold(selection: Selection, best: Population, rounds: number): Promise<void> {
   const { context, isSmooth } = selection;
-  const { chunk, plan } = context;
+  const { batch, chunk, plan, settings } = context;
   let coarse: Population | undefined;
   for (const [i, tier] of plan.tiers.entries()) {
     const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
@@ -87,7 +88,10 @@ async function searchCold(selection: Selection, best: Population, rounds: number
       coarse = chunk.create(tier.coarse!.level, 1);
     }
     const own = i === 0 ? best : chunk.create(best.level, 1);
-    if (i > 0 && !isSmooth) chunk.copy(best, own, 0);
+    if (i > 0 && !isSmooth) {
+      chunk.copy(best, own, 0);
+      if (trimsToCap(batch, settings)) await trim(context, ascents, best, own);
+    }
     await searchTier(selection, ascents, tier, coarse ?? own, own);
     if (i > 0) {
       chunk.keepBest(own, best);

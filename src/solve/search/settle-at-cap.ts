@@ -1,10 +1,13 @@
 // Mends what rounds get wrong at the cap on bits.
 import type { Population } from '../../backends/backend.js';
+import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
 import { startFlat } from './starts.js';
 
 /** A victim may have to come up to the cap before its disturber leaps. */
 const KINK_LEAPS = 2;
+/** Each round takes off most of the power that is still above the cap. */
+const TRIMMING = { rounds: 4, tolerance: 1e-5, isFalling: true };
 /** From each start. DSB has about settled by then. */
 const WATER_FILLINGS = 10;
 
@@ -33,4 +36,13 @@ export async function settleAtCap(context: Context, best: Population, trial: Pop
   if (context.settings.budgetMode === 'exact') return spendExcess(context, best, trial);
   leapToKinks(context, trial);
   context.chunk.keepBest(trial, best);
+}
+
+/**
+ * The host takes off an answer's power above the cap, which raises other users' rates. This does the same for the answer of
+ * a lower effort, so that it is not undervalued. `own` is a copy of it.
+ */
+export async function trim({ chunk }: Context, ascents: Ascents, best: Population, own: Population): Promise<void> {
+  await ascents.run(own, TRIMMING);
+  chunk.keepBest(own, best);
 }
