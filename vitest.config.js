@@ -31,7 +31,7 @@ export default defineConfig({
         exclude: [...configDefaults.exclude, ...separate.map((name) => `test/${name}/**`), 'test/sanitizers/**'],
       }),
       project('webgpu', {
-        include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js'],
+        include: ['test/backends/**/*.test.js', 'test/webgpu/**/*.test.js', 'test/search/poor-answers.test.js'],
         env: { ON_DEVICE: '1' },
       }),
       project('sanitizers', {
