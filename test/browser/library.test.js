@@ -49,6 +49,23 @@ test('a solve on a WebGPU adapter agrees with Node', async () => {
   expectAgreement(result);
 });
 
+test('workers feed the device a large batch, to the bits of one thread', async () => {
+  const page = await openLibrary();
+  let workers = 0;
+  page.on('worker', () => workers++);
+  const [fed, alone] = await page.evaluate(async () => {
+    Object.defineProperty(navigator, 'hardwareConcurrency', { value: 2 });
+    const list = (length, item) => Array.from({ length }, (_, i) => item(i));
+    const pathGain = list(400, (b) => list(224, (k) => [1, (1 + b + k) / 1e4]));
+    const problem = { pathGain, pathIndex: list(7, (n) => list(7, (m) => Number(n !== m))), noise: 1e-4, budget: 1 };
+    const solveOn = (threads) =>
+      window.fipdb.solve(problem, { backend: 'webgpu', threads, effort: 'fast', maxRounds: 4 });
+    return [[...(await solveOn(2)).objective], [...(await solveOn(1)).objective]];
+  });
+  expect([fed.length, workers]).toEqual([400, 2]);
+  expect(fed).toEqual(alone);
+});
+
 test("the caller's own device does the work, and lives on", async () => {
   const page = await openLibrary();
   const { result, submits, isLost } = await page.evaluate(async () => {

@@ -4,7 +4,7 @@ import type { Ascent, Level } from '../backend.js';
 import type { Gains, Setting } from './gains.js';
 import { ascendKernel, type Kernel, MOST_ROUNDS_AT_ONCE, ROUND } from './kernels.js';
 import { requireLoops } from './probes.js';
-import { type Bound, DISPATCH_MS, type Job } from './queue.js';
+import { type Buffers, DISPATCH_MS, type Items, type Job, type Launch } from './queue.js';
 import { FIRST_ASKED_ROUNDS, SURE_LOOP_TURNS } from './tuning.js';
 
 /**
@@ -40,7 +40,7 @@ export interface Ascending {
   selected: number;
   gains: Gains;
   job: Job;
-  buffers: Bound['buffers'];
+  buffers: Buffers[];
   /** The tones of a whole scenario. */
   allTones: number;
   /** Numbers this many more of the chunk's rounds, from 1, and returns the first number. */
@@ -68,8 +68,9 @@ class Rounds {
   private visits = 0;
   private readonly list: GPUBuffer;
   private readonly job: Job;
-  private readonly converge: Bound;
-  private readonly bySegments = new Map<number, Bound>();
+  private readonly buffers: Buffers[];
+  /** For converge.wgsl, and for the rounds on each pair of segments. */
+  private readonly bound = { converge: {}, bySegments: new Map<number, Launch['bound']>() };
   /** The work of one round on one candidate. */
   private readonly visitWork: number;
 
@@ -81,7 +82,7 @@ class Rounds {
     private readonly kernel: Kernel,
     private readonly seats: number,
   ) {
-    const { queue, kernels, layout, scenarios, couplings } = setting;
+    const { queue, layout, scenarios, couplings } = setting;
     const { span, blocks, tones } = population.level;
     const { approximations, tolerance } = ascent;
     this.live = population.selected * population.size;
@@ -89,7 +90,7 @@ class Rounds {
     const listBytes = REPORT_BYTES + MOST_ROUNDS_AT_ONCE * ROUND.bytes + 4 * scenarios * population.size;
     this.list = queue.pool.take('storage', listBytes);
     this.job = { ...setting.job, ...population.job, span, blocks, seats, approximations, tolerance, turn: 0 };
-    this.converge = { kernel: kernels.converge, buffers: { ...population.buffers, couplings, live: this.list } };
+    this.buffers = [...population.buffers, { couplings, live: this.list }];
   }
 
   get roundWork(): number {
@@ -97,26 +98,28 @@ class Rounds {
   }
 
   /** It first tests the round that `tested` names, if any. */
-  private listLive(tested?: Job): void {
-    const count = this.setting.scenarios * this.population.size;
-    this.setting.queue.dispatch(this.converge, { ...this.job, ...tested }, { count, work: count, team: this.job.team });
+  private listLive(tested: Job = {}): void {
+    const { setting, buffers, job } = this;
+    const count = setting.scenarios * this.population.size;
+    const launch = { kernel: setting.kernels.converge, buffers, job: [job, tested], bound: this.bound.converge };
+    setting.queue.dispatch(launch, { count, work: count, team: job.team });
     this.job.turn = 1 - this.job.turn;
   }
 
   /** Queues the kernel on the pairs whose tones are in these segments. */
-  private dispatch(first: number, second: number, job: Job, items: { count: number; work: number }): void {
+  private dispatch(first: number, second: number, job: Job, { count, work }: Items): void {
     const { cross } = this.population.gains;
+    const { bySegments } = this.bound;
     const key = first * cross.length + second;
-    if (!this.bySegments.has(key)) {
-      const buffers = { ...this.converge.buffers, cross: cross[first].buffer, secondCross: cross[second].buffer };
-      this.bySegments.set(key, { kernel: this.kernel, buffers });
-    }
+    if (!bySegments.has(key)) bySegments.set(key, {});
     const { firstRow: secondFirstRow, endRow: secondEndRow } = cross[second].rows;
-    this.setting.queue.dispatch(
-      this.bySegments.get(key)!,
-      { ...this.job, ...cross[first].rows, secondFirstRow, secondEndRow, ...job },
-      { ...items, team: this.seats || this.setting.layout.team },
-    );
+    const launch = {
+      kernel: this.kernel,
+      buffers: [...this.buffers, { cross: cross[first].buffer, secondCross: cross[second].buffer }],
+      job: [this.job, cross[first].rows, { secondFirstRow, secondEndRow }, job],
+      bound: bySegments.get(key)!,
+    };
+    this.setting.queue.dispatch(launch, { count, work, team: this.seats || this.setting.layout.team });
   }
 
   /** Submits `count` rounds. The report on them comes in whenever the event loop turns. */

@@ -12,7 +12,7 @@ import { type Kernels, MOST_MIXED_QUADS, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
 import { requireLoops } from './probes.js';
-import type { Bound, Items, Job, Queue } from './queue.js';
+import type { Buffers, Items, Job, Queue } from './queue.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import type { Upload } from './upload.js';
 
@@ -30,8 +30,6 @@ const IN_TURN = RESPONSES.length;
 const CELL_WORK = 4;
 /** Newton's method takes about this many passes. */
 const NEWTON_PASSES = 8;
-
-type Buffers = Bound['buffers'];
 
 interface Candidates extends Population {
   state: GPUBuffer;
@@ -78,15 +76,15 @@ class GpuChunk implements Chunk<Candidates> {
     return { tones: level.tones.length, size, team: this.layout.sumTeam(level.tones.length) };
   }
 
-  private buffersOf({ state, candidates, gains }: Candidates): Buffers {
+  private buffersOf({ state, candidates, gains }: Candidates): Buffers[] {
     // A kernel that is given nothing still needs something bound.
     const unused = { given: this.common.terms, cross: gains.cross[0].buffer };
-    return { ...this.common, ...unused, state, candidates, bounds: gains.bounds.buffer };
+    return [this.common, unused, { state, candidates, bounds: gains.bounds.buffer }];
   }
 
   /** Queues a kernel on a population. */
   private run(name: keyof Kernels, on: Candidates, items: Items, buffers: Buffers = {}, job: Job = {}): void {
-    run(this.setting, name, { ...this.buffersOf(on), ...buffers }, { ...this.jobOf(on), ...job }, items);
+    run(this.setting, name, [...this.buffersOf(on), buffers], [this.jobOf(on), job], items);
   }
 
   /** Queues a kernel that passes over the gains of `quads` quads of users, a segment at a time. */
@@ -100,7 +98,10 @@ class GpuChunk implements Chunk<Candidates> {
     const count = this.layout.cells(on.rows, quads);
     for (const { buffer, rows, share } of on.gains.cross) {
       const work = (share * on.rows * this.layout.users ** 2 * quads) / this.layout.quads;
-      this.run(name, on, { count, work }, { ...buffers, cross: buffer }, { ...job, ...rows });
+      run(this.setting, name, [...this.buffersOf(on), buffers, { cross: buffer }], [this.jobOf(on), job, rows], {
+        count,
+        work,
+      });
     }
   }
 

@@ -3,7 +3,7 @@ import { NO_TONE, pairsOf } from '../schedule.js';
 import { TooLarge } from '../device.js';
 import type { Kernels } from './kernels.js';
 import type { Layout } from './layout.js';
-import type { Bound, Items, Job, Queue } from './queue.js';
+import type { Buffers, Items, Job, Queue } from './queue.js';
 
 /** What the parts of a chunk have in common. */
 export interface Setting {
@@ -18,9 +18,12 @@ export interface Setting {
 }
 
 /** Queues one kernel of a chunk. */
-export function run(setting: Setting, name: keyof Kernels, buffers: Bound['buffers'], job: Job, items: Items): void {
+export function run(setting: Setting, name: keyof Kernels, buffers: Buffers[], job: Job[], items: Items): void {
   const { queue, kernels, couplings } = setting;
-  queue.dispatch({ kernel: kernels[name], buffers: { ...buffers, couplings } }, { ...setting.job, ...job }, items);
+  queue.dispatch(
+    { kernel: kernels[name], buffers: [{ couplings }, ...buffers], job: [setting.job, ...job], bound: {} },
+    items,
+  );
 }
 
 /** Consecutive rows that fit one binding. */
@@ -78,7 +81,7 @@ export class Gains {
         const job = { tones, sourceTones: this.tones, secondFirstRow: rows.firstRow, secondEndRow: rows.endRow };
         for (const source of sources) {
           const buffers = { tones: levelTones, source: source.buffer, rows: buffer };
-          run(setting, 'level', buffers, { ...job, ...source.rows, count: width }, { count, work: 4 * count });
+          run(setting, 'level', [buffers], [job, source.rows, { count: width }], { count, work: 4 * count });
         }
       }
     };
@@ -93,7 +96,7 @@ export class Gains {
     for (const { buffer, rows } of this.cross) {
       const count = layout.cells(rows.endRow - rows.firstRow, layout.quads);
       const items = { count, work: 8 * count * (layout.paths ? 1 : layout.users) };
-      run(setting, 'widen', { ...given, cross: buffer, bounds: bounds.buffer }, { tones, ...rows }, items);
+      run(setting, 'widen', [given, { cross: buffer, bounds: bounds.buffer }], [{ tones }, rows], items);
     }
   }
 

@@ -21,9 +21,9 @@ function findSmooth(setting: Setting, gains: Gains, sample: Uint32Array, finding
   const own = { sample: queue.upload(sample), sampled: queue.pool.take('storage', count * VECTOR_BYTES) };
   const buffers = { ...own, findings, bounds: gains.bounds.buffer, cross: gains.cross[0].buffer };
   for (const { buffer, rows } of gains.cross) {
-    run(setting, 'collectSample', { ...buffers, cross: buffer }, { ...job, ...rows }, { count, work: 16 * count });
+    run(setting, 'collectSample', [buffers, { cross: buffer }], [job, rows], { count, work: 16 * count });
   }
-  run(setting, 'judgeSample', buffers, job, { count: scenarios, work: 4 * count });
+  run(setting, 'judgeSample', [buffers], [job], { count: scenarios, work: 4 * count });
   queue.pool.give(own.sample, own.sampled);
 }
 
@@ -59,7 +59,7 @@ export async function normalise(
         const pieces = planes.map((plane) => plane.subarray(place * users, (place + count) * users));
         await queue.stage(own.upload, [...pieces, given.subarray(place * width, (place + count) * width)], deadline);
         const items = { count: layout.cells(count, layout.quads), work: (count * rowBytes) / 2 };
-        run(setting, 'normalise', buffers, { ...rows, tones, place, count, mode }, items);
+        run(setting, 'normalise', [buffers], [rows, { tones, place, count, mode }], items);
         await deadline.breathe();
         if (place + count < allRows && deadline.reason()) throw new Overdue();
       }

@@ -24,10 +24,10 @@ export async function measureBandwidth(queue: Queue, stop?: Stop): Promise<numbe
   const count = Math.floor(Math.min(chunkBytes / 2, bindingBytes, MOST_COPIED_BYTES) / VECTOR_BYTES);
   const kernel = await queue.wait(queue.compile(PROBES.copy), stop);
   const [source, result] = [0, 1].map(() => queue.pool.take('storage', count * VECTOR_BYTES));
-  const bound = { kernel, buffers: { source, result } };
+  const launch = { kernel, buffers: [{ source, result }], job: [], bound: {} };
   const timeCopies = async (copies: number): Promise<number> => {
     const started = performance.now();
-    for (let i = 0; i < copies; i++) queue.dispatch(bound, {}, { count, work: 4 * count });
+    for (let i = 0; i < copies; i++) queue.dispatch(launch, { count, work: 4 * count });
     await queue.wait(queue.settle(), stop);
     return performance.now() - started;
   };
@@ -51,7 +51,7 @@ async function probeLoops(queue: Queue): Promise<boolean> {
   const kernel = await queue.compile(PROBES.loops);
   const [source, result] = [0, 1].map(() => queue.pool.take('storage', VECTOR_BYTES));
   const count = 2 * SURE_LOOP_TURNS;
-  queue.dispatch({ kernel, buffers: { source, result } }, { count }, { count: 1, work: count });
+  queue.dispatch({ kernel, buffers: [{ source, result }], job: [{ count }], bound: {} }, { count: 1, work: count });
   queue.pool.give(source, result);
   return queue.download(result, 4, (data) => new Uint32Array(data)[0] !== count);
 }

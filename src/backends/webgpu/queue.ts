@@ -4,17 +4,22 @@ import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
 import { OutOfMemory, Overdue } from '../device.js';
 import { Pace } from './pace.js';
 import { BufferPool } from './pool.js';
-import { Staging } from './staging.js';
+import { copyBytes, Staging } from './staging.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 /** Members of the struct in shaders/shared/job.wgsl. Those left out are 0. */
 export type Job = Record<string, number>;
 
-/** A kernel, and buffers for its bindings by their names in its source. */
-export interface Bound {
+/** For a kernel's bindings, by their names in its source. */
+export type Buffers = Record<string, GPUBuffer>;
+
+/** What a kernel is given comes in layers, of which later ones win. Merging them would cost more than the dispatch does. */
+export interface Launch {
   kernel: Kernel;
-  buffers: Record<string, GPUBuffer>;
-  group?: GPUBindGroup;
+  buffers: Buffers[];
+  job: Job[];
+  /** Launches of one kernel on the same buffers may share this. */
+  bound: { group?: GPUBindGroup };
 }
 
 export interface Items {
@@ -73,7 +78,7 @@ export class Queue {
   private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
   private readonly jobView = new DataView(this.jobs.buffer);
   private jobBuffer?: GPUBuffer;
-  private recorded: { bound: Bound; workgroups: number }[] = [];
+  private recorded: { launch: Launch; workgroups: number }[] = [];
   private recordedWork = 0;
   /** What has been submitted since the last download. */
   private unanswered?: { work: number; since: number };
@@ -186,10 +191,10 @@ export class Queue {
     const staged = this.staging.take(bytes);
     if (staged instanceof Promise) return this.wait(staged, stop).then(() => this.stage(buffer, pieces, stop));
     this.guarded(() => {
-      const room = new Uint8Array(staged.getMappedRange(0, bytes));
+      const room = staged.getMappedRange(0, bytes);
       let at = 0;
       for (const { buffer: memory, byteOffset, byteLength } of pieces) {
-        room.set(new Uint8Array(memory, byteOffset, byteLength), at);
+        copyBytes(new Uint8Array(memory, byteOffset, byteLength), room, at);
         at += byteLength;
       }
       staged.unmap();
@@ -204,7 +209,7 @@ export class Queue {
   }
 
   /** Items that are too many or too much work for one dispatch get several. */
-  dispatch(bound: Bound, job: Job, { count, work, team = 1 }: Items): void {
+  dispatch(launch: Launch, { count, work, team = 1 }: Items): void {
     const { submitWork } = this;
     const perWorkgroup = WORKGROUP / team;
     const most =
@@ -215,17 +220,20 @@ export class Queue {
       if (this.recorded.length === JOBS_IN_SUBMIT || this.recordedWork + share > submitWork) this.submit();
       const at = JOB_STRIDE * this.recorded.length;
       this.jobs.fill(0, at, at + JOB.bytes);
-      JOB.write(this.jobView, at, job);
+      for (const layer of launch.job) JOB.write(this.jobView, at, layer);
       JOB.write(this.jobView, at, { firstItem, endItem: firstItem + items });
-      this.recorded.push({ bound, workgroups: Math.ceil(items / perWorkgroup) });
+      this.recorded.push({ launch, workgroups: Math.ceil(items / perWorkgroup) });
       this.recordedWork += share;
     }
   }
 
-  private bindGroupOf({ kernel, buffers }: Bound, job: GPUBuffer): GPUBindGroup {
+  private bindGroupOf({ kernel, buffers }: Launch, job: GPUBuffer): GPUBindGroup {
     const entries = kernel.bindings.map(({ name, layout }) => ({
       binding: layout.binding,
-      resource: name === 'job' ? { buffer: job, size: JOB_STRIDE } : { buffer: buffers[name] },
+      resource:
+        name === 'job'
+          ? { buffer: job, size: JOB_STRIDE }
+          : { buffer: buffers.findLast((layer) => name in layer)![name] },
     }));
     return this.device.createBindGroup({ layout: kernel.layout, entries });
   }
@@ -241,9 +249,9 @@ export class Queue {
       device.queue.writeBuffer(jobBuffer, 0, this.jobs.buffer, 0, JOB_STRIDE * recorded.length);
       const encoder = device.createCommandEncoder();
       const pass = encoder.beginComputePass();
-      recorded.forEach(({ bound, workgroups }, i) => {
-        if (bound.kernel !== recorded[i - 1]?.bound.kernel) pass.setPipeline(bound.kernel.pipeline);
-        pass.setBindGroup(0, (bound.group ??= this.bindGroupOf(bound, jobBuffer)), [JOB_STRIDE * i]);
+      recorded.forEach(({ launch, workgroups }, i) => {
+        if (launch.kernel !== recorded[i - 1]?.launch.kernel) pass.setPipeline(launch.kernel.pipeline);
+        pass.setBindGroup(0, (launch.bound.group ??= this.bindGroupOf(launch, jobBuffer)), [JOB_STRIDE * i]);
         pass.dispatchWorkgroups(workgroups);
       });
       pass.end();

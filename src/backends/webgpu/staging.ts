@@ -1,6 +1,12 @@
 /** GPUBufferUsage.MAP_WRITE and COPY_SRC, which Node does not have as globals. */
 const USAGE = 0x2 | 0x4;
 
+/** V8 copies out of shared memory a byte at a time unless both ends are aligned alike. Node's `fill` is a plain copy. */
+export function copyBytes(from: Uint8Array, into: ArrayBuffer, at: number): void {
+  if (globalThis.Buffer) Buffer.from(into, at, from.length).fill(from);
+  else new Uint8Array(into, at).set(from);
+}
+
 /**
  * The mapped buffers through which large uploads pass. They are used again once the device has copied from them, whereas
  * `writeBuffer` makes Dawn allocate for nearly every piece, and takes no view of shared memory.
