@@ -5,8 +5,7 @@ RECORD(ScaleBounds,
   Batch *batch;
   /** [B,N]. */
   double *noise_scale, *mask_scale;
-  int first_row;
-  /** [rows,N], each with room for a vector more. */
+  /** [B,K,N], each with room for a vector more. */
   float *noise, *mask;
   /** Two vectors, between whose elements all the scaled noise lies. */
   double *extremes;
@@ -19,7 +18,7 @@ KERNEL(ScaleBounds) {
   int users = batch.users;
   Doubles one = all_doubles(1), least = one, most = one;
   FOR_ITEMS(item) {
-    size_t row = own.first_row + item, user = row / batch.tones * users;
+    size_t row = item, user = row / batch.tones * users;
 #pragma clang loop unroll(disable)
     for (int n = 0; n < users; n += DOUBLES) {
       Doubles noise = load_doubles(batch.noise + row * users + n) * load_doubles(own.noise_scale + user + n);

@@ -22,15 +22,10 @@ export interface Host {
   /** False only if every gain is valid. A backend finds that out as it loads, so this is for chunks that none loads. */
   suspectsGains(batch: Batch): boolean;
   /**
-   * For a device that normalises gains by itself. Fills `into`, [2,rows,N], with the noise and the masks of the tones from
-   * `firstRow` of the batch on, times their user's scale, [B,N]. Returns whether float32 holds all of that noise.
+   * For a device that normalises gains by itself. Fills `into`, [2,B,K,N], with the noise and the masks times their
+   * user's scale, [B,N]. Returns whether float32 holds all of that noise.
    */
-  scaleBounds(
-    batch: Batch,
-    scales: { noiseScale: Float64Array; maskScale: Float64Array },
-    firstRow: number,
-    into: Float32Array,
-  ): boolean;
+  scaleBounds(batch: Batch, scales: { noiseScale: Float64Array; maskScale: Float64Array }, into: Float32Array): boolean;
   /** Those of the batch's weighted sum. Each scenario's largest weight becomes 1. */
   termsOf(batch: Batch, scales: UserScales): Terms;
   flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array;

@@ -128,14 +128,14 @@ export function simdHost(machine: Machine): Host {
         true,
       ),
 
-    scaleBounds: (batch, scales, firstRow, into) =>
+    scaleBounds: (batch, scales, into) =>
       stack.scoped(() => {
         const cells = into.length / 2;
         const [noise, mask, extremes] = [stack.float32(cells), stack.float32(cells), stack.float64(16)];
         const [noiseScale, maskScale] = [scales.noiseScale, scales.maskScale].map((own) =>
           stack.adopt(Float64Array, own),
         );
-        const job = { batch: describeBatch(machine, batch), noiseScale, maskScale, firstRow, noise, mask, extremes };
+        const job = { batch: describeBatch(machine, batch), noiseScale, maskScale, noise, mask, extremes };
         machine.run('ScaleBounds', job, cells / batch.users);
         into.set(noise);
         into.set(mask, cells);

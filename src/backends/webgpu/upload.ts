@@ -64,31 +64,35 @@ function pathExponentsOf({ scenarios, tones, pathGain }: Batch, paths: number): 
   });
 }
 
-/** Each coupling takes in the units, its receiver's direct coupling, and the exponents of both paths. */
-function packCouplings(
-  { scenarios, users, paths, pathIndex, coupling }: Required<Batch>,
-  { quads, tileShift }: Layout,
-  factors: { unit: Float64Array; noiseScale: Float64Array; pathExponents: Int32Array },
-  into: Float32Array,
-): Float32Array {
-  const { unit, noiseScale, pathExponents } = factors;
-  const places = new Uint32Array(into.buffer, into.byteOffset, into.length);
-  const unitLogs = unit.map(Math.log2);
-  for (let b = 0; b < scenarios; b++) {
-    const exponents = pathExponents.subarray(b * paths);
-    for (let n = 0; n < 4 * quads; n++) {
-      const user = b * users + Math.min(n, users - 1);
-      const direct = user * users + (user % users);
-      const receiverLog = Math.log2(noiseScale[user]) - Math.log2(coupling[direct]) - exponents[pathIndex[direct]];
-      for (let m = 0, at = 8 * (b * users * quads + (n >> 2)) + (n & 3); m < users; m++, at += 8 * quads) {
-        const path = pathIndex[user * users + m];
-        const log = Math.log2(coupling[user * users + m]) + exponents[path] + unitLogs[b * users + m] + receiverLog;
-        into[at] = n < users && n !== m && Number.isFinite(log) ? log : LOG_OF_ZERO;
-        places[at + 4] = ((path & ~3) << tileShift) + (path & 3);
-      }
-    }
+/** What the couplings are packed from, and into. */
+interface Packing {
+  batch: Required<Batch>;
+  layout: Layout;
+  unitLogs: Float64Array;
+  noiseScale: Float64Array;
+  pathExponents: Int32Array;
+  /** Two views of the same memory. */
+  logs: Float32Array;
+  places: Uint32Array;
+}
+
+/**
+ * The couplings into receiver n of scenario b, which may be one that pads the last quad. Each takes in the units, the
+ * receiver's direct coupling, and the exponents of both paths.
+ */
+function packReceiver(packing: Packing, b: number, n: number): void {
+  const { unitLogs, noiseScale, pathExponents, logs, places } = packing;
+  const { users, paths, pathIndex, coupling } = packing.batch;
+  const { quads, tileShift } = packing.layout;
+  const user = b * users + Math.min(n, users - 1);
+  const direct = user * users + (user % users);
+  const own = Math.log2(noiseScale[user]) - Math.log2(coupling[direct]) - pathExponents[b * paths + pathIndex[direct]];
+  for (let m = 0, at = 8 * (b * users * quads + (n >> 2)) + (n & 3); m < users; m++, at += 8 * quads) {
+    const path = pathIndex[user * users + m] | 0;
+    const log = Math.log2(coupling[user * users + m]) + pathExponents[b * paths + path] + unitLogs[b * users + m] + own;
+    logs[at] = n < users && n !== m && Number.isFinite(log) ? log : LOG_OF_ZERO;
+    places[at + 4] = ((path & ~3) << tileShift) + (path & 3);
   }
-  return into;
 }
 
 /** Divides in float64 the noise that float32 cannot hold once it has been scaled by `used`, and marks it by its sign. */
@@ -130,15 +134,17 @@ export function prepareUpload(host: Host, batch: Batch, scales: UserScales, shap
   let used = noiseScale;
   if (paths) {
     const [layout, pathExponents] = [new Layout({ users, paths }, shaping), pathExponentsOf(batch, paths)];
-    const room = host.arena.float32((scenarios * layout.couplingBytes) / 4);
-    const couplings = packCouplings(batch as Required<Batch>, layout, { unit, noiseScale, pathExponents }, room);
-    upload.factors = { pathExponents, couplings };
+    const logs = host.arena.float32((scenarios * layout.couplingBytes) / 4);
+    const [places, unitLogs] = [new Uint32Array(logs.buffer, logs.byteOffset, logs.length), unit.map(Math.log2)];
+    const packing = { batch: batch as Required<Batch>, layout, unitLogs, noiseScale, pathExponents, logs, places };
+    for (let b = 0; b < scenarios; b++) for (let n = 0; n < 4 * layout.quads; n++) packReceiver(packing, b, n);
+    upload.factors = { pathExponents, couplings: logs };
     used = noiseScale.map((scale, user) => {
       const exponent = pathExponents[Math.floor(user / users) * paths + directPlace(batch, user)];
       return scale / (batch.coupling![user * users + (user % users)] * 2 ** exponent);
     });
   }
-  if (!host.scaleBounds(batch, { noiseScale: used, maskScale }, 0, upload.bounds)) {
+  if (!host.scaleBounds(batch, { noiseScale: used, maskScale }, upload.bounds)) {
     divideNoise(batch, noiseScale, used, upload.bounds);
   }
   return upload;
