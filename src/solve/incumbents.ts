@@ -65,6 +65,10 @@ export class Incumbents {
     if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
   }
 
+  get hasDeadline(): boolean {
+    return this.due < Infinity;
+  }
+
   private partOf(values: Float64Array, b: number): Float64Array {
     const size = values.length / this.batch.scenarios;
     return values.subarray(b * size, (b + 1) * size);

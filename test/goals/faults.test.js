@@ -91,3 +91,24 @@ test('a minimum that one of the seven lines meets anyway changes nothing', () =>
   expect(plain.flat()).toHaveLength(7);
   expect(bitsWith('--min-rate', 'RT2 2=1Mbit/s')).toEqual(plain);
 });
+
+// Scenarios of random_check.py, each of which needs one of the loop's rules. Another goal's answer is a feasible point.
+test.each([
+  ['small-minimums.npz', 'weighted-sum', 'max-min'],
+  ['shared-and-capped.npz', 'weighted-sum', 'least-power'],
+  ['fixed-user-minimum.npz', 'weighted-sum', 'least-power'],
+  ['two-tones-capped.npz', 'proportional-fair', 'max-min'],
+  ['drowned-bands.npz', 'proportional-fair', 'max-min'],
+  ['lacks-a-tone.npz', 'max-min', 'proportional-fair'],
+  ['drifting-weights.npz', 'max-margin', 'proportional-fair'],
+])('on %s, %s meets the minimums and keeps up with the answer for %s', async (name, goal, other) => {
+  const [own, start] = [await solved(name, { goal }), await solved(name, { goal: other })];
+  const [ours, theirs] = [own, await solved(name, { goal, start, deadlineMs: 0 })].map(({ goalValue }) => goalValue[0]);
+  expect(sum(own.shortfall)).toBe(0);
+  expect(ours).toBeGreaterThan(goal === 'max-margin' ? theirs - 0.3 : 0.95 * theirs);
+});
+
+test('in whole bits, proportional fairness leaves no user without one', async () => {
+  const { goalValue } = await solved('one-whole-bit.npz', { goal: 'proportional-fair', wholeBits: true });
+  expect(goalValue[0]).toBeGreaterThanOrEqual(1);
+});

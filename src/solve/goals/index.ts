@@ -21,8 +21,10 @@ export async function pursueGoals(
 ): Promise<Omit<Reading, 'power'>> {
   const { batch, chunk, scales } = context;
   let open: Uint8Array = new Uint8Array(batch.scenarios).fill(1);
+  // Under limits the plain answer is only the loop's start, which `given` watts could as well make worse. They still count.
+  const start = batch.limit && !incumbents.hasDeadline ? undefined : given;
   // The answer without minimum rates stands if it meets them, nobody is held, and no limit is shared.
-  const plain = incumbents.definition.isObjective ? await searchFrom(context, evenTermsOf(context), given) : undefined;
+  const plain = incumbents.definition.isObjective ? await searchFrom(context, evenTermsOf(context), start) : undefined;
   const { converged = open.slice(), rounds = new Uint32Array(batch.scenarios) } = plain ?? {};
   const iterates = new Iterates(context, rounds);
   if (plain) {

@@ -13,7 +13,7 @@ import type { Merit } from '../../model/goals/targets.js';
 const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 4e-3;
-/** A user that lacks this `share` of its need lacks a tone, which SCALE cannot give it. That multiplies the generations. */
+/** A user that lacks this `share` of its need lacks a tone, which multiplies the generations. It is `troubling` after SCALE. */
 const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 export const FEW_TONES = 8;
@@ -86,7 +86,7 @@ export class OuterLoop {
 
   /** For a goal that is linear in the bits and has no targets: finds the prices, and then has the plain search use them. */
   async searchAtPrices(among: Uint8Array): Promise<void> {
-    this.iterates.refine(await this.start(among, 1, 'scale'), among);
+    this.iterates.refine(await this.start(among, this.iterates.warm ? 0 : 1, 'scale'), among);
     await this.converge(among, 'scale', 0);
     if (this.pose(among.slice(), 0)) await this.iterates.search(among);
     await this.converge(among, 'scale', 0);
@@ -126,10 +126,15 @@ export class OuterLoop {
     await this.steer(one, among, step, 1, isNew ? step : 'scale');
     await this.explore(one, among, step, generations, Math.min(generations, effort.unguided));
     among.forEach((own, b) => own && multipliers.save(b));
-    const lacks = where(among, (b) => multipliers.lack[b] > LACK.troubling);
+    const need = multipliers.need.map((bits, i) => (multipliers.isGivenUp[i] ? 0 : bits));
     // SCALE multiplies powers where a round would switch them off, so rates follow the weights continuously.
     await this.steer(one, among, 'scale', 3 * effort.patience, 'scale', (b, update) => this.terminates(b, update));
-    among.forEach((own, b) => own && this.review(this.progress[b], lacks[b] > 0));
+    const { users } = iterates.context.batch;
+    const lacksTone = new Uint8Array(among.length);
+    iterates.measured.bits.forEach((bits, i) => {
+      if (bits < (1 - LACK.troubling) * need[i]) lacksTone[Math.floor(i / users)] = 1;
+    });
+    among.forEach((own, b) => own && this.review(this.progress[b], lacksTone[b] > 0));
   }
 
   /** Charges some scenarios `rounds`, and poses them. Those with fewer left are struck out. False if nothing is to run. */
