@@ -1,8 +1,6 @@
 import { checkOption, numberFrom, oneOf, type Requirement, wholeNumber } from './options.js';
 import type { BudgetMode, MinRateMode, Problem, Solution } from './types.js';
 
-export { checkOption, numberFrom, oneOf, type Requirement, wholeNumber };
-
 export const ALGORITHMS = [
   'fipdb',
   'fipdb-paper',

@@ -1,6 +1,6 @@
 import { version } from '../../package.json';
 import { BACKENDS } from '../backends/registry.js';
-import { checkOption, oneOf, wholeNumber } from '../model/settings.js';
+import { checkOption, oneOf, wholeNumber } from '../model/options.js';
 import type { Progress } from '../solve/options.js';
 import { findEarlierRun } from './claim.js';
 import { dispatch, type Engine } from './dispatch.js';

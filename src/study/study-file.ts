@@ -13,17 +13,8 @@ import { warnOfNoVersion } from '../dsl/channels/yaml/version-1.js';
 import { networkTemplate, WIRELESS_KEYS } from '../dsl/channels/yaml/wireless-keys.js';
 import { readTextFile } from '../formats/node/text-file.js';
 import { InputError } from '../model/errors.js';
-import {
-  type Algorithm,
-  ALGORITHMS,
-  checkOption,
-  type Effort,
-  EFFORTS,
-  oneOf,
-  type Requirement,
-  REQUIREMENTS,
-  wholeNumber,
-} from '../model/settings.js';
+import { checkOption, oneOf, type Requirement, wholeNumber } from '../model/options.js';
+import { type Algorithm, ALGORITHMS, type Effort, EFFORTS, REQUIREMENTS } from '../model/settings.js';
 import type { Point, Study } from './study.js';
 import { solverSettings, STUDY_KEYS, type StudyKeys } from './study-keys.js';
 import { readSweep } from './sweep.js';

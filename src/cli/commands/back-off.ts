@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
-import { GOALS } from '../../model/settings.js';
-import { parseCount, parseNumber } from '../solver-flags.js';
+import { parseCount, parseNumber, settingFlag } from '../solver-flags.js';
 
 export function backOffCommand(program: Command): void {
   program
@@ -9,7 +8,7 @@ export function backOffCommand(program: Command): void {
     .argument('<file>', 'a binder file or a study file, of version 2')
     .option('-o, --output <file>', 'write a copy of the file with the chosen settings (.yaml)')
     .option('--json', 'print the settings and the figures as JSON in place of the table')
-    .addOption(new Option('--goal <name>', "what to optimise (default: the file's, or weighted-sum)").choices(GOALS))
+    .addOption(settingFlag('goal', "the file's, or weighted-sum"))
     .addOption(new Option('--direction <name>', "only this one of the file's directions").choices(['down', 'up']))
     .option('--scenarios <count>', "scenarios for each point of the sweep (default: the file's)", parseCount)
     .option('--seed <number>', "seed of the draws (default: the file's)", parseNumber)

@@ -1,6 +1,6 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { BACKEND_NAMES, type BackendName, EFFORTS } from '../../model/settings.js';
-import { addHardwareFlags } from '../solver-flags.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import { BACKEND_NAMES, type BackendName } from '../../model/settings.js';
+import { addHardwareFlags, settingFlag } from '../solver-flags.js';
 
 const NAMES: readonly string[] = BACKEND_NAMES;
 
@@ -17,7 +17,7 @@ export function benchCommand(program: Command): void {
     .option('--quick', 'run a few small cases only')
     .option('--backend <names>', `any of ${NAMES.join(',')} (default: all that run here)`, parseBackends);
   addHardwareFlags(command)
-    .addOption(new Option('--effort <level>', 'time to trade for rate (default: fast)').choices(EFFORTS))
+    .addOption(settingFlag('effort', 'fast'))
     .option('--json', 'print JSON in place of the table')
     .option('-o, --output <file>', 'write the JSON to a file')
     .action(async (flags) => (await import('../run/bench.js')).runBench(flags));

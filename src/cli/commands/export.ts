@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import { addMachineFlags, addSettingFlags, parseCount, parseNumber } from '../solver-flags.js';
+import { addFlagsOf, addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
 import { collectOutputs } from '../output-flags.js';
 
 /** The other settings are for rival algorithms, or ask for what no mask can hold. */
-const SETTINGS = ['--effort', '--goal', '--min-rate-mode', '--seed'];
+const SETTINGS = ['effort', 'goal', 'minRateMode', 'seed'] as const;
 
 export function exportCommand(program: Command): void {
   const command = program
@@ -30,7 +30,6 @@ export function exportCommand(program: Command): void {
     .option('--allow-starving', 'write masks even if they leave a line next to nothing')
     .option('--json', 'print the rates as JSON in place of the table')
     .action(async (path, flags) => (await import('../run/export.js')).runExport(path, flags));
-  const { options } = addSettingFlags(command.createCommand());
-  for (const option of options) if (SETTINGS.includes(option.long ?? '')) command.addOption(option);
+  addFlagsOf(command, SETTINGS);
   addMachineFlags(command);
 }

@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
-import { EFFORTS } from '../../model/settings.js';
 import { collectOutputs } from '../output-flags.js';
-import { addMachineFlags, parseCount, parseNumber } from '../solver-flags.js';
+import { addMachineFlags, parseCount, parseNumber, settingFlag } from '../solver-flags.js';
 
 const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
@@ -41,7 +40,7 @@ export function qualifyCommand(program: Command): void {
     .option('--column <field=heading>', 'the column of a field, such as length=Loop_ft; repeatable', collect)
     .addOption(new Option('--length-unit <unit>', 'for lengths that have none').choices(['m', 'km', 'ft', 'kft']))
     .option('--sheet <name>', 'which sheet of a workbook (default: the first with lengths)')
-    .addOption(new Option('--effort <level>', 'time to trade for rate (default: fast)').choices(EFFORTS))
+    .addOption(settingFlag('effort', 'fast'))
     .action(async (path, flags) => (await import('../run/qualify.js')).runQualify(path, flags));
   addMachineFlags(command);
 }

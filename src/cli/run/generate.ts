@@ -1,4 +1,5 @@
-import { checkOption, DEFAULT_SETTINGS, type Settings, wholeNumber } from '../../model/settings.js';
+import { checkOption, wholeNumber } from '../../model/options.js';
+import { DEFAULT_SETTINGS, type Settings } from '../../model/settings.js';
 import { writeScenarios } from '../../study/generate.js';
 import { isStudyFolder, noteStudyInput, readManifest } from '../../study/manifest.js';
 import { type Study, studyWarnings } from '../../study/study.js';

@@ -6,7 +6,7 @@ import { heap } from '../../model/arena.js';
 import { expand, sliceRows } from '../../model/arrays.js';
 import { InputError } from '../../model/errors.js';
 import { goalOf } from '../../model/goals/index.js';
-import { checkOption, wholeNumber } from '../../model/settings.js';
+import { checkOption, wholeNumber } from '../../model/options.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Problem } from '../../model/types.js';
 import type { InputFlags } from '../input-flags.js';

@@ -2,7 +2,7 @@
 // of the couplings, at a percentile. The draws share the binder's paths, and differ only in a factor for each pair.
 import type { FloatTensor } from '../../model/arrays.js';
 import { readBatch } from '../../model/batch.js';
-import { checkOption, wholeNumber } from '../../model/settings.js';
+import { checkOption, wholeNumber } from '../../model/options.js';
 import { shapeProblem } from '../../model/shape.js';
 import type { Batch, Problem } from '../../model/types.js';
 import type { Couplings } from './couplings.js';
