@@ -75,6 +75,12 @@ describe('limits', () => {
     await expect(solver.solve({ ...APART, ...change }, options)).rejects.toThrow(message);
   });
 
+  test('a variable called limit is left aside in a file without their gains', () => {
+    const path = join(scratchFolder(), 'links.json');
+    writeFileSync(path, JSON.stringify({ gain: APART.gain, noise: 1, budget: 3, limit: 1 }));
+    expect(JSON.parse(fipdb(['solve', path, '--json']).stdout).objective[0]).toBeCloseTo(4, 5);
+  });
+
   test('come from flags, and check finds a result that breaks one', () => {
     const [path, result] = ['links.json', 'result.npz'].map((name) => join(scratchFolder(), name));
     writeFileSync(path, JSON.stringify({ gain: APART.gain, noise: 1, limit_gain: [[1, 4]] }));

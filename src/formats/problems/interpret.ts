@@ -94,7 +94,8 @@ export async function interpret(
   for (const field of READING_ORDER) {
     const candidates = [...unused].filter((each) => !isOmitted(each));
     const chosen = flagged.get(field) ?? findMember(candidates, field, parentOf(gainVariable));
-    if (!chosen) continue;
+    // Without its gains, a variable called `limit` is more likely something else.
+    if (!chosen || (field === 'limit' && !flagged.has(field) && !fields.limitGain)) continue;
     const { name } = chosen.variable;
     unused.delete(chosen.variable);
     const { value, unit } = readField(field, chosen, { gain: gains, isContract, fields, note });
