@@ -83,7 +83,7 @@ const ALL_SIMPLE = { switches: 2 ** 12, iterations: 2 ** 13 };
 const TABLE: Record<Settings['effort'], Row> = {
   fast: {
     coarseFactor: 1.5,
-    coarse: { ...ONE_PASS, starts: 2, dealtStarts: 1, rounds: 24, switches: 64, briefRounds: 1, tolerance: 3e-4 },
+    coarse: { ...ONE_PASS, starts: 2, dealtStarts: 1, rounds: 36, switches: 64, briefRounds: 1, tolerance: 3e-4 },
     direct: { ...ONE_PASS, starts: 1, dealtStarts: 0, rounds: 4, switches: 128, iterations: 256, briefRounds: 0, tolerance: 3e-4, dealtGains: 2 ** 14, patientGains: 2 ** 14 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
