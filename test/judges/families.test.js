@@ -7,7 +7,9 @@ test.each(['crowded', 'uneven-weights', 'drowning', 'stale-start', 'wideband', '
   'the search keeps its promises on each scenario of %s',
   (family) => {
     const script = join(root, 'bench/families/run.py');
-    const { status, stdout, stderr } = spawnSync(process.env.PYTHON ?? 'python3', [script, '--seed', '4', family], { encoding: 'utf8' });
+    const { status, stdout, stderr } = spawnSync(process.env.PYTHON ?? 'python3', [script, '--seed', '4', family], {
+      encoding: 'utf8',
+    });
     expect(status, stdout + stderr).toBe(0);
   },
 );

@@ -89,8 +89,8 @@ const TABLE: Record<Settings['effort'], Row> = {
   },
   normal: {
     coarseFactor: 1.5,
-    coarse: { ...RAMPED, starts: 4, skippedStarts: 2, rounds: 24, generations: 2, escapes: 4, briefRounds: 4, tolerance: 1e-3, escapeGains: 2 ** 16 },
-    direct: { ...UNRAMPED, starts: 4, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2 ** 15 },
+    coarse: { ...RAMPED, starts: 2, skippedStarts: 2, rounds: 24, generations: 2, escapes: 4, briefRounds: 4, tolerance: 1e-3, escapeGains: 6e4 },
+    direct: { ...UNRAMPED, starts: 4, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2.4e4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
@@ -133,6 +133,7 @@ function explorationOf(cell: Cell, tones: number, users: number, isExact: boolea
     dealtGains = 0,
     escapeGains = 0,
     patientGains = 0,
+    skippedStarts = 0,
     dealsPairs,
     ...least
   } = cell;
@@ -149,9 +150,9 @@ function explorationOf(cell: Cell, tones: number, users: number, isExact: boolea
   const sharedIterations = Math.min(WMMSE_ITERATIONS.most, Math.floor(iterations / tones));
   return {
     ...least,
-    starts: least.starts + dealt,
+    starts: least.starts + dealt + (isExact ? skippedStarts : 0),
     // Exact budgets are first explored as upper limits, which does not begin with the candidate of the effort below.
-    skippedStarts: isExact ? 0 : least.skippedStarts,
+    skippedStarts: isExact ? 0 : skippedStarts,
     dealtStarts: least.dealtStarts + dealt,
     rounds: least.rounds + extraRounds,
     switches: Math.min(users, Math.ceil(switches / tones)),
