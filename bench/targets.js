@@ -30,7 +30,7 @@ algorithms: [fipdb, back-off]`,
   'inventory.csv': `id,cabinet,length_m,tier\n${THOUSAND.map(({ id, lengthM }) => `L${id},C${id % 40},${lengthM},15\n`).join('')}`,
 };
 
-const [adsl, vdsl] = ['adsl-remote-terminal', 'vdsl2-near-far'].map((name) => inPackage(`examples/${name}.yaml`));
+const [adsl, vdsl] = ['adsl-remote-terminal', 'vdsl2-near-far'].map((name) => `examples/${name}.yaml`);
 const rival = (name) => [`\`${name}\` on \`adsl\``, ['solve', 'adsl.npz', '--algorithm', name]];
 const CASES = [
   ['The ADSL example, 10,000 scenarios', ['study', adsl, '--scenarios', '10000', '-o', 'out']],
@@ -42,7 +42,9 @@ const CASES = [
   ['`back-off` on the VDSL2 example', ['back-off', vdsl]],
 ].filter(([name]) => new RegExp(flags.only ?? '', 'i').test(name));
 
-function runIn(checkout, args) {
+/** Each checkout runs its own examples, since another's may have keys that it does not know. */
+function runIn(checkout, words) {
+  const args = words.map((word) => (word.startsWith('examples/') ? resolve(checkout, word) : word));
   rmSync(join(folder, 'out'), { recursive: true, force: true });
   try {
     return measure([resolve(checkout, 'dist/cli.js'), ...args], folder);
