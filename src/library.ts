@@ -1,6 +1,7 @@
 // The functions that programs call. Each first warns of keys that it does not know, and of senseless values.
 import { verifyChecksums } from '#file-array';
 import { type BackOffChoice, type BackOffOptions, chooseBackOff as chooseKnown } from './dsl/back-off/choose.js';
+import { hasBackOff } from './dsl/channels/back-off.js';
 import { type BinderFileOptions, parseBinder as parseKnownBinder } from './dsl/channels/binder-file.js';
 import {
   type Binder,
@@ -166,6 +167,7 @@ export function binderProblem(given: Binder | readonly Binder[], options: Binder
   ]);
   for (const warning of new Set(warnings)) (options.onWarning ?? console.warn)(warning);
   const problem = stackAlike(binders.map(knownBinderProblem));
+  if (binders.some(hasBackOff)) problem.backOffMask ??= problem.mask;
   return options.factored ? problem : withGainView(problem);
 }
 

@@ -22,6 +22,12 @@ async function sent(keys, algorithm = 'back-off') {
   return (tone, n = 0) => decibels((1000 * power[tones.indexOf(tone) * users + n]) / problem.toneSpacingHz);
 }
 
+test.each([true, false])('with back-off-binds: %s, a problem has what back-off leaves as backOffMask', (binds) => {
+  const keys = 'profile: adsl, dpbo: { esel: 50%, mus: -70 dBm/Hz }, lines: [{ offset: 3 km, length: 1 km }]';
+  const { mask, backOffMask } = binderProblem(parseBinder(`{ version: 2, back-off-binds: ${binds}, ${keys} }`));
+  expect(backOffMask.data.some((watts, i) => watts < mask.data[i])).toBe(!binds);
+});
+
 describe('what modems send', () => {
   const root = (tone, spacingHz = 4312.5) => Math.sqrt((tone * spacingHz) / 1e6);
   const vdsl = 'profile: vdsl2-17a, direction: up, cable: 26awg, budget: 20 dBm, noise: -170 dBm/Hz';
