@@ -95,17 +95,27 @@ test('a minimum that one of the seven lines meets anyway changes nothing', () =>
 // Scenarios of random_check.py, each of which needs one of the loop's rules. Another goal's answer is a feasible point.
 test.each([
   ['small-minimums.npz', 'weighted-sum', 'max-min'],
-  ['shared-and-capped.npz', 'weighted-sum', 'least-power'],
+  ['restored.npz', 'weighted-sum', 'max-margin'],
   ['fixed-user-minimum.npz', 'weighted-sum', 'least-power'],
   ['two-tones-capped.npz', 'proportional-fair', 'max-min'],
-  ['drowned-bands.npz', 'proportional-fair', 'max-min'],
-  ['lacks-a-tone.npz', 'max-min', 'proportional-fair'],
   ['drifting-weights.npz', 'max-margin', 'proportional-fair'],
 ])('on %s, %s meets the minimums and keeps up with the answer for %s', async (name, goal, other) => {
   const [own, start] = [await solved(name, { goal }), await solved(name, { goal: other })];
   const [ours, theirs] = [own, await solved(name, { goal, start, deadlineMs: 0 })].map(({ goalValue }) => goalValue[0]);
   expect(sum(own.shortfall)).toBe(0);
   expect(ours).toBeGreaterThan(goal === 'max-margin' ? theirs - 0.3 : 0.95 * theirs);
+});
+
+// The same, against values that feasible powers are known to reach.
+test.each([
+  ['silent-user.npz', 'least-power', 47.73],
+  ['more-generations.npz', 'max-min', 49.13],
+  ['restarted.npz', 'max-min', 0.666],
+  ['steep-logarithm.npz', 'proportional-fair', 234.6],
+])('on %s, %s comes near %f', async (name, goal, known) => {
+  const { goalValue, shortfall } = await solved(name, { goal });
+  expect(sum(shortfall)).toBe(0);
+  expect(goal === 'least-power' ? known / goalValue[0] : goalValue[0] / known).toBeGreaterThan(0.95);
 });
 
 test('in whole bits, proportional fairness leaves no user without one', async () => {

@@ -1,5 +1,5 @@
 // Decides which runs of the outer loop each scenario gets: for its own goal, for others, and to restore its targets.
-import { type GoalDefinition, type Pursuit, sum } from '../../model/goals/goal.js';
+import { type Pursuit, sum } from '../../model/goals/goal.js';
 import { goalOf } from '../../model/goals/index.js';
 import { GOALS } from '../../model/settings.js';
 import type { Incumbents } from '../incumbents.js';
@@ -12,8 +12,8 @@ import { Restoration } from './restoration.js';
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
-/** In multiples of a near miss: a shortfall that is not worth restoring, and one that is worth every goal's run. */
-const MISS = { far: 5, narrow: 1 / 3 };
+/** A scenario that lacks this many times a near miss is not worth restoring. */
+const FAR_MISS = 5;
 
 export class Planner {
   /** For the scenarios' own goal. */
@@ -41,7 +41,7 @@ export class Planner {
         among.forEach((own, b) => own && incumbents.raiseTargets(b, raises));
         await this.resume(among, raises, effort.fine);
       }
-      const isNear = (b: number): boolean => incumbents.missed(b) < MISS.far * effort.nearMiss;
+      const isNear = (b: number): boolean => incumbents.missed(b) < FAR_MISS * effort.nearMiss;
       if (!isLinear(incumbents)) await this.restore(where(among, (b) => !this.isMet(b) && isNear(b)));
     }
   }
@@ -83,19 +83,14 @@ export class Planner {
     await this.resume(met, 0, 0);
   }
 
-  /** Runs the other goals that pass a test, each as it would run alone, for as long as a scenario `isOpen`. */
-  private async consult(
-    among: Uint8Array,
-    test: (goal: GoalDefinition) => unknown,
-    isOpen: (b: number) => unknown,
-  ): Promise<void> {
-    const { batch, definition, plugged } = this.incumbents;
-    for (const goal of GOALS.map(goalOf).filter((each) => each !== definition && test(each))) {
-      const open = where(among, isOpen);
-      if (!open.includes(1) || this.effort.restarts === 0 || this.iterates.context.deadline.reason()) return;
-      const other = this.loopFor(goal.pursue(batch, plugged, { minRateMode: 'floor' }));
-      await other.run(open, 0, this.effort.trials);
-      await this.takeOver(other, open, (b) => other.progress[b].best?.isMet);
+  /** Runs the fair goals as each would run alone. Where single tones decide, they share them out in other ways. */
+  private async consult(among: Uint8Array): Promise<void> {
+    const { batch, settings, definition, plugged } = this.incumbents;
+    for (const goal of GOALS.map(goalOf).filter((each) => each.isFair && each !== definition)) {
+      if (!among.includes(1) || this.iterates.context.deadline.reason()) return;
+      const other = this.loopFor(goal.pursue(batch, plugged, settings));
+      await other.run(among, 0, this.effort.trials);
+      await this.takeOver(other, among, (b) => other.progress[b].best?.isMet);
     }
   }
 
@@ -109,27 +104,15 @@ export class Planner {
     if (priced.includes(1)) await loop.searchAtPrices(priced);
     await loop.run(others, 0, effort.trials);
     await this.offer(loop, among);
-    // Where single tones decide, the fair goals share them out in ways that a goal's own starts do not find.
-    const inDoubt = where(others, (b) => loop.progress[b].isTroubled || batch.tones <= FEW_TONES);
-    if (batch.tones > 1 && !definition.savesPower)
-      await this.consult(
-        inDoubt,
-        (goal) => goal.isFair,
-        () => true,
-      );
+    if (batch.tones > 1 && effort.restarts > 0 && !definition.savesPower)
+      await this.consult(where(others, (b) => loop.progress[b].isTroubled || batch.tones <= FEW_TONES));
   }
 
   /** Looks for any powers that meet the targets. */
   private async restore(among: Uint8Array): Promise<void> {
-    const { restoration, effort } = this;
+    const { restoration } = this;
     if (!among.includes(1)) return;
     await restoration.meetTargets(among, this.loop.multipliers);
     await this.takeOver(restoration.loop, among, (b) => restoration.levelOf(b) >= 1);
-    const isExact = this.incumbents.settings.budgetMode === 'exact';
-    await this.consult(
-      where(among, (b) => restoration.levelOf(b) > 1 - MISS.narrow * effort.nearMiss),
-      ({ widensGap, needsCircuitPower, savesPower }) => !widensGap && !needsCircuitPower && !(savesPower && isExact),
-      (b) => restoration.levelOf(b) < 1 && this.incumbents.missed(b) > 0,
-    );
   }
 }
