@@ -5,7 +5,8 @@ import type { Tier } from '../dsl/qualify/cells.js';
 import type { Qualification, QualifiedLine } from '../dsl/qualify/qualify.js';
 import type { Question, Verdict } from '../dsl/qualify/verdicts.js';
 import type { Headline } from './content.js';
-import { losersHeadline, lossesOf } from './losers.js';
+import { losersHeadline } from './losers.js';
+import { lossesOf } from './losses.js';
 import { countOf, formatChange, formatCount, formatNumber, formatShare } from './numbers.js';
 import { energyHeadline } from './service.js';
 

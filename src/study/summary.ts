@@ -3,7 +3,7 @@ import { addCertificate, blankVerdict, type Verdict } from '../solve/bound/verdi
 import { goalOf } from '../model/goals/index.js';
 import { countStarved } from '../model/goal-value.js';
 import type { Algorithm, Goal } from '../model/settings.js';
-import { isLoss, type Loss } from '../report/losers.js';
+import { isLoss, type Loss } from '../report/losses.js';
 import type { LineRow } from './rows.js';
 import type { Study } from './study.js';
 

@@ -1,6 +1,7 @@
 import { kindOf, KINDS } from '../../dsl/channels/ports/codes.js';
 import type { Export, Score, Scores } from '../../dsl/export/export.js';
-import { losersSentence, lossesOf } from '../../report/losers.js';
+import { losersSentence } from '../../report/losers.js';
+import { lossesOf } from '../../report/losses.js';
 import { countOf, formatChange, formatNumber, formatShare } from '../../report/numbers.js';
 import { goalOf } from '../../model/goals/index.js';
 import { formatTable, printable } from '../table.js';

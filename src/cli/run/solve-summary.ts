@@ -8,7 +8,8 @@ import type { ShapedProblem } from '../../model/shape.js';
 import type { Problem, Solution, Status } from '../../model/types.js';
 import { wattsToDbm } from '../../model/units.js';
 import { inWords } from '../../report/algorithms.js';
-import { losersSentence, lossesOf } from '../../report/losers.js';
+import { losersSentence } from '../../report/losers.js';
+import { lossesOf } from '../../report/losses.js';
 import { formatChange } from '../../report/numbers.js';
 import { formatSeconds, formatTable, printable } from '../table.js';
 

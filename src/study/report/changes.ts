@@ -1,4 +1,4 @@
-import { LOSS_RATIO } from '../../report/losers.js';
+import { LOSS_RATIO } from '../../report/losses.js';
 import type { LineRow } from '../rows.js';
 
 const WORST_KEPT = 10;

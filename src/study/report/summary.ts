@@ -1,7 +1,7 @@
 // Everything that a study's report says, gathered in one pass over its rows and in bounded memory.
 import { STARVED_SHARE } from '../../model/goal-value.js';
 import type { Algorithm } from '../../model/settings.js';
-import { isLoss } from '../../report/losers.js';
+import { isLoss } from '../../report/losses.js';
 import { TierCount } from '../../report/service.js';
 import type { LineRow } from '../rows.js';
 import { goalValueOfRows } from '../summary.js';
