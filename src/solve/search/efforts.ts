@@ -90,7 +90,7 @@ const TABLE: Record<Settings['effort'], Row> = {
   normal: {
     coarseFactor: 1.5,
     coarse: { ...RAMPED, starts: 2, skippedStarts: 2, rounds: 24, generations: 2, escapes: 4, briefRounds: 4, tolerance: 1e-3, escapeGains: 6e4 },
-    direct: { ...UNRAMPED, starts: 4, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2.4e4 },
+    direct: { ...UNRAMPED, starts: 6, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2.4e4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
