@@ -110,6 +110,7 @@ test.each([
 test.each([
   ['silent-user.npz', 'least-power', 47.73],
   ['more-generations.npz', 'max-min', 49.13],
+  ['faint-links.npz', 'proportional-fair', 0.008786],
   ['restarted.npz', 'max-min', 0.666],
   ['steep-logarithm.npz', 'proportional-fair', 234.6],
 ])('on %s, %s comes near %f', async (name, goal, known) => {

@@ -200,7 +200,8 @@ export class Multipliers implements Demands {
     for (let i = b * users; i < (b + 1) * users; i++) {
       const c = compliance[i];
       const last = weight[i];
-      if (last > 0) base[i] = Math.min(base[i], MOST_FACTOR * last);
+      // Rounds leave a user silent whatever its weight, so the model would raise that without bound.
+      if (last > 0 && step === 'rounds') base[i] = Math.min(base[i], MOST_FACTOR * last);
       const atBase = bits[i] + c * (base[i] - last);
       const isTarget = need[i] > 0 && need[i] <= wanted[i];
       const uncapped = need[i] > 0 ? balance(atBase - need[i], c, barrier) : 0;
