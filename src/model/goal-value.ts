@@ -20,13 +20,13 @@ export function shortfallOf(target: number, bits: number): number {
 }
 
 /** Answers that meet every target within reach come first. Then the higher score wins. */
-export interface Standing {
+export interface Merit {
   isMet: boolean;
   score: number;
 }
 
-export function isAbove(standing: Standing, other?: Standing): boolean {
-  return !other || (standing.isMet === other.isMet ? standing.score > other.score : standing.isMet);
+export function isAbove(merit: Merit, other?: Merit): boolean {
+  return !other || (merit.isMet === other.isMet ? merit.score > other.score : merit.isMet);
 }
 
 /** How many of one scenario's users are starved. */

@@ -19,12 +19,12 @@ export interface JobOptions<Message, Reply> {
   isLong?: boolean;
 }
 
-interface Job extends JobOptions<unknown, unknown> {
+interface Assignment extends JobOptions<unknown, unknown> {
   task: AnyTask;
   input: unknown;
 }
 
-interface QueuedJob extends Job {
+interface QueuedJob extends Assignment {
   resolve(output: Promise<unknown>): void;
 }
 
@@ -33,7 +33,7 @@ class PoolWorker {
   hasLoaded = false;
   /** Why it takes no more jobs. */
   failure?: string;
-  readonly jobs = new Map<number, Job>();
+  readonly jobs = new Map<number, Assignment>();
   private posted = 0;
   private readonly thread = startThread();
   private readonly remote = connect<WorkerFunctions, PoolFunctions>(this.thread, {
@@ -50,7 +50,7 @@ class PoolWorker {
     this.remote.ping().then(becomeReady, onChange);
   }
 
-  async run(job: Job): Promise<unknown> {
+  async run(job: Assignment): Promise<unknown> {
     const id = this.posted++;
     this.jobs.set(id, job);
     this.thread.keepAlive(true);
@@ -137,10 +137,10 @@ export class Pool {
   ): Promise<Output> {
     // A signal keeps one copy of a listener, however many jobs add it.
     options.signal?.addEventListener('abort', this.passOnAborts);
-    return this.enqueue({ task, input, ...options } as Job) as Promise<Output>;
+    return this.enqueue({ task, input, ...options } as Assignment) as Promise<Output>;
   }
 
-  private enqueue(job: Job): Promise<unknown> {
+  private enqueue(job: Assignment): Promise<unknown> {
     return new Promise((resolve) => {
       this.queue.push({ ...job, resolve });
       this.assign();
@@ -153,7 +153,7 @@ export class Pool {
    */
   runOnEachWorker<Input>(task: Task<Input, void>, inputs: Input[]): () => Promise<unknown> {
     const { liveWorkers } = this;
-    const jobs = liveWorkers.map((worker, i) => worker.run({ task, input: inputs[i] } as Job).catch(() => {}));
+    const jobs = liveWorkers.map((worker, i) => worker.run({ task, input: inputs[i] } as Assignment).catch(() => {}));
     return () => Promise.all(jobs.filter((_, i) => liveWorkers[i].isReady));
   }
 
@@ -169,7 +169,12 @@ export class Pool {
     for (const worker of this.workers) worker.passOnAborts();
   };
 
-  private async runHere({ task, input, signal = new AbortController().signal, onMessage }: Job): Promise<unknown> {
+  private async runHere({
+    task,
+    input,
+    signal = new AbortController().signal,
+    onMessage,
+  }: Assignment): Promise<unknown> {
     this.isCallerBusy = true;
     try {
       // The workers' messages are heard, and their next jobs posted, before this thread is taken up.
@@ -182,7 +187,9 @@ export class Pool {
   }
 
   /** Who should take the next job, if anyone can now. */
-  private taker({ isLong = this.options.sparesCaller }: Job): ((job: Job) => Promise<unknown>) | undefined {
+  private taker({
+    isLong = this.options.sparesCaller,
+  }: Assignment): ((job: Assignment) => Promise<unknown>) | undefined {
     if (this.isDisposed) return () => Promise.reject(new BackendError('The thread pool was disposed.'));
     if (!this.isCallerBusy && (this.callerWorks || this.liveWorkers.length === 0)) return (job) => this.runHere(job);
     const withJobs = (count: number): PoolWorker | undefined =>

@@ -68,7 +68,7 @@ export function chooseStrategy(needs: Needs, { cores, started, hasTeams, hasNati
       : floats >= Math.max(TEAM_FLOATS.each, TEAM_FLOATS.inAll / threads);
   if (runsOn === 'kernels' && hasTeams && threads > 1 && wantsTeam) return { name: 'team', threads };
 
-  // Steering a small job takes as long as its kernels do. In a loop of them, one recording serves all.
+  // The JavaScript of a small job takes as long as its kernels do. In a loop of them, one recording serves all.
   const isSmall = recordedScenarios === scenarios && scenarios * work <= RECORDING_WORK;
   if (runsOn === 'kernels' && isSmall && isRepeat) return { name: 'replay', threads: 1 };
 

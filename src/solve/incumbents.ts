@@ -3,7 +3,7 @@ import type { Host } from '../backends/host.js';
 import { loadingMs } from '../backends/claims.js';
 import { scenarioOf } from '../model/batch.js';
 import { goalOf, goalValues } from '../model/goals/index.js';
-import { isAbove, isPlugged, shortfallOf, type Standing } from '../model/goal-value.js';
+import { isAbove, isPlugged, shortfallOf, type Merit } from '../model/goal-value.js';
 import { sumOverTones } from '../model/score.js';
 import { type Settings, trimsToCap } from '../model/settings.js';
 import type { Batch } from '../model/types.js';
@@ -15,8 +15,8 @@ import { Targets } from '../model/goals/targets.js';
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;
 
-/** The standing of an answer that needs no judging. */
-const OPTIMAL: Standing = { isMet: true, score: Infinity };
+/** The merit of an answer that needs no judging. */
+const OPTIMAL: Merit = { isMet: true, score: Infinity };
 
 /** 1 for each user that can carry anything. The plain weighted sum does not ask, which leaves its gains in their file. */
 function pluggedUsers(batch: Batch, { goal }: Settings): Uint8Array {
@@ -42,7 +42,7 @@ export class Incumbents {
   readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
   private readonly measured: Measure & { margins: Float64Array };
-  private readonly standings: Standing[] = [];
+  private readonly merits: Merit[] = [];
   private startBits?: Float64Array;
   private readonly due: number;
 
@@ -88,16 +88,16 @@ export class Incumbents {
     if (this.definition.widensGap) measured.margins.set(this.host.marginsDb(part, power, this.settings.wholeBits), b);
   }
 
-  private measuredStanding(b: number): Standing {
+  private measuredMerit(b: number): Merit {
     const { measured, goal } = this;
     if (this.definition.widensGap) return { isMet: true, score: measured.margins[b] };
     return this.targets.meritOf(measured.bits, b, goal.merit(measured, b));
   }
 
   /** How scenario b's goal judges watts, [K,N], that carry `bits`. */
-  standingOf(b: number, power: Float64Array, bits: Float64Array): Standing {
+  meritOf(b: number, power: Float64Array, bits: Float64Array): Merit {
     this.measure(scenarioOf(this.batch, b), power, bits);
-    return this.measuredStanding(b);
+    return this.measuredMerit(b);
   }
 
   /** Takes scenario b's feasible watts through the last steps, in place. */
@@ -127,20 +127,20 @@ export class Incumbents {
         if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
     const second = this.startBits ? undefined : start;
     const [bits, startBits] = host.bits(batch, power, second ?? power, this.settings.wholeBits);
-    if (second) targets.witness((this.startBits = startBits));
-    targets.witness((this.offered = bits));
+    if (second) targets.markReachable((this.startBits = startBits));
+    targets.markReachable((this.offered = bits));
   }
 
   private keep(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): void {
-    const { batch, standings, offered } = this;
+    const { batch, merits, offered } = this;
     const isFirst = !this.bits;
     if (isFirst) [this.power, this.bits] = [power, offered.slice()];
     this.measure(batch, power, offered);
     for (let b = 0; b < batch.scenarios; b++) {
       if (among?.[b] === 0) continue;
-      const standing = isOptimal?.[b] && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredStanding(b);
-      if (!isAbove(standing, standings[b])) continue;
-      standings[b] = standing;
+      const merit = isOptimal?.[b] && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredMerit(b);
+      if (!isAbove(merit, merits[b])) continue;
+      merits[b] = merit;
       if (isFirst) continue;
       this.partOf(this.power, b).set(this.partOf(power, b));
       this.partOf(this.bits, b).set(this.partOf(offered, b));
@@ -199,29 +199,29 @@ export class Incumbents {
 
   /** Puts the start in the place of any answer that is worse. It comes last, because it seldom needs the last steps. */
   offerStart(): void {
-    const { batch, start, startBits, standings } = this;
+    const { batch, start, startBits, merits } = this;
     if (!start || !startBits) return;
     const { goal, wholeBits } = this.settings;
     this.measure(batch, start, startBits);
-    standings.forEach((standing, b) => {
-      if (standing === OPTIMAL) return;
+    merits.forEach((merit, b) => {
+      if (merit === OPTIMAL) return;
       // Loading takes power off and rounds tones up, so it may yet make a start the better.
-      const mayOvertake = wholeBits && (goalOf(goal).savesPower || !standing.isMet);
-      if (!mayOvertake && !isAbove(this.measuredStanding(b), standing)) return;
+      const mayOvertake = wholeBits && (goalOf(goal).savesPower || !merit.isMet);
+      if (!mayOvertake && !isAbove(this.measuredMerit(b), merit)) return;
       const own = this.partOf(start, b).slice();
       this.conform(b, own);
       const [bits] = this.host.bits(scenarioOf(batch, b), own, own, wholeBits);
-      const conformed = this.standingOf(b, own, bits);
-      if (mayOvertake && !isAbove(conformed, standing)) return;
+      const conformed = this.meritOf(b, own, bits);
+      if (mayOvertake && !isAbove(conformed, merit)) return;
       this.partOf(this.power, b).set(own);
       this.partOf(this.bits, b).set(bits);
-      standings[b] = conformed;
+      merits[b] = conformed;
     });
   }
 
   /** The goal's own value in each scenario, [B]. */
   goalValues(): Float64Array {
-    if (this.definition.widensGap) return Float64Array.from(this.standings, ({ score }) => score);
+    if (this.definition.widensGap) return Float64Array.from(this.merits, ({ score }) => score);
     return goalValues(this.batch, this.settings, this.bits, this.power);
   }
 

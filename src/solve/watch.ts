@@ -1,6 +1,6 @@
 import type { Host } from '../backends/host.js';
 import type { Incumbents } from './incumbents.js';
-import { isAbove, type Standing } from '../model/goal-value.js';
+import { isAbove, type Merit } from '../model/goal-value.js';
 import { scenarioOf } from '../model/batch.js';
 import { objectives } from '../model/score.js';
 import type { Settings } from '../model/settings.js';
@@ -20,14 +20,14 @@ export function watcher(
   incumbents?: Incumbents,
 ): Context['watch'] {
   const { scenarios, tones, users } = batch;
-  const reported = new Map<number, Standing>();
+  const reported = new Map<number, Merit>();
   const offer = (b: number, power: Float64Array, rounds: number): void => {
     const scenario = scenarioOf(batch, b);
     const [bits] = host.bits(scenario, power, power);
     const [objective] = objectives(scenario, bits);
-    const standing = incumbents?.standingOf(b, power, bits) ?? { isMet: true, score: objective };
-    if (!isAbove(standing, reported.get(b))) return;
-    reported.set(b, standing);
+    const merit = incumbents?.meritOf(b, power, bits) ?? { isMet: true, score: objective };
+    if (!isAbove(merit, reported.get(b))) return;
+    reported.set(b, merit);
     onImprovement({ scenario: scenario.first, rounds, power, bits, objective });
   };
   for (let b = 0; b < scenarios; b++) offer(b, start.slice(b * tones * users, (b + 1) * tones * users), 0);

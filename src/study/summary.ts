@@ -1,4 +1,4 @@
-import { BASELINES, bestFirst, type Standing } from '../solve/baselines/best.js';
+import { BASELINES, bestFirst, type Achievement } from '../solve/baselines/best.js';
 import { addCertificate, blankVerdict, type Verdict } from '../solve/bound/verdict.js';
 import { goalOf } from '../model/goals/index.js';
 import { countStarved } from '../model/goal-value.js';
@@ -108,10 +108,13 @@ export function addToSummaries(summaries: AlgorithmSummary[], study: Study, rows
 export function inReportOrder(summaries: readonly AlgorithmSummary[], goal: Goal): AlgorithmSummary[] {
   const name = subjectOf(summaries.map(({ algorithm }) => algorithm));
   const subject = summaries.find(({ algorithm }) => algorithm === name)!;
-  const standing = ({ meanGoalValue, meanWeightedMbps, targets, targetsMet }: AlgorithmSummary): Standing => ({
+  const achievement = ({ meanGoalValue, meanWeightedMbps, targets, targetsMet }: AlgorithmSummary): Achievement => ({
     goalValue: meanGoalValue ?? meanWeightedMbps,
     missed: targets - targetsMet,
   });
   const order = bestFirst(subject.meanGoalValue === undefined ? 'weighted-sum' : goal);
-  return [subject, ...summaries.filter((each) => each !== subject).sort((a, b) => order(standing(a), standing(b)))];
+  return [
+    subject,
+    ...summaries.filter((each) => each !== subject).sort((a, b) => order(achievement(a), achievement(b))),
+  ];
 }

@@ -4,7 +4,7 @@ import { findName } from '../dsl/channels/yaml/names.js';
 import { goalOf } from '../model/goals/index.js';
 import { DEFAULT_SETTINGS, EFFORTS, GOALS, MIN_RATE_MODES, type Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
-import type { Scenario } from '../report/solve/scenario.js';
+import type { ShownScenario } from '../report/solve/scenario.js';
 import { type Field, FieldError } from './sheet.js';
 
 export type Mapping = Record<string, unknown>;
@@ -77,7 +77,7 @@ export function aimFields(mapping: Mapping, given: Partial<Problem> = {}): Field
 }
 
 /** Says in the page's words what the solver would refuse in those of the command. */
-export function checkAim({ batch, noun }: Scenario, { goal }: Settings): void {
+export function checkAim({ batch, noun }: ShownScenario, { goal }: Settings): void {
   if (goalOf(goal).needsMinRates && !batch.minBits.some(Boolean)) {
     const message = `${goal} needs minimum rates. Type one under "${MIN_RATE.label}" for at least one ${noun}.`;
     throw new FieldError(message, 'goal');

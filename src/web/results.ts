@@ -1,7 +1,7 @@
 import { renderFigure, renderHeadlines, renderTable } from '../report/render.js';
 import { ratesTable, solveHeadlines } from '../report/solve/content.js';
 import { convergenceChart, type Step } from '../report/solve/convergence-chart.js';
-import type { Answer, Scenario } from '../report/solve/scenario.js';
+import type { Answer, ShownScenario } from '../report/solve/scenario.js';
 import { bitLoadingChart, spectraChart } from '../report/solve/tone-charts.js';
 import { layoutChart, ratesChart } from '../report/solve/user-charts.js';
 import { builder, html } from './dom.js';
@@ -10,7 +10,7 @@ import { builder, html } from './dom.js';
 const REST_PER_DRAW = 4;
 
 interface Shown {
-  scenario: Scenario;
+  scenario: ShownScenario;
   answer: Answer;
   baseline: Answer;
   steps: Step[];

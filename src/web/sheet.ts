@@ -2,7 +2,7 @@
 import type { Edits } from '../formats/results/edits.js';
 import { InputError } from '../model/errors.js';
 import type { Settings } from '../model/settings.js';
-import type { Scenario } from '../report/solve/scenario.js';
+import type { ShownScenario } from '../report/solve/scenario.js';
 
 export interface Field {
   /** Unique among the settings, or in its row. */
@@ -35,7 +35,7 @@ export class FieldError extends InputError {
 
 /** What a sheet asks to have solved. */
 export interface Subject {
-  scenario: Scenario;
+  scenario: ShownScenario;
   settings: Settings;
   /** The start of its result's file name. */
   stem: string;

@@ -1,7 +1,7 @@
-import { type Candidate, type Scenario, sumOverTones } from './candidate.js';
+import { type Candidate, type ScenarioTerms, sumOverTones } from './candidate.js';
 
 /** A common factor on all powers is the same as less noise, so it lowers no rate. Nothing rises if power has a price. */
-export function amplify({ price, allowance }: Scenario, candidate: Candidate): void {
+export function amplify({ price, allowance }: ScenarioTerms, candidate: Candidate): void {
   const { tones } = candidate;
   let fullest = 0;
   allowance.forEach((own, n) => {

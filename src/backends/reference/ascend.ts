@@ -1,6 +1,6 @@
 import type { Ascent } from '../backend.js';
 import { NO_TONE } from '../schedule.js';
-import { type Candidate, createTone, evaluate, type Scenario, type Tone } from './candidate.js';
+import { type Candidate, createTone, evaluate, type ScenarioTerms, type Tone } from './candidate.js';
 import { step } from './step.js';
 
 /** The partner of a tone that steps alone: no power fits on it. */
@@ -11,7 +11,7 @@ function closedTone(users: number): Tone {
 
 /** Round number `round` of an ascent, on `pairs`. Inside a pair the users step in turn. */
 export function ascend(
-  scenario: Scenario,
+  scenario: ScenarioTerms,
   candidate: Candidate,
   ascent: Ascent,
   round: number,

@@ -1,4 +1,12 @@
-import { AT_LIMIT, type Candidate, limitOf, priceOf, type Scenario, sumOverTones, type Tone } from './candidate.js';
+import {
+  AT_LIMIT,
+  type Candidate,
+  limitOf,
+  priceOf,
+  type ScenarioTerms,
+  sumOverTones,
+  type Tone,
+} from './candidate.js';
 
 /** A user that spends less than this share of its budget is not held back by it. */
 export const BINDING_SHARE = 0.98;
@@ -7,7 +15,7 @@ export const BINDING_SHARE = 0.98;
  * The multiplier of each user's budget, [N]: its marginal gain on the tones where its power is free to rise, averaged by
  * power. It is 0 for a user with budget to spare, and negative only for one that has to spend it.
  */
-export function budgetPrices(scenario: Scenario, candidate: Candidate): Float64Array {
+export function budgetPrices(scenario: ScenarioTerms, candidate: Candidate): Float64Array {
   return Float64Array.from(scenario.weight, (weight, n) => {
     let [free, gain] = [0, 0];
     for (const tone of candidate.tones) {

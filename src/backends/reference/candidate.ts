@@ -8,7 +8,7 @@ export const AT_LIMIT = 0.999;
 export const LOWEST_OBJECTIVE = -1e30;
 
 /** One scenario's share of the terms, [N]. */
-export interface Scenario extends Terms {
+export interface ScenarioTerms extends Terms {
   gains: Gains[];
   /** The s/I at which the cap on bits per tone is reached, or Infinity. */
   maxSinr: number;
@@ -52,17 +52,17 @@ export function interferenceAt({ cross, noise, power }: Tone, m: number): number
   return sum;
 }
 
-export function natsOf({ maxSinr }: Scenario, { power, interference }: Tone, n: number): number {
+export function natsOf({ maxSinr }: ScenarioTerms, { power, interference }: Tone, n: number): number {
   return Math.log1p(Math.min(power[n] / interference[n], maxSinr));
 }
 
 /** The most power that user n has a use for on a tone. One that must spend its budget may go beyond the cap on bits. */
-export function limitOf({ exact, maxSinr }: Scenario, { mask, interference }: Tone, n: number): number {
+export function limitOf({ exact, maxSinr }: ScenarioTerms, { mask, interference }: Tone, n: number): number {
   return exact[n] ? mask[n] : Math.min(mask[n], maxSinr * interference[n]);
 }
 
 /** What a unit more of user n's power costs: its own price, and the slope of the others' weighted rates (the paper's f_ccv). */
-export function priceOf({ weight, price }: Scenario, tone: Tone, n: number): number {
+export function priceOf({ weight, price }: ScenarioTerms, tone: Tone, n: number): number {
   const { cross, power, sensitivity, interference } = tone;
   let sum = price[n];
   for (let m = 0; m < power.length; m++) {
@@ -72,7 +72,7 @@ export function priceOf({ weight, price }: Scenario, tone: Tone, n: number): num
   return sum;
 }
 
-export function evaluate(scenario: Scenario, candidate: Candidate): void {
+export function evaluate(scenario: ScenarioTerms, candidate: Candidate): void {
   for (const tone of candidate.tones) {
     tone.value = 0;
     tone.power.forEach((power, n) => {

@@ -1,5 +1,5 @@
 import { type Escape, NOBODY, QUIET } from '../backend.js';
-import { type Candidate, copyVariables, type Scenario, type Tone } from './candidate.js';
+import { type Candidate, copyVariables, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** A user is weak on a tone if it has less than this share of the flat level, or of its mask where that is lower. */
 export const WEAK = 0.5;
@@ -10,12 +10,12 @@ function choose(eligible: number[], turn: number, offset: number): number {
 }
 
 /** The weighted nats that user n would have at the flat level, if it had the tone to itself. */
-function valueAlone({ weight, maxSinr }: Scenario, { mask, noise }: Tone, n: number): number {
+function valueAlone({ weight, maxSinr }: ScenarioTerms, { mask, noise }: Tone, n: number): number {
   return weight[n] * Math.log1p(Math.min(Math.min(1, mask[n]) / noise[n], maxSinr));
 }
 
 /** Unless they are ranked, successive tones go through the users too. */
-export function escape(scenario: Scenario, { tones }: Candidate, into: Candidate, move: Escape): void {
+export function escape(scenario: ScenarioTerms, { tones }: Candidate, into: Candidate, move: Escape): void {
   const { shift, silence, raise, isRanked, others, first = 0, stride = 1 } = move;
   into.tones.forEach((tone, t) => {
     if (t % stride !== first) return copyVariables(tones[t], tone);

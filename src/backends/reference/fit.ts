@@ -1,4 +1,4 @@
-import { type Candidate, evaluate, type Scenario, sumOverTones } from './candidate.js';
+import { type Candidate, evaluate, type ScenarioTerms, sumOverTones } from './candidate.js';
 
 /** Adds `missing` to user n's powers, or as much as fits. It goes to the tones in use if it can, so that rounding switches none on. */
 function topUp(candidate: Candidate, n: number, missing: number): void {
@@ -13,7 +13,7 @@ function topUp(candidate: Candidate, n: number, missing: number): void {
 }
 
 /** Moves each user's powers onto its mask and budget, and shares out what it leaves among its open tones. */
-export function fit(scenario: Scenario, candidate: Candidate): void {
+export function fit(scenario: ScenarioTerms, candidate: Candidate): void {
   const { tones } = candidate;
   scenario.allowance.forEach((allowance, n) => {
     for (const { mask, power } of tones) power[n] = Math.min(power[n], mask[n]);

@@ -19,7 +19,7 @@ import { pairsOf } from '../schedule.js';
 import { amplify } from './amplify.js';
 import { ascend } from './ascend.js';
 import { budgetPrices } from './budget-prices.js';
-import { type Candidate, createTone, LOWEST_OBJECTIVE, type Scenario } from './candidate.js';
+import { type Candidate, createTone, LOWEST_OBJECTIVE, type ScenarioTerms } from './candidate.js';
 import { escape } from './escape.js';
 import { fit } from './fit.js';
 import { copy, keepBest } from './keep-best.js';
@@ -45,7 +45,7 @@ class ReferenceChunk implements Chunk<Candidates> {
   private readonly gains: Gains[][];
   private readonly rounds: Uint32Array;
   private selected: Uint8Array;
-  private scenarios: Scenario[] = [];
+  private scenarios: ScenarioTerms[] = [];
 
   constructor(
     private readonly batch: Batch,
@@ -62,7 +62,7 @@ class ReferenceChunk implements Chunk<Candidates> {
     return values.slice(b * this.batch.users, (b + 1) * this.batch.users) as T;
   }
 
-  private forSelected(action: (b: number, scenario: Scenario) => void): void {
+  private forSelected(action: (b: number, scenario: ScenarioTerms) => void): void {
     this.selected.forEach((isSelected, b) => isSelected && action(b, this.scenarios[b]));
   }
 

@@ -1,6 +1,6 @@
 // Moves of one user on one tone that are weighed exactly, where a step would weigh them by a tangent.
 import type { Leap } from '../backend.js';
-import { AT_LIMIT, type Candidate, evaluate, type Scenario, type Tone } from './candidate.js';
+import { AT_LIMIT, type Candidate, evaluate, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** A user this near the cap counts as at it, and a price this near a power's worth as no reason to rise. */
 export const NEAR_SHARE = 0.98;
@@ -13,7 +13,7 @@ function reachOf({ mask, power, spare }: Tone, n: number): number {
 }
 
 /** The most that user m would send to make up for more interference: all that it can if it is at the cap on bits. */
-function answerOf({ maxSinr }: Scenario, tone: Tone, m: number): number {
+function answerOf({ maxSinr }: ScenarioTerms, tone: Tone, m: number): number {
   return tone.power[m] >= NEAR_SHARE * maxSinr * tone.interference[m] ? reachOf(tone, m) : tone.power[m];
 }
 
@@ -21,7 +21,7 @@ function answerOf({ maxSinr }: Scenario, tone: Tone, m: number): number {
  * The others' rates have a kink wherever one of them would just leave the cap. User n goes up to the next, or to `most`,
  * if rising clearly gains. Otherwise it goes down to the next, if there is one.
  */
-function nextKink(scenario: Scenario, tone: Tone, n: number, most: number): number {
+function nextKink(scenario: ScenarioTerms, tone: Tone, n: number, most: number): number {
   const { weight, maxSinr } = scenario;
   const { cross, power, interference } = tone;
   let [up, down, price] = [most - power[n], -Infinity, scenario.price[n]];
@@ -39,7 +39,7 @@ function nextKink(scenario: Scenario, tone: Tone, n: number, most: number): numb
 }
 
 /** What user n would send. One with an exact budget stays. */
-function targetOf(scenario: Scenario, tone: Tone, n: number, leap: Leap): number {
+function targetOf(scenario: ScenarioTerms, tone: Tone, n: number, leap: Leap): number {
   const most = Math.min(reachOf(tone, n), scenario.maxSinr * tone.interference[n]);
   if (scenario.exact[n]) return tone.power[n];
   return leap === 'kink' ? nextKink(scenario, tone, n, most) : tone.power[n] < most / 2 ? most : 0;
@@ -50,7 +50,7 @@ function heardAfter({ cross, noise, power, interference }: Tone, m: number, n: n
 }
 
 /** What the tone's value gains if user n sends `sent`, and the others answer. */
-function gainOf(scenario: Scenario, tone: Tone, n: number, sent: number): number {
+function gainOf(scenario: ScenarioTerms, tone: Tone, n: number, sent: number): number {
   const { power, interference } = tone;
   if (Math.abs(sent - power[n]) <= (1 - AT_LIMIT) * power[n]) return 0;
   const nats = (own: number, heard: number): number => Math.log1p(Math.min(own / heard, scenario.maxSinr));
@@ -63,7 +63,7 @@ function gainOf(scenario: Scenario, tone: Tone, n: number, sent: number): number
 }
 
 /** Makes the first of the moves that gain most, and returns whether any gains. */
-function leapOnce(scenario: Scenario, tone: Tone, leap: Leap): boolean {
+function leapOnce(scenario: ScenarioTerms, tone: Tone, leap: Leap): boolean {
   const hasKinks = tone.noise.some((noise, m) => answerOf(scenario, tone, m) > scenario.maxSinr * noise);
   if (leap === 'kink' && !hasKinks) return false;
   const targets = tone.power.map((_, n) => targetOf(scenario, tone, n, leap));
@@ -79,7 +79,7 @@ function leapOnce(scenario: Scenario, tone: Tone, leap: Leap): boolean {
   return true;
 }
 
-export function leap(scenario: Scenario, candidate: Candidate, kind: Leap, count: number): void {
+export function leap(scenario: ScenarioTerms, candidate: Candidate, kind: Leap, count: number): void {
   for (let i = 0; i < count && candidate.tones.filter((tone) => leapOnce(scenario, tone, kind)).length > 0; i++) {
     evaluate(scenario, candidate);
   }

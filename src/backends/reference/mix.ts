@@ -1,6 +1,6 @@
 import type { Penalty } from '../backend.js';
 import { budgetPrices, netValue } from './budget-prices.js';
-import { type Candidate, copyVariables, natsOf, type Scenario, type Tone } from './candidate.js';
+import { type Candidate, copyVariables, natsOf, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** Each pass over the tones applies this share of the stiffness. Soft passes let through trades that take two tones. */
 export const MIX_PASSES = [1 / 4, 1, 1];
@@ -19,7 +19,7 @@ function penaltyOf(x: number, stiffness: number, steepest: number): number {
  * all change hands at once. Each tone in turn takes its best choice.
  */
 export function mix(
-  scenario: Scenario,
+  scenario: ScenarioTerms,
   best: Candidate,
   others: Candidate[],
   into: Candidate,

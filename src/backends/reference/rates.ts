@@ -1,8 +1,8 @@
 import type { Rates } from '../backend.js';
-import { AT_LIMIT, type Candidate, limitOf, natsOf, type Scenario } from './candidate.js';
+import { AT_LIMIT, type Candidate, limitOf, natsOf, type ScenarioTerms } from './candidate.js';
 
 /** Adds one scenario's sums to `into`, from its place `first` on. */
-export function rates(scenario: Scenario, { tones }: Candidate, into: Rates, first: number): void {
+export function rates(scenario: ScenarioTerms, { tones }: Candidate, into: Rates, first: number): void {
   scenario.weight.forEach((_, n) => {
     let [nats, slope, spent, free] = [0, 0, 0, 0];
     for (const tone of tones) {

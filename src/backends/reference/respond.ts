@@ -1,7 +1,7 @@
 // Each user's best spectrum against the interference and the prices of the moment: the iterations of IWF, DSB, SCALE and
 // WMMSE. All four spend a budget by the same search for its multiplier.
 import type { Response } from '../backend.js';
-import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type Scenario, type Tone } from './candidate.js';
+import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
 import { TINY } from './step.js';
 
 /** A multiplicative update cannot leave zero, so a tone counts as having at least this ratio of signal to interference. */
@@ -45,7 +45,7 @@ function middleOf(low: number, high: number): number {
  * across the budget, and the powers at the two ends of the bracket are blended.
  */
 function spectrumOf(
-  { allowance, exact, maxSinr }: Scenario,
+  { allowance, exact, maxSinr }: ScenarioTerms,
   tones: Tone[],
   n: number,
   response: Response,
@@ -99,7 +99,7 @@ function spectrumOf(
 }
 
 /** All users move at once, each as if the others stayed, so the objective may fall. */
-export function respond(scenario: Scenario, { tones }: Candidate, response: Response): void {
+export function respond(scenario: ScenarioTerms, { tones }: Candidate, response: Response): void {
   const spectra = Array.from(scenario.weight, (weight, n) =>
     spectrumOf(scenario, tones, n, response, weight, (tone) => priceOf(scenario, tone, n)),
   );
@@ -107,7 +107,7 @@ export function respond(scenario: Scenario, { tones }: Candidate, response: Resp
 }
 
 /** Each user in turn water-fills against what it hears, whatever its weight and whatever harm that does. */
-export function fillInTurn(scenario: Scenario, candidate: Candidate, tolerance: number): void {
+export function fillInTurn(scenario: ScenarioTerms, candidate: Candidate, tolerance: number): void {
   const { tones } = candidate;
   candidate.converged = true;
   for (let n = 0; n < scenario.weight.length; n++) {

@@ -1,4 +1,4 @@
-import { interferenceAt, limitOf, priceOf, type Scenario, type Tone } from './candidate.js';
+import { interferenceAt, limitOf, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** What one user sees on one tone of a pair. */
 export interface Side {
@@ -69,7 +69,7 @@ function marginal(weight: number, side: Side, power: number): number {
  * both, it is the Lagrange multiplier of staying at the cap: it grows while that needs more than the mask, and else falls.
  */
 function updateSensitivity(
-  { weight, maxSinr }: Scenario,
+  { weight, maxSinr }: ScenarioTerms,
   tone: Tone,
   n: number,
   side: Side,
@@ -96,7 +96,7 @@ function linearised(weight: number, tone: Tone, n: number, { interference, price
 }
 
 /** One convex approximation for user n on a pair of tones: the paper's Algorithm 1, lines 3 to 6. */
-export function step(scenario: Scenario, first: Tone, second: Tone, n: number, ceiling: number): void {
+export function step(scenario: ScenarioTerms, first: Tone, second: Tone, n: number, ceiling: number): void {
   const weight = scenario.weight[n];
   const sides = [first, second].map((tone) => ({
     interference: tone.interference[n],

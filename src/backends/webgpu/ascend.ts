@@ -4,7 +4,7 @@ import type { Ascent, Level } from '../backend.js';
 import type { Gains, Setting } from './gains.js';
 import { ascendKernel, type Kernel, MOST_ROUNDS_AT_ONCE, ROUND } from './kernels.js';
 import { requireLoops } from './probes.js';
-import { type Buffers, DISPATCH_MS, type Items, type Job, type Launch } from './queue.js';
+import { type Buffers, DISPATCH_MS, type Items, type Uniforms, type Launch } from './queue.js';
 import { FIRST_ASKED_ROUNDS, SURE_LOOP_TURNS } from './tuning.js';
 
 /**
@@ -39,7 +39,7 @@ export interface Ascending {
   /** The scenarios that are selected, at most. */
   selected: number;
   gains: Gains;
-  job: Job;
+  job: Uniforms;
   buffers: Buffers[];
   /** The tones of a whole scenario. */
   allTones: number;
@@ -48,7 +48,7 @@ export interface Ascending {
 }
 
 /** Round `index` of an ascent, with the number of pairs that shaders/shared/schedule.wgsl makes of its matching. */
-function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: number): Job {
+function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: number): Uniforms {
   const matching = matchings[(ascent.first + index) % matchings.length];
   const [mirror, twist] = [Math.floor(matching / span), matching % span];
   const distances = mirror % 2 === 1 ? Math.ceil(blocks / 2) : Math.floor(blocks / 2) + 1;
@@ -67,7 +67,7 @@ class Rounds {
   live: number;
   private visits = 0;
   private readonly list: GPUBuffer;
-  private readonly job: Job;
+  private readonly job: Uniforms;
   private readonly buffers: Buffers[];
   /** For converge.wgsl, and for the rounds on each pair of segments. */
   private readonly bound = { converge: {}, bySegments: new Map<number, Launch['bound']>() };
@@ -98,7 +98,7 @@ class Rounds {
   }
 
   /** It first tests the round that `tested` names, if any. */
-  private listLive(tested: Job = {}): void {
+  private listLive(tested: Uniforms = {}): void {
     const { setting, buffers, job } = this;
     const count = setting.scenarios * this.population.size;
     const launch = { kernel: setting.kernels.converge, buffers, job: [job, tested], bound: this.bound.converge };
@@ -107,7 +107,7 @@ class Rounds {
   }
 
   /** Queues the kernel on the pairs whose tones are in these segments. */
-  private dispatch(first: number, second: number, job: Job, { count, work }: Items): void {
+  private dispatch(first: number, second: number, job: Uniforms, { count, work }: Items): void {
     const { cross } = this.population.gains;
     const { bySegments } = this.bound;
     const key = first * cross.length + second;

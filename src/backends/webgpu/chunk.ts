@@ -12,7 +12,7 @@ import { type Kernels, MOST_MIXED_QUADS, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
 import { requireLoops } from './probes.js';
-import type { Buffers, Items, Job, Queue } from './queue.js';
+import type { Buffers, Items, Uniforms, Queue } from './queue.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import type { Upload } from './upload.js';
 
@@ -72,7 +72,7 @@ class GpuChunk implements Chunk<Candidates> {
     };
   }
 
-  private jobOf({ level, size }: Candidates): Job {
+  private jobOf({ level, size }: Candidates): Uniforms {
     return { tones: level.tones.length, size, team: this.layout.sumTeam(level.tones.length) };
   }
 
@@ -83,7 +83,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   /** Queues a kernel on a population. */
-  private run(name: keyof Kernels, on: Candidates, items: Items, buffers: Buffers = {}, job: Job = {}): void {
+  private run(name: keyof Kernels, on: Candidates, items: Items, buffers: Buffers = {}, job: Uniforms = {}): void {
     run(this.setting, name, [...this.buffersOf(on), buffers], [this.jobOf(on), job], items);
   }
 
@@ -92,7 +92,7 @@ class GpuChunk implements Chunk<Candidates> {
     name: keyof Kernels,
     on: Candidates,
     buffers: Buffers = {},
-    job: Job = {},
+    job: Uniforms = {},
     quads = this.layout.quads,
   ): void {
     const count = this.layout.cells(on.rows, quads);
@@ -199,7 +199,7 @@ class GpuChunk implements Chunk<Candidates> {
     this.startFrom(one, power, START.own);
   }
 
-  private copyChosen(from: Candidates, into: Candidates, job: Job): void {
+  private copyChosen(from: Candidates, into: Candidates, job: Uniforms): void {
     const buffers = { source: from.state, sourceCandidates: from.candidates };
     const items = { count: this.scenarios, work: this.scenarios * from.size };
     this.run('choose', into, items, buffers, { ...job, sourceSize: from.size });
@@ -211,7 +211,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   keepBest(population: Candidates, best: Candidates, tolerance?: number): void {
-    const job: Job = tolerance === undefined ? { mode: KEEP.ifHigher } : { mode: KEEP.whileGaining, tolerance };
+    const job: Uniforms = tolerance === undefined ? { mode: KEEP.ifHigher } : { mode: KEEP.whileGaining, tolerance };
     this.copyChosen(population, best, job);
   }
 
@@ -247,7 +247,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   /** The prices on each tone and the budgets' multipliers, for the next kernel. */
-  private price(one: Candidates, job: Job = {}): { prices: GPUBuffer; multipliers: GPUBuffer } {
+  private price(one: Candidates, job: Uniforms = {}): { prices: GPUBuffer; multipliers: GPUBuffer } {
     const { queue, layout } = this;
     const buffers = {
       prices: queue.pool.take('storage', layout.bytes(one.rows, layout.quads)),

@@ -3,7 +3,7 @@ import { NO_TONE, pairsOf } from '../schedule.js';
 import { TooLarge } from '../device.js';
 import type { Kernels } from './kernels.js';
 import type { Layout } from './layout.js';
-import type { Buffers, Items, Job, Queue } from './queue.js';
+import type { Buffers, Items, Uniforms, Queue } from './queue.js';
 
 /** What the parts of a chunk have in common. */
 export interface Setting {
@@ -14,11 +14,11 @@ export interface Setting {
   /** Those of factored gains, which all levels share. */
   couplings: GPUBuffer;
   /** The members that are the same for all of the chunk's dispatches. */
-  job: Job;
+  job: Uniforms;
 }
 
 /** Queues one kernel of a chunk. */
-export function run(setting: Setting, name: keyof Kernels, buffers: Buffers[], job: Job[], items: Items): void {
+export function run(setting: Setting, name: keyof Kernels, buffers: Buffers[], job: Uniforms[], items: Items): void {
   const { queue, kernels, couplings } = setting;
   queue.dispatch(
     { kernel: kernels[name], buffers: [{ couplings }, ...buffers], job: [setting.job, ...job], bound: {} },

@@ -8,7 +8,7 @@ import { copyBytes, Staging } from './staging.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 /** Members of the struct in shaders/shared/job.wgsl. Those left out are 0. */
-export type Job = Record<string, number>;
+export type Uniforms = Record<string, number>;
 
 /** For a kernel's bindings, by their names in its source. */
 export type Buffers = Record<string, GPUBuffer>;
@@ -17,7 +17,7 @@ export type Buffers = Record<string, GPUBuffer>;
 export interface Launch {
   kernel: Kernel;
   buffers: Buffers[];
-  job: Job[];
+  job: Uniforms[];
   /** Launches of one kernel on the same buffers may share this. */
   bound: { group?: GPUBindGroup };
 }

@@ -1,5 +1,5 @@
 // What `fipdb compare` prints: tables for people, or JSON for scripts.
-import { BASELINES, bestFirst, type Standing } from '../../solve/baselines/best.js';
+import { BASELINES, bestFirst, type Achievement } from '../../solve/baselines/best.js';
 import { verdictSentences } from '../../solve/bound/verdict.js';
 import { rateMbps } from '../../formats/results/members.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
@@ -110,13 +110,13 @@ function userTable(problem: Problem, users: number, entries: Entry[]): string {
 /** What the first algorithm that is no baseline gains over the best one that is. */
 function gainNotes(problem: Problem, entries: Entry[]): string[] {
   const isBaseline = ({ run }: Entry): boolean => BASELINES.includes(run.settings.algorithm);
-  const standing = ({ goalValue, shortfall }: Entry): Standing => ({
+  const achievement = ({ goalValue, shortfall }: Entry): Achievement => ({
     goalValue,
     missed: shortfall.filter(Boolean).length,
   });
   const { goal } = entries[0].run.settings;
   const subject = entries.find((entry) => !isBaseline(entry));
-  const [best] = entries.filter(isBaseline).sort((a, b) => bestFirst(goal)(standing(a), standing(b)));
+  const [best] = entries.filter(isBaseline).sort((a, b) => bestFirst(goal)(achievement(a), achievement(b)));
   if (!subject || !best) return [];
   const { name, unit } = goalOf(goal);
   const [before, after] = [best.goalValue, subject.goalValue];

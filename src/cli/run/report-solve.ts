@@ -9,7 +9,7 @@ import type { Shape } from '../../model/types.js';
 import { findFault } from '../../model/validate.js';
 import type { Report } from '../../report/content.js';
 import { solveContent, type Solved } from '../../report/solve/content.js';
-import { pickScenario, type Scenario } from '../../report/solve/scenario.js';
+import { pickScenario, type ShownScenario } from '../../report/solve/scenario.js';
 import { retrace, solveAfresh, storedAnswer } from '../../report/solve/solved.js';
 import { createSolver } from '../../solve/solver.js';
 import type { Solver } from '../../solve/options.js';
@@ -30,7 +30,7 @@ async function readSolved(
   path: string,
   stored: StoredResult,
   shape: Shape,
-  scenario: Scenario,
+  scenario: ShownScenario,
   solver: Solver,
 ): Promise<Solved> {
   try {

@@ -1,5 +1,5 @@
 // The changes that the search tries on one mask.
-import type { Draft, Port, Run } from './port.js';
+import type { Draft, Port, Stretch } from './port.js';
 import { BUDGET_DBM, legalised, type Point, STEP_DB } from '../channels/ports/rules.js';
 
 /** Gives a changed draft, or nothing where the change does not apply. `size` doubles for as long as the move gains. */
@@ -35,7 +35,7 @@ function shiftBudget(sign: number): Move {
   };
 }
 
-function setCarriers(runOf: (size: number) => Run, on: boolean): Move {
+function setCarriers(runOf: (size: number) => Stretch, on: boolean): Move {
   return (draft, size) => {
     const { isOn } = draft;
     const { first, end } = runOf(size);
@@ -47,7 +47,7 @@ function carrierMoves(port: Port, { isOn }: Draft): Move[] {
   const blocks = port.bands.flatMap(({ first, end }) => {
     const length = Math.ceil((end - first) / BLOCKS);
     const starts = Array.from({ length: Math.ceil((end - first) / length) }, (_, i) => first + i * length);
-    return starts.map((start): Run => ({ first: start, end: Math.min(end, start + length) }));
+    return starts.map((start): Stretch => ({ first: start, end: Math.min(end, start + length) }));
   });
   return [
     ...port

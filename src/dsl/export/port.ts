@@ -35,7 +35,7 @@ export interface Draft extends Omit<Mask, 'off'> {
 }
 
 /** Cells next to each other, from `first` up to but not including `end`. */
-export interface Run {
+export interface Stretch {
   first: number;
   end: number;
 }
@@ -56,7 +56,7 @@ export class Port {
   /** Breakpoints that stay where they are: the ends of the mask and the edges of bands. */
   readonly pinned: number[];
   /** The stretches of cells that the profile uses. */
-  readonly bands: Run[] = [];
+  readonly bands: Stretch[] = [];
   private readonly toneIndices: number[];
   /** Watts per tone, [lines][K]. */
   private readonly limits: Float64Array[];
@@ -103,7 +103,7 @@ export class Port {
     return levels;
   }
 
-  private spanOf({ first, end }: Run): Span {
+  private spanOf({ first, end }: Stretch): Span {
     return [this.toneIndices[this.cells[first].first], this.toneIndices[this.cells[end - 1].last]];
   }
 
@@ -117,8 +117,8 @@ export class Port {
   }
 
   /** The stretches of each band that are all on or all off. */
-  runs(isOn: boolean[]): Run[] {
-    const runs: Run[] = [];
+  runs(isOn: boolean[]): Stretch[] {
+    const runs: Stretch[] = [];
     for (const band of this.bands) {
       for (let first = band.first, end = first + 1; end <= band.end; end++) {
         if (end < band.end && isOn[end] === isOn[first]) continue;
@@ -269,9 +269,10 @@ export class Port {
   /** Switches the runs that matter least until the carrier mask can hold the rest. */
   private mergeRuns(isOn: boolean[], bits: number[]): void {
     const meanBits = bits.reduce((sum, each) => sum + each) / bits.length;
-    const costOf = ({ first, end }: Run): number =>
+    const costOf = ({ first, end }: Stretch): number =>
       isOn[first] ? bits.slice(first, end).reduce((sum, each) => sum + each) : (end - first) * meanBits;
-    const isInner = ({ first, end }: Run): boolean => this.bands.some((band) => band.first < first && end < band.end);
+    const isInner = ({ first, end }: Stretch): boolean =>
+      this.bands.some((band) => band.first < first && end < band.end);
     while (this.maskOf({ points: [], isOn }).off.length > this.rules.mostOffSpans) {
       const runs = this.runs(isOn).filter((run) => !isOn[run.first] || isInner(run));
       const { first, end } = runs.reduce((least, run) => (costOf(run) < costOf(least) ? run : least));

@@ -26,7 +26,7 @@ export interface Demands {
   /** What a bit was worth in the last weighted sum. */
   readonly weight: Float64Array;
   /** The bits that a user is expected to gain for a unit more of weight. */
-  readonly compliance: Float64Array;
+  readonly rateSensitivity: Float64Array;
   /** The product of a constraint's multiplier and its slack that the update aims at, [B]. */
   readonly barrier: Float64Array;
   /** 1 for a user whose minimum rate the last update found too dear. */
@@ -99,8 +99,8 @@ export function sum(values: Float64Array, users: number, b: number): number {
   return total;
 }
 
-/** The positive root x of x·(offset + compliance·x) = product, in a form that subtracts nothing. */
-export function balance(offset: number, compliance: number, product: number): number {
-  const root = Math.sqrt(offset * offset + 4 * compliance * product);
-  return offset > 0 ? (2 * product) / (offset + root) : (root - offset) / (2 * compliance);
+/** The positive root x of x·(offset + sensitivity·x) = product, in a form that subtracts nothing. */
+export function balance(offset: number, sensitivity: number, product: number): number {
+  const root = Math.sqrt(offset * offset + 4 * sensitivity * product);
+  return offset > 0 ? (2 * product) / (offset + root) : (root - offset) / (2 * sensitivity);
 }

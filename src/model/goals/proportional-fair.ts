@@ -17,11 +17,11 @@ const pursue: GoalDefinition['pursue'] = ({ scenarios, tones, users, weight: own
       for (let i = b * users; i < (b + 1) * users; i++) logs += share[i] * Math.log(bits[i] + Number.MIN_VALUE);
       return Math.exp(logs);
     },
-    demand({ bits }, { weight, compliance, base, curvature }, b) {
+    demand({ bits }, { weight, rateSensitivity, base, curvature }, b) {
       for (let i = b * users; i < (b + 1) * users; i++) {
         if (!plugged[i]) continue;
-        base[i] = balance(bits[i] - compliance[i] * weight[i], compliance[i], share[i]);
-        curvature[i] = base[i] && 1 / (compliance[i] + share[i] / (base[i] * base[i]));
+        base[i] = balance(bits[i] - rateSensitivity[i] * weight[i], rateSensitivity[i], share[i]);
+        curvature[i] = base[i] && 1 / (rateSensitivity[i] + share[i] / (base[i] * base[i]));
       }
       return 1;
     },

@@ -1,6 +1,6 @@
 // Minimum rates, and the compromise when they cannot all be met.
 import { directGain } from '../gains.js';
-import { shortfallOf, type Standing } from '../goal-value.js';
+import { shortfallOf, type Merit } from '../goal-value.js';
 import { maxSinrOf } from '../scales.js';
 import type { Batch } from '../types.js';
 import { waterFill } from '../water-fill.js';
@@ -8,9 +8,9 @@ import { waterFill } from '../water-fill.js';
 /** Targets are aimed at with this to spare, for float32's rounding. */
 const ROUNDING = 1 + 1e-5;
 /** When targets are missed, 1% more rate for a user that is short is worth this many percent of the goal. */
-const URGENCY = 1e4;
+const PENALTY_WEIGHT = 1e4;
 /** The same for a target that its user could not meet even alone. It must not cost the others theirs. */
-export const HOPELESS_URGENCY = 100;
+export const HOPELESS_PENALTY_WEIGHT = 100;
 
 /** Whether user n of scenario b meets its minimum rate alone, at these watts on each tone or at one level on all. */
 function sufficesAlone(
@@ -53,11 +53,11 @@ function isWithinReach(batch: Batch, n: number, b: number, maxSinr: number): boo
   return sufficesAlone(batch, n, b, maxSinr, 0, power);
 }
 
-export interface Merit extends Standing {
+export interface PenalisedMerit extends Merit {
   /** The score without what the missed targets cost. */
   ofGoal: number;
-  /** 1 and the urgencies of the missed targets: how much the score moves for a share of rate. */
-  urgency: number;
+  /** 1 and the penalty weights of the missed targets: how much the score moves for a share of rate. */
+  penaltyWeight: number;
   /** What users lack of targets within their reach, as a share of all the bits that are carried or wanted. */
   missed: number;
 }
@@ -68,8 +68,8 @@ export class Targets {
   readonly bits: Float64Array;
   /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
   readonly wanted: Float64Array;
-  /** Each is 0 until `urgencyOf` or `witness` has found it, since that may take a pass over the tones. */
-  private readonly urgency: Float64Array;
+  /** Each is 0 until `penaltyWeightOf` or `markReachable` has found it, since that may take a pass over the tones. */
+  private readonly penaltyWeight: Float64Array;
   private readonly maxSinr: number;
 
   constructor(
@@ -78,44 +78,44 @@ export class Targets {
   ) {
     this.bits = batch.minBits.map((bits, i) => bits * plugged[i]);
     this.wanted = this.bits.map((bits) => bits * ROUNDING);
-    this.urgency = new Float64Array(plugged.length);
+    this.penaltyWeight = new Float64Array(plugged.length);
     this.maxSinr = maxSinrOf(batch);
   }
 
   /** A target that feasible powers meet with these bits is within its user's reach. */
-  witness(bits: Float64Array): void {
-    for (let i = 0; i < bits.length; i++) if (bits[i] >= this.bits[i]) this.urgency[i] = URGENCY;
+  markReachable(bits: Float64Array): void {
+    for (let i = 0; i < bits.length; i++) if (bits[i] >= this.bits[i]) this.penaltyWeight[i] = PENALTY_WEIGHT;
   }
 
-  urgencyOf(i: number): number {
+  penaltyWeightOf(i: number): number {
     const { batch } = this;
     const { users } = batch;
-    return (this.urgency[i] ||= isWithinReach(batch, i % users, Math.floor(i / users), this.maxSinr)
-      ? URGENCY
-      : HOPELESS_URGENCY);
+    return (this.penaltyWeight[i] ||= isWithinReach(batch, i % users, Math.floor(i / users), this.maxSinr)
+      ? PENALTY_WEIGHT
+      : HOPELESS_PENALTY_WEIGHT);
   }
 
   isHopeless(i: number): boolean {
-    return this.bits[i] > 0 && this.urgencyOf(i) === HOPELESS_URGENCY;
+    return this.bits[i] > 0 && this.penaltyWeightOf(i) === HOPELESS_PENALTY_WEIGHT;
   }
 
   /** What scenario b misses of `wanted` costs its logarithm, so users that are short share the loss in proportion. */
-  meritOf(bits: Float64Array, b: number, merit: number, wanted = this.bits): Merit {
+  meritOf(bits: Float64Array, b: number, goalMerit: number, wanted = this.bits): PenalisedMerit {
     const { users } = this.batch;
-    const ofGoal = Math.log(merit + Number.MIN_VALUE);
-    const standing = { isMet: true, score: ofGoal, ofGoal, urgency: 1, missed: 0 };
+    const ofGoal = Math.log(goalMerit + Number.MIN_VALUE);
+    const merit = { isMet: true, score: ofGoal, ofGoal, penaltyWeight: 1, missed: 0 };
     let total = Number.MIN_VALUE;
     for (let i = b * users; i < (b + 1) * users; i++) {
       total += Math.max(wanted[i], bits[i]);
       if (bits[i] >= wanted[i] || shortfallOf(wanted[i], bits[i]) === 0) continue;
-      const urgency = this.urgencyOf(i);
-      standing.urgency += urgency;
-      standing.score += urgency * Math.log(bits[i] / wanted[i] + 1e-30);
-      if (urgency === HOPELESS_URGENCY) total -= wanted[i];
-      else standing.missed += wanted[i] - bits[i];
+      const penaltyWeight = this.penaltyWeightOf(i);
+      merit.penaltyWeight += penaltyWeight;
+      merit.score += penaltyWeight * Math.log(bits[i] / wanted[i] + 1e-30);
+      if (penaltyWeight === HOPELESS_PENALTY_WEIGHT) total -= wanted[i];
+      else merit.missed += wanted[i] - bits[i];
     }
-    standing.isMet = standing.missed === 0;
-    if (!standing.isMet) standing.missed /= total;
-    return standing;
+    merit.isMet = merit.missed === 0;
+    if (!merit.isMet) merit.missed /= total;
+    return merit;
   }
 }

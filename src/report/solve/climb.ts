@@ -2,7 +2,7 @@ import { resolveSettings, type Result } from '../../model/settings.js';
 import type { Improvement, SolveOptions, Solver } from '../../solve/options.js';
 import { countOf } from '../numbers.js';
 import type { Step } from './convergence-chart.js';
-import { aimOf, type Scenario } from './scenario.js';
+import { aimOf, type ShownScenario } from './scenario.js';
 
 const ENDINGS = {
   converged: 'It converged',
@@ -22,7 +22,7 @@ export interface Climb {
 /** Solves a scenario. `onStep` hears of each better point, with the steps so far. */
 export async function climb(
   solver: Solver,
-  scenario: Scenario,
+  scenario: ShownScenario,
   options: SolveOptions,
   onStep?: (best: Improvement, steps: Step[]) => void,
 ): Promise<Climb> {

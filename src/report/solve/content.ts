@@ -10,7 +10,7 @@ import { lossesOf } from '../losses.js';
 import { countOf, formatChange, formatCount, formatNumber } from '../numbers.js';
 import { energyHeadline, TierCount, tierTable } from '../service.js';
 import { convergenceChart, type Step } from './convergence-chart.js';
-import { aimOf, type Answer, isWeighted, type Scenario } from './scenario.js';
+import { aimOf, type Answer, isWeighted, type ShownScenario } from './scenario.js';
 import { bitLoadingChart, spectraChart } from './tone-charts.js';
 import { layoutChart, ratesChart } from './user-charts.js';
 
@@ -22,7 +22,7 @@ function total(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0);
 }
 
-function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer, baseline: Answer): Headline[] {
+function targetHeadlines({ batch: { minBits }, noun }: ShownScenario, answer: Answer, baseline: Answer): Headline[] {
   const met = ({ bits }: Answer): number =>
     minBits.filter((least, n) => least > 0 && shortfallOf(least, bits[n]) === 0).length;
   const targets = minBits.filter(Boolean).length;
@@ -31,13 +31,13 @@ function targetHeadlines({ batch: { minBits }, noun }: Scenario, answer: Answer,
   return [{ figure: `${met(answer)} of ${targets}`, label: `${noun}s meet their target`, detail }];
 }
 
-function starvedHeadlines({ noun }: Scenario, { bits }: Answer, baseline: Answer): Headline[] {
+function starvedHeadlines({ noun }: ShownScenario, { bits }: Answer, baseline: Answer): Headline[] {
   if (countStarved(bits) === 0) return [];
   const detail = `under 1% of the mean rate; ${countStarved(baseline.bits)} with ${inWords(baseline.algorithm)}`;
   return [{ figure: `${countStarved(bits)} of ${bits.length}`, label: `${noun}s are starved`, detail }];
 }
 
-export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Answer): Headline[] {
+export function solveHeadlines(scenario: ShownScenario, answer: Answer, baseline: Answer): Headline[] {
   const { rateOf, rateUnit, names, noun } = scenario;
   const beside = (label: string, unit: string, measure: (of: Answer) => number): Headline => ({
     figure: `${formatNumber(measure(answer))} ${unit}`,
@@ -62,7 +62,7 @@ export function solveHeadlines(scenario: Scenario, answer: Answer, baseline: Ans
   return [first, ...others.filter(({ label }) => label !== first.label)];
 }
 
-export function ratesTable(scenario: Scenario, answer: Answer, baseline: Answer): Table {
+export function ratesTable(scenario: ShownScenario, answer: Answer, baseline: Answer): Table {
   const { names, noun, batch, binder, rateOf, rateUnit } = scenario;
   const { minBits, weight, budget, fixed } = batch;
   const spent = sumOverTones(batch, answer.power);
@@ -84,7 +84,7 @@ export function ratesTable(scenario: Scenario, answer: Answer, baseline: Answer)
   );
 }
 
-function tiersOf({ rateOf }: Scenario, answers: Answer[]): Table {
+function tiersOf({ rateOf }: ShownScenario, answers: Answer[]): Table {
   return tierTable(
     'Share of lines that reach each tier',
     answers.map(({ algorithm, bits }) => [inWords(algorithm), new TierCount(bits.map(rateOf))]),
@@ -101,7 +101,7 @@ export interface Solved {
   verdict?: Verdict;
 }
 
-export function solveContent(title: string, scenario: Scenario, solved: Solved): Report {
+export function solveContent(title: string, scenario: ShownScenario, solved: Solved): Report {
   const { answer, baseline, steps, verdict } = solved;
   const { binder, batch, noun } = scenario;
   const proved = verdict ? verdictSentences(verdict, answer.settings.certify!) : [];

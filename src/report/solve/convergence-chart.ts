@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { COLORS, inWords, legendOf } from '../algorithms.js';
 import { type Chart, textWidth } from '../chart.js';
 import { formatNumber } from '../numbers.js';
-import { aimOf, type Answer, type Scenario } from './scenario.js';
+import { aimOf, type Answer, type ShownScenario } from './scenario.js';
 
 /** The axis spans at least this share of the value, so that rounding does not look like progress. */
 const LEAST_RANGE = 0.02;
@@ -15,7 +15,7 @@ export interface Step {
   value: number;
 }
 
-export function convergenceChart(scenario: Scenario, steps: Step[], answer: Answer, baseline: Answer): Chart {
+export function convergenceChart(scenario: ShownScenario, steps: Step[], answer: Answer, baseline: Answer): Chart {
   const { algorithm } = answer;
   const aim = aimOf(scenario, answer.settings);
   const climb = { x: 'rounds', y: 'value' };

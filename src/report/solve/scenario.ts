@@ -10,7 +10,7 @@ import type { Method } from '../algorithms.js';
 import { type RateScale, rateScale } from '../rate-scale.js';
 
 /** One scenario, with what its plots need to know. */
-export interface Scenario extends RateScale {
+export interface ShownScenario extends RateScale {
   problem: Problem;
   batch: Batch;
   binder?: Binder;
@@ -38,7 +38,7 @@ export function userNames({ names }: Pick<Problem, 'names'>, users: number): rea
   return names ?? Array.from({ length: users }, (_, n) => `user ${n}`);
 }
 
-export function pickScenario(whole: Problem, index: number, binder?: Binder): Scenario {
+export function pickScenario(whole: Problem, index: number, binder?: Binder): ShownScenario {
   const shaped = shapeProblem(whole);
   checkScenario(index, shaped.scenarios);
   const slice = sliceProblem(shaped, index, 1);
@@ -57,11 +57,16 @@ export function answerOf({ settings, power, bits }: Result): Answer {
 }
 
 /** Works out the rates of some spectra, as a solve with these settings would count them. */
-export function scoreAnswer({ batch }: Scenario, algorithm: Method, settings: Settings, power: Float64Array): Answer {
+export function scoreAnswer(
+  { batch }: ShownScenario,
+  algorithm: Method,
+  settings: Settings,
+  power: Float64Array,
+): Answer {
   return { algorithm, settings, power, bits: (settings.wholeBits ? wholeBitsOf : userBits)(batch, power) };
 }
 
-export function isWeighted({ batch }: Scenario): boolean {
+export function isWeighted({ batch }: ShownScenario): boolean {
   return batch.weight.some((weight) => weight !== 1);
 }
 
@@ -72,7 +77,7 @@ export interface Aim {
   of(answer: Pick<Answer, 'bits' | 'power'>): number;
 }
 
-export function aimOf(scenario: Scenario, settings: Pick<Settings, 'goal' | 'wholeBits'>): Aim {
+export function aimOf(scenario: ShownScenario, settings: Pick<Settings, 'goal' | 'wholeBits'>): Aim {
   const { name, unit } = goalOf(settings.goal);
   const shown = unit === 'bits' ? scenario.rateOf : (value: number): number => (unit === 'W' ? 1000 * value : value);
   return {

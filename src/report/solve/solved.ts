@@ -15,7 +15,7 @@ import type { Solver } from '../../solve/options.js';
 import { formatNumber, formatShare } from '../numbers.js';
 import { type Climb, climb, ending } from './climb.js';
 import type { Solved } from './content.js';
-import { aimOf, type Answer, answerOf, type Scenario, scoreAnswer } from './scenario.js';
+import { aimOf, type Answer, answerOf, type ShownScenario, scoreAnswer } from './scenario.js';
 
 /** Backends round differently, so runs whose objectives differ by less than this count as the same. */
 const SAME_OBJECTIVE = 1e-4;
@@ -28,7 +28,7 @@ function describeRun({ settings, backend }: Pick<Result, 'settings'> & { backend
 }
 
 /** An algorithm that reports no steps is cut short after 0, 1, 2, 4… iterations, which at most triples its cost. */
-async function trace(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Climb> {
+async function trace(solver: Solver, scenario: ShownScenario, settings: Partial<Settings>): Promise<Climb> {
   const { result, steps } = await climb(solver, scenario, settings);
   const [last] = result.rounds;
   if (steps.length > 0 || last === 0) return { result, steps };
@@ -42,7 +42,11 @@ async function trace(solver: Solver, scenario: Scenario, settings: Partial<Setti
   return { result, steps: [...steps, { rounds: last, value: aim.of(result) }] };
 }
 
-export async function solveAfresh(solver: Solver, scenario: Scenario, settings: Partial<Settings>): Promise<Solved> {
+export async function solveAfresh(
+  solver: Solver,
+  scenario: ShownScenario,
+  settings: Partial<Settings>,
+): Promise<Solved> {
   const { result, steps } = await trace(solver, scenario, settings);
   return {
     answer: answerOf(result),
@@ -55,7 +59,11 @@ export async function solveAfresh(solver: Solver, scenario: Scenario, settings: 
 }
 
 /** The spectra that a result file has for a scenario of a problem of this shape. Their rates are worked out again. */
-export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: Shape, scenario: Scenario): Answer {
+export function storedAnswer(
+  stored: StoredResult,
+  { scenarios, tones, users }: Shape,
+  scenario: ShownScenario,
+): Answer {
   const { batch } = scenario;
   const whole = broadcastable('power', stored.power, [scenarios, tones, users]);
   const power = expand(sliceRows(whole, batch.first, 1), [1, tones, users], heap);
@@ -66,7 +74,7 @@ export function storedAnswer(stored: StoredResult, { scenarios, tones, users }: 
 
 /** What the file's own bound says of its spectra. */
 function storedVerdict(
-  { batch }: Scenario,
+  { batch }: ShownScenario,
   { settings, bits, power }: Answer,
   stored: StoredResult,
 ): Verdict | undefined {
@@ -83,7 +91,7 @@ function storedVerdict(
 /** A result file has no record of convergence, so the scenario is solved again with the file's settings. */
 export async function retrace(
   solver: Solver,
-  scenario: Scenario,
+  scenario: ShownScenario,
   answer: Answer,
   stored: StoredResult,
 ): Promise<Solved> {

@@ -4,7 +4,7 @@ import { bitsAt } from '../../model/score.js';
 import { wattsToDbm } from '../../model/units.js';
 import { COLORS, legendOf } from '../algorithms.js';
 import { type Chart, shorten } from '../chart.js';
-import type { Answer, Scenario } from './scenario.js';
+import type { Answer, ShownScenario } from './scenario.js';
 
 const MOST_ROWS = 10;
 const MOST_POINTS = 300;
@@ -32,7 +32,7 @@ interface ToneAxis {
 }
 
 /** Divides the tones into few enough spans to draw, and leaves a gap between bands. */
-function toneAxis({ problem: { frequencyHz, toneSpacingHz }, batch: { tones } }: Scenario): ToneAxis {
+function toneAxis({ problem: { frequencyHz, toneSpacingHz }, batch: { tones } }: ShownScenario): ToneAxis {
   const hasFrequencies = frequencyHz?.length === tones && Array.from(frequencyHz).every(isAboveLast);
   const at = (k: number): number => (hasFrequencies ? frequencyHz[k] / 1e6 : k);
   const spacing = hasFrequencies ? (toneSpacingHz ?? 0) / 1e6 : 1;
@@ -54,7 +54,7 @@ function isAboveLast(value: number, i: number, values: number[]): boolean {
 }
 
 /** Every user, or of many a sample from the shortest line to the longest. */
-function shownUsers({ names, binder }: Scenario): number[] {
+function shownUsers({ names, binder }: ShownScenario): number[] {
   const users = [...names.keys()];
   if (users.length <= MOST_ROWS) return users;
   if (binder) users.sort((n, m) => binder.lines[n].lengthM - binder.lines[m].lengthM);
@@ -62,7 +62,7 @@ function shownUsers({ names, binder }: Scenario): number[] {
 }
 
 /** The mean of `valueAt`, of a place in [K,N], over each span, for each user shown. It is NaN in a gap. */
-function meanPoints(scenario: Scenario, { spans }: ToneAxis, valueAt: (i: number) => number): Point[] {
+function meanPoints(scenario: ShownScenario, { spans }: ToneAxis, valueAt: (i: number) => number): Point[] {
   const { users } = scenario.batch;
   return shownUsers(scenario).flatMap((user) =>
     spans.map(({ x, first, end }) => {
@@ -82,7 +82,7 @@ interface Rows {
   domain: [number, number];
 }
 
-function rowChart(scenario: Scenario, answers: Answer[], { name, title, axis, series, domain }: Rows): Chart {
+function rowChart(scenario: ShownScenario, answers: Answer[], { name, title, axis, series, domain }: Rows): Chart {
   const { names, noun, batch } = scenario;
   const users = shownUsers(scenario);
   const [floor, ceiling] = domain;
@@ -120,7 +120,7 @@ function levelDomain(series: Point[][]): [number, number] {
   return [ceiling - Math.min(80, Math.max(40, 20 * Math.ceil(depth / 20))), ceiling];
 }
 
-export function spectraChart(scenario: Scenario, answers: Answer[]): Chart {
+export function spectraChart(scenario: ShownScenario, answers: Answer[]): Chart {
   const { toneSpacingHz } = scenario.problem;
   const axis = toneAxis(scenario);
   const series = answers.map(({ power }) =>
@@ -133,7 +133,7 @@ export function spectraChart(scenario: Scenario, answers: Answer[]): Chart {
   return rowChart(scenario, answers, { name: 'spectra', title, axis, series, domain: levelDomain(series) });
 }
 
-export function bitLoadingChart(scenario: Scenario, answers: Answer[]): Chart {
+export function bitLoadingChart(scenario: ShownScenario, answers: Answer[]): Chart {
   const axis = toneAxis(scenario);
   const series = answers.map(({ power }) => meanPoints(scenario, axis, (i) => bitsAt(scenario.batch, power, i)));
   const most = series.flat().reduce((bits, { y }) => (y > bits ? y : bits), 1);

@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import type { Binder } from '../../dsl/channels/binder.js';
 import { COLORS, legendOf, WARNING_COLOR } from '../algorithms.js';
 import { amountAxis, type Chart, shorten, textWidth } from '../chart.js';
-import type { Answer, Scenario } from './scenario.js';
+import type { Answer, ShownScenario } from './scenario.js';
 
 /** Beyond this many, rows are thin. */
 const MOST_ROOMY = 24;
@@ -13,7 +13,7 @@ const MOST_NAMED = 50;
 const NETWORK_COLOR = COLORS.osb;
 
 /** The rows' scale and room. Lines too many to name each are sorted, so that the picture still has a shape. */
-function userRows({ names, binder }: Scenario, width: number): Plot.PlotOptions {
+function userRows({ names, binder }: ShownScenario, width: number): Plot.PlotOptions {
   const users = [...names.keys()];
   const every = Math.ceil(users.length / MOST_NAMED);
   const lines = binder?.lines;
@@ -30,11 +30,11 @@ function userRows({ names, binder }: Scenario, width: number): Plot.PlotOptions 
   };
 }
 
-function dotRadius({ names }: Scenario): number {
+function dotRadius({ names }: ShownScenario): number {
   return names.length > MOST_NAMED ? 2 : names.length > MOST_ROOMY ? 4 : 5;
 }
 
-export function layoutChart(scenario: Scenario, { lines, profile }: Binder): Chart {
+export function layoutChart(scenario: ShownScenario, { lines, profile }: Binder): Chart {
   const stretches = lines.map(({ offsetM, lengthM }, user) => ({ user, from: offsetM, to: offsetM + lengthM }));
   const r = dotRadius(scenario);
   return {
@@ -56,7 +56,7 @@ export function layoutChart(scenario: Scenario, { lines, profile }: Binder): Cha
   };
 }
 
-export function ratesChart(scenario: Scenario, answer: Answer, baseline: Answer): Chart {
+export function ratesChart(scenario: ShownScenario, answer: Answer, baseline: Answer): Chart {
   const { names, noun, batch, rateOf, rateUnit } = scenario;
   const users = [...names.keys()];
   const targeted = users.filter((n) => batch.minBits[n] > 0);

@@ -4,7 +4,7 @@ import { type Algorithm, type Goal, type Result, type Settings } from '../../mod
 import type { Problem } from '../../model/types.js';
 import type { SolveOptions, Solver } from '../options.js';
 
-export interface Standing {
+export interface Achievement {
   goalValue: number;
   /** How many minimum rates are missed. */
   missed: number;
@@ -14,7 +14,7 @@ export interface Standing {
 export const BASELINES: Algorithm[] = ['back-off', 'flat', 'iwf'];
 
 /** Sorts the best first. Power that is saved by missing minimum rates is no saving, so there the misses come first. */
-export function bestFirst(goal: Goal): (a: Standing, b: Standing) => number {
+export function bestFirst(goal: Goal): (a: Achievement, b: Achievement) => number {
   return (a, b) =>
     (goalOf(goal).needsMinRates && a.missed - b.missed) || goalOf(goal).sign * (b.goalValue - a.goalValue);
 }
@@ -31,7 +31,7 @@ export async function bestBaseline(
   settings: Settings,
   stop: Pick<SolveOptions, 'signal' | 'deadlineMs'> = {},
 ): Promise<Result> {
-  const standing = ({ goalValue, shortfall }: Result): Standing => ({
+  const achievement = ({ goalValue, shortfall }: Result): Achievement => ({
     goalValue: goalValue[0],
     missed: shortfall.filter(Boolean).length,
   });
@@ -40,7 +40,7 @@ export async function bestBaseline(
   for (const algorithm of BASELINES) {
     if (algorithm === settings.algorithm || (algorithm === 'back-off' && !hasModems(problem, settings))) continue;
     const result = await solver.solve(problem, { algorithm, goal, budgetMode, wholeBits, minRateMode, ...stop });
-    if (!best || bestFirst(goal)(standing(result), standing(best)) < 0) best = result;
+    if (!best || bestFirst(goal)(achievement(result), achievement(best)) < 0) best = result;
   }
   return best!;
 }

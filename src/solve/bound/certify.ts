@@ -8,7 +8,7 @@ import { type Aim, ROUNDING_MARGIN } from './lagrangian.js';
 import { proveManyTones } from './many-tones.js';
 import { proveOneTone } from './one-tone.js';
 import type { Proof, SearchTones } from './proof.js';
-import { Scenario } from './scenario.js';
+import { BoundScenario } from './scenario.js';
 import { type Tree, workOfNode } from './tree.js';
 
 /** In the units of `workOfNode`. It takes about two minutes of one core with AVX-512. */
@@ -58,7 +58,7 @@ function valueUnder({ weight, share }: Aim, nats: Float64Array): number {
 /** Takes a batch of one and feasible powers for it. The bound holds whenever it stops. */
 export async function certifyScenario(batch: Batch, given: Solution, certifier: Certifier): Promise<Solution> {
   const { settings, stop, tree, searchTones } = certifier;
-  const scenario = new Scenario(batch, settings.budgetMode);
+  const scenario = new BoundScenario(batch, settings.budgetMode);
   const mostNodes = mostNodesOf(settings, batch.users);
   let [answer, nodesLeft] = [given, mostNodes];
 

@@ -1,7 +1,7 @@
 // The dual of a scenario. Each constraint that ties its tones together gets a multiplier, and for any multipliers the
 // optimum is at most their worth plus the sum of the tones' best values.
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
-import type { Scenario } from './scenario.js';
+import type { BoundScenario } from './scenario.js';
 import { interference, natsOf, type Terms, type Tone } from './tone.js';
 
 /** What is to be maximised, in nats. Arrays are per user. */
@@ -37,7 +37,7 @@ export class Lagrangian {
   private readonly nats: Float64Array;
 
   constructor(
-    readonly scenario: Scenario,
+    readonly scenario: BoundScenario,
     readonly aim: Aim,
   ) {
     const { budget, fixed } = scenario.batch;

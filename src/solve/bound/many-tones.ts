@@ -4,7 +4,7 @@ import { Columns } from './columns.js';
 import { type Aim, Lagrangian } from './lagrangian.js';
 import { PriceSearch } from './prices.js';
 import type { Proof } from './proof.js';
-import type { Scenario } from './scenario.js';
+import type { BoundScenario } from './scenario.js';
 import { boundAlone } from './tone.js';
 
 /** Nodes for each tone in the first pass, and the factor from one pass to the next. */
@@ -44,7 +44,7 @@ class ManyTones {
   private settled = -Infinity;
 
   constructor(
-    private readonly scenario: Scenario,
+    private readonly scenario: BoundScenario,
     aim: Aim,
     private readonly proof: Proof,
   ) {
@@ -171,6 +171,6 @@ class ManyTones {
   }
 }
 
-export function proveManyTones(scenario: Scenario, aim: Aim, proof: Proof): Promise<void> {
+export function proveManyTones(scenario: BoundScenario, aim: Aim, proof: Proof): Promise<void> {
   return new ManyTones(scenario, aim, proof).run();
 }

@@ -2,7 +2,7 @@
 import { Floors } from './floors.js';
 import { type Aim, ROUNDING_MARGIN } from './lagrangian.js';
 import type { Proof } from './proof.js';
-import type { Scenario } from './scenario.js';
+import type { BoundScenario } from './scenario.js';
 import type { ToneOutcome, ToneSearch } from './tree.js';
 
 const BISECTIONS = 50;
@@ -16,7 +16,7 @@ const [LEAST_UNDIVIDED, MOST_UNDIVIDED] = [2 ** 12, 2 ** 20];
 const GROWTH = 4;
 
 /** The least of nats / share is found by bisection, since each level is a linear system. */
-async function proveLowest(scenario: Scenario, { share, target }: Aim, proof: Proof): Promise<void> {
+async function proveLowest(scenario: BoundScenario, { share, target }: Aim, proof: Proof): Promise<void> {
   const tone = scenario.tone(0);
   let low = 0;
   let high = Math.min(...scenario.mostNats.map((nats, n) => (share[n] > 0 ? nats / share[n] : Infinity)));
@@ -61,7 +61,7 @@ async function searchParts(searches: ToneSearch[], bounds: number[], proof: Proo
   return outcomes;
 }
 
-export async function proveOneTone(scenario: Scenario, aim: Aim, proof: Proof): Promise<void> {
+export async function proveOneTone(scenario: BoundScenario, aim: Aim, proof: Proof): Promise<void> {
   if (aim.share.some(Boolean)) return proveLowest(scenario, aim, proof);
   // An answer in whole bits may be worth nothing, and no search closes on a gap of 0.
   const size = proof.value() || Math.max(...scenario.mostNats.map((nats, n) => aim.weight[n] * nats));

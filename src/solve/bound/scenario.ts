@@ -8,7 +8,7 @@ import type { SharedLimit, Tone } from './tone.js';
 /** A user without a direct gain is given this SINR at full power. It keeps the arithmetic finite, and only raises a bound. */
 const LEAST_SINR = 1e-100;
 
-export class Scenario {
+export class BoundScenario {
   readonly tones: number;
   readonly users: number;
   /** The shared budgets, with their fixed users. */

@@ -3,7 +3,7 @@
 import { balance, type Demands, type Iterate, type Pursuit, sum } from '../../model/goals/goal.js';
 import type { Batch } from '../../model/types.js';
 import { Prices } from './prices.js';
-import { HOPELESS_URGENCY, type Merit, type Targets } from '../../model/goals/targets.js';
+import { HOPELESS_PENALTY_WEIGHT, type PenalisedMerit, type Targets } from '../../model/goals/targets.js';
 
 /** How the powers move between updates: by rounds, or by one iteration of SCALE. */
 export type Step = 'rounds' | 'scale';
@@ -43,7 +43,7 @@ function adapted(damping: number, ratio: number, isLimited: boolean): number {
 /** Methods change scenario b alone. */
 export class Multipliers implements Demands {
   readonly weight: Float64Array;
-  readonly compliance: Float64Array;
+  readonly rateSensitivity: Float64Array;
   readonly base: Float64Array;
   readonly need: Float64Array;
   readonly curvature: Float64Array;
@@ -57,7 +57,7 @@ export class Multipliers implements Demands {
   readonly lack: Float64Array;
   /** What the goal was worth at the last iterate, as a share of the weighted bits. */
   private readonly share: Float64Array;
-  /** 1 where the multiplier of a target has reached its urgency. */
+  /** 1 where the multiplier of a target has reached its penalty weight. */
   readonly isGivenUp: Float64Array;
   private readonly lastBits: Float64Array;
   /** From 0 for a user whose weight is the goal's, to 1 for one whose weight is set by its target. */
@@ -77,7 +77,7 @@ export class Multipliers implements Demands {
   ) {
     const arrays = (count: number, length: number): Float64Array[] =>
       Array.from({ length: count }, () => new Float64Array(length));
-    [this.weight, this.compliance, this.base, this.need, this.curvature, this.saved] = arrays(6, wanted.length);
+    [this.weight, this.rateSensitivity, this.base, this.need, this.curvature, this.saved] = arrays(6, wanted.length);
     [this.isGivenUp, this.lastBits, this.tightness, this.damping, this.asked] = arrays(5, wanted.length);
     [this.slack, this.barrier, this.imbalance, this.share, this.lack] = arrays(5, batch.scenarios);
     this.prices = new Prices(batch);
@@ -120,7 +120,7 @@ export class Multipliers implements Demands {
   }
 
   /** How the goal and the targets judge an iterate, once it is within the limits. */
-  meritOf(iterate: Iterate, b: number): Merit {
+  meritOf(iterate: Iterate, b: number): PenalisedMerit {
     const feasible = this.prices.withinLimits(iterate, b);
     return this.targets.meritOf(feasible.bits, b, this.goal.merit(feasible, b), this.wanted);
   }
@@ -164,7 +164,7 @@ export class Multipliers implements Demands {
 
   /** Models how each user's bits will answer its weight, and clears the demands. Under SCALE it is weight·bits that stays put. */
   private model({ bits, slope, response }: Iterate, b: number, isScale: boolean): void {
-    const { weight, need, wanted, compliance, damping, curvature, lastBits } = this;
+    const { weight, need, wanted, rateSensitivity, damping, curvature, lastBits } = this;
     const { tones, users } = this.batch;
     for (let i = b * users; i < (b + 1) * users; i++) {
       const counted = Math.max(bits[i], LEAST_BITS * tones);
@@ -173,7 +173,7 @@ export class Multipliers implements Demands {
       const perEFold = isScale
         ? Math.max(slope[i], LEAST_RESPONSE * bits[i])
         : Math.min(Math.max(response[i], 1), Math.max(bits[i], need[i], wanted[i]));
-      compliance[i] = (damping[i] * (perEFold || 1e-30)) / (weight[i] || 1);
+      rateSensitivity[i] = (damping[i] * (perEFold || 1e-30)) / (weight[i] || 1);
       need[i] = wanted[i];
       curvature[i] = 0;
     }
@@ -181,7 +181,7 @@ export class Multipliers implements Demands {
 
   /** Moves each multiplier to where the model puts its product with its constraint's slack at the barrier. */
   update(iterate: Iterate, b: number, step: Step): void {
-    const { weight, compliance, base, need, wanted, tightness, damping, asked, targets, goal } = this;
+    const { weight, rateSensitivity, base, need, wanted, tightness, damping, asked, targets, goal } = this;
     const { bits, watts, slope, response } = iterate;
     const { users, budget } = this.batch;
     if (goal.isScaleFree) this.normalise(b);
@@ -198,7 +198,7 @@ export class Multipliers implements Demands {
     let excess = 0;
     let yielding = 0;
     for (let i = b * users; i < (b + 1) * users; i++) {
-      const c = compliance[i];
+      const c = rateSensitivity[i];
       const last = weight[i];
       // Rounds leave a user silent whatever its weight, so the model would raise that without bound.
       if (last > 0 && step === 'rounds') base[i] = Math.min(base[i], MOST_FACTOR * last);
@@ -206,8 +206,9 @@ export class Multipliers implements Demands {
       const isTarget = need[i] > 0 && need[i] <= wanted[i];
       const uncapped = need[i] > 0 ? balance(atBase - need[i], c, barrier) : 0;
       const stake = uncapped * (atBase + c * uncapped);
-      const isGivenUp = isTarget && stake >= HOPELESS_URGENCY * worth && stake >= targets.urgencyOf(i) * worth;
-      const own = isGivenUp ? balance(atBase, c, targets.urgencyOf(i) * worth) : uncapped;
+      const isGivenUp =
+        isTarget && stake >= HOPELESS_PENALTY_WEIGHT * worth && stake >= targets.penaltyWeightOf(i) * worth;
+      const own = isGivenUp ? balance(atBase, c, targets.penaltyWeightOf(i) * worth) : uncapped;
       this.isGivenUp[i] = Number(isGivenUp);
 
       const change = base[i] + own - last;

@@ -1,7 +1,7 @@
 // On one tone, linear algebra gives some goals their optimum, and the others powers that meet the minimum rates.
 import { scenarioOf } from '../../model/batch.js';
 import { project } from '../../model/feasible.js';
-import { isAbove, type Standing } from '../../model/goal-value.js';
+import { isAbove, type Merit } from '../../model/goal-value.js';
 import { OneTone } from '../../model/goals/one-tone.js';
 import { userBits } from '../../model/score.js';
 import type { Incumbents } from '../incumbents.js';
@@ -17,11 +17,11 @@ function feasiblePoint(
   if (!least) return undefined;
   if (near) return tone.restore(near.subarray(b * least.length, (b + 1) * least.length));
   const scenario = scenarioOf(incumbents.batch, b);
-  let best: { own: Float64Array; standing: Standing } | undefined;
+  let best: { own: Float64Array; merit: Merit } | undefined;
   for (const own of [...tone.free.map((n) => tone.raise(least.slice(), n)), tone.widest()]) {
     const watts = own.map((each, n) => (scenario.fixed[n] ? scenario.mask[n] : each));
-    const standing = incumbents.standingOf(b, watts, userBits(scenario, watts));
-    if (isAbove(standing, best?.standing)) best = { own, standing };
+    const merit = incumbents.meritOf(b, watts, userBits(scenario, watts));
+    if (isAbove(merit, best?.merit)) best = { own, merit };
   }
   return best?.own;
 }

@@ -7,7 +7,7 @@ import { drawStarts } from '../search/starts.js';
 import type { Effort } from './efforts.js';
 import { type Iterates, where } from './iterates.js';
 import type { Multipliers, Step } from './multipliers.js';
-import type { Merit } from '../../model/goals/targets.js';
+import type { PenalisedMerit } from '../../model/goals/targets.js';
 
 /** The rounds in a step, and the updates before the first generation and after each. SCALE moves less far. */
 const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };
@@ -25,11 +25,11 @@ const DOUBT = { trials: 4, share: 0.01 };
 /** A scenario's state, besides its powers and multipliers. */
 class Progress {
   /** Of the best iterate on all tones: in all trials, in those before the present one, and in that one. */
-  best?: Merit;
-  earlier?: Merit;
-  present?: Merit;
+  best?: PenalisedMerit;
+  earlier?: PenalisedMerit;
+  present?: PenalisedMerit;
   /** Of the last iterate. */
-  last?: Merit;
+  last?: PenalisedMerit;
   /** Updates since the best last gained more than the tolerance. */
   stalled = 0;
   /** Whether the trial that found the best iterate was troubled, and how many more have to confirm it. */
@@ -204,8 +204,8 @@ export class OuterLoop {
   private judge(iterate: Iterate, b: number): boolean {
     const progress = this.progress[b];
     const merit = (progress.last = this.multipliers.meritOf(iterate, b));
-    const { isMet, score, urgency } = merit;
-    const gains = isAbove({ isMet, score: score - urgency * this.effort.tolerance }, progress.best);
+    const { isMet, score, penaltyWeight } = merit;
+    const gains = isAbove({ isMet, score: score - penaltyWeight * this.effort.tolerance }, progress.best);
     progress.isConverged &&= !gains;
     progress.stalled = gains ? 0 : progress.stalled + 1;
     if (isAbove(merit, progress.present)) progress.present = merit;

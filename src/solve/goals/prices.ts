@@ -95,13 +95,14 @@ export class Prices {
         const price = this.price[row];
         if (price === 0) continue;
         let slack = room[row];
-        let compliance = 0;
+        let sensitivity = 0;
         for (let n = 0, at = row * users; n < users; n++, at++) {
           slack -= gain[at] * expected[n];
-          compliance += gain[at] * gain[at] * yielded[n];
+          sensitivity += gain[at] * gain[at] * yielded[n];
         }
-        const next = compliance && balance(slack - compliance * price, compliance, barrier / Math.max(1, rows / users));
-        if (sweep === 0) imbalance += Math.abs(compliance * (next - price)) * next;
+        const next =
+          sensitivity && balance(slack - sensitivity * price, sensitivity, barrier / Math.max(1, rows / users));
+        if (sweep === 0) imbalance += Math.abs(sensitivity * (next - price)) * next;
         this.price[row] = Math.max(next, price / MOST_FALL);
         const change = this.price[row] - price;
         for (let n = 0, at = row * users; n < users; n++, at++) expected[n] -= yielded[n] * gain[at] * change;

@@ -16,7 +16,7 @@ const WATCHED_ROUNDS = 2;
 /** Between two looks at the abort signal, if there is no deadline. */
 const UNHURRIED_ITERATIONS = 25;
 
-export interface Run {
+export interface AscentOptions {
   /** The most rounds. */
   rounds: number;
   /** The relative gain in a round at which a candidate has converged. */
@@ -69,7 +69,7 @@ export class Ascents {
   }
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
-  async run(population: Population, run: Run): Promise<void> {
+  async run(population: Population, run: AscentOptions): Promise<void> {
     const { rounds, tolerance, isRamped, isFalling, untested = 0, isFinal, before } = run;
     const { batch, chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));

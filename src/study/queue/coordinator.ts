@@ -6,7 +6,14 @@ import { fromFailure } from '../failure.js';
 import type { Part } from '../solve-range.js';
 import type { Range } from '../study.js';
 import { Health } from './health.js';
-import { type Announcement, answerSchema, answersKey, EXPIRY_SECONDS, heartbeatKey, type Job } from './protocol.js';
+import {
+  type Announcement,
+  answerSchema,
+  answersKey,
+  EXPIRY_SECONDS,
+  heartbeatKey,
+  type QueueJob,
+} from './protocol.js';
 import { QUEUE_NAME, refusalsKey, studyKey } from './protocol.js';
 import { connect, type Connection, within } from './redis.js';
 
@@ -28,7 +35,7 @@ class Coordinator implements Engine {
   readonly rangeSeconds = 1;
   private readonly run = randomUUID();
   private readonly pending = new Map<number, Pending>();
-  private readonly queue: Queue<Job>;
+  private readonly queue: Queue<QueueJob>;
   private serving?: Promise<void>;
   private isClosed = false;
   private activeJobs = 0;

@@ -10,7 +10,7 @@ import type { Part } from '../solve-range.js';
 import type { Range, Study } from '../study.js';
 import { parseStudy } from '../study-file.js';
 import { announcementSchema, type Answer, answersKey, EXPIRY_SECONDS, HEARTBEAT_MS, heartbeatKey } from './protocol.js';
-import { type Job, refusalsKey, studyKey } from './protocol.js';
+import { type QueueJob, refusalsKey, studyKey } from './protocol.js';
 
 /** How long a worker that has failed leaves a study to the others. The failure may pass, as when a GPU is reset. */
 const RETRY_MS = 10_000;
@@ -27,7 +27,7 @@ interface Prepared {
 }
 
 /** This worker's part in one run of a study. */
-interface Run {
+interface OpenStudy {
   prepared?: Promise<Prepared>;
   refusal?: { reason: string; until: number };
 }
@@ -56,7 +56,7 @@ async function prepare(announcement: unknown, { backend: own, log, ...machine }:
 }
 
 export class Jobs {
-  private readonly runs = new Map<string, Run>();
+  private readonly runs = new Map<string, OpenStudy>();
 
   constructor(
     private readonly redis: Redis,
@@ -65,7 +65,7 @@ export class Jobs {
   ) {}
 
   /** Answers a job, or returns false to leave it to another worker. */
-  async serve(job: Job): Promise<boolean> {
+  async serve(job: QueueJob): Promise<boolean> {
     const text = await this.redis.get(studyKey(job.run));
     // Without it, the job's coordinator has stopped.
     if (text === null) return true;
@@ -86,20 +86,24 @@ export class Jobs {
     return false;
   }
 
-  private runOf(id: string): Run {
+  private runOf(id: string): OpenStudy {
     if (!this.runs.has(id) && this.runs.size >= MOST_RUNS) this.runs.clear();
     const run = this.runs.get(id) ?? {};
     this.runs.set(id, run);
     return run;
   }
 
-  private refuse(run: Run, reason: string, milliseconds: number): undefined {
+  private refuse(run: OpenStudy, reason: string, milliseconds: number): undefined {
     if (reason !== run.refusal?.reason) this.options.log(`This worker leaves a study to the others. ${reason}`);
     run.refusal = { reason, until: performance.now() + milliseconds };
   }
 
   /** Only a fault of the study itself is an answer, since every worker would find it. */
-  private async answer(run: Run, announcement: Record<string, unknown>, job: Job): Promise<Answer | undefined> {
+  private async answer(
+    run: OpenStudy,
+    announcement: Record<string, unknown>,
+    job: QueueJob,
+  ): Promise<Answer | undefined> {
     const mismatch = findMismatch(announcement, this.options);
     if (mismatch) return this.refuse(run, mismatch, Infinity);
     const { first, count } = job;

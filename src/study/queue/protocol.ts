@@ -31,7 +31,7 @@ export const answerSchema = z.union([
   z.object({ first: z.int(), failure: z.object({ message: z.string(), isInput: z.boolean() }) }),
 ]);
 
-export type Job = z.output<typeof jobSchema>;
+export type QueueJob = z.output<typeof jobSchema>;
 export type Announcement = z.output<typeof announcementSchema>;
 /** Spectra are in base64. */
 export type Answer = z.output<typeof answerSchema>;
