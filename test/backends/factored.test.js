@@ -32,8 +32,8 @@ describe.each(SUITE_BACKENDS)('factored gains on %s', (backend) => {
     ['whole bits', {}, { wholeBits: true }],
     ['vectoring', { vectoringGroup: [1, 1, 0], cancellationDb: 20 }, {}],
     ['exact budgets', { mask: Infinity }, { budgetMode: 'exact' }],
-    ['max-min', {}, { goal: 'max-min' }],
-    ['max-margin', { minBits: 20 }, { goal: 'max-margin' }],
+    ['max-min', {}, { goal: 'max-min', effort: 'fast' }],
+    ['max-margin', { minBits: 20 }, { goal: 'max-margin', effort: 'fast' }],
     ['a rival', {}, { algorithm: 'dsb' }],
     ['a certificate', {}, { certify: 0.05 }],
   ])('serve %s', async (_, more, options) => {
