@@ -3,6 +3,7 @@
 #define NAPI_VERSION 8
 #define _GNU_SOURCE
 #include <cpuid.h>
+#include <fcntl.h>
 #include <node_api.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -77,6 +78,18 @@ static napi_value crc32(napi_env env, napi_callback_info info) {
   return value_of(env, ((Crc32 *)sum)(bytes, length, (uint32_t)number_of(env, arg[1])));
 }
 
+#ifdef __linux__
+/** (fd, from, to) allocates the disk's blocks for those bytes of a file, where it can. */
+static napi_value allocate(napi_env env, napi_callback_info info) {
+  napi_value arg[3];
+  size_t count = 3;
+  napi_get_cb_info(env, info, &count, arg, NULL, NULL);
+  off_t from = (off_t)number_of(env, arg[1]), to = (off_t)number_of(env, arg[2]);
+  fallocate((int)number_of(env, arg[0]), 0, from, to - from);
+  return NULL;
+}
+#endif
+
 static void export_function(napi_env env, napi_value exports, const char *name, napi_callback callback, void *data) {
   napi_value function;
   if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, data, &function) == napi_ok)
@@ -88,6 +101,9 @@ static bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == 
 /** Exports the functions whose instructions the CPU has, if the operating system saves their registers. */
 NAPI_MODULE_INIT() {
   export_function(env, exports, "attach", attach, NULL);
+#ifdef __linux__
+  export_function(env, exports, "allocate", allocate, NULL);
+#endif
   unsigned a, b, c, d, saved;
   if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C | bit_PCLMUL))
     return exports;

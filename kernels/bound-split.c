@@ -2,8 +2,6 @@
 // what would prune it, so wherever one user's term falls by more than that, the box can be cut without a search.
 #include "bound.h"
 
-static const double QUIET_SHARE = 0.2, MOST_QUIET_SINR = 4, POWER_SHARE = 0.02;
-
 typedef struct { Doubles place, below, above, error; } Split;
 
 /** Makes loud each quiet user whose credit the box cannot do without, and returns the boxes that had one. */

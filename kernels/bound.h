@@ -49,9 +49,6 @@ typedef struct {
   Doubles over_noise, over_received;
 } BoxUser;
 
-/** How many of a `BoxUser`'s vectors make the box. */
-enum { BOX_NUMBERS = 6 };
-
 #define FOR_TONE_USERS(n) for (int n = 0; n < tone->users; n++)
 #define OUTLINE static __attribute__((noinline))
 #define ENDLESS __builtin_inf()

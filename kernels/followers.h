@@ -1,10 +1,8 @@
 // The twin of src/backends/reference/loading/followers.ts. Raising a user's ratio changes the whole matrix of responses by rank one. Those
 // changes wait, and are made many in one pass over the matrix, which is seldom in the cache.
 #pragma once
-#include "vector.h"
+#include "kernel.h"
 
-/** src/backends/simd/loading.ts leaves room for as many. */
-enum { MOST_PENDING = 16 };
 /** Their factors fill half of the registers. */
 enum { LINES_AT_ONCE = PARTS == 1 ? 4 : PARTS == 2 ? 2 : 1 };
 

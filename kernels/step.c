@@ -1,9 +1,6 @@
 // The twin of reference/step.ts, on 16 pairs of tones at once.
 #include "candidate.h"
 
-/** What rounding may have added to a total must not spill from a full tone onto one that is better left silent. */
-static const float UNROUNDED = 1 - 0x1p-21f;
-
 /** One of the two blocks that a visit works on. */
 typedef struct {
   const Floats *gains;

@@ -3,10 +3,6 @@
 #include "batch.h"
 #include "followers.h"
 
-static const double MARGIN = 1 + 1e-10, LEEWAY = 1 + 3e-10;
-/** 2 to the power of BIT_TOLERANCE in src/model/score.ts. */
-static const double BIT_FACTOR = 1 + 6.931471808e-10;
-
 /**
  * While a tone opens, its arrays have an element for every user, and its lines are the rows of those in `user`. Then it
  * keeps only its members, the users that have bits on it or could take one, and its lines are their columns.

@@ -1,9 +1,6 @@
 // One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
 #import shared/round
 
-// What rounding may have added to a budget must not spill from a full tone onto one that is better left silent.
-const UNROUNDED = 1.0 - 0x1p-21;
-
 struct User {
   weight: f32,
   isExact: bool,

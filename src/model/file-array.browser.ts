@@ -17,4 +17,4 @@ export function sumBytes(): number {
   return 0;
 }
 
-export function useCrc32(): void {}
+export function takeHelp(): void {}

@@ -6,22 +6,32 @@ import { combineCrc32, type Crc32 } from './crc32.js';
 import { damaged, InputError } from './errors.js';
 import type { ArrayInput, Checksum, FileArray, FloatArray, PartialSum } from './types.js';
 
+interface FileHelp {
+  crc32: Crc32;
+  allocate?(fd: number, from: number, to: number): void;
+}
+
 /** Small enough to stay in the second-level cache between reading and summing. */
 const BLOCK_BYTES = 2 ** 18;
 
 /** What this thread has summed or been handed, by the checksum's id and then by the first byte. */
 const sums = new Map<number, Map<number, PartialSum>>();
 
-let fastestCrc32: Crc32 = crc32;
+let help: FileHelp = { crc32 };
 
-/** From now on this thread sums with the addon, whose threads need a CRC-32 of their own. It is several times as fast. */
-export function useCrc32(own: Crc32): void {
-  fastestCrc32 = own;
+/** From now on this thread uses the addon's functions. Its CRC is ten times as fast as zlib's. */
+export function takeHelp(own: FileHelp): void {
+  help = own;
 }
 
 /** Continues a CRC-32 over more bytes. */
 export function sumBytes(bytes: Uint8Array, previous: number): number {
-  return bytes.length > 0 ? fastestCrc32(bytes, previous) : previous;
+  return bytes.length > 0 ? help.crc32(bytes, previous) : previous;
+}
+
+/** Allocates the disk's blocks for those bytes of a file, if the addon can. */
+export function allocateBytes(fd: number, from: number, to: number): void {
+  help.allocate?.(fd, from, to);
 }
 
 function readBytes(fd: number, position: number, into: Uint8Array): void {

@@ -6,9 +6,9 @@ import { BOX_NUMBERS, type PricedTone } from '../simd/boxes.js';
  * A quiet user is split where its rate is this share of its credit, or at this SINR if that is less. Halving or
  * doubling either costs up to half as many nodes again, on DSL binders or on wireless links.
  */
-const [QUIET_SHARE, MOST_QUIET_SINR] = [0.2, 4];
+export const [QUIET_SHARE, MOST_QUIET_SINR] = [0.2, 4];
 /** A wide interval of power is held to cause its residual and this share of the excess, so each is split in time. */
-const POWER_SHARE = 0.02;
+export const POWER_SHARE = 0.02;
 
 /** One user of a box that has been relaxed. kernels/bound.h says what each number is. */
 export type BoxUser = { isLoud: boolean } & Record<

@@ -1,6 +1,6 @@
 // Chooses among the builds of kernels/, which give the same bits and work on the same memory.
 import { loadAddon, wantedWidth } from '#addon';
-import { useCrc32 } from '#file-array';
+import { takeHelp } from '#file-array';
 import type { Crc32 } from '../../model/crc32.js';
 import { InputError } from '../../model/errors.js';
 import type { Memory, Numbers } from './memory.js';
@@ -18,6 +18,7 @@ type AddonEntry = (...args: [...Parameters<Entry>, onEnd?: () => void, threads?:
 /** addon.c's exports. */
 export interface Addon extends Partial<Record<Width, AddonEntry> & Record<`${Width}Crc32`, Crc32>> {
   attach(view: Numbers, hugeBytes?: number): number;
+  allocate?(fd: number, from: number, to: number): void;
 }
 
 export interface Kernels {
@@ -78,8 +79,8 @@ export function describeKernels(): string {
 /** The addon asks for huge pages for the first `hugeBytes` of the memory. */
 export async function openKernels(memory: Memory, width: Width, hugeBytes = 0): Promise<Kernels> {
   if (width === 'wasm') return (await import('./wasm.js')).openWebAssembly(memory as WebAssembly.Memory);
-  const { attach, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
-  useCrc32(crc32!);
+  const { attach, allocate, [width]: entry, [`${width}Crc32` as const]: crc32 } = addon()!;
+  takeHelp({ crc32: crc32!, allocate });
   const base = attach(new Uint8Array(memory.buffer, 0, 1), hugeBytes);
   return {
     width,

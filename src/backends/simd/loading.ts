@@ -1,5 +1,6 @@
 // The cap on bits and whole bits on the C kernels. The twins are in src/backends/reference/loading.
 import { allowancesOf, type Claims } from '../claims.js';
+import { MOST_PENDING } from '../constants.js';
 import { type Rounded, roundUp } from '../round-up.js';
 import { project } from '../../model/feasible.js';
 import { LEEWAY } from '../reference/loading/loading.js';
@@ -11,9 +12,6 @@ import { passOverGains } from './gains.js';
 import type { Machine } from './machine.js';
 import type { Placed } from './records.js';
 import { LINE_BYTES } from './memory.js';
-
-/** As in kernels/followers.h. */
-const MOST_PENDING = 16;
 
 /** The clock is read after about this many multiplications, which take a thread a millisecond or less. */
 const SLICE = 2 ** 22;

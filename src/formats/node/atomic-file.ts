@@ -2,6 +2,7 @@ import { closeSync, existsSync, fsyncSync, lstatSync, openSync, readlinkSync } f
 import { realpathSync, renameSync, rmSync, statSync, utimes, writeSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../model/errors.js';
+import { allocateBytes } from '../../model/file-array.node.js';
 import { reasonOf, TRANSFER_BYTES } from './file-source.js';
 import { checkReplaceable } from './overwrite.js';
 import { removeLeftovers, temporaryPathFor, TOUCH_MS } from './temporary-files.js';
@@ -18,6 +19,12 @@ export interface AtomicFile {
   /** Does nothing after `commit`, and so can go in a `finally`. */
   abandon(): void;
 }
+
+/**
+ * Once a writer has left this much room to fill in later, the file's blocks are allocated ahead of its bytes, as NumPy's
+ * are. On ext4 that halves the time of writing them.
+ */
+const LARGE_GAP_BYTES = 2 ** 22;
 
 const unfinished = new Set<() => void>();
 
@@ -58,6 +65,7 @@ function openBeside(path: string): { fd: number; temporary: string; target: stri
 export function openAtomicFile(path: string): AtomicFile {
   const { fd, temporary, target } = openBeside(path);
   let size = 0;
+  let allocates = false;
   let isCommitted = false;
   const heartbeat = setInterval(() => utimes(temporary, new Date(), new Date(), () => {}), TOUCH_MS).unref();
   const release = (): void => {
@@ -85,6 +93,8 @@ export function openAtomicFile(path: string): AtomicFile {
     write: (data, position = size) =>
       attempt(() => {
         const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+        allocates ||= position - size >= LARGE_GAP_BYTES;
+        if (allocates && position + bytes.length > size) allocateBytes(fd, size, position + bytes.length);
         for (let done = 0; done < bytes.length;) {
           done += writeSync(fd, bytes.subarray(done, done + TRANSFER_BYTES), 0, undefined, position + done);
         }

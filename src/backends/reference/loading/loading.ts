@@ -6,7 +6,7 @@ import type { Followers } from './followers.js';
 import { followersOn } from './tone.js';
 
 /** Each ratio is this much above what its bits need, so that they survive anyone's rounding. */
-const MARGIN = 1 + 1e-10;
+export const MARGIN = 1 + 1e-10;
 /** Bits that fit a limit exactly fit, margin or not. */
 export const LEEWAY = 1 + 3e-10;
 
