@@ -30,7 +30,9 @@ def command(*arguments):
 
 
 def start_script(source):
-    command = [sys.executable, "-u", "-c", f"import fipdb, support\n{source}"]
+    # A shell starts background jobs with SIGINT ignored, and Python then installs no handler.
+    prelude = "import signal, fipdb, support\nsignal.signal(signal.SIGINT, signal.default_int_handler)"
+    command = [sys.executable, "-u", "-c", f"{prelude}\n{source}"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, env=ENVIRONMENT, text=True, start_new_session=True, **pipes)
 
