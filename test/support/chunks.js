@@ -2,12 +2,12 @@
 import { LEAPS, RESPONSES } from '../../src/backends/backend.js';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { referenceBackend } from '../../src/backends/reference/index.js';
+import { termsOf } from '../../src/backends/reference/terms.js';
 import { simdHost } from '../../src/backends/simd/host.js';
 import { simdBackend } from '../../src/backends/simd/index.js';
 import { Machine } from '../../src/backends/simd/machine.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
 import { shapeProblem } from '../../src/model/shape.js';
-import { termsOf } from '../../src/solve/search/context.js';
 import { levelOf, sampleOf } from '../../src/solve/search/levels.js';
 import { generator, spectraOf } from './problems.js';
 
@@ -35,7 +35,7 @@ export async function withChunk({ host, backend }, problem, { budgetMode = 'at-m
   const { scales } = host.survey(batch, budgetMode);
   const [level, coarse] = [tones, coarseTones].map((count) => levelOf(tones, count, 1));
   const chunk = await backend.load(host, batch, scales, sampleOf(coarse, users), NEVER);
-  const terms = termsOf({ batch, scales }, batch.weight);
+  const terms = termsOf(batch, scales);
   chunk.setTerms(terms);
   const tools = {
     ...{ batch, scales, chunk, terms, level, coarse },

@@ -1,8 +1,9 @@
 // The outer loop's side of a chunk on a backend. It turns multipliers into terms, and rates into bits and watts.
 import type { Escape, Level, Penalty, Population, Rates, Terms } from '../../backends/backend.js';
+import { termsOf } from '../../backends/reference/terms.js';
 import type { Iterate } from '../../model/goals/goal.js';
 import { Ascents } from '../search/ascents.js';
-import { type Context, termsOf } from '../search/context.js';
+import type { Context } from '../search/context.js';
 import { search } from '../search/search.js';
 import type { Multipliers } from './multipliers.js';
 
@@ -42,7 +43,7 @@ export class Iterates {
     const { batch, settings } = context;
     const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.weight.length));
     this.measured = { bits, watts, slope, response };
-    this.terms = termsOf(context, batch.weight);
+    this.terms = termsOf(batch, context.scales);
     [this.widening, this.largest] = [0, 1].map(() => new Float64Array(batch.scenarios));
     const [stiffness, steepest, lack] = Array.from({ length: 3 }, () => new Float32Array(batch.weight.length));
     this.penalty = { stiffness, steepest, lack };

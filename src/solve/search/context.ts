@@ -1,6 +1,5 @@
 import type { Chunk, Population, Terms } from '../../backends/backend.js';
 import type { Host } from '../../backends/host.js';
-import { referenceHost } from '../../backends/reference/host.js';
 import { evenSplit } from '../../model/limits.js';
 import type { UserScales } from '../../model/scales.js';
 import type { Settings } from '../../model/settings.js';
@@ -38,11 +37,6 @@ export async function whereSmooth(context: Context, isSmooth: boolean, work: Bra
   if (!selected.includes(1)) return;
   chunk.select(selected);
   await work(() => chunk.select(selected));
-}
-
-/** The terms of a weighted sum of rates, with `weight` [B,N]. Each scenario's largest weight becomes 1. */
-export function termsOf({ batch, scales }: Context, weight: Float64Array): Terms {
-  return referenceHost.termsOf({ ...batch, weight }, scales);
 }
 
 /** The terms of the batch's own weighted sum, in which groups split their budgets evenly. */
