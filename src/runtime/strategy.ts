@@ -47,11 +47,8 @@ export const THREAD_START_WORK = 4e7;
 /** The addon starts a thread at once, but its recording takes as long as this. */
 const RECORDING_WORK = 5e6;
 
-/**
- * A replay stops only between chunks, so a scenario may take a few hundredths of a second at most. It also frees no memory,
- * which costs a longer one more than its JavaScript would.
- */
-const MOST_RECORDED = { work: 2e8, floats: 2 ** 23 };
+/** A replay stops only between chunks, so a scenario may take a tenth of a second at most. It also holds its gains twice. */
+const MOST_RECORDED = { work: 1e9, floats: 2 ** 24 };
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;

@@ -21,6 +21,10 @@ const SURE_GAINS_PER_MS = 1e5;
 /** A step costs as much as pricing this many victims. */
 const STEP_GAINS = 8;
 
+interface Room extends Placed {
+  bytes: number;
+}
+
 /** kernels/candidate.h's record of a population. */
 interface PlacedPopulation extends Population, Placed {
   placed: PlacedLevel;
@@ -40,8 +44,10 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   private readonly levels: Levels;
   private readonly placedSmooth: Uint8Array;
   private readonly sums: Rates;
-  /** Where each released population begins, by where it ends. It is freed once nothing lies above it. */
-  private readonly released = new Map<number, number>();
+  /** Room for the prices of one candidate on all tones. */
+  private readonly prices: Record<'ofTones' | 'ofBudgets', Placed>;
+  /** The memory of released populations, smallest first. Only kernels write it, so a recording too can use it again. */
+  private readonly released: Room[] = [];
 
   constructor(
     private readonly machine: Machine,
@@ -58,6 +64,9 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.rounds = stack.array(Uint32Array, scenarios);
     const [nats, slope, spent, free] = [0, 1, 2, 3].map(() => stack.float32(batch.budget.length));
     this.sums = { nats, slope, spent, free };
+    const { groups, blocks } = this.levels.allTones;
+    const perUser = (count: number): Placed => ({ byteOffset: stack.reserve(LINE_BYTES * count * batch.users) });
+    this.prices = { ofTones: perUser(groups * blocks), ofBudgets: perUser(groups) };
     const smooth = (this.placedSmooth = stack.array(Uint8Array, scenarios));
     const sampled = { sample: stack.adopt(Uint32Array, sample), sampleSize: sample.length / 4 };
     machine.run('FindSmooth', { level: this.levels.allTones, ...sampled, smooth, rounds: this.rounds }, scenarios);
@@ -91,19 +100,16 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
 
   create(level: Level, size: number): PlacedPopulation {
     const { machine, released } = this;
-    const { stack } = machine;
     const { users } = this.batch;
     const placed = this.levels.of(level);
     const candidates = placed.groups * size;
     const blocks = candidates * placed.blocks;
-    const start = stack.reserve(LINE_BYTES * (candidates * CANDIDATE_VECTORS + blocks * (1 + users * USER_VECTORS)));
-    const { byteOffset } = machine.record('Population', { level: placed, size, memory: { byteOffset: start } });
-    const end = stack.top;
-    const release = (): void => {
-      released.set(end, start);
-      for (let top = stack.top; released.has(top); released.delete(top), top = stack.top)
-        stack.free(released.get(top)!);
-    };
+    const bytes = LINE_BYTES * (candidates * CANDIDATE_VECTORS + blocks * (1 + users * USER_VECTORS));
+    const fitting = released.findIndex((room) => room.bytes >= bytes);
+    const memory = fitting < 0 ? { byteOffset: machine.stack.reserve(bytes), bytes } : released.splice(fitting, 1)[0];
+    const { byteOffset } = machine.record('Population', { level: placed, size, memory });
+    const release = (): void =>
+      void released.splice(released.findLastIndex((room) => room.bytes < memory.bytes) + 1, 0, memory);
     const population = {
       level,
       size,
@@ -202,12 +208,9 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     }
   }
 
-  /** kernels/budget-prices.c's record, with room for the prices at `one`. */
+  /** kernels/budget-prices.c's record of the prices at `one`. */
   private placePrices(one: PlacedPopulation, reading?: Float32Array): Placed {
-    const { machine } = this;
-    const ofTones = { byteOffset: machine.stack.reserve(4 * one.powers) };
-    const ofBudgets = { byteOffset: machine.stack.reserve(LINE_BYTES * one.candidates * this.batch.users) };
-    return machine.record('Prices', { one, ofTones, ofBudgets, reading });
+    return this.machine.record('Prices', { one, reading, ...this.prices });
   }
 
   /** Prices the tones and the budgets at `one`, and hands their record to `use`. */

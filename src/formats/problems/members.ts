@@ -81,12 +81,13 @@ export function unitsOf(field: Field, toneSpacingHz?: number): UnitTable {
   return unitsOfQuantity(MEMBERS[field].quantity, toneSpacingHz);
 }
 
-/** Each field's name without its unit, as a pattern that allows any case and punctuation, and a plural. */
+/** Each field's name without its unit: its first word, and a pattern that allows any case and punctuation, and a plural. */
 const PATTERNS = new Map(
   FIELDS.map((field) => {
     const words = MEMBERS[field].name.replace(/_(db|hz)$|s$/, '').split('_');
     // Without regard to case, \W would take milliseconds to compile.
-    return [field, new RegExp(`^[^a-z\\d]*${words.join('[^a-z\\d]?')}s?(?:[ _]in[ _])?(.*)$`, 'is')];
+    const pattern = new RegExp(`^[^a-z\\d]*${words.join('[^a-z\\d]?')}s?(?:[ _]in[ _])?(.*)$`, 'is');
+    return [field, { word: words[0], pattern }];
   }),
 );
 
@@ -102,7 +103,9 @@ export interface Named {
  */
 export function memberNamed(name: string, among: Field[] = ['gain', ...BESIDE_GAINS]): Named | undefined {
   for (const field of among) {
-    const rest = PATTERNS.get(field)!.exec(name)?.[1];
+    const { word, pattern } = PATTERNS.get(field)!;
+    // A pattern is compiled when it first runs.
+    const rest = name.toLowerCase().includes(word) ? pattern.exec(name)?.[1] : undefined;
     if (rest === undefined) continue;
     if (plainName(rest) === '') return { field };
     const unit = findUnit(isCapitals(name) ? rest.toLowerCase() : rest, unitsOf(field));

@@ -60,13 +60,19 @@ function hasLeap(values: FloatArray, first: number, end: number, stride: number,
   return false;
 }
 
-/** The places at which some value leaps from one tone to the next. It reads the values in order, which `hasLeap` does not. */
+/**
+ * The places at which some value may leap from one tone to the next. It reads the values in order, which `hasLeap` does
+ * not, and only the 16 bits with their exponents. This runs before V8 has optimised it, when each float is an allocation.
+ */
 function placesWithSteps(values: FloatArray, first: number, end: number, width: number): number[] {
+  const [size, exponentUnit] = values instanceof Float32Array ? [2, 2 ** 7] : [4, 2 ** 4];
+  const halves = new Uint16Array(values.buffer, values.byteOffset, size * end);
+  const far = Math.floor(Math.log2(SPIKE_RATIO)) * exponentUnit;
   const places = new Set<number>();
-  for (let i = first + width; i < end; i++) {
-    const a = values[i - width];
-    const b = values[i];
-    if (a > SPIKE_RATIO * b ? b > 0 : b > SPIKE_RATIO * a && a > 0) places.add((i - first) % width);
+  for (let i = size * (first + width + 1) - 1, back = size * width, { length } = halves; i < length; i += size) {
+    const a = halves[i - back];
+    const b = halves[i];
+    if (a - b >= far ? b > 0 : b - a >= far && a > 0) places.add((Math.floor(i / size) - first) % width);
   }
   return [...places].sort((a, b) => a - b);
 }
