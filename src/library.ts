@@ -29,7 +29,7 @@ const PROBLEM: Keys = {
   // prettier-ignore
   keys: keysOf<Problem>({
     gain: 0, pathGain: 0, pathIndex: 0, coupling: 0, selfGain: 0,
-    noise: 0, budget: 0, mask: 0, weight: 0, gapDb: 0, minBits: 0, maxBitsPerTone: 0, fixed: 0,
+    noise: 0, budget: 0, mask: 0, weight: 0, gapDb: 0, minBits: 0, maxBitsPerTone: 0, ceilingBits: 0, fixed: 0,
     vectoringGroup: 0, cancellationDb: 0, names: 0, frequencyHz: 0, toneSpacingHz: 0, symbolRateHz: 0,
     minRateMode: 0, settings: 0, budgetGroup: 0, groupBudget: 0, backOffMask: 0,
     limitGain: 0, limit: 0, amplifierInefficiency: 0, circuitPower: 0,

@@ -7,6 +7,8 @@ import type { Batch } from '../model/types.js';
 export interface Claims {
   /** Bits per symbol, or 0. */
   target: ArrayLike<number>;
+  /** No bit beyond these counts. */
+  ceiling?: ArrayLike<number>;
   /** The targets that their users could not meet even alone. */
   isHopeless: boolean[];
   /** Whether the lowest rate is maximised. */

@@ -72,13 +72,14 @@ class Queues {
 /** How strong user n's claim to the next bit is. Targets come first, then what the goal counts, then the others. */
 function claimOf(claims: Claims, n: number, rate: number): number {
   if (rate < claims.target[n]) return claims.isHopeless[n] ? 2 : 3;
-  if (claims.savesPower) return -Infinity;
+  if (claims.savesPower || rate >= (claims.ceiling?.[n] ?? Infinity)) return -Infinity;
   return claims.isFair ? -rate : Number(claims.weight[n] > 0);
 }
 
 /** How many bits user n can take before its claim weakens. */
 function roomOf(claims: Claims, n: number, rate: number): number {
-  return rate < claims.target[n] ? Math.ceil(claims.target[n] - rate) : claims.isFair ? 1 : Infinity;
+  if (rate < claims.target[n]) return Math.ceil(claims.target[n] - rate);
+  return claims.isFair ? 1 : Math.ceil((claims.ceiling?.[n] ?? Infinity) - rate);
 }
 
 /** Lists the users with the strongest claim among those with a tone left, and returns how many there are. */

@@ -28,7 +28,7 @@ const NOT_FOR_BINDERS = [
 export function interpretBinder(
   path: string,
   text: string,
-  options: ReadOptions,
+  options: ReadOptions & { maxBits?: string },
   { loaded, note }: { loaded: Loaded; note: Note },
 ): Interpretation & { binder: Binder } {
   const misplaced = NOT_FOR_BINDERS.find((option) => options[option] !== undefined);
@@ -38,6 +38,8 @@ export function interpretBinder(
   const binder = parseBinder(text, { fileName: path, direction: options.direction, readFile, onWarning: note });
   for (const warning of measurementWarnings(binder.lines)) note(warning);
   const fields = binderProblem(binder);
+  // --max-bits lifts the ceilings, as the file's own key does.
+  if (options.maxBits !== undefined) delete fields.ceilingBits;
   const { scenarios, tones, users } = shapeProblem(fields);
   const origins: Interpretation['origins'] = {};
   for (const [field, option] of FIELD_OPTIONS) {

@@ -73,6 +73,7 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = ex
     circuitPower: arrays.circuitPower && expand(arrays.circuitPower, [scenarios], arena),
     weight: fill(arrays.weight, perUser, arena),
     minBits: expand(arrays.minBits, perUser, arena),
+    ceilingBits: arrays.ceilingBits && expand(arrays.ceilingBits, perUser, arena),
     fixed,
     gap: fromDb(problem.gapDb),
     maxBitsPerTone,
@@ -107,6 +108,7 @@ export function scenarioOf(batch: Batch, b: number): Batch {
     circuitPower: batch.circuitPower && part(batch.circuitPower),
     weight: part(batch.weight),
     minBits: part(batch.minBits),
+    ceilingBits: batch.ceilingBits && part(batch.ceilingBits),
     fixed: part(batch.fixed),
   };
 }

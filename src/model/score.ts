@@ -31,9 +31,15 @@ export function sumOverTones({ scenarios, tones, users }: Shape, values: Float64
   return sums;
 }
 
+/** Cuts each user's bits per symbol, [B,N], to its ceiling, in place. */
+export function withinCeilings({ ceilingBits }: Batch, bits: Float64Array): Float64Array {
+  ceilingBits?.forEach((most, i) => (bits[i] = Math.min(bits[i], most)));
+  return bits;
+}
+
 /** Bits per symbol of each user, [B,N]. */
 export function userBits(batch: Batch, power: Float64Array): Float64Array {
-  return sumOverTones(batch, bitLoading(batch, power));
+  return withinCeilings(batch, sumOverTones(batch, bitLoading(batch, power)));
 }
 
 /** A tone that was given just the power for a whole number of bits may fall this far short by rounding. */
@@ -41,10 +47,8 @@ export const BIT_TOLERANCE = 1e-9;
 
 /** Bits per symbol of each user if every tone carries whole bits, [B,N]. */
 export function wholeBitsOf(batch: Batch, power: Float64Array): Float64Array {
-  return sumOverTones(
-    batch,
-    bitLoading(batch, power).map((bits) => Math.floor(bits + BIT_TOLERANCE)),
-  );
+  const loading = bitLoading(batch, power).map((bits) => Math.floor(bits + BIT_TOLERANCE));
+  return withinCeilings(batch, sumOverTones(batch, loading));
 }
 
 /** The weighted sum of each scenario's bits, [B]. */

@@ -184,10 +184,11 @@ export function resolveSettings(
   return settings as unknown as Settings;
 }
 
-/** Whether an answer loses its power above the cap on bits. Flat spectra stay flat, and an exact budget has to go somewhere. */
-export function trimsToCap(
-  { maxBitsPerTone }: { maxBitsPerTone: number },
-  { algorithm, budgetMode }: Settings,
-): boolean {
-  return maxBitsPerTone < Infinity && algorithm !== 'flat' && algorithm !== 'back-off' && budgetMode !== 'exact';
+/** Whether an answer loses the power that carries no rate. Flat spectra stay flat, and an exact budget has to go somewhere. */
+export function isTrimmed({ algorithm, budgetMode }: Settings): boolean {
+  return algorithm !== 'flat' && algorithm !== 'back-off' && budgetMode !== 'exact';
+}
+
+export function trimsToCap({ maxBitsPerTone }: { maxBitsPerTone: number }, settings: Settings): boolean {
+  return maxBitsPerTone < Infinity && isTrimmed(settings);
 }

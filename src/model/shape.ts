@@ -12,6 +12,7 @@ type OptionalName =
   | 'limit'
   | 'amplifierInefficiency'
   | 'circuitPower'
+  | 'ceilingBits'
   | 'backOffMask';
 type ArrayName = 'pathGain' | 'noise' | 'mask' | 'budget' | 'weight' | 'minBits' | 'fixed' | 'vectoringGroup';
 
@@ -213,6 +214,7 @@ export function shapeProblem(problem: Problem): ShapedProblem {
       ...(circuitPower !== undefined && { circuitPower: shapeCircuitPower(circuitPower, scenarios) }),
       weight: perUser('weight', problem.weight ?? 1),
       minBits: perUser('minBits', problem.minBits ?? 0),
+      ...(problem.ceilingBits !== undefined && { ceilingBits: perUser('ceilingBits', problem.ceilingBits) }),
       fixed: perUser('fixed', problem.fixed ?? 0),
       vectoringGroup: perUser('vectoringGroup', problem.vectoringGroup ?? 0),
     },

@@ -84,6 +84,8 @@ export interface Problem {
   settings?: Partial<Pick<Settings, 'goal' | 'effort'>>;
   /** The most bits that a modem loads on one tone. Default Infinity. */
   maxBitsPerTone?: number;
+  /** The highest rate of each user, in bits per symbol, [B,N]. Bits beyond it do not count. Default Infinity. */
+  ceilingBits?: ArrayInput;
   /** 1 for a user that is not controlled: it sends exactly its mask, whatever its budget. [B,N]. Default 0. */
   fixed?: ArrayInput;
   /** Users with the same positive number are vectored together, [B,N]. Default 0, no group. */
@@ -136,6 +138,8 @@ export interface Batch extends GainShape {
   circuitPower?: Float64Array;
   weight: Float64Array;
   minBits: Float64Array;
+  /** [B,N]. It is absent if the problem has none. */
+  ceilingBits?: Float64Array;
   fixed: Float64Array;
   /** Linear. */
   gap: number;

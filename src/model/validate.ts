@@ -22,6 +22,7 @@ interface Rule {
     | 'budget'
     | 'weight'
     | 'minBits'
+    | 'ceilingBits'
     | 'fixed'
     | 'amplifierInefficiency'
     | 'circuitPower';
@@ -82,6 +83,13 @@ const RULES: Rule[] = [
     fromDb: 'It looks like dB: give linear weights of 0 or more.',
   },
   { name: 'minBits', axes: ['user'], least: 0, most: FINITE, cure: 'Give a finite number of bits per symbol, or 0.' },
+  {
+    name: 'ceilingBits',
+    axes: ['user'],
+    least: Number.MIN_VALUE,
+    most: Infinity,
+    cure: 'Give a positive number of bits per symbol, or Inf for no ceiling.',
+  },
   {
     name: 'amplifierInefficiency',
     axes: ['user'],

@@ -66,10 +66,10 @@ async function runSequentially({ settings, timer }: ChunkTask, batch: Batch, sta
   return answer;
 }
 
-/** Only `fipdb` and `osb` pursue minimum rates and share budgets out. The others are merely judged by them. */
-function isPlain({ minBits, limit }: Batch, { algorithm, goal, wholeBits }: Settings): boolean {
+/** Only `fipdb` and `osb` pursue minimum rates and share budgets out. The others are merely judged by them, and by ceilings. */
+function isPlain({ minBits, limit, ceilingBits }: Batch, { algorithm, goal, wholeBits }: Settings): boolean {
   const isConstrained = (algorithm === 'fipdb' || algorithm === 'osb') && (limit || minBits.some(Boolean));
-  return Boolean(goalOf(goal).isObjective) && !wholeBits && !isConstrained;
+  return Boolean(goalOf(goal).isObjective) && !wholeBits && !ceilingBits && !isConstrained;
 }
 
 function readStart({ start, settings }: ChunkTask, batch: Batch, host: Host): Float64Array | undefined {

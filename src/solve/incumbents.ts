@@ -5,11 +5,11 @@ import { scenarioOf } from '../model/batch.js';
 import { goalOf, goalValues } from '../model/goals/index.js';
 import { isAbove, isPlugged, shortfallOf, type Merit } from '../model/goal-value.js';
 import { sumOverTones } from '../model/score.js';
-import { type Settings, trimsToCap } from '../model/settings.js';
+import { isTrimmed, type Settings } from '../model/settings.js';
 import type { Batch } from '../model/types.js';
 import { now, type Timer } from '../runtime/timer.js';
 import type { GoalDefinition, Measure, Pursuit } from '../model/goals/goal.js';
-import { conform } from './loading/conform.js';
+import { conform, trim } from './loading/conform.js';
 import { Targets } from '../model/goals/targets.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
@@ -74,9 +74,10 @@ export class Incumbents {
     return values.subarray(b * size, (b + 1) * size);
   }
 
-  /** The batch as a rival algorithm is to see it. Only `osb` aims at targets, and so gets the weights of the goal. */
+  /** The batch as a rival algorithm is to see it: without ceilings. Only `osb` aims at targets, and so gets the weights of the goal. */
   posed(): Batch {
-    return this.settings.algorithm === 'osb' ? { ...this.batch, weight: this.goal.weight } : this.batch;
+    const { weight } = this.settings.algorithm === 'osb' ? this.goal : this.batch;
+    return { ...this.batch, weight, ceilingBits: undefined };
   }
 
   /** Finds what the goal goes by in `part`, which is the chunk or one of its scenarios, at watts that carry `bits`. */
@@ -106,6 +107,7 @@ export class Incumbents {
     const target = this.partOf(targets.bits, b);
     const claims = {
       target,
+      ceiling: this.batch.ceilingBits && this.partOf(this.batch.ceilingBits, b),
       isHopeless: Array.from(target, (_, n) => settings.wholeBits && targets.isHopeless(b * target.length + n)),
       isFair: Boolean(definition.isFair),
       weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
@@ -115,13 +117,15 @@ export class Incumbents {
   }
 
   private get isConformed(): boolean {
-    return this.settings.wholeBits || trimsToCap(this.batch, this.settings);
+    const { batch, settings } = this;
+    return settings.wholeBits || (isTrimmed(settings) && Boolean(batch.maxBitsPerTone < Infinity || batch.ceilingBits));
   }
 
   /** Takes feasible watts, [B,K,N], through the last steps, and sets the bits that are offered. */
   private score(power: Float64Array, among?: Uint8Array): void {
     const { batch, start, host, targets, isConformed } = this;
-    if (isConformed && !among && !this.settings.wholeBits && !this.definition.widensGap) host.trimToCap(batch, power);
+    if (isConformed && !among && !this.settings.wholeBits && !this.definition.widensGap)
+      trim(host, batch, power, this.settings);
     else
       for (let b = 0; b < batch.scenarios && isConformed; b++)
         if (among?.[b] !== 0) this.conform(b, this.partOf(power, b));
@@ -169,6 +173,14 @@ export class Incumbents {
     for (let i = b * batch.users; i < (b + 1) * batch.users; i++)
       if (shortfallOf(targets.bits[i], bits[i]) > 0) return false;
     return true;
+  }
+
+  /** Whether scenario b's answer has a user at its ceiling, who may then have bits to give up. */
+  reachesCeiling(b: number): boolean {
+    const { ceilingBits } = this.batch;
+    return Boolean(
+      ceilingBits && this.partOf(this.bits, b).some((own, n, { length }) => own >= ceilingBits[b * length + n]),
+    );
   }
 
   /** The share of its bits that scenario b's answer lacks of the targets within their users' reach. */

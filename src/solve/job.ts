@@ -67,9 +67,10 @@ export function sliceJob(job: Job, first: number, count: number): Job {
   };
 }
 
-/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates or limits. */
+/** Whether a job may ask for more than the plain weighted sum: another goal, minimum rates, ceilings or limits. */
 export function hasGoal({ problem: { arrays }, settings }: Job): boolean {
-  return !goalOf(settings.goal).isObjective || statesLimits(arrays) || !isAllZero(arrays.minBits);
+  const isConstrained = statesLimits(arrays) || arrays.ceilingBits !== undefined || !isAllZero(arrays.minBits);
+  return !goalOf(settings.goal).isObjective || isConstrained;
 }
 
 /** The most tones that the candidates of one of the job's scenarios have at any time. */

@@ -162,6 +162,6 @@ export function readManifest(folder: string): StoredManifest {
     throw new InputError(`${path} is damaged at ${place}. Run the study into a new folder.`);
   }
   const { source } = stored.data;
-  if (head.data.formatVersion === 1) source.defaults = earlierDefaults(value as Partial<Manifest>, source.text);
+  if (head.data.formatVersion === 1) source.defaults = earlierDefaults(value as Partial<Manifest>, source);
   return stored.data;
 }

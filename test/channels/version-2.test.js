@@ -53,9 +53,13 @@ describe('rate against reach', () => {
       const [rate] = modemRatesMbps(
         file(`profile: ${binder}, direction: ${direction}`, `length: 50 m, profile: ${profile}`),
       );
-      expect(rate).toBeLessThanOrEqual(ceiling);
-      expect(rate).toBeGreaterThan(0.94 * ceiling);
+      expect(rate).toBeCloseTo(ceiling, 9);
     }
+  });
+
+  test('a ceiling takes nothing from a line below it', () => {
+    const rateUnder = (keys) => modemRatesMbps(file(`profile: adsl, cable: 26awg${keys}`, 'length: 3 km'));
+    expect(rateUnder('')).toEqual(rateUnder(', max-bits-per-tone: 15'));
   });
 });
 

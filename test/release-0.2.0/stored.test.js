@@ -72,6 +72,15 @@ test('a study carries on with back-off that binds no other algorithm, as in its 
   expect((await openStudy(begun)).manifest.source.defaults).toEqual({ 'back-off-binds': 'false' });
 });
 
+test('a study of ADSL carries on under the cap on bits that stood for its ceiling', async () => {
+  const [begun, fresh] = [unfinished('adsl-shard-1'), scratchFolder()];
+  for (const folder of [begun, fresh]) await run(stored('adsl.yaml'), folder);
+  const rates = (folder) => rowsOf(folder).map((row) => row.rate_mbps);
+  // As that release printed them for the whole study.
+  expect(rates(begun)).toEqual(near([7.9930336, 6.3115375, 7.9930336, 6.3109501]));
+  expect(rates(fresh)).toEqual(near([8, 7.6, 8, 7.6], 1));
+});
+
 test("a shard is merged with one of today's only if that has the same defaults", async () => {
   const [bound, unbound] = [scratchFolder(), scratchFolder()];
   const options = { ...WITHOUT_BACK_OFF, shard: '2/2' };

@@ -3,6 +3,7 @@ import { project, projectOnLimits } from '../../model/feasible.js';
 import { marginsDbAt } from '../../model/goal-value.js';
 import { evenSplit } from '../../model/limits.js';
 import { maxSinrOf } from '../../model/scales.js';
+import { withinCeilings } from '../../model/score.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import type { Host, Score } from '../host.js';
 import { describeBatch, loadBatch, passOverGains } from './gains.js';
@@ -165,7 +166,7 @@ export function simdHost(machine: Machine): Host {
         const bits = stack.float64(2 * size);
         scoreBits(machine, batch, first, second, bits, wholeBits);
         const own = bits.slice();
-        return [own.subarray(0, size), own.subarray(size)];
+        return [withinCeilings(batch, own.subarray(0, size)), withinCeilings(batch, own.subarray(size))];
       }),
   };
 }

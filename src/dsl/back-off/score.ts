@@ -52,7 +52,7 @@ export function modelOf(given: Binder, mostTones = Infinity, phase = 0.5): Model
   const lines = given.lines.map((line) => ({ ...line, isOurs: true }));
   const binder = { ...given, lines, upbo: undefined, dpbo: undefined };
   const { problem, tones } = binderModel(binder, { sample: mostTones < Infinity ? sample : undefined });
-  for (const name of ['budget', 'groupBudget', 'limit', 'minBits'] as const)
+  for (const name of ['budget', 'groupBudget', 'limit', 'minBits', 'ceilingBits'] as const)
     problem[name] &&= (problem[name] as number[]).map((value) => value / weight);
   problem.circuitPower &&= (problem.circuitPower as number) / weight;
   const mask = expand(problem.mask as FloatTensor, [tones.frequencyHz.length, lines.length], heap);

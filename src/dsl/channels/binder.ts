@@ -1,7 +1,6 @@
 import { type Arena, heap } from '../../model/arena.js';
 import { InputError } from '../../model/errors.js';
 import { printable } from '../../model/printable.js';
-import { BIT_TOLERANCE } from '../../model/score.js';
 import type { MinRateMode, Problem } from '../../model/types.js';
 import { dbmToWatts, fromDb } from '../../model/units.js';
 import { keptAsToday } from './as-today.js';
@@ -12,7 +11,7 @@ import type { Loop } from './loop.js';
 import { type Notch, withoutNotches } from './notches.js';
 import { type Paths, pathsOf } from './paths.js';
 import { checkPorts, limitAtPort, portOf, type PortSettings, withMaskedOutOfGroups } from './port-settings.js';
-import { type Band, capWithinCeiling, intersectBands, netSymbolRateHz, type Profile } from './profiles.js';
+import { type Band, intersectBands, netSymbolRateHz, type Profile } from './profiles.js';
 import { shiftSpectrum, type Spectrum } from './spectrum.js';
 import type { ToneGrid } from './tone-grid.js';
 import { interleaved, sideBySide, type User, userFields } from './users.js';
@@ -132,26 +131,14 @@ interface LineArrays {
   limit: Float64Array;
 }
 
-/**
- * A binder has one cap on bits, which holds its fastest profile within that one's ceiling. A line of a slower profile
- * gives up its highest tones, until a quiet cable gives it no more than under its own cap. So no faster neighbour helps it.
- */
-function limitWithinCeiling(
-  line: Line,
-  binder: Binder,
-  { gain, noise, standard: limit }: Omit<LineArrays, 'limit'>,
-): Float64Array {
-  const profile = line.profile ?? binder.profile;
-  const { maxBitsPerTone } = binder.profile;
-  if (!profile.ceilingBitPerS || isFixed(line)) return limit;
-  const ownCap = capWithinCeiling(profile, netSymbolRateHz(binder.profile));
-  if (ownCap >= maxBitsPerTone) return limit;
-  const gap = fromDb(binder.gapDb ?? DEFAULT_GAP_DB);
-  const bits = limit.map((watts, k) =>
-    Math.log2(1 + (gain[k] && (gain[k] * watts) / (gap * (typeof noise === 'number' ? noise : noise[k])))),
-  );
-  let bitsLeft = bits.reduce((sum, own) => sum + Math.min(ownCap, own), BIT_TOLERANCE);
-  return limit.map((watts, k) => ((bitsLeft -= Math.min(maxBitsPerTone, bits[k])) >= 0 ? watts : 0));
+/** Each line's highest rate, in bit/s. */
+export function ceilingsOf({ lines, profile }: Binder): number[] {
+  return lines.map((line) => (line.profile ?? profile).ceilingBitPerS ?? Infinity);
+}
+
+function ceilingFields(binder: Binder): Partial<Problem> {
+  const ceilingBits = ceilingsOf(binder).map((bitPerS) => bitPerS / netSymbolRateHz(binder.profile));
+  return ceilingBits.some(Number.isFinite) ? { ceilingBits } : {};
 }
 
 function vectoringFields({ lines, cancellationDb }: Binder): Partial<Problem> {
@@ -228,8 +215,12 @@ export function binderModel(binder: Binder, { arena = heap, sample }: ModelOptio
     const [gain, noise] = [directGain(line, grid, paths), lineNoise(line, binder, grid)];
     const isUsual = (line.profile ?? line.bands ?? line.maskDbmPerHz) === undefined && !isFixed(line);
     const standard = isUsual ? (usualLimit ??= lineLimit(line, binder, grid)) : lineLimit(line, binder, grid);
-    const limit = limitWithinCeiling(line, binder, { gain, noise, standard });
-    return { gain, noise, standard, limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit }) };
+    return {
+      gain,
+      noise,
+      standard,
+      limit: limitAtPort(binder, line, { frequencyHz: grid.frequencyHz, gain, limit: standard }),
+    };
   });
 
   const sampled = sample?.(grid.tones);
@@ -261,6 +252,7 @@ export function binderModel(binder: Binder, { arena = heap, sample }: ModelOptio
     ...userFields(withMaskedOutOfGroups(binder, mostWatts), netSymbolRateHz(profile)),
     ...(profile.maxBitsPerTone < Infinity && { maxBitsPerTone: profile.maxBitsPerTone }),
     ...(lines.some(isFixed) && { fixed: lines.map((line) => Number(isFixed(line))) }),
+    ...ceilingFields(binder),
     ...vectoringFields(binder),
     ...(binder.settings && { settings: binder.settings }),
     ...(binder.minRateMode && { minRateMode: binder.minRateMode }),

@@ -89,16 +89,6 @@ export function tonesOf(bands: readonly Band[]): number[] {
   return tones;
 }
 
-/** The most bits that every tone can carry at once within the ceiling, in hundredths. */
-export function capWithinCeiling(
-  { bands, maxBitsPerTone, ceilingBitPerS = Infinity }: Profile,
-  symbolRateHz: number,
-): number {
-  const tones = intersectBands(bands, bands).reduce((count, [first, last]) => count + last - first + 1, 0);
-  const cap = ceilingBitPerS / (symbolRateHz * tones);
-  return Math.min(maxBitsPerTone, Math.floor(100 * cap) / 100);
-}
-
 /** The tones that lie in both lists of bands, in rising order. */
 export function intersectBands(bands: readonly Band[], others: readonly Band[]): Band[] {
   const [left, right] = [bands, others].map((list) => [...list].sort(([a], [b]) => a - b));

@@ -15,6 +15,7 @@ const AXES = {
   budget: 1,
   weight: 1,
   minBits: 1,
+  ceilingBits: 1,
   fixed: 1,
   vectoringGroup: 1,
   budgetGroup: 1,
@@ -29,7 +30,11 @@ const AXES = {
 type Name = keyof typeof AXES;
 
 /** What an array that only some binders have stands at in the others, if that is not 0. */
-const LEFT_OUT: Partial<Record<Name, number>> = { backOffMask: Infinity, amplifierInefficiency: 1 };
+const LEFT_OUT: Partial<Record<Name, number>> = {
+  backOffMask: Infinity,
+  ceilingBits: Infinity,
+  amplifierInefficiency: 1,
+};
 
 function areEqual(a: Tensor, b: Tensor): boolean {
   if (a.data.length !== b.data.length || a.shape[0] !== b.shape[0]) return false;

@@ -144,7 +144,7 @@ async function exportDirection(
         promised: minRateBitPerS / 1e6,
         holds: promises.holds(held, n),
         shareHeld: promises.shareHeld(held, n),
-        atPercentile: megabits(held.bits[n] * symbolRateHz),
+        atPercentile: megabits(promises.rateAt(held.bits[n], n) * symbolRateHz),
       }),
     optimised: megabits(scores.optimised?.rates[n]),
     masks: megabits(scores.masks?.rates[n]),

@@ -28,7 +28,7 @@ const LEAST_GAIN = 1e-9;
 const MISSED_SHARE = 0.9;
 
 function outcomeOf(batch: Batch, power: Float64Array): Outcome {
-  return { bits: userBits(batch, power), watts: sumOverTones(batch, power) };
+  return { bits: userBits({ ...batch, ceilingBits: undefined }, power), watts: sumOverTones(batch, power) };
 }
 
 /** No cell spans a gap between tones, the edge of a line's band, or the end of the tones that cannot be shaped. */
@@ -140,8 +140,9 @@ export class MaskSearch {
     const planned = outcomeOf(batch, power);
     const ports = groups.map((group) => new Port(group, { ...channel, batch }, cells));
     const value = valueOf(batch, settings, planned);
+    const rates = userBits(batch, power);
     const floors = batch.minBits.map((bits, n) =>
-      spareDb > 0 ? 0 : shortfallOf(bits, planned.bits[n]) ? MISSED_SHARE * planned.bits[n] : bits,
+      spareDb > 0 ? 0 : shortfallOf(bits, rates[n]) ? MISSED_SHARE * rates[n] : bits,
     );
     this.search = { batch: { ...batch, mask: power }, cells, ports, value, floors, signal };
     this.plannedValue = value(planned);

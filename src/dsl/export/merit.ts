@@ -1,9 +1,10 @@
 // What the search for masks maximises.
 import { goalOf } from '../../model/goals/index.js';
+import { withinCeilings } from '../../model/score.js';
 import type { Settings } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
 
-/** Each line's bits per symbol and watts. */
+/** Each line's bits per symbol, which are not cut to its ceiling, and watts. */
 export interface Outcome {
   bits: Float64Array;
   watts: Float64Array;
@@ -37,9 +38,12 @@ export function valueOf(batch: Batch, settings: Settings, planned: Outcome): Val
     return (outcome) => Math.log(merit(outcome, 0) / whole + Number.MIN_VALUE);
   }
   const lines = [...shares.keys()].filter((n) => shares[n] > 0);
-  const level = Math.min(...lines.map((n) => planned.bits[n] / shares[n]));
-  const sumOfRates = dot(batch.weight, planned.bits) || 1;
-  return ({ bits }) => {
+  const ratesOf = ({ bits }: Outcome): Float64Array => withinCeilings(batch, bits.slice());
+  const rates = ratesOf(planned);
+  const level = Math.min(...lines.map((n) => rates[n] / shares[n]));
+  const sumOfRates = dot(batch.weight, rates) || 1;
+  return (outcome) => {
+    const bits = ratesOf(outcome);
     const reached = lines.map((n) => bits[n] / (level * shares[n]));
     const lowest = Math.min(...reached);
     const sum = reached.reduce((sum, share) => sum + Math.exp(SHARPNESS * (lowest - share)), 0);

@@ -61,7 +61,11 @@ async function optimise(planning: Planning, given: Problem): Promise<{ posed: Pr
     floors = minBits.map((bits, n) =>
       guarded.has(n) && held.least[n] > 0 ? (bits * held.bits[n]) / held.least[n] : bits,
     );
-    posed = { ...given, coupling: promises.couplingFor(guarded, held), minBits: floors };
+    // The floor that stands for a promise may lie above a ceiling that the promise itself is within.
+    const ceilingBits = promises.batch.ceilingBits?.map((most, n) =>
+      minBits[n] > most ? most : Math.max(most, floors[n]),
+    );
+    posed = { ...given, coupling: promises.couplingFor(guarded, held), minBits: floors, ceilingBits };
     result = await solver.solve(posed, { ...settings, signal, start: result });
   }
   return { posed, result };

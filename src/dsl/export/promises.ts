@@ -23,7 +23,7 @@ export function usualDraws({ lines }: Binder): number {
   return Math.max(DRAWS.least, Math.min(DRAWS.most, 100 * Math.floor(DRAWS.pairs / lines.length ** 2 / 100)));
 }
 
-/** Bits per symbol, [N], under some spectra. */
+/** Bits per symbol, [N], under some spectra. They are not cut to the ceilings. */
 export interface Held extends Judged {
   /** The lower of `bits`, which are those at the percentile, and those in the binder's own draw. */
   least: Float64Array;
@@ -56,16 +56,25 @@ export class Promises {
 
   judge(power: Float64Array): Held {
     const judged = this.draws.judge(power);
-    const own = this.options.ignoresOwnDraw ? judged.bits : userBits(this.batch, power);
+    const own = this.options.ignoresOwnDraw ? judged.bits : userBits({ ...this.batch, ceilingBits: undefined }, power);
     return { ...judged, least: own.map((bits, n) => Math.min(bits, judged.bits[n])) };
   }
 
+  /** The rate of line n when it carries `bits`. */
+  rateAt(bits: number, n: number): number {
+    return Math.min(bits, this.batch.ceilingBits?.[n] ?? Infinity);
+  }
+
+  private isKeptBy(bits: number, n: number): boolean {
+    return shortfallOf(this.batch.minBits[n], this.rateAt(bits, n)) === 0;
+  }
+
   holds({ least }: Held, n: number): boolean {
-    return shortfallOf(this.batch.minBits[n], least[n]) === 0;
+    return this.isKeptBy(least[n], n);
   }
 
   shareHeld({ power }: Held, n: number): number {
-    return this.draws.shareReaching(power, n, this.batch.minBits[n]);
+    return this.isKeptBy(Infinity, n) ? this.draws.shareReaching(power, n, this.batch.minBits[n]) : 0;
   }
 
   /** The binder's own couplings, but with some lines hearing what gives them their rates at the percentile. */

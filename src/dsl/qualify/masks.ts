@@ -35,10 +35,10 @@ async function findMasks(
   const promisesIn = (direction: Direction): number[] =>
     outcomes.map((outcome, n) => promiseOf(outcome, tiers[n][direction], sell?.[direction] ?? 0));
   const subjects = DIRECTIONS.flatMap((direction): Subject[] => {
-    const { binder, ceilings } = sides[direction];
+    const binder = sides[direction];
     const [promises, today] = [promisesIn(direction), outcomes.map((outcome) => outcome.today.rates[direction])];
     if (promises.every((rate, n) => rate <= today[n])) return [];
-    const weights = weightsOf(today, ceilings);
+    const weights = weightsOf(today);
     const lines = binder.lines.map((line, n) => {
       const { sale, optimised } = outcomes[n];
       const kept = KEPT_SHARE * Math.min(today[n], (sale ?? optimised).rates[direction]);
@@ -59,7 +59,7 @@ async function findMasks(
     signal,
   } as const;
   const { profiles, rates, judged } = await exportBinder(subjects, solver, options);
-  const names = sides.down.binder.lines.map(({ name }) => name);
+  const names = sides.down.lines.map(({ name }) => name);
   const promised = rates.filter(({ line, direction }) => promisesIn(direction)[names.indexOf(line)] > 0);
   return { profiles, rates: promised, judged };
 }
@@ -80,7 +80,7 @@ export async function exportMasks(
   solver: Solver,
   signal: AbortSignal,
 ): Promise<{ outcomes: Outcome[]; masks?: ExportFile }> {
-  const { lines } = input.sides.down.binder;
+  const { lines } = input.sides.down;
   for (let attempt = 1; ; attempt++) {
     const masks = await findMasks(input, outcomes, question, solver, signal);
     signal.throwIfAborted();

@@ -60,16 +60,7 @@ export class Model {
     const other = profiles.find((name) => spacingOf(name) !== spacingOf(profile));
     if (other) throw new InputError(`It has ${profile} and ${other}, whose tones differ. Make a binder of each.`);
     const lines = profiles.map((own) => ({ length: '1 m', offset: '1 m', ...(own !== profile && { profile: own }) }));
-    // A ceiling is put on a line's rate afterwards, so that it does not lower the cap on bits of a line that is below it.
-    const uncapped = { maxbitspertone: standardProfile(profile, direction).maxBitsPerTone };
-    const text = JSON.stringify({
-      ...uncapped,
-      ...this.keysFor(profile),
-      version: 2,
-      profile,
-      direction: 'both',
-      lines,
-    });
+    const text = JSON.stringify({ ...this.keysFor(profile), version: 2, profile, direction: 'both', lines });
     try {
       return this.templates.set(key, parseBinder(text, { fileName: '', direction })).get(key)!;
     } catch (error) {
@@ -82,14 +73,6 @@ export class Model {
     const { codinggain: gain } = this.keys;
     const gapDb = gapOf(0, gain === undefined ? undefined : parseQuantity(String(gain), DECIBELS));
     return Number((this.template([this.usual], 'down').gapDb! - gapDb).toFixed(6));
-  }
-
-  /** Each line's highest rate, in bit/s. As in a binder file, a stated cap on bits lifts it. */
-  ceilings(members: Member[], direction: Direction): number[] {
-    const isLifted = this.keys.maxbitspertone !== undefined;
-    return this.profilesOf(members).map(
-      (name) => (isLifted ? undefined : standardProfile(name, direction).ceilingBitPerS) ?? Infinity,
-    );
   }
 
   /** A row that cannot be judged, and has no profile that could be read, gets the widest of its binder. */

@@ -66,10 +66,7 @@ function threadsFor(lineups: Lineup[], options: QualifyOptions): number {
 
 function inputOf({ members }: Lineup, model: Model): BinderInput {
   return {
-    sides: both((direction) => ({
-      binder: model.binder(members, direction),
-      ceilings: model.ceilings(members, direction),
-    })),
+    sides: both((direction) => model.binder(members, direction)),
     tiers: members.map(({ tier }) => tier),
     fixed: members.map(({ fault }) => fault !== undefined),
   };

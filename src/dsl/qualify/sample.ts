@@ -3,7 +3,7 @@ import { type Binder, binderProblem, type Line, lineBands } from '../channels/bi
 import { type Band, intersectBands, type Profile, tonesOf } from '../channels/profiles.js';
 import type { Problem } from '../../model/types.js';
 
-/** Its symbol rate and its budgets make up for the tones that are left out. Its crosstalk has no spread. */
+/** Its symbol rate and its budgets make up for the tones that are left out. Its crosstalk has no spread, and its rates no ceilings. */
 export interface Sampled {
   problem: Problem;
   /** How many tones each of its own stands for. */
@@ -43,7 +43,10 @@ export function sampleOf(binder: Binder): Sampled {
     crosstalk: { ...binder.crosstalk, spreadDb: 0 },
   });
   const budget = (problem.budget as number[]).map((watts) => watts / stride);
-  return { problem: { ...problem, budget, symbolRateHz: problem.symbolRateHz! * stride }, stride };
+  return {
+    problem: { ...problem, budget, ceilingBits: undefined, symbolRateHz: problem.symbolRateHz! * stride },
+    stride,
+  };
 }
 
 /** The binder without its crosstalk. With some lines of one profile, it has only those, on that profile's own tones. */

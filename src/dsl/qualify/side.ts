@@ -1,5 +1,5 @@
 import { keptAsToday } from '../channels/as-today.js';
-import type { Binder } from '../channels/binder.js';
+import { type Binder, ceilingsOf } from '../channels/binder.js';
 import type { Couplings } from '../channels/couplings.js';
 import { Draws, type Judged } from '../channels/draws.js';
 import { directGain } from '../../model/gains.js';
@@ -14,13 +14,6 @@ export interface Spectra extends Judged {
 
 /** The caller adds the effort and the seed. */
 export type Solve = (problem: Problem, options: SolveOptions) => Promise<Solution>;
-
-/** One direction of a binder, as plain data. */
-export interface SideInput {
-  binder: Binder;
-  /** Each line's highest rate, in bit/s. */
-  ceilings: number[];
-}
 
 /** The solver aims this share above a floor, and as much higher after each miss, as its problem only stands for the draws. */
 const SPARE = 0.0025;
@@ -51,10 +44,10 @@ async function symbolRatesOf(binder: Binder, { problem }: Sampled, solve: Solve)
   return symbolRates;
 }
 
-/** Weights under which the sum of the relative gains is maximised. A line at its ceiling has nothing to gain. */
-export function weightsOf(today: number[], ceilings: number[]): number[] {
+/** Weights under which the sum of the relative gains is maximised. */
+export function weightsOf(today: number[]): number[] {
   const best = Math.max(1, ...today);
-  return today.map((rate, n) => (rate < ceilings[n] ? best / Math.max(rate, LEAST_WEIGHED_SHARE * best) : 0));
+  return today.map((rate) => best / Math.max(rate, LEAST_WEIGHED_SHARE * best));
 }
 
 /** One direction of a binder. */
@@ -76,14 +69,9 @@ export class Side {
   }
 
   /** Lines that are `fixed` go on sending what they send today. */
-  static async open(
-    { binder, ceilings }: SideInput,
-    fixed: boolean[],
-    couplings: Couplings,
-    solve: Solve,
-  ): Promise<Side> {
+  static async open(binder: Binder, fixed: boolean[], couplings: Couplings, solve: Solve): Promise<Side> {
     const sampled = sampleOf(binder);
-    const side = new Side(sampled, couplings, await symbolRatesOf(binder, sampled, solve), ceilings, solve);
+    const side = new Side(sampled, couplings, await symbolRatesOf(binder, sampled, solve), ceilingsOf(binder), solve);
     const { power } = await solve(side.draws.problem, AS_TODAY);
     side.today = side.judge(power);
     side.frozen = keptAsToday(side.draws.problem, fixed);
@@ -124,15 +112,17 @@ export class Side {
   async hold(floors: Float64Array, from: Spectra): Promise<Spectra | undefined> {
     const { today, ceilings, symbolRates } = this;
     const { tones, users } = this.draws.batch;
-    const weight = weightsOf([...today.rates], ceilings);
+    const weight = weightsOf([...today.rates]);
     const minBits = new Float64Array(users);
     for (let round = 1; round <= MOST_CORRECTIONS; round++) {
       const { power, rates } = from;
+      const aimAt = (rate: number, n: number): number => (rate / symbolRates[n]) * (1 + SPARE * round);
       floors.forEach((floor, n) => {
-        if (round === 1 || rates[n] < floor) minBits[n] = (floor / symbolRates[n]) * (1 + SPARE * round);
+        if (round === 1 || rates[n] < floor) minBits[n] = aimAt(floor, n);
       });
+      const ceilingBits = ceilings.some(Number.isFinite) ? ceilings.map(aimAt) : undefined;
       const result = await this.solve(
-        { ...this.frozen, coupling: this.draws.calibrated(from).coupling, weight, minBits },
+        { ...this.frozen, coupling: this.draws.calibrated(from).coupling, weight, minBits, ceilingBits },
         { minRateMode: 'floor', start: { shape: [tones, users], data: power } },
       );
       if (result.shortfall.some((bits, n) => bits > HOPELESS_SHORTFALL * minBits[n])) break;

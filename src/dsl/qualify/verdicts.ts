@@ -1,10 +1,11 @@
 // What each line of one binder can have.
+import type { Binder } from '../channels/binder.js';
 import { Couplings } from '../channels/couplings.js';
 import type { DrawOptions } from '../channels/draws.js';
 import { type Direction, DIRECTIONS } from '../channels/profiles.js';
 import { admit, type Both, both, holdTiers, optimise, reaches, spectraOf } from './admit.js';
 import type { Tier } from './cells.js';
-import { Side, type SideInput, type Solve, type Spectra } from './side.js';
+import { Side, type Solve, type Spectra } from './side.js';
 
 export interface Question extends DrawOptions {
   /** The margin that the model's gap includes. */
@@ -14,7 +15,7 @@ export interface Question extends DrawOptions {
 
 /** Plain data, as is an `Outcome`. */
 export interface BinderInput {
-  sides: Both<SideInput>;
+  sides: Both<Binder>;
   tiers: Tier[];
   /** The lines that cannot be judged, and so keep today's spectra. */
   fixed: boolean[];
@@ -48,7 +49,7 @@ function ratesOf(spectra: Both<Spectra>, n: number): Both<number> {
 export async function judgeBinder(input: BinderInput, question: Question, solve: Solve): Promise<Outcome[]> {
   const { tiers, fixed } = input;
   const { marginDb, sell } = question;
-  const { lines, crosstalk } = input.sides.down.binder;
+  const { lines, crosstalk } = input.sides.down;
   const couplings = new Couplings(lines, crosstalk?.spreadDb ?? 0, question);
   const open = (direction: Direction): Promise<Side> => Side.open(input.sides[direction], fixed, couplings, solve);
   const sides = { down: await open('down'), up: await open('up') };

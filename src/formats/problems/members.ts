@@ -43,6 +43,7 @@ const TABLE = {
   minBits: { name: 'min_bits', axes: PER_USER },
   minRateMode: { name: 'min_rate_mode' },
   maxBitsPerTone: { name: 'max_bits_per_tone', axes: [] },
+  ceilingBits: { name: 'ceiling_bits', axes: PER_USER },
   fixed: { name: 'fixed', axes: PER_USER },
   vectoringGroup: { name: 'vectoring_group', axes: PER_USER },
   cancellationDb: { name: 'cancellation_db', axes: [], quantity: 'decibels' },

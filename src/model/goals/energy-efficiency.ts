@@ -1,5 +1,6 @@
 import { objectives, sumOverTones } from '../score.js';
 import type { Batch } from '../types.js';
+import { underCeilings } from './ceilings.js';
 import type { GoalDefinition } from './goal.js';
 
 /** The watts that scenario b draws when its users send these, [B,N]. */
@@ -44,5 +45,5 @@ export const energyEfficiency: GoalDefinition = {
     const watts = sumOverTones(batch, power);
     return objectives(batch, bits).map((weighted, b) => weighted / drawn(batch, watts, b));
   },
-  pursue,
+  pursue: underCeilings(pursue),
 };

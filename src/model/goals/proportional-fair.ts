@@ -1,5 +1,6 @@
 import { isPlugged } from '../goal-value.js';
 import type { Batch } from '../types.js';
+import { underCeilings } from './ceilings.js';
 import { balance, type GoalDefinition, perScenario, sum } from './goal.js';
 
 /** Maximises Σ share·ln(bits). A bit is worth share/bits, at the bits that this very weight is expected to bring. */
@@ -46,5 +47,5 @@ export const proportionalFair: GoalDefinition = {
   sign: 1,
   isFair: true,
   values: (batch, bits) => perScenario(batch, (b) => geometricMean(batch, bits, b)),
-  pursue,
+  pursue: underCeilings(pursue),
 };

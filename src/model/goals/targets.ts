@@ -2,6 +2,7 @@
 import { directGain } from '../gains.js';
 import { shortfallOf, type Merit } from '../goal-value.js';
 import { maxSinrOf } from '../scales.js';
+import { withinCeilings } from '../score.js';
 import type { Batch } from '../types.js';
 import { waterFill } from '../water-fill.js';
 
@@ -64,7 +65,7 @@ export interface PenalisedMerit extends Merit {
 
 /** The minimum rates of a chunk. */
 export class Targets {
-  /** Bits per symbol. It is 0 for a user that has none, or is unplugged. */
+  /** Bits per symbol. It is 0 for a user that has none, or is unplugged, and at most its ceiling. */
   readonly bits: Float64Array;
   /** The bits to aim at: the targets, and more where whole bits have been seen to lose some. */
   readonly wanted: Float64Array;
@@ -76,7 +77,10 @@ export class Targets {
     private readonly batch: Batch,
     plugged: Uint8Array,
   ) {
-    this.bits = batch.minBits.map((bits, i) => bits * plugged[i]);
+    this.bits = withinCeilings(
+      batch,
+      batch.minBits.map((bits, i) => bits * plugged[i]),
+    );
     this.wanted = this.bits.map((bits) => bits * ROUNDING);
     this.penaltyWeight = new Float64Array(plugged.length);
     this.maxSinr = maxSinrOf(batch);

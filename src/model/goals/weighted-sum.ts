@@ -1,5 +1,6 @@
 import { objectives } from '../score.js';
 import type { Batch } from '../types.js';
+import { underCeilings } from './ceilings.js';
 import { type GoalDefinition, sum, TIE_SHARE } from './goal.js';
 
 /** Whether scenario b has a user with a minimum rate to hold, and one without to gain by it. */
@@ -52,5 +53,5 @@ export const weightedSum: GoalDefinition = {
   isInRates: true,
   hasBound: true,
   values: objectives,
-  pursue,
+  pursue: underCeilings(pursue),
 };

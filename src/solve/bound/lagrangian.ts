@@ -16,12 +16,14 @@ export interface Aim {
 
 /** A constraint, as `constant` + Σ over tones and `members` of `factor`·(watts or nats) ≥ 0. */
 interface Row {
-  kind: 'budget' | 'target' | 'share';
+  kind: 'budget' | 'target' | 'share' | 'ceiling';
   members: number[];
   factor: number;
   constant: number;
   /** An exact budget's multiplier may be negative. */
   isEquality: boolean;
+  /** The highest multiplier. Nats above a ceiling are allowed, so its own can only take away what they are worth. */
+  most: number;
 }
 
 /** Every bound is raised by this share of the size of its terms. Rounding moves it by under 1e-11 of that. */
@@ -40,10 +42,10 @@ export class Lagrangian {
     readonly scenario: BoundScenario,
     readonly aim: Aim,
   ) {
-    const { budget, fixed } = scenario.batch;
+    const { budget, fixed, ceilingBits } = scenario.batch;
     const isExact = scenario.budgetMode === 'exact';
-    const add = (kind: Row['kind'], members: number[], factor: number, constant: number): void => {
-      this.rows.push({ kind, members, factor, constant, isEquality: isExact && kind === 'budget' });
+    const add = (kind: Row['kind'], members: number[], factor: number, constant: number, most = Infinity): void => {
+      this.rows.push({ kind, members, factor, constant, most, isEquality: isExact && kind === 'budget' });
     };
     for (const { members, watts } of scenario.groups) add('budget', members, -1 / watts, 1);
     budget.forEach((watts, n) => {
@@ -53,6 +55,9 @@ export class Lagrangian {
       if (!fixed[n] && !isImplied && scenario.room[n] > watts) add('budget', [n], -1 / watts, 1);
       if (aim.target[n] > 0) add('target', [n], 1 / aim.target[n], -1);
       if (aim.share[n] > 0) add('share', [n], 1 / aim.share[n], 0);
+      const ceiling = (ceilingBits?.[n] ?? Infinity) * Math.LN2;
+      if (aim.weight[n] > 0 && scenario.mostNats[n] >= ceiling)
+        add('ceiling', [n], -1 / ceiling, 1, aim.weight[n] * ceiling);
     });
     this.hasShares = aim.share.some(Boolean);
     this.nats = new Float64Array(scenario.users);

@@ -52,7 +52,7 @@ export class PriceSearch {
     const scale = (i: number): number => (LEAST_SCALE * (rows[i].kind === 'share' ? 1 : here)) / scenario.users;
     const reach = multipliers.map((own, i) => radius * (Math.abs(own) + scale(i)));
     const low = multipliers.map((own, i) => (rows[i].isEquality ? own - reach[i] : Math.max(0, own - reach[i])));
-    const high = multipliers.map((own, i) => own + reach[i]);
+    const high = multipliers.map((own, i) => Math.min(rows[i].most, own + reach[i]));
     const found = await new Master(columns, low, high, here).minimise(
       0.03 * radius * here,
       tolerance / 2,

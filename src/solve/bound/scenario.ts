@@ -15,7 +15,7 @@ export class BoundScenario {
   readonly groups: SharedLimit[] = [];
   /** What each user's masks hold in all, with each cut to its budget. */
   readonly room: Float64Array;
-  /** The nats that each user would carry alone at that power. */
+  /** The nats that each user would carry alone at that power, up to its ceiling. */
   readonly mostNats: Float64Array;
   private readonly cap: number;
   private readonly noFloor: Float64Array;
@@ -36,6 +36,7 @@ export class BoundScenario {
       this.room[n] += watts;
       this.mostNats[n] += Math.log1p(Math.min(this.cap, (watts * directGain(batch, i)) / (gap * noise[i])));
     }
+    batch.ceilingBits?.forEach((bits, n) => (this.mostNats[n] = Math.min(this.mostNats[n], bits * Math.LN2)));
     // `checkGoal` lets no other limits through than shared budgets.
     limit.forEach((watts, g) => {
       const members = [...batch.budget.keys()].filter((n) => budgetGroup![n] === g + 1);

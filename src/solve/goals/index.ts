@@ -23,7 +23,7 @@ export async function pursueGoals(
   let open: Uint8Array = new Uint8Array(batch.scenarios).fill(1);
   // Under limits the plain answer is only the loop's start, which `given` watts could as well make worse. They still count.
   const start = batch.limit && !incumbents.hasDeadline ? undefined : given;
-  // The answer without minimum rates stands if it meets them, nobody is held, and no limit is shared.
+  // The answer without minimum rates stands if it meets them, nobody is held or at a ceiling, and no limit is shared.
   const plain = incumbents.definition.isObjective ? await searchFrom(context, evenTermsOf(context), start) : undefined;
   const { converged = open.slice(), rounds = new Uint32Array(batch.scenarios) } = plain ?? {};
   const iterates = new Iterates(context, rounds);
@@ -32,7 +32,10 @@ export async function pursueGoals(
     incumbents.offerUnconstrained(iterates.toWatts(plain.power));
     if (batch.limit) incumbents.offer(bestInGroups(batch), limited);
     iterates.warm = batch.limit ? fromWatts(batch, scales.unit, incumbents.power) : plain.power;
-    open = where(open, (b) => limited[b] || incumbents.goal.holds![b] || !incumbents.meetsMinimums(b));
+    open = where(
+      open,
+      (b) => limited[b] || incumbents.goal.holds![b] || !incumbents.meetsMinimums(b) || incumbents.reachesCeiling(b),
+    );
   }
   const solved = solveOneTone(incumbents, open);
   for (const isSmooth of [true, false]) {

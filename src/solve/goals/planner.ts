@@ -98,7 +98,8 @@ export class Planner {
     const { loop, effort } = this;
     const { batch, settings, definition, targets } = this.incumbents;
     // On many tones, the users of a limit trade bands that no price shares out. `maxRounds` leaves no room for a search.
-    const isPriced = !definition.isFair && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
+    const isPriced =
+      !definition.isFair && !batch.ceilingBits && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
     const priced = where(among, (b) => isPriced && sum(targets.bits, batch.users, b) === 0);
     const others = where(among, (b) => !priced[b]);
     if (priced.includes(1)) await loop.searchAtPrices(priced);

@@ -1,5 +1,5 @@
 // The profiles that the keys of a binder file come to.
-import { capWithinCeiling, type Direction, intersectBands, netSymbolRateHz, type Profile } from '../profiles.js';
+import { type Direction, intersectBands, type Profile } from '../profiles.js';
 import { DEFAULT_EFFICIENCY, DEFAULT_FRAME, type StandardName, standardProfile, timeShare } from '../standards.js';
 import type { BinderKeys } from './binder-keys.js';
 import type { InDirection } from './directed.js';
@@ -37,7 +37,7 @@ export function fileProfiles(keys: Keys, direction: Direction): FileProfiles {
       payloadShare: (keys.efficiency ?? DEFAULT_EFFICIENCY) * time,
       isOverIsdn: keys['band-plan'] === 'isdn',
       ...(keys.signal === 'mask' && { belowMaskDb: 0 }),
-      // The ceiling is held by the cap on bits, so a file's own cap replaces it.
+      // A file that states its own cap on bits is not about the standard's modems.
       ...(keys['max-bits-per-tone'] !== undefined && { ceilingBitPerS: undefined }),
     };
   };
@@ -48,9 +48,5 @@ export function fileProfiles(keys: Keys, direction: Direction): FileProfiles {
     const own = named(name);
     others.set(name, { ...own, bands: keys.tones ? intersectBands(own.bands, keys.tones) : own.bands });
   }
-  const caps = [profile, ...others.values()].map((each) => capWithinCeiling(each, netSymbolRateHz(profile)));
-  return {
-    profile: { ...profile, maxBitsPerTone: keys['max-bits-per-tone'] ?? Math.max(...caps) },
-    profileOf: (name) => others.get(name),
-  };
+  return { profile, profileOf: (name) => others.get(name) };
 }
