@@ -49,18 +49,19 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
     visit->side[s].gains = gains_of(level, group, a);
     visit->side[s].block = block_of(level, candidate_of(job->population, index), a);
     visit->side[s].group = group;
-    visit->side[s].pending = ZERO;
+    visit->side[s].pending = ZERO, visit->side[s].is_cut = (Mask){0};
   }
 }
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
-INLINE bool sum_part_again(const Level *level, const Side *side, int i) {
+INLINE bool sum_part_again(const Level *level, const Side *side, const Mask *where, int i) {
   int users = level->users, stride = row_stride(level);
   User *user = side->block->user;
   const Floats *gains = side->gains;
   bool has_any = false;
   FOR_USERS(m) {
-    if (!was_seen(seen_below(PART(user[m].interference, i), PART(user[m].floor, i)))) continue;
+    PartMask has_fallen = (PartMask)PART(*where, i) & (PART(user[m].interference, i) < PART(user[m].floor, i));
+    if (!any_in_part(has_fallen)) continue;
     has_any = true;
     Part sum = PART(noise_in(gains, users)[m], i), odd = {0};
     const Floats *gain = row_of(level, side->group, gains, m, side->room + 2 * users);
@@ -69,20 +70,19 @@ INLINE bool sum_part_again(const Level *level, const Side *side, int i) {
       sum += PART(gain[0], i) * PART(user[n].power, i), odd += PART(gain[stride], i) * PART(user[n + 1].power, i);
     if (n < users) sum += PART(gain[0], i) * PART(user[n].power, i);
     sum += odd;
-    PartMask has_fallen = PART(user[m].interference, i) < PART(user[m].floor, i);
     set_part(has_fallen, &PART(user[m].interference, i), sum);
     set_part(has_fallen, &PART(user[m].floor, i), sum * FLOOR_SHARE);
   }
   return has_any;
 }
 
-APART void sum_again(const Level *level, const Side *side) {
-  for (int i = 0; i < PARTS; i++) sum_part_again(level, side, i);
+APART void sum_again(const Level *level, const Side *side, const Mask *where) {
+  for (int i = 0; i < PARTS; i++) sum_part_again(level, side, where, i);
 }
 
 APART void price_again(const Level *level, Side *side, const Floats *base) {
   for (int i = 0; i < PARTS; i++) {
-    if (!sum_part_again(level, side, i)) continue;
+    if (!sum_part_again(level, side, &side->is_cut, i)) continue;
     const User *victim = side->block->user;
     Part price = PART(*base, i);
     for (int m = 0; m < level->users; m++, victim++)
@@ -96,14 +96,14 @@ enum { VICTIMS_IN_TURN = PARTS > PARTS_AT_ONCE ? 32 : 1 << 30 };
 
 /**
  * Prices user n's power. The same pass adds the pending change of the last step to the interference. Most of a solve's time
- * goes here, so the loop has no branch, and the rare pass in which interference falls below its floor is made again.
+ * goes here, so the loop has no branch. If it `is_watched` and interference falls below its floor, it is made again.
  */
-INLINE void set_price(const Level *level, Side *side, int n, const Floats *base) {
+INLINE void set_price(const Level *level, Side *side, int n, const Floats *base, bool is_watched) {
   int users = level->users;
   const Floats *column = columns_of(level, side->group, side->gains, n, 1, side->room + n % 2 * users);
   const Floats *changed = n > 0 ? side->column : column;
   side->column = column;
-  Seen has_fallen = {0};
+  PartMask has_fallen = {0};
   const Floats *so_far = base;
   for (int from = 0; from < users; from += VICTIMS_IN_TURN, so_far = &side->price) {
 #pragma clang loop unroll(disable)
@@ -117,14 +117,14 @@ INLINE void set_price(const Level *level, Side *side, int n, const Floats *base)
       for (int m = lesser(users - from, VICTIMS_IN_TURN); m > 0; m--, victim++, heard++, sent++) {
         UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
           Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
-          has_fallen |= seen_below(interference, PART(victim->floor, i));
+          if (is_watched) has_fallen |= (PartMask)(interference - PART(victim->floor, i));
           price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
         }
       }
       UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) PART(side->price, first + i) = price[i];
     }
   }
-  if (__builtin_expect(was_seen(has_fallen), 0)) price_again(level, side, base);
+  if (is_watched && __builtin_expect(any_in_part(has_fallen >> 31), 0)) price_again(level, side, base);
 }
 
 INLINE void raise_floor(User *user) { user->floor = most(user->floor, user->interference * FLOOR_SHARE); }
@@ -137,7 +137,7 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   Floats value = ZERO;
   Mask has_fallen = {0};
   FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
-  if (any(has_fallen)) sum_again(level, side);
+  if (any(has_fallen)) sum_again(level, side, &has_fallen);
   FOR_USERS(m) raise_floor(user + m);
   if (!visit->is_valued) return;
   FOR_USERS(m) value += value_of(level, visit->terms + m, user + m);
@@ -154,7 +154,12 @@ static void run_visits(const Ascend *job, Visit *visits, int count, Floats *room
   FOR_SIDES(visit, side) side->room = room, room += 3 * users;
   FOR_USERS(n) {
     for (int i = 0; i < job->approximations; i++) {
-      FOR_SIDES(visit, side) set_price(level, side, n, &visit->terms[n].price);
+      // The side that was priced last is still in the first-level cache, so it goes first.
+      for (Visit *visit = visits; visit < visits + count; visit++) for (int s = 0; s < visit->sides; s++) {
+        Side *side = visit->side + ((s ^ n) & (visit->sides - 1));
+        if (any(side->is_cut)) set_price(level, side, n, &visit->terms[n].price, true);
+        else set_price(level, side, n, &visit->terms[n].price, false);
+      }
       // A further approximation may take back what the one before added.
       if (i > 0) FOR_SIDES(visit, side) FOR_USERS(m) raise_floor(side->block->user + m);
       for (Visit *visit = visits; visit < visits + count; visit++) {

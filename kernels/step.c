@@ -1,6 +1,9 @@
 // The twin of reference/step.ts, on 16 pairs of tones at once.
 #include "candidate.h"
 
+/** Interference falls by no greater factor than some power does. So after a smaller cut, its floor can wait for the visit's end. */
+static const float CUT_SHARE = 1.0f / 8;
+
 /** One of the two blocks that a visit works on. */
 typedef struct {
   const Floats *gains;
@@ -13,6 +16,8 @@ typedef struct {
   Floats price;
   /** The change in power of the last step, which the interference does not include yet. */
   Floats pending;
+  /** Where that step kept under CUT_SHARE of the power. */
+  Mask is_cut;
 } Side;
 
 /**
@@ -93,6 +98,7 @@ INLINE void move(const Level *level, const Visit *visit, Side *side, int n, Floa
   const Terms *terms = visit->terms + n;
   power = pick(visit->rising, power, user->power);
   side->pending = power - user->power;
+  side->is_cut = power < CUT_SHARE * user->power;
   user->power = power;
   set(visit->rising, &user->spare, spare);
   if (is_capped(level)) {

@@ -49,31 +49,16 @@ INLINE Floats magnitude(Floats value) { return __builtin_elementwise_abs(value);
 INLINE Floats root(Floats value) { return __builtin_elementwise_sqrt(value); }
 INLINE int lesser(int a, int b) { return a < b ? a : b; }
 
-/** One register's worth of floats, and what tells only whether a condition has held in any of its elements. */
+/** One register's worth of floats. */
 #if defined(__AVX512F__)
 typedef Floats Part;
-typedef __m512i Seen;
-INLINE Seen seen_below(Part a, Part b) { return (Seen)(a - b); }
-INLINE bool was_seen(Seen seen) { return _mm512_movepi32_mask(seen) != 0; }
-INLINE bool any(Mask where) { return _mm512_test_epi32_mask((__m512i)where, (__m512i)where) != 0; }
+#define any_in_part(where) (_mm512_test_epi32_mask((__m512i)(where), (__m512i)(where)) != 0)
 #elif defined(__AVX2__)
 typedef Octet Part;
-typedef __m256i Seen;
-INLINE Seen seen_below(Part a, Part b) { return (Seen)(a < b); }
-INLINE bool was_seen(Seen seen) { return _mm256_movemask_ps((__m256)seen) != 0; }
-INLINE bool any(Mask where) {
-  union { Mask whole; Seen part[2]; } u = {where};
-  return was_seen(u.part[0] | u.part[1]);
-}
+#define any_in_part(where) (_mm256_movemask_ps((__m256)(where)) != 0)
 #else
 typedef float Part __attribute__((vector_size(16)));
-typedef v128_t Seen;
-INLINE Seen seen_below(Part a, Part b) { return (Seen)(a < b); }
-INLINE bool was_seen(Seen seen) { return wasm_v128_any_true(seen); }
-INLINE bool any(Mask where) {
-  union { Mask whole; Seen part[4]; } u = {where};
-  return was_seen((u.part[0] | u.part[1]) | (u.part[2] | u.part[3]));
-}
+#define any_in_part(where) wasm_v128_any_true((v128_t)(where))
 #endif
 
 /** A hot loop takes this many parts of a vector at a time. With more, 16 registers would not hold its variables. */
@@ -83,6 +68,12 @@ enum { PARTS = sizeof(Floats) / sizeof(Part), PARTS_AT_ONCE = PARTS > 2 ? 2 : PA
 #define FROM_PART(pointer, i) ((void *)&PART(*(pointer), i))
 
 typedef int32_t PartMask __attribute__((vector_size(sizeof(Part))));
+
+INLINE bool any(Mask where) {
+  PartMask *part = (PartMask *)&where;
+  UNROLLED for (int i = 1; i < PARTS; i++) part[0] |= part[i];
+  return any_in_part(part[0]);
+}
 
 /** Hides a comparison from the compiler, which packs two that meet into bits. WebAssembly is slow at that. */
 INLINE Mask unpacked(Mask where) {
