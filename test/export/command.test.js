@@ -13,6 +13,8 @@ lines:
   - { name: RT, count: 2, offset: 2 km, length: 1 km }
 `;
 
+const UNSHAPED = STREET.replace(/dpbo.*\n/, '');
+
 function exportOf(binder, ...flags) {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'binder.yaml'), binder);
@@ -59,8 +61,8 @@ test('the back-off alone reads back too, and a promise that it misses is named',
 });
 
 test("a cabinet's masks stay under its DPBO by themselves", () => {
-  const { read, summary } = exportOf(fault('dpbo').replace('count: 8', 'count: 2'));
-  expect(summary.today_is_better).toBe(true);
+  const binder = fault('dpbo').replace('count: 8', 'count: 2, min-rate: 30 Mbit/s');
+  const { read } = exportOf(binder, '--goal', 'least-power');
   const { spectrum } = JSON.parse(read('out.json'))['bbf-vdsl:vdsl'];
   expect(spectrum['downstream-power-back-off-profile']).toHaveLength(1);
   for (const profile of spectrum['mode-specific-psd-profile']) {
@@ -69,6 +71,26 @@ test("a cabinet's masks stay under its DPBO by themselves", () => {
     expect(densityAt(points, 116)).toBeLessThan(-63.5);
     expect(densityAt(points, 255)).toBeLessThan(-76.4);
   }
+});
+
+test.each([
+  ['its DPBO', fault('dpbo').replace('count: 8', 'count: 2'), ['dpbo-1']],
+  ['no profile', 'version: 2\nprofile: gfast-106a\nlines: [{ length: 120 m }]\n', []],
+])(
+  "where today's spectra do better than masks, the export has %s and gives today's rates",
+  async (_, binder, names) => {
+    const { status, summary, read } = exportOf(binder, '-o', 'out.csv');
+    expect([status, summary.today_is_better, summary.masks]).toEqual([0, true, summary.back_off]);
+    expect(JSON.parse(read('out.json'))['fipdb:export'].profiles.map(({ name }) => name)).toEqual(names);
+    for (const name of ['out.csv', 'out.json'])
+      expect(summary.lines.map((line) => line.back_off_mbps)).toEqual(await ratesReadBack(binder, name, read));
+  },
+);
+
+test('a line that is held at its minimum may lose more than its neighbour gains', () => {
+  const { summary } = exportOf(`${UNSHAPED.replace('5 Mbit/s', '1 Mbit/s, weight: 10')}min-rate-mode: hold\n`);
+  expect(summary.masks.weighted_sum_mbps).toBeLessThan(summary.back_off.weighted_sum_mbps);
+  expect(summary.lines[1].masks_mbps).toBeGreaterThan(summary.lines[1].back_off_mbps);
 });
 
 test('under least power, lines and directions without a minimum keep their service', async () => {
@@ -125,7 +147,7 @@ test('masks that would starve a line are refused, unless that is asked for', () 
 });
 
 test('a group shares one mask, and a fixed line has none', () => {
-  const { read } = exportOf(STREET.replace('min-rate: 5 Mbit/s', 'fixed: true'), '--per', 'group');
+  const { read } = exportOf(UNSHAPED.replace('min-rate: 5 Mbit/s', 'fixed: true'), '--per', 'group');
   const masks = JSON.parse(read('out.json'))['fipdb:export'].profiles.filter(({ name }) => name.startsWith('mask'));
   expect(masks.map(({ lines }) => lines)).toEqual([['RT 1', 'RT 2']]);
 });

@@ -25,6 +25,8 @@ function formatRate(megabits?: number): string {
 function gainNotes(scores: Scores): string[] {
   const { today, masks, settings, binder } = scores;
   if (!masks) return [];
+  if (scores.isTodayBetter)
+    return ["Today's spectra do better than any masks that were found, so the lines keep them."];
   const { name, unit } = goalOf(settings.goal);
   const change =
     unit === 'dB'
@@ -36,7 +38,6 @@ function gainNotes(scores: Scores): string[] {
   return [
     `The masks change today's ${name} by ${change}${keeps}.`,
     losersSentence(lossesOf(names, today.rates, masks.rates), names.length, 'line'),
-    ...(scores.isTodayBetter ? ["Today's spectra do better, so these masks are not worth loading."] : []),
   ];
 }
 
@@ -84,7 +85,9 @@ export function exportSummary(result: Export): string {
   const promises = rates.filter(({ promised }) => promised);
   const missed = promises.filter(({ holds }) => !holds).length;
   const notes = [
-    `Wrote ${new Intl.ListFormat('en-GB').format(written)}. The rates under them are worked out from the written codes.`,
+    written.length === 0
+      ? 'The export has no profile, since nothing is to change.'
+      : `Wrote ${new Intl.ListFormat('en-GB').format(written)}. The rates under them are worked out from the written codes.`,
     counts[0][0] > 0 && written.length > 1 && 'Give each port its back-off as well as its mask.',
     scores.some(
       ({ settings, binder }) =>
@@ -129,20 +132,16 @@ export function exportSummaryJson({ rates, scores, judged }: Export): string {
   return JSON.stringify({ ...judged, directions }, null, 2);
 }
 
-export function exportWarnings({ rates, scores }: Export): string[] {
+export function exportWarnings({ profiles, rates, scores }: Export): string[] {
   const warnings = rates
     .filter(({ holds }) => holds === false)
     .map(({ line, direction, promised, masks, backOff, shareHeld }) => {
       const draws = `It reaches that in ${formatShare(shareHeld!)} of the draws.`;
       return `${line} gets ${formatRate(masks ?? backOff)} Mbit/s ${direction}, and misses its promised ${promised}. ${draws}`;
     });
-  const { binder, masks } = scores[0];
-  if (!binder.profile.technology) {
-    warnings.push(
-      'The file is of version 1, so its rates are gross and its lines send at the peak mask. Add "version: 2" for those of real modems.',
-    );
-  }
-  if (masks && binder.lines.some(({ profile = binder.profile }) => /^adsl2?$/.test(profile.name ?? ''))) {
+  const { binder } = scores[0];
+  const hasMasks = profiles.some((profile) => kindOf(profile) === 'mask');
+  if (hasMasks && binder.lines.some(({ profile = binder.profile }) => /^adsl2?$/.test(profile.name ?? ''))) {
     warnings.push("ADSL takes no breakpoints. Its masks are for ADSL2+ ports, on ADSL's tones.");
   }
   return warnings;

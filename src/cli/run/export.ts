@@ -35,7 +35,7 @@ function readSubjects(path: string, flags: ExportFlags): Subject[] {
   if (/\.(npz|npy|mat|h5|hdf5|csv|xlsx)$/i.test(path)) {
     throw new InputError(`${path} does not say which standard its lines follow. Give a binder or study file.`);
   }
-  const { study } = readStudyFile(path);
+  const { study } = readStudyFile(path, { onWarning: warn });
   const { scenario = 0, direction } = flags;
   checkOption('--scenario', scenario, wholeNumber(0, study.scenarios - 1));
   const axis = study.sweep.at(-1);

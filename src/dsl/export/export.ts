@@ -9,9 +9,9 @@ import { type Binder, binderProblem } from '../channels/binder.js';
 import { DEFAULT_DRAWS } from '../channels/draws.js';
 import { type PortProfile, portsOf } from '../channels/ports/codes.js';
 import type { ExportFile, LineRates } from '../channels/ports/export-file.js';
-import { planMasks } from './plan.js';
+import { type Plan, planMasks } from './plan.js';
 import { backOffProfiles, joinProfiles } from './profiles.js';
-import { type Held, type PromiseOptions, Promises } from './promises.js';
+import { type PromiseOptions, Promises } from './promises.js';
 
 /** One direction of what is exported. */
 export interface Subject {
@@ -24,6 +24,8 @@ export interface ExportOptions extends Partial<PromiseOptions> {
   masksPer?: 'line' | 'group';
   /** Takes masks that leave a line next to nothing, which are otherwise refused. */
   allowsStarving?: boolean;
+  /** Takes masks even if today's spectra do better, for a caller that judges them by itself. */
+  allowsWorse?: boolean;
   signal?: AbortSignal;
 }
 
@@ -44,7 +46,7 @@ export interface Scores extends Subject {
   today: Score;
   optimised?: Score;
   masks?: Score;
-  /** Whether today's spectra keep more promises than the masks, or as many and serve the goal better. */
+  /** Whether today's spectra do better than the best masks that were found, which are then left out. */
   isTodayBetter?: boolean;
 }
 
@@ -79,6 +81,17 @@ function megabits(bitPerS?: number): number | undefined {
   return bitPerS === undefined ? undefined : Math.floor(bitPerS + 1e-3) / 1e6;
 }
 
+/** Whether a plan keeps more promises than another, or as many and serves the goal better. */
+function isBetter(promises: Promises, settings: Settings, plan: Plan, other: Plan): boolean {
+  const { batch, lines } = promises;
+  const goal = goalOf(settings.goal);
+  // A line that is held at its minimum gives up rate by design, so the weights are those that the solver pursues.
+  const { weight } = goal.isObjective ? goal.pursue(batch, Uint8Array.from(batch.weight).fill(1), settings) : batch;
+  const kept = ({ held }: Plan): number => lines.filter((n) => promises.holds(held!, n)).length;
+  const value = ({ sent }: Plan): number => goalValues({ ...batch, weight }, settings, userBits(batch, sent), sent)[0];
+  return (kept(plan) - kept(other) || goal.sign * (value(plan) - value(other))) > 0;
+}
+
 interface Direction {
   profiles: PortProfile[];
   scores: Scores;
@@ -106,7 +119,7 @@ async function exportDirection(
     return (await solver.solve(readBack, { algorithm: 'back-off' })).power;
   };
   const { masksPer, signal } = options;
-  const plan =
+  const fitted =
     masksPer && (await planMasks({ binder, problem, settings, promises, solver, signal, sentUnder }, masksPer));
 
   const { batch } = promises;
@@ -123,19 +136,14 @@ async function exportDirection(
     };
   };
   const today = await sentUnder([]);
+  const asToday = { masks: [], optimised: fitted?.optimised ?? today, sent: today, held: promises.heldUnder(today) };
+  const isTodayBetter = fitted && !options.allowsWorse && isBetter(promises, settings, asToday, fitted);
+  const { masks, optimised, sent, held } = !fitted || isTodayBetter ? asToday : fitted;
   const scores: Scores = {
     ...subject,
     today: scoreOf(today),
-    ...(plan && { optimised: scoreOf(plan.optimised), masks: scoreOf(plan.sent) }),
+    ...(fitted && { optimised: scoreOf(optimised), masks: scoreOf(sent), isTodayBetter }),
   };
-  const judgeToday = (): Held | undefined => (promises.lines.length > 0 ? promises.judge(today) : undefined);
-  const held = plan ? plan.held : judgeToday();
-  if (plan) {
-    const isWorse = goalOf(settings.goal).sign * (scores.masks!.goalValue - scores.today.goalValue) < 0;
-    const missed = (each?: Held): number => promises.lines.filter((n) => !promises.holds(each!, n)).length;
-    const moreMissed = isWorse || missed(held) > 0 ? missed(held) - missed(judgeToday()) : 0;
-    scores.isTodayBetter = moreMissed > 0 || (moreMissed === 0 && isWorse);
-  }
   const rates = binder.lines.map(({ name, minRateBitPerS }, n): LineRates => ({
     line: name,
     direction,
@@ -150,7 +158,7 @@ async function exportDirection(
     masks: megabits(scores.masks?.rates[n]),
     backOff: megabits(scores.today.rates[n]),
   }));
-  return { profiles: withBackOff(plan?.masks ?? []), scores, rates };
+  return { profiles: withBackOff(masks), scores, rates };
 }
 
 /** Takes each direction of one binder. */
@@ -168,7 +176,7 @@ export async function exportBinder(subjects: Subject[], solver: Solver, given: E
     if (!given.allowsStarving) checkStarving(directions.at(-1)!.scores);
   }
   const profiles = joinProfiles(directions.flatMap((each) => each.profiles));
-  if (profiles.length === 0) {
+  if (profiles.length === 0 && !directions.some(({ scores }) => scores.masks)) {
     throw new InputError(
       given.masksPer
         ? 'Every line is fixed or stays as it is, so there is nothing to export.'

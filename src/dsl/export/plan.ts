@@ -107,7 +107,7 @@ export async function planMasks(planning: Planning, per: 'line' | 'group'): Prom
   for (let round = 0; ; round++) {
     const masks = fit.masks.map((mask, g) => maskProfile(binder, groups[g], mask));
     const sent = await planning.sentUnder(masks);
-    const held = promises.lines.length > 0 ? promises.judge(sent) : undefined;
+    const held = promises.heldUnder(sent);
     const short = reachable.filter((n) => !promises.holds(held!, n));
     if (!best || short.length < best.missed)
       best = { masks, optimised: result.power, sent, held, missed: short.length };

@@ -60,6 +60,11 @@ export class Promises {
     return { ...judged, least: own.map((bits, n) => Math.min(bits, judged.bits[n])) };
   }
 
+  /** Undefined if there are no promises, which spares the draws. */
+  heldUnder(power: Float64Array): Held | undefined {
+    return this.lines.length > 0 ? this.judge(power) : undefined;
+  }
+
   /** The rate of line n when it carries `bits`. */
   rateAt(bits: number, n: number): number {
     return Math.min(bits, this.batch.ceilingBits?.[n] ?? Infinity);

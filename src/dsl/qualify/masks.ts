@@ -56,6 +56,7 @@ async function findMasks(
     seed,
     ignoresOwnDraw: true,
     allowsStarving: true,
+    allowsWorse: true,
     signal,
   } as const;
   const { profiles, rates, judged } = await exportBinder(subjects, solver, options);

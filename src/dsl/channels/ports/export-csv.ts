@@ -97,9 +97,10 @@ export function readExportCsv(text: string): PortProfile[] {
 function readProfiles(records: Row<string>[], at: number): PortProfile[] {
   const profiles = new Map<string, PortProfile>();
   records.forEach((row, i) => {
-    if (i <= at || !row.profile || !row.setting || row.setting.toLowerCase() === 'setting') return;
+    const [name, setting] = [row.profile, row.setting].map((cell = '') => cell.toLowerCase());
+    const isOfProfile = name !== '' || SETTINGS.some((each) => each === setting);
+    if (i <= at || !isOfProfile || !setting || setting === 'setting') return;
     try {
-      const name = row.profile.toLowerCase();
       oneOf('kind of profile', name.split('-')[0], KINDS);
       const profile = profiles.get(name) ?? {
         name,
@@ -108,7 +109,7 @@ function readProfiles(records: Row<string>[], at: number): PortProfile[] {
         entries: [],
       };
       profiles.set(name, profile);
-      if (row.setting.toLowerCase() === 'line') profile.lines.push(nameOf(row.line));
+      if (setting === 'line') profile.lines.push(nameOf(row.line));
       else profile.entries.push(readEntry(row, profile));
     } catch (error) {
       throw error instanceof InputError ? new InputError(`Row ${i + 1}: ${error.message}`) : error;

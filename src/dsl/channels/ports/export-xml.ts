@@ -20,5 +20,5 @@ export function exportXml({ profiles }: ExportFile): string {
     const [module, name] = root.split(':');
     return elements(name, node, '', ` xmlns="urn:bbf:yang:${module}"`);
   });
-  return [...comments, ...containers].join('');
+  return [...comments, ...containers].join('') || '<!-- Nothing is to change. -->\n';
 }

@@ -17,8 +17,10 @@ export function readPorts(
   try {
     if (/^\s*</.test(text))
       throw new InputError('The XML form is for a DSLAM. To read an export back, write it as .json or .csv too.');
-    const ports = portsOf(/^\s*\{/.test(text) ? readExportJson(text) : readExportCsv(text), direction);
-    if (ports.length > 0 || mayLack) return ports;
+    const profiles = /^\s*\{/.test(text) ? readExportJson(text) : readExportCsv(text);
+    const ports = portsOf(profiles, direction);
+    // An export without any profile leaves every line as it is.
+    if (ports.length > 0 || mayLack || profiles.length === 0) return ports;
     throw new InputError(`It has no settings for the direction ${direction}. Export that direction.`);
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
