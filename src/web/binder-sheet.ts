@@ -2,11 +2,12 @@ import { stringify } from 'yaml';
 import { binderSchema, parseBinders } from '../dsl/channels/binder-file.js';
 import { binderProblem } from '../dsl/channels/binder.js';
 import { CABLES } from '../dsl/channels/cables.js';
-import { DIRECTIONS, PROFILES } from '../dsl/channels/profiles.js';
-import { CROSSTALK_MODELS, STANDARD_NAMES } from '../dsl/channels/standards.js';
+import { DIRECTIONS } from '../dsl/channels/profiles.js';
+import { CROSSTALK_MODELS } from '../dsl/channels/standards.js';
 import { drawBinder } from '../dsl/channels/template.js';
 import { type Path, readWith, readYaml } from '../dsl/channels/yaml/document.js';
 import { findName } from '../dsl/channels/yaml/names.js';
+import { vocabularyOf } from '../dsl/channels/yaml/version-1.js';
 import { resolveSettings } from '../model/settings.js';
 import { pickScenario } from '../report/solve/scenario.js';
 import { backOffFields } from './back-off-fields.js';
@@ -29,7 +30,7 @@ const DIRECTION: About = { key: 'direction', label: 'Direction', choices: DIRECT
 const CABLE: About = { key: 'cable', label: 'Cable', choices: Object.keys(CABLES), placeholder: '24awg' };
 const NOTCHES: About = { key: 'notches', label: 'Notches', placeholder: 'none' };
 
-const KEYS_OF_VERSION_2: About[] = [
+const MODEL_KEYS: About[] = [
   { key: 'crosstalk', label: 'Crosstalk', choices: Object.keys(CROSSTALK_MODELS), placeholder: 'typical' },
   { key: 'margin', label: 'Margin', placeholder: '6 dB' },
 ];
@@ -67,7 +68,7 @@ export function binderSheet(text: string, fileName: string, stem: string, earlie
   const values = (earlier as Values | undefined) ?? { file: readYaml(text, fileName).value, parked: {} };
   const { file } = values;
   const lines = valueAt(file, ['lines']) as Mapping[];
-  const isVersion2 = (): boolean => Number(valueAt(file, ['version'])) === 2;
+  const isTaken = ({ key }: Pick<About, 'key'>): boolean => !vocabularyOf(file).refusalOf(key);
 
   const binderGroup = (): FieldGroup => ({
     title: 'Binder',
@@ -77,13 +78,13 @@ export function binderSheet(text: string, fileName: string, stem: string, earlie
         fieldOf(file, {
           key: 'profile',
           label: 'Profile',
-          choices: isVersion2() ? STANDARD_NAMES : Object.keys(PROFILES),
+          choices: vocabularyOf(file).profiles,
         }),
         // The page shows one direction at a time, and a file that has both keeps both.
         fieldOf(upstream ? (values as unknown as Mapping) : file, DIRECTION),
         fieldOf(file, CABLE),
         fieldOf(file, NOISE),
-        ...(isVersion2() ? [...KEYS_OF_VERSION_2.map((about) => fieldOf(file, about)), notchesField(file)] : []),
+        ...[...MODEL_KEYS.map((about) => fieldOf(file, about)), notchesField(file)].filter(isTaken),
       ],
     ],
   });
@@ -96,7 +97,7 @@ export function binderSheet(text: string, fileName: string, stem: string, earlie
     rows: () => lines.map((line) => LINE_KEYS.map((about) => fieldOf(line, about))),
     groups: () => [
       binderGroup(),
-      ...(isVersion2() ? [{ title: 'Power back-off', lines: backOffFields(file, values.parked) }] : []),
+      ...(isTaken({ key: 'upbo' }) ? [{ title: 'Power back-off', lines: backOffFields(file, values.parked) }] : []),
     ],
     binder: {
       fileName: `${stem}.yaml`,

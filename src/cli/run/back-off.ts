@@ -6,8 +6,10 @@ import { spaceOf } from '../../dsl/back-off/space.js';
 import { type Binder, measurementWarnings } from '../../dsl/channels/binder.js';
 import { DEFAULT_DRAWS, drawOptionsOf } from '../../dsl/channels/draws.js';
 import { type Direction, DIRECTIONS } from '../../dsl/channels/profiles.js';
+import { readYaml } from '../../dsl/channels/yaml/document.js';
 import { inFlowStyle, withKey } from '../../dsl/channels/yaml/edit.js';
 import { findName } from '../../dsl/channels/yaml/names.js';
+import { vocabularyOf } from '../../dsl/channels/yaml/version-1.js';
 import { openAtomicFile } from '../../formats/node/atomic-file.js';
 import { FORMAT_VERSION } from '../../formats/version.js';
 import { InputError } from '../../model/errors.js';
@@ -36,11 +38,13 @@ const MOST_SCENARIOS = 100_000;
 const SHOWN = { bits: ['Mbit/s', 1e-6], W: ['mW', 1e3], dB: ['dB', 1], 'bits/W': ['Mbit/J', 1e-6] } as const;
 
 /** The binders of each direction that has something to choose. */
-function bindersOf(path: string, study: Study, only?: Direction): Binder[][] {
+function bindersOf(path: string, study: Study, text: string, only?: Direction): Binder[][] {
   const swept = study.sweep.find(({ key }) => findName(key.split('.')[0], ['upbo', 'dpbo']));
   if (swept) throw new InputError(`${path} sweeps ${swept.key}. Take that out of the sweep to have it chosen.`);
   if ('radio' in study.points[0].template)
     throw new InputError(`${path} has wireless links. Give a file of DSL lines.`);
+  const refusal = vocabularyOf(readYaml(text, path).value).refusalOf('upbo');
+  if (refusal) throw new InputError(`${path} has no back-off to choose: back-off ${refusal}`);
   if (study.scenarios > MOST_SCENARIOS) throw new InputError(`${path} has too many scenarios. Add --scenarios 1000.`);
   const all = Array.from({ length: study.scenarios }, (_, index) => drawScenario(study, index).binder!);
   const lists = DIRECTIONS.filter((direction) => direction === (only ?? direction))
@@ -115,7 +119,7 @@ function tunedText(source: StudySource, choices: BackOffChoice[]): string {
 export async function runBackOff(path: string, flags: BackOffFlags): Promise<void> {
   const { study, source } = readStudyFile(path, { scenarios: flags.scenarios, seed: flags.seed });
   const { percentile } = drawOptionsOf({ percentile: flags.percentile ?? DEFAULT_DRAWS.percentile });
-  const lists = bindersOf(path, study, flags.direction);
+  const lists = bindersOf(path, study, source.text, flags.direction);
   measurementWarnings(lists.flatMap(([first]) => first.lines)).forEach((warning) => warn(warning));
   if (flags.output !== undefined) checkOutput(path, flags.output, source);
   const file = flags.output === undefined ? undefined : openAtomicFile(flags.output);

@@ -87,7 +87,5 @@ function downstreamSpace(binders: readonly Binder[]): Space | string {
 
 /** The space for binders of one direction, or why they have nothing to choose. */
 export function spaceOf(binders: readonly Binder[]): Space | string {
-  const { technology, direction } = binders[0].profile;
-  if (!technology) return 'back-off needs "version: 2" at the top of the file';
-  return direction === 'up' ? upstreamSpace(binders) : downstreamSpace(binders);
+  return binders[0].profile.direction === 'up' ? upstreamSpace(binders) : downstreamSpace(binders);
 }

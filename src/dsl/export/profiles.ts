@@ -3,21 +3,14 @@ import { InputError } from '../../model/errors.js';
 import { cabinetMask, dpboOf } from '../channels/back-off.js';
 import type { Binder, Line } from '../channels/binder.js';
 import { encodeDpbo, encodeMask, encodeUpbo, type Entry, kindOf, type PortProfile } from '../channels/ports/codes.js';
-import { type Mask, type Rules, rulesOf, type Standard } from '../channels/ports/rules.js';
+import { type Mask, type Rules, rulesOf } from '../channels/ports/rules.js';
 import { systemOf } from '../channels/ports/systems.js';
-import type { Profile } from '../channels/profiles.js';
 import type { MaskGroup } from './port.js';
-
-/** Where a profile names no technology, its tones tell. */
-function standardOf({ technology, toneSpacingHz, bands }: Profile): Standard {
-  if (technology) return technology === 'adsl' ? 'adsl2+' : technology;
-  if (toneSpacingHz === rulesOf('gfast', 'down', 0).unitHz) return 'gfast';
-  return bands.some(([, last]) => last > rulesOf('adsl2+', 'down', 0).lastIndex) ? 'vdsl2' : 'adsl2+';
-}
 
 function rulesOfLine(line: Line, binder: Binder): Rules {
   const profile = line.profile ?? binder.profile;
-  const rules = rulesOf(standardOf(profile), profile.direction, profile.belowMaskDb ?? 0);
+  const { technology = 'adsl' } = profile;
+  const rules = rulesOf(technology === 'adsl' ? 'adsl2+' : technology, profile.direction, profile.belowMaskDb ?? 0);
   const indices = profile.bands.flat().map((tone) => (tone * profile.toneSpacingHz) / rules.unitHz);
   const [least, most] = rules.standard === 'gfast' ? [40, rules.lastIndex - 1] : [1, rules.lastIndex];
   if (

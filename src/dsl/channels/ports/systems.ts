@@ -16,12 +16,10 @@ const OCTETS: Record<string, number> = { 8: 1, 12: 3, 17: 5, 30: 7, 35: 9 };
  * ADSL2+ without overlap, and VDSL2 for Europe in the plan 998ADE-M2x: its mask A over POTS, B over ISDN, and NUS0-A
  * for 30a. The octets and class 6 are sourced; the bits and class 9 are recalled from G.997.1's Tables 7-6 and 7-7.
  */
-export function systemOf(profile: Profile, standard: Standard): System | undefined {
-  // The VDSL2 of a version 1 file has no name, and is 17a over ISDN.
-  const { name = 'vdsl2-17a', isOverIsdn = !profile.name && standard === 'vdsl2' } = profile;
+export function systemOf({ name, isOverIsdn }: Profile, standard: Standard): System | undefined {
   if (standard === 'gfast') return undefined;
   if (standard === 'adsl2+') return { ts: isOverIsdn ? 'xts43' : 'xts41' };
-  const size = /-(\d+)/.exec(name)![1];
+  const size = /-(\d+)/.exec(name!)![1];
   return {
     ts: 'xts58',
     classmask: size === '35' ? 'class9' : 'class6',
