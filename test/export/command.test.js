@@ -88,7 +88,8 @@ test.each([
 );
 
 test('a line that is held at its minimum may lose more than its neighbour gains', () => {
-  const { summary } = exportOf(`${UNSHAPED.replace('5 Mbit/s', '1 Mbit/s, weight: 10')}min-rate-mode: hold\n`);
+  const { summary } = exportOf(`{ version: 2, profile: adsl2+, crosstalk: worst-case, min-rate-mode: hold,
+    lines: [{ length: 1.5 km, min-rate: 1 Mbit/s }, { length: 1.5 km }] }`);
   expect(summary.masks.weighted_sum_mbps).toBeLessThan(summary.back_off.weighted_sum_mbps);
   expect(summary.lines[1].masks_mbps).toBeGreaterThan(summary.lines[1].back_off_mbps);
 });
