@@ -1,5 +1,6 @@
 // The dual of a scenario. Each constraint that ties its tones together gets a multiplier, and for any multipliers the
 // optimum is at most their worth plus the sum of the tones' best values.
+import type { Stop } from '../../model/stop.js';
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
 import type { BoundScenario } from './scenario.js';
 import { interference, natsOf, type Terms, type Tone } from './tone.js';
@@ -108,15 +109,14 @@ export class Lagrangian {
   }
 
   /** Equal shares, and for each budget that powers [K,N] use up, what a watt brings on the tones where no mask holds. */
-  multipliersAt(power: Float64Array): Float64Array {
+  async multipliersAt(power: Float64Array, stop: Stop): Promise<Float64Array> {
     const { scenario, rows } = this;
-    const { tones, users } = scenario;
+    const { users } = scenario;
     const shares = rows.filter(({ kind }) => kind === 'share').length;
     const multipliers = Float64Array.from(rows, ({ kind }) => (kind === 'share' ? 1 / shares : 0));
     const { weight } = this.terms(multipliers);
     const [gain, free, spent, harm, level] = Array.from({ length: 5 }, () => new Float64Array(users));
-    for (let k = 0; k < tones; k++) {
-      const tone = scenario.tone(k);
+    await scenario.forEachTone(stop, (tone, k) => {
       const own = power.subarray(k * users, (k + 1) * users);
       for (let n = 0; n < users; n++) {
         const noise = interference(tone, own, n);
@@ -130,7 +130,7 @@ export class Lagrangian {
         gain[n] += level[n] * own[n];
         free[n] += own[n];
       }
-    }
+    });
     rows.forEach(({ kind, members, factor, isEquality }, i) => {
       const sum = (values: Float64Array): number => members.reduce((total, n) => total + values[n], 0);
       if (kind !== 'budget' || -factor * sum(spent) < 1 - UNUSED || sum(free) === 0) return;

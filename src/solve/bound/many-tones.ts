@@ -63,8 +63,8 @@ class ManyTones {
 
   async run(): Promise<void> {
     const { proof, scenario } = this;
-    this.setMultipliers(this.lagrangian.multipliersAt(proof.power()));
-    this.addAnswer();
+    await this.setMultipliers(await this.lagrangian.multipliersAt(proof.power(), proof.stop));
+    await this.addAnswer();
     for (let nodes = FIRST_NODES; !this.isOver;) {
       await this.settlePrices();
       const slack = this.slack();
@@ -99,18 +99,19 @@ class ManyTones {
     this.proof.report(this.best);
   }
 
-  private setMultipliers(multipliers: Float64Array): void {
+  private async setMultipliers(multipliers: Float64Array): Promise<void> {
     const terms = this.lagrangian.terms((this.multipliers = multipliers));
-    for (let k = 0; k < this.scenario.tones; k++) this.toneBounds[k] = boundAlone(this.scenario.tone(k), terms);
+    this.toneBounds.fill(Infinity);
+    await this.scenario.forEachTone(this.proof.stop, (tone, k) => (this.toneBounds[k] = boundAlone(tone, terms)));
     this.report();
   }
 
-  private addAnswer(): void {
-    const { tones, users } = this.scenario;
+  private addAnswer(): Promise<void> {
+    const { users } = this.scenario;
     const power = this.proof.power();
-    for (let k = 0; k < tones; k++) {
-      this.columns.offer(k, this.scenario.tone(k), power.subarray(k * users, (k + 1) * users), this.multipliers);
-    }
+    return this.scenario.forEachTone(this.proof.stop, (tone, k) => {
+      this.columns.offer(k, tone, power.subarray(k * users, (k + 1) * users), this.multipliers);
+    });
   }
 
   /** If the columns have come to promise more than the answer has, looks for better prices and a better answer. */
@@ -137,12 +138,12 @@ class ManyTones {
     }
     if (proof.stop.reason()) return;
     await proof.offer(columns.spectrum(search.multipliers, (PRICE_TOLERANCE * this.allowance) / scenario.tones));
-    this.addAnswer();
+    await this.addAnswer();
 
     // New prices void the trees' work, so they must be needed or gain a good part of the slack.
     const [old, found] = [columns.estimate(this.multipliers), columns.estimate(search.multipliers)];
     const least = isFirst ? 0 : Math.max(2 * PRICE_TOLERANCE * this.allowance, (proof.wanted() - found) / 2);
-    if (old - found > least) this.setMultipliers(search.multipliers);
+    if (old - found > least) await this.setMultipliers(search.multipliers);
     this.settled = columns.estimate(this.multipliers);
   }
 

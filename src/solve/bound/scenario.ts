@@ -1,6 +1,7 @@
 // A batch of one scenario, as the bound sees it: tones that are tied together by a few linear constraints.
 import { directGain, gainAt } from '../../model/gains.js';
 import { pow } from '../../model/pow.js';
+import type { Stop } from '../../model/stop.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
 import type { SharedLimit, Tone } from './tone.js';
@@ -67,5 +68,13 @@ export class BoundScenario {
       else for (let m = 0; m < users; m++) if (m !== n) cross[n * users + m] = scale * gainAt(batch, i, m);
     }
     return { users, noise, cross, least, most, cap: this.cap, floor, shared: this.tones === 1 ? this.groups : [] };
+  }
+
+  /** Visits the tones in order, until the work is stopped. With a thousand users, building them all takes seconds. */
+  async forEachTone(stop: Stop, visit: (tone: Tone, k: number) => void): Promise<void> {
+    for (let k = 0; k < this.tones && !stop.reason(); k++) {
+      visit(this.tone(k), k);
+      if (k % 16 === 0) await stop.breathe();
+    }
   }
 }
