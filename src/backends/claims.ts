@@ -9,6 +9,8 @@ export interface Claims {
   target: ArrayLike<number>;
   /** No bit beyond these counts. */
   ceiling?: ArrayLike<number>;
+  /** The bits that each user has on tones that are loaded apart. Default 0. */
+  elsewhere?: Float64Array;
   /** The targets that their users could not meet even alone. */
   isHopeless: boolean[];
   /** Whether the lowest rate is maximised. */

@@ -103,6 +103,7 @@ function findClaimants(claims: Claims, rate: Float64Array, queues: Queues, claim
 export function roundUp(rounded: Rounded, claims: Claims, isLate: () => boolean, power: Float64Array): Float64Array {
   const { rate, offers } = rounded;
   const users = rate.length;
+  claims.elsewhere?.forEach((bits, n) => (rate[n] += bits));
   const queues = new Queues(rounded.lost, users);
   const [claimants, room] = [new Int32Array(users), new Float64Array(users)];
   for (let claiming; (claiming = findClaimants(claims, rate, queues, claimants)) > 0;) {

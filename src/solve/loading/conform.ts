@@ -7,6 +7,7 @@ import { sumOverTones } from '../../model/score.js';
 import { isTrimmed, type Settings, trimsToCap } from '../../model/settings.js';
 import type { Batch } from '../../model/types.js';
 import { fromDb } from '../../model/units.js';
+import { loadInParts } from './parts.js';
 import { trimToCeilings } from './trim.js';
 
 /** Where both bits and watts count, each user may spend about half a bit's worth more on rounding up than it has. */
@@ -44,7 +45,7 @@ export function conform(
   for (let concessionDb = 0; settings.wholeBits; concessionDb = 1.5 * concessionDb + 0.05) {
     const wider = widened(marginDb - concessionDb);
     const loaded = marginDb > concessionDb ? power.slice() : power;
-    if (!host.loadWholeBits(wider, loaded, claims, isLate)) break;
+    if (!loadInParts(host, wider, loaded, claims, isLate)) break;
     if (loaded === power) return;
     const [bits] = host.bits(wider, loaded, loaded, true);
     if (bits.every((own, n) => shortfallOf(claims.target[n], own) === 0)) return power.set(loaded);
