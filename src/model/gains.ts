@@ -89,3 +89,15 @@ export function interferenceAt(batch: Batch, power: ArrayLike<number>, i: number
 export function referredInterference(batch: Batch, power: ArrayLike<number>, i: number): number {
   return (batch.gap * interferenceAt(batch, power, i)) / directGain(batch, i);
 }
+
+/** That, on one tone whose noise [N] and crosstalk [receiver,transmitter] have been referred already. */
+export function interferenceOn(
+  tone: { noise: Float64Array; cross: Float64Array },
+  power: Float64Array,
+  n: number,
+): number {
+  const { noise, cross } = tone;
+  let sum = noise[n];
+  for (let m = 0, i = n * noise.length; m < noise.length; m++, i++) sum += cross[i] * power[m];
+  return sum;
+}

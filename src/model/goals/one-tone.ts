@@ -1,7 +1,7 @@
 // Exact answers on one tone, in float64. A user has the ratio 1/x of signal to interference if x·p = u + F·p, with its
 // noise u and crosstalk F over its direct gain, and self-interference on F's diagonal. So a set of ratios is a linear
 // system, and every limit on power is linear.
-import { directGain, interferingGain } from '../gains.js';
+import { directGain, interferenceOn, interferingGain } from '../gains.js';
 import { isPlugged } from '../goal-value.js';
 import { type Limits, limitsOf } from '../limits.js';
 import type { Batch } from '../types.js';
@@ -30,8 +30,8 @@ export class OneTone {
   hasFixedTargets = false;
   /** Whether some user does not hear another at all. */
   hasUnheard = false;
-  private readonly cross: Float64Array;
-  private readonly noise: Float64Array;
+  readonly cross: Float64Array;
+  readonly noise: Float64Array;
   private readonly limit: Float64Array;
   private readonly limits: Limits;
   /** Further limits, as row·p ≤ most: the batch's own, and the targets of fixed users. */
@@ -163,12 +163,9 @@ export class OneTone {
 
   /** Sets each counted user's noise and interference at `p`, over its `scale`. Returns the level: the most of that over p. */
   private levelAt(p: Float64Array, counted: number[], scale: Float64Array, heard: Float64Array): number {
-    const { cross, noise } = this;
     let level = 0;
     for (const n of counted) {
-      let sum = noise[n];
-      for (let m = 0, i = n * p.length; m < p.length; m++, i++) sum += cross[i] * p[m];
-      heard[n] = sum / scale[n];
+      heard[n] = interferenceOn(this, p, n) / scale[n];
       level = Math.max(level, heard[n] / p[n]);
     }
     return level;

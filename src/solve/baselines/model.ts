@@ -1,4 +1,4 @@
-import { writtenOut } from '../../model/gains.js';
+import { interferenceAt, writtenOut } from '../../model/gains.js';
 import { pow } from '../../model/pow.js';
 import type { Batch } from '../../model/types.js';
 
@@ -71,16 +71,6 @@ export function toWatts({ users, unit }: Model, power: Float64Array): Float64Arr
   return watts;
 }
 
-/** The noise and crosstalk that user `n` hears on tone `k`, leaving out the user `silent` if one is named. */
-export function interferenceAt(model: Model, power: Float64Array, k: number, n: number, silent = n): number {
-  const { users, gain } = model;
-  const tone = k * users;
-  const row = (tone + n) * users;
-  let sum = model.noise[tone + n];
-  for (let m = 0; m < users; m++) if (m !== n && m !== silent) sum += gain[row + m] * power[tone + m];
-  return sum;
-}
-
 /** The rate of one user on one tone, in nats. */
 export function nats({ maxSinr }: Model, power: number, interference: number): number {
   return Math.log1p(Math.min(power / interference, maxSinr));
@@ -90,7 +80,7 @@ export function nats({ maxSinr }: Model, power: number, interference: number): n
 export function toneValue(model: Model, power: Float64Array, k: number, weight = model.weight): number {
   let sum = 0;
   for (let n = 0, i = k * model.users; n < model.users; n++, i++) {
-    if (power[i] > 0) sum += weight[n] * nats(model, power[i], interferenceAt(model, power, k, n));
+    if (power[i] > 0) sum += weight[n] * nats(model, power[i], interferenceAt(model, power, i));
   }
   return sum;
 }

@@ -1,8 +1,9 @@
 import { project } from '../../model/feasible.js';
+import { interferenceAt } from '../../model/gains.js';
 import { objectives, sumOverTones, userBits } from '../../model/score.js';
 import type { Baseline } from './baseline.js';
 import { Ellipsoid } from './ellipsoid.js';
-import { interferenceAt, type Model, nats } from './model.js';
+import { type Model, nats } from './model.js';
 import { type Terms, ToneSearch } from './tone-search.js';
 
 export const OSB_MAX_USERS = 4;
@@ -68,7 +69,7 @@ function mix(
   let best = merit(rate, spent);
   for (let k = 0; k < tones; k++) {
     const natsIn = (power: Float64Array, n: number): number =>
-      nats(model, power[k * users + n], interferenceAt(model, power, k, n));
+      nats(model, power[k * users + n], interferenceAt(model, power, k * users + n));
     const nextRate = rate.map((sum, n) => sum + natsIn(answer, n) - natsIn(mixture, n));
     const nextSpent = spent.map((sum, n) => sum + answer[k * users + n] - mixture[k * users + n]);
     const next = merit(nextRate, nextSpent);

@@ -1,4 +1,5 @@
-import { interferenceAt, type Model } from './model.js';
+import { interferenceAt } from '../../model/gains.js';
+import { type Model } from './model.js';
 
 /** The first-order picture of a point. Each array is [K,N]. */
 export interface Prices {
@@ -17,7 +18,7 @@ export function priceTone(model: Model, power: Float64Array, k: number, { interf
   const tone = k * users;
   for (let n = 0; n < users; n++) price[tone + n] = 0;
   for (let m = 0, i = tone; m < users; m++, i++) {
-    interference[i] = interferenceAt(model, power, k, m);
+    interference[i] = interferenceAt(model, power, i);
     const harm = (weight[m] * power[i]) / (interference[i] * (interference[i] + power[i]));
     for (let n = 0; n < users; n++) if (n !== m) price[tone + n] += harm * gain[i * users + n];
   }

@@ -1,5 +1,6 @@
+import { interferenceAt } from '../../model/gains.js';
 import { pow } from '../../model/pow.js';
-import { interferenceAt, type Model, nats, powerAt, toneValue } from './model.js';
+import { type Model, nats, powerAt, toneValue } from './model.js';
 
 /**
  * Powers tried for each user, by the number of controlled users. Past four the grid is too coarse to be called
@@ -62,7 +63,7 @@ export class ToneSearch {
     for (let point = 0, j = 0; point < this.points; point++) {
       this.moveToPoint(k, point);
       for (let n = 0; n < model.users; n++) {
-        table[j++] = nats(model, power[k * model.users + n], interferenceAt(model, power, k, n));
+        table[j++] = nats(model, power[k * model.users + n], interferenceAt(model, power, k * model.users + n));
       }
     }
     return table;

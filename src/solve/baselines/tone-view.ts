@@ -1,4 +1,5 @@
-import { EXTREME, interferenceAt, type Model, nats } from './model.js';
+import { interferenceAt } from '../../model/gains.js';
+import { EXTREME, type Model, nats } from './model.js';
 
 /** Tells a user above the cap on bits from one that sits on it, to within rounding. */
 const WELL_ABOVE = 1 + 1e-9;
@@ -6,7 +7,7 @@ const WELL_ABOVE = 1 + 1e-9;
 /** What every user hears on every tone, [K,N]. Yields after each tone. */
 export function* listen(model: Model, power: Float64Array, interference: Float64Array): Generator<void> {
   for (let k = 0, i = 0; k < model.tones; k++) {
-    for (let n = 0; n < model.users; n++) interference[i++] = interferenceAt(model, power, k, n);
+    for (let n = 0; n < model.users; n++, i++) interference[i] = interferenceAt(model, power, i);
     yield;
   }
 }
@@ -55,13 +56,15 @@ export class ToneView {
     this.floor = interference[k * users + n];
     this.limit = Math.min(model.mask[k * users + n], model.maxSinr * this.floor);
     this.victimCount = 0;
+    powers[k * users + n] = 0;
     for (let m = 0, i = k * users; m < users; m++, i++) {
       if (m === n) continue;
       rest[m] = interference[i] - gain[i * users + n] * this.power;
       // Taking away the dominant disturber would leave mostly rounding error.
-      if (rest[m] < interference[i] / 2) rest[m] = interferenceAt(model, powers, k, m, n);
+      if (rest[m] < interference[i] / 2) rest[m] = interferenceAt(model, powers, i);
       if (powers[i] > 0 && weight[m] > 0) this.victims[this.victimCount++] = m;
     }
+    powers[k * users + n] = this.power;
   }
 
   /** The weighted nats of all users if this one sent `power`. */

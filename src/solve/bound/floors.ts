@@ -1,6 +1,7 @@
 // On one tone, least SINRs are linear constraints on the powers. So a linear system decides whether they can be met,
 // and gives the least powers that meet them.
-import { interference, type Tone } from './tone.js';
+import { interferenceOn } from '../../model/gains.js';
+import type { Tone } from './tone.js';
 
 export class Floors {
   /** The least powers that meet the floors, or undefined if no powers within the limits do. */
@@ -48,7 +49,7 @@ export class Floors {
     const { factors, lack, tone } = this;
     const { users } = tone;
     for (let n = 0; n < users; n++) {
-      lack[n] = Math.max(0, this.ownFloor(n) * interference(tone, power, n) - power[n]);
+      lack[n] = Math.max(0, this.ownFloor(n) * interferenceOn(tone, power, n) - power[n]);
       for (let m = 0; m < n; m++) lack[n] -= factors[n * users + m] * lack[m];
     }
     for (let n = users - 1; n >= 0; n--) {
@@ -66,7 +67,8 @@ export class Floors {
     };
     for (let n = 0; n < tone.users; n++) {
       limit(from[n], to[n], tone.most[n]);
-      if (floor[n] > this.ownFloor(n)) limit(interference(tone, from, n), interference(tone, to, n), to[n] / floor[n]);
+      if (floor[n] > this.ownFloor(n))
+        limit(interferenceOn(tone, from, n), interferenceOn(tone, to, n), to[n] / floor[n]);
     }
     for (const { members, watts } of tone.shared) {
       const spent = (power: Float64Array): number => members.reduce((sum, n) => sum + power[n], 0);

@@ -1,9 +1,10 @@
 // The dual of a scenario. Each constraint that ties its tones together gets a multiplier, and for any multipliers the
 // optimum is at most their worth plus the sum of the tones' best values.
+import { interferenceOn } from '../../model/gains.js';
 import type { Stop } from '../../model/stop.js';
 import { BUDGET_TOLERANCE } from '../../model/validate.js';
 import type { BoundScenario } from './scenario.js';
-import { interference, natsOf, type Terms, type Tone } from './tone.js';
+import { natsOf, type Terms, type Tone } from './tone.js';
 
 /** What is to be maximised, in nats. Arrays are per user. */
 export interface Aim {
@@ -119,7 +120,7 @@ export class Lagrangian {
     await scenario.forEachTone(stop, (tone, k) => {
       const own = power.subarray(k * users, (k + 1) * users);
       for (let n = 0; n < users; n++) {
-        const noise = interference(tone, own, n);
+        const noise = interferenceOn(tone, own, n);
         level[n] = own[n] < (1 - UNUSED) * tone.cap * noise ? weight[n] / (own[n] + noise) : 0;
         harm[n] = (level[n] * own[n]) / noise;
         spent[n] += own[n];

@@ -1,5 +1,6 @@
 // The problem of one tone once the budgets are priced: maximise Σ weight·ln(1 + min(SINR, cap)) − price·s over the
 // powers s, in watts. A user's SINR is s / I, where I = noise + Σ cross·s is referred to its transmitter.
+import { interferenceOn } from '../../model/gains.js';
 
 /** Users whose powers on a tone may add up to at most `watts`. */
 export interface SharedLimit {
@@ -28,14 +29,8 @@ export interface Terms {
   price: Float64Array;
 }
 
-export function interference({ users, noise, cross }: Tone, power: Float64Array, n: number): number {
-  let sum = noise[n];
-  for (let m = 0, i = n * users; m < users; m++, i++) sum += cross[i] * power[m];
-  return sum;
-}
-
 export function natsOf(tone: Tone, power: Float64Array, n: number): number {
-  return power[n] > 0 ? Math.log1p(Math.min(tone.cap, power[n] / interference(tone, power, n))) : 0;
+  return power[n] > 0 ? Math.log1p(Math.min(tone.cap, power[n] / interferenceOn(tone, power, n))) : 0;
 }
 
 export function valueOf(tone: Tone, { weight, price }: Terms, power: Float64Array): number {
