@@ -153,6 +153,11 @@ INLINE Floats value_of(const Level *level, const Terms *terms, const User *user)
   return terms->weight * nats_of(level, user) - terms->price * user->power;
 }
 
+INLINE Floats value_alone(const Level *level, int group, const Floats *gains, int n) {
+  User alone = {.power = least(masks_in(gains, level->users)[n], all(1)), .interference = noise_in(gains, level->users)[n]};
+  return terms_of(level, group)[n].weight * nats_of(level, &alone);
+}
+
 INLINE Floats limit_of(const Level *level, const Terms *terms, const User *user, Floats mask) {
   if (!is_capped(level)) return mask;
   return pick(terms->exact, mask, least(mask, (float)level->max_sinr * user->interference));

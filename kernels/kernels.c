@@ -13,6 +13,7 @@
 #include "recombine.c"
 #include "escape.c"
 #include "leap.c"
+#include "contest.c"
 #include "refine.c"
 #include "respond.c"
 #include "amplify.c"

@@ -195,6 +195,11 @@ export interface Chunk<P extends Population = Population> {
    * quarter of that share, and a scenario that gains no more than that share is deselected.
    */
   keepBest(population: P, best: P, tolerance?: number): void;
+  /**
+   * Deselects the scenarios in which less than `share` of the objective of `one` is at stake between users that drown each
+   * other. It resolves to false only if none is left.
+   */
+  selectContested(one: P, share: number): Promise<boolean>;
 
   /** Those of scenarios that are not selected may be anything. They last until the next call. */
   rates(one: P): Promise<Rates>;

@@ -63,14 +63,14 @@ export function workOf({ tones, users }: Shape, settings: Settings): Work {
     work.passes += EXPLORED_SHARE * share * (starts * Math.min(rounds, LIKELY_ROUNDS) + switches + iterations + brief);
     work.rounds += Math.min(rounds, LIKELY_ROUNDS) + switches + iterations + 2 * (generations + 1) * briefRounds;
   };
-  for (const { coarseTones, coarse, fine, direct, convergence } of effortsOf(tones, users, settings)) {
+  for (const { coarseTones, coarse, fine, direct, leastStake, convergence } of effortsOf(tones, users, settings)) {
     const ascents = 1 + convergence.waterFillings;
     // A scenario that has to earn its water-fillings seldom does, but their rounds are queued all the same.
     work.passes += CONVERGING_ROUNDS * (convergence.leastGain > 0 ? 1 : ascents);
     work.rounds += FIRST_ASKED_ROUNDS * ascents;
     if (coarseTones === 0) add(direct, 1);
     else add(coarse, coarseTones / tones);
-    if (coarseTones > 0 && fine) add(fine, 1);
+    if (leastStake === 0) add(fine, 1);
   }
   const allowed = Math.min(1, (settings.maxRounds ?? Infinity) / work.rounds);
   return { passes: allowed * work.passes, rounds: allowed * work.rounds };

@@ -79,7 +79,7 @@ function recordChunk(machine: Machine, problem: ShapedProblem, { settings }: Job
   const plan = planFor(batch, settings);
   const chunk = new SimdChunk(machine, batch, scales, plan.sample);
   const whereSmooth: Context['whereSmooth'] = async (isSmooth, work) => {
-    machine.condition = chunk.selectBySmoothness(isSmooth);
+    chunk.selectBySmoothness(isSmooth);
     await work(() => chunk.selectBySmoothness(isSmooth));
     machine.condition = undefined;
   };

@@ -158,6 +158,20 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     expect(await amplified({}, 0.1)).toEqual(near([0.3, 0.1, 0.2, 0]));
   });
 
+  test('a scenario is contested by the value alone of its best user that drowns another and is drowned by it', async () => {
+    // The second user would have ln 4 nats alone. The third has more, and no rival. It sends alone, for ln 16.
+    const tone = (back) => [[1, 1, 0], [back, 3, 9], [0, 0, 15]]; // prettier-ignore
+    const left = (share) =>
+      on({ gain: [[tone(0.7)], [tone(0.8)]], noise: 1, budget: 1 }, async ({ chunk, fitted, power }) => {
+        const one = fitted([0, 0, 1, 0, 0, 1]);
+        const isAnyLeft = await chunk.selectContested(one, share);
+        chunk.start(one, new Float32Array(3));
+        return [isAnyLeft, ...(await power(one))];
+      });
+    expect(await left(0.49)).toEqual([true, 0, 0, 1, 0, 0, 0]);
+    expect(await left(0.51)).toEqual([false, 0, 0, 1, 0, 0, 1]);
+  });
+
   // Alone, the users would have ln 2, ln 9, 2 ln 5 and ln 9 nats.
   test.each([2, 1, 3, 0, 2].map((user, turn) => [turn, user]))('ranked turn %d raises user %d', async (raise, user) => {
     await on({ ...apart([[1, 8, 4, 8]]), weight: [1, 1, 2, 1] }, async ({ chunk, level, fitted, power }) => {

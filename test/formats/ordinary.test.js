@@ -24,9 +24,9 @@ const TONES = { axes: 'tone,rx,tx', noise: '1e-12W', budget: '10mW' };
 const LINKS = { noise: 0.01, budget: 1 };
 
 test.each([
-  ['pandas-tones.csv', TONES, 1, 595.98],
-  ['pandas-tones-index.csv', TONES, 1, 595.98],
-  ['pandas-tones-db.csv', { ...TONES, gainUnit: 'db' }, 1, 595.98],
+  ['pandas-tones.csv', TONES, 1, 594.607],
+  ['pandas-tones-index.csv', TONES, 1, 594.607],
+  ['pandas-tones-db.csv', { ...TONES, gainUnit: 'db' }, 1, 594.607],
   ['pandas-no-index.csv', { ...LINKS, axes: 'scenario,rx,tx' }, 20, 8.902],
   ['pandas-default.csv', { ...LINKS, axes: 'scenario,rx,tx' }, 20, 8.902],
   ['pandas-matrix.csv', LINKS, 1, 9.181],

@@ -143,5 +143,14 @@ export async function everyOperation(tools) {
   chunk.widen(randomPower(7, scenarios).map((own) => own + 0.1));
   seen.widen = [];
   for (const on of [level, coarse]) seen.widen.push(...(await chunk.rates(fitted(0.5, on))).nats);
+
+  seen.contested = [];
+  for (const share of [1e-3, 0.1, 0.3, 1, 3]) {
+    chunk.restart();
+    const marked = fitted(0.5);
+    await chunk.selectContested(marked, share);
+    chunk.start(marked, new Float32Array(tones * users));
+    seen.contested.push(...(await power(marked)));
+  }
   return seen;
 }

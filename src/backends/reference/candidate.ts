@@ -56,6 +56,11 @@ export function natsOf({ maxSinr }: ScenarioTerms, { power, interference }: Tone
   return Math.log1p(Math.min(power[n] / interference[n], maxSinr));
 }
 
+/** The weighted nats that user n would have at the flat level, if it had the tone to itself. */
+export function valueAlone({ weight, maxSinr }: ScenarioTerms, { mask, noise }: Tone, n: number): number {
+  return weight[n] * Math.log1p(Math.min(Math.min(1, mask[n]) / noise[n], maxSinr));
+}
+
 /** The most power that user n has a use for on a tone. One that must spend its budget may go beyond the cap on bits. */
 export function limitOf({ exact, maxSinr }: ScenarioTerms, { mask, interference }: Tone, n: number): number {
   return exact[n] ? mask[n] : Math.min(mask[n], maxSinr * interference[n]);

@@ -1,5 +1,5 @@
 import { type Escape, NOBODY, QUIET } from '../backend.js';
-import { type Candidate, copyVariables, type ScenarioTerms, type Tone } from './candidate.js';
+import { type Candidate, copyVariables, type ScenarioTerms, valueAlone } from './candidate.js';
 
 /** A user is weak on a tone if it has less than this share of the flat level, or of its mask where that is lower. */
 export const WEAK = 0.5;
@@ -7,11 +7,6 @@ export const WEAK = 0.5;
 /** The one whose turn it is. Successive turns go through them all. */
 function choose(eligible: number[], turn: number, offset: number): number {
   return turn === NOBODY || eligible.length === 0 ? NOBODY : eligible[(turn + offset) % eligible.length];
-}
-
-/** The weighted nats that user n would have at the flat level, if it had the tone to itself. */
-function valueAlone({ weight, maxSinr }: ScenarioTerms, { mask, noise }: Tone, n: number): number {
-  return weight[n] * Math.log1p(Math.min(Math.min(1, mask[n]) / noise[n], maxSinr));
 }
 
 /** Unless they are ranked, successive tones go through the users too. */

@@ -20,6 +20,7 @@ import { amplify } from './amplify.js';
 import { ascend } from './ascend.js';
 import { budgetPrices } from './budget-prices.js';
 import { type Candidate, createTone, LOWEST_OBJECTIVE, type ScenarioTerms } from './candidate.js';
+import { isContested } from './contest.js';
 import { escape } from './escape.js';
 import { fit } from './fit.js';
 import { copy, keepBest } from './keep-best.js';
@@ -191,6 +192,11 @@ class ReferenceChunk implements Chunk<Candidates> {
       const hasGained = keepBest(population.of[b], best.of[b][0], tolerance ?? 0);
       if (tolerance !== undefined && !hasGained) this.selected[b] = 0;
     });
+  }
+
+  async selectContested(one: Candidates, share: number): Promise<boolean> {
+    this.forSelected((b, scenario) => (this.selected[b] = Number(isContested(scenario, one.of[b][0], share))));
+    return this.selected.includes(1);
   }
 
   async rates(one: Candidates): Promise<Rates> {

@@ -43,6 +43,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   private readonly bottom: number;
   private readonly levels: Levels;
   private readonly placedSmooth: Uint8Array;
+  private readonly anySelected: Uint32Array;
   private readonly sums: Rates;
   /** Room for the prices of one candidate on all tones. */
   private readonly prices: Record<'ofTones' | 'ofBudgets', Placed>;
@@ -62,6 +63,7 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.levels = new Levels(machine, batch, scales);
     this.isSuspect = this.levels.isSuspect;
     this.rounds = stack.array(Uint32Array, scenarios);
+    this.anySelected = stack.array(Uint32Array, 1);
     const [nats, slope, spent, free] = [0, 1, 2, 3].map(() => stack.float32(batch.budget.length));
     this.sums = { nats, slope, spent, free };
     const { groups, blocks } = this.levels.allTones;
@@ -90,12 +92,21 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     this.levels.widen(factors);
   }
 
-  /** Selects the smooth scenarios or the others, without looking at them. Returns where the kernel says if there are any. */
-  selectBySmoothness(isSmooth: boolean): Placed {
-    const anySelected = this.machine.stack.array(Uint32Array, 1);
+  /** Selects the smooth scenarios or the others, without looking at them. A replay skips the calls that follow if there are none. */
+  selectBySmoothness(isSmooth: boolean): void {
+    const { machine, anySelected } = this;
     const job = { level: this.levels.allTones, smooth: this.placedSmooth, wanted: Number(isSmooth), anySelected };
-    this.machine.run('SelectBySmoothness', job, 1);
-    return anySelected;
+    machine.condition = undefined;
+    machine.run('SelectBySmoothness', job, 1);
+    machine.condition = anySelected;
+  }
+
+  async selectContested(one: PlacedPopulation, share: number): Promise<boolean> {
+    const { machine, anySelected } = this;
+    // A recording runs no kernel, and so goes on.
+    anySelected[0] = 1;
+    machine.run('SelectContested', { one, share, anySelected }, 1);
+    return anySelected[0] > 0;
   }
 
   create(level: Level, size: number): PlacedPopulation {

@@ -215,6 +215,16 @@ class GpuChunk implements Chunk<Candidates> {
     this.copyChosen(population, best, job);
   }
 
+  async selectContested(one: Candidates, share: number): Promise<boolean> {
+    const { queue, layout, scenarios } = this;
+    const stakes = this.briefly(queue.pool.take('storage', layout.bytes(one.rows, layout.quads)));
+    this.runOnGains('weighStakes', one, { stakes });
+    this.run('judgeStakes', one, { ...this.eachQuad(one), count: scenarios }, { stakes }, { share });
+    const count = (data: ArrayBuffer): number => new Uint32Array(data, 0, scenarios).filter(Boolean).length;
+    this.selected = await this.download(this.common.selected, 4 * scenarios, count);
+    return this.selected > 0;
+  }
+
   /** Values the tones and the candidates, from their interference. */
   private value(population: Candidates, staysConverged: boolean): void {
     const { count, team } = this.eachQuad(population);

@@ -74,6 +74,8 @@ const ON_GAINS = {
   objectives: kernel('evaluate', 'objectives'),
   weighLeaps: kernel('leap', 'weigh'),
   chooseLeap: kernel('leap', 'choose'),
+  weighStakes: kernel('contest', 'weigh'),
+  judgeStakes: kernel('contest', 'judge'),
   tonePrices: kernel('budget-prices', 'tones'),
   budgetPrices: kernel('budget-prices', 'budgets'),
 };

@@ -64,6 +64,7 @@ const IS_AWAITED: { [Name in Forwarded]: ReturnType<Chunk[Name]> extends Promise
   keepBest: false,
   ascend: true,
   fillInTurn: true,
+  selectContested: true,
   rates: true,
   objectives: true,
   budgetPrices: true,

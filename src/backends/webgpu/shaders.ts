@@ -2,6 +2,7 @@ import amplify from '../../../shaders/amplify.wgsl';
 import ascend from '../../../shaders/ascend.wgsl';
 import ascendWhole from '../../../shaders/ascend-whole.wgsl';
 import budgetPrices from '../../../shaders/budget-prices.wgsl';
+import contest from '../../../shaders/contest.wgsl';
 import converge from '../../../shaders/converge.wgsl';
 import escape from '../../../shaders/escape.wgsl';
 import evaluate from '../../../shaders/evaluate.wgsl';
@@ -49,6 +50,7 @@ export const SHADERS: Record<string, string> = {
   ascend,
   'ascend-whole': ascendWhole,
   'budget-prices': budgetPrices,
+  contest,
   converge,
   escape,
   evaluate,

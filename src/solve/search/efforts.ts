@@ -2,13 +2,10 @@
 // were measured on cables, on fading links and on bench/families, as the least that keeps the figures in the docs.
 import { MOST_SPAN } from '../../backends/schedule.js';
 import { EFFORTS, type Settings } from '../../model/settings.js';
-import { turnsForPairs } from './starts.js';
 
 /** The search for a good local optimum on one level. */
 export interface Exploration {
   starts: number;
-  /** How many come before them in the list of starts, and have been tried by the effort below. */
-  skippedStarts?: number;
   /** How many of the starts deal the tones out among the users. */
   dealtStarts: number;
   /** Whether powers rise only step by step from the starts. */
@@ -48,70 +45,60 @@ export interface Effort {
   /** For a goal. */
   middleTones: number;
   coarse: Exploration;
-  fine?: Exploration;
   direct: Exploration;
+  /** On all tones, for a scenario in which users that drown each other have `leastStake` of the objective at stake. */
+  fine: Exploration;
+  leastStake: number;
   convergence: Convergence;
 }
 
-/** An exploration of a large scenario, and how it grows where tones are few or rounds are cheap. */
-interface Cell extends Omit<Exploration, 'switches' | 'iterations'> {
-  /** The switches and the iterations on one tone. They are shared out among more, whose luck averages out. */
-  switches?: number;
-  iterations?: number;
-  /** The most gains that may be touched by a round of all extra dealt starts, by one of all escapes, and by extra rounds. */
-  dealtGains?: number;
-  escapeGains?: number;
-  patientGains?: number;
-  /** Whether the extra starts go on to pairs of users, when each has had a tone to itself. */
-  dealsPairs?: boolean;
+/** An exploration of a large scenario. Its counts are multiplied until a round of one candidate touches `cheapGains` gains. */
+interface Cell extends Exploration {
+  cheapGains: number;
 }
 
-interface Row extends Pick<Effort, 'convergence'> {
+interface Row extends Pick<Effort, 'leastStake' | 'convergence'>, Record<'coarse' | 'direct' | 'fine', Cell> {
   /** The coarse level has about this many times √K tones. */
   coarseFactor: number;
-  coarse: Cell;
-  fine?: Cell;
-  direct: Cell;
 }
 
-const ONE_PASS = { isRamped: true, untested: 0, generations: 0, escapes: 0 };
-const RAMPED = { dealsPairs: true, dealtStarts: 1, isRamped: true, untested: 0 };
+const RAMPED = { cheapGains: 0, dealtStarts: 1, isRamped: true, untested: 0, switches: 0, iterations: 0 };
+const ONE_START = { ...RAMPED, starts: 1, dealtStarts: 0, generations: 0, escapes: 0, briefRounds: 0 };
 const UNRAMPED = { ...RAMPED, isRamped: false, untested: 4 };
-const ALL_SIMPLE = { switches: 2 ** 12, iterations: 2 ** 13 };
+const DEALT = { ...RAMPED, dealtStarts: Infinity };
 
 // prettier-ignore
 const TABLE: Record<Settings['effort'], Row> = {
   fast: {
     coarseFactor: 1.5,
-    coarse: { ...ONE_PASS, starts: 2, dealtStarts: 1, rounds: 36, switches: 64, briefRounds: 1, tolerance: 3e-4 },
-    direct: { ...ONE_PASS, starts: 1, dealtStarts: 0, rounds: 4, switches: 128, iterations: 256, briefRounds: 0, tolerance: 3e-4, dealtGains: 2 ** 14, patientGains: 2 ** 14 },
+    coarse: { ...ONE_START, rounds: 96, tolerance: 3e-4 },
+    direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
+    leastStake: 0.5,
+    fine: { ...ONE_START, ...DEALT, rounds: 8, switches: 16, iterations: 24, briefRounds: 4, tolerance: 3e-4, cheapGains: 2 ** 14 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
     coarseFactor: 1.5,
-    coarse: { ...RAMPED, starts: 2, skippedStarts: 2, rounds: 24, generations: 2, escapes: 4, briefRounds: 4, tolerance: 1e-3, escapeGains: 6e4 },
-    direct: { ...UNRAMPED, starts: 6, rounds: 4, generations: 3, escapes: 4, briefRounds: 4, tolerance: 3e-4, dealtGains: 2 ** 18, escapeGains: 2 ** 18, patientGains: 2.4e4 },
+    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, briefRounds: 6, tolerance: 1e-3, cheapGains: 2 ** 12 },
+    direct: { ...UNRAMPED, starts: 10, dealtStarts: 3, rounds: 4, generations: 3, escapes: 3, briefRounds: 4, tolerance: 3e-4 },
+    leastStake: 0.5,
+    fine: { ...DEALT, isRamped: false, untested: 4, starts: 4, rounds: 8, switches: Infinity, iterations: 100, generations: 4, escapes: 4, briefRounds: 6, tolerance: 3e-4, cheapGains: 2 ** 15 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
     coarseFactor: 4,
-    coarse: { ...RAMPED, ...ALL_SIMPLE, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, briefRounds: 10, tolerance: 5e-5, escapeGains: 2 ** 19 },
-    fine: { ...RAMPED, starts: 4, rounds: 32, generations: 8, escapes: 4, briefRounds: 8, tolerance: 1e-5 },
-    direct: { ...RAMPED, ...ALL_SIMPLE, starts: 12, rounds: 32, generations: 10, escapes: 4, briefRounds: 8, tolerance: 1e-5, dealtGains: 2 ** 20, escapeGains: 2 ** 19 },
+    coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, briefRounds: 10, tolerance: 5e-5 },
+    direct: { ...RAMPED, starts: 12, rounds: 32, generations: 4, escapes: 4, briefRounds: 8, tolerance: 1e-5 },
+    leastStake: 0,
+    fine: { ...DEALT, starts: 4, rounds: 32, switches: Infinity, iterations: 100, generations: 8, escapes: 4, briefRounds: 8, tolerance: 1e-5, cheapGains: 2 ** 16 },
     convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
 
 /** A coarse tone stands for at least this many, or thinning out would save too little. */
 const LEAST_THINNING = 3;
-/** WMMSE is worth running for this many iterations at least, and the literature runs it for the most. */
-const WMMSE_ITERATIONS = { least: 8, most: 100 };
-/** More escapes than this, for each user on each tone and in all, seldom find anything. */
-const MOST_ESCAPES = { each: 4, inAll: 256 };
-/** The most that an ascent gets beyond the table's. Brief ones get half. */
-const EXTRA_ROUNDS = { oneTone: 8, cheap: 4 };
-/** Extra escapes make larger generations while there are this many. */
-const ENOUGH_GENERATIONS = 8;
+/** The literature runs WMMSE for this many. */
+const MOST_ITERATIONS = 100;
 /** Power that has to be spent fills whole tones. That takes a finer level to place, and moves on in small, rare steps. */
 const EXACT_FINENESS = 2;
 const EXACT_PATIENCE = 50;
@@ -122,44 +109,18 @@ export function roundGains(tones: number, users: number): number {
   return tones * users * (users + 8);
 }
 
-/**
- * On few tones, the luck of one is not averaged out by the others. So each user or each pair of users gets a tone to
- * itself in some start, as far as that is cheap, and candidates get more rounds before they are compared.
- */
-function explorationOf(cell: Cell, tones: number, users: number, isExact: boolean): Exploration {
-  const {
-    switches = 0,
-    iterations = 0,
-    dealtGains = 0,
-    escapeGains = 0,
-    patientGains = 0,
-    skippedStarts = 0,
-    dealsPairs,
-    ...least
-  } = cell;
-  const gains = roundGains(tones, users);
-  const turns = dealsPairs ? turnsForPairs(users) : users;
-  const cheapDealt = Math.min(Math.ceil(turns / tones), Math.floor(dealtGains / gains));
-  // Users that must all send, and that drown each other, need a start that tells their tones apart.
-  const dealt = Math.max(cheapDealt, Number(isExact) - least.dealtStarts);
-  const cheapEscapes = Math.min(escapeGains / gains, MOST_ESCAPES.each * users * tones, MOST_ESCAPES.inAll);
-  const escapes = Math.max(least.escapes, Math.min(users, Math.floor(cheapEscapes / ENOUGH_GENERATIONS)));
-  const extraRounds = Math.floor(
-    Math.max(EXTRA_ROUNDS.oneTone / tones, Math.min(EXTRA_ROUNDS.cheap, patientGains / gains)),
-  );
-  const sharedIterations = Math.min(WMMSE_ITERATIONS.most, Math.floor(iterations / tones));
+/** Where a candidate costs next to nothing there are more of them, up to the table's for each user. */
+function explorationOf({ cheapGains, ...least }: Cell, tones: number, users: number): Exploration {
+  const factor = Math.max(1, Math.min(users, Math.floor(cheapGains / roundGains(tones, users))));
+  // A generation has no use for more escapes than users, so the rest make more generations.
+  const wider = Math.min(factor, Math.max(1, Math.floor(users / Math.max(1, least.escapes))));
   return {
     ...least,
-    starts: least.starts + dealt + (isExact ? skippedStarts : 0),
-    // Exact budgets are first explored as upper limits, which does not begin with the candidate of the effort below.
-    skippedStarts: isExact ? 0 : skippedStarts,
-    dealtStarts: least.dealtStarts + dealt,
-    rounds: least.rounds + extraRounds,
-    switches: Math.min(users, Math.ceil(switches / tones)),
-    iterations: sharedIterations < WMMSE_ITERATIONS.least ? 0 : sharedIterations,
-    generations: Math.max(least.generations, Math.floor(cheapEscapes / Math.max(1, escapes))),
-    escapes,
-    briefRounds: least.briefRounds + Math.ceil(extraRounds / 2),
+    starts: factor * least.starts,
+    switches: Math.min(users, factor * least.switches),
+    iterations: Math.min(MOST_ITERATIONS, factor * least.iterations),
+    generations: Math.round((factor * least.generations) / wider),
+    escapes: wider * least.escapes,
   };
 }
 
@@ -182,11 +143,13 @@ function effortOf(row: Row, tones: number, users: number, { budgetMode, maxRound
     middleTones: MOST_SPAN * Math.min(Math.max(2, blocks), mostBlocks),
     // A round on T of the tones is worth running for T/K of the gain.
     coarse: {
-      ...explorationOf(row.coarse, coarseTones || tones, users, isExact),
+      ...explorationOf(row.coarse, coarseTones || tones, users),
       tolerance: (row.coarse.tolerance * coarseTones) / tones,
     },
-    fine: row.fine && explorationOf(row.fine, tones, users, isExact),
-    direct: explorationOf(row.direct, tones, users, isExact),
+    direct: explorationOf(row.direct, tones, users),
+    fine: explorationOf(row.fine, tones, users),
+    // On few tones, the luck of one is not averaged out by the others.
+    leastStake: coarseTones > 0 ? row.leastStake : 0,
     convergence: {
       ...last,
       ...(isExact && forExact),

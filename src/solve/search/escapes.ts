@@ -17,44 +17,45 @@ const takeOver: Kind = (turn) => ({ raise: turn, others: 0.01 });
 const silence: Kind = (turn) => ({ silence: turn });
 const join: Kind = (turn) => ({ raise: turn });
 
-const ON_SMOOTH = [shiftUp, shiftDown, takeOver, silence];
-const ON_ROUGH = [takeOver, join, silence];
-
 /** A user that takes over only some tones gets every second one at most, and every one of this many at least. */
 const MOST_STRIDE = 16;
 
-/**
- * On a smooth level the kinds take turns. On any other, what counts most is that users get to take each tone over, those
- * first that it suits best. So one kind goes through all users before the next begins.
- */
-function onAllTones(turn: number, tones: number, users: number, isSmooth: boolean, random: Random): Partial<Escape> {
-  const distance = Math.round(pow(Math.max(1, tones / 16), random()));
-  if (isSmooth) return ON_SMOOTH[turn % ON_SMOOTH.length](Math.floor(turn / ON_SMOOTH.length), distance);
-  return { ...ON_ROUGH[Math.floor(turn / users) % ON_ROUGH.length](turn, distance), isRanked: true };
-}
+/** An endless list of escapes. */
+export type EscapeList = (turn: number, tones: number, users: number, random: Random) => Partial<Escape>;
 
-/** A budget carries more on a few tones than its even share of them suggests, so a user may gain by taking just those. */
-function onSomeTones(turn: number, tones: number, random: Random): Partial<Escape> {
+/** The kinds take turns. */
+export const ON_SMOOTH: EscapeList = (turn, tones, _, random) => {
+  const kinds = [shiftUp, shiftDown, takeOver, silence];
+  return kinds[turn % kinds.length](
+    Math.floor(turn / kinds.length),
+    Math.round(pow(Math.max(1, tones / 16), random())),
+  );
+};
+
+/** Users get to take each tone over, those first that it suits best. So one kind goes through all users before the next. */
+export const ON_ROUGH: EscapeList = (turn, _, users) => {
+  const kinds = [takeOver, join, silence];
+  return { ...kinds[Math.floor(turn / users) % kinds.length](turn, 0), isRanked: true };
+};
+
+/** A budget carries more on a few tones than its even share of them suggests, so every other user takes just those. */
+export const ON_CONTESTED: EscapeList = (turn, tones, users, random) => {
+  if (tones === 1) return ON_ROUGH(turn, tones, users, random);
+  if (turn % 2 === 0) return ON_ROUGH(turn / 2, tones, users, random);
   const stride = Math.round(2 * pow(Math.min(tones, MOST_STRIDE) / 2, random()));
-  return { ...takeOver(turn, 0), isRanked: true, stride, first: Math.floor(stride * random()) };
-}
+  return { ...takeOver((turn - 1) / 2, 0), isRanked: true, stride, first: Math.floor(stride * random()) };
+};
 
-/** Escapes `first` to `first + count` of an endless list. After one for each user, every other changes only some tones. */
 export function drawEscapes(
+  list: EscapeList,
   first: number,
   count: number,
   tones: number,
   users: number,
-  isSmooth: boolean,
   seed: number,
 ): Escape[] {
-  return Array.from({ length: count }, (_, i) => {
-    const index = first + i;
-    const random = seededRandom(seed, index);
-    const later = tones > 1 ? Math.max(0, index - users + 1) : 0;
-    const partial = Math.floor(later / 2);
-    const escape =
-      later % 2 ? onSomeTones(partial, tones, random) : onAllTones(index - partial, tones, users, isSmooth, random);
-    return { ...NO_ESCAPE, ...escape };
-  });
+  return Array.from({ length: count }, (_, i) => ({
+    ...NO_ESCAPE,
+    ...list(first + i, tones, users, seededRandom(seed, first + i)),
+  }));
 }

@@ -7,19 +7,26 @@ import { leapToKinks } from './settle-at-cap.js';
 import { simpleAnswers } from './simple-answers.js';
 
 /** Leaves the best candidate of a stage in `best`, which is new or holds one more. */
-export async function explore(context: Context, ascents: Ascents, stage: Stage, best: Population): Promise<void> {
+async function exploreOnce(context: Context, ascents: Ascents, stage: Stage, best: Population): Promise<void> {
   const { chunk } = context;
   const { level, rounds, tolerance, untested, isRamped } = stage;
   const brief = { rounds: stage.briefRounds, tolerance };
-  const child = chunk.create(level, 1);
 
-  /** Takes each tone from the candidate that does best on it, and keeps the best of all. */
+  /** Takes each tone from the candidate that does best on it, and keeps that if it gains. */
   const absorb = async (others: Population): Promise<void> => {
+    const child = chunk.create(level, 1);
     chunk.recombine(best, others, child);
     chunk.keepBest(others, best);
     await ascents.run(child, brief);
     chunk.keepBest(child, best);
+    child.release();
   };
+
+  // Never lose to a simple answer.
+  for await (const simple of simpleAnswers(context, ascents, stage)) {
+    await ascents.run(simple, brief);
+    await absorb(simple);
+  }
 
   // Ascend from every start.
   const starts = chunk.create(level, stage.starts);
@@ -27,43 +34,39 @@ export async function explore(context: Context, ascents: Ascents, stage: Stage, 
   await ascents.run(starts, { rounds, tolerance, untested, isRamped });
   if (stage.starts > 1 && !ascents.isStopped) leapToKinks(context, starts);
   chunk.keepBest(starts, best);
-  if (stage.starts > 1 && !ascents.isExhausted) await absorb(starts);
-  starts.release();
 
-  // Never lose to a simple answer.
-  for await (const simple of simpleAnswers(context, ascents, stage)) {
-    if (brief.rounds > 0) await ascents.run(simple, brief);
-    await absorb(simple);
-  }
-
-  // Try to escape from the best so far.
-  const escaped = stage.generations > 0 ? chunk.create(level, stage.escapes) : undefined;
+  // Recombine, and try to escape from there.
+  const [parent, escaped] =
+    stage.moves.length > 0 ? [1, stage.moves[0].length].map((size) => chunk.create(level, size)) : [];
+  let latest = starts;
   for (const escapes of stage.moves) {
-    if (!escaped || ascents.isExhausted) break;
-    chunk.escape(best, escaped, escapes);
+    if (ascents.isExhausted) break;
+    chunk.recombine(best, latest, parent);
+    chunk.escape(parent, (latest = escaped), escapes);
     await ascents.run(escaped, { ...brief, untested });
-    await absorb(escaped);
+    chunk.keepBest(escaped, best);
   }
-  escaped?.release();
-  child.release();
+  if (brief.rounds > 0 && !ascents.isExhausted) await absorb(latest);
+  for (const used of [escaped, parent, starts]) used?.release();
 }
 
 /** Exact budgets hide the best optima behind power that has to go somewhere, so they are first explored as upper limits. */
-export async function exploreExact(
+export async function explore(
   context: Context,
   ascents: Ascents,
   stage: Stage,
   best: Population,
   terms: Terms,
 ): Promise<void> {
-  const { chunk, batch } = context;
+  const { chunk, batch, settings } = context;
+  if (settings.budgetMode === 'at-most') return exploreOnce(context, ascents, stage, best);
   const relaxed = chunk.create(stage.level, 1);
   chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
-  await explore(context, ascents, stage, relaxed);
+  await exploreOnce(context, ascents, stage, relaxed);
   chunk.setTerms(terms);
   chunk.respond(relaxed, 'water-fill');
   await ascents.run(relaxed, { rounds: stage.rounds, tolerance: stage.tolerance });
   chunk.keepBest(relaxed, best);
   relaxed.release();
-  await explore(context, ascents, { ...stage, switches: 0 }, best);
+  await exploreOnce(context, ascents, { ...stage, switches: 0 }, best);
 }

@@ -1,8 +1,8 @@
 import type { Escape, Level } from '../../backends/backend.js';
 import type { Settings } from '../../model/settings.js';
 import type { Shape } from '../../model/types.js';
-import { type Convergence, effortsOf, type Exploration } from './efforts.js';
-import { drawEscapes } from './escapes.js';
+import { type Convergence, type Effort, effortsOf, type Exploration } from './efforts.js';
+import { drawEscapes, type EscapeList, NO_ESCAPE, ON_CONTESTED, ON_ROUGH, ON_SMOOTH } from './escapes.js';
 import { levelOf, sampleOf } from './levels.js';
 import { drawStarts } from './starts.js';
 
@@ -11,18 +11,17 @@ export interface Stage extends Exploration {
   level: Level;
   /** [starts,T,N]. */
   startPower: Float32Array;
-  /** For each generation, the escape of each candidate. */
+  /** For each generation, the escape of each candidate. The first stays as it is. */
   moves: Escape[][];
 }
 
 /** The search of one effort. */
-export interface Tier {
-  /** For a smooth scenario: on a few tones, and then perhaps on all. There is no coarse stage if tones are few. */
+export interface Tier extends Pick<Effort, 'leastStake' | 'convergence'> {
+  /** For a smooth scenario. There is none if tones are few. */
   coarse?: Stage;
-  fine?: Stage;
   /** For any other scenario. */
   direct: Stage;
-  convergence: Convergence;
+  fine: Stage;
 }
 
 /** Everything that a search takes from the shape and the settings. It never depends on the batch. */
@@ -40,19 +39,17 @@ export interface Plan {
   candidateTones: number;
 }
 
-function stageOf(level: Level, exploration: Exploration, users: number, isSmooth: boolean, seed: number): Stage {
-  const { starts, dealtStarts, skippedStarts = 0, generations, escapes } = exploration;
+function stageOf(level: Level, exploration: Exploration, users: number, list: EscapeList, seed: number): Stage {
+  const { starts, dealtStarts, generations, escapes } = exploration;
   const tones = level.tones.length;
-  const movesOf = (g: number): Escape[] => drawEscapes(g * escapes, escapes, tones, users, isSmooth, seed);
+  const movesOf = (g: number): Escape[] => [NO_ESCAPE, ...drawEscapes(list, g * escapes, escapes, tones, users, seed)];
   let startPower: Float32Array | undefined;
   return {
     ...exploration,
     level,
     moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
     get startPower() {
-      return (startPower ??= drawStarts(skippedStarts + starts, dealtStarts, tones, users, seed).subarray(
-        skippedStarts * tones * users,
-      ));
+      return (startPower ??= drawStarts(starts, dealtStarts, tones, users, seed));
     },
   };
 }
@@ -68,10 +65,11 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
     levels.get(count) ?? levels.set(count, levelOf(tones, count, seed)).get(count)!;
   const allTones = levelWith(tones);
   const efforts = effortsOf(tones, users, settings);
-  const tiers = efforts.map(({ coarseTones, coarse, fine, direct, convergence }) => ({
-    coarse: coarseTones > 0 ? stageOf(levelWith(coarseTones), coarse, users, true, seed) : undefined,
-    fine: fine && stageOf(allTones, fine, users, true, seed),
-    direct: stageOf(allTones, direct, users, false, seed),
+  const tiers = efforts.map(({ coarseTones, coarse, direct, fine, leastStake, convergence }) => ({
+    coarse: coarseTones > 0 ? stageOf(levelWith(coarseTones), coarse, users, ON_SMOOTH, seed) : undefined,
+    direct: stageOf(allTones, direct, users, ON_ROUGH, seed),
+    fine: stageOf(allTones, fine, users, ON_CONTESTED, seed),
+    leastStake,
     convergence,
   }));
   const { middleTones, convergence } = efforts.at(-1)!;

@@ -4,7 +4,7 @@ import { trimsToCap } from '../../model/settings.js';
 import { Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
-import { explore, exploreExact } from './explore.js';
+import { explore } from './explore.js';
 import type { Tier } from './plan.js';
 import { settleAtCap, trim } from './settle-at-cap.js';
 
@@ -12,14 +12,16 @@ import { settleAtCap, trim } from './settle-at-cap.js';
 const LOWER_SHARE = 1 / 4;
 /** A given start may take this many of `maxRounds`, or half of them if that is more. */
 const WARM_ROUNDS = 100;
+/** On tones that are alike, a wrong choice is made on all at once. So this share of an effort's `leastStake` is enough. */
+const ALIKE_STAKE = 1 / 16;
 
 /** Scenarios that are searched together. */
 interface Selection {
   context: Context;
   terms: Terms;
   isSmooth: boolean;
-  /** Selects them all again. */
-  select(): void;
+  /** Selects them all again. Without it, none may drop out of the selection. */
+  select?: () => void;
 }
 
 /** Ascends to convergence. Power spreads slowly through pairs when a user has few good tones, so users water-fill too. */
@@ -33,73 +35,66 @@ async function converge(
   const { rounds, waterFillings, leastGain } = convergence;
   const tolerance = isSmooth ? convergence.tolerance : convergence.directTolerance;
   const trial = chunk.create(best.level, 1);
-  chunk.amplify(best);
   await ascents.run(best, { rounds, tolerance, isFinal: true, before: leastGain > 0 ? trial : undefined });
   // A scenario that gained little had its power in the right places already, and is deselected.
-  if (leastGain > 0) chunk.keepBest(best, trial, leastGain);
+  if (leastGain > 0) chunk.keepBest(best, trial, select && leastGain);
   for (let i = 0; i < waterFillings && !ascents.isExhausted; i++) {
     chunk.copy(best, trial, 0);
     chunk.respond(trial, 'water-fill');
     await ascents.run(trial, { rounds, tolerance, isFinal: true });
-    chunk.keepBest(trial, best, tolerance);
+    chunk.keepBest(trial, best, select && tolerance);
   }
-  select();
+  select?.();
 
   if (batch.maxBitsPerTone < Infinity && !ascents.isStopped) await settleAtCap(context, best, trial);
   trial.release();
 }
 
-/** The search of one effort. It explores in `found`, which may hold a candidate, and is `best` itself if direct. */
-async function searchTier(
-  selection: Selection,
-  ascents: Ascents,
-  tier: Tier,
-  found: Population,
-  best: Population,
-): Promise<void> {
-  const { context, terms, isSmooth } = selection;
-  const { chunk, settings } = context;
-
-  // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
-  const stage = isSmooth ? tier.coarse! : tier.direct;
-  await (settings.budgetMode === 'exact' ? exploreExact : explore)(context, ascents, stage, found, terms);
-  if (isSmooth) chunk.refine(found, best);
-
-  // Mend what the coarse level could not see.
-  if (isSmooth && tier.fine && !ascents.isExhausted) {
-    await ascents.run(best, { rounds: tier.fine.rounds, tolerance: tier.fine.tolerance });
-    await explore(context, ascents, tier.fine, best);
-  }
-
-  await converge(selection, ascents, tier.convergence, best);
+/** Explores all tones further, from `best`. */
+async function searchFine(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
+  const { context, terms } = selection;
+  const { batch, chunk, settings } = context;
+  const trial = chunk.create(best.level, 1);
+  chunk.copy(best, trial, 0);
+  if (trimsToCap(batch, settings)) await trim(context, ascents, best, trial);
+  await explore(context, ascents, tier.fine, trial, terms);
+  chunk.amplify(trial);
+  await converge(selection, ascents, tier.convergence, trial);
+  chunk.keepBest(trial, best);
+  trial.release();
 }
 
 /** Runs every effort up to the chosen one and keeps the best answer, so that more effort never gives less. */
-async function searchCold(selection: Selection, best: Population, rounds: number): Promise<void> {
-  const { context, isSmooth } = selection;
-  const { batch, chunk, plan, settings } = context;
-  let coarse: Population | undefined;
+async function searchCold(selection: Required<Selection>, best: Population, rounds: number): Promise<void> {
+  const { context, terms, isSmooth, select } = selection;
+  const { chunk, plan } = context;
   for (const [i, tier] of plan.tiers.entries()) {
     const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
     if (i > 0 && ascents.isStopped) break;
-    // An effort begins with what the one below has found on the same level.
-    if (isSmooth && coarse?.level !== tier.coarse!.level) {
-      coarse?.release();
-      coarse = chunk.create(tier.coarse!.level, 1);
-    }
+
+    // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
+    const stage = isSmooth ? tier.coarse! : tier.direct;
+    const found = chunk.create(stage.level, 1);
+    await explore(context, ascents, stage, found, terms);
+
+    // Converge from there on all tones.
     const own = i === 0 ? best : chunk.create(best.level, 1);
-    if (i > 0 && !isSmooth) {
-      chunk.copy(best, own, 0);
-      if (trimsToCap(batch, settings)) await trim(context, ascents, best, own);
-    }
-    await searchTier(selection, ascents, tier, coarse ?? own, own);
+    if (isSmooth) chunk.refine(found, own);
+    else chunk.copy(found, own, 0);
+    await converge(selection, ascents, tier.convergence, own);
     if (i > 0) {
       chunk.keepBest(own, best);
       own.release();
     }
+
+    // Where users drown each other, that was one local optimum of many.
+    const stake = tier.leastStake * (isSmooth ? ALIKE_STAKE : 1);
+    if (!ascents.isExhausted && (stake === 0 || (await chunk.selectContested(found, stake))))
+      await searchFine({ ...selection, select: undefined }, ascents, tier, best);
+    select();
+    found.release();
     rounds -= ascents.charged;
   }
-  coarse?.release();
 }
 
 /**
@@ -123,6 +118,7 @@ export async function search(context: Context, terms: Terms, best: Population, i
   const select = (): void => chunk.select(new Uint8Array(batch.scenarios).fill(1));
   const ascents = new Ascents(context, 0, Math.max(Math.min(rounds, WARM_ROUNDS), Math.floor(rounds / 2)));
   select();
+  chunk.amplify(best);
   await converge({ context, terms, isSmooth: true, select }, ascents, plan.convergence, best);
   if (ascents.charged < rounds && !ascents.isStopped) {
     const cold = chunk.create(best.level, 1);

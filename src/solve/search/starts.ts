@@ -23,7 +23,7 @@ function dealt(power: Float32Array, users: number, turn: number): void {
 }
 
 /** The turns after which `dealt` has given every tone to every user and to every pair. */
-export function turnsForPairs(users: number): number {
+function turnsForPairs(users: number): number {
   return users * (1 + Math.floor(users / 2));
 }
 
@@ -36,10 +36,12 @@ export function drawStarts(
   seed: number,
 ): Float32Array {
   const all = new Float32Array(starts * tones * users).fill(QUIET);
-  for (let i = 1; i < starts; i++) {
+  const firstDealt = dealtStarts < starts ? 1 : 0;
+  const turns = Math.min(dealtStarts, turnsForPairs(users));
+  for (let i = firstDealt; i < starts; i++) {
     const power = all.subarray(i * tones * users, (i + 1) * tones * users);
-    if (i <= dealtStarts) dealt(power, users, i - 1);
-    else halved(power, i - 1 - dealtStarts, seed);
+    if (i - firstDealt < turns) dealt(power, users, i - firstDealt);
+    else halved(power, i - firstDealt - turns, seed);
   }
   return all;
 }
