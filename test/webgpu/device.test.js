@@ -86,10 +86,10 @@ test('float32 gains are normalised whatever their range, and one scenario has no
 describe('traffic', () => {
   const binders = drawCase({ workload: 'adsl', scenarios: 8, tones: 224, users: 8 });
 
-  test('8 binders cost two waits, and their powers are read once', async () => {
+  test('8 binders cost a wait for each effort and two more, and their powers are read once', async () => {
     const [count, solver, problem] = [countTraffic(device), await solverOn(device), await binders];
     const { waits, readback } = await trafficOf(count, () => solver.solve(problem));
-    expect(waits).toBeLessThanOrEqual(3);
+    expect(waits).toBeLessThanOrEqual(4);
     expect(readback).toBeLessThan(1.2);
   });
 
@@ -97,7 +97,7 @@ describe('traffic', () => {
     const [count, solver, problem] = [countTraffic(device, 100), await solverOn(device), await binders];
     for (const options of [{}, { deadlineMs: 1500 }]) {
       const { waits, result } = await trafficOf(count, () => solver.solve(problem, { effort: 'fast', ...options }));
-      expect([waits, new Set(result.status)]).toEqual([2, new Set(['converged'])]);
+      expect([waits, new Set(result.status)]).toEqual([3, new Set(['converged'])]);
     }
   });
 
