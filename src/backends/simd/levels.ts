@@ -17,14 +17,15 @@ const BOUND_ROWS = 2;
 const FACTOR_ROWS = 4;
 const LINK_BYTES = 8;
 
-/** Up to this many gains stay in a core's own cache, from where they come faster than they could be built. */
-const MOST_WRITTEN_OUT = 2 ** 19;
-/** A column is built once for each scenario that shares a vector. */
-const LEAST_FACTORED_SPAN = 4;
+/**
+ * The most gains that are written out, by the span. At 16 they stay in a core's own cache, from where they come faster than
+ * they could be built. Below that, a column is built once for each scenario that shares a vector, which pays later or never.
+ */
+export const MOST_WRITTEN_OUT: Record<number, number | undefined> = { 16: 2 ** 19, 8: 2 ** 22, 4: 2 ** 22 };
 
 /** Whether a level of this shape keeps its gains as factors. */
 function staysFactored({ tones, users, paths }: GainShape): boolean {
-  return paths !== undefined && tones * users ** 2 > MOST_WRITTEN_OUT && layoutOf(tones).span >= LEAST_FACTORED_SPAN;
+  return paths !== undefined && tones * users ** 2 > (MOST_WRITTEN_OUT[layoutOf(tones).span] ?? Infinity);
 }
 
 /** The numbers that a level of this shape holds for each tone. */
