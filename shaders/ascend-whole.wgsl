@@ -1,5 +1,5 @@
 // Up to job.count rounds and their tests, where a workgroup holds whole candidates. It ends when those have converged.
-// An item is a live candidate, whose job.seats invocations deal out its pairs.
+// An item is a candidate, whose job.seats invocations deal out its pairs.
 #import shared/convergence
 #import shared/one-segment
 #import shared/visit
@@ -14,7 +14,7 @@ fn pairsOfRound(i: u32, isLive: bool) -> u32 {
   }
   workgroupBarrier();
   if seat == 0u {
-    pairsToVisit = select(0u, live.rounds[i].pairs, atomicLoad(&lastLive) > i);
+    pairsToVisit = select(0u, job.rounds[i].pairs, atomicLoad(&lastLive) > i);
   }
   return workgroupUniformLoad(&pairsToVisit);
 }
@@ -24,9 +24,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
   takeSeat(index);
   let item = job.firstItem + (group.x * WORKGROUP + seat) / job.seats;
   let place = seat % job.seats;
-  var isLive = item < min(job.endItem, atomicLoad(&live.counts[job.turn]));
-  let candidate = select(0u, live.list[select(0u, item, isLive)], isLive);
+  let candidate = min(item, job.endItem - 1u);
   let scenarioRow = candidate / job.size * job.tones;
+  var isLive = (item == candidate) & isSelected(candidate / job.size) & (candidates[candidate].converged == 0u);
   isLive &= (scenarioRow >= job.firstRow) & (scenarioRow < job.endRow);
   var objective = candidates[candidate].objective;
 
@@ -35,7 +35,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     if pairs == 0u {
       break;
     }
-    round = live.rounds[i];
+    round = job.rounds[i];
     for (var first = 0u; first < pairs; first += job.seats / TEAM) {
       let pair = first + place / TEAM;
       visitPair(visitOf(candidate, pair, isLive & (pair < pairs)));
@@ -46,7 +46,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     storageBarrier();
     let converged = hasConverged(before, objective);
     if isLive & (place == 0u) {
-      endRound(candidate, job.round + i, Candidate(objective, u32(converged)));
+      endRound(candidate, objective, converged);
     }
     isLive &= !converged;
   }

@@ -8,42 +8,56 @@
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
 
-// An item is a quad of a row. If job.mode is 1 it is a row, in which only the quad of user job.place listens.
-@compute @workgroup_size(WORKGROUP)
-fn interference(@builtin(global_invocation_id) id: vec3u) {
-  var cell = cellOf(job.firstItem + id.x, select(job.quads, 1u, job.mode == 1u));
-  cell.part += job.place / QUAD;
-  let scenario = cell.row / (job.size * job.tones);
-  let row = scenario * job.tones + cell.row % job.tones;
-  if (job.firstItem + id.x >= job.endItem) | !isSelected(scenario) | (row < job.firstRow) | (row >= job.endRow) {
-    return;
-  }
-  let at = stateRow(cell.row);
-  let gains = gainsRow(row, job.firstRow);
-  var sum = bounds[gains.bounds + offsetOf(NOISE, cell.part)];
-  for (var senders = 0u; senders < job.quads; senders++) {
-    let power = state[at + offsetOf(POWER, senders)];
-    for (var i = 0u; i < QUAD; i++) {
-      sum += crossOf(0u, gains, min(4u * senders + i, job.users - 1u), cell.part) * power[i];
-    }
-  }
-  state[at + offsetOf(INTERFERENCE, cell.part)] = sum;
+// One tone of one candidate.
+struct Tone {
+  state: u32,
+  gains: GainsRow,
+  isWanted: bool,
 }
 
-// An item is a row.
-@compute @workgroup_size(WORKGROUP)
-fn values(@builtin(global_invocation_id) id: vec3u) {
-  let row = job.firstItem + id.x;
+fn toneAt(row: u32) -> Tone {
   let scenario = row / (job.size * job.tones);
-  if (row >= job.endItem) | !isSelected(scenario) {
-    return;
+  let own = scenario * job.tones + row % job.tones;
+  let isWanted = (row < job.endItem) & isSelected(scenario) & (own >= job.firstRow) & (own < job.endRow);
+  return Tone(stateRow(row), gainsRow(own, job.firstRow), isWanted);
+}
+
+// Stores the interference of a quad, and returns it.
+fn hear(tone: Tone, quad: u32) -> vec4f {
+  var sum = bounds[tone.gains.bounds + offsetOf(NOISE, quad)];
+  for (var senders = 0u; senders < job.quads; senders++) {
+    let power = state[tone.state + offsetOf(POWER, senders)];
+    for (var i = 0u; i < QUAD; i++) {
+      sum += crossOf(0u, tone.gains, min(4u * senders + i, job.users - 1u), quad) * power[i];
+    }
   }
-  let at = stateRow(row);
-  var value = 0.0;
-  for (var quad = 0u; quad < job.quads; quad++) {
-    value += valueOf(scenario, quad, state[at + offsetOf(POWER, quad)], state[at + offsetOf(INTERFERENCE, quad)]);
+  state[tone.state + offsetOf(INTERFERENCE, quad)] = sum;
+  return sum;
+}
+
+// Only the interference of the quad of user job.place. An item is a row.
+@compute @workgroup_size(WORKGROUP)
+fn listen(@builtin(global_invocation_id) id: vec3u) {
+  let tone = toneAt(job.firstItem + id.x);
+  if tone.isWanted {
+    hear(tone, job.place / QUAD);
   }
-  state[at + valueOffset()] = vec4f(value);
+}
+
+// An item is a row, whose quads a team deals out.
+@compute @workgroup_size(WORKGROUP)
+fn tones(@builtin(global_invocation_id) id: vec3u) {
+  let member = memberOf(id.x);
+  let tone = toneAt(member.item);
+  let isWanted = member.hasItem & tone.isWanted;
+  var part = 0.0;
+  for (var quad = member.rank; quad < select(0u, job.quads, isWanted); quad += job.team) {
+    part += valueOf(tone.gains.scenario, quad, state[tone.state + offsetOf(POWER, quad)], hear(tone, quad));
+  }
+  let value = teamSum(vec4f(part));
+  if isWanted & (member.rank == 0u) {
+    state[tone.state + valueOffset()] = value;
+  }
 }
 
 // An item is a candidate. One that has converged stays so if job.mode is 1.

@@ -2,7 +2,8 @@
 
 @group(0) @binding(1) var<storage> state: array<vec4u>;
 @group(0) @binding(2) var<storage> candidates: array<Candidate>;
-@group(0) @binding(3) var<storage> rounds: array<vec2u>;
+// Tally in shared/convergence.wgsl.
+@group(0) @binding(3) var<storage> tally: array<vec2u>;
 @group(0) @binding(4) var<storage, read_write> reading: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -21,6 +22,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (cell.part == 0u) & (cell.row % job.tones == 0u) {
     let end = job.scenarios * job.tones * job.users;
     reading[end + scenario] = candidates[scenario].converged;
-    reading[end + job.scenarios + scenario] = rounds[scenario].x;
+    reading[end + job.scenarios + scenario] = tally[1u + scenario].x;
   }
 }

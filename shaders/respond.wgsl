@@ -15,7 +15,8 @@ const FLOOD = 1e18;
 @group(0) @binding(5) var<storage> prices: array<vec4f>;
 // In turns, the objective holds the most that a user has moved so far.
 @group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
-@group(0) @binding(7) var<storage, read_write> rounds: array<vec2u>;
+// Tally in shared/convergence.wgsl.
+@group(0) @binding(7) var<storage, read_write> tally: array<vec2u>;
 
 var<workgroup> lastUnfinished: atomic<u32>;
 var<workgroup> lastUnfinishedCopy: u32;
@@ -153,7 +154,7 @@ fn endTurn(scenario: u32, moved: f32) {
   let most = max(moved, select(candidates[scenario].objective, 0.0, job.place == 0u));
   let isLast = job.place + 1u == job.users;
   candidates[scenario] = Candidate(most, u32(isLast & (most <= job.tolerance * f32(job.tones))));
-  rounds[scenario].x += u32(isLast);
+  tally[1u + scenario].x += u32(isLast);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -1,25 +1,22 @@
 // The test after a round, and what is kept of it. The kernel binds `state`.
 #import shared/objective
-#import shared/round
+#import shared/selection
 
-struct Live {
-  // The candidates in `list`. One count is job.turn's, and converge.wgsl makes the other.
-  counts: array<atomic<u32>, 2>,
-  // The rounds run in this ascent, summed over candidates.
-  visits: atomic<u32>,
-  // Those that the host has queued together.
-  rounds: array<Round, MOST_ROUNDS_AT_ONCE>,
-  list: array<u32>,
-}
-
-// Of a scenario.
 struct RoundsRun {
   count: atomic<u32>,
   last: atomic<u32>,
 }
 
-@group(0) @binding(3) var<storage, read_write> live: Live;
-@group(0) @binding(6) var<storage, read_write> rounds: array<RoundsRun>;
+// The first two counts only grow, and only in rounds that the host will ask about.
+struct Tally {
+  // The rounds run, summed over candidates.
+  visits: atomic<u32>,
+  // The candidates that go on after job.reportedRound.
+  live: atomic<u32>,
+  scenarios: array<RoundsRun>,
+}
+
+@group(0) @binding(6) var<storage, read_write> tally: Tally;
 @group(0) @binding(7) var<storage, read_write> candidates: array<Candidate>;
 
 fn hasConverged(before: f32, objective: f32) -> bool {
@@ -28,11 +25,14 @@ fn hasConverged(before: f32, objective: f32) -> bool {
   return (round.isTested != 0u) & (gain <= job.tolerance * abs(objective));
 }
 
-// A scenario's round counts once, for the first of its candidates to end the round of that `number`.
-fn endRound(candidate: u32, number: u32, outcome: Candidate) {
-  candidates[candidate] = outcome;
-  atomicAdd(&live.visits, 1u);
-  if atomicMax(&rounds[candidate / job.size].last, number) < number {
-    atomicAdd(&rounds[candidate / job.size].count, 1u);
+// A scenario's round counts once, for the first of its candidates to end it.
+fn endRound(candidate: u32, objective: f32, converged: bool) {
+  candidates[candidate] = Candidate(objective, u32(converged));
+  if atomicMax(&tally.scenarios[candidate / job.size].last, round.number) < round.number {
+    atomicAdd(&tally.scenarios[candidate / job.size].count, 1u);
+  }
+  if job.reportedRound > 0u {
+    atomicAdd(&tally.visits, 1u);
+    atomicAdd(&tally.live, u32((round.number == job.reportedRound) & !converged));
   }
 }

@@ -3,6 +3,7 @@
 // Users come four to a vec4f, a quad. Those that pad the last quad have a mask, a weight and gains of 0.
 // A row is one tone of one scenario or candidate. Its `width` vectors are `1 << tileShift` apart, because that many
 // consecutive rows are interleaved, so that invocations on neighbouring tones load neighbouring vectors.
+#import shared/round
 
 struct Job {
   // This dispatch does the items from firstItem up to endItem. Each kernel says what an item is.
@@ -27,7 +28,7 @@ struct Job {
   size: u32,
   sourceTones: u32,
   sourceSize: u32,
-  // The invocations that share a sum over tones.
+  // The invocations that share a sum.
   team: u32,
 
   // The rows of gains in the bound segment, and in a second one.
@@ -41,10 +42,8 @@ struct Job {
   blocks: u32,
   // The invocations that a candidate has in ascend-whole.wgsl.
   seats: u32,
-  // Counts the rounds since the chunk was loaded, from 1.
-  round: u32,
-  // Which of the two counts of live candidates is current.
-  turn: u32,
+  // The number of the round after which the host will read the tally, or 0.
+  reportedRound: u32,
   approximations: u32,
   tolerance: f32,
 
@@ -53,6 +52,9 @@ struct Job {
   place: u32,
   count: u32,
   share: f32,
+
+  // Those that this dispatch runs or tests.
+  rounds: array<Round, MOST_ROUNDS_AT_ONCE>,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;

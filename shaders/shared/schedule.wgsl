@@ -1,5 +1,4 @@
 // The twin of pairsOf in src/backends/schedule.ts. Neighbouring pairs have neighbouring tones on both sides.
-#import shared/round
 
 // The places of pair number `pair` of the round's matching, the lower first. Either may lie beyond the level's last tone.
 fn pairOf(pair: u32) -> vec2u {

@@ -1,5 +1,4 @@
 // One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
-#import shared/round
 
 struct User {
   weight: f32,

@@ -1,5 +1,5 @@
-// Sums over a level's tones. A team of job.team invocations takes an item, and deals its tones out among the members.
-// The size of a team depends on the number of tones alone, and so does the order of a sum.
+// Sums over tones or users. A team of job.team invocations takes an item, and deals those out among its members.
+// The size of a team depends on their number alone, and so does the order of a sum.
 
 struct Member {
   item: u32,

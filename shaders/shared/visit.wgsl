@@ -45,7 +45,7 @@ var<private> column: array<array<vec4f, HELD>, SIDES>;
 var<private> quadIn: array<u32, HELD>;
 var<private> columnsReread: u32;
 
-fn visitOf(candidate: u32, pairNumber: u32, isListed: bool) -> Visit {
+fn visitOf(candidate: u32, pairNumber: u32, isLive: bool) -> Visit {
   let scenario = candidate / job.size;
   let pair = pairOf(pairNumber);
   let isAlone = (pair.y == pair.x) | (pair.y >= job.tones);
@@ -57,7 +57,7 @@ fn visitOf(candidate: u32, pairNumber: u32, isListed: bool) -> Visit {
   return Visit(
     scenario,
     seat % TEAM,
-    isListed & isBound & (pair.x < job.tones),
+    isLive & isBound & (pair.x < job.tones),
     vec2f(1.0, f32(!isAlone)),
     vec2u(rowStart(inSegments.x, crossWidth()), rowStart(inSegments.y, crossWidth())),
     vec2u(boundsRow(rows.x), boundsRow(rows.y)),

@@ -8,6 +8,9 @@ import { intercept, openBackend, requestDevice, solverOn } from './devices.js';
 import { countTraffic, disguise, logRounds, onMap, queueOf, trafficOf } from './traffic.js';
 import { departures } from '../support/twins.js';
 
+/** GPUBufferUsage.STORAGE. */
+const STORAGE = 0x80;
+
 let device;
 beforeAll(async () => void (device = disguise(await requestDevice())));
 afterAll(() => device.destroy());
@@ -145,6 +148,20 @@ describe('traffic', () => {
       expect([log.length, waits]).toEqual(needed <= 6 ? [6, 1] : [18, 2]);
     }),
   );
+
+  test('a warm solver makes no storage buffer and no bind group', async () => {
+    const [solver, problem, made] = [await solverOn(device), randomProblem(1, { scenarios: 1, tones: 8 }), []];
+    await solver.solve(problem, { effort: 'fast' });
+    await solver.solve(problem, { effort: 'fast' });
+    intercept(device, 'createBindGroup', (create, wanted) => (made.push(wanted), create(wanted)));
+    intercept(
+      device,
+      'createBuffer',
+      (create, wanted) => (wanted.usage & STORAGE && made.push(wanted), create(wanted)),
+    );
+    await solver.solve(problem, { effort: 'fast' });
+    expect(made).toEqual([]);
+  });
 
   test('large uploads go through the same few mapped buffers', async () => {
     const [made, engine, problem] = [[], await engineOf(), await binders];

@@ -76,8 +76,8 @@ export function logRounds(device) {
   const log = [];
   intercept(device, 'createCommandEncoder', (create) => {
     const encoder = create();
-    const pass = encoder.beginComputePass();
-    let label;
+    const begin = encoder.beginComputePass.bind(encoder);
+    let pass, label;
     const watched = {
       setPipeline: (pipeline) => ((label = pipeline.label), pass.setPipeline(pipeline)),
       setBindGroup: (...args) => pass.setBindGroup(...args),
@@ -87,7 +87,7 @@ export function logRounds(device) {
       },
       end: () => pass.end(),
     };
-    return Object.assign(encoder, { beginComputePass: () => watched });
+    return Object.assign(encoder, { beginComputePass: () => ((pass = begin()), watched) });
   });
   return log;
 }

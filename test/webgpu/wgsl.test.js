@@ -7,12 +7,14 @@ import { HARDWARE } from '../../src/backends/webgpu/tuning.js';
 import { bindingsOf, compose } from '../../src/backends/webgpu/wgsl.js';
 
 test.each([
-  ['shared/job', JOB],
-  ['shared/round', ROUND],
-])('the host lays out the struct of %s as WGSL does', (file, struct) => {
-  const { size, members } = new WgslReflect(SHADERS[file].match(/struct \w+ {[^}]*}/)[0]).structs[0];
-  expect(struct.bytes).toBe(size);
-  const view = new DataView(new ArrayBuffer(size));
+  ['Job', JOB],
+  ['Round', ROUND],
+])('the host lays out the struct %s as WGSL does', (name, struct) => {
+  const code = compose(SHADERS, ['shared/job'], { MOST_ROUNDS_AT_ONCE: '2u' });
+  const whole = new WgslReflect(code).structs.find((own) => own.name === name);
+  const members = whole.members.filter(({ isArray }) => !isArray);
+  expect(struct.bytes).toBe(whole.members.find(({ isArray }) => isArray)?.offset ?? whole.size);
+  const view = new DataView(new ArrayBuffer(struct.bytes));
   struct.write(view, 0, Object.fromEntries(members.map((member, i) => [member.name, i + 1])));
   members.forEach(({ offset, type }, i) => {
     expect(type.name === 'f32' ? view.getFloat32(offset, true) : view.getUint32(offset, true)).toBe(i + 1);

@@ -1,10 +1,12 @@
 // Queues rounds without waiting for them. The device decides which candidates each round visits.
 import type { Deadline } from '../../model/stop.js';
 import type { Ascent, Level } from '../backend.js';
-import type { Gains, Setting } from './gains.js';
-import { ascendKernel, type Kernel, MOST_ROUNDS_AT_ONCE, ROUND } from './kernels.js';
+import type { Gains, Pairing } from './gains.js';
+import type { Buffers, Uniforms } from './jobs.js';
+import { ascendKernel, type Kernel, MOST_ROUNDS_AT_ONCE } from './kernels.js';
 import { requireLoops } from './probes.js';
-import { type Buffers, DISPATCH_MS, type Items, type Uniforms, type Launch } from './queue.js';
+import { DISPATCH_MS } from './queue.js';
+import { bufferOf, type Setting } from './setting.js';
 import { FIRST_ASKED_ROUNDS, SURE_LOOP_TURNS } from './tuning.js';
 
 /**
@@ -14,7 +16,7 @@ import { FIRST_ASKED_ROUNDS, SURE_LOOP_TURNS } from './tuning.js';
 const QUEUED_MS = 250;
 /** The share of the time left that may be queued, which leaves room for an estimate that is this far too low. */
 const QUEUED_SHARE = 1 / 4;
-/** Rounds are submitted in strides, and after each the device reports how many candidates are live. */
+/** Rounds are queued in strides. About once a stride, the device reports how many candidates are live. */
 const STRIDES_QUEUED = 4;
 
 /** The host waits to learn whether an ascent has ended only if that may save this many times the time of an answer. */
@@ -28,9 +30,41 @@ const CLOSING_PASSES = 2;
 /** Above any mask. */
 const NO_CEILING = 1e30;
 
-/** Live in shaders/shared/convergence.wgsl begins with two counts and the visits. */
-const VISITS_WORD = 2;
-const REPORT_BYTES = 12;
+/** Tally in shaders/shared/convergence.wgsl begins with two counts. */
+const REPORT_BYTES = 8;
+
+/** The rounds of a chunk, as the device counts them. */
+export class Tally {
+  readonly buffer: GPUBuffer;
+  /** Those that the host has queued. */
+  rounds = 0;
+  private reported = [0, 0];
+
+  constructor(private readonly setting: Setting) {
+    this.buffer = bufferOf(setting, new Uint8Array(REPORT_BYTES + 8 * setting.scenarios));
+  }
+
+  /** Each scenario's rounds count from 0 again. */
+  restart(): void {
+    this.setting.queue.write(this.buffer, new Uint8Array(8 * this.setting.scenarios), REPORT_BYTES);
+  }
+
+  /** The candidates that go on after the stride that has just been queued, each of whose visits takes `visitWork`. */
+  async report(visitWork: number): Promise<number> {
+    const learn = (data: ArrayBuffer): number[] => {
+      const before = this.reported;
+      this.reported = [...new Uint32Array(data)];
+      return this.reported.map((count, i) => (count - before[i]) >>> 0);
+    };
+    const [, live] = await this.setting.queue.download(
+      this.buffer,
+      REPORT_BYTES,
+      learn,
+      ([visits]) => visits * visitWork,
+    );
+    return live;
+  }
+}
 
 /** A population, with everything that a round reads. */
 export interface Ascending {
@@ -43,16 +77,16 @@ export interface Ascending {
   buffers: Buffers[];
   /** The tones of a whole scenario. */
   allTones: number;
-  /** Numbers this many more of the chunk's rounds, from 1, and returns the first number. */
-  numberRounds(count: number): number;
+  tally: Tally;
 }
 
 /** Round `index` of an ascent, with the number of pairs that shaders/shared/schedule.wgsl makes of its matching. */
-function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: number): Uniforms {
+function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: number, number: number): Uniforms {
   const matching = matchings[(ascent.first + index) % matchings.length];
   const [mirror, twist] = [Math.floor(matching / span), matching % span];
   const distances = mirror % 2 === 1 ? Math.ceil(blocks / 2) : Math.floor(blocks / 2) + 1;
   return {
+    number,
     mirror,
     twist,
     pairs: twist > 0 ? (span * blocks) / 2 : span * distances,
@@ -65,12 +99,9 @@ function roundOf({ span, blocks, matchings }: Level, ascent: Ascent, index: numb
 class Rounds {
   /** The live candidates when the device last reported, and so the most that there can be. */
   live: number;
-  private visits = 0;
-  private readonly list: GPUBuffer;
-  private readonly job: Uniforms;
+  private readonly job: Uniforms[];
   private readonly buffers: Buffers[];
-  /** For converge.wgsl, and for the rounds on each pair of segments. */
-  private readonly bound = { converge: {}, bySegments: new Map<number, Launch['bound']>() };
+  private readonly candidates: number;
   /** The work of one round on one candidate. */
   private readonly visitWork: number;
 
@@ -82,85 +113,61 @@ class Rounds {
     private readonly kernel: Kernel,
     private readonly seats: number,
   ) {
-    const { queue, layout, scenarios, couplings } = setting;
+    const { layout, scenarios, couplings } = setting;
     const { span, blocks, tones } = population.level;
     const { approximations, tolerance } = ascent;
     this.live = population.selected * population.size;
+    this.candidates = scenarios * population.size;
     this.visitWork = tones.length * layout.toneWork * approximations;
-    const listBytes = REPORT_BYTES + MOST_ROUNDS_AT_ONCE * ROUND.bytes + 4 * scenarios * population.size;
-    this.list = queue.pool.take('storage', listBytes);
-    this.job = { ...setting.job, ...population.job, span, blocks, seats, approximations, tolerance, turn: 0 };
-    this.buffers = [...population.buffers, { couplings, live: this.list }];
+    this.job = [setting.job, population.job, { span, blocks, seats, approximations, tolerance }];
+    this.buffers = [...population.buffers, { couplings }];
   }
 
   get roundWork(): number {
     return this.live * this.visitWork + (this.seats ? 0 : 2 * this.setting.queue.dispatchWork);
   }
 
-  /** It first tests the round that `tested` names, if any. */
-  private listLive(tested: Uniforms = {}): void {
-    const { setting, buffers, job } = this;
-    const count = setting.scenarios * this.population.size;
-    const launch = { kernel: setting.kernels.converge, buffers, job: [job, tested], bound: this.bound.converge };
-    setting.queue.dispatch(launch, { count, work: count, team: job.team });
-    this.job.turn = 1 - this.job.turn;
-  }
-
-  /** Queues the kernel on the pairs whose tones are in these segments. */
-  private dispatch(first: number, second: number, job: Uniforms, { count, work }: Items): void {
+  /** Queues the kernel on the pairs whose tones are in these segments. Its items are candidates, or their pairs. */
+  private visit({ first, second, share }: Pairing, rounds: Uniforms[], job: Uniforms): void {
+    const { kernel, seats, candidates } = this;
     const { cross } = this.population.gains;
-    const { bySegments } = this.bound;
-    const key = first * cross.length + second;
-    if (!bySegments.has(key)) bySegments.set(key, {});
     const { firstRow: secondFirstRow, endRow: secondEndRow } = cross[second].rows;
     const launch = {
-      kernel: this.kernel,
+      kernel,
       buffers: [...this.buffers, { cross: cross[first].buffer, secondCross: cross[second].buffer }],
-      job: [this.job, cross[first].rows, { secondFirstRow, secondEndRow }, job],
-      bound: bySegments.get(key)!,
+      job: [...this.job, cross[first].rows, { secondFirstRow, secondEndRow }, job],
+      rounds,
     };
-    this.setting.queue.dispatch(launch, { count, work, team: this.seats || this.setting.layout.team });
+    this.setting.queue.dispatch(launch, {
+      count: candidates * (seats ? 1 : rounds[0].pairs),
+      work: share * rounds.length * candidates * this.visitWork,
+      team: seats || this.setting.layout.team,
+      liveShare: this.live / candidates,
+    });
   }
 
-  /** Submits `count` rounds. The report on them comes in whenever the event loop turns. */
-  submit(first: number, count: number): Promise<unknown> {
-    const { population, ascent, live, visitWork } = this;
-    const { level, gains } = population;
-    const rounds = Array.from({ length: count }, (_, i) => roundOf(level, ascent, first + i));
-    const table = new DataView(new ArrayBuffer(count * ROUND.bytes));
-    rounds.forEach((round, i) => ROUND.write(table, i * ROUND.bytes, round));
-    if (first > 0) this.setting.queue.writeAt(this.list, REPORT_BYTES, table);
-    else {
-      this.setting.queue.write(this.list, new Uint8Array(REPORT_BYTES), table);
-      this.listLive();
-    }
-
-    const round = population.numberRounds(count);
-    if (this.seats) {
-      gains.cross.forEach(({ share }, i) =>
-        this.dispatch(i, i, { round, count }, { count: live, work: share * count * live * visitWork }),
-      );
-      this.listLive();
-    } else {
-      rounds.forEach(({ pairs }, place) => {
-        for (const { first: one, second, share } of gains.pairings(level, ascent.first + first + place))
-          this.dispatch(one, second, { place }, { count: live * pairs, work: share * live * visitWork });
-        this.listLive({ round: round + place, place });
-      });
-    }
-
-    const { turn } = this.job;
-    const learn = (data: ArrayBuffer): number => {
-      const words = new Uint32Array(data);
-      const visits = (words[VISITS_WORD] - this.visits) >>> 0;
-      [this.live, this.visits] = [words[turn], words[VISITS_WORD]];
-      return visits;
-    };
-    return this.setting.queue.download(this.list, REPORT_BYTES, learn, (visits) => (count * live - visits) * visitWork);
+  private test(round: Uniforms, job: Uniforms): void {
+    const { setting, buffers, candidates: count } = this;
+    const launch = { kernel: setting.kernels.converge, buffers, job: [...this.job, job], rounds: [round] };
+    setting.queue.dispatch(launch, { count, work: count, team: this.population.job.team });
   }
 
-  release(): void {
-    this.setting.queue.pool.give(this.list);
+  /** Queues `count` rounds. A report on them comes in whenever the event loop turns. */
+  queue(first: number, count: number, isReported: boolean): Promise<unknown> | undefined {
+    const { ascent } = this;
+    const { level, gains, tally } = this.population;
+    const rounds = Array.from({ length: count }, (_, i) => roundOf(level, ascent, first + i, ++tally.rounds));
+    const job = { count, reportedRound: isReported ? tally.rounds : 0 };
+    for (const [i, together] of (this.seats ? [rounds] : rounds.map((round) => [round])).entries()) {
+      for (const pairing of gains.pairings(level, ascent.first + first + i)) this.visit(pairing, together, job);
+      if (!this.seats) this.test(rounds[i], job);
+    }
+    if (!isReported) return undefined;
+    // A failure ends the queue, and so is heard by the next wait.
+    return tally.report(this.visitWork).then(
+      (live) => (this.live = live),
+      () => {},
+    );
   }
 }
 
@@ -191,32 +198,29 @@ export async function ascend(
   const needs = `${ascent.approximations} approximations for ${layout.users} users`;
   await requireLoops(queue, 2 * visitTurns(setting, ascent), needs, deadline);
   const atOnce = wholeRounds(setting, population, ascent);
-  const kernel = await queue.wait(queue.compile(ascendKernel(layout, atOnce > 0)), deadline);
+  const source = ascendKernel(layout, atOnce > 0);
+  const kernel = queue.compiled(source) ?? (await queue.wait(queue.compile(source), deadline));
 
   const closingWork = CLOSING_PASSES * scenarios * population.allTones * layout.toneWork;
   const mostQueuedMs = (): number => Math.min(QUEUED_MS, QUEUED_SHARE * deadline.msLeft());
   const rounds = new Rounds(setting, population, ascent, kernel, atOnce && layout.seating(population.level).seats);
-  try {
-    for (let done = 0, askAt = atOnce ? Infinity : FIRST_ASKED_ROUNDS; done < ascent.rounds;) {
-      await deadline.breathe();
-      while (rounds.live > 0 && !deadline.reason() && pace.queuedMs > Math.max(0, mostQueuedMs())) {
-        await queue.wait(queue.nextAnswer(), deadline);
-      }
-      queue.check();
-      const roundMs = pace.msFor(rounds.roundWork);
-      if (rounds.live === 0 || deadline.reason(pace.queuedMs + roundMs + pace.msFor(closingWork) + pace.answerMs))
-        break;
-      const fitting = Math.max(1, Math.floor(mostQueuedMs() / STRIDES_QUEUED / roundMs));
-      const count = Math.min(Math.min(askAt, ascent.rounds) - done, fitting, atOnce || Infinity, MOST_ROUNDS_AT_ONCE);
-      const report = rounds.submit(done, count);
-      if ((done += count) < askAt) continue;
-      askAt *= ASKING_GROWTH;
-      // A round without candidates still costs its two dispatches.
-      const left = ascent.rounds - done;
-      if (left >= done && 2 * DISPATCH_MS * left > LEAST_ANSWER_TIMES * pace.answerMs)
-        await queue.wait(report, deadline);
+  for (let done = 0, askAt = atOnce ? Infinity : FIRST_ASKED_ROUNDS; done < ascent.rounds;) {
+    await deadline.breathe();
+    while (rounds.live > 0 && !deadline.reason() && pace.queuedMs > Math.max(0, mostQueuedMs())) {
+      await queue.wait(queue.nextAnswer(), deadline);
     }
-  } finally {
-    rounds.release();
+    queue.check();
+    const [roundMs, strideMs] = [pace.msFor(rounds.roundWork), mostQueuedMs() / STRIDES_QUEUED];
+    const aheadMs = pace.queuedMs + queue.unreportedMs + roundMs + pace.msFor(closingWork) + pace.answerMs;
+    if (rounds.live === 0 || deadline.reason(aheadMs)) break;
+
+    const fitting = Math.max(1, Math.floor(strideMs / roundMs));
+    const count = Math.min(Math.min(askAt, ascent.rounds) - done, fitting, atOnce || Infinity, MOST_ROUNDS_AT_ONCE);
+    // A round without candidates still costs its two dispatches.
+    const left = ascent.rounds - done - count;
+    const asks = done + count === askAt && left >= askAt && 2 * DISPATCH_MS * left > LEAST_ANSWER_TIMES * pace.answerMs;
+    const report = rounds.queue(done, count, asks || 2 * (queue.unreportedMs + count * roundMs) > strideMs);
+    if ((done += count) === askAt) askAt *= ASKING_GROWTH;
+    if (asks) await queue.wait(report!, deadline);
   }
 }

@@ -6,13 +6,16 @@ import { packEscapes } from '../escapes.js';
 import { TooLarge } from '../device.js';
 import { MIX_PASSES } from '../reference/mix.js';
 import { MOST_ITERATIONS } from '../reference/respond.js';
-import { ascend } from './ascend.js';
-import { Gains, run, type Setting } from './gains.js';
+import { ascend, Tally } from './ascend.js';
+import { Gains } from './gains.js';
+import type { Buffers, Uniforms } from './jobs.js';
 import { type Kernels, MOST_MIXED_QUADS, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
+import type { Lane } from './pool.js';
 import { requireLoops } from './probes.js';
-import type { Buffers, Items, Uniforms, Queue } from './queue.js';
+import type { Items, Queue } from './queue.js';
+import { bufferOf, run, type Setting } from './setting.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
 import type { Upload } from './upload.js';
 
@@ -22,8 +25,7 @@ const MOST_STIFFNESS = 1e20;
 /** job.mode in start.wgsl and in keep-best.wgsl. */
 const START = { blank: 0, shared: 1, own: 2 };
 const KEEP = { always: 0, ifHigher: 1, whileGaining: 2 };
-/** job.mode in evaluate.wgsl and in respond.wgsl. */
-const ONE_QUAD = 1;
+/** job.mode in respond.wgsl. */
 const IN_TURN = RESPONSES.length;
 
 /** The work of a kernel that reads and writes one user on one tone, in gains passed over. */
@@ -44,13 +46,13 @@ class GpuChunk implements Chunk<Candidates> {
   readonly smooth: Uint8Array;
   readonly waitedMs: number;
   private readonly queue: Queue;
+  private readonly lane: Lane;
   private readonly layout: Layout;
   private readonly scenarios: number;
   /** Any kernel may bind these. */
-  private readonly common: { selected: GPUBuffer; terms: GPUBuffer; rounds: GPUBuffer; chosen: GPUBuffer };
+  private readonly common: { selected: GPUBuffer; terms: GPUBuffer; tally: GPUBuffer; chosen: GPUBuffer };
   private readonly coarser = new Map<Level, { gains: Gains; buffer: GPUBuffer }>();
-  private readonly populations = new Set<Candidates>();
-  private roundsQueued = 0;
+  private readonly tally: Tally;
   /** The device may have deselected more. */
   private selected: number;
 
@@ -61,14 +63,15 @@ class GpuChunk implements Chunk<Candidates> {
     private readonly deadline: Deadline,
   ) {
     ({ isSuspect: this.isSuspect, smooth: this.smooth, waitedMs: this.waitedMs } = findings);
-    ({ queue: this.queue, layout: this.layout, scenarios: this.scenarios } = setting);
-    const { queue, layout, scenarios } = setting;
+    ({ queue: this.queue, lane: this.lane, layout: this.layout, scenarios: this.scenarios } = setting);
+    const { lane, layout, scenarios } = setting;
     this.selected = scenarios;
+    this.tally = new Tally(setting);
     this.common = {
-      selected: queue.upload(new Uint32Array(scenarios).fill(1)),
-      terms: queue.pool.take('storage', 4 * scenarios * layout.quads * VECTOR_BYTES),
-      rounds: queue.upload(new Uint32Array(2 * scenarios)),
-      chosen: queue.pool.take('storage', 4 * scenarios),
+      selected: bufferOf(setting, new Uint32Array(scenarios).fill(1)),
+      terms: lane.take(4 * scenarios * layout.quads * VECTOR_BYTES),
+      tally: this.tally.buffer,
+      chosen: lane.take(4 * scenarios),
     };
   }
 
@@ -87,22 +90,22 @@ class GpuChunk implements Chunk<Candidates> {
     run(this.setting, name, [...this.buffersOf(on), buffers], [this.jobOf(on), job], items);
   }
 
-  /** Queues a kernel that passes over the gains of `quads` quads of users, a segment at a time. */
+  /** Queues a kernel that passes over the gains, a segment at a time. By default its items are the quads of each row. */
   private runOnGains(
     name: keyof Kernels,
     on: Candidates,
     buffers: Buffers = {},
     job: Uniforms = {},
-    quads = this.layout.quads,
+    { count, work, team }: Items = this.eachGain(on.rows),
   ): void {
-    const count = this.layout.cells(on.rows, quads);
     for (const { buffer, rows, share } of on.gains.cross) {
-      const work = (share * on.rows * this.layout.users ** 2 * quads) / this.layout.quads;
-      run(this.setting, name, [...this.buffersOf(on), buffers, { cross: buffer }], [this.jobOf(on), job, rows], {
-        count,
-        work,
-      });
+      const items = { count, work: share * work, team };
+      run(this.setting, name, [...this.buffersOf(on), buffers, { cross: buffer }], [this.jobOf(on), job, rows], items);
     }
+  }
+
+  private eachGain(rows: number): Items {
+    return { count: this.eachCell(rows).count, work: rows * this.layout.users ** 2 };
   }
 
   private eachRow(rows: number, passes = 1): Items {
@@ -121,13 +124,13 @@ class GpuChunk implements Chunk<Candidates> {
 
   /** A buffer for the commands up to the next one that takes from the pool or writes. */
   private briefly(buffer: GPUBuffer): GPUBuffer {
-    this.queue.pool.give(buffer);
+    this.lane.give(buffer);
     return buffer;
   }
 
   private levelOf(level: Level): { gains: Gains; buffer: GPUBuffer } {
     if (!this.coarser.has(level)) {
-      const buffer = this.queue.upload(level.tones, level.nearest);
+      const buffer = bufferOf(this.setting, Uint32Array.from([...level.tones, ...level.nearest]));
       const isWhole = level.tones.length === this.allTones.tones;
       this.coarser.set(level, {
         buffer,
@@ -155,17 +158,17 @@ class GpuChunk implements Chunk<Candidates> {
 
   restart(): void {
     this.select(new Uint8Array(this.scenarios).fill(1));
-    this.queue.write(this.common.rounds, new Uint32Array(2 * this.scenarios));
+    this.tally.restart();
   }
 
   widen(given: Float32Array): void {
-    const buffers = { selected: this.common.selected, factors: this.briefly(this.queue.upload(given)) };
+    const buffers = { selected: this.common.selected, factors: this.briefly(bufferOf(this.setting, given)) };
     for (const gains of new Set([this.allTones, ...Array.from(this.coarser.values(), ({ gains }) => gains)]))
       gains.widen(buffers);
   }
 
   create(level: Level, size: number): Candidates {
-    const { queue, layout, scenarios } = this;
+    const { queue, lane, layout, scenarios } = this;
     const rows = scenarios * size * level.tones.length;
     const most = Math.floor(layout.rowsIn(queue.tuning.bindingBytes, layout.widths.state) / (rows / scenarios));
     if (most < scenarios) {
@@ -176,19 +179,16 @@ class GpuChunk implements Chunk<Candidates> {
       size,
       rows,
       gains: this.levelOf(level).gains,
-      state: queue.pool.take('storage', layout.bytes(rows, layout.widths.state)),
-      candidates: queue.pool.take('storage', 8 * scenarios * size),
-      release: () => {
-        if (this.populations.delete(population)) queue.pool.give(population.state, population.candidates);
-      },
+      state: lane.take(layout.bytes(rows, layout.widths.state)),
+      candidates: lane.take(8 * scenarios * size),
+      release: () => lane.give(population.state, population.candidates),
     };
-    this.populations.add(population);
     this.run('start', population, this.eachCell(rows), {}, { mode: START.blank, isForAll: 1 });
     return population;
   }
 
   private startFrom(into: Candidates, power: Float32Array, mode: number): void {
-    this.run('start', into, this.eachCell(into.rows), { given: this.briefly(this.queue.upload(power)) }, { mode });
+    this.run('start', into, this.eachCell(into.rows), { given: this.briefly(bufferOf(this.setting, power)) }, { mode });
   }
 
   start(into: Candidates, power: Float32Array): void {
@@ -216,8 +216,8 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   async selectContested(one: Candidates, share: number): Promise<boolean> {
-    const { queue, layout, scenarios } = this;
-    const stakes = this.briefly(queue.pool.take('storage', layout.bytes(one.rows, layout.quads)));
+    const { lane, layout, scenarios } = this;
+    const stakes = this.briefly(lane.take(layout.bytes(one.rows, layout.quads)));
     this.runOnGains('weighStakes', one, { stakes });
     this.run('judgeStakes', one, { ...this.eachQuad(one), count: scenarios }, { stakes }, { share });
     const count = (data: ArrayBuffer): number => new Uint32Array(data, 0, scenarios).filter(Boolean).length;
@@ -225,43 +225,37 @@ class GpuChunk implements Chunk<Candidates> {
     return this.selected > 0;
   }
 
-  /** Values the tones and the candidates, from their interference. */
-  private value(population: Candidates, staysConverged: boolean): void {
-    const { count, team } = this.eachQuad(population);
-    this.run('values', population, this.eachRow(population.rows));
-    this.run(
-      'objectives',
-      population,
-      { count: count / this.layout.quads, work: population.rows, team },
-      {},
-      { mode: Number(staysConverged) },
-    );
+  private evaluateTones(population: Candidates): void {
+    const [{ rows }, { team }] = [population, this.layout];
+    this.runOnGains('evaluateTones', population, {}, { team }, { ...this.eachGain(rows), count: rows, team });
+  }
+
+  private sumObjectives(population: Candidates, staysConverged: boolean): void {
+    const { size, rows } = population;
+    const items = { count: this.scenarios * size, work: rows, team: this.jobOf(population).team };
+    this.run('objectives', population, items, {}, { mode: Number(staysConverged) });
   }
 
   fit(population: Candidates, staysConverged = false): void {
     this.run('fit', population, this.eachQuad(population, 2));
-    this.runOnGains('interference', population);
-    this.value(population, staysConverged);
+    this.evaluateTones(population);
+    this.sumObjectives(population, staysConverged);
   }
 
   ascend(population: Candidates, ascent: Ascent, deadline: Deadline): Promise<void> {
-    const ascending = {
-      ...population,
-      selected: this.selected,
-      job: this.jobOf(population),
-      buffers: this.buffersOf(population),
-      allTones: this.allTones.tones,
-      numberRounds: (count: number) => (this.roundsQueued += count) - count + 1,
-    };
+    const { level, size, gains } = population;
+    const { selected, tally, allTones } = this;
+    const [job, buffers] = [this.jobOf(population), this.buffersOf(population)];
+    const ascending = { level, size, gains, selected, tally, job, buffers, allTones: allTones.tones };
     return ascend(this.setting, ascending, ascent, deadline);
   }
 
   /** The prices on each tone and the budgets' multipliers, for the next kernel. */
   private price(one: Candidates, job: Uniforms = {}): { prices: GPUBuffer; multipliers: GPUBuffer } {
-    const { queue, layout } = this;
+    const { lane, layout } = this;
     const buffers = {
-      prices: queue.pool.take('storage', layout.bytes(one.rows, layout.quads)),
-      multipliers: queue.pool.take('storage', this.scenarios * layout.quads * VECTOR_BYTES),
+      prices: lane.take(layout.bytes(one.rows, layout.quads)),
+      multipliers: lane.take(this.scenarios * layout.quads * VECTOR_BYTES),
     };
     this.runOnGains('tonePrices', one, buffers, job);
     this.run('budgetPrices', one, this.eachQuad(one), buffers, job);
@@ -274,7 +268,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   mix(best: Candidates, others: Candidates, one: Candidates, { stiffness, steepest, lack }: Penalty): void {
-    const { queue, scenarios } = this;
+    const { lane, scenarios } = this;
     const { users, quads } = this.layout;
     if (quads > MOST_MIXED_QUADS) throw new TooLarge(`the rates of ${users} users under a goal`, 0);
     const packed = new Float32Array(3 * stiffness.length);
@@ -288,8 +282,8 @@ class GpuChunk implements Chunk<Candidates> {
     });
     const choices = others.size + 1;
     const own = {
-      given: queue.upload(packed),
-      offers: queue.pool.take('storage', one.rows * choices * (quads + 1) * VECTOR_BYTES),
+      given: bufferOf(this.setting, packed),
+      offers: lane.take(one.rows * choices * (quads + 1) * VECTOR_BYTES),
     };
     const buffers = { ...this.price(best), ...own, best: best.state, source: others.state };
     const seats = Math.min(teamOf(quads), WORKGROUP / teamOf(choices));
@@ -307,23 +301,29 @@ class GpuChunk implements Chunk<Candidates> {
       }
     });
     this.run('takeOffers', one, this.eachCell(one.rows), buffers, { ...job, mode: MIX_PASSES.length - 1 });
-    queue.pool.give(...Object.values(own));
+    lane.give(...Object.values(own));
   }
 
   escape(one: Candidates, into: Candidates, escapes: readonly Escape[]): void {
-    const buffers = { source: one.state, escapes: this.briefly(this.queue.upload(packEscapes(escapes))) };
+    const buffers = { source: one.state, escapes: this.briefly(bufferOf(this.setting, packEscapes(escapes))) };
     this.run('escape', into, this.eachRow(into.rows), buffers);
   }
 
   leap(population: Candidates, leap: Leap, count: number): void {
-    const { queue, layout } = this;
-    const moves = this.briefly(queue.pool.take('storage', layout.bytes(population.rows, 2 * layout.quads)));
+    const { lane, layout } = this;
+    const moves = this.briefly(lane.take(layout.bytes(population.rows, 2 * layout.quads)));
     for (let i = 0; i < count; i++) {
       this.runOnGains('weighLeaps', population, { moves }, { mode: LEAPS.indexOf(leap) });
-      this.runOnGains('chooseLeap', population, { moves }, { mode: LEAPS.indexOf(leap) }, 1);
-      this.runOnGains('interference', population);
-      if (leap === 'kink' || i === count - 1) this.value(population, true);
+      this.runOnGains(
+        'chooseLeap',
+        population,
+        { moves },
+        { mode: LEAPS.indexOf(leap) },
+        this.eachRow(population.rows),
+      );
+      this.evaluateTones(population);
     }
+    this.sumObjectives(population, true);
   }
 
   amplify(one: Candidates): void {
@@ -336,8 +336,8 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   respond(one: Candidates, response: Response, times = 1): void {
-    const { queue, layout } = this;
-    const prices = this.briefly(queue.pool.take('storage', layout.bytes(one.rows, layout.quads)));
+    const { lane, layout } = this;
+    const prices = this.briefly(lane.take(layout.bytes(one.rows, layout.quads)));
     for (let i = 0; i < times; i++) {
       this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
       this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
@@ -350,7 +350,7 @@ class GpuChunk implements Chunk<Candidates> {
     const { work, team } = this.eachQuad(one, NEWTON_PASSES);
     const items = { count: this.scenarios, work: work / quads, team };
     for (let place = 0; place < users; place++) {
-      this.runOnGains('interference', one, {}, { mode: ONE_QUAD, place }, 1);
+      this.runOnGains('listen', one, {}, { place }, this.eachRow(one.rows));
       this.run('respond', one, items, { prices: this.common.terms }, { mode: IN_TURN, place, tolerance });
     }
     const words = new Uint32Array(await this.downloadCandidates(one));
@@ -377,7 +377,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   async rates(one: Candidates): Promise<Rates> {
-    const sums = this.briefly(this.queue.pool.take('storage', 4 * this.scenarios * this.layout.quads * VECTOR_BYTES));
+    const sums = this.briefly(this.lane.take(4 * this.scenarios * this.layout.quads * VECTOR_BYTES));
     this.run('rates', one, this.eachQuad(one), { sums });
     const [nats, slope, spent, free] = await this.downloadUsers(sums, 4);
     return { nats, slope, spent, free };
@@ -400,7 +400,7 @@ class GpuChunk implements Chunk<Candidates> {
   async read(one: Candidates, room?: Float32Array): Promise<Reading> {
     const { scenarios } = this;
     const powerBytes = 4 * one.rows * this.layout.users;
-    const reading = this.briefly(this.queue.pool.take('storage', powerBytes + 8 * scenarios));
+    const reading = this.briefly(this.lane.take(powerBytes + 8 * scenarios));
     this.run('read', one, this.eachCell(one.rows), { reading });
     const power = room ?? new Float32Array(powerBytes / 4);
     return this.download(reading, powerBytes + 8 * scenarios, (data) => {
@@ -411,13 +411,7 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   release(): void {
-    for (const population of this.populations) population.release();
-    for (const { gains, buffer } of this.coarser.values()) {
-      gains.release();
-      this.queue.pool.give(buffer);
-    }
-    this.allTones.release();
-    this.queue.pool.give(this.setting.couplings, ...Object.values(this.common));
+    this.lane.close();
   }
 }
 
@@ -430,7 +424,8 @@ export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Arra
   const { quads, paths, tileShift, couplingBytes } = layout;
   const fitting = Math.floor(queue.tuning.bindingBytes / couplingBytes);
   if (fitting < scenarios) throw new TooLarge(`the couplings of ${users} users`, fitting);
-  await requireLoops(queue, layout.widths.cross / quads, `${paths} paths for ${users} users`, deadline);
+  const toneTurns = Math.max(layout.widths.cross / quads, layout.held * (quads + 1));
+  await requireLoops(queue, toneTurns, `the gains of ${users} users`, deadline);
   // A response passes over a member's tones in each iteration, and three times over half its team.
   const team = layout.sumTeam(tones);
   await requireLoops(queue, (MOST_ITERATIONS + 5) * (tones / team + 1.5 * team + 5), `${tones} tones`, deadline);
@@ -443,16 +438,14 @@ export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Arra
   const kernels = Object.fromEntries(await queue.wait(Promise.all(compiling), deadline)) as Kernels;
   const compilingMs = performance.now() - since;
   const job = { scenarios, users, quads, paths, hearsItself: Number(hearsItself), tileShift, maxSinr };
-  const couplings = queue.pool.take('storage', scenarios * couplingBytes);
-  const setting = { queue, kernels, layout, scenarios, couplings, job };
-  let gains: Gains | undefined;
+  const lane = queue.pool.openLane();
   try {
-    gains = new Gains(setting, tones);
+    const setting = { queue, lane, kernels, layout, scenarios, couplings: lane.take(scenarios * couplingBytes), job };
+    const gains = new Gains(setting, tones);
     const findings = await normalise(setting, gains, upload, sample, deadline);
     return new GpuChunk(setting, gains, { ...findings, waitedMs: compilingMs + findings.waitedMs }, deadline);
   } catch (error) {
-    gains?.release();
-    queue.pool.give(couplings);
+    lane.close();
     throw error;
   }
 }

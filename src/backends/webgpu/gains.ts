@@ -1,36 +1,20 @@
 import type { Level } from '../backend.js';
 import { NO_TONE, pairsOf } from '../schedule.js';
 import { TooLarge } from '../device.js';
-import type { Kernels } from './kernels.js';
-import type { Layout } from './layout.js';
-import type { Buffers, Items, Uniforms, Queue } from './queue.js';
-
-/** What the parts of a chunk have in common. */
-export interface Setting {
-  queue: Queue;
-  kernels: Kernels;
-  layout: Layout;
-  scenarios: number;
-  /** Those of factored gains, which all levels share. */
-  couplings: GPUBuffer;
-  /** The members that are the same for all of the chunk's dispatches. */
-  job: Uniforms;
-}
-
-/** Queues one kernel of a chunk. */
-export function run(setting: Setting, name: keyof Kernels, buffers: Buffers[], job: Uniforms[], items: Items): void {
-  const { queue, kernels, couplings } = setting;
-  queue.dispatch(
-    { kernel: kernels[name], buffers: [{ couplings }, ...buffers], job: [setting.job, ...job], bound: {} },
-    items,
-  );
-}
+import { run, type Setting } from './setting.js';
 
 /** Consecutive rows that fit one binding. */
 export interface Segment {
   buffer: GPUBuffer;
   rows: { firstRow: number; endRow: number };
   /** Of all rows. */
+  share: number;
+}
+
+/** The segments that hold the first and the second tone of some of a round's pairs, and the share of those pairs. */
+export interface Pairing {
+  first: number;
+  second: number;
   share: number;
 }
 
@@ -45,7 +29,7 @@ export class Gains {
     private readonly setting: Setting,
     readonly tones: number,
   ) {
-    const { queue, layout, scenarios } = setting;
+    const { queue, lane, layout, scenarios } = setting;
     const { widths, users } = layout;
     const rows = scenarios * tones;
     const fitting = layout.rowsIn(queue.tuning.bindingBytes, widths.cross);
@@ -57,7 +41,7 @@ export class Gains {
     const segments = Math.ceil(rows / unit / Math.floor(fitting / unit));
     this.segmentRows = unit * Math.ceil(rows / unit / segments);
     const segment = (firstRow: number, endRow: number, width: number): Segment => ({
-      buffer: queue.pool.take('storage', layout.bytes(endRow - firstRow, width)),
+      buffer: lane.take(layout.bytes(endRow - firstRow, width)),
       rows: { firstRow, endRow },
       share: (endRow - firstRow) / rows,
     });
@@ -100,13 +84,12 @@ export class Gains {
     }
   }
 
-  /** The segments that hold the first and the second tone of a round's pairs, with the share of the pairs in each. */
-  pairings(level: Level, round: number): { first: number; second: number; share: number }[] {
+  pairings(level: Level, round: number): Pairing[] {
     const { tones, segmentRows, cross } = this;
     if (this.keepsScenariosWhole) return cross.map(({ share }, i) => ({ first: i, second: i, share }));
     const pairs = pairsOf(level, tones, round);
     const { scenarios } = this.setting;
-    const found = new Map<number, { first: number; second: number; share: number }>();
+    const found = new Map<number, Pairing>();
     for (let row = 0; row < scenarios * tones; row += tones) {
       for (let i = 0; i < pairs.length; i += 2) {
         const first = Math.floor((row + pairs[i]) / segmentRows);
@@ -117,9 +100,5 @@ export class Gains {
       }
     }
     return [...found.values()];
-  }
-
-  release(): void {
-    this.setting.queue.pool.give(this.bounds.buffer, ...this.cross.map(({ buffer }) => buffer));
   }
 }

@@ -69,8 +69,8 @@ const SEARCH = {
 const ON_GAINS = {
   collectSample: kernel('smooth', 'collect'),
   judgeSample: kernel('smooth', 'judge'),
-  interference: kernel('evaluate', 'interference'),
-  values: kernel('evaluate', 'values'),
+  listen: kernel('evaluate', 'listen'),
+  evaluateTones: kernel('evaluate', 'tones'),
   objectives: kernel('evaluate', 'objectives'),
   weighLeaps: kernel('leap', 'weigh'),
   chooseLeap: kernel('leap', 'choose'),

@@ -1,8 +1,9 @@
 // Sends an upload to the device, where shaders/normalise.wgsl turns it into rows, and learns what was found in it.
 import type { Deadline } from '../../model/stop.js';
 import { Overdue, TooLarge } from '../device.js';
-import { type Gains, run, type Setting } from './gains.js';
+import type { Gains } from './gains.js';
 import { VECTOR_BYTES } from './layout.js';
+import { bufferOf, run, type Setting } from './setting.js';
 import type { Upload } from './upload.js';
 
 export interface Findings {
@@ -15,16 +16,16 @@ export interface Findings {
 const PIECE_BYTES = 2 ** 22;
 
 function findSmooth(setting: Setting, gains: Gains, sample: Uint32Array, findings: GPUBuffer): void {
-  const { queue, scenarios } = setting;
+  const { lane, scenarios } = setting;
   const job = { tones: gains.tones, count: sample.length / 4 };
   const count = 2 * job.count * scenarios;
-  const own = { sample: queue.upload(sample), sampled: queue.pool.take('storage', count * VECTOR_BYTES) };
+  const own = { sample: bufferOf(setting, sample), sampled: lane.take(count * VECTOR_BYTES) };
   const buffers = { ...own, findings, bounds: gains.bounds.buffer, cross: gains.cross[0].buffer };
   for (const { buffer, rows } of gains.cross) {
     run(setting, 'collectSample', [buffers, { cross: buffer }], [job, rows], { count, work: 16 * count });
   }
   run(setting, 'judgeSample', [buffers], [job], { count: scenarios, work: 4 * count });
-  queue.pool.give(own.sample, own.sampled);
+  lane.give(own.sample, own.sampled);
 }
 
 /** Fills `gains`, which has all tones. It waits for the device once, and whenever the staging buffers are all in use. */
@@ -35,7 +36,7 @@ export async function normalise(
   sample: Uint32Array,
   deadline: Deadline,
 ): Promise<Findings> {
-  const { queue, layout, scenarios } = setting;
+  const { queue, lane, layout, scenarios } = setting;
   const { tones, users, bounds, gains: given } = upload;
   const allRows = scenarios * tones;
   const [width, mode] = [given.length / allRows, given.BYTES_PER_ELEMENT / 4];
@@ -45,10 +46,10 @@ export async function normalise(
   const fitting = Math.floor(Math.min(PIECE_BYTES, queue.tuning.bindingBytes) / rowBytes);
   const mostRows = Math.max(1, Math.min(fitting, allRows));
   const own = {
-    scales: queue.upload(upload.scales),
-    pathExponents: queue.upload(upload.factors?.pathExponents ?? new Int32Array(1)),
-    findings: queue.upload(new Uint32Array(1 + scenarios)),
-    upload: queue.pool.take('storage', mostRows * rowBytes),
+    scales: bufferOf(setting, upload.scales),
+    pathExponents: bufferOf(setting, upload.factors?.pathExponents ?? new Int32Array(1)),
+    findings: bufferOf(setting, new Uint32Array(1 + scenarios)),
+    upload: lane.take(mostRows * rowBytes),
   };
   try {
     if (upload.factors) await queue.stage(setting.couplings, [upload.factors.couplings], deadline);
@@ -70,6 +71,6 @@ export async function normalise(
     const findings = await queue.wait(found, deadline);
     return { isSuspect: findings[0] > 0, smooth: findings.slice(1), waitedMs: performance.now() - since };
   } finally {
-    queue.pool.give(...Object.values(own));
+    lane.give(...Object.values(own));
   }
 }

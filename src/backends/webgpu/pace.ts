@@ -38,7 +38,7 @@ export class Pace {
     return this.msFor(this.queued);
   }
 
-  /** Notes work that was submitted from `since` on. Call the result with the answer, and the work that proved needless. */
+  /** Notes work that was submitted from `since` on. Call the result with the answer, and the work that may not have been done. */
   expect(work: number, since: number): (skipped: number) => void {
     if (this.pending++ === 0) this.busy = { since, done: 0 };
     this.queued += work;

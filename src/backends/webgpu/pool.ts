@@ -11,10 +11,23 @@ const USAGES = {
   readback: MAP_READ | COPY_DST,
 };
 
-export type BufferKind = keyof typeof USAGES;
+type BufferKind = keyof typeof USAGES;
 
 const LEAST_BYTES = 256;
-const MOST_SPARE_BUFFERS = 256;
+const MOST_SPARES_OF_LANE = 64;
+
+/**
+ * The buffers of one chunk after another. The same requests get the same buffers each time, and so the same bind groups,
+ * of which each would cost the host more than several dispatches do.
+ */
+export interface Lane {
+  /** Its contents are undefined. */
+  take(bytes: number, kind?: BufferKind): GPUBuffer;
+  /** Commands run in order, so those that use a buffer need not have run, or even have been submitted. */
+  give(...buffers: GPUBuffer[]): void;
+  /** Gives back all that it holds, and leaves the lane to the next chunk. */
+  close(): void;
+}
 
 interface Entry {
   buffer: GPUBuffer;
@@ -22,10 +35,13 @@ interface Entry {
   size: number;
 }
 
-/** Keeps buffers for reuse, because every chunk asks for the same ones. Their contents are undefined. */
+/** Keeps buffers for reuse, because every chunk asks for the same ones. */
 export class BufferPool {
-  private readonly spare: Entry[] = [];
-  private readonly taken = new Map<GPUBuffer, Entry>();
+  /** Of all buffers. */
+  bytes = 0;
+  private readonly lanes: { entries: Map<GPUBuffer, Entry>; isOpen: boolean }[] = [];
+  /** Oldest first. */
+  private readonly spares = new Set<Entry>();
 
   constructor(
     private readonly create: (descriptor: GPUBufferDescriptor) => GPUBuffer,
@@ -33,40 +49,56 @@ export class BufferPool {
     private readonly mostBytes: number,
   ) {}
 
-  get bytes(): number {
-    return [...this.spare, ...this.taken.values()].reduce((sum, { size }) => sum + size, 0);
+  openLane(): Lane {
+    const { lanes, spares } = this;
+    if (lanes.every(({ isOpen }) => isOpen)) lanes.push({ entries: new Map(), isOpen: false });
+    const lane = lanes.find(({ isOpen }) => !isOpen)!;
+    const { entries } = lane;
+    const taken = new Set<GPUBuffer>();
+    lane.isOpen = true;
+
+    const take = (bytes: number, kind: BufferKind = 'storage'): GPUBuffer => {
+      const size = Math.max(bytes, LEAST_BYTES);
+      let fit: Entry | undefined;
+      for (const entry of entries.values()) {
+        const isCloser = entry.size >= size && entry.size < (fit?.size ?? 2 * size);
+        if (isCloser && entry.kind === kind && spares.has(entry)) fit = entry;
+      }
+      if (!fit) {
+        fit = { buffer: this.create({ usage: USAGES[kind], size }), kind, size };
+        entries.set(fit.buffer, fit);
+        this.bytes += size;
+      }
+      spares.delete(fit);
+      taken.add(fit.buffer);
+      return fit.buffer;
+    };
+    const give = (...buffers: GPUBuffer[]): void => {
+      for (const buffer of buffers) if (taken.delete(buffer) && entries.has(buffer)) spares.add(entries.get(buffer)!);
+    };
+    const close = (): void => {
+      give(...taken);
+      lane.isOpen = false;
+    };
+    return { take, give, close };
   }
 
-  take(kind: BufferKind, bytes: number): GPUBuffer {
-    const size = Math.max(bytes, LEAST_BYTES);
-    const fit = this.spare.findIndex((spare) => spare.kind === kind && spare.size >= size && spare.size <= 1.25 * size);
-    const entry = fit < 0 ? { buffer: this.create({ usage: USAGES[kind], size }), kind, size } : this.spare[fit];
-    if (fit >= 0) this.spare.splice(fit, 1);
-    this.taken.set(entry.buffer, entry);
-    return entry.buffer;
-  }
-
-  /** Commands run in order, so those that use a buffer need not have run, or even have been submitted. */
-  give(...buffers: GPUBuffer[]): void {
-    for (const buffer of buffers) {
-      const entry = this.taken.get(buffer);
-      if (entry) this.spare.push(entry);
-      this.taken.delete(buffer);
-    }
+  private destroy(entry: Entry): void {
+    for (const { entries } of this.lanes) entries.delete(entry.buffer);
+    this.spares.delete(entry);
+    this.bytes -= entry.size;
+    entry.buffer.destroy();
   }
 
   /** Destroys the oldest spare buffers. Every command must have been submitted. */
   trim(): void {
-    let { bytes } = this;
-    while ((bytes > this.mostBytes && this.spare.length > 0) || this.spare.length > MOST_SPARE_BUFFERS) {
-      const { buffer, size } = this.spare.shift()!;
-      bytes -= size;
-      buffer.destroy();
+    for (const entry of this.spares) {
+      if (this.bytes <= this.mostBytes && this.spares.size <= MOST_SPARES_OF_LANE * this.lanes.length) return;
+      this.destroy(entry);
     }
   }
 
   destroyAll(): void {
-    for (const { buffer } of [...this.spare.splice(0), ...this.taken.values()]) buffer.destroy();
-    this.taken.clear();
+    for (const { entries } of this.lanes) for (const entry of entries.values()) this.destroy(entry);
   }
 }

@@ -23,8 +23,9 @@ export async function measureBandwidth(queue: Queue, stop?: Stop): Promise<numbe
   const { chunkBytes, bindingBytes } = queue.tuning;
   const count = Math.floor(Math.min(chunkBytes / 2, bindingBytes, MOST_COPIED_BYTES) / VECTOR_BYTES);
   const kernel = await queue.wait(queue.compile(PROBES.copy), stop);
-  const [source, result] = [0, 1].map(() => queue.pool.take('storage', count * VECTOR_BYTES));
-  const launch = { kernel, buffers: [{ source, result }], job: [], bound: {} };
+  const lane = queue.pool.openLane();
+  const [source, result] = [0, 1].map(() => lane.take(count * VECTOR_BYTES));
+  const launch = { kernel, buffers: [{ source, result }], job: [] };
   const timeCopies = async (copies: number): Promise<number> => {
     const started = performance.now();
     for (let i = 0; i < copies; i++) queue.dispatch(launch, { count, work: 4 * count });
@@ -41,7 +42,7 @@ export async function measureBandwidth(queue: Queue, stop?: Stop): Promise<numbe
       if (isEnough) return (2 * count * VECTOR_BYTES * copies * 1000) / Math.max(ms, LEAST_MS);
     }
   } finally {
-    queue.pool.give(source, result);
+    lane.close();
   }
 }
 
@@ -49,10 +50,11 @@ const cutsLoops = new WeakMap<GPUDevice, boolean>();
 
 async function probeLoops(queue: Queue): Promise<boolean> {
   const kernel = await queue.compile(PROBES.loops);
-  const [source, result] = [0, 1].map(() => queue.pool.take('storage', VECTOR_BYTES));
+  const lane = queue.pool.openLane();
+  const [source, result] = [0, 1].map(() => lane.take(VECTOR_BYTES));
   const count = 2 * SURE_LOOP_TURNS;
-  queue.dispatch({ kernel, buffers: [{ source, result }], job: [{ count }], bound: {} }, { count: 1, work: count });
-  queue.pool.give(source, result);
+  queue.dispatch({ kernel, buffers: [{ source, result }], job: [{ count }] }, { count: 1, work: count });
+  lane.close();
   return queue.download(result, 4, (data) => new Uint32Array(data)[0] !== count);
 }
 

@@ -1,26 +1,12 @@
 import { BackendError, messageOf } from '../../model/errors.js';
 import type { Stop } from '../../model/stop.js';
-import { compile, JOB, type Kernel, type KernelSource } from './kernels.js';
 import { OutOfMemory, Overdue } from '../device.js';
+import { Jobs, JOBS_BYTES, type Launch } from './jobs.js';
+import { compile, type Kernel, type KernelSource } from './kernels.js';
 import { Pace } from './pace.js';
-import { BufferPool } from './pool.js';
+import { BufferPool, type Lane } from './pool.js';
 import { copyBytes, Staging } from './staging.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
-
-/** Members of the struct in shaders/shared/job.wgsl. Those left out are 0. */
-export type Uniforms = Record<string, number>;
-
-/** For a kernel's bindings, by their names in its source. */
-export type Buffers = Record<string, GPUBuffer>;
-
-/** What a kernel is given comes in layers, of which later ones win. Merging them would cost more than the dispatch does. */
-export interface Launch {
-  kernel: Kernel;
-  buffers: Buffers[];
-  job: Uniforms[];
-  /** Launches of one kernel on the same buffers may share this. */
-  bound: { group?: GPUBindGroup };
-}
 
 export interface Items {
   count: number;
@@ -28,11 +14,9 @@ export interface Items {
   work: number;
   /** The invocations for each. Default 1. */
   team?: number;
+  /** If the device decides which items have work: the most that their share is. That work is unsure until a download confirms it. */
+  liveShare?: number;
 }
-
-/** No device asks for a coarser alignment of uniforms. */
-const JOB_STRIDE = 256;
-const JOBS_IN_SUBMIT = 256;
 
 /** What a submit may take on a slow device. Windows resets a GPU that is busy for about 2 s. */
 const SUBMIT_MS = 100;
@@ -55,7 +39,7 @@ const MAP_MODE_WRITE = 2;
 const MOST_STAGED_BYTES = 2 ** 27;
 
 /** Backends on one device share its kernels. */
-const compiled = new WeakMap<GPUDevice, Map<string, Kernel>>();
+const kernelsOf = new WeakMap<GPUDevice, Map<string, Kernel>>();
 
 function bytesOf(pieces: ArrayBufferView[]): number {
   return pieces.reduce((sum, { byteLength }) => sum + byteLength, 0);
@@ -75,13 +59,12 @@ export class Queue {
   /** The work in a dispatch of nothing. */
   readonly dispatchWork: number;
   private readonly staging: Staging;
-  private readonly jobs = new Uint8Array(JOBS_IN_SUBMIT * JOB_STRIDE);
-  private readonly jobView = new DataView(this.jobs.buffer);
+  private readonly lane: Lane;
+  private readonly jobs = new Jobs();
   private jobBuffer?: GPUBuffer;
-  private recorded: { launch: Launch; workgroups: number }[] = [];
-  private recordedWork = 0;
-  /** What has been submitted since the last download. */
-  private unanswered?: { work: number; since: number };
+  private unsubmittedWork = 0;
+  /** What has been queued since the last download, and when the first of it was submitted. */
+  private unanswered: { work: number; unsure: number; since?: number } = { work: 0, unsure: 0 };
   private readonly compiling = new Map<string, Promise<Kernel>>();
   /** Resolves when the device has reported on every call so far. */
   private checked: Promise<unknown> = Promise.resolve();
@@ -97,9 +80,11 @@ export class Queue {
     const create = (descriptor: GPUBufferDescriptor): GPUBuffer =>
       this.guarded(() => device.createBuffer(descriptor), ALLOCATING);
     this.pool = new BufferPool(create, tuning.memoryBytes);
+    this.lane = this.pool.openLane();
     this.staging = new Staging(create, Math.min(MOST_STAGED_BYTES, tuning.chunkBytes));
     this.pace = new Pace(tuning.gainsPerMs);
     this.dispatchWork = DISPATCH_MS * tuning.gainsPerMs;
+    if (!kernelsOf.has(device)) kernelsOf.set(device, new Map());
     // A caller's device outlives this object, and should not keep it alive.
     const self = new WeakRef(this);
     void device.lost.then(({ message }) => self.deref()?.end(`the device was lost (${firstLine(message)})`));
@@ -108,6 +93,11 @@ export class Queue {
   /** The most work in one submit. */
   get submitWork(): number {
     return Math.max(SUBMIT_MS * this.tuning.gainsPerMs, PACED_SUBMIT_MS / this.pace.msFor(1));
+  }
+
+  /** The time of the work that no download has yet been queued behind, and that `pace` thus does not know of. */
+  get unreportedMs(): number {
+    return this.pace.msFor(this.unanswered.work);
   }
 
   /** Returns the error with which the queue ended, which is the first. */
@@ -152,34 +142,30 @@ export class Queue {
     }
   }
 
+  /** Undefined until `compile` has resolved. */
+  compiled({ label }: KernelSource): Kernel | undefined {
+    return kernelsOf.get(this.device)!.get(label);
+  }
+
   compile(source: KernelSource): Promise<Kernel> {
-    const kernels = compiled.get(this.device) ?? new Map<string, Kernel>();
-    compiled.set(this.device, kernels);
-    const { label } = source;
+    const { device, compiling } = this;
     const build = async (): Promise<Kernel> => {
-      if (!kernels.has(label)) kernels.set(label, await this.guarded(() => compile(this.device, source)));
-      return kernels.get(label)!;
+      const kernel = this.compiled(source) ?? (await this.guarded(() => compile(device, source)));
+      kernelsOf.get(device)!.set(source.label, kernel);
+      return kernel;
     };
-    if (!this.compiling.has(label)) this.compiling.set(label, build());
-    return this.compiling.get(label)!;
+    if (!compiling.has(source.label)) compiling.set(source.label, build());
+    return compiling.get(source.label)!;
   }
 
-  write(buffer: GPUBuffer, ...pieces: ArrayBufferView[]): GPUBuffer {
-    return this.writeAt(buffer, 0, ...pieces);
-  }
-
-  /** The pieces may be reused at once. Dawn crashes on a view of shared memory. */
-  writeAt(buffer: GPUBuffer, offset: number, ...pieces: ArrayBufferView[]): GPUBuffer {
+  /** The data may be reused at once. Dawn crashes on a view of shared memory. */
+  write(buffer: GPUBuffer, { buffer: memory, byteOffset, byteLength }: ArrayBufferView, offset = 0): GPUBuffer {
     if (this.failure) return buffer;
+    const isPlain = memory instanceof ArrayBuffer;
+    const data = isPlain ? memory : new Uint8Array(memory, byteOffset, byteLength).slice().buffer;
     this.guarded(() => {
       this.submit();
-      let at = offset;
-      for (const { buffer: memory, byteOffset, byteLength } of pieces) {
-        const isPlain = memory instanceof ArrayBuffer;
-        const data = isPlain ? memory : new Uint8Array(memory, byteOffset, byteLength).slice().buffer;
-        this.device.queue.writeBuffer(buffer, at, data, isPlain ? byteOffset : 0, byteLength);
-        at += byteLength;
-      }
+      this.device.queue.writeBuffer(buffer, offset, data, isPlain ? byteOffset : 0, byteLength);
     });
     return buffer;
   }
@@ -203,77 +189,55 @@ export class Queue {
     });
   }
 
-  /** A storage buffer from the pool, which holds the pieces one after another. */
-  upload(...pieces: ArrayBufferView[]): GPUBuffer {
-    return this.write(this.pool.take('storage', bytesOf(pieces)), ...pieces);
-  }
-
   /** Items that are too many or too much work for one dispatch get several. */
-  dispatch(launch: Launch, { count, work, team = 1 }: Items): void {
-    const { submitWork } = this;
+  dispatch(launch: Launch, { count, work, team = 1, liveShare }: Items): void {
+    const { submitWork, jobs } = this;
     const perWorkgroup = WORKGROUP / team;
     const most =
       perWorkgroup * Math.min(this.tuning.mostWorkgroups, Math.ceil((submitWork * count) / work / perWorkgroup));
-    for (let firstItem = 0; firstItem < count; firstItem += most) {
-      const items = Math.min(most, count - firstItem);
+    for (let first = 0; first < count; first += most) {
+      const items = Math.min(most, count - first);
       const share = this.dispatchWork + (work * items) / count;
-      if (this.recorded.length === JOBS_IN_SUBMIT || this.recordedWork + share > submitWork) this.submit();
-      const at = JOB_STRIDE * this.recorded.length;
-      this.jobs.fill(0, at, at + JOB.bytes);
-      for (const layer of launch.job) JOB.write(this.jobView, at, layer);
-      JOB.write(this.jobView, at, { firstItem, endItem: firstItem + items });
-      this.recorded.push({ launch, workgroups: Math.ceil(items / perWorkgroup) });
-      this.recordedWork += share;
+      if (jobs.isFull || this.unsubmittedWork + share > submitWork) this.submit();
+      jobs.add(launch, first, first + items, Math.ceil(items / perWorkgroup));
+      this.unsubmittedWork += share;
+      this.unanswered.work += this.dispatchWork;
     }
+    this.unanswered.work += (liveShare ?? 1) * work;
+    this.unanswered.unsure += (liveShare ?? 0) * work;
   }
 
-  private bindGroupOf({ kernel, buffers }: Launch, job: GPUBuffer): GPUBindGroup {
-    const entries = kernel.bindings.map(({ name, layout }) => ({
-      binding: layout.binding,
-      resource:
-        name === 'job'
-          ? { buffer: job, size: JOB_STRIDE }
-          : { buffer: buffers.findLast((layer) => name in layer)![name] },
-    }));
-    return this.device.createBindGroup({ layout: kernel.layout, entries });
-  }
-
-  /** Submits what has been recorded, and then what `after` encodes. */
+  /** Submits what has been dispatched, and then what `after` encodes. */
   private submit(after?: (encoder: GPUCommandEncoder) => void): void {
-    const { device, recorded, recordedWork } = this;
-    [this.recorded, this.recordedWork] = [[], 0];
-    if (this.failure || (recorded.length === 0 && !after)) return;
-    (this.unanswered ??= { work: 0, since: performance.now() }).work += recordedWork;
-    const jobBuffer = (this.jobBuffer ??= this.pool.take('uniform', this.jobs.byteLength));
-    this.guarded(() => {
-      device.queue.writeBuffer(jobBuffer, 0, this.jobs.buffer, 0, JOB_STRIDE * recorded.length);
-      const encoder = device.createCommandEncoder();
-      const pass = encoder.beginComputePass();
-      recorded.forEach(({ launch, workgroups }, i) => {
-        if (launch.kernel !== recorded[i - 1]?.launch.kernel) pass.setPipeline(launch.kernel.pipeline);
-        pass.setBindGroup(0, (launch.bound.group ??= this.bindGroupOf(launch, jobBuffer)), [JOB_STRIDE * i]);
-        pass.dispatchWorkgroups(workgroups);
+    const { device, jobs } = this;
+    if (!this.failure && (!jobs.isEmpty || after)) {
+      this.unanswered.since ??= performance.now();
+      const jobBuffer = (this.jobBuffer ??= this.lane.take(JOBS_BYTES, 'uniform'));
+      this.guarded(() => {
+        const encoder = device.createCommandEncoder();
+        if (!jobs.isEmpty) jobs.encode(device, encoder, jobBuffer);
+        after?.(encoder);
+        device.queue.submit([encoder.finish()]);
       });
-      pass.end();
-      after?.(encoder);
-      device.queue.submit([encoder.finish()]);
-    });
+    }
+    jobs.clear();
+    this.unsubmittedWork = 0;
   }
 
   /**
-   * Submits everything, and shows `use` the start of a buffer as it then is. `skipped` tells from the result how much of
-   * the work since the last download the device had no need to do. Wait for the result through `wait`.
+   * Submits everything, and shows `use` the start of a buffer as it then is. `confirmed` tells from the result how much of
+   * the unsure work since the last download the device has done. Wait for the result through `wait`.
    */
   download<T>(
     buffer: GPUBuffer,
     bytes: number,
     use: (data: ArrayBuffer) => T,
-    skipped?: (result: T) => number,
+    confirmed?: (result: T) => number,
   ): Promise<T> {
-    const readback = this.pool.take('readback', bytes);
+    const readback = this.lane.take(bytes, 'readback');
     this.submit((encoder) => encoder.copyBufferToBuffer(buffer, 0, readback, 0, bytes));
-    const { work, since } = this.unanswered ?? { work: 0, since: 0 };
-    this.unanswered = undefined;
+    const { work, unsure, since = 0 } = this.unanswered;
+    this.unanswered = { work: 0, unsure: 0 };
     const answered = this.pace.expect(work, since);
     const map = async (): Promise<T> => {
       this.check();
@@ -282,8 +246,8 @@ export class Queue {
       this.check();
       const result = use(readback.getMappedRange(0, bytes));
       readback.unmap();
-      this.pool.give(readback);
-      answered(skipped?.(result) ?? 0);
+      this.lane.give(readback);
+      answered(unsure - (confirmed?.(result) ?? 0));
       return result;
     };
     const result = map();
@@ -301,8 +265,8 @@ export class Queue {
 
   /** Resolves when the device has done everything so far. */
   settle(): Promise<void> {
-    const any = this.pool.take('storage', 4);
-    this.pool.give(any);
+    const any = this.lane.take(4);
+    this.lane.give(any);
     return this.download(any, 4, () => {});
   }
 

@@ -62,17 +62,18 @@ export function bindingsOf(source: string): Binding[] {
   }));
 }
 
-/** A WGSL struct of u32 and f32 members. */
+/** The u32 and f32 members with which a WGSL struct begins. */
 export class Struct {
+  /** Up to a multiple of 16, where an array may follow in a uniform buffer. */
   readonly bytes: number;
   private readonly members = new Map<string, { offset: number; isFloat: boolean }>();
 
   constructor(source: string, name: string) {
     const body = source.split(`struct ${name} {`)[1].split('}')[0];
-    for (const [, member, type] of body.matchAll(/^ +(\w+): (u32|f32),/gm)) {
+    for (const [, member, type] of body.matchAll(/^ +(?:@\S+ )?(\w+): (u32|f32),/gm)) {
       this.members.set(member, { offset: 4 * this.members.size, isFloat: type === 'f32' });
     }
-    this.bytes = 4 * this.members.size;
+    this.bytes = 16 * Math.ceil(this.members.size / 4);
   }
 
   /** `at` is where the struct begins in the view, in bytes. */
