@@ -28,8 +28,8 @@ export interface DeviceBackend extends Backend {
   readonly gpuDevice?: GPUDevice;
   /** How many scenarios its memory holds in all, at least 1. The arguments are those of `chunkScenarios`. */
   capacity(shape: GainShape, candidateTones: number): number;
-  /** Lets another thread load chunks of up to this many scenarios. */
-  lend(chunkScenarios: number, signal: AbortSignal): Lender;
+  /** Lets another thread load chunks of up to this many scenarios. In Node, `threads` more copy them to the device. */
+  lend(chunkScenarios: number, threads: number, signal: AbortSignal): Lender;
   /** Waits until the device has nothing left to do. */
   settle(): Promise<void>;
   /** In bytes per second. */

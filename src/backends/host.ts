@@ -21,11 +21,6 @@ export interface Host {
   survey(batch: Batch, budgetMode: BudgetMode): { scales: UserScales; isSuspect: boolean };
   /** False only if every gain is valid. A backend finds that out as it loads, so this is for chunks that none loads. */
   suspectsGains(batch: Batch): boolean;
-  /**
-   * For a device that normalises gains by itself. Fills `into`, [2,B,K,N], with the noise and the masks times their
-   * user's scale, [B,N]. Returns whether float32 holds all of that noise.
-   */
-  scaleBounds(batch: Batch, scales: { noiseScale: Float64Array; maskScale: Float64Array }, into: Float32Array): boolean;
   /** Those of the batch's weighted sum. Each scenario's largest weight becomes 1. */
   termsOf(batch: Batch, scales: UserScales): Terms;
   flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array;

@@ -1,9 +1,16 @@
 import { type Arena, heap } from './arena.js';
-import { expand, type ShapedArray, sizeOf, valuesOf } from './arrays.js';
+import { expand, type FloatTensor, type ShapedArray, sizeOf, valuesOf } from './arrays.js';
 import { mostAlone, readLimits } from './limits.js';
 import type { ShapedProblem } from './shape.js';
 import type { Batch, FloatArray } from './types.js';
 import { fromDb } from './units.js';
+
+const statedForms = new WeakMap<Float64Array, FloatTensor>();
+
+/** A batch's noise, mask or self-interference before it was widened and repeated, which is less to send to a device. */
+export function asStated({ scenarios, tones, users }: Batch, values: Float64Array): FloatTensor {
+  return statedForms.get(values) ?? { shape: [scenarios, tones, users], data: values };
+}
 
 /** Lowers the crosstalk inside each vectoring group, in an array of `rows` matrices of users for each scenario. */
 function cancelCrosstalk(problem: ShapedProblem, gains: Float64Array, rows: number, arena: Arena): void {
@@ -44,10 +51,13 @@ export function readBatch(problem: ShapedProblem, arena: Arena = heap, fill = ex
   const { first, scenarios, tones, users, paths, arrays, maxBitsPerTone } = problem;
   const perTone = [scenarios, tones, users];
   const perUser = [scenarios, users];
-  const readOnly = (array: ShapedArray): Float64Array =>
-    'data' in array && array.data instanceof Float64Array && array.data.length === sizeOf(perTone)
-      ? array.data
-      : fill(array, perTone, arena);
+  const readOnly = (array: ShapedArray): Float64Array => {
+    const stated = { shape: array.shape, data: valuesOf(array, arena) };
+    if (stated.data instanceof Float64Array && stated.data.length === sizeOf(perTone)) return stated.data;
+    const values = fill(stated, perTone, arena);
+    statedForms.set(values, stated);
+    return values;
+  };
   const mask = readOnly(arrays.mask);
   const budget = fill(arrays.budget, perUser, arena);
   const fixed = expand(arrays.fixed, perUser, arena);

@@ -5,8 +5,3 @@ export const LEAST_NOISE = 1.0e-15;
 export const DEAD_NOISE = 1.0e13;
 export const LEAST_CROSS = 1.0e-25;
 export const MOST_CROSS = 1.0e12;
-
-/** Whether float32 holds a positive value in full precision. */
-export function fitsFloat32(value: number): boolean {
-  return value > 2e-38 && value < 3e38;
-}

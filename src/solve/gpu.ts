@@ -139,7 +139,7 @@ export class Gpu {
   ): Promise<T> {
     const attempt = (backend: DeviceBackend, setbacks: Setbacks): Promise<T> => {
       const { chunkScenarios } = handlingOn(backend, needs.shape, needs.candidateTones, needs.threads, setbacks);
-      return lending(backend.lend(chunkScenarios, signal), work);
+      return lending(backend.lend(chunkScenarios, this.feeders.size, signal), work);
     };
     return this.retrying(attempt, () => 'Trying');
   }
@@ -152,7 +152,7 @@ export class Gpu {
 
   private solveOnFeeder(backend: DeviceBackend, call: Call, handling: Handling, helpers: number): Promise<JobResult> {
     const { job, signal, onImprovement } = call;
-    return lending(backend.lend(handling.chunkScenarios, signal), async ({ loan, serve }) => {
+    return lending(backend.lend(handling.chunkScenarios, this.feeders.size, signal), async ({ loan, serve }) => {
       let helping: Promise<void>[] = [];
       const onMessage = (message: FeedMessage): ReturnType<typeof serve> | void => {
         if ('orders' in message) return serve(message.orders);

@@ -62,17 +62,10 @@ function hostPasses({ host }, options, Gains) {
   const { scales } = host.survey(batch, budgetMode);
   const flat = host.flatPower(batch, budgetMode);
   const watts = host.toWatts(batch, budgetMode, scales.unit, randomPower(1, flat.length));
-  const bounds = new Float32Array(2 * flat.length);
-  const inRange = [1e-30, 1, 1e60].map((factor) => {
-    const noiseScale = batch.budget.map((watts) => factor * watts);
-    return Number(
-      host.scaleBounds(batch, { noiseScale, maskScale: batch.weight }, factor === 1 ? bounds : bounds.slice()),
-    );
-  });
   const margins = host.marginsDb({ ...batch, minBits: batch.weight }, flat).map((db) => 10 ** (db / 100));
-  return [...Object.values(scales), flat, watts, bounds, inRange, margins, ...host.bits(batch, watts, flat)].flatMap(
-    (values) => [...values],
-  );
+  return [...Object.values(scales), flat, watts, margins, ...host.bits(batch, watts, flat)].flatMap((values) => [
+    ...values,
+  ]);
 }
 
 test.each(CASES)("the C kernels' float64 passes match plain TypeScript for %j", async (options) => {

@@ -11,7 +11,6 @@ import { sinr, userBits, wholeBitsOf } from '../../model/score.js';
 import type { Batch, BudgetMode } from '../../model/types.js';
 import { toWatts } from '../../model/watts.js';
 import type { Host } from '../host.js';
-import { scaleBounds } from './scale-bounds.js';
 import { termsOf } from './terms.js';
 
 function survey(batch: Batch, budgetMode: BudgetMode): UserScales {
@@ -33,7 +32,6 @@ export const referenceHost: Host = {
   read: (problem) => readBatch(problem),
   survey: (batch, budgetMode) => ({ scales: survey(batch, budgetMode), isSuspect: true }),
   suspectsGains: () => true,
-  scaleBounds,
   termsOf,
   flatPower,
   toWatts,

@@ -1,4 +1,3 @@
-import { fitsFloat32 } from '../../model/bounds.js';
 import { project, projectOnLimits } from '../../model/feasible.js';
 import { marginsDbAt } from '../../model/goal-value.js';
 import { evenSplit } from '../../model/limits.js';
@@ -128,20 +127,6 @@ export function simdHost(machine: Machine): Host {
         (window) => machine.run('CheckGains', { batch: window.batch }, window.rows, window.rows * batch.users ** 2),
         true,
       ),
-
-    scaleBounds: (batch, scales, into) =>
-      stack.scoped(() => {
-        const cells = into.length / 2;
-        const [noise, mask, extremes] = [stack.float32(cells), stack.float32(cells), stack.float64(16)];
-        const [noiseScale, maskScale] = [scales.noiseScale, scales.maskScale].map((own) =>
-          stack.adopt(Float64Array, own),
-        );
-        const job = { batch: describeBatch(machine, batch), noiseScale, maskScale, noise, mask, extremes };
-        machine.run('ScaleBounds', job, cells / batch.users);
-        into.set(noise);
-        into.set(mask, cells);
-        return extremes.every(fitsFloat32);
-      }),
 
     termsOf(batch, scales) {
       const [weight, price, allowance] = [0, 1, 2].map(() => stack.float32(batch.weight.length).fill(0));

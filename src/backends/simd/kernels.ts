@@ -45,7 +45,7 @@ export interface LoadedAddon {
 
 let loaded: LoadedAddon | undefined;
 
-function addon(): Addon | undefined {
+export function addon(): Addon | undefined {
   return (loaded ??= loadAddon()).addon;
 }
 

@@ -12,12 +12,13 @@ import type { Buffers, Uniforms } from './jobs.js';
 import { type Kernels, MOST_MIXED_QUADS, searchKernels } from './kernels.js';
 import { Layout, MOST_USERS, teamOf, VECTOR_BYTES } from './layout.js';
 import { type Findings, normalise } from './normalise.js';
+import { copyMapped } from './mapped.js';
 import type { Lane } from './pool.js';
 import { requireLoops } from './probes.js';
 import type { Items, Queue } from './queue.js';
 import { bufferOf, run, type Setting } from './setting.js';
 import { SURE_LOOP_TURNS, WORKGROUP } from './tuning.js';
-import type { Upload } from './upload.js';
+import { MOST_PLANES, type Upload } from './upload.js';
 
 /** Times any square of nats, this is finite. */
 const MOST_STIFFNESS = 1e20;
@@ -357,8 +358,11 @@ class GpuChunk implements Chunk<Candidates> {
     return words.some((isConverged, i) => i % 2 === 1 && !isConverged);
   }
 
-  private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T): Promise<T> {
-    return this.queue.wait(this.queue.download(buffer, bytes, use), this.deadline);
+  /** An answer that comes after the wait has been given up is not used, since its memory may be another chunk's by then. */
+  private download<T>(buffer: GPUBuffer, bytes: number, use: (data: ArrayBuffer) => T | Promise<T>): Promise<T> {
+    let isWanted = true;
+    const answer = this.queue.download(buffer, bytes, (data) => (isWanted ? use(data) : (undefined as T)));
+    return this.queue.wait(answer, this.deadline).finally(() => (isWanted = false));
   }
 
   /** Reads `count` arrays that are [B, quad] as [B,N]. */
@@ -403,10 +407,11 @@ class GpuChunk implements Chunk<Candidates> {
     const reading = this.briefly(this.lane.take(powerBytes + 8 * scenarios));
     this.run('read', one, this.eachCell(one.rows), { reading });
     const power = room ?? new Float32Array(powerBytes / 4);
-    return this.download(reading, powerBytes + 8 * scenarios, (data) => {
-      power.set(new Float32Array(data, 0, power.length));
+    return this.download(reading, powerBytes + 8 * scenarios, async (data) => {
       const converged = new Uint8Array(new Uint32Array(data, powerBytes, scenarios));
-      return { power, converged, rounds: new Uint32Array(data.slice(powerBytes + 4 * scenarios)) };
+      const rounds = new Uint32Array(data.slice(powerBytes + 4 * scenarios));
+      await copyMapped(this.queue.device, [new Uint8Array(data, 0, powerBytes)], power, this.setting.threads);
+      return { power, converged, rounds };
     });
   }
 
@@ -415,9 +420,15 @@ class GpuChunk implements Chunk<Candidates> {
   }
 }
 
-export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Array, deadline: Deadline): Promise<Chunk> {
+export async function loadChunk(
+  queue: Queue,
+  threads: number,
+  upload: Upload,
+  sample: Uint32Array,
+  deadline: Deadline,
+): Promise<Chunk> {
   const { scenarios, tones, users, maxSinr } = upload;
-  const hearsItself = upload.selfGain !== undefined;
+  const hearsItself = upload.planes.length === MOST_PLANES;
   queue.check();
   if (users > MOST_USERS) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
   const layout = new Layout({ ...upload, isCapped: maxSinr > 0, hearsItself }, queue.tuning);
@@ -440,7 +451,16 @@ export async function loadChunk(queue: Queue, upload: Upload, sample: Uint32Arra
   const job = { scenarios, users, quads, paths, hearsItself: Number(hearsItself), tileShift, maxSinr };
   const lane = queue.pool.openLane();
   try {
-    const setting = { queue, lane, kernels, layout, scenarios, couplings: lane.take(scenarios * couplingBytes), job };
+    const setting = {
+      queue,
+      lane,
+      kernels,
+      layout,
+      scenarios,
+      threads,
+      couplings: lane.take(scenarios * couplingBytes),
+      job,
+    };
     const gains = new Gains(setting, tones);
     const findings = await normalise(setting, gains, upload, sample, deadline);
     return new GpuChunk(setting, gains, { ...findings, waitedMs: compilingMs + findings.waitedMs }, deadline);

@@ -21,16 +21,20 @@ export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBac
   const tuning = { ...tuningFor(device, isSoftware, options.gpuMemory), ...options.tuning };
   const queue = new Queue(device, tuning);
   const description = isSoftware ? `${name}, software` : name;
-  const load = loadChunk.bind(undefined, queue);
   return {
     name: 'webgpu',
     device: description,
     isSoftware,
     chunkScenarios: (...needs) => scenariosIn(tuning.chunkBytes, tuning, ...needs),
     capacity: (...needs) => scenariosIn(tuning.memoryBytes, tuning, ...needs),
-    load: async (host, batch, scales, ...rest) => load(prepareUpload(host, batch, scales, tuning), ...rest),
-    lend: (chunkScenarios, signal) =>
-      new Lender({ device: description, shaping: tuning, chunkScenarios }, load, signal),
+    load: async (host, batch, scales, ...rest) =>
+      loadChunk(queue, 1, prepareUpload(host, batch, scales, tuning), ...rest),
+    lend: (chunkScenarios, threads, signal) =>
+      new Lender(
+        { device: description, shaping: tuning, chunkScenarios },
+        loadChunk.bind(undefined, queue, threads),
+        signal,
+      ),
     gpuDevice: device,
     settle: () => queue.wait(queue.settle()),
     measureBandwidth: (stop) => measureBandwidth(queue, stop),

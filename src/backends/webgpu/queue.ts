@@ -3,9 +3,10 @@ import type { Stop } from '../../model/stop.js';
 import { OutOfMemory, Overdue } from '../device.js';
 import { Jobs, JOBS_BYTES, type Launch } from './jobs.js';
 import { compile, type Kernel, type KernelSource } from './kernels.js';
+import { afterCopies, copyMapped } from './mapped.js';
 import { Pace } from './pace.js';
 import { BufferPool, type Lane } from './pool.js';
-import { copyBytes, Staging } from './staging.js';
+import { Staging } from './staging.js';
 import { type Tuning, WORKGROUP } from './tuning.js';
 
 export interface Items {
@@ -117,8 +118,7 @@ export class Queue {
 
   dispose(): void {
     this.end('the backend was disposed');
-    this.pool.destroyAll();
-    this.staging.destroyAll();
+    for (const buffers of [this.pool, this.staging]) afterCopies(this.device, () => buffers.destroyAll());
   }
 
   /** Makes calls of the device, whose errors then end the queue. */
@@ -170,19 +170,16 @@ export class Queue {
     return buffer;
   }
 
-  /** Like `write`, for large pieces, which must stay as they are until it resolves. Each is copied once on the host. */
-  async stage(buffer: GPUBuffer, pieces: ArrayBufferView[], stop: Stop): Promise<void> {
+  /** Like `write`, for large pieces, which must stay as they are until it resolves. `threads` copy each once on the host. */
+  async stage(buffer: GPUBuffer, pieces: ArrayBufferView[], threads: number, stop: Stop): Promise<void> {
     const bytes = bytesOf(pieces);
     this.check();
     const staged = this.staging.take(bytes);
-    if (staged instanceof Promise) return this.wait(staged, stop).then(() => this.stage(buffer, pieces, stop));
+    if (staged instanceof Promise) return this.wait(staged, stop).then(() => this.stage(buffer, pieces, threads, stop));
+    const room = this.guarded(() => new Uint8Array(staged.getMappedRange(0, bytes)));
+    await copyMapped(this.device, pieces, room, threads);
+    this.check();
     this.guarded(() => {
-      const room = staged.getMappedRange(0, bytes);
-      let at = 0;
-      for (const { buffer: memory, byteOffset, byteLength } of pieces) {
-        copyBytes(new Uint8Array(memory, byteOffset, byteLength), room, at);
-        at += byteLength;
-      }
       staged.unmap();
       this.submit((encoder) => encoder.copyBufferToBuffer(staged, 0, buffer, 0, bytes));
       this.staging.give(staged, staged.mapAsync(MAP_MODE_WRITE));
@@ -231,7 +228,7 @@ export class Queue {
   download<T>(
     buffer: GPUBuffer,
     bytes: number,
-    use: (data: ArrayBuffer) => T,
+    use: (data: ArrayBuffer) => T | Promise<T>,
     confirmed?: (result: T) => number,
   ): Promise<T> {
     const readback = this.lane.take(bytes, 'readback');
@@ -244,7 +241,7 @@ export class Queue {
       this.pool.trim();
       await Promise.all([this.guarded(() => readback.mapAsync(MAP_MODE_READ, 0, bytes)), this.checked]);
       this.check();
-      const result = use(readback.getMappedRange(0, bytes));
+      const result = await use(readback.getMappedRange(0, bytes));
       readback.unmap();
       this.lane.give(readback);
       answered(unsure - (confirmed?.(result) ?? 0));

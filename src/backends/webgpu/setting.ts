@@ -11,6 +11,8 @@ export interface Setting {
   kernels: Kernels;
   layout: Layout;
   scenarios: number;
+  /** Those that may copy to and from the device. With 1, that is the calling thread. */
+  threads: number;
   /** Those of factored gains, which all levels share. */
   couplings: GPUBuffer;
   /** The members that are the same for all of the chunk's dispatches. */

@@ -1,12 +1,6 @@
 /** GPUBufferUsage.MAP_WRITE and COPY_SRC, which Node does not have as globals. */
 const USAGE = 0x2 | 0x4;
 
-/** V8 copies out of shared memory a byte at a time unless both ends are aligned alike. Node's `fill` is a plain copy. */
-export function copyBytes(from: Uint8Array, into: ArrayBuffer, at: number): void {
-  if (globalThis.Buffer) Buffer.from(into, at, from.length).fill(from);
-  else new Uint8Array(into, at).set(from);
-}
-
 /**
  * The mapped buffers through which large uploads pass. They are used again once the device has copied from them, whereas
  * `writeBuffer` makes Dawn allocate for nearly every piece, and takes no view of shared memory.
@@ -14,7 +8,8 @@ export function copyBytes(from: Uint8Array, into: ArrayBuffer, at: number): void
 export class Staging {
   private readonly ready: GPUBuffer[] = [];
   private readonly sizes = new Map<GPUBuffer, number>();
-  private readonly returning = new Set<Promise<unknown>>();
+  /** For a buffer to come back. */
+  private readonly waiting: (() => void)[] = [];
   private bytes = 0;
 
   constructor(
@@ -29,7 +24,8 @@ export class Staging {
     );
     if (fit >= 0) return this.ready.splice(fit, 1)[0];
     while (this.bytes + size > this.mostBytes && this.ready.length > 0) this.destroy(this.ready.shift()!);
-    if (this.bytes + size > this.mostBytes && this.returning.size > 0) return this.returning.values().next().value!;
+    if (this.bytes + size > this.mostBytes && this.bytes > 0)
+      return new Promise<void>((wake) => this.waiting.push(wake));
     const buffer = this.create({ usage: USAGE, size, mappedAtCreation: true });
     this.sizes.set(buffer, size);
     this.bytes += size;
@@ -38,13 +34,12 @@ export class Staging {
 
   /** Takes a buffer back once it is `mapped` again. One that never is has a failed device, which others report. */
   give(buffer: GPUBuffer, mapped: Promise<unknown>): void {
-    const returned: Promise<unknown> = mapped
+    void mapped
       .then(
         () => this.sizes.has(buffer) && this.ready.push(buffer),
         () => this.destroy(buffer),
       )
-      .then(() => this.returning.delete(returned));
-    this.returning.add(returned);
+      .then(() => this.waiting.splice(0).forEach((wake) => wake()));
   }
 
   private destroy(buffer: GPUBuffer): void {

@@ -1,8 +1,8 @@
 // What the host makes of a batch for shaders/normalise.wgsl. It needs no device, so any thread can do it.
-import { DEAD_NOISE, fitsFloat32, LEAST_NOISE, MOST_CROSS } from '../../model/bounds.js';
-import { directGain } from '../../model/gains.js';
+import type { FloatTensor } from '../../model/arrays.js';
+import { asStated } from '../../model/batch.js';
 import { maxSinrOf, type UserScales } from '../../model/scales.js';
-import type { Batch, FloatArray, GainShape } from '../../model/types.js';
+import type { Batch, GainShape } from '../../model/types.js';
 import type { Host } from '../host.js';
 import { Layout, LOG_OF_ZERO, type Shaping } from './layout.js';
 
@@ -12,12 +12,11 @@ export interface Upload extends GainShape {
   maxSinr: number;
   /** Scales in shaders/normalise.wgsl, [B,N]. */
   scales: Int32Array;
-  /** Scaled noise, and then scaled masks, [2,B,K,N]. */
-  bounds: Float32Array;
-  /** Normalised, [B,K,N]. */
-  selfGain?: Float32Array;
-  /** Dense gains or paths, as the caller gave them. */
-  gains: FloatArray;
+  /**
+   * As the caller gave them, each with three axes that broadcast: gains [B,K,N²] or paths [B,K,P], and then noise, masks
+   * and any self-interference [B,K,N].
+   */
+  planes: FloatTensor[];
   factors?: {
     /** [B,P]. */
     pathExponents: Int32Array;
@@ -26,9 +25,13 @@ export interface Upload extends GainShape {
   };
 }
 
+export const MOST_PLANES = 4;
+
 /** A cap of 60 bits or more is none to float32. */
 const MOST_SINR = 1e18;
-const SCALES_WORDS = 6;
+/** In a user's units. No mask is this high unless the budget is lower. */
+const MOST_POWER = 1e30;
+const SCALES_WORDS = 7;
 
 const isPositive = (value: number): boolean => value > 0 && value < Infinity;
 const exponentOf = (value: number): number => Math.min(Math.floor(Math.log2(value)), 1023);
@@ -39,16 +42,21 @@ function directPlace({ users, pathIndex }: Batch, user: number): number {
 }
 
 function packScales(batch: Batch, { unit, exact }: UserScales, noiseScale: Float64Array): Int32Array {
+  const { users, budget, coupling } = batch;
   const words = new Int32Array(SCALES_WORDS * unit.length);
   const floats = new Float32Array(words.buffer);
-  const putWide = (value: number, at: number): void => {
-    if (isPositive(value)) floats[at] = value / 2 ** (words[at + 1] = exponentOf(value));
+  /** The quotient need not be within float64's range. */
+  const putWide = (at: number, value: number, divisor = 1): void => {
+    if (!isPositive(value) || !isPositive(divisor)) return;
+    const [above, below] = [exponentOf(value), exponentOf(divisor)];
+    [floats[at], words[at + 1]] = [value / 2 ** above / (divisor / 2 ** below), above - below];
   };
   for (let user = 0, at = 0; user < unit.length; user++, at += SCALES_WORDS) {
-    putWide(unit[user], at);
-    putWide(noiseScale[user], at + 2);
-    words[at + 4] = exact[user];
-    words[at + 5] = directPlace(batch, user);
+    putWide(at, unit[user]);
+    putWide(at + 2, noiseScale[user], coupling?.[user * users + (user % users)]);
+    floats[at + 4] = unit[user] > 0 ? Math.min(budget[user] / unit[user], MOST_POWER) : 0;
+    words[at + 5] = exact[user];
+    words[at + 6] = directPlace(batch, user);
   }
   return words;
 }
@@ -95,57 +103,33 @@ function packReceiver(packing: Packing, b: number, n: number): void {
   }
 }
 
-/** Divides in float64 the noise that float32 cannot hold once it has been scaled by `used`, and marks it by its sign. */
-function divideNoise(batch: Batch, noiseScale: Float64Array, used: Float64Array, bounds: Float32Array): void {
-  const { tones, users, noise } = batch;
-  for (let i = 0; i < noise.length; i++) {
-    const user = Math.floor(i / (tones * users)) * users + (i % users);
-    if (fitsFloat32(noise[i] * used[user])) continue;
-    const divided = noise[i] * (noiseScale[user] / directGain(batch, i));
-    bounds[i] = -(divided < DEAD_NOISE ? Math.max(divided, LEAST_NOISE) : 2 * DEAD_NOISE);
-  }
-}
-
-/** A user's unit cancels. What is made of a dead tone does not matter. */
-function normaliseSelfGain(batch: Batch, rateScale: Float64Array, into: Float32Array): Float32Array {
-  const { scenarios, tones, users, gap, selfGain } = batch;
-  for (let row = 0, i = 0; row < scenarios * tones; row++) {
-    for (let n = 0, user = Math.floor(row / tones) * users; n < users; n++, user++, i++) {
-      into[i] = Math.min((selfGain![i] / directGain(batch, i)) * gap * rateScale[user], MOST_CROSS);
-    }
-  }
-  return into;
+function packFactors(
+  host: Host,
+  batch: Required<Batch>,
+  unit: Float64Array,
+  noiseScale: Float64Array,
+  layout: Layout,
+): Upload['factors'] {
+  const pathExponents = pathExponentsOf(batch, batch.paths);
+  const logs = host.arena.float32((batch.scenarios * layout.couplingBytes) / 4);
+  const [places, unitLogs] = [new Uint32Array(logs.buffer, logs.byteOffset, logs.length), unit.map(Math.log2)];
+  const packing = { batch, layout, unitLogs, noiseScale, pathExponents, logs, places };
+  for (let b = 0; b < batch.scenarios; b++) for (let n = 0; n < 4 * layout.quads; n++) packReceiver(packing, b, n);
+  return { pathExponents, couplings: logs };
 }
 
 export function prepareUpload(host: Host, batch: Batch, scales: UserScales, shaping: Shaping): Upload {
-  const { scenarios, tones, users, paths, gap } = batch;
+  const { scenarios, tones, users, paths, gap, noise, mask, selfGain } = batch;
   const { unit, rateScale } = scales;
   const noiseScale = unit.map((watts, user) => (gap * rateScale[user]) / watts);
-  const maskScale = unit.map((watts) => (watts > 0 ? Math.min(1 / watts, Number.MAX_VALUE) : 0));
-  const upload: Upload = {
+  const gains = { shape: [scenarios, tones, paths ?? users ** 2], data: batch.pathGain };
+  return {
     ...{ scenarios, tones, users, paths },
     maxSinr: maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0,
     scales: packScales(batch, scales, noiseScale),
-    bounds: host.arena.float32(2 * batch.noise.length),
-    selfGain: batch.selfGain && normaliseSelfGain(batch, rateScale, host.arena.float32(batch.noise.length)),
-    gains: batch.pathGain,
+    planes: [gains, ...[noise, mask, ...(selfGain ? [selfGain] : [])].map((values) => asStated(batch, values))],
+    factors: paths
+      ? packFactors(host, batch as Required<Batch>, unit, noiseScale, new Layout(batch, shaping))
+      : undefined,
   };
-
-  let used = noiseScale;
-  if (paths) {
-    const [layout, pathExponents] = [new Layout({ users, paths }, shaping), pathExponentsOf(batch, paths)];
-    const logs = host.arena.float32((scenarios * layout.couplingBytes) / 4);
-    const [places, unitLogs] = [new Uint32Array(logs.buffer, logs.byteOffset, logs.length), unit.map(Math.log2)];
-    const packing = { batch: batch as Required<Batch>, layout, unitLogs, noiseScale, pathExponents, logs, places };
-    for (let b = 0; b < scenarios; b++) for (let n = 0; n < 4 * layout.quads; n++) packReceiver(packing, b, n);
-    upload.factors = { pathExponents, couplings: logs };
-    used = noiseScale.map((scale, user) => {
-      const exponent = pathExponents[Math.floor(user / users) * paths + directPlace(batch, user)];
-      return scale / (batch.coupling![user * users + (user % users)] * 2 ** exponent);
-    });
-  }
-  if (!host.scaleBounds(batch, { noiseScale: used, maskScale }, upload.bounds)) {
-    divideNoise(batch, noiseScale, used, upload.bounds);
-  }
-  return upload;
 }
