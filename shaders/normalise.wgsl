@@ -3,18 +3,12 @@
 // The upload has the caller's own numbers for job.count rows, from row job.place of the chunk on.
 // Exponents are added as integers, so that nothing overflows and no denormal is flushed, whatever the units.
 
-struct Scales {
-  // The user's unit, and gap · rateScale / unit over any direct coupling, each as a fraction near 1 and a power of two.
-  unit: f32,
-  unitExponent: i32,
-  scale: f32,
-  scaleExponent: i32,
-  // In units.
-  budget: f32,
-  exact: u32,
-  // The place in a row of the user's direct gain, or of its path.
-  direct: u32,
-}
+// What `scales` holds for each user: four float64, and then whether it is exact and the place of its direct gain in a row.
+const UNIT = 0u;
+const NOISE_SCALE = 1u;
+const DIRECT_COUPLING = 2u;
+const BUDGET = 3u;
+const EXACT_AND_DIRECT = 4u;
 
 // Where the numbers of an array are, in words. `first` wraps around, since the upload has only a part of the array.
 struct Plane {
@@ -36,7 +30,7 @@ struct Upload {
 }
 
 @group(0) @binding(1) var<storage> upload: Upload;
-@group(0) @binding(2) var<storage> scales: array<Scales>;
+@group(0) @binding(2) var<storage> scales: array<vec2u>;
 @group(0) @binding(3) var<storage, read_write> cross: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> bounds: array<vec4f>;
 // The first word becomes 1 if a gain is negative or not finite.
@@ -45,7 +39,8 @@ struct Upload {
 @group(0) @binding(6) var<storage> pathExponents: array<i32>;
 
 const SIGN_BIT = 0x80000000u;
-const BEYOND_FLOAT64 = 2048;
+// An exponent that no quotient of float64 makes up for.
+const INFINITE = 8192;
 
 // fraction · 2^exponent. The fraction is 0, or near 1.
 struct Wide {
@@ -59,13 +54,15 @@ fn uploaded(at: vec4u) -> vec4u {
   return vec4u(upload.words[at.x], upload.words[at.y], upload.words[at.z], upload.words[at.w]);
 }
 
-// The magnitude of a float whose first word has `bits` bits of the fraction. `rest` is what a second word adds to those.
-fn decode(word: vec4u, bits: u32, rest: vec4f) -> Wide {
-  let exponent = (word & vec4u(~SIGN_BIT)) >> vec4u(bits);
-  let whole = (word & vec4u((1u << bits) - 1u)) | select(vec4u(), vec4u(1u << bits), exponent > vec4u());
-  let split = frexp(vec4f(whole) + rest);
-  let bias = i32((1u << (30u - bits)) - 1u + bits);
-  return Wide(split.fract, split.exp + vec4i(max(exponent, vec4u(1u))) - bias);
+// The magnitudes of four floats, from their high words and, for float64, their low ones.
+fn decode(high: vec4u, low: vec4u, isDouble: bool) -> Wide {
+  let bits = select(23u, 20u, isDouble);
+  let exponent = (high & vec4u(~SIGN_BIT)) >> vec4u(bits);
+  let whole = (high & vec4u((1u << bits) - 1u)) | select(vec4u(), vec4u(1u << bits), exponent > vec4u());
+  let split = frexp(vec4f(whole) + vec4f(low) * select(0.0, 0x1p-32, isDouble));
+  let bias = (1u << (30u - bits)) - 1u;
+  let finite = split.exp + vec4i(max(exponent, vec4u(1u))) - i32(bias + bits);
+  return Wide(split.fract, select(finite, vec4i(INFINITE), exponent > vec4u(2u * bias)));
 }
 
 fn times(a: Wide, b: Wide) -> Wide {
@@ -85,18 +82,21 @@ fn narrow(value: Wide) -> vec4f {
 // Four numbers of an array, in a row of the chunk.
 fn valuesAt(which: u32, row: u32, places: vec4u) -> Wide {
   let plane = upload.planes[which];
-  let isDouble = plane.size == 2u;
   let at = plane.first + row / job.tones * plane.scenarioStride + row % job.tones * plane.toneStride + places * plane.stride;
-  let word = uploaded(at + (plane.size - 1u));
-  let isBeyond = word >= vec4u(select(0x7f800000u, 0x7ff00000u, isDouble));
-  isSuspect |= (which == GAINS) & any(isBeyond);
-  var rest = vec4f();
-  if isDouble {
-    rest = vec4f(uploaded(at)) * 0x1p-32;
-  }
-  // A mask may be infinite.
-  let value = decode(word, select(23u, 20u, isDouble), rest);
-  return Wide(value.fraction, select(value.exponent, vec4i(BEYOND_FLOAT64), isBeyond));
+  let high = uploaded(at + (plane.size - 1u));
+  let values = decode(high, uploaded(at), plane.size == 2u);
+  isSuspect |= (which == GAINS) & any((high >= vec4u(SIGN_BIT)) | (values.exponent == vec4i(INFINITE)));
+  return values;
+}
+
+// One word of one of their scales, for four users of the chunk.
+fn scaleWords(which: u32, users: vec4u, word: u32) -> vec4u {
+  let at = (EXACT_AND_DIRECT + 1u) * users + which;
+  return vec4u(scales[at.x][word], scales[at.y][word], scales[at.z][word], scales[at.w][word]);
+}
+
+fn scalesOf(which: u32, users: vec4u) -> Wide {
+  return decode(scaleWords(which, users, 1u), scaleWords(which, users, 0u), true);
 }
 
 // Takes out of four paths what the host has moved into their couplings.
@@ -120,30 +120,20 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let firstUser = row.scenario * job.users;
   let isUser = usersOf(cell.part) < vec4u(job.users);
   let receivers = min(usersOf(cell.part), vec4u(job.users - 1u));
-
-  var unit: Wide;
-  var scale: Wide;
-  var budget: vec4f;
-  var exact: vec4u;
-  var places: vec4u;
-  for (var i = 0u; i < QUAD; i++) {
-    let own = scales[firstUser + receivers[i]];
-    unit.fraction[i] = own.unit;
-    unit.exponent[i] = own.unitExponent;
-    scale.fraction[i] = own.scale;
-    scale.exponent[i] = own.scaleExponent;
-    budget[i] = own.budget;
-    exact[i] = own.exact;
-    places[i] = own.direct;
-  }
+  let users = firstUser + receivers;
+  let isExact = scaleWords(EXACT_AND_DIRECT, users, 0u) > vec4u();
+  let places = scaleWords(EXACT_AND_DIRECT, users, 1u);
+  let unit = scalesOf(UNIT, users);
   let direct = valuesAt(GAINS, place, places);
-  scale = over(scale, direct);
+  let directCoupling = scalesOf(DIRECT_COUPLING, users);
+  let scale = over(over(scalesOf(NOISE_SCALE, users), directCoupling), direct);
 
   let noise = narrow(times(valuesAt(NOISES, place, receivers), scale));
-  let mask = min(narrow(over(valuesAt(MASKS, place, receivers), unit)), budget);
-  let isLive = isUser & (direct.fraction * scale.fraction > vec4f()) & (noise < vec4f(DEAD_NOISE));
+  let mask = min(narrow(over(valuesAt(MASKS, place, receivers), unit)), narrow(over(scalesOf(BUDGET, users), unit)));
+  let canSend = isUser & (unit.fraction > vec4f());
+  let isLive = canSend & (direct.fraction * directCoupling.fraction > vec4f()) & (noise < vec4f(DEAD_NOISE));
   bounds[row.bounds + offsetOf(NOISE, cell.part)] = select(vec4f(DEAD_NOISE), max(noise, vec4f(LEAST_NOISE)), isLive);
-  bounds[row.bounds + offsetOf(MASK, cell.part)] = select(vec4f(), mask, isLive | (isUser & (exact > vec4u())));
+  bounds[row.bounds + offsetOf(MASK, cell.part)] = select(vec4f(), mask, isLive | (canSend & isExact));
 
   var selfGain: Wide;
   if job.hearsItself == 1u {
@@ -152,9 +142,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   if job.paths == 0u {
     for (var m = 0u; m < job.users; m++) {
-      let sender = scales[firstUser + m];
       let heard = times(valuesAt(GAINS, place, receivers * job.users + m), scale);
-      let other = narrow(times(heard, Wide(vec4f(sender.unit), vec4i(sender.unitExponent))));
+      let other = narrow(times(heard, scalesOf(UNIT, vec4u(firstUser + m))));
       let coupling = select(other, narrow(selfGain), receivers == vec4u(m));
       let counts = isLive & (coupling >= vec4f(LEAST_CROSS));
       cross[row.cross + offsetOf(m, cell.part)] = select(vec4f(), min(coupling, vec4f(MOST_CROSS)), counts);

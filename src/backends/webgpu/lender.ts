@@ -44,7 +44,9 @@ export class Lender {
   readonly serve = async ({ commands, due }: Orders): Promise<Reply> => {
     const deadline = new Timer(due, () => this.signal.aborted);
     try {
-      const result = await commands.map((command) => this.run(command, deadline)).at(-1);
+      let result: unknown;
+      for (const command of commands)
+        if ((result = this.run(command, deadline)) instanceof Promise) result = await result;
       return { result, stopped: deadline.stopped };
     } catch (error) {
       this.failure ??= error;

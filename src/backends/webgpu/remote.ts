@@ -42,7 +42,7 @@ export interface Reply {
 export type SendOrders = (orders: Orders) => Promise<Reply>;
 
 type Findings = Pick<Chunk, 'isSuspect' | 'smooth' | 'waitedMs'>;
-type Forwarded = Exclude<keyof Chunk, keyof Findings | 'create' | 'read' | 'release'>;
+type Forwarded = Exclude<keyof Chunk, keyof Findings | 'create' | 'ascend' | 'read' | 'release'>;
 
 /** Whether each operation returns a promise. */
 const IS_AWAITED: { [Name in Forwarded]: ReturnType<Chunk[Name]> extends Promise<unknown> ? true : false } = {
@@ -62,13 +62,18 @@ const IS_AWAITED: { [Name in Forwarded]: ReturnType<Chunk[Name]> extends Promise
   refine: false,
   respond: false,
   keepBest: false,
-  ascend: true,
   fillInTurn: true,
   selectContested: true,
   rates: true,
   objectives: true,
   budgetPrices: true,
 };
+
+/**
+ * Without a deadline an ascent is waited for only once this many operations have gathered. A message costs more than several
+ * dispatches do, and after an abort no more than these are queued in vain.
+ */
+const GATHERED_COMMANDS = 32;
 
 /** A page may post shared memory only if it is isolated. */
 function isShared({ buffer }: ArrayBufferView): boolean {
@@ -116,9 +121,7 @@ class Link {
 
   async load(upload: Upload, sample: Uint32Array, loadedUnder: Deadline): Promise<Chunk> {
     const chunk = {} as Chunk;
-    const isDeadline = (given: unknown): given is Deadline => typeof given === 'object' && 'msLeft' in given!;
     const posted = (given: unknown): unknown => {
-      if (isDeadline(given)) return { standsFor: 'deadline' } satisfies StandIn;
       const standsFor = this.numbers.get(given as object);
       return standsFor === undefined ? copied(given) : ({ standsFor } satisfies StandIn);
     };
@@ -126,10 +129,14 @@ class Link {
       (method: string, isAwaited: boolean) =>
       (...args: unknown[]): unknown => {
         this.call(chunk, method, args.map(posted));
-        return isAwaited ? this.flush(args.find(isDeadline) ?? loadedUnder) : undefined;
+        return isAwaited ? this.flush(loadedUnder) : undefined;
       };
-    const own: Pick<Chunk, 'create' | 'read' | 'release'> = {
+    const own: Pick<Chunk, 'create' | 'ascend' | 'read' | 'release'> = {
       create: (level, size) => this.create(chunk, level, size),
+      ascend: async (population, ascent, deadline) => {
+        this.call(chunk, 'ascend', [posted(population), copied(ascent), { standsFor: 'deadline' } satisfies StandIn]);
+        if (deadline.msLeft() < Infinity || this.commands.length >= GATHERED_COMMANDS) await this.flush(deadline);
+      },
       read: async (one, room) => {
         const shared = room && isShared(room) ? room : undefined;
         this.call(chunk, 'read', [posted(one), shared]);
@@ -137,6 +144,7 @@ class Link {
         return { ...reading, power: shared ?? reading.power };
       },
       release: () => {
+        this.commands = this.commands.filter((command) => command.kind === 'call' && command.method === 'release');
         this.call(chunk, 'release');
         // A device that has failed says so to the next chunk.
         this.flush(loadedUnder).catch(() => {});

@@ -10,8 +10,8 @@ import { Layout, LOG_OF_ZERO, type Shaping } from './layout.js';
 export interface Upload extends GainShape {
   /** 0 if there is no cap on bits. */
   maxSinr: number;
-  /** Scales in shaders/normalise.wgsl, [B,N]. */
-  scales: Int32Array;
+  /** `scales` in shaders/normalise.wgsl. */
+  scales: Float64Array;
   /**
    * As the caller gave them, each with three axes that broadcast: gains [B,K,N²] or paths [B,K,P], and then noise, masks
    * and any self-interference [B,K,N].
@@ -29,36 +29,25 @@ export const MOST_PLANES = 4;
 
 /** A cap of 60 bits or more is none to float32. */
 const MOST_SINR = 1e18;
-/** In a user's units. No mask is this high unless the budget is lower. */
-const MOST_POWER = 1e30;
-const SCALES_WORDS = 7;
+const SCALES = 5;
 
 const isPositive = (value: number): boolean => value > 0 && value < Infinity;
 const exponentOf = (value: number): number => Math.min(Math.floor(Math.log2(value)), 1023);
 
-/** Where in its row a user's direct gain is. */
-function directPlace({ users, pathIndex }: Batch, user: number): number {
-  return pathIndex ? pathIndex[user * users + (user % users)] : (user % users) * (users + 1);
-}
-
-function packScales(batch: Batch, { unit, exact }: UserScales, noiseScale: Float64Array): Int32Array {
-  const { users, budget, coupling } = batch;
-  const words = new Int32Array(SCALES_WORDS * unit.length);
-  const floats = new Float32Array(words.buffer);
-  /** The quotient need not be within float64's range. */
-  const putWide = (at: number, value: number, divisor = 1): void => {
-    if (!isPositive(value) || !isPositive(divisor)) return;
-    const [above, below] = [exponentOf(value), exponentOf(divisor)];
-    [floats[at], words[at + 1]] = [value / 2 ** above / (divisor / 2 ** below), above - below];
-  };
-  for (let user = 0, at = 0; user < unit.length; user++, at += SCALES_WORDS) {
-    putWide(at, unit[user]);
-    putWide(at + 2, noiseScale[user], coupling?.[user * users + (user % users)]);
-    floats[at + 4] = unit[user] > 0 ? Math.min(budget[user] / unit[user], MOST_POWER) : 0;
-    words[at + 5] = exact[user];
-    words[at + 6] = directPlace(batch, user);
+function packScales(host: Host, batch: Batch, { unit, exact }: UserScales, noiseScale: Float64Array): Float64Array {
+  const { users, budget, coupling, pathIndex } = batch;
+  const scales = host.arena.float64(SCALES * unit.length);
+  const words = new Uint32Array(scales.buffer, scales.byteOffset, 2 * scales.length);
+  for (let user = 0, at = 0; user < unit.length; user++, at += SCALES) {
+    const direct = user * users + (user % users);
+    scales[at] = unit[user];
+    scales[at + 1] = noiseScale[user];
+    scales[at + 2] = coupling ? coupling[direct] : 1;
+    scales[at + 3] = budget[user];
+    words[2 * at + 8] = exact[user];
+    words[2 * at + 9] = pathIndex ? pathIndex[direct] : (user % users) * (users + 1);
   }
-  return words;
+  return scales;
 }
 
 /** That of each path on a tone near the middle, [B,P]. A logarithm in float32 is the more exact the smaller it is. */
@@ -126,7 +115,7 @@ export function prepareUpload(host: Host, batch: Batch, scales: UserScales, shap
   return {
     ...{ scenarios, tones, users, paths },
     maxSinr: maxSinrOf(batch) < MOST_SINR ? maxSinrOf(batch) : 0,
-    scales: packScales(batch, scales, noiseScale),
+    scales: packScales(host, batch, scales, noiseScale),
     planes: [gains, ...[noise, mask, ...(selfGain ? [selfGain] : [])].map((values) => asStated(batch, values))],
     factors: paths
       ? packFactors(host, batch as Required<Batch>, unit, noiseScale, new Layout(batch, shaping))
