@@ -1,7 +1,6 @@
 // All kernels as one translation unit, which is compiled once for each vector width. ENTRY names what runs them.
 #include "survey.c"
 #include "scales.c"
-#include "scale-bounds.c"
 #include "normalise.c"
 #include "factors.c"
 #include "widen.c"
