@@ -5,7 +5,7 @@ import { scenarioOf } from '../model/batch.js';
 import { goalOf, goalValues } from '../model/goals/index.js';
 import { isAbove, isPlugged, shortfallOf, type Merit } from '../model/goal-value.js';
 import { sumOverTones } from '../model/score.js';
-import { isTrimmed, type Settings } from '../model/settings.js';
+import { type Goal, isTrimmed, type Settings } from '../model/settings.js';
 import type { Batch } from '../model/types.js';
 import { now, type Timer } from '../runtime/timer.js';
 import type { GoalDefinition, Measure, Pursuit } from '../model/goals/goal.js';
@@ -41,7 +41,7 @@ export class Incumbents {
   readonly targets: Targets;
   readonly plugged: Uint8Array;
   /** What `measure` last found. The margins are in dB, [B]. */
-  private readonly measured: Measure & { margins: Float64Array };
+  readonly measured: Measure & { margins: Float64Array };
   private readonly merits: Merit[] = [];
   private startBits?: Float64Array;
   private readonly due: number;
@@ -50,7 +50,7 @@ export class Incumbents {
     private readonly host: Host,
     readonly batch: Batch,
     readonly settings: Settings,
-    timer: Timer,
+    private readonly timer: Timer,
     /** Feasible watts, which the answer is never worse than. */
     private readonly start?: Float64Array,
   ) {
@@ -63,6 +63,11 @@ export class Incumbents {
     const msLeft = timer.msLeft();
     this.due = now() + msLeft + GRACE_MS;
     if (settings.wholeBits) timer.reserve(Math.min(batch.scenarios * loadingMs(batch), Math.max(0, msLeft / 2)));
+  }
+
+  /** Those of the same chunk under another goal, and without a start. */
+  forGoal(goal: Goal): Incumbents {
+    return new Incumbents(this.host, this.batch, { ...this.settings, goal }, this.timer);
   }
 
   get hasDeadline(): boolean {
@@ -122,9 +127,9 @@ export class Incumbents {
   }
 
   /** Takes feasible watts, [B,K,N], through the last steps, and sets the bits that are offered. */
-  private score(power: Float64Array, among?: Uint8Array): void {
-    const { batch, start, host, targets, isConformed } = this;
-    if (isConformed && !among && !this.settings.wholeBits && !this.definition.widensGap)
+  private score(power: Float64Array, among?: Uint8Array, isConformed = this.isConformed): void {
+    const { batch, start, host, targets } = this;
+    if (isConformed && !among?.includes(0) && !this.settings.wholeBits && !this.definition.widensGap)
       trim(host, batch, power, this.settings);
     else
       for (let b = 0; b < batch.scenarios && isConformed; b++)
@@ -135,36 +140,46 @@ export class Incumbents {
     targets.markReachable((this.offered = bits));
   }
 
-  private keep(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): void {
+  /** Returns 1 for each scenario that it keeps. */
+  private keep(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): Uint8Array {
     const { batch, merits, offered } = this;
-    const isFirst = !this.bits;
+    const [isFirst, isKept] = [!this.bits, new Uint8Array(batch.scenarios)];
     if (isFirst) [this.power, this.bits] = [power, offered.slice()];
     this.measure(batch, power, offered);
     for (let b = 0; b < batch.scenarios; b++) {
       if (among?.[b] === 0) continue;
       const merit = isOptimal?.[b] && this.meetsMinimums(b, offered) ? OPTIMAL : this.measuredMerit(b);
       if (!isAbove(merit, merits[b])) continue;
-      merits[b] = merit;
+      [merits[b], isKept[b]] = [merit, 1];
       if (isFirst) continue;
       this.partOf(this.power, b).set(this.partOf(power, b));
       this.partOf(this.bits, b).set(this.partOf(offered, b));
     }
+    return isKept;
   }
 
   /**
    * Keeps those of the feasible watts, [B,K,N], that do better. The array is changed, and may be kept. `isOptimal` marks
    * where no watts do better than those that meet their targets, before the last steps.
    */
-  offer(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): void {
+  offer(power: Float64Array, among?: Uint8Array, isOptimal?: Uint8Array): Uint8Array {
     this.score(power, among);
-    this.keep(power, among, this.isConformed ? undefined : isOptimal);
+    return this.keep(power, among, this.isConformed ? undefined : isOptimal);
+  }
+
+  /** Offers another goal's answers, after a first offer. Whole bits are also offered as that goal loaded them. */
+  offerAnswers(power: Float64Array, among: Uint8Array): Uint8Array {
+    const isKept = this.offer(power.slice(), among);
+    if (!this.settings.wholeBits) return isKept;
+    this.score(power, among, false);
+    return this.keep(power, among).map((own, b) => own | isKept[b]);
   }
 
   /** The first offer: the answer without minimum rates. */
-  offerUnconstrained(power: Float64Array): void {
-    this.score(power);
+  offerUnconstrained(power: Float64Array, among: Uint8Array): void {
+    this.score(power, among);
     this.unconstrained = this.offered;
-    this.keep(power);
+    this.keep(power, among);
   }
 
   /** Whether scenario b's part of `bits`, [B,N], meets the minimum rates of all users that are plugged. */

@@ -52,7 +52,7 @@ export interface Pursuit {
   /** Positive, and higher for a better answer. Minimum rates play no part in it. */
   merit(measure: Measure, b: number): number;
   /** Linearises the goal at an iterate. Returns what all of the goal is worth, in weighted bits. */
-  demand(iterate: Iterate, demands: Demands, b: number): number;
+  demand(measure: Measure, demands: Demands, b: number): number;
 }
 
 export interface GoalDefinition {

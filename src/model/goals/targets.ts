@@ -5,6 +5,7 @@ import { maxSinrOf } from '../scales.js';
 import { withinCeilings } from '../score.js';
 import type { Batch } from '../types.js';
 import { waterFill } from '../water-fill.js';
+import { sum } from './goal.js';
 
 /** Targets are aimed at with this to spare, for float32's rounding. */
 const ROUNDING = 1 + 1e-5;
@@ -84,6 +85,10 @@ export class Targets {
     this.wanted = this.bits.map((bits) => bits * ROUNDING);
     this.penaltyWeight = new Float64Array(plugged.length);
     this.maxSinr = maxSinrOf(batch);
+  }
+
+  hasAny(b: number): boolean {
+    return sum(this.bits, this.batch.users, b) > 0;
   }
 
   /** A target that feasible powers meet with these bits is within its user's reach. */

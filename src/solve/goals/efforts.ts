@@ -1,4 +1,6 @@
 import type { Level } from '../../backends/backend.js';
+import { type Settings } from '../../model/settings.js';
+import { type Shape } from '../../model/types.js';
 import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
 import { type Generation, ON_BANDS, ON_SETS } from './escapes.js';
@@ -9,7 +11,7 @@ export interface Effort {
   level: Level;
   /** Runs of the whole loop, each from another start. */
   trials: number;
-  /** The most further ones for an answer that is in doubt. */
+  /** The most further ones while the best answer is that of a troubled trial. */
   restarts: number;
   /** Those for the sake of targets that are missed by less than the share `nearMiss`. */
   restorations: number;
@@ -29,9 +31,9 @@ export interface Effort {
  * `normal` is as much as fits in five times the plain search. Each row is `shaping`, `unguided` and `fine`, for one kind of generation.
  */
 const EFFORTS = {
-  fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3], restarts: 0 },
-  normal: { trials: 3, bands: [8, 2, 6], sets: [6, 3, 5], restarts: 8 },
-  thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16], restarts: 16 },
+  fast: { trials: 1, bands: [4, 1, 3], sets: [4, 2, 3] },
+  normal: { trials: 3, bands: [8, 2, 6], sets: [6, 3, 5] },
+  thorough: { trials: 12, bands: [48, 4, 16], sets: [32, 8, 16] },
 };
 
 /** The table's trials are for this many tones. With fewer, each tone decides more, so there are up to twice as many. */
@@ -47,8 +49,15 @@ const MOST_WIDENING = 8;
 /** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many, in place of some on all tones. */
 const COARSE_USERS = 12;
 
+/** Up to this many gains in a round, solving a scenario for every goal takes a few milliseconds. */
+const SMALL_GAINS = 2 ** 14;
+
+export function isSmall({ tones, users }: Shape, { effort }: Settings): boolean {
+  return effort === 'thorough' || roundGains(tones, users) <= SMALL_GAINS;
+}
+
 export function effortOf({ batch: { tones, users }, settings, plan }: Context, isSmooth: boolean): Effort {
-  const { trials, bands, sets, restarts } = EFFORTS[settings.effort];
+  const { trials, bands, sets } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
   // float32 resolves no more.
@@ -67,7 +76,6 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const own = Math.max(leastTrials, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
-    restarts,
     restorations: 2 * own + (isCheap ? 2 : 0),
     nearMiss: Math.max(0.03, 1 / tones),
     shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
@@ -75,6 +83,7 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
     fine: onAllTones(fine),
     generation: hasBands ? ON_BANDS : ON_SETS,
     trials: own,
+    restarts: 2 * (trials - 1),
     patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),
     tolerance,
   };

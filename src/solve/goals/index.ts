@@ -1,17 +1,33 @@
 // Goals, minimum rates and limits. The solver loads this only for a chunk that has one, or whole bits.
 import type { Reading } from '../../backends/backend.js';
-import { hasLimits } from '../../model/limits.js';
-import { fromWatts } from '../../model/watts.js';
+import { GOALS } from '../../model/settings.js';
 import type { Incumbents } from '../incumbents.js';
-import { searchFrom } from '../plain.js';
-import { bestInGroups } from '../search/best-in-group.js';
-import { type Context, evenTermsOf } from '../search/context.js';
-import { effortOf } from './efforts.js';
+import type { Context } from '../search/context.js';
 import { Iterates, where } from './iterates.js';
-import { solveOneTone } from './one-tone.js';
 import { Planner } from './planner.js';
 
 export { Incumbents } from '../incumbents.js';
+
+/**
+ * Solves some scenarios for every other goal too. Each goal then goes on from the best first answer by its own measure.
+ * The steps are the same whichever goal was asked for, so all choose among the same answers: none misses minimum rates
+ * that another meets, or loses to another by its own measure.
+ */
+async function poolGoals(iterates: Iterates, own: Planner, doubtful: Uint8Array): Promise<void> {
+  const { settings, deadline } = iterates.context;
+  const pool = [];
+  for (const goal of GOALS) {
+    if (!doubtful.includes(1) || deadline.reason()) break;
+    const planner = goal === settings.goal ? own : new Planner(iterates, own.incumbents.forGoal(goal));
+    const among = where(doubtful, (b) => planner === own || planner.appliesTo(b));
+    if (!among.includes(1)) continue;
+    if (planner !== own) await planner.solve(among);
+    pool.push({ planner, among, power: planner.incumbents.power.slice() });
+  }
+  for (const { planner, among } of pool) await planner.takeOver(pool, among);
+  for (const { planner, among } of pool)
+    if (planner !== own) own.incumbents.offerAnswers(planner.incumbents.power, among);
+}
 
 /** Pursues each scenario's goal, and leaves the answers in `incumbents`. The plain search begins from `given` watts. */
 export async function pursueGoals(
@@ -19,31 +35,11 @@ export async function pursueGoals(
   incumbents: Incumbents,
   given?: Float64Array,
 ): Promise<Omit<Reading, 'power'>> {
-  const { batch, chunk, scales } = context;
-  let open: Uint8Array = new Uint8Array(batch.scenarios).fill(1);
-  // Under limits the plain answer is only the loop's start, which `given` watts could as well make worse. They still count.
-  const start = batch.limit && !incumbents.hasDeadline ? undefined : given;
-  // The answer without minimum rates stands if it meets them, nobody is held or at a ceiling, and no limit is shared.
-  const plain = incumbents.definition.isObjective ? await searchFrom(context, evenTermsOf(context), start) : undefined;
-  const { converged = open.slice(), rounds = new Uint32Array(batch.scenarios) } = plain ?? {};
-  const iterates = new Iterates(context, rounds);
-  if (plain) {
-    const limited = where(open, (b) => hasLimits(batch, b));
-    incumbents.offerUnconstrained(iterates.toWatts(plain.power));
-    if (batch.limit) incumbents.offer(bestInGroups(batch), limited);
-    iterates.warm = batch.limit ? fromWatts(batch, scales.unit, incumbents.power) : plain.power;
-    open = where(
-      open,
-      (b) => limited[b] || incumbents.goal.holds![b] || !incumbents.meetsMinimums(b) || incumbents.reachesCeiling(b),
-    );
-  }
-  const solved = solveOneTone(incumbents, open);
-  for (const isSmooth of [true, false]) {
-    const among = where(open, (b) => !solved[b] && chunk.smooth[b] > 0 === isSmooth);
-    if (!among.includes(1)) continue;
-    const planner = new Planner(iterates, incumbents, effortOf(context, isSmooth));
-    await planner.solve(among);
-    among.forEach((own, b) => own && (converged[b] = Number(planner.loop.progress[b].isConverged)));
-  }
-  return { converged, rounds };
+  const iterates = new Iterates(context);
+  const own = new Planner(iterates, incumbents);
+  const looped = await own.solve(new Uint8Array(context.batch.scenarios).fill(1), given);
+  const doubtful = where(looped, (b) => own.isInDoubt(b));
+  await poolGoals(iterates, own, doubtful);
+  const converged = Uint8Array.from(own.state.progress, ({ isConverged }) => Number(isConverged));
+  return { converged, rounds: iterates.rounds };
 }

@@ -1,10 +1,11 @@
 // The outer loop's side of a chunk on a backend. It turns multipliers into terms, and rates into bits and watts.
-import type { Escape, Level, Penalty, Population, Rates, Terms } from '../../backends/backend.js';
+import type { Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../../backends/backend.js';
 import { termsOf } from '../../backends/reference/terms.js';
 import type { Iterate } from '../../model/goals/goal.js';
+import { fromWatts } from '../../model/watts.js';
+import { searchFrom } from '../plain.js';
 import { Ascents } from '../search/ascents.js';
 import type { Context } from '../search/context.js';
-import { search } from '../search/search.js';
 import type { Multipliers } from './multipliers.js';
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
@@ -21,8 +22,8 @@ export function where(among: Uint8Array, test: (b: number) => unknown): Uint8Arr
 }
 
 export class Iterates {
-  /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
-  warm?: Float32Array;
+  /** What each scenario has had so far, [B]. */
+  readonly rounds: Uint32Array;
   /** What `measure` last found. */
   readonly measured: Iterate;
   /** The logarithm of the factor by which each scenario's gap has been widened, [B]. */
@@ -35,12 +36,9 @@ export class Iterates {
   /** The context of an ascent. Rounds are counted and watched by the outer loop instead. */
   private readonly bare: Context;
 
-  constructor(
-    readonly context: Context,
-    /** What each scenario has had so far, [B]. */
-    readonly rounds: Uint32Array,
-  ) {
+  constructor(readonly context: Context) {
     const { batch, settings } = context;
+    this.rounds = new Uint32Array(batch.scenarios);
     const [bits, watts, slope, response] = Array.from({ length: 4 }, () => new Float64Array(batch.weight.length));
     this.measured = { bits, watts, slope, response };
     this.terms = termsOf(batch, context.scales);
@@ -82,14 +80,33 @@ export class Iterates {
     return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, untested: rounds, isRamped });
   }
 
-  /** Puts the plain search's answers to the posed sums in the place of some scenarios' iterates. */
-  async search(among: Uint8Array): Promise<void> {
+  /** Runs the plain search for some scenarios. The first is watched, and may begin from `given` watts. */
+  async search(among: Uint8Array, terms: Terms, given?: Float64Array): Promise<Reading> {
     const { chunk } = this.context;
-    const [one, found] = [this.population('iterate'), this.population('mixed')];
-    const before = (await chunk.read(one)).rounds.slice();
-    await search(this.bare, this.terms, found, false);
-    (await chunk.read(found)).rounds.forEach((rounds, b) => among[b] && (this.rounds[b] += rounds - before[b]));
-    this.copy(among, 'mixed', 'iterate');
+    const whereSmooth: Context['whereSmooth'] = async (isSmooth, work) => {
+      const select = (): void => chunk.select(where(among, (b) => chunk.smooth[b] > 0 === isSmooth));
+      if (!among.some((own, b) => own && chunk.smooth[b] > 0 === isSmooth)) return;
+      select();
+      await work(select);
+    };
+    const before = this.rounds.some(Boolean) && (await chunk.read(this.population('iterate'))).rounds.slice();
+    const found = await searchFrom({ ...(before ? this.bare : this.context), whereSmooth }, terms, given);
+    found.rounds.forEach((rounds, b) => among[b] && (this.rounds[b] += rounds - (before ? before[b] : 0)));
+    return found;
+  }
+
+  /** Puts the plain search's answers to the posed sums in the place of some scenarios' iterates. */
+  async searchPosed(among: Uint8Array): Promise<void> {
+    this.write(among, 'iterate', (await this.search(among, this.terms)).power);
+  }
+
+  write(among: Uint8Array, role: Role, power: Float32Array): void {
+    this.context.chunk.select(among);
+    this.context.chunk.write(this.population(role), power);
+  }
+
+  fromWatts(watts: Float64Array): Float32Array {
+    return fromWatts(this.context.batch, this.context.scales.unit, watts);
   }
 
   /** Takes one iteration of SCALE. `isNew` says that `one` has changed since it was evaluated. */
@@ -172,6 +189,7 @@ export class Iterates {
   widen(among: Uint8Array, widening: (b: number) => number): void {
     const factors = Float32Array.from(among, (own, b) => (own ? Math.exp(widening(b) - this.widening[b]) : 1));
     factors.forEach((factor, b) => (this.widening[b] += Math.log(factor)));
+    if (factors.every((factor) => factor === 1)) return;
     this.context.chunk.select(where(among, (b) => factors[b] !== 1));
     this.context.chunk.widen(factors);
   }

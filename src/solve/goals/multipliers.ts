@@ -1,6 +1,6 @@
 // The multipliers of a chunk: a weight for each user, and the prices of its limits. docs/goals.md has the equations.
 // The constants were chosen on drawn ADSL and wireless scenarios, where halving or doubling one matters little.
-import { balance, type Demands, type Iterate, type Pursuit, sum } from '../../model/goals/goal.js';
+import { balance, type Demands, type Iterate, type Measure, type Pursuit, sum } from '../../model/goals/goal.js';
 import type { Batch } from '../../model/types.js';
 import { Prices } from './prices.js';
 import { HOPELESS_PENALTY_WEIGHT, type PenalisedMerit, type Targets } from '../../model/goals/targets.js';
@@ -113,8 +113,9 @@ export class Multipliers implements Demands {
   }
 
   /** Begins from the multipliers that held the last iterate in place under another goal. */
-  adopt(b: number, other: Multipliers, iterate: Iterate): void {
+  adopt(b: number, other: Multipliers, iterate: Measure): void {
     this.reset(b);
+    if (!sum(other.saved, this.batch.users, b)) return;
     const worth = this.goal.cost ? this.goal.demand(iterate, this, b) : this.weightedBits(iterate, b);
     this.restore(b, other, (ADOPTED * worth) / this.weightedBits(iterate, b, other.saved));
   }
@@ -146,7 +147,7 @@ export class Multipliers implements Demands {
     return false;
   }
 
-  private weightedBits({ bits }: Iterate, b: number, weight = this.weight): number {
+  private weightedBits({ bits }: Measure, b: number, weight = this.weight): number {
     const { users } = this.batch;
     let total = Number.MIN_VALUE;
     for (let i = b * users; i < (b + 1) * users; i++) total += weight[i] * bits[i];

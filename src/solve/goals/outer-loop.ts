@@ -19,28 +19,31 @@ const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
 export const FEW_TONES = 8;
 /** Each trial begins this much further on in the schedule and among the escapes, whichever have run before it. */
 const TRIAL_STRIDE = 101;
-/** A best iterate that a troubled trial found is trusted once so many others have failed to better it by this share. */
-const DOUBT = { trials: 4, share: 0.01 };
+/** A trial that ends this share under its best iterate is troubled. */
+const RELAPSE = 0.01;
 
-/** A scenario's state, besides its powers and multipliers. */
-class Progress {
-  /** Of the best iterate on all tones: in all trials, in those before the present one, and in that one. */
+/** How one scenario has fared. */
+export class Progress {
+  /** The merits of the best iterate on all tones, and of the last. */
   best?: PenalisedMerit;
-  earlier?: PenalisedMerit;
-  present?: PenalisedMerit;
-  /** Of the last iterate. */
   last?: PenalisedMerit;
   /** Updates since the best last gained more than the tolerance. */
   stalled = 0;
-  /** Whether the trial that found the best iterate was troubled, and how many more have to confirm it. */
-  isTroubled = false;
-  doubts = 0;
   isConverged = false;
+  /** Whether the trial that found the best iterate left a user without a tone, or did not converge to that iterate. */
+  isTroubled = false;
+}
+
+/** All that the loop knows of a chunk under one goal, besides the powers that the backend holds. */
+export interface State {
+  multipliers: Multipliers;
+  progress: Progress[];
+  /** Powers, [B,K,N], from which the first trial begins, unless it has a coarse level. */
+  warm?: Float32Array;
 }
 
 /** Methods work on the scenarios that are marked with 1 in `among`. */
 export class OuterLoop {
-  readonly progress: Progress[];
   /** The places in the schedule and among the escapes. They move alike whichever scenarios take part. */
   private place = 0;
   private turn = 0;
@@ -49,23 +52,22 @@ export class OuterLoop {
 
   constructor(
     readonly iterates: Iterates,
-    readonly multipliers: Multipliers,
+    readonly state: State,
     readonly effort: Effort,
-  ) {
-    this.progress = Array.from(iterates.rounds, () => new Progress());
-  }
+  ) {}
 
-  /** Runs `count` trials from number `first` on, and more while the best is in doubt, for as long as a scenario `isOpen`. */
+  /** Runs `count` trials from number `first` on, and more after a troubled one, for as long as a scenario `isOpen`. */
   async run(
     among: Uint8Array,
     first: number,
     count: number,
-    isOpen: (b: number, trial: number) => boolean = () => true,
+    isOpen: (b: number) => boolean = () => true,
   ): Promise<void> {
     const { effort } = this;
     const { deadline } = this.iterates.context;
+    const { progress } = this.state;
     for (let trial = 0; trial < count + effort.restarts && !deadline.reason(); trial++) {
-      const open = where(among, (b) => isOpen(b, trial) && (trial < count || this.progress[b].doubts > 0));
+      const open = where(among, (b) => isOpen(b) && (trial < count || progress[b].isTroubled));
       if (!open.includes(1)) return;
       // Find the multipliers and the broad shape of the spectra, on fewer tones if they are smooth.
       const step = (first + trial) % 2 === 0 ? 'rounds' : 'scale';
@@ -86,14 +88,14 @@ export class OuterLoop {
 
   /** For a goal that is linear in the bits and has no targets: finds the prices, and then has the plain search use them. */
   async searchAtPrices(among: Uint8Array): Promise<void> {
-    this.iterates.refine(await this.start(among, this.iterates.warm ? 0 : 1, 'scale'), among);
+    this.iterates.refine(await this.start(among, this.state.warm ? 0 : 1, 'scale'), among);
     await this.converge(among, 'scale', 0);
-    if (this.pose(among.slice(), 0)) await this.iterates.search(among);
+    if (this.pose(among.slice(), 0)) await this.iterates.searchPosed(among);
     await this.converge(among, 'scale', 0);
   }
 
   forget(among: Uint8Array): void {
-    among.forEach((own, b) => own && (this.progress[b] = new Progress()));
+    among.forEach((own, b) => own && (this.state.progress[b] = new Progress()));
   }
 
   /** Sets a trial's first powers and multipliers, and brings them roughly into line. */
@@ -104,9 +106,9 @@ export class OuterLoop {
     const tones = one.level.tones.length;
     this.place = this.turn = trial * TRIAL_STRIDE;
     this.roundLimit = (1 - FINAL_SHARE) * (settings.maxRounds ?? Infinity);
-    among.forEach((own, b) => own && this.multipliers.reset(b));
+    among.forEach((own, b) => own && this.state.multipliers.reset(b));
     chunk.select(among);
-    if (trial === 0 && iterates.warm && tones === batch.tones) chunk.write(one, iterates.warm);
+    if (trial === 0 && this.state.warm && tones === batch.tones) chunk.write(one, this.state.warm);
     else {
       const drawn = drawStarts(trial || 1, 0, tones, batch.users, settings.seed).subarray(-tones * batch.users);
       // SCALE raises a quiet user only slowly, so its first start is flat.
@@ -119,7 +121,9 @@ export class OuterLoop {
 
   /** Ends a trial on all tones: generations while the multipliers are out of balance, and then SCALE to convergence. */
   private async converge(among: Uint8Array, step: Step, generations: number, isNew = true): Promise<void> {
-    const { iterates, effort, multipliers } = this;
+    const { iterates, effort } = this;
+    const { multipliers, progress } = this.state;
+    const earlier = progress.map(({ best }) => best);
     const one = iterates.population('iterate');
     this.roundLimit = iterates.context.settings.maxRounds ?? Infinity;
     if (generations > 0 && one.level.tones.length >= FEW_TONES) step = 'rounds';
@@ -134,7 +138,10 @@ export class OuterLoop {
     iterates.measured.bits.forEach((bits, i) => {
       if (bits < (1 - LACK.troubling) * need[i]) lacksTone[Math.floor(i / users)] = 1;
     });
-    among.forEach((own, b) => own && this.review(this.progress[b], lacksTone[b] > 0));
+    progress.forEach((own, b) => {
+      if (!among[b] || own.best === earlier[b] || !own.best!.isMet) return;
+      own.isTroubled = lacksTone[b] > 0 || !own.isConverged || own.last!.ofGoal < own.best!.score - RELAPSE;
+    });
   }
 
   /** Charges some scenarios `rounds`, and poses them. Those with fewer left are struck out. False if nothing is to run. */
@@ -144,9 +151,9 @@ export class OuterLoop {
     for (let b = 0; b < among.length; b++) {
       if (!among[b]) continue;
       if (iterates.rounds[b] + rounds <= this.roundLimit) iterates.rounds[b] += rounds;
-      else [among[b], this.progress[b].isConverged] = [0, false];
+      else [among[b], this.state.progress[b].isConverged] = [0, false];
     }
-    iterates.pose(this.multipliers, among);
+    iterates.pose(this.state.multipliers, among);
     return among.includes(1);
   }
 
@@ -157,9 +164,10 @@ export class OuterLoop {
     step: Step,
     updates: number,
     taken = step,
-    isDone: (b: number, update: number) => boolean = (b) => this.multipliers.imbalance[b] < BALANCED / 2,
+    isDone: (b: number, update: number) => boolean = (b) => this.state.multipliers.imbalance[b] < BALANCED / 2,
   ): Promise<void> {
-    const { iterates, multipliers } = this;
+    const { iterates } = this;
+    const { multipliers } = this.state;
     const { chunk, plan, watch } = iterates.context;
     const [live, first, { rounds }] = [among.slice(), this.place, STEPS[taken]];
     this.place += updates * rounds;
@@ -186,7 +194,8 @@ export class OuterLoop {
 
   /** Each generation ascends from some escapes, and mixes in the tones that help. Those after `least` have to be called for. */
   private async explore(one: Population, among: Uint8Array, step: Step, usual: number, least = usual): Promise<void> {
-    const { iterates, multipliers } = this;
+    const { iterates } = this;
+    const { multipliers } = this.state;
     const { rounds, escapes } = this.effort.generation;
     const most = least < usual ? LACK.generations * usual : usual;
     for (let g = 0; g < most; g++, this.turn++, this.place += rounds) {
@@ -202,13 +211,12 @@ export class OuterLoop {
 
   /** Records an iterate on all tones, and returns whether it is the best so far. */
   private judge(iterate: Iterate, b: number): boolean {
-    const progress = this.progress[b];
-    const merit = (progress.last = this.multipliers.meritOf(iterate, b));
+    const progress = this.state.progress[b];
+    const merit = (progress.last = this.state.multipliers.meritOf(iterate, b));
     const { isMet, score, penaltyWeight } = merit;
     const gains = isAbove({ isMet, score: score - penaltyWeight * this.effort.tolerance }, progress.best);
     progress.isConverged &&= !gains;
     progress.stalled = gains ? 0 : progress.stalled + 1;
-    if (isAbove(merit, progress.present)) progress.present = merit;
     if (isAbove(merit, progress.best)) progress.best = merit;
     return progress.best === merit;
   }
@@ -218,8 +226,8 @@ export class OuterLoop {
    * patience is used up, three such steps in a row will do, unless its iterate would be far better if it met its targets.
    */
   private terminates(b: number, update: number): boolean {
-    const { multipliers } = this;
-    const progress = this.progress[b];
+    const { multipliers } = this.state;
+    const progress = this.state.progress[b];
     const [{ isMet, ofGoal }, best] = [progress.last!, progress.best!];
     const { tolerance, patience } = this.effort;
     multipliers.adjustSlack(b, isMet, tolerance);
@@ -229,16 +237,5 @@ export class OuterLoop {
     const isDone = progress.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);
     progress.isConverged ||= isDone;
     return isDone;
-  }
-
-  /** The rule for restarts. A trial is troubled if a user lacked a tone, or if it did not converge to its own best iterate. */
-  private review(progress: Progress, lacksTone: boolean): void {
-    const { earlier, present, last } = progress;
-    [progress.earlier, progress.present] = [progress.best, undefined];
-    if (!present?.isMet) return;
-    const lead = earlier?.isMet ? present.score - earlier.score : Infinity;
-    const isTroubled = lacksTone || !progress.isConverged || last!.ofGoal < present.score - DOUBT.share;
-    if (lead > DOUBT.share) [progress.isTroubled, progress.doubts] = [isTroubled, isTroubled ? DOUBT.trials : 0];
-    else progress.doubts--;
   }
 }

@@ -1,66 +1,135 @@
-// Decides which runs of the outer loop each scenario gets: for its own goal, for others, and to restore its targets.
-import { type Pursuit, sum } from '../../model/goals/goal.js';
-import { goalOf } from '../../model/goals/index.js';
-import { GOALS } from '../../model/settings.js';
+// Solves scenarios for one goal: by the plain search or in closed form where that will do, and else by the outer loop.
+import { hasLimits } from '../../model/limits.js';
 import type { Incumbents } from '../incumbents.js';
-import type { Effort } from './efforts.js';
+import { bestInGroups } from '../search/best-in-group.js';
+import { evenTermsOf } from '../search/context.js';
+import { effortOf, isSmall } from './efforts.js';
 import { type Iterates, where } from './iterates.js';
+import { approachMargins, bracketMargins } from './margins.js';
 import { Multipliers } from './multipliers.js';
 import { isLinear, solveOneTone } from './one-tone.js';
-import { FEW_TONES, OuterLoop } from './outer-loop.js';
-import { Restoration } from './restoration.js';
+import { OuterLoop, Progress, type State } from './outer-loop.js';
 
 /** How often the targets are raised by what rounding to whole bits lost of them. */
 const MOST_RAISES = 4;
-/** A scenario that lacks this many times a near miss is not worth restoring. */
-const FAR_MISS = 5;
+/** A large scenario that misses its minimum rates by this share of the bits is not worth trying again. */
+const FAR_MISS = 0.15;
+
+/** What a planner has found for some scenarios: watts, [B,K,N]. */
+interface Answers {
+  planner: Planner;
+  among: Uint8Array;
+  power: Float64Array;
+}
 
 export class Planner {
-  /** For the scenarios' own goal. */
-  readonly loop: OuterLoop;
-  private readonly restoration: Restoration;
+  readonly state: State;
 
   constructor(
     private readonly iterates: Iterates,
-    private readonly incumbents: Incumbents,
-    private readonly effort: Effort,
+    readonly incumbents: Incumbents,
   ) {
-    this.restoration = new Restoration(iterates, incumbents.targets, effort);
-    this.loop = incumbents.definition.widensGap ? this.restoration.loop : this.loopFor(incumbents.goal);
+    const { batch, goal, targets, definition } = incumbents;
+    // A margin's minimum rates are the shares of its level, and no constraints.
+    const wanted = definition.widensGap ? targets.wanted.map(() => 0) : targets.wanted;
+    const progress = Array.from({ length: batch.scenarios }, () => new Progress());
+    this.state = { multipliers: new Multipliers(batch, goal, targets, wanted), progress };
   }
 
-  async solve(among: Uint8Array): Promise<void> {
-    const { loop, restoration, incumbents, effort } = this;
-    const { host, batch, settings, deadline } = this.iterates.context;
-    if (loop !== restoration.loop) await this.pursue(among);
-    else await restoration.findMargins(among, async (some) => host.marginsDb(batch, await this.offer(loop, some)));
+  /** Whether scenario b could have been posed with this goal. `maxRounds` leaves no room for another plain search. */
+  appliesTo(b: number): boolean {
+    const { batch, settings, definition, targets } = this.incumbents;
+    if (definition.needsMinRates && !targets.hasAny(b)) return false;
+    if (definition.needsCircuitPower && !batch.circuitPower) return false;
+    if (definition.savesPower && settings.budgetMode === 'exact') return false;
+    return !definition.isObjective || settings.maxRounds === null;
+  }
 
-    for (let raises = 0; raises <= (settings.wholeBits ? MOST_RAISES : 0) && !deadline.reason(); raises++) {
-      among = where(among, (b) => loop.progress[b].best && incumbents.isShort(b) && (raises === 0 || this.isMet(b)));
-      if (raises > 0) {
-        among.forEach((own, b) => own && incumbents.raiseTargets(b, raises));
-        await this.resume(among, raises, effort.fine);
-      }
-      const isNear = (b: number): boolean => incumbents.missed(b) < FAR_MISS * effort.nearMiss;
-      if (!isLinear(incumbents)) await this.restore(where(among, (b) => !this.isMet(b) && isNear(b)));
+  /** Returns the scenarios that took the outer loop. */
+  async solve(among: Uint8Array, given?: Float64Array): Promise<Uint8Array> {
+    const { incumbents, state } = this;
+    if (incumbents.definition.isObjective) among = await this.searchPlainly(among, given);
+    const solved = solveOneTone(incumbents, among);
+    solved.forEach((own, b) => own && (state.progress[b].isConverged = true));
+    among = where(among, (b) => !solved[b]);
+    await this.pursue(among, async (loop, some) => {
+      if (incumbents.definition.widensGap) await approachMargins(loop, some);
+      loop.forget(some);
+      const [priced, others] = [true, false].map((own) => where(some, (b) => this.isPriced(b) === own));
+      if (priced.includes(1)) await loop.searchAtPrices(priced);
+      await loop.run(others, 0, loop.effort.trials);
+    });
+    return among;
+  }
+
+  /** Whether another goal may well meet minimum rates that scenario b misses, or find it a better answer. */
+  isInDoubt(b: number): boolean {
+    const { incumbents } = this;
+    const { batch, settings, definition } = incumbents;
+    const isCheap = isSmall(batch, settings);
+    if (incumbents.isShort(b)) return !isLinear(incumbents) && (isCheap || incumbents.missed(b) < FAR_MISS);
+    if (settings.effort === 'fast' || this.isPriced(b)) return false;
+    // Goals that count bits have much the same optima.
+    return this.state.progress[b].isTroubled || (isCheap && definition.unit === 'bits');
+  }
+
+  /** Offers the answers of other goals. Where one is the best so far, the loop converges from it under this goal. */
+  async takeOver(answers: Answers[], among: Uint8Array): Promise<void> {
+    const { iterates, incumbents, state } = this;
+    const taken = new Uint8Array(among.length);
+    for (const { planner, among: theirs, power } of answers) {
+      const shared = where(among, (b) => theirs[b]);
+      incumbents.offerAnswers(power, shared).forEach((isBetter, b) => {
+        if (isBetter) state.multipliers.adopt(b, planner.state.multipliers, incumbents.measured);
+        taken[b] |= isBetter;
+      });
+    }
+    await this.pursue(taken, (loop, some) => {
+      iterates.write(some, 'best', iterates.fromWatts(incumbents.power));
+      return loop.resume(some, 0, 0);
+    });
+  }
+
+  /** Whether the goal is linear in the bits and has no targets. On many tones, the users of a limit trade bands that no price shares out. */
+  private isPriced(b: number): boolean {
+    const { batch, settings, definition, targets } = this.incumbents;
+    const isLinearInBits = !definition.isFair && !batch.ceilingBits && !targets.hasAny(b);
+    return isLinearInBits && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
+  }
+
+  /** The plain answer stands if it meets the minimum rates, nobody is held or at a ceiling, and no limit is shared. Returns the rest. */
+  private async searchPlainly(among: Uint8Array, given?: Float64Array): Promise<Uint8Array> {
+    const { iterates, incumbents, state } = this;
+    const { batch, goal } = incumbents;
+    // Under limits the plain answer is only the loop's start, which `given` watts could as well make worse. They still count.
+    const start = batch.limit && !incumbents.hasDeadline ? undefined : given;
+    const { power, converged } = await iterates.search(among, evenTermsOf(iterates.context), start);
+    among.forEach((own, b) => own && (state.progress[b].isConverged = converged[b] > 0));
+    const limited = where(among, (b) => hasLimits(batch, b));
+    incumbents.offerUnconstrained(iterates.toWatts(power), among);
+    if (batch.limit) incumbents.offer(bestInGroups(batch), limited);
+    state.warm = batch.limit ? iterates.fromWatts(incumbents.power) : power;
+    const isHeld = (b: number): unknown => limited[b] || goal.holds![b] || incumbents.reachesCeiling(b);
+    return where(among, (b) => isHeld(b) || !incumbents.meetsMinimums(b));
+  }
+
+  /** Runs a loop for the smooth scenarios, and one for the others. It offers what `begin` finds, and goes on from there. */
+  private async pursue(among: Uint8Array, begin: (loop: OuterLoop, some: Uint8Array) => Promise<void>): Promise<void> {
+    const { iterates, incumbents } = this;
+    const { host, batch, chunk } = iterates.context;
+    for (const isSmooth of [true, false]) {
+      const some = where(among, (b) => chunk.smooth[b] > 0 === isSmooth);
+      if (!some.includes(1)) continue;
+      const loop = new OuterLoop(iterates, this.state, effortOf(iterates.context, isSmooth));
+      await begin(loop, some);
+      if (!incumbents.definition.widensGap) await this.raiseTargets(loop, some);
+      else await bracketMargins(loop, some, async (open) => host.marginsDb(batch, await this.offer(open)));
     }
   }
 
-  private loopFor(goal: Pursuit): OuterLoop {
-    const { batch, targets } = this.incumbents;
-    return new OuterLoop(this.iterates, new Multipliers(batch, goal, targets, targets.wanted), this.effort);
-  }
-
-  /** Whether the loop's best iterate carries the bits that are aimed at, before any rounding to whole ones. */
-  private isMet(b: number): boolean {
-    const { loop, restoration } = this;
-    if (loop !== restoration.loop) return Boolean(loop.progress[b].best?.isMet);
-    return this.iterates.widening[b] >= 0 && restoration.levelOf(b) >= 1;
-  }
-
-  /** Offers the best iterates of a loop, and returns their watts. One that was stopped before any was judged has its last. */
-  private async offer({ progress }: OuterLoop, among: Uint8Array): Promise<Float64Array> {
-    const unjudged = where(among, (b) => !progress[b].best);
+  /** Offers the best iterates, and returns their watts. A scenario that was stopped before any was judged has its last. */
+  private async offer(among: Uint8Array): Promise<Float64Array> {
+    const unjudged = where(among, (b) => !this.state.progress[b].best);
     this.iterates.copy(unjudged, 'iterate', 'best');
     const watts = await this.iterates.readBest();
     this.incumbents.offer(watts.slice(), among);
@@ -68,52 +137,16 @@ export class Planner {
     return watts;
   }
 
-  private async resume(among: Uint8Array, trial: number, generations: number): Promise<void> {
-    if (this.loop === this.restoration.loop || !among.includes(1)) return;
-    await this.loop.resume(among, trial, generations);
-    await this.offer(this.loop, among);
-  }
-
-  /** Offers what another loop has found, and where that `isMet`, converges from there under the scenarios' own goal. */
-  private async takeOver(other: OuterLoop, among: Uint8Array, isMet: (b: number) => unknown): Promise<void> {
-    const { loop, iterates } = this;
-    await this.offer(other, among);
-    const met = where(among, (b) => loop !== this.restoration.loop && isMet(b));
-    met.forEach((own, b) => own && loop.multipliers.adopt(b, other.multipliers, iterates.measured));
-    await this.resume(met, 0, 0);
-  }
-
-  /** Runs the fair goals as each would run alone. Where single tones decide, they share them out in other ways. */
-  private async consult(among: Uint8Array): Promise<void> {
-    const { batch, settings, definition, plugged } = this.incumbents;
-    for (const goal of GOALS.map(goalOf).filter((each) => each.isFair && each !== definition)) {
+  /** Offers the best iterates, and aims higher where only rounding to whole bits leaves a user short. */
+  private async raiseTargets(loop: OuterLoop, among: Uint8Array): Promise<void> {
+    const { incumbents } = this;
+    await this.offer(among);
+    for (let raises = 1; incumbents.settings.wholeBits && raises <= MOST_RAISES; raises++) {
+      among = where(among, (b) => this.state.progress[b].best?.isMet && incumbents.isShort(b));
       if (!among.includes(1) || this.iterates.context.deadline.reason()) return;
-      const other = this.loopFor(goal.pursue(batch, plugged, settings));
-      await other.run(among, 0, this.effort.trials);
-      await this.takeOver(other, among, (b) => other.progress[b].best?.isMet);
+      among.forEach((own, b) => own && incumbents.raiseTargets(b, raises));
+      await loop.resume(among, raises, loop.effort.fine);
+      await this.offer(among);
     }
-  }
-
-  private async pursue(among: Uint8Array): Promise<void> {
-    const { loop, effort } = this;
-    const { batch, settings, definition, targets } = this.incumbents;
-    // On many tones, the users of a limit trade bands that no price shares out. `maxRounds` leaves no room for a search.
-    const isPriced =
-      !definition.isFair && !batch.ceilingBits && (batch.tones === 1 || !batch.limit) && settings.maxRounds === null;
-    const priced = where(among, (b) => isPriced && sum(targets.bits, batch.users, b) === 0);
-    const others = where(among, (b) => !priced[b]);
-    if (priced.includes(1)) await loop.searchAtPrices(priced);
-    await loop.run(others, 0, effort.trials);
-    await this.offer(loop, among);
-    if (batch.tones > 1 && effort.restarts > 0 && !definition.savesPower)
-      await this.consult(where(others, (b) => loop.progress[b].isTroubled || batch.tones <= FEW_TONES));
-  }
-
-  /** Looks for any powers that meet the targets. */
-  private async restore(among: Uint8Array): Promise<void> {
-    const { restoration } = this;
-    if (!among.includes(1)) return;
-    await restoration.meetTargets(among, this.loop.multipliers);
-    await this.takeOver(restoration.loop, among, (b) => restoration.levelOf(b) >= 1);
   }
 }

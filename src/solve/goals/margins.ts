@@ -1,0 +1,80 @@
+// A margin is the root, in the SNR gap, of "the lowest share of a minimum rate is 1". That share is the loop's level.
+import { where } from './iterates.js';
+import type { OuterLoop } from './outer-loop.js';
+
+/** Widenings of the SNR gap are logarithms. A margin is bracketed to 0.15 dB, and one estimate moves by 20 dB at most. */
+const RESOLUTION = 0.0345;
+const MOST_MOVE = 4.6;
+/** Moves of the gap before the first trial, and after it. */
+const ESTIMATES = 4;
+const MOST_PROBES = 24;
+/** Beyond 100 dB, float32 backends would take tones for dead. */
+const MOST_WIDENING = 23;
+
+/** Newton's estimate of the widening at which the weighted sums of the last iterate's bits and of the targets agree. */
+function rootOf({ iterates, state }: OuterLoop, b: number): number {
+  const { measured, widening, context } = iterates;
+  const { users, minBits, maxBitsPerTone } = context.batch;
+  const { weight, targets } = state.multipliers;
+  let [carried, promised, slope] = [Number.MIN_VALUE, 0, 0];
+  for (let i = b * users; i < (b + 1) * users; i++) {
+    if (!targets.bits[i]) continue;
+    carried += weight[i] * measured.bits[i];
+    promised += weight[i] * minBits[i];
+    // A tone at the cap has no slope, and yet a wider gap comes to cost it bits.
+    slope += weight[i] * Math.max(measured.slope[i], measured.bits[i] / (1 + maxBitsPerTone));
+  }
+  // Bits are convex in the widening, so both forms err towards no move.
+  const move = ((carried > promised ? 1 - promised / carried : Math.log(carried / promised)) * carried) / slope;
+  return widening[b] + (Math.max(-MOST_MOVE, Math.min(move, MOST_MOVE)) || 0);
+}
+
+/** Moves the gaps near their roots, before the first trial. */
+export async function approachMargins(loop: OuterLoop, among: Uint8Array): Promise<void> {
+  const one = await loop.start(among, 0, 'rounds');
+  for (let estimate = 0; estimate < ESTIMATES; estimate++) {
+    if (estimate > 0) await loop.steer(one, among, 'rounds', 2);
+    loop.iterates.widen(among, (b) => rootOf(loop, b));
+  }
+}
+
+/**
+ * Each root lies between the widest margin of any iterate, which `offer` returns in dB for the best ones, and a gap at
+ * which the level could not be raised to 1.
+ */
+export async function bracketMargins(
+  loop: OuterLoop,
+  all: Uint8Array,
+  offer: (among: Uint8Array) => Promise<Float64Array>,
+): Promise<void> {
+  const { iterates, effort, state } = loop;
+  const { widening, context } = iterates;
+  const levelOf = (b: number): number => Math.exp(state.progress[b].best?.score ?? -Infinity);
+  const [low, high, stride] = [-Infinity, Infinity, RESOLUTION / 2].map((own) => widening.map(() => own));
+  for (let probe = 1, among = all; probe <= MOST_PROBES; probe++) {
+    const margins = await offer(among);
+    among = where(among, (b) => {
+      low[b] = Math.max(low[b], (margins[b] * Math.LN10) / 10);
+      if (probe > 1 && levelOf(b) >= 1) stride[b] *= 2;
+      else if (probe > 1) high[b] = widening[b];
+      if (high[b] < low[b]) high[b] = Infinity;
+      return levelOf(b) > 0 && high[b] - low[b] > 1.01 * RESOLUTION && Math.abs(low[b]) < MOST_WIDENING;
+    });
+    if (!among.includes(1) || context.deadline.reason()) break;
+    among.forEach((own, b) => own && state.multipliers.restore(b));
+    iterates.widen(among, (b) => {
+      const hoped = Math.min(Math.max(rootOf(loop, b) - low[b], stride[b]), MOST_MOVE);
+      return low[b] + Math.max(RESOLUTION, Math.min(hoped, (high[b] - low[b]) / 2));
+    });
+    await loop.resume(among, 4 * probe, effort.fine);
+    // Only a narrow failure that would close the bracket is worth other starts.
+    const closing = where(among, (b) => widening[b] - low[b] < 3 * RESOLUTION);
+    await loop.run(
+      closing,
+      4 * probe,
+      effort.restorations - 2,
+      (b) => levelOf(b) < 1 && levelOf(b) > 1 - effort.nearMiss,
+    );
+  }
+  iterates.widen(all, () => 0);
+}
