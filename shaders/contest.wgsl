@@ -9,6 +9,15 @@
 // Rows of one column: the value alone of each user that has a rival.
 @group(0) @binding(6) var<storage, read_write> stakes: array<vec4f>;
 
+// The crosstalk between two quads, with a column for each sender.
+fn blockOf(gains: GainsRow, senders: u32, receivers: u32) -> mat4x4f {
+  var block: mat4x4f;
+  for (var i = 0u; i < QUAD; i++) {
+    block[i] = crossOf(0u, gains, min(4u * senders + i, job.users - 1u), receivers);
+  }
+  return block;
+}
+
 // An item is a quad of a row.
 @compute @workgroup_size(WORKGROUP)
 fn weigh(@builtin(global_invocation_id) id: vec3u) {
@@ -17,17 +26,14 @@ fn weigh(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let gains = gainsRow(cell.row, job.firstRow);
-  let own = min(usersOf(cell.part), vec4u(job.users - 1u));
   var hasRival = vec4(false);
-  for (var m = 0u; m < job.users; m++) {
-    let quad = m / QUAD;
-    let sent = transpose(mat4x4f(
-      crossOf(0u, gains, own.x, quad),
-      crossOf(0u, gains, own.y, quad),
-      crossOf(0u, gains, own.z, quad),
-      crossOf(0u, gains, own.w, quad),
-    ))[m % QUAD];
-    hasRival |= (own != vec4u(m)) & (sent * crossOf(0u, gains, m, cell.part) > vec4f(DROWNING));
+  for (var quad = 0u; quad < job.quads; quad++) {
+    let sent = transpose(blockOf(gains, cell.part, quad));
+    let heard = blockOf(gains, quad, cell.part);
+    for (var i = 0u; i < QUAD; i++) {
+      let other = 4u * quad + i;
+      hasRival |= vec4(other < job.users) & (usersOf(cell.part) != vec4u(other)) & (sent[i] * heard[i] > vec4f(DROWNING));
+    }
   }
   let mask = bounds[gains.bounds + offsetOf(MASK, cell.part)];
   let alone = valueAlone(gains.scenario, cell.part, mask, bounds[gains.bounds + offsetOf(NOISE, cell.part)]);

@@ -56,7 +56,7 @@ class PoolWorker {
     this.thread.keepAlive(true);
     try {
       const moved: ArrayBuffer[] = [];
-      const input = job.task.pack?.(job.input, moved) ?? job.input;
+      const input = job.task.pack ? await job.task.pack(job.input, moved) : job.input;
       const posted = { id, task: job.task.name, input, isAborted: job.signal?.aborted ?? false };
       const { output, sums } = await this.remote.run(moving(posted, moved));
       addSums(sums);

@@ -16,7 +16,7 @@ export interface Task<Input, Output, Message = never, Reply = void> {
   name: string;
   run(input: Input, context: Context<Message, Reply>): Promise<Output>;
   /** The input as it is to be posted. Buffers that it adds to `moved` are moved to the worker and not copied. */
-  pack?(input: Input, moved: ArrayBuffer[]): Input;
+  pack?(input: Input, moved: ArrayBuffer[]): Input | Promise<Input>;
   /** The output's buffers that are moved back and not copied. */
   buffersOf?(output: Output): ArrayBuffer[];
 }

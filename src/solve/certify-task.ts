@@ -105,7 +105,7 @@ export const certifyTask: Task<CertifyInput, Solution, BoundProgress> = {
     });
   },
 
-  pack: (input, moved) => ({ ...input, job: packJob(input.job, moved) }),
+  pack: async (input, moved) => ({ ...input, job: await packJob(input.job, moved) }),
   buffersOf: ({ power }) => [power.buffer as ArrayBuffer],
 };
 

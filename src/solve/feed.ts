@@ -14,6 +14,8 @@ export interface FeedInput {
   loan: Loan;
   /** The threads that are to share this one's passes over the gains. */
   helpers: number;
+  /** Those that copy its arrays for posting. */
+  copiers: number;
   isWatched: boolean;
   spare?: ArrayBuffer;
 }

@@ -152,16 +152,18 @@ export class Gpu {
 
   private solveOnFeeder(backend: DeviceBackend, call: Call, handling: Handling, helpers: number): Promise<JobResult> {
     const { job, signal, onImprovement } = call;
-    return lending(backend.lend(handling.chunkScenarios, this.feeders.size, signal), async ({ loan, serve }) => {
+    const copiers = this.feeders.size;
+    return lending(backend.lend(handling.chunkScenarios, copiers, signal), async ({ loan, serve }) => {
       let helping: Promise<void>[] = [];
       const onMessage = (message: FeedMessage): ReturnType<typeof serve> | void => {
         if ('orders' in message) return serve(message.orders);
         if ('improvement' in message) return onImprovement?.(message.improvement);
         helping = message.invitations.map((invitation) => this.feeders.run(joinTeamTask, invitation).catch(() => {}));
       };
-      const input = { job, handling, loan, helpers, isWatched: onImprovement !== undefined };
+      const input = { job, handling, loan, helpers, copiers, isWatched: onImprovement !== undefined };
       // The helpers' answers carry the checksums of what they have read.
-      return this.feeders.run(feedTask, input, { signal, onMessage }).finally(() => Promise.all(helping));
+      const solving = this.feeders.run(feedTask, input, { signal, onMessage }).finally(() => Promise.all(helping));
+      return { ...(await solving), copiers };
     });
   }
 

@@ -44,6 +44,8 @@ export interface JobResult {
   solution: Solution;
   /** What was wrong with each `invalid` scenario. */
   faults: string[];
+  /** How many threads should copy it, where the calling one has a device to keep busy. */
+  copiers?: number;
 }
 
 /** One call of the solver, or what is left of it. */
@@ -95,7 +97,7 @@ export async function runJob(engine: Engine, job: Job, handling: Handling, contr
     await breathe();
     const timer = new Timer(dueTime(job, end, handling.concurrency), isAborted);
     const outcome = await solveChunk(engine, { timer, onImprovement, ...sliceJob(job, first, end - first) });
-    if (!(outcome instanceof Map)) return putSolution(result.solution, outcome, first);
+    if (!(outcome instanceof Map)) return void putSolution(result.solution, outcome, first);
     let sound = first;
     for (const [b, fault] of outcome) {
       if (!job.settings.skipInvalid) throw new InputError(fault);

@@ -1,3 +1,4 @@
+import { copyApart } from '../backends/simd/copy.js';
 import type { Shape, Solution, Status } from '../model/types.js';
 
 /** A solution in which every scenario is `invalid`, until something is put in its place. A spare's powers stay. */
@@ -17,10 +18,9 @@ export function blankSolution({ scenarios, tones, users }: Shape, spare?: ArrayB
   };
 }
 
-/** Copies `part` into `whole`, from its scenario `first` on. */
-export function putSolution(whole: Solution, part: Solution, first: number): void {
+/** Copies `part` into `whole`, from its scenario `first` on. With several `threads`, wait for the result. */
+export function putSolution(whole: Solution, part: Solution, first: number, threads = 1): Promise<unknown> | void {
   const { tones, users } = whole;
-  whole.power.set(part.power, first * tones * users);
   whole.bits.set(part.bits, first * users);
   whole.objective.set(part.objective, first);
   whole.goalValue.set(part.goalValue, first);
@@ -28,9 +28,11 @@ export function putSolution(whole: Solution, part: Solution, first: number): voi
   whole.heldBack.set(part.heldBack, first * users);
   whole.shortfall.set(part.shortfall, first * users);
   part.status.forEach((status, b) => (whole.status[first + b] = status));
-  if (!part.upperBound || !part.targetsImpossible) return;
-  (whole.upperBound ??= new Float64Array(whole.scenarios)).set(part.upperBound, first);
-  (whole.targetsImpossible ??= new Uint32Array(whole.scenarios)).set(part.targetsImpossible, first);
+  if (part.upperBound && part.targetsImpossible) {
+    (whole.upperBound ??= new Float64Array(whole.scenarios)).set(part.upperBound, first);
+    (whole.targetsImpossible ??= new Uint32Array(whole.scenarios)).set(part.targetsImpossible, first);
+  }
+  return copyApart(part.power, whole.power.subarray(first * tones * users), threads);
 }
 
 /** A copy of `count` scenarios of a solution, from its scenario `first` on. */

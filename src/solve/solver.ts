@@ -11,7 +11,7 @@ import { checkGoal } from '../model/validate.js';
 import { guardCallbacks } from './callbacks.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Job, JobResult } from './job.js';
-import type { ChunkSink, SolveOptions, Solver, SolverOptions } from './options.js';
+import type { SolveOptions, Solver, SolverOptions } from './options.js';
 import { blankSolution, keepSpare, putSolution } from './solution.js';
 import { now } from '../runtime/timer.js';
 
@@ -40,11 +40,13 @@ export async function prepareJob(given: Problem, options: SolveOptions): Promise
   return { problem, start, settings, pace };
 }
 
+type Sink = (part: Solution, first: number, copiers?: number) => unknown;
+
 /** If the sink `keepsWhole`, it may keep the arrays of a part that has every scenario. */
 async function runCall(
   dispatcher: Dispatcher,
   job: Job,
-  sink: ChunkSink,
+  sink: Sink,
   options: SolveOptions,
   keepsWhole = false,
 ): Promise<RunInfo> {
@@ -53,9 +55,9 @@ async function runCall(
   const total = job.problem.scenarios;
   const faults: string[] = [];
   let done = 0;
-  const deliver = async ({ solution, faults: found }: JobResult): Promise<void> => {
+  const deliver = async ({ solution, faults: found, copiers }: JobResult): Promise<void> => {
     rethrow();
-    await sink(solution, done);
+    await sink(solution, done, copiers);
     for (const fault of found) faults.push(fault);
     done += solution.scenarios;
     const isLeft = solution.scenarios === total && (keepsWhole || solution.power.byteLength <= CHEAP_BYTES);
@@ -100,14 +102,15 @@ export async function createSolver(solverOptions: SolverOptions = {}): Promise<S
   };
 
   return {
-    stream: (problem, sink, options = {}) => inTurn(problem, options, (job) => runCall(dispatcher, job, sink, options)),
+    stream: (problem, sink, options = {}) =>
+      inTurn(problem, options, (job) => runCall(dispatcher, job, (part, first) => sink(part, first), options)),
     solve: (problem, options = {}) =>
       inTurn(problem, options, async (job) => {
         let whole: Solution | undefined;
-        const collect: ChunkSink = (part, first) => {
-          if (part.scenarios === job.problem.scenarios) whole = part;
-          else putSolution((whole ??= blankSolution(job.problem)), part, first);
-        };
+        const collect: Sink = (part, first, copiers) =>
+          part.scenarios === job.problem.scenarios
+            ? (whole = part)
+            : putSolution((whole ??= blankSolution(job.problem)), part, first, copiers);
         const run = await runCall(dispatcher, job, collect, options, true);
         return { ...whole!, ...run };
       }),

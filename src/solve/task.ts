@@ -1,5 +1,6 @@
 // A job as a task of the pool.
 import { type CpuBackendName, REGISTRY } from '../backends/registry.js';
+import { copyApart } from '../backends/simd/copy.js';
 import type { ShapedArray } from '../model/arrays.js';
 import type { ShapedProblem } from '../model/shape.js';
 import type { Solution } from '../model/types.js';
@@ -23,22 +24,26 @@ export async function completeJob(
 }
 
 /** Posting a view would copy all of its buffer, so a job that is posted takes copies of just its own numbers. */
-export function packJob(job: Job, moved: ArrayBuffer[]): Job {
+export async function packJob(job: Job, moved: ArrayBuffer[], threads = 1): Promise<Job> {
+  const copies: unknown[] = [];
   const copy = (array: ShapedArray): ShapedArray => {
     if (!('data' in array)) return array;
-    const data = array.data instanceof Float32Array ? new Float32Array(array.data) : new Float64Array(array.data);
+    const data = new (array.data instanceof Float32Array ? Float32Array : Float64Array)(array.data.length);
+    copies.push(copyApart(array.data, data, threads));
     moved.push(data.buffer);
     return { shape: array.shape, data };
   };
   const { problem, start } = job;
   const arrays = Object.fromEntries(Object.entries(problem.arrays).map(([name, array]) => [name, copy(array)]));
-  return { ...job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
+  const packed = { ...job, problem: { ...problem, arrays } as ShapedProblem, start: start && copy(start) };
+  await Promise.all(copies);
+  return packed;
 }
 
 /** How a task that solves a job is posted. It takes a spare buffer along, for the powers that come back. */
 export const POSTING = {
-  pack<Input extends { job: Job }>(input: Input, moved: ArrayBuffer[]): Input {
-    const job = packJob(input.job, moved);
+  async pack<Input extends { job: Job; copiers?: number }>(input: Input, moved: ArrayBuffer[]): Promise<Input> {
+    const job = await packJob(input.job, moved, input.copiers);
     const spare = takeSpare(job.problem);
     if (spare) moved.push(spare);
     return { ...input, job, spare };

@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { referenceHost } from '../../src/backends/reference/host.js';
 import { drawCase } from '../../src/benchmark/workloads.js';
-import { ENGINES, everyOperation, withChunk } from '../support/chunks.js';
+import { ENGINES, everyOperation, randomPower, withChunk } from '../support/chunks.js';
 import { brokenPromises, flatSpectra, list, objectiveOf, pick, randomProblem } from '../support/problems.js';
 import { intercept, openBackend, requestDevice, solverOn } from './devices.js';
 import { countTraffic, disguise, logRounds, onMap, queueOf, trafficOf } from './traffic.js';
@@ -84,6 +84,36 @@ test('float32 gains are normalised whatever their range, and one scenario has no
   expect(ours.map((nats, i) => nats / defined[i])).toEqual(list(12, () => expect.closeTo(1, 5)));
   const first = { ...pick(problem, [0]), gain: { shape: [1, 6, 3, 3], data: data.subarray(0, 54) } };
   expect(await natsOf(await engineOf(), first)).toEqual(ours.slice(0, 3));
+});
+
+test.each([
+  ['pieces of whole scenarios', 2 ** 20],
+  ['pieces of one', 7000],
+])('noise, masks and self-interference may be stated at any shape and precision, in %s', async (_, bindingBytes) => {
+  const problem = randomProblem(3, { scenarios: 2, tones: 16, users: 9 });
+  const shapes = [
+    [2, 16, 9],
+    [1, 16, 9],
+    [2, 1, 9],
+    [2, 16, 1],
+    [1, 1, 1],
+  ];
+  const natsOf = async (engine, given) =>
+    withChunk(engine, given, {}, async ({ chunk, fitted }) => ({ nats: [...(await chunk.rates(fitted(2))).nats] }));
+  for (const turn of shapes.keys()) {
+    const stated = (place, scale) => {
+      const [shape, Floats] = [
+        shapes[(turn + place) % shapes.length],
+        (turn + place) % 2 ? Float32Array : Float64Array,
+      ];
+      const data = Floats.from(randomPower(place, shape[0] * shape[1] * shape[2]), (own) => scale * (own + 0.1));
+      return { shape, data };
+    };
+    const given = { ...problem, budget: 16, noise: stated(1, 0.01), mask: stated(2, 1), selfGain: stated(3, 0.01) };
+    if (given.mask.data.length > 1) given.mask.data[1] = Infinity;
+    const [ours, defined] = [await engineOf({ bindingBytes }), await ENGINES.reference()];
+    expect(departures(await natsOf(ours, given), await natsOf(defined, given))).toEqual([]);
+  }
 });
 
 describe('traffic', () => {

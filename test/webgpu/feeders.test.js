@@ -1,8 +1,11 @@
 // Threads that read, scale and score for a device that the calling thread owns.
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { referenceHost as host } from '../../src/backends/reference/host.js';
+import { isNative } from '../../src/backends/simd/kernels.js';
 import { Machine } from '../../src/backends/simd/machine.js';
+import { copyMapped } from '../../src/backends/webgpu/mapped.js';
 import { borrowDevice } from '../../src/backends/webgpu/remote.js';
+import { drawCase } from '../../src/benchmark/workloads.js';
 import { everyOperation, withChunk } from '../support/chunks.js';
 import { brokenPromises, factoredProblem, pick } from '../support/problems.js';
 import { intercept, openBackend, requestDevice, solverOn } from './devices.js';
@@ -41,6 +44,42 @@ test.each([
   onTestFinished(() => passes.mockRestore());
   const fed = await (await solverOn(device, { threads: 3 })).solve(problem, options);
   expect([fed.power, fed.rounds, passes.mock.calls]).toEqual([alone.power, alone.rounds, []]);
+});
+
+describe('large arrays', () => {
+  const large = drawCase({ workload: 'cell', scenarios: 300, tones: 64, users: 16 });
+  const START = { ...FAST, maxRounds: 0 };
+  /** The bytes that this thread copies by itself. */
+  const countCopies = () => {
+    const { fill } = Buffer.prototype;
+    let bytes = 0;
+    const spy = vi.spyOn(Buffer.prototype, 'fill').mockImplementation(function (...args) {
+      bytes += this.length;
+      return fill.apply(this, args);
+    });
+    onTestFinished(() => spy.mockRestore());
+    return () => bytes;
+  };
+
+  test.runIf(isNative())('are copied by other threads, to the same bits', async () => {
+    const [problem, copied] = [await large, countCopies()];
+    const alone = await (await solverOn(device, { threads: 1 })).solve(problem, START);
+    const byOne = copied();
+    const fed = await (await solverOn(device, { threads: 3 })).solve(problem, START);
+    expect(Buffer.from(fed.power.buffer).equals(Buffer.from(alone.power.buffer))).toBe(true);
+    expect(byOne).toBeGreaterThan(problem.gain.data.byteLength);
+    expect(copied() - byOne).toBeLessThan(byOne / 5);
+  });
+
+  test('keep a device from being destroyed under those threads', async () => {
+    const destroy = vi.fn();
+    const [own, from, into] = [{ destroy }, new Uint8Array(2 ** 22).fill(7), new Uint8Array(2 ** 22)];
+    const copying = copyMapped(own, [from], into, 2);
+    own.destroy();
+    expect(destroy).toHaveBeenCalledTimes(isNative() ? 0 : 1);
+    await copying;
+    expect([destroy.mock.calls.length, own.destroy, into.every((byte) => byte === 7)]).toEqual([1, destroy, true]);
+  });
 });
 
 test('improvements, faults and an abort pass between the threads', async () => {

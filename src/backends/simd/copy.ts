@@ -7,7 +7,7 @@ const PIECE_BYTES = { least: 2 ** 20, most: 2 ** 30 };
 
 /** V8 copies out of shared memory a byte at a time unless both ends are aligned alike. Node's `fill` is a plain copy. */
 function copyHere(source: Uint8Array, target: Uint8Array): void {
-  if (globalThis.Buffer) Buffer.from(target.buffer, target.byteOffset, source.length).fill(source);
+  if (globalThis.Buffer && source.length > 0) Buffer.from(target.buffer, target.byteOffset, source.length).fill(source);
   else target.set(source);
 }
 
