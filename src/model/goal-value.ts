@@ -2,7 +2,7 @@
 import { directGain } from './gains.js';
 import { maxSinrOf } from './scales.js';
 import { pow } from './pow.js';
-import { BIT_TOLERANCE, sinr } from './score.js';
+import { BIT_TOLERANCE, sinr, withinCeilings } from './score.js';
 import type { Batch } from './types.js';
 import { fromDb, toDb } from './units.js';
 
@@ -98,13 +98,14 @@ function wholeBitMarginOf(ratios: Float64Array, target: number, maxBitsPerTone: 
 
 /** The most dB that can be added to each scenario's gap, [B], with its minimum rates still met at these ratios, [B,K,N]. */
 export function marginsDbAt(batch: Batch, all: Float64Array, wholeBits = false): Float64Array {
-  const { scenarios, tones, users, minBits, maxBitsPerTone } = batch;
+  const { scenarios, tones, users, maxBitsPerTone } = batch;
+  const targets = withinCeilings(batch, batch.minBits.slice());
   const [margins, ratios, maxSinr] = [new Float64Array(scenarios), new Float64Array(tones), maxSinrOf(batch)];
   const most = fromDb(-NO_MARGIN_DB);
   for (let b = 0; b < scenarios; b++) {
     let least = Infinity;
     for (let n = 0; n < users; n++) {
-      const target = minBits[b * users + n];
+      const target = targets[b * users + n];
       if (target === 0 || !isPlugged(batch, n, b)) continue;
       for (let k = 0; k < tones; k++) ratios[k] = all[(b * tones + k) * users + n];
       const own = wholeBits

@@ -127,6 +127,23 @@ test('missed promises give exit code 3', () => {
   expect([status, summary.lines[0].holds, summary.lines[0].share_of_draws_held]).toEqual([3, false, 0]);
 });
 
+test('least power takes next to nothing from a line that misses its promise', () => {
+  const { lines } = exportOf(fault('miss'), '--goal', 'least-power').summary;
+  for (const line of lines) expect(line.masks_mbps).toBeGreaterThan(0.98 * line.back_off_mbps);
+});
+
+test('a promise may be as high as its ceiling, and no higher', async () => {
+  const binder = `version: 2\nprofile: adsl2+\ncable: 26awg\nlines:
+    - { profile: adsl, length: 1.2 km, min-rate: 8 Mbit/s }
+    - { profile: adsl, length: 500 m, min-rate: 9 Mbit/s }
+    - { length: 3 km, min-rate: 6 Mbit/s }
+    - { offset: 1.5 km, length: 400 m }\n`;
+  const { summary, read } = exportOf(binder);
+  expect(summary.lines.map((line) => line.holds)).toEqual([true, false, true, undefined]);
+  expect(summary.lines[0]).toMatchObject({ masks_mbps: 8, at_percentile_mbps: 8 });
+  expect(summary.lines.map((line) => line.masks_mbps)).toEqual(await ratesReadBack(binder, 'out.json', read));
+});
+
 test.each([
   ['export-group', 'weighted-sum'],
   ['export-one-line', 'least-power'],

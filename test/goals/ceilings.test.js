@@ -70,6 +70,13 @@ describe('rates are those of the powers, cut to the ceilings', async () => {
   });
 });
 
+test('the margin of a minimum above its ceiling is that of the ceiling', async () => {
+  // An SINR of 3,000 carries 2 bits with 30 dB to spare.
+  const lone = { gain: [[[3000]], [[0]]], noise: 1, budget: 1, ceilingBits: 2, minBits: 5 };
+  const { goalValue, status } = await solver.solve(lone, { goal: 'max-margin' });
+  expect([goalValue[0], status[0]]).toEqual([expect.closeTo(30, 2), 'targets-missed']);
+});
+
 test('a ceiling of 0 is refused with the cure', async () => {
   await expect(solver.solve({ ...CONTESTED, ceilingBits: [40, 0] })).rejects.toThrow(/ceilingBits\[0,1\].* is 0.*Inf/);
 });

@@ -81,15 +81,22 @@ function megabits(bitPerS?: number): number | undefined {
   return bitPerS === undefined ? undefined : Math.floor(bitPerS + 1e-3) / 1e6;
 }
 
-/** Whether a plan keeps more promises than another, or as many and serves the goal better. */
-function isBetter(promises: Promises, settings: Settings, plan: Plan, other: Plan): boolean {
+/** Masks may add this much to the shares by which promises are missed, which is as much as they lose by being coarse. */
+const SLIGHT_SHORTFALL = 0.01;
+
+/** Whether today's spectra keep more promises than masks. If they keep as many, whether they miss the rest by less, or serve the goal better. */
+function isTodayAhead(promises: Promises, settings: Settings, today: Plan, masks: Plan): boolean {
   const { batch, lines } = promises;
   const goal = goalOf(settings.goal);
   // A line that is held at its minimum gives up rate by design, so the weights are those that the solver pursues.
   const { weight } = goal.isObjective ? goal.pursue(batch, Uint8Array.from(batch.weight).fill(1), settings) : batch;
-  const kept = ({ held }: Plan): number => lines.filter((n) => promises.holds(held!, n)).length;
-  const value = ({ sent }: Plan): number => goalValues({ ...batch, weight }, settings, userBits(batch, sent), sent)[0];
-  return (kept(plan) - kept(other) || goal.sign * (value(plan) - value(other))) > 0;
+  const [before, after] = [today, masks].map(({ held, sent }) => {
+    const missed = lines.map((n) => promises.shareMissed(held!, n));
+    const [value] = goalValues({ ...batch, weight }, settings, userBits(batch, sent), sent);
+    return { misses: missed.filter(Boolean).length, shortfall: missed.reduce((a, b) => a + b, 0), value };
+  });
+  if (before.misses !== after.misses) return before.misses < after.misses;
+  return before.shortfall + SLIGHT_SHORTFALL < after.shortfall || goal.sign * (before.value - after.value) > 0;
 }
 
 interface Direction {
@@ -137,7 +144,7 @@ async function exportDirection(
   };
   const today = await sentUnder([]);
   const asToday = { masks: [], optimised: fitted?.optimised ?? today, sent: today, held: promises.heldUnder(today) };
-  const isTodayBetter = fitted && !options.allowsWorse && isBetter(promises, settings, asToday, fitted);
+  const isTodayBetter = fitted && !options.allowsWorse && isTodayAhead(promises, settings, asToday, fitted);
   const { masks, optimised, sent, held } = !fitted || isTodayBetter ? asToday : fitted;
   const scores: Scores = {
     ...subject,

@@ -24,8 +24,11 @@ const TOLERANCE = 2e-4;
 const NEAR_ENOUGH = 0.005;
 /** A smaller gain may be rounding. */
 const LEAST_GAIN = 1e-9;
-/** A floor that the optimised spectra miss is lowered to this share of their rate, to spare the floors that can hold. */
-const MISSED_SHARE = 0.9;
+/**
+ * A floor that the optimised spectra miss is lowered to this `share` of their rate, to spare the floors that can hold. Each
+ * percent of that rate is still worth `weight` percent of the goal, or least power would take it all.
+ */
+const MISSED = { share: 0.9, weight: 10 };
 
 function outcomeOf(batch: Batch, power: Float64Array): Outcome {
   return { bits: userBits({ ...batch, ceilingBits: undefined }, power), watts: sumOverTones(batch, power) };
@@ -139,10 +142,13 @@ export class MaskSearch {
     const cells = cellsOf(channel, groups);
     const planned = outcomeOf(batch, power);
     const ports = groups.map((group) => new Port(group, { ...channel, batch }, cells));
-    const value = valueOf(batch, settings, planned);
     const rates = userBits(batch, power);
+    const missed = [...rates.keys()].filter((n) => rates[n] > 0 && shortfallOf(batch.minBits[n], rates[n]) > 0);
+    const ofGoal = valueOf(batch, settings, planned);
+    const lost = ({ bits }: Outcome): number => missed.reduce((sum, n) => sum + Math.max(0, 1 - bits[n] / rates[n]), 0);
+    const value: Value = (outcome) => ofGoal(outcome) - MISSED.weight * lost(outcome);
     const floors = batch.minBits.map((bits, n) =>
-      spareDb > 0 ? 0 : shortfallOf(bits, rates[n]) ? MISSED_SHARE * rates[n] : bits,
+      spareDb > 0 ? 0 : shortfallOf(bits, rates[n]) ? MISSED.share * rates[n] : bits,
     );
     this.search = { batch: { ...batch, mask: power }, cells, ports, value, floors, signal };
     this.plannedValue = value(planned);

@@ -70,16 +70,18 @@ export class Promises {
     return Math.min(bits, this.batch.ceilingBits?.[n] ?? Infinity);
   }
 
-  private isKeptBy(bits: number, n: number): boolean {
-    return shortfallOf(this.batch.minBits[n], this.rateAt(bits, n)) === 0;
+  /** The share of its promise that line n lacks. */
+  shareMissed({ least }: Held, n: number): number {
+    return shortfallOf(this.batch.minBits[n], this.rateAt(least[n], n)) / this.batch.minBits[n];
   }
 
-  holds({ least }: Held, n: number): boolean {
-    return this.isKeptBy(least[n], n);
+  holds(held: Held, n: number): boolean {
+    return this.shareMissed(held, n) === 0;
   }
 
   shareHeld({ power }: Held, n: number): number {
-    return this.isKeptBy(Infinity, n) ? this.draws.shareReaching(power, n, this.batch.minBits[n]) : 0;
+    const promised = this.batch.minBits[n];
+    return this.rateAt(promised, n) < promised ? 0 : this.draws.shareReaching(power, n, promised);
   }
 
   /** The binder's own couplings, but with some lines hearing what gives them their rates at the percentile. */

@@ -1,10 +1,11 @@
 import { marginsDb } from '../goal-value.js';
+import { withinCeilings } from '../score.js';
 import type { Batch } from '../types.js';
 import type { GoalDefinition } from './goal.js';
 import { lowestShare } from './lowest-share.js';
 
-function shares({ minBits }: Batch, plugged: Uint8Array): Float64Array {
-  return minBits.map((bits, i) => bits * plugged[i]);
+function shares(batch: Batch, plugged: Uint8Array): Float64Array {
+  return withinCeilings(batch, batch.minBits.slice()).map((bits, i) => bits * plugged[i]);
 }
 
 /** The margin is the root, in the SNR gap, of "the lowest share of a minimum rate is 1". */
