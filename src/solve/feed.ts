@@ -2,6 +2,7 @@
 import { openSimd } from '../backends/simd/index.js';
 import type { Invitation } from '../backends/simd/team.js';
 import { borrowDevice, type Loan, type Orders, type Reply } from '../backends/webgpu/remote.js';
+import { moving } from '../runtime/channel.js';
 import type { Task } from '../runtime/task.js';
 import { type Handling, type Job, type JobResult, runJob } from './job.js';
 import type { Improvement } from './options.js';
@@ -28,7 +29,7 @@ export const feedTask: Task<FeedInput, JobResult, FeedMessage, Reply | void> = {
   async run({ job, handling, loan, helpers, isWatched, spare }, { signal, send, keep }) {
     if (spare) keepSpare(spare);
     const { host, machine } = await keep(openSimd);
-    const backend = borrowDevice(loan, (orders) => send({ orders }) as Promise<Reply>);
+    const backend = borrowDevice(loan, (orders, moved) => send(moving({ orders }, moved)) as Promise<Reply>);
     const onImprovement = isWatched ? (improvement: Improvement) => void send({ improvement }) : undefined;
     try {
       if (helpers > 0) await send({ invitations: machine.formTeam(helpers) });

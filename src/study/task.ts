@@ -2,6 +2,7 @@ import { isOnDevice, REGISTRY } from '../backends/registry.js';
 import { borrowDevice, type Loan, type Orders, type Reply } from '../backends/webgpu/remote.js';
 import type { BackendName, Result, Settings } from '../model/settings.js';
 import type { Problem } from '../model/types.js';
+import { moving } from '../runtime/channel.js';
 import type { Task } from '../runtime/task.js';
 import { planFor } from '../solve/search/plan.js';
 import { soloSolver } from '../solve/solo.js';
@@ -32,7 +33,9 @@ export const studyTask: Task<StudyInput, Part, SharedBatch | Orders, Result | Re
   async run({ study, range, backend, isShared, loan }, { signal, send, keep }) {
     const own = isOnDevice(backend) ? 'simd' : backend;
     const cpu = await keep(REGISTRY[own].open);
-    const engine = loan ? { ...cpu, backend: borrowDevice(loan, (orders) => send(orders) as Promise<Reply>) } : cpu;
+    const engine = loan
+      ? { ...cpu, backend: borrowDevice(loan, (orders, moved) => send(moving(orders, moved)) as Promise<Reply>) }
+      : cpu;
     const solveApart = async (problem: Problem, settings: Settings): Promise<Result> =>
       isShared || loan
         ? (send({ problem, settings }) as Promise<Result>)

@@ -29,7 +29,7 @@ const FAST = { effort: 'fast' };
 test('each operation gives the same bits on a borrowed device', async () => {
   const backend = await openBackend({ device });
   const lender = backend.lend(7, 3, new AbortController().signal);
-  const send = async (orders) => structuredClone(await lender.serve(structuredClone(orders)));
+  const send = async (orders, transfer) => structuredClone(await lender.serve(structuredClone(orders, { transfer })));
   const on = (own) => withChunk({ host, backend: own }, factored, { coarseTones: 7 }, everyOperation);
   expect(await on(borrowDevice(lender.loan, send))).toEqual(await on(backend));
 });

@@ -29,7 +29,7 @@ export class Lender {
     }
     if (command.kind === 'create') {
       const { made, chunk, levelNumber, level, size } = command;
-      if (!levels.has(levelNumber)) levels.set(levelNumber, level);
+      if (level) levels.set(levelNumber, level);
       return void held.set(made, (held.get(chunk) as Chunk).create(levels.get(levelNumber)!, size));
     }
     const target = held.get(command.on) as unknown as Record<string, (...args: unknown[]) => unknown> | undefined;

@@ -17,10 +17,10 @@ export interface Loan {
   chunkScenarios: number;
 }
 
-/** Chunks, populations and levels are known to both threads by their number. */
+/** Chunks, populations and levels are known to both threads by their number. A level itself is posted only once. */
 export type Command =
   | { kind: 'load'; made: number; upload: Upload; sample: Uint32Array }
-  | { kind: 'create'; made: number; chunk: number; levelNumber: number; level: Level; size: number }
+  | { kind: 'create'; made: number; chunk: number; levelNumber: number; level?: Level; size: number }
   | { kind: 'call'; on: number; method: string; args: unknown[] };
 
 /** Among the arguments of a call, these stand for a population and for the deadline. */
@@ -39,7 +39,8 @@ export interface Reply {
   stopped?: StopReason;
 }
 
-export type SendOrders = (orders: Orders) => Promise<Reply>;
+/** The buffers are to be moved rather than copied. */
+export type SendOrders = (orders: Orders, moved: ArrayBuffer[]) => Promise<Reply>;
 
 type Findings = Pick<Chunk, 'isSuspect' | 'smooth' | 'waitedMs'>;
 type Forwarded = Exclude<keyof Chunk, keyof Findings | 'create' | 'ascend' | 'read' | 'release'>;
@@ -75,21 +76,17 @@ const IS_AWAITED: { [Name in Forwarded]: ReturnType<Chunk[Name]> extends Promise
  */
 const GATHERED_COMMANDS = 32;
 
+/** A smaller array costs less to post than to move. */
+const LEAST_MOVED_BYTES = 2 ** 14;
+
 /** A page may post shared memory only if it is isolated. */
 function isShared({ buffer }: ArrayBufferView): boolean {
   return !(buffer instanceof ArrayBuffer) && globalThis.crossOriginIsolated !== false;
 }
 
-/** The same data with copies of its arrays, except those that `stays`. Posting a view would copy all of its buffer. */
-function copied<T>(value: T, stays?: (view: ArrayBufferView) => boolean): T {
-  if (ArrayBuffer.isView(value)) return stays?.(value) ? value : ((value as unknown as Uint8Array).slice() as T);
-  if (Array.isArray(value)) return value.map((item) => copied(item, stays)) as T;
-  if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copied(item, stays)])) as T;
-}
-
 class Link {
   private commands: Command[] = [];
+  private moved: ArrayBuffer[] = [];
   private readonly numbers = new WeakMap<object, number>();
   private count = 0;
 
@@ -100,10 +97,22 @@ class Link {
     return this.numbers.get(thing)!;
   }
 
+  /** The same data with copies of its arrays, except those that `stays`. Posting a view would copy all of its buffer. */
+  private copied<T>(value: T, stays?: (view: ArrayBufferView) => boolean): T {
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) return value.map((item) => this.copied(item, stays)) as T;
+    if (!ArrayBuffer.isView(value))
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.copied(item, stays)])) as T;
+    if (stays?.(value)) return value;
+    const copy = (value as unknown as Uint8Array).slice();
+    if (copy.byteLength >= LEAST_MOVED_BYTES) this.moved.push(copy.buffer);
+    return copy as T;
+  }
+
   private async flush(deadline: Deadline): Promise<unknown> {
-    const orders = { commands: this.commands, due: now() + deadline.msLeft() };
-    this.commands = [];
-    const { result, stopped } = await this.send(orders);
+    const { commands, moved } = this;
+    [this.commands, this.moved] = [[], []];
+    const { result, stopped } = await this.send({ commands, due: now() + deadline.msLeft() }, moved);
     if (stopped) deadline.reason(Infinity);
     return result;
   }
@@ -114,8 +123,9 @@ class Link {
 
   private create(chunk: Chunk, level: Level, size: number): Population {
     const population = { level, size, release: (): void => this.call(population, 'release') };
+    const posted = this.numbers.has(level) ? undefined : level;
     const [made, levelNumber] = [this.numberOf(population), this.numberOf(level)];
-    this.commands.push({ kind: 'create', made, chunk: this.numberOf(chunk), levelNumber, level, size });
+    this.commands.push({ kind: 'create', made, chunk: this.numberOf(chunk), levelNumber, level: posted, size });
     return population;
   }
 
@@ -123,7 +133,7 @@ class Link {
     const chunk = {} as Chunk;
     const posted = (given: unknown): unknown => {
       const standsFor = this.numbers.get(given as object);
-      return standsFor === undefined ? copied(given) : ({ standsFor } satisfies StandIn);
+      return standsFor === undefined ? this.copied(given) : ({ standsFor } satisfies StandIn);
     };
     const forward =
       (method: string, isAwaited: boolean) =>
@@ -134,7 +144,7 @@ class Link {
     const own: Pick<Chunk, 'create' | 'ascend' | 'read' | 'release'> = {
       create: (level, size) => this.create(chunk, level, size),
       ascend: async (population, ascent, deadline) => {
-        this.call(chunk, 'ascend', [posted(population), copied(ascent), { standsFor: 'deadline' } satisfies StandIn]);
+        this.call(chunk, 'ascend', [posted(population), ascent, { standsFor: 'deadline' } satisfies StandIn]);
         if (deadline.msLeft() < Infinity || this.commands.length >= GATHERED_COMMANDS) await this.flush(deadline);
       },
       read: async (one, room) => {
@@ -144,14 +154,15 @@ class Link {
         return { ...reading, power: shared ?? reading.power };
       },
       release: () => {
-        this.commands = this.commands.filter((command) => command.kind === 'call' && command.method === 'release');
+        // Nobody will see what is still to be done, and the owner must not be at it when the next chunk comes.
+        this.commands = this.commands.filter((command) => command.kind !== 'call' || command.method === 'release');
         this.call(chunk, 'release');
         // A device that has failed says so to the next chunk.
         this.flush(loadedUnder).catch(() => {});
       },
     };
 
-    this.commands.push({ kind: 'load', made: this.numberOf(chunk), upload: copied(upload, isShared), sample });
+    this.commands.push({ kind: 'load', made: this.numberOf(chunk), upload: this.copied(upload, isShared), sample });
     const since = performance.now();
     const findings = (await this.flush(loadedUnder)) as Findings;
     const forwarded = Object.entries(IS_AWAITED).map(([method, isAwaited]) => [method, forward(method, isAwaited)]);
