@@ -26,7 +26,8 @@ export function underCeilings(pursue: GoalDefinition['pursue']): GoalDefinition[
           if (rates[i] === ceilingBits[i]) isHeld[i] = 1;
           else if (weight[i] > base[i]) isHeld[i] = 0;
           if (!isHeld[i]) continue;
-          [base[i], curvature[i], need[i]] = [TIE_SHARE * base[i], 0, SPARE * ceilingBits[i]];
+          [base[i], curvature[i]] = [TIE_SHARE * base[i], 0];
+          if (need[i] < ceilingBits[i]) need[i] = SPARE * ceilingBits[i];
         }
         return worth;
       },
