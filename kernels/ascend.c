@@ -97,10 +97,12 @@ enum { VICTIMS_IN_TURN = PARTS > PARTS_AT_ONCE ? 32 : 1 << 30 };
 /**
  * Prices user n's power. The same pass adds the pending change of the last step to the interference. Most of a solve's time
  * goes here, so the loop has no branch. If it `is_watched` and interference falls below its floor, it is made again.
+ * If it `builds`, the user's column replaces the last one entry by entry.
  */
-INLINE void set_price(const Level *level, Side *side, int n, const Floats *base, bool is_watched) {
-  int users = level->users;
-  const Floats *column = columns_of(level, side->group, side->gains, n, 1, side->room + n % 2 * users);
+INLINE void set_price(const Level *level, Side *side, int n, const Floats *base, bool is_watched, bool builds) {
+  int users = level->users, group = side->group;
+  const Floats *gains = side->gains;
+  const Floats *column = builds ? side->column : columns_of(level, group, gains, n, 1, side->room + n % 2 * users);
   const Floats *changed = n > 0 ? side->column : column;
   side->column = column;
   PartMask has_fallen = {0};
@@ -115,8 +117,10 @@ INLINE void set_price(const Level *level, Side *side, int n, const Floats *base,
       const Floats *heard = FROM_PART(changed + from, first), *sent = FROM_PART(column + from, first);
 #pragma clang loop unroll(disable)
       for (int m = lesser(users - from, VICTIMS_IN_TURN); m > 0; m--, victim++, heard++, sent++) {
+        Floats built = builds ? cross_of(level, group, gains, n, users - m) : ZERO;
         UNROLLED for (int i = 0; i < PARTS_AT_ONCE; i++) {
           Part interference = PART(victim->interference, i) += PART(*heard, i) * pending[i];
+          if (builds) PART(*sent, i) = PART(built, i);
           if (is_watched) has_fallen |= (PartMask)(interference - PART(victim->floor, i));
           price[i] += PART(*sent, i) * HARM(PART(victim->stake, i), PART(victim->power, i), interference);
         }
@@ -157,8 +161,9 @@ static void run_visits(const Ascend *job, Visit *visits, int count, Floats *room
       // The side that was priced last is still in the first-level cache, so it goes first.
       for (Visit *visit = visits; visit < visits + count; visit++) for (int s = 0; s < visit->sides; s++) {
         Side *side = visit->side + ((s ^ n) & (visit->sides - 1));
-        if (any(side->is_cut)) set_price(level, side, n, &visit->terms[n].price, true);
-        else set_price(level, side, n, &visit->terms[n].price, false);
+#define SET_PRICE(is_watched, builds) set_price(level, side, n, &visit->terms[n].price, is_watched, builds)
+        if (builds_inline(level) && n > 0) any(side->is_cut) ? SET_PRICE(true, true) : SET_PRICE(false, true);
+        else any(side->is_cut) ? SET_PRICE(true, false) : SET_PRICE(false, false);
       }
       // A further approximation may take back what the one before added.
       if (i > 0) FOR_SIDES(visit, side) FOR_USERS(m) raise_floor(side->block->user + m);

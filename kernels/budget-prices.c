@@ -22,7 +22,7 @@ RECORD(PriceTones, Prices *prices;);
 
 /** An item is a block of a group. */
 KERNEL(PriceTones) {
-  const Level *level = job->prices->one->level;
+  const Level own = *job->prices->one->level, *level = &own;
   int users = level->users;
   Floats *harm = range.scratch;
   FOR_ITEMS(item) {
@@ -34,9 +34,10 @@ KERNEL(PriceTones) {
     Floats *prices = tone_prices(job->prices, group, a);
     FOR_USERS(m) harm[m] = HARM(stake_of(level, terms + m, user + m), user[m].power, user[m].interference);
     FOR_USERS(n) {
-      const Floats *column = columns_of(level, group, gains, n, 1, harm + users);
+      const Floats *column = builds_inline(level) ? NULL : columns_of(level, group, gains, n, 1, harm + users);
       Floats price = terms[n].price;
-      FOR_USERS(m) price += column[m] * harm[m];
+      if (column) FOR_USERS(m) price += column[m] * harm[m];
+      else FOR_USERS(m) price += cross_of(level, group, gains, n, m) * harm[m];
       prices[n] = price;
     }
   }

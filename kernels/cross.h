@@ -12,27 +12,35 @@ enum { BOUND_ROWS = 2, SCALE_ROW = 2, DIAGONAL_ROW = 3, FACTOR_ROWS = 4 };
 /** A coupling too weak to matter is dropped before it can become a slow denormal. */
 INLINE Floats bounded_cross(Floats cross) { return only(cross >= LEAST_CROSS, least(cross, all(MOST_CROSS))); }
 
-/** Builds from a block of factors the column of transmitter n or, if `is_row`, the row of receiver n. */
-INLINE void multiply_out(const Level *level, int group, const Floats *factors, int n, bool is_row, Floats *restrict to) {
+/** Scenario b's crosstalk from transmitter n into another receiver m, from a block of factors. */
+INLINE Floats cross_of(const Level *level, int b, const Floats *factors, size_t n, size_t m) {
   size_t users = level->users;
-  const Floats *scale = factors + SCALE_ROW * users, *paths = factors + FACTOR_ROWS * users;
-  int first = group * group_size(level), end = lesser(first + group_size(level), level->scenarios);
-  for (int b = first; b < end; b++) {
-    const Link *link = level->links + b * users * users + (is_row ? n : n * users);
-    size_t stride = is_row ? users : 1;
-#define CROSS(m) bounded_cross(link[(m) * stride].coupling * paths[link[(m) * stride].path] * scale[is_row ? (size_t)n : (m)])
-    if (b == first) for (size_t m = 0; m < users; m++) to[m] = CROSS(m);
-    else for (size_t m = 0; m < users; m++) set(scenarios_in(level, group) == b, to + m, CROSS(m));
-  }
+  Link link = level->links[(b * users + n) * users + m];
+  return bounded_cross(link.coupling * (factors + FACTOR_ROWS * users)[link.path] * factors[SCALE_ROW * users + m]);
+}
+
+/** Whether hot loops take `cross_of` straight into registers: a vector is one scenario's, and fits two of them. */
+INLINE bool builds_inline(const Level *level) {
+  return PARTS == PARTS_AT_ONCE && level->is_factored && level->span == FLOATS && !level->has_diagonal;
+}
+
+/** Builds from a block of factors the column of transmitter n or, if `is_row`, the row of receiver n. */
+INLINE void multiply_out(const Level own, int group, const Floats *factors, int n, bool is_row, Floats *restrict to) {
+  size_t users = own.users;
+  int first = group * group_size(&own), end = lesser(first + group_size(&own), own.scenarios);
+#define CROSS(b, m) (is_row ? cross_of(&own, b, factors, m, n) : cross_of(&own, b, factors, n, m))
+  for (size_t m = 0; m < users; m++) to[m] = CROSS(first, m);
+  for (int b = first + 1; b < end; b++)
+    for (size_t m = 0; m < users; m++) set(scenarios_in(&own, group) == b, to + m, CROSS(b, m));
   to[n] = factors[DIAGONAL_ROW * users + n];
 }
 
 APART void build_column(const Level *level, int group, const Floats *factors, int n, Floats *to) {
-  multiply_out(level, group, factors, n, false, to);
+  multiply_out(*level, group, factors, n, false, to);
 }
 
 APART void build_row(const Level *level, int group, const Floats *factors, int n, Floats *to) {
-  multiply_out(level, group, factors, n, true, to);
+  multiply_out(*level, group, factors, n, true, to);
 }
 
 /** What a unit of power adds to each user's interference, for `count` transmitters from n on. They may be built in `room`. */

@@ -58,7 +58,7 @@ RECORD(Evaluate, Population *population;);
 
 /** An item is a block of a candidate. */
 KERNEL(Evaluate) {
-  const Level *level = job->population->level;
+  const Level own = *job->population->level, *level = &own;
   int users = level->users;
   Floats *restrict sum = range.scratch, *room = (Floats *)range.scratch + users;
   FOR_ITEMS(item) {
@@ -72,6 +72,8 @@ KERNEL(Evaluate) {
 
     FOR_USERS(m) sum[m] = noise_in(gains, users)[m];
     int n = 0;
+#define HEARD(i) (cross_of(level, group, gains, n + i, m) * user[n + i].power)
+    for (; builds_inline(level) && n + 4 <= users; n += 4) FOR_USERS(m) sum[m] += (HEARD(0) + HEARD(1)) + (HEARD(2) + HEARD(3));
     for (; n + 4 <= users; n += 4) {
       const Floats *column = columns_of(level, group, gains, n, 4, room);
 #pragma clang loop unroll(disable)

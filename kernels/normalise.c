@@ -217,9 +217,7 @@ INLINE void sample_tone(const Level *level, int b, int tone, size_t n, size_t m,
   const float *own = gains_of_tone(level, b, tone);
   values[0] = own[FLOATS * n], values[1] = own[FLOATS * (users + n)];
   if (!level->is_factored) return (void)(values[2] = own[FLOATS * ((BOUND_ROWS + m) * users + n)]);
-  Link link = level->links[(b * users + m) * users + n];
-  float cross = link.coupling * own[FLOATS * (FACTOR_ROWS * users + link.path)] * own[FLOATS * (SCALE_ROW * users + n)];
-  values[2] = bounded_cross(all(cross))[0];
+  values[2] = cross_of(level, b, gains_of(level, group_of(level, b), block_with(level, tone)), m, n)[element_of(level, b, tone)];
 }
 
 RECORD(FindSmooth, Level *level; int *sample; int sample_size; uint8_t *smooth; int *rounds;);
