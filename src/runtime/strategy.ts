@@ -6,8 +6,6 @@ export interface Needs {
   work: number;
   /** The gains that one pass over a scenario touches. */
   passGains: number;
-  /** The numbers that state those gains, which are fewer if they are factors. */
-  statedGains: number;
   /** The float32 that a thread holds for a scenario. */
   floats: number;
   /** `kernels` are the C kernels, which a team can share and a replay can run. `serial` work takes one thread. */
@@ -50,10 +48,10 @@ export const THREAD_START_WORK = 4e7;
 const RECORDING_WORK = 5e6;
 
 /**
- * A replay stops only between chunks, so a scenario may take a tenth of a second at most. It also holds the gains as they
- * are stated, where a worker passes large ones through a window.
+ * A replay stops only between chunks, so a scenario may take a few hundredths of a second at most. It also holds the starts
+ * of every branch of the search, which costs a longer one more than its JavaScript would.
  */
-const MOST_RECORDED = { work: 1e9, statedGains: 2 ** 21 };
+const MOST_RECORDED = { work: 2e8, floats: 2 ** 23 };
 
 /** Threads share one scenario if it is at least this large and some would be idle otherwise. */
 const LEAST_TEAM_GAINS = 1e5;
@@ -77,7 +75,7 @@ export function chooseStrategy(needs: Needs, { cores, started, hasTeams, hasNati
   const isSmall = recordedScenarios === scenarios && scenarios * work <= RECORDING_WORK;
   if (runsOn === 'kernels' && isSmall && isRepeat) return { name: 'replay', threads: 1 };
 
-  const isBrief = work <= MOST_RECORDED.work && needs.statedGains <= MOST_RECORDED.statedGains;
+  const isBrief = work <= MOST_RECORDED.work && floats <= MOST_RECORDED.floats;
   const isReplayed = runsOn === 'kernels' && isBrief && scenarios > recordedScenarios;
   if (!isReplayed || !hasNativeThreads)
     return { name: isReplayed ? 'replay' : 'side-by-side', threads: Math.min(threads, scenarios) };

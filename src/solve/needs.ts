@@ -3,7 +3,6 @@ import { CALLER_WORKS } from '#threads';
 import { isOnDevice, REGISTRY } from '../backends/registry.js';
 import { floatsPerScenario } from '../backends/simd/index.js';
 import { isNative } from '../backends/simd/kernels.js';
-import { gainsPerScenario } from '../model/gains.js';
 import type { Algorithm, BackendName, Effort, Settings } from '../model/settings.js';
 import type { GainShape } from '../model/types.js';
 import type { Pool } from '../runtime/pool.js';
@@ -57,7 +56,6 @@ function needsOf(job: Outline, backend: BackendName): Needs {
     work: workPerScenario(job),
     hostWork: HOST_PASSES * tones * users * (users + 8),
     passGains: tones * users ** 2,
-    statedGains: gainsPerScenario(job.problem),
     floats: floatsPerScenario(job.problem, planFor(job.problem, job.settings).candidateTones),
     runsOn: runsOn(job, backend),
   };

@@ -9,12 +9,11 @@ const ADSL = {
   work: 2e6,
   hostWork: 1.4e5,
   passGains: 1.4e4,
-  statedGains: 1.4e4,
   floats: 6e4,
   runsOn: 'kernels',
   recordedScenarios: 8,
 };
-const LARGE = { scenarios: 64, work: 1e9, passGains: 2e7, statedGains: 2e7, floats: 4e7, runsOn: 'kernels' };
+const LARGE = { scenarios: 64, work: 1e9, passGains: 2e7, floats: 4e7, runsOn: 'kernels' };
 
 test.each([
   ['one small scenario starts no thread', { ...ADSL, scenarios: 1 }, NODE, 'side-by-side', 1],
@@ -23,7 +22,6 @@ test.each([
   ['without the addon, workers replay it', ADSL, PAGE, 'replay', 16],
   ['a goal is not replayed', { ...ADSL, recordedScenarios: undefined }, NODE, 'side-by-side', 16],
   ['nor is a scenario that an abort would wait for', { ...ADSL, work: 1e10 }, NODE, 'side-by-side', 16],
-  ['nor one whose gains it would hold twice', { ...ADSL, statedGains: 5e6 }, NODE, 'side-by-side', 16],
   ['threads that run already are used', { ...ADSL, scenarios: 4 }, { ...NODE, started: 8 }, 'side-by-side', 4],
   ['a team shares one large scenario', { ...LARGE, scenarios: 1 }, NODE, 'team', 16],
   ['but not in a page', { ...LARGE, scenarios: 1 }, PAGE, 'side-by-side', 1],
