@@ -190,12 +190,11 @@ export class Incumbents {
     return true;
   }
 
-  /** Whether scenario b's answer has a user at its ceiling, who may then have bits to give up. */
+  /** Whether scenario b's answer has a user at its ceiling, who may have bits to give up, and one below, who may take them. */
   reachesCeiling(b: number): boolean {
-    const { ceilingBits } = this.batch;
-    return Boolean(
-      ceilingBits && this.partOf(this.bits, b).some((own, n, { length }) => own >= ceilingBits[b * length + n]),
-    );
+    const { users, ceilingBits } = this.batch;
+    const full = ceilingBits ? this.partOf(this.bits, b).filter((own, n) => own >= ceilingBits[b * users + n]) : [];
+    return full.length > 0 && full.length < users;
   }
 
   /** The share of its bits that scenario b's answer lacks of the targets within their users' reach. */
