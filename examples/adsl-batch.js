@@ -7,7 +7,7 @@ const EXCHANGE_LINES = 4;
 const CABINET_LINES = 4;
 const KEPT_SHARE = 0.99;
 /** What chooseBackOff finds best for these binders. */
-const DPBO = '{ esel: 52%, mus: -65.5 dBm/Hz, fmax: 1013.4375 kHz }';
+const DPBO = '{ esel: 65%, mus: -73.5 dBm/Hz, fmax: 957.375 kHz }';
 
 /** A length between two bounds, spread evenly over the binders by steps of the golden ratio. */
 const metres = (least, most, index) => Math.round(least + (most - least) * ((index * 0.618034) % 1));
