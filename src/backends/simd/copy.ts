@@ -2,8 +2,9 @@
 import described from '../../../build/kernels.json';
 import { addon, chosenWidth } from './kernels.js';
 
-/** A smaller piece takes no longer to copy than to hand over, and a larger one is not counted in 32 bits. */
-const PIECE_BYTES = { least: 2 ** 20, most: 2 ** 30 };
+/** Less is copied sooner than a thread starts. A piece is worth a further thread, and is counted in 32 bits. */
+const LEAST_BYTES = 2 ** 20;
+const PIECE_BYTES = { least: 2 ** 22, most: 2 ** 30 };
 
 /** V8 copies out of shared memory a byte at a time unless both ends are aligned alike. Node's `fill` is a plain copy. */
 function copyHere(source: Uint8Array, target: Uint8Array): void {
@@ -19,7 +20,7 @@ export function copyApart(from: ArrayBufferView, into: ArrayBufferView, threads:
   const bytes = from.byteLength;
   if (bytes > into.byteLength) throw new RangeError('The copy does not fit.');
   const [source, target] = [from, into].map(({ buffer, byteOffset }) => new Uint8Array(buffer, byteOffset, bytes));
-  const run = threads > 1 && bytes >= PIECE_BYTES.least && addon()?.[chosenWidth()];
+  const run = threads > 1 && bytes >= LEAST_BYTES && addon()?.[chosenWidth()];
   if (!run) return copyHere(source, target);
 
   const { attach } = addon()!;

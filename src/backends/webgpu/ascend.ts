@@ -123,6 +123,11 @@ class Rounds {
     this.buffers = [...population.buffers, { couplings }];
   }
 
+  /** That of a round in which every candidate is live. */
+  get fullWork(): number {
+    return this.candidates * this.visitWork;
+  }
+
   get roundWork(): number {
     return this.live * this.visitWork + (this.seats ? 0 : 2 * this.setting.queue.dispatchWork);
   }
@@ -140,7 +145,7 @@ class Rounds {
     };
     this.setting.queue.dispatch(launch, {
       count: candidates * (seats ? 1 : rounds[0].pairs),
-      work: share * rounds.length * candidates * this.visitWork,
+      work: share * rounds.length * this.fullWork,
       team: seats || this.setting.layout.team,
       liveShare: this.live / candidates,
     });
@@ -214,8 +219,10 @@ export async function ascend(
     const aheadMs = pace.queuedMs + queue.unreportedMs + roundMs + pace.msFor(closingWork) + pace.answerMs;
     if (rounds.live === 0 || deadline.reason(aheadMs)) break;
 
-    const fitting = Math.max(1, Math.floor(strideMs / roundMs));
-    const count = Math.min(Math.min(askAt, ascent.rounds) - done, fitting, atOnce || Infinity, MOST_ROUNDS_AT_ONCE);
+    // A dispatch that is too long is better cut into fewer rounds than into fewer candidates, which run side by side.
+    const inDispatch = atOnce ? Math.min(atOnce, queue.submitWork / rounds.fullWork) : Infinity;
+    const fitting = Math.max(1, Math.floor(Math.min(strideMs / roundMs, inDispatch, MOST_ROUNDS_AT_ONCE)));
+    const count = Math.min(Math.min(askAt, ascent.rounds) - done, fitting);
     // A round without candidates still costs its two dispatches.
     const left = ascent.rounds - done - count;
     const asks = done + count === askAt && left >= askAt && 2 * DISPATCH_MS * left > LEAST_ANSWER_TIMES * pace.answerMs;

@@ -131,7 +131,10 @@ class GpuChunk implements Chunk<Candidates> {
 
   private levelOf(level: Level): { gains: Gains; buffer: GPUBuffer } {
     if (!this.coarser.has(level)) {
-      const buffer = bufferOf(this.setting, Uint32Array.from([...level.tones, ...level.nearest]));
+      const both = new Uint32Array(level.tones.length + level.nearest.length);
+      both.set(level.tones);
+      both.set(level.nearest, level.tones.length);
+      const buffer = bufferOf(this.setting, both);
       const isWhole = level.tones.length === this.allTones.tones;
       this.coarser.set(level, {
         buffer,

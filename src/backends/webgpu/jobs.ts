@@ -27,9 +27,8 @@ interface Known {
 }
 
 function follow(known: Known, key: object): Known {
-  known.next ??= new WeakMap();
-  if (!known.next.has(key)) known.next.set(key, {});
-  return known.next.get(key)!;
+  const next = (known.next ??= new WeakMap());
+  return next.get(key) ?? next.set(key, {}).get(key)!;
 }
 
 export class Jobs {
