@@ -153,8 +153,8 @@ INLINE Floats value_of(const Level *level, const Terms *terms, const User *user)
   return terms->weight * nats_of(level, user) - terms->price * user->power;
 }
 
-INLINE Floats value_alone(const Level *level, int group, const Floats *gains, int n) {
-  User alone = {.power = least(masks_in(gains, level->users)[n], all(1)), .interference = noise_in(gains, level->users)[n]};
+INLINE Floats value_alone(const Level *level, int group, const Floats *gains, int n, float power) {
+  User alone = {.power = least(masks_in(gains, level->users)[n], all(power)), .interference = noise_in(gains, level->users)[n]};
   return terms_of(level, group)[n].weight * nats_of(level, &alone);
 }
 

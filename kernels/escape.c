@@ -22,7 +22,7 @@ static Ints find_ranked(const Level *level, int group, int block, const User *us
   int users = level->users;
   const Floats *gains = gains_of(level, group, block), *mask = masks_in(gains, users);
   // A user that is not weak has −1, and one that has been passed −0.5.
-  FOR_USERS(n) value[n] = pick(is_weak(user[n].power, mask[n]), value_alone(level, group, gains, n), all(-1));
+  FOR_USERS(n) value[n] = pick(is_weak(user[n].power, mask[n]), value_alone(level, group, gains, n, 1), all(-1));
   Ints chosen = ~(Ints){0}, before = {0};
   for (Ints best = chosen; any(rank >= 0); rank -= 1) {
     Floats highest = all(-1);

@@ -48,7 +48,7 @@ fn findRanked(scenario: u32, there: u32, masks: u32, rank: u32) -> u32 {
     var best = NONE;
     for (var quad = 0u; quad < job.quads; quad++) {
       let mask = bounds[masks + offsetOf(MASK, quad)];
-      let value = valueAlone(scenario, quad, mask, bounds[masks + offsetOf(NOISE, quad)]);
+      let value = termOf(scenario, WEIGHT, quad) * natsOf(min(vec4f(1.0), mask), bounds[masks + offsetOf(NOISE, quad)]);
       let users = usersOf(quad);
       let isLater = vec4(passed == 0u) | (value < vec4f(lastValue)) | ((value == vec4f(lastValue)) & (users > vec4u(last)));
       let left = select(vec4f(-1.0), value, isLater & (isWeak(source[there + offsetOf(POWER, quad)], mask) > vec4u()));

@@ -30,10 +30,6 @@ fn valueOf(scenario: u32, quad: u32, power: vec4f, interference: vec4f) -> f32 {
   return total(termOf(scenario, WEIGHT, quad) * natsOf(power, interference) - termOf(scenario, PRICE, quad) * power);
 }
 
-fn valueAlone(scenario: u32, quad: u32, mask: vec4f, noise: vec4f) -> vec4f {
-  return termOf(scenario, WEIGHT, quad) * natsOf(min(vec4f(1.0), mask), noise);
-}
-
 fn limitOf(exact: vec4<bool>, mask: vec4f, interference: vec4f) -> vec4f {
   return select(min(mask, job.maxSinr * interference), mask, exact | vec4(!isCapped()));
 }

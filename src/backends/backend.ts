@@ -196,8 +196,8 @@ export interface Chunk<P extends Population = Population> {
    */
   keepBest(population: P, best: P, tolerance?: number): void;
   /**
-   * Deselects the scenarios in which less than `share` of the objective of `one` is at stake between users that drown each
-   * other. It resolves to false only if none is left.
+   * Deselects the scenarios in which each tone's best user alone would have less than `share` of the objective of `one`.
+   * It resolves to false only if none is left.
    */
   selectContested(one: P, share: number): Promise<boolean>;
 

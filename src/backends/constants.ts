@@ -7,7 +7,6 @@ import { QUIET } from './backend.js';
 import { MOST_QUIET_SINR, POWER_SHARE, QUIET_SHARE } from './reference/bound-split.js';
 import { BINDING_SHARE } from './reference/budget-prices.js';
 import { AT_LIMIT, LOWEST_OBJECTIVE } from './reference/candidate.js';
-import { DROWNING } from './reference/contest.js';
 import { WEAK } from './reference/escape.js';
 import { LEAST_KINK_GAIN, NEAR_SHARE } from './reference/leap.js';
 import { LEEWAY, MARGIN } from './reference/loading/loading.js';
@@ -27,9 +26,9 @@ export const MOST_PENDING = 16;
 // prettier-ignore
 export const SHARED = {
   float: {
-    AT_LIMIT, BINDING_SHARE, BUDGET_TOLERANCE, DROWNING, HUGE_PRICE, LEAST_CROSS, LEAST_KINK_GAIN, LEAST_MIX_GAIN,
-    LEAST_REST, LEAST_SINR, LOWEST_OBJECTIVE, MOST_CROSS, MOST_RATE_ERROR, MOST_UNLIKE_SHARE, NEAR_SHARE, QUIET,
-    SENSITIVITY_OFFSET, SENSITIVITY_STEP, TINY, UNLIKE, UNROUNDED, WEAK,
+    AT_LIMIT, BINDING_SHARE, BUDGET_TOLERANCE, HUGE_PRICE, LEAST_CROSS, LEAST_KINK_GAIN, LEAST_MIX_GAIN, LEAST_REST,
+    LEAST_SINR, LOWEST_OBJECTIVE, MOST_CROSS, MOST_RATE_ERROR, MOST_UNLIKE_SHARE, NEAR_SHARE, QUIET, SENSITIVITY_OFFSET,
+    SENSITIVITY_STEP, TINY, UNLIKE, UNROUNDED, WEAK,
   },
   double: {
     BIT_FACTOR, DEAD_NOISE, LEAST_NOISE, LEEWAY, LINEAR_NOISE, MARGIN, MOST_ALLOWANCE, MOST_QUIET_SINR, POWER_SHARE,

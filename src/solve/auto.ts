@@ -58,19 +58,22 @@ export interface Work {
 export function workOf({ tones, users }: Shape, settings: Settings): Work {
   const work = { passes: 0, rounds: 0 };
   const add = (stage: Exploration, share: number): void => {
-    const { starts, rounds, switches, iterations, generations, escapes, briefRounds } = stage;
-    const brief = (generations * (escapes + 1) + 2) * briefRounds;
-    work.passes += EXPLORED_SHARE * share * (starts * Math.min(rounds, LIKELY_ROUNDS) + switches + iterations + brief);
-    work.rounds += Math.min(rounds, LIKELY_ROUNDS) + switches + iterations + 2 * (generations + 1) * briefRounds;
+    const { starts, rounds, switches, generations, escapes, escapeRounds } = stage;
+    const brief = (generations * (escapes + 1) + 1) * escapeRounds;
+    work.passes += EXPLORED_SHARE * share * (starts * Math.min(rounds, LIKELY_ROUNDS) + switches + brief);
+    work.rounds += Math.min(rounds, LIKELY_ROUNDS) + switches + (generations + 1) * escapeRounds;
   };
-  for (const { coarseTones, coarse, fine, direct, leastStake, convergence } of effortsOf(tones, users, settings)) {
+  for (const { coarseTones, coarse, direct, contest, convergence } of effortsOf(tones, users, settings)) {
     const ascents = 1 + convergence.waterFillings;
     // A scenario that has to earn its water-fillings seldom does, but their rounds are queued all the same.
     work.passes += CONVERGING_ROUNDS * (convergence.leastGain > 0 ? 1 : ascents);
     work.rounds += FIRST_ASKED_ROUNDS * ascents;
     if (coarseTones === 0) add(direct, 1);
     else add(coarse, coarseTones / tones);
-    if (leastStake === 0) add(fine, 1);
+    if (contest.share > 0) continue;
+    const rounds = EXPLORED_SHARE * contest.trials * (1 + contest.generations) * contest.rounds;
+    work.passes += contest.switches + contest.iterations + rounds * contest.width;
+    work.rounds += contest.switches + contest.iterations + rounds;
   }
   const allowed = Math.min(1, (settings.maxRounds ?? Infinity) / work.rounds);
   return { passes: allowed * work.passes, rounds: allowed * work.rounds };

@@ -158,18 +158,19 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     expect(await amplified({}, 0.1)).toEqual(near([0.3, 0.1, 0.2, 0]));
   });
 
-  test('a scenario is contested by the value alone of its best user that drowns another and is drowned by it', async () => {
-    // The second user would have ln 4 nats alone. The third has more, and no rival. It sends alone, for ln 16.
-    const tone = (back) => [[1, 1, 0], [back, 3, 9], [0, 0, 15]]; // prettier-ignore
+  test('a scenario is contested by what the best user of each tone would have alone, at N times the flat level', async () => {
+    // The third user sends alone, for ln 16 nats at its mask. At 3 W the second would have ln 16, or ln 256.
+    const tone = (own) => [[1, 1, 1], [1, own, 1], [1, 1, 15]]; // prettier-ignore
+    const problem = { gain: [5, 85].map((own) => list(4, () => tone(own))), noise: 1, budget: 4, mask: [9, 9, 1] };
     const left = (share) =>
-      on({ gain: [[tone(0.7)], [tone(0.8)]], noise: 1, budget: 1 }, async ({ chunk, fitted, power }) => {
-        const one = fitted([0, 0, 1, 0, 0, 1]);
+      on(problem, async ({ chunk, fitted }) => {
+        const one = fitted(list(24, (i) => Number(i % 3 === 2)));
         const isAnyLeft = await chunk.selectContested(one, share);
-        chunk.start(one, new Float32Array(3));
-        return [isAnyLeft, ...(await power(one))];
+        chunk.start(one, new Float32Array(12));
+        chunk.fit(one);
+        return [isAnyLeft, ...(await chunk.objectives(one)).map(Math.sign)];
       });
-    expect(await left(0.49)).toEqual([true, 0, 0, 1, 0, 0, 0]);
-    expect(await left(0.51)).toEqual([false, 0, 0, 1, 0, 0, 1]);
+    expect([await left(0.99), await left(1.99), await left(2.01)]).toEqual([[true, 0, 0], [true, 1, 0], [false, 1, 1]]); // prettier-ignore
   });
 
   // Alone, the users would have ln 2, ln 9, 2 ln 5 and ln 9 nats.

@@ -24,6 +24,10 @@ const IDLE = {
   recombine(best, _others, one) {
     this.copy(best, one, 0);
   },
+  mix(best, _others, one) {
+    this.copy(best, one, 0);
+  },
+  selectContested: async () => false,
   respond() {},
   async ascend() {},
   leap() {},
@@ -45,18 +49,30 @@ const cable = withOptimum(randomProblem(1, { scenarios: 6, tones: 64, users: 3, 
 const fading = withOptimum(randomProblem(1, { scenarios: 6, tones: 32, users: 3, coupling: 0.3 }));
 const fewGoodTones = withOptimum({ gain: list(256, (k) => [[k % 64 === 7 ? 1 : 1e-3]]), noise: 1, budget: 4 }, 4);
 
+const idle = (operation) => vi.spyOn(SimdChunk.prototype, operation).mockImplementation(IDLE[operation]);
+
+async function expectNeeded(operation, { problem, optimum }, effort, share) {
+  const wanted = share * (await optimum());
+  expect(await total(problem, { effort })).toBeGreaterThan(wanted);
+  idle(operation);
+  expect(await total(problem, { effort })).toBeLessThan(wanted);
+}
+
 test.each([
-  ['start', fading, 'fast', 0.998],
-  ['leap', fading, 'fast', 0.995],
-  ['ascend', fading, 'normal', 0.995],
-  ['recombine', fading, 'normal', 0.995],
+  ['ascend', cable, 'normal', 0.995],
+  ['recombine', cable, 'normal', 0.995],
   ['escape', cable, 'normal', 0.995],
   ['refine', cable, 'normal', 0.99],
   ['keepBest', cable, 'normal', 0.99],
   ['respond', fewGoodTones, 'normal', 0.999],
-])('the search needs %s', async (operation, { problem, optimum }, effort, share) => {
-  const wanted = share * (await optimum());
-  expect(await total(problem, { effort })).toBeGreaterThan(wanted);
-  vi.spyOn(SimdChunk.prototype, operation).mockImplementation(IDLE[operation]);
-  expect(await total(problem, { effort })).toBeLessThan(wanted);
+])('a search without a contest needs %s', (...row) => {
+  idle('selectContested');
+  return expectNeeded(...row);
 });
+
+test.each([
+  ['selectContested', cable, 'fast', 0.99],
+  ['leap', fading, 'fast', 0.999],
+  ['start', fading, 'fast', 0.999],
+  ['mix', fading, 'fast', 0.999],
+])('a contest needs %s', expectNeeded);

@@ -56,9 +56,9 @@ export function natsOf({ maxSinr }: ScenarioTerms, { power, interference }: Tone
   return Math.log1p(Math.min(power[n] / interference[n], maxSinr));
 }
 
-/** The weighted nats that user n would have at the flat level, if it had the tone to itself. */
-export function valueAlone({ weight, maxSinr }: ScenarioTerms, { mask, noise }: Tone, n: number): number {
-  return weight[n] * Math.log1p(Math.min(Math.min(1, mask[n]) / noise[n], maxSinr));
+/** The weighted nats that user n would have at this power or its mask, if it had the tone to itself. */
+export function valueAlone({ weight, maxSinr }: ScenarioTerms, { mask, noise }: Tone, n: number, power = 1): number {
+  return weight[n] * Math.log1p(Math.min(Math.min(power, mask[n]) / noise[n], maxSinr));
 }
 
 /** The most power that user n has a use for on a tone. One that must spend its budget may go beyond the cap on bits. */

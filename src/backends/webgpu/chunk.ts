@@ -220,10 +220,8 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   async selectContested(one: Candidates, share: number): Promise<boolean> {
-    const { lane, layout, scenarios } = this;
-    const stakes = this.briefly(lane.take(layout.bytes(one.rows, layout.quads)));
-    this.runOnGains('weighStakes', one, { stakes });
-    this.run('judgeStakes', one, { ...this.eachQuad(one), count: scenarios }, { stakes }, { share });
+    const { scenarios } = this;
+    this.run('contest', one, { ...this.eachQuad(one), count: scenarios }, {}, { share });
     const count = (data: ArrayBuffer): number => new Uint32Array(data, 0, scenarios).filter(Boolean).length;
     this.selected = await this.download(this.common.selected, 4 * scenarios, count);
     return this.selected > 0;

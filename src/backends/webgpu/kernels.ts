@@ -56,6 +56,7 @@ const SEARCH = {
   chooseOffers: kernel('mix', 'choose'),
   takeOffers: kernel('mix', 'take'),
   escape: kernel('escape'),
+  contest: kernel('contest'),
   amplify: kernel('amplify'),
   refine: kernel('refine'),
   respond: kernel('respond'),
@@ -74,8 +75,6 @@ const ON_GAINS = {
   objectives: kernel('evaluate', 'objectives'),
   weighLeaps: kernel('leap', 'weigh'),
   chooseLeap: kernel('leap', 'choose'),
-  weighStakes: kernel('contest', 'weigh'),
-  judgeStakes: kernel('contest', 'judge'),
   tonePrices: kernel('budget-prices', 'tones'),
   budgetPrices: kernel('budget-prices', 'budgets'),
 };

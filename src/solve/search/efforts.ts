@@ -14,15 +14,31 @@ export interface Exploration {
   untested: number;
   /** The most rounds from the starts. */
   rounds: number;
-  /** For the simple answers: the most users that are switched on each tone, and the iterations of WMMSE. */
+  /** The most users that are switched on each tone, for a simple answer. */
   switches: number;
-  iterations: number;
   /** Times that the best candidate is offered escapes. */
   generations: number;
   /** Escapes in each generation. */
   escapes: number;
-  /** The most rounds after a simple answer, an escape or a recombination. */
-  briefRounds: number;
+  /** The most rounds after an escape or a recombination. */
+  escapeRounds: number;
+  tolerance: number;
+}
+
+/** The further search of a contested scenario. */
+export interface ContestEffort {
+  /** A scenario is contested if each tone's best user alone would have this share of the objective. */
+  share: number;
+  /** For the simple answers: the most users that are switched on each tone, and the iterations of WMMSE. */
+  switches: number;
+  iterations: number;
+  trials: number;
+  /** Generations of escapes that follow the starts of each trial. */
+  generations: number;
+  /** The starts of a trial, and the escapes of a generation. */
+  width: number;
+  /** The most rounds in each ascent. */
+  rounds: number;
   tolerance: number;
 }
 
@@ -46,59 +62,50 @@ export interface Effort {
   middleTones: number;
   coarse: Exploration;
   direct: Exploration;
-  /** On all tones, for a scenario in which users that drown each other have `leastStake` of the objective at stake. */
-  fine: Exploration;
-  leastStake: number;
+  contest: ContestEffort;
   convergence: Convergence;
 }
 
-/** An exploration of a large scenario. Its counts are multiplied until a round of one candidate touches `cheapGains` gains. */
-interface Cell extends Exploration {
-  cheapGains: number;
-}
-
-interface Row extends Pick<Effort, 'leastStake' | 'convergence'>, Record<'coarse' | 'direct' | 'fine', Cell> {
+interface Row extends Omit<Effort, 'coarseTones' | 'middleTones'> {
   /** The coarse level has about this many times √K tones. */
   coarseFactor: number;
+  /** Its starts and escapes are multiplied until a round of one candidate touches this many gains. */
+  coarseGains: number;
+  /** A contest has at least its width and at most its trials. Between them, a round of all trials touches this many gains. */
+  contestGains: number;
 }
 
-const RAMPED = { cheapGains: 0, dealtStarts: 1, isRamped: true, untested: 0, switches: 0, iterations: 0 };
-const ONE_START = { ...RAMPED, starts: 1, dealtStarts: 0, generations: 0, escapes: 0, briefRounds: 0 };
+const RAMPED = { dealtStarts: 1, isRamped: true, untested: 0, switches: 0 };
 const UNRAMPED = { ...RAMPED, isRamped: false, untested: 4 };
-const DEALT = { ...RAMPED, dealtStarts: Infinity };
+const ONE_START = { ...RAMPED, starts: 1, dealtStarts: 0, generations: 0, escapes: 0, escapeRounds: 0 };
 
 // prettier-ignore
 const TABLE: Record<Settings['effort'], Row> = {
   fast: {
-    coarseFactor: 1.5,
-    coarse: { ...ONE_START, rounds: 96, tolerance: 3e-4 },
+    coarseFactor: 1.5, coarseGains: 0, contestGains: 2 ** 15,
+    coarse: { ...ONE_START, rounds: 96, switches: 3, tolerance: 3e-4 },
     direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
-    leastStake: 0.5,
-    fine: { ...ONE_START, ...DEALT, rounds: 8, switches: 16, iterations: 24, briefRounds: 4, tolerance: 3e-4, cheapGains: 2 ** 14 },
+    contest: { share: 2 / 3, switches: Infinity, iterations: 24, trials: 1, generations: 0, width: 1, rounds: 6, tolerance: 1e-3 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
-    coarseFactor: 1.5,
-    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, briefRounds: 6, tolerance: 1e-3, cheapGains: 2 ** 12 },
-    direct: { ...UNRAMPED, starts: 10, dealtStarts: 3, rounds: 4, generations: 3, escapes: 3, briefRounds: 4, tolerance: 3e-4 },
-    leastStake: 0.5,
-    fine: { ...DEALT, isRamped: false, untested: 4, starts: 4, rounds: 8, switches: Infinity, iterations: 100, generations: 4, escapes: 4, briefRounds: 6, tolerance: 3e-4, cheapGains: 2 ** 15 },
+    coarseFactor: 1.5, coarseGains: 2 ** 12, contestGains: 2 ** 17,
+    coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
+    direct: { ...UNRAMPED, starts: 10, dealtStarts: 3, rounds: 4, generations: 3, escapes: 3, escapeRounds: 4, tolerance: 3e-4 },
+    contest: { share: 2 / 3, switches: 0, iterations: 100, trials: 8, generations: 4, width: 8, rounds: 8, tolerance: 3e-4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
-    coarseFactor: 4,
-    coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, briefRounds: 10, tolerance: 5e-5 },
-    direct: { ...RAMPED, starts: 12, rounds: 32, generations: 4, escapes: 4, briefRounds: 8, tolerance: 1e-5 },
-    leastStake: 0,
-    fine: { ...DEALT, starts: 4, rounds: 32, switches: Infinity, iterations: 100, generations: 8, escapes: 4, briefRounds: 8, tolerance: 1e-5, cheapGains: 2 ** 16 },
+    coarseFactor: 4, coarseGains: 0, contestGains: 2 ** 19,
+    coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
+    direct: { ...RAMPED, starts: 12, rounds: 32, generations: 4, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
+    contest: { share: 0, switches: 0, iterations: 0, trials: 16, generations: 8, width: 8, rounds: 12, tolerance: 1e-5 },
     convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
 
 /** A coarse tone stands for at least this many, or thinning out would save too little. */
 const LEAST_THINNING = 3;
-/** The literature runs WMMSE for this many. */
-const MOST_ITERATIONS = 100;
 /** Power that has to be spent fills whole tones. That takes a finer level to place, and moves on in small, rare steps. */
 const EXACT_FINENESS = 2;
 const EXACT_PATIENCE = 50;
@@ -110,17 +117,22 @@ export function roundGains(tones: number, users: number): number {
 }
 
 /** Where a candidate costs next to nothing there are more of them, up to the table's for each user. */
-function explorationOf({ cheapGains, ...least }: Cell, tones: number, users: number): Exploration {
-  const factor = Math.max(1, Math.min(users, Math.floor(cheapGains / roundGains(tones, users))));
+function coarseOf({ coarse, coarseGains }: Row, tones: number, users: number): Exploration {
+  const factor = Math.max(1, Math.min(users, Math.floor(coarseGains / roundGains(tones, users))));
   // A generation has no use for more escapes than users, so the rest make more generations.
-  const wider = Math.min(factor, Math.max(1, Math.floor(users / Math.max(1, least.escapes))));
+  const wider = Math.min(factor, Math.max(1, Math.floor(users / Math.max(1, coarse.escapes))));
+  const generations = Math.round((factor * coarse.generations) / wider);
+  return { ...coarse, starts: factor * coarse.starts, generations, escapes: wider * coarse.escapes };
+}
+
+/** As far as that is cheap, a generation offers each tone to every user, and then there are more trials. */
+function contestOf({ contest, contestGains }: Row, tones: number, users: number): ContestEffort {
+  const candidates = contestGains / roundGains(tones, users);
   return {
-    ...least,
-    starts: factor * least.starts,
-    switches: Math.min(users, factor * least.switches),
-    iterations: Math.min(MOST_ITERATIONS, factor * least.iterations),
-    generations: Math.round((factor * least.generations) / wider),
-    escapes: wider * least.escapes,
+    ...contest,
+    switches: Math.min(users, contest.switches),
+    width: Math.min(users, Math.max(contest.width, Math.floor(candidates))),
+    trials: Math.max(1, Math.min(contest.trials, users ** 2, Math.floor(candidates / users))),
   };
 }
 
@@ -142,14 +154,10 @@ function effortOf(row: Row, tones: number, users: number, { budgetMode, maxRound
     coarseTones,
     middleTones: MOST_SPAN * Math.min(Math.max(2, blocks), mostBlocks),
     // A round on T of the tones is worth running for T/K of the gain.
-    coarse: {
-      ...explorationOf(row.coarse, coarseTones || tones, users),
-      tolerance: (row.coarse.tolerance * coarseTones) / tones,
-    },
-    direct: explorationOf(row.direct, tones, users),
-    fine: explorationOf(row.fine, tones, users),
-    // On few tones, the luck of one is not averaged out by the others.
-    leastStake: coarseTones > 0 ? row.leastStake : 0,
+    coarse: { ...coarseOf(row, coarseTones, users), tolerance: (row.coarse.tolerance * coarseTones) / tones },
+    direct: row.direct,
+    // On few tones the luck of one is not averaged out by the others, so every scenario counts as contested.
+    contest: { ...contestOf(row, tones, users), ...(coarseTones === 0 && { share: 0 }) },
     convergence: {
       ...last,
       ...(isExact && forExact),

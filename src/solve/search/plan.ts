@@ -1,10 +1,10 @@
 import type { Escape, Level } from '../../backends/backend.js';
 import type { Settings } from '../../model/settings.js';
 import type { Shape } from '../../model/types.js';
-import { type Convergence, type Effort, effortsOf, type Exploration } from './efforts.js';
-import { drawEscapes, type EscapeList, NO_ESCAPE, ON_CONTESTED, ON_ROUGH, ON_SMOOTH } from './escapes.js';
+import { type ContestEffort, type Convergence, effortsOf, type Exploration } from './efforts.js';
+import { NO_ESCAPE, onContested, onRough, onSmooth } from './escapes.js';
 import { levelOf, sampleOf } from './levels.js';
-import { drawStarts } from './starts.js';
+import { dealStarts, drawStarts } from './starts.js';
 
 /** The exploration of one level, with its starts and escapes drawn. */
 export interface Stage extends Exploration {
@@ -15,13 +15,26 @@ export interface Stage extends Exploration {
   moves: Escape[][];
 }
 
+export interface Trial {
+  /** [width,K,N]. */
+  startPower(): Float32Array;
+  /** For each generation, the escape of each candidate. */
+  moves: Escape[][];
+}
+
+/** The further search of a contested scenario, with its starts and escapes drawn. */
+export interface Contest extends Omit<ContestEffort, 'trials'> {
+  trials: Trial[];
+}
+
 /** The search of one effort. */
-export interface Tier extends Pick<Effort, 'leastStake' | 'convergence'> {
+export interface Tier {
   /** For a smooth scenario. There is none if tones are few. */
   coarse?: Stage;
   /** For any other scenario. */
   direct: Stage;
-  fine: Stage;
+  contest: Contest;
+  convergence: Convergence;
 }
 
 /** Everything that a search takes from the shape and the settings. It never depends on the batch. */
@@ -39,23 +52,38 @@ export interface Plan {
   candidateTones: number;
 }
 
-function stageOf(level: Level, exploration: Exploration, users: number, list: EscapeList, seed: number): Stage {
+function listOf<T>(length: number, item: (i: number) => T): T[] {
+  return Array.from({ length }, (_, i) => item(i));
+}
+
+function stageOf(level: Level, exploration: Exploration, users: number, isSmooth: boolean, seed: number): Stage {
   const { starts, dealtStarts, generations, escapes } = exploration;
   const tones = level.tones.length;
-  const movesOf = (g: number): Escape[] => [NO_ESCAPE, ...drawEscapes(list, g * escapes, escapes, tones, users, seed)];
+  const escapeOf = (turn: number): Escape => (isSmooth ? onSmooth(turn, tones, seed) : onRough(turn, users));
   let startPower: Float32Array | undefined;
   return {
     ...exploration,
     level,
-    moves: Array.from({ length: generations }, (_, g) => movesOf(g)),
+    moves: listOf(generations, (g) => [NO_ESCAPE, ...listOf(escapes, (i) => escapeOf(g * escapes + i))]),
     get startPower() {
       return (startPower ??= drawStarts(starts, dealtStarts, tones, users, seed));
     },
   };
 }
 
-function candidateTonesOf(stage?: Stage): number {
-  return stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
+function contestOf(effort: ContestEffort, tones: number, users: number, seed: number): Contest {
+  const { generations, width } = effort;
+  const trialOf = (t: number): Trial => ({
+    startPower: () => dealStarts(t * width, width, tones, users),
+    moves: listOf(generations, (g) => listOf(width, (i) => onContested(t * generations + g, i, width, tones, seed))),
+  });
+  return { ...effort, trials: listOf(effort.trials, trialOf) };
+}
+
+function candidateTonesOf({ coarse, direct, contest }: Tier): number {
+  const tonesOf = (stage?: Stage): number =>
+    stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
+  return Math.max(tonesOf(coarse), tonesOf(direct), (contest.width + 3) * direct.level.tones.length);
 }
 
 function makePlan({ tones, users }: Shape, settings: Settings): Plan {
@@ -65,22 +93,20 @@ function makePlan({ tones, users }: Shape, settings: Settings): Plan {
     levels.get(count) ?? levels.set(count, levelOf(tones, count, seed)).get(count)!;
   const allTones = levelWith(tones);
   const efforts = effortsOf(tones, users, settings);
-  const tiers = efforts.map(({ coarseTones, coarse, direct, fine, leastStake, convergence }) => ({
-    coarse: coarseTones > 0 ? stageOf(levelWith(coarseTones), coarse, users, ON_SMOOTH, seed) : undefined,
-    direct: stageOf(allTones, direct, users, ON_ROUGH, seed),
-    fine: stageOf(allTones, fine, users, ON_CONTESTED, seed),
-    leastStake,
+  const tiers = efforts.map(({ coarseTones, coarse, direct, contest, convergence }) => ({
+    coarse: coarseTones > 0 ? stageOf(levelWith(coarseTones), coarse, users, true, seed) : undefined,
+    direct: stageOf(allTones, direct, users, false, seed),
+    contest: contestOf(contest, tones, users, seed),
     convergence,
   }));
   const { middleTones, convergence } = efforts.at(-1)!;
-  const stages = tiers.flatMap(({ coarse, fine, direct }) => [coarse, fine, direct]);
   return {
     allTones,
     tiers,
     middle: middleTones > 0 ? levelWith(middleTones) : undefined,
     convergence,
     sample: tiers[0].coarse ? sampleOf(tiers[0].coarse.level, users) : new Uint32Array(0),
-    candidateTones: tones + Math.max(...stages.map(candidateTonesOf)),
+    candidateTones: tones + Math.max(...tiers.map(candidateTonesOf)),
   };
 }
 

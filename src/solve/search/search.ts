@@ -1,19 +1,18 @@
 // The main loop, on every backend. docs/algorithm.md describes its phases in the same order.
 import type { Population, Terms } from '../../backends/backend.js';
 import { trimsToCap } from '../../model/settings.js';
-import { Ascents } from './ascents.js';
+import { type AscentOptions, Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
 import { explore } from './explore.js';
 import type { Tier } from './plan.js';
 import { settleAtCap, trim } from './settle-at-cap.js';
+import { runTrials } from './trials.js';
 
 /** The share of the rounds that are left of `maxRounds` that an effort below the chosen one may take. */
 const LOWER_SHARE = 1 / 4;
 /** A given start may take this many of `maxRounds`, or half of them if that is more. */
 const WARM_ROUNDS = 100;
-/** On tones that are alike, a wrong choice is made on all at once. So this share of an effort's `leastStake` is enough. */
-const ALIKE_STAKE = 1 / 16;
 
 /** Scenarios that are searched together. */
 interface Selection {
@@ -50,23 +49,45 @@ async function converge(
   trial.release();
 }
 
-/** Explores all tones further, from `best`. */
-async function searchFine(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
-  const { context, terms } = selection;
+/** Exact budgets hide the best optima behind power that has to go somewhere, so `work` first takes them as upper limits. */
+async function relaxing(
+  { context, terms }: Selection,
+  ascents: Ascents,
+  ascent: AscentOptions,
+  best: Population,
+  work: (into: Population) => Promise<void>,
+): Promise<void> {
+  const { chunk, batch, settings } = context;
+  if (settings.budgetMode === 'exact') {
+    const relaxed = chunk.create(best.level, 1);
+    chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
+    await work(relaxed);
+    chunk.setTerms(terms);
+    chunk.respond(relaxed, 'water-fill');
+    await ascents.run(relaxed, { rounds: ascent.rounds, tolerance: ascent.tolerance });
+    chunk.keepBest(relaxed, best);
+    relaxed.release();
+  }
+  await work(best);
+}
+
+/** Searches further from `best`, on all tones. */
+async function searchContested(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
+  const { context } = selection;
   const { batch, chunk, settings } = context;
-  const trial = chunk.create(best.level, 1);
-  chunk.copy(best, trial, 0);
-  if (trimsToCap(batch, settings)) await trim(context, ascents, best, trial);
-  await explore(context, ascents, tier.fine, trial, terms);
-  chunk.amplify(trial);
-  await converge(selection, ascents, tier.convergence, trial);
-  chunk.keepBest(trial, best);
-  trial.release();
+  const own = chunk.create(best.level, 1);
+  chunk.copy(best, own, 0);
+  if (trimsToCap(batch, settings)) await trim(context, ascents, best, own);
+  await relaxing(selection, ascents, tier.contest, own, (into) => runTrials(context, ascents, tier.contest, into));
+  chunk.amplify(own);
+  await converge(selection, ascents, tier.convergence, own);
+  chunk.keepBest(own, best);
+  own.release();
 }
 
 /** Runs every effort up to the chosen one and keeps the best answer, so that more effort never gives less. */
 async function searchCold(selection: Required<Selection>, best: Population, rounds: number): Promise<void> {
-  const { context, terms, isSmooth, select } = selection;
+  const { context, isSmooth, select } = selection;
   const { chunk, plan } = context;
   for (const [i, tier] of plan.tiers.entries()) {
     const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
@@ -75,7 +96,7 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
     // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
     const stage = isSmooth ? tier.coarse! : tier.direct;
     const found = chunk.create(stage.level, 1);
-    await explore(context, ascents, stage, found, terms);
+    await relaxing(selection, ascents, stage, found, (into) => explore(context, ascents, stage, into));
 
     // Converge from there on all tones.
     const own = i === 0 ? best : chunk.create(best.level, 1);
@@ -88,9 +109,9 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
     }
 
     // Where users drown each other, that was one local optimum of many.
-    const stake = tier.leastStake * (isSmooth ? ALIKE_STAKE : 1);
-    if (!ascents.isExhausted && (stake === 0 || (await chunk.selectContested(found, stake))))
-      await searchFine({ ...selection, select: undefined }, ascents, tier, best);
+    const { share } = tier.contest;
+    if (!ascents.isExhausted && (share === 0 || (await chunk.selectContested(found, share))))
+      await searchContested({ ...selection, select: undefined }, ascents, tier, best);
     select();
     found.release();
     rounds -= ascents.charged;

@@ -22,9 +22,11 @@ function dealt(power: Float32Array, users: number, turn: number): void {
   }
 }
 
-/** The turns after which `dealt` has given every tone to every user and to every pair. */
-function turnsForPairs(users: number): number {
-  return users * (1 + Math.floor(users / 2));
+/** [count,T,N]: the dealt starts from turn `first` on. */
+export function dealStarts(first: number, count: number, tones: number, users: number): Float32Array {
+  const all = new Float32Array(count * tones * users).fill(QUIET);
+  for (let i = 0; i < count; i++) dealt(all.subarray(i * tones * users, (i + 1) * tones * users), users, first + i);
+  return all;
 }
 
 /** [starts,T,N]. The first is quiet, which finds the best optima most often. The dealt ones follow, then halved ones. */
@@ -36,13 +38,9 @@ export function drawStarts(
   seed: number,
 ): Float32Array {
   const all = new Float32Array(starts * tones * users).fill(QUIET);
-  const firstDealt = dealtStarts < starts ? 1 : 0;
-  const turns = Math.min(dealtStarts, turnsForPairs(users));
-  for (let i = firstDealt; i < starts; i++) {
-    const power = all.subarray(i * tones * users, (i + 1) * tones * users);
-    if (i - firstDealt < turns) dealt(power, users, i - firstDealt);
-    else halved(power, i - firstDealt - turns, seed);
-  }
+  all.set(dealStarts(0, dealtStarts, tones, users), tones * users);
+  for (let i = 1 + dealtStarts; i < starts; i++)
+    halved(all.subarray(i * tones * users, (i + 1) * tones * users), i - 1 - dealtStarts, seed);
   return all;
 }
 

@@ -1,0 +1,89 @@
+// The further search of a contested scenario, on all tones. Users that drown each other have to deal the tones out among
+// themselves, and every deal is a local optimum.
+import type { Population } from '../../backends/backend.js';
+import type { Ascents } from './ascents.js';
+import type { Context } from './context.js';
+import type { Contest, Trial } from './plan.js';
+import { leapToKinks } from './settle-at-cap.js';
+import { runWmmse, switchGreedily } from './simple-answers.js';
+
+/**
+ * With m tones of r nats each, a user's rate bends by about 1/(m·r²) as it gains or loses nats by whole tones. These are
+ * in units of 1/m for an even share of the tones, and cover r from 3 to 32.
+ */
+const STIFFNESSES = [1 / 8, 1 / 64, 1 / 1024];
+
+/** Gives each tone of `best` the powers of whichever of `others` does best on it, if that gains once they have settled. */
+async function absorb(
+  { batch, chunk }: Context,
+  ascents: Ascents,
+  { rounds, tolerance }: Contest,
+  others: Population,
+  best: Population,
+): Promise<void> {
+  const { tones, users } = batch;
+  chunk.keepBest(others, best);
+  if (tones === 1) return;
+  const child = chunk.create(best.level, 1);
+  const all = (value: number): Float32Array => new Float32Array(batch.weight.length).fill(value);
+  for (const stiffness of STIFFNESSES) {
+    if (ascents.isExhausted) break;
+    // At fixed prices, tones that are alike would all change hands at once.
+    chunk.mix(best, others, child, { stiffness: all((stiffness * users) / tones), steepest: all(1), lack: all(0) });
+    for (const spoilt of [best, others, child]) chunk.fit(spoilt, true);
+    chunk.respond(child, 'water-fill');
+    await ascents.run(child, { rounds, tolerance });
+    chunk.keepBest(child, best);
+  }
+  child.release();
+}
+
+/** Improves `best` by starts that offer each tone to one user after another, and then by generations of escapes. */
+async function runTrial(
+  context: Context,
+  ascents: Ascents,
+  contest: Contest,
+  trial: Trial,
+  best: Population,
+): Promise<void> {
+  const { chunk } = context;
+  const { width, rounds, tolerance } = contest;
+  const offers = chunk.create(best.level, width);
+  for (const escapes of [undefined, ...trial.moves]) {
+    if (escapes && ascents.isExhausted) break;
+    if (escapes) chunk.escape(best, offers, escapes);
+    else chunk.start(offers, trial.startPower());
+    await ascents.run(offers, { rounds, tolerance, untested: 1 });
+    if (!escapes) leapToKinks(context, offers);
+    await absorb(context, ascents, contest, offers, best);
+  }
+  offers.release();
+}
+
+/** Leaves in `best`, which is new or holds a candidate, the best that the simple answers and the trials lead to. */
+export async function runTrials(context: Context, ascents: Ascents, contest: Contest, best: Population): Promise<void> {
+  const { chunk } = context;
+  const { switches, iterations, rounds, tolerance, trials } = contest;
+
+  // Never lose to a simple answer.
+  for (const [method, count] of [
+    [switchGreedily, switches],
+    [runWmmse, iterations],
+  ] as const) {
+    if (count === 0 || ascents.isExhausted) continue;
+    const simple = await method(context, ascents, best.level, count);
+    await ascents.run(simple, { rounds, tolerance });
+    await absorb(context, ascents, contest, simple, best);
+    simple.release();
+  }
+
+  // The first trial builds on all that. The others begin afresh, since few tones often have to change hands in a chain.
+  for (const [i, trial] of trials.entries()) {
+    if (ascents.isExhausted) break;
+    const own = i === 0 ? best : chunk.create(best.level, 1);
+    await runTrial(context, ascents, contest, trial, own);
+    if (i === 0) continue;
+    await absorb(context, ascents, contest, own, best);
+    own.release();
+  }
+}
