@@ -1,4 +1,5 @@
 // What a planner asks of any set of lines: how many reach each tier, and what their signals cost in a year.
+import { shortfallOf } from '../model/goal-value.js';
 import type { Headline, Table } from './content.js';
 import { countOf, formatNumber, formatShare } from './numbers.js';
 
@@ -17,7 +18,9 @@ export class TierCount {
 
   add(rateMbps: number): void {
     this.lines++;
-    for (let tier = 0; rateMbps >= USUAL_TIERS[tier]; tier++) this.reaching[tier]++;
+    // A line at its ceiling may lie under a tier of the same rate by rounding.
+    for (let tier = 0; tier < USUAL_TIERS.length && shortfallOf(USUAL_TIERS[tier], rateMbps) === 0; tier++)
+      this.reaching[tier]++;
   }
 
   shares(): number[] {

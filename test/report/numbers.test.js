@@ -59,3 +59,9 @@ test('quantiles equal those of the sorted values, to the three figures that are 
   });
   fc.assert(property, { seed: 1 });
 });
+
+test('a line at a ceiling of 1 Mbit/s reaches that tier, however its rate is rounded', () => {
+  const count = new TierCount();
+  count.add(((1e6 / 3520) * 3520) / 1e6);
+  expect(tierTable('', [['today', count]]).header.slice(1)).toEqual(['1']);
+});

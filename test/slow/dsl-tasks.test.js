@@ -8,9 +8,9 @@ function exported(name, scenario) {
   return JSON.parse(fipdb(args, { cwd: scratchFolder() }).stdout).directions;
 }
 
-// ADSL's scenarios 17, 209 and 596 have steps that no mask can follow, and G.fast's 33 has levels under the lowest.
+// G.fast's scenario 33 has levels under the lowest.
 test.each([
-  ['adsl-remote-terminal', [0, 1, 2, 3, 17, 209, 596]],
+  ['adsl-remote-terminal', [0, 1, 2, 3, 17, 596]],
   ['gfast-vectoring', [0, 1, 2, 3, 33]],
   ['vdsl2-near-far', [0]],
   ['long-lines', [0]],
@@ -23,6 +23,12 @@ test.each([
       expect(lines.filter(({ holds }) => holds === false)).toEqual([]);
     }
   }
+});
+
+test('masks lose little more where the optimum has steps that none can follow', () => {
+  const [{ kept, lines }] = exported('adsl-remote-terminal', 209);
+  expect(kept).toBeGreaterThan(0.97);
+  expect(lines.filter(({ holds }) => holds === false)).toEqual([]);
 });
 
 test('masks lose little more where the optimum lies far under the lowest level that G.fast allows', () => {
