@@ -26,7 +26,7 @@ export interface Host {
   flatPower(batch: Batch, budgetMode: BudgetMode): Float64Array;
   /** Feasible watts from powers in each user's `unit`. */
   toWatts(batch: Batch, budgetMode: BudgetMode, unit: Float64Array, power: Float32Array): Float64Array;
-  /** The ratios of signal to interference and noise, over the gap, [B,K,N]. They last as long as the chunk. */
+  /** The ratios of signal to interference and noise, over the gap, [B,K,N]. */
   sinr(batch: Batch, power: Float64Array): Float64Array;
   /** Each user's bits per symbol, [B,N], under each of two sets of powers. */
   bits(batch: Batch, first: Float64Array, second: Float64Array, wholeBits?: boolean): [Float64Array, Float64Array];

@@ -11,6 +11,7 @@ import { now, type Timer } from '../runtime/timer.js';
 import type { GoalDefinition, Measure, Pursuit } from '../model/goals/goal.js';
 import { conform, trim } from './loading/conform.js';
 import { Targets } from '../model/goals/targets.js';
+import { loadExactly } from './loading/exact.js';
 
 /** Loading may run this far past a deadline, rather than be left out. */
 const GRACE_MS = 5;
@@ -109,6 +110,12 @@ export class Incumbents {
   /** Takes scenario b's feasible watts through the last steps, in place. */
   private conform(b: number, power: Float64Array): void {
     const { goal, targets, settings, definition } = this;
+    const [scenario, isLate] = [scenarioOf(this.batch, b), (): boolean => now() > this.due];
+    if (settings.budgetMode === 'exact') {
+      const meritOf = (own: Float64Array): Merit => this.meritOf(b, own, this.host.bits(scenario, own, own, true)[0]);
+      if (settings.wholeBits) loadExactly(this.host, scenario, power, meritOf, isLate);
+      return;
+    }
     const target = this.partOf(targets.bits, b);
     const claims = {
       target,
@@ -118,7 +125,7 @@ export class Incumbents {
       weight: this.partOf(goal.weight, b).map((own, n) => (goal.holds?.[b] && target[n] > 0 ? 0 : own)),
       savesPower: definition.savesPower && definition.needsMinRates,
     };
-    conform(this.host, scenarioOf(this.batch, b), power, settings, claims, () => now() > this.due);
+    conform(this.host, scenario, power, settings, claims, isLate);
   }
 
   private get isConformed(): boolean {
@@ -167,12 +174,11 @@ export class Incumbents {
     return this.keep(power, among, this.isConformed ? undefined : isOptimal);
   }
 
-  /** Offers another goal's answers, after a first offer. Whole bits are also offered as that goal loaded them. */
+  /** Offers another goal's answers, after a first offer. Whole bits stay as that goal loaded them. */
   offerAnswers(power: Float64Array, among: Uint8Array): Uint8Array {
-    const isKept = this.offer(power.slice(), among);
-    if (!this.settings.wholeBits) return isKept;
+    if (!this.settings.wholeBits) return this.offer(power.slice(), among);
     this.score(power, among, false);
-    return this.keep(power, among).map((own, b) => own | isKept[b]);
+    return this.keep(power, among);
   }
 
   /** The first offer: the answer without minimum rates. */

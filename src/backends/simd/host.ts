@@ -140,7 +140,7 @@ export function simdHost(machine: Machine): Host {
 
     flatPower: (batch, budgetMode) => toWatts(batch, budgetMode, evenSplit(batch).budget),
 
-    sinr: (batch, power) => ratiosOf(machine, batch, power, power).subarray(0, power.length),
+    sinr: (batch, power) => stack.scoped(() => ratiosOf(machine, batch, power, power).slice(0, power.length)),
 
     marginsDb: (batch, power, wholeBits) =>
       stack.scoped(() => marginsDbAt(batch, ratiosOf(machine, batch, power, power), wholeBits)),

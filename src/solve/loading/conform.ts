@@ -35,8 +35,6 @@ export function conform(
   isLate: () => boolean,
 ): void {
   const { widensGap, savesPower } = goalOf(settings.goal);
-  // An exact budget has to go somewhere.
-  if (settings.budgetMode === 'exact') return;
   const scenario = savesPower && !claims.savesPower ? withinOwnWatts(given, power) : given;
   // Power that holds a margin is not spare, so the steps are taken at the wider gap, or as near to it as whole bits allow.
   const marginDb = widensGap ? Math.max(0, host.marginsDb(scenario, power)[0]) : 0;
