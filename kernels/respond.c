@@ -2,7 +2,7 @@
 #include "cross.h"
 
 /** backend.ts's RESPONSES. */
-enum { WATER_FILL, SCALE, WMMSE };
+enum { WATER_FILL, WMMSE, SCALE, CAPPED_SCALE };
 
 typedef struct { Floats stake, price, floor, limit, mask, power; } Demand;
 typedef struct { Floats excess, levels, slope; } Spending;
@@ -42,14 +42,14 @@ static Floats respond(Population *one, int group, int n, Mask where, int respons
     free += movable;
     gain += movable * (marginal - price);
     if (response == WMMSE) price += marginal * power / interference;
-    Floats stake = response == WATER_FILL ? weight : response == SCALE ? marginal * power : weight * root(power) / interference;
+    Floats stake = response == WATER_FILL ? weight : response >= SCALE ? marginal * power : weight * root(power) / interference;
     demands[a] = (Demand){stake, price, response == WATER_FILL ? interference : ZERO, limit, mask, ZERO};
     room += pick(terms->exact, mask, limit);
     stakes += stake;
     dearest = most(dearest, price);
   }
 
-  Floats budget = terms->budget, lowest = only(terms->exact, -highest_of(level, dearest)), low = lowest;
+  Floats budget = terms->budget, lowest = only(terms->exact, -highest_of(level, dearest)), low = lowest, moved = ZERO;
   Floats high = total(level, stakes) / most(response == WMMSE ? root(budget) : budget, all(TINY)) + 2 * TINY;
   set(total(level, room) <= budget, &high, lowest);
   Floats multiplier = most(low, least(total(level, gain) / most(total(level, free), all(TINY)), high));
@@ -66,18 +66,17 @@ static Floats respond(Population *one, int group, int n, Mask where, int respons
     set(open, &multiplier, i < NEWTON_ITERATIONS ? pick((newton > low) & (newton < high), newton, fallback) : middle);
   }
   if (any(open)) {
-    Floats *at_low = (Floats *)(demands + level->blocks);
-    Floats over = spend(level, terms, demands, response, pick(open, low, multiplier)).excess;
+    Floats *at_low = (Floats *)(demands + level->blocks), over = spend(level, terms, demands, response, pick(open, low, multiplier)).excess;
     FOR_BLOCKS(a) at_low[a] = demands[a].power;
     Floats under = spend(level, terms, demands, response, pick(open, high, multiplier)).excess;
     Floats share = least(all(1), most(ZERO, -under) / most(over - under, all(TINY)));
     FOR_BLOCKS(a) demands[a].power += share * (at_low[a] - demands[a].power);
   }
-  Floats moved = ZERO;
   FOR_BLOCKS(a) {
-    Floats *power = &block_of(level, candidate, a)->user[n].power;
-    moved += magnitude(demands[a].power - *power);
-    set(where, power, demands[a].power);
+    User *user = block_of(level, candidate, a)->user + n;
+    moved += magnitude(demands[a].power - user->power);
+    set(where, &user->power, demands[a].power);
+    if (response == CAPPED_SCALE && is_capped(level)) update_sensitivity(level, terms, user, demands[a].mask, most(multiplier, ZERO) + demands[a].price, where);
   }
   return total(level, moved);
 }

@@ -92,22 +92,23 @@ INLINE Floats marginal(Floats weight, Floats interference, Floats price, Floats 
   return pick(power > 0, weight / (interference + power) - price, all(INFINITE));
 }
 
+/** `price` includes the budget's. */
+INLINE void update_sensitivity(const Level *level, const Terms *terms, User *user, Floats mask, Floats price, Mask where) {
+  Floats cost = price * (user->interference + user->power) / most(terms->weight, all(1e-20f)), need = (float)level->max_sinr * user->interference / mask;
+  Floats target = least(all(1), most(cost, (user->sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
+  set(where, &user->sensitivity, user->sensitivity + SENSITIVITY_STEP * (target - user->sensitivity));
+}
+
 /** Gives user n its new power and spare on one block, and updates its sensitivity there. */
 INLINE void move(const Level *level, const Visit *visit, Side *side, int n, Floats power, Floats spare, Floats budget_price) {
   User *user = side->block->user + n;
-  const Terms *terms = visit->terms + n;
   power = pick(visit->rising, power, user->power);
   side->pending = power - user->power;
   side->is_cut = power < CUT_SHARE * user->power;
   user->power = power;
   set(visit->rising, &user->spare, spare);
-  if (is_capped(level)) {
-    Floats cost = (budget_price + side->price) * (user->interference + power) / most(terms->weight, all(1e-20f));
-    Floats need = (float)level->max_sinr * user->interference / masks_in(side->gains, level->users)[n];
-    Floats target = least(all(1), most(cost, (user->sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
-    set(visit->rising, &user->sensitivity, user->sensitivity + SENSITIVITY_STEP * (target - user->sensitivity));
-  }
-  set(visit->rising, &user->stake, stake_of(level, terms, user));
+  if (is_capped(level)) update_sensitivity(level, visit->terms + n, user, masks_in(side->gains, level->users)[n], budget_price + side->price, visit->rising);
+  set(visit->rising, &user->stake, stake_of(level, visit->terms + n, user));
 }
 
 /** The step of tones that have no partner. */

@@ -1,12 +1,14 @@
 // The twin of reference/respond.ts. An item is a quad of a scenario, or in turns a scenario.
 #import shared/selection
 #import shared/candidate
+#import shared/sensitivity
 #import shared/sums
 
 // job.mode: backend.ts's RESPONSES, and then the turn of user job.place in iterative water-filling.
-const SCALE = 1u;
-const WMMSE = 2u;
-const IN_TURN = 3u;
+const WMMSE = 1u;
+const SCALE = 2u;
+const CAPPED_SCALE = 3u;
+const IN_TURN = 4u;
 // Its square is finite, and above any limit.
 const FLOOD = 1e18;
 
@@ -63,7 +65,7 @@ fn demandOn(users: Users, t: u32) -> Demand {
   }
   let movable = select(vec4f(), present, present < AT_LIMIT * limit);
   let gain = marginal - price;
-  if job.mode == SCALE {
+  if job.mode == SCALE || job.mode == CAPPED_SCALE {
     return Demand(marginal * power, price, vec4f(), limit, mask, movable, gain);
   }
   if job.mode == WMMSE {
@@ -177,12 +179,18 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let share = min(max(budget - under, vec4f()), gap) / gap;
   var moved = vec4f();
   for (var t = member.rank; t < users.tones; t += job.team) {
-    let at = stateRow(scenario * job.tones + t) + offsetOf(POWER, quad);
+    let row = stateRow(scenario * job.tones + t);
+    let at = row + offsetOf(POWER, quad);
     let demand = demandOn(users, t);
     let least = spendOn(users, demand, ends[1]).power;
     let power = select(state[at], least + share * (spendOn(users, demand, ends[0]).power - least), isMoved);
     moved += abs(power - state[at]);
     state[at] = power;
+    if job.mode == CAPPED_SCALE && isCapped() {
+      let own = row + offsetOf(SENSITIVITY, quad);
+      let price = max(ends[1], vec4f()) + demand.price;
+      state[own] = updatedSensitivity(state[own], weight, price, state[row + offsetOf(INTERFERENCE, quad)], power, demand.mask);
+    }
   }
   moved = teamSum(moved);
   storageBarrier();

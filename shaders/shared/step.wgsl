@@ -1,4 +1,5 @@
 // One user's step on a pair. The twin of reference/step.ts, which explains it. Each vec2f holds the two tones.
+#import shared/sensitivity
 
 struct User {
   weight: f32,
@@ -21,16 +22,6 @@ fn splitPower(weight: f32, budget: f32, interference: vec2f, price: vec2f, limit
   let onDear = min(max(wanted, max(0.0, budget * UNROUNDED - dearFirst.y)), min(dearFirst.x, budget));
   let split = vec2f(onDear, min(budget - onDear, dearFirst.y));
   return select(split.yx, split, isFirstDearer);
-}
-
-fn updatedSensitivity(user: User, price: vec2f, budgetPrice: f32) -> vec2f {
-  let level = user.interference + user.power;
-  let cost = min(min(budgetPrice + price, vec2f(HUGE_PRICE)) * level, vec2f(1.0)) / max(user.weight, 1e-20);
-  // Any need above 1 / SENSITIVITY_OFFSET + 1 gives a target of 1, so it is held clear of overflow.
-  let mask = max(user.mask, vec2f(TINY));
-  let need = min(job.maxSinr * user.interference, 32.0 * mask) / mask;
-  let aim = min(vec2f(1.0), max(cost, (user.sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
-  return user.sensitivity + SENSITIVITY_STEP * (aim - user.sensitivity);
 }
 
 fn stepUser(before: User, price: vec2f) -> User {
@@ -56,7 +47,10 @@ fn stepUser(before: User, price: vec2f) -> User {
   user.spare = max(0.0, budget - user.power.x - user.power.y) * vec2f(1.0 - onSecond, onSecond);
   if CAPPED {
     let marginal = select(vec2f(HUGE_PRICE), user.weight / (floor + user.power) - cost, user.power > vec2f());
-    user.sensitivity = updatedSensitivity(user, price, select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll));
+    let whole = price + select(0.0, max(0.0, min(marginal.x, marginal.y)), spendsAll);
+    user.sensitivity = updatedSensitivity(
+      user.sensitivity.xyxy, vec4f(user.weight), whole.xyxy, user.interference.xyxy, user.power.xyxy, user.mask.xyxy
+    ).xy;
   }
   return user;
 }

@@ -80,8 +80,11 @@ export interface Escape {
   stride?: number;
 }
 
-/** How a user chooses its spectrum: as in DSB, SCALE or WMMSE. The kernels know each by its place in this list. */
-export const RESPONSES = ['water-fill', 'scale', 'wmmse'] as const;
+/**
+ * How a user chooses its spectrum: as in DSB, WMMSE or SCALE, or by SCALE with an update of its sensitivities under a cap on
+ * bits. The kernels know each by its place in this list.
+ */
+export const RESPONSES = ['water-fill', 'wmmse', 'scale', 'capped-scale'] as const;
 export type Response = (typeof RESPONSES)[number];
 
 /** Where a user leaps to on a tone: off or on, or to where another just reaches the cap on bits. Kernels go by the place. */

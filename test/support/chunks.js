@@ -87,7 +87,8 @@ export async function everyOperation(tools) {
   seen.copy = await power(one);
   for (const response of RESPONSES) {
     chunk.copy(best, one, 0);
-    chunk.respond(one, response);
+    // Sensitivities show only in the next prices.
+    chunk.respond(one, response, response === 'capped-scale' ? 2 : 1);
     seen[response] = await power(one);
   }
   chunk.copy(best, one, 0);

@@ -2,7 +2,7 @@
 // WMMSE. All four spend a budget by the same search for its multiplier.
 import type { Response } from '../backend.js';
 import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
-import { TINY } from './step.js';
+import { TINY, updateSensitivity } from './step.js';
 
 /** A multiplicative update cannot leave zero, so a tone counts as having at least this ratio of signal to interference. */
 export const LEAST_SINR = 1e-9;
@@ -19,13 +19,18 @@ interface Demand {
   floor: number;
 }
 
-const DEMANDS: Record<Response, (weight: number, price: number, power: number, interference: number) => Demand> = {
+type DemandOf = (weight: number, price: number, power: number, interference: number) => Demand;
+
+const scale: DemandOf = (weight, price, power, interference) => ({
+  stake: (weight * power) / (interference + power),
+  price,
+  floor: 0,
+});
+
+const DEMANDS: Record<Response, DemandOf> = {
   'water-fill': (weight, price, _, interference) => ({ stake: weight, price, floor: interference }),
-  scale: (weight, price, power, interference) => ({
-    stake: (weight * power) / (interference + power),
-    price,
-    floor: 0,
-  }),
+  scale,
+  'capped-scale': scale,
   wmmse: (weight, price, power, interference) => ({
     stake: (weight * Math.sqrt(power)) / interference,
     price: price + (weight * power) / (interference * (interference + power)),
@@ -40,7 +45,7 @@ function middleOf(low: number, high: number): number {
 }
 
 /**
- * User n's next powers, [T]. Newton's method on the reciprocal of the levels' sum finds the multiplier, within a bracket.
+ * User n's next powers, [T], and their multiplier. Newton's method on the reciprocal of the levels' sum finds it, within a bracket.
  * That is negative only for an exact budget. A tone whose power then costs nothing fills to its mask, so the sum can jump
  * across the budget, and the powers at the two ends of the bracket are blended.
  */
@@ -50,13 +55,13 @@ function spectrumOf(
   n: number,
   response: Response,
   weight: number,
-  priceOn: (tone: Tone) => number,
-): number[] {
+  priceOn: (t: number) => number,
+): { power: number[]; multiplier: number } {
   const exponent = response === 'wmmse' ? 2 : 1;
   const budget = allowance[n] * tones.length;
   let [room, stakes, dearest, free, gain] = [0, 0, 0, 0, 0];
-  const demands = tones.map((tone) => {
-    const [power, interference, mask, price] = [tone.power[n], tone.interference[n], tone.mask[n], priceOn(tone)];
+  const demands = tones.map((tone, t) => {
+    const [power, interference, mask, price] = [tone.power[n], tone.interference[n], tone.mask[n], priceOn(t)];
     const demand = DEMANDS[response](weight, price, Math.max(power, LEAST_SINR * interference), interference);
     const limit = Math.min(mask, maxSinr * interference);
     const movable = power < AT_LIMIT * limit ? power : 0;
@@ -81,12 +86,13 @@ function spectrumOf(
   };
 
   const lowest = exact[n] ? -dearest : 0;
-  if (room <= budget) return spend(lowest).power;
+  if (room <= budget) return { power: spend(lowest).power, multiplier: lowest };
   let [low, high] = [lowest, stakes / Math.max(exponent === 2 ? Math.sqrt(budget) : budget, TINY) + 2 * TINY];
   let multiplier = Math.max(low, Math.min(gain / Math.max(free, TINY), high));
   for (let i = 0; i < MOST_ITERATIONS; i++) {
     const { power, excess, levels, slope } = spend(multiplier);
-    if (Math.abs(excess) <= BUDGET_TOLERANCE * budget || (excess < 0 && multiplier <= lowest)) return power;
+    if (Math.abs(excess) <= BUDGET_TOLERANCE * budget || (excess < 0 && multiplier <= lowest))
+      return { power, multiplier };
     if (excess > 0) low = multiplier;
     else high = multiplier;
     const newton = multiplier + (excess / slope) * (excess < levels ? levels / (levels - excess) : 1);
@@ -95,15 +101,20 @@ function spectrumOf(
   }
   const [over, under] = [spend(low), spend(high)];
   const share = Math.min(1, Math.max(0, -under.excess) / Math.max(over.excess - under.excess, TINY));
-  return under.power.map((power, t) => power + share * (over.power[t] - power));
+  return { power: under.power.map((power, t) => power + share * (over.power[t] - power)), multiplier };
 }
 
 /** All users move at once, each as if the others stayed, so the objective may fall. */
 export function respond(scenario: ScenarioTerms, { tones }: Candidate, response: Response): void {
-  const spectra = Array.from(scenario.weight, (weight, n) =>
-    spectrumOf(scenario, tones, n, response, weight, (tone) => priceOf(scenario, tone, n)),
-  );
-  tones.forEach(({ power }, t) => spectra.forEach((own, n) => (power[n] = own[t])));
+  const prices = tones.map((tone) => tone.power.map((_, n) => priceOf(scenario, tone, n)));
+  scenario.weight.forEach((weight, n) => {
+    const { power, multiplier } = spectrumOf(scenario, tones, n, response, weight, (t) => prices[t][n]);
+    tones.forEach((tone, t) => {
+      tone.power[n] = power[t];
+      if (response === 'capped-scale' && scenario.maxSinr < Infinity)
+        updateSensitivity(scenario, tone, n, Math.max(0, multiplier) + prices[t][n], tone.interference[n]);
+    });
+  });
 }
 
 /** Each user in turn water-fills against what it hears, whatever its weight and whatever harm that does. */
@@ -113,7 +124,7 @@ export function fillInTurn(scenario: ScenarioTerms, candidate: Candidate, tolera
   for (let n = 0; n < scenario.weight.length; n++) {
     for (const tone of tones) tone.interference[n] = interferenceAt(tone, n);
     let moved = 0;
-    spectrumOf(scenario, tones, n, 'water-fill', 1, () => 0).forEach((power, t) => {
+    spectrumOf(scenario, tones, n, 'water-fill', 1, () => 0).power.forEach((power, t) => {
       moved += Math.abs(power - tones[t].power[n]);
       tones[t].power[n] = power;
     });

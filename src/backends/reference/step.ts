@@ -67,17 +67,18 @@ function marginal(weight: number, side: Side, power: number): number {
  * A user at the cap on bits loses no rate to more interference, only the power that it takes to make up for it. So its
  * sensitivity is at least that power's cost over its worth, which is 1 for a user that stops short of cap and mask. At
  * both, it is the Lagrange multiplier of staying at the cap: it grows while that needs more than the mask, and else falls.
+ * `price` includes the budget's.
  */
-function updateSensitivity(
+export function updateSensitivity(
   { weight, maxSinr }: ScenarioTerms,
   tone: Tone,
   n: number,
-  side: Side,
-  budgetPrice: number,
+  price: number,
+  interference: number,
 ): void {
   const sensitivity = tone.sensitivity[n];
-  const cost = ((budgetPrice + side.price) * (side.interference + tone.power[n])) / Math.max(weight[n], 1e-20);
-  const need = (maxSinr * side.interference) / tone.mask[n];
+  const cost = (price * (interference + tone.power[n])) / Math.max(weight[n], 1e-20);
+  const need = (maxSinr * interference) / tone.mask[n];
   const target = Math.min(1, Math.max(cost, (sensitivity + SENSITIVITY_OFFSET) * need - SENSITIVITY_OFFSET));
   tone.sensitivity[n] += SENSITIVITY_STEP * (target - sensitivity);
 }
@@ -120,6 +121,6 @@ export function step(scenario: ScenarioTerms, first: Tone, second: Tone, n: numb
 
   if (scenario.maxSinr === Infinity) return;
   const budgetPrice = spendsAll ? Math.max(0, Math.min(marginal(weight, a, x), marginal(weight, b, y))) : 0;
-  updateSensitivity(scenario, first, n, sides[0], budgetPrice);
-  updateSensitivity(scenario, second, n, sides[1], budgetPrice);
+  updateSensitivity(scenario, first, n, budgetPrice + sides[0].price, sides[0].interference);
+  updateSensitivity(scenario, second, n, budgetPrice + sides[1].price, sides[1].interference);
 }

@@ -29,6 +29,7 @@ import oneSegment from '../../../shaders/shared/one-segment.wgsl';
 import round from '../../../shaders/shared/round.wgsl';
 import schedule from '../../../shaders/shared/schedule.wgsl';
 import selection from '../../../shaders/shared/selection.wgsl';
+import sensitivity from '../../../shaders/shared/sensitivity.wgsl';
 import step from '../../../shaders/shared/step.wgsl';
 import sums from '../../../shaders/shared/sums.wgsl';
 import teamInMemory from '../../../shaders/shared/team-in-memory.wgsl';
@@ -77,6 +78,7 @@ export const SHADERS: Record<string, string> = {
   'shared/round': round,
   'shared/schedule': schedule,
   'shared/selection': selection,
+  'shared/sensitivity': sensitivity,
   'shared/step': step,
   'shared/sums': sums,
   'shared/team-in-memory': teamInMemory,

@@ -114,7 +114,7 @@ export class Iterates {
     const { chunk, deadline } = this.context;
     await deadline.breathe();
     if (isNew) chunk.fit(one);
-    chunk.respond(one, 'scale');
+    chunk.respond(one, 'capped-scale');
   }
 
   /** Runs rounds from some escapes, and gives each tone of `one` the best of their powers and its own, under the penalties. */
