@@ -1,8 +1,10 @@
 // Goals, minimum rates and limits. The solver loads this only for a chunk that has one, or whole bits.
 import type { Reading } from '../../backends/backend.js';
-import { GOALS } from '../../model/settings.js';
+import { goalOf } from '../../model/goals/index.js';
+import { type Goal, GOALS } from '../../model/settings.js';
 import type { Incumbents } from '../incumbents.js';
 import type { Context } from '../search/context.js';
+import { isSmall } from './efforts.js';
 import { Iterates, where } from './iterates.js';
 import { Planner } from './planner.js';
 
@@ -14,15 +16,20 @@ export { Incumbents } from '../incumbents.js';
  * that another meets, or loses to another by its own measure.
  */
 async function poolGoals(iterates: Iterates, own: Planner, doubtful: Uint8Array): Promise<void> {
-  const { settings, deadline } = iterates.context;
+  const { batch, settings, deadline } = iterates.context;
+  const isCheap = isSmall(batch, settings);
   const pool = [];
-  for (const goal of GOALS) {
+  // A margin is the surest test of minimum rates, but moving the gap there and back changes the last digits of the gains.
+  const rankOf = (goal: Goal): number => (goalOf(goal).widensGap ? (isCheap ? 1 : -1) : 0);
+  for (const goal of GOALS.toSorted((a, b) => rankOf(a) - rankOf(b))) {
     if (!doubtful.includes(1) || deadline.reason()) break;
     const planner = goal === settings.goal ? own : new Planner(iterates, own.incumbents.forGoal(goal));
     const among = where(doubtful, (b) => planner === own || planner.appliesTo(b));
     if (!among.includes(1)) continue;
     if (planner !== own) await planner.solve(among);
     pool.push({ planner, among, power: planner.incumbents.power.slice() });
+    const isOpen = (b: number): boolean => !own.incumbents.isShort(b) || planner.incumbents.isNarrowlyShort(b);
+    if (rankOf(goal) < 0) doubtful = where(doubtful, isOpen);
   }
   for (const { planner, among } of pool) await planner.takeOver(pool, among);
   for (const { planner, among } of pool)

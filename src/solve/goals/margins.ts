@@ -1,6 +1,6 @@
 // A margin is the root, in the SNR gap, of "the lowest share of a minimum rate is 1". That share is the loop's level.
 import { where } from './iterates.js';
-import type { OuterLoop } from './outer-loop.js';
+import { OuterLoop } from './outer-loop.js';
 
 /** Widenings of the SNR gap are logarithms. A margin is bracketed to 0.15 dB, and one estimate moves by 20 dB at most. */
 const RESOLUTION = 0.0345;
@@ -77,4 +77,13 @@ export async function bracketMargins(
     );
   }
   iterates.widen(all, () => 0);
+
+  // Whether the minimum rates are met at all turns on the last digits of the level.
+  const near = where(all, (b) => low[b] < 0 && low[b] > -2 * effort.nearMiss);
+  if (!near.includes(1)) return;
+  const exact = new OuterLoop(iterates, state, { ...effort, tolerance: 1e-6, patience: 100 });
+  near.forEach((own, b) => own && state.multipliers.restore(b));
+  await exact.resume(near, 0, 0);
+  await exact.run(near, 1, effort.restorations, (b) => levelOf(b) < 1 && levelOf(b) > 1 - effort.nearMiss);
+  await offer(near);
 }
