@@ -22,15 +22,17 @@ const CPU_SECONDS = {
 const CACHED_GAINS = 2 ** 22;
 const SLOWDOWN: Record<Width, number> = { avx512: 1, avx2: 1.25, wasm: 2.5 };
 
-/** One thread's time to read, scale and score for a GPU: for each user on each tone, and for each gain. */
-const HOST_SECONDS = { cell: 9e-9, dense: 0.8e-9, factored: 0.13e-9 };
-/** The calling thread copies each upload, and on either backend each answer. */
+/** One thread's time to read, upload and score for a GPU: for each user on each tone, and for each gain. */
+const HOST_SECONDS = { cell: 9e-9, dense: 1.1e-9, factored: 0.15e-9 };
+/** The calling thread copies the CPU's answers. Without the addon's threads it also copies all that a GPU takes and gives. */
 const COPIED_BYTES_PER_SECOND = 10e9;
-/** It also queues each round of a chunk, with the dispatches around it. */
-const QUEUEING_SECONDS = 5e-5;
+/** It queues each round of a chunk, with the dispatches around it. */
+const QUEUEING_SECONDS = 3e-5;
 
 /** A GPU's copy until the real one has been measured: that of a modest card, or of a larger one beside many cores. */
-const ASSUMED_BYTES_PER_SECOND = { least: 200e9, eachThread: 60e9 };
+const ASSUMED_BYTES_PER_SECOND = { least: 200e9, eachThread: 150e9 };
+/** The bus is that of PCIe 3 with 16 lanes, or faster for a faster card. WebGPU runs no kernel while it is in use. */
+const BUS = { leastBytesPerSecond: 12e9, shareOfCopy: 1 / 80 };
 /** What the kernels are taken to reach of a copy's bandwidth. */
 const BANDWIDTH_SHARE = 0.5;
 /** A gain takes about 30 instructions, and a GPU runs some 10 in the time that it moves a byte. */
@@ -101,19 +103,22 @@ export function estimateSeconds({ problem, settings }: Outline, machine: Machine
     CPU_SECONDS[paths ? 'factored' : gainsPerScenario(problem) > CACHED_GAINS ? 'uncached' : 'cached'];
   const cpu = Math.max((SLOWDOWN[width] * gains * (rest + passes * pass)) / threads, delivering);
 
-  const chunkBytes = Math.min(MOST_CHUNK_BYTES, (machine.gpuMemory ?? defaultMemoryBytes(threads)) / 2);
+  const memoryBytes = machine.gpuMemory ?? defaultMemoryBytes(threads);
+  const chunkBytes = Math.min(MOST_CHUNK_BYTES, memoryBytes / 2);
   const fitting = scenariosIn(chunkBytes, HARDWARE, problem, planFor(problem, settings).candidateTones);
   const chunks = Math.max(Math.min(2, scenarios), Math.ceil(scenarios / fitting));
   const host =
     (SLOWDOWN[width] * cells * (HOST_SECONDS.cell + users * HOST_SECONDS[paths ? 'factored' : 'dense'])) / threads;
-  // Noise and masks go up with the gains, and the powers come back.
-  const copied = 4 * (scenarios * gainsPerScenario(problem) + 3 * cells);
-  const owner = copied / COPIED_BYTES_PER_SECOND + delivering + chunks * rounds * QUEUEING_SECONDS;
+  // Noise goes up with the gains, and the powers come back.
+  const moved = 4 * (scenarios * gainsPerScenario(problem) + 2 * cells);
+  const copying = width === 'wasm' ? moved / COPIED_BYTES_PER_SECOND + delivering : 0;
+  const owner = copying + chunks * rounds * QUEUEING_SECONDS;
+  const bus = moved / Math.max(BUS.leastBytesPerSecond, BUS.shareOfCopy * bytesPerSecond);
   const passBytes = Math.max((scenarios * tones * roundBytes(problem)) / BANDWIDTH_SHARE, gains * COMPUTING_BYTES);
   const kernels = (passes * passBytes) / bytesPerSecond + chunks * rounds * (ROUND_SECONDS + users * STEP_SECONDS);
 
-  // The stages overlap, except on one chunk. A lone thread is host and owner both.
-  const stages = threads > 1 ? [host, owner, kernels] : [host + owner, kernels];
-  const longest = Math.max(...stages);
-  return { cpu, device: longest + (host + owner + kernels - longest) / chunks };
+  // A lone thread is host and owner both. Chunks that start together keep in step, so only later ones fill the others' gaps.
+  const stages = threads > 1 ? [host, Math.max(owner, bus + kernels)] : [host + owner, bus + kernels];
+  const waves = Math.max(1, chunks / Math.min(threads, memoryBytes / chunkBytes));
+  return { cpu, device: Math.max(...stages) + Math.min(...stages) / waves };
 }
