@@ -1,4 +1,4 @@
-// Collects dispatches until they are submitted. What each is told lies in one uniform buffer, as shaders/shared/job.wgsl's struct.
+// Collects dispatches and small writes until they are submitted. All their data goes to the device in one uniform buffer.
 import { JOB, type Kernel, MOST_ROUNDS_AT_ONCE, ROUND } from './kernels.js';
 
 /** Members of a struct in shaders/shared. Those left out are 0. */
@@ -18,7 +18,11 @@ export interface Launch {
 /** No device asks for a coarser alignment of uniforms. */
 const JOB_ALIGNMENT = 256;
 const MOST_JOB_BYTES = JOB.bytes + MOST_ROUNDS_AT_ONCE * ROUND.bytes;
-export const JOBS_BYTES = 2 ** 16;
+export const JOBS_BYTES = 2 ** 18;
+
+type Command = { at: number } & (
+  { launch: Launch; workgroups: number } | { target: GPUBuffer; offset: number; bytes: number }
+);
 
 /** A bind group is found by its kernel and then by each of its buffers, and is forgotten with any of them. */
 interface Known {
@@ -35,25 +39,35 @@ export class Jobs {
   private readonly memory = new Uint8Array(JOBS_BYTES);
   private readonly view = new DataView(this.memory.buffer);
   private bytes = 0;
-  private recorded: { launch: Launch; at: number; workgroups: number }[] = [];
+  private recorded: Command[] = [];
   private readonly known: Known = {};
 
   get isEmpty(): boolean {
     return this.bytes === 0;
   }
 
-  get isFull(): boolean {
-    return this.bytes + MOST_JOB_BYTES > JOBS_BYTES;
+  /** By default, for any dispatch. */
+  hasRoom(bytes = MOST_JOB_BYTES): boolean {
+    return this.bytes + bytes <= JOBS_BYTES;
   }
 
-  add(launch: Launch, firstItem: number, endItem: number, workgroups: number): void {
+  private record(command: Command, bytes: number): void {
+    this.recorded.push(command);
+    this.bytes += JOB_ALIGNMENT * Math.ceil(bytes / JOB_ALIGNMENT);
+  }
+
+  dispatch(launch: Launch, firstItem: number, endItem: number, workgroups: number): void {
     const { view, bytes: at } = this;
     const { job, rounds = [] } = launch;
     for (const layer of job) JOB.write(view, at, layer);
     JOB.write(view, at, { firstItem, endItem });
     rounds.forEach((round, i) => ROUND.write(view, at + JOB.bytes + i * ROUND.bytes, round));
-    this.bytes += JOB_ALIGNMENT * Math.ceil((JOB.bytes + rounds.length * ROUND.bytes) / JOB_ALIGNMENT);
-    this.recorded.push({ launch, at, workgroups });
+    this.record({ at, launch, workgroups }, JOB.bytes + rounds.length * ROUND.bytes);
+  }
+
+  write(target: GPUBuffer, offset: number, data: Uint8Array): void {
+    this.memory.set(data, this.bytes);
+    this.record({ at: this.bytes, target, offset, bytes: data.length }, data.length);
   }
 
   private bindGroupOf(device: GPUDevice, { kernel, buffers }: Launch, job: GPUBuffer): GPUBindGroup {
@@ -69,16 +83,23 @@ export class Jobs {
     return (known.group ??= device.createBindGroup({ layout, entries: bound.map(entryOf) }));
   }
 
-  /** Writes the jobs into `buffer`, which is always the same, and their dispatches into a pass. */
+  /** `buffer` is always the same. */
   encode(device: GPUDevice, encoder: GPUCommandEncoder, buffer: GPUBuffer): void {
     device.queue.writeBuffer(buffer, 0, this.memory.buffer, 0, this.bytes);
-    const pass = encoder.beginComputePass();
-    this.recorded.forEach(({ launch, at, workgroups }, i) => {
-      if (launch.kernel !== this.recorded[i - 1]?.launch.kernel) pass.setPipeline(launch.kernel.pipeline);
-      pass.setBindGroup(0, this.bindGroupOf(device, launch, buffer), [at]);
-      pass.dispatchWorkgroups(workgroups);
-    });
-    pass.end();
+    let pass: GPUComputePassEncoder | undefined;
+    let kernel: Kernel | undefined;
+    for (const command of this.recorded) {
+      if ('target' in command) {
+        pass = kernel = void pass?.end();
+        encoder.copyBufferToBuffer(buffer, command.at, command.target, command.offset, command.bytes);
+        continue;
+      }
+      pass ??= encoder.beginComputePass();
+      if (kernel !== command.launch.kernel) pass.setPipeline((kernel = command.launch.kernel).pipeline);
+      pass.setBindGroup(0, this.bindGroupOf(device, command.launch, buffer), [command.at]);
+      pass.dispatchWorkgroups(command.workgroups);
+    }
+    pass?.end();
   }
 
   clear(): void {

@@ -112,8 +112,13 @@ export function roundBytes({ users, paths }: Form): number {
 }
 
 /** As many scenarios as fit in so many bytes, and at least 1. A population of them may yet be TooLarge for a binding. */
-export function scenariosIn(bytes: number, shaping: Shaping, shape: GainShape, candidateTones: number): number {
-  const { widths, couplingBytes } = new Layout({ ...shape, isCapped: true }, shaping);
+export function scenariosIn(
+  bytes: number,
+  shaping: Shaping,
+  shape: GainShape & { maxBitsPerTone?: number },
+  candidateTones: number,
+): number {
+  const { widths, couplingBytes } = new Layout({ ...shape, isCapped: shape.maxBitsPerTone !== Infinity }, shaping);
   const vectors = shape.tones * (widths.cross + widths.bounds) + candidateTones * widths.state;
   return Math.max(1, Math.floor(bytes / (VECTOR_BYTES * vectors + couplingBytes)));
 }

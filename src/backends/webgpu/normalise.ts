@@ -14,7 +14,7 @@ export interface Findings {
 }
 
 /** The device normalises one piece while the host copies the next. */
-const PIECE_BYTES = 2 ** 23;
+const PIECE_BYTES = 2 ** 24;
 /** Plane in shaders/normalise.wgsl. */
 const PLANE_WORDS = 5;
 const HEADER_BYTES = 4 * PLANE_WORDS * MOST_PLANES;

@@ -7,7 +7,7 @@ const STORAGE = 0x80;
 
 const USAGES = {
   storage: STORAGE | COPY_SRC | COPY_DST,
-  uniform: UNIFORM | COPY_DST,
+  uniform: UNIFORM | COPY_SRC | COPY_DST,
   readback: MAP_READ | COPY_DST,
 };
 

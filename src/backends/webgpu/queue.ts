@@ -158,15 +158,17 @@ export class Queue {
     return compiling.get(source.label)!;
   }
 
-  /** The data may be reused at once. Dawn crashes on a view of shared memory. */
+  /** The data may be reused at once. */
   write(buffer: GPUBuffer, { buffer: memory, byteOffset, byteLength }: ArrayBufferView, offset = 0): GPUBuffer {
     if (this.failure) return buffer;
-    const isPlain = memory instanceof ArrayBuffer;
-    const data = isPlain ? memory : new Uint8Array(memory, byteOffset, byteLength).slice().buffer;
-    this.guarded(() => {
-      this.submit();
-      this.device.queue.writeBuffer(buffer, offset, data, isPlain ? byteOffset : 0, byteLength);
-    });
+    const bytes = new Uint8Array(memory, byteOffset, byteLength);
+    if (!this.jobs.hasRoom(byteLength)) this.submit();
+    if (this.jobs.hasRoom(byteLength)) this.jobs.write(buffer, offset, bytes);
+    else {
+      // Dawn crashes on a view of shared memory.
+      const data = memory instanceof ArrayBuffer ? bytes : bytes.slice();
+      this.guarded(() => this.device.queue.writeBuffer(buffer, offset, data.buffer, data.byteOffset, byteLength));
+    }
     return buffer;
   }
 
@@ -195,8 +197,8 @@ export class Queue {
     for (let first = 0; first < count; first += most) {
       const items = Math.min(most, count - first);
       const share = this.dispatchWork + (work * items) / count;
-      if (jobs.isFull || this.unsubmittedWork + share > submitWork) this.submit();
-      jobs.add(launch, first, first + items, Math.ceil(items / perWorkgroup));
+      if (!jobs.hasRoom() || this.unsubmittedWork + share > submitWork) this.submit();
+      jobs.dispatch(launch, first, first + items, Math.ceil(items / perWorkgroup));
       this.unsubmittedWork += share;
       this.unanswered.work += this.dispatchWork;
     }
