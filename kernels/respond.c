@@ -93,7 +93,7 @@ KERNEL(Respond) {
   }
 }
 
-RECORD(RespondWhole, Prices *prices; int response, times;);
+RECORD(RespondWhole, Prices *prices; int response, times, stays_converged;);
 
 /** Prices, responds and fits. An item is a group. */
 KERNEL(RespondWhole) {
@@ -101,7 +101,7 @@ KERNEL(RespondWhole) {
   FOR_ITEMS(group) for (int i = 0; i < job->times && any(selected_in(one->level, group)); i++) {
     RUN_WITHIN(group, one->level->blocks, PriceTones, job->prices);
     RUN_WITHIN(group, one->level->users, Respond, job->prices, job->response);
-    RUN_WITHIN(group, 1, FitWhole, one, true);
+    RUN_WITHIN(group, 1, FitWhole, one, job->stays_converged);
   }
 }
 

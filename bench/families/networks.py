@@ -147,4 +147,3 @@ def access_points(rng: Random) -> Arrays:
 
 OURS = crowded, uneven_weights, drowning, stale_start, cells, wideband, multipath, flat_fading
 PUBLISHED = gaussian, ad_hoc, device_to_device, multi_user_cells, subbands, access_points
-FAMILIES = {draw.__name__.replace("_", "-"): draw for draw in OURS + PUBLISHED}

@@ -185,8 +185,8 @@ export interface Chunk<P extends Population = Population> {
   amplify(one: P): void;
   /** Gives each tone of `fine`, which has them all, the variables of the tone that stands for it. Both have size 1. */
   refine(coarse: P, fine: P): void;
-  /** Every user answers the interference and the prices at `one` at once, in place, and a `fit` follows each time, under which it stays converged. */
-  respond(one: P, response: Response, times?: number): void;
+  /** Every user answers the interference and the prices at `one` at once, in place. A `fit` follows each time. */
+  respond(one: P, response: Response, times?: number, staysConverged?: boolean): void;
   /**
    * A round of iterative water-filling, in place, on the candidates that have not converged. One converges when no user
    * moves more than `tolerance` of what it can spend. They come from `write` or `start` and then `fit`, or from this
@@ -198,11 +198,10 @@ export interface Chunk<P extends Population = Population> {
    * quarter of that share, and a scenario that gains no more than that share is deselected.
    */
   keepBest(population: P, best: P, tolerance?: number): void;
-  /**
-   * Deselects the scenarios in which each tone's best user alone would have less than `share` of the objective of `one`.
-   * It resolves to false only if none is left.
-   */
-  selectContested(one: P, share: number): Promise<boolean>;
+  /** Deselects the scenarios in which each tone's best user alone would have less than `share` of the objective of `one`. */
+  selectContested(one: P, share: number): void;
+  /** After `selectContested`, false only if no scenario is left. */
+  isAnySelected(): Promise<boolean>;
 
   /** Those of scenarios that are not selected may be anything. They last until the next call. */
   rates(one: P): Promise<Rates>;

@@ -165,7 +165,8 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     const left = (share) =>
       on(problem, async ({ chunk, fitted }) => {
         const one = fitted(list(24, (i) => Number(i % 3 === 2)));
-        const isAnyLeft = await chunk.selectContested(one, share);
+        chunk.selectContested(one, share);
+        const isAnyLeft = await chunk.isAnySelected();
         chunk.start(one, new Float32Array(12));
         chunk.fit(one);
         return [isAnyLeft, ...(await chunk.objectives(one)).map(Math.sign)];

@@ -27,7 +27,7 @@ const IDLE = {
   mix(best, _others, one) {
     this.copy(best, one, 0);
   },
-  selectContested: async () => false,
+  isAnySelected: async () => false,
   respond() {},
   async ascend() {},
   leap() {},
@@ -48,6 +48,11 @@ function withOptimum(problem, known) {
 const cable = withOptimum(randomProblem(1, { scenarios: 6, tones: 64, users: 3, isSmooth: true }));
 const fading = withOptimum(randomProblem(1, { scenarios: 6, tones: 32, users: 3, coupling: 0.3 }));
 const fewGoodTones = withOptimum({ gain: list(256, (k) => [[k % 64 === 7 ? 1 : 1e-3]]), noise: 1, budget: 4 }, 4);
+/** On a cable's worth of tones the second user should send alone, which is not where a quiet start leads. */
+const secondAlone = withOptimum(
+  { gain: list(48, () => [[0.2, 1.6], [2.66, 0.69]]), noise: 0.01, mask: 1, budget: 48, weight: [1, 1] }, // prettier-ignore
+  48 * Math.log2(70),
+);
 
 const idle = (operation) => vi.spyOn(SimdChunk.prototype, operation).mockImplementation(IDLE[operation]);
 
@@ -64,15 +69,15 @@ test.each([
   ['escape', cable, 'normal', 0.995],
   ['refine', cable, 'normal', 0.99],
   ['keepBest', cable, 'normal', 0.99],
+  ['leap', secondAlone, 'fast', 0.999],
   ['respond', fewGoodTones, 'normal', 0.999],
 ])('a search without a contest needs %s', (...row) => {
-  idle('selectContested');
+  idle('isAnySelected');
   return expectNeeded(...row);
 });
 
 test.each([
-  ['selectContested', cable, 'fast', 0.99],
-  ['leap', fading, 'fast', 0.999],
+  ['isAnySelected', cable, 'fast', 0.99],
   ['start', fading, 'fast', 0.999],
   ['mix', fading, 'fast', 0.999],
 ])('a contest needs %s', expectNeeded);

@@ -149,7 +149,7 @@ export async function everyOperation(tools) {
   for (const share of [1e-3, 0.1, 0.3, 1, 3]) {
     chunk.restart();
     const marked = fitted(0.5);
-    await chunk.selectContested(marked, share);
+    chunk.selectContested(marked, share);
     chunk.start(marked, new Float32Array(tones * users));
     seen.contested.push(...(await power(marked)));
   }

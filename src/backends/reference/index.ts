@@ -171,10 +171,10 @@ class ReferenceChunk implements Chunk<Candidates> {
     this.forSelected((b, scenario) => refine(scenario, coarse.level, coarse.of[b][0], fine.of[b][0]));
   }
 
-  respond(one: Candidates, response: Response, times = 1): void {
+  respond(one: Candidates, response: Response, times = 1, staysConverged = false): void {
     for (let i = 0; i < times; i++) {
       this.forSelected((b, scenario) => respond(scenario, one.of[b][0], response));
-      this.fit(one, true);
+      this.fit(one, staysConverged);
     }
   }
 
@@ -194,8 +194,11 @@ class ReferenceChunk implements Chunk<Candidates> {
     });
   }
 
-  async selectContested(one: Candidates, share: number): Promise<boolean> {
+  selectContested(one: Candidates, share: number): void {
     this.forSelected((b, scenario) => (this.selected[b] = Number(isContested(scenario, one.of[b][0], share))));
+  }
+
+  async isAnySelected(): Promise<boolean> {
     return this.selected.includes(1);
   }
 

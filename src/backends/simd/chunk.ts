@@ -101,12 +101,14 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     machine.condition = anySelected;
   }
 
-  async selectContested(one: PlacedPopulation, share: number): Promise<boolean> {
-    const { machine, anySelected } = this;
+  selectContested(one: PlacedPopulation, share: number): void {
     // A recording runs no kernel, and so goes on.
-    anySelected[0] = 1;
-    machine.run('SelectContested', { one, share, anySelected }, 1);
-    return anySelected[0] > 0;
+    this.anySelected[0] = 1;
+    this.machine.run('SelectContested', { one, share, anySelected: this.anySelected }, 1);
+  }
+
+  async isAnySelected(): Promise<boolean> {
+    return this.anySelected[0] > 0;
   }
 
   create(level: Level, size: number): PlacedPopulation {
@@ -286,16 +288,17 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
     });
   }
 
-  respond(one: PlacedPopulation, response: Response, times = 1): void {
+  respond(one: PlacedPopulation, response: Response, times = 1, staysConverged = false): void {
     const { machine } = this;
     const { users } = this.batch;
     machine.stack.scoped(() => {
       const job = { prices: this.placePrices(one), response: RESPONSES.indexOf(response) };
-      if (machine.threads === 1) return machine.run('RespondWhole', { ...job, times }, one.candidates);
+      if (machine.threads === 1)
+        return machine.run('RespondWhole', { ...job, times, staysConverged: Number(staysConverged) }, one.candidates);
       for (let i = 0; i < times; i++) {
         machine.run('PriceTones', { prices: job.prices }, one.blocks, one.powers * users);
         machine.run('Respond', job, one.candidates * users, one.powers);
-        this.fit(one, true);
+        this.fit(one, staysConverged);
       }
     });
   }

@@ -219,9 +219,12 @@ class GpuChunk implements Chunk<Candidates> {
     this.copyChosen(population, best, job);
   }
 
-  async selectContested(one: Candidates, share: number): Promise<boolean> {
+  selectContested(one: Candidates, share: number): void {
+    this.run('contest', one, { ...this.eachQuad(one), count: this.scenarios }, {}, { share });
+  }
+
+  async isAnySelected(): Promise<boolean> {
     const { scenarios } = this;
-    this.run('contest', one, { ...this.eachQuad(one), count: scenarios }, {}, { share });
     const count = (data: ArrayBuffer): number => new Uint32Array(data, 0, scenarios).filter(Boolean).length;
     this.selected = await this.download(this.common.selected, 4 * scenarios, count);
     return this.selected > 0;
@@ -337,13 +340,13 @@ class GpuChunk implements Chunk<Candidates> {
     this.run('refine', fine, this.eachRow(fine.rows), buffers, { sourceTones: coarse.level.tones.length });
   }
 
-  respond(one: Candidates, response: Response, times = 1): void {
+  respond(one: Candidates, response: Response, times = 1, staysConverged = false): void {
     const { lane, layout } = this;
     const prices = this.briefly(lane.take(layout.bytes(one.rows, layout.quads)));
     for (let i = 0; i < times; i++) {
       this.runOnGains('tonePrices', one, { prices, multipliers: this.common.chosen });
       this.run('respond', one, this.eachQuad(one, NEWTON_PASSES), { prices }, { mode: RESPONSES.indexOf(response) });
-      this.fit(one, true);
+      this.fit(one, staysConverged);
     }
   }
 

@@ -22,6 +22,8 @@ export interface AscentOptions {
   /** The relative gain in a round at which a candidate has converged. */
   tolerance: number;
   isRamped?: boolean;
+  /** Whether the users of the one candidate, which is evaluated, water-fill first. */
+  isFilled?: boolean;
   /** Whether powers may only fall. */
   isFalling?: boolean;
   /** Rounds before the first test of convergence. Those of a ramp are never tested. */
@@ -57,26 +59,27 @@ export class Ascents {
   }
 
   /** Runs up to `count` iterations of another method, each of which is charged as a round, a few at a time. */
-  async repeat(count: number, iterate: (times: number) => void): Promise<void> {
+  async repeat(count: number, iterate: (times: number) => void | Promise<void>): Promise<void> {
     const { deadline } = this.context;
     const allowed = Math.min(count, this.explorationLimit - this.charged);
     const stride = deadline.msLeft() < Infinity ? 1 : UNHURRIED_ITERATIONS;
     this.charged += allowed;
     for (let done = 0; done < allowed && !this.isStopped; done += stride) {
-      iterate(Math.min(stride, allowed - done));
+      await iterate(Math.min(stride, allowed - done));
       await deadline.breathe();
     }
   }
 
   /** Fits the candidates to the constraints, and runs rounds until each has converged. */
   async run(population: Population, run: AscentOptions): Promise<void> {
-    const { rounds, tolerance, isRamped, isFalling, untested = 0, isFinal, before } = run;
+    const { rounds, tolerance, isRamped, isFilled, isFalling, untested = 0, isFinal, before } = run;
     const { batch, chunk, settings, deadline, watch } = this.context;
     const allowed = Math.max(0, Math.min(rounds, (isFinal ? this.limit : this.explorationLimit) - this.charged));
     const first = this.charged;
     this.charged += allowed;
 
-    chunk.fit(population);
+    if (isFilled) chunk.respond(population, 'water-fill');
+    else chunk.fit(population);
     if (before) chunk.copy(population, before, 0);
     const stride = watch ? WATCHED_ROUNDS : allowed;
     for (let done = 0; done < allowed && !deadline.reason(); done += stride) {

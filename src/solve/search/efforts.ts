@@ -29,8 +29,9 @@ export interface Exploration {
 export interface ContestEffort {
   /** A scenario is contested if each tone's best user alone would have this share of the objective. */
   share: number;
-  /** For the simple answers: the most users that are switched on each tone, and the iterations of WMMSE. */
+  /** For the simple answers: the most users that are switched on each tone, and the iterations of IWF and WMMSE. */
   switches: number;
+  fillings: number;
   iterations: number;
   trials: number;
   /** Generations of escapes that follow the starts of each trial. */
@@ -83,23 +84,23 @@ const ONE_START = { ...RAMPED, starts: 1, dealtStarts: 0, generations: 0, escape
 const TABLE: Record<Settings['effort'], Row> = {
   fast: {
     coarseFactor: 1.5, coarseGains: 0, contestGains: 2 ** 15,
-    coarse: { ...ONE_START, rounds: 96, switches: 3, tolerance: 3e-4 },
+    coarse: { ...ONE_START, rounds: 96, switches: 8, tolerance: 3e-4 },
     direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
-    contest: { share: 2 / 3, switches: Infinity, iterations: 24, trials: 1, generations: 0, width: 1, rounds: 6, tolerance: 1e-3 },
+    contest: { share: 2 / 3, switches: Infinity, fillings: 4, iterations: 24, trials: 1, generations: 0, width: 1, rounds: 6, tolerance: 1e-3 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {
     coarseFactor: 1.5, coarseGains: 2 ** 12, contestGains: 2 ** 17,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
     direct: { ...UNRAMPED, starts: 10, dealtStarts: 3, rounds: 4, generations: 3, escapes: 3, escapeRounds: 4, tolerance: 3e-4 },
-    contest: { share: 2 / 3, switches: 0, iterations: 100, trials: 8, generations: 4, width: 8, rounds: 8, tolerance: 3e-4 },
+    contest: { share: 3 / 4, switches: 0, fillings: 0, iterations: 100, trials: 8, generations: 4, width: 12, rounds: 8, tolerance: 3e-4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
     coarseFactor: 4, coarseGains: 0, contestGains: 2 ** 19,
     coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
     direct: { ...RAMPED, starts: 12, rounds: 32, generations: 4, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    contest: { share: 0, switches: 0, iterations: 0, trials: 16, generations: 8, width: 8, rounds: 12, tolerance: 1e-5 },
+    contest: { share: 0, switches: 0, fillings: 0, iterations: 0, trials: 16, generations: 8, width: 12, rounds: 12, tolerance: 1e-5 },
     convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };

@@ -4,7 +4,6 @@ import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
 import type { Stage } from './plan.js';
 import { leapToKinks } from './settle-at-cap.js';
-import { switchGreedily } from './simple-answers.js';
 
 /** Leaves the best candidate of a stage in `best`, which is new or holds one more. */
 export async function explore(context: Context, ascents: Ascents, stage: Stage, best: Population): Promise<void> {
@@ -17,13 +16,6 @@ export async function explore(context: Context, ascents: Ascents, stage: Stage, 
   await ascents.run(starts, { rounds, tolerance, untested, isRamped });
   if (stage.starts > 1 && !ascents.isStopped) leapToKinks(context, starts);
   chunk.keepBest(starts, best);
-
-  // A lone start may have let the wrong user drown the others.
-  if (stage.switches > 0 && !ascents.isExhausted) {
-    const simple = await switchGreedily(context, ascents, level, stage.switches);
-    chunk.keepBest(simple, best);
-    simple.release();
-  }
   if (stage.generations === 0) return starts.release();
 
   // Take each tone from the candidate that does best on it, and try to escape from there.

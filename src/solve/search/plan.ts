@@ -74,7 +74,8 @@ function stageOf(level: Level, exploration: Exploration, users: number, isSmooth
 function contestOf(effort: ContestEffort, tones: number, users: number, seed: number): Contest {
   const { generations, width } = effort;
   const trialOf = (t: number): Trial => ({
-    startPower: () => dealStarts(t * width, width, tones, users),
+    // A user has one tone in N, and so N times the flat level to put on it.
+    startPower: () => dealStarts(t * width, width, tones, users, users),
     moves: listOf(generations, (g) => listOf(width, (i) => onContested(t * generations + g, i, width, tones, seed))),
   });
   return { ...effort, trials: listOf(effort.trials, trialOf) };

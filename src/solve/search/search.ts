@@ -5,7 +5,7 @@ import { type AscentOptions, Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
 import { explore } from './explore.js';
-import type { Tier } from './plan.js';
+import type { Stage, Tier } from './plan.js';
 import { settleAtCap, trim } from './settle-at-cap.js';
 import { runTrials } from './trials.js';
 
@@ -13,6 +13,12 @@ import { runTrials } from './trials.js';
 const LOWER_SHARE = 1 / 4;
 /** A given start may take this many of `maxRounds`, or half of them if that is more. */
 const WARM_ROUNDS = 100;
+
+// Shares of the objective that each tone's best user would have alone, as in `selectContested`.
+/** Below this no one choice is worth much, so a lower effort cannot beat the next by luck, and need not converge. */
+const LUCKY_SHARE = 1 / 5;
+/** From here on, a lone start may have let the wrong user drown others on all the tones of a smooth scenario. */
+const SWITCHING_SHARE = 1 / 2;
 
 /** Scenarios that are searched together. */
 interface Selection {
@@ -39,8 +45,7 @@ async function converge(
   if (leastGain > 0) chunk.keepBest(best, trial, select && leastGain);
   for (let i = 0; i < waterFillings && !ascents.isExhausted; i++) {
     chunk.copy(best, trial, 0);
-    chunk.respond(trial, 'water-fill');
-    await ascents.run(trial, { rounds, tolerance, isFinal: true });
+    await ascents.run(trial, { rounds, tolerance, isFilled: true, isFinal: true });
     chunk.keepBest(trial, best, select && tolerance);
   }
   select?.();
@@ -63,15 +68,34 @@ async function relaxing(
     chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
     await work(relaxed);
     chunk.setTerms(terms);
-    chunk.respond(relaxed, 'water-fill');
-    await ascents.run(relaxed, { rounds: ascent.rounds, tolerance: ascent.tolerance });
+    await ascents.run(relaxed, { rounds: ascent.rounds, tolerance: ascent.tolerance, isFilled: true });
     chunk.keepBest(relaxed, best);
     relaxed.release();
   }
   await work(best);
 }
 
-/** Searches further from `best`, on all tones. */
+/** Leaves the best candidate of a stage in `found`, which is new. */
+async function searchStage(
+  selection: Required<Selection>,
+  ascents: Ascents,
+  stage: Stage,
+  found: Population,
+): Promise<void> {
+  const { context, select } = selection;
+  const { chunk } = context;
+  await relaxing(selection, ascents, stage, found, (into) => explore(context, ascents, stage, into));
+  if (stage.switches === 0 || ascents.isExhausted) return;
+  chunk.selectContested(found, SWITCHING_SHARE);
+  const simple = chunk.create(stage.level, 1);
+  chunk.fit(simple);
+  chunk.leap(simple, 'switch', stage.switches);
+  chunk.keepBest(simple, found);
+  simple.release();
+  select();
+}
+
+/** Improves `best` by trials on all tones. */
 async function searchContested(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
   const { context } = selection;
   const { batch, chunk, settings } = context;
@@ -90,18 +114,20 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
   const { context, isSmooth, select } = selection;
   const { chunk, plan } = context;
   for (const [i, tier] of plan.tiers.entries()) {
-    const ascents = new Ascents(context, 0, i < plan.tiers.length - 1 ? Math.floor(LOWER_SHARE * rounds) : rounds);
+    const isLast = i === plan.tiers.length - 1;
+    const ascents = new Ascents(context, 0, isLast ? rounds : Math.floor(LOWER_SHARE * rounds));
     if (i > 0 && ascents.isStopped) break;
 
     // Find the broad shape of the spectra, on a few tones where those are a guide to the rest.
     const stage = isSmooth ? tier.coarse! : tier.direct;
     const found = chunk.create(stage.level, 1);
-    await relaxing(selection, ascents, stage, found, (into) => explore(context, ascents, stage, into));
+    await searchStage(selection, ascents, stage, found);
 
     // Converge from there on all tones.
     const own = i === 0 ? best : chunk.create(best.level, 1);
     if (isSmooth) chunk.refine(found, own);
     else chunk.copy(found, own, 0);
+    if (isSmooth && !isLast) chunk.selectContested(found, LUCKY_SHARE);
     await converge(selection, ascents, tier.convergence, own);
     if (i > 0) {
       chunk.keepBest(own, best);
@@ -109,10 +135,14 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
     }
 
     // Where users drown each other, that was one local optimum of many.
-    const { share } = tier.contest;
-    if (!ascents.isExhausted && (share === 0 || (await chunk.selectContested(found, share))))
+    chunk.selectContested(found, tier.contest.share);
+    if (!ascents.isExhausted && (tier.contest.share === 0 || (await chunk.isAnySelected())))
       await searchContested({ ...selection, select: undefined }, ascents, tier, best);
     select();
+
+    // The next effort has to beat this one's answer as that would be returned.
+    chunk.amplify(best);
+    if (!isLast) chunk.fit(best, true);
     found.release();
     rounds -= ascents.charged;
   }
@@ -125,12 +155,8 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
 export async function search(context: Context, terms: Terms, best: Population, isWarm: boolean): Promise<void> {
   const { batch, chunk, plan, settings } = context;
   const searchBoth = async (into: Population, rounds: number): Promise<void> => {
-    for (const isSmooth of [true, false]) {
-      await whereSmooth(context, isSmooth, async (select) => {
-        await searchCold({ context, terms, isSmooth, select }, into, rounds);
-        if (!isWarm) chunk.amplify(into);
-      });
-    }
+    for (const isSmooth of [true, false])
+      await whereSmooth(context, isSmooth, (select) => searchCold({ context, terms, isSmooth, select }, into, rounds));
   };
   const rounds = settings.maxRounds ?? Infinity;
   chunk.setTerms(terms);
@@ -145,6 +171,7 @@ export async function search(context: Context, terms: Terms, best: Population, i
     const cold = chunk.create(best.level, 1);
     await searchBoth(cold, rounds - ascents.charged);
     select();
+    chunk.fit(cold, true);
     chunk.keepBest(cold, best);
     cold.release();
   }

@@ -23,7 +23,7 @@ async function spendExcess({ batch, chunk, deadline }: Context, best: Population
   for (const isFlat of [false, true]) {
     if (isFlat) startFlat(chunk, trial, batch.users);
     for (let i = 0; i < WATER_FILLINGS && !deadline.reason(); i++) {
-      chunk.respond(trial, 'water-fill');
+      chunk.respond(trial, 'water-fill', 1, true);
       chunk.keepBest(trial, best);
       await deadline.breathe();
     }

@@ -14,18 +14,19 @@ function halved(power: Float32Array, turn: number, seed: number): void {
  * Each tone begins with one user on it, or two, which suits users that drown each other. Successive turns, and
  * successive tones, go through all users and then through all pairs of them.
  */
-function dealt(power: Float32Array, users: number, turn: number): void {
+function dealt(power: Float32Array, users: number, turn: number, level: number): void {
   const distance = Math.floor(turn / users);
   for (let t = 0; t < power.length / users; t++) {
-    power[t * users + ((t + turn) % users)] = 1;
-    power[t * users + ((t + turn + distance) % users)] = 1;
+    power[t * users + ((t + turn) % users)] = level;
+    power[t * users + ((t + turn + distance) % users)] = level;
   }
 }
 
-/** [count,T,N]: the dealt starts from turn `first` on. */
-export function dealStarts(first: number, count: number, tones: number, users: number): Float32Array {
+/** [count,T,N]: the dealt starts from turn `first` on, at this many times the flat level. */
+export function dealStarts(first: number, count: number, tones: number, users: number, level: number): Float32Array {
   const all = new Float32Array(count * tones * users).fill(QUIET);
-  for (let i = 0; i < count; i++) dealt(all.subarray(i * tones * users, (i + 1) * tones * users), users, first + i);
+  for (let i = 0; i < count; i++)
+    dealt(all.subarray(i * tones * users, (i + 1) * tones * users), users, first + i, level);
   return all;
 }
 
@@ -38,7 +39,7 @@ export function drawStarts(
   seed: number,
 ): Float32Array {
   const all = new Float32Array(starts * tones * users).fill(QUIET);
-  all.set(dealStarts(0, dealtStarts, tones, users), tones * users);
+  all.set(dealStarts(0, dealtStarts, tones, users, 1), tones * users);
   for (let i = 1 + dealtStarts; i < starts; i++)
     halved(all.subarray(i * tones * users, (i + 1) * tones * users), i - 1 - dealtStarts, seed);
   return all;

@@ -5,7 +5,7 @@ import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
 import type { Contest, Trial } from './plan.js';
 import { leapToKinks } from './settle-at-cap.js';
-import { runWmmse, switchGreedily } from './simple-answers.js';
+import { fillInTurn, runWmmse, switchGreedily } from './simple-answers.js';
 
 /**
  * With m tones of r nats each, a user's rate bends by about 1/(m·r²) as it gains or loses nats by whole tones. These are
@@ -31,8 +31,7 @@ async function absorb(
     // At fixed prices, tones that are alike would all change hands at once.
     chunk.mix(best, others, child, { stiffness: all((stiffness * users) / tones), steepest: all(1), lack: all(0) });
     for (const spoilt of [best, others, child]) chunk.fit(spoilt, true);
-    chunk.respond(child, 'water-fill');
-    await ascents.run(child, { rounds, tolerance });
+    await ascents.run(child, { rounds, tolerance, isFilled: true });
     chunk.keepBest(child, best);
   }
   child.release();
@@ -63,15 +62,17 @@ async function runTrial(
 /** Leaves in `best`, which is new or holds a candidate, the best that the simple answers and the trials lead to. */
 export async function runTrials(context: Context, ascents: Ascents, contest: Contest, best: Population): Promise<void> {
   const { chunk } = context;
-  const { switches, iterations, rounds, tolerance, trials } = contest;
+  const { switches, fillings, iterations, rounds, tolerance, trials } = contest;
 
   // Never lose to a simple answer.
   for (const [method, count] of [
     [switchGreedily, switches],
+    [fillInTurn, fillings],
     [runWmmse, iterations],
   ] as const) {
     if (count === 0 || ascents.isExhausted) continue;
-    const simple = await method(context, ascents, best.level, count);
+    const simple = chunk.create(best.level, 1);
+    await method(context, ascents, simple, count);
     await ascents.run(simple, { rounds, tolerance });
     await absorb(context, ascents, contest, simple, best);
     simple.release();
