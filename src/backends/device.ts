@@ -26,6 +26,8 @@ export interface DeviceBackend extends Backend {
   readonly isSoftware: boolean;
   /** For `DeviceOptions.device`, to open a second backend on the same device. */
   readonly gpuDevice?: GPUDevice;
+  /** How many of the largest chunks its memory holds. */
+  readonly fullChunks: number;
   /** How many scenarios its memory holds in all, at least 1. The arguments are those of `chunkScenarios`. */
   capacity(shape: GainShape, candidateTones: number): number;
   /** Lets another thread load chunks of up to this many scenarios. In Node, `threads` more copy them to the device. */
@@ -61,7 +63,7 @@ export class Unsuited extends BackendError {
   }
 }
 
-/** A chunk needs a buffer that is larger than a binding. One of `fitting` scenarios would not. */
+/** A chunk needs a buffer that is larger than a binding, or than its share of the memory. One of `fitting` scenarios would not. */
 export class TooLarge extends Unsuited {
   constructor(
     what: string,

@@ -2,7 +2,7 @@
 // an ESTIMATE from the bytes that its kernels move. docs/gpu.md has both, and `fipdb bench` measures a real one.
 import { chosenWidth, type Width } from '../backends/simd/kernels.js';
 import { roundBytes, scenariosIn } from '../backends/webgpu/layout.js';
-import { defaultMemoryBytes, FIRST_ASKED_ROUNDS, HARDWARE, MOST_CHUNK_BYTES } from '../backends/webgpu/tuning.js';
+import { chunkBytesIn, defaultMemoryBytes, FIRST_ASKED_ROUNDS, HARDWARE } from '../backends/webgpu/tuning.js';
 import { gainsPerScenario } from '../model/gains.js';
 import type { Settings } from '../model/settings.js';
 import type { Shape } from '../model/types.js';
@@ -24,6 +24,8 @@ const SLOWDOWN: Record<Width, number> = { avx512: 1, avx2: 1.25, wasm: 2.5 };
 
 /** One thread's time to read, upload and score for a GPU: for each user on each tone, and for each gain. */
 const HOST_SECONDS = { cell: 9e-9, dense: 1.1e-9, factored: 0.15e-9 };
+/** Of that, what a team cannot share, for each user on each tone. */
+const UNSHARED_SECONDS = 6e-9;
 /** The calling thread copies the CPU's answers. Without the addon's threads it also copies all that a GPU takes and gives. */
 const COPIED_BYTES_PER_SECOND = 10e9;
 /** It queues each round of a chunk, with the dispatches around it. */
@@ -40,6 +42,8 @@ const COMPUTING_BYTES = 5;
 /** However few its candidates, a round waits for its dispatches, and for its users to step in turn. */
 const ROUND_SECONDS = 1.5e-5;
 const STEP_SECONDS = 5e-7;
+/** Each generation of a contest mixes in about nine passes, which take the tones in turn. */
+const MIXING_SECONDS = 9 * 3e-6;
 /** Loading Dawn, opening the device and compiling. */
 export const START_SECONDS = 0.5;
 
@@ -54,11 +58,13 @@ export interface Work {
   passes: number;
   /** The rounds that are queued on a GPU, one after another. */
   rounds: number;
+  /** The generations of its contests. */
+  generations: number;
 }
 
 /** For a smooth scenario under a weighted sum. Others take more passes, so this errs toward the CPU. */
 export function workOf({ tones, users }: Shape, settings: Settings): Work {
-  const work = { passes: 0, rounds: 0 };
+  const work = { passes: 0, rounds: 0, generations: 0 };
   const add = (stage: Exploration, share: number): void => {
     const { starts, rounds, switches, generations, escapes, escapeRounds } = stage;
     const brief = (generations * (escapes + 1) + 1) * escapeRounds;
@@ -73,12 +79,28 @@ export function workOf({ tones, users }: Shape, settings: Settings): Work {
     if (coarseTones === 0) add(direct, 1);
     else add(coarse, coarseTones / tones);
     if (contest.share > 0) continue;
-    const rounds = EXPLORED_SHARE * contest.trials * (1 + contest.generations) * contest.rounds;
+    const generations = contest.trials * (1 + contest.generations);
+    const rounds = EXPLORED_SHARE * generations * contest.rounds;
+    work.generations += generations;
     work.passes += contest.switches + contest.iterations + rounds * contest.width;
     work.rounds += contest.switches + contest.iterations + rounds;
   }
   const allowed = Math.min(1, (settings.maxRounds ?? Infinity) / work.rounds);
-  return { passes: allowed * work.passes, rounds: allowed * work.rounds };
+  return { passes: allowed * work.passes, rounds: allowed * work.rounds, generations: allowed * work.generations };
+}
+
+/** What a chunk takes of a GPU's time however small it is. */
+function latencyOf({ tones, users }: Shape, { rounds, generations }: Work): number {
+  return rounds * (ROUND_SECONDS + users * STEP_SECONDS) + generations * tones * MIXING_SECONDS;
+}
+
+/**
+ * Into how many chunks to cut the scenarios that a GPU holds at once. Each adds its latency, and takes a part of the host's
+ * unshared work off the others, so the sum is least at the root of their ratio.
+ */
+export function bestChunks({ problem, settings }: Outline, scenarios: number): number {
+  const unshared = scenarios * problem.tones * problem.users * UNSHARED_SECONDS;
+  return Math.max(1, Math.round(Math.sqrt(unshared / latencyOf(problem, workOf(problem, settings)))));
 }
 
 export interface Machine {
@@ -95,7 +117,8 @@ export function estimateSeconds({ problem, settings }: Outline, machine: Machine
   const { least, eachThread } = ASSUMED_BYTES_PER_SECOND;
   const bytesPerSecond = machine.bytesPerSecond ?? Math.max(least, eachThread * threads);
   const { scenarios, tones, users, paths } = problem;
-  const { passes, rounds } = workOf(problem, settings);
+  const work = workOf(problem, settings);
+  const { passes, rounds } = work;
   const [cells, gains] = [scenarios * tones * users, scenarios * roundGains(tones, users)];
   const delivering = (8 * cells) / COPIED_BYTES_PER_SECOND;
 
@@ -104,9 +127,11 @@ export function estimateSeconds({ problem, settings }: Outline, machine: Machine
   const cpu = Math.max((SLOWDOWN[width] * gains * (rest + passes * pass)) / threads, delivering);
 
   const memoryBytes = machine.gpuMemory ?? defaultMemoryBytes(threads);
-  const chunkBytes = Math.min(MOST_CHUNK_BYTES, memoryBytes / 2);
-  const fitting = scenariosIn(chunkBytes, HARDWARE, problem, planFor(problem, settings).candidateTones);
-  const chunks = Math.max(Math.min(2, scenarios), Math.ceil(scenarios / fitting));
+  const fitting = (bytes: number): number =>
+    scenariosIn(bytes, HARDWARE, problem, planFor(problem, settings).candidateTones);
+  const held = Math.min(scenarios, fitting(memoryBytes));
+  const atOnce = Math.min(held, threads, bestChunks({ problem, settings }, held));
+  const chunks = Math.max((atOnce * scenarios) / held, scenarios / fitting(chunkBytesIn(memoryBytes)));
   const host =
     (SLOWDOWN[width] * cells * (HOST_SECONDS.cell + users * HOST_SECONDS[paths ? 'factored' : 'dense'])) / threads;
   // Noise goes up with the gains, and the powers come back.
@@ -115,10 +140,10 @@ export function estimateSeconds({ problem, settings }: Outline, machine: Machine
   const owner = copying + chunks * rounds * QUEUEING_SECONDS;
   const bus = moved / Math.max(BUS.leastBytesPerSecond, BUS.shareOfCopy * bytesPerSecond);
   const passBytes = Math.max((scenarios * tones * roundBytes(problem)) / BANDWIDTH_SHARE, gains * COMPUTING_BYTES);
-  const kernels = (passes * passBytes) / bytesPerSecond + chunks * rounds * (ROUND_SECONDS + users * STEP_SECONDS);
+  const kernels = (passes * passBytes) / bytesPerSecond + chunks * latencyOf(problem, work);
 
   // A lone thread is host and owner both. Chunks that start together keep in step, so only later ones fill the others' gaps.
   const stages = threads > 1 ? [host, Math.max(owner, bus + kernels)] : [host + owner, bus + kernels];
-  const waves = Math.max(1, chunks / Math.min(threads, memoryBytes / chunkBytes));
+  const waves = chunks / atOnce;
   return { cpu, device: Math.max(...stages) + Math.min(...stages) / waves };
 }

@@ -17,9 +17,11 @@ import { BackendError } from '../model/errors.js';
 import type { Stop } from '../model/stop.js';
 import type { GainShape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
+import { bestChunks } from './auto.js';
 import { type FeedMessage, feedTask } from './feed.js';
-import { type Call, candidateTonesOf, type Handling, type Job, type JobResult } from './job.js';
+import { type Call, candidateTonesOf, type Handling, hasGoal, type Job, type JobResult } from './job.js';
 import { runInParts, runJob, sliceJob } from './job.js';
+import { planFor } from './search/plan.js';
 
 const MOST_RETRIES = 3;
 /** A failure below this much memory comes of other programs, and passes. */
@@ -31,7 +33,7 @@ const LEAST_CHUNKS_AT_ONCE = 2;
 /** What earlier attempts at some work have shown. */
 interface Setbacks {
   failures: number;
-  /** The most scenarios whose candidates fit a binding. They depend on the scenarios and the goal. */
+  /** The most scenarios whose candidates have proved to fit. They depend on the scenarios and the goal. */
   fitting: number;
 }
 
@@ -50,15 +52,27 @@ function handlingOn(
   return { chunkScenarios: Math.ceil(shape.scenarios / chunks), concurrency: failures > 0 ? 1 : sharing };
 }
 
+/** Threads form teams around the chunks. Teams share memory, which a browser allows only to isolated pages. */
+function chunksAtOnce(backend: DeviceBackend, job: Job, threads: number): number {
+  const { problem } = job;
+  const candidateTones = candidateTonesOf(job);
+  const held = Math.min(problem.scenarios, backend.capacity(problem, candidateTones));
+  const wanted = Math.max(bestChunks(job, held), Math.floor(held / backend.chunkScenarios(problem, candidateTones)));
+  const team = CALLER_WORKS ? Math.max(1, Math.floor(threads / wanted)) : 1;
+  return Math.max(LEAST_CHUNKS_AT_ONCE, Math.floor(threads / team));
+}
+
 /**
- * A GPU pays for each chunk's dispatches, so threads form teams around a few full chunks rather than take a small one each.
- * Teams share memory, which a browser allows only to isolated pages.
+ * The candidates' tones of a scenario that is smooth and not contested, as binders are. Others need several times as many.
+ * Undefined if those are sure to be needed, or if there is no time to begin again.
  */
-function chunksAtOnce(backend: DeviceBackend, shape: GainShape, candidateTones: number, threads: number): number {
-  const full = backend.chunkScenarios(shape, candidateTones);
-  const needed = Math.ceil(Math.min(shape.scenarios, backend.capacity(shape, candidateTones)) / full);
-  const team = CALLER_WORKS ? Math.floor(threads / needed) : 1;
-  return Math.floor(threads / Math.max(1, team));
+function usualTonesOf(job: Job): number | undefined {
+  const { tones } = job.problem;
+  const { tiers } = planFor(job.problem, job.settings);
+  if (hasGoal(job) || job.pace.deadline < Infinity || tiers.some(({ coarse, contest }) => !coarse || !contest.share))
+    return undefined;
+  const onCoarse = tiers.map(({ coarse }) => (coarse!.starts + coarse!.escapes + 3) * coarse!.level.tones.length);
+  return Math.min(candidateTonesOf(job), 3 * tones + Math.max(tones, ...onCoarse));
 }
 
 async function lending<T>(lender: Lender, work: (lender: Lender) => Promise<T>): Promise<T> {
@@ -78,6 +92,8 @@ export class Gpu {
   private opened?: Promise<DeviceBackend>;
   private bytesPerSecond?: number;
   private readonly idleHosts: Host[] = [];
+  /** Whether a chunk has had more candidates than it had room for. From then on all are sized for the most. */
+  private hasOverflowed = false;
   private isDisposed = false;
 
   constructor(
@@ -118,7 +134,7 @@ export class Gpu {
         return await work(backend, setbacks);
       } catch (error) {
         if (error instanceof TooLarge && error.fitting > 0 && error.fitting < setbacks.fitting) {
-          setbacks.fitting = error.fitting;
+          [setbacks.fitting, this.hasOverflowed] = [error.fitting, true];
           continue;
         }
         if (!(error instanceof BackendError) || error instanceof Unsuited || this.isDisposed) throw error;
@@ -169,8 +185,10 @@ export class Gpu {
 
   private runOnce(backend: DeviceBackend, call: Call, threads: number, setbacks: Setbacks): Promise<void> {
     const { problem } = call.job;
-    const candidateTones = candidateTonesOf(call.job);
-    const wanted = Math.max(chunksAtOnce(backend, problem, candidateTones, threads), LEAST_CHUNKS_AT_ONCE);
+    const wanted = chunksAtOnce(backend, call.job, threads);
+    // A chunk that outgrows its share is refused, so chunks may be sized for less where there is a whole share for each.
+    const mayGuess = wanted <= backend.fullChunks && !this.hasOverflowed && !call.onImprovement;
+    const candidateTones = (mayGuess && usualTonesOf(call.job)) || candidateTonesOf(call.job);
     const handling = handlingOn(backend, problem, candidateTones, wanted, setbacks);
     const { concurrency } = handling;
     if (threads > 1)

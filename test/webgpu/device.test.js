@@ -222,6 +222,21 @@ describe('mishaps', () => {
     }
   });
 
+  test('chunks are sized for smooth scenarios, and others begin again once in smaller ones, to the same bits', async () => {
+    const shape = { scenarios: 12, tones: 48, users: 3, coupling: 1e-4 };
+    const [smooth, rough] = [true, false].map((isSmooth) => randomProblem(1, { ...shape, isSmooth }));
+    const expected = bitsOf(await (await solverOn(device)).solve(rough));
+    const solver = await solverOn(device, { threads: 1, gpuMemory: 2 ** 19 });
+    const chunksOf = async (given) => {
+      const sizes = [];
+      await solver.stream(given, ({ scenarios }) => void sizes.push(scenarios));
+      return sizes.length;
+    };
+    const few = await chunksOf(smooth);
+    expect([bitsOf(await solver.solve(rough)), solver.warnings]).toEqual([expected, []]);
+    expect(await chunksOf(smooth)).toBeGreaterThan(few);
+  });
+
   test('an abort is heard before the rounds are all queued', async () => {
     const stop = new AbortController();
     const solver = await solverOn(device);

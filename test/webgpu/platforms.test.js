@@ -64,7 +64,7 @@ test.each([
   ['h100', 2],
   ['00000000:63:00.0', 3],
 ])('the GPU %j is card %i, which is asked for no more than is used', async (gpu, card) => {
-  expect(await chosenOf(gpu)).toEqual({ card, maxBufferSize: 2 ** 30, maxStorageBufferBindingSize: 2 ** 27 });
+  expect(await chosenOf(gpu)).toEqual({ card, maxBufferSize: 2 ** 31, maxStorageBufferBindingSize: 2 ** 27 });
 });
 
 test.each([

@@ -173,8 +173,13 @@ class GpuChunk implements Chunk<Candidates> {
 
   create(level: Level, size: number): Candidates {
     const { queue, lane, layout, scenarios } = this;
-    const rows = scenarios * size * level.tones.length;
-    const most = Math.floor(layout.rowsIn(queue.tuning.bindingBytes, layout.widths.state) / (rows / scenarios));
+    const [tones, allTones] = [size * level.tones.length, this.allTones.tones];
+    const rows = scenarios * tones;
+    const most = Math.min(
+      Math.floor(layout.rowsIn(queue.tuning.bindingBytes, layout.widths.state) / tones),
+      // The best so far and two more candidates on this level are held beside it.
+      layout.scenariosIn(queue.tuning.chunkBytes, allTones, allTones + tones + 2 * level.tones.length),
+    );
     if (most < scenarios) {
       throw new TooLarge(`${size} spectra of ${level.tones.length} tones and ${layout.users} users`, most);
     }

@@ -12,7 +12,7 @@ export function search(source: AdapterSource, preference?: Preference): Promise<
 /** It asks for no more than is used, since Dawn passes on limits of Vulkan's that it then refuses. */
 function requestDevice(adapter: GPUAdapter): Promise<GPUDevice | string> {
   const requiredLimits = {
-    maxBufferSize: Math.min(adapter.limits.maxBufferSize, MOST_BINDING_BYTES),
+    maxBufferSize: Math.min(adapter.limits.maxBufferSize, 2 * MOST_BINDING_BYTES),
     maxStorageBufferBindingSize: Math.min(adapter.limits.maxStorageBufferBindingSize, MOST_BINDING_BYTES),
   };
   const requiredFeatures = (['subgroups'] as const).filter((feature) => adapter.features.has(feature));

@@ -25,6 +25,7 @@ export async function openWebGpu(options: WebGpuOptions = {}): Promise<DeviceBac
     name: 'webgpu',
     device: description,
     isSoftware,
+    fullChunks: tuning.memoryBytes / tuning.chunkBytes,
     chunkScenarios: (...needs) => scenariosIn(tuning.chunkBytes, tuning, ...needs),
     capacity: (...needs) => scenariosIn(tuning.memoryBytes, tuning, ...needs),
     load: async (host, batch, scales, ...rest) =>

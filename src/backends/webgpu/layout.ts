@@ -94,6 +94,13 @@ export class Layout {
     return Math.floor(bytes / this.bytes(1, width)) * 2 ** this.tileShift;
   }
 
+  /** At least 1. */
+  scenariosIn(bytes: number, tones: number, candidateTones: number): number {
+    const { cross, bounds, state } = this.widths;
+    const vectors = tones * (cross + bounds) + candidateTones * state;
+    return Math.max(1, Math.floor(bytes / (VECTOR_BYTES * vectors + this.couplingBytes)));
+  }
+
   /** The invocations that share a sum over this many tones. */
   sumTeam(tones: number): number {
     return teamOf(tones / this.tuning.tonesPerMember);
@@ -118,7 +125,6 @@ export function scenariosIn(
   shape: GainShape & { maxBitsPerTone?: number },
   candidateTones: number,
 ): number {
-  const { widths, couplingBytes } = new Layout({ ...shape, isCapped: shape.maxBitsPerTone !== Infinity }, shaping);
-  const vectors = shape.tones * (widths.cross + widths.bounds) + candidateTones * widths.state;
-  return Math.max(1, Math.floor(bytes / (VECTOR_BYTES * vectors + couplingBytes)));
+  const layout = new Layout({ ...shape, isCapped: shape.maxBitsPerTone !== Infinity }, shaping);
+  return layout.scenariosIn(bytes, shape.tones, candidateTones);
 }

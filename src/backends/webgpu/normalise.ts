@@ -68,7 +68,10 @@ export async function normalise(
   const rowBytes = planes.reduce((sum, { shape, data }) => sum + shape[2] * data.BYTES_PER_ELEMENT, 0);
   if (HEADER_BYTES + rowBytes > bindingBytes) throw new TooLarge(`the gains of ${users} users on one tone`, 0);
   const fitting = Math.floor((Math.min(PIECE_BYTES, bindingBytes) - HEADER_BYTES) / rowBytes);
-  const mostRows = Math.max(1, Math.min(fitting, allRows));
+  // Pieces of one size go through the same staging buffers.
+  const unit = fitting < tones ? 1 : tones;
+  const pieces = Math.ceil(allRows / unit / Math.max(1, Math.floor(fitting / unit)));
+  const mostRows = unit * Math.ceil(allRows / unit / pieces);
   const own = {
     scales: bufferOf(setting, upload.scales),
     pathExponents: bufferOf(setting, upload.factors?.pathExponents ?? new Int32Array(1)),

@@ -23,9 +23,9 @@ export class Staging {
       (buffer) => size <= this.sizes.get(buffer)! && this.sizes.get(buffer)! <= 2 * size,
     );
     if (fit >= 0) return this.ready.splice(fit, 1)[0];
-    while (this.bytes + size > this.mostBytes && this.ready.length > 0) this.destroy(this.ready.shift()!);
-    if (this.bytes + size > this.mostBytes && this.bytes > 0)
-      return new Promise<void>((wake) => this.waiting.push(wake));
+    const isOver = (): boolean => this.bytes + size > this.mostBytes;
+    if (isOver() && this.ready.length < this.sizes.size) return new Promise<void>((wake) => this.waiting.push(wake));
+    while (isOver() && this.ready.length > 0) this.destroy(this.ready.shift()!);
     const buffer = this.create({ usage: USAGE, size, mappedAtCreation: true });
     this.sizes.set(buffer, size);
     this.bytes += size;

@@ -13,9 +13,6 @@ const LEAST_SUBGROUP_SIZE = 4;
 
 const MIB = 2 ** 20;
 
-/** The host holds about as much of a chunk as the device does. */
-export const MOST_CHUNK_BYTES = 512 * MIB;
-
 /** Places within a binding are counted in floats, in 32 bits. */
 export const MOST_BINDING_BYTES = 1024 * MIB;
 
@@ -48,6 +45,11 @@ export function defaultMemoryBytes(cores: number): number {
   return 256 * MIB * Math.min(Math.max(cores, 4), 16);
 }
 
+/** Two chunks fit the memory, and on most devices any population of one fits a binding. */
+export function chunkBytesIn(memoryBytes: number, bufferBytes = Infinity): number {
+  return Math.min(memoryBytes / 2, bufferBytes / 2, MOST_BINDING_BYTES);
+}
+
 export function tuningFor(
   { limits, features, adapterInfo }: GPUDevice,
   isSoftware: boolean,
@@ -61,6 +63,6 @@ export function tuningFor(
     bindingBytes,
     mostWorkgroups: limits.maxComputeWorkgroupsPerDimension,
     memoryBytes,
-    chunkBytes: Math.min(memoryBytes / 2, limits.maxBufferSize / 2, MOST_CHUNK_BYTES),
+    chunkBytes: chunkBytesIn(memoryBytes, limits.maxBufferSize),
   };
 }
