@@ -75,21 +75,25 @@ INLINE Floats free_power(Floats weight, Floats interference, Floats price, Float
   return clamp(weight / most(price, all(TINY)) - interference, ZERO, limit);
 }
 
-INLINE Two split_power(Floats weight, Floats total, Two interference, Two price, Two limit) {
+INLINE Two split_power(Floats weight, Floats total, Two interference, Two price, Two limit, const Two *cap) {
   Mask is_a_dearer = price.a >= price.b;
   Floats sum = total + (interference.a + interference.b);
   Floats d = least(magnitude(price.a - price.b) * sum, all(HUGE_PRICE));
   Floats twice = weight + weight;
   Floats level = twice * sum / (twice + TINY + d + root(twice * twice + d * d));
   Floats dear_limit = pick(is_a_dearer, limit.a, limit.b), cheap_limit = pick(is_a_dearer, limit.b, limit.a);
-  Floats wanted = level - pick(is_a_dearer, interference.a, interference.b);
+  Floats dear_floor = pick(is_a_dearer, interference.a, interference.b), wanted = level - dear_floor;
+  if (cap) {
+    Floats spilt = least(weight / (magnitude(price.a - price.b) + TINY) - dear_floor, total - pick(is_a_dearer, cap->b, cap->a));
+    wanted = least(most(wanted, spilt), pick(is_a_dearer, cap->a, cap->b));
+  }
   Floats on_dear = clamp(wanted, most(total * UNROUNDED - cheap_limit, ZERO), least(dear_limit, total));
   Floats on_cheap = least(total - on_dear, cheap_limit);
   return (Two){pick(is_a_dearer, on_dear, on_cheap), pick(is_a_dearer, on_cheap, on_dear)};
 }
 
-INLINE Floats marginal(Floats weight, Floats interference, Floats price, Floats power) {
-  return pick(power > 0, weight / (interference + power) - price, all(INFINITE));
+INLINE Floats marginal(Floats weight, Floats interference, Floats price, Floats power, Floats cap) {
+  return pick(power > 0, only(AT_LIMIT * power <= cap, weight / (interference + power)) - price, all(INFINITE));
 }
 
 /** `price` includes the budget's. */
@@ -120,8 +124,8 @@ INLINE void step_alone(const Level *level, const Visit *visit, Side *side, int n
   Floats wanted = pick(terms->exact, limit, free_power(terms->weight, seen.a, seen.b, limit));
   Floats power = least(wanted, total), budget_price = ZERO;
   if (is_capped(level)) {
-    Floats worth = marginal(terms->weight, seen.a, seen.b, power);
-    budget_price = only(terms->exact | (wanted > total), most(worth, ZERO));
+    Floats worth = marginal(terms->weight, seen.a, seen.b, power, (float)level->max_sinr * user->interference);
+    budget_price = only(terms->exact | ((wanted > total) & (worth > 0)), worth);
   }
   move(level, visit, side, n, power, total - power, budget_price);
 }
@@ -139,7 +143,8 @@ INLINE void step(const Level *level, Visit *visit, int n) {
   Floats x = free_power(weight, interference.a, price.a, limit.a);
   Floats y = free_power(weight, interference.b, price.b, limit.b);
   Mask spends_all = visit->terms[n].exact | (x + y > total);
-  Two split = split_power(weight, total, interference, price, limit);
+  Two cap = is_capped(level) ? to_pairs(visit, (float)level->max_sinr * a->interference, (float)level->max_sinr * b->interference) : limit;
+  Two split = split_power(weight, total, interference, price, limit, is_capped(level) && any(visit->terms[n].exact) ? &cap : 0);
   x = pick(spends_all, split.a, x);
   y = pick(spends_all, split.b, y);
 
@@ -147,8 +152,8 @@ INLINE void step(const Level *level, Visit *visit, int n) {
   Floats share = only(limit.b > 0, pick(limit.a > 0, left * 0.5f, left));
   Two power = to_blocks(visit, x, y), spare = to_blocks(visit, left - share, share), budget_price = {0};
   if (is_capped(level)) {
-    Floats worth = least(marginal(weight, interference.a, price.a, x), marginal(weight, interference.b, price.b, y));
-    worth = only(spends_all, most(worth, ZERO));
+    Floats worth = least(marginal(weight, interference.a, price.a, x, cap.a), marginal(weight, interference.b, price.b, y, cap.b));
+    worth = only(visit->terms[n].exact | (spends_all & (worth > 0)), worth);
     budget_price = to_blocks(visit, worth, worth);
   }
   move(level, visit, first, n, power.a, spare.a, budget_price.a);

@@ -1,4 +1,4 @@
-import { interferenceAt, limitOf, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
+import { AT_LIMIT, interferenceAt, limitOf, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** What one user sees on one tone of a pair. */
 export interface Side {
@@ -6,6 +6,8 @@ export interface Side {
   price: number;
   /** The most power that it may put there. */
   limit: number;
+  /** The power at which it reaches the cap on bits. That is below `limit` only under an exact budget. */
+  cap: number;
 }
 
 /** Keep float32 backends clear of 0/0 and of overflow. They change nothing else. */
@@ -33,7 +35,8 @@ export function freePower(weight: number, { interference, price, limit }: Side):
  * The best way to spend exactly `total` on two tones: the root of the paper's equation (13), within the limits.
  *
  * With the levels u = I + x on the dearer tone and S − u on the other, the condition is w/u − w/(S − u) = Δprice.
- * Its root u = 2wS / (2w + d + √(4w² + d²)), where d = Δprice·S, subtracts nothing and squares no power.
+ * Its root u = 2wS / (2w + d + √(4w² + d²)), where d = Δprice·S, subtracts nothing and squares no power. Power
+ * that spills over the cap on the cheaper tone has no worth there, so the dearer tone then takes more.
  */
 export function splitPower(weight: number, total: number, first: Side, second: Side): [number, number] {
   const isFirstDearer = first.price >= second.price;
@@ -41,7 +44,9 @@ export function splitPower(weight: number, total: number, first: Side, second: S
   const sum = total + first.interference + second.interference;
   const d = Math.min(Math.min(dear.price - cheap.price, HUGE_PRICE) * sum, HUGE_PRICE);
   const level = (2 * weight * sum) / (2 * weight + d + Math.sqrt(4 * weight * weight + d * d) + TINY);
-  const onDear = clamp(level - dear.interference, Math.max(0, total - cheap.limit), Math.min(dear.limit, total));
+  const spilt = Math.min(weight / (dear.price - cheap.price + TINY) - dear.interference, total - cheap.cap);
+  const wanted = Math.min(Math.max(level - dear.interference, spilt), dear.cap);
+  const onDear = clamp(wanted, Math.max(0, total - cheap.limit), Math.min(dear.limit, total));
   const onCheap = Math.min(total - onDear, cheap.limit);
   return isFirstDearer ? [onDear, onCheap] : [onCheap, onDear];
 }
@@ -60,7 +65,8 @@ function setPower(tone: Tone, n: number, value: number): void {
 
 /** What one more unit of power on a tone in use would bring the user, net of its price. */
 function marginal(weight: number, side: Side, power: number): number {
-  return power > 0 ? weight / (side.interference + power) - side.price : Infinity;
+  const worth = AT_LIMIT * power <= side.cap ? weight / (side.interference + power) : 0;
+  return power > 0 ? worth - side.price : Infinity;
 }
 
 /**
@@ -87,12 +93,12 @@ export function updateSensitivity(
  * A user that hears β times its own power s, beside J from the rest, carries ln(J + (1 + β)s) − ln(J + βs) nats. The second
  * term is convex, so its tangent joins the price, of which `priceOf` already has a part.
  */
-function linearised(weight: number, tone: Tone, n: number, { interference, price, limit }: Side): Side {
+function linearised(weight: number, tone: Tone, n: number, { interference, price, ...bounds }: Side): Side {
   const [own, power] = [tone.cross[n * tone.power.length + n], tone.power[n]];
   return {
     interference: Math.max(interference - own * power, interference * LEAST_REST) / (1 + own),
     price: price + (weight * own) / (interference + power),
-    limit,
+    ...bounds,
   };
 }
 
@@ -103,6 +109,7 @@ export function step(scenario: ScenarioTerms, first: Tone, second: Tone, n: numb
     interference: tone.interference[n],
     price: priceOf(scenario, tone, n),
     limit: Math.min(limitOf(scenario, tone, n), Math.max(ceiling, tone.power[n])),
+    cap: scenario.maxSinr * tone.interference[n],
   }));
   const [a, b] = [first, second].map((tone, i) => linearised(weight, tone, n, sides[i]));
   const total = first.power[n] + second.power[n] + (first.spare[n] + second.spare[n]);
@@ -120,7 +127,8 @@ export function step(scenario: ScenarioTerms, first: Tone, second: Tone, n: numb
   setPower(second, n, y);
 
   if (scenario.maxSinr === Infinity) return;
-  const budgetPrice = spendsAll ? Math.max(0, Math.min(marginal(weight, a, x), marginal(weight, b, y))) : 0;
+  const worth = Math.min(marginal(weight, a, x), marginal(weight, b, y));
+  const budgetPrice = scenario.exact[n] || (spendsAll && worth > 0) ? worth : 0;
   updateSensitivity(scenario, first, n, budgetPrice + sides[0].price, sides[0].interference);
   updateSensitivity(scenario, second, n, budgetPrice + sides[1].price, sides[1].interference);
 }

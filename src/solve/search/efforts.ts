@@ -86,7 +86,7 @@ const TABLE: Record<Settings['effort'], Row> = {
     coarseFactor: 1.5, coarseGains: 0, contestGains: 2 ** 15,
     coarse: { ...ONE_START, rounds: 96, switches: 8, tolerance: 3e-4 },
     direct: { ...ONE_START, rounds: 4, tolerance: 3e-4 },
-    contest: { share: 2 / 3, switches: Infinity, fillings: 4, iterations: 24, trials: 1, generations: 0, width: 1, rounds: 6, tolerance: 1e-3 },
+    contest: { share: 0.7, switches: Infinity, fillings: 4, iterations: 24, trials: 1, generations: 0, width: 1, rounds: 6, tolerance: 1e-3 },
     convergence: { rounds: 100, tolerance: 1.5e-3, directTolerance: 3e-3, waterFillings: 1, leastGain: 0.01 },
   },
   normal: {

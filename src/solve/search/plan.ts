@@ -16,8 +16,8 @@ export interface Stage extends Exploration {
 }
 
 export interface Trial {
-  /** [width,K,N]. */
-  startPower(): Float32Array;
+  /** Some of its starts, [count,K,N]. */
+  startPower(first: number, count: number): Float32Array;
   /** For each generation, the escape of each candidate. */
   moves: Escape[][];
 }
@@ -75,7 +75,7 @@ function contestOf(effort: ContestEffort, tones: number, users: number, seed: nu
   const { generations, width } = effort;
   const trialOf = (t: number): Trial => ({
     // A user has one tone in N, and so N times the flat level to put on it.
-    startPower: () => dealStarts(t * width, width, tones, users, users),
+    startPower: (first, count) => dealStarts(t * width + first, count, tones, users, users),
     moves: listOf(generations, (g) => listOf(width, (i) => onContested(t * generations + g, i, width, tones, seed))),
   });
   return { ...effort, trials: listOf(effort.trials, trialOf) };

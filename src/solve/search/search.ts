@@ -1,9 +1,10 @@
 // The main loop, on every backend. docs/algorithm.md describes its phases in the same order.
 import type { Population, Terms } from '../../backends/backend.js';
 import { trimsToCap } from '../../model/settings.js';
-import { type AscentOptions, Ascents } from './ascents.js';
+import { Ascents } from './ascents.js';
 import { type Context, whereSmooth } from './context.js';
 import type { Convergence } from './efforts.js';
+import { relaxFirst } from './exact.js';
 import { explore } from './explore.js';
 import type { Stage, Tier } from './plan.js';
 import { settleAtCap, trim } from './settle-at-cap.js';
@@ -54,27 +55,6 @@ async function converge(
   trial.release();
 }
 
-/** Exact budgets hide the best optima behind power that has to go somewhere, so `work` first takes them as upper limits. */
-async function relaxing(
-  { context, terms }: Selection,
-  ascents: Ascents,
-  ascent: AscentOptions,
-  best: Population,
-  work: (into: Population) => Promise<void>,
-): Promise<void> {
-  const { chunk, batch, settings } = context;
-  if (settings.budgetMode === 'exact') {
-    const relaxed = chunk.create(best.level, 1);
-    chunk.setTerms({ ...terms, exact: Uint8Array.from(batch.fixed, (fixed) => Number(fixed > 0)) });
-    await work(relaxed);
-    chunk.setTerms(terms);
-    await ascents.run(relaxed, { rounds: ascent.rounds, tolerance: ascent.tolerance, isFilled: true });
-    chunk.keepBest(relaxed, best);
-    relaxed.release();
-  }
-  await work(best);
-}
-
 /** Leaves the best candidate of a stage in `found`, which is new. */
 async function searchStage(
   selection: Required<Selection>,
@@ -82,9 +62,9 @@ async function searchStage(
   stage: Stage,
   found: Population,
 ): Promise<void> {
-  const { context, select } = selection;
+  const { context, terms, select } = selection;
   const { chunk } = context;
-  await relaxing(selection, ascents, stage, found, (into) => explore(context, ascents, stage, into));
+  await relaxFirst(context, terms, ascents, stage, found, (into) => explore(context, ascents, stage, into));
   if (stage.switches === 0 || ascents.isExhausted) return;
   chunk.selectContested(found, SWITCHING_SHARE);
   const simple = chunk.create(stage.level, 1);
@@ -97,12 +77,14 @@ async function searchStage(
 
 /** Improves `best` by trials on all tones. */
 async function searchContested(selection: Selection, ascents: Ascents, tier: Tier, best: Population): Promise<void> {
-  const { context } = selection;
-  const { batch, chunk, settings } = context;
+  const { context, terms } = selection;
+  const { chunk } = context;
+  const { contest } = tier;
   const own = chunk.create(best.level, 1);
   chunk.copy(best, own, 0);
-  if (trimsToCap(batch, settings)) await trim(context, ascents, best, own);
-  await relaxing(selection, ascents, tier.contest, own, (into) => runTrials(context, ascents, tier.contest, into));
+  await relaxFirst(context, terms, ascents, contest, own, (into, spend) =>
+    runTrials({ context, ascents, contest, spend }, into),
+  );
   chunk.amplify(own);
   await converge(selection, ascents, tier.convergence, own);
   chunk.keepBest(own, best);
@@ -112,7 +94,7 @@ async function searchContested(selection: Selection, ascents: Ascents, tier: Tie
 /** Runs every effort up to the chosen one and keeps the best answer, so that more effort never gives less. */
 async function searchCold(selection: Required<Selection>, best: Population, rounds: number): Promise<void> {
   const { context, isSmooth, select } = selection;
-  const { chunk, plan } = context;
+  const { batch, chunk, plan, settings } = context;
   for (const [i, tier] of plan.tiers.entries()) {
     const isLast = i === plan.tiers.length - 1;
     const ascents = new Ascents(context, 0, isLast ? rounds : Math.floor(LOWER_SHARE * rounds));
@@ -136,8 +118,10 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
 
     // Where users drown each other, that was one local optimum of many.
     chunk.selectContested(found, tier.contest.share);
-    if (!ascents.isExhausted && (tier.contest.share === 0 || (await chunk.isAnySelected())))
+    if (!ascents.isExhausted && (tier.contest.share === 0 || (await chunk.isAnySelected()))) {
       await searchContested({ ...selection, select: undefined }, ascents, tier, best);
+      if (!isLast && trimsToCap(batch, settings)) await trim(context, ascents, best);
+    }
     select();
 
     // The next effort has to beat this one's answer as that would be returned.

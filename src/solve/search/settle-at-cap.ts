@@ -18,7 +18,7 @@ export function leapToKinks({ batch, chunk }: Context, population: Population): 
   chunk.leap(population, 'kink', KINK_LEAPS);
 }
 
-/** Under exact budgets rounds ignore the cap. Water-filling stops there, and puts the rest where it does least harm. */
+/** Under exact budgets, water-filling puts all the power that the cap has no use for where it does least harm. */
 async function spendExcess({ batch, chunk, deadline }: Context, best: Population, trial: Population): Promise<void> {
   for (const isFlat of [false, true]) {
     if (isFlat) startFlat(chunk, trial, batch.users);
@@ -40,9 +40,13 @@ export async function settleAtCap(context: Context, best: Population, trial: Pop
 
 /**
  * The host takes off an answer's power above the cap, which raises other users' rates. This does the same for the answer of
- * a lower effort, so that it is not undervalued. `own` is a copy of it.
+ * a lower effort, so that it is not undervalued.
  */
-export async function trim({ chunk }: Context, ascents: Ascents, best: Population, own: Population): Promise<void> {
+export async function trim({ chunk }: Context, ascents: Ascents, best: Population): Promise<void> {
+  const own = chunk.create(best.level, 1);
+  chunk.copy(best, own, 0);
+  chunk.amplify(own);
   await ascents.run(own, TRIMMING);
   chunk.keepBest(own, best);
+  own.release();
 }

@@ -3,6 +3,7 @@
 import type { Population } from '../../backends/backend.js';
 import type { Ascents } from './ascents.js';
 import type { Context } from './context.js';
+import type { Spend } from './exact.js';
 import type { Contest, Trial } from './plan.js';
 import { leapToKinks } from './settle-at-cap.js';
 import { fillInTurn, runWmmse, switchGreedily } from './simple-answers.js';
@@ -13,14 +14,19 @@ import { fillInTurn, runWmmse, switchGreedily } from './simple-answers.js';
  */
 const STIFFNESSES = [1 / 8, 1 / 64, 1 / 1024];
 
+/** What the steps of one contest share. */
+interface Contesting {
+  context: Context;
+  ascents: Ascents;
+  contest: Contest;
+  /** Given under exact budgets. */
+  spend?: Spend;
+}
+
 /** Gives each tone of `best` the powers of whichever of `others` does best on it, if that gains once they have settled. */
-async function absorb(
-  { batch, chunk }: Context,
-  ascents: Ascents,
-  { rounds, tolerance }: Contest,
-  others: Population,
-  best: Population,
-): Promise<void> {
+async function absorb({ context, ascents, contest }: Contesting, others: Population, best: Population): Promise<void> {
+  const { batch, chunk } = context;
+  const { rounds, tolerance } = contest;
   const { tones, users } = batch;
   chunk.keepBest(others, best);
   if (tones === 1) return;
@@ -37,30 +43,44 @@ async function absorb(
   child.release();
 }
 
-/** Improves `best` by starts that offer each tone to one user after another, and then by generations of escapes. */
-async function runTrial(
-  context: Context,
-  ascents: Ascents,
-  contest: Contest,
-  trial: Trial,
+/** Improves `best` by offers, of which `draw` gives a population those from `first` on. */
+async function offer(
+  contesting: Contesting,
   best: Population,
+  draw: (into: Population, first: number) => void,
 ): Promise<void> {
+  const { context, ascents, contest, spend } = contesting;
   const { chunk } = context;
   const { width, rounds, tolerance } = contest;
   const offers = chunk.create(best.level, width);
-  for (const escapes of [undefined, ...trial.moves]) {
-    if (escapes && ascents.isExhausted) break;
-    if (escapes) chunk.escape(best, offers, escapes);
-    else chunk.start(offers, trial.startPower());
-    await ascents.run(offers, { rounds, tolerance, untested: 1 });
-    if (!escapes) leapToKinks(context, offers);
-    await absorb(context, ascents, contest, offers, best);
-  }
+  if (spend) {
+    const one = chunk.create(best.level, 1);
+    for (let place = 0; place < width; place++) {
+      draw(one, place);
+      spend(one);
+      chunk.copy(one, offers, place);
+    }
+    one.release();
+  } else draw(offers, 0);
+  await ascents.run(offers, { rounds, tolerance, untested: 1 });
+  leapToKinks(context, offers);
+  await absorb(contesting, offers, best);
   offers.release();
 }
 
+/** Improves `best` by starts that offer each tone to one user after another, and then by generations of escapes. */
+async function runTrial(contesting: Contesting, { startPower, moves }: Trial, best: Population): Promise<void> {
+  const { chunk } = contesting.context;
+  await offer(contesting, best, (into, first) => chunk.start(into, startPower(first, into.size)));
+  for (const escapes of moves) {
+    if (contesting.ascents.isExhausted) break;
+    await offer(contesting, best, (into, first) => chunk.escape(best, into, escapes.slice(first, first + into.size)));
+  }
+}
+
 /** Leaves in `best`, which is new or holds a candidate, the best that the simple answers and the trials lead to. */
-export async function runTrials(context: Context, ascents: Ascents, contest: Contest, best: Population): Promise<void> {
+export async function runTrials(contesting: Contesting, best: Population): Promise<void> {
+  const { context, ascents, contest } = contesting;
   const { chunk } = context;
   const { switches, fillings, iterations, rounds, tolerance, trials } = contest;
 
@@ -74,7 +94,7 @@ export async function runTrials(context: Context, ascents: Ascents, contest: Con
     const simple = chunk.create(best.level, 1);
     await method(context, ascents, simple, count);
     await ascents.run(simple, { rounds, tolerance });
-    await absorb(context, ascents, contest, simple, best);
+    await absorb(contesting, simple, best);
     simple.release();
   }
 
@@ -82,9 +102,9 @@ export async function runTrials(context: Context, ascents: Ascents, contest: Con
   for (const [i, trial] of trials.entries()) {
     if (ascents.isExhausted) break;
     const own = i === 0 ? best : chunk.create(best.level, 1);
-    await runTrial(context, ascents, contest, trial, own);
+    await runTrial(contesting, trial, own);
     if (i === 0) continue;
-    await absorb(context, ascents, contest, own, best);
+    await absorb(contesting, own, best);
     own.release();
   }
 }
