@@ -17,7 +17,7 @@ import { planFor } from './search/plan.js';
 const CPU_SECONDS = {
   cached: { pass: 0.18e-9, rest: 0.75e-9 },
   uncached: { pass: 0.46e-9, rest: 0.75e-9 },
-  factored: { pass: 0.2e-9, rest: 0.2e-9 },
+  factored: { pass: 0.17e-9, rest: 0.2e-9 },
 };
 const CACHED_GAINS = 2 ** 22;
 const SLOWDOWN: Record<Width, number> = { avx512: 1, avx2: 1.25, wasm: 2.5 };

@@ -20,6 +20,9 @@ const LEAST_UNTILED_TEAM = 4;
 /** An estimate: users take this many steps, one after another, in the time that a round's two dispatches cost a GPU. */
 const STEPS_IN_DISPATCH = 32;
 
+/** Counted: prices, offers and the buffers of released populations add this much to the candidates. */
+const WITH_SCRATCH = 1.4;
+
 /** The smallest team, a power of two, with this many members. None is larger than a workgroup. */
 export function teamOf(members: number): number {
   return Math.min(WORKGROUP, 1 << (32 - Math.clz32(Math.ceil(members) - 1)));
@@ -126,5 +129,5 @@ export function scenariosIn(
   candidateTones: number,
 ): number {
   const layout = new Layout({ ...shape, isCapped: shape.maxBitsPerTone !== Infinity }, shaping);
-  return layout.scenariosIn(bytes, shape.tones, candidateTones);
+  return layout.scenariosIn(bytes, shape.tones, WITH_SCRATCH * candidateTones);
 }
