@@ -6,8 +6,11 @@ import { startFlat } from './starts.js';
 
 /** A victim may have to come up to the cap before its disturber leaps. */
 const KINK_LEAPS = 2;
-/** Each round takes off most of the power that is still above the cap. */
-const TRIMMING = { rounds: 4, tolerance: 1e-5, isFalling: true };
+/** Powers above the cap come down in a few rounds, or in many where users hear little but each other. The objective may dip then. */
+const TRIMMINGS = [
+  { rounds: 4, tolerance: 1e-5, isFalling: true },
+  { rounds: 40, tolerance: 1e-5, untested: 24 },
+];
 /** From each start. DSB has about settled by then. */
 const WATER_FILLINGS = 10;
 
@@ -46,7 +49,9 @@ export async function trim({ chunk }: Context, ascents: Ascents, best: Populatio
   const own = chunk.create(best.level, 1);
   chunk.copy(best, own, 0);
   chunk.amplify(own);
-  await ascents.run(own, TRIMMING);
-  chunk.keepBest(own, best);
+  for (const trimming of TRIMMINGS) {
+    await ascents.run(own, trimming);
+    chunk.keepBest(own, best);
+  }
   own.release();
 }
