@@ -1,3 +1,4 @@
+import { interferenceOn } from '../../model/gains.js';
 import type { Terms } from '../backend.js';
 import type { Gains } from './normalise.js';
 
@@ -46,12 +47,6 @@ export function sumOverTones({ tones }: Candidate, term: (tone: Tone) => number)
   return tones.reduce((sum, tone) => sum + term(tone), 0);
 }
 
-export function interferenceAt({ cross, noise, power }: Tone, m: number): number {
-  let sum = noise[m];
-  for (let n = 0; n < power.length; n++) sum += cross[m * power.length + n] * power[n];
-  return sum;
-}
-
 export function natsOf({ maxSinr }: ScenarioTerms, { power, interference }: Tone, n: number): number {
   return Math.log1p(Math.min(power[n] / interference[n], maxSinr));
 }
@@ -81,7 +76,7 @@ export function evaluate(scenario: ScenarioTerms, candidate: Candidate): void {
   for (const tone of candidate.tones) {
     tone.value = 0;
     tone.power.forEach((power, n) => {
-      tone.interference[n] = interferenceAt(tone, n);
+      tone.interference[n] = interferenceOn(tone, tone.power, n);
       tone.value += scenario.weight[n] * natsOf(scenario, tone, n) - scenario.price[n] * power;
     });
   }

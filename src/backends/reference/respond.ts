@@ -1,7 +1,8 @@
 // Each user's best spectrum against the interference and the prices of the moment: the iterations of IWF, DSB, SCALE and
 // WMMSE. All four spend a budget by the same search for its multiplier.
+import { interferenceOn } from '../../model/gains.js';
 import type { Response } from '../backend.js';
-import { AT_LIMIT, type Candidate, interferenceAt, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
+import { AT_LIMIT, type Candidate, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
 import { TINY, updateSensitivity } from './step.js';
 
 /** A multiplicative update cannot leave zero, so a tone counts as having at least this ratio of signal to interference. */
@@ -122,7 +123,7 @@ export function fillInTurn(scenario: ScenarioTerms, candidate: Candidate, tolera
   const { tones } = candidate;
   candidate.converged = true;
   for (let n = 0; n < scenario.weight.length; n++) {
-    for (const tone of tones) tone.interference[n] = interferenceAt(tone, n);
+    for (const tone of tones) tone.interference[n] = interferenceOn(tone, tone.power, n);
     let moved = 0;
     spectrumOf(scenario, tones, n, 'water-fill', 1, () => 0).power.forEach((power, t) => {
       moved += Math.abs(power - tones[t].power[n]);

@@ -1,4 +1,5 @@
-import { AT_LIMIT, interferenceAt, limitOf, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
+import { interferenceOn } from '../../model/gains.js';
+import { AT_LIMIT, limitOf, priceOf, type ScenarioTerms, type Tone } from './candidate.js';
 
 /** What one user sees on one tone of a pair. */
 export interface Side {
@@ -59,7 +60,7 @@ function setPower(tone: Tone, n: number, value: number): void {
   for (let m = 0; m < power.length; m++) {
     const updated = interference[m] + cross[m * power.length + n] * change;
     // When a dominant disturber goes quiet, the difference is mostly rounding.
-    interference[m] = updated < interference[m] / 4 ? interferenceAt(tone, m) : updated;
+    interference[m] = updated < interference[m] / 4 ? interferenceOn(tone, tone.power, m) : updated;
   }
 }
 
