@@ -13,9 +13,10 @@ export interface Effort {
   trials: number;
   /** The most further ones while the best answer is that of a troubled trial. */
   restarts: number;
-  /** Those for the sake of targets that are missed by less than the share `nearMiss`. */
-  restorations: number;
-  nearMiss: number;
+  /** Those before a gap counts as too wide for a margin. */
+  closingTrials: number;
+  /** The logarithm of the factor on the gap within which a negative margin is in doubt. */
+  nearMargin: number;
   /** The generations that find the shape, and the most for an imbalance before each convergence. */
   shaping: number;
   fine: number;
@@ -76,8 +77,8 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const own = Math.max(leastTrials, Math.min(2 * trials, mostTrials, Math.floor((trials * TRIAL_TONES) / tones)));
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
-    restorations: 2 * own + (isCheap ? 2 : 0),
-    nearMiss: Math.max(0.03, 1 / tones),
+    closingTrials: 3 * (own - 1) + (isCheap ? 3 : 0),
+    nearMargin: Math.max(0.06, 2 / tones),
     shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
     unguided: onAllTones(unguided),
     fine: onAllTones(fine),

@@ -9,7 +9,7 @@ import type { Context } from '../search/context.js';
 import type { Multipliers } from './multipliers.js';
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
-type Role = 'iterate' | 'best' | 'escaped' | 'mixed';
+type Role = 'iterate' | 'best' | 'widest' | 'escaped' | 'mixed';
 
 /** Float32 backends square a term, or multiply it by a square of nats. */
 const MOST_TERM = 1e15;

@@ -10,6 +10,12 @@ const ESTIMATES = 4;
 const MOST_PROBES = 24;
 /** Beyond 100 dB, float32 backends would take tones for dead. */
 const MOST_WIDENING = 23;
+/** For a margin just under 0, where the last digits of the level decide whether the minimum rates are met. */
+const EXACTING = { tolerance: 1e-6, patience: 100 };
+
+function levelOf({ state }: OuterLoop, b: number): number {
+  return Math.exp(state.progress[b].best?.score ?? -Infinity);
+}
 
 /** Newton's estimate of the widening at which the weighted sums of the last iterate's bits and of the targets agree. */
 function rootOf({ iterates, state }: OuterLoop, b: number): number {
@@ -29,18 +35,20 @@ function rootOf({ iterates, state }: OuterLoop, b: number): number {
   return widening[b] + (Math.max(-MOST_MOVE, Math.min(move, MOST_MOVE)) || 0);
 }
 
-/** Moves the gaps near their roots, before the first trial. */
+/** Moves the gaps near their roots, and runs one trial there. */
 export async function approachMargins(loop: OuterLoop, among: Uint8Array): Promise<void> {
   const one = await loop.start(among, 0, 'rounds');
   for (let estimate = 0; estimate < ESTIMATES; estimate++) {
     if (estimate > 0) await loop.steer(one, among, 'rounds', 2);
     loop.iterates.widen(among, (b) => rootOf(loop, b));
   }
+  loop.forget(among);
+  await loop.run(among, 0, 1, (_, trial) => trial === 0);
 }
 
 /**
  * Each root lies between the widest margin of any iterate, which `offer` returns in dB for the best ones, and a gap at
- * which the level could not be raised to 1.
+ * which the level could not be raised to 1. It leaves the gaps as the problem has them.
  */
 export async function bracketMargins(
   loop: OuterLoop,
@@ -49,41 +57,42 @@ export async function bracketMargins(
 ): Promise<void> {
   const { iterates, effort, state } = loop;
   const { widening, context } = iterates;
-  const levelOf = (b: number): number => Math.exp(state.progress[b].best?.score ?? -Infinity);
   const [low, high, stride] = [-Infinity, Infinity, RESOLUTION / 2].map((own) => widening.map(() => own));
-  for (let probe = 1, among = all; probe <= MOST_PROBES; probe++) {
-    const margins = await offer(among);
-    among = where(among, (b) => {
-      low[b] = Math.max(low[b], (margins[b] * Math.LN10) / 10);
-      if (probe > 1 && levelOf(b) >= 1) stride[b] *= 2;
-      else if (probe > 1) high[b] = widening[b];
-      if (high[b] < low[b]) high[b] = Infinity;
-      return levelOf(b) > 0 && high[b] - low[b] > 1.01 * RESOLUTION && Math.abs(low[b]) < MOST_WIDENING;
-    });
-    if (!among.includes(1) || context.deadline.reason()) break;
-    among.forEach((own, b) => own && state.multipliers.restore(b));
+  const keepWidest = async (among: Uint8Array): Promise<void> => {
+    const margins = (await offer(among)).map((db) => (db * Math.LN10) / 10);
+    const wider = where(among, (b) => margins[b] > low[b]);
+    wider.forEach((own, b) => own && (low[b] = margins[b]));
+    iterates.copy(wider, 'best', 'widest');
+  };
+  /** Goes on from the widest iterate. Only a failure that would close the bracket is worth other starts. */
+  const probe = async (own: OuterLoop, among: Uint8Array, turn: number): Promise<void> => {
+    iterates.copy(among, 'widest', 'best');
+    among.forEach((isOpen, b) => isOpen && state.multipliers.restore(b));
+    await own.resume(among, turn, effort.fine);
+    const isClosing = (b: number): boolean => widening[b] - low[b] < 3 * RESOLUTION && levelOf(own, b) < 1;
+    await own.run(among, turn, effort.closingTrials, isClosing);
+    await keepWidest(among);
+  };
+
+  await keepWidest(all);
+  for (let probes = 1, among = all; probes <= MOST_PROBES && !context.deadline.reason(); probes++) {
+    among = where(
+      among,
+      (b) => levelOf(loop, b) > 0 && high[b] - low[b] > 1.01 * RESOLUTION && Math.abs(low[b]) < MOST_WIDENING,
+    );
+    if (!among.includes(1)) break;
     iterates.widen(among, (b) => {
       const hoped = Math.min(Math.max(rootOf(loop, b) - low[b], stride[b]), MOST_MOVE);
       return low[b] + Math.max(RESOLUTION, Math.min(hoped, (high[b] - low[b]) / 2));
     });
-    await loop.resume(among, 4 * probe, effort.fine);
-    // Only a narrow failure that would close the bracket is worth other starts.
-    const closing = where(among, (b) => widening[b] - low[b] < 3 * RESOLUTION);
-    await loop.run(
-      closing,
-      4 * probe,
-      effort.restorations - 2,
-      (b) => levelOf(b) < 1 && levelOf(b) > 1 - effort.nearMiss,
-    );
+    await probe(loop, among, 4 * probes);
+    among.forEach((own, b) => {
+      if (own && levelOf(loop, b) >= 1) stride[b] *= 2;
+      else if (own) high[b] = widening[b];
+      if (high[b] < low[b]) high[b] = Infinity;
+    });
   }
   iterates.widen(all, () => 0);
-
-  // Whether the minimum rates are met at all turns on the last digits of the level.
-  const near = where(all, (b) => low[b] < 0 && low[b] > -2 * effort.nearMiss);
-  if (!near.includes(1)) return;
-  const exact = new OuterLoop(iterates, state, { ...effort, tolerance: 1e-6, patience: 100 });
-  near.forEach((own, b) => own && state.multipliers.restore(b));
-  await exact.resume(near, 0, 0);
-  await exact.run(near, 1, effort.restorations, (b) => levelOf(b) < 1 && levelOf(b) > 1 - effort.nearMiss);
-  await offer(near);
+  const near = where(all, (b) => low[b] < 0 && low[b] > -effort.nearMargin);
+  if (near.includes(1)) await probe(new OuterLoop(iterates, state, { ...effort, ...EXACTING }), near, 1);
 }

@@ -61,13 +61,13 @@ export class OuterLoop {
     among: Uint8Array,
     first: number,
     count: number,
-    isOpen: (b: number) => boolean = () => true,
+    isOpen: (b: number, trial: number) => boolean = () => true,
   ): Promise<void> {
     const { effort } = this;
     const { deadline } = this.iterates.context;
     const { progress } = this.state;
     for (let trial = 0; trial < count + effort.restarts && !deadline.reason(); trial++) {
-      const open = where(among, (b) => isOpen(b) && (trial < count || progress[b].isTroubled));
+      const open = where(among, (b) => isOpen(b, trial) && (trial < count || progress[b].isTroubled));
       if (!open.includes(1)) return;
       // Find the multipliers and the broad shape of the spectra, on fewer tones if they are smooth.
       const step = (first + trial) % 2 === 0 ? 'rounds' : 'scale';

@@ -53,8 +53,8 @@ export class Planner {
     solved.forEach((own, b) => own && (state.progress[b].isConverged = true));
     among = where(among, (b) => !solved[b]);
     await this.pursue(among, async (loop, some) => {
-      if (incumbents.definition.widensGap) await approachMargins(loop, some);
       loop.forget(some);
+      if (incumbents.definition.widensGap) return approachMargins(loop, some);
       const [priced, others] = [true, false].map((own) => where(some, (b) => this.isPriced(b) === own));
       if (priced.includes(1)) await loop.searchAtPrices(priced);
       await loop.run(others, 0, loop.effort.trials);
