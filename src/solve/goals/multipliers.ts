@@ -19,14 +19,12 @@ const DAMPING = { leastIfLimited: 0.25, most: 16 };
 const COMMON_STEP = 0.25;
 /** A user's bits are taken to move by at least this share for each e-fold of its weight. */
 const LEAST_RESPONSE = 1 / 32;
-/** The goal's worth yields as if an e-fold of it moved the watts by this many e-folds, and every user by this share of its own response. */
-const YIELDING = { ofWatts: 4, ofUsers: 0.01 };
+/** The goal's worth yields as if an e-fold of it moved the watts by this many e-folds. */
+const YIELDING = 4;
 /** A penalty is this share of the curvature that the model gives, since the steps after `mix` take up some of a move. */
 const SOFTNESS = 0.6;
 /** A goal's own curvature counts this many times, since a logarithm falls far faster than its parabola. */
 const STIFFENING = 3;
-/** A penalty's slope stops at this share of the multiplier, so more bits are always worth something. */
-const STEEPEST_SHARE = 15 / 16;
 /** A user that spends this share of its budget is held by it. */
 const BINDING_SHARE = 0.98;
 /** Under SCALE a weight may rise at once, until its user's weighted bits are this share of the mean. */
@@ -94,7 +92,8 @@ export class Multipliers implements Demands {
     this.prices.reset(b, weight);
     this.damping.fill(1, b * users, (b + 1) * users);
     [this.slack[b], this.share[b], this.imbalance[b]] = [FIRST_SLACK, 1, Infinity];
-    this.forget(b);
+    this.asked.fill(NaN, b * users, (b + 1) * users);
+    this.lastBits.fill(0, b * users, (b + 1) * users);
   }
 
   save(b: number): void {
@@ -126,25 +125,9 @@ export class Multipliers implements Demands {
     return this.targets.meritOf(feasible.bits, b, this.goal.merit(feasible, b), this.wanted);
   }
 
-  /** After a change of the kind of step, the last one says nothing about the response. */
-  forget(b: number): void {
-    const { users } = this.batch;
-    this.asked.fill(NaN, b * users, (b + 1) * users);
-    this.lastBits.fill(0, b * users, (b + 1) * users);
-  }
-
-  /** Keeps the slack as small as the imbalance lets an iterate meet its targets with, down to `least`. */
-  adjustSlack(b: number, isMet: boolean, least: number): void {
-    const [slack, imbalance] = [this.slack[b], this.imbalance[b]];
-    if (isMet) this.slack[b] = Math.max(least, slack / 2, Math.min(slack, imbalance / 2));
-    else this.slack[b] = Math.max(slack, Math.min(FIRST_SLACK, imbalance));
-  }
-
-  /** Whether a target within its user's reach has been given up. */
-  isCompromising(b: number): boolean {
-    const { users } = this.batch;
-    for (let i = b * users; i < (b + 1) * users; i++) if (this.isGivenUp[i] && !this.targets.isHopeless(i)) return true;
-    return false;
+  /** After an iterate that met its targets: halves the slack, down to `least` and to what the imbalance needs. */
+  tighten(b: number, least: number): void {
+    this.slack[b] = Math.max(least, this.slack[b] / 2, Math.min(this.slack[b], this.imbalance[b] / 2));
   }
 
   private weightedBits({ bits }: Measure, b: number, weight = this.weight): number {
@@ -225,8 +208,8 @@ export class Multipliers implements Demands {
       const isPursued = isTarget && !isGivenUp;
       tightness[i] = isPursued ? 1 - barrier / (barrier + c * own * own) : 0;
       excess += last * c * (Math.min(weight[i], last * MOST_FACTOR) - last);
-      yielding += last * c * ((isPursued ? base[i] * (1 - tightness[i]) : last) + YIELDING.ofUsers * last);
-      if (goal.cost) yielding += YIELDING.ofWatts * goal.cost[i] * watts[i];
+      yielding += last * c * (isPursued ? base[i] * (1 - tightness[i]) : last);
+      if (goal.cost) yielding += YIELDING * goal.cost[i] * watts[i];
     }
     this.imbalance[b] = imbalance / total;
     this.lack[b] = lack;
@@ -252,6 +235,6 @@ export class Multipliers implements Demands {
       if (stiffness === 0) steepest = own;
       if (stiffness === 0 || own + ofNeed * short > 0) [stiffness, lack] = [stiffness + ofNeed, short];
     }
-    return [SOFTNESS * stiffness * Math.sqrt(Math.max(1, this.damping[i])), STEEPEST_SHARE * steepest, lack];
+    return [SOFTNESS * stiffness * Math.sqrt(Math.max(1, this.damping[i])), steepest, lack];
   }
 }

@@ -13,10 +13,10 @@ import type { PenalisedMerit } from '../../model/goals/targets.js';
 const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 4e-3;
-/** A user that lacks this `share` of its need lacks a tone, which multiplies the generations. It is `troubling` after SCALE. */
-const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
+/** A user that lacks this `share` of its need lacks a tone, which multiplies the generations. */
+const LACK = { share: 0.02, generations: 4 };
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
-export const FEW_TONES = 8;
+const FEW_TONES = 8;
 /** Each trial begins this much further on in the schedule and among the escapes, whichever have run before it. */
 const TRIAL_STRIDE = 101;
 /** A trial that ends this share under its best iterate is troubled. */
@@ -30,7 +30,7 @@ export class Progress {
   /** Updates since the best last gained more than the tolerance. */
   stalled = 0;
   isConverged = false;
-  /** Whether the trial that found the best iterate left a user without a tone, or did not converge to that iterate. */
+  /** Whether the trial that found the best iterate did not converge to it. */
   isTroubled = false;
 }
 
@@ -130,17 +130,11 @@ export class OuterLoop {
     await this.steer(one, among, step, 1, isNew ? step : 'scale');
     await this.explore(one, among, step, generations, Math.min(generations, effort.unguided));
     among.forEach((own, b) => own && multipliers.save(b));
-    const need = multipliers.need.map((bits, i) => (multipliers.isGivenUp[i] ? 0 : bits));
     // SCALE multiplies powers where a round would switch them off, so rates follow the weights continuously.
     await this.steer(one, among, 'scale', 3 * effort.patience, 'scale', (b, update) => this.terminates(b, update));
-    const { users } = iterates.context.batch;
-    const lacksTone = new Uint8Array(among.length);
-    iterates.measured.bits.forEach((bits, i) => {
-      if (bits < (1 - LACK.troubling) * need[i]) lacksTone[Math.floor(i / users)] = 1;
-    });
     progress.forEach((own, b) => {
       if (!among[b] || own.best === earlier[b] || !own.best!.isMet) return;
-      own.isTroubled = lacksTone[b] > 0 || !own.isConverged || own.last!.ofGoal < own.best!.score - RELAPSE;
+      own.isTroubled = !own.isConverged || own.last!.ofGoal < own.best!.score - RELAPSE;
     });
   }
 
@@ -171,7 +165,6 @@ export class OuterLoop {
     const { chunk, plan, watch } = iterates.context;
     const [live, first, { rounds }] = [among.slice(), this.place, STEPS[taken]];
     this.place += updates * rounds;
-    if (step === 'scale') live.forEach((own, b) => own && multipliers.forget(b));
     for (let update = 0; update < updates && this.pose(live, rounds); update++) {
       // Step.
       if (taken === 'rounds') await iterates.ascend(one, rounds, first + update * rounds);
@@ -230,9 +223,8 @@ export class OuterLoop {
     const progress = this.state.progress[b];
     const [{ isMet, ofGoal }, best] = [progress.last!, progress.best!];
     const { tolerance, patience } = this.effort;
-    multipliers.adjustSlack(b, isMet, tolerance);
-    const isBalanced = multipliers.imbalance[b] + (isMet ? multipliers.slack[b] : 0) < 10 * tolerance;
-    const isSettled = isBalanced && (isMet || multipliers.isCompromising(b));
+    if (isMet) multipliers.tighten(b, tolerance);
+    const isSettled = isMet && multipliers.imbalance[b] + multipliers.slack[b] < 10 * tolerance;
     const isStuck = update >= patience && !(best.isMet && ofGoal > best.score + 10 * tolerance);
     const isDone = progress.stalled >= (isSettled ? 1 : isStuck ? 3 : Infinity);
     progress.isConverged ||= isDone;

@@ -3,12 +3,8 @@ import { balance, type Iterate, type Measure } from '../../model/goals/goal.js';
 import { type Limits, limitsOf } from '../../model/limits.js';
 import type { Batch } from '../../model/types.js';
 
-/** The most by which an update divides a price. */
-const MOST_FALL = 4;
 /** Where interference rules, a price sets how fast the powers drift rather than where they lie. This damps that swing. */
 const DAMPING = 4;
-/** Bits at the cap have no slope, but are taken to have this share of themselves. */
-const LEAST_SLOPE = 1 / 32;
 /** Passes over the rows in an update. Rows that hold the same users need more than one. */
 const SWEEPS = 2;
 
@@ -78,14 +74,14 @@ export class Prices {
    * Moves each price to where its product with the row's slack is the barrier, as far as a linear model can tell. A user's
    * watts times all that one costs it are weight·slope. Returns the weighted bits by which the rows were out of balance.
    */
-  update({ bits, watts, slope }: Iterate, b: number, weight: Float64Array, barrier: number): number {
+  update({ watts, slope }: Iterate, b: number, weight: Float64Array, barrier: number): number {
     const { expected, yielded, lastWatts, charge } = this;
     const { rows, gain, room } = this.limits;
     const { users } = this.batch;
     for (let n = 0, i = b * users; n < users && rows > 0; n++, i++) {
       const drift = lastWatts[i] > 0 ? Math.min(Math.max(watts[i] / lastWatts[i], 1 / 2), 2) : 1;
       expected[n] = watts[i] * drift;
-      const cost = Math.max(charge[i], (weight[i] * Math.max(slope[i], LEAST_SLOPE * bits[i])) / watts[i]);
+      const cost = Math.max(charge[i], (weight[i] * slope[i]) / watts[i]);
       yielded[n] = cost > 0 ? (DAMPING * watts[i]) / cost : 0;
       lastWatts[i] = watts[i];
     }
@@ -93,7 +89,7 @@ export class Prices {
     for (let sweep = 0; sweep < SWEEPS; sweep++) {
       for (let row = b * rows; row < (b + 1) * rows; row++) {
         const price = this.price[row];
-        if (price === 0) continue;
+        if (room[row] === 0) continue;
         let slack = room[row];
         let sensitivity = 0;
         for (let n = 0, at = row * users; n < users; n++, at++) {
@@ -103,9 +99,8 @@ export class Prices {
         const next =
           sensitivity && balance(slack - sensitivity * price, sensitivity, barrier / Math.max(1, rows / users));
         if (sweep === 0) imbalance += Math.abs(sensitivity * (next - price)) * next;
-        this.price[row] = Math.max(next, price / MOST_FALL);
-        const change = this.price[row] - price;
-        for (let n = 0, at = row * users; n < users; n++, at++) expected[n] -= yielded[n] * gain[at] * change;
+        this.price[row] = next;
+        for (let n = 0, at = row * users; n < users; n++, at++) expected[n] -= yielded[n] * gain[at] * (next - price);
       }
     }
     this.setPrices(b, (row) => this.price[row]);
