@@ -219,10 +219,6 @@ export class Incumbents {
     });
   }
 
-  isNarrowlyShort(b: number): boolean {
-    return this.isShort(b) && this.missed(b) < 0.003;
-  }
-
   isShort(b: number): boolean {
     return this.lacksOf(b).some(Boolean);
   }

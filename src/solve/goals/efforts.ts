@@ -1,10 +1,10 @@
 import type { Level } from '../../backends/backend.js';
-import { type Settings } from '../../model/settings.js';
-import { type Shape } from '../../model/types.js';
+import { goalOf } from '../../model/goals/index.js';
+import type { Settings } from '../../model/settings.js';
+import type { Shape } from '../../model/types.js';
 import type { Context } from '../search/context.js';
 import { roundGains } from '../search/efforts.js';
 import { type Generation, ON_BANDS, ON_SETS } from './escapes.js';
-import { goalOf } from '../../model/goals/index.js';
 
 export interface Effort {
   /** Where the shape is found. */
@@ -15,8 +15,6 @@ export interface Effort {
   restarts: number;
   /** Those before a gap counts as too wide for a margin. */
   closingTrials: number;
-  /** The logarithm of the factor on the gap within which a negative margin is in doubt. */
-  nearMargin: number;
   /** The generations that find the shape, and the most for an imbalance before each convergence. */
   shaping: number;
   fine: number;
@@ -50,14 +48,15 @@ const MOST_WIDENING = 8;
 /** The table's coarse generations are for this many users. More take longer to balance, and get up to four times as many, in place of some on all tones. */
 const COARSE_USERS = 12;
 
-/** Up to this many gains in a round, solving a scenario for every goal takes a few milliseconds. */
+/** A scenario is small if a round touches no more gains than this. Solving it for every goal then takes milliseconds. */
 const SMALL_GAINS = 2 ** 14;
 
-export function isSmall({ tones, users }: Shape, { effort }: Settings): boolean {
-  return effort === 'thorough' || roundGains(tones, users) <= SMALL_GAINS;
+export function isSmall({ tones, users }: Shape): boolean {
+  return roundGains(tones, users) <= SMALL_GAINS;
 }
 
-export function effortOf({ batch: { tones, users }, settings, plan }: Context, isSmooth: boolean): Effort {
+export function effortOf({ batch, plan }: Context, settings: Settings, isSmooth: boolean): Effort {
+  const { tones, users } = batch;
   const { trials, bands, sets } = EFFORTS[settings.effort];
   const widening = Math.max(1, Math.min(MOST_WIDENING, tones, Math.floor(CHEAP_GAINS / roundGains(tones, users))));
   const crowding = Math.min(4, Math.max(1, users / COARSE_USERS));
@@ -70,7 +69,7 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   const onAllTones = (generations: number): number =>
     Math.ceil(generations * (isCheap ? widening : isSmooth ? 1 / crowding : 1));
   // On one tone, these goals have one local optimum.
-  const { isFair, needsMinRates } = goalOf(settings.goal);
+  const { isFair, needsMinRates, widensGap } = goalOf(settings.goal);
   const mostTrials = isFair || needsMinRates ? 2 * tones : Infinity;
   // Power that has to be spent drowns the quiet start of the first trial.
   const leastTrials = settings.budgetMode === 'exact' ? Math.min(2, trials) : 1;
@@ -78,13 +77,12 @@ export function effortOf({ batch: { tones, users }, settings, plan }: Context, i
   return {
     level: isSmooth ? plan.middle! : plan.allTones,
     closingTrials: 3 * (own - 1) + (isCheap ? 3 : 0),
-    nearMargin: Math.max(0.06, 2 / tones),
     shaping: Math.round(shaping * (isSmooth ? crowding : 1)),
     unguided: onAllTones(unguided),
     fine: onAllTones(fine),
     generation: hasBands ? ON_BANDS : ON_SETS,
     trials: own,
-    restarts: 2 * (trials - 1),
+    restarts: widensGap ? 0 : 2 * (trials - 1),
     patience: Math.ceil(Math.max(4, 1.25 * Math.log10(Math.min(1, tolerance)) ** 2)),
     tolerance,
   };

@@ -10,6 +10,9 @@ import { Planner } from './planner.js';
 
 export { Incumbents } from '../incumbents.js';
 
+/** Another goal may meet minimum rates that a margin misses by this share of the bits. */
+const NEAR_MISS = 0.003;
+
 /**
  * Solves some scenarios for every other goal too. Each goal then goes on from the best first answer by its own measure.
  * The steps are the same whichever goal was asked for, so all choose among the same answers: none misses minimum rates
@@ -17,10 +20,10 @@ export { Incumbents } from '../incumbents.js';
  */
 async function poolGoals(iterates: Iterates, own: Planner, doubtful: Uint8Array): Promise<void> {
   const { batch, settings, deadline } = iterates.context;
-  const isCheap = isSmall(batch, settings);
   const pool = [];
-  // A margin is the surest test of minimum rates, but moving the gap there and back changes the last digits of the gains.
-  const rankOf = (goal: Goal): number => (goalOf(goal).widensGap ? (isCheap ? 1 : -1) : 0);
+  // A margin is the surest test of minimum rates, and spares a large scenario the rest unless it misses narrowly. A small
+  // one has it last, since moving the gap there and back changes the last digits of the gains.
+  const rankOf = (goal: Goal): number => (goalOf(goal).widensGap ? (isSmall(batch) ? 1 : -1) : 0);
   for (const goal of GOALS.toSorted((a, b) => rankOf(a) - rankOf(b))) {
     if (!doubtful.includes(1) || deadline.reason()) break;
     const planner = goal === settings.goal ? own : new Planner(iterates, own.incumbents.forGoal(goal));
@@ -28,8 +31,7 @@ async function poolGoals(iterates: Iterates, own: Planner, doubtful: Uint8Array)
     if (!among.includes(1)) continue;
     if (planner !== own) await planner.solve(among);
     pool.push({ planner, among, power: planner.incumbents.power.slice() });
-    const isOpen = (b: number): boolean => !own.incumbents.isShort(b) || planner.incumbents.isNarrowlyShort(b);
-    if (rankOf(goal) < 0) doubtful = where(doubtful, isOpen);
+    if (rankOf(goal) < 0) doubtful = where(doubtful, (b) => !own.incumbents.isShort(b) || planner.misses(b, NEAR_MISS));
   }
   for (const { planner, among } of pool) await planner.takeOver(pool, among);
   for (const { planner, among } of pool)

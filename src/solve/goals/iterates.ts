@@ -2,14 +2,16 @@
 import type { Escape, Level, Penalty, Population, Rates, Reading, Terms } from '../../backends/backend.js';
 import { termsOf } from '../../backends/reference/terms.js';
 import type { Iterate } from '../../model/goals/goal.js';
-import { fromWatts } from '../../model/watts.js';
 import { searchFrom } from '../plain.js';
 import { Ascents } from '../search/ascents.js';
 import type { Context } from '../search/context.js';
-import type { Multipliers } from './multipliers.js';
+import type { Multipliers, Step } from './multipliers.js';
 
 /** What a population is for. Only the iterates and the best of them outlast a generation. */
 type Role = 'iterate' | 'best' | 'widest' | 'escaped' | 'mixed';
+
+/** The rounds that each kind of step counts as. */
+export const STEP_ROUNDS = { rounds: 2, scale: 1 };
 
 /** Float32 backends square a term, or multiply it by a square of nats. */
 const MOST_TERM = 1e15;
@@ -32,7 +34,8 @@ export class Iterates {
   private readonly largest: Float64Array;
   private readonly penalty: Penalty;
   private readonly populations = new Map<string, Population>();
-  private readonly terms: Terms;
+  /** The sums that were last posed. */
+  readonly terms: Terms;
   /** The context of an ascent. Rounds are counted and watched by the outer loop instead. */
   private readonly bare: Context;
 
@@ -80,24 +83,12 @@ export class Iterates {
     return new Ascents(this.bare, first).run(population, { rounds, tolerance: 0, untested: rounds, isRamped });
   }
 
-  /** Runs the plain search for some scenarios. The first is watched, and may begin from `given` watts. */
+  /** Runs the plain search for some scenarios. Only the first search is watched and held to `maxRounds`. */
   async search(among: Uint8Array, terms: Terms, given?: Float64Array): Promise<Reading> {
-    const { chunk } = this.context;
-    const whereSmooth: Context['whereSmooth'] = async (isSmooth, work) => {
-      const select = (): void => chunk.select(where(among, (b) => chunk.smooth[b] > 0 === isSmooth));
-      if (!among.some((own, b) => own && chunk.smooth[b] > 0 === isSmooth)) return;
-      select();
-      await work(select);
-    };
-    const before = this.rounds.some(Boolean) && (await chunk.read(this.population('iterate'))).rounds.slice();
-    const found = await searchFrom({ ...(before ? this.bare : this.context), whereSmooth }, terms, given);
+    const before = this.rounds.some(Boolean) && (await this.read('iterate')).rounds.slice();
+    const found = await searchFrom({ ...(before ? this.bare : this.context), among }, terms, given);
     found.rounds.forEach((rounds, b) => among[b] && (this.rounds[b] += rounds - (before ? before[b] : 0)));
     return found;
-  }
-
-  /** Puts the plain search's answers to the posed sums in the place of some scenarios' iterates. */
-  async searchPosed(among: Uint8Array): Promise<void> {
-    this.write(among, 'iterate', (await this.search(among, this.terms)).power);
   }
 
   write(among: Uint8Array, role: Role, power: Float32Array): void {
@@ -105,16 +96,17 @@ export class Iterates {
     this.context.chunk.write(this.population(role), power);
   }
 
-  fromWatts(watts: Float64Array): Float32Array {
-    return fromWatts(this.context.batch, this.context.scales.unit, watts);
-  }
-
-  /** Takes one iteration of SCALE. `isNew` says that `one` has changed since it was evaluated. */
-  async scaleStep(one: Population, isNew: boolean): Promise<void> {
-    const { chunk, deadline } = this.context;
-    await deadline.breathe();
-    if (isNew) chunk.fit(one);
-    chunk.respond(one, 'capped-scale');
+  /** Takes a step, from place `first` in the schedule. `isNew` says that `one` has changed since it was evaluated. */
+  async step(one: Population, step: Step, first: number, isNew: boolean): Promise<Rates> {
+    const { chunk, deadline, watch } = this.context;
+    if (step === 'rounds') await this.ascend(one, STEP_ROUNDS.rounds, first);
+    else {
+      await deadline.breathe();
+      if (isNew) chunk.fit(one);
+      chunk.respond(one, 'capped-scale');
+    }
+    if (watch) await watch(chunk, one, this.rounds);
+    return chunk.rates(one);
   }
 
   /** Runs rounds from some escapes, and gives each tone of `one` the best of their powers and its own, under the penalties. */
@@ -162,13 +154,6 @@ export class Iterates {
     return measured;
   }
 
-  /** Spreads iterates from a coarse level over all tones. */
-  refine(one: Population, among: Uint8Array): void {
-    const { chunk, plan } = this.context;
-    chunk.select(among);
-    if (one.level !== plan.allTones) chunk.refine(one, this.population('iterate'));
-  }
-
   copy(among: Uint8Array, from: Role, to: Role): void {
     if (!among.includes(1)) return;
     this.context.chunk.select(among);
@@ -181,8 +166,8 @@ export class Iterates {
     return host.toWatts(batch, settings.budgetMode, scales.unit, power);
   }
 
-  async readBest(): Promise<Float64Array> {
-    return this.toWatts((await this.context.chunk.read(this.population('best'))).power);
+  async read(role: Role): Promise<Reading> {
+    return this.context.chunk.read(this.population(role));
   }
 
   /** Moves some scenarios' gaps, each to its `widening`. */

@@ -1,4 +1,5 @@
 // A margin is the root, in the SNR gap, of "the lowest share of a minimum rate is 1". That share is the loop's level.
+import { isSmall } from './efforts.js';
 import { where } from './iterates.js';
 import { OuterLoop } from './outer-loop.js';
 
@@ -43,7 +44,7 @@ export async function approachMargins(loop: OuterLoop, among: Uint8Array): Promi
     loop.iterates.widen(among, (b) => rootOf(loop, b));
   }
   loop.forget(among);
-  await loop.run(among, 0, 1, (_, trial) => trial === 0);
+  await loop.run(among, 0, 1);
 }
 
 /**
@@ -68,7 +69,7 @@ export async function bracketMargins(
   const probe = async (own: OuterLoop, among: Uint8Array, turn: number): Promise<void> => {
     iterates.copy(among, 'widest', 'best');
     among.forEach((isOpen, b) => isOpen && state.multipliers.restore(b));
-    await own.resume(among, turn, effort.fine);
+    await own.resume(among, turn, isSmall(context.batch) ? effort.fine : effort.unguided);
     const isClosing = (b: number): boolean => widening[b] - low[b] < 3 * RESOLUTION && levelOf(own, b) < 1;
     await own.run(among, turn, effort.closingTrials, isClosing);
     await keepWidest(among);
@@ -93,6 +94,7 @@ export async function bracketMargins(
     });
   }
   iterates.widen(all, () => 0);
-  const near = where(all, (b) => low[b] < 0 && low[b] > -effort.nearMargin);
+  // The fewer the tones, the more another start may gain.
+  const near = where(all, (b) => low[b] < 0 && low[b] > -Math.max(2 * RESOLUTION, 2 / context.batch.tones));
   if (near.includes(1)) await probe(new OuterLoop(iterates, state, { ...effort, ...EXACTING }), near, 1);
 }

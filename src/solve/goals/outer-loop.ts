@@ -5,16 +5,16 @@ import type { Iterate } from '../../model/goals/goal.js';
 import { FINAL_SHARE, RAMP } from '../search/ascents.js';
 import { drawStarts } from '../search/starts.js';
 import type { Effort } from './efforts.js';
-import { type Iterates, where } from './iterates.js';
+import { type Iterates, STEP_ROUNDS, where } from './iterates.js';
 import type { Multipliers, Step } from './multipliers.js';
 import type { PenalisedMerit } from '../../model/goals/targets.js';
 
-/** The rounds in a step, and the updates before the first generation and after each. SCALE moves less far. */
-const STEPS = { rounds: { rounds: 2, first: 3, later: 1 }, scale: { rounds: 1, first: 30, later: 8 } };
+/** The updates before the first generation, and after each. SCALE moves less far than rounds. */
+const UPDATES = { rounds: { first: 3, later: 1 }, scale: { first: 30, later: 8 } };
 /** With a smaller imbalance than this, no tone needs to change hands for the constraints' sake. */
 const BALANCED = 4e-3;
-/** A user that lacks this `share` of its need lacks a tone, which multiplies the generations. */
-const LACK = { share: 0.02, generations: 4 };
+/** A user that lacks this `share` of its need lacks a tone, which multiplies the generations. It is `troubling` after them. */
+const LACK = { share: 0.02, generations: 4, troubling: 0.05 };
 /** Rounds switch users off, which fewer tones than this cannot make up for. */
 const FEW_TONES = 8;
 /** Each trial begins this much further on in the schedule and among the escapes, whichever have run before it. */
@@ -30,7 +30,7 @@ export class Progress {
   /** Updates since the best last gained more than the tolerance. */
   stalled = 0;
   isConverged = false;
-  /** Whether the trial that found the best iterate did not converge to it. */
+  /** Whether the trial that found the best iterate left a user without a tone, or did not converge to that iterate. */
   isTroubled = false;
 }
 
@@ -61,20 +61,19 @@ export class OuterLoop {
     among: Uint8Array,
     first: number,
     count: number,
-    isOpen: (b: number, trial: number) => boolean = () => true,
+    isOpen: (b: number) => boolean = () => true,
   ): Promise<void> {
     const { effort } = this;
     const { deadline } = this.iterates.context;
     const { progress } = this.state;
     for (let trial = 0; trial < count + effort.restarts && !deadline.reason(); trial++) {
-      const open = where(among, (b) => isOpen(b, trial) && (trial < count || progress[b].isTroubled));
+      const open = where(among, (b) => isOpen(b) && (trial < count || progress[b].isTroubled));
       if (!open.includes(1)) return;
       // Find the multipliers and the broad shape of the spectra, on fewer tones if they are smooth.
       const step = (first + trial) % 2 === 0 ? 'rounds' : 'scale';
       const one = await this.start(open, first + trial, step);
       await this.explore(one, open, step, effort.shaping);
-      this.iterates.refine(one, open);
-      await this.converge(open, step, effort.fine);
+      await this.converge(open, step, effort.fine, one);
     }
   }
 
@@ -83,14 +82,15 @@ export class OuterLoop {
     this.iterates.copy(among, 'best', 'iterate');
     this.forget(among);
     this.place = this.turn = trial * TRIAL_STRIDE;
-    await this.converge(among, 'scale', generations, false);
+    await this.converge(among, 'scale', generations);
   }
 
   /** For a goal that is linear in the bits and has no targets: finds the prices, and then has the plain search use them. */
   async searchAtPrices(among: Uint8Array): Promise<void> {
-    this.iterates.refine(await this.start(among, this.state.warm ? 0 : 1, 'scale'), among);
-    await this.converge(among, 'scale', 0);
-    if (this.pose(among.slice(), 0)) await this.iterates.searchPosed(among);
+    const { iterates } = this;
+    await this.converge(among, 'scale', 0, await this.start(among, this.state.warm ? 0 : 1, 'scale'));
+    if (!this.pose(among.slice(), 0)) return;
+    iterates.write(among, 'iterate', (await iterates.search(among, iterates.terms)).power);
     await this.converge(among, 'scale', 0);
   }
 
@@ -115,26 +115,29 @@ export class OuterLoop {
       chunk.start(one, trial === 1 ? drawn.fill(1) : drawn);
       if (step === 'rounds' && this.pose(among.slice(), RAMP.length)) await iterates.ascend(one, RAMP.length, 0, true);
     }
-    await this.steer(one, among, step, STEPS[step].first);
+    await this.steer(one, among, step, UPDATES[step].first);
     return one;
   }
 
-  /** Ends a trial on all tones: generations while the multipliers are out of balance, and then SCALE to convergence. */
-  private async converge(among: Uint8Array, step: Step, generations: number, isNew = true): Promise<void> {
+  /** Ends a trial on all tones, from the iterate or a newly `shaped` one: generations while they are called for, and then SCALE. */
+  private async converge(among: Uint8Array, step: Step, generations: number, shaped?: Population): Promise<void> {
     const { iterates, effort } = this;
     const { multipliers, progress } = this.state;
     const earlier = progress.map(({ best }) => best);
     const one = iterates.population('iterate');
     this.roundLimit = iterates.context.settings.maxRounds ?? Infinity;
+    iterates.context.chunk.select(among);
+    if (shaped && shaped !== one) iterates.context.chunk.refine(shaped, one);
     if (generations > 0 && one.level.tones.length >= FEW_TONES) step = 'rounds';
-    await this.steer(one, among, step, 1, isNew ? step : 'scale');
+    await this.steer(one, among, step, 1, shaped ? step : 'scale');
     await this.explore(one, among, step, generations, Math.min(generations, effort.unguided));
     among.forEach((own, b) => own && multipliers.save(b));
+    const lack = multipliers.lack.slice();
     // SCALE multiplies powers where a round would switch them off, so rates follow the weights continuously.
     await this.steer(one, among, 'scale', 3 * effort.patience, 'scale', (b, update) => this.terminates(b, update));
     progress.forEach((own, b) => {
       if (!among[b] || own.best === earlier[b] || !own.best!.isMet) return;
-      own.isTroubled = !own.isConverged || own.last!.ofGoal < own.best!.score - RELAPSE;
+      own.isTroubled = lack[b] > LACK.troubling || !own.isConverged || own.last!.ofGoal < own.best!.score - RELAPSE;
     });
   }
 
@@ -161,26 +164,20 @@ export class OuterLoop {
     isDone: (b: number, update: number) => boolean = (b) => this.state.multipliers.imbalance[b] < BALANCED / 2,
   ): Promise<void> {
     const { iterates } = this;
-    const { multipliers } = this.state;
-    const { chunk, plan, watch } = iterates.context;
-    const [live, first, { rounds }] = [among.slice(), this.place, STEPS[taken]];
+    const [live, first, rounds] = [among.slice(), this.place, STEP_ROUNDS[taken]];
     this.place += updates * rounds;
     for (let update = 0; update < updates && this.pose(live, rounds); update++) {
       // Step.
-      if (taken === 'rounds') await iterates.ascend(one, rounds, first + update * rounds);
-      else await iterates.scaleStep(one, update === 0);
-      const rates = await chunk.rates(one);
-      if (watch) await watch(chunk, one, iterates.rounds);
-
-      // Keep the best, update, and terminate.
-      const improved = new Uint8Array(live.length);
-      for (let b = 0; b < live.length; b++) {
-        if (!live[b]) continue;
+      const rates = await iterates.step(one, taken, first + update * rounds, update === 0);
+      const improved = where(live, (b) => {
         const iterate = iterates.measure(rates, one, b);
-        if (one.level === plan.allTones && this.judge(iterate, b)) improved[b] = 1;
-        multipliers.update(iterate, b, step);
+        const isBest = one.level === iterates.context.plan.allTones && this.judge(iterate, b);
+        // Update.
+        this.state.multipliers.update(iterate, b, step);
+        // Terminate.
         if (isDone(b, update)) live[b] = 0;
-      }
+        return isBest;
+      });
       iterates.copy(improved, 'iterate', 'best');
     }
   }
@@ -195,10 +192,11 @@ export class OuterLoop {
       const isCalledFor = (b: number): boolean =>
         multipliers.lack[b] > LACK.share || (g < usual && multipliers.imbalance[b] > BALANCED);
       if (g >= least) among = where(among, isCalledFor);
+      // Mix.
       if (this.pose(among.slice(), rounds))
         await iterates.mix(multipliers, among, one, escapes(this.turn, one.level.tones.length), rounds, this.place);
       // Use SCALE after `mix`: rounds ignore the penalty, and would revert its assignment of tones.
-      await this.steer(one, among, step, STEPS[step].later, 'scale');
+      await this.steer(one, among, step, UPDATES[step].later, 'scale');
     }
   }
 

@@ -1,5 +1,7 @@
 // Solves scenarios for one goal: by the plain search or in closed form where that will do, and else by the outer loop.
 import { hasLimits } from '../../model/limits.js';
+import { EFFORTS, type Settings } from '../../model/settings.js';
+import { fromWatts } from '../../model/watts.js';
 import type { Incumbents } from '../incumbents.js';
 import { bestInGroups } from '../search/best-in-group.js';
 import { evenTermsOf } from '../search/context.js';
@@ -52,13 +54,17 @@ export class Planner {
     const solved = solveOneTone(incumbents, among);
     solved.forEach((own, b) => own && (state.progress[b].isConverged = true));
     among = where(among, (b) => !solved[b]);
-    await this.pursue(among, async (loop, some) => {
-      loop.forget(some);
-      if (incumbents.definition.widensGap) return approachMargins(loop, some);
-      const [priced, others] = [true, false].map((own) => where(some, (b) => this.isPriced(b) === own));
-      if (priced.includes(1)) await loop.searchAtPrices(priced);
-      await loop.run(others, 0, loop.effort.trials);
-    });
+    const { settings, definition } = incumbents;
+    for (const effort of this.isTiered ? EFFORTS.slice(0, EFFORTS.indexOf(settings.effort) + 1) : [settings.effort]) {
+      await this.pursue(among, { ...settings, effort }, async (loop, some) => {
+        loop.forget(some);
+        if (definition.widensGap) return approachMargins(loop, some);
+        const [priced, others] = [true, false].map((own) => where(some, (b) => this.isPriced(b) === own));
+        if (priced.includes(1)) await loop.searchAtPrices(priced);
+        await loop.run(others, 0, loop.effort.trials);
+      });
+      if (this.isTiered) state.warm = this.inUnits(incumbents.power);
+    }
     return among;
   }
 
@@ -66,11 +72,17 @@ export class Planner {
   isInDoubt(b: number): boolean {
     const { incumbents } = this;
     const { batch, settings, definition } = incumbents;
-    const isCheap = isSmall(batch, settings);
-    if (incumbents.isShort(b)) return !isLinear(incumbents) && (isCheap || incumbents.missed(b) < FAR_MISS);
+    if (incumbents.isShort(b)) return !isLinear(incumbents) && (isSmall(batch) || this.misses(b, FAR_MISS));
     if (settings.effort === 'fast' || this.isPriced(b)) return false;
-    // Goals that count bits have much the same optima.
-    return this.state.progress[b].isTroubled || (isCheap && definition.unit === 'bits');
+    const { isTroubled } = this.state.progress[b];
+    // Goals that count bits often end near each other, and seldom near the others. On one tone, the fair ones have one optimum.
+    if (definition.unit !== 'bits') return isTroubled && isSmall(batch);
+    return isTroubled || (isSmall(batch) && !(definition.isFair && batch.tones === 1));
+  }
+
+  /** Whether scenario b misses its minimum rates, but by less than this share of the bits. */
+  misses(b: number, share: number): boolean {
+    return this.incumbents.isShort(b) && this.incumbents.missed(b) < share;
   }
 
   /** Offers the answers of other goals. Where one is the best so far, the loop converges from it under this goal. */
@@ -84,10 +96,20 @@ export class Planner {
         taken[b] |= isBetter;
       });
     }
-    await this.pursue(taken, (loop, some) => {
-      iterates.write(some, 'best', iterates.fromWatts(incumbents.power));
+    await this.pursue(taken, incumbents.settings, (loop, some) => {
+      iterates.write(some, 'best', this.inUnits(incumbents.power));
       return loop.resume(some, 0, 0);
     });
+  }
+
+  /** Under limits the loop stands in for the plain search. Like that it runs the efforts in turn, so that more never gives less. */
+  private get isTiered(): boolean {
+    const { batch, settings, definition } = this.incumbents;
+    return Boolean(definition.isObjective && batch.limit && batch.tones > 1 && settings.maxRounds === null);
+  }
+
+  private inUnits(watts: Float64Array): Float32Array {
+    return fromWatts(this.incumbents.batch, this.iterates.context.scales.unit, watts);
   }
 
   /** Whether the goal is linear in the bits and has no targets. On many tones, the users of a limit trade bands that no price shares out. */
@@ -107,20 +129,25 @@ export class Planner {
     among.forEach((own, b) => own && (state.progress[b].isConverged = converged[b] > 0));
     const limited = where(among, (b) => hasLimits(batch, b));
     incumbents.offerUnconstrained(iterates.toWatts(power), among);
-    if (batch.limit) incumbents.offer(bestInGroups(batch), limited);
-    state.warm = batch.limit ? iterates.fromWatts(incumbents.power) : power;
+    const grouped = batch.limit && bestInGroups(batch);
+    if (grouped) incumbents.offer(grouped.slice(), limited);
+    state.warm = grouped ? this.inUnits(this.isTiered ? grouped : incumbents.power) : power;
     const isHeld = (b: number): unknown => limited[b] || goal.holds![b] || incumbents.reachesCeiling(b);
     return where(among, (b) => isHeld(b) || !incumbents.meetsMinimums(b));
   }
 
   /** Runs a loop for the smooth scenarios, and one for the others. It offers what `begin` finds, and goes on from there. */
-  private async pursue(among: Uint8Array, begin: (loop: OuterLoop, some: Uint8Array) => Promise<void>): Promise<void> {
+  private async pursue(
+    among: Uint8Array,
+    settings: Settings,
+    begin: (loop: OuterLoop, some: Uint8Array) => Promise<void>,
+  ): Promise<void> {
     const { iterates, incumbents } = this;
     const { host, batch, chunk } = iterates.context;
     for (const isSmooth of [true, false]) {
       const some = where(among, (b) => chunk.smooth[b] > 0 === isSmooth);
       if (!some.includes(1)) continue;
-      const loop = new OuterLoop(iterates, this.state, effortOf(iterates.context, isSmooth));
+      const loop = new OuterLoop(iterates, this.state, effortOf(iterates.context, settings, isSmooth));
       await begin(loop, some);
       if (!incumbents.definition.widensGap) await this.raiseTargets(loop, some);
       else await bracketMargins(loop, some, async (open) => host.marginsDb(batch, await this.offer(open)));
@@ -131,7 +158,7 @@ export class Planner {
   private async offer(among: Uint8Array): Promise<Float64Array> {
     const unjudged = where(among, (b) => !this.state.progress[b].best);
     this.iterates.copy(unjudged, 'iterate', 'best');
-    const watts = await this.iterates.readBest();
+    const watts = this.iterates.toWatts((await this.iterates.read('best')).power);
     this.incumbents.offer(watts.slice(), among);
     solveOneTone(this.incumbents, among, watts);
     return watts;

@@ -21,6 +21,8 @@ export interface Context {
    * takes the place of the chunk's own count.
    */
   watch?: (chunk: Chunk, population: Population, rounds?: ArrayLike<number>) => Promise<boolean>;
+  /** 1 for the scenarios that a search without a start is for, if not all, [B]. */
+  among?: Uint8Array;
   /** Takes the place of `whereSmooth` in a recording, which cannot look at the chunk. */
   whereSmooth?: (isSmooth: boolean, work: Branch) => Promise<void>;
 }
@@ -33,7 +35,7 @@ export async function whereSmooth(context: Context, isSmooth: boolean, work: Bra
   const { chunk, plan } = context;
   if (isSmooth && !plan.middle) return;
   if (context.whereSmooth) return context.whereSmooth(isSmooth, work);
-  const selected = chunk.smooth.map((smooth) => Number(smooth > 0 === isSmooth));
+  const selected = chunk.smooth.map((smooth, b) => Number(smooth > 0 === isSmooth && context.among?.[b] !== 0));
   if (!selected.includes(1)) return;
   chunk.select(selected);
   await work(() => chunk.select(selected));
