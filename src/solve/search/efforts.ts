@@ -93,14 +93,14 @@ const TABLE: Record<Settings['effort'], Row> = {
     coarseFactor: 1.5, coarseGains: 2 ** 12, contestGains: 2 ** 17,
     coarse: { ...RAMPED, starts: 4, rounds: 48, generations: 2, escapes: 4, escapeRounds: 6, tolerance: 1e-3 },
     direct: { ...UNRAMPED, starts: 10, dealtStarts: 3, rounds: 4, generations: 3, escapes: 3, escapeRounds: 4, tolerance: 3e-4 },
-    contest: { share: 3 / 4, switches: 0, fillings: 0, iterations: 100, trials: 8, generations: 4, width: 12, rounds: 8, tolerance: 3e-4 },
+    contest: { share: 0.75, switches: 0, fillings: 0, iterations: 100, trials: 8, generations: 4, width: 12, rounds: 8, tolerance: 3e-4 },
     convergence: { rounds: 100, tolerance: 1e-4, directTolerance: 1e-4, waterFillings: 3, leastGain: 0 },
   },
   thorough: {
-    coarseFactor: 4, coarseGains: 0, contestGains: 2 ** 19,
+    coarseFactor: 4, coarseGains: 0, contestGains: 2 ** 18,
     coarse: { ...RAMPED, starts: 16, dealtStarts: 4, rounds: 96, generations: 8, escapes: 8, escapeRounds: 10, tolerance: 5e-5 },
-    direct: { ...RAMPED, starts: 12, rounds: 32, generations: 4, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
-    contest: { share: 0, switches: 0, fillings: 0, iterations: 0, trials: 16, generations: 8, width: 12, rounds: 12, tolerance: 1e-5 },
+    direct: { ...RAMPED, starts: 14, dealtStarts: 3, rounds: 32, generations: 10, escapes: 4, escapeRounds: 8, tolerance: 1e-5 },
+    contest: { share: 0, switches: 0, fillings: 0, iterations: 0, trials: 16, generations: 8, width: 4, rounds: 12, tolerance: 1e-5 },
     convergence: { rounds: 400, tolerance: 1e-6, directTolerance: 1e-6, waterFillings: 8, leastGain: 0 },
   },
 };
