@@ -83,6 +83,18 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     });
   });
 
+  test('a step puts what an exact budget has beyond the cap on bits on the tone where it harms nobody', async () => {
+    const tone = (harm) => [[1, 0], [harm, 0.1]]; // prettier-ignore
+    const problem = { gain: [tone(0.01), tone(0)], noise: 1, budget: [4, 2], maxBitsPerTone: 1 };
+    const spend = async ({ fitted, ascend, power }) => {
+      const one = fitted(1);
+      await ascend(one, 2);
+      return (await power(one)).filter((_, i) => i % 2 === 0);
+    };
+    // The first user's unit of power is 2 W, and 1 W reaches the cap.
+    expect(await on(problem, spend, { budgetMode: 'exact' })).toEqual(near([0.5, 1.5]));
+  });
+
   test('recombining takes each tone from the candidate that does best on it', async () => {
     // Each tone suits one user, and the other drowns it.
     const gain = list(4, (k) => list(2, (n) => list(2, (m) => (n !== m ? 1000 : n === k % 2 ? 100 : 1))));

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createSolver, openProblem } from '../../src/node.js';
 import { SUITE_BACKENDS } from '../support/backends.js';
-import { list } from '../support/problems.js';
+import { list, sum } from '../support/problems.js';
 
 const pathOf = (name) => fileURLToPath(new URL(`faults/${name}`, import.meta.url));
 
@@ -38,6 +38,18 @@ describe.each(SUITE_BACKENDS)('%s', (backend) => {
     const { objective, power } = await solveFile('unscaled50.npz');
     expect(objective[0]).toBeGreaterThan(107.357);
     expect(Math.max(...power)).toBeCloseTo(10, 4);
+  });
+
+  test.each([
+    ['fast', 0.95],
+    ['normal', 0.999],
+  ])('at %s effort three users that drown each other near the noise share out equal tones', async (effort, share) => {
+    const [tones, snr, weight] = [48, [0.4, 2, 6], [2.3, 1.1, 0.7]];
+    const bitsOn = (count, n) => count && weight[n] * count * Math.log2(1 + (snr[n] * tones) / count);
+    const deals = list(tones + 1, (a) => list(tones + 1 - a, (b) => sum([a, b, tones - a - b].map(bitsOn))));
+    const gain = list(tones, () => list(3, (n) => list(3, (m) => (n === m ? snr[n] : 30))));
+    const { objective } = await solver.solve({ gain, noise: 1, budget: tones, weight }, { effort });
+    expect(objective[0]).toBeGreaterThan(share * Math.max(...deals.flat()));
   });
 
   describe.each([
