@@ -6,9 +6,9 @@ void ENTRY(int kernel, void *job, int from, int to, void *scratch);
 RECORD(Call,
   int kernel, items;
   void *job;
-  /** The call is skipped if this points to 0. */
+  /** If this points to 0, the replay goes on at `past`, the next call that has another condition or none. */
   int *condition;
-  void *next;
+  void *next, *past;
 );
 
 RECORD(CopyBytes, char *from, *to;);
@@ -63,8 +63,9 @@ KERNEL(Replay) {
     int first = *job->done, count = lesser(job->chunk_scenarios, job->scenarios - first);
     for (const Transfer *input = job->inputs; input; input = input->next)
       if (!bring_in(input, first, count, job->chunk_scenarios)) *job->is_suspect = 1;
-    for (const Call *call = job->calls; call && !*job->is_suspect; call = call->next)
-      if (!call->condition || *call->condition) ENTRY(call->kernel, call->job, 0, call->items, range.scratch);
+    for (const Call *call = job->calls; call && !*job->is_suspect;)
+      if (call->condition && !*call->condition) call = call->past;
+      else ENTRY(call->kernel, call->job, 0, call->items, range.scratch), call = call->next;
     if (*job->is_suspect) return;
     for (const Transfer *output = job->outputs; output; output = output->next)
       __builtin_memcpy(output->whole + (size_t)first * output->bytes, output->part, (size_t)count * output->bytes);

@@ -15,8 +15,8 @@ const STACK_BYTES = 16_384;
 
 type KernelName = keyof typeof described.kernels;
 
-/** kernels/replay.c's record, without its link to the next. */
-type Call = Omit<Fields<'Call'>, 'next'>;
+/** kernels/replay.c's record, without its links. */
+type Call = Pick<Fields<'Call'>, 'kernel' | 'items' | 'job'> & { condition?: Placed };
 
 /**
  * V8 does not count shared memory when it decides to collect, so a loop of solves would pile up gigabytes of it. A machine

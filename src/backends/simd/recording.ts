@@ -32,7 +32,11 @@ export class Recording {
    * by itself is the same for every chunk. Nothing that it allocates is freed.
    */
   static async of(machine: Machine, chunkScenarios: number, work: () => Promise<void>): Promise<Recording> {
-    const calls = link(await machine.collect(work), (call, next) => machine.record('Call', { next, ...call }));
+    let [past, following]: (Placed | undefined)[] = [];
+    const calls = link(await machine.collect(work), ({ kernel, items, job, condition }, next) => {
+      if (condition !== following) [past, following] = [next, condition];
+      return machine.record('Call', { kernel, items, job, condition, next, past });
+    });
     return new Recording(machine, chunkScenarios, calls);
   }
 

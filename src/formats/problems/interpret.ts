@@ -27,7 +27,7 @@ export type Loaded = Partial<Record<Field, Variable>>;
 interface Circumstances {
   isNpz: boolean;
   loaded?: Loaded;
-  /** Looks for slips in all of a large array, and not only at its start. */
+  /** Looks for slips in all of an array, however large. */
   searchesAll?: boolean;
   /** Names a variable that the caller has another use for. */
   reserved?: string;

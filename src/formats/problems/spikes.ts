@@ -9,8 +9,8 @@ const SPIKE_RATIO = 1e3;
 /** A spectrum is smooth if few of its steps pass 6 dB. Two in five do with Rayleigh fading. */
 const ROUGH = { ratio: 4, share: 0.1, besideSpikes: 4 };
 const NEIGHBOURS_EACH_SIDE = 3;
-/** So many numbers are searched. Of a large array that stays in its file only the start is, since that is the fast path. */
-const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, ofLargerInFile: 2 ** 14, atOnce: 2 ** 16 };
+/** So many numbers are searched. A larger array that stays in its file is not, since even its first 0.1% costs 4% of a solve. */
+const SEARCHED = { inMemory: 2 ** 22, inFile: 2 ** 19, atOnce: 2 ** 16 };
 
 type Direction = 'above' | 'below';
 
@@ -60,19 +60,13 @@ function hasLeap(values: FloatArray, first: number, end: number, stride: number,
   return false;
 }
 
-/**
- * The places at which some value may leap from one tone to the next. It reads the values in order, which `hasLeap` does
- * not, and only the 16 bits with their exponents. This runs before V8 has optimised it, when each float is an allocation.
- */
+/** The places at which some value leaps from one tone to the next. It reads the values in order, which `hasLeap` does not. */
 function placesWithSteps(values: FloatArray, first: number, end: number, width: number): number[] {
-  const [size, exponentUnit] = values instanceof Float32Array ? [2, 2 ** 7] : [4, 2 ** 4];
-  const halves = new Uint16Array(values.buffer, values.byteOffset, size * end);
-  const far = Math.floor(Math.log2(SPIKE_RATIO)) * exponentUnit;
   const places = new Set<number>();
-  for (let i = size * (first + width + 1) - 1, back = size * width, { length } = halves; i < length; i += size) {
-    const a = halves[i - back];
-    const b = halves[i];
-    if (a - b >= far ? b > 0 : b - a >= far && a > 0) places.add((Math.floor(i / size) - first) % width);
+  for (let i = first + width; i < end; i++) {
+    const a = values[i - width];
+    const b = values[i];
+    if (a > SPIKE_RATIO * b ? b > 0 : b > SPIKE_RATIO * a && a > 0) places.add((i - first) % width);
   }
   return [...places].sort((a, b) => a - b);
 }
@@ -80,10 +74,10 @@ function placesWithSteps(values: FloatArray, first: number, end: number, width: 
 function searchedCount(array: ShapedArray): number {
   const size = sizeOf(array.shape);
   if ('data' in array) return Math.min(size, SEARCHED.inMemory);
-  return size <= SEARCHED.inFile ? size : SEARCHED.ofLargerInFile;
+  return size <= SEARCHED.inFile ? size : 0;
 }
 
-/** Gives `find` an array [B,K,width] a few scenarios at a time: all of it, or else only the start of a large one. */
+/** Gives `find` an array [B,K,width] a few scenarios at a time: all of it, or else as much as is searched. */
 function search(
   array: ShapedArray,
   searchesAll: boolean,
