@@ -24,14 +24,16 @@ async function poolGoals(iterates: Iterates, own: Planner, doubtful: Uint8Array)
   // A margin is the surest test of minimum rates, and spares a large scenario the rest unless it misses narrowly. A small
   // one has it last, since moving the gap there and back changes the last digits of the gains.
   const rankOf = (goal: Goal): number => (goalOf(goal).widensGap ? (isSmall(batch) ? 1 : -1) : 0);
+  let open = doubtful;
   for (const goal of GOALS.toSorted((a, b) => rankOf(a) - rankOf(b))) {
-    if (!doubtful.includes(1) || deadline.reason()) break;
-    const planner = goal === settings.goal ? own : new Planner(iterates, own.incumbents.forGoal(goal));
-    const among = where(doubtful, (b) => planner === own || planner.appliesTo(b));
+    const isOwn = goal === settings.goal;
+    if (!isOwn && (!open.includes(1) || deadline.reason())) continue;
+    const planner = isOwn ? own : new Planner(iterates, own.incumbents.forGoal(goal));
+    const among = isOwn ? doubtful : where(open, (b) => planner.appliesTo(b));
     if (!among.includes(1)) continue;
-    if (planner !== own) await planner.solve(among);
+    if (!isOwn) await planner.solve(among);
     pool.push({ planner, among, power: planner.incumbents.power.slice() });
-    if (rankOf(goal) < 0) doubtful = where(doubtful, (b) => !own.incumbents.isShort(b) || planner.misses(b, NEAR_MISS));
+    if (rankOf(goal) < 0) open = where(open, (b) => !own.incumbents.isShort(b) || planner.misses(b, NEAR_MISS));
   }
   for (const { planner, among } of pool) await planner.takeOver(pool, among);
   for (const { planner, among } of pool)

@@ -91,6 +91,7 @@ export class Planner {
     const taken = new Uint8Array(among.length);
     for (const { planner, among: theirs, power } of answers) {
       const shared = where(among, (b) => theirs[b]);
+      if (planner === this || !shared.includes(1)) continue;
       incumbents.offerAnswers(power, shared).forEach((isBetter, b) => {
         if (isBetter) state.multipliers.adopt(b, planner.state.multipliers, incumbents.measured);
         taken[b] |= isBetter;
