@@ -107,6 +107,13 @@ describe('whole bits', () => {
     },
   );
 
+  test('an exact budget moves between tones to round them up', async () => {
+    // Water-filling gives each tone 1.9 bits. Three of them can have 2, at 3 W each, and the last 1.
+    const problem = { gain: list(4, () => [[1]]), noise: 1, budget: 11 };
+    const { bits, power } = await solver.solve(problem, { ...WHOLE, budgetMode: 'exact' });
+    expect([bits[0], sum(power)]).toEqual([7, expect.closeTo(11, 12)]);
+  });
+
   test('exact budgets are still spent, and each tone is rounded down', async () => {
     const problem = randomProblem(6, SHAPE);
     const { power, bits } = await solver.solve(problem, { ...WHOLE, budgetMode: 'exact' });

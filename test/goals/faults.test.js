@@ -113,8 +113,16 @@ test.each([
   ['faint-links.npz', 'proportional-fair', 0.008786],
   ['restarted.npz', 'max-min', 0.666],
   ['steep-logarithm.npz', 'proportional-fair', 234.6],
-])('on %s, %s comes near %f', async (name, goal, known) => {
-  const { goalValue, shortfall } = await solved(name, { goal });
+  ['stiff-logarithm.npz', 'proportional-fair', 7.1, { budgetMode: 'exact' }],
+  ['soft-penalty.npz', 'proportional-fair', 0.3],
+  ['pooled.npz', 'max-min', 54.8],
+  ['adopted-weights.npz', 'max-min', 12],
+  ['slight-user.npz', 'max-min', 0.42],
+  ['limited-user.npz', 'max-min', 3.1],
+  ['yielding-watts.npz', 'least-power', 3.8e-7],
+  ['closing-trials.npz', 'max-margin', 10.4],
+])('on %s, %s comes near %f', async (name, goal, known, options) => {
+  const { goalValue, shortfall } = await solved(name, { goal, ...options });
   expect(sum(shortfall)).toBe(0);
   expect(goal === 'least-power' ? known / goalValue[0] : goalValue[0] / known).toBeGreaterThan(0.95);
 });
@@ -122,4 +130,13 @@ test.each([
 test('in whole bits, proportional fairness leaves no user without one', async () => {
   const { goalValue } = await solved('one-whole-bit.npz', { goal: 'proportional-fair', wholeBits: true });
   expect(goalValue[0]).toBeGreaterThanOrEqual(1);
+});
+
+// Each minimum is 99.9% of what random feasible powers carry.
+test.each([
+  ['narrow-minimums.npz', {}],
+  ['exact-whole-bits.npz', { budgetMode: 'exact', wholeBits: true }],
+])('on the three tones of %s, with %j, the minimums are met', async (name, options) => {
+  for (const goal of ['weighted-sum', 'max-margin'])
+    expect(sum((await solved(name, { goal, ...options })).shortfall)).toBe(0);
 });
