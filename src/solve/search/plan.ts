@@ -84,7 +84,7 @@ function contestOf(effort: ContestEffort, tones: number, users: number, seed: nu
 function candidateTonesOf({ coarse, direct, contest }: Tier): number {
   const tonesOf = (stage?: Stage): number =>
     stage ? (Math.max(stage.starts, stage.escapes) + 3) * stage.level.tones.length : 0;
-  return Math.max(tonesOf(coarse), tonesOf(direct), (contest.width + 3) * direct.level.tones.length);
+  return Math.max(tonesOf(coarse), tonesOf(direct), (contest.width + 4) * direct.level.tones.length);
 }
 
 function makePlan({ tones, users }: Shape, settings: Settings): Plan {

@@ -17,9 +17,9 @@ const WARM_ROUNDS = 100;
 
 // Shares of the objective that each tone's best user would have alone, as in `selectContested`.
 /** Below this no one choice is worth much, so a lower effort cannot beat the next by luck, and need not converge. */
-const LUCKY_SHARE = 1 / 5;
+const LUCKY_SHARE = 0.2;
 /** From here on, a lone start may have let the wrong user drown others on all the tones of a smooth scenario. */
-const SWITCHING_SHARE = 1 / 2;
+const SWITCHING_SHARE = 0.55;
 
 /** Scenarios that are searched together. */
 interface Selection {
@@ -107,9 +107,11 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
 
     // Converge from there on all tones.
     const own = i === 0 ? best : chunk.create(best.level, 1);
-    if (isSmooth) chunk.refine(found, own);
-    else chunk.copy(found, own, 0);
-    if (isSmooth && !isLast) chunk.selectContested(found, LUCKY_SHARE);
+    if (isSmooth) {
+      chunk.refine(found, own);
+      chunk.amplify(own);
+      if (!isLast) chunk.selectContested(found, LUCKY_SHARE);
+    } else chunk.copy(found, own, 0);
     await converge(selection, ascents, tier.convergence, own);
     if (i > 0) {
       chunk.keepBest(own, best);
@@ -124,9 +126,9 @@ async function searchCold(selection: Required<Selection>, best: Population, roun
     }
     select();
 
-    // The next effort has to beat this one's answer as that would be returned.
-    chunk.amplify(best);
-    if (!isLast) chunk.fit(best, true);
+    // The next effort has to beat this one's answer as that would be returned. A smooth one was amplified above.
+    if (isLast || !isSmooth) chunk.amplify(best);
+    if (!isLast && !isSmooth) chunk.fit(best, true);
     found.release();
     rounds -= ascents.charged;
   }

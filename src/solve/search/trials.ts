@@ -6,7 +6,7 @@ import type { Context } from './context.js';
 import type { Spend } from './exact.js';
 import type { Contest, Trial } from './plan.js';
 import { leapToKinks } from './settle-at-cap.js';
-import { fillInTurn, runWmmse, switchGreedily } from './simple-answers.js';
+import { simpleAnswers } from './simple-answers.js';
 
 /**
  * With m tones of r nats each, a user's rate bends by about 1/(m·r²) as it gains or loses nats by whole tones. These are
@@ -82,17 +82,11 @@ async function runTrial(contesting: Contesting, { startPower, moves }: Trial, be
 export async function runTrials(contesting: Contesting, best: Population): Promise<void> {
   const { context, ascents, contest } = contesting;
   const { chunk } = context;
-  const { switches, fillings, iterations, rounds, tolerance, trials } = contest;
+  const { rounds, tolerance, trials } = contest;
 
   // Never lose to a simple answer.
-  for (const [method, count] of [
-    [switchGreedily, switches],
-    [fillInTurn, fillings],
-    [runWmmse, iterations],
-  ] as const) {
-    if (count === 0 || ascents.isExhausted) continue;
-    const simple = chunk.create(best.level, 1);
-    await method(context, ascents, simple, count);
+  const simple = await simpleAnswers(context, ascents, contest, best.level);
+  if (simple) {
     await ascents.run(simple, { rounds, tolerance });
     await absorb(contesting, simple, best);
     simple.release();
