@@ -85,7 +85,8 @@ export class Iterates {
 
   /** Runs the plain search for some scenarios. Only the first search is watched and held to `maxRounds`. */
   async search(among: Uint8Array, terms: Terms, given?: Float64Array): Promise<Reading> {
-    const before = this.rounds.some(Boolean) && (await this.read('iterate')).rounds.slice();
+    const before =
+      this.rounds.some(Boolean) && (await this.context.chunk.read(this.population('iterate'))).rounds.slice();
     const found = await searchFrom({ ...(before ? this.bare : this.context), among }, terms, given);
     found.rounds.forEach((rounds, b) => among[b] && (this.rounds[b] += rounds - (before ? before[b] : 0)));
     return found;
@@ -164,10 +165,6 @@ export class Iterates {
   toWatts(power: Float32Array): Float64Array {
     const { host, batch, settings, scales } = this.context;
     return host.toWatts(batch, settings.budgetMode, scales.unit, power);
-  }
-
-  async read(role: Role): Promise<Reading> {
-    return this.context.chunk.read(this.population(role));
   }
 
   /** Moves some scenarios' gaps, each to its `widening`. */

@@ -65,6 +65,7 @@ export class Multipliers implements Demands {
   private readonly asked: Float64Array;
   /** The weights at which tones last changed hands. Under SCALE, those of users that lack a tone run away. */
   private readonly saved: Float64Array;
+  private readonly savedPrices: Float64Array;
 
   constructor(
     private readonly batch: Batch,
@@ -79,6 +80,7 @@ export class Multipliers implements Demands {
     [this.isGivenUp, this.lastBits, this.tightness, this.damping, this.asked] = arrays(5, wanted.length);
     [this.slack, this.barrier, this.imbalance, this.share, this.lack] = arrays(5, batch.scenarios);
     this.prices = new Prices(batch);
+    this.savedPrices = this.prices.price.slice();
   }
 
   /** A user with a target begins as a peer of the others. */
@@ -96,10 +98,11 @@ export class Multipliers implements Demands {
     this.lastBits.fill(0, b * users, (b + 1) * users);
   }
 
-  save(b: number): void {
-    const { users } = this.batch;
-    for (let i = b * users; i < (b + 1) * users; i++) this.saved[i] = this.weight[i];
-    this.prices.save(b);
+  save(among: Uint8Array): void {
+    const keep = (from: Float64Array, into: Float64Array): void =>
+      from.forEach((own, i) => among[Math.floor((i * among.length) / from.length)] && (into[i] = own));
+    keep(this.weight, this.saved);
+    keep(this.prices.price, this.savedPrices);
   }
 
   /** Begins again from the multipliers that were saved, here or in `other`, times a factor. */
@@ -108,7 +111,7 @@ export class Multipliers implements Demands {
     const { users } = this.batch;
     this.reset(b);
     for (let i = b * users; i < (b + 1) * users; i++) weight[i] = factor * other.saved[i] || weight[i];
-    this.prices.restore(b, other.prices, factor);
+    this.prices.set(b, (row) => factor * other.savedPrices[row]);
   }
 
   /** Begins from the multipliers that held the last iterate in place under another goal. */
@@ -143,7 +146,7 @@ export class Multipliers implements Demands {
     const total = sum(this.weight, users, b);
     if (!(total > 1e20 || (total < 1e-20 && total > 0))) return;
     for (let i = b * users; i < (b + 1) * users; i++) this.weight[i] /= total;
-    this.prices.multiply(b, 1 / total);
+    this.prices.set(b, (row) => (1 / total) * this.prices.price[row]);
   }
 
   /** Models how each user's bits will answer its weight, and clears the demands. Under SCALE it is weight·bits that stays put. */

@@ -131,7 +131,7 @@ export class OuterLoop {
     if (generations > 0 && one.level.tones.length >= FEW_TONES) step = 'rounds';
     await this.steer(one, among, step, 1, shaped ? step : 'scale');
     await this.explore(one, among, step, generations, Math.min(generations, effort.unguided));
-    among.forEach((own, b) => own && multipliers.save(b));
+    multipliers.save(among);
     const lack = multipliers.lack.slice();
     // SCALE multiplies powers where a round would switch them off, so rates follow the weights continuously.
     await this.steer(one, among, 'scale', 3 * effort.patience, 'scale', (b, update) => this.terminates(b, update));

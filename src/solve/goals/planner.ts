@@ -157,9 +157,10 @@ export class Planner {
 
   /** Offers the best iterates, and returns their watts. A scenario that was stopped before any was judged has its last. */
   private async offer(among: Uint8Array): Promise<Float64Array> {
+    const { iterates } = this;
     const unjudged = where(among, (b) => !this.state.progress[b].best);
-    this.iterates.copy(unjudged, 'iterate', 'best');
-    const watts = this.iterates.toWatts((await this.iterates.read('best')).power);
+    iterates.copy(unjudged, 'iterate', 'best');
+    const watts = iterates.toWatts((await iterates.context.chunk.read(iterates.population('best'))).power);
     this.incumbents.offer(watts.slice(), among);
     solveOneTone(this.incumbents, among, watts);
     return watts;

@@ -14,8 +14,7 @@ export class Prices {
   readonly charge: Float64Array;
   private readonly limits: Limits;
   /** [B,L]. */
-  private readonly price: Float64Array;
-  private readonly saved: Float64Array;
+  readonly price: Float64Array;
   private readonly feasible: Measure;
   private readonly lastWatts: Float64Array;
   /** Room for one scenario, [N]: each user's expected watts, and how many it gives up for a unit more of charge. */
@@ -24,14 +23,14 @@ export class Prices {
 
   constructor(private readonly batch: Batch) {
     this.limits = limitsOf(batch);
-    [this.price, this.saved] = [0, 1].map(() => new Float64Array(this.limits.room.length));
+    this.price = new Float64Array(this.limits.room.length);
     [this.charge, this.lastWatts] = [0, 1].map(() => new Float64Array(batch.budget.length));
     this.feasible = { bits: this.charge.slice(), watts: this.charge.slice() };
     [this.expected, this.yielded] = [0, 1].map(() => new Float64Array(batch.users));
   }
 
   /** Gives each row the price that a function says, and the users their charges. */
-  private setPrices(b: number, priceOf: (row: number) => number): void {
+  set(b: number, priceOf: (row: number) => number): void {
     const { charge, price } = this;
     const { rows, gain } = this.limits;
     const { users } = this.batch;
@@ -49,25 +48,12 @@ export class Prices {
     const loadOf = (row: number, n: number): number => gain[row * users + n] / room[row] || 0;
     const loads = new Float64Array(rows && users);
     for (let row = b * rows; row < (b + 1) * rows; row++) for (let n = 0; n < users; n++) loads[n] += loadOf(row, n);
-    this.setPrices(b, (row) => {
+    this.set(b, (row) => {
       let stake = 0;
       for (let n = 0; n < users; n++) stake += (weight[b * users + n] * loadOf(row, n)) / loads[n] || 0;
       return room[row] > 0 ? (stake * tones) / room[row] / 3 : 0;
     });
     this.lastWatts.fill(0, b * users, (b + 1) * users);
-  }
-
-  multiply(b: number, factor: number): void {
-    this.setPrices(b, (row) => factor * this.price[row]);
-  }
-
-  save(b: number): void {
-    const { rows } = this.limits;
-    for (let row = b * rows; row < (b + 1) * rows; row++) this.saved[row] = this.price[row];
-  }
-
-  restore(b: number, other: Prices, factor: number): void {
-    this.setPrices(b, (row) => factor * other.saved[row]);
   }
 
   /**
@@ -103,7 +89,7 @@ export class Prices {
         for (let n = 0, at = row * users; n < users; n++, at++) expected[n] -= yielded[n] * gain[at] * (next - price);
       }
     }
-    this.setPrices(b, (row) => this.price[row]);
+    this.set(b, (row) => this.price[row]);
     return imbalance;
   }
 
