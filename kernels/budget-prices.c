@@ -5,13 +5,7 @@ RECORD(Prices,
   Population *one;
   /** The price of each user's power, [groups,blocks,N], and of its budget, [groups,N]. */
   Floats *of_tones, *of_budgets;
-  /** If this is not null, all scenarios are priced, and their budgets' prices are also written here, [B,N]. */
-  float *reading;
 );
-
-INLINE bool is_priced(const Prices *prices, int group) {
-  return prices->reading || any(selected_in(prices->one->level, group));
-}
 
 INLINE Floats *tone_prices(const Prices *prices, int group, int block) {
   const Level *level = prices->one->level;
@@ -27,7 +21,7 @@ KERNEL(PriceTones) {
   Floats *harm = range.scratch;
   FOR_ITEMS(item) {
     int group = item / level->blocks, a = item % level->blocks;
-    if (!is_priced(job->prices, group)) continue;
+    if (!any(selected_in(level, group))) continue;
     const Terms *terms = terms_of(level, group);
     const User *user = block_of(level, candidate_of(job->prices->one, group), a)->user;
     const Floats *gains = gains_of(level, group, a);
@@ -52,7 +46,7 @@ KERNEL(PriceBudgets) {
   int users = level->users;
   FOR_ITEMS(item) {
     int group = item / users, n = item % users;
-    if (!is_priced(prices, group)) continue;
+    if (!any(selected_in(level, group))) continue;
     const Terms *terms = level->terms + item;
     Floats spent = ZERO, movable = ZERO, gain = ZERO;
     FOR_BLOCKS(a) {
@@ -67,7 +61,6 @@ KERNEL(PriceBudgets) {
     Floats price = total(level, gain) / movable;
     Mask binds = (movable > 0) & (total(level, spent) >= BINDING_SHARE * terms->budget);
     prices->of_budgets[item] = only(binds & (terms->exact | (price > 0)), price);
-    if (prices->reading) to_scenarios(level, group, prices->reading + n, users, prices->of_budgets[item]);
   }
 }
 
@@ -77,7 +70,6 @@ RECORD(PriceWhole, Prices *prices;);
 KERNEL(PriceWhole) {
   const Level *level = job->prices->one->level;
   FOR_ITEMS(group) {
-    if (!is_priced(job->prices, group)) continue;
     RUN_WITHIN(group, level->blocks, PriceTones, job->prices);
     RUN_WITHIN(group, level->users, PriceBudgets, job->prices);
   }

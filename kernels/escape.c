@@ -17,13 +17,13 @@ INLINE Ints rank_of(int turn, Ints tone, Ints count) {
 
 INLINE Mask is_weak(Floats power, Floats mask) { return power < WEAK * least(mask, all(1)); }
 
-/** How many weak users come before the one whose value alone is the `rank`-th highest, of equals the first. */
+/** The weak user whose value alone is the `rank`-th highest, of equals the first. Negative if `rank` is. */
 static Ints find_ranked(const Level *level, int group, int block, const User *user, Ints rank, Floats *value) {
   int users = level->users;
   const Floats *gains = gains_of(level, group, block), *mask = masks_in(gains, users);
   // A user that is not weak has −1, and one that has been passed −0.5.
   FOR_USERS(n) value[n] = pick(is_weak(user[n].power, mask[n]), value_alone(level, group, gains, n, 1), all(-1));
-  Ints chosen = ~(Ints){0}, before = {0};
+  Ints chosen = ~(Ints){0};
   for (Ints best = chosen; any(rank >= 0); rank -= 1) {
     Floats highest = all(-1);
     Ints last = best;
@@ -34,8 +34,7 @@ static Ints find_ranked(const Level *level, int group, int block, const User *us
     }
     chosen = pick_ints(rank == 0, best, chosen);
   }
-  FOR_USERS(n) before -= unpacked(value[n] > -1) & unpacked(chosen > n);
-  return before | (chosen >> 31);
+  return chosen;
 }
 
 /** An item is a candidate of `into`. */
@@ -67,17 +66,14 @@ KERNEL(Escape) {
         heard -= user[n].power > QUIET;
         weak -= is_weak(user[n].power, mask[n]);
       }
-      Ints to_silence = rank_of((int)escape.silence, tone, heard), to_raise = rank_of((int)escape.raise, tone, weak);
-      if (escape.is_ranked) {
-        Ints rank = rank_of((int)escape.raise, (Ints){0}, weak) | (weak == 0);
-        to_raise = find_ranked(level, group, a, user, rank, range.scratch);
-      }
+      Ints to_silence = rank_of((int)escape.silence, tone, heard), to_raise = rank_of((int)escape.raise, escape.is_ranked ? (Ints){0} : tone, weak);
+      if (escape.is_ranked) to_raise = find_ranked(level, group, a, user, to_raise | (weak == 0), range.scratch);
       FOR_USERS(n) {
         Mask may_fall = unpacked(user[n].power > QUIET), may_rise = unpacked(is_weak(user[n].power, mask[n]));
         Floats power = only(~(may_fall & unpacked(to_silence == 0)), user[n].power * escape.others);
         set(changes, &user[n].power, pick(may_rise & unpacked(to_raise == 0), all(escape.stride), power));
         to_silence += may_fall;
-        to_raise += may_rise;
+        to_raise += escape.is_ranked ? ~(Ints){0} : may_rise;
       }
     }
   }

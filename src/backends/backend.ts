@@ -207,8 +207,6 @@ export interface Chunk<P extends Population = Population> {
   rates(one: P): Promise<Rates>;
   /** [B]. */
   objectives(one: P): Promise<Float32Array>;
-  /** What a unit more of each user's budget would add to the objective: its Lagrange multiplier, [B,N]. For tests. */
-  budgetPrices(one: P): Promise<Float32Array>;
   /** `room` is an array of the host's arena, [B,T,N], in which the powers may be returned. */
   read(one: P, room?: Float32Array): Promise<Reading>;
   /** Releases its populations too. */

@@ -46,12 +46,11 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     expect([await smoothness(1e-4), await smoothness(1)]).toEqual([1, 0]);
   });
 
-  test('water-filling levels the noise, at the multiplier that the budget is then priced at', async () => {
+  test('water-filling levels the noise', async () => {
     await on(apart([[1], [1 / 2], [1 / 8]]), async ({ chunk, fitted, power }) => {
       const filled = fitted(1);
       chunk.respond(filled, 'water-fill');
       expect(await power(filled)).toEqual(near([2, 1, 0]));
-      expect([...(await chunk.budgetPrices(filled))]).toEqual(near([1 / 3]));
       const { nats, slope, spent, free } = await chunk.rates(filled);
       expect([nats[0], slope[0], spent[0], free[0]]).toEqual(near([Math.log(3 * 1.5), 2 / 3 + 1 / 3, 3, 2]));
     });
@@ -107,10 +106,11 @@ describe.each(SUITE_BACKENDS)('%s', (name) => {
     });
   });
 
-  test('recombining charges a tone for the budget that it uses', async () => {
+  test("recombining charges a tone for the budget that it uses, at the budget's multiplier", async () => {
+    // That is 1/2. At 0.48 the first tone would take 1.1 W, and at 0.52 the second 0.9 W.
     await on(apart([[1], [1]]), async ({ chunk, fitted, level, power }) => {
       const one = chunk.create(level, 1);
-      chunk.recombine(fitted(1), fitted([2, 0]), one);
+      chunk.recombine(fitted(1), fitted([1.1, 0.9]), one);
       expect(await power(one)).toEqual([1, 1]);
     });
   });

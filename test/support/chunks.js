@@ -81,7 +81,6 @@ export async function everyOperation(tools) {
   const one = chunk.create(level, 1);
   seen.fit = await power(best);
   for (const [name, sums] of Object.entries(await chunk.rates(best))) seen[name] = Array.from(sums);
-  seen.budgetPrices = Array.from(await chunk.budgetPrices(best));
 
   chunk.copy(best, one, 0);
   seen.copy = await power(one);

@@ -1,7 +1,7 @@
 import { sum } from './problems.js';
 
 /** These iterate, or divide by a difference, so rounding goes further in them. */
-const ITERATIVE = ['ascend', 'refine', 'water-fill', 'scale', 'wmmse', 'fillInTurn', 'budgetPrices'];
+const ITERATIVE = ['ascend', 'refine', 'water-fill', 'scale', 'wmmse', 'fillInTurn'];
 
 /** The operations whose results differ from those `defined` by more than rounding, each with its relative error. */
 export function departures(ours, defined) {

@@ -77,7 +77,8 @@ test('no bit changes when the paths of one scenario take several bindings', asyn
       chunk.widen(Float32Array.of(3));
       const one = fitted(1);
       await ascend(one, 4);
-      return [chunk.smooth, await power(one), await chunk.budgetPrices(one)];
+      chunk.respond(one, 'water-fill');
+      return [chunk.smooth, await power(one)];
     });
   expect(await ascended({ bindingBytes: 48 * 7 * 16 })).toEqual(await ascended());
 });

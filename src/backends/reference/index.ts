@@ -18,7 +18,6 @@ import type {
 import { pairsOf } from '../schedule.js';
 import { amplify } from './amplify.js';
 import { ascend } from './ascend.js';
-import { budgetPrices } from './budget-prices.js';
 import { type Candidate, createTone, LOWEST_OBJECTIVE, type ScenarioTerms } from './candidate.js';
 import { isContested } from './contest.js';
 import { escape } from './escape.js';
@@ -211,10 +210,6 @@ class ReferenceChunk implements Chunk<Candidates> {
 
   async objectives({ of }: Candidates): Promise<Float32Array> {
     return Float32Array.from(of, ([{ objective }]) => objective);
-  }
-
-  async budgetPrices(one: Candidates): Promise<Float32Array> {
-    return Float32Array.from(this.scenarios.flatMap((scenario, b) => [...budgetPrices(scenario, one.of[b][0])]));
   }
 
   async read({ of }: Candidates): Promise<Reading> {

@@ -222,16 +222,16 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
   }
 
   /** kernels/budget-prices.c's record of the prices at `one`. */
-  private placePrices(one: PlacedPopulation, reading?: Float32Array): Placed {
-    return this.machine.record('Prices', { one, reading, ...this.prices });
+  private placePrices(one: PlacedPopulation): Placed {
+    return this.machine.record('Prices', { one, ...this.prices });
   }
 
   /** Prices the tones and the budgets at `one`, and hands their record to `use`. */
-  private withPrices(one: PlacedPopulation, use: (prices: Placed) => void, reading?: Float32Array): void {
+  private withPrices(one: PlacedPopulation, use: (prices: Placed) => void): void {
     const { machine } = this;
     const { users } = this.batch;
     machine.stack.scoped(() => {
-      const prices = this.placePrices(one, reading);
+      const prices = this.placePrices(one);
       if (machine.threads === 1) machine.run('PriceWhole', { prices }, one.candidates);
       else {
         machine.run('PriceTones', { prices }, one.blocks, one.powers * users);
@@ -328,15 +328,6 @@ export class SimdChunk implements Chunk<PlacedPopulation> {
       const objectives = stack.float32(this.batch.scenarios);
       this.machine.run('Objectives', { one, objectives }, one.candidates);
       return objectives.slice();
-    });
-  }
-
-  async budgetPrices(one: PlacedPopulation): Promise<Float32Array> {
-    const { stack } = this.machine;
-    return stack.scoped(() => {
-      const reading = stack.float32(this.batch.budget.length);
-      this.withPrices(one, () => {}, reading);
-      return reading.slice();
     });
   }
 

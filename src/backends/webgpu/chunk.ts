@@ -261,14 +261,14 @@ class GpuChunk implements Chunk<Candidates> {
   }
 
   /** The prices on each tone and the budgets' multipliers, for the next kernel. */
-  private price(one: Candidates, job: Uniforms = {}): { prices: GPUBuffer; multipliers: GPUBuffer } {
+  private price(one: Candidates): { prices: GPUBuffer; multipliers: GPUBuffer } {
     const { lane, layout } = this;
     const buffers = {
       prices: lane.take(layout.bytes(one.rows, layout.quads)),
       multipliers: lane.take(this.scenarios * layout.quads * VECTOR_BYTES),
     };
-    this.runOnGains('tonePrices', one, buffers, job);
-    this.run('budgetPrices', one, this.eachQuad(one), buffers, job);
+    this.runOnGains('tonePrices', one, buffers);
+    this.run('budgetPrices', one, this.eachQuad(one), buffers);
     return { prices: this.briefly(buffers.prices), multipliers: this.briefly(buffers.multipliers) };
   }
 
@@ -403,11 +403,6 @@ class GpuChunk implements Chunk<Candidates> {
 
   async objectives(one: Candidates): Promise<Float32Array> {
     return new Float32Array(await this.downloadCandidates(one)).filter((_, i) => i % 2 === 0);
-  }
-
-  async budgetPrices(one: Candidates): Promise<Float32Array> {
-    const [multipliers] = await this.downloadUsers(this.price(one, { isForAll: 1 }).multipliers, 1);
-    return multipliers;
   }
 
   async read(one: Candidates, room?: Float32Array): Promise<Reading> {

@@ -68,7 +68,6 @@ const IS_AWAITED: { [Name in Forwarded]: ReturnType<Chunk[Name]> extends Promise
   isAnySelected: true,
   rates: true,
   objectives: true,
-  budgetPrices: true,
 };
 
 /**
