@@ -1,26 +1,11 @@
 // Brings interference, values and objectives up to date, in that order. The twin of evaluate in reference/candidate.ts.
-#import shared/selection
 #import shared/candidate
 #import shared/objective
-#import shared/one-segment
+#import shared/tone
 
 @group(0) @binding(4) var<storage, read_write> state: array<vec4f>;
 @group(0) @binding(5) var<storage> bounds: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
-
-// One tone of one candidate.
-struct Tone {
-  state: u32,
-  gains: GainsRow,
-  isWanted: bool,
-}
-
-fn toneAt(row: u32) -> Tone {
-  let scenario = row / (job.size * job.tones);
-  let own = scenario * job.tones + row % job.tones;
-  let isWanted = (row < job.endItem) & isSelected(scenario) & (own >= job.firstRow) & (own < job.endRow);
-  return Tone(stateRow(row), gainsRow(own, job.firstRow), isWanted);
-}
 
 // Stores the interference of a quad, and returns it.
 fn hear(tone: Tone, quad: u32) -> vec4f {
@@ -39,7 +24,7 @@ fn hear(tone: Tone, quad: u32) -> vec4f {
 @compute @workgroup_size(WORKGROUP)
 fn listen(@builtin(global_invocation_id) id: vec3u) {
   let tone = toneAt(job.firstItem + id.x);
-  if tone.isWanted {
+  if (tone.row < job.endItem) & tone.isWanted {
     hear(tone, job.place / QUAD);
   }
 }
@@ -52,7 +37,7 @@ fn tones(@builtin(global_invocation_id) id: vec3u) {
   let isWanted = member.hasItem & tone.isWanted;
   var part = 0.0;
   for (var quad = member.rank; quad < select(0u, job.quads, isWanted); quad += job.team) {
-    part += valueOf(tone.gains.scenario, quad, state[tone.state + offsetOf(POWER, quad)], hear(tone, quad));
+    part += valueOf(tone.scenario, quad, state[tone.state + offsetOf(POWER, quad)], hear(tone, quad));
   }
   let value = teamSum(vec4f(part));
   if isWanted & (member.rank == 0u) {

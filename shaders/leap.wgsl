@@ -1,7 +1,6 @@
 // One move of reference/leap.ts on every tone.
-#import shared/selection
 #import shared/candidate
-#import shared/one-segment
+#import shared/tone
 
 // job.mode: backend.ts's LEAPS.
 const KINK = 1u;
@@ -13,15 +12,6 @@ const FAR = 1e18;
 // Rows of two columns: what each user would send, and what that gains.
 @group(0) @binding(6) var<storage, read_write> moves: array<vec4f>;
 
-// One tone of one candidate.
-struct Tone {
-  scenario: u32,
-  state: u32,
-  moves: u32,
-  gains: GainsRow,
-  isWanted: bool,
-}
-
 // Four users on a tone. `answer` is the most that each would send to make up for more interference.
 struct Users {
   power: vec4f,
@@ -30,11 +20,8 @@ struct Users {
   answer: vec4f,
 }
 
-fn toneAt(row: u32) -> Tone {
-  let scenario = row / (job.size * job.tones);
-  let own = scenario * job.tones + row % job.tones;
-  let isWanted = isSelected(scenario) & (own >= job.firstRow) & (own < job.endRow);
-  return Tone(scenario, stateRow(row), rowStart(row, 2u * job.quads), gainsRow(own, job.firstRow), isWanted);
+fn movesOf(tone: Tone) -> u32 {
+  return rowStart(tone.row, 2u * job.quads);
 }
 
 fn usersOn(tone: Tone, quad: u32) -> Users {
@@ -107,8 +94,8 @@ fn weigh(@builtin(global_invocation_id) id: vec3u) {
       gain[i] += total(termOf(tone.scenario, WEIGHT, victims) * (after - before));
     }
   }
-  moves[tone.moves + offsetOf(0u, cell.part)] = sent;
-  moves[tone.moves + offsetOf(1u, cell.part)] = select(gain, vec4f(), change == vec4f());
+  moves[movesOf(tone) + offsetOf(0u, cell.part)] = sent;
+  moves[movesOf(tone) + offsetOf(1u, cell.part)] = select(gain, vec4f(), change == vec4f());
 }
 
 // An item is a row.
@@ -121,14 +108,14 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
   var highest = select(0.0, LEAST_KINK_GAIN * abs(state[tone.state + valueOffset()].x), job.mode == KINK);
   var chosen = NONE;
   for (var n = 0u; n < job.users; n++) {
-    let gain = moves[tone.moves + offsetOf(1u, n / QUAD)][n % QUAD];
+    let gain = moves[movesOf(tone) + offsetOf(1u, n / QUAD)][n % QUAD];
     chosen = select(chosen, n, gain > highest);
     highest = max(highest, gain);
   }
   if chosen == NONE {
     return;
   }
-  let sent = moves[tone.moves + offsetOf(0u, chosen / QUAD)][chosen % QUAD];
+  let sent = moves[movesOf(tone) + offsetOf(0u, chosen / QUAD)][chosen % QUAD];
   let change = sent - state[tone.state + offsetOf(POWER, chosen / QUAD)][chosen % QUAD];
   for (var quad = 0u; quad < job.quads; quad++) {
     let them = usersOn(tone, quad);

@@ -17,63 +17,13 @@ import { BackendError } from '../model/errors.js';
 import type { Stop } from '../model/stop.js';
 import type { GainShape } from '../model/types.js';
 import { Pool } from '../runtime/pool.js';
-import { bestChunks } from './auto.js';
 import { type FeedMessage, feedTask } from './feed.js';
-import { type Call, candidateTonesOf, type Handling, hasGoal, type Job, type JobResult } from './job.js';
-import { runInParts, runJob, sliceJob } from './job.js';
-import { planFor } from './search/plan.js';
+import { handlingOf, handlingOn, type Setbacks } from './gpu-chunks.js';
+import { type Call, type Handling, type Job, type JobResult, runInParts, runJob, sliceJob } from './job.js';
 
 const MOST_RETRIES = 3;
 /** A failure below this much memory comes of other programs, and passes. */
 const LEAST_LOWERED_BYTES = 2 ** 25;
-
-/** While the device works on one chunk, the host finishes the one before and reads the next. */
-const LEAST_CHUNKS_AT_ONCE = 2;
-
-/** What earlier attempts at some work have shown. */
-interface Setbacks {
-  failures: number;
-  /** The most scenarios whose candidates have proved to fit. They depend on the scenarios and the goal. */
-  fitting: number;
-}
-
-/** Up to `wanted` chunks share the device's memory. Each failure halves them, and the device then gets one at a time. */
-function handlingOn(
-  backend: DeviceBackend,
-  shape: GainShape,
-  candidateTones: number,
-  wanted: number,
-  { failures, fitting }: Setbacks,
-): Handling {
-  const capacity = backend.capacity(shape, candidateTones);
-  const sharing = Math.min(wanted, capacity, shape.scenarios);
-  const most = Math.min(backend.chunkScenarios(shape, candidateTones), capacity / sharing, fitting, shape.scenarios);
-  const chunks = Math.ceil(shape.scenarios / Math.max(1, Math.floor(most / 2 ** failures)));
-  return { chunkScenarios: Math.ceil(shape.scenarios / chunks), concurrency: failures > 0 ? 1 : sharing };
-}
-
-/** Threads form teams around the chunks. Teams share memory, which a browser allows only to isolated pages. */
-function chunksAtOnce(backend: DeviceBackend, job: Job, threads: number): number {
-  const { problem } = job;
-  const candidateTones = candidateTonesOf(job);
-  const held = Math.min(problem.scenarios, backend.capacity(problem, candidateTones));
-  const wanted = Math.max(bestChunks(job, held), Math.floor(held / backend.chunkScenarios(problem, candidateTones)));
-  const team = CALLER_WORKS ? Math.max(1, Math.floor(threads / wanted)) : 1;
-  return Math.max(LEAST_CHUNKS_AT_ONCE, Math.floor(threads / team));
-}
-
-/**
- * The candidates' tones of a scenario that is smooth and not contested, as binders are. Others need several times as many.
- * Undefined if those are sure to be needed, or if there is no time to begin again.
- */
-function usualTonesOf(job: Job): number | undefined {
-  const { tones } = job.problem;
-  const { tiers } = planFor(job.problem, job.settings);
-  if (hasGoal(job) || job.pace.deadline < Infinity || tiers.some(({ coarse, contest }) => !coarse || !contest.share))
-    return undefined;
-  const onCoarse = tiers.map(({ coarse }) => (coarse!.starts + coarse!.escapes + 3) * coarse!.level.tones.length);
-  return Math.min(candidateTonesOf(job), 3 * tones + Math.max(tones, ...onCoarse));
-}
 
 async function lending<T>(lender: Lender, work: (lender: Lender) => Promise<T>): Promise<T> {
   try {
@@ -184,15 +134,8 @@ export class Gpu {
   }
 
   private runOnce(backend: DeviceBackend, call: Call, threads: number, setbacks: Setbacks): Promise<void> {
-    const { problem } = call.job;
-    const wanted = chunksAtOnce(backend, call.job, threads);
-    // A chunk that outgrows its share is refused, so chunks may be sized for less where there is a whole share for each.
-    const mayGuess = wanted <= backend.fullChunks && !this.hasOverflowed && !call.onImprovement;
-    const candidateTones = (mayGuess && usualTonesOf(call.job)) || candidateTonesOf(call.job);
-    const handling = handlingOn(backend, problem, candidateTones, wanted, setbacks);
+    const handling = handlingOf(backend, call.job, threads, setbacks, !this.hasOverflowed && !call.onImprovement);
     const { concurrency } = handling;
-    if (threads > 1)
-      handling.chunkScenarios = Math.min(handling.chunkScenarios, Math.ceil(problem.scenarios / concurrency));
     const team = CALLER_WORKS ? Math.max(1, Math.floor(threads / concurrency)) : 1;
     if (threads > 1) this.feeders.start(team * concurrency);
     const solve = (job: Job, signal: AbortSignal, { onImprovement }: Partial<Call>): Promise<JobResult> => {

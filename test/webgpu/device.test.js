@@ -223,10 +223,10 @@ describe('mishaps', () => {
   });
 
   test('chunks are sized for smooth scenarios, and others begin again once in smaller ones, to the same bits', async () => {
-    const shape = { scenarios: 12, tones: 48, users: 3, coupling: 1e-4 };
+    const shape = { scenarios: 4, tones: 192, users: 7, coupling: 1e-4 };
     const [smooth, rough] = [true, false].map((isSmooth) => randomProblem(1, { ...shape, isSmooth }));
     const expected = bitsOf(await (await solverOn(device)).solve(rough));
-    const solver = await solverOn(device, { threads: 1, gpuMemory: 2 ** 19 });
+    const solver = await solverOn(device, { threads: 1, gpuMemory: 2 ** 21 });
     const chunksOf = async (given) => {
       const sizes = [];
       await solver.stream(given, ({ scenarios }) => void sizes.push(scenarios));

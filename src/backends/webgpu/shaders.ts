@@ -36,6 +36,7 @@ import teamInMemory from '../../../shaders/shared/team-in-memory.wgsl';
 import teamInSubgroup from '../../../shaders/shared/team-in-subgroup.wgsl';
 import teamOfOne from '../../../shaders/shared/team-of-one.wgsl';
 import team from '../../../shaders/shared/team.wgsl';
+import tone from '../../../shaders/shared/tone.wgsl';
 import twoSegments from '../../../shaders/shared/two-segments.wgsl';
 import unlike from '../../../shaders/shared/unlike.wgsl';
 import variables from '../../../shaders/shared/variables.wgsl';
@@ -85,6 +86,7 @@ export const SHADERS: Record<string, string> = {
   'shared/team-in-subgroup': teamInSubgroup,
   'shared/team-of-one': teamOfOne,
   'shared/team': team,
+  'shared/tone': tone,
   'shared/two-segments': twoSegments,
   'shared/unlike': unlike,
   'shared/variables': variables,
