@@ -54,7 +54,7 @@ struct Job {
   share: f32,
 
   // Those that this dispatch runs or tests.
-  rounds: array<Round, MOST_ROUNDS_AT_ONCE>,
+  @align(16) rounds: array<Round, MOST_ROUNDS_AT_ONCE>,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
