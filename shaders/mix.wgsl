@@ -16,6 +16,8 @@
 
 // The quads of each team's scenario.
 var<workgroup> surplus: array<vec4f, MOST_MIXED_QUADS>;
+var<workgroup> wanted: atomic<u32>;
+var<workgroup> wantedCopy: u32;
 
 fn vectorOf(row: u32, choice: u32, offset: u32) -> vec4f {
   if choice == 0u {
@@ -99,12 +101,27 @@ fn bestChoice(member: Member, isWanted: bool, row: u32, held: u32) -> u32 {
   return chosen;
 }
 
+// In the whole workgroup, whose members must otherwise all go through the barriers of every tone.
+fn isAnyWanted(isWanted: bool) -> bool {
+  if isWanted {
+    atomicStore(&wanted, 1u);
+  }
+  workgroupBarrier();
+  if seat == 0u {
+    wantedCopy = atomicLoad(&wanted);
+  }
+  return workgroupUniformLoad(&wantedCopy) > 0u;
+}
+
 // Part of pass job.mode: the job.count tones from job.place on, under job.share of the stiffness.
 // An item is a scenario, whose team has job.seats members for each choice.
 @compute @workgroup_size(WORKGROUP)
 fn choose(@builtin(global_invocation_id) id: vec3u) {
   let member = memberOf(id.x);
   let isWanted = member.hasItem & isSelected(member.item);
+  if !isAnyWanted(isWanted) {
+    return;
+  }
   let quads = select(0u, job.quads, isWanted);
   let kept = stateRow(member.item * job.tones);
   for (var quad = member.rank; quad < quads; quad += job.team) {

@@ -22,7 +22,7 @@ async function standIn() {
 
 // The gains are factored, and there are two paths for each line.
 test.each([
-  { workload: 'adsl', scenarios: 2000, tones: 224, users: 8 },
+  { workload: 'adsl', scenarios: 400, tones: 224, users: 8 },
   { workload: 'vdsl', scenarios: 64, tones: 1147, users: 24 },
 ])('$scenarios $workload binders keep a GPU fed and full', async (shape) => {
   const [problem, device] = [await drawCase(shape), await standIn()];

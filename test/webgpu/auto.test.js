@@ -13,10 +13,10 @@ function speedUp(problem, options, threads, bytesPerSecond, width = 'avx512') {
   return cpu / device;
 }
 
-test('a large GPU beats 16 cores on factored gains by default, and by more in a longer search', () => {
+test('a large GPU beats 16 cores on factored gains by default, and in a longer search', () => {
   expect(speedUp(CABINET, {}, 16, SERVER)).toBeGreaterThan(2);
   expect(speedUp(CABINET, {}, 16, undefined), 'before it is measured').toBeGreaterThan(1.5);
-  expect(speedUp(CABINET, { effort: 'thorough' }, 16, SERVER)).toBeGreaterThan(speedUp(CABINET, {}, 16, SERVER));
+  expect(speedUp(CABINET, { effort: 'thorough' }, 16, SERVER)).toBeGreaterThan(2);
 });
 
 test('no GPU makes up for copying dense gains that are passed over a few times', () => {

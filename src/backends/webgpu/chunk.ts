@@ -280,7 +280,7 @@ class GpuChunk implements Chunk<Candidates> {
   mix(best: Candidates, others: Candidates, one: Candidates, { stiffness, steepest, lack }: Penalty): void {
     const { lane, scenarios } = this;
     const { users, quads } = this.layout;
-    if (quads > MOST_MIXED_QUADS) throw new TooLarge(`the rates of ${users} users under a goal`, 0);
+    if (quads > MOST_MIXED_QUADS) throw new TooLarge(`the rates of ${users} users`, 0);
     const packed = new Float32Array(3 * stiffness.length);
     stiffness.forEach((value, i) => {
       const at = 3 * i - 2 * (i % users);
