@@ -27,7 +27,7 @@ export function handlingOn(
   const capacity = backend.capacity(shape, candidateTones);
   const sharing = Math.min(wanted, capacity, shape.scenarios);
   const most = Math.min(backend.chunkScenarios(shape, candidateTones), capacity / sharing, fitting, shape.scenarios);
-  const chunks = Math.ceil(shape.scenarios / Math.max(1, Math.floor(most / 2 ** failures)));
+  const chunks = Math.ceil(shape.scenarios / Math.max(1, Math.floor(most / (1 << failures))));
   return { chunkScenarios: Math.ceil(shape.scenarios / chunks), concurrency: failures > 0 ? 1 : sharing };
 }
 
