@@ -13,6 +13,8 @@ import { simpleAnswers } from './simple-answers.js';
  * in units of 1/m for an even share of the tones, and cover r from 3 to 32.
  */
 const STIFFNESSES = [1 / 8, 1 / 64, 1 / 1024];
+/** An ascent lets further users join by itself. */
+const PARTNERS = 3;
 
 /** What the steps of one contest share. */
 interface Contesting {
@@ -101,4 +103,12 @@ export async function runTrials(contesting: Contesting, best: Population): Promi
     await absorb(contesting, own, best);
     own.release();
   }
+
+  // Too few trials are affordable to try every pair of users. So each user on each tone also picks its best partners.
+  if (contest.generations === 0 || ascents.isExhausted) return;
+  await offer(contesting, best, (into, first) => {
+    chunk.start(into, trials[0].startPower(first, into.size));
+    chunk.fit(into);
+    chunk.leap(into, 'switch', PARTNERS);
+  });
 }
