@@ -120,6 +120,7 @@ test.each([
   ['slight-user.npz', 'max-min', 0.42],
   ['limited-user.npz', 'max-min', 3.1],
   ['yielding-watts.npz', 'least-power', 3.8e-7],
+  ['patient-takeover.npz', 'least-power', 0.00385],
   ['closing-trials.npz', 'max-margin', 10.4],
 ])('on %s, %s comes near %f', async (name, goal, known, options) => {
   const { goalValue, shortfall } = await solved(name, { goal, ...options });

@@ -16,6 +16,8 @@ import { OuterLoop, Progress, type State } from './outer-loop.js';
 const MOST_RAISES = 4;
 /** A large scenario that misses its minimum rates by this share of the bits is not worth trying again. */
 const FAR_MISS = 0.15;
+/** Another goal's multipliers may be decades off, and no iterate gains until they have settled. */
+const ADOPTED_PATIENCE = 100;
 
 /** What a planner has found for some scenarios: watts, [B,K,N]. */
 interface Answers {
@@ -99,7 +101,7 @@ export class Planner {
     }
     await this.pursue(taken, incumbents.settings, (loop, some) => {
       iterates.write(some, 'best', this.inUnits(incumbents.power));
-      return loop.resume(some, 0, 0);
+      return new OuterLoop(iterates, state, { ...loop.effort, patience: ADOPTED_PATIENCE }).resume(some, 0, 0);
     });
   }
 
