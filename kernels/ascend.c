@@ -54,7 +54,7 @@ INLINE void plan_visit(const Ascend *job, int index, int round, int i, Mask risi
 }
 
 /** When a dominant disturber goes quiet, what is left of its victims' interference is mostly rounding. */
-INLINE bool sum_part_again(const Level *level, const Side *side, const Mask *where, int i) {
+APART bool sum_part_again(const Level *level, const Side *side, const Mask *where, int i) {
   int users = level->users, stride = row_stride(level);
   User *user = side->block->user;
   const Floats *gains = side->gains;
@@ -74,10 +74,6 @@ INLINE bool sum_part_again(const Level *level, const Side *side, const Mask *whe
     set_part(has_fallen, &PART(user[m].floor, i), sum * FLOOR_SHARE);
   }
   return has_any;
-}
-
-APART void sum_again(const Level *level, const Side *side, const Mask *where) {
-  for (int i = 0; i < PARTS; i++) sum_part_again(level, side, where, i);
 }
 
 APART void price_again(const Level *level, Side *side, const Floats *base) {
@@ -141,7 +137,7 @@ INLINE void close_side(const Level *level, const Visit *visit, Side *side) {
   Floats value = ZERO;
   Mask has_fallen = {0};
   FOR_USERS(m) has_fallen |= (user[m].interference += changed[m] * side->pending) < user[m].floor;
-  if (any(has_fallen)) sum_again(level, side, &has_fallen);
+  for (int i = 0; i < PARTS && any(has_fallen); i++) sum_part_again(level, side, &has_fallen, i);
   FOR_USERS(m) raise_floor(user + m);
   if (!visit->is_valued) return;
   FOR_USERS(m) value += value_of(level, visit->terms + m, user + m);

@@ -25,35 +25,28 @@ INLINE bool builds_inline(const Level *level) {
 }
 
 /** Builds from a block of factors the column of transmitter n or, if `is_row`, the row of receiver n. */
-INLINE void multiply_out(const Level own, int group, const Floats *factors, int n, bool is_row, Floats *restrict to) {
+APART void multiply_out(const Level *level, int group, const Floats *factors, int n, bool is_row, Floats *restrict to) {
+  const Level own = *level;
   size_t users = own.users;
   int first = group * group_size(&own), end = lesser(first + group_size(&own), own.scenarios);
-#define CROSS(b, m) (is_row ? cross_of(&own, b, factors, m, n) : cross_of(&own, b, factors, n, m))
-  for (size_t m = 0; m < users; m++) to[m] = CROSS(first, m);
-  for (int b = first + 1; b < end; b++)
-    for (size_t m = 0; m < users; m++) set(scenarios_in(&own, group) == b, to + m, CROSS(b, m));
+  if (is_row) for (size_t m = 0; m < users; m++) to[m] = cross_of(&own, first, factors, m, n);
+  else for (size_t m = 0; m < users; m++) to[m] = cross_of(&own, first, factors, n, m);
+  for (int b = first + 1; b < end; b++) for (int m = 0; m < own.users; m++)
+    set(scenarios_in(&own, group) == b, to + m, cross_of(&own, b, factors, is_row ? m : n, is_row ? n : m));
   to[n] = factors[DIAGONAL_ROW * users + n];
-}
-
-APART void build_column(const Level *level, int group, const Floats *factors, int n, Floats *to) {
-  multiply_out(*level, group, factors, n, false, to);
-}
-
-APART void build_row(const Level *level, int group, const Floats *factors, int n, Floats *to) {
-  multiply_out(*level, group, factors, n, true, to);
 }
 
 /** What a unit of power adds to each user's interference, for `count` transmitters from n on. They may be built in `room`. */
 INLINE const Floats *columns_of(const Level *level, int group, const Floats *gains, int n, int count, Floats *room) {
   if (!level->is_factored) return gains + (size_t)(BOUND_ROWS + n) * level->users;
-  for (int i = 0; i < count; i++) build_column(level, group, gains, n + i, room + i * level->users);
+  for (int i = 0; i < count; i++) multiply_out(level, group, gains, n + i, false, room + i * level->users);
   return room;
 }
 
 /** What receiver m hears of each transmitter, at every `row_stride`-th place. It may be built in `room`. */
 INLINE const Floats *row_of(const Level *level, int group, const Floats *gains, int m, Floats *room) {
   if (!level->is_factored) return gains + BOUND_ROWS * level->users + m;
-  return build_row(level, group, gains, m, room), room;
+  return multiply_out(level, group, gains, m, true, room), room;
 }
 INLINE size_t row_stride(const Level *level) { return level->is_factored ? 1 : level->users; }
 
@@ -67,5 +60,5 @@ INLINE void finish_block(const Level *level, int group, int block, const Floats 
   int users = level->users;
   Floats *to = gains_of(level, group, block);
   __builtin_memcpy(to, factors, BOUND_ROWS * users * sizeof(Floats));
-  FOR_USERS(n) build_column(level, group, factors, n, to + (size_t)(BOUND_ROWS + n) * users);
+  FOR_USERS(n) multiply_out(level, group, factors, n, false, to + (size_t)(BOUND_ROWS + n) * users);
 }

@@ -7,7 +7,7 @@ RECORD(Sinr, Batch *batch; /** Watts, [B,K,N]. */ double *first, *second; /** [2
 /** Sinr sums what this many receivers hear, or those of one row, before it divides. */
 enum { RECEIVERS_IN_TURN = 128 };
 /** So many receivers share the powers that are loaded, and their sums still fit the registers. */
-enum { RECEIVERS_AT_ONCE = PARTS > 2 ? 1 : 4 };
+enum { RECEIVERS_AT_ONCE = 4 / PARTS };
 
 #define FOLDED(a, b, step, ...) (SHUFFLED(a, b, 0, __VA_ARGS__) + SHUFFLED(a, b, step, __VA_ARGS__))
 #define SHUFFLED(a, b, step, w, x, y, z)                                                                               \
@@ -136,17 +136,24 @@ KERNEL(SinrOfFactors) {
     load_rows(own.second, false, row, rows, users, b);
     load_rows(batch.noise, false, row, rows, users, noise);
     if (batch.self_gain) load_rows(batch.self_gain, false, row, rows, users, self);
-    for (size_t n = 0, pairs = scenario * users * users; n < users; n++, pairs += users) {
-      Doubles first = noise[n], second = noise[n], direct = factored_gain(&batch, path, pairs + n);
-      if (batch.self_gain) first += self[n] * a[n], second += self[n] * b[n];
-      for (size_t m = 0; m < users; m++) {
-        if (m == n) continue;
-        Doubles gain = factored_gain(&batch, path, pairs + m);
-        first += gain * a[m], second += gain * b[m];
+    for (size_t from = 0; from < users; from += RECEIVERS_AT_ONCE) {
+      size_t n[RECEIVERS_AT_ONCE], pairs[RECEIVERS_AT_ONCE], m = 0;
+      size_t ends[3] = {from, lesser(from + RECEIVERS_AT_ONCE, users), users};
+      Doubles first[RECEIVERS_AT_ONCE], second[RECEIVERS_AT_ONCE];
+      FOR_RECEIVERS(j) n[j] = lesser(from + j, users - 1), pairs[j] = (scenario * users + n[j]) * users;
+      FOR_RECEIVERS(j) first[j] = second[j] = noise[n[j]];
+      if (batch.self_gain) FOR_RECEIVERS(j) first[j] += self[n[j]] * a[n[j]], second[j] += self[n[j]] * b[n[j]];
+      // Only the middle part has the receivers' own transmitters, so the others need no branch.
+      UNROLLED for (int part = 0; part < 3; part++) for (; m < ends[part]; m++) FOR_RECEIVERS(j) if (part != 1 || m != n[j]) {
+        Doubles gain = factored_gain(&batch, path, pairs[j] + m);
+        first[j] += gain * a[m], second[j] += gain * b[m];
       }
-      first = direct * a[n] / (batch.gap * first), second = direct * b[n] / (batch.gap * second);
-      double *ratios = own.ratios + row * users + n;
-      for (int t = 0; t < rows; t++) ratios[t * users] = first[t], ratios[size + t * users] = second[t];
+      FOR_RECEIVERS(j) if (from + j < users) {
+        Doubles direct = factored_gain(&batch, path, pairs[j] + n[j]);
+        first[j] = direct * a[n[j]] / (batch.gap * first[j]), second[j] = direct * b[n[j]] / (batch.gap * second[j]);
+        double *ratios = own.ratios + row * users + n[j];
+        for (int t = 0; t < rows; t++) ratios[t * users] = first[j][t], ratios[size + t * users] = second[j][t];
+      }
     }
   }
 }
