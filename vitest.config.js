@@ -39,6 +39,8 @@ export default defineConfig({
           'test/{sanitizers,backends,search,bound,planning,goals}/**/*.test.js',
           'test/solver/{library,bad-input,recorded}.test.js',
         ],
+        // These spend minutes here in the goals' outer loop, on kernels that the other files run too.
+        exclude: ['test/goals/{goals,faults,pool}.test.js', 'test/bound/properties.test.js'],
         globalSetup: 'test/sanitizers/build.js',
         setupFiles: 'test/sanitizers/setup.js',
         testTimeout: 900_000,
