@@ -36,7 +36,8 @@ def answers(arrays: Arrays, backend: str) -> dict[str, np.ndarray]:
         path, start, out = (Path(folder, name) for name in ("problem.npz", "start.npy", "result.npz"))
         np.savez(path, noise=1.0, **{name: arrays[name] for name in arrays.keys() - {"start", "budget_mode"}})
         np.save(start, arrays.get("start", simple_powers[0]))
-        command = [*COMMAND, path, "-o", out, "--backend", backend, "--budget-mode", arrays.get("budget_mode", "at-most")]
+        mode = arrays.get("budget_mode", "at-most")
+        command = [*COMMAND, path, "-o", out, "--backend", backend, "--budget-mode", mode]
 
         def solve(*flags: str | Path) -> np.ndarray:
             subprocess.run([*command, *flags], check=True, capture_output=True)

@@ -13,7 +13,8 @@ def lognormal(rng: Random, shape: tuple[int, int, int], snr_db: float, cross_db:
     scenarios, tones, users = shape
     level = 10 ** (np.where(np.eye(users), snr_db, snr_db + cross_db) / 10)
     gain = level * spread(rng, 4, scenarios, 1, users, users) * spread(rng, ripple_db, *shape, 1)
-    return {"gain": gain, "budget": tones * spread(rng, 2, scenarios, users), "weight": spread(rng, 2, scenarios, users)}
+    budget = tones * spread(rng, 2, scenarios, users)
+    return {"gain": gain, "budget": budget, "weight": spread(rng, 2, scenarios, users)}
 
 
 def rayleigh(rng: Random, shape: tuple[int, int, int], snr_db: float, alike: bool = False) -> Arrays:
